@@ -1,0 +1,176 @@
+"""Reads numbers, sizes, matrices, borders and colours as OpenCV's Python binding does."""
+
+import math
+import numbers
+import operator
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _constants
+from ._errors import FAILED_ASSERTION, error, wrong
+
+Array = NDArray[Any]
+Size = Sequence[float] | Array
+Point = Sequence[float] | Array
+Colour = complex | np.generic | Sequence[float] | Array
+
+_BORDERS = ("CONSTANT", "REPLICATE", "REFLECT", "WRAP", "REFLECT_101", "TRANSPARENT")
+BORDERS = tuple(f"BORDER_{name}" for name in _BORDERS)
+
+
+def read_integer(value: Any, name: str, default: int | None = None) -> int:
+    if value is None and default is not None:
+        return default
+    try:
+        if not isinstance(value, bool):
+            return operator.index(value)
+    except TypeError:
+        pass
+    raise wrong(name, value, "an integer")
+
+
+def read_switch(value: object, name: str) -> bool:
+    if value is None or isinstance(value, int | np.bool_ | np.integer):
+        return bool(value)
+    raise wrong(name, value, "True or False")
+
+
+def read_number(value: Any, name: str, default: float | None = None) -> float:
+    if type(value) is float:
+        return value
+    if value is None and default is not None:
+        return default
+    is_scalar = getattr(value, "shape", None) == () and np.asarray(value).dtype.kind in "iuf"
+    try:
+        if is_scalar or isinstance(value, numbers.Real):
+            return float(value)
+    except OverflowError:
+        pass
+    raise wrong(name, value, "a number")
+
+
+def read_finite(value: Any, name: str) -> float:
+    number = read_number(value, name)
+    if not math.isfinite(number):
+        raise wrong(name, value, "a finite number")
+    return number
+
+
+def not_among(name: str, value: object, constants: Sequence[str]) -> error:
+    choices = ", ".join(f"{choice} ({getattr(_constants, choice)})" for choice in constants)
+    return wrong(name, value, f"one of {choices}")
+
+
+def read_border(value: object, name: str, default: int, choices: Sequence[str] = BORDERS) -> int:
+    border = read_integer(value, name, default) & ~_constants.BORDER_ISOLATED
+    if not 0 <= border < len(BORDERS) or BORDERS[border] not in choices:
+        raise not_among(name, value, choices)
+    return border
+
+
+def read_point(value: Any, name: str, wanted: str = "two numbers (x, y)") -> tuple[float, float]:
+    try:
+        if not isinstance(value, str | bytes | dict) and len(value) == 2:
+            return read_number(value[0], name), read_number(value[1], name)
+    except (TypeError, LookupError, error):
+        pass
+    raise wrong(name, value, wanted)
+
+
+def read_center(value: object, name: str = "center") -> tuple[float, float]:
+    """A point rounded to float32, as OpenCV holds it."""
+    x, y = read_point(value, name)
+    if not (abs(x) < 3e38 and abs(y) < 3e38):
+        raise wrong(name, value, "two finite numbers (x, y)")
+    return float(np.float32(x)), float(np.float32(y))
+
+
+def read_size(value: Any, name: str) -> tuple[int, int]:
+    """(width, height), or (0, 0) for None."""
+    if type(value) is tuple and len(value) == 2 and type(value[0]) is type(value[1]) is int:
+        return value
+    if value is None:
+        return 0, 0
+    wanted = "two whole numbers (width, height)"
+    width, height = read_point(value, name, wanted)
+    if not (width.is_integer() and height.is_integer()):
+        raise wrong(name, value, wanted)
+    return int(width), int(height)
+
+
+def read_positive_size(value: object, name: str) -> tuple[int, int]:
+    width, height = read_size(value, name)
+    if width <= 0 or height <= 0:
+        raise wrong(name, value, "a (width, height) of at least (1, 1)", FAILED_ASSERTION)
+    return width, height
+
+
+def read_numbers(value: object, name: str, wanted: str) -> Array:
+    """An array of integers or floats, of any shape."""
+    try:
+        array = np.asarray(value)
+    except (TypeError, ValueError, RuntimeError):
+        raise wrong(name, value, wanted) from None
+    if array.dtype.kind not in "iuf":
+        raise wrong(name, value, wanted, FAILED_ASSERTION)
+    return array
+
+
+def read_matrix(value: object, name: str, *shapes: tuple[int, int]) -> list[float]:
+    """The entries, row by row."""
+    if type(value) is np.ndarray and value.shape in shapes and value.dtype.char in "df":
+        entries: list[float] = value.ravel().tolist()
+        return entries
+    wanted = f"a {' or '.join(f'{rows}x{columns}' for rows, columns in shapes)} matrix of numbers"
+    matrix = read_numbers(value, name, wanted)
+    if matrix.shape not in shapes:
+        raise wrong(name, matrix, wanted, FAILED_ASSERTION)
+    return [float(entry) for entry in matrix.ravel().tolist()]
+
+
+def read_colour(value: Any, name: str, dtype: np.dtype[Any], channels: int) -> bytes:
+    """One pixel. Missing values are 0, and up to four repeat in fours over further channels."""
+    if value is None:
+        return bytes(dtype.itemsize * channels)
+    if type(value) is not tuple:
+        if isinstance(value, np.ndarray | np.generic):
+            values = tuple(value.ravel().tolist())
+        else:
+            is_sequence = isinstance(value, Sequence) and not isinstance(value, str | bytes)
+            values = tuple(value) if is_sequence else (value,)
+    else:
+        values = value
+    most = max(4, channels)
+    try:
+        if len(values) <= most:
+            pack = _pack_small_colour if channels <= 4 else _pack_colour
+            return pack(values, dtype, channels)
+    except (TypeError, OverflowError):
+        pass
+    raise wrong(name, value, f"a number, or up to {most} numbers")
+
+
+def _pack_colour(values: tuple[Any, ...], dtype: np.dtype[Any], channels: int) -> bytes:
+    cycle = np.zeros(4 if len(values) <= 4 else channels, dtype)
+    with np.errstate(over="ignore"):
+        for channel, value in enumerate(values):
+            cycle[channel] = _saturate(value, dtype)
+    return np.resize(cycle, channels).tobytes()
+
+
+_pack_small_colour = lru_cache(64)(_pack_colour)
+
+
+def _saturate(value: Any, dtype: np.dtype[Any]) -> Any:
+    number = value.item() if isinstance(value, np.generic) else value
+    if not isinstance(number, numbers.Complex if dtype.kind == "c" else numbers.Real):
+        raise TypeError
+    if dtype.kind not in "iu":
+        return number + 0  # 0.0 and -0.0 are one key to the cache, so they must be one colour
+    limits = np.iinfo(dtype)
+    real: Any = number
+    return round(min(max(real, limits.min), limits.max)) if real == real else 0

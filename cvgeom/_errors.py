@@ -1,0 +1,112 @@
+"""cvgeom.error, and its kinship with the error of real OpenCV."""
+
+import reprlib
+import sys
+import warnings
+from functools import cache
+from types import FrameType, ModuleType
+from typing import Any
+
+import numpy as np
+
+# OpenCV's codes: an argument of the wrong kind, one that breaks a precondition, and no memory.
+BAD_ARGUMENT = -5
+FAILED_ASSERTION = -215
+NO_MEMORY = -4
+
+
+class error(Exception):
+    """Raised for any bad input. It also catches what forwarded OpenCV functions raise.
+
+    Attributes:
+        code: OpenCV's number for the kind of error: -5, -215, or -4 if memory ran out.
+        err: What was wrong.
+        func: The function that was called.
+        msg: The whole message.
+
+    Example:
+        >>> import cvgeom as cv2
+        >>> try:
+        ...     cv2.resize(None, (8, 8))
+        ... except cv2.error as failure:
+        ...     print(failure.code, failure.func)
+        -215 resize
+    """
+
+    __module__ = "cvgeom"
+    __slots__ = ()  # with the layout of Exception, it can become a base of cv2.error
+
+    code: int = 0
+    err: str = ""
+    func: str = ""
+    msg: str = ""
+    file: str = ""
+    line: int = 0
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # OpenCV keeps these on its class, where pickle would not look.
+        fields = {name: getattr(self, name) for name in ("code", "err", "func", "msg")}
+        return new_error, self.args, fields | vars(self)
+
+
+def loaded_opencv() -> ModuleType | None:
+    """Real OpenCV, if anything has imported it. `cv2` may also be a mock, or this package."""
+    module = sys.modules.get("cv2")
+    theirs = getattr(module, "__dict__", {}).get("error")
+    return module if isinstance(theirs, type) and theirs.__module__ == "cv2" else None
+
+
+def adopt(opencv_error: type[Exception]) -> None:
+    """Makes `except cvgeom.error` catch OpenCV's errors, from its functions and methods alike."""
+    if not issubclass(opencv_error, error):
+        opencv_error.__bases__ = (error,)
+
+
+@cache
+def _kin_of(opencv_error: type[Exception]) -> type[error]:
+    adopt(opencv_error)
+    return type("error", (opencv_error,), {"__module__": "cvgeom"})
+
+
+def new_error(*args: object) -> error:
+    """An error that `except cv2.error` catches too, if anything has imported OpenCV."""
+    opencv = loaded_opencv()
+    return _kin_of(opencv.error)(*args) if opencv else error(*args)
+
+
+def _own_calls() -> list[str]:
+    """The package's functions on the stack, from our caller out to the one that the user called.
+
+    Looking only when something is wrong keeps good calls cheap.
+    """
+    frame: FrameType | None = sys._getframe(1)
+    names = []
+    while frame and frame.f_globals.get("__package__") == __package__:
+        name = frame.f_code.co_name
+        names.append(type(frame.f_locals["self"]).__name__ if name == "__init__" else name)
+        frame = frame.f_back
+    return names
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, stacklevel=len(_own_calls()) + 1)
+
+
+def refusal(message: str, code: int = BAD_ARGUMENT) -> error:
+    function = [name for name in _own_calls() if not name.startswith("_")][-1]
+    whole_message = f"cvgeom.{function}: {message}"
+    made = new_error(whole_message)
+    made.code, made.err, made.func, made.msg = code, message, function, whole_message
+    return made
+
+
+def describe(value: object) -> str:
+    if isinstance(value, np.ndarray):
+        return f"an array of {value.dtype} with shape {value.shape}"
+    if isinstance(value, int) and value.bit_length() > 128:
+        return f"an integer of {value.bit_length()} bits"
+    return reprlib.repr(value)
+
+
+def wrong(name: str, value: object, wanted: str, code: int = BAD_ARGUMENT) -> error:
+    return refusal(f"{name} must be {wanted}, but it is {describe(value)}", code)

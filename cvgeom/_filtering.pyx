@@ -1,0 +1,311 @@
+"""The resize engine for every separable filter: a pass down the columns, then a pass across.
+
+It works on a strip of rows and a panel of columns at a time, so the sums between the passes stay
+in the cache. They are int32 for uint8, else floats, or doubles where floats would lose too much.
+"""
+
+cimport cython
+cimport numpy as cnp
+from libc.stdint cimport int8_t, int16_t, int32_t, uint8_t, uint16_t, uint32_t
+from libc.string cimport memcpy, memset
+
+from ._bands cimport Engine, Tile, interrupted
+from ._image cimport (
+    copy_pixels, depth_of, narrow, new_vector, pixel_at, real_t, sample_t, whole_lines,
+)
+from ._plans cimport Axis
+from ._table cimport (
+    Depth, Strip, Taps, kFloat32, kInt8, kInt16, kInt32, kMostStripRows, kUint8, kUint16, kUint32,
+    kVectorDepths,
+)
+
+cnp.import_array()
+
+ctypedef fused sum_t:
+    int32_t
+    float
+    double
+
+ctypedef fused weight_t:
+    int16_t
+    float
+    double
+
+cdef enum:
+    TAPS_AT_ONCE = 16  # source rows read side by side: prefetchers lose track of many more
+    # Source samples across a panel. A narrow one stays in the first-level cache, but a strip that
+    # reads many rows needs long runs of each.
+    NARROW_PANEL = 384
+    WIDE_PANEL = 4096
+    WIDEST_STRIP = 1 << 18  # past this many samples, rows go across one at a time
+    SPARSE = 3  # outputs this many filters apart have their taps copied together first
+
+
+@cython.final
+cdef class Convolver(Engine):
+    cdef Axis x, y
+    cdef Depth depth
+    cdef bint doubles
+    cdef int channels, pixel_bytes, sum_bytes, panel
+    cdef int strip_rows  # that the scratch has room for
+    cdef Py_ssize_t sums_stride, packed_stride, columns_bytes, spare_stride
+    cdef int32_t* first  # of each output's taps, among the sums
+    # If sparse: the byte offset of the x.most pixels that are copied for each output.
+    cdef int32_t* runs
+    cdef cnp.ndarray memory
+
+    def __init__(
+        self, Axis x not None, Axis y not None, cnp.dtype dtype not None, int channels, bint doubles
+    ):
+        cdef double x_scale = (x.high - x.low) / <double>x.count
+        cdef double y_scale = (y.high - y.low) / <double>y.count
+        self.x, self.y, self.src_left, self.src_top = x, y, x.low, y.low
+        self.depth, self.doubles, self.channels = depth_of(dtype), doubles, channels
+        self.pixel_bytes = channels * <int>dtype.itemsize
+        self.first, self.sum_bytes = x.first, 8 if doubles else 4
+        if x_scale > SPARSE * x.most:
+            self.plan_runs()
+            x_scale = x.most
+        self.cost = 0.08 * channels * (x_scale * y.most + x.most + 2) * (4 if doubles else 1)
+        self.row_step = kMostStripRows
+
+        cdef int samples = NARROW_PANEL
+        if 8 * min(y_scale, <double>y.most) + y.most > 24 or x.most > 16:
+            samples = WIDE_PANEL
+        self.panel = max(<int>(samples / (max(x_scale, 1.0) * channels)) // 16 * 16, 16)
+        if x.most > samples:
+            self.panel = 1 + 15 // self.pixel_bytes
+        self.panel = min(self.panel, x.count)
+        self.size_scratch()
+
+    cdef int plan_runs(self) except -1:
+        cdef int i, start, most = self.x.most
+        self.memory = new_vector(2 * <Py_ssize_t>self.x.count, cnp.NPY_INT32)
+        self.runs = <int32_t*>cnp.PyArray_DATA(self.memory)
+        self.first = self.runs + self.x.count
+        for i in range(self.x.count):
+            start = min(self.x.first[i], self.x.high - self.x.low - most)
+            self.runs[i] = start * self.pixel_bytes
+            self.first[i] = i * most + self.x.first[i] - start
+        return 0
+
+    cdef void size_scratch(self) noexcept:
+        cdef Py_ssize_t widest = 0
+        cdef int i, last
+        if self.runs:
+            widest = <Py_ssize_t>self.panel * self.x.most
+            self.packed_stride = whole_lines(widest * self.pixel_bytes)
+        else:
+            for i in range(self.x.count - self.panel + 1):
+                last = i + self.panel - 1
+                widest = max(widest, self.first[last] + self.x.counts[last] - self.first[i])
+        widest *= self.channels
+        # An odd number of lines keeps a strip's rows from competing for the same sets of the cache.
+        self.sums_stride = whole_lines((widest + 3) * self.sum_bytes) | 64
+        self.strip_rows = 1
+        if self.depth < <Depth>kVectorDepths and not self.doubles and widest <= WIDEST_STRIP:
+            self.strip_rows = kMostStripRows
+            self.columns_bytes = (
+                (widest + 4 + <Py_ssize_t>self.panel * self.channels) * 4 * kMostStripRows
+            )
+            self.spare_stride = whole_lines(<Py_ssize_t>self.panel * self.pixel_bytes)
+        self.scratch_bytes = (
+            self.strip_rows * (self.sums_stride + self.spare_stride) + self.columns_bytes
+            + TAPS_AT_ONCE * self.packed_stride
+        )
+
+    cdef void work(self, Tile* tile) noexcept nogil:
+        cdef int width = min(self.panel, tile.right - tile.left), rows = 1, top = tile.top, left
+        if tile.kernels and self.strip_rows > 1 and width * self.pixel_bytes >= 16:
+            rows = tile.kernels.vector_bytes // 4
+        while top < tile.bottom:
+            left = tile.left
+            while left < tile.right:
+                width = min(self.panel, tile.right - left)
+                if rows > 1 and width * self.pixel_bytes < 16:  # too few for a vector's stores
+                    width = 1 + 15 // self.pixel_bytes
+                    left = tile.right - width
+                if not self.filter_panel(tile, left, width, top, rows):
+                    return
+                left += width
+            top += rows
+
+    cdef bint filter_panel(
+        self, Tile* tile, int left, int width, int top, int rows
+    ) noexcept nogil:
+        """Fills `width` pixels of a strip's rows, unless the call is interrupted."""
+        cdef uint8_t* sums = tile.scratch + TAPS_AT_ONCE * self.packed_stride
+        cdef uint8_t* spare = sums + self.strip_rows * self.sums_stride
+        cdef uint8_t* out = pixel_at(&tile.dst, left, top)
+        cdef int present = min(rows, tile.bottom - top), last = left + width - 1, row
+        cdef Strip strip
+        strip.sums, strip.stride, strip.channels = sums, self.sums_stride, self.channels
+        strip.scratch = <float*>(spare + self.strip_rows * self.spare_stride)
+        if self.runs:
+            strip.left, strip.width = left * self.x.most, width * self.x.most
+        else:
+            strip.left = self.first[left]
+            strip.width = self.first[last] + self.x.counts[last] - strip.left
+        for row in range(present):
+            strip.scales[row] = self.y.scales[top + row]
+            if not self.sum_row(tile, &strip, left, width, top + row, sums + row * strip.stride):
+                return False
+        cdef Taps taps
+        taps.most, taps.first, taps.counts = self.x.most, self.first + left, self.x.counts + left
+        taps.weights = <uint8_t*>self.x.weights + <Py_ssize_t>left * taps.most * self.sum_bytes
+        if rows == 1:
+            sum_across(self.depth, self.doubles, &strip, &taps, width, out)
+        elif present == rows:
+            tile.kernels.sum_across[<int>self.depth](&strip, &taps, width, out, tile.dst.stride)
+        else:
+            for row in range(present, rows):
+                strip.scales[row] = 0
+                memset(sums + row * strip.stride, 0, strip.stride)
+            tile.kernels.sum_across[<int>self.depth](&strip, &taps, width, spare, self.spare_stride)
+            for row in range(present):
+                memcpy(
+                    out + row * tile.dst.stride, spare + row * self.spare_stride,
+                    width * self.pixel_bytes,
+                )
+        return True
+
+    cdef inline bint sum_row(
+        self, Tile* tile, const Strip* strip, int left, int width, int y, uint8_t* sums
+    ) noexcept nogil:
+        cdef int done = 0, taps, tap
+        cdef const uint8_t* rows
+        cdef Py_ssize_t stride
+        while done < self.y.counts[y]:
+            if done and interrupted(tile):
+                return False
+            taps = min(self.y.counts[y] - done, <int>TAPS_AT_ONCE)
+            if self.runs:
+                rows, stride = tile.scratch, self.packed_stride
+                for tap in range(taps):
+                    copy_pixels(
+                        tile.scratch + tap * stride,
+                        pixel_at(&tile.src, 0, self.y.first[y] + done + tap), self.runs + left,
+                        width, self.x.most * self.pixel_bytes, False,
+                    )
+            else:
+                rows, stride = pixel_at(&tile.src, strip.left, self.y.first[y] + done), tile.src.stride
+            self.add_rows(tile, rows, stride, y, done, taps, sums, strip.width * self.channels)
+            done += taps
+        return True
+
+    cdef inline void add_rows(
+        self, Tile* tile, const uint8_t* rows, Py_ssize_t stride, int y, int done, int taps,
+        uint8_t* sums, int count,
+    ) noexcept nogil:
+        """Adds `taps` more rows to the sums of output row y, which hold its first `done`."""
+        cdef int weight_bytes = 2 if self.depth == kUint8 and not self.doubles else self.sum_bytes
+        cdef const uint8_t* weights = (
+            <uint8_t*>self.y.weights + (<Py_ssize_t>y * self.y.most + done) * weight_bytes
+        )
+        if (
+            tile.kernels and self.depth < <Depth>kVectorDepths and not self.doubles
+            and count >= tile.kernels.vector_bytes
+        ):
+            tile.kernels.sum_down[<int>self.depth](rows, stride, weights, taps, done, sums, count)
+            return
+        if not done:
+            memset(sums, 0, <size_t>count * self.sum_bytes)
+        sum_down(self.depth, self.doubles, rows, stride, weights, taps, sums, count)
+
+
+cdef inline void add_weighed(
+    const sample_t* top, Py_ssize_t stride, const weight_t* weights, int taps, sum_t* sums,
+    int count,
+) noexcept nogil:
+    cdef const sample_t* row
+    cdef sum_t weight
+    cdef int tap, i
+    for tap in range(taps):
+        row, weight = <const sample_t*>(<const uint8_t*>top + tap * stride), <sum_t>weights[tap]
+        for i in range(count):
+            sums[i] += <sum_t>row[i] * weight
+
+
+cdef inline void sum_down_as(
+    const sample_t* top, bint doubles, Py_ssize_t stride, const void* weights, int taps, void* sums,
+    int count,
+) noexcept nogil:
+    if doubles:
+        add_weighed(top, stride, <const double*>weights, taps, <double*>sums, count)
+    elif sample_t is uint8_t:
+        add_weighed(top, stride, <const int16_t*>weights, taps, <int32_t*>sums, count)
+    else:
+        add_weighed(top, stride, <const float*>weights, taps, <float*>sums, count)
+
+
+cdef void sum_down(
+    Depth depth, bint doubles, const uint8_t* top, Py_ssize_t stride, const void* weights, int taps,
+    void* sums, int count,
+) noexcept nogil:
+    if depth == kUint8:
+        sum_down_as(top, doubles, stride, weights, taps, sums, count)
+    elif depth == kUint16:
+        sum_down_as(<const uint16_t*>top, doubles, stride, weights, taps, sums, count)
+    elif depth == kInt16:
+        sum_down_as(<const int16_t*>top, doubles, stride, weights, taps, sums, count)
+    elif depth == kFloat32:
+        sum_down_as(<const float*>top, doubles, stride, weights, taps, sums, count)
+    elif depth == kInt8:
+        sum_down_as(<const int8_t*>top, doubles, stride, weights, taps, sums, count)
+    elif depth == kInt32:
+        sum_down_as(<const int32_t*>top, True, stride, weights, taps, sums, count)
+    elif depth == kUint32:
+        sum_down_as(<const uint32_t*>top, True, stride, weights, taps, sums, count)
+    else:
+        sum_down_as(<const double*>top, True, stride, weights, taps, sums, count)
+
+
+cdef inline void weigh_across(
+    const sum_t* sums, const real_t* weights, const Strip* strip, const Taps* taps, int count,
+    sample_t* out,
+) noexcept nogil:
+    cdef Py_ssize_t channels = strip.channels, x, c, tap
+    cdef const sum_t* pixel
+    cdef real_t total
+    for x in range(count):
+        pixel = sums + (taps.first[x] - strip.left) * channels
+        for c in range(channels):
+            total = <real_t>pixel[c] * weights[0]
+            for tap in range(1, taps.counts[x]):
+                total += <real_t>pixel[tap * channels + c] * weights[tap]
+            if sum_t is int32_t:
+                total *= strip.scales[0]
+            narrow(total, out + x * channels + c)
+        weights += taps.most
+
+
+cdef inline void sum_across_as(
+    sample_t* out, bint doubles, const Strip* strip, const Taps* taps, int count
+) noexcept nogil:
+    if doubles:
+        weigh_across(<const double*>strip.sums, <const double*>taps.weights, strip, taps, count, out)
+    elif sample_t is uint8_t:
+        weigh_across(<const int32_t*>strip.sums, <const float*>taps.weights, strip, taps, count, out)
+    else:
+        weigh_across(<const float*>strip.sums, <const float*>taps.weights, strip, taps, count, out)
+
+
+cdef void sum_across(
+    Depth depth, bint doubles, const Strip* strip, const Taps* taps, int count, uint8_t* out
+) noexcept nogil:
+    if depth == kUint8:
+        sum_across_as(out, doubles, strip, taps, count)
+    elif depth == kUint16:
+        sum_across_as(<uint16_t*>out, doubles, strip, taps, count)
+    elif depth == kInt16:
+        sum_across_as(<int16_t*>out, doubles, strip, taps, count)
+    elif depth == kFloat32:
+        sum_across_as(<float*>out, doubles, strip, taps, count)
+    elif depth == kInt8:
+        sum_across_as(<int8_t*>out, doubles, strip, taps, count)
+    elif depth == kInt32:
+        sum_across_as(<int32_t*>out, True, strip, taps, count)
+    elif depth == kUint32:
+        sum_across_as(<uint32_t*>out, True, strip, taps, count)
+    else:
+        sum_across_as(<double*>out, True, strip, taps, count)

@@ -1,0 +1,188 @@
+# An array as the loops see it, and the small operations on pixels that all of them share.
+
+cimport numpy as cnp
+from libc.math cimport llrint, lrintf
+from libc.stdint cimport int8_t, int16_t, int32_t, uint8_t, uint16_t, uint32_t
+from libc.string cimport memcpy, memset
+
+from ._table cimport (
+    Depth, kFloat32, kFloat64, kInt8, kInt16, kInt32, kOpaque, kUint8, kUint16, kUint32,
+)
+
+ctypedef fused sample_t:
+    uint8_t
+    uint16_t
+    int16_t
+    float
+    int8_t
+    int32_t
+    uint32_t
+    double
+
+ctypedef fused real_t:
+    float
+    double
+
+cdef enum Border:
+    CONSTANT, REPLICATE, REFLECT, WRAP, REFLECT_101
+
+# The facade sees to it that each row is dense, aligned and under 2 GiB. The stride may be anything.
+cdef struct Image:
+    uint8_t* data
+    Py_ssize_t stride
+    int width, height, channels, pixel_bytes
+    Depth depth
+
+
+cdef inline Depth depth_of(cnp.dtype dtype) noexcept:
+    cdef Py_ssize_t size = dtype.itemsize
+    if dtype.kind == b"u":
+        return kUint8 if size == 1 else kUint16 if size == 2 else kUint32 if size == 4 else kOpaque
+    if dtype.kind == b"i":
+        return kInt8 if size == 1 else kInt16 if size == 2 else kInt32 if size == 4 else kOpaque
+    if dtype.kind == b"f":
+        return kFloat32 if size == 4 else kFloat64 if size == 8 else kOpaque
+    return kOpaque
+
+
+cdef inline bint needs_double(Depth depth) noexcept nogil:
+    return depth == kInt32 or depth == kUint32 or depth == kFloat64
+
+
+cdef inline Image image_of(cnp.ndarray array) noexcept:
+    cdef Image image
+    image.data = <uint8_t*>cnp.PyArray_DATA(array)
+    image.stride = cnp.PyArray_STRIDE(array, 0)
+    image.height = <int>cnp.PyArray_DIM(array, 0)
+    image.width = <int>cnp.PyArray_DIM(array, 1)
+    image.channels = <int>cnp.PyArray_DIM(array, 2) if cnp.PyArray_NDIM(array) == 3 else 1
+    image.pixel_bytes = image.channels * <int>cnp.PyArray_ITEMSIZE(array)
+    image.depth = depth_of(array.descr)
+    if image.height == 1:
+        image.stride = 0  # NumPy lets the stride of a single row be anything, even odd
+    return image
+
+
+cdef inline uint8_t* pixel_at(const Image* image, Py_ssize_t x, Py_ssize_t y) noexcept nogil:
+    return image.data + y * image.stride + x * image.pixel_bytes
+
+
+cdef inline cnp.ndarray new_vector(Py_ssize_t count, int type_number):
+    cdef cnp.npy_intp size = count
+    return cnp.PyArray_ZEROS(1, &size, type_number, 0)
+
+
+cdef inline Py_ssize_t whole_lines(Py_ssize_t size) noexcept nogil:
+    """Rounds a size in bytes up to whole cache lines."""
+    return (size + 63) & ~63
+
+
+cdef inline Py_ssize_t clamp(Py_ssize_t value, Py_ssize_t low, Py_ssize_t high) noexcept nogil:
+    return low if value < low else high if value > high else value
+
+
+cdef inline void narrow(real_t value, sample_t* out) noexcept nogil:
+    """Stores a value, saturated and rounded half to even if the samples are integers."""
+    cdef long long whole, high
+    if sample_t is float or sample_t is double:
+        out[0] = <sample_t>value
+    else:
+        if real_t is float:
+            whole = lrintf(value)
+        else:
+            whole = llrint(value)
+        if sample_t is uint8_t or sample_t is uint16_t or sample_t is uint32_t:
+            high = (1LL << (8 * sizeof(sample_t))) - 1
+            out[0] = <sample_t>(0 if whole < 0 else high if whole > high else whole)
+        else:
+            high = (1LL << (8 * sizeof(sample_t) - 1)) - 1
+            out[0] = <sample_t>(~high if whole < ~high else high if whole > high else whole)
+
+
+cdef inline int border_period(int size, Border border) noexcept nogil:
+    if border == WRAP:
+        return size
+    return 2 * size - 2 if border == REFLECT_101 and size > 1 else 2 * size
+
+
+cdef inline int modulo(int index, int period) noexcept nogil:
+    if index >= period or index < -period:
+        index %= period
+    return index + period if index < 0 else index
+
+
+cdef inline int border_index(int index, int size, Border border) noexcept nogil:
+    """The pixel that stands at any index of a line with this border, or -1 for the constant."""
+    if 0 <= index < size:
+        return index
+    if border == CONSTANT:
+        return -1
+    if border == REPLICATE or size == 1:
+        return 0 if index < 0 else size - 1
+    cdef int period = border_period(size, border)
+    index = modulo(index, period)
+    return index if index < size else period - index - (border == REFLECT)
+
+
+cdef inline void fill_pixels(
+    uint8_t* out, const uint8_t* colour, Py_ssize_t size, Py_ssize_t count
+) noexcept nogil:
+    cdef Py_ssize_t done = 1, total = size * count
+    if count <= 0:
+        return
+    while done < size and colour[done] == colour[0]:
+        done += 1
+    if done == size:
+        memset(out, colour[0], total)
+        return
+    memcpy(out, colour, size)
+    done = size
+    while done < total:
+        memcpy(out + done, out, min(done, total - done))
+        done *= 2
+
+
+cdef inline void copy_each(
+    uint8_t* out, const uint8_t* base, const int32_t* offsets, int count, int size, int copied
+) noexcept nogil:
+    cdef Py_ssize_t i
+    for i in range(count):
+        memcpy(out + i * size, base + offsets[i], copied)
+
+
+cdef inline void copy_pixels(
+    uint8_t* out, const uint8_t* base, const int32_t* offsets, int count, int size,
+    bint may_overread,
+) noexcept nogil:
+    """Copies the pixels at the byte offsets. A literal size makes each copy one instruction."""
+    if may_overread and count > 1 and (size == 3 or size == 6 or size == 12):
+        count -= 1  # each copy spills into the next pixel, so the last is made exactly, below
+        if size == 3:
+            copy_each(out, base, offsets, count, 3, 4)
+        elif size == 6:
+            copy_each(out, base, offsets, count, 6, 8)
+        else:
+            copy_each(out, base, offsets, count, 12, 16)
+        out, offsets, count = out + count * size, offsets + count, 1
+    if size == 1:
+        copy_each(out, base, offsets, count, 1, 1)
+    elif size == 2:
+        copy_each(out, base, offsets, count, 2, 2)
+    elif size == 3:
+        copy_each(out, base, offsets, count, 3, 3)
+    elif size == 4:
+        copy_each(out, base, offsets, count, 4, 4)
+    elif size == 6:
+        copy_each(out, base, offsets, count, 6, 6)
+    elif size == 8:
+        copy_each(out, base, offsets, count, 8, 8)
+    elif size == 12:
+        copy_each(out, base, offsets, count, 12, 12)
+    elif size == 16:
+        copy_each(out, base, offsets, count, 16, 16)
+    elif size == 24:
+        copy_each(out, base, offsets, count, 24, 24)
+    elif size == 32:
+        copy_each(out, base, offsets, count, 32, 32)
+    else:
+        copy_each(out, base, offsets, count, size, size)

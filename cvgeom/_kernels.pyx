@@ -1,0 +1,217 @@
+"""Per-pixel interpolation for the warps: the weights of a fraction, and the sum over the taps.
+
+These loops know nothing of borders. Each pixel comes as the address of a square of taps.
+"""
+
+cimport cython
+from libc.math cimport lrintf
+from libc.stdint cimport int8_t, int16_t, int32_t, uint16_t, uint32_t
+
+from ._image cimport copy_pixels, depth_of, narrow, new_vector, real_t, sample_t
+from ._table cimport (
+    SampleKernel, kFloat32, kFractionBits, kInt8, kInt16, kInt32, kMostTaps, kOne, kUint8, kUint16,
+    kUint32, kWeightBits,
+)
+from ._weights cimport LANCZOS, POINT, Kernel, Shape, radius_of, weight_at
+
+cnp.import_array()
+
+
+cpdef enum Ties:
+    TO_EVEN, UP, DOWN
+
+cdef enum:
+    STEP_BITS = 5  # OpenCV's stepped positions are 32nds of a pixel
+    TABLE_BITS = 11  # between rows this close, a Lanczos weight is straight to within 1e-7
+
+cdef dict lanczos_tables = {}  # at most two for each number of lobes
+
+
+@cython.final
+cdef class Interpolator:
+    """A filter for pixels of one type. Nearest and `stepped` round positions, with these ties."""
+
+    def __init__(
+        self, int shape, double parameter, bint stepped, Ties ties, cnp.dtype dtype not None,
+        int channels,
+    ):
+        cdef Kernel kernel = Kernel(<Shape>shape, parameter)
+        cdef int shift = kFractionBits - (0 if shape == POINT else STEP_BITS)
+        self.depth, self.pixel_bytes = depth_of(dtype), channels * <int>dtype.itemsize
+        self.sampler.taps = 1 if shape == POINT else 2 * radius_of(kernel)
+        self.sampler.channels, self.sampler.cubic_a = channels, parameter
+        self.sampler.ties_up = stepped
+        if shape == POINT or stepped:
+            self.rounding = Rounding(shift, (1 << (shift - 1)) - (ties != UP), ties == TO_EVEN)
+        if shape == LANCZOS:
+            bits = STEP_BITS if stepped else TABLE_BITS
+            if (parameter, bits) not in lanczos_tables:
+                lanczos_tables[parameter, bits] = tabulate(kernel, bits)
+            self.table = lanczos_tables[parameter, bits]
+            self.sampler.table = <float*>cnp.PyArray_DATA(self.table)
+            self.sampler.table_shift, self.sampler.between_rows = kFractionBits - bits, not stepped
+
+    @property
+    def taps(self):
+        return self.sampler.taps
+
+    cdef void sample(
+        self, const RowKernels* kernels, const Batch* batch, uint8_t* out
+    ) noexcept nogil:
+        cdef const Sampler* sampler = &self.sampler
+        cdef SampleKernel vector_twin = NULL
+        if sampler.taps == 1:
+            copy_pixels(out, batch.corner, batch.offsets, batch.count, self.pixel_bytes, True)
+            return
+        if kernels:
+            vector_twin = kernels.sampler(self.depth, sampler)
+        if vector_twin:
+            vector_twin(sampler, batch, out)
+        elif self.depth == kUint8 and sampler.taps == 2:
+            blend_bytes(sampler, batch, out)
+        elif self.depth == kUint8:
+            filter_bytes(sampler, batch, out)
+        elif self.depth == kUint16:
+            filter_floats(sampler, batch, <uint16_t*>out, <float>0)
+        elif self.depth == kInt16:
+            filter_floats(sampler, batch, <int16_t*>out, <float>0)
+        elif self.depth == kFloat32:
+            filter_floats(sampler, batch, <float*>out, <float>0)
+        elif self.depth == kInt8:
+            filter_floats(sampler, batch, <int8_t*>out, <float>0)
+        elif self.depth == kInt32:
+            filter_floats(sampler, batch, <int32_t*>out, <double>0)
+        elif self.depth == kUint32:
+            filter_floats(sampler, batch, <uint32_t*>out, <double>0)
+        else:
+            filter_floats(sampler, batch, <double*>out, <double>0)
+
+
+cdef cnp.ndarray tabulate(Kernel kernel, int bits):
+    """Rows of weights that add up to 1, for fractions from 0 to one step past 1."""
+    cdef int radius = radius_of(kernel), row_size = (2 * radius + 3) & ~3, row, tap
+    cdef cnp.ndarray table = new_vector(((1 << bits) + 2) * row_size, cnp.NPY_FLOAT32)
+    cdef float* out = <float*>cnp.PyArray_DATA(table)
+    cdef double weights[kMostTaps]
+    cdef double total
+    for row in range((1 << bits) + 2):
+        total = 0
+        for tap in range(2 * radius):
+            weights[tap] = weight_at(kernel, tap + 1 - radius - <double>row / (1 << bits))
+            total += weights[tap]
+        for tap in range(2 * radius):
+            out[row * row_size + tap] = <float>(weights[tap] / total)
+    return table
+
+
+cdef inline void weigh(const Sampler* sampler, int32_t fraction, real_t* weights) noexcept nogil:
+    cdef real_t t = <real_t>fraction * <real_t>(1.0 / <double>kOne), s = <real_t>1 - t
+    cdef real_t both, outer, bend
+    if sampler.table:
+        look_up_weights(sampler, fraction, weights)
+    elif sampler.taps == 2:
+        weights[0], weights[1] = s, t
+    else:
+        # The cubic of weight_at, factored so that its four values share their work.
+        both = t * s
+        outer, bend = both * <real_t>sampler.cubic_a, both * (s - t)
+        weights[0], weights[3] = outer * s, outer * t
+        weights[1], weights[2] = (s + bend) - weights[3], (t - bend) - weights[0]
+
+
+cdef inline void look_up_weights(
+    const Sampler* sampler, int32_t fraction, real_t* weights
+) noexcept nogil:
+    cdef int shift = sampler.table_shift, row_size = (sampler.taps + 3) & ~3, tap
+    cdef const float* row = sampler.table + (fraction >> shift) * row_size
+    cdef real_t rest = <real_t>(fraction & ((1 << shift) - 1)) / <real_t>(1 << shift), total = 0
+    for tap in range(sampler.taps):
+        weights[tap] = row[tap]
+        if sampler.between_rows:
+            weights[tap] += (<real_t>row[tap + row_size] - weights[tap]) * rest
+    if real_t is double:
+        # The table's floats add up to 1 within 1e-7, which would show on a flat int32 image.
+        for tap in range(sampler.taps):
+            total += weights[tap]
+        for tap in range(sampler.taps):
+            weights[tap] /= total
+
+
+cdef void blend_bytes(const Sampler* sampler, const Batch* batch, uint8_t* out) noexcept nogil:
+    """Linear on uint8, with four whole weights. For 32nds of a pixel they are exact."""
+    cdef int channels = sampler.channels, drop = kFractionBits - kWeightBits
+    cdef int whole = 1 << kWeightBits, i, c, right, down, corner, total
+    cdef const uint8_t* upper
+    cdef const uint8_t* lower
+    for i in range(batch.count):
+        upper = batch.corner + batch.offsets[i]
+        lower = upper + batch.stride
+        right = (batch.x_fraction[i] + (1 << (drop - 1))) >> drop
+        down = (batch.y_fraction[i] + (1 << (drop - 1))) >> drop
+        corner = (right * down + whole // 2) >> kWeightBits
+        for c in range(channels):
+            total = (
+                upper[c] * (whole - right - down + corner) + upper[channels + c] * (right - corner)
+                + lower[c] * (down - corner) + lower[channels + c] * corner + sampler.ties_up
+            )
+            out[c] = <uint8_t>((total + whole // 2 - 1 + (total >> kWeightBits & 1)) >> kWeightBits)
+        out += channels
+
+
+cdef void filter_bytes(const Sampler* sampler, const Batch* batch, uint8_t* out) noexcept nogil:
+    """Longer filters on uint8: exact sums across with whole weights, then floats down."""
+    cdef Py_ssize_t channels = sampler.channels, taps = sampler.taps, i, c, row, tap
+    cdef float across[kMostTaps]
+    cdef float down[kMostTaps]
+    cdef int32_t whole[kMostTaps]
+    cdef int32_t row_sum
+    cdef float total, unit = 1 << kWeightBits
+    cdef const uint8_t* line
+    for i in range(batch.count):
+        weigh(sampler, batch.x_fraction[i], &across[0])
+        weigh(sampler, batch.y_fraction[i], &down[0])
+        for tap in range(taps):
+            whole[tap] = <int32_t>lrintf(across[tap] * unit)
+        for c in range(channels):
+            total = 0
+            for row in range(taps):
+                line, row_sum = batch.corner + batch.offsets[i] + row * batch.stride + c, 0
+                for tap in range(taps):
+                    row_sum += line[tap * channels] * whole[tap]
+                total += <float>row_sum * down[row]
+            narrow(<float>(total / unit), out + i * channels + c)
+
+
+cdef inline void filter_floats(
+    const Sampler* sampler, const Batch* batch, sample_t* out, real_t zero
+) noexcept nogil:
+    """Every other type: down each column of taps and then across, in the type of `zero`."""
+    # With a literal count the compiler unrolls the loops over taps.
+    if sampler.taps == 2:
+        filter_taps(sampler, batch, out, zero, 2)
+    elif sampler.taps == 4:
+        filter_taps(sampler, batch, out, zero, 4)
+    else:
+        filter_taps(sampler, batch, out, zero, sampler.taps)
+
+
+cdef inline void filter_taps(
+    const Sampler* sampler, const Batch* batch, sample_t* out, real_t zero, int taps
+) noexcept nogil:
+    cdef Py_ssize_t channels = sampler.channels, i, c, row, tap
+    cdef Py_ssize_t stride = batch.stride // <Py_ssize_t>sizeof(sample_t)
+    cdef real_t across[kMostTaps]
+    cdef real_t down[kMostTaps]
+    cdef real_t column, total = zero
+    cdef const sample_t* top
+    for i in range(batch.count):
+        weigh(sampler, batch.x_fraction[i], &across[0])
+        weigh(sampler, batch.y_fraction[i], &down[0])
+        for c in range(channels):
+            for tap in range(taps):
+                top = <const sample_t*>(batch.corner + batch.offsets[i]) + tap * channels + c
+                column = <real_t>top[0] * down[0]
+                for row in range(1, taps):
+                    column += <real_t>top[row * stride] * down[row]
+                total = total + column * across[tap] if tap else column * across[0]
+            narrow(total, out + i * channels + c)

@@ -1,0 +1,34 @@
+"""Tells whether the loops can use an array as it lies in memory."""
+
+cimport numpy as cnp
+
+cnp.import_array()
+
+
+def is_ordinary(cnp.ndarray array not None):
+    """A quick yes for most images: readable, of plain numbers, and well within every limit."""
+    return (
+        2 <= cnp.PyArray_NDIM(array) <= 3
+        and cnp.PyArray_ISNUMBER(array)
+        and 0 < cnp.PyArray_SIZE(array) <= 1 << 25
+        and is_readable(array)
+    )
+
+
+cpdef bint is_readable(cnp.ndarray array) noexcept:
+    """Whether a 2-D or 3-D array has dense rows of aligned samples in this machine's byte order."""
+    cdef Py_ssize_t step = cnp.PyArray_ITEMSIZE(array)
+    cdef int axis
+    for axis in range(cnp.PyArray_NDIM(array) - 1, 0, -1):
+        if cnp.PyArray_DIM(array, axis) > 1 and cnp.PyArray_STRIDE(array, axis) != step:
+            return False
+        step *= cnp.PyArray_DIM(array, axis)
+    return cnp.PyArray_ISALIGNED(array) and cnp.PyArray_ISNOTSWAPPED(array)
+
+
+def is_fillable(cnp.ndarray array not None):
+    """Whether it is readable, and none of its rows lies over another."""
+    cdef Py_ssize_t height = cnp.PyArray_DIM(array, 0)
+    return is_readable(array) and (
+        height == 1 or abs(cnp.PyArray_STRIDE(array, 0)) >= cnp.PyArray_NBYTES(array) // height
+    )

@@ -1,0 +1,175 @@
+"""The forms that a map can take, and convertMaps between them."""
+
+from collections.abc import Callable
+from typing import Any, Literal, Protocol, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._arguments import Array, read_integer, read_switch
+from ._arrays import DType, Shape, channels_of, clean_copy, produce, read_image
+from ._constants import CV_16S, CV_32F, INTER_BITS, INTER_TAB_SIZE
+from ._errors import FAILED_ASSERTION, refusal, wrong
+from ._map_loops import fix_map
+from ._versions import OPENCV_4, OPENCV_5, Family, Rules
+
+Form = Literal["planes", "pairs", "fixed"]
+
+# Either version's codes are taken, since no other map type shares a number with them.
+_FORMS: dict[int, Form] = {CV_32F: "planes"}
+for _rules in (OPENCV_4, OPENCV_5):
+    _FORMS[CV_32F + (1 << _rules.channel_shift)] = "pairs"
+    _FORMS[CV_16S + (1 << _rules.channel_shift)] = "fixed"
+
+
+class Shaped(Protocol):
+    @property
+    def shape(self) -> Shape: ...
+    @property
+    def dtype(self) -> DType: ...
+
+
+AnyMap = TypeVar("AnyMap", bound=Shaped)
+
+
+def is_absent(value: object) -> bool:
+    return value is None or getattr(value, "size", None) == 0 or (type(value) is tuple and not value)
+
+
+def order_maps(first: AnyMap, second: AnyMap | None) -> tuple[AnyMap, AnyMap | None]:
+    """Checks that two arrays make a map. OpenCV 4 also takes a fixed-point one back to front."""
+    if second is not None and second.dtype.char == "h" and channels_of(second.shape) == 2:
+        first, second = second, first
+    kind, channels = first.dtype.char, channels_of(first.shape)
+    if second is None:
+        if kind in "fdh" and channels == 2:
+            return first, second
+    elif second.shape[:2] == first.shape[:2] and channels_of(second.shape) == 1:
+        other = second.dtype.char
+        if (channels == 1 and kind in "fd" and other in "fd") or (
+            channels == 2 and kind == "h" and other in "hH"
+        ):
+            return first, second
+    given = [
+        "None" if part is None else f"{part.dtype} of shape {part.shape}" for part in (first, second)
+    ]
+    raise refusal(
+        "map1 and map2 must be two float32 or float64 planes of one shape, or (height, width, 2) "
+        "floats and None, or (height, width, 2) int16 and either None or a uint16 plane, but they "
+        f"are {given[0]} and {given[1]}",
+        FAILED_ASSERTION,
+    )
+
+
+def read_maps(map1: object, map2: object, rules: Rules) -> tuple[Array, Array | None]:
+    if map1 is None:
+        raise wrong("map1", map1, "an array of positions", FAILED_ASSERTION)
+    first, second = order_maps(
+        read_image(map1, "map1", rules), None if is_absent(map2) else read_image(map2, "map2", rules)
+    )
+    if second is not None and first.dtype.char + second.dtype.char in ("fd", "df"):
+        return clean_copy(first, np.dtype(np.float64)), clean_copy(second, np.dtype(np.float64))
+    return first, second
+
+
+def read_form(code: object, name: str, default: Form) -> Form:
+    number = read_integer(code, name, 0)
+    if number > 0 and number not in _FORMS:
+        raise wrong(name, code, "CV_32FC1, CV_32FC2 or CV_16SC2", FAILED_ASSERTION)
+    return _FORMS.get(number, default)
+
+
+def produce_maps(
+    fill: Callable[[Array, Array | None], object],
+    form: Form,
+    size: Shape,
+    targets: dict[str, object],
+    inputs: tuple[Array | None, ...] = (),
+    *,
+    whole_pixels: bool = False,
+) -> tuple[Array, Any]:
+    """Has fill(first, second) make maps of this (height, width), in the two targets if they fit."""
+    (first_name, first_target), (second_name, second_target) = targets.items()
+    first_type = np.dtype(np.int16 if form == "fixed" else np.float32)
+    second_type = np.dtype(np.uint16 if form == "fixed" else np.float32)
+    second: Array | None = None
+    nothing = np.empty(0)
+
+    def fill_both(_: Array, first: Array) -> None:
+        nonlocal second
+        if form == "pairs" or (form == "fixed" and whole_pixels):
+            fill(first, None)
+            return
+        second = produce(
+            lambda _, out: fill(first, out),
+            first,
+            size,
+            second_target,
+            dtype=second_type,
+            also_read=inputs,
+            name=second_name,
+        )
+
+    shape = size if form == "planes" else (*size, 2)
+    first = produce(
+        fill_both, nothing, shape, first_target, dtype=first_type, also_read=inputs, name=first_name
+    )
+    return first, second
+
+
+class Maps(Family):
+    def convertMaps(
+        self,
+        map1: ArrayLike,
+        map2: ArrayLike | None,
+        dstmap1type: int,
+        dstmap1: Array | None = None,
+        dstmap2: Array | None = None,
+        nninterpolation: bool = False,
+    ) -> tuple[Array, Any]:
+        """Converts maps for remap from one form to another. The second is None if one will do.
+
+        Args:
+            map1, map2: A map in any form that remap takes.
+            dstmap1type: CV_32FC1 for two planes, CV_32FC2 for (x, y) pairs, CV_16SC2 for int16
+                pairs and 32nds of a pixel. 0 turns floats into CV_16SC2, and that into CV_32FC2.
+            dstmap1, dstmap2: Arrays to fill and return, if they have the right shape and dtype.
+            nninterpolation: For CV_16SC2, rounds to whole pixels and makes no second map.
+
+        Raises:
+            error: The maps or the type are of no known form.
+
+        Example:
+            >>> cv2.convertMaps(np.float32([[2.5]]), np.float32([[7]]), cv2.CV_16SC2)
+            (array([[[2, 7]]], dtype=int16), array([[16]], dtype=uint16))
+        """
+        maps = first, second = read_maps(map1, map2, self._rules)
+        is_fixed = first.dtype.kind != "f"
+        form = read_form(dstmap1type, "dstmap1type", "pairs" if is_fixed else "fixed")
+        whole_pixels = read_switch(nninterpolation, "nninterpolation")
+
+        def fill(out: Array, out_second: Array | None) -> None:
+            if form != "fixed":
+                planes = (out[..., 0], out[..., 1]) if out_second is None else (out, out_second)
+                for axis, plane in enumerate(planes):
+                    _write_coordinate(first, second, axis, plane)
+            elif not is_fixed:
+                fix_map(first, second, out, out_second)
+            else:
+                out[...] = first
+                if out_second is not None:
+                    out_second[...] = 0 if second is None else second.reshape(out_second.shape)
+
+        targets: dict[str, object] = {"dstmap1": dstmap1, "dstmap2": dstmap2}
+        return produce_maps(fill, form, first.shape[:2], targets, maps, whole_pixels=whole_pixels)
+
+
+def _write_coordinate(first: Array, second: Array | None, axis: int, out: Array) -> None:
+    with np.errstate(all="ignore"):
+        if channels_of(first.shape) == 1 and second is not None:
+            out[...] = (first, second)[axis].reshape(out.shape)
+            return
+        out[...] = first[..., axis]
+    if second is not None:
+        steps = second.reshape(out.shape) >> (INTER_BITS * axis) & (INTER_TAB_SIZE - 1)
+        out += steps * np.float32(1 / INTER_TAB_SIZE)

@@ -1,0 +1,73 @@
+from libc.math cimport floor, isfinite, lrint
+from libc.stdint cimport int32_t, int64_t
+from libc.string cimport memcpy
+
+from ._table cimport (
+    Frame, FrameAxis, Points, Rounding, RowKernels, kFractionBits, kNowhere, kOne, kPeriodic,
+    kReach, kSplitter,
+)
+
+
+# `count` destination pixels from (left, y), counted in the window that is being filled.
+cdef struct Run:
+    int left, y, count
+    const Frame* frame
+    const RowKernels* kernels
+    Points* columns  # a source's own, and kept from start_columns to the next
+
+
+cdef class Positions:
+    cdef int left, top  # where the window lies in the whole destination
+    cdef double cost
+
+    cdef void start_columns(self, const Run* run) noexcept nogil
+    cdef void place(self, const Run* run, Points* out) noexcept nogil
+
+
+cdef void place_floats(
+    const Run* run, const float* xs, const float* ys, int step, Points* out
+) noexcept nogil
+
+
+cdef inline void split(double position, int32_t* whole, int32_t* fraction) noexcept nogil:
+    """Rounds a coordinate within kReach to the grid of fractions."""
+    cdef double shifted = position + kSplitter, splitter = kSplitter
+    cdef int64_t bits, zero
+    memcpy(&bits, &shifted, 8)
+    memcpy(&zero, &splitter, 8)
+    whole[0] = <int32_t>((bits - zero) >> kFractionBits)
+    fraction[0] = <int32_t>(bits & (kOne - 1))
+
+
+cdef inline void split_any(
+    const Frame* frame, const FrameAxis* axis, double position, int32_t* whole, int32_t* fraction
+) noexcept nogil:
+    """Brings a finite coordinate into range: by whole periods of the border, or to the limit."""
+    cdef double limit = 2.0 ** 62 if frame.fold == kPeriodic else <double>kReach
+    if -<double>kReach < position < <double>kReach:
+        split(position, whole, fraction)
+        return
+    position = max(-limit, min(position, limit))
+    cdef int64_t below = <int64_t>floor(position)
+    fraction[0] = <int32_t>lrint((position - below) * <double>kOne)
+    # Two periods, so that even stays even for the ties of nearest.
+    whole[0] = <int32_t>(below % (2 * axis.period) if frame.fold == kPeriodic else below)
+
+
+cdef inline void place_point(
+    const Frame* frame, double x, double y, Points* out, int i
+) noexcept nogil:
+    if isfinite(x) and isfinite(y):
+        split_any(frame, &frame.x, x, &out.x[i], &out.x_fraction[i])
+        split_any(frame, &frame.y, y, &out.y[i], &out.y_fraction[i])
+    else:
+        out.x[i], out.y[i], out.x_fraction[i], out.y_fraction[i] = kNowhere, 0, 0, 0
+
+
+cdef inline void round_position(
+    const Rounding* rule, int32_t* whole, int32_t* fraction
+) noexcept nogil:
+    cdef int32_t joined = ((whole[0] & 1) << kFractionBits) + fraction[0]
+    cdef int32_t raised = fraction[0] + rule.bias + (joined >> rule.shift & rule.to_even)
+    whole[0] += raised >> kFractionBits
+    fraction[0] = raised & (kOne - (1 << rule.shift))

@@ -1,0 +1,206 @@
+"""Sources of positions: where in the source each destination pixel lies.
+
+A position is a function of the destination pixel alone, never a running sum.
+"""
+
+cimport cython
+cimport numpy as cnp
+from libc.math cimport fabs, fabsf, floorf, lrintf, rint
+from libc.stdint cimport int16_t, uint16_t
+
+from ._image cimport Image, image_of, pixel_at
+from ._table cimport kFloat32
+
+cnp.import_array()
+
+
+cdef class Positions:
+    def at(self, int left, int top):
+        """Moves the window that is filled to (left, top) of the whole destination."""
+        self.left, self.top = left, top
+        return self
+
+    cdef void start_columns(self, const Run* run) noexcept nogil:
+        """Comes before the rows of a block of columns."""
+
+    cdef void place(self, const Run* run, Points* out) noexcept nogil:
+        pass
+
+
+@cython.final
+cdef class Affine(Positions):
+    """A term for the column plus a term for the row, each split on its own."""
+
+    cdef double m[6]
+    cdef bint coarse
+
+    cdef inline void split_term(
+        self, double term, int32_t* whole, int32_t* fraction
+    ) noexcept nogil:
+        split(rint(term * 1024) / 1024 if self.coarse else term, whole, fraction)
+
+    cdef void start_columns(self, const Run* run) noexcept nogil:
+        cdef Points* columns = run.columns
+        cdef double x
+        cdef int i
+        for i in range(run.count):
+            x = self.left + run.left + i
+            self.split_term(self.m[0] * x, &columns.x[i], &columns.x_fraction[i])
+            self.split_term(self.m[3] * x, &columns.y[i], &columns.y_fraction[i])
+
+    cdef void place(self, const Run* run, Points* out) noexcept nogil:
+        cdef const Points* columns = run.columns
+        cdef double y = self.top + run.y
+        cdef int32_t row[4]
+        cdef int32_t total
+        cdef int i
+        self.split_term(self.m[1] * y + self.m[2], &row[0], &row[2])
+        self.split_term(self.m[4] * y + self.m[5], &row[1], &row[3])
+        if run.kernels:
+            run.kernels.place_affine(columns, row, run.count, out)
+            return
+        for i in range(run.count):
+            total = columns.x_fraction[i] + row[2]
+            out.x[i] = columns.x[i] + row[0] + (total >> kFractionBits)
+            out.x_fraction[i] = total & (kOne - 1)
+            total = columns.y_fraction[i] + row[3]
+            out.y[i] = columns.y[i] + row[1] + (total >> kFractionBits)
+            out.y_fraction[i] = total & (kOne - 1)
+
+
+@cython.final
+cdef class Perspective(Positions):
+    cdef double m[9]
+
+    def __init__(self, matrix):
+        """`matrix` is nine numbers, from destination to source."""
+        self.m, self.cost = matrix, 1
+
+    cdef void place(self, const Run* run, Points* out) noexcept nogil:
+        cdef int left = self.left + run.left, i
+        cdef double y = self.top + run.y, x, shrink
+        cdef double slopes[3]
+        cdef double row[3]
+        for i in range(3):
+            slopes[i], row[i] = self.m[3 * i], self.m[3 * i + 1] * y + self.m[3 * i + 2]
+        if run.kernels and run.kernels.place_perspective(slopes, row, left, run.count, out):
+            return
+        for i in range(run.count):
+            x = left + i
+            shrink = 1 / (slopes[2] * x + row[2])
+            place_point(
+                run.frame, (slopes[0] * x + row[0]) * shrink, (slopes[1] * x + row[1]) * shrink,
+                out, i,
+            )
+
+
+def affine(matrix, int width, int height, bint coarse):
+    """The positions of six numbers, from a destination of this size to the source.
+
+    With `coarse`, each term is first rounded to 1/1024 pixel, as in OpenCV 4.
+    """
+    cdef Affine positions = Affine.__new__(Affine)
+    cdef int i
+    positions.m, positions.coarse = matrix, coarse
+    cdef const double* m = positions.m
+    for i in range(0, 6, 3):
+        if not fabs(m[i]) * width + fabs(m[i + 1]) * height + fabs(m[i + 2]) < <double>kReach:
+            return Perspective([*matrix, 0, 0, 1])
+    return positions
+
+
+cdef inline void split_float(float position, int32_t* whole, int32_t* fraction) noexcept nogil:
+    cdef float below = floorf(position)
+    whole[0] = <int32_t>below
+    fraction[0] = <int32_t>lrintf((position - below) * <float>kOne)
+
+
+cdef void place_floats(
+    const Run* run, const float* xs, const float* ys, int step, Points* out
+) noexcept nogil:
+    cdef float x, y
+    cdef int i
+    if run.kernels and run.count * 4 >= run.kernels.vector_bytes:
+        if run.kernels.place_floats(xs, ys, step, run.count, out):
+            return
+    for i in range(run.count):
+        x, y = xs[i * step], ys[i * step]
+        if fabsf(x) < <float>kReach and fabsf(y) < <float>kReach:
+            split_float(x, &out.x[i], &out.x_fraction[i])
+            split_float(y, &out.y[i], &out.y_fraction[i])
+        else:
+            place_point(run.frame, x, y, out, i)
+
+
+cdef class Map(Positions):
+    """Arrays that hold the window's positions."""
+
+    cdef Image first, second
+    cdef tuple arrays
+
+    def __init__(self, cnp.ndarray first not None, cnp.ndarray second):
+        self.arrays, self.first, self.cost = (first, second), image_of(first), 0.5
+        if second is not None:
+            self.second = image_of(second)
+
+
+@cython.final
+cdef class FloatMap(Map):
+    """Two planes or one array of pairs, of float32 or float64."""
+
+    cdef void place(self, const Run* run, Points* out) noexcept nogil:
+        cdef int step = self.first.channels, i
+        cdef const void* xs = pixel_at(&self.first, run.left, run.y)
+        cdef const void* ys = (
+            pixel_at(&self.second, run.left, run.y) if step == 1
+            else pixel_at(&self.first, run.left, run.y) + self.first.pixel_bytes // 2
+        )
+        if self.first.depth == kFloat32:
+            place_floats(run, <const float*>xs, <const float*>ys, step, out)
+            return
+        for i in range(run.count):
+            place_point(
+                run.frame, (<const double*>xs)[i * step], (<const double*>ys)[i * step], out, i
+            )
+
+
+@cython.final
+cdef class FixedMap(Map):
+    """int16 pairs, and perhaps a plane that holds 32 * y's 32nds + x's."""
+
+    cdef void place(self, const Run* run, Points* out) noexcept nogil:
+        cdef const int16_t* pairs = <const int16_t*>pixel_at(&self.first, run.left, run.y)
+        cdef const uint16_t* codes
+        cdef Py_ssize_t count = run.count, i
+        for i in range(count):
+            out.x[i], out.y[i] = pairs[2 * i], pairs[2 * i + 1]
+        if not self.second.data:
+            for i in range(count):
+                out.x_fraction[i] = out.y_fraction[i] = 0
+            return
+        codes = <const uint16_t*>pixel_at(&self.second, run.left, run.y)
+        for i in range(count):
+            out.x_fraction[i] = (codes[i] & 31) << (kFractionBits - 5)
+            out.y_fraction[i] = (codes[i] >> 5 & 31) << (kFractionBits - 5)
+
+
+@cython.final
+cdef class Relative(Positions):
+    """A map of offsets from each destination pixel."""
+
+    cdef Positions offsets
+    cdef bint rounds_first
+
+    def __init__(self, Positions offsets not None, bint rounds_first):
+        self.offsets, self.rounds_first, self.cost = offsets, rounds_first, offsets.cost
+
+    cdef void place(self, const Run* run, Points* out) noexcept nogil:
+        cdef int left = self.left + run.left, y = self.top + run.y, count = run.count, i
+        self.offsets.place(run, out)
+        if self.rounds_first:
+            for i in range(count):
+                round_position(&run.frame.rounding, &out.x[i], &out.x_fraction[i])
+                round_position(&run.frame.rounding, &out.y[i], &out.y_fraction[i])
+        for i in range(count):
+            out.x[i] += 0 if out.x[i] == kNowhere else left + i
+            out.y[i] += y

@@ -1,0 +1,247 @@
+"""From resize's arguments to the engine that gives OpenCV's pixels. Its quirks are chosen here."""
+
+import math
+from collections.abc import Callable
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from ._arguments import Array, not_among, read_integer, read_number, read_size, read_switch
+from ._arrays import (
+    FLOAT16,
+    FLOAT32,
+    DType,
+    Shape,
+    allocate,
+    channels_of,
+    check_image,
+    check_interpolated,
+    clean_copy,
+    in_float32,
+    shape_of,
+)
+from ._bands import Engine
+from ._constants import (
+    INTER_AREA,
+    INTER_CUBIC,
+    INTER_LANCZOS4,
+    INTER_LINEAR,
+    INTER_LINEAR_EXACT,
+    INTER_NEAREST,
+    INTER_NEAREST_EXACT,
+)
+from ._errors import FAILED_ASSERTION, describe, refusal, wrong
+from ._filtering import Convolver
+from ._filters import Filter, Kernel, Nearest, kernel_of
+from ._gathering import Blender, Halver, Picker
+from ._plans import Axis, Line, Pick, Placement, Storage, Weigher, plan_blend, plan_nearest
+from ._plans import FilterShape
+from ._versions import Rules
+
+_MODES = ("NEAREST", "LINEAR", "CUBIC", "AREA", "LANCZOS4", "LINEAR_EXACT", "NEAREST_EXACT")
+_ALIGNMENTS = {
+    "centers": Placement.CENTERS,
+    "corners": Placement.CORNERS,
+    "origin": Placement.ORIGIN,
+}
+_KERNELS = {
+    INTER_LINEAR: Kernel(FilterShape.TRIANGLE),
+    INTER_LINEAR_EXACT: Kernel(FilterShape.TRIANGLE),
+    INTER_CUBIC: Kernel(FilterShape.CUBIC, -0.75),
+    INTER_AREA: Kernel(FilterShape.BOX),
+    INTER_LANCZOS4: Kernel(FilterShape.LANCZOS, 4),
+}
+
+# With more taps than this, the rounding errors of float32 sums could move a flat image by a level.
+_MOST_FLOAT_TAPS, _MOST_FLOAT_TAPS_OF_UINT8 = 128, 8192
+# The cache holds 32 plans, and of their engines only those whose axes are this small.
+_LARGEST_KEPT_BYTES = 1 << 18
+
+X, Y = 0, 1
+
+
+class ResizePlan:
+    """One resize, for any window of its result.
+
+    Attributes:
+        shape: Of the whole result.
+        axis: axis(X or Y, start, stop) plans those outputs, and tells what source they read.
+    """
+
+    axis: Callable[[int, int, int], Axis]
+    _make_engine: Callable[[Axis, Axis], Engine]
+
+    def __init__(
+        self,
+        rules: Rules,
+        shape: Shape,
+        dtype: DType,
+        dsize: tuple[int, int],
+        factors: tuple[float, float],
+        mode: int | Filter,
+        antialias: bool,
+        align: str,
+    ) -> None:
+        self._channels = channels_of(shape)
+        self.shape = shape_of(*dsize, self._channels)
+        check_image("the result", self.shape, dtype)
+        self._lines = (Line(shape[1], dsize[0], factors[0]), Line(shape[0], dsize[1], factors[1]))
+        self._dtype = dtype
+        self._is_half = self._is_transposed = False
+        self._kept: Engine | None = None
+
+        placement = _ALIGNMENTS[align]
+        if isinstance(mode, Nearest):
+            self._pick(Pick.TIES_UP if mode.ties == "up" else Pick.TIES_DOWN, placement)
+        elif mode in (INTER_NEAREST, INTER_NEAREST_EXACT):
+            if dsize == shape[1::-1]:
+                self._copy()
+            elif mode == INTER_NEAREST and placement != Placement.CORNERS:
+                self._pick(Pick.FLOORED, placement)
+            else:
+                is_centred = placement == Placement.CENTERS
+                self._pick(rules.nearest_exact if is_centred else Pick.TIES_UP, placement)
+        else:
+            is_opencv = isinstance(mode, int) and not antialias and align == "centers"
+            if dsize == shape[1::-1] and (is_opencv or not factors[0]):
+                self._copy()  # OpenCV does so whatever fx and fy were, and of any type
+                return
+            check_interpolated(dtype)
+            if dtype == FLOAT16:
+                self._dtype, self._is_half = FLOAT32, True
+            if isinstance(mode, Filter):
+                self._filter(kernel_of(mode), placement, antialias)
+            elif is_opencv:
+                self._follow_opencv(mode)
+            else:
+                self._filter(_KERNELS[mode], placement, antialias)
+
+    def _follow_opencv(self, mode: int) -> None:
+        scales = [line.scale for line in self._lines]
+        is_bytes = self._dtype == np.uint8
+        is_halving = scales == [2, 2]
+        if mode == INTER_LINEAR_EXACT and self._dtype.kind == "f":
+            mode = INTER_LINEAR
+        if is_halving and (
+            mode == INTER_LINEAR or (mode == INTER_LINEAR_EXACT and self._channels != 2)
+        ):
+            mode = INTER_AREA
+        if mode == INTER_AREA and min(scales) >= 1:
+            self._filter(_KERNELS[mode], Placement.CENTERS, False)
+            # Halves round up for these channel counts, and to even, as the filter's do, for others.
+            if is_halving and is_bytes and self._channels in (1, 3, 4):
+                self._make_engine = lambda x, y, channels=self._channels: Halver(x, y, channels)
+            return
+        placement = Placement.CENTERS_IN_FLOAT32
+        if mode == INTER_AREA:
+            mode, placement = INTER_LINEAR, Placement.AREA_ENLARGED
+        elif mode == INTER_LINEAR_EXACT:
+            placement = Placement.CENTERS_BY_INVERSE
+        if is_bytes and mode in (INTER_LINEAR, INTER_LINEAR_EXACT):
+            self._blend(placement, mode == INTER_LINEAR_EXACT)
+        else:
+            self._filter(_KERNELS[mode], placement, False)
+
+    # The closures below leave `self` out, so that a plan is freed as soon as the cache drops it.
+
+    def _copy(self) -> None:
+        x, y = self._lines
+        self._lines = (Line(x.size, x.size), Line(y.size, y.size))
+        self._pick(Pick.FLOORED, Placement.ORIGIN)
+
+    def _pick(self, pick: Pick, placement: Placement) -> None:
+        lines, pixel_bytes = self._lines, self._channels * self._dtype.itemsize
+        self.axis = lambda which, a, b: plan_nearest(lines[which], a, b, pick, placement)
+        self._make_engine = lambda x, y: Picker(x, y, pixel_bytes)
+
+    def _blend(self, placement: Placement, exact: bool) -> None:
+        lines, channels = self._lines, self._channels
+        self.axis = lambda which, a, b: plan_blend(lines[which], a, b, placement, exact, which == X)
+        self._make_engine = lambda x, y: Blender(x, y, channels, exact)
+
+    def _filter(self, kernel: Kernel, placement: Placement, antialias: bool) -> None:
+        dtype, channels, (across, down) = self._dtype, self._channels, self._lines
+        weighers = [Weigher(line, *kernel, placement, antialias) for line in self._lines]
+        is_bytes = dtype == np.uint8
+        most_taps = _MOST_FLOAT_TAPS_OF_UINT8 if is_bytes else _MOST_FLOAT_TAPS
+        doubles = dtype.itemsize >= 4 and dtype != FLOAT32
+        doubles |= max(weighers[X].most, weighers[Y].most) > most_taps
+        # The engine goes down first. A wide strip that becomes a tall one would pass through an
+        # image that is both, so it is turned on its side.
+        pixels = across.size * down.size + across.outputs * down.outputs
+        is_wide_filter = antialias or kernel.shape == FilterShape.BOX
+        self._is_transposed = turned = is_wide_filter and across.size * down.outputs > 8 * pixels
+        storages = [Storage.DOUBLE if doubles else Storage.SINGLE] * 2
+        if is_bytes and not doubles:
+            storages[X if turned else Y] = Storage.WHOLE
+        self.axis = lambda which, a, b: weighers[which].plan(a, b, storages[which])
+        self._make_engine = lambda x, y: Convolver(x, y, dtype, channels, doubles)
+
+    def engine(self, x: Axis, y: Axis) -> Engine:
+        return self._make_engine(y, x) if self._is_transposed else self._make_engine(x, y)
+
+    def run(
+        self, engine: Engine, src: Array, out: Array, left: int, top: int, threaded: bool
+    ) -> None:
+        """Fills the window that `engine` was made for. `src` starts at (left, top) of the source."""
+        if self._is_transposed:
+            turned = allocate(out.swapaxes(0, 1).shape, out.dtype)
+            arguments = (clean_copy(src.swapaxes(0, 1)), turned, top, left, threaded)
+        else:
+            arguments = (src, out, left, top, threaded)
+        if self._is_half:
+            in_float32(engine.run, *arguments)
+        else:
+            engine.run(*arguments)
+        if self._is_transposed:
+            out[...] = turned.swapaxes(0, 1)
+
+    def fill(self, src: Array, out: Array) -> None:
+        engine = self._kept
+        if engine is None:
+            x, y = self.axis(X, 0, self.shape[1]), self.axis(Y, 0, self.shape[0])
+            engine = self.engine(x, y)
+            if max(x.nbytes + y.nbytes, out.nbytes // len(out)) <= _LARGEST_KEPT_BYTES:
+                self._kept = engine
+        self.run(engine, src, out, 0, 0, True)
+
+
+_cached_plan = lru_cache(32)(ResizePlan)
+
+
+def read_resize(
+    rules: Rules,
+    shape: Shape,
+    dtype: DType,
+    dsize: object,
+    fx: object,
+    fy: object,
+    interpolation: Any,
+    antialias: object,
+    align: object,
+) -> ResizePlan:
+    size, factors = read_size(dsize, "dsize"), (0.0, 0.0)
+    if size[0] <= 0 or size[1] <= 0:
+        factors = (read_number(fx, "fx", 0), read_number(fy, "fy", 0))
+        size = _scaled_size(shape, dsize, *factors)
+    if type(interpolation) is not int and not isinstance(interpolation, Filter):
+        interpolation = read_integer(interpolation, "interpolation", INTER_LINEAR)
+    if type(interpolation) is int and not 0 <= interpolation < len(_MODES):
+        raise not_among("interpolation", interpolation, [f"INTER_{mode}" for mode in _MODES])
+    widens = antialias is not False and read_switch(antialias, "antialias")
+    if not isinstance(align, str) or align not in _ALIGNMENTS:
+        raise wrong("align", align, '"centers", "corners" or "origin"')
+    return _cached_plan(rules, shape, dtype, size, factors, interpolation, widens, align)
+
+
+def _scaled_size(shape: Shape, dsize: object, fx: float, fy: float) -> tuple[int, int]:
+    width, height = shape[1] * fx, shape[0] * fy
+    if not (0.5 < width < math.inf and 0.5 < height < math.inf):
+        raise refusal(
+            "either dsize must be a positive (width, height), or fx and fy must be finite and "
+            f"leave at least one pixel of a {shape[1]} x {shape[0]} image, but dsize is "
+            f"{describe(dsize)}, fx is {fx} and fy is {fy}",
+            FAILED_ASSERTION,
+        )
+    return round(width), round(height)

@@ -1,0 +1,4 @@
+from ._table cimport RowKernels
+
+
+cdef const RowKernels* active_kernels() noexcept

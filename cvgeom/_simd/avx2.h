@@ -1,0 +1,172 @@
+// The vector operations in AVX2. This file says what each one does; neon.h has the same names.
+//
+// A vector is kLanes lanes of 16 bytes, and a lane is four 32-bit words. Shuffles, packs and
+// interleaves work within each lane.
+#pragma once
+
+#include <immintrin.h>
+
+#include "common.h"
+
+#define CVGEOM_ISA avx2
+
+namespace cvgeom::avx2 {
+
+constexpr const char* kName = "avx2";
+constexpr int kLanes = 2;
+
+using Ints = __m256i;
+using Floats = __m256;
+using Doubles = __m256d;
+using Mask = __m256i;
+
+// ---- Memory. No address needs to be aligned. ----
+
+CVGEOM_INLINE Ints load(const void* at) { return _mm256_loadu_si256(static_cast<const Ints*>(at)); }
+CVGEOM_INLINE void store(void* at, Ints v) { _mm256_storeu_si256(static_cast<Ints*>(at), v); }
+CVGEOM_INLINE void prefetch(const void* at) {
+  _mm_prefetch(static_cast<const char*>(at), _MM_HINT_T0);
+}
+
+// Lane l is loaded from address(l). With kBytes 8, the upper half of each lane is unspecified.
+template <int kBytes = 16, class Address>
+CVGEOM_INLINE Ints load_lanes(Address address) {
+  if constexpr (kBytes == 8) {
+    return _mm256_blend_epi32(_mm256_set1_epi64x(read<long long>(address(0))),
+                              _mm256_set1_epi64x(read<long long>(address(1))), 0xF0);
+  } else {
+    return _mm256_loadu2_m128i(reinterpret_cast<const __m128i*>(address(1)),
+                               reinterpret_cast<const __m128i*>(address(0)));
+  }
+}
+
+// Word w is loaded from address(w). Plain loads: hardware gathers are slow on many CPUs.
+template <class Address>
+CVGEOM_INLINE Ints load_words(Address address) {
+  const auto word = [&](int w) { return _mm256_set1_ps(read<float>(address(w))); };
+  const Floats low = _mm256_blend_ps(_mm256_blend_ps(word(0), word(1), 0x02),
+                                     _mm256_blend_ps(word(2), word(3), 0x08), 0x0C);
+  const Floats high = _mm256_blend_ps(_mm256_blend_ps(word(4), word(5), 0x20),
+                                      _mm256_blend_ps(word(6), word(7), 0x80), 0xC0);
+  return _mm256_castps_si256(_mm256_blend_ps(low, high, 0xF0));
+}
+
+// Lane l of v[k] goes to at + (l * kCount + k) * step, in that order, so stores may overlap.
+template <int kCount>
+CVGEOM_INLINE void store_lanes(uint8_t* at, ptrdiff_t step, const Ints (&v)[kCount]) {
+  repeat<kCount>([&](int k) {
+    _mm_storeu_si128(reinterpret_cast<__m128i*>(at + k * step), _mm256_castsi256_si128(v[k]));
+  });
+  repeat<kCount>([&](int k) {
+    _mm_storeu_si128(reinterpret_cast<__m128i*>(at + (kCount + k) * step),
+                     _mm256_extracti128_si256(v[k], 1));
+  });
+}
+
+// One sample into each word.
+CVGEOM_INLINE Ints load_widened(const uint16_t* at) {
+  return _mm256_cvtepu16_epi32(_mm_loadu_si128(reinterpret_cast<const __m128i*>(at)));
+}
+CVGEOM_INLINE Ints load_widened(const int16_t* at) {
+  return _mm256_cvtepi16_epi32(_mm_loadu_si128(reinterpret_cast<const __m128i*>(at)));
+}
+
+// ---- Constants and conversions ----
+
+CVGEOM_INLINE Ints ints(int32_t value) { return _mm256_set1_epi32(value); }
+CVGEOM_INLINE Ints shorts(int16_t value) { return _mm256_set1_epi16(value); }
+CVGEOM_INLINE Floats floats(float value) { return _mm256_set1_ps(value); }
+CVGEOM_INLINE Doubles doubles(double value) { return _mm256_set1_pd(value); }
+
+CVGEOM_INLINE Floats as_floats(Ints v) { return _mm256_castsi256_ps(v); }
+CVGEOM_INLINE Ints as_ints(Floats v) { return _mm256_castps_si256(v); }
+CVGEOM_INLINE Doubles as_doubles(Ints v) { return _mm256_castsi256_pd(v); }
+CVGEOM_INLINE Ints as_ints(Doubles v) { return _mm256_castpd_si256(v); }
+
+CVGEOM_INLINE Floats to_floats(Ints v) { return _mm256_cvtepi32_ps(v); }
+// Ties go to even. The result is unspecified beyond the range of int32.
+CVGEOM_INLINE Ints to_ints(Floats v) { return _mm256_cvtps_epi32(v); }
+
+// ---- Arithmetic on floats, doubles and 32-bit words ----
+
+CVGEOM_INLINE Floats add(Floats a, Floats b) { return _mm256_add_ps(a, b); }
+CVGEOM_INLINE Floats sub(Floats a, Floats b) { return _mm256_sub_ps(a, b); }
+CVGEOM_INLINE Floats mul(Floats a, Floats b) { return _mm256_mul_ps(a, b); }
+CVGEOM_INLINE Floats floor(Floats v) { return _mm256_floor_ps(v); }
+
+CVGEOM_INLINE Doubles add(Doubles a, Doubles b) { return _mm256_add_pd(a, b); }
+CVGEOM_INLINE Doubles mul(Doubles a, Doubles b) { return _mm256_mul_pd(a, b); }
+CVGEOM_INLINE Doubles div(Doubles a, Doubles b) { return _mm256_div_pd(a, b); }
+
+CVGEOM_INLINE Ints add(Ints a, Ints b) { return _mm256_add_epi32(a, b); }
+CVGEOM_INLINE Ints sub(Ints a, Ints b) { return _mm256_sub_epi32(a, b); }
+CVGEOM_INLINE Ints mul(Ints a, Ints b) { return _mm256_mullo_epi32(a, b); }
+CVGEOM_INLINE Ints min_unsigned(Ints a, Ints b) { return _mm256_min_epu32(a, b); }
+CVGEOM_INLINE Ints bit_and(Ints a, Ints b) { return _mm256_and_si256(a, b); }
+CVGEOM_INLINE Ints bit_or(Ints a, Ints b) { return _mm256_or_si256(a, b); }
+CVGEOM_INLINE Ints shift_left(Ints v, int bits) { return _mm256_slli_epi32(v, bits); }
+CVGEOM_INLINE Ints shift_right(Ints v, int bits) { return _mm256_srli_epi32(v, bits); }
+CVGEOM_INLINE Ints shift_right_signed(Ints v, int bits) { return _mm256_srai_epi32(v, bits); }
+
+// ---- Arithmetic on 16-bit halves of words ----
+
+CVGEOM_INLINE Ints add16(Ints a, Ints b) { return _mm256_add_epi16(a, b); }
+CVGEOM_INLINE Ints shift_left16(Ints v, int bits) { return _mm256_slli_epi16(v, bits); }
+CVGEOM_INLINE Ints shift_right16(Ints v, int bits) { return _mm256_srli_epi16(v, bits); }
+// a * b >> 16, signed.
+CVGEOM_INLINE Ints mul_high16(Ints a, Ints b) { return _mm256_mulhi_epi16(a, b); }
+// Each word is the dot product of its two signed halves in a and b.
+CVGEOM_INLINE Ints dot16(Ints a, Ints b) { return _mm256_madd_epi16(a, b); }
+// Each half is the dot product of its two bytes. Weights are under 128, and sums under 32768.
+CVGEOM_INLINE Ints dot8(Ints v, Ints weights) { return _mm256_maddubs_epi16(v, weights); }
+
+// ---- Comparisons of signed words ----
+
+CVGEOM_INLINE Mask greater(Ints a, Ints b) { return _mm256_cmpgt_epi32(a, b); }
+CVGEOM_INLINE Mask either(Mask a, Mask b) { return _mm256_or_si256(a, b); }
+CVGEOM_INLINE Ints select(Mask m, Ints yes, Ints no) { return _mm256_blendv_epi8(no, yes, m); }
+// Bit w tells of word w.
+CVGEOM_INLINE unsigned bits_of(Mask m) { return _mm256_movemask_ps(as_floats(m)); }
+
+// ---- Shuffles ----
+
+// Byte i becomes byte mask[i] of its lane, or zero for a mask of 0x80.
+CVGEOM_INLINE Ints shuffle(Ints v, Ints mask) { return _mm256_shuffle_epi8(v, mask); }
+// Word kWord of each lane fills that lane.
+template <int kWord>
+CVGEOM_INLINE Ints spread(Ints v) {
+  return _mm256_shuffle_epi32(v, kWord * 0x55);
+}
+
+// a0 b0 a1 b1 ... in elements of kBits, from the low or the high half of each lane.
+template <int kBits>
+CVGEOM_INLINE Ints zip_low(Ints a, Ints b) {
+  if constexpr (kBits == 8) return _mm256_unpacklo_epi8(a, b);
+  else if constexpr (kBits == 16) return _mm256_unpacklo_epi16(a, b);
+  else if constexpr (kBits == 32) return _mm256_unpacklo_epi32(a, b);
+  else return _mm256_unpacklo_epi64(a, b);
+}
+template <int kBits>
+CVGEOM_INLINE Ints zip_high(Ints a, Ints b) {
+  if constexpr (kBits == 8) return _mm256_unpackhi_epi8(a, b);
+  else if constexpr (kBits == 16) return _mm256_unpackhi_epi16(a, b);
+  else if constexpr (kBits == 32) return _mm256_unpackhi_epi32(a, b);
+  else return _mm256_unpackhi_epi64(a, b);
+}
+
+// Words a0 a2 b0 b2, and a1 a3 b1 b3.
+CVGEOM_INLINE Ints even_words(Ints a, Ints b) {
+  return as_ints(_mm256_shuffle_ps(as_floats(a), as_floats(b), 0x88));
+}
+CVGEOM_INLINE Ints odd_words(Ints a, Ints b) {
+  return as_ints(_mm256_shuffle_ps(as_floats(a), as_floats(b), 0xDD));
+}
+
+// The signed elements of a, then of b, saturated to half their width.
+CVGEOM_INLINE Ints pack_int16(Ints a, Ints b) { return _mm256_packs_epi32(a, b); }
+CVGEOM_INLINE Ints pack_uint16(Ints a, Ints b) { return _mm256_packus_epi32(a, b); }
+CVGEOM_INLINE Ints pack_uint8(Ints a, Ints b) { return _mm256_packus_epi16(a, b); }
+// The one shuffle across lanes: after a pack, puts all of a's elements before b's.
+CVGEOM_INLINE Ints order_packed(Ints v) { return _mm256_permute4x64_epi64(v, 0xD8); }
+
+}  // namespace cvgeom::avx2

@@ -1,0 +1,40 @@
+// What the instruction sets' own headers build on. All of it has internal linkage, so that the
+// linker cannot hand one instruction set's copy of a function to another.
+#pragma once
+
+#include <cstring>
+#include <type_traits>
+#include <utility>
+
+#include "table.h"
+
+// A kernel is compiled as one function, with all of its helpers and lambdas inlined.
+#if defined(_MSC_VER)
+#define CVGEOM_INLINE static __forceinline
+#define CVGEOM_KERNEL static
+#else
+#define CVGEOM_INLINE static inline __attribute__((always_inline))
+#define CVGEOM_KERNEL static __attribute__((flatten))
+#endif
+
+namespace cvgeom {
+
+template <class T>
+CVGEOM_INLINE T read(const void* at) {
+  T value;
+  std::memcpy(&value, at, sizeof value);
+  return value;
+}
+
+template <class Body, int... kIndices>
+CVGEOM_INLINE void repeat_over(Body body, std::integer_sequence<int, kIndices...>) {
+  (body(std::integral_constant<int, kIndices>()), ...);
+}
+
+// body(0) ... body(kCount - 1), unrolled, with indices that are constant expressions.
+template <int kCount, class Body>
+CVGEOM_INLINE void repeat(Body body) {
+  repeat_over(body, std::make_integer_sequence<int, kCount>());
+}
+
+}  // namespace cvgeom

@@ -1,0 +1,180 @@
+// The vector operations in NEON (AArch64). avx2.h says what each one does.
+#pragma once
+
+#include <arm_neon.h>
+
+#include "common.h"
+
+#define CVGEOM_ISA neon
+
+namespace cvgeom::neon {
+
+constexpr const char* kName = "neon";
+constexpr int kLanes = 1;
+
+// Wrapped, since MSVC gives all NEON vectors one type, and overloads must tell these apart.
+struct Ints {
+  uint32x4_t v;
+};
+struct Floats {
+  float32x4_t v;
+};
+struct Doubles {
+  float64x2_t v;
+};
+using Mask = Ints;
+
+CVGEOM_INLINE uint8x16_t u8(Ints a) { return vreinterpretq_u8_u32(a.v); }
+CVGEOM_INLINE uint16x8_t u16(Ints a) { return vreinterpretq_u16_u32(a.v); }
+CVGEOM_INLINE int16x8_t s16(Ints a) { return vreinterpretq_s16_u32(a.v); }
+CVGEOM_INLINE int32x4_t s32(Ints a) { return vreinterpretq_s32_u32(a.v); }
+CVGEOM_INLINE uint64x2_t u64(Ints a) { return vreinterpretq_u64_u32(a.v); }
+CVGEOM_INLINE Ints from_u8(uint8x16_t v) { return {vreinterpretq_u32_u8(v)}; }
+CVGEOM_INLINE Ints from_u16(uint16x8_t v) { return {vreinterpretq_u32_u16(v)}; }
+CVGEOM_INLINE Ints from_s16(int16x8_t v) { return {vreinterpretq_u32_s16(v)}; }
+CVGEOM_INLINE Ints from_s32(int32x4_t v) { return {vreinterpretq_u32_s32(v)}; }
+CVGEOM_INLINE Ints from_u64(uint64x2_t v) { return {vreinterpretq_u32_u64(v)}; }
+
+// ---- Memory ----
+
+CVGEOM_INLINE Ints load(const void* at) {
+  return from_u8(vld1q_u8(static_cast<const uint8_t*>(at)));
+}
+CVGEOM_INLINE void store(void* at, Ints a) { vst1q_u8(static_cast<uint8_t*>(at), u8(a)); }
+CVGEOM_INLINE void prefetch(const void* at) {
+#if defined(_MSC_VER)
+  __prefetch(at);
+#else
+  __builtin_prefetch(at);
+#endif
+}
+
+template <int kBytes = 16, class Address>
+CVGEOM_INLINE Ints load_lanes(Address address) {
+  if constexpr (kBytes == 8) return from_u64(vdupq_n_u64(read<std::uint64_t>(address(0))));
+  else return load(address(0));
+}
+
+template <class Address>
+CVGEOM_INLINE Ints load_words(Address address) {
+  uint32x4_t v = vdupq_n_u32(read<std::uint32_t>(address(0)));
+  v = vsetq_lane_u32(read<std::uint32_t>(address(1)), v, 1);
+  v = vsetq_lane_u32(read<std::uint32_t>(address(2)), v, 2);
+  return {vsetq_lane_u32(read<std::uint32_t>(address(3)), v, 3)};
+}
+
+template <int kCount>
+CVGEOM_INLINE void store_lanes(uint8_t* at, ptrdiff_t step, const Ints (&v)[kCount]) {
+  repeat<kCount>([&](int k) { store(at + k * step, v[k]); });
+}
+
+CVGEOM_INLINE Ints load_widened(const uint16_t* at) { return {vmovl_u16(vld1_u16(at))}; }
+CVGEOM_INLINE Ints load_widened(const int16_t* at) { return from_s32(vmovl_s16(vld1_s16(at))); }
+
+// ---- Constants and conversions ----
+
+CVGEOM_INLINE Ints ints(int32_t value) { return from_s32(vdupq_n_s32(value)); }
+CVGEOM_INLINE Ints shorts(int16_t value) { return from_s16(vdupq_n_s16(value)); }
+CVGEOM_INLINE Floats floats(float value) { return {vdupq_n_f32(value)}; }
+CVGEOM_INLINE Doubles doubles(double value) { return {vdupq_n_f64(value)}; }
+
+CVGEOM_INLINE Floats as_floats(Ints a) { return {vreinterpretq_f32_u32(a.v)}; }
+CVGEOM_INLINE Ints as_ints(Floats a) { return {vreinterpretq_u32_f32(a.v)}; }
+CVGEOM_INLINE Doubles as_doubles(Ints a) { return {vreinterpretq_f64_u32(a.v)}; }
+CVGEOM_INLINE Ints as_ints(Doubles a) { return {vreinterpretq_u32_f64(a.v)}; }
+
+CVGEOM_INLINE Floats to_floats(Ints a) { return {vcvtq_f32_s32(s32(a))}; }
+CVGEOM_INLINE Ints to_ints(Floats a) { return from_s32(vcvtnq_s32_f32(a.v)); }
+
+// ---- Arithmetic on floats, doubles and 32-bit words ----
+
+CVGEOM_INLINE Floats add(Floats a, Floats b) { return {vaddq_f32(a.v, b.v)}; }
+CVGEOM_INLINE Floats sub(Floats a, Floats b) { return {vsubq_f32(a.v, b.v)}; }
+CVGEOM_INLINE Floats mul(Floats a, Floats b) { return {vmulq_f32(a.v, b.v)}; }
+CVGEOM_INLINE Floats floor(Floats a) { return {vrndmq_f32(a.v)}; }
+
+CVGEOM_INLINE Doubles add(Doubles a, Doubles b) { return {vaddq_f64(a.v, b.v)}; }
+CVGEOM_INLINE Doubles mul(Doubles a, Doubles b) { return {vmulq_f64(a.v, b.v)}; }
+CVGEOM_INLINE Doubles div(Doubles a, Doubles b) { return {vdivq_f64(a.v, b.v)}; }
+
+CVGEOM_INLINE Ints add(Ints a, Ints b) { return {vaddq_u32(a.v, b.v)}; }
+CVGEOM_INLINE Ints sub(Ints a, Ints b) { return {vsubq_u32(a.v, b.v)}; }
+CVGEOM_INLINE Ints mul(Ints a, Ints b) { return {vmulq_u32(a.v, b.v)}; }
+CVGEOM_INLINE Ints min_unsigned(Ints a, Ints b) { return {vminq_u32(a.v, b.v)}; }
+CVGEOM_INLINE Ints bit_and(Ints a, Ints b) { return {vandq_u32(a.v, b.v)}; }
+CVGEOM_INLINE Ints bit_or(Ints a, Ints b) { return {vorrq_u32(a.v, b.v)}; }
+CVGEOM_INLINE Ints shift_left(Ints a, int bits) { return {vshlq_u32(a.v, vdupq_n_s32(bits))}; }
+CVGEOM_INLINE Ints shift_right(Ints a, int bits) { return shift_left(a, -bits); }
+CVGEOM_INLINE Ints shift_right_signed(Ints a, int bits) {
+  return from_s32(vshlq_s32(s32(a), vdupq_n_s32(-bits)));
+}
+
+// ---- Arithmetic on 16-bit halves of words ----
+
+CVGEOM_INLINE Ints add16(Ints a, Ints b) { return from_u16(vaddq_u16(u16(a), u16(b))); }
+CVGEOM_INLINE Ints shift_left16(Ints a, int bits) {
+  return from_u16(vshlq_u16(u16(a), vdupq_n_s16(static_cast<int16_t>(bits))));
+}
+CVGEOM_INLINE Ints shift_right16(Ints a, int bits) { return shift_left16(a, -bits); }
+CVGEOM_INLINE Ints mul_high16(Ints a, Ints b) {
+  const Ints low = from_s32(vmull_s16(vget_low_s16(s16(a)), vget_low_s16(s16(b))));
+  const Ints high = from_s32(vmull_high_s16(s16(a), s16(b)));
+  return from_u16(vuzp2q_u16(u16(low), u16(high)));
+}
+CVGEOM_INLINE Ints dot16(Ints a, Ints b) {
+  return from_s32(vpaddq_s32(vmull_s16(vget_low_s16(s16(a)), vget_low_s16(s16(b))),
+                             vmull_high_s16(s16(a), s16(b))));
+}
+CVGEOM_INLINE Ints dot8(Ints a, Ints weights) {
+  return from_u16(vpaddq_u16(vmull_u8(vget_low_u8(u8(a)), vget_low_u8(u8(weights))),
+                             vmull_high_u8(u8(a), u8(weights))));
+}
+
+// ---- Comparisons of signed words ----
+
+CVGEOM_INLINE Mask greater(Ints a, Ints b) { return {vcgtq_s32(s32(a), s32(b))}; }
+CVGEOM_INLINE Mask either(Mask a, Mask b) { return bit_or(a, b); }
+CVGEOM_INLINE Ints select(Mask m, Ints yes, Ints no) { return {vbslq_u32(m.v, yes.v, no.v)}; }
+CVGEOM_INLINE unsigned bits_of(Mask m) {
+  static constexpr std::uint32_t kBits[] = {1, 2, 4, 8};
+  return vaddvq_u32(vandq_u32(m.v, vld1q_u32(kBits)));
+}
+
+// ---- Shuffles ----
+
+CVGEOM_INLINE Ints shuffle(Ints a, Ints mask) { return from_u8(vqtbl1q_u8(u8(a), u8(mask))); }
+template <int kWord>
+CVGEOM_INLINE Ints spread(Ints a) {
+  return {vdupq_laneq_u32(a.v, kWord)};
+}
+
+template <int kBits>
+CVGEOM_INLINE Ints zip_low(Ints a, Ints b) {
+  if constexpr (kBits == 8) return from_u8(vzip1q_u8(u8(a), u8(b)));
+  else if constexpr (kBits == 16) return from_u16(vzip1q_u16(u16(a), u16(b)));
+  else if constexpr (kBits == 32) return {vzip1q_u32(a.v, b.v)};
+  else return from_u64(vzip1q_u64(u64(a), u64(b)));
+}
+template <int kBits>
+CVGEOM_INLINE Ints zip_high(Ints a, Ints b) {
+  if constexpr (kBits == 8) return from_u8(vzip2q_u8(u8(a), u8(b)));
+  else if constexpr (kBits == 16) return from_u16(vzip2q_u16(u16(a), u16(b)));
+  else if constexpr (kBits == 32) return {vzip2q_u32(a.v, b.v)};
+  else return from_u64(vzip2q_u64(u64(a), u64(b)));
+}
+
+CVGEOM_INLINE Ints even_words(Ints a, Ints b) { return {vuzp1q_u32(a.v, b.v)}; }
+CVGEOM_INLINE Ints odd_words(Ints a, Ints b) { return {vuzp2q_u32(a.v, b.v)}; }
+
+CVGEOM_INLINE Ints pack_int16(Ints a, Ints b) {
+  return from_s16(vqmovn_high_s32(vqmovn_s32(s32(a)), s32(b)));
+}
+CVGEOM_INLINE Ints pack_uint16(Ints a, Ints b) {
+  return from_u16(vqmovun_high_s32(vqmovun_s32(s32(a)), s32(b)));
+}
+CVGEOM_INLINE Ints pack_uint8(Ints a, Ints b) {
+  return from_u8(vqmovun_high_s16(vqmovun_s16(s16(a)), s16(b)));
+}
+CVGEOM_INLINE Ints order_packed(Ints a) { return a; }
+
+}  // namespace cvgeom::neon

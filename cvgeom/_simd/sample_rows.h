@@ -1,0 +1,297 @@
+// Interpolation at scattered positions, kWords pixels at a time.
+//
+// Weights are worked out with one pixel to a word. One channel is sampled that way too. With more
+// channels a pixel fills a lane: turn j of four takes pixel 4 * lane + j, whose weights are
+// spread<j> of the group's, and leaves its channels in the lane's words.
+#pragma once
+
+#include "vectors.h"
+
+namespace cvgeom::CVGEOM_ISA {
+
+// kWords pixels of a batch. kTaps is 0 where the count, 4 or more, is known only at run time.
+template <int kTaps>
+struct Group {
+  static constexpr int kRoom = kTaps ? kTaps : kMostTaps;
+  const Sampler& sampler;
+  const uint8_t* corner;
+  ptrdiff_t stride;
+  const int32_t* offsets;
+  Ints x_fraction, y_fraction;
+
+  int taps() const { return kTaps ? kTaps : sampler.taps < 4 ? 4 : sampler.taps; }
+
+  // For load_lanes on a turn, and for load_words: `skip` bytes into a row of each pixel's taps.
+  auto lanes(int turn, int row, int skip) const {
+    const uint8_t* start = corner + row * stride + skip;
+    return [start, at = offsets + turn](int lane) { return start + at[4 * lane]; };
+  }
+  auto words(int row, int skip) const {
+    const uint8_t* start = corner + row * stride + skip;
+    return [start, at = offsets](int word) { return start + at[word]; };
+  }
+};
+
+template <int kTurn>
+CVGEOM_INLINE Floats spread(Floats v) {
+  return as_floats(spread<kTurn>(as_ints(v)));
+}
+
+// ---- Weights ----
+
+CVGEOM_INLINE void look_up_weights(const Sampler& sampler, int taps, Ints fraction,
+                                   Floats* weights) {
+  const int shift = sampler.table_shift, row_size = (taps + 3) & ~3;
+  fraction = min_unsigned(fraction, ints(kOne));  // words past the end of a batch hold anything
+  int32_t rows[kWords];
+  store(rows, mul(shift_right(fraction, shift), ints(row_size)));
+  const Floats rest = mul(to_floats(bit_and(fraction, ints((1 << shift) - 1))),
+                          floats(1.0f / static_cast<float>(1 << shift)));
+  for (int tap = 0; tap < taps; tap += 4) {
+    Ints v[4];
+    repeat<4>([&](auto turn) {
+      const auto row = [&](int skip) {
+        return as_floats(
+            load_lanes([&](int lane) { return sampler.table + rows[4 * lane + turn] + skip; }));
+      };
+      Floats four = row(tap);
+      if (sampler.between_rows) {
+        four = add(four, mul(sub(row(tap + row_size), four), spread<turn>(rest)));
+      }
+      v[turn] = as_ints(four);
+    });
+    transpose(v);
+    repeat<4>([&](int k) { weights[tap + k] = as_floats(v[k]); });
+  }
+}
+
+template <int kTaps>
+CVGEOM_INLINE void weigh(const Group<kTaps>& group, Ints fraction, Floats* weights) {
+  if constexpr (kTaps == 2 || kTaps == 4) {
+    const Floats t = mul(to_floats(fraction), floats(1.0f / kOne)), s = sub(floats(1), t);
+    if constexpr (kTaps == 2) {
+      weights[0] = s;
+      weights[1] = t;
+    } else {
+      const Floats both = mul(t, s);
+      const Floats outer = mul(both, floats(static_cast<float>(group.sampler.cubic_a)));
+      const Floats bend = mul(both, sub(s, t));
+      weights[0] = mul(outer, s);
+      weights[3] = mul(outer, t);
+      weights[1] = sub(add(s, bend), weights[3]);
+      weights[2] = sub(sub(t, bend), weights[0]);
+    }
+  } else {
+    look_up_weights(group.sampler, group.taps(), fraction, weights);
+  }
+}
+
+// Two int16 in each word.
+CVGEOM_INLINE Ints pair_up(Ints low, Ints high) {
+  return bit_or(bit_and(low, ints(0xFFFF)), shift_left(high, 16));
+}
+
+// ---- uint8 ----
+
+// Taps 2 * kPair and the next of the loaded bytes, as two int16 in a word for each channel. With
+// one channel, each word has its own four taps.
+template <int kChannels, int kPair>
+CVGEOM_INLINE Ints tap_pairs(Ints bytes) {
+  static constexpr ByteMask kMask([](int i) {
+    const int word = i / 4, tap = 2 * kPair + i / 2 % 2;
+    if (i % 2) return ByteMask::kZero;
+    return kChannels == 1 ? 4 * word + tap : tap * kChannels + word % kChannels;
+  });
+  return shuffle(bytes, kMask);
+}
+
+// Calls body(load, own) for each vector of results. load(row, tap) reads kLoadBytes of taps for the
+// vector's pixels, and own(weights) picks their weights.
+template <int kChannels, int kLoadBytes, int kTaps, class Body>
+CVGEOM_INLINE void for_byte_pixels(const Group<kTaps>& group, Floats* results, Body body) {
+  if constexpr (kChannels == 1) {
+    results[0] = body([&](int row, int tap) { return load_words(group.words(row, tap)); },
+                      [](auto weights) { return weights; });
+  } else {
+    repeat<4>([&](auto turn) {
+      results[turn] = body(
+          [&](int row, int tap) {
+            return load_lanes<kLoadBytes>(group.lanes(turn, row, tap * kChannels));
+          },
+          [](auto weights) { return spread<decltype(turn)::value>(weights); });
+    });
+  }
+}
+
+// Four whole weights that add up to 1 << kWeightBits. The sum is under 2^22, so exact as a float.
+template <int kChannels>
+CVGEOM_INLINE void blend_bytes(const Group<2>& group, Floats* results) {
+  constexpr int kDrop = kFractionBits - kWeightBits, kWhole = 1 << kWeightBits;
+  const Ints right = shift_right(add(group.x_fraction, ints(1 << (kDrop - 1))), kDrop);
+  const Ints down = shift_right(add(group.y_fraction, ints(1 << (kDrop - 1))), kDrop);
+  const Ints corner = shift_right(add(dot16(right, down), ints(kWhole / 2)), kWeightBits);
+  const Ints lower = bit_or(sub(down, corner), shift_left(corner, 16));
+  const Ints upper = sub(bit_or(sub(ints(kWhole), right), shift_left(right, 16)), lower);
+  const Ints nudge = ints(group.sampler.ties_up);
+  for_byte_pixels<kChannels, 8>(group, results, [&](auto load, auto own) {
+    const Ints sum = add(dot16(tap_pairs<kChannels, 0>(load(0, 0)), own(upper)),
+                         dot16(tap_pairs<kChannels, 0>(load(1, 0)), own(lower)));
+    return mul(to_floats(add(sum, nudge)), floats(1.0f / kWhole));
+  });
+}
+
+// Exact sums across with whole weights, then floats down.
+template <int kChannels, int kTaps>
+CVGEOM_INLINE void filter_bytes(const Group<kTaps>& group, const Floats* across, const Floats* down,
+                                Floats* results) {
+  const int taps = group.taps();
+  const auto whole = [&](int tap) { return to_ints(mul(across[tap], floats(1 << kWeightBits))); };
+  Ints pairs[Group<kTaps>::kRoom / 2];
+  for (int tap = 0; tap < taps; tap += 2) pairs[tap / 2] = pair_up(whole(tap), whole(tap + 1));
+  for_byte_pixels<kChannels, 16>(group, results, [&](auto load, auto own) {
+    const auto weighed_row = [&](int row) {
+      Ints sum = ints(0);
+      for (int tap = 0; tap < taps; tap += 4) {
+        const Ints bytes = load(row, tap);
+        sum = add(sum, dot16(tap_pairs<kChannels, 0>(bytes), own(pairs[tap / 2])));
+        if (tap + 2 == taps) break;
+        sum = add(sum, dot16(tap_pairs<kChannels, 1>(bytes), own(pairs[tap / 2 + 1])));
+      }
+      return mul(to_floats(sum), own(down[row]));
+    };
+    Floats total = weighed_row(0);
+    for (int row = 1; row < taps; ++row) total = add(total, weighed_row(row));
+    return mul(total, floats(1.0f / (1 << kWeightBits)));
+  });
+}
+
+// ---- 16-bit and float samples: down first, then across, all in floats ----
+
+// The weighted sum down of four adjacent samples, from `sample` onward, for each pixel of a turn.
+template <class T, int kTurn, int kTaps>
+CVGEOM_INLINE Floats sum_four_down(const Group<kTaps>& group, const Floats* down, int sample) {
+  const auto weighed_row = [&](int row) {
+    const Ints v = load_lanes<4 * sizeof(T)>(group.lanes(kTurn, row, sample * sizeof(T)));
+    Floats samples;
+    if constexpr (kIsFloat<T>) samples = as_floats(v);
+    else if constexpr (std::is_unsigned_v<T>) samples = to_floats(zip_low<16>(v, ints(0)));
+    else samples = to_floats(shift_right_signed(zip_low<16>(v, v), 16));
+    return mul(samples, spread<kTurn>(down[row]));
+  };
+  Floats total = weighed_row(0);
+  for (int row = 1; row < group.taps(); ++row) total = add(total, weighed_row(row));
+  return total;
+}
+
+template <class T, int kChannels, int kTaps>
+CVGEOM_INLINE void filter_floats(const Group<kTaps>& group, const Floats* across,
+                                 const Floats* down, Floats* results) {
+  const int taps = group.taps();
+  if constexpr (kChannels == 1) {
+    // A lane holds four taps of a pixel, until the transpose gives each tap a vector.
+    Floats total = floats(0);
+    for (int tap = 0; tap < taps; tap += 4) {
+      Ints v[4];
+      repeat<4>([&](auto turn) { v[turn] = as_ints(sum_four_down<T, turn>(group, down, tap)); });
+      transpose(v);
+      for (int k = 0; k < 4 && tap + k < taps; ++k) {
+        const Floats term = mul(as_floats(v[k]), across[tap + k]);
+        total = tap + k ? add(total, term) : term;
+      }
+    }
+    results[0] = total;
+  } else {
+    repeat<4>([&](auto turn) {
+      constexpr int kTurn = decltype(turn)::value;
+      const auto term = [&](int tap) {
+        return mul(sum_four_down<T, kTurn>(group, down, tap * kChannels),
+                   spread<kTurn>(across[tap]));
+      };
+      Floats total = term(0);
+      for (int tap = 1; tap < taps; ++tap) total = add(total, term(tap));
+      results[turn] = total;
+    });
+  }
+}
+
+// ---- The kernel ----
+
+// Writes kWords pixels, and up to 16 bytes of anything after them.
+template <class T, int kChannels>
+CVGEOM_INLINE void store_pixels(const Floats (&results)[4], uint8_t* out) {
+  constexpr int kSize = sizeof(T), kPixel = kChannels * kSize;
+  if constexpr (kChannels == 1) {
+    const Floats same[] = {results[0], results[0], results[0], results[0]};
+    store_lanes(out, 4 * kSize, {narrow<T>(same)});
+  } else {
+    static constexpr ByteMask kCloseUp(
+        [](int i) { return (i / kPixel * 4 * kSize + i % kPixel) % 16; });
+    Ints v[kSize];
+    repeat<kSize>([&](int k) {
+      v[k] = narrow<T>(results + k * 4 / kSize);
+      if constexpr (kChannels < 4 && kSize < 4) v[k] = shuffle(v[k], kCloseUp);
+    });
+    store_lanes(out, 4 * kPixel / kSize, v);
+  }
+}
+
+template <class T, int kChannels, int kTaps>
+CVGEOM_KERNEL void sample(const Sampler* given_sampler, const Batch* given_batch, uint8_t* out) {
+  constexpr int kPixel = kChannels * sizeof(T), kWritten = kWords * kPixel + 16;
+  const Sampler sampler = *given_sampler;
+  const Batch batch = *given_batch;
+  // Groups whose stores would pass the end of `out` go here instead.
+  uint8_t tail[2 * kWritten];
+  int in_place = batch.count;
+  for (int i = 0; i < batch.count; i += kWords) {
+    const Group<kTaps> group{sampler,           batch.corner,
+                             batch.stride,      batch.offsets + i,
+                             load(batch.x_fraction + i), load(batch.y_fraction + i)};
+    Floats results[4];
+    if constexpr (kIsByte<T> && kTaps == 2) {
+      blend_bytes<kChannels>(group, results);
+    } else {
+      Floats across[Group<kTaps>::kRoom], down[Group<kTaps>::kRoom];
+      weigh(group, group.x_fraction, across);
+      weigh(group, group.y_fraction, down);
+      if constexpr (kIsByte<T>) filter_bytes<kChannels>(group, across, down, results);
+      else filter_floats<T, kChannels>(group, across, down, results);
+    }
+    uint8_t* to = out + i * kPixel;
+    if ((batch.count - i) * kPixel < kWritten) {
+      if (i < in_place) in_place = i;
+      to = tail + (i - in_place) * kPixel;
+    }
+    store_pixels<T, kChannels>(results, to);
+  }
+  std::memcpy(out + in_place * kPixel, tail, (batch.count - in_place) * kPixel);
+}
+
+template <class T, int kChannels>
+static SampleKernel sampler_of_taps(const Sampler& sampler) {
+  if (sampler.table) return sampler.taps == 8 ? sample<T, kChannels, 8> : sample<T, kChannels, 0>;
+  return sampler.taps == 2 ? sample<T, kChannels, 2> : sample<T, kChannels, 4>;
+}
+
+template <class T>
+static SampleKernel sampler_of_channels(const Sampler& sampler) {
+  switch (sampler.channels) {
+    case 1: return sampler_of_taps<T, 1>(sampler);
+    case 2: return sampler_of_taps<T, 2>(sampler);
+    case 3: return sampler_of_taps<T, 3>(sampler);
+    case 4: return sampler_of_taps<T, 4>(sampler);
+    default: return nullptr;
+  }
+}
+
+static SampleKernel choose_sampler(Depth depth, const Sampler* sampler) {
+  switch (depth) {
+    case kUint8: return sampler_of_channels<uint8_t>(*sampler);
+    case kUint16: return sampler_of_channels<uint16_t>(*sampler);
+    case kInt16: return sampler_of_channels<int16_t>(*sampler);
+    case kFloat32: return sampler_of_channels<float>(*sampler);
+    default: return nullptr;
+  }
+}
+
+}  // namespace cvgeom::CVGEOM_ISA

@@ -1,0 +1,83 @@
+"""Reads the arguments of warpAffine, warpPerspective and remap into a plan and its positions."""
+
+from ._algebra import invert_3x3, invert_affine
+from ._arguments import Array, not_among, read_integer, read_matrix, read_size
+from ._arrays import DType, Shape
+from ._constants import (
+    INTER_LINEAR,
+    INTER_NEAREST,
+    WARP_INVERSE_MAP,
+    WARP_RELATIVE_MAP,
+)
+from ._errors import wrong
+from ._filters import read_flags
+from ._positions import FixedMap, FloatMap, Perspective, Positions, Relative, affine
+from ._versions import Rules
+from ._warp_plan import Source, WarpPlan
+
+_HINTS = ("ALGO_HINT_DEFAULT", "ALGO_HINT_ACCURATE", "ALGO_HINT_APPROX")
+
+
+def check_hint(rules: Rules, hint: object) -> None:
+    """A hint permits less accuracy. No kernel here has a use for that."""
+    if not rules.takes_hint:
+        raise wrong("hint", hint, f"left out, as OpenCV {rules.version} has no such argument")
+    if not 0 <= read_integer(hint, "hint") < len(_HINTS):
+        raise not_among("hint", hint, _HINTS)
+
+
+def read_matrix_warp(
+    rules: Rules,
+    shape: Shape,
+    dtype: DType,
+    rows: int,
+    M: object,
+    dsize: object,
+    flags: object,
+    borderMode: object,
+    borderValue: object,
+) -> tuple[WarpPlan, list[float]]:
+    """The plan, and the matrix from destination to source. `rows` is 2 for affine, else 3."""
+    matrix = read_matrix(M, "M", (rows, 3))
+    size = read_size(dsize, "dsize")
+    if size[0] <= 0 or size[1] <= 0:
+        size = (shape[1], shape[0])
+    mode, options = read_flags(flags, "flags", INTER_LINEAR)
+    source: Source = "affine" if rows == 2 else "other"
+    plan = WarpPlan(rules, shape, dtype, size, mode, source, borderMode, borderValue)
+    if not options & WARP_INVERSE_MAP:
+        matrix = invert_affine(matrix) if rows == 2 else invert_3x3(matrix)
+    return plan, matrix
+
+
+def matrix_positions(plan: WarpPlan, matrix: list[float]) -> Positions:
+    if len(matrix) == 9:
+        return Perspective(matrix)
+    return affine(matrix, plan.shape[1], plan.shape[0], plan.sampling.is_classic)
+
+
+def read_remap(
+    rules: Rules,
+    shape: Shape,
+    dtype: DType,
+    map_shape: Shape,
+    map_dtype: DType,
+    interpolation: object,
+    borderMode: object,
+    borderValue: object,
+) -> tuple[WarpPlan, bool]:
+    """The plan, and whether the maps are relative."""
+    mode, options = read_flags(interpolation, "interpolation", INTER_NEAREST)
+    if options & ~WARP_RELATIVE_MAP:
+        raise wrong("interpolation", interpolation, "a filter, alone or with WARP_RELATIVE_MAP")
+    source: Source = "other" if map_dtype.kind == "f" else "fixed map"
+    size = (map_shape[1], map_shape[0])
+    return WarpPlan(rules, shape, dtype, size, mode, source, borderMode, borderValue), bool(options)
+
+
+def map_positions(plan: WarpPlan, first: Array, second: Array | None, relative: bool) -> Positions:
+    positions = FloatMap(first, second) if first.dtype.kind == "f" else FixedMap(first, second)
+    if not relative:
+        return positions
+    # OpenCV 4 rounds an offset before it adds the pixel, which decides the ties of nearest.
+    return Relative(positions, plan.sampling.is_classic and plan.sampling.interpolator.taps == 1)

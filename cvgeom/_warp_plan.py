@@ -1,0 +1,152 @@
+"""From a warp's flags to the engine that gives OpenCV's pixels. Its quirks are chosen here."""
+
+from functools import lru_cache
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from ._arguments import Array, not_among, read_border, read_colour
+from ._arrays import (
+    FLOAT16,
+    FLOAT32,
+    DType,
+    Shape,
+    channels_of,
+    check_image,
+    check_interpolated,
+    in_float32,
+    produce,
+    shape_of,
+)
+from ._constants import (
+    BORDER_CONSTANT,
+    BORDER_REFLECT_101,
+    BORDER_REPLICATE,
+    BORDER_TRANSPARENT,
+    INTER_AREA,
+    INTER_CUBIC,
+    INTER_LANCZOS4,
+    INTER_LINEAR,
+    INTER_NEAREST,
+)
+from ._filters import Filter, Kernel, Nearest, kernel_of
+from ._kernels import Interpolator, Ties
+from ._plans import FilterShape
+from ._positions import Positions
+from ._versions import Rules
+from ._warping import Backdrop, Warper
+
+# OpenCV's rounding depends on where positions come from. "other" is perspective and float maps.
+Source = Literal["affine", "fixed map", "other"]
+
+_MODES = ("INTER_NEAREST", "INTER_LINEAR", "INTER_CUBIC", "INTER_AREA", "INTER_LANCZOS4")
+_KERNELS = {
+    INTER_NEAREST: Kernel(FilterShape.POINT),
+    INTER_LINEAR: Kernel(FilterShape.TRIANGLE),
+    INTER_AREA: Kernel(FilterShape.TRIANGLE),
+    INTER_CUBIC: Kernel(FilterShape.CUBIC, -0.75),
+    INTER_LANCZOS4: Kernel(FilterShape.LANCZOS, 4),
+}
+
+
+class Sampling(NamedTuple):
+    interpolator: Interpolator
+    border: int
+    backdrop: Backdrop
+    is_classic: bool  # rounds its positions as OpenCV 4 does
+    is_half: bool
+
+
+def _is_classic(rules: Rules, kernel: Kernel, source: Source, dtype: DType, channels: int) -> bool:
+    if not rules.smooth_warps or kernel.shape == FilterShape.LANCZOS:
+        return True
+    if kernel.shape == FilterShape.CUBIC:
+        return False
+    if source == "fixed map":
+        return True
+    # OpenCV 5's nearest is classic for the same types as its linear. Ours never is, so that a
+    # picture and its mask pick the same pixels. Nor are the types that it refuses.
+    if kernel.shape == FilterShape.POINT:
+        return False
+    if dtype in (np.uint8, np.uint16, np.float32):
+        return channels not in (1, 3, 4)
+    return dtype in (np.int16, np.float64)
+
+
+@lru_cache(64)
+def _sampling(
+    rules: Rules, mode: int | Filter, source: Source, border: int, dtype: DType, channels: int
+) -> Sampling:
+    if isinstance(mode, Filter):
+        kernel, is_classic = kernel_of(mode), False
+        ties = Ties.UP if mode == Nearest("up") else Ties.DOWN
+    elif mode in _KERNELS:
+        kernel = _KERNELS[mode]
+        is_classic = _is_classic(rules, kernel, source, dtype, channels)
+        ties = Ties.UP if is_classic and source != "other" else Ties.TO_EVEN
+    else:
+        raise not_among("the interpolation", mode, _MODES)
+    is_nearest = kernel.shape == FilterShape.POINT
+    if not is_nearest:
+        check_interpolated(dtype)
+    backdrop = Backdrop.OVERWRITTEN
+    if border == BORDER_TRANSPARENT and is_classic and not is_nearest:
+        backdrop = Backdrop.CUT_OUT
+        border = BORDER_REPLICATE if kernel.shape == FilterShape.TRIANGLE else BORDER_REFLECT_101
+    elif border == BORDER_TRANSPARENT:
+        backdrop, border = Backdrop.BLENDED, BORDER_CONSTANT
+    is_half = dtype == FLOAT16 and not is_nearest
+    interpolator = Interpolator(*kernel, is_classic, ties, FLOAT32 if is_half else dtype, channels)
+    return Sampling(interpolator, border, backdrop, is_classic, is_half)
+
+
+class WarpPlan:
+    """One warp of a source of this shape and dtype, for any positions and any window."""
+
+    __slots__ = ("colour", "sampling", "shape", "source_size")
+
+    def __init__(
+        self,
+        rules: Rules,
+        shape: Shape,
+        dtype: DType,
+        dsize: tuple[int, int],
+        mode: int | Filter,
+        source: Source,
+        borderMode: object,
+        borderValue: object,
+    ) -> None:
+        channels = channels_of(shape)
+        border = read_border(borderMode, "borderMode", BORDER_CONSTANT)
+        self.sampling = _sampling(rules, mode, source, border, dtype, channels)
+        self.colour = read_colour(borderValue, "borderValue", dtype, channels)
+        if self.sampling.is_half:
+            self.colour = np.frombuffer(self.colour, FLOAT16).astype(FLOAT32).tobytes()
+        self.source_size = (shape[1], shape[0])
+        self.shape = shape_of(dsize[0], dsize[1], channels)
+        check_image("the result", self.shape, dtype)
+
+    def engine(self, positions: Positions) -> Warper:
+        interpolator, border, backdrop, _, _ = self.sampling
+        return Warper(interpolator, positions, border, backdrop, self.colour, *self.source_size)
+
+    def run(
+        self, engine: Warper, src: Array, out: Array, left: int, top: int, threaded: bool
+    ) -> None:
+        """Fills `out` where all taps lie in `src`, which starts at (left, top) of the source."""
+        if self.sampling.is_half:
+            in_float32(engine.run, src, out, left, top, threaded)
+        else:
+            engine.run(src, out, left, top, threaded)
+
+    def apply(
+        self, positions: Positions, src: Array, dst: object, maps: tuple[Array | None, ...] = ()
+    ) -> Array:
+        return produce(
+            lambda src, out: self.run(self.engine(positions), src, out, 0, 0, True),
+            src,
+            self.shape,
+            dst,
+            also_read=maps,
+            keeps_dst=bool(self.sampling.backdrop),
+        )

@@ -1,0 +1,119 @@
+"""Builds the Cython modules and the vector kernels. The rest of the metadata is in pyproject.toml.
+
+CVGEOM_SANITIZE=1 builds with AddressSanitizer, UBSan and Cython's bounds checks.
+CVGEOM_STRICT=1 makes warnings errors.
+"""
+
+import os
+import sysconfig
+from pathlib import Path
+
+import numpy
+from Cython.Build import cythonize
+from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
+
+PACKAGE = Path("cvgeom")
+SANITIZE = os.environ.get("CVGEOM_SANITIZE") == "1"
+STRICT = os.environ.get("CVGEOM_STRICT") == "1"
+JOBS = os.cpu_count() or 1
+
+# Each instruction set's one file, with the flags that it alone is compiled with.
+INSTRUCTION_SETS: dict[str, dict[str, list[str]]] = {
+    "avx2": {"unix": ["-mavx2"], "msvc": ["/arch:AVX2"]},
+    "neon": {"unix": [], "msvc": []},
+}
+
+
+def target_family() -> tuple[str | None, list[str]]:
+    """The macro and the instruction sets of the CPU being built for, which may not be this one."""
+    target = (os.environ.get("ARCHFLAGS") or sysconfig.get_platform()).lower()
+    is_x86 = "x86_64" in target or "amd64" in target
+    is_arm = "aarch64" in target or "arm64" in target
+    if "universal2" in target or (is_x86 and is_arm):
+        # A fat binary would need other files for each half, so build for this Mac alone.
+        os.environ["ARCHFLAGS"] = f"-arch {os.uname().machine}"
+        return target_family()
+    if is_x86:
+        return "CVGEOM_X86", ["avx2"]
+    return ("CVGEOM_ARM", ["neon"]) if is_arm else (None, [])
+
+
+FAMILY_MACRO, VECTOR_FILES = target_family()
+
+
+def compiler_flags(compiler_type: str) -> tuple[list[str], list[str]]:
+    """Flags for compiling and for linking. Contraction into FMA would change the bits."""
+    if compiler_type == "msvc":
+        return ["/std:c++17", "/O2", "/fp:precise", "/EHsc"], []
+    flags = ["-std=c++17", "-ffp-contract=off", "-fno-math-errno", "-fvisibility=hidden", "-Wall"]
+    flags += ["-Werror"] if STRICT else []
+    link = ["-pthread"]
+    if "macosx" in sysconfig.get_platform():
+        flags.append("-mmacosx-version-min=11.0")
+    elif not SANITIZE:
+        link.append("-s")
+    if not SANITIZE:
+        return [*flags, "-O3", "-g0"], link
+    sanitizers = ["-fsanitize=address,undefined,float-cast-overflow", "-fno-sanitize-recover=all"]
+    return [*flags, *sanitizers, "-O1", "-g1", "-fno-wrapv"], link + sanitizers
+
+
+class Build(build_ext):
+    def build_extensions(self) -> None:
+        flags, link_flags = compiler_flags(self.compiler.compiler_type)
+        for extension in self.extensions:
+            extension.extra_compile_args, extension.extra_link_args = flags, link_flags
+        self.parallel = self.parallel or JOBS
+        super().build_extensions()
+
+    def build_extension(self, extension: Extension) -> None:
+        if extension.name == "cvgeom._rows":
+            extension.extra_objects = [self.vector_object(name) for name in VECTOR_FILES]
+        super().build_extension(extension)
+
+    def vector_object(self, name: str) -> str:
+        kind = "msvc" if self.compiler.compiler_type == "msvc" else "unix"
+        source = PACKAGE / "_simd" / f"{name}.cpp"
+        (built,) = self.compiler.object_filenames([str(source)], output_dir=self.build_temp)
+        newest = max(path.stat().st_mtime for path in source.parent.iterdir())
+        if self.force or not os.path.exists(built) or os.path.getmtime(built) < newest:
+            flags = compiler_flags(kind)[0] + INSTRUCTION_SETS[name][kind]
+            self.compiler.compile([str(source)], self.build_temp, extra_postargs=flags)
+        return str(built)
+
+
+def extension_of(source: Path) -> Extension:
+    is_dispatcher = source.stem == "_rows"
+    headers = (PACKAGE / "_simd").glob("*") if is_dispatcher else [PACKAGE / "_simd" / "table.h"]
+    macros: list[tuple[str, str | None]] = [("NPY_NO_DEPRECATED_API", "NPY_1_7_API_VERSION")]
+    return Extension(
+        f"cvgeom.{source.stem}",
+        [source.as_posix()] + (["cvgeom/_simd/dispatch.cpp"] if is_dispatcher else []),
+        depends=[path.as_posix() for path in headers],
+        include_dirs=[str(PACKAGE), numpy.get_include()],
+        define_macros=macros + ([(FAMILY_MACRO, None)] if FAMILY_MACRO else []),
+        language="c++",
+    )
+
+
+if __name__ == "__main__":
+    # The vector kernels take longest, so they start first.
+    sources = sorted(PACKAGE.glob("*.pyx"), key=lambda source: (source.stem != "_rows", source))
+    setup(
+        cmdclass={"build_ext": Build},
+        ext_modules=cythonize(
+            [extension_of(source) for source in sources],
+            build_dir="build/checked" if SANITIZE else "build/generated",
+            nthreads=JOBS,
+            compiler_directives={
+                "language_level": 3,
+                "boundscheck": SANITIZE,
+                "initializedcheck": SANITIZE,
+                "wraparound": False,
+                "cdivision": True,
+                "auto_pickle": False,
+                "binding": False,
+            },
+        ),
+    )

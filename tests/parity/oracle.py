@@ -1,0 +1,25 @@
+"""Real OpenCV, and the module of ours that mirrors it. `make test` runs this folder on each."""
+
+import os
+
+import cv2 as opencv
+
+import cvgeom
+import cvgeom.v4
+
+IS_V4 = os.environ.get("CVGEOM_ORACLE") == "4"
+ours = cvgeom.v4 if IS_V4 else cvgeom
+
+assert opencv.__version__ == ours.__version__, f"the oracle must be OpenCV {ours.__version__}"
+# With Intel's IPP, OpenCV differs from itself.
+opencv.ipp.setUseIPP(False)
+
+
+def both(function, *arguments, **options):
+    """Our result and OpenCV's, each with its own copy of any `dst`."""
+    return [
+        getattr(module, function)(
+            *arguments, **{k: v.copy() if k == "dst" else v for k, v in options.items()}
+        )
+        for module in (ours, opencv)
+    ]
