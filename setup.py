@@ -1,11 +1,12 @@
 """Builds the Cython modules and the vector kernels. The rest of the metadata is in pyproject.toml.
 
 CVGEOM_SANITIZE=1 builds with AddressSanitizer, UBSan and Cython's bounds checks.
-CVGEOM_STRICT=1 makes warnings errors.
+CVGEOM_DEVELOP=1 makes warnings errors, and keeps the symbols that a profiler needs.
 """
 
 import os
 import sysconfig
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy
@@ -15,12 +16,16 @@ from setuptools.command.build_ext import build_ext
 
 PACKAGE = Path("cvgeom")
 SANITIZE = os.environ.get("CVGEOM_SANITIZE") == "1"
-STRICT = os.environ.get("CVGEOM_STRICT") == "1"
+DEVELOP = os.environ.get("CVGEOM_DEVELOP") == "1"
 JOBS = os.cpu_count() or 1
 
 # Each instruction set's one file, with the flags that it alone is compiled with.
 INSTRUCTION_SETS: dict[str, dict[str, list[str]]] = {
     "avx2": {"unix": ["-mavx2"], "msvc": ["/arch:AVX2"]},
+    "avx512": {
+        "unix": ["-mavx512f", "-mavx512bw", "-mavx512dq", "-mavx512vl"],
+        "msvc": ["/arch:AVX512"],
+    },
     "neon": {"unix": [], "msvc": []},
 }
 
@@ -35,7 +40,7 @@ def target_family() -> tuple[str | None, list[str]]:
         os.environ["ARCHFLAGS"] = f"-arch {os.uname().machine}"
         return target_family()
     if is_x86:
-        return "CVGEOM_X86", ["avx2"]
+        return "CVGEOM_X86", ["avx2", "avx512"]
     return ("CVGEOM_ARM", ["neon"]) if is_arm else (None, [])
 
 
@@ -47,11 +52,11 @@ def compiler_flags(compiler_type: str) -> tuple[list[str], list[str]]:
     if compiler_type == "msvc":
         return ["/std:c++17", "/O2", "/fp:precise", "/EHsc"], []
     flags = ["-std=c++17", "-ffp-contract=off", "-fno-math-errno", "-fvisibility=hidden", "-Wall"]
-    flags += ["-Werror"] if STRICT else []
+    flags += ["-Werror"] if DEVELOP else []
     link = ["-pthread"]
     if "macosx" in sysconfig.get_platform():
         flags.append("-mmacosx-version-min=11.0")
-    elif not SANITIZE:
+    elif not (SANITIZE or DEVELOP):
         link.append("-s")
     if not SANITIZE:
         return [*flags, "-O3", "-g0"], link
@@ -69,7 +74,8 @@ class Build(build_ext):
 
     def build_extension(self, extension: Extension) -> None:
         if extension.name == "cvgeom._rows":
-            extension.extra_objects = [self.vector_object(name) for name in VECTOR_FILES]
+            with ThreadPoolExecutor(JOBS) as threads:
+                extension.extra_objects = list(threads.map(self.vector_object, VECTOR_FILES))
         super().build_extension(extension)
 
     def vector_object(self, name: str) -> str:

@@ -3,9 +3,9 @@
 import math
 import numbers
 import operator
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import lru_cache
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,8 +18,24 @@ Size = Sequence[float] | Array
 Point = Sequence[float] | Array
 Colour = complex | np.generic | Sequence[float] | Array
 
+Result = TypeVar("Result")
+
 _BORDERS = ("CONSTANT", "REPLICATE", "REFLECT", "WRAP", "REFLECT_101", "TRANSPARENT")
 BORDERS = tuple(f"BORDER_{name}" for name in _BORDERS)
+
+
+def remembering(read: Callable[..., Result]) -> Callable[..., Result]:
+    """Keeps the last 32 results of reading arguments, which is most of the cost of a small call."""
+    recall = lru_cache(32, typed=True)(read)
+
+    def remembered(*arguments: object) -> Result:
+        try:
+            return recall(*arguments)
+        except TypeError:  # a list or an array, which cannot be a key
+            pass
+        return read(*arguments)
+
+    return remembered
 
 
 def read_integer(value: Any, name: str, default: int | None = None) -> int:
@@ -147,8 +163,7 @@ def read_colour(value: Any, name: str, dtype: np.dtype[Any], channels: int) -> b
     most = max(4, channels)
     try:
         if len(values) <= most:
-            pack = _pack_small_colour if channels <= 4 else _pack_colour
-            return pack(values, dtype, channels)
+            return _pack_colour(values, dtype, channels)
     except (TypeError, OverflowError):
         pass
     raise wrong(name, value, f"a number, or up to {most} numbers")
@@ -162,15 +177,12 @@ def _pack_colour(values: tuple[Any, ...], dtype: np.dtype[Any], channels: int) -
     return np.resize(cycle, channels).tobytes()
 
 
-_pack_small_colour = lru_cache(64)(_pack_colour)
-
-
 def _saturate(value: Any, dtype: np.dtype[Any]) -> Any:
     number = value.item() if isinstance(value, np.generic) else value
     if not isinstance(number, numbers.Complex if dtype.kind == "c" else numbers.Real):
         raise TypeError
     if dtype.kind not in "iu":
-        return number + 0  # 0.0 and -0.0 are one key to the cache, so they must be one colour
+        return number + 0  # 0.0 and -0.0 are one key to a cache, so they must be one colour
     limits = np.iinfo(dtype)
     real: Any = number
     return round(min(max(real, limits.min), limits.max)) if real == real else 0

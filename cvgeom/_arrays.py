@@ -106,7 +106,7 @@ def out_of_memory(shape: Shape, dtype: DType) -> error:
     return refusal(f"there is not enough memory to make an array {_size_of(shape, dtype)}", NO_MEMORY)
 
 
-def allocate(shape: Shape, dtype: DType, *, zeroed: bool = False) -> Array:
+def allocate(shape: Shape, dtype: DType, zeroed: bool = False) -> Array:
     try:
         return np.zeros(shape, dtype) if zeroed else np.empty(shape, dtype)
     except (MemoryError, ValueError):
@@ -134,7 +134,6 @@ def produce(
     src: Array,
     shape: Shape,
     dst: Any,
-    *,
     dtype: DType | None = None,
     also_read: tuple[Array | None, ...] = (),
     keeps_dst: bool = False,
@@ -148,7 +147,7 @@ def produce(
         dtype = src.dtype
     target = None if dst is None else usable_dst(dst, shape, dtype, name)
     if target is None:
-        out = allocate(shape, dtype, zeroed=keeps_dst)
+        out = allocate(shape, dtype, keeps_dst)
     elif is_fillable(target) and not any(
         array is not None and np.may_share_memory(array, target) for array in (src, *also_read)
     ):

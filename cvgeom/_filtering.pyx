@@ -33,12 +33,18 @@ ctypedef fused weight_t:
 
 cdef enum:
     TAPS_AT_ONCE = 16  # source rows read side by side: prefetchers lose track of many more
-    # Source samples across a panel. A narrow one stays in the first-level cache, but a strip that
-    # reads many rows needs long runs of each.
-    NARROW_PANEL = 384
-    WIDE_PANEL = 4096
+    PANEL_SAMPLES = 4096  # across a panel, whose sums stay in the second-level cache
+    CHUNK_SAMPLES = 256  # across a chunk, whose columns stay in the first
     WIDEST_STRIP = 1 << 18  # past this many samples, rows go across one at a time
     SPARSE = 3  # outputs this many filters apart have their taps copied together first
+
+
+cdef int whole_stores(double pixels, int pixel_bytes) noexcept:
+    """About this many pixels: a vector's stores take 16 bytes at least, and do best with 64."""
+    cdef int unit = 64
+    while unit > 1 and (unit > 2 * pixels or unit // 2 * pixel_bytes % 64 == 0):
+        unit //= 2
+    return max(<int>(pixels / unit + 0.5) * unit, 1 + 15 // pixel_bytes)
 
 
 @cython.final
@@ -46,7 +52,7 @@ cdef class Convolver(Engine):
     cdef Axis x, y
     cdef Depth depth
     cdef bint doubles
-    cdef int channels, pixel_bytes, sum_bytes, panel
+    cdef int channels, pixel_bytes, sum_bytes, panel, chunk
     cdef int strip_rows  # that the scratch has room for
     cdef Py_ssize_t sums_stride, packed_stride, columns_bytes, spare_stride
     cdef int32_t* first  # of each output's taps, among the sums
@@ -69,13 +75,13 @@ cdef class Convolver(Engine):
         self.cost = 0.08 * channels * (x_scale * y.most + x.most + 2) * (4 if doubles else 1)
         self.row_step = kMostStripRows
 
-        cdef int samples = NARROW_PANEL
-        if 8 * min(y_scale, <double>y.most) + y.most > 24 or x.most > 16:
-            samples = WIDE_PANEL
-        self.panel = max(<int>(samples / (max(x_scale, 1.0) * channels)) // 16 * 16, 16)
-        if x.most > samples:
-            self.panel = 1 + 15 // self.pixel_bytes
+        cdef double samples_per_output = max(x_scale, 1.0) * channels
+        self.panel = whole_stores(PANEL_SAMPLES / samples_per_output, self.pixel_bytes)
         self.panel = min(self.panel, x.count)
+        # Neighbouring chunks both transpose the taps between them, so long filters need wider ones.
+        self.chunk = whole_stores(
+            max(CHUNK_SAMPLES / samples_per_output, 4 * x.most / (x_scale + 1)), self.pixel_bytes
+        )
         self.size_scratch()
 
     cdef int plan_runs(self) except -1:
@@ -146,6 +152,7 @@ cdef class Convolver(Engine):
         else:
             strip.left = self.first[left]
             strip.width = self.first[last] + self.x.counts[last] - strip.left
+        strip.chunk = self.chunk
         for row in range(present):
             strip.scales[row] = self.y.scales[top + row]
             if not self.sum_row(tile, &strip, left, width, top + row, sums + row * strip.stride):

@@ -125,40 +125,6 @@ cdef class Picker(Gatherer):
 
 
 @cython.final
-cdef class Halver(Gatherer):
-    """Means of 2x2 blocks of uint8. As in OpenCV, halves round up, but to even in a cut block."""
-
-    def __init__(self, Axis x not None, Axis y not None, int channels):
-        self.hold(x, y, channels)
-        self.cost = 0.4 * channels
-        self.plan_shuffles(2, 2)
-
-    cdef void work(self, Tile* tile) noexcept nogil:
-        cdef int channels = self.pixel_bytes, x, y, c, done, right, total
-        cdef int whole_blocks = self.x.count - (self.x.counts[self.x.count - 1] == 1)
-        cdef const uint8_t* upper
-        cdef const uint8_t* lower
-        cdef uint8_t* out
-        for y in range(tile.top, tile.bottom):
-            upper, out = pixel_at(&tile.src, 0, self.y.first[y]), pixel_at(&tile.dst, 0, y)
-            lower = upper + (self.y.counts[y] - 1) * tile.src.stride
-            done = 0
-            if tile.kernels != NULL and self.shuffles.blocks and self.y.counts[y] == 2:
-                done = tile.kernels.halve(
-                    &self.shuffles, upper, lower, out, whole_blocks * channels
-                ) // channels
-            for x in range(done, self.x.count):
-                right = (self.x.counts[x] - 1) * channels
-                for c in range(2 * x * channels, (2 * x + 1) * channels):
-                    total = upper[c] + upper[c + right] + lower[c] + lower[c + right]
-                    if x < whole_blocks and self.y.counts[y] == 2:
-                        total += 2
-                    else:
-                        total += 1 + (total >> 2 & 1)
-                    out[c - x * channels] = <uint8_t>(total >> 2)
-
-
-@cython.final
 cdef class Blender(Gatherer):
     """OpenCV's LINEAR and LINEAR_EXACT for uint8, to the bit: across into 16 bits, then down."""
 

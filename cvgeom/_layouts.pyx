@@ -5,13 +5,24 @@ cimport numpy as cnp
 cnp.import_array()
 
 
-def is_ordinary(cnp.ndarray array not None):
+cpdef bint is_ordinary(cnp.ndarray array) noexcept:
     """A quick yes for most images: readable, of plain numbers, and well within every limit."""
     return (
         2 <= cnp.PyArray_NDIM(array) <= 3
         and cnp.PyArray_ISNUMBER(array)
         and 0 < cnp.PyArray_SIZE(array) <= 1 << 25
         and is_readable(array)
+    )
+
+
+def are_ordinary_planes(cnp.ndarray first not None, cnp.ndarray second not None):
+    """A quick yes for the commonest map: two ordinary float32 planes of one shape."""
+    return (
+        cnp.PyArray_TYPE(first) == cnp.PyArray_TYPE(second) == cnp.NPY_FLOAT32
+        and cnp.PyArray_NDIM(first) == 2
+        and cnp.PyArray_SAMESHAPE(first, second)
+        and is_ordinary(first)
+        and is_ordinary(second)
     )
 
 

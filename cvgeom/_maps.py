@@ -10,6 +10,7 @@ from ._arguments import Array, read_integer, read_switch
 from ._arrays import DType, Shape, channels_of, clean_copy, produce, read_image
 from ._constants import CV_16S, CV_32F, INTER_BITS, INTER_TAB_SIZE
 from ._errors import FAILED_ASSERTION, refusal, wrong
+from ._layouts import are_ordinary_planes
 from ._map_loops import fix_map
 from ._versions import OPENCV_4, OPENCV_5, Family, Rules
 
@@ -62,6 +63,8 @@ def order_maps(first: AnyMap, second: AnyMap | None) -> tuple[AnyMap, AnyMap | N
 
 
 def read_maps(map1: object, map2: object, rules: Rules) -> tuple[Array, Array | None]:
+    if type(map1) is type(map2) is np.ndarray and are_ordinary_planes(map1, map2):
+        return map1, map2
     if map1 is None:
         raise wrong("map1", map1, "an array of positions", FAILED_ASSERTION)
     first, second = order_maps(

@@ -3,8 +3,8 @@ from libc.stdint cimport int32_t, int64_t
 from libc.string cimport memcpy
 
 from ._table cimport (
-    Frame, FrameAxis, Points, Rounding, RowKernels, kFractionBits, kNowhere, kOne, kPeriodic,
-    kReach, kSplitter,
+    Frame, FrameAxis, Points, Rounding, RowKernels, Span, kFractionBits, kNowhere, kOne,
+    kPeriodic, kReach, kSplitter,
 )
 
 
@@ -19,9 +19,11 @@ cdef struct Run:
 cdef class Positions:
     cdef int left, top  # where the window lies in the whole destination
     cdef double cost
+    cdef bint follows_rows  # a row of the destination reads along rows, of the source or of maps
 
     cdef void start_columns(self, const Run* run) noexcept nogil
     cdef void place(self, const Run* run, Points* out) noexcept nogil
+    cdef bint locate_at_once(self, const Run* run, Span* span) noexcept nogil
 
 
 cdef void place_floats(

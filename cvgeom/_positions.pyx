@@ -26,6 +26,14 @@ cdef class Positions:
     cdef void place(self, const Run* run, Points* out) noexcept nogil:
         pass
 
+    cdef bint locate_at_once(self, const Run* run, Span* span) noexcept nogil:
+        """Does the work of `place` and of locating the span, if it knows a short way."""
+        return False
+
+
+cdef inline bint is_level(double x_step, double y_step) noexcept:
+    return fabs(y_step) <= fabs(x_step) / 8
+
 
 @cython.final
 cdef class Affine(Positions):
@@ -48,14 +56,51 @@ cdef class Affine(Positions):
             self.split_term(self.m[0] * x, &columns.x[i], &columns.x_fraction[i])
             self.split_term(self.m[3] * x, &columns.y[i], &columns.y_fraction[i])
 
+    cdef inline void split_row(self, const Run* run, int32_t* row) noexcept nogil:
+        cdef double y = self.top + run.y
+        self.split_term(self.m[1] * y + self.m[2], &row[0], &row[2])
+        self.split_term(self.m[4] * y + self.m[5], &row[1], &row[3])
+
+    cdef bint locate_at_once(self, const Run* run, Span* span) noexcept nogil:
+        """A span is straight, so its ends tell if it lies wholly outside or wholly inside."""
+        cdef const Points* columns = run.columns
+        cdef const Frame* frame = run.frame
+        cdef int32_t row[4]
+        if not run.kernels:
+            return False
+        self.split_row(run, row)
+        # The carry of the fractions and their rounding add up to 2 to a whole number.
+        cdef int last = run.count - 1
+        cdef int x_low = min(columns.x[0], columns.x[last]) + row[0]
+        cdef int y_low = min(columns.y[0], columns.y[last]) + row[1]
+        cdef int x_high = max(columns.x[0], columns.x[last]) + row[0] + 2
+        cdef int y_high = max(columns.y[0], columns.y[last]) + row[1] + 2
+        if (
+            x_high < frame.x.visible_low or x_low > frame.x.visible_high
+            or y_high < frame.y.visible_low or y_low > frame.y.visible_high
+        ):
+            span.begin = span.end = span.edge_count = 0
+            return True
+        if (
+            x_low < frame.x.inside_low or x_high > frame.x.inside_high
+            or y_low < frame.y.inside_low or y_high > frame.y.inside_high
+        ):
+            return False
+        cdef int farthest_row = (y_high if frame.stride > 0 else y_low) - frame.y.inside_low
+        if (
+            farthest_row * frame.stride + (x_high - frame.x.inside_low) * frame.pixel_bytes
+            > frame.largest_offset
+        ):
+            return False
+        run.kernels.locate_affine(columns, row, frame, run.count, span)
+        return True
+
     cdef void place(self, const Run* run, Points* out) noexcept nogil:
         cdef const Points* columns = run.columns
-        cdef double y = self.top + run.y
         cdef int32_t row[4]
         cdef int32_t total
         cdef int i
-        self.split_term(self.m[1] * y + self.m[2], &row[0], &row[2])
-        self.split_term(self.m[4] * y + self.m[5], &row[1], &row[3])
+        self.split_row(run, row)
         if run.kernels:
             run.kernels.place_affine(columns, row, run.count, out)
             return
@@ -74,7 +119,7 @@ cdef class Perspective(Positions):
 
     def __init__(self, matrix):
         """`matrix` is nine numbers, from destination to source."""
-        self.m, self.cost = matrix, 1
+        self.m, self.cost, self.follows_rows = matrix, 1, is_level(matrix[0], matrix[3])
 
     cdef void place(self, const Run* run, Points* out) noexcept nogil:
         cdef int left = self.left + run.left, i
@@ -106,6 +151,7 @@ def affine(matrix, int width, int height, bint coarse):
     for i in range(0, 6, 3):
         if not fabs(m[i]) * width + fabs(m[i + 1]) * height + fabs(m[i + 2]) < <double>kReach:
             return Perspective([*matrix, 0, 0, 1])
+    positions.follows_rows = is_level(m[0], m[3])
     return positions
 
 
@@ -140,6 +186,7 @@ cdef class Map(Positions):
 
     def __init__(self, cnp.ndarray first not None, cnp.ndarray second):
         self.arrays, self.first, self.cost = (first, second), image_of(first), 0.5
+        self.follows_rows = True
         if second is not None:
             self.second = image_of(second)
 
@@ -193,6 +240,7 @@ cdef class Relative(Positions):
 
     def __init__(self, Positions offsets not None, bint rounds_first):
         self.offsets, self.rounds_first, self.cost = offsets, rounds_first, offsets.cost
+        self.follows_rows = True
 
     cdef void place(self, const Run* run, Points* out) noexcept nogil:
         cdef int left = self.left + run.left, y = self.top + run.y, count = run.count, i

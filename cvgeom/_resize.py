@@ -50,4 +50,4 @@ class Resizing(Family):
         plan = read_resize(
             self._rules, image.shape, image.dtype, dsize, fx, fy, interpolation, antialias, align
         )
-        return produce(plan.fill, image, plan.shape, dst)
+        return produce(plan.ready or plan.fill, image, plan.shape, dst)

@@ -2,12 +2,11 @@
 
 import math
 from collections.abc import Callable
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
-from ._arguments import Array, not_among, read_integer, read_number, read_size, read_switch
+from ._arguments import Array, not_among, read_integer, read_number, read_size, read_switch, remembering
 from ._arrays import (
     FLOAT16,
     FLOAT32,
@@ -34,7 +33,8 @@ from ._constants import (
 from ._errors import FAILED_ASSERTION, describe, refusal, wrong
 from ._filtering import Convolver
 from ._filters import Filter, Kernel, Nearest, kernel_of
-from ._gathering import Blender, Halver, Picker
+from ._gathering import Blender, Picker
+from ._halving import Halver
 from ._plans import Axis, Line, Pick, Placement, Storage, Weigher, plan_blend, plan_nearest
 from ._plans import FilterShape
 from ._versions import Rules
@@ -67,6 +67,7 @@ class ResizePlan:
     Attributes:
         shape: Of the whole result.
         axis: axis(X or Y, start, stop) plans those outputs, and tells what source they read.
+        ready: Once `fill` has run, perhaps a quicker way to do the same.
     """
 
     axis: Callable[[int, int, int], Axis]
@@ -89,7 +90,7 @@ class ResizePlan:
         self._lines = (Line(shape[1], dsize[0], factors[0]), Line(shape[0], dsize[1], factors[1]))
         self._dtype = dtype
         self._is_half = self._is_transposed = False
-        self._kept: Engine | None = None
+        self.ready: Callable[[Array, Array], None] | None = None
 
         placement = _ALIGNMENTS[align]
         if isinstance(mode, Nearest):
@@ -130,8 +131,10 @@ class ResizePlan:
         if mode == INTER_AREA and min(scales) >= 1:
             self._filter(_KERNELS[mode], Placement.CENTERS, False)
             # Halves round up for these channel counts, and to even, as the filter's do, for others.
-            if is_halving and is_bytes and self._channels in (1, 3, 4):
-                self._make_engine = lambda x, y, channels=self._channels: Halver(x, y, channels)
+            rounds_up = self._dtype.char in "BHh" and self._channels in (1, 3, 4)
+            if is_halving and (rounds_up or self._dtype == FLOAT32):
+                pixel_bytes = self._channels * self._dtype.itemsize
+                self._make_engine = lambda x, y: Halver(x, y, pixel_bytes)
             return
         placement = Placement.CENTERS_IN_FLOAT32
         if mode == INTER_AREA:
@@ -198,18 +201,15 @@ class ResizePlan:
             out[...] = turned.swapaxes(0, 1)
 
     def fill(self, src: Array, out: Array) -> None:
-        engine = self._kept
-        if engine is None:
-            x, y = self.axis(X, 0, self.shape[1]), self.axis(Y, 0, self.shape[0])
-            engine = self.engine(x, y)
-            if max(x.nbytes + y.nbytes, out.nbytes // len(out)) <= _LARGEST_KEPT_BYTES:
-                self._kept = engine
+        x, y = self.axis(X, 0, self.shape[1]), self.axis(Y, 0, self.shape[0])
+        engine = self.engine(x, y)
+        is_small = max(x.nbytes + y.nbytes, out.nbytes // len(out)) <= _LARGEST_KEPT_BYTES
+        if is_small and not (self._is_half or self._is_transposed):
+            self.ready = engine.run
         self.run(engine, src, out, 0, 0, True)
 
 
-_cached_plan = lru_cache(32)(ResizePlan)
-
-
+@remembering
 def read_resize(
     rules: Rules,
     shape: Shape,
@@ -229,10 +229,10 @@ def read_resize(
         interpolation = read_integer(interpolation, "interpolation", INTER_LINEAR)
     if type(interpolation) is int and not 0 <= interpolation < len(_MODES):
         raise not_among("interpolation", interpolation, [f"INTER_{mode}" for mode in _MODES])
-    widens = antialias is not False and read_switch(antialias, "antialias")
+    widens = read_switch(antialias, "antialias")
     if not isinstance(align, str) or align not in _ALIGNMENTS:
         raise wrong("align", align, '"centers", "corners" or "origin"')
-    return _cached_plan(rules, shape, dtype, size, factors, interpolation, widens, align)
+    return ResizePlan(rules, shape, dtype, size, factors, interpolation, widens, align)
 
 
 def _scaled_size(shape: Shape, dsize: object, fx: float, fy: float) -> tuple[int, int]:

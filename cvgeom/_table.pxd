@@ -33,7 +33,7 @@ cdef extern from "_simd/table.h" namespace "cvgeom" nogil:
     struct Strip:
         const uint8_t* sums
         ptrdiff_t stride
-        int left, width, channels
+        int left, width, channels, chunk
         float scales[kMostStripRows]
         float* scratch
 
@@ -82,7 +82,7 @@ cdef extern from "_simd/table.h" namespace "cvgeom" nogil:
         int vector_bytes
         int (*pick)(const Shuffles*, const uint8_t*, uint8_t*, int) noexcept nogil
         int (*halve)(
-            const Shuffles*, const uint8_t*, const uint8_t*, uint8_t*, int) noexcept nogil
+            Depth, int, const uint8_t*, const uint8_t*, uint8_t*, int) noexcept nogil
         void (*blend_across[2])(const Shuffles*, const uint8_t**, uint16_t**) noexcept nogil
         void (*blend_down[2])(
             const uint16_t*, const uint16_t*, const int16_t*, uint8_t*, int) noexcept nogil
@@ -90,6 +90,8 @@ cdef extern from "_simd/table.h" namespace "cvgeom" nogil:
             const uint8_t*, ptrdiff_t, const void*, int, bint, void*, int) noexcept nogil
         void (*sum_across[4])(
             const Strip*, const Taps*, int, uint8_t*, ptrdiff_t) noexcept nogil
+        void (*locate_affine)(
+            const Points*, const int32_t*, const Frame*, int, Span*) noexcept nogil
         void (*place_affine)(const Points*, const int32_t*, int, Points*) noexcept nogil
         bint (*place_perspective)(const double*, const double*, int, int, Points*) noexcept nogil
         bint (*place_floats)(const float*, const float*, int, int, Points*) noexcept nogil

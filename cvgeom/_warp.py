@@ -12,6 +12,7 @@ from ._warp_arguments import (
     check_hint,
     map_positions,
     matrix_positions,
+    read_backward_matrix,
     read_matrix_warp,
     read_remap,
 )
@@ -96,9 +97,10 @@ class Warping(Family):
         image = read_image(src, "src", self._rules)
         if hint is not None:
             check_hint(self._rules, hint)
-        plan, matrix = read_matrix_warp(
-            self._rules, image.shape, image.dtype, rows, M, dsize, flags, borderMode, borderValue
+        plan, is_backward = read_matrix_warp(
+            self._rules, image.shape, image.dtype, rows, dsize, flags, borderMode, borderValue
         )
+        matrix = read_backward_matrix(M, rows, is_backward)
         return plan.apply(matrix_positions(plan, matrix), image, dst)
 
     def remap(

@@ -1,7 +1,7 @@
 """Reads the arguments of warpAffine, warpPerspective and remap into a plan and its positions."""
 
 from ._algebra import invert_3x3, invert_affine
-from ._arguments import Array, not_among, read_integer, read_matrix, read_size
+from ._arguments import Array, not_among, read_integer, read_matrix, read_size, remembering
 from ._arrays import DType, Shape
 from ._constants import (
     INTER_LINEAR,
@@ -26,28 +26,33 @@ def check_hint(rules: Rules, hint: object) -> None:
         raise not_among("hint", hint, _HINTS)
 
 
+@remembering
 def read_matrix_warp(
     rules: Rules,
     shape: Shape,
     dtype: DType,
     rows: int,
-    M: object,
     dsize: object,
     flags: object,
     borderMode: object,
     borderValue: object,
-) -> tuple[WarpPlan, list[float]]:
-    """The plan, and the matrix from destination to source. `rows` is 2 for affine, else 3."""
-    matrix = read_matrix(M, "M", (rows, 3))
+) -> tuple[WarpPlan, bool]:
+    """The plan, and whether M goes from destination to source. `rows` is 2 for affine, else 3."""
     size = read_size(dsize, "dsize")
     if size[0] <= 0 or size[1] <= 0:
         size = (shape[1], shape[0])
     mode, options = read_flags(flags, "flags", INTER_LINEAR)
     source: Source = "affine" if rows == 2 else "other"
     plan = WarpPlan(rules, shape, dtype, size, mode, source, borderMode, borderValue)
-    if not options & WARP_INVERSE_MAP:
-        matrix = invert_affine(matrix) if rows == 2 else invert_3x3(matrix)
-    return plan, matrix
+    return plan, bool(options & WARP_INVERSE_MAP)
+
+
+def read_backward_matrix(M: object, rows: int, is_backward: bool) -> list[float]:
+    """The matrix from destination to source."""
+    matrix = read_matrix(M, "M", (rows, 3))
+    if is_backward:
+        return matrix
+    return invert_affine(matrix) if rows == 2 else invert_3x3(matrix)
 
 
 def matrix_positions(plan: WarpPlan, matrix: list[float]) -> Positions:
@@ -56,6 +61,7 @@ def matrix_positions(plan: WarpPlan, matrix: list[float]) -> Positions:
     return affine(matrix, plan.shape[1], plan.shape[0], plan.sampling.is_classic)
 
 
+@remembering
 def read_remap(
     rules: Rules,
     shape: Shape,

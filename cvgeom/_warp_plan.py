@@ -1,6 +1,7 @@
 """From a warp's flags to the engine that gives OpenCV's pixels. Its quirks are chosen here."""
 
-from functools import lru_cache
+from collections.abc import Callable
+from functools import lru_cache, partial
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -103,7 +104,7 @@ def _sampling(
 class WarpPlan:
     """One warp of a source of this shape and dtype, for any positions and any window."""
 
-    __slots__ = ("colour", "sampling", "shape", "source_size")
+    __slots__ = ("colour", "keeps_dst", "sampling", "shape", "source_size")
 
     def __init__(
         self,
@@ -122,31 +123,21 @@ class WarpPlan:
         self.colour = read_colour(borderValue, "borderValue", dtype, channels)
         if self.sampling.is_half:
             self.colour = np.frombuffer(self.colour, FLOAT16).astype(FLOAT32).tobytes()
+        self.keeps_dst = self.sampling.backdrop != Backdrop.OVERWRITTEN
         self.source_size = (shape[1], shape[0])
         self.shape = shape_of(dsize[0], dsize[1], channels)
         check_image("the result", self.shape, dtype)
 
-    def engine(self, positions: Positions) -> Warper:
-        interpolator, border, backdrop, _, _ = self.sampling
-        return Warper(interpolator, positions, border, backdrop, self.colour, *self.source_size)
+    def engine(self, positions: Positions) -> Callable[..., None]:
+        """A function of (src, out, left=0, top=0, threaded=True), good for one call at a time.
 
-    def run(
-        self, engine: Warper, src: Array, out: Array, left: int, top: int, threaded: bool
-    ) -> None:
-        """Fills `out` where all taps lie in `src`, which starts at (left, top) of the source."""
-        if self.sampling.is_half:
-            in_float32(engine.run, src, out, left, top, threaded)
-        else:
-            engine.run(src, out, left, top, threaded)
+        It fills `out` where all taps lie in `src`, which starts at (left, top) of the source.
+        """
+        interpolator, border, backdrop, _, is_half = self.sampling
+        run = Warper(interpolator, positions, border, backdrop, self.colour, *self.source_size).run
+        return partial(in_float32, run) if is_half else run
 
     def apply(
         self, positions: Positions, src: Array, dst: object, maps: tuple[Array | None, ...] = ()
     ) -> Array:
-        return produce(
-            lambda src, out: self.run(self.engine(positions), src, out, 0, 0, True),
-            src,
-            self.shape,
-            dst,
-            also_read=maps,
-            keeps_dst=bool(self.sampling.backdrop),
-        )
+        return produce(self.engine(positions), src, self.shape, dst, None, maps, self.keeps_dst)

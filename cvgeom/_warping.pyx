@@ -12,7 +12,8 @@ from libc.string cimport memcpy, memset
 from ._bands cimport Engine, Tile
 from ._frames cimport fold_of, frame_axis, is_visible, locate, taps_before
 from ._image cimport (
-    Border, Image, border_index, clamp, fill_pixels, image_of, pixel_at, whole_lines,
+    Border, Image, border_index, clamp, copy_pixels, fill_pixels, image_of, pixel_at,
+    prefetch, prefetch_bytes, whole_lines,
 )
 from ._kernels cimport Interpolator
 from ._positions cimport Positions, Run
@@ -32,12 +33,15 @@ cpdef enum Backdrop:
 cdef enum:
     PATCH_BYTES = 8192  # for a batch of edge pixels' taps
     SPAN_BYTES = 1 << 16  # limits the spans of very large pixels
-    BLOCK_ROWS = 16
+    BLOCK_ROWS = 128  # prefetching starts over with each tile
+    WIDE_SPANS = 16
+    CACHED_BYTES = 1 << 18  # a source this small needs no prefetching
 
 
 cdef struct Scratch:
     Span span
-    Points columns
+    Points columns[WIDE_SPANS]
+    int32_t earlier_offsets[WIDE_SPANS][kSpanPixels]
     int32_t patch_offsets[kSpanRoom]
     int32_t patch_x_fraction[kSpanRoom]
     int32_t patch_y_fraction[kSpanRoom]
@@ -56,7 +60,7 @@ cdef class Warper(Engine):
     cdef const uint8_t* colour_bytes
     cdef Frame frame
     cdef int width, height  # of the whole source
-    cdef int taps, size, span_pixels, patch_count
+    cdef int taps, size, span_pixels, patch_count, prefetch_gap
     cdef int rows_in_reach  # of an int32 offset
     cdef bint keeps_dst
     cdef Py_ssize_t patch_bytes, kept_at, sampled_at, patches_at
@@ -70,7 +74,7 @@ cdef class Warper(Engine):
         self.colour, self.colour_bytes = colour, colour
         self.taps, self.size = interpolator.sampler.taps, interpolator.pixel_bytes
         self.cost = positions.cost + 1 + 0.1 * self.taps * self.taps * (1 + self.size / 2.0)
-        self.row_step = BLOCK_ROWS
+        self.row_step = 16 if positions.follows_rows else BLOCK_ROWS
 
         cdef Frame* frame = &self.frame
         frame.rounding, frame.pixel_bytes = interpolator.rounding, self.size
@@ -96,7 +100,12 @@ cdef class Warper(Engine):
         cdef Image source = image_of(src)
         cdef Py_ssize_t row_bytes = <Py_ssize_t>source.width * self.size
         self.src_left, self.src_top = left, top
-        self.keeps_dst = self.backdrop or source.width < self.width or source.height < self.height
+        self.keeps_dst = (
+            self.backdrop != OVERWRITTEN or source.width != self.width
+            or source.height != self.height
+        )
+        if row_bytes * source.height > CACHED_BYTES:
+            self.prefetch_gap = <int>clamp(28 // self.size, 2, 20) | 1
         self.rows_in_reach = <int>min(
             (INT32_MAX - row_bytes) // max(abs(source.stride), 1) + 1,
             source.height - self.taps + 1,
@@ -121,30 +130,70 @@ cdef class Warper(Engine):
         return pixel_at(src, 0, first_row)
 
     cdef void work(self, Tile* tile) noexcept nogil:
+        # Level rows are read in long runs, which hardware prefetches best. Slanted ones go down a
+        # block one span wide, so that each row finds most of its source where the last left it.
         cdef Scratch* scratch = <Scratch*>tile.scratch
-        cdef Span* span = &scratch.span
+        cdef int block_width = self.span_pixels * (WIDE_SPANS if self.positions.follows_rows else 1)
+        cdef int left = tile.left, right, y, number
         cdef Frame frame = self.frame
         cdef const uint8_t* corner = self.aim(&frame, &tile.src, 0)
-        cdef int spare_rows = tile.src.height - self.taps + 1 - self.rows_in_reach, y, middle
         cdef Run run
-        run.left, run.frame = tile.left, &frame
-        run.kernels, run.columns = tile.kernels, &scratch.columns
-        while run.left < tile.right:
-            run.count = min(self.span_pixels, tile.right - run.left)
-            self.positions.start_columns(&run)
+        run.frame, run.kernels = &frame, tile.kernels
+        while left < tile.right:
+            right = min(left + block_width, tile.right)
             for y in range(tile.top, tile.bottom):
-                run.y = y
-                self.positions.place(&run, &span.points)
-                if spare_rows > 0:  # a source of over 2 GiB: aim at the rows around this span
-                    middle = border_index(span.points.y[run.count // 2], self.height, self.border)
-                    middle -= self.src_top + self.rows_in_reach // 2
-                    corner = self.aim(&frame, &tile.src, <int>clamp(middle, 0, spare_rows))
-                if tile.kernels:
-                    tile.kernels.locate(&frame, run.count, span)
-                else:
-                    locate(&frame, run.count, span)
-                self.fill_span(tile, corner, run.count, pixel_at(&tile.dst, run.left, y))
-            run.left += run.count
+                run.left, run.y, number = left, y, 0
+                while run.left < right:
+                    run.count = min(self.span_pixels, right - run.left)
+                    run.columns = &scratch.columns[number]
+                    if y == tile.top:
+                        self.positions.start_columns(&run)
+                    corner = self.locate_span(tile, &run, &frame, corner)
+                    if self.prefetch_gap:
+                        self.look_ahead(tile, corner, &run, scratch.earlier_offsets[number])
+                    self.fill_span(tile, corner, run.count, pixel_at(&tile.dst, run.left, y))
+                    run.left += run.count
+                    number += 1
+            left = right
+
+    cdef inline const uint8_t* locate_span(
+        self, Tile* tile, const Run* run, Frame* frame, const uint8_t* corner
+    ) noexcept nogil:
+        """Returns the frame's corner, which moves only in a source of over 2 GiB."""
+        cdef Span* span = &(<Scratch*>tile.scratch).span
+        cdef int spare_rows = tile.src.height - self.taps + 1 - self.rows_in_reach, row
+        if not spare_rows and self.positions.locate_at_once(run, span):
+            return corner
+        self.positions.place(run, &span.points)
+        if spare_rows:
+            row = border_index(span.points.y[run.count // 2], self.height, self.border)
+            row -= self.src_top + self.rows_in_reach // 2
+            corner = self.aim(frame, &tile.src, <int>clamp(row, 0, spare_rows))
+        if tile.kernels:
+            tile.kernels.locate(frame, run.count, span)
+        else:
+            locate(frame, run.count, span)
+        return corner
+
+    cdef inline void look_ahead(
+        self, Tile* tile, const uint8_t* corner, const Run* run, int32_t* earlier_offsets
+    ) noexcept nogil:
+        """Prefetches what later rows will touch: waiting for memory is most of a large warp.
+
+        One pixel in prefetch_gap is enough to meet nearly every cache line of the source, at any
+        angle. Each column's turn comes round every prefetch_gap rows, and it goes on as it came.
+        """
+        cdef const Span* span = &(<Scratch*>tile.scratch).span
+        cdef int gap = self.prefetch_gap, end = span.end
+        cdef Py_ssize_t i = span.begin + (2 * run.y + kSpanPixels * gap - span.begin) % gap, offset
+        corner += self.taps // 2 * (tile.src.stride + self.size)
+        while i < end:
+            offset = span.offsets[i]
+            prefetch(corner + 3 * offset - 2 * <Py_ssize_t>earlier_offsets[i])
+            earlier_offsets[i] = <int32_t>offset
+            i += gap
+        if not self.positions.follows_rows:
+            prefetch_bytes(pixel_at(&tile.dst, run.left, run.y + 2), run.count * self.size)
 
     cdef void fill_span(
         self, Tile* tile, const uint8_t* corner, int count, uint8_t* out
@@ -163,41 +212,23 @@ cdef class Warper(Engine):
             fill_pixels(out + end * size, self.colour_bytes, size, count - end)
         if span.edge_count < batch.count:
             self.interpolator.sample(tile.kernels, &batch, out + begin * size)
-        if not span.edge_count:
-            return
-        # With a literal size, each copy of a pixel is an instruction or two.
-        if size == 1:
-            self.fill_edges(tile, out, 1)
-        elif size == 2:
-            self.fill_edges(tile, out, 2)
-        elif size == 3:
-            self.fill_edges(tile, out, 3)
-        elif size == 4:
-            self.fill_edges(tile, out, 4)
-        elif size == 6:
-            self.fill_edges(tile, out, 6)
-        elif size == 8:
-            self.fill_edges(tile, out, 8)
-        elif size == 12:
-            self.fill_edges(tile, out, 12)
-        elif size == 16:
-            self.fill_edges(tile, out, 16)
-        else:
-            self.fill_edges(tile, out, size)
+        if span.edge_count:
+            self.fill_edges(tile, out)
 
-    cdef inline void fill_edges(self, Tile* tile, uint8_t* out, Py_ssize_t size) noexcept nogil:
+    cdef void fill_edges(self, Tile* tile, uint8_t* out) noexcept nogil:
         cdef Scratch* scratch = <Scratch*>tile.scratch
         cdef const Points* points = &scratch.span.points
         cdef const uint8_t* kept = tile.scratch + self.kept_at
         cdef const uint8_t* colour
-        cdef int edge_count = scratch.span.edge_count, waiting = 0, edge, i
-        for edge in range(edge_count):
+        cdef Py_ssize_t size = self.size
+        cdef int waiting = 0, edge, i
+        for edge in range(scratch.span.edge_count):
             i = scratch.span.edges[edge]
             colour = kept + i * size if self.backdrop else self.colour_bytes
             if not is_visible(&self.frame, points.x[i], points.y[i]):
                 memcpy(out + i * size, colour, size)
             elif self.copy_taps(
-                &tile.src, points.x[i], points.y[i], colour, size,
+                &tile.src, points.x[i], points.y[i], colour,
                 tile.scratch + self.patches_at + waiting * self.patch_bytes,
             ):
                 scratch.patch_offsets[waiting] = <int32_t>(waiting * self.patch_bytes)
@@ -205,47 +236,55 @@ cdef class Warper(Engine):
                 scratch.patch_y_fraction[waiting] = points.y_fraction[i]
                 scratch.patch_pixels[waiting] = i
                 waiting += 1
+                if waiting == self.patch_count:
+                    self.sample_patches(tile, waiting, out)
+                    waiting = 0
             else:
                 memcpy(out + i * size, kept + i * size, size)
-            if waiting == self.patch_count or (waiting and edge == edge_count - 1):
-                self.sample_patches(tile, waiting)
-                for i in range(waiting):
-                    memcpy(
-                        out + scratch.patch_pixels[i] * size,
-                        tile.scratch + self.sampled_at + i * size, size,
-                    )
-                waiting = 0
+        if waiting:
+            self.sample_patches(tile, waiting, out)
 
     cdef inline bint copy_taps(
-        self, const Image* src, int x, int y, const uint8_t* colour, Py_ssize_t size, uint8_t* patch
+        self, const Image* src, int x, int y, const uint8_t* colour, uint8_t* patch
     ) noexcept nogil:
         """Fills a patch, or returns false if the window of the source lacks one of its taps."""
-        cdef int columns[kMostTaps]
-        cdef int rows[kMostTaps]
-        cdef int taps = self.taps, row, tap
-        cdef const uint8_t* line
+        cdef int32_t columns[kMostTaps]
+        cdef int32_t rows[kMostTaps]
+        cdef int taps = self.taps, size = self.size, first = 0, end = taps, tap
+        cdef Py_ssize_t row_bytes = <Py_ssize_t>taps * size
         if not (
             self.find_taps(x, self.width, self.src_left, src.width, columns)
             and self.find_taps(y, self.height, self.src_top, src.height, rows)
         ):
             return False
-        for row in range(taps):
-            line = src.data + max(rows[row], 0) * src.stride
-            for tap in range(taps):
-                memcpy(
-                    patch, colour if (rows[row] | columns[tap]) < 0 else line + columns[tap] * size,
-                    size,
+        # Under a constant border, the taps that have a pixel lie together.
+        while columns[first] < 0:
+            first += 1
+        while columns[end - 1] < 0:
+            end -= 1
+        if end - first < taps or rows[0] < 0 or rows[taps - 1] < 0:
+            fill_pixels(patch, colour, size, taps * taps)
+        for tap in range(first, end):
+            columns[tap] *= size
+        for tap in range(taps):
+            if rows[tap] >= 0:
+                copy_pixels(
+                    patch + tap * row_bytes + first * <Py_ssize_t>size, pixel_at(src, 0, rows[tap]),
+                    &columns[first], end - first, size, False,
                 )
-                patch += size
         return True
 
     cdef inline bint find_taps(
-        self, int whole, int size, int start, int length, int* indices
+        self, int whole, int size, int start, int length, int32_t* indices
     ) noexcept nogil:
-        cdef int taps = self.taps, tap, index
+        cdef int taps = self.taps, first = whole - taps_before(taps), tap, index
         cdef Border border = self.border
+        if start <= first <= start + length - taps:
+            for tap in range(taps):
+                indices[tap] = first - start + tap
+            return True
         for tap in range(taps):
-            index = border_index(whole - taps_before(taps) + tap, size, border)
+            index = border_index(first + tap, size, border)
             if index >= 0:
                 index += size - start if index < start else -start
                 if index >= length:
@@ -253,12 +292,16 @@ cdef class Warper(Engine):
             indices[tap] = index
         return True
 
-    cdef void sample_patches(self, Tile* tile, int count) noexcept nogil:
+    cdef void sample_patches(self, Tile* tile, int count, uint8_t* out) noexcept nogil:
         cdef Scratch* scratch = <Scratch*>tile.scratch
+        cdef uint8_t* sampled = tile.scratch + self.sampled_at
+        cdef Py_ssize_t size = self.size, i
         cdef Batch batch
         batch.corner, batch.stride = tile.scratch + self.patches_at, self.patch_bytes // self.taps
         batch.offsets, batch.count = &scratch.patch_offsets[0], count
         batch.x_fraction = &scratch.patch_x_fraction[0]
         batch.y_fraction = &scratch.patch_y_fraction[0]
         memset(scratch.patch_offsets + count, 0, (kSpanRoom - kSpanPixels) * sizeof(int32_t))
-        self.interpolator.sample(tile.kernels, &batch, tile.scratch + self.sampled_at)
+        self.interpolator.sample(tile.kernels, &batch, sampled)
+        for i in range(count):
+            memcpy(out + scratch.patch_pixels[i] * size, sampled + i * size, size)

@@ -1,4 +1,4 @@
-// The vector operations in AVX2. This file says what each one does; neon.h has the same names.
+// The vector operations in AVX2. This file says what each one does; the others have the same names.
 //
 // A vector is kLanes lanes of 16 bytes, and a lane is four 32-bit words. Shuffles, packs and
 // interleaves work within each lane.
@@ -24,9 +24,6 @@ using Mask = __m256i;
 
 CVGEOM_INLINE Ints load(const void* at) { return _mm256_loadu_si256(static_cast<const Ints*>(at)); }
 CVGEOM_INLINE void store(void* at, Ints v) { _mm256_storeu_si256(static_cast<Ints*>(at), v); }
-CVGEOM_INLINE void prefetch(const void* at) {
-  _mm_prefetch(static_cast<const char*>(at), _MM_HINT_T0);
-}
 
 // Lane l is loaded from address(l). With kBytes 8, the upper half of each lane is unspecified.
 template <int kBytes = 16, class Address>
@@ -166,7 +163,16 @@ CVGEOM_INLINE Ints odd_words(Ints a, Ints b) {
 CVGEOM_INLINE Ints pack_int16(Ints a, Ints b) { return _mm256_packs_epi32(a, b); }
 CVGEOM_INLINE Ints pack_uint16(Ints a, Ints b) { return _mm256_packus_epi32(a, b); }
 CVGEOM_INLINE Ints pack_uint8(Ints a, Ints b) { return _mm256_packus_epi16(a, b); }
-// The one shuffle across lanes: after a pack, puts all of a's elements before b's.
+
+// ---- Shuffles across lanes ----
+
+// Lane l of v[k] and lane k of v[l] change places.
+CVGEOM_INLINE void transpose_lanes(Ints (&v)[kLanes]) {
+  const Ints low = _mm256_permute2x128_si256(v[0], v[1], 0x20);
+  v[1] = _mm256_permute2x128_si256(v[0], v[1], 0x31);
+  v[0] = low;
+}
+// After a pack, puts all of a's elements before b's.
 CVGEOM_INLINE Ints order_packed(Ints v) { return _mm256_permute4x64_epi64(v, 0xD8); }
 
 }  // namespace cvgeom::avx2

@@ -6,6 +6,7 @@
 #include <type_traits>
 #include <utility>
 
+#include "prefetch.h"
 #include "table.h"
 
 // A kernel is compiled as one function, with all of its helpers and lambdas inlined.
@@ -24,6 +25,27 @@ CVGEOM_INLINE T read(const void* at) {
   T value;
   std::memcpy(&value, at, sizeof value);
   return value;
+}
+
+// Of a number that is not zero.
+CVGEOM_INLINE int lowest_bit(unsigned bits) {
+#if defined(_MSC_VER)
+  unsigned long index;
+  _BitScanForward(&index, bits);
+  return static_cast<int>(index);
+#else
+  return __builtin_ctz(bits);
+#endif
+}
+
+CVGEOM_INLINE int highest_bit(unsigned bits) {
+#if defined(_MSC_VER)
+  unsigned long index;
+  _BitScanReverse(&index, bits);
+  return static_cast<int>(index);
+#else
+  return 31 - __builtin_clz(bits);
+#endif
 }
 
 template <class Body, int... kIndices>

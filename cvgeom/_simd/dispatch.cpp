@@ -13,20 +13,37 @@ namespace avx2 {
 const RowKernels* kernels();
 }
 
-static bool has_avx2() {
+namespace avx512 {
+const RowKernels* kernels();
+}
+
 #if defined(_MSC_VER)
+
+// Whether the CPU has these bits of leaf 7, and the system saves these sets of registers.
+static bool has(unsigned features, unsigned registers) {
   int basic[4], extended[4];
   __cpuid(basic, 1);
   __cpuidex(extended, 7, 0);
-  const bool saves_ymm = (basic[2] >> 27 & 1) && (_xgetbv(0) & 6) == 6;
-  return saves_ymm && (extended[1] >> 5 & 1);
+  return (basic[2] >> 27 & 1) && (_xgetbv(0) & registers) == registers &&
+         (extended[1] & features) == features;
+}
+static bool has_avx2() { return has(1u << 5, 0x06); }
+static bool has_avx512() { return has(1u << 16 | 1u << 17 | 1u << 30 | 1u << 31, 0xE6); }
+
 #else
-  return __builtin_cpu_supports("avx2");
-#endif
+
+static bool has_avx2() { return __builtin_cpu_supports("avx2"); }
+static bool has_avx512() {
+  return __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") &&
+         __builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512vl");
 }
 
+#endif
+
 const RowKernels* supported_kernels(int index) {
-  return index == 0 && has_avx2() ? avx2::kernels() : nullptr;
+  if (!has_avx2()) return nullptr;
+  if (index == 0) return avx2::kernels();
+  return index == 1 && has_avx512() ? avx512::kernels() : nullptr;
 }
 
 #elif defined(CVGEOM_ARM)

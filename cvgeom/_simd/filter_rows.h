@@ -43,9 +43,7 @@ CVGEOM_INLINE Sums sum_block(const T* at, ptrdiff_t stride, const float* weights
     const T* row = reinterpret_cast<const T*>(reinterpret_cast<const uint8_t*>(at) + tap * stride);
     const Floats weight = floats(weights[tap]);
     repeat<4>([&](int k) {
-      Floats samples;
-      if constexpr (kIsFloat<T>) samples = load_floats(row + k * kWords);
-      else samples = to_floats(load_widened(row + k * kWords));
+      const Floats samples = load_samples(row + k * kWords);
       sums.v[k] = as_ints(add(as_floats(sums.v[k]), mul(samples, weight)));
     });
   }
@@ -60,7 +58,7 @@ CVGEOM_KERNEL void sum_down(const uint8_t* top, ptrdiff_t stride, const void* we
   using Sum = std::conditional_t<kIsByte<T>, int32_t, float>;
   Sum* const sums = static_cast<Sum*>(out);
   const auto keep = [&](int i, const Sums& block) {
-    if constexpr (kIsByte<T>) store_lanes(reinterpret_cast<uint8_t*>(sums + i), 16, block.v);
+    if constexpr (kIsByte<T>) store_by_lane(reinterpret_cast<uint8_t*>(sums + i), block.v);
     else repeat<4>([&](int k) { store(sums + i + k * kWords, block.v[k]); });
   };
   const auto run = [&](auto tap_count, bool resuming) {
@@ -86,9 +84,8 @@ CVGEOM_KERNEL void sum_down(const uint8_t* top, ptrdiff_t stride, const void* we
 // kWords rows. Its taps are then whole vectors, at any ratio and for any number of channels.
 
 template <class T>
-CVGEOM_INLINE void rows_to_columns(const Strip& strip, float* columns) {
-  const uint8_t* const sums = strip.sums;
-  const ptrdiff_t stride = strip.stride, count = strip.width * strip.channels;
+CVGEOM_INLINE void rows_to_columns(const uint8_t* sums, ptrdiff_t stride, ptrdiff_t count,
+                                   float* columns) {
   for (ptrdiff_t i = 0; i < count; i += 4) {
     Ints v[4];
     repeat<4>([&](int k) {
@@ -130,7 +127,8 @@ template <int kChannels>
 CVGEOM_KERNEL void weigh_channels(const float* columns, int left, int channels, const Taps& taps,
                                   int count, float* out) {
   switch (taps.most) {
-    case 2: return weigh_columns<kChannels, 2>(columns, left, channels, taps, count, out);
+    case 2:
+    case 3: return weigh_columns<kChannels, 2>(columns, left, channels, taps, count, out);
     case 4: return weigh_columns<kChannels, 4>(columns, left, channels, taps, count, out);
     case 6: return weigh_columns<kChannels, 6>(columns, left, channels, taps, count, out);
     default: return weigh_columns<kChannels, 8>(columns, left, channels, taps, count, out);
@@ -145,8 +143,7 @@ CVGEOM_INLINE void columns_to_rows(const float* columns, Floats scales, int coun
   constexpr int kSize = sizeof(T), kPerWord = 4 / kSize;
   static constexpr ByteMask kByRow(
       [](int i) { return (i % 4 / kSize * 4 + i / 4) * kSize + i % kSize; });
-  cover(count, 4 * kPerWord, [&](int i) {
-    Ints v[4];
+  const auto sixteen_bytes = [&](int i, Ints(&v)[4]) {
     repeat<4>([&](int k) {
       Floats group[kPerWord];
       repeat<kPerWord>([&](int j) {
@@ -156,30 +153,65 @@ CVGEOM_INLINE void columns_to_rows(const float* columns, Floats scales, int coun
       v[k] = kIsFloat<T> ? narrow<T>(group) : shuffle(narrow<T>(group), kByRow);
     });
     transpose(v);
-    store_lanes(out + i * kSize, stride, v);
+  };
+  if (count * kSize < kBytes) {
+    return cover(count, 16 / kSize, [&](int i) {
+      Ints v[4];
+      sixteen_bytes(i, v);
+      store_lanes(out + i * kSize, stride, v);
+    });
+  }
+  // Whole vectors, where there is room: the rows may all share one set of the cache, which could
+  // not hold their lines from one short store to the next.
+  cover(count, kBytes / kSize, [&](int i) {
+    Ints pieces[kLanes][4];
+    repeat<kLanes>([&](int piece) { sixteen_bytes(i + piece * 16 / kSize, pieces[piece]); });
+    repeat<4>([&](int k) {
+      Ints rows[kLanes];
+      repeat<kLanes>([&](int piece) { rows[piece] = pieces[piece][k]; });
+      transpose_lanes(rows);
+      repeat<kLanes>([&](int lane) {
+        uint8_t* at = out + (4 * lane + k) * stride + i * kSize;
+        prefetch(at + 256);
+        store(at, rows[lane]);
+      });
+    });
   });
 }
 
-// Writes `count` pixels, 16 bytes at least, to each of kWords rows.
-template <class T>
-CVGEOM_KERNEL void sum_across(const Strip* strip, const Taps* taps, int count, uint8_t* out,
-                              ptrdiff_t stride) {
-  const int channels = strip->channels, left = strip->left;
-  float* const columns = strip->scratch;
-  float* const results = columns + (strip->width * channels + 4) * kWords;
-  rows_to_columns<T>(*strip, columns);
+static void weigh_chunk(const float* columns, int left, int channels, const Taps& taps, int count,
+                        float* results) {
   switch (channels) {
-    case 1: weigh_channels<1>(columns, left, 1, *taps, count, results); break;
-    case 2: weigh_channels<2>(columns, left, 2, *taps, count, results); break;
-    case 3: weigh_channels<3>(columns, left, 3, *taps, count, results); break;
-    case 4: weigh_channels<4>(columns, left, 4, *taps, count, results); break;
-    default:
-      cover(channels, 4, [&](int c) {
-        weigh_columns<4, 2>(columns + c * kWords, left, channels, *taps, count,
-                            results + c * kWords);
-      });
+    case 1: return weigh_channels<1>(columns, left, 1, taps, count, results);
+    case 2: return weigh_channels<2>(columns, left, 2, taps, count, results);
+    case 3: return weigh_channels<3>(columns, left, 3, taps, count, results);
+    case 4: return weigh_channels<4>(columns, left, 4, taps, count, results);
   }
-  columns_to_rows<T>(results, load_floats(strip->scales), count * channels, out, stride);
+  cover(channels, 4, [&](int c) {
+    weigh_columns<4, 2>(columns + c * kWords, left, channels, taps, count, results + c * kWords);
+  });
+}
+
+// Writes `count` pixels to each of kWords rows. They, and a chunk, make 16 bytes at least.
+template <class T>
+CVGEOM_KERNEL void sum_across(const Strip* strip, const Taps* all_taps, int count, uint8_t* out,
+                              ptrdiff_t stride) {
+  const int channels = strip->channels, pixel_bytes = channels * sizeof(T);
+  for (int done = 0; done < count; done += strip->chunk) {
+    const int end = done + strip->chunk < count ? done + strip->chunk : count;
+    const int x = (end - done) * pixel_bytes < 16 ? end - 1 - 15 / pixel_bytes : done;
+    const Taps taps = {all_taps->most, all_taps->first + x, all_taps->counts + x,
+                       static_cast<const float*>(all_taps->weights) + x * all_taps->most};
+    const int left = taps.first[0], last = end - x - 1;
+    const int samples = (taps.first[last] + taps.counts[last] - left) * channels;
+    float* const columns = strip->scratch;
+    float* const results = columns + (samples + 4) * kWords;
+    rows_to_columns<T>(strip->sums + (left - strip->left) * channels * 4, strip->stride, samples,
+                       columns);
+    weigh_chunk(columns, left, channels, taps, end - x, results);
+    columns_to_rows<T>(results, load_floats(strip->scales), (end - x) * channels,
+                       out + x * pixel_bytes, stride);
+  }
 }
 
 }  // namespace cvgeom::CVGEOM_ISA

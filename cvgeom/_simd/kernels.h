@@ -2,6 +2,8 @@
 #pragma once
 
 #include "filter_rows.h"
+#include "halving_rows.h"
+#include "locate_rows.h"
 #include "position_rows.h"
 #include "sample_rows.h"
 #include "shuffle_rows.h"
@@ -18,6 +20,7 @@ const RowKernels* kernels() {
       {blend_down<false>, blend_down<true>},
       {sum_down<uint8_t>, sum_down<uint16_t>, sum_down<int16_t>, sum_down<float>},
       {sum_across<uint8_t>, sum_across<uint16_t>, sum_across<int16_t>, sum_across<float>},
+      locate_affine,
       place_affine,
       place_perspective,
       place_floats,

@@ -41,13 +41,6 @@ CVGEOM_INLINE Ints load(const void* at) {
   return from_u8(vld1q_u8(static_cast<const uint8_t*>(at)));
 }
 CVGEOM_INLINE void store(void* at, Ints a) { vst1q_u8(static_cast<uint8_t*>(at), u8(a)); }
-CVGEOM_INLINE void prefetch(const void* at) {
-#if defined(_MSC_VER)
-  __prefetch(at);
-#else
-  __builtin_prefetch(at);
-#endif
-}
 
 template <int kBytes = 16, class Address>
 CVGEOM_INLINE Ints load_lanes(Address address) {
@@ -175,6 +168,10 @@ CVGEOM_INLINE Ints pack_uint16(Ints a, Ints b) {
 CVGEOM_INLINE Ints pack_uint8(Ints a, Ints b) {
   return from_u8(vqmovun_high_s16(vqmovun_s16(s16(a)), s16(b)));
 }
+
+// ---- Shuffles across lanes ----
+
+CVGEOM_INLINE void transpose_lanes(Ints (&)[kLanes]) {}
 CVGEOM_INLINE Ints order_packed(Ints a) { return a; }
 
 }  // namespace cvgeom::neon

@@ -1,22 +1,37 @@
-// Where the pixels of a span come from, and where that is in memory.
+// Where in the source the pixels of a span lie.
 #pragma once
 
 #include "vectors.h"
 
 namespace cvgeom::CVGEOM_ISA {
 
+// kWords positions along one axis.
+struct Coordinates {
+  Ints whole, fraction;
+};
+
+CVGEOM_INLINE Coordinates load_coordinates(const int32_t* wholes, const int32_t* fractions) {
+  return {load(wholes), load(fractions)};
+}
+
+CVGEOM_INLINE void store_coordinates(int32_t* wholes, int32_t* fractions, Coordinates v) {
+  store(wholes, v.whole);
+  store(fractions, v.fraction);
+}
+
 // The sum of each column's term and the row's, which is {x, y, x_fraction, y_fraction}.
 CVGEOM_KERNEL void place_affine(const Points* columns, const int32_t* row, int count, Points* out) {
-  const auto place = [&](const int32_t* wholes, const int32_t* fractions, Ints whole, Ints fraction,
-                         int32_t* out_wholes, int32_t* out_fractions) {
-    const Ints sum = add(load(fractions), fraction);
-    store(out_wholes, add(add(load(wholes), whole), shift_right(sum, kFractionBits)));
-    store(out_fractions, bit_and(sum, ints(kOne - 1)));
+  const auto sum = [](Coordinates a, Coordinates b) {
+    const Ints fraction = add(a.fraction, b.fraction);
+    return Coordinates{add(add(a.whole, b.whole), shift_right(fraction, kFractionBits)),
+                       bit_and(fraction, ints(kOne - 1))};
   };
-  const Ints x = ints(row[0]), y = ints(row[1]), x_part = ints(row[2]), y_part = ints(row[3]);
-  for (int i = 0; i < count; i += kWords) {
-    place(columns->x + i, columns->x_fraction + i, x, x_part, out->x + i, out->x_fraction + i);
-    place(columns->y + i, columns->y_fraction + i, y, y_part, out->y + i, out->y_fraction + i);
+  const Coordinates x_term = {ints(row[0]), ints(row[2])}, y_term = {ints(row[1]), ints(row[3])};
+  for (ptrdiff_t i = 0; i < count; i += kWords) {
+    const Coordinates x = sum(load_coordinates(columns->x + i, columns->x_fraction + i), x_term);
+    const Coordinates y = sum(load_coordinates(columns->y + i, columns->y_fraction + i), y_term);
+    store_coordinates(out->x + i, out->x_fraction + i, x);
+    store_coordinates(out->y + i, out->y_fraction + i, y);
   }
 }
 
@@ -96,114 +111,6 @@ CVGEOM_KERNEL bool place_floats(const float* xs, const float* ys, int step, int 
     split(y, out->y + i, out->y_fraction + i);
   });
   return tame;
-}
-
-CVGEOM_INLINE Mask beyond(Ints v, int32_t low, int32_t high) {
-  return either(greater(ints(low), v), greater(v, ints(high)));
-}
-
-CVGEOM_INLINE Ints round_position(const Rounding& rule, int32_t* wholes, int32_t* fractions) {
-  Ints whole = load(wholes), fraction = load(fractions);
-  const Ints joined = add(shift_left(whole, kFractionBits), fraction);
-  const Ints odd = bit_and(shift_right(joined, rule.shift), ints(rule.to_even));
-  fraction = add(add(fraction, ints(rule.bias)), odd);
-  whole = add(whole, shift_right(fraction, kFractionBits));
-  store(wholes, whole);
-  store(fractions, bit_and(fraction, ints(kOne - (1 << rule.shift))));
-  return whole;
-}
-
-// v modulo the period, for |v| < 2^29. A float quotient can be off by more than one, so far
-// positions are reduced twice.
-CVGEOM_INLINE Ints remainder(Ints v, int32_t period) {
-  const Ints step = ints(period), zero = ints(0);
-  if (bits_of(beyond(v, -period, 2 * period - 1))) {
-    const Floats inverse = floats(1.0f / static_cast<float>(period));
-    repeat<2>([&](int) { v = sub(v, mul(to_ints(floor(mul(to_floats(v), inverse))), step)); });
-  }
-  v = select(greater(zero, v), add(v, step), v);
-  return select(greater(step, v), v, sub(v, step));
-}
-
-CVGEOM_INLINE Ints fold_position(Fold fold, const FrameAxis& axis, Ints whole, int32_t* fractions) {
-  const Ints fraction = load(fractions), zero = ints(0), one = ints(kOne);
-  if (fold == kClamped) {
-    const Mask before = greater(zero, whole), after = greater(whole, ints(axis.last));
-    store(fractions, select(before, zero, select(after, one, fraction)));
-    return select(before, zero, select(after, ints(axis.last), whole));
-  }
-  const Ints rest = remainder(whole, axis.period);
-  const Mask forward = greater(ints(axis.turn), rest);
-  store(fractions, select(forward, fraction, sub(one, fraction)));
-  return select(forward, rest, sub(ints(axis.mirror), rest));
-}
-
-// Narrows the span to the pixels that may show the source. Rounding can still add one to a position.
-CVGEOM_INLINE void trim(const Frame& frame, int count, Span* span) {
-  const auto visible = [&](int i) {
-    const Mask x = beyond(load(span->points.x + i), frame.x.visible_low - 1, frame.x.visible_high);
-    const Mask y = beyond(load(span->points.y + i), frame.y.visible_low - 1, frame.y.visible_high);
-    const unsigned present = count - i < kWords ? (1u << (count - i)) - 1 : kAllWords;
-    return ~bits_of(either(x, y)) & present;
-  };
-  int begin = 0, end = (count - 1) / kWords * kWords;
-  while (begin < count && !visible(begin)) begin += kWords;
-  if (begin >= count) {
-    span->begin = span->end = 0;
-    return;
-  }
-  while (!visible(end)) end -= kWords;
-  for (unsigned bits = visible(begin); !(bits & 1); bits >>= 1) ++begin;
-  for (unsigned bits = visible(end); bits; bits >>= 1) ++end;
-  span->begin = begin;
-  span->end = end;
-}
-
-template <bool kRounds>
-CVGEOM_INLINE void locate_trimmed(const Frame frame, Span* span) {
-  Points& points = span->points;
-  const int end = span->end;
-  int edge_count = 0;
-  for (int i = span->begin; i < end; i += kWords) {
-    Ints x = kRounds ? round_position(frame.rounding, points.x + i, points.x_fraction + i)
-                     : load(points.x + i);
-    Ints y = kRounds ? round_position(frame.rounding, points.y + i, points.y_fraction + i)
-                     : load(points.y + i);
-    Ints offsets;
-    const auto find_edges = [&] {
-      offsets = add(mul(sub(y, ints(frame.y.inside_low)), ints(frame.stride)),
-                    mul(sub(x, ints(frame.x.inside_low)), ints(frame.pixel_bytes)));
-      return either(either(beyond(x, frame.x.inside_low, frame.x.inside_high),
-                           beyond(y, frame.y.inside_low, frame.y.inside_high)),
-                    greater(offsets, ints(frame.largest_offset)));
-    };
-    Mask edges = find_edges();
-    if (bits_of(edges)) {
-      if (frame.fold != kUnfolded) {
-        const Mask somewhere = greater(x, ints(kNowhere));
-        x = select(somewhere, fold_position(frame.fold, frame.x, x, points.x_fraction + i), x);
-        y = fold_position(frame.fold, frame.y, y, points.y_fraction + i);
-        store(points.x + i, x);
-        store(points.y + i, y);
-        edges = find_edges();
-      }
-      offsets = select(edges, ints(0), offsets);
-      int pixel = i;
-      for (unsigned bits = bits_of(edges); bits && pixel < end; bits >>= 1, ++pixel) {
-        span->edges[edge_count] = pixel;
-        edge_count += bits & 1;
-      }
-    }
-    store(span->offsets + i, offsets);
-  }
-  span->edge_count = edge_count;
-}
-
-// Leaves a safe offset in every word up to the end of the last vector, for the samplers' tails.
-CVGEOM_KERNEL void locate(const Frame* frame, int count, Span* span) {
-  trim(*frame, count, span);
-  if (frame->rounding.shift) locate_trimmed<true>(*frame, span);
-  else locate_trimmed<false>(*frame, span);
 }
 
 }  // namespace cvgeom::CVGEOM_ISA

@@ -28,7 +28,9 @@ struct Group {
   }
   auto words(int row, int skip) const {
     const uint8_t* start = corner + row * stride + skip;
-    return [start, at = offsets](int word) { return start + at[word]; };
+    // Sixteen offsets do not fit the registers, and reading one again is cheaper than spilling it.
+    const std::conditional_t<(kWords > 8), volatile int32_t, int32_t>* at = offsets;
+    return [start, at](int word) { return start + at[word]; };
   }
 };
 
@@ -171,11 +173,7 @@ CVGEOM_INLINE void filter_bytes(const Group<kTaps>& group, const Floats* across,
 template <class T, int kTurn, int kTaps>
 CVGEOM_INLINE Floats sum_four_down(const Group<kTaps>& group, const Floats* down, int sample) {
   const auto weighed_row = [&](int row) {
-    const Ints v = load_lanes<4 * sizeof(T)>(group.lanes(kTurn, row, sample * sizeof(T)));
-    Floats samples;
-    if constexpr (kIsFloat<T>) samples = as_floats(v);
-    else if constexpr (std::is_unsigned_v<T>) samples = to_floats(zip_low<16>(v, ints(0)));
-    else samples = to_floats(shift_right_signed(zip_low<16>(v, v), 16));
+    const Floats samples = load_sample_lanes<T>(group.lanes(kTurn, row, sample * sizeof(T)));
     return mul(samples, spread<kTurn>(down[row]));
   };
   Floats total = weighed_row(0);
@@ -216,34 +214,17 @@ CVGEOM_INLINE void filter_floats(const Group<kTaps>& group, const Floats* across
 
 // ---- The kernel ----
 
-// Writes kWords pixels, and up to 16 bytes of anything after them.
-template <class T, int kChannels>
-CVGEOM_INLINE void store_pixels(const Floats (&results)[4], uint8_t* out) {
-  constexpr int kSize = sizeof(T), kPixel = kChannels * kSize;
-  if constexpr (kChannels == 1) {
-    const Floats same[] = {results[0], results[0], results[0], results[0]};
-    store_lanes(out, 4 * kSize, {narrow<T>(same)});
-  } else {
-    static constexpr ByteMask kCloseUp(
-        [](int i) { return (i / kPixel * 4 * kSize + i % kPixel) % 16; });
-    Ints v[kSize];
-    repeat<kSize>([&](int k) {
-      v[k] = narrow<T>(results + k * 4 / kSize);
-      if constexpr (kChannels < 4 && kSize < 4) v[k] = shuffle(v[k], kCloseUp);
-    });
-    store_lanes(out, 4 * kPixel / kSize, v);
-  }
-}
-
 template <class T, int kChannels, int kTaps>
 CVGEOM_KERNEL void sample(const Sampler* given_sampler, const Batch* given_batch, uint8_t* out) {
   constexpr int kPixel = kChannels * sizeof(T), kWritten = kWords * kPixel + 16;
   const Sampler sampler = *given_sampler;
   const Batch batch = *given_batch;
   // Groups whose stores would pass the end of `out` go here instead.
-  uint8_t tail[2 * kWritten];
-  int in_place = batch.count;
-  for (int i = 0; i < batch.count; i += kWords) {
+  uint8_t tail[3 * kWritten];
+  const ptrdiff_t spare = batch.count - (16 + kPixel - 1) / kPixel;
+  const ptrdiff_t in_place = spare > 0 ? spare / kWords * kWords : 0;
+  uint8_t* to = out;
+  for (ptrdiff_t i = 0; i < batch.count; i += kWords, to += kWords * kPixel) {
     const Group<kTaps> group{sampler,           batch.corner,
                              batch.stride,      batch.offsets + i,
                              load(batch.x_fraction + i), load(batch.y_fraction + i)};
@@ -257,41 +238,19 @@ CVGEOM_KERNEL void sample(const Sampler* given_sampler, const Batch* given_batch
       if constexpr (kIsByte<T>) filter_bytes<kChannels>(group, across, down, results);
       else filter_floats<T, kChannels>(group, across, down, results);
     }
-    uint8_t* to = out + i * kPixel;
-    if ((batch.count - i) * kPixel < kWritten) {
-      if (i < in_place) in_place = i;
-      to = tail + (i - in_place) * kPixel;
-    }
+    if (i == in_place) to = tail;
     store_pixels<T, kChannels>(results, to);
   }
   std::memcpy(out + in_place * kPixel, tail, (batch.count - in_place) * kPixel);
 }
 
-template <class T, int kChannels>
-static SampleKernel sampler_of_taps(const Sampler& sampler) {
-  if (sampler.table) return sampler.taps == 8 ? sample<T, kChannels, 8> : sample<T, kChannels, 0>;
-  return sampler.taps == 2 ? sample<T, kChannels, 2> : sample<T, kChannels, 4>;
-}
-
-template <class T>
-static SampleKernel sampler_of_channels(const Sampler& sampler) {
-  switch (sampler.channels) {
-    case 1: return sampler_of_taps<T, 1>(sampler);
-    case 2: return sampler_of_taps<T, 2>(sampler);
-    case 3: return sampler_of_taps<T, 3>(sampler);
-    case 4: return sampler_of_taps<T, 4>(sampler);
-    default: return nullptr;
-  }
-}
-
 static SampleKernel choose_sampler(Depth depth, const Sampler* sampler) {
-  switch (depth) {
-    case kUint8: return sampler_of_channels<uint8_t>(*sampler);
-    case kUint16: return sampler_of_channels<uint16_t>(*sampler);
-    case kInt16: return sampler_of_channels<int16_t>(*sampler);
-    case kFloat32: return sampler_of_channels<float>(*sampler);
-    default: return nullptr;
-  }
+  return for_pixel_type(depth, sampler->channels, [&](auto type, auto channels) -> SampleKernel {
+    using T = decltype(type);
+    constexpr int kCount = decltype(channels)::value;
+    if (sampler->table) return sampler->taps == 8 ? sample<T, kCount, 8> : sample<T, kCount, 0>;
+    return sampler->taps == 2 ? sample<T, kCount, 2> : sample<T, kCount, 4>;
+  });
 }
 
 }  // namespace cvgeom::CVGEOM_ISA

@@ -11,35 +11,15 @@ CVGEOM_INLINE Ints gather_blocks(const Shuffles& plan, int block, const uint8_t*
   return shuffle(bytes, load(plan.masks + 16 * block));
 }
 
-// Stores make_lanes(block) for as long as its 16-byte stores stay within `count` bytes, and
-// returns how many bytes are done.
-template <class MakeLanes>
-CVGEOM_INLINE int store_blocks(int step, uint8_t* out, int count, MakeLanes make_lanes) {
-  const int last = count - 16 - (kLanes - 1) * step;
-  int done = 0;
-  for (int block = 0; done <= last; block += kLanes, done += kLanes * step) {
-    store_lanes(out + done, step, {make_lanes(block)});
-  }
-  return done;
-}
-
+// Goes on for as long as its stores stay within `count` bytes, and returns how many are done.
 CVGEOM_KERNEL int pick(const Shuffles* shuffles, const uint8_t* row, uint8_t* out, int count) {
   const Shuffles plan = *shuffles;
-  return store_blocks(plan.step, out, count,
-                      [&](int block) { return gather_blocks(plan, block, row); });
-}
-
-// The masks put each output's left and right samples side by side.
-CVGEOM_KERNEL int halve(const Shuffles* shuffles, const uint8_t* upper, const uint8_t* lower,
-                        uint8_t* out, int count) {
-  const Shuffles plan = *shuffles;
-  const Ints ones = shorts(0x0101);
-  return store_blocks(plan.step, out, count, [&](int block) {
-    const Ints sums = add16(dot8(gather_blocks(plan, block, upper), ones),
-                            dot8(gather_blocks(plan, block, lower), ones));
-    const Ints means = shift_right16(add16(sums, shorts(2)), 2);
-    return pack_uint8(means, means);
-  });
+  const int last = count - 16 - (kLanes - 1) * plan.step;
+  int done = 0;
+  for (int block = 0; done <= last; block += kLanes, done += kLanes * plan.step) {
+    store_lanes(out + done, plan.step, {gather_blocks(plan, block, row)});
+  }
+  return done;
 }
 
 // Two rows at once, which share the loads of the plan. The outputs need room for all its blocks

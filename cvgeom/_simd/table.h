@@ -44,6 +44,7 @@ struct Strip {
   ptrdiff_t stride;
   int left, width;  // the source pixels that the rows hold
   int channels;
+  int chunk;  // outputs that go across together: few enough to stay in the first-level cache
   float scales[kMostStripRows];  // uint8 only: the worth of 1 in each row's whole-number sums
   float* scratch;                // a vector per sample of input and of output, and 4 more
 };
@@ -126,7 +127,7 @@ struct RowKernels {
   int vector_bytes;
 
   int (*pick)(const Shuffles*, const uint8_t* row, uint8_t* out, int count);
-  int (*halve)(const Shuffles*, const uint8_t* upper, const uint8_t* lower, uint8_t* out,
+  int (*halve)(Depth, int channels, const uint8_t* upper, const uint8_t* lower, uint8_t* out,
                int count);
   // Indexed by whether the mode is LINEAR_EXACT.
   void (*blend_across[2])(const Shuffles*, const uint8_t* const* rows, uint16_t* const* outs);
@@ -137,6 +138,7 @@ struct RowKernels {
   void (*sum_across[kVectorDepths])(const Strip*, const Taps*, int count, uint8_t* out,
                                     ptrdiff_t stride);
 
+  void (*locate_affine)(const Points* columns, const int32_t* row, const Frame*, int count, Span*);
   void (*place_affine)(const Points* columns, const int32_t* row, int count, Points*);
   bool (*place_perspective)(const double* slopes, const double* row, int left, int count, Points*);
   bool (*place_floats)(const float* xs, const float* ys, int step, int count, Points*);

@@ -11,8 +11,6 @@ IS_V4 = os.environ.get("CVGEOM_ORACLE") == "4"
 ours = cvgeom.v4 if IS_V4 else cvgeom
 
 assert opencv.__version__ == ours.__version__, f"the oracle must be OpenCV {ours.__version__}"
-# With Intel's IPP, OpenCV differs from itself.
-opencv.ipp.setUseIPP(False)
 
 
 def both(function, *arguments, **options):

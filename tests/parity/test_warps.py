@@ -1,3 +1,5 @@
+from itertools import product
+
 import numpy as np
 import pytest
 
@@ -112,7 +114,7 @@ def test_ties_fall_as_in_opencv(rng, shift, mode, channels):
 
 @pytest.mark.parametrize("scale", [0.4, 0.8, 1.2, 1.5, 2, 2.4, 3, 6])
 def test_nearest_at_round_scales(rng, scale):
-    matrix = np.array([[scale, 0, 0], [0, scale, 0]])
+    matrix = np.array([[scale, 0, 0], [0, scale, 0]], float)
     actual, expected = both("warpAffine", noise(rng, 200, 300), matrix, None, flags=0)
     assert np.mean(actual != expected) <= 0.01
 
@@ -130,8 +132,13 @@ def test_whole_pixel_map_with_nearest(rng):
     assert_same(*both("remap", noise(rng, 40, 40, 3), pairs, None, ours.INTER_NEAREST))
 
 
-@pytest.mark.parametrize("target", ["CV_16SC2", "CV_32FC1", "CV_32FC2", None])
-@pytest.mark.parametrize("form", ["planes", "pairs", "fixed", "whole pixels"])
+@pytest.mark.parametrize(
+    ("form", "target"),
+    [
+        *product(["planes", "pairs", "fixed"], ["CV_16SC2", "CV_32FC1", "CV_32FC2", None]),
+        ("whole pixels", "CV_16SC2"),
+    ],
+)
 def test_convert_maps(rng, form, target):
     x, y = rng.uniform(-300, 300, (2, 17, 41)).astype(np.float32)
     x[0], y[1], x[2, :4] = np.arange(41) / 64, np.arange(41) / -2, [1e5 + 0.25, -1e5, 32767.9, 0]

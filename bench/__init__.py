@@ -1,0 +1,1 @@
+"""Times cvgeom beside its peers. See docs/performance.md."""

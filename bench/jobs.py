@@ -1,0 +1,174 @@
+"""The calls that are timed beside OpenCV. Each job takes a source and returns what to run."""
+
+from collections.abc import Callable
+from functools import lru_cache
+from types import ModuleType
+from typing import Any, NamedTuple
+
+import numpy as np
+
+import cvgeom
+
+from .timing import Cell, Race, against_opencv
+
+FULL_HD = (1920, 1080)
+MODES = {"nearest": 0, "linear": 1, "cubic": 2, "area": 3, "Lanczos": 4}
+TAPS = {"nearest": 1, "linear": 2, "cubic": 4, "Lanczos": 8}
+# The share of a warp's pixels whose position may round the other way.
+WARP_STRAYS = 0.01
+
+
+class Work(NamedTuple):
+    call: Callable[[ModuleType], Any]
+    read_bytes: float
+    strays: float = 0.0
+
+
+Job = Callable[[np.ndarray], Work]
+
+
+@lru_cache(8)
+def noise(size: tuple[int, int], pixels: str) -> np.ndarray:
+    """`pixels` is a dtype and a channel count, such as "uint8 x3"."""
+    dtype, channels = pixels.split(" x")
+    shape = size[::-1] if channels == "1" else (*size[::-1], int(channels))
+    rng = np.random.default_rng(0)
+    if dtype == "float32":
+        return rng.random(shape, np.float32)
+    return rng.integers(0, np.iinfo(dtype).max, shape, dtype, endpoint=True)
+
+
+def cells(
+    jobs: dict[str, Job],
+    pixel_types: list[str],
+    size: tuple[int, int] = FULL_HD,
+    *,
+    crop: bool = False,
+    v4: bool = False,
+) -> list[Cell]:
+    def prepare(job: Job, pixels: str) -> Race:
+        source = noise((size[0] + 101, size[1] + 20) if crop else size, pixels)
+        work = job(source[9 : 9 + size[1], 33 : 33 + size[0]] if crop else source)
+        return against_opencv(work.call, int(work.read_bytes), work.strays, v4=v4)
+
+    return [
+        Cell(name, pixels, lambda job=job, pixels=pixels: prepare(job, pixels))
+        for name, job in jobs.items()
+        for pixels in pixel_types
+    ]
+
+
+def size_of(image: np.ndarray) -> tuple[int, int]:
+    return image.shape[1], image.shape[0]
+
+
+def resize(size: tuple[int, int], mode: str) -> Job:
+    def job(image: np.ndarray) -> Work:
+        flag, rows_read = MODES[mode], min(1, TAPS.get(mode, len(image)) * size[1] / len(image))
+        return Work(lambda cv: cv.resize(image, size, interpolation=flag), image.nbytes * rows_read)
+
+    return job
+
+
+def _bytes_under(image: np.ndarray, matrix: np.ndarray, size: tuple[int, int]) -> float:
+    """How much of the source lands in a result of this size."""
+    matrix = np.vstack([matrix, [0, 0, 1]])[:3]
+    flags = cvgeom.INTER_NEAREST | cvgeom.WARP_INVERSE_MAP
+    seen = cvgeom.warpPerspective(np.ones(size[::-1], np.uint8), matrix, size_of(image), flags=flags)
+    return image.nbytes * float(seen.mean())
+
+
+def turn(
+    mode: str,
+    border: str = "CONSTANT",
+    degrees: float = 30,
+    scale: float = 1,
+    size: tuple[int, int] | None = None,
+) -> Job:
+    def job(image: np.ndarray) -> Work:
+        dsize, centre = size or size_of(image), np.array(size_of(image)) / 2
+        matrix = cvgeom.getRotationMatrix2D(centre, degrees, scale)
+        matrix[:, 2] += np.array(dsize) / 2 - centre + (0 if degrees else (3.3, 1.7))
+        flags, edge = MODES[mode], getattr(cvgeom, f"BORDER_{border}")
+        dst = np.zeros(dsize[::-1] + image.shape[2:], image.dtype) if border == "TRANSPARENT" else None
+
+        def call(cv: ModuleType) -> np.ndarray:
+            return cv.warpAffine(image, matrix, dsize, dst, flags, edge)
+
+        if dst is not None:  # the check needs each side's result from the same backdrop
+            return Work(lambda cv: dst.fill(0) or call(cv).copy(), image.nbytes, WARP_STRAYS)
+        return Work(call, _bytes_under(image, matrix, dsize), WARP_STRAYS)
+
+    return job
+
+
+def perspective(image: np.ndarray) -> Work:
+    size = size_of(image)
+    corners = np.float32([(0, 0), (1, 0), (1, 1), (0, 1)]) * np.float32(size)
+    moved = np.float32([(0.08, 0.05), (0.95, -0.03), (1.02, 0.96), (-0.02, 0.9)]) * np.float32(size)
+    matrix = cvgeom.getPerspectiveTransform(corners, moved)
+    read = _bytes_under(image, matrix, size)
+    return Work(lambda cv: cv.warpPerspective(image, matrix, size), read, WARP_STRAYS)
+
+
+def camera(size: tuple[int, int]) -> tuple[np.ndarray, np.ndarray]:
+    focal, width, height = 0.7 * size[0], *size
+    matrix = np.array([[focal, 0, width / 2], [0, focal, height / 2], [0, 0, 1]])
+    return matrix, np.array([-0.2, 0.08, 0.001, -0.002, 0.01])
+
+
+def lens_remap(mode: str, form: str = "CV_32FC1") -> Job:
+    def job(image: np.ndarray) -> Work:
+        from cv2 import initUndistortRectifyMap
+
+        matrix, distortion = camera(size_of(image))
+        maps = initUndistortRectifyMap(
+            matrix, distortion, None, matrix, size_of(image), getattr(cvgeom, form)
+        )
+        read, flag = image.nbytes + sum(part.nbytes for part in maps if part is not None), MODES[mode]
+        return Work(lambda cv: cv.remap(image, maps[0], maps[1], flag), read, WARP_STRAYS)
+
+    return job
+
+
+def random_crops(image: np.ndarray) -> Work:
+    """Sizes that never repeat soon enough for a plan to be kept, as in augmentation."""
+    crops = [image[: 256 - 2 * i, : 150 + i] for i in range(64)]
+    read = sum(crop.nbytes for crop in crops)
+    return Work(lambda cv: [cv.resize(crop, (224, 224)) for crop in crops], read)
+
+
+def plain(function: str, *arguments: object, strays: float = 0.0) -> Job:
+    def job(image: np.ndarray) -> Work:
+        return Work(lambda cv: getattr(cv, function)(image, *arguments), image.nbytes, strays)
+
+    return job
+
+
+def patch(image: np.ndarray) -> Work:
+    size, centre = (1280, 720), (960.3, 540.6)
+    return Work(lambda cv: cv.getRectSubPix(image, size, centre), image.nbytes * 4 / 9)
+
+
+def undistort(image: np.ndarray) -> Work:
+    return plain("undistort", *camera(size_of(image)), strays=WARP_STRAYS)(image)
+
+
+def lens_maps(form: str) -> Job:
+    def job(image: np.ndarray) -> Work:
+        (matrix, distortion), size = camera(size_of(image)), size_of(image)
+
+        def call(cv: ModuleType) -> Any:
+            return cv.initUndistortRectifyMap(
+                matrix, distortion, None, matrix, size, getattr(cv, form)
+            )
+
+        return Work(call, 0, 0.001)
+
+    return job
+
+
+def colour_transform(image: np.ndarray) -> Work:
+    channels = image.size // len(image) // image.shape[1]
+    matrix = np.random.default_rng(0).uniform(0, 1 / channels, (channels, channels + 1))
+    return plain("transform", matrix)(image)
