@@ -51,7 +51,8 @@ def compiler_flags(compiler_type: str) -> tuple[list[str], list[str]]:
     """Flags for compiling and for linking. Contraction into FMA would change the bits."""
     if compiler_type == "msvc":
         return ["/std:c++17", "/O2", "/fp:precise", "/EHsc"], []
-    flags = ["-std=c++17", "-ffp-contract=off", "-fno-math-errno", "-fvisibility=hidden", "-Wall"]
+    flags = ["-std=c++17", "-ffp-contract=off", "-fvisibility=hidden", "-Wall"]
+    flags += ["-fno-math-errno", "-fno-trapping-math"]  # these change no value, and free the loops
     flags += ["-Werror"] if DEVELOP else []
     link = ["-pthread"]
     if "macosx" in sysconfig.get_platform():

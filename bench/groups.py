@@ -1,5 +1,7 @@
 """Which cells make up each group of the benchmark."""
 
+from collections.abc import Callable
+
 import cvgeom
 
 from . import jobs
@@ -50,7 +52,9 @@ def _ratios() -> list[Cell]:
         "warpAffine, 89 degrees": turn("linear", degrees=89),
         "warpAffine, shrunk 3 times": turn("linear", degrees=10, scale=1 / 3, size=(640, 360)),
     }
-    enlarged = {f"resize 480x270 to 1080p, {m}": resize(jobs.FULL_HD, m) for m in ("linear", "cubic")}
+    enlarged = {
+        f"resize 480x270 to 1080p, {m}": resize(jobs.FULL_HD, m) for m in ("linear", "cubic")
+    }
     return cells(others, FEW_PIXELS) + cells(enlarged, FEW_PIXELS, (480, 270))
 
 
@@ -100,19 +104,19 @@ def _family() -> list[Cell]:
     return cells(family, BYTES) + cells(maps, BYTES[:1])
 
 
-def opencv_groups() -> dict[str, list[Cell]]:
-    common = _some("resize to 720p, linear", "resize to 224x224, area", "warpAffine, linear")
-    warps = _some("warpAffine, nearest", "warpAffine, linear", "warpAffine, cubic", "remap, linear")
-    return {
-        "headline": cells(HEADLINE, USUAL_PIXELS),
-        "channels": cells(HEADLINE, ["uint8 x2", "float32 x2", "float32 x4"]),
-        "uint16": cells(HEADLINE, ["uint16 x1", "uint16 x3"]),
-        "borders": _borders(),
-        "maps": _maps(),
-        "crops": cells(common, FEW_PIXELS, crop=True),
-        "ratios": _ratios(),
-        "small": _small(),
-        "calls": _calls(),
-        "family": _family(),
-        "v4": cells(warps, FEW_PIXELS, v4=True),
-    }
+_COMMON = _some("resize to 720p, linear", "resize to 224x224, area", "warpAffine, linear")
+_WARPS = _some("warpAffine, nearest", "warpAffine, linear", "warpAffine, cubic", "remap, linear")
+
+OPENCV_GROUPS: dict[str, Callable[[], list[Cell]]] = {
+    "headline": lambda: cells(HEADLINE, USUAL_PIXELS),
+    "channels": lambda: cells(HEADLINE, ["uint8 x2", "float32 x2", "float32 x4"]),
+    "uint16": lambda: cells(HEADLINE, ["uint16 x1", "uint16 x3"]),
+    "borders": _borders,
+    "maps": _maps,
+    "crops": lambda: cells(_COMMON, FEW_PIXELS, crop=True),
+    "ratios": _ratios,
+    "small": _small,
+    "calls": _calls,
+    "family": _family,
+    "v4": lambda: cells(_WARPS, FEW_PIXELS, v4=True),
+}

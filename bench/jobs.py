@@ -74,7 +74,9 @@ def _bytes_under(image: np.ndarray, matrix: np.ndarray, size: tuple[int, int]) -
     """How much of the source lands in a result of this size."""
     matrix = np.vstack([matrix, [0, 0, 1]])[:3]
     flags = cvgeom.INTER_NEAREST | cvgeom.WARP_INVERSE_MAP
-    seen = cvgeom.warpPerspective(np.ones(size[::-1], np.uint8), matrix, size_of(image), flags=flags)
+    seen = cvgeom.warpPerspective(
+        np.ones(size[::-1], np.uint8), matrix, size_of(image), flags=flags
+    )
     return image.nbytes * float(seen.mean())
 
 
@@ -90,7 +92,11 @@ def turn(
         matrix = cvgeom.getRotationMatrix2D(centre, degrees, scale)
         matrix[:, 2] += np.array(dsize) / 2 - centre + (0 if degrees else (3.3, 1.7))
         flags, edge = MODES[mode], getattr(cvgeom, f"BORDER_{border}")
-        dst = np.zeros(dsize[::-1] + image.shape[2:], image.dtype) if border == "TRANSPARENT" else None
+        dst = (
+            np.zeros(dsize[::-1] + image.shape[2:], image.dtype)
+            if border == "TRANSPARENT"
+            else None
+        )
 
         def call(cv: ModuleType) -> np.ndarray:
             return cv.warpAffine(image, matrix, dsize, dst, flags, edge)
@@ -125,7 +131,10 @@ def lens_remap(mode: str, form: str = "CV_32FC1") -> Job:
         maps = initUndistortRectifyMap(
             matrix, distortion, None, matrix, size_of(image), getattr(cvgeom, form)
         )
-        read, flag = image.nbytes + sum(part.nbytes for part in maps if part is not None), MODES[mode]
+        read, flag = (
+            image.nbytes + sum(part.nbytes for part in maps if part is not None),
+            MODES[mode],
+        )
         return Work(lambda cv: cv.remap(image, maps[0], maps[1], flag), read, WARP_STRAYS)
 
     return job

@@ -1,10 +1,34 @@
-from ._shared import *
-from . import _forwarding, _maps, _resize, _warp
-from ._versions import OPENCV_5 as _RULES
-__version__ = _RULES.version
-resize = _resize.Resizing(_RULES).resize
-warpAffine = _warp.Warping(_RULES).warpAffine
-warpPerspective = _warp.Warping(_RULES).warpPerspective
-remap = _warp.Warping(_RULES).remap
-convertMaps = _maps.Maps(_RULES).convertMaps
-def __getattr__(name): return _forwarding.forward(__name__, _RULES, name)
+"""OpenCV 5.1's geometry functions: `import cvgeom as cv2`.
+
+Any other name of OpenCV's, such as imread, is looked up there on first use. cvgeom.v4 follows
+OpenCV 4.14, and cvgeom.dask works on images larger than memory.
+"""
+
+import typing as _typing
+
+try:
+    from . import _rows  # noqa: F401
+except ImportError as _reason:
+    raise ImportError(
+        f"cvgeom's compiled modules are missing from {__path__[0]}. If that is a checkout, run "
+        "`make build` in it, or run `pip install .` and start Python in another folder."
+    ) from _reason
+
+from . import _forwarding, _versions
+from ._constants import *  # noqa: F403
+from ._errors import error as error
+
+if _typing.TYPE_CHECKING:
+    from ._signatures import *  # noqa: F403
+else:
+    __all__ = _forwarding.public_names(_versions.OPENCV_5)
+
+__version__ = _versions.OPENCV_5.version
+
+
+def __getattr__(name: str) -> _typing.Any:
+    return _forwarding.look_up(__name__, _versions.OPENCV_5, name)
+
+
+def __dir__() -> list[str]:
+    return [*{*globals(), *globals()["__all__"]}]

@@ -2,6 +2,8 @@
 LAPACK do not.
 """
 
+IDENTITY = [1.0, 0, 0, 0, 1, 0, 0, 0, 1]
+
 
 def invert_affine(m: list[float]) -> list[float]:
     """All zeros if there is no inverse, as in OpenCV."""

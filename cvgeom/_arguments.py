@@ -8,15 +8,10 @@ from functools import lru_cache
 from typing import Any, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
 from . import _constants
 from ._errors import FAILED_ASSERTION, error, wrong
-
-Array = NDArray[Any]
-Size = Sequence[float] | Array
-Point = Sequence[float] | Array
-Colour = complex | np.generic | Sequence[float] | Array
+from ._types import Array
 
 Result = TypeVar("Result")
 
@@ -36,6 +31,13 @@ def remembering(read: Callable[..., Result]) -> Callable[..., Result]:
         return read(*arguments)
 
     return remembered
+
+
+def is_absent(value: object) -> bool:
+    """OpenCV takes None, or anything empty, for an array that is left out."""
+    if isinstance(value, tuple | list):
+        return not value
+    return value is None or getattr(value, "size", None) == 0
 
 
 def read_integer(value: Any, name: str, default: int | None = None) -> int:
@@ -105,13 +107,13 @@ def read_center(value: object, name: str = "center") -> tuple[float, float]:
     return float(np.float32(x)), float(np.float32(y))
 
 
-def read_size(value: Any, name: str) -> tuple[int, int]:
+def read_size(value: Any, name: str, parts: str = "width, height") -> tuple[int, int]:
     """(width, height), or (0, 0) for None."""
     if type(value) is tuple and len(value) == 2 and type(value[0]) is type(value[1]) is int:
         return value
     if value is None:
         return 0, 0
-    wanted = "two whole numbers (width, height)"
+    wanted = f"two whole numbers ({parts})"
     width, height = read_point(value, name, wanted)
     if not (width.is_integer() and height.is_integer()):
         raise wrong(name, value, wanted)

@@ -9,20 +9,18 @@ from typing import Any
 
 import numpy as np
 
-from ._arguments import Array
 from ._errors import FAILED_ASSERTION, NO_MEMORY, error, refusal, warn, wrong
 from ._filters import Filter, FlaggedFilter
 from ._layouts import is_fillable, is_ordinary, is_readable
+from ._types import Array, DType, Shape
 from ._versions import Rules
-
-Shape = tuple[int, ...]
-DType = np.dtype[Any]
 
 # Positions are 28-bit whole numbers, and must reach a whole mirrored period past either edge.
 LARGEST_SIDE = 1 << 26
 # Offsets within a row are int32, with room for a vector's overshoot.
 LARGEST_ROW_BYTES = (1 << 31) - (1 << 16)
 
+FLOAT16, FLOAT32, FLOAT64 = np.dtype("f2"), np.dtype("f4"), np.dtype("f8")
 _INTERPOLATED = frozenset(map(np.dtype, ["u1", "i1", "u2", "i2", "u4", "i4", "f2", "f4", "f8"]))
 
 
@@ -69,8 +67,12 @@ def read_image(value: object, name: str, rules: Rules) -> Array:
     return array if is_readable(array) else clean_copy(array)
 
 
+def native(dtype: DType) -> DType:
+    return dtype.newbyteorder("=")
+
+
 def clean_copy(array: Array, dtype: DType | None = None) -> Array:
-    copy = allocate(array.shape, dtype or array.dtype.newbyteorder("="))
+    copy = allocate(array.shape, native(array.dtype) if dtype is None else dtype)
     if array.ndim == 3 and array.shape[2] <= 4 and array.strides[2] != array.itemsize:
         for channel in range(array.shape[2]):  # far faster than NumPy's loop over short pixels
             copy[..., channel] = array[..., channel]
@@ -103,7 +105,9 @@ def _size_of(shape: Shape, dtype: DType) -> str:
 
 
 def out_of_memory(shape: Shape, dtype: DType) -> error:
-    return refusal(f"there is not enough memory to make an array {_size_of(shape, dtype)}", NO_MEMORY)
+    return refusal(
+        f"there is not enough memory to make an array {_size_of(shape, dtype)}", NO_MEMORY
+    )
 
 
 def allocate(shape: Shape, dtype: DType, zeroed: bool = False) -> Array:
@@ -124,7 +128,7 @@ def usable_dst(dst: object, shape: Shape, dtype: DType, name: str = "dst") -> Ar
         return None
     if not dst.flags.writeable:
         raise refusal(f"{name} must be writable, but it is read-only")
-    if dst.shape not in (shape, (*shape, 1)) or dst.dtype.newbyteorder("=") != dtype:
+    if dst.shape not in (shape, (*shape, 1)) or native(dst.dtype) != dtype:
         return None
     return np.asarray(dst) if dst.shape == shape else np.asarray(dst)[..., 0]
 
@@ -166,14 +170,19 @@ def produce(
     return result
 
 
-FLOAT16, FLOAT32 = np.dtype(np.float16), np.dtype(np.float32)
-
-
-def in_float32(fill: Callable[..., object], src: Array, out: Array, *arguments: object) -> None:
+def computed_in(dtype: DType) -> DType:
     """The loops have no float16, so it goes through float32, which holds it exactly."""
+    return FLOAT32 if dtype == FLOAT16 else dtype
+
+
+def run_interpolating(run: Callable[..., object], src: Array, out: Array, *rest: object) -> None:
+    """Calls run(src, out, *rest) with both arrays in the type that they are computed in."""
+    if src.dtype != FLOAT16:
+        run(src, out, *rest)
+        return
     with np.errstate(all="ignore"):
         wide = clean_copy(out, FLOAT32)
-        fill(clean_copy(src, FLOAT32), wide, *arguments)
+        run(clean_copy(src, FLOAT32), wide, *rest)
         out[...] = wide
 
 

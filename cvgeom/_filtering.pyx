@@ -11,12 +11,14 @@ from libc.string cimport memcpy, memset
 
 from ._bands cimport Engine, Tile, interrupted
 from ._image cimport (
-    copy_pixels, depth_of, narrow, new_vector, pixel_at, real_t, sample_t, whole_lines,
+    Image, copy_pixels, depth_of, image_of, narrow, new_vector, pixel_at, real_t, sample_t,
+    whole_lines,
 )
 from ._plans cimport Axis
+from ._rows cimport active_kernels
 from ._table cimport (
-    Depth, Strip, Taps, kFloat32, kInt8, kInt16, kInt32, kMostStripRows, kUint8, kUint16, kUint32,
-    kVectorDepths,
+    Depth, RowKernels, Strip, Taps, kFloat32, kInt8, kInt16, kInt32, kMostStripRows, kUint8,
+    kUint16, kUint32, kVectorDepths,
 )
 
 cnp.import_array()
@@ -64,7 +66,6 @@ cdef class Convolver(Engine):
         self, Axis x not None, Axis y not None, cnp.dtype dtype not None, int channels, bint doubles
     ):
         cdef double x_scale = (x.high - x.low) / <double>x.count
-        cdef double y_scale = (y.high - y.low) / <double>y.count
         self.x, self.y, self.src_left, self.src_top = x, y, x.low, y.low
         self.depth, self.doubles, self.channels = depth_of(dtype), doubles, channels
         self.pixel_bytes = channels * <int>dtype.itemsize
@@ -120,6 +121,40 @@ cdef class Convolver(Engine):
             + TAPS_AT_ONCE * self.packed_stride
         )
 
+    def new_sums(self):
+        """For an engine of one output, which can take its source in pieces: see `add_piece`."""
+        cdef Py_ssize_t width = self.x.high - self.x.low
+        return new_vector(width * self.channels * self.sum_bytes, cnp.NPY_UINT8)
+
+    def add_piece(self, cnp.ndarray sums not None, cnp.ndarray src not None, int left, int top):
+        """Adds the part of the taps that starts at (left, top). Each column's come top down."""
+        cdef Image piece = image_of(src)
+        cdef uint8_t* at = <uint8_t*>cnp.PyArray_DATA(sums)
+        at += <Py_ssize_t>(left - self.x.low) * self.channels * self.sum_bytes
+        cdef const RowKernels* kernels = active_kernels()
+        cdef int done = top - self.y.low, row = 0, taps
+        with nogil:
+            while row < piece.height:
+                taps = min(piece.height - row, <int>TAPS_AT_ONCE)
+                self.add_rows(
+                    kernels, pixel_at(&piece, 0, row), piece.stride, 0, done + row, taps, at,
+                    piece.width * self.channels,
+                )
+                row += taps
+
+    def finish(self, cnp.ndarray sums not None, cnp.ndarray dst not None):
+        cdef Taps taps = self.taps_from(0)
+        cdef Strip strip
+        strip.sums, strip.channels = <uint8_t*>cnp.PyArray_DATA(sums), self.channels
+        strip.left, strip.scales[0] = 0, self.y.scales[0]
+        sum_across(self.depth, self.doubles, &strip, &taps, 1, <uint8_t*>cnp.PyArray_DATA(dst))
+
+    cdef inline Taps taps_from(self, int left) noexcept nogil:
+        cdef Taps taps
+        taps.most, taps.first, taps.counts = self.x.most, self.first + left, self.x.counts + left
+        taps.weights = <uint8_t*>self.x.weights + <Py_ssize_t>left * taps.most * self.sum_bytes
+        return taps
+
     cdef void work(self, Tile* tile) noexcept nogil:
         cdef int width = min(self.panel, tile.right - tile.left), rows = 1, top = tile.top, left
         if tile.kernels and self.strip_rows > 1 and width * self.pixel_bytes >= 16:
@@ -157,9 +192,7 @@ cdef class Convolver(Engine):
             strip.scales[row] = self.y.scales[top + row]
             if not self.sum_row(tile, &strip, left, width, top + row, sums + row * strip.stride):
                 return False
-        cdef Taps taps
-        taps.most, taps.first, taps.counts = self.x.most, self.first + left, self.x.counts + left
-        taps.weights = <uint8_t*>self.x.weights + <Py_ssize_t>left * taps.most * self.sum_bytes
+        cdef Taps taps = self.taps_from(left)
         if rows == 1:
             sum_across(self.depth, self.doubles, &strip, &taps, width, out)
         elif present == rows:
@@ -195,14 +228,17 @@ cdef class Convolver(Engine):
                         width, self.x.most * self.pixel_bytes, False,
                     )
             else:
-                rows, stride = pixel_at(&tile.src, strip.left, self.y.first[y] + done), tile.src.stride
-            self.add_rows(tile, rows, stride, y, done, taps, sums, strip.width * self.channels)
+                rows = pixel_at(&tile.src, strip.left, self.y.first[y] + done)
+                stride = tile.src.stride
+            self.add_rows(
+                tile.kernels, rows, stride, y, done, taps, sums, strip.width * self.channels
+            )
             done += taps
         return True
 
     cdef inline void add_rows(
-        self, Tile* tile, const uint8_t* rows, Py_ssize_t stride, int y, int done, int taps,
-        uint8_t* sums, int count,
+        self, const RowKernels* kernels, const uint8_t* rows, Py_ssize_t stride, int y, int done,
+        int taps, uint8_t* sums, int count,
     ) noexcept nogil:
         """Adds `taps` more rows to the sums of output row y, which hold its first `done`."""
         cdef int weight_bytes = 2 if self.depth == kUint8 and not self.doubles else self.sum_bytes
@@ -210,10 +246,10 @@ cdef class Convolver(Engine):
             <uint8_t*>self.y.weights + (<Py_ssize_t>y * self.y.most + done) * weight_bytes
         )
         if (
-            tile.kernels and self.depth < <Depth>kVectorDepths and not self.doubles
-            and count >= tile.kernels.vector_bytes
+            kernels != NULL and self.depth < <Depth>kVectorDepths and not self.doubles
+            and count >= kernels.vector_bytes
         ):
-            tile.kernels.sum_down[<int>self.depth](rows, stride, weights, taps, done, sums, count)
+            kernels.sum_down[<int>self.depth](rows, stride, weights, taps, done, sums, count)
             return
         if not done:
             memset(sums, 0, <size_t>count * self.sum_bytes)
@@ -289,12 +325,13 @@ cdef inline void weigh_across(
 cdef inline void sum_across_as(
     sample_t* out, bint doubles, const Strip* strip, const Taps* taps, int count
 ) noexcept nogil:
+    cdef const void* weights = taps.weights
     if doubles:
-        weigh_across(<const double*>strip.sums, <const double*>taps.weights, strip, taps, count, out)
+        weigh_across(<const double*>strip.sums, <const double*>weights, strip, taps, count, out)
     elif sample_t is uint8_t:
-        weigh_across(<const int32_t*>strip.sums, <const float*>taps.weights, strip, taps, count, out)
+        weigh_across(<const int32_t*>strip.sums, <const float*>weights, strip, taps, count, out)
     else:
-        weigh_across(<const float*>strip.sums, <const float*>taps.weights, strip, taps, count, out)
+        weigh_across(<const float*>strip.sums, <const float*>weights, strip, taps, count, out)
 
 
 cdef void sum_across(

@@ -5,7 +5,7 @@ from libc.stdint cimport int32_t
 from ._image cimport CONSTANT, REFLECT, REPLICATE, WRAP, Border, border_period, modulo
 from ._positions cimport round_position
 from ._table cimport (
-    Fold, Frame, FrameAxis, Points, Span, kClamped, kNowhere, kOne, kPeriodic, kUnfolded,
+    Fold, Frame, FrameAxis, Points, Rounding, Span, kClamped, kNowhere, kOne, kPeriodic, kUnfolded,
 )
 
 
@@ -35,6 +35,19 @@ cdef inline FrameAxis frame_axis(int size, int taps, Border border, bint cut_off
     axis.mirror = axis.period - (border == REFLECT) - (taps > 1)
     axis.turn = axis.period if border == WRAP else size - (taps > 1 and border != REFLECT)
     return axis
+
+
+cdef inline Frame frame_of(
+    Rounding rounding, int taps, Border border, int width, int height, bint cut_off, bint may_fold
+) noexcept nogil:
+    """A frame with nothing inside it yet."""
+    cdef Frame frame
+    frame.x = frame_axis(width, taps, border, cut_off)
+    frame.y = frame_axis(height, taps, border, cut_off)
+    frame.rounding = rounding
+    frame.fold = fold_of(border, taps, width, height) if may_fold else kUnfolded
+    frame.pixel_bytes = frame.stride = frame.largest_offset = 0
+    return frame
 
 
 cdef inline bint is_visible(const Frame* frame, int32_t x, int32_t y) noexcept nogil:

@@ -1,14 +1,12 @@
 """The resize engines that gather bytes: nearest, and the bit-exact linear modes of uint8."""
 
 cimport cython
-cimport numpy as cnp
-from libc.stdint cimport int16_t, int32_t, uint8_t, uint16_t
+from libc.stdint cimport int16_t, uint16_t
 from libc.string cimport memcpy
 
-from ._bands cimport Engine, Tile
+from ._bands cimport Tile
 from ._image cimport copy_pixels, new_vector, pixel_at, whole_lines
-from ._plans cimport Axis
-from ._table cimport Shuffles, kBlockGroup
+from ._table cimport kBlockGroup
 
 cnp.import_array()
 
@@ -19,11 +17,6 @@ cdef enum:
 
 cdef class Gatherer(Engine):
     """Holds the two axes, and the byte shuffles that stand for the one across."""
-
-    cdef Axis x, y
-    cdef int pixel_bytes, row_bytes
-    cdef Shuffles shuffles  # of no blocks, if the taps lie too far apart
-    cdef cnp.ndarray shuffle_memory
 
     cdef void hold(self, Axis x, Axis y, int pixel_bytes) noexcept:
         self.x, self.y, self.src_left, self.src_top = x, y, x.low, y.low
@@ -81,47 +74,51 @@ cdef class Gatherer(Engine):
                 mask += taps
         self.shuffles.blocks, self.shuffles.step = blocks, step
         self.shuffles.offsets, self.shuffles.masks = offsets, masks
-        self.shuffles.coarse, self.shuffles.fine = masks + BLOCK * blocks, masks + 2 * BLOCK * blocks
+        self.shuffles.coarse = masks + BLOCK * blocks
+        self.shuffles.fine = masks + 2 * BLOCK * blocks
         return 0
 
 
-@cython.final
 cdef class Picker(Gatherer):
     """Copies one source pixel to each output."""
 
-    cdef cnp.ndarray offset_memory
-    cdef int32_t* offsets
-    cdef bint may_overread
-
     def __init__(self, Axis x not None, Axis y not None, int pixel_bytes):
-        cdef int i
+        cdef int last = x.count - 1, i
         self.hold(x, y, pixel_bytes)
-        self.cost = 0.25 * pixel_bytes
+        self.cost, self.is_copy = 0.25 * pixel_bytes, True
         self.offset_memory = new_vector(x.count, cnp.NPY_INT32)
         self.offsets = <int32_t*>cnp.PyArray_DATA(self.offset_memory)
         for i in range(x.count):
             self.offsets[i] = x.first[i] * pixel_bytes
+            self.is_copy &= x.first[i] == i
         # Only the last pixel is copied exactly, so it must be the only one at the end of the row.
-        self.may_overread = x.count > 1 and x.first[0] <= x.first[x.count - 2] < x.first[x.count - 1]
-        # A shuffle costs about as much as copying two pixels.
-        self.plan_shuffles(1, 2 * pixel_bytes + 1)
+        self.may_overread = last > 0 and x.first[0] <= x.first[last - 1] < x.first[last]
+        if not self.is_copy:
+            self.plan_shuffles(1, 2 * pixel_bytes + 1)  # a shuffle costs about two pixels' copies
 
     cdef void work(self, Tile* tile) noexcept nogil:
-        cdef int size = self.pixel_bytes, y, done
-        cdef const uint8_t* row
         cdef uint8_t* out
+        cdef int y
         for y in range(tile.top, tile.bottom):
-            row, out = pixel_at(&tile.src, 0, self.y.first[y]), pixel_at(&tile.dst, 0, y)
+            out = pixel_at(&tile.dst, 0, y)
             if y > tile.top and self.y.first[y] == self.y.first[y - 1]:
                 memcpy(out, out - tile.dst.stride, self.row_bytes)
-                continue
-            done = 0
-            if tile.kernels and self.shuffles.blocks:
-                done = tile.kernels.pick(&self.shuffles, row, out, self.row_bytes) // size
-            copy_pixels(
-                out + done * size, row, self.offsets + done, self.x.count - done, size,
-                self.may_overread,
-            )
+            else:
+                self.pick_row(tile.kernels, pixel_at(&tile.src, 0, self.y.first[y]), out)
+
+    cdef void pick_row(
+        self, const RowKernels* kernels, const uint8_t* row, uint8_t* out
+    ) noexcept nogil:
+        cdef int size = self.pixel_bytes, done = 0
+        if self.is_copy:
+            memcpy(out, row, self.row_bytes)
+            return
+        if kernels != NULL and self.shuffles.blocks:
+            done = kernels.pick(&self.shuffles, row, out, self.row_bytes) // size
+        copy_pixels(
+            out + done * size, row, self.offsets + done, self.x.count - done, size,
+            self.may_overread,
+        )
 
 
 @cython.final

@@ -50,10 +50,6 @@ cdef inline Depth depth_of(cnp.dtype dtype) noexcept:
     return kOpaque
 
 
-cdef inline bint needs_double(Depth depth) noexcept nogil:
-    return depth == kInt32 or depth == kUint32 or depth == kFloat64
-
-
 cdef inline Image image_of(cnp.ndarray array) noexcept:
     cdef Image image
     image.data = <uint8_t*>cnp.PyArray_DATA(array)
@@ -92,22 +88,34 @@ cdef inline Py_ssize_t clamp(Py_ssize_t value, Py_ssize_t low, Py_ssize_t high) 
     return low if value < low else high if value > high else value
 
 
+cdef inline void saturate(long long whole, sample_t* out) noexcept nogil:
+    cdef long long high
+    if sample_t is uint8_t or sample_t is uint16_t or sample_t is uint32_t:
+        high = (1LL << (8 * sizeof(sample_t))) - 1
+        out[0] = <sample_t>(0 if whole < 0 else high if whole > high else whole)
+    elif sample_t is int8_t or sample_t is int16_t or sample_t is int32_t:
+        high = (1LL << (8 * sizeof(sample_t) - 1)) - 1
+        out[0] = <sample_t>(~high if whole < ~high else high if whole > high else whole)
+
+
 cdef inline void narrow(real_t value, sample_t* out) noexcept nogil:
     """Stores a value, saturated and rounded half to even if the samples are integers."""
-    cdef long long whole, high
+    if sample_t is float or sample_t is double:
+        out[0] = <sample_t>value
+    elif real_t is float:
+        saturate(lrintf(value), out)
+    else:
+        saturate(llrint(value), out)
+
+
+cdef inline void narrow_any(real_t value, sample_t* out) noexcept nogil:
+    """As narrow, for a value that may be huge, or NaN, which is 0 as an integer."""
+    cdef double limit = 2.0 ** 40, rounder = 1.5 * 2.0 ** 52, tame
     if sample_t is float or sample_t is double:
         out[0] = <sample_t>value
     else:
-        if real_t is float:
-            whole = lrintf(value)
-        else:
-            whole = llrint(value)
-        if sample_t is uint8_t or sample_t is uint16_t or sample_t is uint32_t:
-            high = (1LL << (8 * sizeof(sample_t))) - 1
-            out[0] = <sample_t>(0 if whole < 0 else high if whole > high else whole)
-        else:
-            high = (1LL << (8 * sizeof(sample_t) - 1)) - 1
-            out[0] = <sample_t>(~high if whole < ~high else high if whole > high else whole)
+        tame = max(-limit, min(<double>value, limit)) if value == value else 0
+        saturate(<long long>((tame + rounder) - rounder), out)
 
 
 cdef inline int border_period(int size, Border border) noexcept nogil:

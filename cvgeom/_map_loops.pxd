@@ -1,5 +1,7 @@
 from libc.stdint cimport int16_t, int32_t, uint16_t
 
+from ._image cimport real_t
+
 
 cdef inline int32_t round_saturated(double value) noexcept nogil:
     """The nearest whole number, ties to even, held within 2**30. NaN is the highest."""
@@ -18,3 +20,17 @@ cdef inline void to_fixed(double x, double y, int16_t* pair, uint16_t* code) noe
     cdef int32_t x32 = round_saturated(x * 32), y32 = round_saturated(y * 32)
     pair[0], pair[1] = to_int16(x32 >> 5), to_int16(y32 >> 5)
     code[0] = <uint16_t>((y32 & 31) << 5 | (x32 & 31))
+
+
+cdef inline void fix_row(
+    const real_t* xs, const real_t* ys, Py_ssize_t step, int count, int16_t* pairs, uint16_t* codes
+) noexcept nogil:
+    """Without `codes`, rounds to whole pixels."""
+    cdef Py_ssize_t i
+    if codes:
+        for i in range(count):
+            to_fixed(xs[i * step], ys[i * step], pairs + 2 * i, codes + i)
+        return
+    for i in range(count):
+        pairs[2 * i] = to_int16(round_saturated(xs[i * step]))
+        pairs[2 * i + 1] = to_int16(round_saturated(ys[i * step]))

@@ -2,7 +2,7 @@
 
 cimport numpy as cnp
 
-from ._image cimport Image, image_of, pixel_at, real_t
+from ._image cimport Image, image_of, pixel_at
 from ._table cimport kFloat32
 
 cnp.import_array()
@@ -28,16 +28,3 @@ def fix_map(cnp.ndarray first not None, cnp.ndarray second, cnp.ndarray pairs no
             else:
                 fix_row(<double*>pixel_at(&xs, 0, y), <double*>pixel_at(&ys, 0, y) + skip,
                         xs.channels, out.width, pair_row, code_row)
-
-
-cdef inline void fix_row(
-    const real_t* xs, const real_t* ys, Py_ssize_t step, int count, int16_t* pairs, uint16_t* codes
-) noexcept nogil:
-    cdef Py_ssize_t i
-    if codes:
-        for i in range(count):
-            to_fixed(xs[i * step], ys[i * step], pairs + 2 * i, codes + i)
-        return
-    for i in range(count):
-        pairs[2 * i] = to_int16(round_saturated(xs[i * step]))
-        pairs[2 * i + 1] = to_int16(round_saturated(ys[i * step]))

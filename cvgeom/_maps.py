@@ -4,14 +4,14 @@ from collections.abc import Callable
 from typing import Any, Literal, Protocol, TypeVar
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from ._arguments import Array, read_integer, read_switch
-from ._arrays import DType, Shape, channels_of, clean_copy, produce, read_image
+from ._arguments import is_absent, read_integer, read_switch
+from ._arrays import channels_of, clean_copy, produce, read_image
 from ._constants import CV_16S, CV_32F, INTER_BITS, INTER_TAB_SIZE
 from ._errors import FAILED_ASSERTION, refusal, wrong
 from ._layouts import are_ordinary_planes
 from ._map_loops import fix_map
+from ._types import Array, ArrayLike, DType, Shape
 from ._versions import OPENCV_4, OPENCV_5, Family, Rules
 
 Form = Literal["planes", "pairs", "fixed"]
@@ -33,10 +33,6 @@ class Shaped(Protocol):
 AnyMap = TypeVar("AnyMap", bound=Shaped)
 
 
-def is_absent(value: object) -> bool:
-    return value is None or getattr(value, "size", None) == 0 or (type(value) is tuple and not value)
-
-
 def order_maps(first: AnyMap, second: AnyMap | None) -> tuple[AnyMap, AnyMap | None]:
     """Checks that two arrays make a map. OpenCV 4 also takes a fixed-point one back to front."""
     if second is not None and second.dtype.char == "h" and channels_of(second.shape) == 2:
@@ -52,7 +48,8 @@ def order_maps(first: AnyMap, second: AnyMap | None) -> tuple[AnyMap, AnyMap | N
         ):
             return first, second
     given = [
-        "None" if part is None else f"{part.dtype} of shape {part.shape}" for part in (first, second)
+        "None" if part is None else f"{part.dtype} of shape {part.shape}"
+        for part in (first, second)
     ]
     raise refusal(
         "map1 and map2 must be two float32 or float64 planes of one shape, or (height, width, 2) "
@@ -68,7 +65,8 @@ def read_maps(map1: object, map2: object, rules: Rules) -> tuple[Array, Array | 
     if map1 is None:
         raise wrong("map1", map1, "an array of positions", FAILED_ASSERTION)
     first, second = order_maps(
-        read_image(map1, "map1", rules), None if is_absent(map2) else read_image(map2, "map2", rules)
+        read_image(map1, "map1", rules),
+        None if is_absent(map2) else read_image(map2, "map2", rules),
     )
     if second is not None and first.dtype.char + second.dtype.char in ("fd", "df"):
         return clean_copy(first, np.dtype(np.float64)), clean_copy(second, np.dtype(np.float64))

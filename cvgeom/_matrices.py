@@ -3,12 +3,9 @@
 import math
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ._algebra import invert_affine, solve
 from ._arguments import (
-    Array,
-    Point,
     read_center,
     read_finite,
     read_integer,
@@ -19,6 +16,7 @@ from ._arguments import (
 from ._arrays import copy_into, produce
 from ._constants import DECOMP_LU
 from ._errors import FAILED_ASSERTION, wrong
+from ._types import Array, ArrayLike, Point
 
 
 def getRotationMatrix2D(center: Point, angle: float, scale: float) -> Array:

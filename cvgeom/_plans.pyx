@@ -24,6 +24,7 @@ FilterShape = IntEnum(
 # Where output x lies in the source.
 cpdef enum Placement:
     CENTERS, CORNERS, ORIGIN
+    SHIFTED  # at x plus the line's shift
     CENTERS_IN_FLOAT32  # OpenCV's interpolating modes: its pixels depend on this rounding
     CENTERS_BY_INVERSE  # its LINEAR_EXACT: in float64, but from its own scale
     AREA_ENLARGED  # its AREA where an axis grows: flat, but for a blend where two pixels meet
@@ -48,11 +49,11 @@ cdef class Line:
     """`size` source pixels become `outputs`, at `source_step` of them to every `output_step`."""
 
     cdef readonly int size, outputs
-    cdef double source_step, output_step
+    cdef double source_step, output_step, shift
     cdef readonly double scale
 
-    def __init__(self, int size, int outputs, double factor=0):
-        self.size, self.outputs = size, outputs
+    def __init__(self, int size, int outputs, double factor=0, double shift=0):
+        self.size, self.outputs, self.shift = size, outputs, shift
         self.source_step, self.output_step = 1 if factor else size, factor or outputs
         self.scale = 1 / (self.output_step / self.source_step)  # rounded twice, as OpenCV's is
 
@@ -65,6 +66,8 @@ cdef class Line:
             return <double>x * (self.size - 1) / max(self.outputs - 1, 1)
         if placement == ORIGIN:
             return x * self.source_step / self.output_step
+        if placement == SHIFTED:
+            return x + self.shift
         if placement == AREA_ENLARGED:
             whole = floor(x * self.scale)
             rest = <float>((x + 1) - (whole + 1) * (self.output_step / self.source_step))
@@ -106,15 +109,25 @@ cdef class Axis:
     def nbytes(self):
         return self.memory.nbytes
 
+    def reaches(self):
+        """For each output, the first source pixel that it reads, and the one after its last."""
+        cdef cnp.ndarray pairs = new_vector(2 * <Py_ssize_t>self.count, cnp.NPY_INT32)
+        cdef int32_t* starts = <int32_t*>cnp.PyArray_DATA(pairs)
+        cdef int i
+        for i in range(self.count):
+            starts[i] = self.low + self.first[i]
+            starts[self.count + i] = starts[i] + self.counts[i]
+        return pairs.reshape(2, -1)
+
 
 def plan_nearest(Line line, int start, int stop, Pick pick, Placement placement):
     cdef Axis axis = Axis.__new__(Axis)
     cdef double step = <double>line.size / line.outputs, running = step / 2, index
     cdef int64_t fixed_step = ((<int64_t>line.size << 16) + line.outputs // 2) // line.outputs
-    cdef int x
+    cdef int x, _x
     axis.allocate(stop - start, 1, 0)
     if pick == RUNNING_SUM:
-        for x in range(start):
+        for _x in range(start):
             running += step
     for x in range(start, stop):
         if pick == FLOORED:

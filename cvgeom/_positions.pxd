@@ -29,6 +29,7 @@ cdef class Positions:
 cdef void place_floats(
     const Run* run, const float* xs, const float* ys, int step, Points* out
 ) noexcept nogil
+cdef void place_doubles(const Run* run, double* xs, double* ys, Points* out) noexcept nogil
 
 
 cdef inline void split(double position, int32_t* whole, int32_t* fraction) noexcept nogil:

@@ -9,7 +9,7 @@ from libc.math cimport fabs, fabsf, floorf, lrintf, rint
 from libc.stdint cimport int16_t, uint16_t
 
 from ._image cimport Image, image_of, pixel_at
-from ._table cimport kFloat32
+from ._table cimport kFloat32, kSpanRoom
 
 cnp.import_array()
 
@@ -178,6 +178,18 @@ cdef void place_floats(
             place_point(run.frame, x, y, out, i)
 
 
+cdef void place_doubles(const Run* run, double* xs, double* ys, Points* out) noexcept nogil:
+    """The arrays have the room of a span."""
+    cdef int i
+    if run.kernels:
+        for i in range(run.count, (run.count + 15) & ~15):
+            xs[i] = ys[i] = 0
+        if run.kernels.place_doubles(xs, ys, run.count, out):
+            return
+    for i in range(run.count):
+        place_point(run.frame, xs[i], ys[i], out, i)
+
+
 cdef class Map(Positions):
     """Arrays that hold the window's positions."""
 
@@ -205,10 +217,10 @@ cdef class FloatMap(Map):
         if self.first.depth == kFloat32:
             place_floats(run, <const float*>xs, <const float*>ys, step, out)
             return
+        cdef double wide[2][kSpanRoom]
         for i in range(run.count):
-            place_point(
-                run.frame, (<const double*>xs)[i * step], (<const double*>ys)[i * step], out, i
-            )
+            wide[0][i], wide[1][i] = (<const double*>xs)[i * step], (<const double*>ys)[i * step]
+        place_doubles(run, wide[0], wide[1], out)
 
 
 @cython.final

@@ -6,18 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from ._arguments import Array, not_among, read_integer, read_number, read_size, read_switch, remembering
+from ._arguments import not_among, read_integer, read_number, read_size, read_switch, remembering
 from ._arrays import (
     FLOAT16,
     FLOAT32,
-    DType,
-    Shape,
     allocate,
     channels_of,
     check_image,
     check_interpolated,
     clean_copy,
-    in_float32,
+    computed_in,
+    run_interpolating,
     shape_of,
 )
 from ._bands import Engine
@@ -35,8 +34,18 @@ from ._filtering import Convolver
 from ._filters import Filter, Kernel, Nearest, kernel_of
 from ._gathering import Blender, Picker
 from ._halving import Halver
-from ._plans import Axis, Line, Pick, Placement, Storage, Weigher, plan_blend, plan_nearest
-from ._plans import FilterShape
+from ._plans import (
+    Axis,
+    FilterShape,
+    Line,
+    Pick,
+    Placement,
+    Storage,
+    Weigher,
+    plan_blend,
+    plan_nearest,
+)
+from ._types import Array, DType, Shape
 from ._versions import Rules
 
 _MODES = ("NEAREST", "LINEAR", "CUBIC", "AREA", "LANCZOS4", "LINEAR_EXACT", "NEAREST_EXACT")
@@ -73,50 +82,50 @@ class ResizePlan:
     axis: Callable[[int, int, int], Axis]
     _make_engine: Callable[[Axis, Axis], Engine]
 
-    def __init__(
-        self,
-        rules: Rules,
-        shape: Shape,
-        dtype: DType,
-        dsize: tuple[int, int],
-        factors: tuple[float, float],
-        mode: int | Filter,
-        antialias: bool,
-        align: str,
-    ) -> None:
-        self._channels = channels_of(shape)
-        self.shape = shape_of(*dsize, self._channels)
-        check_image("the result", self.shape, dtype)
-        self._lines = (Line(shape[1], dsize[0], factors[0]), Line(shape[0], dsize[1], factors[1]))
-        self._dtype = dtype
-        self._is_half = self._is_transposed = False
+    def __init__(self, lines: tuple[Line, Line], channels: int, dtype: DType) -> None:
+        """One of `choose_scaling` and `choose_shift` must follow."""
+        self._lines, self._channels, self._dtype = lines, channels, dtype
+        self.shape = shape_of(lines[X].outputs, lines[Y].outputs, channels)
+        self._is_half = self.is_transposed = False
         self.ready: Callable[[Array, Array], None] | None = None
 
+    def choose_shift(self) -> None:
+        """Linear interpolation at the lines' shifts."""
+        self._interpolate()
+        if self._dtype == np.uint8:
+            self._blend(Placement.SHIFTED, False)
+        else:
+            self._filter(_KERNELS[INTER_LINEAR], Placement.SHIFTED, False)
+
+    def choose_scaling(self, rules: Rules, mode: int | Filter, antialias: bool, align: str) -> None:
+        keeps_size = all(line.size == line.outputs for line in self._lines)
         placement = _ALIGNMENTS[align]
         if isinstance(mode, Nearest):
             self._pick(Pick.TIES_UP if mode.ties == "up" else Pick.TIES_DOWN, placement)
         elif mode in (INTER_NEAREST, INTER_NEAREST_EXACT):
-            if dsize == shape[1::-1]:
+            if keeps_size:
                 self._copy()
             elif mode == INTER_NEAREST and placement != Placement.CORNERS:
                 self._pick(Pick.FLOORED, placement)
             else:
-                is_centred = placement == Placement.CENTERS
-                self._pick(rules.nearest_exact if is_centred else Pick.TIES_UP, placement)
+                exact = Pick.RUNNING_SUM if rules.exact_as_pillow else Pick.SIXTEEN_BITS
+                self._pick(exact if placement == Placement.CENTERS else Pick.TIES_UP, placement)
         else:
             is_opencv = isinstance(mode, int) and not antialias and align == "centers"
-            if dsize == shape[1::-1] and (is_opencv or not factors[0]):
+            if keeps_size and (is_opencv or all(line.scale == 1 for line in self._lines)):
                 self._copy()  # OpenCV does so whatever fx and fy were, and of any type
                 return
-            check_interpolated(dtype)
-            if dtype == FLOAT16:
-                self._dtype, self._is_half = FLOAT32, True
+            self._interpolate()
             if isinstance(mode, Filter):
                 self._filter(kernel_of(mode), placement, antialias)
             elif is_opencv:
                 self._follow_opencv(mode)
             else:
                 self._filter(_KERNELS[mode], placement, antialias)
+
+    def _interpolate(self) -> None:
+        check_interpolated(self._dtype)
+        self._dtype, self._is_half = computed_in(self._dtype), self._dtype == FLOAT16
 
     def _follow_opencv(self, mode: int) -> None:
         scales = [line.scale for line in self._lines]
@@ -174,7 +183,7 @@ class ResizePlan:
         # image that is both, so it is turned on its side.
         pixels = across.size * down.size + across.outputs * down.outputs
         is_wide_filter = antialias or kernel.shape == FilterShape.BOX
-        self._is_transposed = turned = is_wide_filter and across.size * down.outputs > 8 * pixels
+        self.is_transposed = turned = is_wide_filter and across.size * down.outputs > 8 * pixels
         storages = [Storage.DOUBLE if doubles else Storage.SINGLE] * 2
         if is_bytes and not doubles:
             storages[X if turned else Y] = Storage.WHOLE
@@ -182,29 +191,29 @@ class ResizePlan:
         self._make_engine = lambda x, y: Convolver(x, y, dtype, channels, doubles)
 
     def engine(self, x: Axis, y: Axis) -> Engine:
-        return self._make_engine(y, x) if self._is_transposed else self._make_engine(x, y)
+        return self._make_engine(y, x) if self.is_transposed else self._make_engine(x, y)
 
     def run(
         self, engine: Engine, src: Array, out: Array, left: int, top: int, threaded: bool
     ) -> None:
-        """Fills the window that `engine` was made for. `src` starts at (left, top) of the source."""
-        if self._is_transposed:
+        """Fills the window that `engine` is for. `src` starts at (left, top) of the source."""
+        if self.is_transposed:
             turned = allocate(out.swapaxes(0, 1).shape, out.dtype)
             arguments = (clean_copy(src.swapaxes(0, 1)), turned, top, left, threaded)
         else:
             arguments = (src, out, left, top, threaded)
         if self._is_half:
-            in_float32(engine.run, *arguments)
+            run_interpolating(engine.run, *arguments)
         else:
             engine.run(*arguments)
-        if self._is_transposed:
+        if self.is_transposed:
             out[...] = turned.swapaxes(0, 1)
 
     def fill(self, src: Array, out: Array) -> None:
         x, y = self.axis(X, 0, self.shape[1]), self.axis(Y, 0, self.shape[0])
         engine = self.engine(x, y)
         is_small = max(x.nbytes + y.nbytes, out.nbytes // len(out)) <= _LARGEST_KEPT_BYTES
-        if is_small and not (self._is_half or self._is_transposed):
+        if is_small and not (self._is_half or self.is_transposed):
             self.ready = engine.run
         self.run(engine, src, out, 0, 0, True)
 
@@ -232,7 +241,11 @@ def read_resize(
     widens = read_switch(antialias, "antialias")
     if not isinstance(align, str) or align not in _ALIGNMENTS:
         raise wrong("align", align, '"centers", "corners" or "origin"')
-    return ResizePlan(rules, shape, dtype, size, factors, interpolation, widens, align)
+    check_image("the result", shape_of(*size, channels_of(shape)), dtype)
+    lines = (Line(shape[1], size[0], factors[0]), Line(shape[0], size[1], factors[1]))
+    plan = ResizePlan(lines, channels_of(shape), dtype)
+    plan.choose_scaling(rules, interpolation, widens, align)
+    return plan
 
 
 def _scaled_size(shape: Shape, dsize: object, fx: float, fy: float) -> tuple[int, int]:

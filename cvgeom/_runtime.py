@@ -51,9 +51,20 @@ _bands.set_thread_limit(_usable_cpus())
 def pass_on_settings() -> None:
     """Tells OpenCV, if it is loaded, what it has not yet been told."""
     if opencv := loaded_opencv():
-        for function in list(_settings):
-            if (value := _settings.pop(function, None)) is not None:
-                getattr(opencv, function)(value)
+        for name in list(_settings):
+            if (value := _settings.pop(name, None)) is not None:
+                function = getattr(opencv, name)
+                getattr(function, "opencv_function", function)(value)  # past any patch()
+
+
+def _tell_opencv(function: str, value: int) -> None:
+    _settings[function] = value
+    if loaded_opencv():
+        pass_on_settings()
+    else:
+        from ._import_hook import after_import
+
+        after_import("cv2", pass_on_settings)
 
 
 def setNumThreads(nthreads: int) -> None:
@@ -73,8 +84,7 @@ def setNumThreads(nthreads: int) -> None:
     """
     count = max(-1, min(read_integer(nthreads, "nthreads"), _MOST_THREADS))
     _bands.set_thread_limit(_usable_cpus() if count < 0 else max(count, 1))
-    _settings["setNumThreads"] = count
-    pass_on_settings()
+    _tell_opencv("setNumThreads", count)
 
 
 def getNumThreads() -> int:
@@ -88,7 +98,7 @@ def getNumThreads() -> int:
 
 
 def setUseOptimized(onoff: bool) -> None:
-    """Turns the vector kernels on or off, and OpenCV's once that is loaded. Our pixels stay the same.
+    """Turns the vector kernels on or off, and OpenCV's once that is loaded. Our bits stay.
 
     Args:
         onoff: False leaves everything to the portable loops.
@@ -104,8 +114,7 @@ def setUseOptimized(onoff: bool) -> None:
     global _optimized
     _optimized = read_switch(onoff, "onoff")
     _rows.choose(_BEST if _optimized else "none")
-    _settings["setUseOptimized"] = _optimized
-    pass_on_settings()
+    _tell_opencv("setUseOptimized", _optimized)
 
 
 def useOptimized() -> bool:

@@ -75,6 +75,15 @@ cdef extern from "_simd/table.h" namespace "cvgeom" nogil:
         const int32_t* y_fraction
         int count
 
+    struct Lens:
+        double radial[6]
+        double tangential[2]
+        double prism[2][2]
+        double tilt[9]
+        double focal[2]
+        double centre[2]
+        int is_rational, is_tilted
+
     ctypedef void (*SampleKernel)(const Sampler*, const Batch*, uint8_t*) noexcept nogil
 
     struct RowKernels:
@@ -95,7 +104,15 @@ cdef extern from "_simd/table.h" namespace "cvgeom" nogil:
         void (*place_affine)(const Points*, const int32_t*, int, Points*) noexcept nogil
         bint (*place_perspective)(const double*, const double*, int, int, Points*) noexcept nogil
         bint (*place_floats)(const float*, const float*, int, int, Points*) noexcept nogil
+        bint (*place_doubles)(const double*, const double*, int, Points*) noexcept nogil
         void (*locate)(const Frame*, int, Span*) noexcept nogil
         SampleKernel (*sampler)(Depth, const Sampler*) noexcept nogil
+        void (*distort)(
+            const Lens*, const double*, const double*, int, int, double*, double*) noexcept nogil
+        bint (*transpose)(
+            int, const uint8_t*, ptrdiff_t, uint8_t*, ptrdiff_t, int, int) noexcept nogil
+        void (*widen_rows[2])(const uint8_t**, uint16_t*, int) noexcept nogil
+        void (*narrow_rows[2])(const uint8_t**, uint8_t*, int) noexcept nogil
+        int (*mix)(const float*, int, int, const uint8_t*, uint8_t*, int) noexcept nogil
 
     const RowKernels* supported_kernels(int index)

@@ -1,12 +1,10 @@
 """warpAffine, warpPerspective and remap."""
 
-from numpy.typing import ArrayLike
-
-from ._arguments import Array, Colour, Size
 from ._arrays import read_image
 from ._constants import BORDER_CONSTANT, INTER_LINEAR
 from ._filters import Flags
 from ._maps import read_maps
+from ._types import Array, ArrayLike, Colour, Size
 from ._versions import Family
 from ._warp_arguments import (
     check_hint,

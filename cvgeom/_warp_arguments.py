@@ -1,8 +1,7 @@
 """Reads the arguments of warpAffine, warpPerspective and remap into a plan and its positions."""
 
 from ._algebra import invert_3x3, invert_affine
-from ._arguments import Array, not_among, read_integer, read_matrix, read_size, remembering
-from ._arrays import DType, Shape
+from ._arguments import not_among, read_integer, read_matrix, read_size, remembering
 from ._constants import (
     INTER_LINEAR,
     INTER_NEAREST,
@@ -12,6 +11,7 @@ from ._constants import (
 from ._errors import wrong
 from ._filters import read_flags
 from ._positions import FixedMap, FloatMap, Perspective, Positions, Relative, affine
+from ._types import Array, DType, Shape
 from ._versions import Rules
 from ._warp_plan import Source, WarpPlan
 

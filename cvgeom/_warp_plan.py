@@ -6,17 +6,15 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from ._arguments import Array, not_among, read_border, read_colour
+from ._arguments import not_among, read_border, read_colour
 from ._arrays import (
     FLOAT16,
     FLOAT32,
-    DType,
-    Shape,
     channels_of,
     check_image,
     check_interpolated,
-    in_float32,
     produce,
+    run_interpolating,
     shape_of,
 )
 from ._constants import (
@@ -34,6 +32,7 @@ from ._filters import Filter, Kernel, Nearest, kernel_of
 from ._kernels import Interpolator, Ties
 from ._plans import FilterShape
 from ._positions import Positions
+from ._types import Array, DType, Shape
 from ._versions import Rules
 from ._warping import Backdrop, Warper
 
@@ -135,7 +134,7 @@ class WarpPlan:
         """
         interpolator, border, backdrop, _, is_half = self.sampling
         run = Warper(interpolator, positions, border, backdrop, self.colour, *self.source_size).run
-        return partial(in_float32, run) if is_half else run
+        return partial(run_interpolating, run) if is_half else run
 
     def apply(
         self, positions: Positions, src: Array, dst: object, maps: tuple[Array | None, ...] = ()

@@ -10,16 +10,14 @@ from libc.stdint cimport INT32_MAX, int32_t, uint8_t
 from libc.string cimport memcpy, memset
 
 from ._bands cimport Engine, Tile
-from ._frames cimport fold_of, frame_axis, is_visible, locate, taps_before
+from ._frames cimport frame_of, is_visible, locate, taps_before
 from ._image cimport (
     Border, Image, border_index, clamp, copy_pixels, fill_pixels, image_of, pixel_at,
     prefetch, prefetch_bytes, whole_lines,
 )
 from ._kernels cimport Interpolator
 from ._positions cimport Positions, Run
-from ._table cimport (
-    Batch, Frame, Points, Span, kMostTaps, kOverread, kSpanPixels, kSpanRoom, kUnfolded,
-)
+from ._table cimport Batch, Frame, Points, Span, kMostTaps, kOverread, kSpanPixels, kSpanRoom
 
 cnp.import_array()
 
@@ -70,17 +68,18 @@ cdef class Warper(Engine):
         Backdrop backdrop, bytes colour not None, int width, int height,
     ):
         self.interpolator, self.positions = interpolator, positions
-        self.border, self.backdrop, self.width, self.height = <Border>border, backdrop, width, height
+        self.border, self.backdrop = <Border>border, backdrop
+        self.width, self.height = width, height
         self.colour, self.colour_bytes = colour, colour
         self.taps, self.size = interpolator.sampler.taps, interpolator.pixel_bytes
         self.cost = positions.cost + 1 + 0.1 * self.taps * self.taps * (1 + self.size / 2.0)
         self.row_step = 16 if positions.follows_rows else BLOCK_ROWS
 
-        cdef Frame* frame = &self.frame
-        frame.rounding, frame.pixel_bytes = interpolator.rounding, self.size
-        frame.x = frame_axis(width, self.taps, self.border, backdrop == CUT_OUT)
-        frame.y = frame_axis(height, self.taps, self.border, backdrop == CUT_OUT)
-        frame.fold = kUnfolded if backdrop else fold_of(self.border, self.taps, width, height)
+        self.frame = frame_of(
+            interpolator.rounding, self.taps, self.border, width, height, backdrop == CUT_OUT,
+            backdrop == OVERWRITTEN,
+        )
+        self.frame.pixel_bytes = self.size
 
         self.span_pixels = <int>clamp(SPAN_BYTES // self.size, 1, kSpanPixels)
         self.patch_bytes = <Py_ssize_t>self.taps * self.taps * self.size
@@ -100,10 +99,8 @@ cdef class Warper(Engine):
         cdef Image source = image_of(src)
         cdef Py_ssize_t row_bytes = <Py_ssize_t>source.width * self.size
         self.src_left, self.src_top = left, top
-        self.keeps_dst = (
-            self.backdrop != OVERWRITTEN or source.width != self.width
-            or source.height != self.height
-        )
+        cdef bint is_whole = source.width >= self.width and source.height >= self.height
+        self.keeps_dst = self.backdrop != OVERWRITTEN or not is_whole
         if row_bytes * source.height > CACHED_BYTES:
             self.prefetch_gap = <int>clamp(28 // self.size, 2, 20) | 1
         self.rows_in_reach = <int>min(

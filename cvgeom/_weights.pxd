@@ -1,7 +1,8 @@
-# The filters, as functions of the distance from a tap. They use only + - * /, since the sine of
-# the C library differs in its last bit from one system to the next.
+# The filters, as functions of the distance from a tap.
 
 from libc.math cimport M_PI, fabs
+
+from ._elementary cimport sine_of_half_turns
 
 
 cdef enum Shape:
@@ -15,16 +16,6 @@ cdef struct Kernel:
 
 cdef inline int radius_of(Kernel kernel) noexcept nogil:
     return <int>kernel.parameter if kernel.shape == LANCZOS else 2 if kernel.shape == CUBIC else 1
-
-
-cdef inline double sine_of_half_turns(double x) noexcept nogil:
-    """sin(pi * x) for x >= 0, by its Taylor series about the nearest whole x."""
-    cdef long long whole = <long long>(x + 0.5)
-    cdef double angle = M_PI * (x - whole), square = angle * angle, series = 1
-    cdef int n
-    for n in range(20, 0, -2):
-        series = 1 - series * (square * (1.0 / (n * (n + 1))))
-    return -angle * series if whole & 1 else angle * series
 
 
 cdef inline double weight_at(Kernel kernel, double distance) noexcept nogil:

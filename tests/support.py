@@ -31,6 +31,10 @@ NUMPY_PADS = {
 }
 
 
+def public_functions(module):
+    return [name for name in module.__all__ if name[0].islower() and name != "error"]
+
+
 def noise(rng, height, width, channels=1, dtype="uint8"):
     """Uniform over the whole range of an integer type, and over 0 to 1 for floats."""
     shape, dtype = (height, width) if channels == 1 else (height, width, channels), np.dtype(dtype)
@@ -55,9 +59,15 @@ def tolerance(dtype, share_of_range=2e-4):
 
 
 def assert_close(actual, expected, *, exact=False, share_of_range=2e-4, note=""):
-    """Within the tolerance of docs/compatibility.md: 1 level for 8 bits, else a share of the range."""
+    """As docs/compatibility.md allows: 1 level for 8 bits, else a share of the range."""
     worst = differences(actual, expected).max()
     assert worst <= (0 if exact else tolerance(actual.dtype, share_of_range)), f"{worst} {note}"
+
+
+def assert_warp_close(actual, expected, mode="LINEAR"):
+    """As assert_close, but for the few strays, whose position rounds the other way."""
+    limit, share = (0, 0.01) if mode == "NEAREST" else (tolerance(actual.dtype), 0.004)
+    assert np.mean(~(differences(actual, expected) <= limit)) <= share
 
 
 def assert_same(actual, expected, note=""):
@@ -90,7 +100,11 @@ def positions_of(matrix, size):
     """The float64 maps of a matrix that goes from destination to source."""
     y, x = np.mgrid[: size[1], : size[0]]
     mapped = [row[0] * x + row[1] * y + row[2] for row in matrix]
-    return (mapped[0], mapped[1]) if len(mapped) == 2 else (mapped[0] / mapped[2], mapped[1] / mapped[2])
+    return (
+        (mapped[0], mapped[1])
+        if len(mapped) == 2
+        else (mapped[0] / mapped[2], mapped[1] / mapped[2])
+    )
 
 
 def run_python(code, *, timeout=120, **environment):

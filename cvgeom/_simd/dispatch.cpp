@@ -7,14 +7,19 @@
 
 namespace cvgeom {
 
+[[maybe_unused]] static RowKernels filled(RowKernels table, void (*fill)(RowKernels*)) {
+  fill(&table);
+  return table;
+}
+
 #if defined(CVGEOM_X86)
 
 namespace avx2 {
-const RowKernels* kernels();
+void fill_table(RowKernels*);
 }
 
 namespace avx512 {
-const RowKernels* kernels();
+void fill_table(RowKernels*);
 }
 
 #if defined(_MSC_VER)
@@ -42,17 +47,23 @@ static bool has_avx512() {
 
 const RowKernels* supported_kernels(int index) {
   if (!has_avx2()) return nullptr;
-  if (index == 0) return avx2::kernels();
-  return index == 1 && has_avx512() ? avx512::kernels() : nullptr;
+  static const RowKernels narrow = filled({}, avx2::fill_table);
+  if (index == 0) return &narrow;
+  if (index != 1 || !has_avx512()) return nullptr;
+  static const RowKernels wide = filled(narrow, avx512::fill_table);
+  return &wide;
 }
 
 #elif defined(CVGEOM_ARM)
 
 namespace neon {
-const RowKernels* kernels();
+void fill_table(RowKernels*);
 }
 
-const RowKernels* supported_kernels(int index) { return index == 0 ? neon::kernels() : nullptr; }
+const RowKernels* supported_kernels(int index) {
+  static const RowKernels table = filled({}, neon::fill_table);
+  return index == 0 ? &table : nullptr;
+}
 
 #else
 

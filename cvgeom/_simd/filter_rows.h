@@ -107,9 +107,8 @@ CVGEOM_INLINE void weigh_columns(const float* columns, int left, ptrdiff_t chann
   for (int x = 0; x < count; ++x, weights += taps.most, out += pixel) {
     const float* at = columns + (taps.first[x] - left) * pixel;
     Floats sums[kChannels];
-    repeat<kChannels>([&](int c) {
-      sums[c] = mul(load_floats(at + c * kWords), floats(weights[0]));
-    });
+    repeat<kChannels>(
+        [&](int c) { sums[c] = mul(load_floats(at + c * kWords), floats(weights[0])); });
     const auto add_tap = [&](int tap) {
       repeat<kChannels>([&](int c) {
         const Floats samples = load_floats(at + tap * pixel + c * kWords);
@@ -118,7 +117,8 @@ CVGEOM_INLINE void weigh_columns(const float* columns, int left, ptrdiff_t chann
     };
     const int tap_count = taps.counts[x];
     if (tap_count == kUsual) repeat<kUsual - 1>([&](int tap) { add_tap(tap + 1); });
-    else for (int tap = 1; tap < tap_count; ++tap) add_tap(tap);
+    else
+      for (int tap = 1; tap < tap_count; ++tap) add_tap(tap);
     repeat<kChannels>([&](int c) { store(out + c * kWords, as_ints(sums[c])); });
   }
 }

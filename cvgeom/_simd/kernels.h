@@ -3,31 +3,49 @@
 
 #include "filter_rows.h"
 #include "halving_rows.h"
+#include "lens_rows.h"
 #include "locate_rows.h"
+#include "mixing_rows.h"
 #include "position_rows.h"
+#include "pyramid_rows.h"
 #include "sample_rows.h"
 #include "shuffle_rows.h"
+#include "transpose_rows.h"
 
 namespace cvgeom::CVGEOM_ISA {
 
-const RowKernels* kernels() {
-  static constexpr RowKernels kTable = {
-      kName,
-      kBytes,
-      pick,
-      halve,
-      {blend_across<false>, blend_across<true>},
-      {blend_down<false>, blend_down<true>},
-      {sum_down<uint8_t>, sum_down<uint16_t>, sum_down<int16_t>, sum_down<float>},
-      {sum_across<uint8_t>, sum_across<uint16_t>, sum_across<int16_t>, sum_across<float>},
-      locate_affine,
-      place_affine,
-      place_perspective,
-      place_floats,
-      locate,
-      choose_sampler,
-  };
-  return &kTable;
+template <class... T>
+CVGEOM_INLINE void fill_filters(RowKernels* table) {
+  int depth = 0;
+  ((table->sum_down[depth] = sum_down<T>, table->sum_across[depth++] = sum_across<T>), ...);
+}
+
+// AVX-512 is given the table of AVX2, and replaces only the kernels that gain from its width.
+void fill_table(RowKernels* table) {
+  table->name = kName;
+  table->vector_bytes = kBytes;
+  fill_filters<uint8_t, uint16_t, int16_t, float>(table);
+  table->distort = distort;
+  // These go together: each leaves the tail of a span as the next one's vectors need it.
+  table->locate_affine = locate_affine;
+  table->place_affine = place_affine;
+  table->place_perspective = place_perspective;
+  table->place_floats = place_floats;
+  table->place_doubles = place_doubles;
+  table->locate = locate;
+  table->sampler = choose_sampler;
+  if constexpr (kLanes <= 2) {
+    table->pick = pick;
+    table->halve = halve;
+    table->transpose = transpose_block;
+    table->mix = mix;
+    repeat<2>([&](auto k) {
+      table->blend_across[k] = blend_across<k == 1>;
+      table->blend_down[k] = blend_down<k == 1>;
+      table->widen_rows[k] = widen_rows<4 + k>;
+      table->narrow_rows[k] = narrow_rows<4 + k>;
+    });
+  }
 }
 
 }  // namespace cvgeom::CVGEOM_ISA

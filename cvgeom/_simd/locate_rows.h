@@ -46,7 +46,8 @@ CVGEOM_INLINE Coordinates folded(Fold fold, const FrameAxis& axis, Coordinates v
           select(forward, v.fraction, sub(one, v.fraction))};
 }
 
-// Narrows the span to the pixels that may show the source. Rounding can still add one to a position.
+// Narrows the span to the pixels that may show the source. Rounding can still add one to a
+// position.
 CVGEOM_INLINE void trim(const Frame& frame, int count, Span* span) {
   const auto visible = [&](int i) {
     const Ints x = margin(load(span->points.x + i), frame.x.visible_low - 1, frame.x.visible_high);
@@ -89,7 +90,7 @@ CVGEOM_KERNEL void locate(const Frame* given_frame, int count, Span* span) {
   }
   unsigned edge_bits[kSpanPixels / kWords], any_edges = 0, *bits = edge_bits;
   for (ptrdiff_t i = begin; i < end; i += kWords) {
-    any_edges |= *bits++ = store_offsets(frame, load(at.x + i), load(at.y + i), span->offsets + i);
+    any_edges |= * bits++ = store_offsets(frame, load(at.x + i), load(at.y + i), span->offsets + i);
   }
   int edge_count = 0;
   bits = edge_bits;
@@ -100,7 +101,8 @@ CVGEOM_KERNEL void locate(const Frame* given_frame, int count, Span* span) {
       const Mask somewhere = greater(x.whole, ints(kNowhere));
       x = folded(frame.fold, frame.x, x);
       x.whole = select(somewhere, x.whole, ints(kNowhere));
-      const Coordinates y = folded(frame.fold, frame.y, load_coordinates(at.y + i, at.y_fraction + i));
+      const Coordinates y =
+          folded(frame.fold, frame.y, load_coordinates(at.y + i, at.y_fraction + i));
       store_coordinates(at.x + i, at.x_fraction + i, x);
       store_coordinates(at.y + i, at.y_fraction + i, y);
       edges = store_offsets(frame, x.whole, y.whole, span->offsets + i);
@@ -125,8 +127,10 @@ CVGEOM_KERNEL void locate_affine(const Points* columns, const int32_t* row, cons
     const Ints start = add(mul(ints((row[1] & kept) - frame->y.inside_low), stride),
                            mul(ints((row[0] & kept) - frame->x.inside_low), pixel_bytes));
     for (ptrdiff_t i = 0; i < count; i += kWords) {
-      const Coordinates x = settle(load(columns->x + i), x_parity, add(load(columns->x_fraction + i), x_part));
-      const Coordinates y = settle(load(columns->y + i), y_parity, add(load(columns->y_fraction + i), y_part));
+      const Coordinates x =
+          settle(load(columns->x + i), x_parity, add(load(columns->x_fraction + i), x_part));
+      const Coordinates y =
+          settle(load(columns->y + i), y_parity, add(load(columns->y_fraction + i), y_part));
       store(span->points.x_fraction + i, x.fraction);
       store(span->points.y_fraction + i, y.fraction);
       store(span->offsets + i, add(add(mul(y.whole, stride), mul(x.whole, pixel_bytes)), start));
@@ -138,7 +142,8 @@ CVGEOM_KERNEL void locate_affine(const Points* columns, const int32_t* row, cons
     });
   } else {
     run(~0, [](Ints whole, Ints, Ints fraction) {
-      return Coordinates{add(whole, shift_right(fraction, kFractionBits)), bit_and(fraction, ints(kOne - 1))};
+      return Coordinates{add(whole, shift_right(fraction, kFractionBits)),
+                         bit_and(fraction, ints(kOne - 1))};
     });
   }
   store(span->offsets + count, ints(0));

@@ -36,7 +36,8 @@ CVGEOM_KERNEL void place_affine(const Points* columns, const int32_t* row, int c
 }
 
 // The column numbers left ... left + kWords - 1 as two vectors of doubles, dealt so that
-// even_words of the two is in order: a lane of the first has columns 0 and 1, of the second 2 and 3.
+// even_words of the two is in order: a lane of the first has columns 0 and 1, of the second 2
+// and 3.
 CVGEOM_INLINE void number_columns(int left, Doubles (&columns)[2]) {
   static constexpr double kDealt[2][8] = {{0, 1, 4, 5, 8, 9, 12, 13}, {2, 3, 6, 7, 10, 11, 14, 15}};
   repeat<2>([&](int k) { columns[k] = add(as_doubles(load(kDealt[k])), doubles(left)); });
@@ -73,6 +74,22 @@ CVGEOM_KERNEL bool place_perspective(const double* slopes, const double* row, in
     });
     wild = bit_or(wild, split(x, out->x + i, out->x_fraction + i));
     wild = bit_or(wild, split(y, out->y + i, out->y_fraction + i));
+  }
+  return !bits_of(greater(wild, ints(0)));
+}
+
+// Reads to the end of a whole vector of words. Returns false if the loop must do the span instead.
+CVGEOM_KERNEL bool place_doubles(const double* xs, const double* ys, int count, Points* out) {
+  Ints wild = ints(0);
+  const auto place = [&](const double* at, int32_t* wholes, int32_t* fractions) {
+    const auto dealt = [&](int k) {
+      return as_doubles(load_lanes([&](int lane) { return at + 4 * lane + 2 * k; }));
+    };
+    wild = bit_or(wild, split({dealt(0), dealt(1)}, wholes, fractions));
+  };
+  for (int i = 0; i < count; i += kWords) {
+    place(xs + i, out->x + i, out->x_fraction + i);
+    place(ys + i, out->y + i, out->y_fraction + i);
   }
   return !bits_of(greater(wild, ints(0)));
 }

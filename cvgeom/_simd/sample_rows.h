@@ -225,9 +225,12 @@ CVGEOM_KERNEL void sample(const Sampler* given_sampler, const Batch* given_batch
   const ptrdiff_t in_place = spare > 0 ? spare / kWords * kWords : 0;
   uint8_t* to = out;
   for (ptrdiff_t i = 0; i < batch.count; i += kWords, to += kWords * kPixel) {
-    const Group<kTaps> group{sampler,           batch.corner,
-                             batch.stride,      batch.offsets + i,
-                             load(batch.x_fraction + i), load(batch.y_fraction + i)};
+    const Group<kTaps> group{sampler,
+                             batch.corner,
+                             batch.stride,
+                             batch.offsets + i,
+                             load(batch.x_fraction + i),
+                             load(batch.y_fraction + i)};
     Floats results[4];
     if constexpr (kIsByte<T> && kTaps == 2) {
       blend_bytes<kChannels>(group, results);

@@ -67,9 +67,8 @@ CVGEOM_KERNEL void blend_down(const uint16_t* upper, const uint16_t* lower, cons
       return shift_right16(add16(sum, shorts(2)), 2);
     }
   };
-  cover(count, kBytes, [&](int i) {
-    store(out + i, order_packed(pack_uint8(blend(i), blend(i + kBytes / 2))));
-  });
+  cover(count, kBytes,
+        [&](int i) { store(out + i, order_packed(pack_uint8(blend(i), blend(i + kBytes / 2)))); });
 }
 
 }  // namespace cvgeom::CVGEOM_ISA

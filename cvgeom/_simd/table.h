@@ -120,6 +120,12 @@ struct Batch {
   int count;
 };
 
+// OpenCV's coefficients: k1 to k6, then p2 and p1, then s1 to s4. Pairs are for x and y.
+struct Lens {
+  double radial[6], tangential[2], prism[2][2], tilt[9], focal[2], centre[2];
+  int is_rational, is_tilted;
+};
+
 using SampleKernel = void (*)(const Sampler*, const Batch*, uint8_t* out);
 
 struct RowKernels {
@@ -142,8 +148,18 @@ struct RowKernels {
   void (*place_affine)(const Points* columns, const int32_t* row, int count, Points*);
   bool (*place_perspective)(const double* slopes, const double* row, int left, int count, Points*);
   bool (*place_floats)(const float* xs, const float* ys, int step, int count, Points*);
+  bool (*place_doubles)(const double* xs, const double* ys, int count, Points*);
   void (*locate)(const Frame*, int count, Span*);
   SampleKernel (*sampler)(Depth, const Sampler*);  // null where there is none
+  void (*distort)(const Lens*, const double* slopes, const double* row, int left, int count,
+                  double* us, double* vs);
+
+  bool (*transpose)(int pixel_bytes, const uint8_t* src, ptrdiff_t src_stride, uint8_t* out,
+                    ptrdiff_t out_stride, int width, int height);
+  // Indexed by the number of rows, less 4.
+  void (*widen_rows[2])(const uint8_t* const* rows, uint16_t* out, int count);
+  void (*narrow_rows[2])(const uint8_t* const* rows, uint8_t* out, int count);
+  int (*mix)(const float* matrix, int from, int to, const uint8_t* row, uint8_t* out, int count);
 };
 
 // The kernels that this CPU can run, narrowest first; null for any other index.

@@ -142,7 +142,9 @@ def test_whole_pixel_map_with_nearest(rng):
 def test_convert_maps(rng, form, target):
     x, y = rng.uniform(-300, 300, (2, 17, 41)).astype(np.float32)
     x[0], y[1], x[2, :4] = np.arange(41) / 64, np.arange(41) / -2, [1e5 + 0.25, -1e5, 32767.9, 0]
-    maps = {"pairs": (np.dstack([x, y]), None), "fixed": opencv.convertMaps(x, y, 0)}.get(form, (x, y))
+    maps = {"pairs": (np.dstack([x, y]), None), "fixed": opencv.convertMaps(x, y, 0)}.get(
+        form, (x, y)
+    )
     code = getattr(ours, target) if target else 0
     actual, expected = both("convertMaps", *maps, code, nninterpolation=form == "whole pixels")
     assert_same(actual[0], expected[0])

@@ -1,0 +1,60 @@
+# Every target sets up what it needs in .venv. See docs/architecture.md for the checks.
+PYTHON ?= python3
+BIN := .venv/bin
+PY := $(BIN)/python
+PYTEST := $(PY) -m pytest -n auto
+SOURCES := setup.py $(wildcard cvgeom/*.pyx cvgeom/*.pxd cvgeom/*.h cvgeom/_simd/*)
+
+export PIP_DISABLE_PIP_VERSION_CHECK := 1
+export NO_ALBUMENTATIONS_UPDATE := 1
+
+.PHONY: build setup demo test lint bench figures fuzz check-sanitizers check-other-cpu check-package clean
+
+build: .venv/built
+setup: .venv/built .venv/development
+
+.venv/base: requirements/base.txt
+	test -x $(PY) || $(PYTHON) -m venv .venv
+	$(PY) -m pip install -q -r $<
+	touch $@
+
+.venv/development: .venv/base $(wildcard requirements/*.txt)
+	$(PY) -m pip install -q -r requirements/base.txt -r requirements/development.txt
+	$(PY) -m pip install -q --no-deps -r requirements/without-dependencies.txt
+	$(PY) -m pip install -q --no-deps --upgrade --target .venv/opencv4 -r requirements/opencv4.txt
+	touch $@
+
+.venv/built: .venv/base $(SOURCES)
+	$(PY) setup.py -q build_ext --inplace
+	touch $@
+
+demo: build
+	PYTHONPATH=. $(PY) examples/demo.py $(if $(IMAGE),"$(IMAGE)")
+
+test: setup
+	$(PYTEST)
+	CVGEOM_ORACLE=4 PYTHONPATH=.venv/opencv4 $(PYTEST) tests/parity
+
+lint: .venv/development
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	PATH="$(BIN):$$PATH" cython-lint cvgeom/*.pyx cvgeom/*.pxd
+	$(BIN)/clang-format --dry-run --Werror cvgeom/*.h cvgeom/_simd/*
+	$(BIN)/mypy
+
+bench: setup
+	$(PY) -m bench
+
+figures: setup
+	$(PY) -m bench.publish
+	$(PY) -m docs.draw_pictures
+	$(PY) -m docs.measure_differences
+
+fuzz: setup
+	CVGEOM_FUZZ_CALLS=1000000 $(PYTEST) tests/test_fuzz.py
+
+check-sanitizers check-other-cpu check-package: setup
+	.ci/$(@:check-%=%)
+
+clean:
+	rm -rf build dist *.egg-info cvgeom/*.so .venv/built

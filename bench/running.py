@@ -1,0 +1,66 @@
+"""Runs groups of cells, and gathers their results."""
+
+import platform
+import re
+import sys
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+import cvgeom
+
+from . import footprint, large, libraries
+from .groups import OPENCV_GROUPS
+from .peers import set_threads
+from .timing import Cell, measure
+
+TIMED_GROUPS: dict[str, Callable[[], list[Cell]]] = OPENCV_GROUPS | {
+    "antialias": libraries.antialias,
+    "splat": libraries.splat,
+    "patch": libraries.augmentation,
+}
+# These measure other things than a ratio of times, and give rows of (what, result).
+OTHER_GROUPS: dict[str, Callable[[], list[tuple[str, str]]]] = {
+    "scaling": footprint.scaling,
+    "package": footprint.package,
+    "dask": large.measure,
+}
+ALL_GROUPS = [*TIMED_GROUPS, *OTHER_GROUPS]
+
+
+def cpu_name() -> str:
+    info = Path("/proc/cpuinfo")
+    found = info.exists() and re.search(r"model name\s*: (.*)", info.read_text())
+    return found[1] if found else platform.processor() or platform.machine()
+
+
+def _show_progress(text: str) -> None:
+    start, end = ("\r\x1b[K", "") if sys.stderr.isatty() else ("", "\n" * bool(text))
+    print(start + text, end=end, file=sys.stderr, flush=True)
+
+
+def run(groups: Sequence[str], pattern: str, threads: int, rounds: int) -> dict[str, Any]:
+    set_threads(threads)
+    results: dict[str, list[Any]] = {}
+    cells = [
+        (group, cell)
+        for group in groups
+        if group in TIMED_GROUPS
+        for cell in TIMED_GROUPS[group]()
+        if re.search(pattern, cell.name, re.IGNORECASE)
+    ]
+    for number, (group, cell) in enumerate(cells, 1):
+        _show_progress(f"{number}/{len(cells)} {cell.name}")
+        results.setdefault(group, []).append(measure(cell, rounds))
+    for group in groups:
+        if group in OTHER_GROUPS and re.search(pattern, group):
+            _show_progress(group)
+            results[group] = OTHER_GROUPS[group]()
+    _show_progress("")
+    instruction_set = re.findall(r"in use: (\w+)", cvgeom.getBuildInformation())[0]
+    return {
+        "cpu": cpu_name(),
+        "instruction set": instruction_set,
+        "threads": threads,
+        "groups": results,
+    }

@@ -1,0 +1,9 @@
+from ._types import Array
+
+def set_thread_limit(count: int) -> None: ...
+def get_thread_limit() -> int: ...
+
+class Engine:
+    def run(
+        self, src: Array, dst: Array, left: int = 0, top: int = 0, threaded: bool = True
+    ) -> None: ...

@@ -1,0 +1,177 @@
+"""OpenCV's model of a lens: as a source of positions, as maps, and undone for points."""
+
+cimport cython
+cimport numpy as cnp
+from cpython.exc cimport PyErr_CheckSignals
+from libc.math cimport sqrt
+from libc.stdint cimport int16_t, uint16_t
+
+from ._bands cimport Engine, Tile
+from ._image cimport Image, image_of, pixel_at
+from ._map_loops cimport fix_row
+from ._positions cimport Positions, Run, place_doubles
+from ._table cimport Lens, Points, RowKernels, kFloat32, kSpanPixels, kSpanRoom
+
+cnp.import_array()
+
+
+cdef inline double series(const double* k, double r2) noexcept nogil:
+    return 1 + ((k[2] * r2 + k[1]) * r2 + k[0]) * r2
+
+
+cdef inline double tangential_gain(const Lens* lens, double x, double y) noexcept nogil:
+    return 2 * lens.tangential[0] * x + 2 * lens.tangential[1] * y
+
+
+cdef inline double drift(const Lens* lens, int axis, double r2) noexcept nogil:
+    """The part of the distortion that is no multiple of the coordinate."""
+    return (lens.prism[axis][1] * r2 + (lens.prism[axis][0] + lens.tangential[axis])) * r2
+
+
+cdef inline void project(const double* m, double* x, double* y) noexcept nogil:
+    cdef double u = x[0], v = y[0], scale = 1 / (m[6] * u + m[7] * v + m[8])
+    x[0], y[0] = (m[0] * u + m[1] * v + m[2]) * scale, (m[3] * u + m[4] * v + m[5]) * scale
+
+
+cdef inline void distort(const Lens* lens, double x, double y, double* u, double* v) noexcept nogil:
+    """From a point of the plane at distance 1 to the pixel that shows it."""
+    cdef double r2 = x * x + y * y, gain = series(lens.radial, r2)
+    if lens.is_rational:
+        gain /= series(lens.radial + 3, r2)
+    gain += tangential_gain(lens, x, y)
+    x, y = x * gain + drift(lens, 0, r2), y * gain + drift(lens, 1, r2)
+    if lens.is_tilted:
+        project(lens.tilt, &x, &y)
+    u[0], v[0] = lens.focal[0] * x + lens.centre[0], lens.focal[1] * y + lens.centre[1]
+
+
+@cython.final
+cdef class Camera:
+    """A 3x3 matrix, 12 coefficients in OpenCV's order, and a sensor's tilt and its inverse."""
+
+    cdef Lens lens
+    cdef double untilt[9]
+
+    def __init__(self, matrix, k, tilt, untilt):
+        cdef Lens* lens = &self.lens
+        lens.focal, lens.centre = [matrix[0], matrix[4]], [matrix[2], matrix[5]]
+        lens.radial, lens.tangential = [k[0], k[1], k[4], k[5], k[6], k[7]], [k[3], k[2]]
+        lens.prism[0], lens.prism[1] = [k[8], k[9]], [k[10], k[11]]
+        lens.is_rational, lens.is_tilted = any(k[5:8]), tilt is not None
+        if lens.is_tilted:
+            lens.tilt, self.untilt = tilt, untilt
+
+    def undistort(self, cnp.ndarray points not None, view, int rounds, double enough):
+        """Turns contiguous float64 pixels (x, y), in place, into their rays as seen by `view`.
+
+        It stops short of `rounds` once a ray lands within `enough` pixels of where it was seen.
+        """
+        cdef double* point = <double*>cnp.PyArray_DATA(points)
+        cdef double matrix[9]
+        cdef Py_ssize_t i
+        matrix = view
+        for i in range(0, cnp.PyArray_SIZE(points), 2):
+            self.find_ray(point + i, rounds, enough)
+            project(matrix, point + i, point + i + 1)
+
+    cdef int find_ray(self, double* point, int rounds, double enough) except -1:
+        cdef const Lens* lens = &self.lens
+        cdef double u = point[0], v = point[1], r2, shrink, gain, du, dv
+        cdef double plain_x = (u - lens.centre[0]) / lens.focal[0], seen_x = plain_x
+        cdef double plain_y = (v - lens.centre[1]) / lens.focal[1], seen_y = plain_y
+        cdef int number
+        if lens.is_tilted:
+            project(self.untilt, &seen_x, &seen_y)
+        cdef double x = seen_x, y = seen_y
+        for number in range(rounds):
+            if not number & 0xFFFF:
+                PyErr_CheckSignals()
+            r2 = x * x + y * y
+            shrink = series(lens.radial + 3, r2) / series(lens.radial, r2)
+            if shrink < 0:  # past where the model folds over, OpenCV leaves a point uncorrected
+                x, y = plain_x, plain_y
+                break
+            gain = tangential_gain(lens, x, y)
+            x = (seen_x - (x * gain + drift(lens, 0, r2))) * shrink
+            y = (seen_y - (y * gain + drift(lens, 1, r2))) * shrink
+            if enough > 0:
+                distort(lens, x, y, &du, &dv)
+                if not sqrt((du - u) * (du - u) + (dv - v) * (dv - v)) >= enough:
+                    break
+        point[0], point[1] = x, y
+        return 0
+
+
+@cython.final
+cdef class Rays(Positions):
+    """Where a camera sees the ray of each pixel. `matrix` takes a pixel (x, y, 1) to its ray."""
+
+    cdef Lens lens
+    cdef double m[9]
+
+    def __init__(self, Camera camera not None, matrix):
+        self.lens, self.m, self.cost, self.follows_rows = camera.lens, matrix, 2, True
+
+    cdef void trace(
+        self, const RowKernels* kernels, int left, double y, int count, double* us, double* vs
+    ) noexcept nogil:
+        cdef double slopes[3]
+        cdef double row[3]
+        cdef double x, shrink
+        cdef int i
+        for i in range(3):
+            slopes[i], row[i] = self.m[3 * i], self.m[3 * i + 1] * y + self.m[3 * i + 2]
+        if kernels:
+            kernels.distort(&self.lens, slopes, row, left, count, us, vs)
+            return
+        for i in range(count):
+            x = left + i
+            shrink = 1 / (slopes[2] * x + row[2])
+            distort(
+                &self.lens, (slopes[0] * x + row[0]) * shrink, (slopes[1] * x + row[1]) * shrink,
+                us + i, vs + i,
+            )
+
+    cdef void place(self, const Run* run, Points* out) noexcept nogil:
+        cdef double us[kSpanRoom]
+        cdef double vs[kSpanRoom]
+        self.trace(run.kernels, self.left + run.left, self.top + run.y, run.count, us, vs)
+        place_doubles(run, us, vs, out)
+
+
+@cython.final
+cdef class Mapper(Engine):
+    """Writes the positions of rays as a map, in the form that the arrays have."""
+
+    cdef Rays rays
+    cdef Image second
+
+    def __init__(self, Rays rays not None):
+        self.rays, self.cost = rays, 3
+
+    def fill(self, cnp.ndarray first not None, cnp.ndarray second):
+        self.second = image_of(first if second is None else second)
+        self.run_on(image_of(first), image_of(first), True)
+
+    cdef void work(self, Tile* tile) noexcept nogil:
+        cdef double us[kSpanRoom]
+        cdef double vs[kSpanRoom]
+        cdef int y, left, count, i
+        cdef void* first
+        cdef void* second
+        for y in range(tile.top, tile.bottom):
+            left = tile.left
+            while left < tile.right:
+                count = min(<int>kSpanPixels, tile.right - left)
+                first, second = pixel_at(&tile.dst, left, y), pixel_at(&self.second, left, y)
+                self.rays.trace(tile.kernels, left, y, count, us, vs)
+                if tile.dst.depth != kFloat32:
+                    fix_row(&us[0], &vs[0], 1, count, <int16_t*>first, <uint16_t*>second)
+                elif tile.dst.channels == 1:
+                    for i in range(count):
+                        (<float*>first)[i], (<float*>second)[i] = <float>us[i], <float>vs[i]
+                else:
+                    for i in range(count):
+                        (<float*>first)[2 * i] = <float>us[i]
+                        (<float*>first)[2 * i + 1] = <float>vs[i]
+                left += count

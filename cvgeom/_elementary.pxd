@@ -1,0 +1,49 @@
+# Elementary functions from + - * / alone. Those of the C library differ in their last bit from one
+# system to the next, and would carry that into the pixels.
+
+from libc.math cimport M_LN2, M_PI, M_SQRT1_2, floor, frexp, ldexp
+from libc.stdint cimport int32_t
+from libc.string cimport memcpy
+
+from ._image cimport real_t
+
+
+cdef inline double sine_of_half_turns(double x) noexcept nogil:
+    """sin(pi * x) for x >= 0, by its Taylor series about the nearest whole x."""
+    cdef long long whole = <long long>(x + 0.5)
+    cdef double angle = M_PI * (x - whole), square = angle * angle, series = 1
+    cdef int n
+    for n in range(20, 0, -2):
+        series = 1 - series * (square * (1.0 / (n * (n + 1))))
+    return -angle * series if whole & 1 else angle * series
+
+
+cdef inline double exponential(double x) noexcept nogil:
+    """By its Taylor series about the nearest power of two. x is not NaN."""
+    x = max(-800.0, min(x, 800.0))
+    cdef double power = floor(x / M_LN2 + 0.5), rest = x - power * M_LN2, series = 1
+    cdef int n
+    for n in range(14, 0, -1):
+        series = 1 + series * (rest * (1.0 / n))
+    return ldexp(series, <int>power)
+
+
+cdef inline real_t logarithm(real_t x) noexcept nogil:
+    """Of x > 0, as a power of two times a rest near 1, whose logarithm is twice an artanh."""
+    cdef real_t rest, ratio, square, series = 0
+    cdef int32_t bits
+    cdef int power, n
+    if real_t is float:  # on the bits, so that a loop of these can be vectorised
+        memcpy(&bits, &x, 4)
+        power = (bits - 0x3F3504F3) >> 23
+        bits -= power * (1 << 23)
+        memcpy(&rest, &bits, 4)
+    else:
+        rest = frexp(x, &power)
+        if rest < M_SQRT1_2:
+            rest, power = 2 * rest, power - 1
+    ratio = (rest - <real_t>1) / (rest + <real_t>1)
+    square = ratio * ratio
+    for n in range(7 if real_t is float else 21, 0, -2):
+        series = series * square + <real_t>(2.0 / n)
+    return <real_t>power * <real_t>M_LN2 + ratio * series

@@ -1,0 +1,3 @@
+from ._types import Array
+
+def fix_map(first: Array, second: Array | None, pairs: Array, codes: Array | None) -> None: ...

@@ -1,0 +1,14 @@
+from ._positions import Positions
+
+def natural_log(x: float) -> float: ...
+
+class Polar(Positions):
+    def __init__(
+        self, centre: tuple[float, float], step: float, is_log: bool, angles: int, wide: bool
+    ) -> None: ...
+
+class Spokes(Polar):
+    def reaching(self, width: int) -> Spokes: ...
+
+class Rings(Polar):
+    def below(self, margin: int) -> Rings: ...

@@ -1,0 +1,48 @@
+// A matrix applied to the channels of each uint8 pixel.
+#pragma once
+
+#include "vectors.h"
+
+namespace cvgeom::CVGEOM_ISA {
+
+// Channel kChannel of a lane's four pixels, one to a word.
+template <int kFrom, int kChannel>
+CVGEOM_INLINE Floats channel_of(Ints pixels) {
+  static constexpr ByteMask kMask(
+      [](int i) { return i % 4 ? ByteMask::kZero : i / 4 * kFrom + kChannel; });
+  return to_floats(shuffle(pixels, kMask));
+}
+
+template <int kFrom, int kTo>
+CVGEOM_KERNEL int mix_channels(const float* matrix, const uint8_t* row, uint8_t* out, int count) {
+  static constexpr ByteMask kByPixel([](int i) { return (i % kTo * 4 + i / kTo) % 16; });
+  Floats factors[kTo][kFrom + 1];
+  repeat<kTo>([&](int to) {
+    repeat<kFrom + 1>([&](int c) { factors[to][c] = floats(matrix[to * (kFrom + 1) + c]); });
+  });
+  ptrdiff_t x = 0;
+  for (; x + kWords + 12 <= count; x += kWords) {  // a lane's 16 bytes are 16 pixels at most
+    const Ints pixels = load_lanes([&](int lane) { return row + (x + 4 * lane) * kFrom; });
+    Floats totals[4];
+    repeat<4>([&](int to) { totals[to] = factors[to % kTo][kFrom]; });
+    repeat<kFrom>([&](auto c) {
+      const Floats samples = channel_of<kFrom, decltype(c)::value>(pixels);
+      repeat<kTo>([&](int to) { totals[to] = add(totals[to], mul(samples, factors[to][c])); });
+    });
+    store_lanes(out + x * kTo, 4 * kTo, {shuffle(narrow<uint8_t>(totals), kByPixel)});
+  }
+  return static_cast<int>(x);
+}
+
+// `matrix` has a row of `from` factors and an offset for each of `to` channels, and no total may
+// leave int32. Returns how many pixels are done.
+static int mix(const float* matrix, int from, int to, const uint8_t* row, uint8_t* out, int count) {
+  int done = 0;
+  repeat<16>([&](auto index) {
+    constexpr int kFrom = decltype(index)::value / 4 + 1, kTo = decltype(index)::value % 4 + 1;
+    if (from == kFrom && to == kTo) done = mix_channels<kFrom, kTo>(matrix, row, out, count);
+  });
+  return done;
+}
+
+}  // namespace cvgeom::CVGEOM_ISA

@@ -1,0 +1,152 @@
+"""Which cells of a large source a tile of the result reads, and the windows that hold them."""
+
+import math
+from collections.abc import Iterator
+from itertools import product
+
+import numpy as np
+
+from ._constants import BORDER_CONSTANT, BORDER_REPLICATE, BORDER_WRAP
+from ._moving import border_indices
+from ._plans import Axis
+from ._positions import Positions
+from ._surveying import survey
+from ._tile_sources import Footprint, Grid, Ruler
+from ._types import Array
+from ._warp_plan import Sampling
+
+# The most source that one task holds at a time, besides the chunk that it is reading.
+WINDOW_BYTES = 1 << 27
+# Rounding moves a position by up to 1/64 pixel.
+_SLACK = 1 / 32
+# A tile that spans more pixels or cells than these is surveyed pixel by pixel instead.
+_LONGEST_OUTLINE, _MOST_OUTLINED_CELLS = 1 << 17, 1 << 20
+
+_NO_CELLS = np.zeros(0, np.intp)
+
+
+def _trimmed(rows: Array, columns: Array, touched: Array) -> Footprint:
+    down, across = touched.any(axis=1), touched.any(axis=0)
+    return Footprint(rows[down], columns[across], touched[np.ix_(down, across)])
+
+
+def cells_of_axis(ruler: Ruler, axis: Axis) -> Array:
+    starts, stops = axis.reaches()
+    count = len(ruler.edges)
+    opened = np.bincount(ruler.cell_of(starts), minlength=count)
+    closed = np.bincount(ruler.cell_of(stops - 1) + 1, minlength=count)
+    return np.flatnonzero(np.cumsum(opened - closed))
+
+
+def surveyed(
+    grid: Grid, sampling: Sampling, positions: Positions, size: tuple[int, int]
+) -> Footprint:
+    """From every position of a tile."""
+    rows, columns = np.arange(len(grid.y.edges) - 1), np.arange(len(grid.x.edges) - 1)
+    touched = np.zeros((len(rows), len(columns)), bool)
+    survey(
+        sampling.interpolator, positions, sampling.border, size, grid.x.edges, grid.y.edges, touched
+    )
+    return _trimmed(rows, columns, touched)
+
+
+def _stretches(ruler: Ruler, values: Array, sampling: Sampling) -> tuple[Array, ...] | None:
+    """Cuts an axis, with its border, where the cell changes.
+
+    For each stretch that these positions may reach it gives the cell, and the middle and half the
+    length of the positions that read it.
+    """
+    reach = sampling.interpolator.taps / 2 + _SLACK
+    low, high = math.ceil(values.min() - reach), math.floor(values.max() + reach)
+    start, last = low, high
+    if sampling.border == BORDER_CONSTANT:
+        start, last = (min(max(end, -1), ruler.size) for end in (low, high))
+    elif sampling.border == BORDER_REPLICATE:
+        start, last = min(max(low, 0), ruler.size - 2), max(min(high, ruler.size - 1), 1)
+    if last - start > _LONGEST_OUTLINE:
+        return None
+    pixels = border_indices(start, last + 1, ruler.size, sampling.border)
+    cells = ruler.cell_of(pixels)
+    cuts = np.flatnonzero(np.diff(cells)) + 1
+    firsts, lasts = start + np.append(0, cuts), np.append(start + cuts - 1, last)
+    if sampling.border == BORDER_REPLICATE:  # a position outside is moved onto the outer two pixels
+        firsts[firsts <= 1], lasts[lasts >= ruler.size - 2] = min(low, start), max(high, last)
+    cells = cells[np.append(0, cuts)]
+    real = cells >= 0
+    return cells[real], (firsts + lasts)[real] / 2, (lasts - firsts)[real] / 2 + reach
+
+
+def outlined(
+    grid: Grid, sampling: Sampling, matrix: list[float], rows: range, columns: range
+) -> Footprint | None:
+    """From the corners of a tile, which a homography keeps convex. None near its horizon."""
+    corners = np.array([(columns[i], rows[j], 1) for i, j in ((0, 0), (-1, 0), (-1, -1), (0, -1))])
+    with np.errstate(all="ignore"):
+        xs, ys, depths = np.reshape([*matrix, 0, 0, 1][:9], (3, 3)) @ corners.T
+        is_tame = abs(depths.sum()) == np.abs(depths).sum() < 1000 * np.abs(depths).min()
+        xs, ys = xs / depths, ys / depths
+        if not (is_tame and np.abs([xs, ys]).max() < 1 << 30):
+            return None
+    across, down = _stretches(grid.x, xs, sampling), _stretches(grid.y, ys, sampling)
+    if across is None or down is None or len(across[0]) * len(down[0]) > _MOST_OUTLINED_CELLS:
+        return None
+    # A cell is missed if one of the tile's sides separates them.
+    meets = np.ones((len(down[0]), len(across[0])), bool)
+    for side in range(4):
+        normal_x, normal_y = ys[side] - ys[side - 1], xs[side - 1] - xs[side]
+        shadow = normal_x * xs + normal_y * ys
+        middles = normal_x * across[1] + normal_y * down[1][:, None]
+        halves = abs(normal_x) * across[2] + abs(normal_y) * down[2][:, None]
+        meets &= (middles + halves >= shadow.min()) & (middles - halves <= shadow.max())
+    (cell_rows, row_of), (cell_columns, column_of) = (
+        np.unique(axis[0], return_inverse=True) for axis in (down, across)
+    )
+    touched = np.zeros((len(cell_rows), len(cell_columns)), bool)
+    i, j = np.nonzero(meets)
+    touched[row_of[i], column_of[j]] = True
+    return _trimmed(cell_rows, cell_columns, touched)
+
+
+def _span(ruler: Ruler, cells: Array, wraps: bool) -> range:
+    """The shortest run of pixels that holds these cells. Under WRAP it may go round the edge."""
+    starts, stops = ruler.edges[cells].tolist(), ruler.edges[cells + 1].tolist()
+    gaps = np.subtract(starts[1:], stops[:-1])
+    if wraps and len(gaps) and gaps.max() > ruler.size - stops[-1] + starts[0]:
+        widest = int(gaps.argmax())
+        return range(starts[widest + 1], stops[widest] + ruler.size)
+    return range(starts[0], stops[-1])
+
+
+def _overlapping(span: range, length: int, taps: int, size: int, wraps: bool) -> list[range]:
+    """Pieces of a span that overlap by enough for any pixel's taps to lie in one of them."""
+    if len(span) <= length:
+        return [span]
+    stop = span.stop + taps - 1 if wraps and len(span) == size else span.stop
+    return [range(at, min(at + length + taps - 1, stop)) for at in span[::length]]
+
+
+def windows(grid: Grid, sampling: Sampling, footprint: Footprint) -> Iterator[tuple[range, range]]:
+    """Rows and columns of the source, each within WINDOW_BYTES, that between them serve a tile."""
+    if not footprint.touched.size:
+        return
+    wraps, taps = sampling.border == BORDER_WRAP, sampling.interpolator.taps
+    spans = _span(grid.y, footprint.rows, wraps), _span(grid.x, footprint.columns, wraps)
+    pixels = max(WINDOW_BYTES // grid.pixel_bytes, 1)
+    width = min(len(spans[1]), max(math.isqrt(pixels), pixels // len(spans[0])))
+    pieces = (
+        [
+            (piece, _within(ruler, cells, piece))
+            for piece in _overlapping(span, length, taps, ruler.size, wraps)
+        ]
+        for ruler, cells, span, length in zip(
+            (grid.y, grid.x), footprint[:2], spans, (pixels // width, width), strict=True
+        )
+    )
+    for (rows, down), (columns, across) in product(*pieces):
+        if footprint.touched[np.ix_(down, across)].any():
+            yield rows, columns
+
+
+def _within(ruler: Ruler, cells: Array, piece: range) -> Array:
+    parts = ruler.parts(cells, piece.start, piece.stop)
+    return np.concatenate([_NO_CELLS, *(part.members for part in parts)])

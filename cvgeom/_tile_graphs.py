@@ -1,0 +1,125 @@
+"""Builds the Dask graph of a job, with a task for each tile.
+
+A tile of a Dask source depends on the blocks that it touches, where those are known and few. Every
+other tile reads for itself, a window at a time, so that no scheduler has to hold all that it needs.
+"""
+
+import math
+import uuid
+from collections.abc import Sequence
+from functools import partial
+from itertools import accumulate, pairwise, product
+from typing import Any
+
+import numpy as np
+from dask.array.core import Array as DaskArray
+from dask.array.core import from_array
+from dask.highlevelgraph import HighLevelGraph
+
+from ._arguments import read_size
+from ._errors import FAILED_ASSERTION, wrong
+from ._tile_footprints import WINDOW_BYTES
+from ._tile_jobs import Job
+from ._tile_sources import Block, Source
+from ._types import Array
+
+Chunks = Sequence[int] | int | None
+
+_CHUNK_BYTES = 1 << 24
+
+
+def _read_chunks(chunks: object, pixel_bytes: int) -> tuple[int, int]:
+    if chunks is None:
+        side = 1 << math.isqrt(_CHUNK_BYTES // pixel_bytes or 1).bit_length() - 1
+        return side, side
+    is_one = isinstance(chunks, int | np.integer)
+    sides = read_size((chunks, chunks) if is_one else chunks, "chunks", "rows, columns")
+    if not all(side == -1 or side > 0 for side in sides):
+        raise wrong("chunks", chunks, "positive, or -1 for a whole side", FAILED_ASSERTION)
+    return sides
+
+
+def _cut(size: int, side: int) -> tuple[int, ...]:
+    whole, rest = divmod(size, size if side == -1 else side)
+    return (size if side == -1 else side,) * whole + (rest,) * (rest > 0)
+
+
+def _cut_evenly(sizes: tuple[int, ...], most: int) -> tuple[int, ...]:
+    return tuple(
+        part for size in sizes for part in _cut(size, math.ceil(size / math.ceil(size / most)))
+    )
+
+
+def _ranges(sizes: tuple[int, ...]) -> list[range]:
+    return [range(*ends) for ends in pairwise(accumulate(sizes, initial=0))]
+
+
+def _from_blocks(
+    rows: range, columns: range, places: list[Block], job: Job, *blocks: Array
+) -> Array:
+    return job.fill(Source(job.grid, None, dict(zip(places, blocks, strict=True))), rows, columns)
+
+
+def _from_source(rows: range, columns: range, job: Job, source: Source, *maps: Array) -> Array:
+    return job.fill(source, rows, columns, *maps)
+
+
+def _graph(
+    label: str, job: Job, source: Source, tiles: list[tuple[int, ...]], maps: list[DaskArray]
+) -> DaskArray:
+    token = uuid.uuid4().hex
+    name, job_key, source_key = (f"{part}-{token}" for part in (label, "job", "source"))
+    tasks: dict[Any, Any] = {job_key: job}
+    inputs: dict[str, Any] = {array.name: array for array in maps}
+    for (i, rows), (j, columns) in product(*(enumerate(_ranges(sizes)) for sizes in tiles)):
+        key = _key(name, (i, j), job.shape)
+        is_lazy = isinstance(source.array, DaskArray)
+        footprint = job.small_footprint(rows, columns) if is_lazy else None
+        if footprint is None:
+            tasks[source_key] = source
+            pieces = [_key(array.name, (i, j), array.shape) for array in maps]
+            tasks[key] = (partial(_from_source, rows, columns), job_key, source_key, *pieces)
+        elif places := source.grid.blocks_of(footprint):
+            inputs[source.array.name] = source.array
+            pieces = [_key(source.array.name, place, source.shape) for place in places]
+            tasks[key] = (partial(_from_blocks, rows, columns, places), job_key, *pieces)
+        else:
+            tasks[key] = (partial(_from_blocks, rows, columns, []), job_key)
+    graph = HighLevelGraph.from_collections(name, tasks, list(inputs.values()))
+    chunks = (*tiles, *((channels,) for channels in job.shape[2:]))
+    meta = np.empty((0,) * len(job.shape), job.dtype)
+    return DaskArray(graph, name, chunks, meta=meta)
+
+
+def _key(name: str, place: Block, shape: tuple[int, ...]) -> tuple[Any, ...]:
+    return (name, *place, 0)[: 1 + len(shape)]
+
+
+def tiled_graph(label: str, job: Job, source: Source, chunks: Chunks) -> DaskArray:
+    """A chunk that spans much of the source is made as smaller tiles, to run side by side."""
+    sides = _read_chunks(chunks, job.grid.pixel_bytes)
+    wanted = [_cut(size, side) for size, side in zip(job.shape, sides, strict=False)]
+    source_side = 0.75 * math.sqrt(WINDOW_BYTES / job.grid.pixel_bytes)
+    tiles = []
+    for sizes, spread in zip(wanted, job.spread, strict=True):
+        # More tiles than it takes to cover the source would only be reading it again.
+        most_tiles = math.ceil(2 * max(source.shape[:2]) / source_side)
+        side = max(source_side / max(spread, 1), sum(sizes) / most_tiles, 1)
+        tiles.append(_cut_evenly(sizes, int(side)) if spread > 1 else sizes)
+    result = _graph(label, job, source, tiles, [])
+    return result if tiles == wanted else _rechunked(result, wanted)
+
+
+def map_graph(job: Job, source: Source, maps: list[Source], chunks: Chunks) -> DaskArray:
+    sides = _read_chunks(chunks, max(job.grid.pixel_bytes, maps[0].grid.pixel_bytes))
+    tiles = [_cut(size, side) for size, side in zip(job.shape, sides, strict=False)]
+    return _graph("remap", job, source, tiles, [_rechunked(part.array, tiles) for part in maps])
+
+
+def _rechunked(array: Any, tiles: list[tuple[int, ...]]) -> DaskArray:
+    chunks = (*tiles, *((channels,) for channels in array.shape[2:]))
+    if isinstance(array, DaskArray):
+        result: DaskArray = array.rechunk(chunks, method="tasks")
+    else:
+        result = from_array(array, chunks, name=False)
+    return result

@@ -1,0 +1,220 @@
+"""One call on a large image, and how any tile of its result is made.
+
+A job travels to the workers as the arguments that it was given, and plans again from them there.
+Each tile runs on one thread, since the scheduler has the others.
+"""
+
+import copy
+import math
+from collections.abc import Iterator
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from ._arrays import allocate, clean_copy, computed_in
+from ._errors import wrong
+from ._filtering import Convolver
+from ._maps import read_maps
+from ._plans import Axis
+from ._positions import Positions
+from ._resize_plan import ResizePlan, X, Y, read_resize
+from ._tile_footprints import WINDOW_BYTES, cells_of_axis, outlined, surveyed, windows
+from ._tile_sources import Footprint, Source
+from ._types import Array, DType, Shape
+from ._versions import OPENCV_5
+from ._warp_arguments import (
+    map_positions,
+    matrix_positions,
+    read_backward_matrix,
+    read_matrix_warp,
+    read_remap,
+)
+from ._warp_plan import WarpPlan
+
+
+class Job:
+    """Attributes:
+    shape, dtype: Of the whole result.
+    spread: About how many source pixels one of the result spans, down and across.
+    """
+
+    shape: Shape
+    spread = (1.0, 1.0)
+
+    def __init__(self, source: Source, options: tuple[Any, ...]) -> None:
+        self.grid, self._options = source.grid, options
+        self.dtype: DType = source.dtype
+
+    def _keep_options(self) -> None:
+        """Once they have proved good: the caller may go on to change a list or an array."""
+        self._options = copy.deepcopy(self._options)
+
+    def small_footprint(self, rows: range, columns: range) -> Footprint | None:
+        """What a tile reads, if that is known beforehand and fits one window."""
+        return None
+
+    def fill(self, source: Source, rows: range, columns: range, *maps: Array) -> Array:
+        raise NotImplementedError
+
+    def _new_tile(self, rows: range, columns: range) -> Array:
+        return allocate((len(rows), len(columns), *self.shape[2:]), self.dtype)
+
+
+class ResizeJob(Job):
+    def __init__(self, source: Source, options: tuple[Any, ...]) -> None:
+        super().__init__(source, options)
+        self.shape = self._plan().shape
+        self.spread = (source.shape[0] / self.shape[0], source.shape[1] / self.shape[1])
+        self._keep_options()
+        self._cells: dict[tuple[int, range], tuple[Array, int]] = {}
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_cells": {}}
+
+    def _plan(self) -> ResizePlan:
+        plan: ResizePlan = read_resize(OPENCV_5, self.grid.shape, self.dtype, *self._options)
+        return plan
+
+    def _read_along(self, which: int, outputs: range) -> tuple[Array, int]:
+        """The cells and the number of pixels. A whole row or column of tiles shares them."""
+        if (which, outputs) not in self._cells:
+            axis = self._plan().axis(which, outputs.start, outputs.stop)
+            cells = cells_of_axis(self.grid.x if which == X else self.grid.y, axis)
+            self._cells[which, outputs] = cells, axis.high - axis.low
+        return self._cells[which, outputs]
+
+    def small_footprint(self, rows: range, columns: range) -> Footprint | None:
+        (down, height), (across, width) = self._read_along(Y, rows), self._read_along(X, columns)
+        fits = height * width * self.grid.pixel_bytes <= WINDOW_BYTES
+        return _product_of(down, across) if fits else None
+
+    def fill(self, source: Source, rows: range, columns: range, *maps: Array) -> Array:
+        out = self._new_tile(rows, columns)
+        self._fill_part(self._plan(), source, rows, columns, out)
+        return out
+
+    def _fill_part(
+        self, plan: ResizePlan, source: Source, rows: range, columns: range, out: Array
+    ) -> None:
+        x, y = plan.axis(X, columns.start, columns.stop), plan.axis(Y, rows.start, rows.stop)
+        height, width = y.high - y.low, x.high - x.low
+        is_large = height * width * self.grid.pixel_bytes > WINDOW_BYTES
+        if is_large and len(rows) > 1 and (height >= width or len(columns) == 1):
+            half = len(rows) // 2
+            self._fill_part(plan, source, rows[:half], columns, out[:half])
+            self._fill_part(plan, source, rows[half:], columns, out[half:])
+            return
+        if is_large and len(columns) > 1:
+            half = len(columns) // 2
+            self._fill_part(plan, source, rows, columns[:half], out[:, :half])
+            self._fill_part(plan, source, rows, columns[half:], out[:, half:])
+            return
+        engine = plan.engine(x, y)
+        footprint = _product_of(cells_of_axis(self.grid.y, y), cells_of_axis(self.grid.x, x))
+        if is_large and isinstance(engine, Convolver) and not plan.is_transposed:
+            self._stream(engine, source, footprint, x, y, out)
+        else:
+            window = source.read(footprint, range(y.low, y.high), range(x.low, x.high))
+            plan.run(engine, window, out, x.low, y.low, False)
+
+    def _stream(
+        self, engine: Convolver, source: Source, footprint: Footprint, x: Axis, y: Axis, out: Array
+    ) -> None:
+        """One pixel whose taps do not fit a window is summed a piece at a time."""
+        sums, dtype = engine.new_sums(), computed_in(self.dtype)
+        side = max(math.isqrt(WINDOW_BYTES // self.grid.pixel_bytes), 1)
+        for top, left in product(range(y.low, y.high, side), range(x.low, x.high, side)):
+            piece = source.read(
+                footprint,
+                range(top, min(top + side, y.high)),
+                range(left, min(left + side, x.high)),
+            )
+            engine.add_piece(
+                sums, piece if piece.dtype == dtype else clean_copy(piece, dtype), left, top
+            )
+        pixel = allocate(out.shape, dtype)
+        engine.finish(sums, pixel)
+        with np.errstate(over="ignore"):
+            out[...] = pixel
+
+
+def _product_of(rows: Array, columns: Array) -> Footprint:
+    return Footprint(rows, columns, np.ones((len(rows), len(columns)), bool))
+
+
+class WarpJob(Job):
+    def _accept(self, plan: WarpPlan) -> None:
+        if plan.keeps_dst:
+            wanted = "a border that needs no dst, so not BORDER_TRANSPARENT"
+            raise wrong("borderMode", self._options[-2], wanted)
+        self.shape = plan.shape
+        self._keep_options()
+
+    def _warp(
+        self, plan: WarpPlan, positions: Positions, footprint: Footprint, source: Source, out: Array
+    ) -> Array:
+        """Each window fills the pixels whose taps it holds, and those that have no source."""
+        run = plan.engine(positions)
+        for window, left, top in self._windows(plan, footprint, source):
+            run(window, out, left, top, False)
+        return out
+
+    def _windows(
+        self, plan: WarpPlan, footprint: Footprint, source: Source
+    ) -> Iterator[tuple[Array, int, int]]:
+        pieces = list(windows(self.grid, plan.sampling, footprint)) or [(range(1), range(1))]
+        for rows, columns in pieces:
+            window = source.read(footprint, rows, columns)
+            yield window, columns.start % self.grid.x.size, rows.start % self.grid.y.size
+
+
+class MatrixJob(WarpJob):
+    def __init__(self, source: Source, rows: int, M: object, options: tuple[Any, ...]) -> None:
+        super().__init__(source, options)
+        self._rows = rows
+        plan, is_backward = self._plan()
+        m = self._matrix = read_backward_matrix(M, rows, is_backward)
+        self._accept(plan)
+        if rows == 2 and math.isfinite(sum(m)):
+            self.spread = (abs(m[1]) + abs(m[4]), abs(m[0]) + abs(m[3]))
+
+    def _plan(self) -> tuple[WarpPlan, bool]:
+        return read_matrix_warp(OPENCV_5, self.grid.shape, self.dtype, self._rows, *self._options)
+
+    def small_footprint(self, rows: range, columns: range) -> Footprint | None:
+        sampling = self._plan()[0].sampling
+        footprint = outlined(self.grid, sampling, self._matrix, rows, columns)
+        if footprint is None:
+            return None
+        cells = (
+            np.diff(self.grid.y.edges)[footprint.rows],
+            np.diff(self.grid.x.edges)[footprint.columns],
+        )
+        pixels = cells[0].astype(float) @ footprint.touched @ cells[1]
+        return footprint if pixels * self.grid.pixel_bytes <= WINDOW_BYTES else None
+
+    def fill(self, source: Source, rows: range, columns: range, *maps: Array) -> Array:
+        plan = self._plan()[0]
+        positions = matrix_positions(plan, self._matrix).at(columns.start, rows.start)
+        footprint = outlined(self.grid, plan.sampling, self._matrix, rows, columns)
+        if footprint is None:
+            footprint = surveyed(self.grid, plan.sampling, positions, (len(columns), len(rows)))
+        return self._warp(plan, positions, footprint, source, self._new_tile(rows, columns))
+
+
+class MapJob(WarpJob):
+    def __init__(self, source: Source, first_map: Source, options: tuple[Any, ...]) -> None:
+        super().__init__(source, options)
+        self._map_type = (first_map.shape, first_map.dtype)
+        self._accept(self._plan()[0])
+
+    def _plan(self) -> tuple[WarpPlan, bool]:
+        return read_remap(OPENCV_5, self.grid.shape, self.dtype, *self._map_type, *self._options)
+
+    def fill(self, source: Source, rows: range, columns: range, *maps: Array) -> Array:
+        plan, relative = self._plan()
+        first, second = read_maps(maps[0], maps[1] if maps[1:] else None, OPENCV_5)
+        positions = map_positions(plan, first, second, relative).at(columns.start, rows.start)
+        footprint = surveyed(self.grid, plan.sampling, positions, (len(columns), len(rows)))
+        return self._warp(plan, positions, footprint, source, self._new_tile(rows, columns))

@@ -1,0 +1,20 @@
+"""Names for the kinds of argument that many functions share."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike as ArrayLike
+    from numpy.typing import NDArray
+
+    Array = NDArray[Any]
+else:  # numpy.typing takes longer to import than this whole package, and fills help() with noise
+    Array = ArrayLike = np.ndarray
+
+DType = np.dtype[Any]
+Shape = tuple[int, ...]
+Size = Sequence[float] | Array
+Point = Sequence[float] | Array
+Colour = complex | np.generic | Sequence[float] | Array

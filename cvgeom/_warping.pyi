@@ -1,0 +1,19 @@
+from enum import IntEnum
+
+from ._bands import Engine
+from ._kernels import Interpolator
+from ._positions import Positions
+
+Backdrop = IntEnum("Backdrop", "OVERWRITTEN BLENDED CUT_OUT")
+
+class Warper(Engine):
+    def __init__(
+        self,
+        interpolator: Interpolator,
+        positions: Positions,
+        border: int,
+        backdrop: Backdrop,
+        colour: bytes,
+        width: int,
+        height: int,
+    ) -> None: ...

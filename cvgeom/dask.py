@@ -1,0 +1,167 @@
+"""resize, remap and the warps for images larger than memory, as lazy Dask arrays.
+
+They give the bits of their namesakes in cvgeom. `src` and maps may be Dask, Zarr or NumPy arrays.
+"""
+
+from typing import Any, Literal
+
+from ._types import ArrayLike
+
+try:
+    from dask.array.core import Array as DaskArray
+except ImportError as reason:
+    raise ImportError("cvgeom.dask needs Dask. To get it: pip install 'cvgeom[dask]'") from reason
+
+from ._arguments import is_absent
+from ._constants import BORDER_CONSTANT, INTER_LINEAR
+from ._errors import FAILED_ASSERTION, wrong
+from ._filters import Filter, Flags
+from ._maps import order_maps
+from ._tile_graphs import Chunks, map_graph, tiled_graph
+from ._tile_jobs import MapJob, MatrixJob, ResizeJob
+from ._tile_sources import read_source
+from ._types import Colour, Size
+from ._versions import OPENCV_5
+from ._warp_arguments import check_hint
+
+__all__ = ["remap", "resize", "warpAffine", "warpPerspective"]
+
+
+def resize(
+    src: Any,
+    dsize: Size | None,
+    fx: float | None = 0,
+    fy: float | None = 0,
+    interpolation: int | Filter | None = INTER_LINEAR,
+    *,
+    antialias: bool = False,
+    align: Literal["centers", "corners", "origin"] = "centers",
+    chunks: Chunks = None,
+) -> DaskArray:
+    """cvgeom.resize, lazily.
+
+    Args:
+        src, dsize, fx, fy, interpolation, antialias, align: As for cvgeom.resize.
+        chunks: The (rows, columns) of a chunk of the result. None makes them up to 16 MiB.
+
+    Raises:
+        error: As for cvgeom.resize, or `chunks` is not positive. It is raised here, not later.
+
+    Example:
+        >>> from cvgeom.dask import resize
+        >>> resize(np.zeros((90, 120), np.uint8), (40, 30), chunks=(16, 32)).chunks
+        ((16, 14), (32, 8))
+    """
+    source = read_source(src, "src")
+    job = ResizeJob(source, (dsize, fx, fy, interpolation, antialias, align))
+    return tiled_graph("resize", job, source, chunks)
+
+
+def warpAffine(
+    src: Any,
+    M: ArrayLike,
+    dsize: Size | None,
+    flags: Flags | None = INTER_LINEAR,
+    borderMode: int | None = BORDER_CONSTANT,
+    borderValue: Colour | None = None,
+    hint: int | None = None,
+    *,
+    chunks: Chunks = None,
+) -> DaskArray:
+    """cvgeom.warpAffine, lazily.
+
+    Args:
+        src, M, dsize, flags, borderMode, borderValue, hint: As for cvgeom.warpAffine.
+        chunks: As for resize.
+
+    Raises:
+        error: As for cvgeom.warpAffine, or the border is TRANSPARENT, which needs a `dst`.
+
+    Example:
+        >>> from cvgeom.dask import warpAffine
+        >>> warpAffine(np.uint8([[10, 20, 30]]), [[1, 0, 0.5], [0, 1, 0]], (4, 1)).compute()
+        array([[ 5, 15, 25, 15]], dtype=uint8)
+    """
+    return _warp("warpAffine", 2, src, M, (dsize, flags, borderMode, borderValue), hint, chunks)
+
+
+def warpPerspective(
+    src: Any,
+    M: ArrayLike,
+    dsize: Size | None,
+    flags: Flags | None = INTER_LINEAR,
+    borderMode: int | None = BORDER_CONSTANT,
+    borderValue: Colour | None = None,
+    hint: int | None = None,
+    *,
+    chunks: Chunks = None,
+) -> DaskArray:
+    """cvgeom.warpPerspective, lazily.
+
+    Args:
+        src, M, dsize, flags, borderMode, borderValue, hint: As for cvgeom.warpPerspective.
+        chunks: As for resize.
+
+    Raises:
+        error: As for cvgeom.warpPerspective, or the border is TRANSPARENT.
+
+    Example:
+        >>> from cvgeom.dask import warpPerspective
+        >>> warpPerspective(np.uint8([[10, 20, 30]]), np.diag([1, 1, 0.5]), (4, 1)).compute()
+        array([[10, 15, 20, 25]], dtype=uint8)
+    """
+    options = (dsize, flags, borderMode, borderValue)
+    return _warp("warpPerspective", 3, src, M, options, hint, chunks)
+
+
+def _warp(
+    name: str,
+    rows: int,
+    src: Any,
+    M: object,
+    options: tuple[Any, ...],
+    hint: object,
+    chunks: Chunks,
+) -> DaskArray:
+    source = read_source(src, "src")
+    if hint is not None:
+        check_hint(OPENCV_5, hint)
+    return tiled_graph(name, MatrixJob(source, rows, M, options), source, chunks)
+
+
+def remap(
+    src: Any,
+    map1: Any,
+    map2: Any,
+    interpolation: Flags | None,
+    borderMode: int | None = BORDER_CONSTANT,
+    borderValue: Colour | None = None,
+    hint: int | None = None,
+    *,
+    chunks: Chunks = None,
+) -> DaskArray:
+    """cvgeom.remap, lazily.
+
+    Args:
+        src, map1, map2, interpolation, borderMode, borderValue, hint: As for cvgeom.remap.
+        chunks: As for resize, but by default it is a map's chunk that holds up to 16 MiB.
+
+    Raises:
+        error: As for cvgeom.remap, or the border is TRANSPARENT.
+
+    Example:
+        >>> from cvgeom.dask import remap
+        >>> x, y = np.float32([[2, 0.5]]), np.float32([[0, 0]])
+        >>> remap(np.uint8([[10, 20, 30]]), x, y, cv2.INTER_LINEAR).compute()
+        array([[30, 15]], dtype=uint8)
+    """
+    source = read_source(src, "src")
+    if hint is not None:
+        check_hint(OPENCV_5, hint)
+    if map1 is None:
+        raise wrong("map1", map1, "an array of positions", FAILED_ASSERTION)
+    first, second = order_maps(
+        read_source(map1, "map1"), None if is_absent(map2) else read_source(map2, "map2")
+    )
+    job = MapJob(source, first, (interpolation, borderMode, borderValue))
+    return map_graph(job, source, [first] if second is None else [first, second], chunks)

@@ -1,0 +1,66 @@
+import numpy as np
+import pytest
+
+from ..support import DTYPES, WARP_MODES, assert_same, assert_warp_close, noise
+from .oracle import IS_V4, both, opencv, ours
+
+FILL, INVERSE, LOG = ours.WARP_FILL_OUTLIERS, ours.WARP_INVERSE_MAP, ours.WARP_POLAR_LOG
+CENTRE, RADIUS = (61.3, 48.6), 71.5
+
+
+def away_from_the_seam(size, angles, taps):
+    """OpenCV closes the circle with one row, so longer filters meet its border there."""
+    y, x = np.mgrid[: size[1], : size[0]]
+    row = np.arctan2(y - CENTRE[1], x - CENTRE[0]) / (2 * np.pi) * angles
+    return np.abs(row) >= (taps / 2 if taps > 2 else 0)
+
+
+@pytest.mark.parametrize("channels", [1, 2, 3, 4])
+@pytest.mark.parametrize("dtype", DTYPES)
+@pytest.mark.parametrize("mode", WARP_MODES)
+class TestEveryMode:
+    @pytest.mark.parametrize("scale", [0, LOG])
+    def test_forward(self, rng, mode, dtype, channels, scale):
+        image, flags = noise(rng, 100, 130, channels, dtype), WARP_MODES[mode] | scale | FILL
+        for size in [None, (90, 0), (83, 141)]:
+            assert_warp_close(*both("warpPolar", image, size, CENTRE, RADIUS, flags), mode)
+
+    def test_inverse(self, rng, mode, dtype, channels):
+        polar, flags = noise(rng, 150, 80, channels, dtype), WARP_MODES[mode] | INVERSE | FILL
+        actual, expected = both("warpPolar", polar, (130, 100), CENTRE, RADIUS, flags)
+        kept = away_from_the_seam((130, 100), 150, {"CUBIC": 4, "LANCZOS4": 8}.get(mode, 2))
+        assert_warp_close(actual[kept][None], expected[kept][None], mode)
+
+
+@pytest.mark.parametrize("mode", ["NEAREST", "LINEAR"])
+def test_inverse_log(rng, mode):
+    """OpenCV's own is wrong with IPP off, so its remap is given the right positions."""
+    polar = noise(rng, 150, 80, 3)
+    y, x = np.float32(np.mgrid[:100, :130]) - np.float32(CENTRE[::-1])[:, None, None]
+    radius, angle = opencv.cartToPolar(x, y)
+    maps = np.log(radius + 1.0) * 80 / np.log(RADIUS), angle * 150 / (2 * np.pi) + 1
+    closed = np.concatenate([polar[-1:], polar, polar[:1]])
+    flags = WARP_MODES[mode] | INVERSE | FILL | LOG
+    actual = ours.warpPolar(polar, (130, 100), CENTRE, RADIUS, flags)
+    assert_warp_close(actual, opencv.remap(closed, *np.float32(maps), WARP_MODES[mode]), mode)
+
+
+@pytest.mark.parametrize("mode", ["NEAREST", "LINEAR"])
+def test_outliers_keep_dst(rng, mode):
+    arguments = noise(rng, 100, 130, 3), (120, 90), CENTRE, RADIUS, WARP_MODES[mode]
+    assert_warp_close(*both("warpPolar", *arguments, dst=noise(rng, 90, 120, 3)), mode)
+
+
+@pytest.mark.parametrize("mode", ["NEAREST", "LINEAR"])
+def test_the_older_functions_exist_as_in_opencv(rng, mode):
+    for name in ("linearPolar", "logPolar", "undistortPointsIter"):
+        assert hasattr(ours, name) == hasattr(opencv, name) == IS_V4
+    if IS_V4:
+        image, flags = noise(rng, 100, 130, 3), WARP_MODES[mode] | FILL
+        assert_warp_close(*both("linearPolar", image, CENTRE, RADIUS, flags), mode)
+        assert_warp_close(*both("linearPolar", image, CENTRE, RADIUS, flags | INVERSE), mode)
+        assert_warp_close(*both("logPolar", image, CENTRE, 31.5, flags), mode)
+        assert_same(
+            ours.logPolar(image, CENTRE, 130 / np.log(64), flags | INVERSE),
+            ours.warpPolar(image, (130, 100), CENTRE, 64, flags | INVERSE | LOG),
+        )

@@ -1,0 +1,284 @@
+"""cvgeom.dask gives the bits of the call in memory, and reads no more than it must."""
+
+import os
+import signal
+import time
+import tracemalloc
+from itertools import product
+
+import dask.array as da
+import numpy as np
+import pytest
+import zarr
+from distributed import Client, LocalCluster
+
+import cvgeom
+import cvgeom.dask as lazy
+from cvgeom import _tile_footprints, _tile_graphs, _tile_jobs, _tile_sources
+
+from .support import (
+    BORDERS,
+    NUMPY_PADS,
+    RESIZE_MODES,
+    WARP_MODES,
+    assert_same,
+    noise,
+    positions_of,
+    random_affine,
+    random_homography,
+    run_python,
+)
+
+FILTERS = [cvgeom.Nearest("up"), cvgeom.Linear(), cvgeom.Cubic(-0.5), cvgeom.Lanczos(3)]
+PIXELS = [("uint8", 1), ("uint8", 3), ("float32", 2), ("uint16", 1), ("float16", 1), ("int32", 2)]
+INVERSE = cvgeom.WARP_INVERSE_MAP
+
+
+def limit_windows(monkeypatch, size):
+    for module in (_tile_footprints, _tile_graphs, _tile_jobs):
+        monkeypatch.setattr(module, "WINDOW_BYTES", size)
+
+
+@pytest.fixture(params=["whole", "in pieces"])
+def windows(request, monkeypatch):
+    """Small cells and windows stand in for a large image."""
+    monkeypatch.setattr(_tile_sources, "_CELL_SIDE", 8)
+    if request.param == "in pieces":
+        limit_windows(monkeypatch, 6000)
+
+
+class Counted:
+    """An array in chunks that notes which of them are read."""
+
+    def __init__(self, array, side):
+        self._array, self.chunks, self.read = array, (side, side), []
+        self.shape, self.dtype, self.ndim = array.shape, array.dtype, array.ndim
+
+    def __getitem__(self, where):
+        spans = [range(size)[part] for size, part in zip(self.shape, where, strict=True)]
+        self.read += product(*({pixel // self.chunks[0] for pixel in span} for span in spans))
+        return self._array[where]
+
+
+def stored_somehow(rng, image):
+    chunks = (*rng.integers(17, 60, 2).tolist(), 2)[: image.ndim]
+    return [image, da.from_array(image, chunks), Counted(image, 25)][
+        rng.integers(3 - (image.ndim == 3))
+    ]
+
+
+@pytest.mark.parametrize("mode", [*RESIZE_MODES.values(), *FILTERS], ids=str)
+def test_resize_has_no_seams(rng, windows, mode):
+    options = [{}, {"antialias": True}, {"align": "corners"}]
+    for (dtype, channels), size in product(PIXELS, [(45, 35), (100, 75), (2, 1), None]):
+        image = noise(rng, 70, 90, channels, dtype)
+        given = {"interpolation": mode, "fx": 0.5, "fy": 0.7, **options[rng.integers(3)]}
+        actual = lazy.resize(stored_somehow(rng, image), size, **given, chunks=(29, 47))
+        assert_same(actual.compute(), cvgeom.resize(image, size, **given), f"{size} {given}")
+
+
+@pytest.mark.parametrize("border", NUMPY_PADS)
+@pytest.mark.parametrize("mode", [*WARP_MODES.values(), *FILTERS], ids=str)
+def test_warps_have_no_seams(rng, windows, mode, border):
+    options = {"borderMode": BORDERS[border], "borderValue": (9, 8, 7)}
+    for dtype, channels in PIXELS[:5]:
+        image, size = noise(rng, 61, 83, channels, dtype), (70, 50)
+        zoom = np.diag([*[rng.choice([0.5, 1, 3])] * 2, 1])
+        horizon = np.array([[1, 0.1, 0], [0.2, 1, 0], [0.01, -0.04, 1]])
+        for function, matrix in [
+            ("warpAffine", random_affine(rng, (83, 61), size) @ zoom),
+            ("warpPerspective", random_homography(rng, (83, 61), size) @ zoom),
+            ("warpPerspective", horizon),
+        ]:
+            given = {"M": matrix, "dsize": size, "flags": mode | INVERSE, **options}
+            actual = getattr(lazy, function)(stored_somehow(rng, image), **given, chunks=(26, 36))
+            assert_same(actual.compute(), getattr(cvgeom, function)(image, **given), function)
+
+
+@pytest.mark.parametrize("border", NUMPY_PADS)
+@pytest.mark.parametrize("mode", [*WARP_MODES.values(), FILTERS[-1]], ids=str)
+def test_remap_has_no_seams(rng, windows, mode, border):
+    image = noise(rng, 61, 83, 3)
+    smooth = positions_of(random_affine(rng, (83, 61), (70, 50)), (70, 50))
+    scattered = rng.uniform(-100, 200, (2, 50, 70)).astype(np.float32)
+    scattered[0, ::7, ::5], scattered[1, 1::7, ::9] = np.nan, 3e9
+    for maps, flag in [
+        (smooth, 0),
+        (scattered, 0),
+        ((np.dstack(scattered) / 20, None), cvgeom.WARP_RELATIVE_MAP),
+        (cvgeom.convertMaps(*smooth, cvgeom.CV_16SC2), 0),
+    ]:
+        stored = [part if part is None else stored_somehow(rng, part) for part in maps]
+        arguments = mode | flag, BORDERS[border], 5
+        actual = lazy.remap(stored_somehow(rng, image), *stored, *arguments, chunks=(26, 36))
+        assert_same(
+            actual.compute(), cvgeom.remap(image, *maps, arguments[0], None, *arguments[1:])
+        )
+
+
+@pytest.mark.parametrize("border", NUMPY_PADS)
+@pytest.mark.parametrize(
+    "matrix", [np.full((2, 3), np.nan), np.zeros((2, 3)), np.eye(2, 3) * 1e9, np.eye(2, 3) * 9]
+)
+def test_wild_matrices_and_tiny_sources(rng, matrix, border):
+    for side, flags in product([1, 3, 33], [INVERSE | mode for mode in (0, 1, 4)]):
+        image, given = noise(rng, side, side), {"flags": flags, "borderMode": BORDERS[border]}
+        actual = lazy.warpAffine(da.from_array(image, 16), matrix, (20, 20), **given, chunks=8)
+        assert_same(actual.compute(), cvgeom.warpAffine(image, matrix, (20, 20), **given))
+
+
+@pytest.mark.parametrize("as_dask", [False, True])
+@pytest.mark.parametrize("border", ["CONSTANT", "WRAP", "REFLECT"])
+@pytest.mark.parametrize("function", ["warpAffine", "remap"])
+def test_a_tile_reads_only_the_chunks_that_it_touches(as_dask, border, function):
+    counted = Counted(np.zeros((400, 400), np.uint8), 40)
+    source = da.from_array(counted, 40, meta=np.ndarray, name=False) if as_dask else counted
+    matrix = cvgeom.getRotationMatrix2D((170.3, 140.2), 43, 1.01)
+    maps = positions_of(matrix, (600, 600))
+    arguments = (matrix, (600, 600), 1 | INVERSE) if function == "warpAffine" else (*maps, 1)
+    result = getattr(lazy, function)(source, *arguments, BORDERS[border], chunks=(150, 150))
+    assert not counted.read
+    counts = []
+    for i, j in product(range(4), repeat=2):
+        counted.read.clear()
+        result.blocks[i, j].compute()
+        x, y = (part[150 * i : 150 * i + 150, 150 * j : 150 * j + 150].ravel() for part in maps)
+        chunk_at = np.pad(np.arange(400) // 40 + 1, 1000, NUMPY_PADS[border]) - 1
+        near = set()
+        for dx, dy in product([-0.6, 1.6], repeat=2):  # the taps, and the space between pixels
+            near |= set(zip(*(chunk_at[np.intp(v + 1000)] for v in (y + dy, x + dx)), strict=True))
+        assert set(counted.read) <= near
+        assert len(counted.read) == len(set(counted.read))
+        counts.append(len(counted.read))
+    assert max(counts) > 9
+    assert (min(counts) == 0) == (border == "CONSTANT")
+
+
+def test_a_sparse_resize_skips_chunks_and_a_dask_source_is_read_once():
+    counted = Counted(np.zeros((400, 400), np.uint8), 20)
+    source = da.from_array(counted, 20, meta=np.ndarray, name=False)
+    lazy.resize(source, (4, 4), interpolation=cvgeom.INTER_NEAREST).compute()
+    assert sorted(counted.read) == list(product(range(0, 20, 5), repeat=2))
+    counted.read.clear()
+    lazy.resize(source, (333, 333), interpolation=cvgeom.INTER_CUBIC, chunks=50).compute()
+    assert sorted(counted.read) == list(product(range(20), repeat=2))
+
+
+@pytest.mark.parametrize("job", ["thumbnail", "one pixel", "horizon", "scattered"])
+def test_a_huge_footprint_is_worked_in_bounded_memory(rng, monkeypatch, job):
+    limit_windows(monkeypatch, 1 << 20)
+    source = Counted(np.broadcast_to(np.uint8(7), (8000, 8000)), 500)
+    horizon = [[1, 0, 0], [0, 1, 0], [0, -0.01, 1]]
+    result = {
+        "thumbnail": lambda: lazy.resize(source, (50, 50), antialias=True),
+        "one pixel": lambda: lazy.resize(source, (1, 1), interpolation=cvgeom.INTER_AREA),
+        "horizon": lambda: lazy.warpPerspective(source, horizon, (200, 200), 1 | INVERSE, 3),
+        "scattered": lambda: lazy.remap(source, *rng.uniform(0, 7999, (2, 99, 99)), 1),
+    }[job]()
+    tracemalloc.start()
+    try:
+        computed = result.compute(scheduler="synchronous")
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert np.mean(computed == 7) > 0.99
+    assert peak < 8 << 20  # the source is 64 MB
+
+
+def test_bad_arguments_raise_at_the_call():
+    image, plane = da.zeros((9, 9), dtype=np.uint8), da.zeros((9, 9), dtype=np.float32)
+    for named, call in [
+        ("src", lambda: lazy.resize(None, (4, 4))),
+        ("src", lambda: lazy.resize(image[:0], (4, 4))),
+        ("src", lambda: lazy.resize(image[image[:, 0] > 0], (4, 4))),
+        ("src", lambda: lazy.resize(image.astype(np.int64), (4, 4))),
+        ("dsize", lambda: lazy.resize(image, None)),
+        ("align", lambda: lazy.resize(image, (4, 4), align="left")),
+        ("chunks", lambda: lazy.resize(image, (4, 4), chunks=(0, 4))),
+        ("chunks", lambda: lazy.resize(image, (4, 4), chunks="big")),
+        ("M", lambda: lazy.warpAffine(image, np.eye(3), None)),
+        ("borderMode", lambda: lazy.warpPerspective(image, np.eye(3), None, borderMode=5)),
+        ("borderValue", lambda: lazy.warpPerspective(image, np.eye(3), None, borderValue="red")),
+        ("map1", lambda: lazy.remap(image, plane, plane[:4], 1)),
+        ("interpolation", lambda: lazy.remap(image, plane, plane, 6)),
+    ]:
+        with pytest.raises(cvgeom.error, match=named):
+            call()
+
+
+def test_the_graph_grows_with_the_tiles():
+    matrix, tasks = cvgeom.getRotationMatrix2D((0, 0), 10, 1), []
+    for side in (50_000, 200_000):
+        slide = da.zeros((side, side), dtype=np.uint8, chunks=4096)
+        results = [
+            lazy.warpAffine(slide, matrix, None, chunks=4096),
+            lazy.resize(slide, (500, 500), interpolation=cvgeom.INTER_AREA),
+        ]
+        tasks.append(sum(len(result.__dask_graph__()) for result in results) / slide.npartitions)
+    assert max(tasks) < 4
+
+
+def test_tiles_start_no_threads_of_ours():
+    run_python("""
+import os, numpy as np, cvgeom, cvgeom.dask
+cvgeom.setNumThreads(8)
+image, before = np.ones((2000, 2000), np.uint8), len(os.listdir("/proc/self/task"))
+cvgeom.dask.resize(image, (3000, 3000)).compute(scheduler="synchronous")
+cvgeom.dask.warpAffine(image, np.eye(2, 3), None).compute(scheduler="synchronous")
+assert len(os.listdir("/proc/self/task")) == before
+cvgeom.resize(image, (3000, 3000))
+assert len(os.listdir("/proc/self/task")) > before
+""")
+
+
+def test_importing_without_dask_says_what_to_install():
+    code = """
+import sys
+sys.modules["dask"] = None
+try: import cvgeom.dask
+except ImportError as reason: print(reason)
+"""
+    assert "pip install 'cvgeom[dask]'" in run_python(code)
+
+
+@pytest.fixture
+def client():
+    options = {"n_workers": 2, "threads_per_worker": 1, "dashboard_address": None}
+    with LocalCluster(host="127.0.0.1", **options) as cluster, Client(cluster) as client:
+        yield client
+
+
+def test_a_cluster_works_from_zarr_and_from_persisted_arrays(rng, client, tmp_path):
+    image, matrix = noise(rng, 300, 400, 3), random_affine(rng, (400, 300), (400, 300))
+    stored = zarr.create_array(tmp_path / "in.zarr", data=image, chunks=(150, 200, 3))
+    maps = np.float32(positions_of(matrix, (400, 300)))
+    for source in (stored, image, da.from_zarr(stored).persist()):
+        for function, arguments in [
+            ("resize", ((77, 55), 0, 0, cvgeom.Lanczos(3))),
+            ("warpAffine", (matrix, None, cvgeom.Cubic() | INVERSE)),
+            ("remap", (*maps, cvgeom.INTER_LINEAR)),
+        ]:
+            place = {"resize": 1, "warpAffine": 2, "remap": 3}[function]
+            expected = getattr(cvgeom, function)(
+                image, *arguments[:place], None, *arguments[place:]
+            )
+            actual = getattr(lazy, function)(source, *arguments, chunks=(160, 210))
+            assert_same(actual.compute(), expected)
+
+
+def slowly(block):
+    time.sleep(0.05)
+    return block
+
+
+def test_killing_a_worker_changes_nothing(rng, client):
+    image, matrix = noise(rng, 800, 800), cvgeom.getRotationMatrix2D((400, 400), 30, 1)
+    source = da.from_array(image, 100).map_blocks(slowly)
+    address, pid = next(iter(client.run(os.getpid).items()))
+    running = client.compute(lazy.warpAffine(source, matrix, None, chunks=100))
+    while not any("warpAffine" in str(key) for key in client.has_what()[address]):
+        assert not running.done()
+        time.sleep(0.01)
+    os.kill(pid, signal.SIGKILL)
+    assert_same(running.result(timeout=120), cvgeom.warpAffine(image, matrix, None))
+    assert pid not in client.run(os.getpid).values()
