@@ -69,23 +69,27 @@ cdef class Camera:
         cdef double* point = <double*>cnp.PyArray_DATA(points)
         cdef double matrix[9]
         cdef Py_ssize_t i
+        cdef size_t work = 0
         matrix = view
-        for i in range(0, cnp.PyArray_SIZE(points), 2):
-            self.find_ray(point + i, rounds, enough)
-            project(matrix, point + i, point + i + 1)
+        with nogil:
+            for i in range(0, cnp.PyArray_SIZE(points), 2):
+                self.find_ray(point + i, rounds, enough, &work)
+                project(matrix, point + i, point + i + 1)
 
-    cdef int find_ray(self, double* point, int rounds, double enough) except -1:
+    cdef int find_ray(self, double* point, int rounds, double enough, size_t* work) except -1 nogil:
         cdef const Lens* lens = &self.lens
         cdef double u = point[0], v = point[1], r2, shrink, gain, du, dv
         cdef double plain_x = (u - lens.centre[0]) / lens.focal[0], seen_x = plain_x
         cdef double plain_y = (v - lens.centre[1]) / lens.focal[1], seen_y = plain_y
-        cdef int number
+        cdef int _number
         if lens.is_tilted:
             project(self.untilt, &seen_x, &seen_y)
         cdef double x = seen_x, y = seen_y
-        for number in range(rounds):
-            if not number & 0xFFFF:
-                PyErr_CheckSignals()
+        for _number in range(rounds):
+            work[0] += 1
+            if not work[0] & 0xFFFFF:
+                with gil:
+                    PyErr_CheckSignals()
             r2 = x * x + y * y
             shrink = series(lens.radial + 3, r2) / series(lens.radial, r2)
             if shrink < 0:  # past where the model folds over, OpenCV leaves a point uncorrected

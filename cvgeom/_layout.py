@@ -47,8 +47,11 @@ def flipped(image: Array, across: bool, down: bool, dst: object) -> Array:
     if not across:
         return produce(copy_into, (image[::-1] if down else image).reshape(shape), shape, dst)
     make = _kept_mirror if max(width, height) <= _LARGEST_KEPT_SIDE else _new_mirror
-    mirror = make(width, height, channels * image.itemsize)
-    return produce(mirror.run, image if down else image[::-1], shape, dst)
+
+    def fill(src: Array, out: Array) -> None:
+        make(width, height, channels * src.itemsize).run(src if down else src[::-1], out)
+
+    return produce(fill, image, shape, dst)
 
 
 def _transposed(image: Array, dst: object, upside_down: bool = False) -> Array:

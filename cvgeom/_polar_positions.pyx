@@ -8,7 +8,7 @@ cimport numpy as cnp
 from libc.math cimport M_PI, fabs, fabsf, sqrt, sqrtf
 
 from ._elementary cimport exponential, logarithm, sine_of_half_turns
-from ._image cimport new_vector, real_t
+from ._image cimport real_t
 from ._positions cimport Positions, Run, place_doubles, place_floats
 from ._table cimport Points, kSpanPixels, kSpanRoom
 
@@ -39,15 +39,14 @@ cdef class Spokes(Polar):
     cdef cnp.ndarray memory
     cdef double* radii
 
-    def reaching(self, int width):
+    def note_radii(self, cnp.ndarray room not None):
+        """`room` has a float64 for each column."""
         cdef int i
-        self.memory = new_vector(width, cnp.NPY_FLOAT64)
-        self.radii = <double*>cnp.PyArray_DATA(self.memory)
-        for i in range(width):
+        self.memory, self.radii = room, <double*>cnp.PyArray_DATA(room)
+        for i in range(cnp.PyArray_SIZE(room)):
             self.radii[i] = exponential(i * self.step) - 1 if self.is_log else i * self.step
             if not self.wide:
                 self.radii[i] = <float>self.radii[i]
-        return self
 
     cdef void place(self, const Run* run, Points* out) noexcept nogil:
         cdef const double* radii = self.radii + self.left + run.left

@@ -121,7 +121,10 @@ cdef class Warper(Engine):
         frame.stride = <int32_t>src.stride if self.rows_in_reach > 1 else 0
         frame.largest_offset = <int32_t>clamp(largest, -1, INT32_MAX)
         frame.x.inside_low = self.src_left + before
-        frame.x.inside_high = frame.x.inside_low + (src.width - self.taps if largest >= 0 else -1)
+        # An empty range ends just before it starts, or kNowhere would wrap around into it.
+        frame.x.inside_high = frame.x.inside_low - 1
+        if largest >= 0 and src.width >= self.taps:
+            frame.x.inside_high = frame.x.inside_low + src.width - self.taps
         frame.y.inside_low = self.src_top + first_row + before
         frame.y.inside_high = frame.y.inside_low + self.rows_in_reach - 1
         return pixel_at(src, 0, first_row)

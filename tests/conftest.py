@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import cvgeom
+import cvgeom.v4
 from cvgeom import _rows
 
 
@@ -9,6 +10,11 @@ from cvgeom import _rows
 def rng(request):
     """Seeded by the test's name, so that each test has its own noise and keeps it."""
     return np.random.default_rng(list(request.node.name.encode()))
+
+
+@pytest.fixture(params=[cvgeom, cvgeom.v4], ids=["v5", "v4"])
+def cv(request):
+    return request.param
 
 
 @pytest.fixture(autouse=True)

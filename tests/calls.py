@@ -1,0 +1,122 @@
+"""One call of every function that touches pixels, for tests of what must hold for them all.
+
+Each takes the module, a source and perhaps `dst=`. Their numbers are literal, not from a sine.
+"""
+
+import numpy as np
+
+import cvgeom
+
+from .support import BORDERS, RESIZE_MODES, WARP_MODES, positions_of
+
+TURN = np.array([[0.8125, -0.4413, 5.3], [0.4729, 0.8371, -6.1]])
+TILT = np.vstack([TURN, [0.0011, -0.0007, 1]])
+LENS = [-0.21, 0.07, 0.002, -0.003, 0.01, 0.03, -0.02, 0.005, 0.002, -0.001, 0.0015, 0.001]
+FILTERS = [cvgeom.Linear(), cvgeom.Cubic(-0.5), *map(cvgeom.Lanczos, (2, 3, 8))]
+INVERSE, FILL = cvgeom.WARP_INVERSE_MAP, cvgeom.WARP_FILL_OUTLIERS
+
+
+def size_of(image, factor=1):
+    return tuple(max(1, int(side * factor)) for side in np.shape(image)[1::-1])
+
+
+def camera_of(image):
+    width, height = size_of(image)
+    return np.array([[0.7 * width, 0, width / 2], [0, 0.7 * width, height / 2], [0, 0, 1]])
+
+
+def _resize(mode, factor, **options):
+    return lambda cv, a, **dst: cv.resize(
+        a, size_of(a, factor), interpolation=mode, **options, **dst
+    )
+
+
+def _warp(matrix, mode, border="CONSTANT"):
+    function = "warpAffine" if len(matrix) == 2 else "warpPerspective"
+    options = {"flags": mode | INVERSE, "borderMode": BORDERS[border]}
+    return lambda cv, a, **dst: getattr(cv, function)(a, matrix, None, **options, **dst)
+
+
+def _remap(mode, form):
+    def call(cv, a, **dst):
+        maps = cv.convertMaps(*positions_of(TILT, size_of(a)), form)
+        return cv.remap(a, *maps, mode, borderMode=cv.BORDER_REFLECT, **dst)
+
+    return call
+
+
+def _polar(flags):
+    def call(cv, a, **dst):
+        width, height = size_of(a)
+        return cv.warpPolar(
+            a, (width, height), (width / 2, height / 3), width / 2 + 2, flags, **dst
+        )
+
+    return call
+
+
+def _plain(function, *arguments, **options):
+    return lambda cv, a, **dst: getattr(cv, function)(a, *arguments, **options, **dst)
+
+
+def _patch(cv, a, dst=None):
+    return cv.getRectSubPix(a, size_of(a), (size_of(a)[0] / 2 + 0.3, 1.6), dst)
+
+
+def _transform(cv, a, **dst):
+    channels = np.size(a) // np.prod(size_of(a))
+    return cv.transform(a, np.eye(channels) * 0.75, **dst)
+
+
+MOVING = {
+    "resize nearest": _resize(cvgeom.INTER_NEAREST, 0.7),
+    "resize nearest exact": _resize(cvgeom.INTER_NEAREST_EXACT, 1.6),
+    "resize Nearest": _resize(cvgeom.Nearest("up"), 0.5),
+    **{f"warp nearest {border}": _warp(TURN, 0, border) for border in list(BORDERS)[:-1]},
+    "perspective Nearest": _warp(TILT, cvgeom.Nearest()),
+    "remap nearest": _remap(0, cvgeom.CV_32FC2),
+    "polar nearest": _polar(FILL),
+    "inverse polar nearest": _polar(FILL | INVERSE),
+    **{f"flip {code}": _plain("flip", code) for code in (-1, 0, 1)},
+    "flipND": _plain("flipND", 1),
+    **{f"rotate {code}": _plain("rotate", code) for code in (0, 2)},
+    "transpose": _plain("transpose"),
+    "rotateBound 90": _plain("rotateBound", 90),
+    **{f"border {code}": _plain("copyMakeBorder", 3, 1, 40, 2, code) for code in (0, 2, 3)},
+}
+INTERPOLATING = {
+    **{
+        f"resize {name} by {factor}": _resize(mode, factor)
+        for name, mode in RESIZE_MODES.items()
+        for factor in (0.11, 0.5, 0.7, 1.6)
+        if "NEAREST" not in name
+    },
+    **{f"antialiased {mode}": _resize(mode, 0.3, antialias=True) for mode in FILTERS},
+    "resize by corners": _resize(FILTERS[1], 1.3, align="corners"),
+    **{
+        f"warp {name} {border}": _warp(TURN, mode, border)
+        for name, mode in list(WARP_MODES.items())[1:]
+        for border in list(BORDERS)[:-1]
+    },
+    **{f"shift {mode}": _warp(np.array([[1, 0, 2.3], [0, 1, -1.6]]), mode) for mode in (1, 2)},
+    "zoom": _warp(np.array([[0.7, 0, 2.3], [0, 1.2, -1.6]]), 1, "REFLECT_101"),
+    **{f"perspective {mode}": _warp(TILT, mode, "REFLECT") for mode in [1, *FILTERS]},
+    **{f"remap {form}": _remap(1, form) for form in (5, 35, 37)},
+    "log polar": _polar(FILL | cvgeom.WARP_POLAR_LOG | 1),
+    "inverse polar": _polar(FILL | INVERSE | 2),
+    "inverse log polar": _polar(FILL | INVERSE | cvgeom.WARP_POLAR_LOG | 1),
+    "undistort": lambda cv, a, **dst: cv.undistort(a, camera_of(a), LENS, **dst),
+    "getRectSubPix": _patch,
+    "pyrDown": _plain("pyrDown"),
+    "pyrUp": _plain("pyrUp"),
+    "transform": _transform,
+}
+WITH_DST = MOVING | INTERPOLATING
+WITHOUT_DST = {
+    "splat": lambda cv, a: cv.splat(a, *positions_of(TURN, size_of(a)), size_of(a))[0],
+    "convTranspose": lambda cv, a: cv.convTranspose(a, cv.getBilinearKernel(2), 2, 1),
+    **{
+        f"transparent {name}": _warp(TURN, mode, "TRANSPARENT") for name, mode in WARP_MODES.items()
+    },
+}
+EVERY_CALL = WITH_DST | WITHOUT_DST

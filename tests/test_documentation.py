@@ -1,0 +1,114 @@
+"""Docstrings, the manual's code, the examples and the type stubs all work as written."""
+
+import doctest
+import inspect
+import os
+import re
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+import cvgeom
+import cvgeom.dask
+import cvgeom.v4
+
+from .support import ROOT, public_functions, run_python
+
+PUBLIC = {name: getattr(cvgeom.v4, name) for name in public_functions(cvgeom.v4)}
+PUBLIC |= {f"dask.{name}": getattr(cvgeom.dask, name) for name in cvgeom.dask.__all__}
+PUBLIC |= {name: getattr(cvgeom, name) for name in ("Nearest", "Linear", "Cubic", "Lanczos")}
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def run(*arguments, folder):
+    environment = os.environ | {
+        "PYTHONPATH": str(ROOT),
+        "MYPYPATH": str(ROOT),
+        "NO_ALBUMENTATIONS_UPDATE": "1",
+    }
+    command = [sys.executable, *map(str, arguments)]
+    return subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
+
+
+@pytest.mark.parametrize("name", [*PUBLIC, "error"])
+def test_docstring_example(name):
+    text = inspect.getdoc(PUBLIC.get(name, cvgeom.error))
+    test = doctest.DocTestParser().get_doctest(text, {"cv2": cvgeom, "np": np}, name, None, 0)
+    results = doctest.DocTestRunner().run(test)
+    assert (results.failed, results.attempted > 0) == (0, True)
+
+
+@pytest.mark.parametrize("name", PUBLIC)
+def test_help_gives_arguments_and_errors(name):
+    text = inspect.getdoc(PUBLIC[name]).partition("Example:")[0]
+    assert "Raises:" in text or "raises nothing" in text
+    for parameter in inspect.signature(PUBLIC[name]).parameters:
+        assert re.search(rf"\b{parameter}\b", text), parameter
+
+
+def test_the_api_page_lists_every_name():
+    text = (ROOT / "docs/api.md").read_text()
+    assert [name for name in PUBLIC if not re.search(rf"`{name}[`(]", text)] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_a_pages_code_runs_and_its_links_lead_somewhere(page, tmp_path):
+    text = page.read_text()
+    for target in re.findall(r"\]\(([^)#:]+)[)#]", text):
+        assert (page.parent / target).exists(), target
+    cvgeom.imwrite(str(tmp_path / "photo.jpg"), np.zeros((48, 64, 3), np.uint8))
+    result = run(
+        "-c", "\n".join(re.findall(r"```python\n(.*?)```", text, re.DOTALL)), folder=tmp_path
+    )
+    assert result.returncode == 0, result.stderr
+
+
+@pytest.mark.parametrize(
+    "name", sorted({path.stem for path in ROOT.glob("examples/*.py")} - {"pictures"})
+)
+def test_example(name, tmp_path):
+    arguments = ["3000"] if name == "large_image" else []
+    result = run(ROOT / f"examples/{name}.py", *arguments, folder=tmp_path)
+    assert result.returncode == 0, result.stderr
+    assert result.stdout
+    assert (tmp_path / "build/contact_sheet.png").exists() == (name == "demo")
+
+
+def test_the_benchmark_runs():
+    result = run("-m", "bench", "8x8 resize", "-g", "calls", "-r", "1", folder=ROOT)
+    assert "Geometric mean" in result.stdout, result.stderr
+
+
+def test_a_script_passes_mypy_and_a_mistake_does_not(tmp_path):
+    (tmp_path / "script.py").write_text(
+        """import cvgeom as cv2
+import cvgeom.v4 as old
+image = cv2.imread("photo.jpg", cv2.IMREAD_COLOR)
+small = cv2.resize(image, (8, 8), interpolation=cv2.Lanczos(3), antialias=True)
+matrix = cv2.getRotationMatrix2D((4, 4), 30, 1)
+turned = old.warpAffine(small, matrix, None, flags=old.Cubic() | old.WARP_INVERSE_MAP)
+with cv2.patch():
+    print(cv2.cvtColor(turned, cv2.COLOR_BGR2GRAY), cv2.CV_16SC2, cv2.__version__)
+cv2.resize(image, (8, 8), align="left")  # type: ignore[arg-type]
+"""
+        + "".join(
+            f"old.{name}.nonsense  # type: ignore[attr-defined]\n"
+            for name in PUBLIC
+            if "." not in name
+        )
+    )
+    result = run("-m", "mypy", "--strict", "--follow-imports=silent", "script.py", folder=tmp_path)
+    assert result.returncode == 0, result.stdout
+
+
+def test_an_unbuilt_checkout_says_how_to_build_it(tmp_path):
+    (tmp_path / "cvgeom").mkdir()
+    (tmp_path / "cvgeom/__init__.py").write_text((ROOT / "cvgeom/__init__.py").read_text())
+    assert "make build" in run("-c", "import cvgeom", folder=tmp_path).stderr
+
+
+def test_star_import_and_dir_give_the_public_names():
+    code = "from cvgeom import *; import cvgeom; print(callable(pyrUp), CV_8UC3, 'flip' in dir(cvgeom))"
+    assert run_python(code) == f"True {cvgeom.CV_8UC3} True"

@@ -1,0 +1,149 @@
+"""Bad input names the argument, what came and what would do, and leaves `dst` alone."""
+
+import inspect
+import pickle
+from itertools import product
+
+import numpy as np
+import pytest
+
+import cvgeom
+import cvgeom.v4
+
+from .calls import WITH_DST
+from .support import public_functions
+
+IMAGE, PLANE, EYE = np.ones((6, 6), np.uint8), np.ones((6, 6), np.float32), np.eye(3)
+POINTS, SQUARE = np.ones((3, 1, 2)), [(0, 0), (1, 0), (1, 1), (0, 1)]
+GOOD = {
+    "borderInterpolate": (7, 3, 1),
+    "convTranspose": (IMAGE, EYE),
+    "convertMaps": (PLANE, PLANE, 5),
+    "copyMakeBorder": (IMAGE, 0, 0, 0, 0, 0),
+    "fitTransform": (EYE, (6, 6)),
+    "flip": (IMAGE, 0),
+    "flipND": (IMAGE, 0),
+    "getAffineTransform": (SQUARE[:3], SQUARE[:3]),
+    "getBilinearKernel": (2,),
+    "getDefaultNewCameraMatrix": (EYE,),
+    "getOptimalNewCameraMatrix": (EYE, None, (6, 6), 0),
+    "getPerspectiveTransform": (SQUARE, SQUARE),
+    "getRectSubPix": (IMAGE, (6, 6), (3, 3)),
+    "getRotationMatrix2D": ((0, 0), 30, 1),
+    "getShearMatrix2D": ((0, 0), 1, 1),
+    "initUndistortRectifyMap": (EYE, None, None, EYE, (6, 6), 5),
+    "invertAffineTransform": (EYE[:2],),
+    "linearPolar": (IMAGE, (3, 3), 3, 1),
+    "logPolar": (IMAGE, (3, 3), 3, 1),
+    "perspectiveTransform": (POINTS, EYE),
+    "pyrDown": (IMAGE,),
+    "pyrUp": (IMAGE,),
+    "remap": (IMAGE, PLANE, PLANE, 1),
+    "resize": (IMAGE, None, None, 1, 1),
+    "rotate": (IMAGE, 0),
+    "rotateBound": (IMAGE, 90),
+    "setNumThreads": (1,),
+    "setUseOptimized": (True,),
+    "splat": (IMAGE, PLANE, PLANE, (6, 6)),
+    "transform": (POINTS, EYE),
+    "transpose": (IMAGE,),
+    "undistort": (IMAGE, EYE, None),
+    "undistortPoints": (POINTS, EYE, None),
+    "undistortPointsIter": (POINTS, EYE, None, None, None, (1, 5, 0)),
+    "warpAffine": (IMAGE, EYE[:2], (6, 6)),
+    "warpPerspective": (IMAGE, EYE, (6, 6)),
+    "warpPolar": (IMAGE, (6, 6), (3, 3), 3, 1),
+}
+ODD = [
+    None,
+    10**400,
+    -(2**63),
+    np.nan,
+    np.inf,
+    1j,
+    b"ab",
+    (),
+    [[1], [1, 2]],
+    {0: 1},
+    (np.nan, 1),
+    (10**400, 1),
+]
+ODD += [
+    np.zeros((0, 3)),
+    np.zeros((2, 2, 2, 2)),
+    np.array(["a", "b"]),
+    np.array(3),
+    np.full((3, 3), np.nan),
+]
+
+
+def test_every_function_with_arguments_is_listed():
+    functions = {name: getattr(cvgeom.v4, name) for name in public_functions(cvgeom.v4)}
+    assert set(GOOD) == {name for name, f in functions.items() if inspect.signature(f).parameters}
+
+
+@pytest.mark.parametrize("name", GOOD)
+def test_every_argument_is_checked_by_name(name):
+    function = getattr(cvgeom.v4, name)
+    good = inspect.signature(function).bind(*GOOD[name]).arguments
+    function(**good)
+    for parameter in inspect.signature(function).parameters:
+        dst = IMAGE + 6
+        options = (
+            {"dst": dst} if "dst" in inspect.signature(function).parameters.keys() - good else {}
+        )
+        with pytest.raises(cvgeom.error, match=rf"\b{parameter} must be .*'nonsense'") as caught:
+            function(**good | options | {parameter: "nonsense"})
+        assert caught.value.func == name
+        assert (dst == 7).all()
+
+
+@pytest.mark.filterwarnings("error", "ignore:.*is ignored")
+@pytest.mark.parametrize("name", GOOD)
+def test_no_other_exception_gets_out(name):
+    function, refused = getattr(cvgeom.v4, name), 0
+    good = inspect.signature(function).bind(*GOOD[name]).arguments
+    for parameter, value in product(inspect.signature(function).parameters, ODD):
+        try:
+            function(**good | {parameter: value})
+        except cvgeom.error:
+            refused += 1
+    assert refused
+
+
+@pytest.mark.parametrize(
+    "name", ["resize nearest", "flip 0", "transpose", "border 0", "rotateBound 90"]
+)
+def test_a_missing_or_empty_image_is_explained(cv, name):
+    with pytest.raises(cv.error, match=r"src .* None \(did the file load\?\)"):
+        cv.resize(None, (4, 4))
+    with pytest.raises(cv.error, match=r"src .* \(0, 8\)"):
+        WITH_DST[name](cv, np.zeros((0, 8), np.uint8))
+
+
+def test_an_unknown_flag_lists_the_choices(cv):
+    with pytest.raises(cv.error, match=r"borderMode .*BORDER_CONSTANT \(0\).*BORDER_WRAP.* 99"):
+        cv.warpAffine(IMAGE, EYE[:2], None, borderMode=99)
+    with pytest.raises(cv.error, match=r"rotateCode .*ROTATE_180 \(1\).* 3"):
+        cv.rotate(IMAGE, 3)
+    with pytest.raises(cv.error, match=r"interpolation .*INTER_CUBIC \(2\).* 5"):
+        cv.warpAffine(IMAGE, EYE[:2], None, flags=cv.INTER_LINEAR_EXACT)
+
+
+def test_other_refusals_say_what_would_do():
+    locked = np.broadcast_to(IMAGE, IMAGE.shape)
+    for message, call in [
+        ("int64, which can be moved but not interpolated", lambda: cvgeom.pyrUp(np.int64(IMAGE))),
+        ("dst must be writable", lambda: cvgeom.flip(IMAGE, 0, locked)),
+        ("2x3 matrix.*shape \\(3, 3\\)", lambda: cvgeom.warpAffine(IMAGE, EYE, None)),
+        ("planes of one shape", lambda: cvgeom.remap(IMAGE, PLANE, PLANE[1:], 1)),
+        ("from 2 to 8.* 9", lambda: cvgeom.Lanczos(9)),
+        ('"down" or "up"', lambda: cvgeom.Nearest("even")),
+        ("no INTER_ flag", lambda: cvgeom.Cubic() | cvgeom.INTER_LINEAR),
+        ("leave some pixels", lambda: cvgeom.convTranspose(IMAGE, EYE, 1, 9)),
+    ]:
+        with pytest.raises(cvgeom.error, match=message) as caught:
+            call()
+        again = pickle.loads(pickle.dumps(caught.value))
+        assert isinstance(again, cvgeom.error)
+        assert (again.msg, again.code) == (caught.value.msg, caught.value.code)

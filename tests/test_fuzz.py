@@ -1,0 +1,187 @@
+"""Any call gives either the bits of the portable loops on clean copies, or cvgeom.error.
+
+CVGEOM_FUZZ_CALLS sets how many calls are tried in all. `make fuzz` asks for a million.
+"""
+
+import os
+import warnings
+
+import numpy as np
+import pytest
+from hypothesis import HealthCheck, given, seed, settings
+from hypothesis import strategies as st
+
+import cvgeom
+import cvgeom.v4
+from cvgeom import Cubic, Lanczos, Linear, Nearest, _rows
+
+from .support import DTYPES, MORE_DTYPES, MOVED_DTYPES, assert_same, noise
+from .test_layouts import guarded, writable_layouts
+
+SHARES = 8
+CALLS_PER_EXAMPLE = 10  # drawing costs more than calling, so each draw is tried on several arrays
+EXAMPLES = int(os.environ.get("CVGEOM_FUZZ_CALLS", 24_000)) // SHARES // CALLS_PER_EXAMPLE
+
+WILD = [np.nan, np.inf, -np.inf, 1e300, -1e30, 2.0**31, -(2.0**27), 2.0**27 - 1, 32768.5, 1e-310]
+JUNK = [None, "x", -1, 99, 2**70, 1.5, (), (1, 2, 3), [[]], {}, 1j, True, object, np.zeros((2, 2))]
+
+number = st.one_of(st.floats(-3, 3), st.floats(-80, 80), st.integers(-2, 2), st.sampled_from(WILD))
+side = st.one_of(st.integers(1, 70), st.integers(-1, 4), st.sampled_from([255, 256, 257, 300]))
+size, point = st.tuples(side, side), st.tuples(number, number)
+border = st.integers(0, 5)
+colour = st.one_of(st.none(), number, st.tuples(number, number, number))
+filters = [Nearest(), Nearest("up"), Linear(), Cubic(-0.5), Cubic(4), *map(Lanczos, (2, 3, 5, 8))]
+mode = st.one_of(st.integers(0, 4), st.integers(0, 6), st.sampled_from(filters))
+
+
+def flags(*options):
+    return st.builds(
+        lambda chosen, bits: chosen | sum(bits), mode, st.sets(st.sampled_from(options))
+    )
+
+
+def matrix(rows):
+    changes = st.lists(st.tuples(st.integers(0, 3 * rows - 1), number), max_size=6)
+
+    def build(changes):
+        made = np.eye(rows, 3)
+        for place, value in changes:
+            made.flat[place] = value
+        return made
+
+    return changes.map(build)
+
+
+class Maps:
+    """Stands for two arguments, made afresh for each call."""
+
+    def __init__(self, form, size):
+        self.form, self.size = form, size
+
+    def __repr__(self):
+        return f"Maps({self.form!r}, {self.size})"
+
+    def make(self, rng, shape):
+        shape = shape if self.size is None else np.abs(self.size[::-1])
+        planes = rng.uniform(-20, 90, (2, *shape)) * rng.choice([1, 1, 0.2, 1e4])
+        planes = np.where(rng.random(planes.shape) < 0.05, rng.choice(WILD, planes.shape), planes)
+        if self.form == "fixed":
+            return rng.integers(-40, 99, (*shape, 2), np.int16), noise(rng, *shape, 1, "uint16")
+        with np.errstate(over="ignore"):
+            planes = planes.astype(rng.choice(["float32", "float64"]))
+        return tuple(planes) if self.form == "planes" else (np.dstack(planes), None)
+
+
+def maps(sizes):
+    return st.builds(Maps, st.sampled_from(["planes", "pairs", "fixed"]), sizes)
+
+
+factor = st.one_of(st.floats(0, 3), st.sampled_from([0.5, 2, np.nan, -1, 1e300]))
+lens = st.sampled_from([4, 5, 8, 12, 14]).flatmap(
+    lambda n: st.lists(number, min_size=n, max_size=n)
+)
+warp = {"borderMode": border, "borderValue": colour}
+margin = st.integers(-1, 90)
+FUNCTIONS = {
+    "resize": {
+        "dsize": st.one_of(size, st.none()),
+        "fx": factor,
+        "fy": factor,
+        "interpolation": mode,
+        "antialias": st.booleans(),
+        "align": st.sampled_from(["centers", "centers", "corners", "origin"]),
+    },
+    "warpAffine": {"M": matrix(2), "dsize": size, "flags": flags(16), **warp},
+    "warpPerspective": {"M": matrix(3), "dsize": size, "flags": flags(16), **warp},
+    "remap": {"map1 map2": maps(size), "interpolation": flags(32), **warp},
+    "warpPolar": {
+        "dsize": size.filter(all),
+        "center": point,
+        "maxRadius": st.one_of(factor, st.floats(0, 80)),
+        "flags": flags(8, 16, 256),
+    },
+    "flip": {"flipCode": st.integers(-1, 1)},
+    "flipND": {"axis": st.integers(-3, 3)},
+    "rotate": {"rotateCode": st.integers(0, 3)},
+    "transpose": {},
+    "copyMakeBorder": dict.fromkeys(["top", "bottom", "left", "right"], margin)
+    | {"borderType": border, "value": colour},
+    "getRectSubPix": {"patchSize": size, "center": point, "patchType": st.sampled_from([-1, 5, 6])},
+    "pyrDown": {"dstsize": st.one_of(st.none(), size), "borderType": border},
+    "pyrUp": {"dstsize": st.one_of(st.none(), size)},
+    "transform": {"m": st.one_of(matrix(2), matrix(3))},
+    "perspectiveTransform": {"m": matrix(3)},
+    "undistort": {"cameraMatrix": matrix(3), "distCoeffs": lens, "newCameraMatrix": matrix(3)},
+    "rotateBound": {"angle": number, "scale": factor, "flags": mode, **warp},
+    "splat": {"map_x map_y": maps(st.none()), "dsize": size, "interpolation": mode},
+    "convTranspose": {
+        "kernel": matrix(2),
+        "stride": st.integers(0, 4),
+        "padding": st.integers(0, 4),
+    },
+}
+NAMES = [*FUNCTIONS, *["resize", "warpAffine", "warpPerspective", "remap"] * 3]
+TYPES = [*DTYPES * 2, *["uint8", "float32"] * 3, *MORE_DTYPES, *MOVED_DTYPES]
+
+
+@st.composite
+def calls(draw):
+    name = draw(st.sampled_from(NAMES))
+    options = draw(st.fixed_dictionaries(FUNCTIONS[name]))
+    if options and draw(st.integers(0, 9)) == 9:
+        options[draw(st.sampled_from(list(options)))] = draw(st.sampled_from(JUNK))
+    return name, options
+
+
+def outcome(function, image, options):
+    try:
+        result = function(image, **options)
+    except cvgeom.error as failure:
+        return failure.code
+    return result[0] if isinstance(result, tuple) else result
+
+
+def disguised(rng, array):
+    if not isinstance(array, np.ndarray) or array.ndim < 2 or not array.size:
+        return array
+    if rng.random() < 0.5:
+        return guarded(array, rng.random() < 0.7)
+    return list(writable_layouts(np.ascontiguousarray(array)))[rng.integers(10)]
+
+
+def try_once(rng, name, drawn, sides):
+    function, options = getattr([cvgeom, cvgeom.v4][rng.integers(2)], name), {}
+    image = noise(rng, *sides, rng.choice([1, 1, 2, 3, 3, 4, 5, 17]), rng.choice(TYPES))
+    for key, value in drawn.items():
+        parts = value.make(rng, sides) if isinstance(value, Maps) else [value] * 2
+        options |= dict(zip(key.split(), parts, strict=False))
+    _rows.choose("none")
+    cvgeom.setNumThreads(1)
+    expected = outcome(function, image, options)
+    _rows.choose(rng.choice(_rows.supported()))
+    cvgeom.setNumThreads(int(rng.integers(1, 4)))
+    options = {key: disguised(rng, value) for key, value in options.items()}
+    if isinstance(expected, np.ndarray) and name not in ("splat", "convTranspose", "getRectSubPix"):
+        options["dst"] = disguised(rng, np.zeros_like(expected)) if rng.random() < 0.5 else None
+    actual = outcome(function, disguised(rng, image), options)
+    if isinstance(expected, np.ndarray):
+        assert_same(actual.astype(actual.dtype.newbyteorder("=")), expected, f"{image.shape}")
+    else:
+        assert actual == expected
+
+
+@pytest.mark.parametrize("share", range(SHARES))
+def test_any_call(share):
+    @seed(share)
+    @settings(
+        max_examples=EXAMPLES, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+    )
+    @given(calls(), size, st.integers(0, 2**32))
+    def run(call, sides, entropy):
+        rng = np.random.default_rng(entropy)
+        with warnings.catch_warnings():
+            warnings.simplefilter("error")
+            for _ in range(CALLS_PER_EXAMPLE):
+                try_once(rng, *call, np.abs(sides))
+
+    run()

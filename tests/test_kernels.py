@@ -1,0 +1,122 @@
+"""One input, one output: under every instruction set, thread count and machine.
+
+This file needs only NumPy and pytest, since CI also runs it on an emulated CPU.
+"""
+
+import hashlib
+from itertools import product
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import cvgeom
+import cvgeom.v4
+from cvgeom import _rows
+
+from .calls import EVERY_CALL, LENS, TILT, camera_of
+from .support import assert_same, noise
+
+VECTOR_DTYPES = ["uint8", "uint16", "int16", "float32"]
+# Around the pixels in one and two vectors of every width, and around a span and a block.
+WIDTHS = [
+    1,
+    2,
+    3,
+    4,
+    5,
+    7,
+    8,
+    9,
+    15,
+    16,
+    17,
+    22,
+    31,
+    32,
+    33,
+    47,
+    63,
+    64,
+    65,
+    97,
+    129,
+    255,
+    257,
+    401,
+]
+
+
+def assert_twins_agree(call, note):
+    _rows.choose("none")
+    expected = call()
+    for name in _rows.supported()[1:]:
+        _rows.choose(name)
+        assert_same(call(), expected, f"{name}: {note}")
+
+
+@pytest.mark.parametrize("name", EVERY_CALL)
+def test_vector_kernels_give_the_bits_of_the_loops(rng, name):
+    for dtype, channels in product(VECTOR_DTYPES, range(1, 6)):
+        for width in WIDTHS if channels < 5 else WIDTHS[::5]:
+            image = noise(rng, int(rng.choice([3, 18, 37])), width, channels, dtype)
+            module = [cvgeom, cvgeom.v4][rng.integers(2)]
+            call = EVERY_CALL[name]
+            assert_twins_agree(lambda: call(module, image), f"{image.shape} {dtype}")  # noqa: B023
+
+
+def test_every_shape_of_colour_matrix(rng):
+    for inputs, outputs, width in product(range(1, 5), range(1, 5), WIDTHS):
+        image, matrix = noise(rng, 2, width, inputs), rng.uniform(-1, 1.5, (outputs, inputs + 1))
+        assert_twins_agree(lambda: cvgeom.transform(image, matrix), image.shape)  # noqa: B023
+
+
+@pytest.mark.parametrize("lens", [LENS[:4], LENS, [*LENS, 0.02, -0.03]])
+def test_lens_maps(lens):
+    for width, form, turn in product(WIDTHS, (5, 35, 37), (None, TILT)):
+        arguments = camera_of(np.zeros((9, width))), lens, turn, None, (width, 9), form
+
+        def call(arguments=arguments):
+            maps = cvgeom.initUndistortRectifyMap(*arguments)
+            return np.dstack([part for part in maps if part is not None])
+
+        assert_twins_agree(call, f"{width} {form}")
+
+
+def fixed_noise(shape, dtype):
+    """The same under every NumPy, as its generators need not be."""
+    size = int(np.prod(shape))
+    words = np.frombuffer(hashlib.shake_128(b"cvgeom").digest(2 * size), "<u2").reshape(shape)
+    if dtype.startswith("float"):
+        return (words / 65536).astype(dtype)
+    return (words * np.uint32(65537)).astype(dtype)
+
+
+def digests():
+    """A line for each call, so that a change shows which ones it has moved."""
+    kinds = [
+        ("uint8", 1),
+        ("uint8", 3),
+        ("uint16", 2),
+        ("float32", 4),
+        ("float64", 1),
+        ("int32", 1),
+    ]
+    images = [fixed_noise((90, 134, channels), dtype) for dtype, channels in kinds]
+    images.append(fixed_noise((300, 420, 3), "uint8"))  # large enough for threads
+    for name, call in EVERY_CALL.items():
+        digest = hashlib.sha256()
+        for module, image in product((cvgeom, cvgeom.v4), images):
+            result = call(module, image)
+            digest.update(result.astype(result.dtype.newbyteorder("<")).tobytes())
+        yield f"{digest.hexdigest()[:16]} {name}"
+
+
+@pytest.mark.parametrize("threads", [1, 2, 7])
+def test_the_committed_digest(instruction_set, threads):
+    cvgeom.setNumThreads(threads)
+    assert list(digests()) == (Path(__file__).parent / "data/digest.txt").read_text().splitlines()
+
+
+if __name__ == "__main__":  # python -m tests.test_kernels > tests/data/digest.txt
+    print(*digests(), sep="\n")

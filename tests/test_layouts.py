@@ -1,0 +1,166 @@
+"""Any layout of `src`, maps and `dst` gives the result of a clean copy."""
+
+import ctypes
+import mmap
+from itertools import product
+
+import numpy as np
+import pytest
+from numpy.lib.stride_tricks import as_strided
+from PIL import Image
+
+import cvgeom
+
+from .calls import EVERY_CALL, TURN, WITH_DST
+from .support import assert_same, noise, positions_of
+
+
+def unaligned(array):
+    room = np.zeros(array.nbytes + 1, np.uint8)[1:].view(array.dtype).reshape(array.shape)
+    room[...] = array
+    return room
+
+
+def with_odd_row_stride(array):
+    room = np.zeros((len(array), array[0].nbytes + 1), np.uint8)
+    view = np.ndarray(array.shape, array.dtype, room, 0, (room.strides[0], *array.strides[1:]))
+    view[...] = array
+    return view
+
+
+def writable_layouts(array):
+    """Arrays equal to a contiguous one."""
+    backward = (slice(None, None, -1),) * array.ndim
+    yield array[::-1].copy()[::-1]
+    yield array[backward].copy()[backward]
+    yield array.repeat(2, 0)[::2]
+    yield array.repeat(3, 1)[:, 1::3]
+    yield np.stack([array, array], -1)[..., 1]
+    yield np.concatenate([array, array], 1)[:, array.shape[1] :]
+    yield np.asfortranarray(array)
+    yield array.astype(array.dtype.newbyteorder())
+    yield unaligned(array)
+    yield with_odd_row_stride(array)
+
+
+@pytest.mark.parametrize("name", EVERY_CALL)
+def test_layouts_of_src(rng, name, tmp_path):
+    call = EVERY_CALL[name]
+    for dtype, channels in [("uint8", 3), ("uint16", 1), ("float32", 2)]:
+        image = noise(rng, 22, 38, channels, dtype)
+        image.tofile(tmp_path / dtype)
+        views = [
+            *writable_layouts(image),
+            np.memmap(tmp_path / dtype, dtype, "r", shape=image.shape),
+            np.broadcast_to(image[:1], image.shape),
+            np.broadcast_to(image[:, :1], image.shape),
+            as_strided(image, strides=(image.strides[1], *image.strides[1:]), writeable=False),
+        ]
+        for view in views:
+            assert_same(
+                call(cvgeom, view), call(cvgeom, np.array(view, dtype, order="C")), view.strides
+            )
+
+
+@pytest.mark.parametrize("name", WITH_DST)
+def test_layouts_of_dst(rng, name):
+    call = WITH_DST[name]
+    for dtype, channels in [("uint8", 1), ("uint16", 3)]:
+        image = noise(rng, 22, 38, channels, dtype)
+        expected = call(cvgeom, image)
+        for dst in writable_layouts(~expected):
+            assert call(cvgeom, image, dst=dst) is dst
+            assert np.array_equal(dst, expected)
+        for at in (0, 1, 5):  # dst lies partly over src, and nothing around it may change
+            canvas = noise(rng, 99, 99, channels, dtype)
+            src, dst = canvas[1:23, 1:39], canvas[at:, at:][: len(expected), : expected.shape[1]]
+            src[...] = image
+            after = canvas.copy()
+            after[at:, at:][: len(expected), : expected.shape[1]] = expected
+            call(cvgeom, src, dst=dst)
+            assert_same(canvas, after)
+
+
+@pytest.mark.parametrize("form", [cvgeom.CV_32FC1, cvgeom.CV_32FC2, cvgeom.CV_16SC2])
+def test_layouts_of_maps(rng, form):
+    image, planes = noise(rng, 30, 40, 3), positions_of(TURN, (40, 30))
+    maps = cvgeom.convertMaps(*planes, form)
+    expected = cvgeom.remap(image, *maps, cvgeom.INTER_LINEAR)
+    seconds = [None] if maps[1] is None else list(writable_layouts(maps[1]))
+    for first, second in product(writable_layouts(maps[0]), seconds):
+        assert_same(cvgeom.remap(image, first, second, cvgeom.INTER_LINEAR), expected)
+        first[...] = 0
+        assert cvgeom.convertMaps(*planes, form, first, second)[0] is first
+        assert np.array_equal(first, maps[0])
+
+
+def test_dst_may_be_a_map(rng):
+    image, (x, y) = noise(rng, 300, 400, 1, "float32"), np.float32(positions_of(TURN, (400, 300)))
+    expected, swapped = cvgeom.remap(image, x, y, 1), (y.copy(), x.copy())
+    cvgeom.convertMaps(*swapped, cvgeom.CV_32FC1, *swapped[::-1])
+    assert_same(np.array(swapped), np.array([x, y]))
+    assert_same(cvgeom.remap(image, x, y, 1, y[::-1]), expected)
+
+
+def test_anything_that_numpy_reads_is_a_source(rng):
+    image = noise(rng, 9, 12, 3)
+    tensor = type("Tensor", (), {"__array__": lambda self, dtype=None, copy=None: image})()
+    for source in (Image.fromarray(image), tensor, memoryview(image)):
+        assert_same(cvgeom.flip(source, 1), image[:, ::-1])
+    assert cvgeom.resize([[0.0, 4.0]], (4, 1)).tolist() == [[0, 1, 3, 4]]
+
+
+def guarded(array, at_end):
+    """A copy whose first or last byte lies against a page that cannot be touched."""
+    page = mmap.PAGESIZE
+    inner = -(-array.nbytes // page) * page
+    memory = np.frombuffer(mmap.mmap(-1, inner + 2 * page), np.uint8)
+    for offset in (0, page + inner):
+        address = ctypes.c_void_p(memory.ctypes.data + offset)
+        assert ctypes.CDLL(None).mprotect(address, ctypes.c_size_t(page), 0) == 0
+    start = page + (inner - array.nbytes if at_end else 0)
+    copy = memory[start : start + array.nbytes].view(array.dtype).reshape(array.shape)
+    copy[...] = array
+    return copy
+
+
+def against_guards(array):
+    """At either end, and upside down too, which puts its other end there."""
+    for at_end in (False, True):
+        yield guarded(array, at_end)
+        yield guarded(array[::-1], at_end)[::-1]
+
+
+@pytest.mark.parametrize("name", EVERY_CALL)
+def test_no_access_passes_the_ends_of_src_or_dst(rng, instruction_set, name):
+    call = EVERY_CALL[name]
+    for dtype, channels in product(["uint8", "uint16", "float32"], range(1, 5)):
+        for height, width in [(1, rng.integers(1, 9)), (20, 66), rng.integers(2, 90, 2)]:
+            image = noise(rng, height, width, channels, dtype)
+            expected = call(cvgeom, image)
+            for src, dst in zip(against_guards(image), against_guards(expected), strict=True):
+                dst[...] = 0
+                assert_same(call(cvgeom, src, **{"dst": dst} if name in WITH_DST else {}), expected)
+
+
+@pytest.mark.parametrize("mode", [1, 2, cvgeom.Lanczos(8)], ids=str)
+def test_nan_offsets_into_a_source_narrower_than_the_filter(instruction_set, mode):
+    offsets = np.zeros((60, 40, 2), np.float32)
+    offsets[:, 1:-1] = np.nan
+    for src in against_guards(np.ones((60, 1, 3), np.uint8)):
+        result = cvgeom.remap(src, offsets, None, mode | cvgeom.WARP_RELATIVE_MAP, borderMode=1)
+        assert_same(result.all(axis=2), np.isfinite(offsets[..., 0]))
+
+
+@pytest.mark.parametrize("form", [cvgeom.CV_32FC1, cvgeom.CV_32FC2, cvgeom.CV_16SC2])
+def test_no_access_passes_the_ends_of_maps_or_the_corners_of_src(rng, instruction_set, form):
+    for width, mode, dtype in product([1, 7, 16, 17, 33, 259], [0, 1, 2, 4], ["uint8", "float32"]):
+        image = noise(rng, 12, 24, rng.integers(1, 5), dtype)
+        near = rng.uniform(-1, 6, (2, 3, width))
+        planes = np.where(rng.random(width) < 0.5, near, np.array([23, 11])[:, None, None] - near)
+        first, second = cvgeom.convertMaps(*planes, form)
+        expected = cvgeom.remap(image, first, second, mode)
+        seconds = [None] * 4 if second is None else against_guards(second)
+        for src, *maps in zip(against_guards(image), against_guards(first), seconds, strict=True):
+            assert_same(cvgeom.remap(src, *maps, mode), expected)
+            cvgeom.initUndistortRectifyMap(np.eye(3), None, None, None, (width, 3), form, *maps)

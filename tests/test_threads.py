@@ -1,0 +1,140 @@
+"""Threads, forks, exits and Ctrl-C."""
+
+import multiprocessing
+import os
+import threading
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from functools import partial
+from itertools import cycle
+
+import pytest
+
+import cvgeom
+import cvgeom.v4
+from cvgeom import _rows
+
+from .calls import EVERY_CALL
+from .support import assert_same, noise, run_python
+
+
+def test_thread_settings():
+    default = cvgeom.getNumThreads()
+    assert 1 <= default <= len(os.sched_getaffinity(0))
+    for asked, expected in [(0, 1), (1, 1), (5, 5), (-1, default)]:
+        cvgeom.setNumThreads(asked)
+        assert cvgeom.getNumThreads() == cvgeom.v4.getNumThreads() == expected
+    one_cpu = "import os; os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])"
+    assert run_python(f"{one_cpu}; import cvgeom; print(cvgeom.getNumThreads())") == "1"
+
+
+def test_the_instruction_set_can_be_capped_and_turned_off():
+    report = "import cvgeom; print(cvgeom.getBuildInformation())"
+    for name in _rows.supported():
+        assert f"in use: {name}\n" in run_python(report, CVGEOM_SIMD=name)
+    assert f"in use: {_rows.supported()[-1]}\n" in run_python(report, CVGEOM_SIMD="")
+    cvgeom.setUseOptimized(False)
+    assert not cvgeom.useOptimized()
+    assert "in use: none" in cvgeom.getBuildInformation()
+
+
+def test_eight_threads_call_while_another_changes_the_settings(rng):
+    image = noise(rng, 200, 300, 3)
+    expected = {name: call(cvgeom, image) for name, call in EVERY_CALL.items()}
+    done = threading.Event()
+
+    def meddle():
+        for count in cycle([0, 2, 9, 3, -1]):
+            cvgeom.setNumThreads(count)
+            cvgeom.setUseOptimized(count != 3)
+            if done.wait(0.001):
+                return
+
+    def work(_):
+        for name, call in EVERY_CALL.items():
+            assert_same(call(cvgeom, image), expected[name], name)
+
+    with ThreadPoolExecutor(9) as pool:
+        meddler = pool.submit(meddle)
+        try:
+            list(pool.map(work, range(8)))
+        finally:
+            done.set()
+        meddler.result()
+
+
+def test_a_fork_in_the_middle_of_a_call_leaves_a_working_child():
+    run_python("""
+import os, signal, threading, numpy as np, cvgeom
+image, done = np.full((600, 800, 3), 7, np.uint8), threading.Event()
+cvgeom.setNumThreads(3)
+def work():
+    while not done.is_set():
+        cvgeom.resize(image, (1000, 900), interpolation=cvgeom.INTER_CUBIC)
+worker = threading.Thread(target=work)
+worker.start()
+try:
+    for _ in range(20):
+        if not (child := os.fork()):
+            signal.alarm(60)
+            is_right = (cvgeom.resize(image, (1000, 900)) == 7).all()
+            os._exit(not (is_right and len(os.listdir("/proc/self/task")) == 3))
+        assert os.waitpid(child, 0)[1] == 0
+finally:
+    done.set()
+""")
+
+
+def test_spawned_workers_take_functions_and_return_errors(rng):
+    image = noise(rng, 200, 300)
+    shrink = partial(cvgeom.v4.resize, dsize=(99, 77), interpolation=cvgeom.Lanczos(3))
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        assert_same(pool.submit(shrink, image).result(), shrink(image))
+        with pytest.raises(cvgeom.error) as caught:
+            pool.submit(shrink, None).result()
+    assert (caught.value.code, caught.value.func) == (-215, "resize")
+    assert caught.value.err in caught.value.msg == str(caught.value)
+
+
+def test_the_interpreter_exits_with_the_pool_alive_and_at_work():
+    script = """
+import threading, numpy as np, cvgeom
+cvgeom.setNumThreads(4)
+image = np.ones((900, 900), np.uint8)
+def work():
+    while True: cvgeom.resize(image, (2000, 2000))
+print(cvgeom.resize(image, (2000, 2000)).min(), flush=True)
+threading.Thread(target=work, daemon=True).start()
+"""
+    assert [run_python(script) for _ in range(5)] == ["1"] * 5
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+@pytest.mark.parametrize(
+    "call",
+    [
+        "cv2.warpAffine(rows[:99, :99], np.eye(2, 3), (20_000, 20_000), None, cv2.Lanczos(8), 3)",
+        "cv2.resize(rows, (1, 1), interpolation=cv2.Lanczos(8), antialias=True)",
+        "cv2.convTranspose(rows[:3000, :3000], np.ones((200, 200)), 1)",
+        "cv2.undistortPoints(np.ones((999, 2)), np.eye(3), [9, 9, 9, 9], criteria=(1, 2**30, 0))",
+    ],
+)
+def test_ctrl_c_ends_a_long_call(call, threads):
+    """Each would take half a minute or more. Time is counted in CPU, which a busy machine spares."""
+    run_python(f"""
+import os, signal, threading, time, numpy as np, cvgeom as cv2
+signal.signal(signal.SIGINT, signal.default_int_handler)
+cv2.setNumThreads({threads})
+rows = np.broadcast_to(np.ones(100_000, np.uint8), (4_000_000, 100_000))
+pressed = []
+def press():
+    pressed.append(time.process_time())
+    os.kill(os.getpid(), signal.SIGINT)
+threading.Timer(1.5, press).start()
+try:
+    {call}
+except KeyboardInterrupt:
+    assert time.process_time() - pressed[0] < {threads}
+    assert cv2.resize(rows[:500, :500], (900, 900)).all()
+else:
+    raise AssertionError("it ran to the end")
+""")
