@@ -8,9 +8,11 @@ from libc.stdint cimport int16_t, uint16_t
 
 from ._bands cimport Engine, Tile
 from ._image cimport Image, image_of, pixel_at
-from ._map_loops cimport fix_row
-from ._positions cimport Positions, Run, place_doubles
-from ._table cimport Lens, Points, RowKernels, kFloat32, kSpanPixels, kSpanRoom
+from ._map_loops cimport fraction_code, to_int16
+from ._positions cimport Positions, Run, place_doubles, round_position
+from ._table cimport (
+    Frame, Lens, Points, Rounding, kFloat32, kFractionBits, kSpanPixels, kSpanRoom, kUnfolded,
+)
 
 cnp.import_array()
 
@@ -116,19 +118,17 @@ cdef class Rays(Positions):
     def __init__(self, Camera camera not None, matrix):
         self.lens, self.m, self.cost, self.follows_rows = camera.lens, matrix, 2, True
 
-    cdef void trace(
-        self, const RowKernels* kernels, int left, double y, int count, double* us, double* vs
-    ) noexcept nogil:
+    cdef void trace(self, const Run* run, double* us, double* vs) noexcept nogil:
         cdef double slopes[3]
         cdef double row[3]
-        cdef double x, shrink
-        cdef int i
+        cdef double y = self.top + run.y, x, shrink
+        cdef int left = self.left + run.left, i
         for i in range(3):
             slopes[i], row[i] = self.m[3 * i], self.m[3 * i + 1] * y + self.m[3 * i + 2]
-        if kernels:
-            kernels.distort(&self.lens, slopes, row, left, count, us, vs)
+        if run.kernels:
+            run.kernels.distort(&self.lens, slopes, row, left, run.count, us, vs)
             return
-        for i in range(count):
+        for i in range(run.count):
             x = left + i
             shrink = 1 / (slopes[2] * x + row[2])
             distort(
@@ -139,7 +139,7 @@ cdef class Rays(Positions):
     cdef void place(self, const Run* run, Points* out) noexcept nogil:
         cdef double us[kSpanRoom]
         cdef double vs[kSpanRoom]
-        self.trace(run.kernels, self.left + run.left, self.top + run.y, run.count, us, vs)
+        self.trace(run, us, vs)
         place_doubles(run, us, vs, out)
 
 
@@ -158,24 +158,43 @@ cdef class Mapper(Engine):
         self.run_on(image_of(first), image_of(first), True)
 
     cdef void work(self, Tile* tile) noexcept nogil:
+        cdef Frame frame
+        cdef Run run
+        cdef int y
+        frame.fold, run.frame, run.kernels = kUnfolded, &frame, tile.kernels
+        for y in range(tile.top, tile.bottom):
+            run.left, run.y = tile.left, y
+            while run.left < tile.right:
+                run.count = min(<int>kSpanPixels, tile.right - run.left)
+                if tile.dst.depth == kFloat32:
+                    self.write_floats(&run, &tile.dst)
+                else:
+                    self.write_fixed(&run, &tile.dst)
+                run.left += run.count
+
+    cdef void write_floats(self, const Run* run, const Image* first) noexcept nogil:
+        cdef float* xs = <float*>pixel_at(first, run.left, run.y)
+        cdef float* ys = <float*>pixel_at(&self.second, run.left, run.y)
         cdef double us[kSpanRoom]
         cdef double vs[kSpanRoom]
-        cdef int y, left, count, i
-        cdef void* first
-        cdef void* second
-        for y in range(tile.top, tile.bottom):
-            left = tile.left
-            while left < tile.right:
-                count = min(<int>kSpanPixels, tile.right - left)
-                first, second = pixel_at(&tile.dst, left, y), pixel_at(&self.second, left, y)
-                self.rays.trace(tile.kernels, left, y, count, us, vs)
-                if tile.dst.depth != kFloat32:
-                    fix_row(&us[0], &vs[0], 1, count, <int16_t*>first, <uint16_t*>second)
-                elif tile.dst.channels == 1:
-                    for i in range(count):
-                        (<float*>first)[i], (<float*>second)[i] = <float>us[i], <float>vs[i]
-                else:
-                    for i in range(count):
-                        (<float*>first)[2 * i] = <float>us[i]
-                        (<float*>first)[2 * i + 1] = <float>vs[i]
-                left += count
+        cdef int i
+        self.rays.trace(run, us, vs)
+        if first.channels == 1:
+            for i in range(run.count):
+                xs[i], ys[i] = <float>us[i], <float>vs[i]
+        else:
+            for i in range(run.count):
+                xs[2 * i], xs[2 * i + 1] = <float>us[i], <float>vs[i]
+
+    cdef void write_fixed(self, const Run* run, const Image* first) noexcept nogil:
+        cdef int16_t* pairs = <int16_t*>pixel_at(first, run.left, run.y)
+        cdef uint16_t* codes = <uint16_t*>pixel_at(&self.second, run.left, run.y)
+        cdef int shift = kFractionBits - 5, count = run.count, i
+        cdef Rounding to_32nds = Rounding(shift, (1 << (shift - 1)) - 1, 1)
+        cdef Points at
+        self.rays.place(run, &at)
+        for i in range(count):
+            round_position(&to_32nds, &at.x[i], &at.x_fraction[i])
+            round_position(&to_32nds, &at.y[i], &at.y_fraction[i])
+            pairs[2 * i], pairs[2 * i + 1] = to_int16(at.x[i]), to_int16(at.y[i])
+            codes[i] = fraction_code(at.x_fraction[i] >> shift, at.y_fraction[i] >> shift)

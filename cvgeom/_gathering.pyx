@@ -5,7 +5,7 @@ from libc.stdint cimport int16_t, uint16_t
 from libc.string cimport memcpy
 
 from ._bands cimport Tile
-from ._image cimport copy_pixels, new_vector, pixel_at, whole_lines
+from ._image cimport copy_pixels, new_vector, pixel_at, prefetch_bytes, whole_lines
 from ._table cimport kBlockGroup
 
 cnp.import_array()
@@ -26,7 +26,7 @@ cdef class Gatherer(Engine):
     cdef int fit_step(self, int widest, int32_t* firsts, int32_t* lasts) noexcept:
         """The most outputs that a block can have, if every block's taps must lie within it."""
         cdef int step, start, end
-        for step in range(widest, 1, -1):
+        for step in range(widest, 0, -1):
             start = 0
             while start < self.row_bytes:
                 end = min(start + step, self.row_bytes) - 1
@@ -103,8 +103,10 @@ cdef class Picker(Gatherer):
             out = pixel_at(&tile.dst, 0, y)
             if y > tile.top and self.y.first[y] == self.y.first[y - 1]:
                 memcpy(out, out - tile.dst.stride, self.row_bytes)
-            else:
-                self.pick_row(tile.kernels, pixel_at(&tile.src, 0, self.y.first[y]), out)
+                continue
+            if self.offsets[0] and y + 1 < tile.bottom:  # hardware does not foresee a backward row
+                prefetch_bytes(pixel_at(&tile.src, 0, self.y.first[y + 1]), self.row_bytes)
+            self.pick_row(tile.kernels, pixel_at(&tile.src, 0, self.y.first[y]), out)
 
     cdef void pick_row(
         self, const RowKernels* kernels, const uint8_t* row, uint8_t* out

@@ -110,12 +110,16 @@ cdef inline void narrow(real_t value, sample_t* out) noexcept nogil:
 
 cdef inline void narrow_any(real_t value, sample_t* out) noexcept nogil:
     """As narrow, for a value that may be huge, or NaN, which is 0 as an integer."""
-    cdef double limit = 2.0 ** 40, rounder = 1.5 * 2.0 ** 52, tame
+    cdef double rounder = 1.5 * 2.0 ** 52, tame = value if value == value else 0
+    cdef sample_t lowest, highest
     if sample_t is float or sample_t is double:
         out[0] = <sample_t>value
     else:
-        tame = max(-limit, min(<double>value, limit)) if value == value else 0
-        saturate(<long long>((tame + rounder) - rounder), out)
+        saturate(-(1LL << 40), &lowest)
+        saturate(1LL << 40, &highest)
+        tame = tame if tame > <double>lowest else <double>lowest
+        tame = tame if tame < <double>highest else <double>highest
+        out[0] = <sample_t>((tame + rounder) - rounder)
 
 
 cdef inline int border_period(int size, Border border) noexcept nogil:

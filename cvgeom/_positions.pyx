@@ -7,6 +7,7 @@ cimport cython
 cimport numpy as cnp
 from libc.math cimport fabs, fabsf, floorf, lrintf, rint
 from libc.stdint cimport int16_t, uint16_t
+from libc.string cimport memset
 
 from ._image cimport Image, image_of, pixel_at
 from ._table cimport kFloat32, kSpanRoom
@@ -166,8 +167,15 @@ cdef void place_floats(
 ) noexcept nogil:
     cdef float x, y
     cdef int i
-    if run.kernels and run.count * 4 >= run.kernels.vector_bytes:
+    cdef float padded[2][16]
+    if run.kernels != NULL and run.count >= 16:
         if run.kernels.place_floats(xs, ys, step, run.count, out):
+            return
+    elif run.kernels:
+        memset(padded, 0, sizeof(padded))
+        for i in range(run.count):
+            padded[0][i], padded[1][i] = xs[i * step], ys[i * step]
+        if run.kernels.place_floats(padded[0], padded[1], 1, 16, out):
             return
     for i in range(run.count):
         x, y = xs[i * step], ys[i * step]

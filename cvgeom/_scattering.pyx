@@ -7,7 +7,7 @@ from libc.stdint cimport int8_t, int16_t, int32_t, uint8_t, uint16_t, uint32_t
 from libc.string cimport memset
 
 from ._bands cimport Engine, Tile, interrupted
-from ._image cimport Image, image_of, narrow_any, pixel_at, sample_t
+from ._image cimport Image, image_of, narrow_any, pixel_at, prefetch, sample_t
 from ._table cimport Depth, kFloat32, kInt8, kInt16, kInt32, kUint8, kUint16, kUint32
 
 cnp.import_array()
@@ -153,6 +153,7 @@ cdef inline void add_pixels(
         if share != AMONG_FOUR:
             right, down = goes_up(share, column, right), goes_up(share, row, down)
         at = <double*>sums.data + (row + 1) * stride + (column + 1) * size
+        prefetch(at + 3 * stride)  # for the rows to come
         add_share(at, (1 - right) * (1 - down), values + i * channels, channels)
         add_share(at + size, right * (1 - down), values + i * channels, channels)
         add_share(at + stride, (1 - right) * down, values + i * channels, channels)

@@ -1,9 +1,9 @@
 """All that differs between the OpenCV releases that cvgeom mirrors."""
 
-from typing import NamedTuple
 
+class Rules:
+    """Each release has one instance, so a cache of plans can hash it by identity."""
 
-class Rules(NamedTuple):
     version: str
     channel_shift: int  # a type code is depth + ((channels - 1) << this)
     vector_is_row: bool  # how a 1-D array is read as an image
@@ -16,34 +16,30 @@ class Rules(NamedTuple):
     keeps_empty: bool  # no points give an empty array, not None
     keeps_float32: bool  # in getOptimalNewCameraMatrix
 
+    def __init__(self, column: int) -> None:
+        vars(self).update({name: values[column] for name, values in _DIFFERENCES.items()})
+
+    def __reduce__(self) -> str:
+        return f"OPENCV_{self.version[0]}"
+
     @property
     def most_channels(self) -> int:
         """With more, OpenCV takes a 3-D array for a volume."""
         return 4096 >> self.channel_shift
 
 
-OPENCV_5 = Rules(
-    version="5.1.0",
-    channel_shift=5,
-    vector_is_row=True,
-    takes_hint=True,
-    has_old_functions=False,
-    exact_as_pillow=True,
-    smooth_warps=True,
-    keeps_empty=True,
-    keeps_float32=False,
-)
-OPENCV_4 = Rules(
-    version="4.14.0",
-    channel_shift=3,
-    vector_is_row=False,
-    takes_hint=False,
-    has_old_functions=True,
-    exact_as_pillow=False,
-    smooth_warps=False,
-    keeps_empty=False,
-    keeps_float32=True,
-)
+_DIFFERENCES = {
+    "version": ("5.1.0", "4.14.0"),
+    "channel_shift": (5, 3),
+    "vector_is_row": (True, False),
+    "takes_hint": (True, False),
+    "has_old_functions": (False, True),
+    "exact_as_pillow": (True, False),
+    "smooth_warps": (True, False),
+    "keeps_empty": (True, False),
+    "keeps_float32": (False, True),
+}
+OPENCV_5, OPENCV_4 = Rules(0), Rules(1)
 
 
 class Family:

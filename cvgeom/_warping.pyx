@@ -12,8 +12,8 @@ from libc.string cimport memcpy, memset
 from ._bands cimport Engine, Tile
 from ._frames cimport frame_of, is_visible, locate, taps_before
 from ._image cimport (
-    Border, Image, border_index, clamp, copy_pixels, fill_pixels, image_of, pixel_at,
-    prefetch, prefetch_bytes, whole_lines,
+    CONSTANT, WRAP, Border, Image, border_index, clamp, copy_pixels, fill_pixels, image_of,
+    pixel_at, prefetch, prefetch_bytes, whole_lines,
 )
 from ._kernels cimport Interpolator
 from ._positions cimport Positions, Run
@@ -60,7 +60,7 @@ cdef class Warper(Engine):
     cdef int width, height  # of the whole source
     cdef int taps, size, span_pixels, patch_count, prefetch_gap
     cdef int rows_in_reach  # of an int32 offset
-    cdef bint keeps_dst
+    cdef bint all_in_reach, keeps_dst
     cdef Py_ssize_t patch_bytes, kept_at, sampled_at, patches_at
 
     def __init__(
@@ -103,10 +103,9 @@ cdef class Warper(Engine):
         self.keeps_dst = self.backdrop != OVERWRITTEN or not is_whole
         if row_bytes * source.height > CACHED_BYTES:
             self.prefetch_gap = <int>clamp(28 // self.size, 2, 20) | 1
-        self.rows_in_reach = <int>min(
-            (INT32_MAX - row_bytes) // max(abs(source.stride), 1) + 1,
-            source.height - self.taps + 1,
-        )
+        cdef Py_ssize_t reach = (INT32_MAX - row_bytes) // max(abs(source.stride), 1) + 1
+        self.rows_in_reach = <int>min(reach, source.height - self.taps + 1)
+        self.all_in_reach = reach >= source.height
         self.run_on(source, image_of(dst), threaded)
 
     cdef const uint8_t* aim(self, Frame* frame, const Image* src, int first_row) noexcept nogil:
@@ -257,6 +256,9 @@ cdef class Warper(Engine):
             and self.find_taps(y, self.height, self.src_top, src.height, rows)
         ):
             return False
+        if self.border != CONSTANT and self.all_in_reach:
+            self.copy_whole_patch(src, columns, rows, patch)
+            return True
         # Under a constant border, the taps that have a pixel lie together.
         while columns[first] < 0:
             first += 1
@@ -273,6 +275,19 @@ cdef class Warper(Engine):
                     &columns[first], end - first, size, False,
                 )
         return True
+
+    cdef inline void copy_whole_patch(
+        self, const Image* src, const int32_t* columns, const int32_t* rows, uint8_t* patch
+    ) noexcept nogil:
+        """For taps that all have a pixel, at an int32 offset. A row in one piece is one copy."""
+        cdef int32_t offsets[kMostTaps * kMostTaps]
+        cdef int taps = self.taps, size = self.size, stride = <int>src.stride, row, tap
+        if columns[taps - 1] - columns[0] == taps - 1 and self.border != WRAP:
+            size, taps = size * taps, 1
+        for row in range(self.taps):
+            for tap in range(taps):
+                offsets[row * taps + tap] = rows[row] * stride + columns[tap] * self.size
+        copy_pixels(patch, src.data, offsets, self.taps * taps, size, False)
 
     cdef inline bint find_taps(
         self, int whole, int size, int start, int length, int32_t* indices

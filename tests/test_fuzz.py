@@ -15,19 +15,21 @@ import cvgeom
 import cvgeom.v4
 from cvgeom import Cubic, Lanczos, Linear, Nearest, _rows
 
+from .layouts import LAYOUTS, guarded
 from .support import DTYPES, MORE_DTYPES, MOVED_DTYPES, assert_same, noise
-from .test_layouts import guarded, writable_layouts
 
 SHARES = 8
-CALLS_PER_EXAMPLE = 10  # drawing costs more than calling, so each draw is tried on several arrays
+CALLS_PER_EXAMPLE = 20  # drawing costs more than calling, so each draw is tried on several arrays
 EXAMPLES = int(os.environ.get("CVGEOM_FUZZ_CALLS", 24_000)) // SHARES // CALLS_PER_EXAMPLE
 
 WILD = [np.nan, np.inf, -np.inf, 1e300, -1e30, 2.0**31, -(2.0**27), 2.0**27 - 1, 32768.5, 1e-310]
 JUNK = [None, "x", -1, 99, 2**70, 1.5, (), (1, 2, 3), [[]], {}, 1j, True, object, np.zeros((2, 2))]
 
 number = st.one_of(st.floats(-3, 3), st.floats(-80, 80), st.integers(-2, 2), st.sampled_from(WILD))
-side = st.one_of(st.integers(1, 70), st.integers(-1, 4), st.sampled_from([255, 256, 257, 300]))
-size, point = st.tuples(side, side), st.tuples(number, number)
+side = st.one_of(st.integers(1, 70), st.integers(-1, 20))
+short, long = st.integers(1, 9), st.sampled_from([255, 256, 257, 300])
+size = st.one_of(*[st.tuples(side, side)] * 3, st.tuples(long, short), st.tuples(short, long))
+point = st.tuples(number, number)
 border = st.integers(0, 5)
 colour = st.one_of(st.none(), number, st.tuples(number, number, number))
 filters = [Nearest(), Nearest("up"), Linear(), Cubic(-0.5), Cubic(4), *map(Lanczos, (2, 3, 5, 8))]
@@ -133,6 +135,10 @@ def calls(draw):
     return name, options
 
 
+def any_of(rng, choices):
+    return choices[int(rng.random() * len(choices))]
+
+
 def outcome(function, image, options):
     try:
         result = function(image, **options)
@@ -146,19 +152,19 @@ def disguised(rng, array):
         return array
     if rng.random() < 0.5:
         return guarded(array, rng.random() < 0.7)
-    return list(writable_layouts(np.ascontiguousarray(array)))[rng.integers(10)]
+    return any_of(rng, LAYOUTS)(np.ascontiguousarray(array))
 
 
 def try_once(rng, name, drawn, sides):
     function, options = getattr([cvgeom, cvgeom.v4][rng.integers(2)], name), {}
-    image = noise(rng, *sides, rng.choice([1, 1, 2, 3, 3, 4, 5, 17]), rng.choice(TYPES))
+    image = noise(rng, *sides, any_of(rng, [1, 1, 2, 3, 3, 4, 5, 9]), any_of(rng, TYPES))
     for key, value in drawn.items():
         parts = value.make(rng, sides) if isinstance(value, Maps) else [value] * 2
         options |= dict(zip(key.split(), parts, strict=False))
     _rows.choose("none")
     cvgeom.setNumThreads(1)
     expected = outcome(function, image, options)
-    _rows.choose(rng.choice(_rows.supported()))
+    _rows.choose(any_of(rng, _rows.supported()))
     cvgeom.setNumThreads(int(rng.integers(1, 4)))
     options = {key: disguised(rng, value) for key, value in options.items()}
     if isinstance(expected, np.ndarray) and name not in ("splat", "convTranspose", "getRectSubPix"):

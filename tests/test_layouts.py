@@ -1,7 +1,5 @@
 """Any layout of `src`, maps and `dst` gives the result of a clean copy."""
 
-import ctypes
-import mmap
 from itertools import product
 
 import numpy as np
@@ -12,35 +10,8 @@ from PIL import Image
 import cvgeom
 
 from .calls import EVERY_CALL, TURN, WITH_DST
+from .layouts import against_guards, writable_layouts
 from .support import assert_same, noise, positions_of
-
-
-def unaligned(array):
-    room = np.zeros(array.nbytes + 1, np.uint8)[1:].view(array.dtype).reshape(array.shape)
-    room[...] = array
-    return room
-
-
-def with_odd_row_stride(array):
-    room = np.zeros((len(array), array[0].nbytes + 1), np.uint8)
-    view = np.ndarray(array.shape, array.dtype, room, 0, (room.strides[0], *array.strides[1:]))
-    view[...] = array
-    return view
-
-
-def writable_layouts(array):
-    """Arrays equal to a contiguous one."""
-    backward = (slice(None, None, -1),) * array.ndim
-    yield array[::-1].copy()[::-1]
-    yield array[backward].copy()[backward]
-    yield array.repeat(2, 0)[::2]
-    yield array.repeat(3, 1)[:, 1::3]
-    yield np.stack([array, array], -1)[..., 1]
-    yield np.concatenate([array, array], 1)[:, array.shape[1] :]
-    yield np.asfortranarray(array)
-    yield array.astype(array.dtype.newbyteorder())
-    yield unaligned(array)
-    yield with_odd_row_stride(array)
 
 
 @pytest.mark.parametrize("name", EVERY_CALL)
@@ -108,27 +79,6 @@ def test_anything_that_numpy_reads_is_a_source(rng):
     for source in (Image.fromarray(image), tensor, memoryview(image)):
         assert_same(cvgeom.flip(source, 1), image[:, ::-1])
     assert cvgeom.resize([[0.0, 4.0]], (4, 1)).tolist() == [[0, 1, 3, 4]]
-
-
-def guarded(array, at_end):
-    """A copy whose first or last byte lies against a page that cannot be touched."""
-    page = mmap.PAGESIZE
-    inner = -(-array.nbytes // page) * page
-    memory = np.frombuffer(mmap.mmap(-1, inner + 2 * page), np.uint8)
-    for offset in (0, page + inner):
-        address = ctypes.c_void_p(memory.ctypes.data + offset)
-        assert ctypes.CDLL(None).mprotect(address, ctypes.c_size_t(page), 0) == 0
-    start = page + (inner - array.nbytes if at_end else 0)
-    copy = memory[start : start + array.nbytes].view(array.dtype).reshape(array.shape)
-    copy[...] = array
-    return copy
-
-
-def against_guards(array):
-    """At either end, and upside down too, which puts its other end there."""
-    for at_end in (False, True):
-        yield guarded(array, at_end)
-        yield guarded(array[::-1], at_end)[::-1]
 
 
 @pytest.mark.parametrize("name", EVERY_CALL)

@@ -34,9 +34,25 @@ CVGEOM_KERNEL int mix_channels(const float* matrix, const uint8_t* row, uint8_t*
   return static_cast<int>(x);
 }
 
+// One channel needs no regrouping, so a lane can be 16 pixels.
+CVGEOM_KERNEL int mix_gray(const float* matrix, const uint8_t* row, uint8_t* out, int count) {
+  const Floats factor = floats(matrix[0]), offset = floats(matrix[1]);
+  if (count < kBytes) return 0;
+  cover(count, kBytes, [&](int x) {
+    const Ints pixels = load(row + x);
+    Floats totals[4];
+    repeat<4>([&](auto k) {
+      totals[k] = add(offset, mul(channel_of<1, 4 * decltype(k)::value>(pixels), factor));
+    });
+    store(out + x, narrow<uint8_t>(totals));
+  });
+  return count;
+}
+
 // `matrix` has a row of `from` factors and an offset for each of `to` channels, and no total may
 // leave int32. Returns how many pixels are done.
 static int mix(const float* matrix, int from, int to, const uint8_t* row, uint8_t* out, int count) {
+  if (from == 1 && to == 1) return mix_gray(matrix, row, out, count);
   int done = 0;
   repeat<16>([&](auto index) {
     constexpr int kFrom = decltype(index)::value / 4 + 1, kTo = decltype(index)::value % 4 + 1;

@@ -112,8 +112,18 @@ CVGEOM_INLINE Ints tap_pairs(Ints bytes) {
 template <int kChannels, int kLoadBytes, int kTaps, class Body>
 CVGEOM_INLINE void for_byte_pixels(const Group<kTaps>& group, Floats* results, Body body) {
   if constexpr (kChannels == 1) {
-    results[0] = body([&](int row, int tap) { return load_words(group.words(row, tap)); },
-                      [](auto weights) { return weights; });
+    // Where rows are level, the four pixels of a lane start within 12 bytes, and share one load.
+    const Ints offsets = load(group.offsets), gaps = sub(offsets, spread<0>(offsets));
+    const auto own = [](auto weights) { return weights; };
+    if (bits_of(either(greater(gaps, ints(12)), greater(ints(0), gaps)))) {
+      results[0] = body([&](int row, int tap) { return load_words(group.words(row, tap)); }, own);
+    } else {
+      static constexpr ByteMask kLowBytes([](int i) { return i & 12; });
+      const Ints picks = add(shuffle(gaps, kLowBytes), ints(0x03020100));
+      results[0] = body(
+          [&](int row, int tap) { return shuffle(load_lanes(group.lanes(0, row, tap)), picks); },
+          own);
+    }
   } else {
     repeat<4>([&](auto turn) {
       results[turn] = body(

@@ -1,0 +1,83 @@
+"""python -m bench.publish: runs every group, and writes the figures into the manual and the README."""
+
+import re
+from pathlib import Path
+from statistics import geometric_mean
+from typing import Any
+
+from .peers import ROOT
+from .running import ALL_GROUPS, run
+from .tables import group_table, is_at_floor, is_timed, mean_ratio, table, worst_cell
+
+ROUNDS = 9
+
+
+def rewrite(path: Path, name: str, text: str) -> None:
+    """Replaces what stands between a page's two marks of this name."""
+    pattern = rf"(<!-- {name} -->\n).*?(<!-- /{name} -->)"
+    page = re.sub(
+        pattern, lambda marks: f"{marks[1]}{text}\n{marks[2]}", path.read_text(), flags=re.S
+    )
+    path.write_text(page)
+
+
+def _draw_chart(cells: list[dict[str, Any]], caption: str) -> None:
+    from matplotlib.figure import Figure
+
+    jobs: dict[str, list[float]] = {}
+    for cell in cells:
+        jobs.setdefault(cell["job"], []).append(cell["ratio"])
+    figure = Figure((8, 4.6), layout="constrained")
+    axes = figure.subplots()
+    means = [geometric_mean(ratios) for ratios in jobs.values()]
+    axes.barh(list(jobs), means, color="#8fbbdd", label="geometric mean of five pixel types")
+    dots = [(ratio, row) for row, ratios in enumerate(jobs.values()) for ratio in ratios]
+    axes.scatter(*zip(*dots, strict=True), s=9, color="#16405f", label="one pixel type", zorder=3)
+    axes.axvline(1, color="#c0392b", linewidth=1, label="the faster OpenCV")
+    axes.set_xlabel(f"times OpenCV's speed, from 1080p, one thread\n{caption}")
+    axes.set_ylim(len(jobs) - 0.4, -0.6)
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.legend(loc="lower right", frameon=False)
+    figure.savefig(ROOT / "docs/images/speed.png", dpi=100)
+
+
+def _behind(cells: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    return [cell for cell in cells if cell["ratio"] < 1]
+
+
+def main() -> None:
+    single, double = run(ALL_GROUPS, "", 1, ROUNDS), run(["headline"], "", 2, ROUNDS)
+    headline, two = single["groups"]["headline"], double["groups"]["headline"]
+    groups = {"headline": headline, "headline, two threads": two} | single["groups"]
+    timed = {name: cells for name, cells in groups.items() if is_timed(cells)}
+    machine = f"{single['cpu']}, {single['instruction set']}"
+    summary = [
+        [
+            name,
+            f"{mean_ratio(cells):.2f}x",
+            f"{len(_behind(cells))} of {len(cells)}",
+            str(sum(map(is_at_floor, _behind(cells)))),
+            worst_cell(cells),
+        ]
+        for name, cells in timed.items()
+    ]
+    header = ["Group", "Geometric mean", "Cells behind", "Of those, at the floor", "Worst cell"]
+    page = ROOT / "docs/performance.md"
+    rewrite(page, "summary", f"Measured on {machine}.\n\n{table(header, summary)}")
+    tables = [f"### {name}\n\n{group_table(cells)}" for name, cells in groups.items()]
+    rewrite(page, "tables", "\n\n".join(tables))
+    package = dict(groups["package"])
+    rewrite(
+        ROOT / "README.md",
+        "figures",
+        f"- **Speed:** {mean_ratio(headline):.1f}x the faster of OpenCV 5.1 and 4.14 on one thread "
+        f"and {mean_ratio(two):.1f}x on two, as the geometric\n  mean of {len(headline)} cases. "
+        f"On one thread {len(_behind(headline))} of them are slower, the worst at\n"
+        f"  {worst_cell(headline)}.\n"
+        f"- **Installed size:** {package['installed size']}.",
+    )
+    _draw_chart(headline, machine)
+
+
+if __name__ == "__main__":
+    main()

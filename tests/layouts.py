@@ -1,0 +1,61 @@
+"""The ways in which the same pixels can lie in memory."""
+
+import ctypes
+import mmap
+
+import numpy as np
+
+MPROTECT = ctypes.CDLL(None).mprotect
+
+
+def unaligned(array):
+    room = np.zeros(array.nbytes + 1, np.uint8)[1:].view(array.dtype).reshape(array.shape)
+    room[...] = array
+    return room
+
+
+def with_odd_row_stride(array):
+    room = np.zeros((len(array), array[0].nbytes + 1), np.uint8)
+    view = np.ndarray(array.shape, array.dtype, room, 0, (room.strides[0], *array.strides[1:]))
+    view[...] = array
+    return view
+
+
+LAYOUTS = [
+    lambda array: array[::-1].copy()[::-1],
+    lambda array: np.flip(np.flip(array).copy()),
+    lambda array: array.repeat(2, 0)[::2],
+    lambda array: array.repeat(3, 1)[:, 1::3],
+    lambda array: np.stack([array, array], -1)[..., 1],
+    lambda array: np.concatenate([array, array], 1)[:, array.shape[1] :],
+    lambda array: np.array(array, order="F"),
+    lambda array: array.astype(array.dtype.newbyteorder()),
+    unaligned,
+    with_odd_row_stride,
+]
+
+
+def writable_layouts(array):
+    """Arrays equal to a contiguous one."""
+    return [layout(array) for layout in LAYOUTS]
+
+
+def guarded(array, at_end):
+    """A copy whose first or last byte lies against a page that cannot be touched."""
+    page = mmap.PAGESIZE
+    inner = -(-array.nbytes // page) * page
+    memory = np.frombuffer(mmap.mmap(-1, inner + 2 * page), np.uint8)
+    for offset in (0, page + inner):
+        address = ctypes.c_void_p(memory.ctypes.data + offset)
+        assert MPROTECT(address, ctypes.c_size_t(page), 0) == 0
+    start = page + (inner - array.nbytes if at_end else 0)
+    copy = memory[start : start + array.nbytes].view(array.dtype).reshape(array.shape)
+    copy[...] = array
+    return copy
+
+
+def against_guards(array):
+    """At either end, and upside down too, which puts its other end there."""
+    for at_end in (False, True):
+        yield guarded(array, at_end)
+        yield guarded(array[::-1], at_end)[::-1]
