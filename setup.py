@@ -5,7 +5,9 @@ CVGEOM_DEVELOP=1 makes warnings errors, and keeps the symbols that a profiler ne
 """
 
 import os
+import subprocess
 import sysconfig
+import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -52,7 +54,8 @@ def compiler_flags(compiler_type: str) -> tuple[list[str], list[str]]:
     if compiler_type == "msvc":
         return ["/std:c++17", "/O2", "/fp:precise", "/EHsc"], []
     flags = ["-std=c++17", "-ffp-contract=off", "-fvisibility=hidden", "-Wall"]
-    flags += ["-fno-math-errno", "-fno-trapping-math"]  # these change no value, and free the loops
+    # These change no value, and let loops be vectorised. Python's own flags make int wrap around.
+    flags += ["-fno-math-errno", "-fno-trapping-math", "-fstrict-overflow", "-fno-wrapv"]
     flags += ["-Werror"] if DEVELOP else []
     link = ["-pthread"]
     if "macosx" in sysconfig.get_platform():
@@ -62,12 +65,27 @@ def compiler_flags(compiler_type: str) -> tuple[list[str], list[str]]:
     if not SANITIZE:
         return [*flags, "-O3", "-g0"], link
     sanitizers = ["-fsanitize=address,undefined,float-cast-overflow", "-fno-sanitize-recover=all"]
-    return [*flags, *sanitizers, "-O1", "-g1", "-fno-wrapv"], link + sanitizers
+    return [*flags, *sanitizers, "-O1", "-g1"], link + sanitizers
+
+
+def branch_padding(compiler: list[str]) -> list[str]:
+    """Intel's Skylake cores slow a jump that crosses 32 bytes, so have the compiler avoid those."""
+    for flag in ("-Wa,-mbranches-within-32B-boundaries", "-mbranches-within-32B-boundaries"):
+        with tempfile.TemporaryDirectory() as folder:
+            command = [*compiler, "-Werror", flag, "-xc++", "-c", "-", "-o", f"{folder}/probe.o"]
+            if not subprocess.run(command, input=b"int probe;", capture_output=True).returncode:
+                return [flag]
+    return []
 
 
 class Build(build_ext):
     def build_extensions(self) -> None:
         flags, link_flags = compiler_flags(self.compiler.compiler_type)
+        if FAMILY_MACRO == "CVGEOM_X86" and self.compiler.compiler_type == "unix":
+            flags += branch_padding(
+                getattr(self.compiler, "compiler_so_cxx", self.compiler.compiler_so)
+            )
+        self.flags = flags
         for extension in self.extensions:
             extension.extra_compile_args, extension.extra_link_args = flags, link_flags
         self.parallel = self.parallel or JOBS
@@ -85,7 +103,7 @@ class Build(build_ext):
         (built,) = self.compiler.object_filenames([str(source)], output_dir=self.build_temp)
         newest = max(path.stat().st_mtime for path in source.parent.iterdir())
         if self.force or not os.path.exists(built) or os.path.getmtime(built) < newest:
-            flags = compiler_flags(kind)[0] + INSTRUCTION_SETS[name][kind]
+            flags = self.flags + INSTRUCTION_SETS[name][kind]
             self.compiler.compile([str(source)], self.build_temp, extra_postargs=flags)
         return str(built)
 

@@ -21,7 +21,7 @@ from .timing import take_turns
 _JOBS = {
     "linear resize": "cvgeom.resize(src, size, dst)",
     "Lanczos resize": "cvgeom.resize(src, size, dst, interpolation=cvgeom.INTER_LANCZOS4)",
-    "linear warpAffine": "cvgeom.warpAffine(src, cvgeom.getRotationMatrix2D(size, 30, 1), size, dst)",
+    "linear warpAffine": "cvgeom.warpAffine(src, [[0.87, 0.5, 0], [-0.5, 0.87, 0]], size, dst)",
 }
 _SMALL, _LARGE = (1920, 1080), (6072, 3415)
 

@@ -1,4 +1,4 @@
-"""python -m bench.publish: runs every group, and writes the figures into the manual and the README."""
+"""python -m bench.publish: runs every group, and writes the figures into the docs."""
 
 import re
 from pathlib import Path

@@ -14,10 +14,11 @@ from ._image cimport (
     Image, copy_pixels, depth_of, image_of, narrow, new_vector, pixel_at, real_t, sample_t,
     whole_lines,
 )
+from ._pairs cimport fitting_vectors, plan_pairs
 from ._plans cimport Axis
 from ._rows cimport active_kernels
 from ._table cimport (
-    Depth, RowKernels, Strip, Taps, kFloat32, kInt8, kInt16, kInt32, kMostStripRows, kUint8,
+    Depth, Pairs, RowKernels, Strip, Taps, kFloat32, kInt8, kInt16, kInt32, kMostStripRows, kUint8,
     kUint16, kUint32, kVectorDepths,
 )
 
@@ -60,7 +61,9 @@ cdef class Convolver(Engine):
     cdef int32_t* first  # of each output's taps, among the sums
     # If sparse: the byte offset of the x.most pixels that are copied for each output.
     cdef int32_t* runs
-    cdef cnp.ndarray memory
+    cdef cnp.ndarray memory, pair_memory
+    cdef Pairs pairs
+    cdef int pair_vectors  # the sizes of vector that can use `pairs`, added up
 
     def __init__(
         self, Axis x not None, Axis y not None, cnp.dtype dtype not None, int channels, bint doubles
@@ -84,6 +87,11 @@ cdef class Convolver(Engine):
             max(CHUNK_SAMPLES / samples_per_output, 4 * x.most / (x_scale + 1)), self.pixel_bytes
         )
         self.size_scratch()
+        cdef Taps taps = self.taps_from(0)
+        if self.strip_rows > 1 and channels <= 4 and x.count * channels <= WIDEST_STRIP:
+            self.pair_vectors = fitting_vectors(&taps, x.count, channels)
+        if self.pair_vectors:
+            self.pair_memory = plan_pairs(&taps, x.count, channels, &self.pairs)
 
     cdef int plan_runs(self) except -1:
         cdef int i, start, most = self.x.most
@@ -188,6 +196,16 @@ cdef class Convolver(Engine):
             strip.left = self.first[left]
             strip.width = self.first[last] + self.x.counts[last] - strip.left
         strip.chunk = self.chunk
+        cdef int samples = width * self.channels
+        if rows > 1 and self.pair_vectors & 4 * rows and samples >= 4 * rows:
+            for row in range(present):
+                if not self.sum_row(tile, &strip, left, width, top + row, sums):
+                    return False
+                tile.kernels.sum_pairs[<int>self.depth](
+                    &self.pairs, left * self.channels, samples, sums, strip.left * self.channels,
+                    self.y.scales[top + row], out + row * tile.dst.stride,
+                )
+            return True
         for row in range(present):
             strip.scales[row] = self.y.scales[top + row]
             if not self.sum_row(tile, &strip, left, width, top + row, sums + row * strip.stride):

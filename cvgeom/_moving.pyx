@@ -69,7 +69,7 @@ cdef void copy_columns(Tile* tile, int left, int top, int right, int bottom) noe
     cdef int32_t offsets[2 * SIDE]
     cdef Py_ssize_t reach = INT32_MAX // (2 * SIDE)
     cdef int step = 2 * SIDE if -reach < tile.src.stride < reach else 1, count, i, y
-    while left < right:
+    while left < right and top < bottom:
         count = min(step, right - left)
         for i in range(count):
             offsets[i] = <int32_t>(i * tile.src.stride)

@@ -105,19 +105,22 @@ cdef class Splatter(Engine):
     cdef void add_run(
         self, const double* xs, const double* ys, int step, const double* values, int count
     ) noexcept nogil:
-        # With a literal count the compiler unrolls the loops over channels.
-        if self.sums.channels == 2:
-            add_pixels(self.sums, self.share, xs, ys, step, values, count, 1)
-        elif self.sums.channels == 4:
-            add_pixels(self.sums, self.share, xs, ys, step, values, count, 3)
+        cdef Py_ssize_t channels = self.sums.channels - 1, i
+        cdef int wild = 0
+        for i in range(count * channels):
+            wild |= values[i] - values[i] != 0
+        # With literal arguments the compiler drops the tests, and unrolls the loops over channels.
+        if wild or channels not in (1, 3):
+            add_pixels(self.sums, self.share, xs, ys, step, values, count, channels, True)
+        elif channels == 1:
+            add_pixels(self.sums, self.share, xs, ys, step, values, count, 1, False)
         else:
-            add_pixels(self.sums, self.share, xs, ys, step, values, count, self.sums.channels - 1)
+            add_pixels(self.sums, self.share, xs, ys, step, values, count, 3, False)
 
     cdef void work(self, Tile* tile) noexcept nogil:
-        cdef Py_ssize_t channels = tile.dst.channels, i, c
+        cdef Py_ssize_t channels = tile.dst.channels
         cdef double* means = <double*>tile.scratch
         cdef const double* sums
-        cdef double shrink
         cdef float* weights
         cdef int y, left, count
         for y in range(tile.top, tile.bottom):
@@ -126,38 +129,46 @@ cdef class Splatter(Engine):
                 count = min(run_pixels(channels), tile.right - left)
                 sums = <const double*>pixel_at(&self.sums, left + 1, y + 1)
                 weights = <float*>pixel_at(&self.weights, left, y)
-                for i in range(count):
-                    weights[i] = <float>sums[0]
-                    shrink = 1 / sums[0] if weights[i] else 0
-                    for c in range(channels):
-                        means[i * channels + c] = sums[1 + c] * shrink if weights[i] else 0
-                    sums += channels + 1
+                if channels == 1:
+                    divide(sums, count, 1, means, weights)
+                else:
+                    divide(sums, count, channels, means, weights)
                 convert(WRITE, tile.dst.depth, pixel_at(&tile.dst, left, y), means,
                         count * channels)
                 left += count
 
 
+cdef inline void divide(
+    const double* sums, Py_ssize_t count, Py_ssize_t channels, double* means, float* weights
+) noexcept nogil:
+    cdef Py_ssize_t size = channels + 1, i, c
+    cdef double shrink
+    for i in range(count):
+        weights[i] = <float>sums[i * size]
+        shrink = 1 / (sums[i * size] + 1e-300)  # in a hole the sums are 0, and stay so
+        for c in range(channels):
+            means[i * channels + c] = sums[i * size + 1 + c] * shrink
+
+
 cdef inline void add_pixels(
     Image sums, Share share, const double* xs, const double* ys, int step, const double* values,
-    int count, Py_ssize_t channels,
+    int count, Py_ssize_t channels, bint may_be_wild,
 ) noexcept nogil:
-    cdef double x_end = sums.width - 2, y_end = sums.height - 2, x, y, right, down
+    cdef double x_end = sums.width - 1, y_end = sums.height - 1, x, y, right, down
     cdef Py_ssize_t size = channels + 1, stride = sums.stride // 8, i, column, row
     cdef double* at
     for i in range(count):
-        x, y = xs[i * step], ys[i * step]
-        if not (-1 < x < x_end and -1 < y < y_end):  # nor is NaN
+        x, y = xs[i * step] + 1, ys[i * step] + 1
+        if not (0 < x < x_end and 0 < y < y_end):  # nor is NaN
             continue
-        column, row = <Py_ssize_t>x - (x < 0), <Py_ssize_t>y - (y < 0)
+        column, row = <Py_ssize_t>x, <Py_ssize_t>y
         right, down = x - column, y - row
         if share != AMONG_FOUR:
-            right, down = goes_up(share, column, right), goes_up(share, row, down)
-        at = <double*>sums.data + (row + 1) * stride + (column + 1) * size
+            right, down = goes_up(share, column - 1, right), goes_up(share, row - 1, down)
+        at = <double*>sums.data + row * stride + column * size
         prefetch(at + 3 * stride)  # for the rows to come
-        add_share(at, (1 - right) * (1 - down), values + i * channels, channels)
-        add_share(at + size, right * (1 - down), values + i * channels, channels)
-        add_share(at + stride, (1 - right) * down, values + i * channels, channels)
-        add_share(at + stride + size, right * down, values + i * channels, channels)
+        add_shares(at, 1 - down, right, values + i * channels, channels, may_be_wild)
+        add_shares(at + stride, down, right, values + i * channels, channels, may_be_wild)
 
 
 cdef inline bint goes_up(Share share, Py_ssize_t whole, double fraction) noexcept nogil:
@@ -166,14 +177,20 @@ cdef inline bint goes_up(Share share, Py_ssize_t whole, double fraction) noexcep
     return whole & 1 if share == TIES_TO_EVEN else share == TIES_UP
 
 
-cdef inline void add_share(
-    double* at, double weight, const double* values, Py_ssize_t channels
+cdef inline void add_shares(
+    double* at, double of_row, double right, const double* values, Py_ssize_t channels,
+    bint may_be_wild,
 ) noexcept nogil:
-    cdef Py_ssize_t c
-    if weight:  # or a NaN sample would spoil neighbours that have no share in it
-        at[0] += weight
-        for c in range(channels):
-            at[1 + c] += weight * values[c]
+    cdef double weight, first = values[0]
+    cdef Py_ssize_t side, c
+    for side in range(2):
+        weight = of_row * (right if side else 1 - right)
+        if weight or not may_be_wild:  # NaN must not spoil a neighbour that has no share in it
+            at[0] += weight
+            at[1] += weight * first
+            for c in range(1, channels):
+                at[1 + c] += weight * values[c]
+        at += channels + 1
 
 
 @cython.final

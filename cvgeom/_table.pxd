@@ -13,7 +13,7 @@ cdef extern from "_simd/table.h" namespace "cvgeom" nogil:
 
     enum:
         kVectorDepths, kBlockGroup, kMostStripRows, kFractionBits, kOne, kReach, kNowhere
-        kSpanPixels, kSpanRoom, kOverread, kMostTaps, kWeightBits
+        kSpanPixels, kSpanRoom, kOverread, kMostTaps, kWeightBits, kNoTap
 
     const double kSplitter
 
@@ -29,6 +29,12 @@ cdef extern from "_simd/table.h" namespace "cvgeom" nogil:
         const int32_t* first
         const int32_t* counts
         const void* weights
+
+    struct Pairs:
+        int channels
+        const int32_t* first
+        const uint8_t* channel
+        const int32_t* weights[2]
 
     struct Strip:
         const uint8_t* sums
@@ -99,6 +105,8 @@ cdef extern from "_simd/table.h" namespace "cvgeom" nogil:
             const uint8_t*, ptrdiff_t, const void*, int, bint, void*, int) noexcept nogil
         void (*sum_across[4])(
             const Strip*, const Taps*, int, uint8_t*, ptrdiff_t) noexcept nogil
+        void (*sum_pairs[4])(
+            const Pairs*, int, int, const uint8_t*, int, float, uint8_t*) noexcept nogil
         void (*locate_affine)(
             const Points*, const int32_t*, const Frame*, int, Span*) noexcept nogil
         void (*place_affine)(const Points*, const int32_t*, int, Points*) noexcept nogil

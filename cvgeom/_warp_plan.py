@@ -103,7 +103,7 @@ def _sampling(
 class WarpPlan:
     """One warp of a source of this shape and dtype, for any positions and any window."""
 
-    __slots__ = ("colour", "keeps_dst", "sampling", "shape", "source_size")
+    __slots__ = ("_engine_arguments", "keeps_dst", "sampling", "shape")
 
     def __init__(
         self,
@@ -119,11 +119,12 @@ class WarpPlan:
         channels = channels_of(shape)
         border = read_border(borderMode, "borderMode", BORDER_CONSTANT)
         self.sampling = _sampling(rules, mode, source, border, dtype, channels)
-        self.colour = read_colour(borderValue, "borderValue", dtype, channels)
+        colour = read_colour(borderValue, "borderValue", dtype, channels)
         if self.sampling.is_half:
-            self.colour = np.frombuffer(self.colour, FLOAT16).astype(FLOAT32).tobytes()
+            colour = np.frombuffer(colour, FLOAT16).astype(FLOAT32).tobytes()
         self.keeps_dst = self.sampling.backdrop != Backdrop.OVERWRITTEN
-        self.source_size = (shape[1], shape[0])
+        interpolator, border, backdrop, *_ = self.sampling
+        self._engine_arguments = (interpolator, border, backdrop, colour, shape[1], shape[0])
         self.shape = shape_of(dsize[0], dsize[1], channels)
         check_image("the result", self.shape, dtype)
 
@@ -132,9 +133,8 @@ class WarpPlan:
 
         It fills `out` where all taps lie in `src`, which starts at (left, top) of the source.
         """
-        interpolator, border, backdrop, _, is_half = self.sampling
-        run = Warper(interpolator, positions, border, backdrop, self.colour, *self.source_size).run
-        return partial(run_interpolating, run) if is_half else run
+        run = Warper(positions, *self._engine_arguments).run
+        return partial(run_interpolating, run) if self.sampling.is_half else run
 
     def apply(
         self, positions: Positions, src: Array, dst: object, maps: tuple[Array | None, ...] = ()

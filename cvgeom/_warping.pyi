@@ -9,8 +9,8 @@ Backdrop = IntEnum("Backdrop", "OVERWRITTEN BLENDED CUT_OUT")
 class Warper(Engine):
     def __init__(
         self,
-        interpolator: Interpolator,
         positions: Positions,
+        interpolator: Interpolator,
         border: int,
         backdrop: Backdrop,
         colour: bytes,

@@ -12,10 +12,11 @@ from libc.string cimport memcpy, memset
 from ._bands cimport Engine, Tile
 from ._frames cimport frame_of, is_visible, locate, taps_before
 from ._image cimport (
-    CONSTANT, WRAP, Border, Image, border_index, clamp, copy_pixels, fill_pixels, image_of,
-    pixel_at, prefetch, prefetch_bytes, whole_lines,
+    REPLICATE, Border, Image, border_index, clamp, fill_pixels, image_of, pixel_at, prefetch,
+    prefetch_bytes, whole_lines,
 )
 from ._kernels cimport Interpolator
+from ._patches cimport Window, fill_patch
 from ._positions cimport Positions, Run
 from ._table cimport Batch, Frame, Points, Span, kMostTaps, kOverread, kSpanPixels, kSpanRoom
 
@@ -60,11 +61,11 @@ cdef class Warper(Engine):
     cdef int width, height  # of the whole source
     cdef int taps, size, span_pixels, patch_count, prefetch_gap
     cdef int rows_in_reach  # of an int32 offset
-    cdef bint all_in_reach, keeps_dst
+    cdef bint keeps_dst
     cdef Py_ssize_t patch_bytes, kept_at, sampled_at, patches_at
 
     def __init__(
-        self, Interpolator interpolator not None, Positions positions not None, int border,
+        self, Positions positions not None, Interpolator interpolator not None, int border,
         Backdrop backdrop, bytes colour not None, int width, int height,
     ):
         self.interpolator, self.positions = interpolator, positions
@@ -105,7 +106,6 @@ cdef class Warper(Engine):
             self.prefetch_gap = <int>clamp(28 // self.size, 2, 20) | 1
         cdef Py_ssize_t reach = (INT32_MAX - row_bytes) // max(abs(source.stride), 1) + 1
         self.rows_in_reach = <int>min(reach, source.height - self.taps + 1)
-        self.all_in_reach = reach >= source.height
         self.run_on(source, image_of(dst), threaded)
 
     cdef const uint8_t* aim(self, Frame* frame, const Image* src, int first_row) noexcept nogil:
@@ -220,92 +220,47 @@ cdef class Warper(Engine):
         cdef const uint8_t* kept = tile.scratch + self.kept_at
         cdef const uint8_t* colour
         cdef Py_ssize_t size = self.size
-        cdef int waiting = 0, edge, i
+        cdef int waiting = 0, patches = 0, last_x = 0, last_y = 0, edge, i, x, y
         for edge in range(scratch.span.edge_count):
             i = scratch.span.edges[edge]
+            x, y = points.x[i], points.y[i]
             colour = kept + i * size if self.backdrop else self.colour_bytes
-            if not is_visible(&self.frame, points.x[i], points.y[i]):
+            if not is_visible(&self.frame, x, y):
                 memcpy(out + i * size, colour, size)
-            elif self.copy_taps(
-                &tile.src, points.x[i], points.y[i], colour,
-                tile.scratch + self.patches_at + waiting * self.patch_bytes,
-            ):
-                scratch.patch_offsets[waiting] = <int32_t>(waiting * self.patch_bytes)
-                scratch.patch_x_fraction[waiting] = points.x_fraction[i]
-                scratch.patch_y_fraction[waiting] = points.y_fraction[i]
-                scratch.patch_pixels[waiting] = i
-                waiting += 1
-                if waiting == self.patch_count:
-                    self.sample_patches(tile, waiting, out)
-                    waiting = 0
-            else:
-                memcpy(out + i * size, kept + i * size, size)
+                continue
+            if self.border == REPLICATE:  # farther out the taps stay the same
+                x = <int>clamp(x, -kMostTaps, self.width + kMostTaps)
+                y = <int>clamp(y, -kMostTaps, self.height + kMostTaps)
+            if not patches or self.backdrop or x != last_x or y != last_y:
+                if not self.copy_taps(
+                    &tile.src, x, y, colour,
+                    tile.scratch + self.patches_at + patches * self.patch_bytes,
+                ):
+                    memcpy(out + i * size, kept + i * size, size)
+                    continue
+                patches, last_x, last_y = patches + 1, x, y
+            scratch.patch_offsets[waiting] = <int32_t>((patches - 1) * self.patch_bytes)
+            scratch.patch_x_fraction[waiting] = points.x_fraction[i]
+            scratch.patch_y_fraction[waiting] = points.y_fraction[i]
+            scratch.patch_pixels[waiting] = i
+            waiting += 1
+            if waiting == self.patch_count:
+                self.sample_patches(tile, waiting, out)
+                waiting = patches = 0
         if waiting:
             self.sample_patches(tile, waiting, out)
 
     cdef inline bint copy_taps(
         self, const Image* src, int x, int y, const uint8_t* colour, uint8_t* patch
     ) noexcept nogil:
-        """Fills a patch, or returns false if the window of the source lacks one of its taps."""
-        cdef int32_t columns[kMostTaps]
-        cdef int32_t rows[kMostTaps]
-        cdef int taps = self.taps, size = self.size, first = 0, end = taps, tap
-        cdef Py_ssize_t row_bytes = <Py_ssize_t>taps * size
-        if not (
-            self.find_taps(x, self.width, self.src_left, src.width, columns)
-            and self.find_taps(y, self.height, self.src_top, src.height, rows)
-        ):
-            return False
-        if self.border != CONSTANT and self.all_in_reach:
-            self.copy_whole_patch(src, columns, rows, patch)
-            return True
-        # Under a constant border, the taps that have a pixel lie together.
-        while columns[first] < 0:
-            first += 1
-        while columns[end - 1] < 0:
-            end -= 1
-        if end - first < taps or rows[0] < 0 or rows[taps - 1] < 0:
-            fill_pixels(patch, colour, size, taps * taps)
-        for tap in range(first, end):
-            columns[tap] *= size
-        for tap in range(taps):
-            if rows[tap] >= 0:
-                copy_pixels(
-                    patch + tap * row_bytes + first * <Py_ssize_t>size, pixel_at(src, 0, rows[tap]),
-                    &columns[first], end - first, size, False,
-                )
-        return True
-
-    cdef inline void copy_whole_patch(
-        self, const Image* src, const int32_t* columns, const int32_t* rows, uint8_t* patch
-    ) noexcept nogil:
-        """For taps that all have a pixel, at an int32 offset. A row in one piece is one copy."""
-        cdef int32_t offsets[kMostTaps * kMostTaps]
-        cdef int taps = self.taps, size = self.size, stride = <int>src.stride, row, tap
-        if columns[taps - 1] - columns[0] == taps - 1 and self.border != WRAP:
-            size, taps = size * taps, 1
-        for row in range(self.taps):
-            for tap in range(taps):
-                offsets[row * taps + tap] = rows[row] * stride + columns[tap] * self.size
-        copy_pixels(patch, src.data, offsets, self.taps * taps, size, False)
-
-    cdef inline bint find_taps(
-        self, int whole, int size, int start, int length, int32_t* indices
-    ) noexcept nogil:
-        cdef int taps = self.taps, first = whole - taps_before(taps), tap, index
-        cdef Border border = self.border
-        if start <= first <= start + length - taps:
-            for tap in range(taps):
-                indices[tap] = first - start + tap
-            return True
-        for tap in range(taps):
-            index = border_index(first + tap, size, border)
-            if index >= 0:
-                index += size - start if index < start else -start
-                if index >= length:
-                    return False
-            indices[tap] = index
-        return True
+        cdef Window across = Window(self.width, self.src_left, src.width, self.border)
+        cdef Window down = Window(self.height, self.src_top, src.height, self.border)
+        # With a literal count the compiler unrolls the loops over taps.
+        if self.taps == 2:
+            return fill_patch(src, across, down, x, y, 2, colour, patch)
+        if self.taps == 4:
+            return fill_patch(src, across, down, x, y, 4, colour, patch)
+        return fill_patch(src, across, down, x, y, self.taps, colour, patch)
 
     cdef void sample_patches(self, Tile* tile, int count, uint8_t* out) noexcept nogil:
         cdef Scratch* scratch = <Scratch*>tile.scratch

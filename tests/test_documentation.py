@@ -110,5 +110,5 @@ def test_an_unbuilt_checkout_says_how_to_build_it(tmp_path):
 
 
 def test_star_import_and_dir_give_the_public_names():
-    code = "from cvgeom import *; import cvgeom; print(callable(pyrUp), CV_8UC3, 'flip' in dir(cvgeom))"
-    assert run_python(code) == f"True {cvgeom.CV_8UC3} True"
+    assert run_python("from cvgeom import *; print(callable(pyrUp), CV_8UC1)") == "True 0"
+    assert run_python("import cvgeom; print({'flip', 'CV_8UC3'} <= set(dir(cvgeom)))") == "True"

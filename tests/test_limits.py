@@ -114,7 +114,8 @@ def check(call):
     assert (dst[-64:, -64:] == call(near, None)[-64:, -64:]).all() and dst[-64:].any()
 for mode in 0, 1, 2:
     check(lambda a, out: cv2.resize(a, None, out, 2, 2, mode))
-check(lambda a, out: cv2.warpAffine(tile, [[1, 0, 2 * len(a) - 40.5], [0, 1, 2 * len(a) - 32]], (2 * len(a),) * 2, out))
+def to_corner(n): return [[1, 0, n - 40.5], [0, 1, n - 32]], (n, n)
+check(lambda a, out: cv2.warpAffine(tile, *to_corner(2 * len(a)), out))
 check(lambda a, out: cv2.pyrUp(a, out))
 check(lambda a, out: cv2.copyMakeBorder(a, len(a), 0, len(a), 0, cv2.BORDER_CONSTANT, out))
 strip = dst[:, -64:]
@@ -160,7 +161,7 @@ watched = image, plane, dst, turn, image.dtype, cv2.error
 def work(start, stop):
     for i in range(start, stop):
         calls[i % len(calls)](cv2, image)
-        cv2.resize(image, (1 + i % 97, 1 + i % 89), interpolation=cv2.Cubic(-i / 1e5))  # no plan twice
+        cv2.resize(image, (1 + i % 97, 1 + i % 89), interpolation=cv2.Cubic(-i / 1e5))
         cv2.remap(image, plane, plane, 1, dst, borderValue=i)
         try:
             cv2.warpAffine(image, turn, None, dst, borderMode=99 + 32 * i)

@@ -119,7 +119,7 @@ threading.Thread(target=work, daemon=True).start()
     ],
 )
 def test_ctrl_c_ends_a_long_call(call, threads):
-    """Each would take half a minute or more. Time is counted in CPU, which a busy machine spares."""
+    """Each would take many seconds. Time is counted in CPU, which a busy machine spares."""
     run_python(f"""
 import os, signal, threading, time, numpy as np, cvgeom as cv2
 signal.signal(signal.SIGINT, signal.default_int_handler)

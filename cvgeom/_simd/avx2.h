@@ -172,6 +172,12 @@ CVGEOM_INLINE void transpose_lanes(Ints (&v)[kLanes]) {
   v[1] = _mm256_permute2x128_si256(v[0], v[1], 0x31);
   v[0] = low;
 }
+// Word w becomes word picks[w] of a followed by b.
+CVGEOM_INLINE Ints pick_words(Ints a, Ints b, Ints picks) {
+  return as_ints(_mm256_blendv_ps(_mm256_permutevar8x32_ps(as_floats(a), picks),
+                                  _mm256_permutevar8x32_ps(as_floats(b), picks),
+                                  as_floats(shift_left(picks, 28))));
+}
 // After a pack, puts all of a's elements before b's.
 CVGEOM_INLINE Ints order_packed(Ints v) { return _mm256_permute4x64_epi64(v, 0xD8); }
 

@@ -176,6 +176,9 @@ CVGEOM_INLINE void transpose_lanes(Ints (&v)[kLanes]) {
   v[2] = _mm512_shuffle_i32x4(high01, high23, 0x88);
   v[3] = _mm512_shuffle_i32x4(high01, high23, 0xDD);
 }
+CVGEOM_INLINE Ints pick_words(Ints a, Ints b, Ints picks) {
+  return _mm512_permutex2var_epi32(a, picks, b);
+}
 CVGEOM_INLINE Ints order_packed(Ints v) {
   return _mm512_permutexvar_epi64(_mm512_setr_epi64(0, 2, 4, 6, 1, 3, 5, 7), v);
 }

@@ -6,6 +6,7 @@
 #include "lens_rows.h"
 #include "locate_rows.h"
 #include "mixing_rows.h"
+#include "pair_rows.h"
 #include "position_rows.h"
 #include "pyramid_rows.h"
 #include "sample_rows.h"
@@ -14,17 +15,21 @@
 
 namespace cvgeom::CVGEOM_ISA {
 
-template <class... T>
-CVGEOM_INLINE void fill_filters(RowKernels* table) {
-  int depth = 0;
-  ((table->sum_down[depth] = sum_down<T>, table->sum_across[depth++] = sum_across<T>), ...);
+template <class T>
+CVGEOM_INLINE void fill_filters(RowKernels* table, Depth depth) {
+  table->sum_down[depth] = sum_down<T>;
+  table->sum_across[depth] = sum_across<T>;
+  table->sum_pairs[depth] = sum_pairs<T>;
 }
 
 // AVX-512 is given the table of AVX2, and replaces only the kernels that gain from its width.
 void fill_table(RowKernels* table) {
   table->name = kName;
   table->vector_bytes = kBytes;
-  fill_filters<uint8_t, uint16_t, int16_t, float>(table);
+  fill_filters<uint8_t>(table, kUint8);
+  fill_filters<uint16_t>(table, kUint16);
+  fill_filters<int16_t>(table, kInt16);
+  fill_filters<float>(table, kFloat32);
   table->distort = distort;
   // These go together: each leaves the tail of a span as the next one's vectors need it.
   table->locate_affine = locate_affine;

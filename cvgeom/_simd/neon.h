@@ -172,6 +172,10 @@ CVGEOM_INLINE Ints pack_uint8(Ints a, Ints b) {
 // ---- Shuffles across lanes ----
 
 CVGEOM_INLINE void transpose_lanes(Ints (&)[kLanes]) {}
+CVGEOM_INLINE Ints pick_words(Ints a, Ints b, Ints picks) {
+  const uint8x16x2_t both = {{u8(a), u8(b)}};
+  return from_u8(vqtbl2q_u8(both, u8(add(mul(picks, ints(0x04040404)), ints(0x03020100)))));
+}
 CVGEOM_INLINE Ints order_packed(Ints a) { return a; }
 
 }  // namespace cvgeom::neon

@@ -37,6 +37,15 @@ struct Taps {
   const void* weights;
 };
 
+// The same for at most two taps, with an entry for each sample of the output.
+constexpr int32_t kNoTap = INT32_MAX;
+struct Pairs {
+  int channels;
+  const int32_t* first;  // the sample that is its first tap. The second is one pixel on
+  const uint8_t* channel;
+  const int32_t* weights[2];  // the bits of floats, or kNoTap where there is no second
+};
+
 // A strip of rows between the two passes of a filter.
 constexpr int kMostStripRows = 16;
 struct Strip {
@@ -143,6 +152,8 @@ struct RowKernels {
                                   int taps, bool resume, void* sums, int count);
   void (*sum_across[kVectorDepths])(const Strip*, const Taps*, int count, uint8_t* out,
                                     ptrdiff_t stride);
+  void (*sum_pairs[kVectorDepths])(const Pairs*, int start, int count, const uint8_t* sums,
+                                   int left, float scale, uint8_t* out);
 
   void (*locate_affine)(const Points* columns, const int32_t* row, const Frame*, int count, Span*);
   void (*place_affine)(const Points* columns, const int32_t* row, int count, Points*);
