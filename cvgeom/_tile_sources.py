@@ -111,26 +111,15 @@ class Source:
 
 def _computed(block: DaskArray) -> Any:
     """Computes from inside a task. Only a cluster has the values of an array persisted on it."""
-    graph = block.__dask_graph__()
-    if any(type(node).__module__.startswith("distributed") for node in _leaves(graph)):
-        from distributed import get_client, rejoin, secede
-        from distributed.utils import thread_state
-
-        is_in_task = hasattr(thread_state, "execution_state")
-        try:
-            if is_in_task:
-                secede()
-            return get_client().compute(block, sync=True)
-        finally:
-            if is_in_task:
-                rejoin()
-    return block.compute(scheduler="synchronous")
-
-
-def _leaves(graph: Any) -> Iterator[object]:
+    graph: Any = block.__dask_graph__()
     for layer in graph.layers.values():
-        if layer.is_materialized():
-            yield next(iter(layer.values()), None)
+        node = next(iter(layer.values()), None) if layer.is_materialized() else None
+        if type(node).__module__.startswith("distributed"):
+            from distributed import worker_client
+
+            with worker_client() as client:
+                return client.compute(block, sync=True)
+    return block.compute(scheduler="synchronous")
 
 
 def _chunk_edges(array: Any, axis: int) -> Array:

@@ -24,7 +24,8 @@ def jobs_for(image: np.ndarray) -> dict[str, Job]:
     height, width = image.shape[:2]
     size, centre = (width, height), (width / 2, height / 2)
     small = (max(width // 5, 1), max(height // 5, 1))
-    detail = image[height // 3 :, width * 3 // 7 :][:26, :40]
+    corners = [(height * i // 9, width * j // 9) for i, j in np.ndindex(8, 8)]
+    detail = max((image[y : y + 26, x : x + 40] for y, x in corners), key=lambda a: a[..., 1].std())
     turn, shear = cv2.getRotationMatrix2D(centre, 30, 1), cv2.getShearMatrix2D(centre, 0.4, 0)
     tilt = np.array([[0.9, 0.25, 0], [0, 1.1, 0], [0, 0.5 / height, 1]])
     y, x = np.indices((height, width), np.float32)
