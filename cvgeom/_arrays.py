@@ -11,7 +11,7 @@ import numpy as np
 
 from ._errors import FAILED_ASSERTION, NO_MEMORY, error, refusal, warn, wrong
 from ._filters import Filter, FlaggedFilter
-from ._layouts import is_fillable, is_ordinary, is_readable
+from ._strides import is_fillable, is_ordinary, is_readable
 from ._types import Array, DType, Shape
 from ._versions import Rules
 

@@ -5,7 +5,7 @@ from libc.stdint cimport int16_t, uint16_t
 from libc.string cimport memcpy
 
 from ._bands cimport Tile
-from ._image cimport copy_pixels, new_vector, pixel_at, prefetch_bytes, whole_lines
+from ._image cimport copy_pixels, new_vector, pixel_at, whole_lines
 from ._table cimport kBlockGroup
 
 cnp.import_array()
@@ -25,12 +25,11 @@ cdef class Gatherer(Engine):
 
     cdef int fit_step(self, int widest, int32_t* firsts, int32_t* lasts) noexcept:
         """The most outputs that a block can have, if every block's taps must lie within it."""
-        cdef int step, start, end
+        cdef int step, start
         for step in range(widest, 0, -1):
             start = 0
             while start < self.row_bytes:
-                end = min(start + step, self.row_bytes) - 1
-                if max(lasts[start], lasts[end]) - min(firsts[start], firsts[end]) > BLOCK:
+                if lasts[min(start + step, self.row_bytes) - 1] - firsts[start] > BLOCK:
                     break
                 start += step
             else:
@@ -66,7 +65,7 @@ cdef class Gatherer(Engine):
         cdef uint8_t* mask
         for block in range((self.row_bytes - 1) // step + 1):
             start, end = block * step, min(block * step + step, self.row_bytes)
-            c = min(firsts[start], firsts[end - 1], source_bytes - BLOCK)
+            c = min(firsts[start], source_bytes - BLOCK)
             offsets[block], mask = c, masks + block * BLOCK
             for i in range(start, end):
                 mask[0] = <uint8_t>(firsts[i] + channels[i] - c)
@@ -92,7 +91,7 @@ cdef class Picker(Gatherer):
             self.offsets[i] = x.first[i] * pixel_bytes
             self.is_copy &= x.first[i] == i
         # Only the last pixel is copied exactly, so it must be the only one at the end of the row.
-        self.may_overread = last > 0 and x.first[0] <= x.first[last - 1] < x.first[last]
+        self.may_overread = last > 0 and x.first[last - 1] < x.first[last]
         if not self.is_copy:
             self.plan_shuffles(1, 2 * pixel_bytes + 1)  # a shuffle costs about two pixels' copies
 
@@ -103,10 +102,8 @@ cdef class Picker(Gatherer):
             out = pixel_at(&tile.dst, 0, y)
             if y > tile.top and self.y.first[y] == self.y.first[y - 1]:
                 memcpy(out, out - tile.dst.stride, self.row_bytes)
-                continue
-            if self.offsets[0] and y + 1 < tile.bottom:  # hardware does not foresee a backward row
-                prefetch_bytes(pixel_at(&tile.src, 0, self.y.first[y + 1]), self.row_bytes)
-            self.pick_row(tile.kernels, pixel_at(&tile.src, 0, self.y.first[y]), out)
+            else:
+                self.pick_row(tile.kernels, pixel_at(&tile.src, 0, self.y.first[y]), out)
 
     cdef void pick_row(
         self, const RowKernels* kernels, const uint8_t* row, uint8_t* out

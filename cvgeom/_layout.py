@@ -1,7 +1,5 @@
 """The functions that only move pixels: flips, quarter turns and borders."""
 
-from functools import lru_cache
-
 import numpy as np
 
 from ._arguments import BORDERS, not_among, read_border, read_colour, read_integer
@@ -22,36 +20,20 @@ from ._constants import (
     ROTATE_180,
 )
 from ._errors import FAILED_ASSERTION, wrong
-from ._gathering import Picker
-from ._moving import Padder, Transposer, border_indices
-from ._plans import plan_reversal
+from ._moving import Mirror, Padder, Transposer, border_indices
 from ._types import Array, ArrayLike, Colour
 from ._versions import Family
 
 PADDING_BORDERS = BORDERS[:-1]
 _TURNS = ("ROTATE_90_CLOCKWISE", "ROTATE_180", "ROTATE_90_COUNTERCLOCKWISE")
-_LARGEST_KEPT_SIDE = 1 << 14
+_SIDES = ("top", "bottom", "left", "right")
 
 
-def _new_mirror(width: int, height: int, pixel_bytes: int) -> Picker:
-    """Turns an image by 180 degrees."""
-    return Picker(plan_reversal(width), plan_reversal(height), pixel_bytes)
-
-
-_kept_mirror = lru_cache(16)(_new_mirror)
-
-
-def flipped(image: Array, across: bool, down: bool, dst: object) -> Array:
-    (height, width), channels = image.shape[:2], channels_of(image.shape)
-    shape = shape_of(width, height, channels)
-    if not across:
-        return produce(copy_into, (image[::-1] if down else image).reshape(shape), shape, dst)
-    make = _kept_mirror if max(width, height) <= _LARGEST_KEPT_SIDE else _new_mirror
-
-    def fill(src: Array, out: Array) -> None:
-        make(width, height, channels * src.itemsize).run(src if down else src[::-1], out)
-
-    return produce(fill, image, shape, dst)
+def _flipped(image: Array, across: bool, down: bool, dst: object) -> Array:
+    channels, rows = channels_of(image.shape), image[::-1] if down else image
+    shape = shape_of(image.shape[1], image.shape[0], channels)
+    fill = Mirror(channels * image.itemsize).run if across else copy_into
+    return produce(fill, rows.reshape(shape), shape, dst)
 
 
 def _transposed(image: Array, dst: object, upside_down: bool = False) -> Array:
@@ -65,7 +47,7 @@ def _transposed(image: Array, dst: object, upside_down: bool = False) -> Array:
 def turned(image: Array, quarters: int, dst: object) -> Array:
     """Counter-clockwise, by 0 to 3 quarter turns."""
     if quarters % 2 == 0:
-        return flipped(image, quarters == 2, quarters == 2, dst)
+        return _flipped(image, quarters == 2, quarters == 2, dst)
     return _transposed(image, dst, True) if quarters == 1 else _transposed(image[::-1], dst)
 
 
@@ -81,6 +63,13 @@ def padded(
         Padder(width, left, top, right, border, colour).run(src, out)
 
     return produce(fill, image, shape, dst)
+
+
+def _read_margin(value: object, name: str) -> int:
+    margin = read_integer(value, name, 0)
+    if margin < 0:
+        raise wrong(name, value, "0 or more", FAILED_ASSERTION)
+    return margin
 
 
 def borderInterpolate(p: int, len: int, borderType: int) -> int:
@@ -124,7 +113,7 @@ class Layout(Family):
             array([[3, 2, 1]], dtype=uint8)
         """
         image, code = read_image(src, "src", self._rules), read_integer(flipCode, "flipCode", 0)
-        return flipped(image, code != 0, code <= 0, dst)
+        return _flipped(image, code != 0, code <= 0, dst)
 
     def flipND(self, src: ArrayLike | None, axis: int, dst: Array | None = None) -> Array:
         """Reverses an array of any number of dimensions along one axis.
@@ -154,7 +143,7 @@ class Layout(Family):
             raise wrong("axis", axis, f"from {-counted} to {array.ndim - 1}", FAILED_ASSERTION)
         which += counted if which < 0 else 0
         if is_image and which < 2:
-            return flipped(read_image(array, "src", self._rules), which == 1, which == 0, dst)
+            return _flipped(read_image(array, "src", self._rules), which == 1, which == 0, dst)
         return produce(copy_into, np.flip(array, which), array.shape, dst, native(array.dtype))
 
     def rotate(self, src: ArrayLike | None, rotateCode: int, dst: Array | None = None) -> Array:
@@ -227,13 +216,3 @@ class Layout(Family):
         border = read_border(borderType, "borderType", BORDER_CONSTANT, PADDING_BORDERS)
         colour = read_colour(value, "value", image.dtype, channels_of(image.shape))
         return padded(image, margins, border, colour, dst)
-
-
-_SIDES = ("top", "bottom", "left", "right")
-
-
-def _read_margin(value: object, name: str) -> int:
-    margin = read_integer(value, name, 0)
-    if margin < 0:
-        raise wrong(name, value, "0 or more", FAILED_ASSERTION)
-    return margin

@@ -9,8 +9,8 @@ from ._arguments import is_absent, read_integer, read_switch
 from ._arrays import channels_of, clean_copy, produce, read_image
 from ._constants import CV_16S, CV_32F, INTER_BITS, INTER_TAB_SIZE
 from ._errors import FAILED_ASSERTION, refusal, wrong
-from ._layouts import are_ordinary_planes
 from ._map_loops import fix_map
+from ._strides import are_ordinary_planes
 from ._types import Array, ArrayLike, DType, Shape
 from ._versions import OPENCV_4, OPENCV_5, Family, Rules
 

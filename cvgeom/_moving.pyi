@@ -3,6 +3,9 @@ from ._types import Array
 
 def border_indices(start: int, stop: int, size: int, border: int) -> Array: ...
 
+class Mirror(Engine):
+    def __init__(self, pixel_bytes: int) -> None: ...
+
 class Transposer(Engine):
     def __init__(self, pixel_bytes: int) -> None: ...
 

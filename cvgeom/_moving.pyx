@@ -1,4 +1,4 @@
-"""The engines that only move pixels: rows into columns, and a border around an image."""
+"""The engines that only move pixels: rows back to front, rows into columns, and borders."""
 
 cimport cython
 cimport numpy as cnp
@@ -25,6 +25,36 @@ def border_indices(int start, int stop, int size, int border):
     for i in range(stop - start):
         out[i] = border_index(start + i, size, <Border>border)
     return indices
+
+
+@cython.final
+cdef class Mirror(Engine):
+    """Swaps left and right."""
+
+    cdef int32_t offsets[SIDE]
+
+    def __init__(self, int pixel_bytes):
+        cdef int i
+        self.cost = 0.15 * pixel_bytes
+        for i in range(min(<int>SIDE, INT32_MAX // pixel_bytes)):
+            self.offsets[i] = -i * pixel_bytes
+
+    cdef void work(self, Tile* tile) noexcept nogil:
+        cdef int size = tile.dst.pixel_bytes, width = tile.dst.width, x, y, count
+        for y in range(tile.top, tile.bottom):
+            x = tile.left
+            if tile.kernels:
+                x += tile.kernels.mirror(
+                    size, pixel_at(&tile.src, width - tile.right, y), pixel_at(&tile.dst, x, y),
+                    tile.right - x,
+                )
+            while x < tile.right:
+                count = min(<int>SIDE, tile.right - x)
+                copy_pixels(
+                    pixel_at(&tile.dst, x, y), pixel_at(&tile.src, width - 1 - x, y), self.offsets,
+                    count, size, False,
+                )
+                x += count
 
 
 @cython.final

@@ -147,16 +147,6 @@ def plan_nearest(Line line, int start, int stop, Pick pick, Placement placement)
     return axis
 
 
-def plan_reversal(int size):
-    cdef Axis axis = Axis.__new__(Axis)
-    cdef int x
-    axis.allocate(size, 1, 0)
-    for x in range(size):
-        axis.first[x], axis.counts[x] = size - 1 - x, 1
-    axis.settle()
-    return axis
-
-
 def plan_blend(Line line, int start, int stop, Placement placement, bint exact, bint across):
     """Two int16 weights an output, for OpenCV's linear modes on uint8: of 8 bits if exact, else 11.
 

@@ -3,7 +3,7 @@
 import math
 
 from ._arguments import read_center, read_finite, read_size
-from ._arrays import FLOAT64, allocate, read_image
+from ._arrays import read_image
 from ._constants import (
     BORDER_CONSTANT,
     BORDER_TRANSPARENT,
@@ -59,14 +59,13 @@ def _warp_polar(
     wide = max(*size, *image.shape[:2]) > _LARGEST_OPENCV_SIDE
     if not options & WARP_INVERSE_MAP:
         spokes = Spokes(centre, reach / size[0], is_log, size[1], wide)
-        spokes.note_radii(allocate(size[:1], FLOAT64))
         return plan.apply(spokes, image, dst)
     # Rows from the other end close the circle. OpenCV adds one, which leaves a seam under longer
     # filters. An odd number keeps the ties of nearest as they are there.
     margin = plan.sampling.interpolator.taps // 2 | 1
     closed = padded(image, (margin, margin, 0, 0), BORDER_WRAP, bytes(image[0, 0].nbytes))
     plan = WarpPlan(rules, closed.shape, image.dtype, size, mode, "other", border, None)
-    rings = Rings(centre, reach / image.shape[1], is_log, len(image), wide).below(margin)
+    rings = Rings(centre, reach / image.shape[1], is_log, len(image), wide, margin)
     return plan.apply(rings, closed, dst)
 
 

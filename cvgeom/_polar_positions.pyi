@@ -1,5 +1,4 @@
 from ._positions import Positions
-from ._types import Array
 
 def natural_log(x: float) -> float: ...
 
@@ -8,8 +7,15 @@ class Polar(Positions):
         self, centre: tuple[float, float], step: float, is_log: bool, angles: int, wide: bool
     ) -> None: ...
 
-class Spokes(Polar):
-    def note_radii(self, room: Array) -> None: ...
+class Spokes(Polar): ...
 
 class Rings(Polar):
-    def below(self, margin: int) -> Rings: ...
+    def __init__(
+        self,
+        centre: tuple[float, float],
+        step: float,
+        is_log: bool,
+        angles: int,
+        wide: bool,
+        margin: int,
+    ) -> None: ...

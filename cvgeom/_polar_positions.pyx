@@ -4,15 +4,13 @@ Like OpenCV's maps they are float32, unless `wide` says that the image is too la
 """
 
 cimport cython
-cimport numpy as cnp
 from libc.math cimport M_PI, fabs, fabsf, sqrt, sqrtf
+from libc.string cimport memcpy
 
 from ._elementary cimport exponential, logarithm, sine_of_half_turns
 from ._image cimport real_t
 from ._positions cimport Positions, Run, place_doubles, place_floats
 from ._table cimport Points, kSpanPixels, kSpanRoom
-
-cnp.import_array()
 
 
 def natural_log(double x):
@@ -36,25 +34,25 @@ cdef class Polar(Positions):
 cdef class Spokes(Polar):
     """For each pixel of the polar form, where it lies in the image."""
 
-    cdef cnp.ndarray memory
-    cdef double* radii
-
-    def note_radii(self, cnp.ndarray room not None):
-        """`room` has a float64 for each column."""
+    cdef void start_columns(self, const Run* run) noexcept nogil:
+        cdef double radii[kSpanPixels]
         cdef int i
-        self.memory, self.radii = room, <double*>cnp.PyArray_DATA(room)
-        for i in range(cnp.PyArray_SIZE(room)):
-            self.radii[i] = exponential(i * self.step) - 1 if self.is_log else i * self.step
+        for i in range(run.count):
+            radii[i] = (self.left + run.left + i) * self.step
+            if self.is_log:
+                radii[i] = exponential(radii[i]) - 1
             if not self.wide:
-                self.radii[i] = <float>self.radii[i]
+                radii[i] = <float>radii[i]
+        memcpy(run.columns, radii, run.count * sizeof(double))
 
     cdef void place(self, const Run* run, Points* out) noexcept nogil:
-        cdef const double* radii = self.radii + self.left + run.left
+        cdef double radii[kSpanPixels]
         cdef double half_turns = 2.0 * (self.top + run.y) / self.angles, x = self.x, y = self.y
         cdef double cos = sine_of_half_turns(half_turns + 0.5), sin = sine_of_half_turns(half_turns)
         cdef double wide[2][kSpanRoom]
         cdef float singles[2][kSpanPixels]
         cdef int count = run.count, i
+        memcpy(radii, run.columns, count * sizeof(double))
         if self.wide:
             for i in range(count):
                 wide[0][i], wide[1][i] = radii[i] * cos + x, radii[i] * sin + y
@@ -72,9 +70,9 @@ cdef class Rings(Polar):
 
     cdef int margin
 
-    def below(self, int margin):
+    def __init__(self, centre, double step, bint is_log, int angles, bint wide, int margin):
+        Polar.__init__(self, centre, step, is_log, angles, wide)
         self.margin = margin
-        return self
 
     cdef void place(self, const Run* run, Points* out) noexcept nogil:
         cdef double wide[2][kSpanRoom]

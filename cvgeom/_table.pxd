@@ -117,6 +117,7 @@ cdef extern from "_simd/table.h" namespace "cvgeom" nogil:
         SampleKernel (*sampler)(Depth, const Sampler*) noexcept nogil
         void (*distort)(
             const Lens*, const double*, const double*, int, int, double*, double*) noexcept nogil
+        int (*mirror)(int, const uint8_t*, uint8_t*, int) noexcept nogil
         bint (*transpose)(
             int, const uint8_t*, ptrdiff_t, uint8_t*, ptrdiff_t, int, int) noexcept nogil
         void (*widen_rows[2])(const uint8_t**, uint16_t*, int) noexcept nogil

@@ -59,9 +59,7 @@ line = np.ones((1, 40_000_000), np.uint8)
 allow(150)
 for call in [
     lambda: cv2.flip(vast, 1),
-    lambda: cv2.flip(line, 1),
     lambda: cv2.resize(small, (40_000_000, 1), interpolation=cv2.Lanczos(8)),
-    lambda: cv2.warpPolar(small, (40_000_000, 1), (4, 4), 4, 1),
     lambda: cv2.pyrDown(line),
 ]:
     try:

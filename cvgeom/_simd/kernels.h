@@ -6,12 +6,12 @@
 #include "lens_rows.h"
 #include "locate_rows.h"
 #include "mixing_rows.h"
+#include "moving_rows.h"
 #include "pair_rows.h"
 #include "position_rows.h"
 #include "pyramid_rows.h"
 #include "sample_rows.h"
 #include "shuffle_rows.h"
-#include "transpose_rows.h"
 
 namespace cvgeom::CVGEOM_ISA {
 
@@ -31,6 +31,8 @@ void fill_table(RowKernels* table) {
   fill_filters<int16_t>(table, kInt16);
   fill_filters<float>(table, kFloat32);
   table->distort = distort;
+  table->mix = mix;
+  table->transpose = transpose_block;
   // These go together: each leaves the tail of a span as the next one's vectors need it.
   table->locate_affine = locate_affine;
   table->place_affine = place_affine;
@@ -42,8 +44,7 @@ void fill_table(RowKernels* table) {
   if constexpr (kLanes <= 2) {
     table->pick = pick;
     table->halve = halve;
-    table->transpose = transpose_block;
-    table->mix = mix;
+    table->mirror = mirror;
     repeat<2>([&](auto k) {
       table->blend_across[k] = blend_across<k == 1>;
       table->blend_down[k] = blend_down<k == 1>;

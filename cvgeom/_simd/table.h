@@ -165,6 +165,7 @@ struct RowKernels {
   void (*distort)(const Lens*, const double* slopes, const double* row, int left, int count,
                   double* us, double* vs);
 
+  int (*mirror)(int pixel_bytes, const uint8_t* row, uint8_t* out, int count);
   bool (*transpose)(int pixel_bytes, const uint8_t* src, ptrdiff_t src_stride, uint8_t* out,
                     ptrdiff_t out_stride, int width, int height);
   // Indexed by the number of rows, less 4.

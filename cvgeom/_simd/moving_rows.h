@@ -1,9 +1,38 @@
-// Rows into columns.
+// Rows turned back to front, and rows into columns.
 #pragma once
 
 #include "vectors.h"
 
 namespace cvgeom::CVGEOM_ISA {
+
+// A lane takes the last whole pixels before where the one before it began. Returns the pixels done.
+template <int kPixel>
+CVGEOM_KERNEL int mirror_pixels(const uint8_t* row, uint8_t* out, int count) {
+  constexpr int kStep = 16 / kPixel * kPixel;
+  static constexpr ByteMask kBackward(
+      [](int i) { return i < kStep ? 16 - (i / kPixel + 1) * kPixel + i % kPixel : 0; });
+  const ptrdiff_t bytes = static_cast<ptrdiff_t>(count) * kPixel;
+  ptrdiff_t done = 0;
+  for (; done + (2 * kLanes - 1) * kStep + 16 <= bytes; done += 2 * kLanes * kStep) {
+    repeat<2>([&](int turn) {
+      const ptrdiff_t at = done + turn * kLanes * kStep;
+      const Ints pixels =
+          load_lanes([&](int lane) { return row + bytes - 16 - at - lane * kStep; });
+      if constexpr (kStep == 16) store(out + at, shuffle(pixels, kBackward));
+      else store_lanes(out + at, kStep, {shuffle(pixels, kBackward)});
+    });
+  }
+  return static_cast<int>(done / kPixel);
+}
+
+static int mirror(int pixel_bytes, const uint8_t* row, uint8_t* out, int count) {
+  int done = 0;
+  repeat<8>([&](auto index) {
+    constexpr int kPixel = decltype(index)::value + 1;
+    if (pixel_bytes == kPixel) done = mirror_pixels<kPixel>(row, out, count);
+  });
+  return done;
+}
 
 // A lane holds kSide pixels of one source row, and lane l has the kSide rows from l * kSide on.
 // Each round zips the upper half of those rows with the lower, and log2(kSide) rounds transpose
