@@ -15,7 +15,10 @@ def table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
 
 
 def duration(seconds: float) -> str:
-    return f"{seconds * 1e6:.3g} us" if seconds < 9.995e-4 else f"{seconds * 1e3:.3g} ms"
+    unit, size = (
+        ("us", 1e-6) if seconds < 9.995e-4 else ("ms", 1e-3) if seconds < 0.9995 else ("s", 1)
+    )
+    return f"{seconds / size:.3g} {unit}"
 
 
 def is_timed(cells: list[Any]) -> bool:

@@ -20,7 +20,7 @@ from ._table cimport Depth, Pairs, RowKernels, Strip, Taps, kMostStripRows, kUin
 cnp.import_array()
 
 cdef enum:
-    TAPS_AT_ONCE = 16  # source rows read side by side: prefetchers lose track of many more
+    TAPS_AT_ONCE = 32  # source rows read side by side: prefetchers lose track of many more
     PANEL_SAMPLES = 4096  # across a panel, whose sums stay in the second-level cache
     CHUNK_SAMPLES = 256  # across a chunk, whose columns stay in the first
     WIDEST_STRIP = 1 << 18  # past this many samples, rows go across one at a time
@@ -252,8 +252,18 @@ cdef class Convolver(Engine):
             kernels != NULL and self.depth < <Depth>kVectorDepths and not self.doubles
             and count >= kernels.vector_bytes
         ):
-            kernels.sum_down[<int>self.depth](rows, stride, weights, taps, done, sums, count)
+            kernels.sum_down[<int>self.depth](
+                rows, stride, weights, taps, self.rows_to_prefetch(y, taps), done, sums, count
+            )
             return
         if not done:
             memset(sums, 0, <size_t>count * self.sum_bytes)
         sum_down(self.depth, self.doubles, rows, stride, weights, taps, sums, count)
+
+    cdef inline int rows_to_prefetch(self, int y, int taps) noexcept nogil:
+        """Those that only the next output reads, where they are few beside the work on this one."""
+        cdef const int32_t* first = self.y.first + y
+        if taps < self.y.counts[y] or y + 1 == self.y.count or self.runs:
+            return 0
+        cdef int rows = first[1] + self.y.counts[y + 1] - first[0] - taps
+        return rows if 2 * rows <= taps + 2 else 0

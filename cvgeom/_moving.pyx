@@ -82,7 +82,10 @@ cdef void transpose_block(Tile* tile, int left, int top, int right, int bottom) 
     cdef int size = tile.dst.pixel_bytes, spill = SPILL if size == 3 else 0, x
     cdef int width = min(right, tile.right - spill) - left
     cdef int height = min(bottom, tile.dst.height - spill) - top
-    for x in range(right, min(right + SIDE, tile.right)):  # the next block
+    # No hardware foresees so many short rows, so the next block is asked for on both sides.
+    for x in range(top, bottom):
+        prefetch_bytes(pixel_at(&tile.dst, right, x), SIDE * size)
+    for x in range(right, min(right + SIDE, tile.right)):
         prefetch_bytes(pixel_at(&tile.src, top, x), (bottom - top) * size + 63)
     if not (
         tile.kernels != NULL and tile.kernels.transpose(

@@ -102,7 +102,7 @@ cdef extern from "_simd/table.h" namespace "cvgeom" nogil:
         void (*blend_down[2])(
             const uint16_t*, const uint16_t*, const int16_t*, uint8_t*, int) noexcept nogil
         void (*sum_down[4])(
-            const uint8_t*, ptrdiff_t, const void*, int, bint, void*, int) noexcept nogil
+            const uint8_t*, ptrdiff_t, const void*, int, int, bint, void*, int) noexcept nogil
         void (*sum_across[4])(
             const Strip*, const Taps*, int, uint8_t*, ptrdiff_t) noexcept nogil
         void (*sum_pairs[4])(

@@ -19,17 +19,23 @@ CVGEOM_INLINE Sums sum_block(const uint8_t* at, ptrdiff_t stride, const int16_t*
   repeat<4>([&](int k) {
     sums.v[k] = earlier ? load_lanes([&](int lane) { return earlier + 16 * lane + 4 * k; }) : zero;
   });
-  for (int tap = 0; tap < taps; tap += 2) {
-    const uint8_t* upper = at + tap * stride;
-    const bool paired = tap + 1 < taps;
-    const Ints a = load(upper), b = paired ? load(upper + stride) : zero;
+  const auto weighed = [&](int tap, bool paired) {
+    const Ints a = load(at + tap * stride), b = paired ? load(at + (tap + 1) * stride) : zero;
     const Ints pair = ints(read<int32_t>(weights + tap));
-    const Ints halves[] = {zip_low<8>(a, b), zip_high<8>(a, b)};
-    repeat<2>([&](int k) {
-      sums.v[2 * k] = add(sums.v[2 * k], dot16(zip_low<8>(halves[k], zero), pair));
-      sums.v[2 * k + 1] = add(sums.v[2 * k + 1], dot16(zip_high<8>(halves[k], zero), pair));
-    });
+    const Ints low = zip_low<8>(a, b), high = zip_high<8>(a, b);
+    return Sums{{dot16(zip_low<8>(low, zero), pair), dot16(zip_high<8>(low, zero), pair),
+                 dot16(zip_low<8>(high, zero), pair), dot16(zip_high<8>(high, zero), pair)}};
+  };
+  const auto gather = [&](const Sums& more) {
+    repeat<4>([&](int k) { sums.v[k] = add(sums.v[k], more.v[k]); });
+  };
+  int tap = 0;
+  for (; tap + 4 <= taps; tap += 4) {
+    gather(weighed(tap, true));
+    gather(weighed(tap + 2, true));
   }
+  if (taps & 2) gather(weighed(tap, true));
+  if (taps & 1) gather(weighed(taps - 1, false));
   return sums;
 }
 
@@ -50,10 +56,11 @@ CVGEOM_INLINE Sums sum_block(const T* at, ptrdiff_t stride, const float* weights
   return sums;
 }
 
-// count >= kBytes. With `resume`, adds to what `out` holds.
+// count >= kBytes. With `resume`, adds to what `out` holds. The `next_rows` below the taps are
+// prefetched.
 template <class T>
 CVGEOM_KERNEL void sum_down(const uint8_t* top, ptrdiff_t stride, const void* weights, int taps,
-                            bool resume, void* out, int count) {
+                            int next_rows, bool resume, void* out, int count) {
   using Weight = std::conditional_t<kIsByte<T>, int16_t, float>;
   using Sum = std::conditional_t<kIsByte<T>, int32_t, float>;
   Sum* const sums = static_cast<Sum*>(out);
@@ -63,6 +70,10 @@ CVGEOM_KERNEL void sum_down(const uint8_t* top, ptrdiff_t stride, const void* we
   };
   const auto run = [&](auto tap_count, bool resuming) {
     const auto block = [&](int i) {
+      for (int row = taps; row < taps + next_rows; ++row) {
+        repeat<(kBytes * sizeof(T) + 63) / 64>(
+            [&](int line) { prefetch(top + row * stride + i * sizeof(T) + 64 * line); });
+      }
       return sum_block(reinterpret_cast<const T*>(top) + i, stride,
                        static_cast<const Weight*>(weights), tap_count,
                        resuming ? sums + i : nullptr);
@@ -77,6 +88,7 @@ CVGEOM_KERNEL void sum_down(const uint8_t* top, ptrdiff_t stride, const void* we
   if (resume) run(taps, true);
   else if (taps == 2) run(std::integral_constant<int, 2>(), false);
   else if (taps == 4) run(std::integral_constant<int, 4>(), false);
+  else if (taps == 8) run(std::integral_constant<int, 8>(), false);
   else run(taps, false);
 }
 

@@ -32,7 +32,6 @@ void fill_table(RowKernels* table) {
   fill_filters<float>(table, kFloat32);
   table->distort = distort;
   table->mix = mix;
-  table->transpose = transpose_block;
   // These go together: each leaves the tail of a span as the next one's vectors need it.
   table->locate_affine = locate_affine;
   table->place_affine = place_affine;
@@ -40,11 +39,13 @@ void fill_table(RowKernels* table) {
   table->place_floats = place_floats;
   table->place_doubles = place_doubles;
   table->locate = locate;
+  narrower_sampler = table->sampler;
   table->sampler = choose_sampler;
   if constexpr (kLanes <= 2) {
     table->pick = pick;
     table->halve = halve;
     table->mirror = mirror;
+    table->transpose = transpose_block;
     repeat<2>([&](auto k) {
       table->blend_across[k] = blend_across<k == 1>;
       table->blend_down[k] = blend_down<k == 1>;

@@ -257,12 +257,16 @@ CVGEOM_KERNEL void sample(const Sampler* given_sampler, const Batch* given_batch
   std::memcpy(out + in_place * kPixel, tail, (batch.count - in_place) * kPixel);
 }
 
+static SampleKernel (*narrower_sampler)(Depth, const Sampler*);
+
 static SampleKernel choose_sampler(Depth depth, const Sampler* sampler) {
   return for_pixel_type(depth, sampler->channels, [&](auto type, auto channels) -> SampleKernel {
     using T = decltype(type);
     constexpr int kCount = decltype(channels)::value;
-    if (sampler->table) return sampler->taps == 8 ? sample<T, kCount, 8> : sample<T, kCount, 0>;
-    return sampler->taps == 2 ? sample<T, kCount, 2> : sample<T, kCount, 4>;
+    if (!sampler->table) return sampler->taps == 2 ? sample<T, kCount, 2> : sample<T, kCount, 4>;
+    // Lanczos on small pixels is all loads, which wider vectors do not speed up.
+    if constexpr (kLanes > 2 && sizeof(T) * kCount < 4) return narrower_sampler(depth, sampler);
+    else return sampler->taps == 8 ? sample<T, kCount, 8> : sample<T, kCount, 0>;
   });
 }
 

@@ -149,7 +149,7 @@ struct RowKernels {
   void (*blend_down[2])(const uint16_t* upper, const uint16_t* lower, const int16_t* weights,
                         uint8_t* out, int count);
   void (*sum_down[kVectorDepths])(const uint8_t* top, ptrdiff_t stride, const void* weights,
-                                  int taps, bool resume, void* sums, int count);
+                                  int taps, int next_rows, bool resume, void* sums, int count);
   void (*sum_across[kVectorDepths])(const Strip*, const Taps*, int count, uint8_t* out,
                                     ptrdiff_t stride);
   void (*sum_pairs[kVectorDepths])(const Pairs*, int start, int count, const uint8_t* sums,
