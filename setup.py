@@ -54,8 +54,7 @@ def compiler_flags(compiler_type: str) -> tuple[list[str], list[str]]:
     if compiler_type == "msvc":
         return ["/std:c++17", "/O2", "/fp:precise", "/EHsc"], []
     flags = ["-std=c++17", "-ffp-contract=off", "-fvisibility=hidden", "-Wall"]
-    # These change no value, and let loops be vectorised. Python's own flags make int wrap around.
-    flags += ["-fno-math-errno", "-fno-trapping-math", "-fstrict-overflow", "-fno-wrapv"]
+    flags += ["-fno-math-errno", "-fno-trapping-math"]  # no value changes, and more is vectorised
     flags += ["-Werror"] if DEVELOP else []
     link = ["-pthread"]
     if "macosx" in sysconfig.get_platform():
@@ -86,6 +85,12 @@ class Build(build_ext):
                 getattr(self.compiler, "compiler_so_cxx", self.compiler.compiler_so)
             )
         self.flags = flags
+        # Python's own flags make int wrap around, which keeps loops from being vectorised.
+        for name in ("compiler_so", "compiler_so_cxx"):
+            command = getattr(self.compiler, name, [])
+            command[:] = [
+                word for word in command if word not in ("-fwrapv", "-fno-strict-overflow")
+            ]
         for extension in self.extensions:
             extension.extra_compile_args, extension.extra_link_args = flags, link_flags
         self.parallel = self.parallel or JOBS

@@ -4,7 +4,7 @@ Like OpenCV's maps they are float32, unless `wide` says that the image is too la
 """
 
 cimport cython
-from libc.math cimport M_PI, fabs, fabsf, sqrt, sqrtf
+from libc.math cimport M_PI, fabs, sqrt
 from libc.string cimport memcpy
 
 from ._elementary cimport exponential, logarithm, sine_of_half_turns
@@ -93,7 +93,7 @@ cdef inline void measure(Rings rings, const Run* run, real_t* xs, real_t* ys) no
     for i in range(count):
         dx = <real_t>(left + i) - centre
         square = dx * dx + dy * dy
-        xs[i] = sqrtf(square) if real_t is float else sqrt(square)
+        xs[i] = <real_t>sqrt(square)
         ys[i] = angle_of(dx, dy) * rows + margin
     if rings.is_log:
         for i in range(count):
@@ -104,8 +104,7 @@ cdef inline void measure(Rings rings, const Run* run, real_t* xs, real_t* ys) no
 
 cdef inline real_t angle_of(real_t x, real_t y) noexcept nogil:
     """From 0 to 2 pi. OpenCV's pixels depend on its polynomial, off by up to 0.01 degree."""
-    cdef real_t across = fabsf(x) if real_t is float else fabs(x)
-    cdef real_t down = fabsf(y) if real_t is float else fabs(y)
+    cdef real_t across = <real_t>fabs(x), down = <real_t>fabs(y)
     cdef real_t t = min(across, down) / (max(across, down) + <real_t>1e-30), square = t * t
     cdef real_t angle = <real_t>0.15557852 - <real_t>0.04432646 * square
     angle = ((angle * square - <real_t>0.32580835) * square + <real_t>0.99978788) * t

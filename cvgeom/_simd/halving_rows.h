@@ -71,8 +71,8 @@ CVGEOM_KERNEL int halve_floats(const T* upper, const T* lower, uint8_t* out, int
   return static_cast<int>(x);
 }
 
-static int halve(Depth depth, int channels, const uint8_t* upper, const uint8_t* lower,
-                 uint8_t* out, int count) {
+static inline int halve(Depth depth, int channels, const uint8_t* upper, const uint8_t* lower,
+                        uint8_t* out, int count) {
   return for_pixel_type(depth, channels, [&](auto sample, auto channel_count) {
     using T = decltype(sample);
     constexpr int kChannels = decltype(channel_count)::value;

@@ -25,7 +25,7 @@ CVGEOM_KERNEL int mirror_pixels(const uint8_t* row, uint8_t* out, int count) {
   return static_cast<int>(done / kPixel);
 }
 
-static int mirror(int pixel_bytes, const uint8_t* row, uint8_t* out, int count) {
+static inline int mirror(int pixel_bytes, const uint8_t* row, uint8_t* out, int count) {
   int done = 0;
   repeat<8>([&](auto index) {
     constexpr int kPixel = decltype(index)::value + 1;
@@ -72,8 +72,8 @@ CVGEOM_KERNEL bool transpose_pixels(const uint8_t* src, ptrdiff_t src_stride, ui
 }
 
 // Fills width x height pixels of `out`, or returns false for the loop to do them.
-static bool transpose_block(int pixel_bytes, const uint8_t* src, ptrdiff_t src_stride, uint8_t* out,
-                            ptrdiff_t out_stride, int width, int height) {
+static inline bool transpose_block(int pixel_bytes, const uint8_t* src, ptrdiff_t src_stride,
+                                   uint8_t* out, ptrdiff_t out_stride, int width, int height) {
   switch (pixel_bytes) {
     case 1: return transpose_pixels<1>(src, src_stride, out, out_stride, width, height);
     case 2: return transpose_pixels<2>(src, src_stride, out, out_stride, width, height);

@@ -12,7 +12,8 @@ CVGEOM_INLINE Ints gather_blocks(const Shuffles& plan, int block, const uint8_t*
 }
 
 // Goes on for as long as its stores stay within `count` bytes, and returns how many are done.
-CVGEOM_KERNEL int pick(const Shuffles* shuffles, const uint8_t* row, uint8_t* out, int count) {
+CVGEOM_KERNEL inline int pick(const Shuffles* shuffles, const uint8_t* row, uint8_t* out,
+                              int count) {
   const Shuffles plan = *shuffles;
   const int last = count - 16 - (kLanes - 1) * plan.step;
   int done = 0;
