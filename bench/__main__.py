@@ -6,6 +6,7 @@ import sys
 
 from .running import ALL_GROUPS, run
 from .tables import text_of
+from .timing import ROUNDS
 
 
 def main() -> None:
@@ -18,7 +19,7 @@ def main() -> None:
         help=f"with commas between, from: all, {', '.join(ALL_GROUPS)} (default: headline)",
     )
     parser.add_argument("-t", "--threads", type=int, default=1, help="for each side (default: 1)")
-    parser.add_argument("-r", "--rounds", type=int, default=9, help="turns a side (default: 9)")
+    parser.add_argument("-r", "--rounds", type=int, default=ROUNDS, help="turns for each side")
     parser.add_argument("--json", action="store_true", help="print JSON in place of tables")
     options = parser.parse_args()
     groups = ALL_GROUPS if options.groups == "all" else options.groups.split(",")

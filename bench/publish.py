@@ -8,8 +8,7 @@ from typing import Any
 from .peers import ROOT
 from .running import ALL_GROUPS, run
 from .tables import group_table, is_at_floor, is_timed, mean_ratio, table, worst_cell
-
-ROUNDS = 9
+from .timing import ROUNDS
 
 
 def rewrite(path: Path, name: str, text: str) -> None:

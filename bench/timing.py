@@ -16,7 +16,7 @@ from .peers import opencv_releases
 
 Call = Callable[[], Any]
 
-TURN_SECONDS = 0.012
+ROUNDS, TURN_SECONDS = 7, 0.012
 
 
 @dataclass
