@@ -1,0 +1,85 @@
+"""Programs and pickles of every release go on working. record_release.py wrote the records."""
+
+import base64
+import json
+import pickle
+from functools import partial
+from pathlib import Path
+
+import pytest
+
+import cvgeom
+
+from .record_release import evaluate, parameters_of
+from .support import assert_same, noise, run_python
+
+RECORDS = sorted((Path(__file__).parent / "data/releases").glob("*.json"))
+POSITIONAL = "POSITIONAL_OR_KEYWORD"
+
+
+@pytest.fixture(params=RECORDS, ids=lambda path: path.stem)
+def record(request):
+    return json.loads(request.param.read_text())
+
+
+def loaded(pickles):
+    assert pickles
+    return [pickle.loads(base64.b64decode(text)) for text in pickles.values()]
+
+
+def assert_takes_every_call(now, then, name):
+    """A parameter keeps its place, its kind and any default. A new one has a default."""
+    positional = [parameter for parameter, kind, _ in then if kind == POSITIONAL]
+    assert [parameter for parameter, _, _ in now[: len(positional)]] == positional, name
+    rest = {parameter: (kind, default) for parameter, kind, default in now}
+    for parameter, kind, default in then:
+        kind_now, default_now = rest.pop(parameter)
+        assert kind_now in (kind, POSITIONAL), f"{name}: {parameter}"
+        assert default in (default_now, None), f"{name}: {parameter}"
+    assert all(default is not None for _, default in rest.values()), name
+
+
+def test_there_is_a_record():
+    assert RECORDS
+
+
+def test_names_parameters_and_defaults_stay(record):
+    for name, then in record["names"].items():
+        module, _, short_name = name.rpartition(".")
+        value = evaluate(name)
+        assert short_name in evaluate(module).__all__
+        assert value == then.get("is", value), name
+        assert set(then.get("attributes", [])) <= set(dir(value)), name
+        if "parameters" in then:
+            assert_takes_every_call(parameters_of(value), then["parameters"], name)
+
+
+def test_pickled_filters_and_functions_load(rng, record):
+    image = noise(rng, 9, 12, 3)
+    for expression, pickles in record["values"].items():
+        expected = evaluate(expression)
+        for value in loaded(pickles):
+            if isinstance(expected, partial):
+                assert value.keywords == expected.keywords
+                assert_same(value(image), expected(image), expression)
+            else:
+                # A function is known by what it pickles as, which tells the two releases apart.
+                assert pickle.dumps(value) == pickle.dumps(expected), expression
+                assert callable(value) or value == expected
+
+
+def test_pickled_errors_load(record):
+    for then in record["errors"].values():
+        for failure in loaded(then["pickles"]):
+            assert isinstance(failure, cvgeom.error)
+            assert str(failure) == then["text"]
+            assert {name: getattr(failure, name) for name in then["fields"]} == then["fields"]
+
+
+@pytest.mark.parametrize(
+    ("expression", "shown"), [("cvgeom.v4.resize", "resize"), ("cvgeom.Linear() | 16", "() | 16")]
+)
+def test_a_pickle_loads_before_anything_is_imported(record, expression, shown):
+    text = record["values"][expression]["4"]
+    code = f"import base64, pickle; print(repr(pickle.loads(base64.b64decode({text!r}))))"
+    assert shown in run_python(code)
