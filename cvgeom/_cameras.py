@@ -58,7 +58,15 @@ def _outline(camera: Camera, size: tuple[int, int], view: list[float]) -> tuple[
     camera.undistort(grid, view, *USUAL_CRITERIA)
     x, y = grid[..., 0], grid[..., 1]
     inner = [[x[:, 0].max(), y[0].max()], [x[:, -1].min(), y[-1].min()]]
-    return np.array(inner), np.array([grid.min(axis=(0, 1)), grid.max(axis=(0, 1))])
+    # A strong lens can throw a point from within past the rim. OpenCV leaves such points out.
+    rim = np.concatenate([grid[0], grid[-1], grid[:, 0], grid[:, -1]])
+    return np.array(inner), np.array([rim.min(axis=0), rim.max(axis=0)])
+
+
+def _reaches(box: Array, centre: Array) -> Array:
+    """How far each side lies from the centre. OpenCV finds the far ones from the box's extent."""
+    low, high = box
+    return np.array([centre - low, low + (high - low) - centre])
 
 
 def _clipped(start: Array, extent: Array, size: tuple[int, int]) -> tuple[int, int, int, int]:
@@ -104,7 +112,7 @@ class Cameras(Family):
         with np.errstate(all="ignore"):
             if read_switch(centerPrincipalPoint, "centerPrincipalPoint"):
                 inner, outer = _outline(camera, size, matrix)
-                zooms = [span / 2 / ((box - old_centre) * [[-1], [1]]) for box in (inner, outer)]
+                zooms = [span / 2 / _reaches(box, old_centre) for box in (inner, outer)]
                 zoom = float(zooms[0].max() * (1 - share) + zooms[1].min() * share)
                 matrix = centred(matrix, new_size)
                 matrix[0], matrix[4] = matrix[0] * zoom, matrix[4] * zoom

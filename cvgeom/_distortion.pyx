@@ -3,7 +3,8 @@
 cimport cython
 cimport numpy as cnp
 from cpython.exc cimport PyErr_CheckSignals
-from libc.math cimport sqrt
+from libc.float cimport DBL_MAX
+from libc.math cimport isnan, sqrt
 from libc.stdint cimport int16_t, uint16_t
 
 from ._bands cimport Engine, Tile
@@ -30,6 +31,19 @@ cdef inline double drift(const Lens* lens, int axis, double r2) noexcept nogil:
     return (lens.prism[axis][1] * r2 + (lens.prism[axis][0] + lens.tangential[axis])) * r2
 
 
+cdef inline double sideways(
+    const Lens* lens, int axis, double x, double y, double r2
+) noexcept nogil:
+    """All of the distortion that is not radial, term by term as the textbook has it.
+
+    That rounds as OpenCV does, which shows: a valid region's edge lies on a whole pixel by design.
+    """
+    cdef double own = y if axis else x
+    cdef double along = lens.tangential[axis] * (r2 + 2 * own * own)
+    cdef double across = 2 * lens.tangential[1 - axis] * x * y
+    return along + across + lens.prism[axis][0] * r2 + lens.prism[axis][1] * r2 * r2
+
+
 cdef inline void project(const double* m, double* x, double* y) noexcept nogil:
     cdef double u = x[0], v = y[0], scale = 1 / (m[6] * u + m[7] * v + m[8])
     x[0], y[0] = (m[0] * u + m[1] * v + m[2]) * scale, (m[3] * u + m[4] * v + m[5]) * scale
@@ -45,6 +59,30 @@ cdef inline void distort(const Lens* lens, double x, double y, double* u, double
     if lens.is_tilted:
         project(lens.tilt, &x, &y)
     u[0], v[0] = lens.focal[0] * x + lens.centre[0], lens.focal[1] * y + lens.centre[1]
+
+
+cdef inline double distance_to(
+    const double* pixel, const Lens* lens, double x, double y
+) noexcept nogil:
+    cdef double u, v
+    distort(lens, x, y, &u, &v)
+    return sqrt((u - pixel[0]) * (u - pixel[0]) + (v - pixel[1]) * (v - pixel[1]))
+
+
+cdef struct Search:
+    int rounds  # at most, for one point
+    bint measures
+    double enough
+    size_t work  # the rounds of all points so far
+
+
+cdef inline int count_round(Search* search) except -1 nogil:
+    """Lets Ctrl-C in now and then."""
+    search.work += 1
+    if not search.work & 0xFFFFF:
+        with gil:
+            PyErr_CheckSignals()
+    return 0
 
 
 @cython.final
@@ -63,47 +101,50 @@ cdef class Camera:
         if lens.is_tilted:
             lens.tilt, self.untilt = tilt, untilt
 
-    def undistort(self, cnp.ndarray points not None, view, int rounds, double enough):
+    def undistort(self, cnp.ndarray points not None, view, int rounds, enough):
         """Turns contiguous float64 pixels (x, y), in place, into their rays as seen by `view`.
 
-        It stops short of `rounds` once a ray lands within `enough` pixels of where it was seen.
+        Unless `enough` is None, each round measures how many pixels a ray lands from where it was
+        seen. That damps the steps, and ends the search once it is under `enough`.
         """
         cdef double* point = <double*>cnp.PyArray_DATA(points)
+        cdef Search search = Search(rounds, enough is not None, enough or 0, 0)
         cdef double matrix[9]
         cdef Py_ssize_t i
-        cdef size_t work = 0
         matrix = view
         with nogil:
             for i in range(0, cnp.PyArray_SIZE(points), 2):
-                self.find_ray(point + i, rounds, enough, &work)
+                self.find_ray(point + i, &search)
                 project(matrix, point + i, point + i + 1)
 
-    cdef int find_ray(self, double* point, int rounds, double enough, size_t* work) except -1 nogil:
+    cdef int find_ray(self, double* point, Search* search) except -1 nogil:
         cdef const Lens* lens = &self.lens
-        cdef double u = point[0], v = point[1], r2, shrink, gain, du, dv
-        cdef double plain_x = (u - lens.centre[0]) / lens.focal[0], seen_x = plain_x
-        cdef double plain_y = (v - lens.centre[1]) / lens.focal[1], seen_y = plain_y
-        cdef int _number
+        cdef double plain_x = (point[0] - lens.centre[0]) * (1 / lens.focal[0]), seen_x = plain_x
+        cdef double plain_y = (point[1] - lens.centre[1]) * (1 / lens.focal[1]), seen_y = plain_y
         if lens.is_tilted:
             project(self.untilt, &seen_x, &seen_y)
-        cdef double x = seen_x, y = seen_y
-        for _number in range(rounds):
-            work[0] += 1
-            if not work[0] & 0xFFFFF:
-                with gil:
-                    PyErr_CheckSignals()
+        cdef double x = seen_x, y = seen_y, pace = 1, miss = DBL_MAX
+        cdef double r2, shrink, next_x, next_y, last_miss
+        cdef int _number
+        for _number in range(search.rounds):
+            if isnan(x + y) or (search.measures and miss < search.enough):
+                break
+            count_round(search)
             r2 = x * x + y * y
             shrink = series(lens.radial + 3, r2) / series(lens.radial, r2)
             if shrink < 0:  # past where the model folds over, OpenCV leaves a point uncorrected
                 x, y = plain_x, plain_y
                 break
-            gain = tangential_gain(lens, x, y)
-            x = (seen_x - (x * gain + drift(lens, 0, r2))) * shrink
-            y = (seen_y - (y * gain + drift(lens, 1, r2))) * shrink
-            if enough > 0:
-                distort(lens, x, y, &du, &dv)
-                if not sqrt((du - u) * (du - u) + (dv - v) * (dv - v)) >= enough:
-                    break
+            next_x = (1 - pace) * x + pace * (seen_x - sideways(lens, 0, x, y, r2)) * shrink
+            next_y = (1 - pace) * y + pace * (seen_y - sideways(lens, 1, x, y, r2)) * shrink
+            last_miss = miss
+            if search.measures:
+                miss = distance_to(point, lens, next_x, next_y)
+            # OpenCV compares with the round before, even if that one's step was not taken.
+            if miss > last_miss:
+                pace /= 2
+            else:
+                x, y = next_x, next_y
         point[0], point[1] = x, y
         return 0
 

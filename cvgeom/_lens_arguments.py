@@ -3,13 +3,13 @@
 import math
 from typing import Any
 
-from ._algebra import IDENTITY, invert_3x3, multiply_3x3
+from ._algebra import IDENTITY, multiply_3x3
 from ._arguments import is_absent, read_integer, read_matrix, read_number, read_numbers
 from ._constants import TERM_CRITERIA_COUNT, TERM_CRITERIA_EPS
 from ._distortion import Camera
 from ._errors import FAILED_ASSERTION, error, wrong
 
-USUAL_CRITERIA = (5, 0.0)
+USUAL_CRITERIA = (5, None)
 # With no count OpenCV goes on for ever where the iteration does not settle.
 _MOST_ROUNDS = 10_000
 
@@ -27,15 +27,24 @@ def read_camera(cameraMatrix: object, distCoeffs: object) -> tuple[list[float], 
         return matrix, Camera(matrix, k, None, None)
     if not math.isfinite(k[12] + k[13]):
         raise wrong("the tilt in distCoeffs", k[12:], "two finite angles", FAILED_ASSERTION)
-    tilt = _tilt_of(k[12], k[13])
-    return matrix, Camera(matrix, k, tilt, invert_3x3(tilt))
+    return matrix, Camera(matrix, k, *_tilt_of(k[12], k[13]))
 
 
-def _tilt_of(about_x: float, about_y: float) -> list[float]:
-    """The homography of a sensor turned about x and then y, which keeps the optical axis."""
+def _tilt_of(about_x: float, about_y: float) -> tuple[list[float], list[float]]:
+    """The homography of a sensor turned about x and then y, and its inverse.
+
+    After the turn comes a projection, which puts the optical axis back in its place.
+    """
     cos_x, sin_x = math.cos(about_x), math.sin(about_x)
     cos_y, sin_y = math.cos(about_y), math.sin(about_y)
-    return [cos_x, 0, 0, -sin_x * sin_y, cos_y, 0, sin_y, -cos_y * sin_x, cos_y * cos_x]
+    turn = multiply_3x3(
+        [cos_y, 0, -sin_y, 0, 1, 0, sin_y, 0, cos_y], [1, 0, 0, 0, cos_x, sin_x, 0, -sin_x, cos_x]
+    )
+    x, y, z = turn[2::3]  # where the optical axis went. No cosine of a float is 0
+    onto_sensor = [z, 0, -x, 0, z, -y, 0, 0, 1]
+    off_sensor = [1 / z, 0, 1 / z * x, 0, 1 / z, 1 / z * y, 0, 0, 1]
+    turn_back = [*turn[0::3], *turn[1::3], *turn[2::3]]
+    return multiply_3x3(onto_sensor, turn), multiply_3x3(turn_back, off_sensor)
 
 
 def read_view(R: object, projection: object, name: str, default: list[float]) -> list[float]:
@@ -48,19 +57,20 @@ def read_view(R: object, projection: object, name: str, default: list[float]) ->
     return multiply_3x3(view, IDENTITY if is_absent(R) else read_matrix(R, "R", (3, 3)))
 
 
-def read_criteria(criteria: Any) -> tuple[int, float]:
-    """The most rounds, and the distance in pixels that is near enough."""
+def read_criteria(criteria: Any) -> tuple[int, float | None]:
+    """The most rounds, and the distance in pixels that is near enough, if it is to be measured."""
     if criteria is None:
         return USUAL_CRITERIA
+    wanted = "(TERM_CRITERIA_ flags, a count, a distance), with a positive count or a distance"
     try:
         kind, count, distance = criteria
-        kind, count = read_integer(kind, "criteria"), read_integer(count, "criteria")
-        distance = read_number(distance, "criteria")
-        counts = kind & TERM_CRITERIA_COUNT and count > 0
-        measures = kind & TERM_CRITERIA_EPS and not math.isnan(distance)
-        if counts or measures:
-            return min(count, 1 << 30) if counts else _MOST_ROUNDS, distance if measures else 0
+        kind = read_integer(kind, "criteria", TERM_CRITERIA_COUNT)
+        count = read_integer(count, "criteria", USUAL_CRITERIA[0])
+        distance = read_number(distance, "criteria", 0.01)
     except (TypeError, ValueError, error):
-        pass
-    wanted = "(TERM_CRITERIA_ flags, a positive count, a distance)"
-    raise wrong("criteria", criteria, wanted, FAILED_ASSERTION)
+        raise wrong("criteria", criteria, wanted, FAILED_ASSERTION) from None
+    counts, measures = kind & TERM_CRITERIA_COUNT, kind & TERM_CRITERIA_EPS
+    if not ((counts and count > 0) or (measures and not math.isnan(distance))):
+        raise wrong("criteria", criteria, wanted, FAILED_ASSERTION)
+    rounds = min(max(count, 0), 1 << 30) if counts else _MOST_ROUNDS
+    return rounds, distance if measures else None

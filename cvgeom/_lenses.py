@@ -124,6 +124,7 @@ class Lenses(Family):
             dst: An array to fill and return, if it has the result's shape and dtype.
             P: The 3x3 or 3x4 matrix of the result. None gives points of the plane at distance 1.
             criteria: (TERM_CRITERIA_ flags, most rounds, distance in pixels). None is five rounds.
+                With TERM_CRITERIA_EPS the steps are damped, which a strong lens needs.
 
         Raises:
             error: The points, a matrix, the coefficients or the criteria have the wrong form.
