@@ -23,7 +23,7 @@ JOBS = os.cpu_count() or 1
 
 # Each instruction set's one file, with the flags that it alone is compiled with.
 INSTRUCTION_SETS: dict[str, dict[str, list[str]]] = {
-    "avx2": {"unix": ["-mavx2"], "msvc": ["/arch:AVX2"]},
+    "avx2": {"unix": ["-mavx2", "-mfma"], "msvc": ["/arch:AVX2"]},
     "avx512": {
         "unix": ["-mavx512f", "-mavx512bw", "-mavx512dq", "-mavx512vl"],
         "msvc": ["/arch:AVX512"],

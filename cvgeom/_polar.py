@@ -21,8 +21,6 @@ from ._types import Array, ArrayLike, Point, Size
 from ._versions import Family, Rules
 from ._warp_plan import WarpPlan
 
-_LARGEST_OPENCV_SIDE = 32767
-
 
 def _polar_size(dsize: object, radius: float) -> tuple[int, int]:
     width, height = read_size(dsize, "dsize")
@@ -56,7 +54,7 @@ def _warp_polar(
     centre, (mode, options) = read_center(center), read_flags(flags, "flags", INTER_NEAREST)
     border = BORDER_CONSTANT if options & WARP_FILL_OUTLIERS else BORDER_TRANSPARENT
     plan = WarpPlan(rules, image.shape, image.dtype, size, mode, "other", border, None)
-    wide = max(*size, *image.shape[:2]) > _LARGEST_OPENCV_SIDE
+    wide = not plan.fits_opencv
     if not options & WARP_INVERSE_MAP:
         spokes = Spokes(centre, reach / size[0], is_log, size[1], wide)
         return plan.apply(spokes, image, dst)

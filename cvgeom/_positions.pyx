@@ -5,12 +5,12 @@ A position is a function of the destination pixel alone, never a running sum.
 
 cimport cython
 cimport numpy as cnp
-from libc.math cimport fabs, fabsf, floorf, lrintf, rint
-from libc.stdint cimport int16_t, uint16_t
+from libc.math cimport fabs, fabsf, floorf, fmaf, lrintf, rint, rintf
+from libc.stdint cimport INT32_MAX, int16_t, uint16_t
 from libc.string cimport memset
 
-from ._image cimport Image, image_of, pixel_at
-from ._table cimport kFloat32, kSpanRoom
+from ._image cimport Image, clamp, image_of, pixel_at
+from ._table cimport FloatProjection, Projection, kFloat32, kSpanRoom
 
 cnp.import_array()
 
@@ -116,28 +116,105 @@ cdef class Affine(Positions):
 
 @cython.final
 cdef class Perspective(Positions):
+    """A homography in float64. `matrix` is nine numbers, from destination to source."""
+
     cdef double m[9]
+    cdef double rounder  # adding and then subtracting it rounds a position
+    cdef int block
+    cdef bint samples_horizon
 
     def __init__(self, matrix):
-        """`matrix` is nine numbers, from destination to source."""
         self.m, self.cost, self.follows_rows = matrix, 1, is_level(matrix[0], matrix[3])
+        self.block = INT32_MAX
+
+    def classic(self, int height, int steps, bint samples_horizon):
+        """Rounds as OpenCV 4 does, to `steps` in a pixel, for a destination of this height.
+
+        At round scales many positions are ties, and the last bit decides them. So the sums start
+        over with each of OpenCV's blocks. With `samples_horizon`, a divisor of 0 gives (0, 0).
+        """
+        self.block, self.rounder = 1024 // min(height, 16), 1.5 * 2.0 ** 52 / steps
+        self.samples_horizon = samples_horizon
+        return self
 
     cdef void place(self, const Run* run, Points* out) noexcept nogil:
-        cdef int left = self.left + run.left, i
-        cdef double y = self.top + run.y, x, shrink
-        cdef double slopes[3]
-        cdef double row[3]
-        for i in range(3):
-            slopes[i], row[i] = self.m[3 * i], self.m[3 * i + 1] * y + self.m[3 * i + 2]
-        if run.kernels and run.kernels.place_perspective(slopes, row, left, run.count, out):
+        cdef Projection line
+        cdef int start = 0, column, count, k
+        cdef double y = self.top + run.y
+        line.rounder = self.rounder
+        while start < run.count:
+            column = self.left + run.left + start
+            line.left = column % self.block
+            count = min(run.count - start, self.block - line.left)
+            for k in range(3):
+                line.slopes[k] = self.m[3 * k]
+                line.row[k] = self.m[3 * k + 1] * y
+                if column != line.left:
+                    line.row[k] += self.m[3 * k] * (column - line.left)
+                line.row[k] += self.m[3 * k + 2]
+            if not (run.kernels and run.kernels.place_perspective(&line, start, count, out)):
+                self.place_block(run.frame, &line, start, count, out)
+            start += count
+
+    cdef void place_block(
+        self, const Frame* frame, const Projection* line, int start, int count, Points* out
+    ) noexcept nogil:
+        cdef double column, w, shrink, x, y
+        cdef int i
+        for i in range(count):
+            column = line.left + i
+            w = line.slopes[2] * column + line.row[2]
+            shrink = 0 if w == 0 and self.samples_horizon else 1 / w
+            x = (line.slopes[0] * column + line.row[0]) * shrink
+            y = (line.slopes[1] * column + line.row[1]) * shrink
+            x, y = (x + line.rounder) - line.rounder, (y + line.rounder) - line.rounder
+            place_point(frame, x, y, out, start + i)
+
+
+@cython.final
+cdef class NearestInFloat32(Positions):
+    """The whole pixels that OpenCV 5 picks by six or nine numbers, for a destination this wide.
+
+    At round scales up to half of all positions are ties, and float32's errors decide them. So this
+    rounds just where OpenCV does, which is elsewhere in the columns past its last block of 16.
+    """
+
+    cdef float m[9]
+    cdef bint divides
+    cdef int tail
+
+    def __init__(self, matrix, int width):
+        self.m, self.divides, self.tail = [*matrix, 0, 0, 1][:9], len(matrix) == 9, width & ~15
+        self.cost, self.follows_rows = 0.3, is_level(matrix[0], matrix[3])
+
+    cdef void place(self, const Run* run, Points* out) noexcept nogil:
+        cdef int body = <int>clamp(self.tail - self.left - run.left, 0, run.count)
+        if body:
+            self.place_part(run, 0, body, False, out)
+        if body < run.count:
+            self.place_part(run, body, run.count - body, True, out)
+
+    cdef inline void place_part(
+        self, const Run* run, int start, int count, bint is_tail, Points* out
+    ) noexcept nogil:
+        cdef FloatProjection line
+        cdef float y = <float>(self.top + run.y)
+        cdef float at[3]
+        cdef int i, k
+        line.left, line.divides = self.left + run.left + start, self.divides
+        for k in range(3):
+            line.slopes[k], line.row[k] = self.m[3 * k], self.m[3 * k + 1] * y
+            line.after[k] = self.m[3 * k + 2]
+            if not is_tail:
+                line.row[k], line.after[k] = line.row[k] + line.after[k], 0
+        if run.kernels and run.kernels.place_nearest(&line, start, count, out):
             return
-        for i in range(run.count):
-            x = left + i
-            shrink = 1 / (slopes[2] * x + row[2])
-            place_point(
-                run.frame, (slopes[0] * x + row[0]) * shrink, (slopes[1] * x + row[1]) * shrink,
-                out, i,
-            )
+        for i in range(count):
+            for k in range(2 + self.divides):
+                at[k] = fmaf(<float>(line.left + i), line.slopes[k], line.row[k]) + line.after[k]
+            if self.divides:
+                at[0], at[1] = at[0] / at[2], at[1] / at[2]
+            place_point(run.frame, rintf(at[0]), rintf(at[1]), out, start + i)
 
 
 def affine(matrix, int width, int height, bint coarse):

@@ -21,7 +21,7 @@ from ._filters import Filter
 from ._plans import Line
 from ._resize_plan import ResizePlan, X, Y, read_resize
 from ._types import Array, ArrayLike, DType, Point, Size
-from ._versions import Family
+from ._versions import LARGEST_OPENCV_SIDE, Family
 
 _DEPTHS = ("u1", "i1", "u2", "i2", "i4", "f4", "f8", "f2")  # by OpenCV's number for each
 
@@ -37,7 +37,7 @@ def _read_patch_type(patchType: object, source: DType) -> DType:
 
 def _patch_line(size: int, outputs: int, centre: float) -> Line:
     shift = centre - (outputs - 1) / 2
-    if max(size, outputs) <= 32767:
+    if max(size, outputs) <= LARGEST_OPENCV_SIDE:
         shift = float(np.float32(shift))  # as OpenCV holds it, where that is precise enough
     return Line(size, outputs, 1, min(max(shift, -outputs), size))
 

@@ -55,6 +55,18 @@ cdef extern from "_simd/table.h" namespace "cvgeom" nogil:
         int32_t edges[kSpanRoom]
         int begin, end, edge_count
 
+    struct Projection:
+        double slopes[3]
+        double row[3]
+        double rounder
+        int left
+
+    struct FloatProjection:
+        float slopes[3]
+        float row[3]
+        float after[3]
+        int left, divides
+
     struct Rounding:
         int32_t shift, bias, to_even
 
@@ -110,7 +122,8 @@ cdef extern from "_simd/table.h" namespace "cvgeom" nogil:
         void (*locate_affine)(
             const Points*, const int32_t*, const Frame*, int, Span*) noexcept nogil
         void (*place_affine)(const Points*, const int32_t*, int, Points*) noexcept nogil
-        bint (*place_perspective)(const double*, const double*, int, int, Points*) noexcept nogil
+        bint (*place_perspective)(const Projection*, int, int, Points*) noexcept nogil
+        bint (*place_nearest)(const FloatProjection*, int, int, Points*) noexcept nogil
         bint (*place_floats)(const float*, const float*, int, int, Points*) noexcept nogil
         bint (*place_doubles)(const double*, const double*, int, Points*) noexcept nogil
         void (*locate)(const Frame*, int, Span*) noexcept nogil

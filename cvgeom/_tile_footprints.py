@@ -50,13 +50,15 @@ def surveyed(
     return _trimmed(rows, columns, touched)
 
 
-def _stretches(ruler: Ruler, values: Array, sampling: Sampling) -> tuple[Array, ...] | None:
+def _stretches(
+    ruler: Ruler, values: Array, sampling: Sampling, slack: float
+) -> tuple[Array, ...] | None:
     """Cuts an axis, with its border, where the cell changes.
 
     For each stretch that these positions may reach it gives the cell, and the middle and half the
     length of the positions that read it.
     """
-    reach = sampling.interpolator.taps / 2 + _SLACK
+    reach = sampling.interpolator.taps / 2 + slack
     low, high = math.ceil(values.min() - reach), math.floor(values.max() + reach)
     start, last = low, high
     if sampling.border == BORDER_CONSTANT:
@@ -82,12 +84,18 @@ def outlined(
     """From the corners of a tile, which a homography keeps convex. None near its horizon."""
     corners = np.array([(columns[i], rows[j], 1) for i, j in ((0, 0), (-1, 0), (-1, -1), (0, -1))])
     with np.errstate(all="ignore"):
-        xs, ys, depths = np.reshape([*matrix, 0, 0, 1][:9], (3, 3)) @ corners.T
+        homography = np.reshape([*matrix, 0, 0, 1][:9], (3, 3))
+        xs, ys, depths = homography @ corners.T
         is_tame = abs(depths.sum()) == np.abs(depths).sum() < 1000 * np.abs(depths).min()
         xs, ys = xs / depths, ys / depths
         if not (is_tame and np.abs([xs, ys]).max() < 1 << 30):
             return None
-    across, down = _stretches(grid.x, xs, sampling), _stretches(grid.y, ys, sampling)
+    slack = _SLACK
+    if sampling.picks_in_float32:  # a few roundings, each of a share of the largest term
+        terms = np.abs(homography) @ corners.max(axis=0)
+        largest = terms[:2].max() + terms[2] * np.abs([xs, ys]).max()
+        slack += 2.0**-21 * largest / np.abs(depths).min()
+    across, down = _stretches(grid.x, xs, sampling, slack), _stretches(grid.y, ys, sampling, slack)
     if across is None or down is None or len(across[0]) * len(down[0]) > _MOST_OUTLINED_CELLS:
         return None
     # A cell is missed if one of the tile's sides separates them.

@@ -1,5 +1,8 @@
 """All that differs between the OpenCV releases that cvgeom mirrors."""
 
+# OpenCV's warps refuse larger images, and its float32 positions would be too coarse for them.
+LARGEST_OPENCV_SIDE = 32767
+
 
 class Rules:
     """Each release has one instance, so a cache of plans can hash it by identity."""
@@ -13,6 +16,7 @@ class Rules:
     # Whether linear warps of the common types, and all cubic ones, use the position as it is. All
     # other warps round it to 32nds of a pixel.
     smooth_warps: bool
+    samples_horizon: bool  # where a homography divides by 0, the position is (0, 0)
     keeps_empty: bool  # no points give an empty array, not None
     keeps_float32: bool  # in getOptimalNewCameraMatrix
 
@@ -36,6 +40,7 @@ _DIFFERENCES = {
     "has_old_functions": (False, True),
     "exact_as_pillow": (True, False),
     "smooth_warps": (True, False),
+    "samples_horizon": (False, True),
     "keeps_empty": (True, False),
     "keeps_float32": (False, True),
 }

@@ -69,7 +69,7 @@ class Warping(Family):
             M: A 3x3 matrix that takes a source point (x, y, 1) to the result.
             dsize: The result's (width, height). None or a side of 0 means that of `src`.
             dst, flags, borderMode, borderValue, hint: As for warpAffine. A pixel on the horizon
-                gets `borderValue`.
+                gets `borderValue`, but in cvgeom.v4 the source's first pixel, as in OpenCV 4.
 
         Raises:
             error: As for warpAffine, but `M` must be 3x3.

@@ -5,12 +5,21 @@ from ._arguments import not_among, read_integer, read_matrix, read_size, remembe
 from ._constants import (
     INTER_LINEAR,
     INTER_NEAREST,
+    INTER_TAB_SIZE,
     WARP_INVERSE_MAP,
     WARP_RELATIVE_MAP,
 )
 from ._errors import wrong
 from ._filters import read_flags
-from ._positions import FixedMap, FloatMap, Perspective, Positions, Relative, affine
+from ._positions import (
+    FixedMap,
+    FloatMap,
+    NearestInFloat32,
+    Perspective,
+    Positions,
+    Relative,
+    affine,
+)
 from ._types import Array, DType, Shape
 from ._versions import Rules
 from ._warp_plan import Source, WarpPlan
@@ -56,9 +65,22 @@ def read_backward_matrix(M: object, rows: int, is_backward: bool) -> list[float]
 
 
 def matrix_positions(plan: WarpPlan, matrix: list[float]) -> Positions:
-    if len(matrix) == 9:
+    sampling, (height, width) = plan.sampling, plan.shape[:2]
+    if sampling.picks_in_float32 and plan.fits_opencv and _suits_float32(matrix):
+        return NearestInFloat32(matrix, width)
+    if len(matrix) == 6:
+        return affine(matrix, width, height, sampling.is_classic)
+    if not sampling.is_classic:
         return Perspective(matrix)
-    return affine(matrix, plan.shape[1], plan.shape[0], plan.sampling.is_classic)
+    steps = 1 if sampling.interpolator.taps == 1 else INTER_TAB_SIZE
+    return Perspective(matrix).classic(height, steps, sampling.samples_horizon)
+
+
+def _suits_float32(matrix: list[float]) -> bool:
+    """Whether float32 has the range for it, and holds the first position to 1/64 pixel."""
+    divisor = abs(matrix[8]) if len(matrix) == 9 else 1.0
+    is_near = abs(matrix[2]) + abs(matrix[5]) <= divisor * (1 << 17)
+    return is_near and divisor > 1e-20 and sum(map(abs, matrix)) < 1e20
 
 
 @remembering

@@ -33,7 +33,7 @@ from ._kernels import Interpolator, Ties
 from ._plans import FilterShape
 from ._positions import Positions
 from ._types import Array, DType, Shape
-from ._versions import Rules
+from ._versions import LARGEST_OPENCV_SIDE, Rules
 from ._warping import Backdrop, Warper
 
 # OpenCV's rounding depends on where positions come from. "other" is perspective and float maps.
@@ -55,6 +55,8 @@ class Sampling(NamedTuple):
     backdrop: Backdrop
     is_classic: bool  # rounds its positions as OpenCV 4 does
     is_half: bool
+    picks_in_float32: bool  # as OpenCV 5's nearest does from a matrix
+    samples_horizon: bool
 
 
 def _is_classic(rules: Rules, kernel: Kernel, source: Source, dtype: DType, channels: int) -> bool:
@@ -97,13 +99,16 @@ def _sampling(
         backdrop, border = Backdrop.BLENDED, BORDER_CONSTANT
     is_half = dtype == FLOAT16 and not is_nearest
     interpolator = Interpolator(*kernel, is_classic, ties, FLOAT32 if is_half else dtype, channels)
-    return Sampling(interpolator, border, backdrop, is_classic, is_half)
+    picks_in_float32 = mode == INTER_NEAREST and not is_classic
+    return Sampling(
+        interpolator, border, backdrop, is_classic, is_half, picks_in_float32, rules.samples_horizon
+    )
 
 
 class WarpPlan:
     """One warp of a source of this shape and dtype, for any positions and any window."""
 
-    __slots__ = ("_engine_arguments", "keeps_dst", "sampling", "shape")
+    __slots__ = ("_engine_arguments", "fits_opencv", "keeps_dst", "sampling", "shape")
 
     def __init__(
         self,
@@ -127,6 +132,7 @@ class WarpPlan:
         self._engine_arguments = (interpolator, border, backdrop, colour, shape[1], shape[0])
         self.shape = shape_of(dsize[0], dsize[1], channels)
         check_image("the result", self.shape, dtype)
+        self.fits_opencv = max(*dsize, *shape[:2]) <= LARGEST_OPENCV_SIDE
 
     def engine(self, positions: Positions) -> Callable[..., None]:
         """A function of (src, out, left=0, top=0, threaded=True), good for one call at a time.

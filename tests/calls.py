@@ -73,6 +73,7 @@ MOVING = {
     "resize nearest exact": _resize(cvgeom.INTER_NEAREST_EXACT, 1.6),
     "resize Nearest": _resize(cvgeom.Nearest("up"), 0.5),
     **{f"warp nearest {border}": _warp(TURN, 0, border) for border in list(BORDERS)[:-1]},
+    "perspective nearest": _warp(TILT, 0),
     "perspective Nearest": _warp(TILT, cvgeom.Nearest()),
     "remap nearest": _remap(0, cvgeom.CV_32FC2),
     "polar nearest": _polar(FILL),

@@ -198,7 +198,8 @@ def test_positions_that_are_not_finite_get_the_border_value(cv, instruction_set,
             assert_same(result, np.where(np.isfinite(maps[axis]), image, expected).astype(dtype))
         options = (None, backdrop, mode | INVERSE, BORDERS[border], 9)
         assert (cv.warpAffine(image, shift(wild), *options) == expected).all()
-        assert (cv.warpPerspective(image, np.diag([1, 1, 0]), *options) == expected).all()
+        assert (cv.warpPerspective(image, np.diag([1, 1, np.nan]), *options) == expected).all()
+        assert (cvgeom.warpPerspective(image, np.diag([1, 1, 0]), *options) == expected).all()
 
 
 @pytest.mark.parametrize("mode", WARP_MODES.values())
@@ -210,7 +211,8 @@ def test_huge_positions_and_singular_matrices(rng, cv, instruction_set, mode):
         assert (cv.remap(image, maps[0], -maps[1], mode, borderMode=1) == image[0, -1]).all()
     # As in OpenCV, the inverse of a singular matrix is all zeros.
     assert (cv.warpAffine(image, np.ones((2, 3)), None, flags=mode) == image[0, 0]).all()
-    assert (cv.warpPerspective(image, np.ones((3, 3)), None, flags=mode, borderValue=9) == 9).all()
+    collapsed = cv.warpPerspective(image, np.ones((3, 3)), None, flags=mode, borderValue=9)
+    assert (collapsed == (9 if cv is cvgeom else image[0, 0])).all()
     assert not cv.undistort(image, np.zeros((3, 3)), None).any()
     assert not cv.undistort(image, np.eye(3), [np.nan] * 4).any()
     assert not cv.transform(image, [[np.nan]]).any()

@@ -1,4 +1,4 @@
-// The vector operations in AVX2. This file says what each one does; the others have the same names.
+// The vector operations in AVX2 with FMA. This file says what each does; the others have its names.
 //
 // A vector is kLanes lanes of 16 bytes, and a lane is four 32-bit words. Shuffles, packs and
 // interleaves work within each lane.
@@ -89,6 +89,9 @@ CVGEOM_INLINE Ints to_ints(Floats v) { return _mm256_cvtps_epi32(v); }
 CVGEOM_INLINE Floats add(Floats a, Floats b) { return _mm256_add_ps(a, b); }
 CVGEOM_INLINE Floats sub(Floats a, Floats b) { return _mm256_sub_ps(a, b); }
 CVGEOM_INLINE Floats mul(Floats a, Floats b) { return _mm256_mul_ps(a, b); }
+CVGEOM_INLINE Floats div(Floats a, Floats b) { return _mm256_div_ps(a, b); }
+// a * b + c, rounded once, as fmaf is.
+CVGEOM_INLINE Floats fused(Floats a, Floats b, Floats c) { return _mm256_fmadd_ps(a, b, c); }
 CVGEOM_INLINE Floats floor(Floats v) { return _mm256_floor_ps(v); }
 
 CVGEOM_INLINE Doubles add(Doubles a, Doubles b) { return _mm256_add_pd(a, b); }

@@ -98,6 +98,8 @@ CVGEOM_INLINE Ints to_ints(Floats v) { return _mm512_cvtps_epi32(v); }
 CVGEOM_INLINE Floats add(Floats a, Floats b) { return _mm512_add_ps(a, b); }
 CVGEOM_INLINE Floats sub(Floats a, Floats b) { return _mm512_sub_ps(a, b); }
 CVGEOM_INLINE Floats mul(Floats a, Floats b) { return _mm512_mul_ps(a, b); }
+CVGEOM_INLINE Floats div(Floats a, Floats b) { return _mm512_div_ps(a, b); }
+CVGEOM_INLINE Floats fused(Floats a, Floats b, Floats c) { return _mm512_fmadd_ps(a, b, c); }
 CVGEOM_INLINE Floats floor(Floats v) { return _mm512_floor_ps(v); }
 
 CVGEOM_INLINE Doubles add(Doubles a, Doubles b) { return _mm512_add_pd(a, b); }

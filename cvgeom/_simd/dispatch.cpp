@@ -24,12 +24,12 @@ void fill_table(RowKernels*);
 
 #if defined(_MSC_VER)
 
-// Whether the CPU has these bits of leaf 7, and the system saves these sets of registers.
+// Whether the CPU has FMA and these bits of leaf 7, and the system saves these sets of registers.
 static bool has(unsigned features, unsigned registers) {
   int basic[4], extended[4];
   __cpuid(basic, 1);
   __cpuidex(extended, 7, 0);
-  return (basic[2] >> 27 & 1) && (_xgetbv(0) & registers) == registers &&
+  return (basic[2] >> 12 & 1) && (basic[2] >> 27 & 1) && (_xgetbv(0) & registers) == registers &&
          (extended[1] & features) == features;
 }
 static bool has_avx2() { return has(1u << 5, 0x06); }
@@ -37,7 +37,7 @@ static bool has_avx512() { return has(1u << 16 | 1u << 17 | 1u << 30 | 1u << 31,
 
 #else
 
-static bool has_avx2() { return __builtin_cpu_supports("avx2"); }
+static bool has_avx2() { return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"); }
 static bool has_avx512() {
   return __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") &&
          __builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512vl");

@@ -36,6 +36,7 @@ void fill_table(RowKernels* table) {
   table->locate_affine = locate_affine;
   table->place_affine = place_affine;
   table->place_perspective = place_perspective;
+  table->place_nearest = place_nearest;
   table->place_floats = place_floats;
   table->place_doubles = place_doubles;
   table->locate = locate;

@@ -84,6 +84,8 @@ CVGEOM_INLINE Ints to_ints(Floats a) { return from_s32(vcvtnq_s32_f32(a.v)); }
 CVGEOM_INLINE Floats add(Floats a, Floats b) { return {vaddq_f32(a.v, b.v)}; }
 CVGEOM_INLINE Floats sub(Floats a, Floats b) { return {vsubq_f32(a.v, b.v)}; }
 CVGEOM_INLINE Floats mul(Floats a, Floats b) { return {vmulq_f32(a.v, b.v)}; }
+CVGEOM_INLINE Floats div(Floats a, Floats b) { return {vdivq_f32(a.v, b.v)}; }
+CVGEOM_INLINE Floats fused(Floats a, Floats b, Floats c) { return {vfmaq_f32(c.v, a.v, b.v)}; }
 CVGEOM_INLINE Floats floor(Floats a) { return {vrndmq_f32(a.v)}; }
 
 CVGEOM_INLINE Doubles add(Doubles a, Doubles b) { return {vaddq_f64(a.v, b.v)}; }

@@ -56,26 +56,58 @@ CVGEOM_INLINE Ints split(const Doubles (&positions)[2], int32_t* wholes, int32_t
   return shift_right(sub(high, ints(kExponent)), 20);
 }
 
-// x, y and w are slopes * column + row. Returns false if the loop must do the span instead.
-CVGEOM_KERNEL bool place_perspective(const double* slopes, const double* row, int left, int count,
-                                     Points* out) {
-  Doubles slope[3], start[3], columns[2];
-  repeat<3>([&](int k) { slope[k] = doubles(slopes[k]), start[k] = doubles(row[k]); });
-  number_columns(left, columns);
+// Fills `count` points from `start` on. Returns false if the loop must do them instead.
+CVGEOM_KERNEL bool place_perspective(const Projection* line, int start, int count, Points* out) {
+  Doubles slope[3], row[3], columns[2];
+  repeat<3>([&](int k) { slope[k] = doubles(line->slopes[k]), row[k] = doubles(line->row[k]); });
+  number_columns(line->left, columns);
   Ints wild = ints(0);
-  for (int i = 0; i < count; i += kWords) {
-    Doubles x[2], y[2];
-    repeat<2>([&](int half) {
-      const auto term = [&](int k) { return add(mul(slope[k], columns[half]), start[k]); };
-      const Doubles shrink = div(doubles(1), term(2));
-      x[half] = mul(term(0), shrink);
-      y[half] = mul(term(1), shrink);
-      columns[half] = add(columns[half], doubles(kWords));
-    });
-    wild = bit_or(wild, split(x, out->x + i, out->x_fraction + i));
-    wild = bit_or(wild, split(y, out->y + i, out->y_fraction + i));
-  }
+  const auto run = [&](auto settle) {
+    for (int i = start; i < start + count; i += kWords) {
+      Doubles x[2], y[2];
+      repeat<2>([&](int half) {
+        const auto term = [&](int k) { return add(mul(slope[k], columns[half]), row[k]); };
+        const Doubles shrink = div(doubles(1), term(2));
+        x[half] = settle(mul(term(0), shrink));
+        y[half] = settle(mul(term(1), shrink));
+        columns[half] = add(columns[half], doubles(kWords));
+      });
+      wild = bit_or(wild, split(x, out->x + i, out->x_fraction + i));
+      wild = bit_or(wild, split(y, out->y + i, out->y_fraction + i));
+    }
+  };
+  const Doubles up = doubles(line->rounder), down = doubles(-line->rounder);
+  if (line->rounder) run([&](Doubles v) { return add(add(v, up), down); });
+  else run([](Doubles v) { return v; });
   return !bits_of(greater(wild, ints(0)));
+}
+
+constexpr int32_t kReachBits = 0x4D000000, kInfinityBits = 0x7F800000;
+
+// Where the magnitude of x or y is at least the float with these bits, or is NaN.
+CVGEOM_INLINE Mask reaches(Ints x, Ints y, int32_t limit) {
+  return either(greater(bit_and(x, ints(INT32_MAX)), ints(limit - 1)),
+                greater(bit_and(y, ints(INT32_MAX)), ints(limit - 1)));
+}
+
+// As place_perspective, but in float32, and rounded to whole pixels.
+CVGEOM_KERNEL bool place_nearest(const FloatProjection* given, int start, int count, Points* out) {
+  static constexpr float kInOrder[] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
+  const FloatProjection line = *given;
+  Floats columns = add(load_floats(kInOrder), floats(static_cast<float>(line.left)));
+  const auto term = [&](int k) {
+    return add(fused(columns, floats(line.slopes[k]), floats(line.row[k])), floats(line.after[k]));
+  };
+  unsigned wild = 0;
+  for (int i = start; i < start + count; i += kWords) {
+    Floats x = term(0), y = term(1);
+    if (line.divides) x = div(x, term(2)), y = div(y, term(2));
+    wild |= bits_of(reaches(as_ints(x), as_ints(y), kReachBits));
+    store_coordinates(out->x + i, out->x_fraction + i, {to_ints(x), ints(0)});
+    store_coordinates(out->y + i, out->y_fraction + i, {to_ints(y), ints(0)});
+    columns = add(columns, floats(kWords));
+  }
+  return !wild;
 }
 
 // Reads to the end of a whole vector of words. Returns false if the loop must do the span instead.
@@ -103,12 +135,6 @@ CVGEOM_KERNEL bool place_floats(const float* xs, const float* ys, int step, int 
     store(wholes, to_ints(whole));
     store(fractions, to_ints(mul(sub(as_floats(bits), whole), floats(kOne))));
   };
-  // Magnitudes compare as the integers that their bits are.
-  const auto reaches = [](Ints x, Ints y, int32_t limit) {
-    return either(greater(bit_and(x, ints(INT32_MAX)), ints(limit - 1)),
-                  greater(bit_and(y, ints(INT32_MAX)), ints(limit - 1)));
-  };
-  constexpr int32_t kReachBits = 0x4D000000, kInfinityBits = 0x7F800000;
   bool tame = true;
   cover(count, kWords, [&](int i) {
     Ints x, y;

@@ -85,6 +85,20 @@ struct Span {
   int edge_count;
 };
 
+// Part of a row under a homography: x, y and w are slopes * column + row, from the column `left`
+// on.
+struct Projection {
+  double slopes[3], row[3];
+  double rounder;  // is added to a position and taken away again
+  int left;
+};
+
+// The same in float32, as fma(column, slopes, row) + after. Without `divides`, w is 1.
+struct FloatProjection {
+  float slopes[3], row[3], after[3];
+  int left, divides;
+};
+
 // fraction = (fraction + bias + (to_even & the lowest bit kept)), cut to a multiple of 1 << shift
 struct Rounding {
   int32_t shift, bias, to_even;
@@ -157,7 +171,8 @@ struct RowKernels {
 
   void (*locate_affine)(const Points* columns, const int32_t* row, const Frame*, int count, Span*);
   void (*place_affine)(const Points* columns, const int32_t* row, int count, Points*);
-  bool (*place_perspective)(const double* slopes, const double* row, int left, int count, Points*);
+  bool (*place_perspective)(const Projection*, int start, int count, Points*);
+  bool (*place_nearest)(const FloatProjection*, int start, int count, Points*);
   bool (*place_floats)(const float* xs, const float* ys, int step, int count, Points*);
   bool (*place_doubles)(const double* xs, const double* ys, int count, Points*);
   void (*locate)(const Frame*, int count, Span*);
