@@ -2,6 +2,7 @@
 #pragma once
 
 #include <atomic>
+#include <cfenv>
 #include <chrono>
 #include <condition_variable>
 #include <mutex>
@@ -64,6 +65,7 @@ class Pool {
       std::lock_guard<std::mutex> lock(mutex_);
       task_ = task;
       job_ = job;
+      std::fegetenv(&mode_);
       seats_ = helpers;
     }
     for (int i = 0; i < helpers; ++i) wake_.notify_one();
@@ -86,6 +88,7 @@ class Pool {
       const int seat = seats_--;
       ++working_;
       lock.unlock();
+      std::fesetenv(&mode_);
       task_(job_, seat);
       --working_;
     }
@@ -98,6 +101,7 @@ class Pool {
   int threads_ = 0;
   Task task_ = nullptr;
   void* job_ = nullptr;
+  std::fenv_t mode_{};  // the caller's, which may flush denormals to zero
 };
 
 // Hands out the numbers of a job's tiles, each once.

@@ -62,6 +62,23 @@ def test_eight_threads_call_while_another_changes_the_settings(rng):
         meddler.result()
 
 
+def test_helpers_work_in_the_floating_point_mode_of_the_caller():
+    run_python("""
+import ctypes, ctypes.util, platform, numpy as np, cvgeom
+libm, mode = ctypes.CDLL(ctypes.util.find_library("m")), (ctypes.c_uint32 * 16)()
+word, flush_to_zero = (7, 1 << 15) if platform.machine() == "x86_64" else (0, 1 << 24)
+denormals = np.full((600, 800), 1e-40, np.float32)
+cvgeom.setNumThreads(4)
+for is_flushed in [False, True, False]:
+    for _ in range(10):
+        bits = cvgeom.resize(denormals, (1000, 900)).view(np.uint32)
+        assert np.count_nonzero(bits) == (0 if is_flushed else bits.size)
+    libm.fegetenv(mode)
+    mode[word] ^= flush_to_zero
+    libm.fesetenv(mode)
+""")
+
+
 def test_a_fork_in_the_middle_of_a_call_leaves_a_working_child():
     run_python("""
 import os, signal, threading, numpy as np, cvgeom
