@@ -1,3 +1,5 @@
 from ._types import Array
 
-def fix_map(first: Array, second: Array | None, pairs: Array, codes: Array | None) -> None: ...
+def fix_map(
+    first: Array, second: Array | None, pairs: Array, codes: Array | None, overflowing: int
+) -> None: ...

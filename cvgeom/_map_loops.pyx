@@ -2,15 +2,21 @@
 
 cimport numpy as cnp
 
-from ._image cimport Image, image_of, pixel_at, real_t
+from ._image cimport Image, clamp, image_of, pixel_at, real_t
 from ._table cimport kFloat32
 
 cnp.import_array()
 
 
-def fix_map(cnp.ndarray first not None, cnp.ndarray second, cnp.ndarray pairs not None,
-            cnp.ndarray codes):
-    """Without `second`, `first` holds (x, y) pairs. Without `codes`, rounds to whole pixels."""
+def fix_map(
+    cnp.ndarray first not None, cnp.ndarray second, cnp.ndarray pairs not None, cnp.ndarray codes,
+    Py_ssize_t overflowing,
+):
+    """Without `second`, `first` holds (x, y) pairs. Without `codes`, rounds to whole pixels.
+
+    What int32 cannot hold becomes the lowest number in the first `overflowing` pixels, and
+    saturates in the rest.
+    """
     cdef Image xs = image_of(first), ys = image_of(first if second is None else second)
     cdef Image out = image_of(pairs), out_codes = image_of(pairs if codes is None else codes)
     cdef bint whole = codes is None
@@ -24,35 +30,35 @@ def fix_map(cnp.ndarray first not None, cnp.ndarray second, cnp.ndarray pairs no
                 code_row = <uint16_t*>pixel_at(&out_codes, 0, y)
             if xs.depth == kFloat32:
                 fix_row(<float*>pixel_at(&xs, 0, y), <float*>pixel_at(&ys, 0, y) + skip,
-                        xs.channels, out.width, pair_row, code_row)
+                        xs.channels, out.width, overflowing, pair_row, code_row)
             else:
                 fix_row(<double*>pixel_at(&xs, 0, y), <double*>pixel_at(&ys, 0, y) + skip,
-                        xs.channels, out.width, pair_row, code_row)
+                        xs.channels, out.width, overflowing, pair_row, code_row)
+            overflowing -= out.width
 
 
-cdef inline int32_t round_saturated(double value) noexcept nogil:
-    """The nearest whole number, ties to even, held within 2**30. NaN is the highest."""
-    cdef double limit = 1 << 30, rounder = 1.5 * 2.0 ** 52
-    value = value if value < limit else limit
+cdef inline int32_t round_to_int32(double value, bint overflows) noexcept nogil:
+    """The nearest whole number, ties to even. NaN counts as too high."""
+    cdef double limit = 2.0 ** 31, rounder = 1.5 * 2.0 ** 52
+    value = value if value < limit - 0.5 else -limit if overflows else limit - 32
     value = value if value > -limit else -limit
     return <int32_t>((value + rounder) - rounder)
 
 
-cdef inline void to_fixed(double x, double y, int16_t* pair, uint16_t* code) noexcept nogil:
-    cdef int32_t x32 = round_saturated(x * 32), y32 = round_saturated(y * 32)
-    pair[0], pair[1] = to_int16(x32 >> 5), to_int16(y32 >> 5)
-    code[0] = fraction_code(x32, y32)
-
-
 cdef inline void fix_row(
-    const real_t* xs, const real_t* ys, Py_ssize_t step, int count, int16_t* pairs, uint16_t* codes
+    const real_t* xs, const real_t* ys, Py_ssize_t step, int count, Py_ssize_t overflowing,
+    int16_t* pairs, uint16_t* codes,
 ) noexcept nogil:
     """Without `codes`, rounds to whole pixels."""
-    cdef Py_ssize_t i
-    if codes:
+    cdef int i, first_saturated = <int>clamp(overflowing, 0, count)
+    cdef int32_t x, y
+    if not codes:
         for i in range(count):
-            to_fixed(xs[i * step], ys[i * step], pairs + 2 * i, codes + i)
+            pairs[2 * i] = to_int16(round_to_int32(xs[i * step], i < first_saturated))
+            pairs[2 * i + 1] = to_int16(round_to_int32(ys[i * step], i < first_saturated))
         return
     for i in range(count):
-        pairs[2 * i] = to_int16(round_saturated(xs[i * step]))
-        pairs[2 * i + 1] = to_int16(round_saturated(ys[i * step]))
+        x = round_to_int32(<double>xs[i * step] * 32, i < first_saturated)
+        y = round_to_int32(<double>ys[i * step] * 32, i < first_saturated)
+        pairs[2 * i], pairs[2 * i + 1] = to_int16(x >> 5), to_int16(y >> 5)
+        codes[i] = fraction_code(x, y)

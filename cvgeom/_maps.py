@@ -155,7 +155,9 @@ class Maps(Family):
                 for axis, plane in enumerate(planes):
                     _write_coordinate(first, second, axis, plane)
             elif not is_fixed:
-                fix_map(first, second, out, out_second)
+                fix_map(
+                    first, second, out, out_second, _overflowing(self._rules, first, whole_pixels)
+                )
             else:
                 out[...] = first
                 if out_second is not None:
@@ -163,6 +165,19 @@ class Maps(Family):
 
         targets: dict[str, object] = {"dstmap1": dstmap1, "dstmap2": dstmap2}
         return produce_maps(fill, form, first.shape[:2], targets, maps, whole_pixels=whole_pixels)
+
+
+def _overflowing(rules: Rules, first: Array, whole_pixels: bool) -> int:
+    """In how many leading pixels OpenCV turns NaN, and all that int32 cannot hold, into -32768.
+
+    Those are all in OpenCV 4. In OpenCV 5 they are the ones that its vector code reaches.
+    """
+    count = first.shape[0] * first.shape[1]
+    if not rules.saturates:
+        return count
+    if channels_of(first.shape) == 1:
+        return count - count % 16
+    return 0 if whole_pixels else count - count % 4
 
 
 def _write_coordinate(first: Array, second: Array | None, axis: int, out: Array) -> None:

@@ -17,6 +17,7 @@ class Rules:
     # other warps round it to 32nds of a pixel.
     smooth_warps: bool
     samples_horizon: bool  # where a homography divides by 0, the position is (0, 0)
+    saturates: bool  # NaN and infinity become the highest integer, and not the lowest
     keeps_empty: bool  # no points give an empty array, not None
     keeps_float32: bool  # in getOptimalNewCameraMatrix
 
@@ -41,6 +42,7 @@ _DIFFERENCES = {
     "exact_as_pillow": (True, False),
     "smooth_warps": (True, False),
     "samples_horizon": (False, True),
+    "saturates": (True, False),
     "keeps_empty": (True, False),
     "keeps_float32": (False, True),
 }

@@ -152,3 +152,30 @@ def test_convert_maps(rng, form, target):
         assert actual[1] is None
     else:
         assert_same(actual[1], expected[1])
+
+
+SPECIAL = [np.nan, np.inf, -np.inf, 1e30, 3e9, -3e9, 1e9, 2.0**26, 6.7e7, 32767.5, -0.0, 1e-40]
+
+
+def special_maps(rng, shape):
+    maps = rng.uniform(0, 30, (2, *shape))
+    return np.float32(np.where(rng.random(maps.shape) < 0.3, rng.choice(SPECIAL, maps.shape), maps))
+
+
+@pytest.mark.parametrize("whole_pixels", [False, True])
+def test_convert_maps_of_special_values(rng, whole_pixels):
+    for shape in product([1, 3, 16], [1, 2, 7, 16, 43]):
+        x, y = special_maps(rng, shape)
+        for maps in [(x, y), (np.dstack([x, y]), None)]:
+            actual, expected = both("convertMaps", *maps, 0, nninterpolation=whole_pixels)
+            assert_same(actual[0], expected[0], shape)
+            assert whole_pixels or np.array_equal(actual[1], expected[1])
+
+
+@pytest.mark.parametrize("mode", WARP_MODES)
+def test_remap_of_special_values(rng, mode):
+    image, maps = noise(rng, 30, 30, 3), special_maps(rng, (40, 45))
+    actual, expected = both("remap", image, *maps, WARP_MODES[mode], borderValue=(9, 8, 7))
+    if not IS_V4:  # 5.1 multiplies the border by the fraction of NaN or infinity
+        expected[~np.isfinite(maps).all(axis=0)] = (9, 8, 7)
+    assert_close(actual, expected, exact=mode == "NEAREST")
