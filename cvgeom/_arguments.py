@@ -71,8 +71,8 @@ def read_number(value: Any, name: str, default: float | None = None) -> float:
     raise wrong(name, value, "a number")
 
 
-def read_finite(value: Any, name: str) -> float:
-    number = read_number(value, name)
+def read_finite(value: Any, name: str, default: float | None = None) -> float:
+    number = read_number(value, name, default)
     if not math.isfinite(number):
         raise wrong(name, value, "a finite number")
     return number
@@ -92,16 +92,16 @@ def read_border(value: object, name: str, default: int, choices: Sequence[str] =
 
 def read_point(value: Any, name: str, wanted: str = "two numbers (x, y)") -> tuple[float, float]:
     try:
-        if not isinstance(value, str | bytes | dict) and len(value) == 2:
-            return read_number(value[0], name), read_number(value[1], name)
+        if not isinstance(value, str | dict) and len(value) == 2:
+            return read_number(value[0], name, 0.0), read_number(value[1], name, 0.0)
     except (TypeError, LookupError, error):
         pass
     raise wrong(name, value, wanted)
 
 
 def read_center(value: object, name: str = "center") -> tuple[float, float]:
-    """A point rounded to float32, as OpenCV holds it."""
-    x, y = read_point(value, name)
+    """A point rounded to float32, as OpenCV holds it. None is the origin."""
+    x, y = (0, 0) if value is None else read_point(value, name)
     if not (abs(x) < 3e38 and abs(y) < 3e38):
         raise wrong(name, value, "two finite numbers (x, y)")
     return float(np.float32(x)), float(np.float32(y))
@@ -128,14 +128,19 @@ def read_positive_size(value: object, name: str) -> tuple[int, int]:
 
 
 def read_numbers(value: object, name: str, wanted: str) -> Array:
-    """An array of integers or floats, of any shape."""
+    """An array of real numbers, of any shape."""
     try:
         array = np.asarray(value)
     except (TypeError, ValueError, RuntimeError):
         raise wrong(name, value, wanted) from None
-    if array.dtype.kind not in "iuf":
+    if array.dtype.kind not in "biuf":
         raise wrong(name, value, wanted, FAILED_ASSERTION)
     return array
+
+
+def without_channel(array: Array) -> Array:
+    """To OpenCV, (rows, columns, 1) is a plain matrix."""
+    return array[..., 0] if array.ndim == 3 and array.shape[2] == 1 else array
 
 
 def read_matrix(value: object, name: str, *shapes: tuple[int, int]) -> list[float]:
@@ -144,47 +149,7 @@ def read_matrix(value: object, name: str, *shapes: tuple[int, int]) -> list[floa
         entries: list[float] = value.ravel().tolist()
         return entries
     wanted = f"a {' or '.join(f'{rows}x{columns}' for rows, columns in shapes)} matrix of numbers"
-    matrix = read_numbers(value, name, wanted)
+    matrix = without_channel(read_numbers(value, name, wanted))
     if matrix.shape not in shapes:
         raise wrong(name, matrix, wanted, FAILED_ASSERTION)
     return [float(entry) for entry in matrix.ravel().tolist()]
-
-
-def read_colour(value: Any, name: str, dtype: np.dtype[Any], channels: int) -> bytes:
-    """One pixel. Missing values are 0, and up to four repeat in fours over further channels."""
-    if value is None:
-        return bytes(dtype.itemsize * channels)
-    if type(value) is not tuple:
-        if isinstance(value, np.ndarray | np.generic):
-            values = tuple(value.ravel().tolist())
-        else:
-            is_sequence = isinstance(value, Sequence) and not isinstance(value, str | bytes)
-            values = tuple(value) if is_sequence else (value,)
-    else:
-        values = value
-    most = max(4, channels)
-    try:
-        if len(values) <= most:
-            return _pack_colour(values, dtype, channels)
-    except (TypeError, OverflowError):
-        pass
-    raise wrong(name, value, f"a number, or up to {most} numbers")
-
-
-def _pack_colour(values: tuple[Any, ...], dtype: np.dtype[Any], channels: int) -> bytes:
-    cycle = np.zeros(4 if len(values) <= 4 else channels, dtype)
-    with np.errstate(over="ignore"):
-        for channel, value in enumerate(values):
-            cycle[channel] = _saturate(value, dtype)
-    return np.resize(cycle, channels).tobytes()
-
-
-def _saturate(value: Any, dtype: np.dtype[Any]) -> Any:
-    number = value.item() if isinstance(value, np.generic) else value
-    if not isinstance(number, numbers.Complex if dtype.kind == "c" else numbers.Real):
-        raise TypeError
-    if dtype.kind not in "iu":
-        return number + 0  # 0.0 and -0.0 are one key to a cache, so they must be one colour
-    limits = np.iinfo(dtype)
-    real: Any = number
-    return round(min(max(real, limits.min), limits.max)) if real == real else 0

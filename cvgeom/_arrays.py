@@ -35,7 +35,12 @@ def as_array(value: object, name: str) -> Array:
         raise wrong(name, value, f"something that NumPy reads as an array ({reason})") from None
     if array.dtype.kind not in "biufc" or not array.ndim:
         raise wrong(name, value, "an array of numbers")
-    return array
+    return column_of(array) if type(value) is tuple and array.ndim == 1 else array
+
+
+def column_of(numbers: Array) -> Array:
+    """What OpenCV's binding makes of a tuple."""
+    return numbers.astype(np.result_type(numbers, FLOAT64))[:, None]
 
 
 def check_image(name: str, shape: Shape, dtype: DType) -> None:
@@ -177,13 +182,29 @@ def computed_in(dtype: DType) -> DType:
 
 def run_interpolating(run: Callable[..., object], src: Array, out: Array, *rest: object) -> None:
     """Calls run(src, out, *rest) with both arrays in the type that they are computed in."""
-    if src.dtype != FLOAT16:
+    if src.dtype == FLOAT16:
+        run_in(FLOAT32, run, src, out, *rest)
+    else:
         run(src, out, *rest)
-        return
+
+
+def run_in(dtype: DType, run: Callable[..., object], src: Array, out: Array, *rest: object) -> None:
+    """Calls run(src, out, *rest) on copies in a floating type."""
     with np.errstate(all="ignore"):
-        wide = clean_copy(out, FLOAT32)
-        run(clean_copy(src, FLOAT32), wide, *rest)
-        out[...] = wide
+        floats = clean_copy(out, dtype)
+        run(clean_copy(src, dtype), floats, *rest)
+    store_floats(floats, out)
+
+
+def store_floats(floats: Array, out: Array) -> None:
+    """Integers saturate, and their halves round up."""
+    with np.errstate(all="ignore"):
+        if out.dtype.kind == "f":
+            out[...] = floats
+            return
+        limits, below = np.iinfo(out.dtype), np.floor(floats)
+        out[...] = (below + (floats - below >= 0.5)).clip(limits.min, None)
+        out[floats >= limits.max] = limits.max  # which float64 may not hold
 
 
 def copy_into(src: Array, out: Array) -> None:

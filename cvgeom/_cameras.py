@@ -105,7 +105,7 @@ class Cameras(Family):
         """
         matrix, camera = read_camera(cameraMatrix, distCoeffs)
         size = _checked_size(read_positive_size(imageSize, "imageSize"), "imageSize")
-        share = read_finite(alpha, "alpha")
+        share = read_finite(alpha, "alpha", 0.0)
         new_size = _checked_size(read_size(newImgSize, "newImgSize"), "newImgSize")
         new_size = new_size if math.prod(new_size) else size
         span, old_centre = np.subtract(new_size, 1), np.array([matrix[2], matrix[5]])

@@ -17,7 +17,7 @@ _HOMES = {
     "_forward_mapping": ["getBilinearKernel"],
     "_forward_mapping:ForwardMapping": ["convTranspose", "splat"],
     "_layout": ["borderInterpolate"],
-    "_layout:Layout": ["copyMakeBorder", "flip", "flipND", "rotate", "transpose"],
+    "_layout:Layout": ["copyMakeBorder", "flip", "flipND", "rotate", "transpose", "transposeND"],
     "_lenses": ["initUndistortRectifyMap"],
     "_lenses:Lenses": ["undistort", "undistortPoints"],
     "_lenses:OldLenses": ["undistortPointsIter"],

@@ -10,7 +10,7 @@ from ._errors import adopt, loaded_opencv
 from ._runtime import pass_on_settings
 from ._versions import OPENCV_4, OPENCV_5, Rules
 
-_CONSTANTS = [name for name in vars(_constants) if name.isupper()]
+_CONSTANTS = [name for name in vars(_constants) if name[0].isupper()]
 # The type codes of several channels, each with its depth and how many channels more than one.
 _TYPE_CODES = {
     f"{name[:-1]}{more + 1}": (getattr(_constants, name), more)

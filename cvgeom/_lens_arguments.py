@@ -18,9 +18,9 @@ def read_camera(cameraMatrix: object, distCoeffs: object) -> tuple[list[float], 
     matrix = read_matrix(cameraMatrix, "cameraMatrix", (3, 3))
     k = [0.0] * 14
     if not is_absent(distCoeffs):
-        wanted = "None, or a row or a column of 4, 5, 8, 12 or 14 numbers"
+        wanted = "None, k1 alone, or a row or a column of 4, 5, 8, 12 or 14 numbers"
         given = read_numbers(distCoeffs, "distCoeffs", wanted)
-        if given.size not in (4, 5, 8, 12, 14) or given.size not in given.shape:
+        if given.ndim and (given.size not in (4, 5, 8, 12, 14) or given.size not in given.shape):
             raise wrong("distCoeffs", given, wanted, FAILED_ASSERTION)
         k[: given.size] = map(float, given.ravel().tolist())
     if not (k[12] or k[13]):

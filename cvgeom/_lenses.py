@@ -6,7 +6,7 @@ from typing import Any, cast
 import numpy as np
 
 from ._algebra import IDENTITY, invert_3x3
-from ._arguments import read_numbers, read_positive_size
+from ._arguments import read_numbers, read_positive_size, without_channel
 from ._arrays import FLOAT32, check_image, clean_copy, copy_into, produce, read_image
 from ._cameras import centred
 from ._constants import BORDER_CONSTANT, INTER_LINEAR
@@ -34,7 +34,7 @@ def initUndistortRectifyMap(
     Args:
         cameraMatrix: The 3x3 matrix of focal lengths and principal point.
         distCoeffs: None, or the first 4, 5, 8, 12 or 14 of k1, k2, p1, p2, k3 to k6, s1 to s4, and
-            the sensor's tilt about x and y.
+            the sensor's tilt about x and y. A bare number is k1.
         R: A 3x3 rotation that rectifies the camera, or None.
         newCameraMatrix: The 3x3 or 3x4 matrix of the result. None is `cameraMatrix`, centred.
         size: The result's (width, height).
@@ -62,7 +62,7 @@ def initUndistortRectifyMap(
 def _read_pixels(src: object) -> Array:
     """Points of shape (count, 1, 2), from each of the shapes that OpenCV takes."""
     wanted = "points of shape (count, 2), (count, 1, 2), (1, count, 2) or (2, count)"
-    points = read_numbers(src, "src", wanted)
+    points = without_channel(read_numbers(src, "src", wanted))
     if points.ndim == 2 and len(points) == 2 != points.shape[1]:
         points = points.T
     is_list = points.ndim in (1, 2) or (points.ndim == 3 and 1 in points.shape[:2])

@@ -172,7 +172,7 @@ def _overflowing(rules: Rules, first: Array, whole_pixels: bool) -> int:
 
     Those are all in OpenCV 4. In OpenCV 5 they are the ones that its vector code reaches.
     """
-    count = first.shape[0] * first.shape[1]
+    count: int = first.shape[0] * first.shape[1]
     if not rules.saturates:
         return count
     if channels_of(first.shape) == 1:

@@ -12,6 +12,7 @@ from ._arguments import (
     read_matrix,
     read_numbers,
     read_point,
+    without_channel,
 )
 from ._arrays import copy_into, produce
 from ._constants import DECOMP_LU
@@ -36,7 +37,8 @@ def getRotationMatrix2D(center: Point, angle: float, scale: float) -> Array:
                [-1.,  0., 10.]])
     """
     x, y = read_center(center)
-    radians, factor = read_finite(angle, "angle") * (math.pi / 180), read_finite(scale, "scale")
+    radians = read_finite(angle, "angle", 0.0) * (math.pi / 180)
+    factor = read_finite(scale, "scale", 0.0)
     cos, sin = math.cos(radians) * factor, math.sin(radians) * factor
     return np.array([[cos, sin, (1 - cos) * x - sin * y], [-sin, cos, sin * x + (1 - cos) * y]])
 
@@ -64,7 +66,7 @@ def getShearMatrix2D(center: Point, shx: float, shy: float) -> Array:
 
 def _read_corners(value: object, name: str, count: int) -> Array:
     wanted = f"{count} finite points (x, y)"
-    points = read_numbers(value, name, wanted)
+    points = without_channel(read_numbers(value, name, wanted))
     if points.size != 2 * count or points.shape[-1] != 2 or not np.isfinite(points).all():
         raise wrong(name, points, wanted, FAILED_ASSERTION)
     return points.reshape(count, 2).astype(np.float32 if points.dtype.char == "f" else np.float64)

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ._arguments import read_numbers
+from ._arguments import read_numbers, without_channel
 from ._arrays import (
     allocate,
     as_array,
@@ -12,6 +12,8 @@ from ._arrays import (
     check_image,
     check_interpolated,
     clean_copy,
+    column_of,
+    copy_into,
     native,
     produce,
     read_image,
@@ -26,7 +28,12 @@ from ._versions import Family, Rules
 
 def _read_points(src: object, m: object, rules: Rules, projects: bool) -> tuple[Array, Array]:
     """The points, and a float64 matrix that has its column of offsets."""
-    points, matrix = as_array(src, "src"), read_numbers(m, "m", "a matrix of numbers")
+    points = as_array(src, "src")
+    matrix = without_channel(read_numbers(m, "m", "a matrix of numbers"))
+    if matrix.ndim == 0:  # OpenCV makes a bare number the first of four
+        matrix = column_of(np.append(matrix, [] if isinstance(m, np.ndarray) else [0, 0, 0]))
+    elif matrix.ndim == 1 and type(m) is tuple and channels_of(points.shape) == 1:
+        matrix = column_of(matrix)
     if matrix.ndim == 1:
         matrix = matrix[None, :] if rules.vector_is_row else matrix[:, None]
     spare_columns = (1,) if projects else (0, 1)
@@ -55,6 +62,9 @@ def _mixed(src: object, m: object, dst: object, rules: Rules, projects: bool) ->
     if not is_wide:
         check_interpolated(dtype)
     is_list = inputs != channels_of(points.shape)
+    if points.ndim > 3 and points.size and outputs == 1:  # a volume has one channel
+        flat = _mixed(points.reshape(len(points), -1), matrix, None, rules, projects)
+        return produce(copy_into, flat.reshape(points.shape), points.shape, dst)
     if is_list:
         shape: tuple[int, ...] = (len(points), outputs)
     elif points.ndim == 1 and rules.vector_is_row and outputs == 1:

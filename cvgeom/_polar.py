@@ -99,7 +99,10 @@ class Polar(Family):
             array([[9, 9, 9, 9],
                    [1, 2, 3, 4]], dtype=uint8)
         """
-        image, radius = read_image(src, "src", self._rules), read_finite(maxRadius, "maxRadius")
+        image, radius = (
+            read_image(src, "src", self._rules),
+            read_finite(maxRadius, "maxRadius", 0.0),
+        )
         is_log = bool(read_flags(flags, "flags", INTER_NEAREST)[1] & WARP_POLAR_LOG)
         size, reach = _polar_size(dsize, radius), _log_of(radius) if is_log else radius
         return _warp_polar(self._rules, image, size, center, reach, is_log, flags, dst)
@@ -127,7 +130,10 @@ class OldPolar(Family):
             >>> linearPolar(np.uint8([[10, 20, 30]]), (0, 0), 1.5, cv2.INTER_LINEAR)
             array([[10, 15, 20]], dtype=uint8)
         """
-        image, radius = read_image(src, "src", self._rules), read_finite(maxRadius, "maxRadius")
+        image, radius = (
+            read_image(src, "src", self._rules),
+            read_finite(maxRadius, "maxRadius", 0.0),
+        )
         size = (image.shape[1], image.shape[0])
         return _warp_polar(self._rules, image, size, center, radius, False, flags, dst)
 
@@ -148,7 +154,7 @@ class OldPolar(Family):
             >>> logPolar(np.uint8([[10, 20, 30, 40]]), (0, 0), 1 / np.log(2), cv2.INTER_NEAREST)
             array([[10, 20, 40,  0]], dtype=uint8)
         """
-        image, scale = read_image(src, "src", self._rules), read_finite(M, "M")
+        image, scale = read_image(src, "src", self._rules), read_finite(M, "M", 0.0)
         size = (image.shape[1], image.shape[0])
         reach = min(size[0] / scale, 1e300) if scale > 0 else 0
         return _warp_polar(self._rules, image, size, center, reach, True, flags, dst)

@@ -8,15 +8,15 @@ import numpy as np
 
 from ._arguments import not_among, read_integer, read_number, read_size, read_switch, remembering
 from ._arrays import (
-    FLOAT16,
     FLOAT32,
+    FLOAT64,
     allocate,
     channels_of,
     check_image,
     check_interpolated,
     clean_copy,
     computed_in,
-    run_interpolating,
+    run_in,
     shape_of,
 )
 from ._bands import Engine
@@ -75,6 +75,7 @@ class ResizePlan:
 
     Attributes:
         shape: Of the whole result.
+        dtype: What the engine works in, which is not always the image's.
         axis: axis(X or Y, start, stop) plans those outputs, and tells what source they read.
         ready: Once `fill` has run, perhaps a quicker way to do the same.
     """
@@ -84,15 +85,15 @@ class ResizePlan:
 
     def __init__(self, lines: tuple[Line, Line], channels: int, dtype: DType) -> None:
         """One of `choose_scaling` and `choose_shift` must follow."""
-        self._lines, self._channels, self._dtype = lines, channels, dtype
+        self._lines, self._channels, self.dtype = lines, channels, dtype
         self.shape = shape_of(lines[X].outputs, lines[Y].outputs, channels)
-        self._is_half = self.is_transposed = False
+        self._converts = self.is_transposed = False
         self.ready: Callable[[Array, Array], None] | None = None
 
     def choose_shift(self) -> None:
         """Linear interpolation at the lines' shifts."""
         self._interpolate()
-        if self._dtype == np.uint8:
+        if self.dtype == np.uint8:
             self._blend(Placement.SHIFTED, False)
         else:
             self._filter(_KERNELS[INTER_LINEAR], Placement.SHIFTED, False)
@@ -115,7 +116,11 @@ class ResizePlan:
             if keeps_size and (is_opencv or all(line.scale == 1 for line in self._lines)):
                 self._copy()  # OpenCV does so whatever fx and fy were, and of any type
                 return
-            self._interpolate()
+            is_wide = self.dtype.kind in "iu" and self.dtype.itemsize >= 4
+            if is_wide and mode == INTER_LINEAR_EXACT:
+                self.dtype, self._converts = FLOAT64, True  # the one mode that OpenCV has for them
+            else:
+                self._interpolate()
             if isinstance(mode, Filter):
                 self._filter(kernel_of(mode), placement, antialias)
             elif is_opencv:
@@ -124,14 +129,16 @@ class ResizePlan:
                 self._filter(_KERNELS[mode], placement, antialias)
 
     def _interpolate(self) -> None:
-        check_interpolated(self._dtype)
-        self._dtype, self._is_half = computed_in(self._dtype), self._dtype == FLOAT16
+        check_interpolated(self.dtype)
+        computed = computed_in(self.dtype)
+        self.dtype, self._converts = computed, computed != self.dtype
 
     def _follow_opencv(self, mode: int) -> None:
         scales = [line.scale for line in self._lines]
-        is_bytes = self._dtype == np.uint8
+        is_bytes = self.dtype == np.uint8
         is_halving = scales == [2, 2]
-        if mode == INTER_LINEAR_EXACT and self._dtype.kind == "f":
+        is_of_integers = self.dtype.kind != "f" or (self._converts and self.dtype == FLOAT64)
+        if mode == INTER_LINEAR_EXACT and not is_of_integers:
             mode = INTER_LINEAR
         if is_halving and (
             mode == INTER_LINEAR or (mode == INTER_LINEAR_EXACT and self._channels != 2)
@@ -140,9 +147,9 @@ class ResizePlan:
         if mode == INTER_AREA and min(scales) >= 1:
             self._filter(_KERNELS[mode], Placement.CENTERS, False)
             # Halves round up for these channel counts, and to even, as the filter's do, for others.
-            rounds_up = self._dtype.char in "BHh" and self._channels in (1, 3, 4)
-            if is_halving and (rounds_up or self._dtype == FLOAT32):
-                pixel_bytes = self._channels * self._dtype.itemsize
+            rounds_up = self.dtype.char in "BHh" and self._channels in (1, 3, 4)
+            if is_halving and (rounds_up or self.dtype == FLOAT32):
+                pixel_bytes = self._channels * self.dtype.itemsize
                 self._make_engine = lambda x, y: Halver(x, y, pixel_bytes)
             return
         placement = Placement.CENTERS_IN_FLOAT32
@@ -163,7 +170,7 @@ class ResizePlan:
         self._pick(Pick.FLOORED, Placement.ORIGIN)
 
     def _pick(self, pick: Pick, placement: Placement) -> None:
-        lines, pixel_bytes = self._lines, self._channels * self._dtype.itemsize
+        lines, pixel_bytes = self._lines, self._channels * self.dtype.itemsize
         self.axis = lambda which, a, b: plan_nearest(lines[which], a, b, pick, placement)
         self._make_engine = lambda x, y: Picker(x, y, pixel_bytes)
 
@@ -173,7 +180,7 @@ class ResizePlan:
         self._make_engine = lambda x, y: Blender(x, y, channels, exact)
 
     def _filter(self, kernel: Kernel, placement: Placement, antialias: bool) -> None:
-        dtype, channels, (across, down) = self._dtype, self._channels, self._lines
+        dtype, channels, (across, down) = self.dtype, self._channels, self._lines
         weighers = [Weigher(line, *kernel, placement, antialias) for line in self._lines]
         is_bytes = dtype == np.uint8
         most_taps = _MOST_FLOAT_TAPS_OF_UINT8 if is_bytes else _MOST_FLOAT_TAPS
@@ -202,8 +209,8 @@ class ResizePlan:
             arguments = (clean_copy(src.swapaxes(0, 1)), turned, top, left, threaded)
         else:
             arguments = (src, out, left, top, threaded)
-        if self._is_half:
-            run_interpolating(engine.run, *arguments)
+        if self._converts:
+            run_in(self.dtype, engine.run, *arguments)
         else:
             engine.run(*arguments)
         if self.is_transposed:
@@ -213,7 +220,7 @@ class ResizePlan:
         x, y = self.axis(X, 0, self.shape[1]), self.axis(Y, 0, self.shape[0])
         engine = self.engine(x, y)
         is_small = max(x.nbytes + y.nbytes, out.nbytes // len(out)) <= _LARGEST_KEPT_BYTES
-        if is_small and not (self._is_half or self.is_transposed):
+        if is_small and not (self._converts or self.is_transposed):
             self.ready = engine.run
         self.run(engine, src, out, 0, 0, True)
 

@@ -82,7 +82,7 @@ def setNumThreads(nthreads: int) -> None:
         >>> cv2.getNumThreads()
         1
     """
-    count = max(-1, min(read_integer(nthreads, "nthreads"), _MOST_THREADS))
+    count = max(-1, min(read_integer(nthreads, "nthreads", 0), _MOST_THREADS))
     _bands.set_thread_limit(_usable_cpus() if count < 0 else max(count, 1))
     _tell_opencv("setNumThreads", count)
 

@@ -67,6 +67,7 @@ rotateBound = _release.rotateBound
 splat = _release.splat
 transform = _release.transform
 transpose = _release.transpose
+transposeND = _release.transposeND
 undistort = _release.undistort
 undistortPoints = _release.undistortPoints
 warpAffine = _release.warpAffine

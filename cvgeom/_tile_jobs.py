@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from ._arrays import allocate, clean_copy, computed_in
+from ._arrays import allocate, clean_copy, copy_into, store_floats
 from ._errors import wrong
 from ._filtering import Convolver
 from ._maps import read_maps
@@ -113,16 +113,23 @@ class ResizeJob(Job):
         engine = plan.engine(x, y)
         footprint = _product_of(cells_of_axis(self.grid.y, y), cells_of_axis(self.grid.x, x))
         if is_large and isinstance(engine, Convolver) and not plan.is_transposed:
-            self._stream(engine, source, footprint, x, y, out)
+            self._stream(engine, plan.dtype, source, footprint, x, y, out)
         else:
             window = source.read(footprint, range(y.low, y.high), range(x.low, x.high))
             plan.run(engine, window, out, x.low, y.low, False)
 
     def _stream(
-        self, engine: Convolver, source: Source, footprint: Footprint, x: Axis, y: Axis, out: Array
+        self,
+        engine: Convolver,
+        dtype: DType,
+        source: Source,
+        footprint: Footprint,
+        x: Axis,
+        y: Axis,
+        out: Array,
     ) -> None:
         """One pixel whose taps do not fit a window is summed a piece at a time."""
-        sums, dtype = engine.new_sums(), computed_in(self.dtype)
+        sums = engine.new_sums()
         side = max(math.isqrt(WINDOW_BYTES // self.grid.pixel_bytes), 1)
         for top, left in product(range(y.low, y.high, side), range(x.low, x.high, side)):
             piece = source.read(
@@ -135,8 +142,7 @@ class ResizeJob(Job):
             )
         pixel = allocate(out.shape, dtype)
         engine.finish(sums, pixel)
-        with np.errstate(over="ignore"):
-            out[...] = pixel
+        (copy_into if dtype == out.dtype else store_floats)(pixel, out)
 
 
 def _product_of(rows: Array, columns: Array) -> Footprint:

@@ -18,7 +18,8 @@ class Rules:
     smooth_warps: bool
     samples_horizon: bool  # where a homography divides by 0, the position is (0, 0)
     saturates: bool  # NaN and infinity become the highest integer, and not the lowest
-    keeps_empty: bool  # no points give an empty array, not None
+    keeps_empty: bool  # flips and transforms of an empty array give one, and not None
+    pads_empty: bool  # a constant border may go around an empty image
     keeps_float32: bool  # in getOptimalNewCameraMatrix
 
     def __init__(self, column: int) -> None:
@@ -44,6 +45,7 @@ _DIFFERENCES = {
     "samples_horizon": (False, True),
     "saturates": (True, False),
     "keeps_empty": (True, False),
+    "pads_empty": (False, True),
     "keeps_float32": (False, True),
 }
 OPENCV_5, OPENCV_4 = Rules(0), Rules(1)

@@ -1,7 +1,7 @@
 """Reads the arguments of warpAffine, warpPerspective and remap into a plan and its positions."""
 
 from ._algebra import invert_3x3, invert_affine
-from ._arguments import not_among, read_integer, read_matrix, read_size, remembering
+from ._arguments import read_integer, read_matrix, read_size, remembering
 from ._constants import (
     INTER_LINEAR,
     INTER_NEAREST,
@@ -24,15 +24,12 @@ from ._types import Array, DType, Shape
 from ._versions import Rules
 from ._warp_plan import Source, WarpPlan
 
-_HINTS = ("ALGO_HINT_DEFAULT", "ALGO_HINT_ACCURATE", "ALGO_HINT_APPROX")
-
 
 def check_hint(rules: Rules, hint: object) -> None:
     """A hint permits less accuracy. No kernel here has a use for that."""
     if not rules.takes_hint:
         raise wrong("hint", hint, f"left out, as OpenCV {rules.version} has no such argument")
-    if not 0 <= read_integer(hint, "hint") < len(_HINTS):
-        raise not_among("hint", hint, _HINTS)
+    read_integer(hint, "hint")
 
 
 @remembering

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from ._arguments import not_among, read_border, read_colour
+from ._arguments import not_among, read_border
 from ._arrays import (
     FLOAT16,
     FLOAT32,
@@ -17,6 +17,7 @@ from ._arrays import (
     run_interpolating,
     shape_of,
 )
+from ._colours import read_colour
 from ._constants import (
     BORDER_CONSTANT,
     BORDER_REFLECT_101,
@@ -124,7 +125,7 @@ class WarpPlan:
         channels = channels_of(shape)
         border = read_border(borderMode, "borderMode", BORDER_CONSTANT)
         self.sampling = _sampling(rules, mode, source, border, dtype, channels)
-        colour = read_colour(borderValue, "borderValue", dtype, channels)
+        colour = read_colour(borderValue, "borderValue", dtype, channels, rules)
         if self.sampling.is_half:
             colour = np.frombuffer(colour, FLOAT16).astype(FLOAT32).tobytes()
         self.keeps_dst = self.sampling.backdrop != Backdrop.OVERWRITTEN

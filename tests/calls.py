@@ -82,6 +82,7 @@ MOVING = {
     "flipND": _plain("flipND", 1),
     **{f"rotate {code}": _plain("rotate", code) for code in (0, 2)},
     "transpose": _plain("transpose"),
+    "transposeND": _plain("transposeND", (1, 0)),
     "rotateBound 90": _plain("rotateBound", 90),
     **{f"border {code}": _plain("copyMakeBorder", 3, 1, 40, 2, code) for code in (0, 2, 3)},
 }

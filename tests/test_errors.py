@@ -47,6 +47,7 @@ GOOD = {
     "splat": (IMAGE, PLANE, PLANE, (6, 6)),
     "transform": (POINTS, EYE),
     "transpose": (IMAGE,),
+    "transposeND": (IMAGE, (1, 0)),
     "undistort": (IMAGE, EYE, None),
     "undistortPoints": (POINTS, EYE, None),
     "undistortPointsIter": (POINTS, EYE, None, None, None, (1, 5, 0)),
@@ -112,7 +113,7 @@ def test_no_other_exception_gets_out(name):
 
 
 @pytest.mark.parametrize(
-    "name", ["resize nearest", "flip 0", "transpose", "border 0", "rotateBound 90"]
+    "name", ["resize nearest", "rotate 0", "transpose", "border 2", "rotateBound 90"]
 )
 def test_a_missing_or_empty_image_is_explained(cv, name):
     with pytest.raises(cv.error, match=r"src .* None \(did the file load\?\)"):

@@ -106,6 +106,7 @@ FUNCTIONS = {
     "flipND": {"axis": st.integers(-3, 3)},
     "rotate": {"rotateCode": st.integers(0, 3)},
     "transpose": {},
+    "transposeND": {"order": st.one_of(st.permutations(range(2)), st.permutations(range(3)))},
     "copyMakeBorder": dict.fromkeys(["top", "bottom", "left", "right"], margin)
     | {"borderType": border, "value": colour},
     "getRectSubPix": {"patchSize": size, "center": point, "patchType": st.sampled_from([-1, 5, 6])},

@@ -159,8 +159,16 @@ def test_type_constants_and_version(cv):
 
 def test_every_constant_is_opencvs():
     for name in ours.__all__:
-        if name.isupper() and hasattr(opencv, name):
+        if name[0].isupper() and hasattr(opencv, name):
             assert getattr(ours, name) == getattr(opencv, name), name
+
+
+def test_every_spelling_of_our_constants_is_ours():
+    def plain(name):
+        return name.replace("_", "").upper()
+
+    constants = {plain(name) for name in ours.__all__ if name[0].isupper()}
+    assert {name for name in dir(opencv) if plain(name) in constants} <= set(ours.__all__)
 
 
 def test_argument_names_and_order_are_opencvs():

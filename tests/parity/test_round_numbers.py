@@ -1,4 +1,4 @@
-"""Round scales, angles, centres and shifts, where many positions are ties. Random ones have none."""
+"""Round scales, angles, centres and shifts, where many positions are ties."""
 
 from itertools import product
 
