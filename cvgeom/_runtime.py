@@ -1,51 +1,17 @@
 """How the work is run: the instruction set and the threads."""
 
-import os
-import warnings
-
 from . import _bands, _rows
 from ._arguments import read_integer, read_switch
 from ._errors import loaded_opencv
+from ._machine import MOST_THREADS, best_instruction_set, default_threads
 
-_WIDTHS = {"none": 0, "neon": 1, "avx2": 1, "avx512": 2}
-_MOST_THREADS = 1024
-
-
-def _best_instruction_set() -> str:
-    """The widest that the CPU runs, but no wider than CVGEOM_SIMD says."""
-    cap = os.environ.get("CVGEOM_SIMD", "").strip().lower() or "avx512"
-    if cap not in _WIDTHS:
-        choices = ", ".join(_WIDTHS)
-        warnings.warn(f"CVGEOM_SIMD={cap} is ignored: it must be one of {choices}", stacklevel=2)
-        cap = "avx512"
-    return [name for name in _rows.supported() if _WIDTHS[name] <= _WIDTHS[cap]][-1]
-
-
-def _usable_cpus() -> int:
-    """The CPUs that the process may run on, less any that a container's quota would not pay for."""
-    has_affinity = hasattr(os, "sched_getaffinity")
-    cpus = len(os.sched_getaffinity(0)) if has_affinity else os.cpu_count() or 1
-    for files in (["cpu.max"], ["cpu/cpu.cfs_quota_us", "cpu/cpu.cfs_period_us"]):
-        try:
-            words = []
-            for name in files:
-                with open(f"/sys/fs/cgroup/{name}", "rb") as file:
-                    words += file.read().split()
-            quota, period = map(int, words)
-        except (OSError, ValueError):
-            continue
-        if quota > 0 and period > 0:
-            return min(cpus, -(-quota // period))
-    return cpus
-
-
-_BEST = _best_instruction_set()
+_BEST = best_instruction_set()
 _optimized = True
 # What the user has set, for OpenCV to be told when it is loaded.
 _settings: dict[str, int] = {}
 
 _rows.choose(_BEST)
-_bands.set_thread_limit(_usable_cpus())
+_bands.set_thread_limit(default_threads())
 
 
 def pass_on_settings() -> None:
@@ -72,7 +38,7 @@ def setNumThreads(nthreads: int) -> None:
 
     Args:
         nthreads: 0 and 1 mean only the caller's. A negative number restores the default, which is
-            the CPUs that the process may use.
+            OPENCV_FOR_THREADS_NUM if that is set, and else the CPUs that the process may use.
 
     Raises:
         error: `nthreads` is not an integer.
@@ -82,8 +48,8 @@ def setNumThreads(nthreads: int) -> None:
         >>> cv2.getNumThreads()
         1
     """
-    count = max(-1, min(read_integer(nthreads, "nthreads", 0), _MOST_THREADS))
-    _bands.set_thread_limit(_usable_cpus() if count < 0 else max(count, 1))
+    count = max(-1, min(read_integer(nthreads, "nthreads", 0), MOST_THREADS))
+    _bands.set_thread_limit(default_threads() if count < 0 else max(count, 1))
     _tell_opencv("setNumThreads", count)
 
 

@@ -1,0 +1,69 @@
+"""What the machine and the environment allow: how many threads, and which instruction set."""
+
+import os
+import sys
+import warnings
+from collections.abc import Iterator
+
+from . import _rows
+
+MOST_THREADS = 1024
+_WIDTHS = {"none": 0, "neon": 1, "avx2": 1, "avx512": 2}
+# macOS before 12.2 corrupts AVX-512's mask registers when it delivers a signal.
+_FIRST_SOUND_DARWIN = [21, 3]
+
+_OWN_CGROUPS, _CGROUP_ROOT = "/proc/self/cgroup", "/sys/fs/cgroup"
+
+
+def best_instruction_set() -> str:
+    """The widest that the CPU and the system run, but no wider than CVGEOM_SIMD says."""
+    cap = os.environ.get("CVGEOM_SIMD", "").strip().lower() or "avx512"
+    if cap not in _WIDTHS:
+        choices = ", ".join(_WIDTHS)
+        warnings.warn(f"CVGEOM_SIMD={cap} is ignored: it must be one of {choices}", stacklevel=2)
+        cap = "avx512"
+    widest = min(_WIDTHS[cap], _WIDTHS["avx2" if _corrupts_masks() else "avx512"])
+    return [name for name in _rows.supported() if _WIDTHS[name] <= widest][-1]
+
+
+def _corrupts_masks() -> bool:
+    is_mac = sys.platform == "darwin"
+    return is_mac and [*map(int, os.uname().release.split(".")[:2])] < _FIRST_SOUND_DARWIN
+
+
+def default_threads() -> int:
+    """What OPENCV_FOR_THREADS_NUM says, unless that is 0. Or else the CPUs that may be used."""
+    asked = os.environ.get("OPENCV_FOR_THREADS_NUM", "").strip() or "0"
+    if not (asked.isascii() and asked.isdigit()):
+        message = f"OPENCV_FOR_THREADS_NUM={asked} is ignored: it must be a whole number"
+        warnings.warn(message, stacklevel=2)
+    elif int(asked):
+        return min(int(asked), MOST_THREADS)
+    has_affinity = hasattr(os, "sched_getaffinity")
+    cpus = len(os.sched_getaffinity(0)) if has_affinity else os.cpu_count() or 1
+    return min([cpus, *_quotas()])
+
+
+def _quotas() -> Iterator[int]:
+    """How many CPUs each of the process's cgroups, and each one above them, would pay for."""
+    paths = {"": "", "cpu": ""}  # in version 2 of cgroups, and in version 1's controller
+    for line in _read(_OWN_CGROUPS).splitlines():
+        controllers, _, path = line.partition(":")[2].partition(":")
+        paths.update(dict.fromkeys(paths.keys() & controllers.split(","), path.rstrip("/")))
+    for controller, path in paths.items():
+        files = ["cpu.cfs_quota_us", "cpu.cfs_period_us"] if controller else ["cpu.max"]
+        steps = path.split("/")
+        # In a container the root is its own group, and the folders of the path are missing.
+        for depth in range(len(steps)):
+            folder = "/".join([_CGROUP_ROOT, controller, *steps[: depth + 1]])
+            words = " ".join(_read(f"{folder}/{name}") for name in files).split()
+            if len(words) == 2 and all(word.isdigit() and int(word) for word in words):
+                yield -(-int(words[0]) // int(words[1]))
+
+
+def _read(path: str) -> str:
+    try:
+        with open(path, "rb") as file:
+            return os.fsdecode(file.read())
+    except OSError:
+        return ""
