@@ -14,7 +14,7 @@ except ImportError as _reason:
         "`make build` in it, or run `pip install .` and start Python in another folder."
     ) from _reason
 
-from . import _forwarding, _versions
+from . import _forwarding, _submodules, _versions
 from ._constants import *  # noqa: F403
 from ._errors import error as error
 
@@ -25,9 +25,12 @@ else:
 
 __version__ = _versions.OPENCV_5.version
 
+_submodules.install()
+_forwarding.load_at_exit(globals(), _versions.OPENCV_5)
+
 
 def __getattr__(name: str) -> _typing.Any:
-    return _forwarding.look_up(__name__, _versions.OPENCV_5, name)
+    return _forwarding.look_up(globals(), _versions.OPENCV_5, name)
 
 
 def __dir__() -> list[str]:

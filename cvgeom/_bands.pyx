@@ -1,5 +1,7 @@
 """Cuts the destination into tiles and shares them among threads, with the GIL released."""
 
+import sys
+
 cimport numpy as cnp
 from cpython.exc cimport PyErr_CheckSignals
 from cpython.ref cimport PyObject
@@ -35,6 +37,7 @@ cdef enum:
 cdef double SECONDS_BETWEEN_SIGNAL_CHECKS = 0.05
 
 cdef int thread_limit = 1
+cdef object loaded_modules = sys.modules
 
 
 cdef struct Job:
@@ -107,9 +110,9 @@ cdef class Engine:
 
 
 cdef bint on_main_thread() except -1:
-    import threading
-
-    return threading.get_ident() == threading.main_thread().ident
+    """Imports nothing, which would fail in a __del__ while Python shuts down."""
+    threading = loaded_modules.get("threading")
+    return threading is None or threading.get_ident() == threading.main_thread().ident
 
 
 cdef void cut_tiles(Job* job, Engine engine, double tile_cost) noexcept:

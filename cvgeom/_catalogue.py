@@ -3,6 +3,7 @@
 import _thread
 import importlib
 import os
+from collections.abc import Collection
 from typing import Any
 
 from ._versions import Rules
@@ -61,8 +62,11 @@ if hasattr(os, "register_at_fork"):
     )
 
 
-def names_in(rules: Rules) -> list[str]:
-    return [name for name in _HOME_OF if rules.has_old_functions or name not in SUCCESSORS]
+_NEW_NAMES = {name: home for name, home in _HOME_OF.items() if name not in SUCCESSORS}
+
+
+def names_in(rules: Rules) -> Collection[str]:
+    return _HOME_OF if rules.has_old_functions else _NEW_NAMES
 
 
 def load(rules: Rules, name: str) -> Any:

@@ -46,7 +46,9 @@ class error(Exception):
     def __reduce__(self) -> tuple[Any, ...]:
         # OpenCV keeps these on its class, where pickle would not look.
         fields = {name: getattr(self, name) for name in ("code", "err", "func", "msg")}
-        return new_error, self.args, fields | vars(self)
+        # OpenCV's own errors stay its own, so that a process without cvgeom can load them.
+        maker = new_error if type(self).__module__ == "cvgeom" else type(self)
+        return maker, self.args, fields | vars(self)
 
 
 def loaded_opencv() -> ModuleType | None:

@@ -1,7 +1,9 @@
 """Looks a name up on first use: among our functions, our type codes, and then in real OpenCV."""
 
+import atexit
 import importlib
 import sys
+from contextlib import suppress
 from types import ModuleType
 from typing import Any
 
@@ -18,6 +20,9 @@ _TYPE_CODES = {
     if name.endswith("C1")
     for more in (1, 2, 3)
 }
+OWN_MODULES = ("v4", "dask")
+
+_last_seen: ModuleType | None = None
 
 
 def public_names(rules: Rules) -> list[str]:
@@ -26,6 +31,7 @@ def public_names(rules: Rules) -> list[str]:
 
 def real_opencv() -> ModuleType | None:
     """Imports it. None if it is not installed, or if `cv2` is another name for this package."""
+    global _last_seen
     try:
         importlib.import_module("cv2")
     except ModuleNotFoundError as missing:
@@ -35,6 +41,7 @@ def real_opencv() -> ModuleType | None:
     if opencv := loaded_opencv():
         adopt(opencv.error)
         pass_on_settings()
+        _last_seen = opencv
     return opencv
 
 
@@ -59,31 +66,64 @@ def _installed_channel_shift(default: int) -> int:
     return int(opencv.CV_8UC2).bit_length() - 1 if opencv else default
 
 
-def look_up(module: str, rules: Rules, name: str) -> Any:
-    """The value of a name that `module` does not have yet. From then on it does."""
+def look_up(namespace: dict[str, Any], rules: Rules, name: str) -> Any:
+    """The value of a name that a module does not have. From then on it has it, if it is ours."""
     if name in _catalogue.names_in(rules):
-        value = _catalogue.load(rules, name)
-    elif name in _TYPE_CODES:  # ours to give, but it must suit the OpenCV that it may be passed to
+        return namespace.setdefault(name, _catalogue.load(rules, name))
+    if name in _TYPE_CODES:  # ours to give, but it must suit the OpenCV that it may be passed to
         depth, more_channels = _TYPE_CODES[name]
-        value = depth + (more_channels << _installed_channel_shift(rules.channel_shift))
-    else:
-        value = _from_opencv(module, name)
-    return vars(sys.modules[module]).setdefault(name, value)
+        code = depth + (more_channels << _installed_channel_shift(rules.channel_shift))
+        return namespace.setdefault(name, code)
+    # Never kept, so that it follows OpenCV's when a test mocks that and puts it back.
+    return _from_opencv(namespace["__name__"], name)
+
+
+def load_at_exit(namespace: dict[str, Any], rules: Rules) -> None:
+    """Nothing can be imported while Python shuts down, so load what a __del__ may yet call."""
+
+    def load_all() -> None:
+        with suppress(ImportError):  # the package may have been removed under the process
+            for name in _catalogue.names_in(rules):
+                look_up(namespace, rules, name)
+
+    atexit.register(load_all)
 
 
 def _from_opencv(module: str, name: str) -> Any:
-    missing = f"module {module!r} has no attribute {name!r}"
     # `from . import x` and tools that inspect modules ask for such names, and must load nothing.
-    if name.startswith("_") or name in ("v4", "dask"):
-        raise AttributeError(missing)
-    if successor := _catalogue.SUCCESSORS.get(name):
-        raise AttributeError(f"{missing}: OpenCV 5 dropped it. Use {successor}, or cvgeom.v4")
-    opencv = real_opencv()
-    if opencv is None:
-        raise AttributeError(
-            f"{missing}: cvgeom has only OpenCV's geometry, and takes the rest from OpenCV "
-            "itself. To get it: pip install opencv-python-headless"
+    if name.startswith("_") or name in OWN_MODULES:
+        reason = ""
+    elif successor := _catalogue.SUCCESSORS.get(name):
+        reason = f": OpenCV 5 dropped it. Use {successor}, or cvgeom.v4"
+    elif (opencv := source_of_other_names()) is None:
+        reason = f": {why_there_is_no_opencv()}"
+    else:
+        try:
+            return getattr(opencv, name)
+        except AttributeError:
+            reason = f", and nor has OpenCV {getattr(opencv, '__version__', '')}"
+    raise AttributeError(f"module {module!r} has no attribute {name!r}{reason}")
+
+
+def _is_ours(module: object) -> bool:
+    return getattr(module, "__dict__", {}).get("__package__") == __package__
+
+
+def source_of_other_names() -> ModuleType | None:
+    """What `import cv2` gives, be it a mock. If that is this package, the OpenCV seen before."""
+    module = sys.modules.get("cv2")
+    if module is not None and module is _last_seen:
+        return module
+    if module is None:
+        return real_opencv() or _last_seen
+    return _last_seen if _is_ours(module) else real_opencv() or module
+
+
+def why_there_is_no_opencv() -> str:
+    start = "cvgeom has only OpenCV's geometry, and takes the rest from OpenCV itself"
+    if _is_ours(sys.modules.get("cv2")):
+        return (
+            f'{start}, which cannot be imported while sys.modules["cv2"] is cvgeom. Call '
+            "cvgeom.patch() instead of setting that"
         )
-    if not hasattr(opencv, name):
-        raise AttributeError(f"{missing}, and nor has OpenCV {opencv.__version__}")
-    return getattr(opencv, name)
+    return f"{start}. To get it: pip install opencv-python-headless"

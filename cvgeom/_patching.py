@@ -5,9 +5,11 @@ from functools import wraps
 from types import ModuleType
 from typing import Any
 
+from . import _bands
 from ._catalogue import load, names_in
 from ._errors import refusal
-from ._forwarding import real_opencv
+from ._forwarding import real_opencv, why_there_is_no_opencv
+from ._machine import MOST_THREADS
 from ._versions import Family
 
 Function = Callable[..., Any]
@@ -21,8 +23,13 @@ class Patch:
 
     def __init__(self, opencv: ModuleType, replaced: dict[str, Function]) -> None:
         self._opencv, self._replaced = opencv, replaced
+        self._threads_before = _bands.get_thread_limit()
+        self._threads = _threads_under_patch(opencv)
+        _bands.set_thread_limit(self._threads)
 
     def undo(self) -> None:
+        if self._replaced and _bands.get_thread_limit() == self._threads:
+            _bands.set_thread_limit(self._threads_before)
         while self._replaced:
             setattr(self._opencv, *self._replaced.popitem())
 
@@ -31,6 +38,13 @@ class Patch:
 
     def __exit__(self, *exception: object) -> None:
         self.undo()
+
+
+def _threads_under_patch(opencv: ModuleType) -> int:
+    """A count that the program gave to OpenCV still holds. Its default is only an upper limit."""
+    theirs: int = max(opencv.getNumThreads(), 1)
+    is_set = theirs != opencv.getNumberOfCPUs()
+    return min(theirs, MOST_THREADS if is_set else _bands.get_thread_limit())
 
 
 def _stand_in(ours: Function, theirs: Function, opencv: ModuleType) -> Function:
@@ -51,7 +65,8 @@ class Patching(Family):
         """Puts these functions into the real cv2 module, so that other libraries use them.
 
         It takes no arguments. As a context manager it undoes itself. A call with a UMat still goes
-        to OpenCV, and so does a function that was taken from cv2 before the patch.
+        to OpenCV, and so does a function that was taken from cv2 before the patch. A thread count
+        that was set on cv2 is kept.
 
         Raises:
             error: OpenCV is not installed.
@@ -64,7 +79,7 @@ class Patching(Family):
         """
         opencv = real_opencv()
         if opencv is None:
-            raise refusal("there is no OpenCV to patch: pip install opencv-python-headless")
+            raise refusal(f"there is no OpenCV to patch. {why_there_is_no_opencv()}")
         names = set(names_in(self._rules)).intersection(vars(opencv)) - _UNPATCHED
         replaced = {name: getattr(opencv, name) for name in names}
         for name, before in replaced.items():

@@ -21,10 +21,13 @@ else:
     __all__ = _forwarding.public_names(_versions.OPENCV_4)
 
 __version__ = _versions.OPENCV_4.version
+__path__: list[str] = []  # so that Python looks for cvgeom.v4.aruco
+
+_forwarding.load_at_exit(globals(), _versions.OPENCV_4)
 
 
 def __getattr__(name: str) -> _typing.Any:
-    return _forwarding.look_up(__name__, _versions.OPENCV_4, name)
+    return _forwarding.look_up(globals(), _versions.OPENCV_4, name)
 
 
 def __dir__() -> list[str]:

@@ -155,3 +155,18 @@ except KeyboardInterrupt:
 else:
     raise AssertionError("it ran to the end")
 """)
+
+
+@pytest.mark.parametrize("is_first_use", [False, True])
+def test_a_long_call_works_while_python_shuts_down(is_first_use):
+    script = f"""
+import numpy as np, cvgeom, cvgeom.v4
+class Recorder:
+    def __del__(self):
+        for module in cvgeom, cvgeom.v4:
+            print(module.resize(self.image, (3000, 3000), interpolation=cvgeom.INTER_CUBIC)[9, 9])
+recorder = Recorder()
+recorder.image = np.full((2000, 2000, 1), 7.0)
+{"" if is_first_use else "cvgeom.resize, cvgeom.v4.resize"}
+"""
+    assert run_python(script).split() == ["7.0", "7.0"]

@@ -2,6 +2,7 @@
 
 import os
 import pickle
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -35,6 +36,67 @@ def test_other_names_are_opencvs(rng, tmp_path):
     assert ours.findHomography is opencv.findHomography
     with pytest.raises(AttributeError, match="nor has OpenCV"):
         _ = ours.nonsense
+
+
+def test_a_forwarded_name_follows_a_mock():
+    real = ours.imread
+    with mock.patch("cv2.imread") as stand_in:
+        assert ours.imread is stand_in
+    assert ours.imread is real
+    with mock.patch.dict("sys.modules", cv2=mock.Mock()) as modules:
+        assert ours.imread is modules["cv2"].imread
+    assert ours.imread is real
+
+
+def test_opencvs_submodules_can_be_imported():
+    run_python(f"""
+import {ours.__name__}.aruco, {ours.__name__}.utils.fs as files
+from {ours.__name__}.typing import MatLike
+from {ours.__name__}.utils.nested import testEchoBooleanFunction
+import cv2
+assert {ours.__name__}.aruco is cv2.aruco and files is cv2.utils.fs
+assert MatLike is cv2.typing.MatLike and cv2.typing.__spec__.name == "cv2.typing"
+""")
+    with pytest.raises(ModuleNotFoundError, match=f"{ours.__name__}.nonsense"):
+        __import__(f"{ours.__name__}.nonsense")
+
+
+def test_standing_in_for_cv2_gives_the_true_cause():
+    code = f"""
+import sys, {ours.__name__} as ours
+sys.modules["cv2"] = ours
+import cv2
+for attempt in lambda: cv2.imread, lambda: __import__("cvgeom.aruco"):
+    try: attempt()
+    except (AttributeError, ImportError) as failure: print(failure)
+"""
+    messages = run_python(code).splitlines()
+    assert ['sys.modules["cv2"] is cvgeom' in message for message in messages] == [True] * 2
+
+
+def test_opencvs_errors_load_without_cvgeom():
+    with pytest.raises(ours.error) as caught:
+        ours.cvtColor(None, 0)
+    code = f"""
+import pickle, sys
+sys.modules["cvgeom"] = None
+failure = pickle.loads({pickle.dumps(caught.value)!r})
+print(type(failure).__module__, failure.func)
+"""
+    assert run_python(code) == "cv2 cvtColor"
+
+
+@pytest.mark.parametrize(("limit", "expected"), [(0, 1), (1, 1), (37, 37)])
+def test_patch_keeps_a_thread_count_that_was_set_on_opencv(limit, expected):
+    code = f"""
+import cv2, {ours.__name__} as ours
+before = ours.getNumThreads()
+cv2.setNumThreads({limit})
+with ours.patch():
+    print(ours.getNumThreads())
+assert ours.getNumThreads() == before
+"""
+    assert run_python(code) == str(expected)
 
 
 def test_without_opencv_they_say_what_to_install():
