@@ -52,7 +52,10 @@ FAMILY_MACRO, VECTOR_FILES = target_family()
 def compiler_flags(compiler_type: str) -> tuple[list[str], list[str]]:
     """Flags for compiling and for linking. Contraction into FMA would change the bits."""
     if compiler_type == "msvc":
-        return ["/std:c++17", "/O2", "/fp:precise", "/EHsc"], []
+        # The kernels' generic lambdas need the conforming parser. A constexpr mutex crashes beside
+        # an older msvcp140.dll, which another package may have loaded. table.h stops contraction.
+        conforming = ["/permissive-", "/Zc:lambda", "/D_DISABLE_CONSTEXPR_MUTEX_CONSTRUCTOR"]
+        return ["/std:c++17", "/O2", "/fp:precise", "/EHsc", *conforming], []
     flags = ["-std=c++17", "-ffp-contract=off", "-fvisibility=hidden", "-Wall"]
     flags += ["-fno-math-errno", "-fno-trapping-math"]  # no value changes, and more is vectorised
     flags += ["-Werror"] if DEVELOP else []

@@ -32,8 +32,10 @@ CVGEOM_INLINE Ints load_lanes(Address address) {
     return _mm256_blend_epi32(_mm256_set1_epi64x(read<long long>(address(0))),
                               _mm256_set1_epi64x(read<long long>(address(1))), 0xF0);
   } else {
-    return _mm256_loadu2_m128i(reinterpret_cast<const __m128i*>(address(1)),
-                               reinterpret_cast<const __m128i*>(address(0)));
+    const auto lane = [&](int l) {
+      return _mm_loadu_si128(reinterpret_cast<const __m128i*>(address(l)));
+    };
+    return _mm256_inserti128_si256(_mm256_castsi128_si256(lane(0)), lane(1), 1);
   }
 }
 

@@ -5,6 +5,11 @@
 #include <cstddef>
 #include <cstdint>
 
+// Before Visual Studio 2022, /fp:precise lets a product and a sum be fused.
+#if defined(_MSC_VER) && !defined(__clang__)
+#pragma fp_contract(off)
+#endif
+
 namespace cvgeom {
 
 using std::int16_t;
