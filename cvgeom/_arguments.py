@@ -11,6 +11,7 @@ import numpy as np
 
 from . import _constants
 from ._errors import FAILED_ASSERTION, error, wrong
+from ._mistakes import warn_of_mask
 from ._types import Array
 
 Result = TypeVar("Result")
@@ -135,6 +136,8 @@ def read_numbers(value: object, name: str, wanted: str) -> Array:
         raise wrong(name, value, wanted) from None
     if array.dtype.kind not in "biuf":
         raise wrong(name, value, wanted, FAILED_ASSERTION)
+    if array is not value:
+        warn_of_mask(value, name)
     return array
 
 

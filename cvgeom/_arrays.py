@@ -11,6 +11,7 @@ import numpy as np
 
 from ._errors import FAILED_ASSERTION, NO_MEMORY, error, refusal, warn, wrong
 from ._filters import Filter, FlaggedFilter
+from ._mistakes import warn_of_channels_first, warn_of_mask, warn_of_palette
 from ._strides import is_fillable, is_ordinary, is_readable
 from ._types import Array, DType, Shape
 from ._versions import Rules
@@ -35,6 +36,8 @@ def as_array(value: object, name: str) -> Array:
         raise wrong(name, value, f"something that NumPy reads as an array ({reason})") from None
     if array.dtype.kind not in "biufc" or not array.ndim:
         raise wrong(name, value, "an array of numbers")
+    if array is not value:
+        warn_of_mask(value, name)
     return column_of(array) if type(value) is tuple and array.ndim == 1 else array
 
 
@@ -62,6 +65,23 @@ def check_image(name: str, shape: Shape, dtype: DType) -> None:
 
 
 def read_image(value: object, name: str, rules: Rules) -> Array:
+    """As read_array, for what is meant to be a picture."""
+    if type(value) is np.ndarray and is_ordinary(value):
+        return value
+    image = read_array(value, name, rules)
+    warn_of_channels_first(image.shape, name)
+    return image
+
+
+def read_interpolated(value: object, name: str, rules: Rules) -> Array:
+    """As read_image, for a function that always interpolates."""
+    image = read_image(value, name, rules)
+    if image is not value:
+        warn_of_palette(value, name)
+    return image
+
+
+def read_array(value: object, name: str, rules: Rules) -> Array:
     """A 2-D or 3-D array that the loops can read: the array itself, or else a clean copy."""
     if type(value) is np.ndarray and is_ordinary(value):
         return value

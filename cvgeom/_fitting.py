@@ -113,4 +113,5 @@ class Fitting(Family):
             raise wrong("flags", flags, "without WARP_INVERSE_MAP (negate the angle instead)")
         if only_moves:
             return turned(image, int(quarters) % 4, dst)
+        plan.warn_of_palette(src)
         return plan.apply(matrix_positions(plan, invert_affine(matrix)), image, dst)

@@ -15,7 +15,8 @@ from ._arrays import (
     check_interpolated,
     clean_copy,
     produce,
-    read_image,
+    read_array,
+    read_interpolated,
     run_interpolating,
     shape_of,
 )
@@ -63,7 +64,7 @@ def _read_destinations(value: object, name: str, shape: tuple[int, ...], rules: 
     if array.shape not in (shape, (*shape, 1)) or array.dtype.kind not in "iuf":
         raise wrong(name, array, f"real numbers of shape {shape}, as src is", FAILED_ASSERTION)
     is_plain = array.dtype.char in "fd"
-    return read_image(array if is_plain else clean_copy(array, FLOAT64), name, rules)
+    return read_array(array if is_plain else clean_copy(array, FLOAT64), name, rules)
 
 
 def _read_steps(value: object, name: str, least: int) -> tuple[int, int]:
@@ -104,7 +105,7 @@ class ForwardMapping(Family):
             >>> cv2.splat(np.uint8([[10, 40]]), [[0.5, 1]], [[0, 0]], (3, 1))
             (array([[10, 30,  0]], dtype=uint8), array([[0.5, 1.5, 0. ]], dtype=float32))
         """
-        image = read_image(src, "src", self._rules)
+        image = read_interpolated(src, "src", self._rules)
         check_interpolated(image.dtype)
         sides = image.shape[:2]
         xs = _read_destinations(
@@ -154,7 +155,7 @@ class ForwardMapping(Family):
             >>> cv2.convTranspose(np.uint8([[10, 20]]), [[1, 2, 1]])
             array([[10, 20, 30, 40, 20]], dtype=uint8)
         """
-        image = read_image(src, "src", self._rules)
+        image = read_interpolated(src, "src", self._rules)
         check_interpolated(image.dtype)
         taps = read_numbers(kernel, "kernel", "a 2-D array of numbers")
         if taps.ndim != 2 or not taps.size:

@@ -13,6 +13,7 @@ from ._arrays import (
     copy_into,
     native,
     produce,
+    read_array,
     read_image,
     shape_of,
 )
@@ -189,7 +190,7 @@ class Layout(Family):
             raise wrong("axis", axis, f"from {-counted} to {array.ndim - 1}", FAILED_ASSERTION)
         which += counted if which < 0 else 0
         if is_image and which < 2 and array.size:
-            return _flipped(read_image(array, "src", self._rules), which == 1, which == 0, dst)
+            return _flipped(read_array(array, "src", self._rules), which == 1, which == 0, dst)
         return _copied(np.flip(array, which), dst)
 
     def rotate(self, src: ArrayLike | None, rotateCode: int, dst: Array | None = None) -> Array:
@@ -274,7 +275,7 @@ class Layout(Family):
         array = _read_volume(src, self._rules)
         axes = _read_order(order, array.ndim)
         if axes == [1, 0] and array.size:
-            return _transposed(read_image(array, "src", self._rules), dst)
+            return _transposed(read_array(array, "src", self._rules), dst)
         if len(axes) == 2:
             return _copied(without_channel(array).swapaxes(0, axes[0]), dst)
         return _copied(array.transpose(axes), dst)

@@ -7,7 +7,7 @@ import numpy as np
 
 from ._algebra import IDENTITY, invert_3x3
 from ._arguments import read_numbers, read_positive_size, without_channel
-from ._arrays import FLOAT32, check_image, clean_copy, copy_into, produce, read_image
+from ._arrays import FLOAT32, check_image, clean_copy, copy_into, produce, read_interpolated
 from ._cameras import centred
 from ._constants import BORDER_CONSTANT, INTER_LINEAR
 from ._distortion import Mapper, Rays
@@ -96,7 +96,7 @@ class Lenses(Family):
             >>> cv2.undistort(np.uint8([[0, 40, 80]]), np.eye(3), [0.25, 0, 0, 0])
             array([[ 0, 50,  0]], dtype=uint8)
         """
-        image = read_image(src, "src", self._rules)
+        image = read_interpolated(src, "src", self._rules)
         matrix, camera = read_camera(cameraMatrix, distCoeffs)
         view = read_view(None, newCameraMatrix, "newCameraMatrix", matrix)
         size = (image.shape[1], image.shape[0])

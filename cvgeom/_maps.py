@@ -6,7 +6,7 @@ from typing import Any, Literal, Protocol, TypeVar
 import numpy as np
 
 from ._arguments import is_absent, read_integer, read_switch
-from ._arrays import channels_of, clean_copy, produce, read_image
+from ._arrays import channels_of, clean_copy, produce, read_array
 from ._constants import CV_16S, CV_32F, INTER_BITS, INTER_TAB_SIZE
 from ._errors import FAILED_ASSERTION, refusal, wrong
 from ._map_loops import fix_map
@@ -65,8 +65,8 @@ def read_maps(map1: object, map2: object, rules: Rules) -> tuple[Array, Array | 
     if map1 is None:
         raise wrong("map1", map1, "an array of positions", FAILED_ASSERTION)
     first, second = order_maps(
-        read_image(map1, "map1", rules),
-        None if is_absent(map2) else read_image(map2, "map2", rules),
+        read_array(map1, "map1", rules),
+        None if is_absent(map2) else read_array(map2, "map2", rules),
     )
     if second is not None and first.dtype.char + second.dtype.char in ("fd", "df"):
         return clean_copy(first, np.dtype(np.float64)), clean_copy(second, np.dtype(np.float64))

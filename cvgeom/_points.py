@@ -16,7 +16,7 @@ from ._arrays import (
     copy_into,
     native,
     produce,
-    read_image,
+    read_array,
     run_interpolating,
     shape_of,
 )
@@ -76,7 +76,7 @@ def _mixed(src: object, m: object, dst: object, rules: Rules, projects: bool) ->
     if not points.size:
         return allocate(shape, dtype) if rules.keeps_empty else None
 
-    image = read_image(points[:, None] if is_list else points, "src", rules)
+    image = read_array(points[:, None] if is_list else points, "src", rules)
     result_shape = (*image.shape[:2], outputs)
     check_image("the result", result_shape, dtype)
     if dtype == np.uint8 and np.abs(matrix).max() < (1 << 22) / (inputs + 1):

@@ -42,6 +42,7 @@ def _log_of(radius: float) -> float:
 
 def _warp_polar(
     rules: Rules,
+    src: object,
     image: Array,
     size: tuple[int, int],
     center: object,
@@ -50,10 +51,11 @@ def _warp_polar(
     flags: object,
     dst: object,
 ) -> Array:
-    """`reach` is the radius, or its logarithm, at the far edge of the polar form."""
+    """`image` is `src` as read. `reach` is the radius, or its logarithm, at the far edge."""
     centre, (mode, options) = read_center(center), read_flags(flags, "flags", INTER_NEAREST)
     border = BORDER_CONSTANT if options & WARP_FILL_OUTLIERS else BORDER_TRANSPARENT
     plan = WarpPlan(rules, image.shape, image.dtype, size, mode, "other", border, None)
+    plan.warn_of_palette(src)
     wide = not plan.fits_opencv
     if not options & WARP_INVERSE_MAP:
         spokes = Spokes(centre, reach / size[0], is_log, size[1], wide)
@@ -105,7 +107,7 @@ class Polar(Family):
         )
         is_log = bool(read_flags(flags, "flags", INTER_NEAREST)[1] & WARP_POLAR_LOG)
         size, reach = _polar_size(dsize, radius), _log_of(radius) if is_log else radius
-        return _warp_polar(self._rules, image, size, center, reach, is_log, flags, dst)
+        return _warp_polar(self._rules, src, image, size, center, reach, is_log, flags, dst)
 
 
 class OldPolar(Family):
@@ -135,7 +137,7 @@ class OldPolar(Family):
             read_finite(maxRadius, "maxRadius", 0.0),
         )
         size = (image.shape[1], image.shape[0])
-        return _warp_polar(self._rules, image, size, center, radius, False, flags, dst)
+        return _warp_polar(self._rules, src, image, size, center, radius, False, flags, dst)
 
     def logPolar(
         self, src: ArrayLike | None, center: Point, M: float, flags: Flags, dst: Array | None = None
@@ -157,4 +159,4 @@ class OldPolar(Family):
         image, scale = read_image(src, "src", self._rules), read_finite(M, "M", 0.0)
         size = (image.shape[1], image.shape[0])
         reach = min(size[0] / scale, 1e300) if scale > 0 else 0
-        return _warp_polar(self._rules, image, size, center, reach, True, flags, dst)
+        return _warp_polar(self._rules, src, image, size, center, reach, True, flags, dst)

@@ -9,7 +9,7 @@ from ._arrays import (
     check_interpolated,
     computed_in,
     produce,
-    read_image,
+    read_interpolated,
     run_interpolating,
     shape_of,
 )
@@ -76,7 +76,7 @@ class Pyramids(Family):
             >>> cv2.pyrDown(np.uint8([[0, 0, 160, 0, 0]]))
             array([[20, 60, 20]], dtype=uint8)
         """
-        image = read_image(src, "src", self._rules)
+        image = read_interpolated(src, "src", self._rules)
         shape = _read_level(dstsize, image.shape, image.dtype, False)
         border = read_border(borderType, "borderType", BORDER_DEFAULT, BORDERS[1:-1])
 
@@ -112,7 +112,7 @@ class Pyramids(Family):
             >>> cv2.pyrUp(np.uint8([[0, 80, 0]]))[0]
             array([20, 40, 60, 40, 10,  0], dtype=uint8)
         """
-        image = read_image(src, "src", self._rules)
+        image = read_interpolated(src, "src", self._rules)
         shape = _read_level(dstsize, image.shape, image.dtype, True)
         read_border(borderType, "borderType", BORDER_DEFAULT, ["BORDER_REFLECT_101"])
         height, width = 2 * image.shape[0], 2 * image.shape[1]

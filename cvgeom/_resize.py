@@ -13,11 +13,13 @@ from ._arrays import (
     clean_copy,
     produce,
     read_image,
+    read_interpolated,
     shape_of,
 )
 from ._constants import CV_32F, CV_64F, INTER_LINEAR
 from ._errors import FAILED_ASSERTION, wrong
 from ._filters import Filter
+from ._mistakes import warn_of_palette
 from ._plans import Line
 from ._resize_plan import ResizePlan, X, Y, read_resize
 from ._types import Array, ArrayLike, DType, Point, Size
@@ -80,6 +82,8 @@ class Resizing(Family):
         plan = read_resize(
             self._rules, image.shape, image.dtype, dsize, fx, fy, interpolation, antialias, align
         )
+        if image is not src and plan.interpolates:
+            warn_of_palette(src)
         return produce(plan.ready or plan.fill, image, plan.shape, dst)
 
     def getRectSubPix(
@@ -107,7 +111,7 @@ class Resizing(Family):
             >>> cv2.getRectSubPix(np.uint8([[10, 20, 30]]), (3, 1), (1.5, 0))
             array([[15, 25, 30]], dtype=uint8)
         """
-        source = read_image(image, "image", self._rules)
+        source = read_interpolated(image, "image", self._rules)
         size, centre = read_positive_size(patchSize, "patchSize"), read_center(center)
         dtype, channels = _read_patch_type(patchType, source.dtype), channels_of(source.shape)
         check_image("the result", shape_of(*size, channels), dtype)

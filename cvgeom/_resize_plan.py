@@ -88,6 +88,7 @@ class ResizePlan:
         self._lines, self._channels, self.dtype = lines, channels, dtype
         self.shape = shape_of(lines[X].outputs, lines[Y].outputs, channels)
         self._converts = self.is_transposed = False
+        self.interpolates = True
         self.ready: Callable[[Array, Array], None] | None = None
 
     def choose_shift(self) -> None:
@@ -171,6 +172,7 @@ class ResizePlan:
 
     def _pick(self, pick: Pick, placement: Placement) -> None:
         lines, pixel_bytes = self._lines, self._channels * self.dtype.itemsize
+        self.interpolates = False
         self.axis = lambda which, a, b: plan_nearest(lines[which], a, b, pick, placement)
         self._make_engine = lambda x, y: Picker(x, y, pixel_bytes)
 

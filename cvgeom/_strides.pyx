@@ -7,12 +7,21 @@ cnp.import_array()
 
 cpdef bint is_ordinary(cnp.ndarray array) noexcept:
     """A quick yes for most images: readable, of plain numbers, and well within every limit."""
+    cdef const cnp.npy_intp* sides = cnp.PyArray_DIMS(array)
     return (
         2 <= cnp.PyArray_NDIM(array) <= 3
         and cnp.PyArray_ISNUMBER(array)
         and 0 < cnp.PyArray_SIZE(array) <= 1 << 25
         and is_readable(array)
+        and not (
+            cnp.PyArray_NDIM(array) == 3 and has_channels_first(sides[0], sides[1], sides[2])
+        )
     )
+
+
+cpdef bint has_channels_first(Py_ssize_t first, Py_ssize_t second, Py_ssize_t third) noexcept:
+    """Whether a shape is far likelier (channels, height, width) than the other way round."""
+    return first <= 4 and second >= 16 and third >= 16
 
 
 def are_ordinary_planes(cnp.ndarray first not None, cnp.ndarray second not None):

@@ -5,43 +5,55 @@ other tile reads for itself, a window at a time, so that no scheduler has to hol
 """
 
 import math
-import uuid
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 from itertools import accumulate, pairwise, product
 from typing import Any
 
 import numpy as np
 from dask.array.core import Array as DaskArray
-from dask.array.core import from_array
+from dask.array.core import from_array, normalize_chunks
+from dask.base import tokenize
 from dask.highlevelgraph import HighLevelGraph
 
-from ._arguments import read_size
 from ._errors import FAILED_ASSERTION, wrong
 from ._tile_footprints import WINDOW_BYTES
 from ._tile_jobs import Job
 from ._tile_sources import Block, Source
+from ._tile_stores import token_of
 from ._types import Array
 
-Chunks = Sequence[int] | int | None
+Chunks = Sequence[Any] | Mapping[int, Any] | int | str | None
+Cuts = list[tuple[int, ...]]  # the sizes of the chunks along each axis
 
 _CHUNK_BYTES = 1 << 24
 
 
-def _read_chunks(chunks: object, pixel_bytes: int) -> tuple[int, int]:
+def _read_chunks(chunks: Any, job: Job, pixel_bytes: int) -> Cuts:
+    """From any of Dask's spellings. A pixel's channels stay together unless they are named."""
     if chunks is None:
-        side = 1 << math.isqrt(_CHUNK_BYTES // pixel_bytes or 1).bit_length() - 1
-        return side, side
-    is_one = isinstance(chunks, int | np.integer)
-    sides = read_size((chunks, chunks) if is_one else chunks, "chunks", "rows, columns")
-    if not all(side == -1 or side > 0 for side in sides):
-        raise wrong("chunks", chunks, "positive, or -1 for a whole side", FAILED_ASSERTION)
-    return sides
+        chunks = 1 << math.isqrt(_CHUNK_BYTES // pixel_bytes or 1).bit_length() - 1
+    try:
+        if isinstance(chunks, Mapping):
+            parts = [chunks.get(axis, -1) for axis in range(3)]
+        elif isinstance(chunks, str) or not np.iterable(chunks):
+            parts = [chunks, chunks, -1]
+        else:
+            parts = list(chunks)
+            parts += [-1] if len(parts) == 2 else []
+        if len(parts) == 3:
+            cuts = normalize_chunks(tuple(parts[: len(job.shape)]), job.shape, dtype=job.dtype)
+            if all(size > 0 for sizes in cuts for size in sizes):
+                return [tuple(map(int, sizes)) for sizes in cuts]
+    except (TypeError, ValueError, ArithmeticError, AssertionError):
+        pass
+    wanted = 'positive sizes, -1 for a whole side or "auto": one, or one for each axis'
+    raise wrong("chunks", chunks, wanted, FAILED_ASSERTION)
 
 
 def _cut(size: int, side: int) -> tuple[int, ...]:
-    whole, rest = divmod(size, size if side == -1 else side)
-    return (size if side == -1 else side,) * whole + (rest,) * (rest > 0)
+    whole, rest = divmod(size, side)
+    return (side,) * whole + (rest,) * (rest > 0)
 
 
 def _cut_evenly(sizes: tuple[int, ...], most: int) -> tuple[int, ...]:
@@ -64,11 +76,10 @@ def _from_source(rows: range, columns: range, job: Job, source: Source, *maps: A
     return job.fill(source, rows, columns, *maps)
 
 
-def _graph(
-    label: str, job: Job, source: Source, tiles: list[tuple[int, ...]], maps: list[DaskArray]
-) -> DaskArray:
-    token = uuid.uuid4().hex
-    name, job_key, source_key = (f"{part}-{token}" for part in (label, "job", "source"))
+def _graph(label: str, job: Job, source: Source, tiles: Cuts, maps: list[DaskArray]) -> DaskArray:
+    source_token = token_of(source.array)
+    token = tokenize(job, source_token, tiles, maps)
+    name, job_key, source_key = f"{label}-{token}", f"job-{token}", f"source-{source_token}"
     tasks: dict[Any, Any] = {job_key: job}
     inputs: dict[str, Any] = {array.name: array for array in maps}
     for (i, rows), (j, columns) in product(*(enumerate(_ranges(sizes)) for sizes in tiles)):
@@ -97,29 +108,29 @@ def _key(name: str, place: Block, shape: tuple[int, ...]) -> tuple[Any, ...]:
 
 def tiled_graph(label: str, job: Job, source: Source, chunks: Chunks) -> DaskArray:
     """A chunk that spans much of the source is made as smaller tiles, to run side by side."""
-    sides = _read_chunks(chunks, job.grid.pixel_bytes)
-    wanted = [_cut(size, side) for size, side in zip(job.shape, sides, strict=False)]
+    wanted = _read_chunks(chunks, job, job.grid.pixel_bytes)
     source_side = 0.75 * math.sqrt(WINDOW_BYTES / job.grid.pixel_bytes)
     tiles = []
-    for sizes, spread in zip(wanted, job.spread, strict=True):
+    for sizes, spread in zip(wanted[:2], job.spread, strict=True):
         # More tiles than it takes to cover the source would only be reading it again.
         most_tiles = math.ceil(2 * max(source.shape[:2]) / source_side)
         side = max(source_side / max(spread, 1), sum(sizes) / most_tiles, 1)
         tiles.append(_cut_evenly(sizes, int(side)) if spread > 1 else sizes)
-    result = _graph(label, job, source, tiles, [])
-    return result if tiles == wanted else _rechunked(result, wanted)
+    return _rechunked(_graph(label, job, source, tiles, []), wanted)
 
 
 def map_graph(job: Job, source: Source, maps: list[Source], chunks: Chunks) -> DaskArray:
-    sides = _read_chunks(chunks, max(job.grid.pixel_bytes, maps[0].grid.pixel_bytes))
-    tiles = [_cut(size, side) for size, side in zip(job.shape, sides, strict=False)]
-    return _graph("remap", job, source, tiles, [_rechunked(part.array, tiles) for part in maps])
+    wanted = _read_chunks(chunks, job, max(job.grid.pixel_bytes, maps[0].grid.pixel_bytes))
+    tiles = wanted[:2]
+    pieces = [_rechunked(part.array, [*tiles, part.shape[2:]][: len(part.shape)]) for part in maps]
+    return _rechunked(_graph("remap", job, source, tiles, pieces), wanted)
 
 
-def _rechunked(array: Any, tiles: list[tuple[int, ...]]) -> DaskArray:
-    chunks = (*tiles, *((channels,) for channels in array.shape[2:]))
+def _rechunked(array: Any, cuts: Cuts) -> DaskArray:
     if isinstance(array, DaskArray):
-        result: DaskArray = array.rechunk(chunks, method="tasks")
+        result: DaskArray = array.rechunk(tuple(cuts), method="tasks")
     else:
-        result = from_array(array, chunks, name=False)
+        result = from_array(
+            array, tuple(cuts), name=f"map-{tokenize(token_of(array), cuts)}", meta=np.ndarray
+        )
     return result

@@ -40,6 +40,7 @@ class Job:
     """
 
     shape: Shape
+    interpolates: bool
     spread = (1.0, 1.0)
 
     def __init__(self, source: Source, options: tuple[Any, ...]) -> None:
@@ -64,7 +65,8 @@ class Job:
 class ResizeJob(Job):
     def __init__(self, source: Source, options: tuple[Any, ...]) -> None:
         super().__init__(source, options)
-        self.shape = self._plan().shape
+        plan = self._plan()
+        self.shape, self.interpolates = plan.shape, plan.interpolates
         self.spread = (source.shape[0] / self.shape[0], source.shape[1] / self.shape[1])
         self._keep_options()
         self._cells: dict[tuple[int, range], tuple[Array, int]] = {}
@@ -154,7 +156,7 @@ class WarpJob(Job):
         if plan.keeps_dst:
             wanted = "a border that needs no dst, so not BORDER_TRANSPARENT"
             raise wrong("borderMode", self._options[-2], wanted)
-        self.shape = plan.shape
+        self.shape, self.interpolates = plan.shape, plan.sampling.interpolator.taps > 1
         self._keep_options()
 
     def _warp(

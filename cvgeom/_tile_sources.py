@@ -7,8 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from dask.array.core import Array as DaskArray
 
-from ._arrays import as_array, channels_of, check_image, native, read_image
+from ._arrays import channels_of, check_image, native, read_array
 from ._errors import wrong
+from ._mistakes import warn_of_channels_first
+from ._tile_stores import open_array
 from ._types import Array, DType, Shape
 from ._versions import OPENCV_5
 
@@ -104,7 +106,7 @@ class Source:
             if footprint.touched[np.ix_(y.members, x.members)].any():
                 part = self.read_part(y, x)
                 if part.shape == shape:
-                    return read_image(part, "src", OPENCV_5)
+                    return read_array(part, "src", OPENCV_5)
                 window[y.place, x.place] = part
         return window
 
@@ -131,18 +133,12 @@ def _chunk_edges(array: Any, axis: int) -> Array:
 
 
 def read_source(value: Any, name: str) -> Source:
-    array = getattr(value, "data", None)  # of an xarray, say
-    if not isinstance(array, DaskArray):
-        is_stored = all(
-            hasattr(value, part) for part in ("shape", "dtype", "chunks", "__getitem__")
-        )
-        array = value if is_stored and len(value.shape) > 1 else as_array(value, name)
-    if len(array.shape) == 1:
-        array = array[None, :]
+    array = open_array(value, name)
     if np.dtype(array.dtype).kind not in "biufc" or np.isnan(array.shape).any():
         raise wrong(name, value, "an array of numbers whose shape is known")
     shape, dtype = tuple(array.shape), native(np.dtype(array.dtype))
     check_image(name, shape, dtype)
+    warn_of_channels_first(shape, name)
     if isinstance(array, DaskArray) and len(shape) == 3:
         array = array.rechunk({2: -1})
     return Source(Grid(shape, dtype, [_chunk_edges(array, axis) for axis in range(2)]), array)

@@ -99,6 +99,8 @@ class Warping(Family):
             self._rules, image.shape, image.dtype, rows, dsize, flags, borderMode, borderValue
         )
         matrix = read_backward_matrix(M, rows, is_backward)
+        if image is not src:
+            plan.warn_of_palette(src)
         return plan.apply(matrix_positions(plan, matrix), image, dst)
 
     def remap(
@@ -146,4 +148,6 @@ class Warping(Family):
             borderMode,
             borderValue,
         )
+        if image is not src:
+            plan.warn_of_palette(src)
         return plan.apply(map_positions(plan, first, second, relative), image, dst, maps)

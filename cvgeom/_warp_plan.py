@@ -31,6 +31,7 @@ from ._constants import (
 )
 from ._filters import Filter, Kernel, Nearest, kernel_of
 from ._kernels import Interpolator, Ties
+from ._mistakes import warn_of_palette
 from ._plans import FilterShape
 from ._positions import Positions
 from ._types import Array, DType, Shape
@@ -134,6 +135,10 @@ class WarpPlan:
         self.shape = shape_of(dsize[0], dsize[1], channels)
         check_image("the result", self.shape, dtype)
         self.fits_opencv = max(*dsize, *shape[:2]) <= LARGEST_OPENCV_SIDE
+
+    def warn_of_palette(self, src: object) -> None:
+        if self.sampling.interpolator.taps > 1:
+            warn_of_palette(src)
 
     def engine(self, positions: Positions) -> Callable[..., None]:
         """A function of (src, out, left=0, top=0, threaded=True), good for one call at a time.

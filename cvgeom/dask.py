@@ -1,6 +1,7 @@
 """resize, remap and the warps for images larger than memory, as lazy Dask arrays.
 
-They give the bits of their namesakes in cvgeom. `src` and maps may be Dask, Zarr or NumPy arrays.
+They give the bits of their namesakes in cvgeom. `src` and maps may be arrays of Dask, Zarr,
+xarray or NumPy.
 """
 
 from typing import Any, Literal
@@ -17,8 +18,9 @@ from ._constants import BORDER_CONSTANT, INTER_LINEAR
 from ._errors import FAILED_ASSERTION, wrong
 from ._filters import Filter, Flags
 from ._maps import order_maps
+from ._mistakes import warn_of_palette
 from ._tile_graphs import Chunks, map_graph, tiled_graph
-from ._tile_jobs import MapJob, MatrixJob, ResizeJob
+from ._tile_jobs import Job, MapJob, MatrixJob, ResizeJob
 from ._tile_sources import read_source
 from ._types import Colour, Size
 from ._versions import OPENCV_5
@@ -42,7 +44,7 @@ def resize(
 
     Args:
         src, dsize, fx, fy, interpolation, antialias, align: As for cvgeom.resize.
-        chunks: The (rows, columns) of a chunk of the result. None makes them up to 16 MiB.
+        chunks: Those of the result, in any of Dask's spellings. None makes them up to 16 MiB.
 
     Raises:
         error: As for cvgeom.resize, or `chunks` is not positive. It is raised here, not later.
@@ -54,6 +56,7 @@ def resize(
     """
     source = read_source(src, "src")
     job = ResizeJob(source, (dsize, fx, fy, interpolation, antialias, align))
+    _warn_of_palette(job, src)
     return tiled_graph("resize", job, source, chunks)
 
 
@@ -126,7 +129,9 @@ def _warp(
     source = read_source(src, "src")
     if hint is not None:
         check_hint(OPENCV_5, hint)
-    return tiled_graph(name, MatrixJob(source, rows, M, options), source, chunks)
+    job = MatrixJob(source, rows, M, options)
+    _warn_of_palette(job, src)
+    return tiled_graph(name, job, source, chunks)
 
 
 def remap(
@@ -164,4 +169,10 @@ def remap(
         read_source(map1, "map1"), None if is_absent(map2) else read_source(map2, "map2")
     )
     job = MapJob(source, first, (interpolation, borderMode, borderValue))
+    _warn_of_palette(job, src)
     return map_graph(job, source, [first] if second is None else [first, second], chunks)
+
+
+def _warn_of_palette(job: Job, src: object) -> None:
+    if job.interpolates:
+        warn_of_palette(src)

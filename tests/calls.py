@@ -64,7 +64,7 @@ def _patch(cv, a, dst=None):
 
 
 def _transform(cv, a, **dst):
-    channels = np.size(a) // np.prod(size_of(a))
+    channels = np.atleast_3d(a).shape[2]
     return cv.transform(a, np.eye(channels) * 0.75, **dst)
 
 

@@ -1,6 +1,7 @@
 """cvgeom.dask gives the bits of the call in memory, and reads no more than it must."""
 
 import os
+import pickle
 import signal
 import time
 import tracemalloc
@@ -9,6 +10,7 @@ from itertools import product
 import dask.array as da
 import numpy as np
 import pytest
+import xarray
 import zarr
 from distributed import Client, LocalCluster
 
@@ -204,6 +206,99 @@ def test_bad_arguments_raise_at_the_call():
     ]:
         with pytest.raises(cvgeom.error, match=named):
             call()
+
+
+def every_call(source, **options):
+    """The lazy results, of a source of 60 x 80 that is also a map."""
+    return [
+        lazy.resize(source, (30, 20), **options),
+        lazy.warpAffine(source, [[1, 0, 0.5], [0, 1, 0]], (30, 20), cvgeom.Cubic(-0.5), **options),
+        lazy.remap(source, source[:20, :30], source[9:29, :30], cvgeom.INTER_LINEAR, **options),
+    ]
+
+
+def assert_computes_as(source, image):
+    for actual, expected in zip(every_call(source), every_call(np.array(image)), strict=True):
+        assert_same(pickle.loads(pickle.dumps(actual)).compute(), expected.compute())
+
+
+class CountedStore(zarr.storage.WrapperStore):
+    chunks_read = 0
+
+    async def get(self, key, *arguments, **options):
+        CountedStore.chunks_read += "/c/" in key
+        return await super().get(key, *arguments, **options)
+
+
+@pytest.mark.parametrize("chunks", [None, {}], ids=["lazy", "in Dask"])
+def test_building_a_graph_reads_no_pixel_of_an_xarray(rng, tmp_path, chunks):
+    image = noise(rng, 60, 80, 1, "float32") * 50
+    xarray.Dataset({"band": (("y", "x"), image)}).to_zarr(tmp_path, consolidated=False)
+    store = CountedStore(zarr.storage.LocalStore(tmp_path, read_only=True))
+    band = xarray.open_zarr(store, chunks=chunks, consolidated=False)["band"]
+    CountedStore.chunks_read = 0
+    assert [result.name for result in every_call(band)] == [each.name for each in every_call(band)]
+    assert not CountedStore.chunks_read
+    assert_computes_as(band, image)
+    assert CountedStore.chunks_read
+
+
+def test_a_memmap_travels_as_its_path(rng, tmp_path):
+    np.save(tmp_path / "image.npy", noise(rng, 200, 300, 2, "float32") * 50)
+    mapped = np.load(tmp_path / "image.npy", mmap_mode="r")
+    for view in (mapped[..., 0], mapped[:9:-2, 7:, 1], np.asarray(mapped)[5:, :, 0].T):
+        assert max(len(pickle.dumps(result)) for result in every_call(view)) < view.nbytes / 10
+        assert_computes_as(view, view)
+    private = np.load(tmp_path / "image.npy", mmap_mode="c")[..., 0]
+    private += 1  # which the file does not see
+    assert_computes_as(private, private)
+
+
+def test_the_same_call_has_the_same_name(rng, tmp_path):
+    def names(source, **options):
+        return [result.name for result in every_call(source, **options)]
+
+    image, seen = noise(rng, 60, 80, 1, "float32"), []
+    np.save(tmp_path / "image.npy", image)
+    zarr.create_array(tmp_path / "image.zarr", data=image)
+    for opened in [
+        image.copy,
+        lambda: image + 1,
+        lambda: da.from_array(image, 25),
+        lambda: np.load(tmp_path / "image.npy", mmap_mode="r"),
+        lambda: np.load(tmp_path / "image.npy", mmap_mode="r")[::-1],
+        lambda: zarr.open_array(tmp_path / "image.zarr"),
+    ]:
+        assert names(opened()) == names(opened())
+        seen += names(opened()) + names(opened(), chunks=9)
+    seen += [lazy.resize(image, (30, 20), interpolation=mode).name for mode in (0, 2, *FILTERS)]
+    seen += [lazy.warpAffine(image, np.eye(2, 3) * zoom, None).name for zoom in (1, 2)]
+    assert len(set(seen)) == len(seen)
+
+
+@pytest.mark.parametrize(
+    ("chunks", "expected"),
+    [
+        ("auto", ((20,), (30,), (3,))),
+        (16, ((16, 4), (16, 14), (3,))),
+        ((-1, 16), ((20,), (16, 14), (3,))),
+        ([16.0, np.int8(30)], ((16, 4), (30,), (3,))),
+        ((16, "auto", 3), ((16, 4), (30,), (3,))),
+        ((None, 30, 2), ((20,), (30,), (2, 1))),
+        ({1: 16}, ((20,), (16, 14), (3,))),
+        (((5, 15), (29, 1)), ((5, 15), (29, 1), (3,))),
+        ("675B", ((15, 5), (15, 15), (3,))),
+    ],
+    ids=str,
+)
+def test_dasks_spellings_of_chunks(rng, chunks, expected):
+    image, maps = noise(rng, 20, 30, 3), np.indices((20, 30), np.float32)[::-1]
+    for result in (
+        lazy.resize(image, (30, 20), chunks=chunks),
+        lazy.remap(image, *maps, 1, chunks=chunks),
+    ):
+        assert result.chunks == expected
+        assert_same(result.compute(), image)
 
 
 def test_the_graph_grows_with_the_tiles():

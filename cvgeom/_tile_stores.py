@@ -1,0 +1,84 @@
+"""The kinds of array that a large image comes in: how each travels, and what names it."""
+
+import mmap
+import os
+from typing import Any
+
+import numpy as np
+from dask.array.core import Array as DaskArray
+from dask.base import is_dask_collection, tokenize
+
+from ._arrays import as_array
+from ._mistakes import warn_that_mask_is_dropped
+from ._types import Array, DType, Shape
+
+
+class Store:
+    """An array that is read a window at a time.
+
+    Dask names it by its pickle. Its own name for a lazily opened xarray would read every pixel.
+    """
+
+    def __init__(self, array: Any) -> None:
+        self._array, self.chunks = array, getattr(array, "chunks", None)
+        self.shape, self.dtype, self.ndim = tuple(array.shape), array.dtype, len(array.shape)
+
+    def __getitem__(self, window: tuple[slice, ...]) -> Array:
+        return np.asarray(self._array[window])
+
+
+class MappedFile(Store):
+    """A view of an np.memmap. It travels as its path and its place in the file."""
+
+    def __init__(self, view: Array, path: str, start: int, changed: int) -> None:
+        super().__init__(view)
+        self._place = (path, start, changed)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _mapped_again, (*self._place, self.shape, self._array.strides, self.dtype)
+
+
+def _mapped_again(
+    path: str, start: int, changed: int, shape: Shape, strides: Shape, dtype: DType
+) -> MappedFile:
+    view = np.ndarray(shape, dtype, np.memmap(path, np.uint8, "r"), start, strides)
+    return MappedFile(view, path, start, changed)
+
+
+def _mapped_file(view: Array) -> MappedFile | None:
+    """None unless the pixels are those of a file that another process can open."""
+    whole: Any = view
+    while isinstance(whole.base, np.ndarray):
+        whole = whole.base
+    is_mapped = isinstance(whole, np.memmap) and isinstance(whole.base, mmap.mmap)
+    if not is_mapped or whole.mode == "c" or not os.path.isfile(whole.filename or ""):
+        return None
+    start = whole.offset + view.ctypes.data - whole.ctypes.data
+    return MappedFile(view, os.fspath(whole.filename), start, os.stat(whole.filename).st_mtime_ns)
+
+
+def open_array(value: Any, name: str) -> Any:
+    """A Dask array, a Store or an ndarray, of at least two dimensions. It reads no lazy pixels."""
+    if is_dask_collection(value) and not isinstance(value, DaskArray):
+        value = getattr(value, "data", value)  # of an xarray
+    if isinstance(value, DaskArray):
+        if hasattr(value._meta, "mask"):
+            warn_that_mask_is_dropped(name)
+        return value[None, :] if value.ndim == 1 else value
+    if _is_stored(value):
+        return Store(value)
+    array = np.atleast_2d(as_array(value, name))
+    return _mapped_file(array) or array
+
+
+def _is_stored(value: Any) -> bool:
+    parts = ("shape", "dtype", "chunks", "__getitem__")
+    return all(hasattr(value, part) for part in parts) and len(value.shape) > 1
+
+
+def token_of(array: Any) -> str:
+    """The same for the same array. One in memory is hashed, each pixel once if it is broadcast."""
+    if not isinstance(array, np.ndarray):
+        return tokenize(array)
+    distinct = tuple(slice(None if stride else 1) for stride in array.strides)
+    return tokenize(array[distinct], array.shape)
