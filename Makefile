@@ -3,7 +3,8 @@ PYTHON ?= python3
 BIN := .venv/bin
 PY := $(BIN)/python
 PYTEST := $(PY) -m pytest -n auto
-SOURCES := setup.py $(wildcard cvgeom/*.pyx cvgeom/*.pxd cvgeom/*.h cvgeom/_simd/*)
+CYTHON := $(wildcard cvgeom/*.pyx cvgeom/*.pxd cvgeom/*/*.pyx cvgeom/*/*.px[di])
+KERNELS := $(wildcard cvgeom/*/*.h cvgeom/*/*.cpp)
 
 export PIP_DISABLE_PIP_VERSION_CHECK := 1
 export NO_ALBUMENTATIONS_UPDATE := 1
@@ -24,7 +25,7 @@ setup: .venv/built .venv/development
 	$(PY) -m pip install -q --no-deps --upgrade --target .venv/opencv4 -r requirements/opencv4.txt
 	touch $@
 
-.venv/built: .venv/base $(SOURCES)
+.venv/built: .venv/base setup.py $(CYTHON) $(KERNELS)
 	$(PY) setup.py -q build_ext --inplace
 	touch $@
 
@@ -33,13 +34,13 @@ demo: build
 
 test: setup
 	$(PYTEST)
-	CVGEOM_ORACLE=4 PYTHONPATH=.venv/opencv4 $(PYTEST) tests/parity
+	CVGEOM_ORACLE=4 PYTHONPATH=.venv/opencv4 $(PYTEST) -o 'python_files=test_parity*.py'
 
 lint: .venv/development
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	PATH="$(BIN):$$PATH" cython-lint cvgeom/*.pyx cvgeom/*.pxd
-	$(BIN)/clang-format --dry-run --Werror cvgeom/*.h cvgeom/_simd/*
+	PATH="$(BIN):$$PATH" cython-lint $(CYTHON)
+	$(BIN)/clang-format --dry-run --Werror $(KERNELS)
 	$(BIN)/mypy
 
 bench: setup
@@ -57,4 +58,4 @@ check-sanitizers check-other-cpu check-package: setup
 	.ci/$(@:check-%=%)
 
 clean:
-	rm -rf build dist *.egg-info cvgeom/*.so .venv/built
+	rm -rf build dist *.egg-info cvgeom/*.so cvgeom/*/*.so .venv/built

@@ -4,12 +4,16 @@ CVGEOM_SANITIZE=1 builds with AddressSanitizer, UBSan and Cython's bounds checks
 CVGEOM_DEVELOP=1 makes warnings errors, and keeps the symbols that a profiler needs.
 """
 
+import copy
 import os
+import re
 import subprocess
 import sysconfig
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
+from itertools import chain
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy
 from Cython.Build import cythonize
@@ -21,7 +25,7 @@ SANITIZE = os.environ.get("CVGEOM_SANITIZE") == "1"
 DEVELOP = os.environ.get("CVGEOM_DEVELOP") == "1"
 JOBS = os.cpu_count() or 1
 
-# Each instruction set's one file, with the flags that it alone is compiled with.
+# Each file of vector kernels is compiled once for each of these that the CPU's family has.
 INSTRUCTION_SETS: dict[str, dict[str, list[str]]] = {
     "avx2": {"unix": ["-mavx2", "-mfma"], "msvc": ["/arch:AVX2"]},
     "avx512": {
@@ -32,7 +36,7 @@ INSTRUCTION_SETS: dict[str, dict[str, list[str]]] = {
 }
 
 
-def target_family() -> tuple[str | None, list[str]]:
+def target_family() -> tuple[str, list[str]]:
     """The macro and the instruction sets of the CPU being built for, which may not be this one."""
     target = (os.environ.get("ARCHFLAGS") or sysconfig.get_platform()).lower()
     is_x86 = "x86_64" in target or "amd64" in target
@@ -43,17 +47,18 @@ def target_family() -> tuple[str | None, list[str]]:
         return target_family()
     if is_x86:
         return "CVGEOM_X86", ["avx2", "avx512"]
-    return ("CVGEOM_ARM", ["neon"]) if is_arm else (None, [])
+    return ("CVGEOM_ARM", ["neon"]) if is_arm else ("CVGEOM_PORTABLE", [])
 
 
-FAMILY_MACRO, VECTOR_FILES = target_family()
+FAMILY_MACRO, TARGET_SETS = target_family()
+MACROS = [("NPY_NO_DEPRECATED_API", "NPY_1_7_API_VERSION"), (FAMILY_MACRO, "1")]
 
 
 def compiler_flags(compiler_type: str) -> tuple[list[str], list[str]]:
     """Flags for compiling and for linking. Contraction into FMA would change the bits."""
     if compiler_type == "msvc":
         # The kernels' generic lambdas need the conforming parser. A constexpr mutex crashes beside
-        # an older msvcp140.dll, which another package may have loaded. table.h stops contraction.
+        # an older msvcp140.dll, which another package may have loaded. basics.h stops contraction.
         conforming = ["/permissive-", "/Zc:lambda", "/D_DISABLE_CONSTEXPR_MUTEX_CONSTRUCTOR"]
         return ["/std:c++17", "/O2", "/fp:precise", "/EHsc", *conforming], []
     flags = ["-std=c++17", "-ffp-contract=off", "-fvisibility=hidden", "-Wall"]
@@ -80,63 +85,93 @@ def branch_padding(compiler: list[str]) -> list[str]:
     return []
 
 
+def headers_of(source: Path) -> set[Path]:
+    """The package's headers that a C++ file includes, at any depth."""
+    found, waiting = set(), [source]
+    while waiting:
+        path = waiting.pop()
+        for name in re.findall(r'^#include "(.+)"', path.read_text("utf-8"), re.MULTILINE):
+            places = [folder / name for folder in (path.parent, PACKAGE)]
+            new = {place for place in places if place.exists()} - found
+            found |= new
+            waiting += new
+    return found
+
+
+def twins_of(module: Path) -> list[Path]:
+    """A module's vector kernels, which it names in a line `# twins: FILE ...`."""
+    lines = re.findall(r"^# twins: (.+)", module.read_text("utf-8"), re.MULTILINE)
+    return [module.parent / name for line in lines for name in line.split()]
+
+
+class Unit(NamedTuple):
+    """One run of the compiler. Cython's output has no instruction set."""
+
+    source: Path
+    instruction_set: str = ""
+
+
 class Build(build_ext):
+    """Compiles only the units that are out of date, side by side, and then links each module."""
+
     def build_extensions(self) -> None:
-        flags, link_flags = compiler_flags(self.compiler.compiler_type)
-        if FAMILY_MACRO == "CVGEOM_X86" and self.compiler.compiler_type == "unix":
-            flags += branch_padding(
-                getattr(self.compiler, "compiler_so_cxx", self.compiler.compiler_so)
-            )
-        self.flags = flags
+        self.flags, link_flags = compiler_flags(self.compiler.compiler_type)
+        if self.compiler.compiler_type == "msvc":
+            self.compiler.initialize()  # once, and not in every thread
+        else:
+            self.adapt_compiler()
+        units = {extension.name: self.units_of(extension) for extension in self.extensions}
+        # The vector kernels take longest, so they start first.
+        queue = sorted(chain(*units.values()), key=lambda unit: not unit.instruction_set)
+        with ThreadPoolExecutor(JOBS) as threads:
+            objects = dict(zip(queue, threads.map(self.object_of, queue), strict=True))
+        for extension in self.extensions:
+            linked = copy.copy(extension)
+            linked.extra_objects = linked.depends = [objects[unit] for unit in units[linked.name]]
+            linked.sources, linked.extra_link_args = [], link_flags
+            self.build_extension(linked)
+
+    def adapt_compiler(self) -> None:
+        if FAMILY_MACRO == "CVGEOM_X86":
+            compiler = getattr(self.compiler, "compiler_so_cxx", self.compiler.compiler_so)
+            self.flags += branch_padding(compiler)
         # Python's own flags make int wrap around, which keeps loops from being vectorised.
         for name in ("compiler_so", "compiler_so_cxx"):
             command = getattr(self.compiler, name, [])
             command[:] = [
                 word for word in command if word not in ("-fwrapv", "-fno-strict-overflow")
             ]
-        for extension in self.extensions:
-            extension.extra_compile_args, extension.extra_link_args = flags, link_flags
-        self.parallel = self.parallel or JOBS
-        super().build_extensions()
 
-    def build_extension(self, extension: Extension) -> None:
-        if extension.name == "cvgeom._rows":
-            with ThreadPoolExecutor(JOBS) as threads:
-                extension.extra_objects = list(threads.map(self.vector_object, VECTOR_FILES))
-        super().build_extension(extension)
+    def units_of(self, extension: Extension) -> list[Unit]:
+        module = Path(*extension.name.split(".")).with_suffix(".pyx")
+        twins = [Unit(path, name) for path in twins_of(module) for name in TARGET_SETS]
+        return [Unit(Path(extension.sources[0])), *twins]
 
-    def vector_object(self, name: str) -> str:
-        kind = "msvc" if self.compiler.compiler_type == "msvc" else "unix"
-        source = PACKAGE / "_simd" / f"{name}.cpp"
-        (built,) = self.compiler.object_filenames([str(source)], output_dir=self.build_temp)
-        newest = max(path.stat().st_mtime for path in source.parent.iterdir())
+    def object_of(self, unit: Unit) -> str:
+        folder = os.path.join(self.build_temp, unit.instruction_set)
+        (built,) = self.compiler.object_filenames([str(unit.source)], output_dir=folder)
+        inputs = [unit.source, Path(__file__), *headers_of(unit.source)]
+        newest = max(path.stat().st_mtime for path in inputs)
         if self.force or not os.path.exists(built) or os.path.getmtime(built) < newest:
-            flags = self.flags + INSTRUCTION_SETS[name][kind]
-            self.compiler.compile([str(source)], self.build_temp, extra_postargs=flags)
+            flags, macros = list(self.flags), list(MACROS)
+            if unit.instruction_set:
+                kind = "msvc" if self.compiler.compiler_type == "msvc" else "unix"
+                flags += INSTRUCTION_SETS[unit.instruction_set][kind]
+                macros.append(("CVGEOM_ISA", unit.instruction_set))
+            folders = [str(PACKAGE), numpy.get_include()]
+            self.compiler.compile([str(unit.source)], folder, macros, folders, extra_postargs=flags)
         return str(built)
 
 
 def extension_of(source: Path) -> Extension:
-    is_dispatcher = source.stem == "_rows"
-    headers = (PACKAGE / "_simd").glob("*") if is_dispatcher else [PACKAGE / "_simd" / "table.h"]
-    macros: list[tuple[str, str | None]] = [("NPY_NO_DEPRECATED_API", "NPY_1_7_API_VERSION")]
-    return Extension(
-        f"cvgeom.{source.stem}",
-        [source.as_posix()] + (["cvgeom/_simd/dispatch.cpp"] if is_dispatcher else []),
-        depends=[path.as_posix() for path in headers],
-        include_dirs=[str(PACKAGE), numpy.get_include()],
-        define_macros=macros + ([(FAMILY_MACRO, None)] if FAMILY_MACRO else []),
-        language="c++",
-    )
+    return Extension(".".join(source.with_suffix("").parts), [source.as_posix()], language="c++")
 
 
 if __name__ == "__main__":
-    # The vector kernels take longest, so they start first.
-    sources = sorted(PACKAGE.glob("*.pyx"), key=lambda source: (source.stem != "_rows", source))
     setup(
         cmdclass={"build_ext": Build},
         ext_modules=cythonize(
-            [extension_of(source) for source in sources],
+            [extension_of(source) for source in sorted(PACKAGE.rglob("*.pyx"))],
             build_dir="build/checked" if SANITIZE else "build/generated",
             nthreads=JOBS,
             compiler_directives={

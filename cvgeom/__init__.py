@@ -1,37 +1,81 @@
 """OpenCV 5.1's geometry functions: `import cvgeom as cv2`.
 
-Any other name of OpenCV's, such as imread, is looked up there on first use. cvgeom.v4 follows
-OpenCV 4.14, and cvgeom.dask works on images larger than memory.
+Any other name of OpenCV's, such as imread, is looked up there. cvgeom.v4 follows OpenCV 4.14, and
+cvgeom.dask works on images larger than memory.
 """
 
 import typing as _typing
 
 try:
-    from . import _rows  # noqa: F401
+    from ._core import machine as _machine
 except ImportError as _reason:
     raise ImportError(
         f"cvgeom's compiled modules are missing from {__path__[0]}. If that is a checkout, run "
         "`make build` in it, or run `pip install .` and start Python in another folder."
     ) from _reason
 
-from . import _forwarding, _submodules, _versions
-from ._constants import *  # noqa: F403
-from ._errors import error as error
+from ._core import old_pickles as _old_pickles
+from ._core.constants import *  # noqa: F403
+from ._core.errors import error as error
+from ._core.public import Catalogue as _Catalogue
+from ._core.versions import OPENCV_5 as _RULES
+from ._opencv import kinship as _kinship
+from ._opencv import submodules as _submodules
+from ._opencv.forwarding import Names as _Names
 
 if _typing.TYPE_CHECKING:
-    from ._signatures import *  # noqa: F403
-else:
-    __all__ = _forwarding.public_names(_versions.OPENCV_5)
+    from ._coordinates.api import *  # noqa: F403
+    from ._core.filters import *  # noqa: F403
+    from ._lens.api import *  # noqa: F403
+    from ._moves.api import *  # noqa: F403
+    from ._opencv.api import *  # noqa: F403
+    from ._scaling.api import *  # noqa: F403
+    from ._scatter.api import *  # noqa: F403
+    from ._warps.api import *  # noqa: F403
 
-__version__ = _versions.OPENCV_5.version
 
-_submodules.install()
-_forwarding.load_at_exit(globals(), _versions.OPENCV_5)
+def _load_families() -> _typing.Iterator[object]:
+    """One at a time, the most used first. Plain imports, so that PyInstaller sees them."""
+    from ._core import filters
+
+    yield filters
+    from ._opencv import api as settings
+
+    yield settings
+    from ._scaling import api as scaling
+
+    yield scaling
+    from ._moves import api as moves
+
+    yield moves
+    from ._warps import api as warps
+
+    yield warps
+    from ._coordinates import api as coordinates
+
+    yield coordinates
+    from ._lens import api as lens
+
+    yield lens
+    from ._scatter import api as scatter
+
+    yield scatter
+
+
+_catalogue = _Catalogue(_load_families)
+_names = _Names(globals(), _RULES, _catalogue)
+__version__ = _RULES.version
 
 
 def __getattr__(name: str) -> _typing.Any:
-    return _forwarding.look_up(globals(), _versions.OPENCV_5, name)
+    return _names.look_up(name)
 
 
 def __dir__() -> list[str]:
-    return [*{*globals(), *globals()["__all__"]}]
+    return _names.listed()
+
+
+_machine.use_defaults()
+_kinship.install()
+_submodules.install()
+_old_pickles.install()

@@ -1,6 +1,6 @@
 from enum import IntEnum
 
-from ._types import DType
+from ._core.types import DType
 
 Ties = IntEnum("Ties", "TO_EVEN UP DOWN")
 

@@ -1,3 +1,4 @@
+# twins: _warps/sample_rows.cpp
 """Per-pixel interpolation for the warps: the weights of a fraction, and the sum over the taps.
 
 These loops know nothing of borders. Each pixel comes as the address of a square of taps.
@@ -5,14 +6,11 @@ These loops know nothing of borders. Each pixel comes as the address of a square
 
 cimport cython
 from libc.math cimport lrintf
-from libc.stdint cimport int8_t, int16_t, int32_t, uint16_t, uint32_t
+from libc.stdint cimport uint32_t
 
-from ._image cimport copy_pixels, depth_of, narrow, new_vector, real_t, sample_t
-from ._table cimport (
-    SampleKernel, kFloat32, kFractionBits, kInt8, kInt16, kInt32, kMostTaps, kOne, kUint8, kUint16,
-    kUint32, kWeightBits,
-)
-from ._weights cimport LANCZOS, POINT, Kernel, Shape, radius_of, weight_at
+from ._core.filter_weights cimport LANCZOS, POINT, Kernel, Shape, radius_of, weight_at
+from ._core.image cimport copy_pixels, depth_of, narrow, new_vector, real_t, sample_t
+from ._warps.spans cimport kFractionBits, kOne
 
 cnp.import_array()
 
@@ -23,6 +21,10 @@ cpdef enum Ties:
 cdef enum:
     STEP_BITS = 5  # OpenCV's stepped positions are 32nds of a pixel
     TABLE_BITS = 11  # between rows this close, a Lanczos weight is straight to within 1e-7
+
+cdef struct Work:
+    const Sampler* sampler
+    const Batch* batch
 
 cdef dict lanczos_tables = {}  # at most two for each number of lobes
 
@@ -55,36 +57,33 @@ cdef class Interpolator:
     def taps(self):
         return self.sampler.taps
 
-    cdef void sample(
-        self, const RowKernels* kernels, const Batch* batch, uint8_t* out
-    ) noexcept nogil:
-        cdef const Sampler* sampler = &self.sampler
+    cdef void sample(self, int instruction_set, const Batch* batch, uint8_t* out) noexcept nogil:
+        cdef Work work = Work(&self.sampler, batch)
         cdef SampleKernel vector_twin = NULL
-        if sampler.taps == 1:
+        if self.sampler.taps == 1:
             copy_pixels(out, batch.corner, batch.offsets, batch.count, self.pixel_bytes, True)
             return
-        if kernels:
-            vector_twin = kernels.sampler(self.depth, sampler)
+        if instruction_set:
+            vector_twin = sample_rows(instruction_set).sampler(self.depth, &self.sampler)
         if vector_twin:
-            vector_twin(sampler, batch, out)
-        elif self.depth == kUint8 and sampler.taps == 2:
-            blend_bytes(sampler, batch, out)
-        elif self.depth == kUint8:
-            filter_bytes(sampler, batch, out)
-        elif self.depth == kUint16:
-            filter_floats(sampler, batch, <uint16_t*>out, <float>0)
-        elif self.depth == kInt16:
-            filter_floats(sampler, batch, <int16_t*>out, <float>0)
-        elif self.depth == kFloat32:
-            filter_floats(sampler, batch, <float*>out, <float>0)
-        elif self.depth == kInt8:
-            filter_floats(sampler, batch, <int8_t*>out, <float>0)
-        elif self.depth == kInt32:
-            filter_floats(sampler, batch, <int32_t*>out, <double>0)
-        elif self.depth == kUint32:
-            filter_floats(sampler, batch, <uint32_t*>out, <double>0)
+            vector_twin(&self.sampler, batch, out)
         else:
-            filter_floats(sampler, batch, <double*>out, <double>0)
+            work_by_depth(self.depth, &work, out)
+
+
+cdef inline void work_on(const Work* work, sample_t* out) noexcept nogil:
+    if sample_t is uint8_t:
+        if work.sampler.taps == 2:
+            blend_bytes(work.sampler, work.batch, out)
+        else:
+            filter_bytes(work.sampler, work.batch, out)
+    elif sample_t is int32_t or sample_t is uint32_t or sample_t is double:
+        filter_floats(work.sampler, work.batch, out, <double>0)
+    else:
+        filter_floats(work.sampler, work.batch, out, <float>0)
+
+
+include "_core/by_depth.pxi"
 
 
 cdef cnp.ndarray tabulate(Kernel kernel, int bits):

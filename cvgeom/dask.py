@@ -6,25 +6,25 @@ xarray or NumPy.
 
 from typing import Any, Literal
 
-from ._types import ArrayLike
+from ._core.types import ArrayLike
 
 try:
     from dask.array.core import Array as DaskArray
 except ImportError as reason:
     raise ImportError("cvgeom.dask needs Dask. To get it: pip install 'cvgeom[dask]'") from reason
 
-from ._arguments import is_absent
-from ._constants import BORDER_CONSTANT, INTER_LINEAR
-from ._errors import FAILED_ASSERTION, wrong
-from ._filters import Filter, Flags
-from ._maps import order_maps
-from ._mistakes import warn_of_palette
-from ._tile_graphs import Chunks, map_graph, tiled_graph
-from ._tile_jobs import Job, MapJob, MatrixJob, ResizeJob
-from ._tile_sources import read_source
-from ._types import Colour, Size
-from ._versions import OPENCV_5
-from ._warp_arguments import check_hint
+from ._core.arguments import is_absent
+from ._core.constants import BORDER_CONSTANT, INTER_LINEAR
+from ._core.errors import FAILED_ASSERTION, wrong
+from ._core.filters import Filter, Flags
+from ._core.mistakes import warn_of_palette
+from ._core.types import Colour, Size
+from ._core.versions import OPENCV_5
+from ._tiles.graphs import Chunks, map_graph, tiled_graph
+from ._tiles.jobs import Job, MapJob, MapOptions, MatrixJob, MatrixOptions, ResizeJob, ResizeOptions
+from ._tiles.sources import read_source
+from ._warps.arguments import check_hint
+from ._warps.maps import order_maps
 
 __all__ = ["remap", "resize", "warpAffine", "warpPerspective"]
 
@@ -55,7 +55,7 @@ def resize(
         ((16, 14), (32, 8))
     """
     source = read_source(src, "src")
-    job = ResizeJob(source, (dsize, fx, fy, interpolation, antialias, align))
+    job = ResizeJob(source, ResizeOptions(dsize, fx, fy, interpolation, antialias, align))
     _warn_of_palette(job, src)
     return tiled_graph("resize", job, source, chunks)
 
@@ -85,7 +85,8 @@ def warpAffine(
         >>> warpAffine(np.uint8([[10, 20, 30]]), [[1, 0, 0.5], [0, 1, 0]], (4, 1)).compute()
         array([[ 5, 15, 25, 15]], dtype=uint8)
     """
-    return _warp("warpAffine", 2, src, M, (dsize, flags, borderMode, borderValue), hint, chunks)
+    options = MatrixOptions(dsize, flags, borderMode, borderValue)
+    return _warp("warpAffine", 2, src, M, options, hint, chunks)
 
 
 def warpPerspective(
@@ -113,7 +114,7 @@ def warpPerspective(
         >>> warpPerspective(np.uint8([[10, 20, 30]]), np.diag([1, 1, 0.5]), (4, 1)).compute()
         array([[10, 15, 20, 25]], dtype=uint8)
     """
-    options = (dsize, flags, borderMode, borderValue)
+    options = MatrixOptions(dsize, flags, borderMode, borderValue)
     return _warp("warpPerspective", 3, src, M, options, hint, chunks)
 
 
@@ -122,7 +123,7 @@ def _warp(
     rows: int,
     src: Any,
     M: object,
-    options: tuple[Any, ...],
+    options: MatrixOptions,
     hint: object,
     chunks: Chunks,
 ) -> DaskArray:
@@ -168,7 +169,7 @@ def remap(
     first, second = order_maps(
         read_source(map1, "map1"), None if is_absent(map2) else read_source(map2, "map2")
     )
-    job = MapJob(source, first, (interpolation, borderMode, borderValue))
+    job = MapJob(source, first, MapOptions(interpolation, borderMode, borderValue))
     _warn_of_palette(job, src)
     return map_graph(job, source, [first] if second is None else [first, second], chunks)
 

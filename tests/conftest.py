@@ -3,7 +3,7 @@ import pytest
 
 import cvgeom
 import cvgeom.v4
-from cvgeom import _rows
+from cvgeom._simd import choice
 
 
 @pytest.fixture
@@ -19,14 +19,23 @@ def cv(request):
 
 @pytest.fixture(autouse=True)
 def default_settings():
-    instruction_set = _rows.chosen()
+    instruction_set = choice.chosen()
     yield
     cvgeom.setNumThreads(-1)
     cvgeom.setUseOptimized(True)
-    _rows.choose(instruction_set)
+    choice.choose(instruction_set)
 
 
-@pytest.fixture(params=_rows.supported())
+@pytest.fixture(autouse=True)
+def no_ipp(request):
+    """With Intel's IPP, OpenCV differs from itself. setUseOptimized turns it back on."""
+    if request.path.name.startswith("test_parity"):
+        from .oracle import opencv
+
+        opencv.ipp.setUseIPP(False)
+
+
+@pytest.fixture(params=choice.supported())
 def instruction_set(request):
-    _rows.choose(request.param)
+    choice.choose(request.param)
     return request.param

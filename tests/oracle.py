@@ -1,4 +1,4 @@
-"""Real OpenCV, and the module of ours that mirrors it. `make test` runs this folder on each."""
+"""Real OpenCV, and the module of ours that mirrors it. `make test` runs test_parity* on each."""
 
 import os
 

@@ -13,7 +13,8 @@ from hypothesis import strategies as st
 
 import cvgeom
 import cvgeom.v4
-from cvgeom import Cubic, Lanczos, Linear, Nearest, _rows
+from cvgeom import Cubic, Lanczos, Linear, Nearest
+from cvgeom._simd import choice
 
 from .layouts import LAYOUTS, guarded
 from .support import DTYPES, MORE_DTYPES, MOVED_DTYPES, assert_same, noise
@@ -162,10 +163,10 @@ def try_once(rng, name, drawn, sides):
     for key, value in drawn.items():
         parts = value.make(rng, sides) if isinstance(value, Maps) else [value] * 2
         options |= dict(zip(key.split(), parts, strict=False))
-    _rows.choose("none")
+    choice.choose("none")
     cvgeom.setNumThreads(1)
     expected = outcome(function, image, options)
-    _rows.choose(any_of(rng, _rows.supported()))
+    choice.choose(any_of(rng, choice.supported()))
     cvgeom.setNumThreads(int(rng.integers(1, 4)))
     options = {key: disguised(rng, value) for key, value in options.items()}
     if isinstance(expected, np.ndarray) and name not in ("splat", "convTranspose", "getRectSubPix"):

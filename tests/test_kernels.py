@@ -12,7 +12,7 @@ import pytest
 
 import cvgeom
 import cvgeom.v4
-from cvgeom import _rows
+from cvgeom._simd import choice
 
 from .calls import EVERY_CALL, LENS, TILT, camera_of
 from .support import assert_same, noise
@@ -48,10 +48,10 @@ WIDTHS = [
 
 
 def assert_twins_agree(call, note):
-    _rows.choose("none")
+    choice.choose("none")
     expected = call()
-    for name in _rows.supported()[1:]:
-        _rows.choose(name)
+    for name in choice.supported()[1:]:
+        choice.choose(name)
         assert_same(call(), expected, f"{name}: {note}")
 
 

@@ -5,7 +5,8 @@ from itertools import product
 import numpy as np
 import pytest
 
-from ..support import (
+from .oracle import IS_V4, both, opencv, ours
+from .support import (
     BORDERS,
     RESIZE_MODES,
     WARP_MODES,
@@ -16,7 +17,6 @@ from ..support import (
     noise,
     positions_of,
 )
-from .oracle import IS_V4, both, opencv, ours
 
 SCALES = [0.4, 0.5, 0.64, 0.8, 1, 1.2, 1.25, 1.28, 1.5, 2, 2.4, 3, 6]
 ANGLES = [0, 30, 45, 60, 90, 180, -90]

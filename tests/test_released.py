@@ -68,6 +68,17 @@ def test_pickled_filters_and_functions_load(rng, record):
                 assert callable(value) or value == expected
 
 
+@pytest.mark.parametrize("protocol", range(pickle.HIGHEST_PROTOCOL + 1))
+def test_pickles_name_nothing_private(cv, protocol):
+    with pytest.raises(cv.error) as caught:
+        cv.resize(None, (2, 2))
+    values = [getattr(cv, name) for name in cv.__all__ if callable(getattr(cv, name))]
+    values += [cv.Lanczos(3), cv.Cubic(-0.5) | cv.WARP_INVERSE_MAP, cv.Nearest() | 0]
+    for value in values:
+        assert pickle.loads(pickle.dumps(value, protocol)) == value
+    assert b"cvgeom._" not in pickle.dumps([*values, caught.value], protocol)
+
+
 def test_pickled_errors_load(record):
     for then in record["errors"].values():
         for failure in loaded(then["pickles"]):

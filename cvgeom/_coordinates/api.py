@@ -1,25 +1,26 @@
-"""The matrices that the warps take."""
+"""The matrices that the warps take, and the same applied to points or to channels."""
 
 import math
 
 import numpy as np
 
-from ._algebra import invert_affine, solve
-from ._arguments import (
+from .._core.algebra import invert_affine
+from .._core.arguments import (
     read_center,
     read_finite,
     read_integer,
     read_matrix,
-    read_numbers,
     read_point,
-    without_channel,
 )
-from ._arrays import copy_into, produce
-from ._constants import DECOMP_LU
-from ._errors import FAILED_ASSERTION, wrong
-from ._types import Array, ArrayLike, Point
+from .._core.arrays import copy_into, produce
+from .._core.constants import DECOMP_LU
+from .._core.public import RULES, public
+from .._core.types import Array, ArrayLike, Point
+from .fitting import affine_through, homography_through, read_corners
+from .plan import mixed
 
 
+@public
 def getRotationMatrix2D(center: Point, angle: float, scale: float) -> Array:
     """The 2x3 matrix that turns and scales about a point.
 
@@ -43,6 +44,7 @@ def getRotationMatrix2D(center: Point, angle: float, scale: float) -> Array:
     return np.array([[cos, sin, (1 - cos) * x - sin * y], [-sin, cos, sin * x + (1 - cos) * y]])
 
 
+@public
 def getShearMatrix2D(center: Point, shx: float, shy: float) -> Array:
     """The 2x3 matrix of x' = x + shx * (y - cy), y' = y + shy * (x - cx).
 
@@ -64,14 +66,7 @@ def getShearMatrix2D(center: Point, shx: float, shy: float) -> Array:
     return np.array([[1, across, 0 - across * y], [down, 1, 0 - down * x]])
 
 
-def _read_corners(value: object, name: str, count: int) -> Array:
-    wanted = f"{count} finite points (x, y)"
-    points = without_channel(read_numbers(value, name, wanted))
-    if points.size != 2 * count or points.shape[-1] != 2 or not np.isfinite(points).all():
-        raise wrong(name, points, wanted, FAILED_ASSERTION)
-    return points.reshape(count, 2).astype(np.float32 if points.dtype.char == "f" else np.float64)
-
-
+@public
 def getAffineTransform(src: ArrayLike, dst: ArrayLike) -> Array:
     """The 2x3 matrix that takes three points to three others.
 
@@ -87,11 +82,10 @@ def getAffineTransform(src: ArrayLike, dst: ArrayLike) -> Array:
         array([[2., 0., 5.],
                [0., 3., 5.]])
     """
-    before, after = _read_corners(src, "src", 3).tolist(), _read_corners(dst, "dst", 3).tolist()
-    rows = [solve([[*before[i], 1, after[i][axis]] for i in range(3)]) for axis in range(2)]
-    return np.zeros((2, 3)) if None in rows else np.array(rows)
+    return affine_through(read_corners(src, "src", 3), read_corners(dst, "dst", 3))
 
 
+@public
 def getPerspectiveTransform(
     src: ArrayLike, dst: ArrayLike, solveMethod: int | None = DECOMP_LU
 ) -> Array:
@@ -112,25 +106,12 @@ def getPerspectiveTransform(
                [0., 2., 3.],
                [0., 0., 1.]])
     """
-    before, after = _read_corners(src, "src", 4), _read_corners(dst, "dst", 4)
+    before, after = read_corners(src, "src", 4), read_corners(dst, "dst", 4)
     read_integer(solveMethod, "solveMethod", DECOMP_LU)
-    equations = np.zeros((2, 4, 9))
-    for axis in range(2):
-        equations[axis, :, 3 * axis : 3 * axis + 2] = before
-        equations[axis, :, 3 * axis + 2] = 1
-        with np.errstate(over="ignore"):  # of float32 points these are float32, as in OpenCV
-            equations[axis, :, 6:8] = -before * after[:, axis, None]
-        equations[axis, :, 8] = after[:, axis]
-    if not np.isfinite(equations).all():
-        raise wrong("src", src, "small enough to multiply by dst", FAILED_ASSERTION)
-    if unknowns := solve(equations.reshape(8, 9).tolist()):
-        return np.array([*unknowns, 1]).reshape(3, 3)
-    # No solution ends in 1, so take the one of unit length that fits best.
-    equations[..., 8] *= -1
-    best: Array = np.linalg.svd(equations.reshape(8, 9))[2][-1].reshape(3, 3)
-    return best
+    return homography_through(before, after)
 
 
+@public
 def invertAffineTransform(M: ArrayLike, iM: Array | None = None) -> Array:
     """The 2x3 matrix that undoes another, or zeros if none does. float32 stays float32.
 
@@ -150,3 +131,43 @@ def invertAffineTransform(M: ArrayLike, iM: Array | None = None) -> Array:
     dtype = np.dtype(np.float32 if np.asarray(M).dtype.char == "f" else np.float64)
     with np.errstate(over="ignore"):
         return produce(copy_into, inverse, (2, 3), iM, dtype=dtype, name="iM")
+
+
+@public
+def transform(src: ArrayLike | None, m: ArrayLike, dst: Array | None = None) -> Array:
+    """Multiplies each point, or each pixel's channels, by a matrix.
+
+    Args:
+        src: Points of shape (count, 1, n) or (count, n), or an image of n channels.
+        m: A row for each coordinate of the result, of n factors and perhaps an offset.
+        dst: An array to fill and return, if it has the result's shape and dtype.
+
+    Raises:
+        error: `src` is None or not of real numbers, or `m` does not fit its channels.
+
+    Example:
+        >>> cv2.transform(np.float32([[[1, 2]]]), [[2, 0, 10], [0, 3, 20]])
+        array([[[12., 26.]]], dtype=float32)
+    """
+    result: Array = mixed(src, m, dst, RULES, False)
+    return result
+
+
+@public
+def perspectiveTransform(src: ArrayLike | None, m: ArrayLike, dst: Array | None = None) -> Array:
+    """Sends points through a homography. One on the horizon goes to the origin, as in OpenCV.
+
+    Args:
+        src: Points of shape (count, 1, n), (1, count, n) or (count, n). Integers give float64.
+        m: A matrix of n + 1 columns. Its last row gives the divisor.
+        dst: An array to fill and return, if it has the result's shape and dtype.
+
+    Raises:
+        error: `src` is None or not of real numbers, or `m` does not fit its channels.
+
+    Example:
+        >>> cv2.perspectiveTransform(np.float32([[[2, 4]]]), np.diag([1, 1, 2]))
+        array([[[1., 2.]]], dtype=float32)
+    """
+    result: Array = mixed(src, m, dst, RULES, True)
+    return result

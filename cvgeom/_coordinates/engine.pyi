@@ -1,5 +1,5 @@
-from ._bands import Engine
-from ._types import Array
+from .._core.bands import Engine
+from .._core.types import Array
 
 class Mixer(Engine):
     def __init__(self, matrix: Array, projects: bool) -> None: ...

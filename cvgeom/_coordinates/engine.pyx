@@ -1,16 +1,31 @@
+# twins: rows.cpp
 """The engine that applies a matrix to the channels of each pixel, or the coordinates of a point."""
 
 cimport cython
 cimport numpy as cnp
 from libc.float cimport FLT_EPSILON
 from libc.math cimport fabs
-from libc.stdint cimport int8_t, int16_t, int32_t, uint8_t, uint16_t, uint32_t
+from libc.stdint cimport uint8_t
 
-from ._bands cimport Engine, Tile
-from ._image cimport narrow_any, pixel_at, real_t, sample_t
-from ._table cimport Depth, kFloat32, kInt8, kInt16, kInt32, kUint8, kUint16, kUint32
+from .._core.bands cimport Engine, Tile
+from .._core.image cimport narrow_any, pixel_at, real_t, sample_t
 
 cnp.import_array()
+
+
+cdef extern from "_coordinates/rows.h" namespace "cvgeom" nogil:
+    struct MixRows:
+        int (*mix)(const float*, int, int, const uint8_t*, uint8_t*, int) noexcept nogil
+
+    const MixRows* mix_rows(int instruction_set)
+
+
+# Row y of a tile, from the pixel `left` on.
+cdef struct Work:
+    const Tile* tile
+    int left, y
+    const void* matrix
+    bint projects
 
 
 @cython.final
@@ -31,45 +46,35 @@ cdef class Mixer(Engine):
         self.cost = cnp.PyArray_SIZE(matrix) * (0.1 if self.singles else 0.5)
 
     cdef void work(self, Tile* tile) noexcept nogil:
-        cdef const double* matrix = <const double*>self.entries
-        cdef Depth depth = tile.src.depth
+        cdef const MixRows* kernels = mix_rows(tile.instruction_set)
+        cdef const float* singles = <const float*>self.entries
+        cdef Work work
         cdef int y, left
-        cdef uint8_t* out
         for y in range(tile.top, tile.bottom):
             left = tile.left
-            if self.singles and tile.kernels != NULL:
-                left += tile.kernels.mix(
-                    <const float*>self.entries, tile.src.channels, tile.dst.channels,
-                    pixel_at(&tile.src, left, y), pixel_at(&tile.dst, left, y), tile.right - left,
+            if self.singles and kernels != NULL:
+                left += kernels.mix(
+                    singles, tile.src.channels, tile.dst.channels, pixel_at(&tile.src, left, y),
+                    pixel_at(&tile.dst, left, y), tile.right - left,
                 )
-            out = pixel_at(&tile.dst, left, y)
+            work = Work(tile, left, y, self.entries, self.projects)
             if self.singles:
-                mix_row(tile, left, y, <const float*>self.entries, False, out)
-            elif depth == kUint8:
-                mix_row(tile, left, y, matrix, self.projects, out)
-            elif depth == kInt8:
-                mix_row(tile, left, y, matrix, self.projects, <int8_t*>out)
-            elif depth == kUint16:
-                mix_row(tile, left, y, matrix, self.projects, <uint16_t*>out)
-            elif depth == kInt16:
-                mix_row(tile, left, y, matrix, self.projects, <int16_t*>out)
-            elif depth == kFloat32:
-                mix_row(tile, left, y, matrix, self.projects, <float*>out)
-            elif depth == kInt32:
-                mix_row(tile, left, y, matrix, self.projects, <int32_t*>out)
-            elif depth == kUint32:
-                mix_row(tile, left, y, matrix, self.projects, <uint32_t*>out)
+                mix_row(&work, singles, pixel_at(&tile.dst, left, y))
             else:
-                mix_row(tile, left, y, matrix, self.projects, <double*>out)
+                work_by_depth(tile.src.depth, &work, pixel_at(&tile.dst, left, y))
 
 
-cdef inline void mix_row(
-    Tile* tile, int left, int y, const real_t* matrix, bint projects, sample_t* out
-) noexcept nogil:
-    cdef const sample_t* pixel = <const sample_t*>pixel_at(&tile.src, left, y)
+cdef inline void work_on(const Work* work, sample_t* out) noexcept nogil:
+    mix_row(work, <const double*>work.matrix, out)
+
+
+cdef inline void mix_row(const Work* work, const real_t* matrix, sample_t* out) noexcept nogil:
+    cdef const Tile* tile = work.tile
+    cdef bint projects = work.projects
+    cdef const sample_t* pixel = <const sample_t*>pixel_at(&tile.src, work.left, work.y)
     cdef Py_ssize_t inputs = tile.src.channels, outputs = tile.dst.channels, row, _x
     cdef real_t shrink = 1, total
-    for _x in range(left, tile.right):
+    for _x in range(work.left, tile.right):
         if projects:
             shrink = weigh(matrix + outputs * (inputs + 1), pixel, inputs)
             # OpenCV puts a point on the horizon at the origin.
@@ -86,3 +91,6 @@ cdef inline real_t weigh(const real_t* row, const sample_t* pixel, Py_ssize_t co
     for c in range(count):
         total += <real_t>pixel[c] * row[c]
     return total
+
+
+include "../_core/by_depth.pxi"

@@ -1,13 +1,16 @@
-"""transform and perspectiveTransform: a matrix on each point, or on each pixel's channels."""
+"""From the arguments of transform and perspectiveTransform to their engine."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from ._arguments import read_numbers, without_channel
-from ._arrays import (
+from .._core.arguments import read_numbers, without_channel
+from .._core.arrays import (
+    FLOAT64,
     allocate,
     as_array,
+    as_returned,
     channels_of,
     check_image,
     check_interpolated,
@@ -19,119 +22,89 @@ from ._arrays import (
     read_array,
     run_interpolating,
     shape_of,
+    upright,
 )
-from ._errors import FAILED_ASSERTION, wrong
-from ._mixing import Mixer
-from ._types import Array, ArrayLike
-from ._versions import Family, Rules
+from .._core.errors import FAILED_ASSERTION, wrong
+from .._core.types import Array, DType, Shape
+from .._core.versions import Rules
+from .engine import Mixer
 
 
-def _read_points(src: object, m: object, rules: Rules, projects: bool) -> tuple[Array, Array]:
-    """The points, and a float64 matrix that has its column of offsets."""
-    points = as_array(src, "src")
+def _read_factors(m: object, channels: int, rules: Rules) -> Array:
+    """The matrix, from each spelling that OpenCV's binding takes."""
     matrix = without_channel(read_numbers(m, "m", "a matrix of numbers"))
-    if matrix.ndim == 0:  # OpenCV makes a bare number the first of four
-        matrix = column_of(np.append(matrix, [] if isinstance(m, np.ndarray) else [0, 0, 0]))
-    elif matrix.ndim == 1 and type(m) is tuple and channels_of(points.shape) == 1:
-        matrix = column_of(matrix)
-    if matrix.ndim == 1:
-        matrix = matrix[None, :] if rules.vector_is_row else matrix[:, None]
-    spare_columns = (1,) if projects else (0, 1)
+    if matrix.ndim == 0:  # a bare number is the first of four
+        return column_of(np.append(matrix, [] if isinstance(m, np.ndarray) else [0, 0, 0]))
+    if matrix.ndim == 1 and type(m) is tuple and channels == 1:
+        return column_of(matrix)
+    return upright(matrix, rules)
+
+
+def _with_offsets(matrix: Array, points: Array, projects: bool) -> Array:
+    """In float64, with a column for each coordinate of the points and one of offsets."""
+    channels, spare_columns = channels_of(points.shape), (1,) if projects else (0, 1)
+    # To OpenCV, (count, 2) has one channel. Where it would refuse that, they are points.
+    readings = [channels, points.shape[1]] if points.ndim == 2 else [channels]
     if matrix.ndim == 2 and len(matrix) > projects:
-        # To OpenCV, (count, 2) has one channel. Where it would refuse that, they are points.
-        readings = [channels_of(points.shape), *points.shape[1:][: points.ndim == 2]]
-        for channels in readings:
-            if channels and matrix.shape[1] - channels in spare_columns:
-                whole = np.zeros((len(matrix), channels + 1))
+        for inputs in readings:
+            if inputs and matrix.shape[1] - inputs in spare_columns:
+                whole = np.zeros((len(matrix), inputs + 1))
                 whole[:, : matrix.shape[1]] = matrix
-                return points, whole
-    channels = channels_of(points.shape)
+                return whole
     columns = " or ".join(str(channels + spare) for spare in spare_columns)
     wanted = f"a matrix of {columns} columns, for the {channels} channels of src"
-    raise wrong(
-        "m", matrix, wanted + (", and 2 rows or more" if projects else ""), FAILED_ASSERTION
-    )
+    wanted += ", and 2 rows or more" if projects else ""
+    raise wrong("m", matrix, wanted, FAILED_ASSERTION)
 
 
-def _mixed(src: object, m: object, dst: object, rules: Rules, projects: bool) -> Any:
-    points, matrix = _read_points(src, m, rules, projects)
-    inputs, outputs, dtype = matrix.shape[1] - 1, len(matrix) - projects, native(points.dtype)
-    if projects and dtype.kind in "iu":
-        dtype = np.dtype(np.float64)
-    is_wide = dtype.kind in "iu" and dtype.itemsize == 8
-    if not is_wide:
+def _is_wide(dtype: DType) -> bool:
+    """Points made from Python's ints are int64. They go through float64."""
+    return dtype.kind in "iu" and dtype.itemsize == 8
+
+
+def _result_type(given: DType, projects: bool) -> DType:
+    dtype = FLOAT64 if projects and given.kind in "iu" else native(given)
+    if not _is_wide(dtype):
         check_interpolated(dtype)
-    is_list = inputs != channels_of(points.shape)
-    if points.ndim > 3 and points.size and outputs == 1:  # a volume has one channel
-        flat = _mixed(points.reshape(len(points), -1), matrix, None, rules, projects)
-        return produce(copy_into, flat.reshape(points.shape), points.shape, dst)
-    if is_list:
-        shape: tuple[int, ...] = (len(points), outputs)
-    elif points.ndim == 1 and rules.vector_is_row and outputs == 1:
-        shape = points.shape
+    return dtype
+
+
+def _fill(mixer: Mixer, src: Array, out: Array) -> None:
+    if not _is_wide(out.dtype):
+        same_type = src if src.dtype == out.dtype else clean_copy(src, out.dtype)
+        run_interpolating(mixer.run, same_type, out)
+        return
+    doubles, limits = allocate(out.shape, FLOAT64), np.iinfo(out.dtype)
+    mixer.run(clean_copy(src, FLOAT64), doubles)
+    highest = np.nextafter(float(limits.max), 0)
+    out[...] = np.nan_to_num(doubles).clip(limits.min, highest).round()
+
+
+def mixed(src: object, m: object, dst: object, rules: Rules, projects: bool) -> Any:
+    points = as_array(src, "src")
+    matrix = _with_offsets(_read_factors(m, channels_of(points.shape), rules), points, projects)
+    inputs, outputs = matrix.shape[1] - 1, len(matrix) - projects
+    dtype = _result_type(points.dtype, projects)
+    shape: Shape
+    if inputs != channels_of(points.shape):  # a list of points
+        pixels, shape = points[:, None], (len(points), outputs)
+    elif points.ndim > 3 and points.size and outputs == 1:  # a volume, which has one channel
+        pixels, shape = points.reshape(len(points), -1), points.shape
     else:
-        sides = points.shape[:2] if points.ndim > 1 else (1, len(points))
-        height, width = sides if points.ndim > 1 or rules.vector_is_row else sides[::-1]
-        shape = shape_of(width, height, outputs)
+        pixels = upright(points, rules)
+        shape = shape_of(pixels.shape[1], pixels.shape[0], outputs)
+        shape = as_returned(pixels, points, rules).shape if points.ndim == outputs == 1 else shape
     if not points.size:
         return allocate(shape, dtype) if rules.keeps_empty else None
 
-    image = read_array(points[:, None] if is_list else points, "src", rules)
+    image = read_array(pixels, "src", rules)
     result_shape = (*image.shape[:2], outputs)
     check_image("the result", result_shape, dtype)
     if dtype == np.uint8 and np.abs(matrix).max() < (1 << 22) / (inputs + 1):
         matrix = matrix.astype(np.float32)
-    run = Mixer(matrix, projects).run
-
-    def fill(src: Array, out: Array) -> None:
-        view = out.reshape(result_shape)  # only axes of 1 come and go, so this is no copy
-        if not is_wide:
-            run_interpolating(run, src if src.dtype == dtype else clean_copy(src, dtype), view)
-            return
-        # Points made from Python's ints are int64. They go through float64.
-        doubles, limits = allocate(result_shape, np.dtype(np.float64)), np.iinfo(dtype)
-        run(clean_copy(src, doubles.dtype), doubles)
-        highest = np.nextafter(float(limits.max), 0)
-        view[...] = np.nan_to_num(doubles).clip(limits.min, highest).round()
-
-    return produce(fill, image, shape, dst, dtype)
-
-
-class Points(Family):
-    def transform(self, src: ArrayLike | None, m: ArrayLike, dst: Array | None = None) -> Array:
-        """Multiplies each point, or each pixel's channels, by a matrix.
-
-        Args:
-            src: Points of shape (count, 1, n) or (count, n), or an image of n channels.
-            m: A row for each coordinate of the result, of n factors and perhaps an offset.
-            dst: An array to fill and return, if it has the result's shape and dtype.
-
-        Raises:
-            error: `src` is None or not of real numbers, or `m` does not fit its channels.
-
-        Example:
-            >>> cv2.transform(np.float32([[[1, 2]]]), [[2, 0, 10], [0, 3, 20]])
-            array([[[12., 26.]]], dtype=float32)
-        """
-        result: Array = _mixed(src, m, dst, self._rules, False)
-        return result
-
-    def perspectiveTransform(
-        self, src: ArrayLike | None, m: ArrayLike, dst: Array | None = None
-    ) -> Array:
-        """Sends points through a homography. One on the horizon goes to the origin, as in OpenCV.
-
-        Args:
-            src: Points of shape (count, 1, n), (1, count, n) or (count, n). Integers give float64.
-            m: A matrix of n + 1 columns. Its last row gives the divisor.
-            dst: An array to fill and return, if it has the result's shape and dtype.
-
-        Raises:
-            error: `src` is None or not of real numbers, or `m` does not fit its channels.
-
-        Example:
-            >>> cv2.perspectiveTransform(np.float32([[[2, 4]]]), np.diag([1, 1, 2]))
-            array([[[1., 2.]]], dtype=float32)
-        """
-        result: Array = _mixed(src, m, dst, self._rules, True)
-        return result
+    mixer = Mixer(matrix, projects)
+    if points.ndim > 3:
+        flat = produce(partial(_fill, mixer), image, image.shape, None, dtype)
+        return produce(copy_into, flat.reshape(shape), shape, dst)
+    # Only axes of 1 come and go, so reshaping makes no copy.
+    return produce(lambda a, b: _fill(mixer, a, b.reshape(result_shape)), image, shape, dst, dtype)

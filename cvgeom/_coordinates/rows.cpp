@@ -1,7 +1,7 @@
 // A matrix applied to the channels of each uint8 pixel.
-#pragma once
+#include "rows.h"
 
-#include "vectors.h"
+#include "_simd/vectors.h"
 
 namespace cvgeom::CVGEOM_ISA {
 
@@ -60,5 +60,7 @@ static int mix(const float* matrix, int from, int to, const uint8_t* row, uint8_
   });
   return done;
 }
+
+const MixRows kMixRows = {mix};
 
 }  // namespace cvgeom::CVGEOM_ISA

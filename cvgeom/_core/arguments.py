@@ -9,10 +9,10 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from . import _constants
-from ._errors import FAILED_ASSERTION, error, wrong
-from ._mistakes import warn_of_mask
-from ._types import Array
+from . import constants
+from .errors import FAILED_ASSERTION, error, wrong
+from .mistakes import warn_of_mask
+from .types import Array
 
 Result = TypeVar("Result")
 
@@ -79,13 +79,13 @@ def read_finite(value: Any, name: str, default: float | None = None) -> float:
     return number
 
 
-def not_among(name: str, value: object, constants: Sequence[str]) -> error:
-    choices = ", ".join(f"{choice} ({getattr(_constants, choice)})" for choice in constants)
+def not_among(name: str, value: object, names: Sequence[str]) -> error:
+    choices = ", ".join(f"{choice} ({getattr(constants, choice)})" for choice in names)
     return wrong(name, value, f"one of {choices}")
 
 
 def read_border(value: object, name: str, default: int, choices: Sequence[str] = BORDERS) -> int:
-    border = read_integer(value, name, default) & ~_constants.BORDER_ISOLATED
+    border = read_integer(value, name, default) & ~constants.BORDER_ISOLATED
     if not 0 <= border < len(BORDERS) or BORDERS[border] not in choices:
         raise not_among(name, value, choices)
     return border

@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from ._errors import FAILED_ASSERTION, NO_MEMORY, error, refusal, warn, wrong
-from ._filters import Filter, FlaggedFilter
-from ._mistakes import warn_of_channels_first, warn_of_mask, warn_of_palette
-from ._strides import is_fillable, is_ordinary, is_readable
-from ._types import Array, DType, Shape
-from ._versions import Rules
+from .errors import FAILED_ASSERTION, NO_MEMORY, error, refusal, warn, wrong
+from .filters import Filter, FlaggedFilter
+from .mistakes import warn_of_channels_first, warn_of_mask, warn_of_palette
+from .strides import is_fillable, is_ordinary, is_readable
+from .types import Array, DType, Shape
+from .versions import Rules
 
 # Positions are 28-bit whole numbers, and must reach a whole mirrored period past either edge.
 LARGEST_SIDE = 1 << 26
@@ -44,6 +44,18 @@ def as_array(value: object, name: str) -> Array:
 def column_of(numbers: Array) -> Array:
     """What OpenCV's binding makes of a tuple."""
     return numbers.astype(np.result_type(numbers, FLOAT64))[:, None]
+
+
+def upright(array: Array, rules: Rules) -> Array:
+    """A 1-D array as a row or a column, whichever the release makes of it. Any other as it is."""
+    if array.ndim != 1:
+        return array
+    return array[None, :] if rules.vector_is_row else array[:, None]
+
+
+def as_returned(matrix: Array, given: Array, rules: Rules) -> Array:
+    """Undoes `upright`, for a function that needs no rows. OpenCV 4 returns no 1-D arrays."""
+    return matrix[0] if given.ndim == 1 and matrix.ndim == 2 and rules.vector_is_row else matrix
 
 
 def check_image(name: str, shape: Shape, dtype: DType) -> None:
@@ -86,8 +98,7 @@ def read_array(value: object, name: str, rules: Rules) -> Array:
     if type(value) is np.ndarray and is_ordinary(value):
         return value
     array = as_array(value, name)
-    if array.ndim == 1 and array.size:
-        array = array[None, :] if rules.vector_is_row else array[:, None]
+    array = upright(array, rules) if array.size else array
     check_image(name, array.shape, array.dtype)
     return array if is_readable(array) else clean_copy(array)
 

@@ -1,14 +1,13 @@
 from libc.stdint cimport uint8_t
 
-from ._image cimport Image
-from ._table cimport RowKernels
+from .image cimport Image
 
 
 # One thread's share of a call: the pixels [left, right) x [top, bottom) of dst.
 cdef struct Tile:
     Image src, dst
     int left, top, right, bottom
-    const RowKernels* kernels  # NULL for the loops alone
+    int instruction_set  # 0 for the loops alone
     uint8_t* scratch  # this thread's own, aligned to a cache line
     void* job
     bint watches_signals

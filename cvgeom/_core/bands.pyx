@@ -7,13 +7,13 @@ from cpython.exc cimport PyErr_CheckSignals
 from cpython.ref cimport PyObject
 from libc.stdlib cimport free, malloc
 
-from ._image cimport clamp, image_of, pixel_at, whole_lines
-from ._rows cimport active_kernels
+from .._simd.choice cimport active_instruction_set
+from .image cimport clamp, image_of, pixel_at, whole_lines
 
 cnp.import_array()
 
 
-cdef extern from "_pool.h" namespace "cvgeom" nogil:
+cdef extern from "_core/pool.h" namespace "cvgeom" nogil:
     double seconds_now()
     void share "cvgeom::Pool::share"(void (*)(void*, int) noexcept nogil, void*, int)
 
@@ -85,7 +85,7 @@ cdef class Engine:
         job.engine, job.tickets = <PyObject*>self, &tickets
         job.raised = NULL
         job.whole.src, job.whole.dst, job.whole.job = src, dst, &job
-        job.whole.kernels = active_kernels()
+        job.whole.instruction_set = active_instruction_set()
         cut_tiles(&job, self, total / (threads * TILES_PER_THREAD if threads > 1 else 1))
         threads = <int>min(threads, job.tile_count)
         if total > WORTH_WATCHING_SIGNALS and on_main_thread():

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ._errors import wrong
-from ._types import DType
-from ._versions import Rules
+from .errors import wrong
+from .types import DType
+from .versions import Rules
 
 
 def read_colour(value: Any, name: str, dtype: DType, channels: int, rules: Rules) -> bytes:

@@ -1,4 +1,4 @@
-"""OpenCV's constants for geometry. Codes of several channels differ by version: see _forwarding."""
+"""OpenCV's constants for geometry. Codes of several channels differ by version."""
 
 INTER_NEAREST = 0
 INTER_LINEAR = 1

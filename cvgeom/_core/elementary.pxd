@@ -5,7 +5,7 @@ from libc.math cimport M_LN2, M_PI, M_SQRT1_2, floor, frexp, ldexp
 from libc.stdint cimport int32_t
 from libc.string cimport memcpy
 
-from ._image cimport real_t
+from .image cimport real_t
 
 
 cdef inline double sine_of_half_turns(double x) noexcept nogil:

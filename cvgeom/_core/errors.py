@@ -1,10 +1,10 @@
-"""cvgeom.error, and its kinship with the error of real OpenCV."""
+"""cvgeom.error, and the messages of errors and warnings."""
 
 import reprlib
 import sys
 import warnings
-from functools import cache
-from types import FrameType, ModuleType
+from collections.abc import Callable
+from types import FrameType
 from typing import Any
 
 import numpy as np
@@ -43,47 +43,30 @@ class error(Exception):
     file: str = ""
     line: int = 0
 
+    def __new__(cls, *args: object, **options: object) -> "error":
+        return super().__new__(class_to_raise() if cls is error else cls, *args)
+
     def __reduce__(self) -> tuple[Any, ...]:
         # OpenCV keeps these on its class, where pickle would not look.
         fields = {name: getattr(self, name) for name in ("code", "err", "func", "msg")}
         # OpenCV's own errors stay its own, so that a process without cvgeom can load them.
-        maker = new_error if type(self).__module__ == "cvgeom" else type(self)
+        maker = error if type(self).__module__ == "cvgeom" else type(self)
         return maker, self.args, fields | vars(self)
 
 
-def loaded_opencv() -> ModuleType | None:
-    """Real OpenCV, if anything has imported it. `cv2` may also be a mock, or this package."""
-    module = sys.modules.get("cv2")
-    theirs = getattr(module, "__dict__", {}).get("error")
-    return module if isinstance(theirs, type) and theirs.__module__ == "cv2" else None
-
-
-def adopt(opencv_error: type[Exception]) -> None:
-    """Makes `except cvgeom.error` catch OpenCV's errors, from its functions and methods alike."""
-    if not issubclass(opencv_error, error):
-        opencv_error.__bases__ = (error,)
-
-
-@cache
-def _kin_of(opencv_error: type[Exception]) -> type[error]:
-    adopt(opencv_error)
-    return type("error", (opencv_error,), {"__module__": "cvgeom"})
-
-
-def new_error(*args: object) -> error:
-    """An error that `except cv2.error` catches too, if anything has imported OpenCV."""
-    opencv = loaded_opencv()
-    return _kin_of(opencv.error)(*args) if opencv else error(*args)
+# _opencv/kinship.py sets this, so that `except cv2.error` catches ours too.
+class_to_raise: Callable[[], type[error]] = lambda: error  # noqa: E731
 
 
 def _own_calls() -> list[str]:
     """The package's functions on the stack, from our caller out to the one that the user called.
 
-    Looking only when something is wrong keeps good calls cheap.
+    An error names the public function, and a warning points at the user's line. To pass either down
+    would cost every good call time, where reading the stack costs only the bad ones.
     """
     frame: FrameType | None = sys._getframe(1)
     names = []
-    while frame and frame.f_globals.get("__package__") == __package__:
+    while frame and str(frame.f_globals.get("__package__")).partition(".")[0] == "cvgeom":
         name = frame.f_code.co_name
         names.append(type(frame.f_locals["self"]).__name__ if name == "__init__" else name)
         frame = frame.f_back
@@ -97,7 +80,7 @@ def warn(message: str) -> None:
 def refusal(message: str, code: int = BAD_ARGUMENT) -> error:
     function = [name for name in _own_calls() if not name.startswith("_")][-1]
     whole_message = f"cvgeom.{function}: {message}"
-    made = new_error(whole_message)
+    made = error(whole_message)
     made.code, made.err, made.func, made.msg = code, message, function, whole_message
     return made
 

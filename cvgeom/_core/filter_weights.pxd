@@ -2,7 +2,7 @@
 
 from libc.math cimport M_PI, fabs
 
-from ._elementary cimport sine_of_half_turns
+from .elementary cimport sine_of_half_turns
 
 
 cdef enum Shape:

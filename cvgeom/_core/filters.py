@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import operator
 from typing import Any, Literal, NamedTuple, NoReturn
 
-from ._arguments import read_integer, read_number
-from ._constants import INTER_MAX
-from ._errors import wrong
-from ._plans import FilterShape
+from .arguments import read_integer, read_number
+from .constants import INTER_MAX
+from .errors import wrong
+from .filter_weights import FilterShape
+from .public import public
 
 
 class Filter:
@@ -55,6 +57,9 @@ class FlaggedFilter:
     def __init__(self, filter: Filter, flags: int) -> None:
         self._parts = (filter, flags)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return operator.or_, self._parts
+
     def __eq__(self, other: object) -> bool:
         return isinstance(other, FlaggedFilter) and self._parts == other._parts
 
@@ -74,6 +79,7 @@ class FlaggedFilter:
     __ror__ = __or__
 
 
+@public
 class Nearest(Filter):
     """The nearest pixel. `ties="down"` sends a position halfway between two toward the top left.
 
@@ -98,6 +104,7 @@ class Nearest(Filter):
         return str(self._arguments["ties"])
 
 
+@public
 class Linear(Filter):
     """The triangle filter. It takes no arguments and raises nothing.
 
@@ -113,6 +120,7 @@ class Linear(Filter):
         super().__init__()
 
 
+@public
 class Cubic(Filter):
     """Cubic convolution with slope `a` at a distance of 1: -0.75 is OpenCV's, -0.5 Pillow's.
 
@@ -138,6 +146,7 @@ class Cubic(Filter):
         return float(self._arguments["a"])
 
 
+@public
 class Lanczos(Filter):
     """The Lanczos filter with `a` lobes on each side: 3 is Pillow's, 4 OpenCV's.
 

@@ -5,12 +5,14 @@ from libc.math cimport llrint, lrintf
 from libc.stdint cimport int8_t, int16_t, int32_t, uint8_t, uint16_t, uint32_t
 from libc.string cimport memcpy, memset
 
-from ._table cimport (
-    Depth, kFloat32, kFloat64, kInt8, kInt16, kInt32, kOpaque, kUint8, kUint16, kUint32,
-)
 
+cdef extern from "_core/basics.h" namespace "cvgeom" nogil:
+    enum Depth:
+        kUint8, kUint16, kInt16, kFloat32, kInt8, kInt32, kUint32, kFloat64, kOpaque
 
-cdef extern from "_simd/prefetch.h" namespace "cvgeom" nogil:
+    enum:
+        kVectorDepths
+
     void prefetch(const void* at)
 
 

@@ -5,7 +5,8 @@ import sys
 import warnings
 from collections.abc import Iterator
 
-from . import _rows
+from .._simd import choice
+from . import bands
 
 MOST_THREADS = 1024
 _WIDTHS = {"none": 0, "neon": 1, "avx2": 1, "avx512": 2}
@@ -23,7 +24,7 @@ def best_instruction_set() -> str:
         warnings.warn(f"CVGEOM_SIMD={cap} is ignored: it must be one of {choices}", stacklevel=2)
         cap = "avx512"
     widest = min(_WIDTHS[cap], _WIDTHS["avx2" if _corrupts_masks() else "avx512"])
-    return [name for name in _rows.supported() if _WIDTHS[name] <= widest][-1]
+    return [name for name in choice.supported() if _WIDTHS[name] <= widest][-1]
 
 
 def _corrupts_masks() -> bool:
@@ -67,3 +68,11 @@ def _read(path: str) -> str:
             return os.fsdecode(file.read())
     except OSError:
         return ""
+
+
+BEST_INSTRUCTION_SET = best_instruction_set()
+
+
+def use_defaults() -> None:
+    choice.choose(BEST_INSTRUCTION_SET)
+    bands.set_thread_limit(default_threads())

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ._errors import warn
-from ._strides import has_channels_first
-from ._types import Shape
+from .errors import warn
+from .strides import has_channels_first
+from .types import Shape
 
 
 def warn_of_channels_first(shape: Shape, name: str) -> None:

@@ -1,58 +1,26 @@
-"""Where each public function lives. Its module loads on first use, which keeps the import short."""
+"""@public declares a function of cvgeom and of cvgeom.v4, and this module hands it to them.
+
+A function that differs by release reads the global RULES. cvgeom.v4 gets a twin of it: the same
+code, with globals in which RULES is OpenCV 4's. That keeps a plain signature, and costs a call
+nothing, as a wrapper or a partial would. So such a function passes RULES on to its helpers, which
+must not read it.
+"""
 
 import _thread
-import importlib
+import atexit
 import os
-from collections.abc import Collection
-from typing import Any
+from collections.abc import Callable, Iterator
+from types import FunctionType
+from typing import Any, TypeVar
 
-from ._versions import Rules
+from .versions import OPENCV_4, OPENCV_5, Rules
 
-# A function that differs by release is a method of the family named after the colon.
-_HOMES = {
-    "_cameras": ["getDefaultNewCameraMatrix"],
-    "_cameras:Cameras": ["getOptimalNewCameraMatrix"],
-    "_filters": ["Cubic", "Lanczos", "Linear", "Nearest"],
-    "_fitting": ["fitTransform"],
-    "_fitting:Fitting": ["rotateBound"],
-    "_forward_mapping": ["getBilinearKernel"],
-    "_forward_mapping:ForwardMapping": ["convTranspose", "splat"],
-    "_layout": ["borderInterpolate"],
-    "_layout:Layout": ["copyMakeBorder", "flip", "flipND", "rotate", "transpose", "transposeND"],
-    "_lenses": ["initUndistortRectifyMap"],
-    "_lenses:Lenses": ["undistort", "undistortPoints"],
-    "_lenses:OldLenses": ["undistortPointsIter"],
-    "_maps:Maps": ["convertMaps"],
-    "_matrices": [
-        "getAffineTransform",
-        "getPerspectiveTransform",
-        "getRotationMatrix2D",
-        "getShearMatrix2D",
-        "invertAffineTransform",
-    ],
-    "_patching:Patching": ["patch"],
-    "_points:Points": ["perspectiveTransform", "transform"],
-    "_polar:Polar": ["warpPolar"],
-    "_polar:OldPolar": ["linearPolar", "logPolar"],
-    "_pyramids:Pyramids": ["pyrDown", "pyrUp"],
-    "_resize:Resizing": ["getRectSubPix", "resize"],
-    "_runtime": [
-        "getBuildInformation",
-        "getNumThreads",
-        "setNumThreads",
-        "setUseOptimized",
-        "useOptimized",
-    ],
-    "_warp:Warping": ["remap", "warpAffine", "warpPerspective"],
-}
-_HOME_OF = {name: home for home, names in _HOMES.items() for name in names}
+Declared = TypeVar("Declared", bound=Callable[..., Any])
 
-# What OpenCV 5 dropped, and what it has instead.
-SUCCESSORS = {
-    "linearPolar": "warpPolar",
-    "logPolar": "warpPolar",
-    "undistortPointsIter": "undistortPoints",
-}
+RULES = OPENCV_5
+SUCCESSORS: dict[str, str] = {}  # of the functions that OpenCV 5 dropped
+
+_declared: dict[Rules, dict[str, Any]] = {OPENCV_5: {}, OPENCV_4: {}}
 
 # A child forked in the middle of another thread's import would wait for that thread for ever.
 _loading = _thread.RLock()
@@ -62,15 +30,57 @@ if hasattr(os, "register_at_fork"):
     )
 
 
-_NEW_NAMES = {name: home for name, home in _HOME_OF.items() if name not in SUCCESSORS}
+def public(declared: Declared) -> Declared:
+    """For a function or a class. It then pickles under its public name."""
+    declared.__module__ = OPENCV_5.module
+    _declared[OPENCV_5][declared.__name__] = _declared[OPENCV_4][declared.__name__] = declared
+    if isinstance(declared, FunctionType) and "RULES" in declared.__code__.co_names:
+        _declare_twin(declared)
+    return declared
 
 
-def names_in(rules: Rules) -> Collection[str]:
-    return _HOME_OF if rules.has_old_functions else _NEW_NAMES
+def dropped(successor: str) -> Callable[[Declared], Declared]:
+    """As @public, for a function that only cvgeom.v4 has."""
+
+    def declare(function: Declared) -> Declared:
+        SUCCESSORS[function.__name__] = successor
+        _declare_twin(function)
+        return function
+
+    return declare
 
 
-def load(rules: Rules, name: str) -> Any:
-    module_name, _, family = _HOME_OF[name].partition(":")
-    with _loading:
-        module = importlib.import_module(f".{module_name}", __package__)
-    return getattr(getattr(module, family)(rules) if family else module, name)
+def _declare_twin(function: Any) -> None:
+    scope = function.__globals__ | {"RULES": OPENCV_4}
+    twin = FunctionType(function.__code__, scope, None, function.__defaults__)
+    twin.__kwdefaults__, twin.__annotations__ = function.__kwdefaults__, function.__annotations__
+    twin.__module__ = OPENCV_4.module
+    vars(twin).update(vars(function))
+    _declared[OPENCV_4][function.__name__] = twin
+
+
+class Catalogue:
+    """Finds what is declared. It loads no more families than it must, which keeps imports short."""
+
+    def __init__(self, load_families: Callable[[], Iterator[object]]) -> None:
+        self._load_families, self._is_complete = load_families, False
+        # Nothing can be imported while Python shuts down, yet a __del__ may still make a call.
+        atexit.register(self._load_at_exit)
+
+    def find(self, rules: Rules, name: str | None) -> Any:
+        """None if there is no such name. Then every family has been loaded."""
+        names = _declared[rules]
+        if not self._is_complete:
+            with _loading:
+                self._is_complete = all(name not in names for _ in self._load_families())
+        return names.get(name or "")
+
+    def everything(self, rules: Rules) -> dict[str, Any]:
+        self.find(rules, None)
+        return _declared[rules]
+
+    def _load_at_exit(self) -> None:
+        try:  # noqa: SIM105 (contextlib would slow the import)
+            self.everything(OPENCV_5)
+        except ImportError:  # the package was removed under the process
+            pass

@@ -8,6 +8,7 @@ class Rules:
     """Each release has one instance, so a cache of plans can hash it by identity."""
 
     version: str
+    module: str  # ours that follows it
     channel_shift: int  # a type code is depth + ((channels - 1) << this)
     vector_is_row: bool  # how a 1-D array is read as an image
     takes_hint: bool  # the warps' `hint` argument
@@ -25,9 +26,6 @@ class Rules:
     def __init__(self, column: int) -> None:
         vars(self).update({name: values[column] for name, values in _DIFFERENCES.items()})
 
-    def __reduce__(self) -> str:
-        return f"OPENCV_{self.version[0]}"
-
     @property
     def most_channels(self) -> int:
         """With more, OpenCV takes a 3-D array for a volume."""
@@ -36,6 +34,7 @@ class Rules:
 
 _DIFFERENCES = {
     "version": ("5.1.0", "4.14.0"),
+    "module": ("cvgeom", "cvgeom.v4"),
     "channel_shift": (5, 3),
     "vector_is_row": (True, False),
     "takes_hint": (True, False),
@@ -49,10 +48,3 @@ _DIFFERENCES = {
     "keeps_float32": (False, True),
 }
 OPENCV_5, OPENCV_4 = Rules(0), Rules(1)
-
-
-class Family:
-    """Some of OpenCV's functions, as methods, under the rules of one release."""
-
-    def __init__(self, rules: Rules) -> None:
-        self._rules = rules

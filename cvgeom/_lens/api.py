@@ -1,24 +1,30 @@
-"""Corrects lens distortion, in pictures and in points."""
+"""Corrects lens distortion, in pictures and in points, and chooses the camera that shows them."""
 
+import math
 from collections.abc import Sequence
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
-from ._algebra import IDENTITY, invert_3x3
-from ._arguments import read_numbers, read_positive_size, without_channel
-from ._arrays import FLOAT32, check_image, clean_copy, copy_into, produce, read_interpolated
-from ._cameras import centred
-from ._constants import BORDER_CONSTANT, INTER_LINEAR
-from ._distortion import Mapper, Rays
-from ._errors import FAILED_ASSERTION, wrong
-from ._lens_arguments import read_camera, read_criteria, read_view
-from ._maps import produce_maps, read_form
-from ._types import Array, ArrayLike, Size
-from ._versions import OPENCV_4, Family
-from ._warp_plan import WarpPlan
+from .._core.algebra import invert_3x3
+from .._core.arguments import (
+    read_finite,
+    read_matrix,
+    read_positive_size,
+    read_size,
+    read_switch,
+)
+from .._core.arrays import FLOAT32, check_image, read_interpolated
+from .._core.public import RULES, dropped, public
+from .._core.types import Array, ArrayLike, Size
+from .._warps.maps import produce_maps, read_form
+from .arguments import checked_size, read_camera, read_view
+from .engine import Mapper, Rays
+from .framing import centred, frame_about_the_middle, frame_freely
+from .plan import undistorted, undistorted_points
 
 
+@public
 def initUndistortRectifyMap(
     cameraMatrix: ArrayLike,
     distCoeffs: ArrayLike | None,
@@ -59,113 +65,150 @@ def initUndistortRectifyMap(
     return produce_maps(fill, form, (height, width), {"map1": map1, "map2": map2})
 
 
-def _read_pixels(src: object) -> Array:
-    """Points of shape (count, 1, 2), from each of the shapes that OpenCV takes."""
-    wanted = "points of shape (count, 2), (count, 1, 2), (1, count, 2) or (2, count)"
-    points = without_channel(read_numbers(src, "src", wanted))
-    if points.ndim == 2 and len(points) == 2 != points.shape[1]:
-        points = points.T
-    is_list = points.ndim in (1, 2) or (points.ndim == 3 and 1 in points.shape[:2])
-    if not is_list or points.shape[-1] != 2:
-        raise wrong("src", points, wanted, FAILED_ASSERTION)
-    return points.reshape(-1, 1, 2)
+@public
+def undistort(
+    src: ArrayLike | None,
+    cameraMatrix: ArrayLike,
+    distCoeffs: ArrayLike | None,
+    dst: Array | None = None,
+    newCameraMatrix: ArrayLike | None = None,
+) -> Array:
+    """Corrects a picture for its lens, by linear interpolation, with black outside.
+
+    Args:
+        src: The image, of shape (height, width) or (height, width, channels).
+        cameraMatrix, distCoeffs: As for initUndistortRectifyMap.
+        dst: An array to fill and return, if it has the result's shape and dtype.
+        newCameraMatrix: The matrix of the result. None is `cameraMatrix`.
+
+    Raises:
+        error: `src` is None or empty, its dtype cannot be interpolated, or a matrix or the
+            coefficients have the wrong form.
+
+    Example:
+        >>> cv2.undistort(np.uint8([[0, 40, 80]]), np.eye(3), [0.25, 0, 0, 0])
+        array([[ 0, 50,  0]], dtype=uint8)
+    """
+    image = read_interpolated(src, "src", RULES)
+    return undistorted(image, cameraMatrix, distCoeffs, newCameraMatrix, dst)
 
 
-class Lenses(Family):
-    def undistort(
-        self,
-        src: ArrayLike | None,
-        cameraMatrix: ArrayLike,
-        distCoeffs: ArrayLike | None,
-        dst: Array | None = None,
-        newCameraMatrix: ArrayLike | None = None,
-    ) -> Array:
-        """Corrects a picture for its lens, by linear interpolation, with black outside.
+@public
+def undistortPoints(
+    src: ArrayLike,
+    cameraMatrix: ArrayLike,
+    distCoeffs: ArrayLike | None,
+    dst: Array | None = None,
+    R: ArrayLike | None = None,
+    P: ArrayLike | None = None,
+    criteria: Sequence[float] | None = None,
+) -> Array:
+    """Where points of a camera's picture would lie with no distortion, as (count, 1, 2).
 
-        Args:
-            src: The image, of shape (height, width) or (height, width, channels).
-            cameraMatrix, distCoeffs: As for initUndistortRectifyMap.
-            dst: An array to fill and return, if it has the result's shape and dtype.
-            newCameraMatrix: The matrix of the result. None is `cameraMatrix`.
+    Args:
+        src: Points (x, y). float32 stays float32, and all else gives float64.
+        cameraMatrix, distCoeffs, R: As for initUndistortRectifyMap.
+        dst: An array to fill and return, if it has the result's shape and dtype.
+        P: The 3x3 or 3x4 matrix of the result. None gives points of the plane at distance 1.
+        criteria: (TERM_CRITERIA_ flags, most rounds, distance in pixels). None is five rounds.
+            With TERM_CRITERIA_EPS the steps are damped, which a strong lens needs.
 
-        Raises:
-            error: `src` is None or empty, its dtype cannot be interpolated, or a matrix or the
-                coefficients have the wrong form.
+    Raises:
+        error: The points, a matrix, the coefficients or the criteria have the wrong form.
 
-        Example:
-            >>> cv2.undistort(np.uint8([[0, 40, 80]]), np.eye(3), [0.25, 0, 0, 0])
-            array([[ 0, 50,  0]], dtype=uint8)
-        """
-        image = read_interpolated(src, "src", self._rules)
-        matrix, camera = read_camera(cameraMatrix, distCoeffs)
-        view = read_view(None, newCameraMatrix, "newCameraMatrix", matrix)
-        size = (image.shape[1], image.shape[0])
-        # Both releases round these positions to 32nds, as OpenCV 4 does all others.
-        plan = WarpPlan(
-            OPENCV_4, image.shape, image.dtype, size, INTER_LINEAR, "other", BORDER_CONSTANT, None
-        )
-        return plan.apply(Rays(camera, invert_3x3(view)), image, dst)
-
-    def undistortPoints(
-        self,
-        src: ArrayLike,
-        cameraMatrix: ArrayLike,
-        distCoeffs: ArrayLike | None,
-        dst: Array | None = None,
-        R: ArrayLike | None = None,
-        P: ArrayLike | None = None,
-        criteria: Sequence[float] | None = None,
-    ) -> Array:
-        """Where points of a camera's picture would lie with no distortion, as (count, 1, 2).
-
-        Args:
-            src: Points (x, y). float32 stays float32, and all else gives float64.
-            cameraMatrix, distCoeffs, R: As for initUndistortRectifyMap.
-            dst: An array to fill and return, if it has the result's shape and dtype.
-            P: The 3x3 or 3x4 matrix of the result. None gives points of the plane at distance 1.
-            criteria: (TERM_CRITERIA_ flags, most rounds, distance in pixels). None is five rounds.
-                With TERM_CRITERIA_EPS the steps are damped, which a strong lens needs.
-
-        Raises:
-            error: The points, a matrix, the coefficients or the criteria have the wrong form.
-
-        Example:
-            >>> camera = [[100, 0, 50], [0, 100, 50], [0, 0, 1]]
-            >>> cv2.undistortPoints(np.float32([[150, 50]]), camera, None)
-            array([[[1., 0.]]], dtype=float32)
-        """
-        seen, camera = _read_pixels(src), read_camera(cameraMatrix, distCoeffs)[1]
-        view, rounds = read_view(R, P, "P", IDENTITY), read_criteria(criteria)
-        points = clean_copy(seen, np.dtype(np.float64))
-        camera.undistort(points, view, *rounds)
-        dtype = FLOAT32 if seen.dtype.char == "f" else points.dtype
-        with np.errstate(over="ignore"):
-            result = produce(copy_into, points, points.shape, dst, dtype)
-        return cast(Array, result if points.size or self._rules.keeps_empty else None)
+    Example:
+        >>> camera = [[100, 0, 50], [0, 100, 50], [0, 0, 1]]
+        >>> cv2.undistortPoints(np.float32([[150, 50]]), camera, None)
+        array([[[1., 0.]]], dtype=float32)
+    """
+    return undistorted_points(src, cameraMatrix, distCoeffs, R, P, criteria, dst, RULES)
 
 
-class OldLenses(Lenses):
-    def undistortPointsIter(
-        self,
-        src: ArrayLike,
-        cameraMatrix: ArrayLike,
-        distCoeffs: ArrayLike | None,
-        R: ArrayLike | None,
-        P: ArrayLike | None,
-        criteria: Sequence[float],
-        dst: Array | None = None,
-    ) -> Array:
-        """OpenCV 4's name for undistortPoints with criteria.
+@dropped("undistortPoints")
+def undistortPointsIter(
+    src: ArrayLike,
+    cameraMatrix: ArrayLike,
+    distCoeffs: ArrayLike | None,
+    R: ArrayLike | None,
+    P: ArrayLike | None,
+    criteria: Sequence[float],
+    dst: Array | None = None,
+) -> Array:
+    """OpenCV 4's name for undistortPoints with criteria.
 
-        Args:
-            src, cameraMatrix, distCoeffs, R, P, criteria, dst: As for undistortPoints.
+    Args:
+        src, cameraMatrix, distCoeffs, R, P, criteria, dst: As for undistortPoints.
 
-        Raises:
-            error: As for undistortPoints.
+    Raises:
+        error: As for undistortPoints.
 
-        Example:
-            >>> from cvgeom.v4 import undistortPointsIter
-            >>> undistortPointsIter([[1.25, 0]], np.eye(3), [0.25, 0, 0, 0], None, None, (1, 99, 0))
-            array([[[1., 0.]]])
-        """
-        return self.undistortPoints(src, cameraMatrix, distCoeffs, dst, R, P, criteria)
+    Example:
+        >>> from cvgeom.v4 import undistortPointsIter
+        >>> undistortPointsIter([[1.25, 0]], np.eye(3), [0.25, 0, 0, 0], None, None, (1, 99, 0))
+        array([[[1., 0.]]])
+    """
+    return undistorted_points(src, cameraMatrix, distCoeffs, R, P, criteria, dst, RULES)
+
+
+@public
+def getOptimalNewCameraMatrix(
+    cameraMatrix: ArrayLike,
+    distCoeffs: ArrayLike | None,
+    imageSize: Size,
+    alpha: float,
+    newImgSize: Size | None = None,
+    centerPrincipalPoint: bool = False,
+) -> tuple[Array, tuple[int, int, int, int]]:
+    """A camera matrix that frames the corrected picture, and its valid (x, y, width, height).
+
+    Args:
+        cameraMatrix, distCoeffs: As for initUndistortRectifyMap.
+        imageSize: The (width, height) of the camera's pictures.
+        alpha: 0 shows only valid pixels, 1 shows every pixel of the source, and between blends.
+        newImgSize: The (width, height) of the corrected ones. None means `imageSize`.
+        centerPrincipalPoint: Puts the principal point in the middle, and keeps the aspect.
+
+    Raises:
+        error: A matrix, the coefficients or a size has the wrong form.
+
+    Example:
+        >>> camera = [[500, 0, 320], [0, 500, 240], [0, 0, 1]]
+        >>> cv2.getOptimalNewCameraMatrix(camera, [-0.2, 0, 0, 0], (640, 480), 0)[1]
+        (0, 0, 639, 479)
+    """
+    matrix, camera = read_camera(cameraMatrix, distCoeffs)
+    size = checked_size(read_positive_size(imageSize, "imageSize"), "imageSize")
+    share = read_finite(alpha, "alpha", 0.0)
+    new_size = checked_size(read_size(newImgSize, "newImgSize"), "newImgSize")
+    new_size = new_size if math.prod(new_size) else size
+    centres = read_switch(centerPrincipalPoint, "centerPrincipalPoint")
+    frame = frame_about_the_middle if centres else frame_freely
+    with np.errstate(all="ignore"):
+        matrix, valid = frame(matrix, camera, size, new_size, share)
+        is_single = RULES.keeps_float32 and np.asarray(cameraMatrix).dtype.char == "f"
+        return np.array(matrix, np.float32 if is_single else np.float64).reshape(3, 3), valid
+
+
+@public
+def getDefaultNewCameraMatrix(
+    cameraMatrix: ArrayLike, imgsize: Size | None = None, centerPrincipalPoint: bool = False
+) -> Array:
+    """A float64 copy of a camera matrix, perhaps with its principal point moved to the middle.
+
+    Args:
+        cameraMatrix: A 3x3 matrix.
+        imgsize: The picture's (width, height).
+        centerPrincipalPoint: Whether to move the point.
+
+    Raises:
+        error: `cameraMatrix` is not 3x3, or `imgsize` is not two whole numbers.
+
+    Example:
+        >>> cv2.getDefaultNewCameraMatrix(np.eye(3), (641, 481), True)[:2, 2]
+        array([320., 240.])
+    """
+    matrix = read_matrix(cameraMatrix, "cameraMatrix", (3, 3))
+    size = checked_size(read_size(imgsize, "imgsize"), "imgsize")
+    if read_switch(centerPrincipalPoint, "centerPrincipalPoint"):
+        matrix = centred(matrix, size)
+    return np.reshape(matrix, (3, 3))

@@ -3,11 +3,20 @@
 import math
 from typing import Any
 
-from ._algebra import IDENTITY, multiply_3x3
-from ._arguments import is_absent, read_integer, read_matrix, read_number, read_numbers
-from ._constants import TERM_CRITERIA_COUNT, TERM_CRITERIA_EPS
-from ._distortion import Camera
-from ._errors import FAILED_ASSERTION, error, wrong
+from .._core.algebra import IDENTITY, multiply_3x3
+from .._core.arguments import (
+    is_absent,
+    read_integer,
+    read_matrix,
+    read_number,
+    read_numbers,
+    without_channel,
+)
+from .._core.arrays import LARGEST_SIDE
+from .._core.constants import TERM_CRITERIA_COUNT, TERM_CRITERIA_EPS
+from .._core.errors import FAILED_ASSERTION, error, wrong
+from .._core.types import Array
+from .engine import Camera
 
 USUAL_CRITERIA = (5, None)
 # With no count OpenCV goes on for ever where the iteration does not settle.
@@ -74,3 +83,21 @@ def read_criteria(criteria: Any) -> tuple[int, float | None]:
         raise wrong("criteria", criteria, wanted, FAILED_ASSERTION)
     rounds = min(max(count, 0), 1 << 30) if counts else _MOST_ROUNDS
     return rounds, distance if measures else None
+
+
+def read_pixels(src: object) -> Array:
+    """Points of shape (count, 1, 2), from each of the shapes that OpenCV takes."""
+    wanted = "points of shape (count, 2), (count, 1, 2), (1, count, 2) or (2, count)"
+    points = without_channel(read_numbers(src, "src", wanted))
+    if points.ndim == 2 and len(points) == 2 != points.shape[1]:
+        points = points.T
+    is_list = points.ndim in (1, 2) or (points.ndim == 3 and 1 in points.shape[:2])
+    if not is_list or points.shape[-1] != 2:
+        raise wrong("src", points, wanted, FAILED_ASSERTION)
+    return points.reshape(-1, 1, 2)
+
+
+def checked_size(size: tuple[int, int], name: str) -> tuple[int, int]:
+    if max(map(abs, size)) > LARGEST_SIDE:
+        raise wrong(name, size, f"at most {LARGEST_SIDE:,} pixels a side", FAILED_ASSERTION)
+    return size

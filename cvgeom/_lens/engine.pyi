@@ -1,5 +1,5 @@
-from ._positions import Positions
-from ._types import Array
+from .._core.types import Array
+from .._warps.positions import Positions
 
 class Camera:
     def __init__(

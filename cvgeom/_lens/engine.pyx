@@ -1,3 +1,4 @@
+# twins: rows.cpp
 """OpenCV's model of a lens: as a source of positions, as maps, and undone for points."""
 
 cimport cython
@@ -7,15 +8,32 @@ from libc.float cimport DBL_MAX
 from libc.math cimport isnan, sqrt
 from libc.stdint cimport int16_t, uint16_t
 
-from ._bands cimport Engine, Tile
-from ._image cimport Image, image_of, pixel_at
-from ._map_loops cimport fraction_code, to_int16
-from ._positions cimport Positions, Run, place_doubles, round_position
-from ._table cimport (
-    Frame, Lens, Points, Rounding, kFloat32, kFractionBits, kSpanPixels, kSpanRoom, kUnfolded,
+from .._core.bands cimport Engine, Tile
+from .._core.image cimport Image, image_of, kFloat32, pixel_at
+from .._warps.fixed_maps cimport fraction_code, to_int16
+from .._warps.positions cimport Positions, Run, place_doubles, round_position
+from .._warps.spans cimport (
+    Frame, Points, Rounding, kFractionBits, kSpanPixels, kSpanRoom, kUnfolded,
 )
 
 cnp.import_array()
+
+
+cdef extern from "_lens/rows.h" namespace "cvgeom" nogil:
+    struct Lens:
+        double radial[6]
+        double tangential[2]
+        double prism[2][2]
+        double tilt[9]
+        double focal[2]
+        double centre[2]
+        int is_rational, is_tilted
+
+    struct LensRows:
+        void (*distort)(
+            const Lens*, const double*, const double*, int, int, double*, double*) noexcept nogil
+
+    const LensRows* lens_rows(int instruction_set)
 
 
 cdef inline double series(const double* k, double r2) noexcept nogil:
@@ -166,8 +184,8 @@ cdef class Rays(Positions):
         cdef int left = self.left + run.left, i
         for i in range(3):
             slopes[i], row[i] = self.m[3 * i], self.m[3 * i + 1] * y + self.m[3 * i + 2]
-        if run.kernels:
-            run.kernels.distort(&self.lens, slopes, row, left, run.count, us, vs)
+        if run.instruction_set:
+            lens_rows(run.instruction_set).distort(&self.lens, slopes, row, left, run.count, us, vs)
             return
         for i in range(run.count):
             x = left + i
@@ -202,7 +220,7 @@ cdef class Mapper(Engine):
         cdef Frame frame
         cdef Run run
         cdef int y
-        frame.fold, run.frame, run.kernels = kUnfolded, &frame, tile.kernels
+        frame.fold, run.frame, run.instruction_set = kUnfolded, &frame, tile.instruction_set
         for y in range(tile.top, tile.bottom):
             run.left, run.y = tile.left, y
             while run.left < tile.right:

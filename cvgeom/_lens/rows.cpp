@@ -1,7 +1,7 @@
 // Where a lens puts the rays of a span.
-#pragma once
+#include "rows.h"
 
-#include "vectors.h"
+#include "_simd/vectors.h"
 
 namespace cvgeom::CVGEOM_ISA {
 
@@ -45,5 +45,7 @@ CVGEOM_KERNEL void distort(const Lens* given_lens, const double* slopes, const d
     columns = add(columns, doubles(kWords / 2));
   }
 }
+
+const LensRows kLensRows = {distort};
 
 }  // namespace cvgeom::CVGEOM_ISA

@@ -1,5 +1,5 @@
-from ._bands import Engine
-from ._types import Array
+from .._core.bands import Engine
+from .._core.types import Array
 
 def border_indices(start: int, stop: int, size: int, border: int) -> Array: ...
 

@@ -1,16 +1,28 @@
+# twins: rows.cpp
 """The engines that only move pixels: rows back to front, rows into columns, and borders."""
 
 cimport cython
 cimport numpy as cnp
+from libc.stddef cimport ptrdiff_t
 from libc.stdint cimport INT32_MAX, int32_t, uint8_t
 from libc.string cimport memcpy
 
-from ._bands cimport Engine, Tile
-from ._image cimport (
+from .._core.bands cimport Engine, Tile
+from .._core.image cimport (
     CONSTANT, Border, border_index, copy_pixels, fill_pixels, new_vector, pixel_at, prefetch_bytes,
 )
 
 cnp.import_array()
+
+
+cdef extern from "_moves/rows.h" namespace "cvgeom" nogil:
+    struct MoveRows:
+        int (*mirror)(int, const uint8_t*, uint8_t*, int) noexcept nogil
+        bint (*transpose)(
+            int, const uint8_t*, ptrdiff_t, uint8_t*, ptrdiff_t, int, int) noexcept nogil
+
+    const MoveRows* move_rows(int instruction_set)
+
 
 cdef enum:
     SIDE = 64  # of a block of pixels that is transposed within the first-level cache
@@ -40,11 +52,12 @@ cdef class Mirror(Engine):
             self.offsets[i] = -i * pixel_bytes
 
     cdef void work(self, Tile* tile) noexcept nogil:
+        cdef const MoveRows* kernels = move_rows(tile.instruction_set)
         cdef int size = tile.dst.pixel_bytes, width = tile.dst.width, x, y, count
         for y in range(tile.top, tile.bottom):
             x = tile.left
-            if tile.kernels:
-                x += tile.kernels.mirror(
+            if kernels:
+                x += kernels.mirror(
                     size, pixel_at(&tile.src, width - tile.right, y), pixel_at(&tile.dst, x, y),
                     tile.right - x,
                 )
@@ -79,6 +92,7 @@ cdef inline int block_end(int start, int end) noexcept nogil:
 
 
 cdef void transpose_block(Tile* tile, int left, int top, int right, int bottom) noexcept nogil:
+    cdef const MoveRows* kernels = move_rows(tile.instruction_set)
     cdef int size = tile.dst.pixel_bytes, spill = SPILL if size == 3 else 0, x
     cdef int width = min(right, tile.right - spill) - left
     cdef int height = min(bottom, tile.dst.height - spill) - top
@@ -88,7 +102,7 @@ cdef void transpose_block(Tile* tile, int left, int top, int right, int bottom) 
     for x in range(right, min(right + SIDE, tile.right)):
         prefetch_bytes(pixel_at(&tile.src, top, x), (bottom - top) * size + 63)
     if not (
-        tile.kernels != NULL and tile.kernels.transpose(
+        kernels != NULL and kernels.transpose(
             size, pixel_at(&tile.src, top, left), tile.src.stride, pixel_at(&tile.dst, left, top),
             tile.dst.stride, width, height,
         )

@@ -1,7 +1,9 @@
 // Rows turned back to front, and rows into columns.
-#pragma once
+#define CVGEOM_NARROW
 
-#include "vectors.h"
+#include "rows.h"
+
+#include "_simd/vectors.h"
 
 namespace cvgeom::CVGEOM_ISA {
 
@@ -82,5 +84,7 @@ static inline bool transpose_block(int pixel_bytes, const uint8_t* src, ptrdiff_
     default: return false;
   }
 }
+
+const MoveRows kMoveRows = {mirror, transpose_block};
 
 }  // namespace cvgeom::CVGEOM_ISA

@@ -1,38 +1,19 @@
-"""How the work is run: the instruction set and the threads."""
+"""The settings, which reach OpenCV too, and patch()."""
 
-from . import _bands, _rows
-from ._arguments import read_integer, read_switch
-from ._errors import loaded_opencv
-from ._machine import MOST_THREADS, best_instruction_set, default_threads
+import importlib
 
-_BEST = best_instruction_set()
+from .._core import bands
+from .._core.arguments import read_integer, read_switch
+from .._core.machine import BEST_INSTRUCTION_SET, MOST_THREADS, default_threads
+from .._core.public import RULES, public
+from .._simd import choice
+from .patching import Patch, patch_with
+from .settings import tell_opencv
+
 _optimized = True
-# What the user has set, for OpenCV to be told when it is loaded.
-_settings: dict[str, int] = {}
-
-_rows.choose(_BEST)
-_bands.set_thread_limit(default_threads())
 
 
-def pass_on_settings() -> None:
-    """Tells OpenCV, if it is loaded, what it has not yet been told."""
-    if opencv := loaded_opencv():
-        for name in list(_settings):
-            if (value := _settings.pop(name, None)) is not None:
-                function = getattr(opencv, name)
-                getattr(function, "opencv_function", function)(value)  # past any patch()
-
-
-def _tell_opencv(function: str, value: int) -> None:
-    _settings[function] = value
-    if loaded_opencv():
-        pass_on_settings()
-    else:
-        from ._import_hook import after_import
-
-        after_import("cv2", pass_on_settings)
-
-
+@public
 def setNumThreads(nthreads: int) -> None:
     """Sets how many threads one call may use, here and in OpenCV once that is loaded.
 
@@ -49,10 +30,11 @@ def setNumThreads(nthreads: int) -> None:
         1
     """
     count = max(-1, min(read_integer(nthreads, "nthreads", 0), MOST_THREADS))
-    _bands.set_thread_limit(default_threads() if count < 0 else max(count, 1))
-    _tell_opencv("setNumThreads", count)
+    bands.set_thread_limit(default_threads() if count < 0 else max(count, 1))
+    tell_opencv("setNumThreads", count)
 
 
+@public
 def getNumThreads() -> int:
     """How many threads one call may use. It takes no arguments and raises nothing.
 
@@ -60,9 +42,10 @@ def getNumThreads() -> int:
         >>> cv2.getNumThreads() >= 1
         True
     """
-    return _bands.get_thread_limit()
+    return bands.get_thread_limit()
 
 
+@public
 def setUseOptimized(onoff: bool) -> None:
     """Turns the vector kernels on or off, and OpenCV's once that is loaded. Our bits stay.
 
@@ -79,10 +62,11 @@ def setUseOptimized(onoff: bool) -> None:
     """
     global _optimized
     _optimized = read_switch(onoff, "onoff")
-    _rows.choose(_BEST if _optimized else "none")
-    _tell_opencv("setUseOptimized", _optimized)
+    choice.choose(BEST_INSTRUCTION_SET if _optimized else "none")
+    tell_opencv("setUseOptimized", _optimized)
 
 
+@public
 def useOptimized() -> bool:
     """Whether vector kernels are allowed. It takes no arguments and raises nothing.
 
@@ -93,6 +77,7 @@ def useOptimized() -> bool:
     return _optimized
 
 
+@public
 def getBuildInformation() -> str:
     """Names the instruction set and the threads in use. It takes no arguments and raises nothing.
 
@@ -108,6 +93,26 @@ def getBuildInformation() -> str:
         release = "(a checkout)"
     return (
         f"cvgeom {release}\n"
-        f"  Instruction set in use: {_rows.chosen()}\n"
+        f"  Instruction set in use: {choice.chosen()}\n"
         f"  Threads: {getNumThreads()}\n"
     )
+
+
+@public
+def patch() -> Patch:
+    """Puts these functions into the real cv2 module, so that other libraries use them.
+
+    It takes no arguments. As a context manager it undoes it A call with a UMat still goes
+    to OpenCV, and so does a function that was taken from cv2 before the patch. A thread count
+    that was set on cv2 is kept.
+
+    Raises:
+        error: OpenCV is not installed.
+
+    Example:
+        >>> import cv2 as opencv
+        >>> with cv2.patch():
+        ...     opencv.resize(np.int32([[0, 100]]), (4, 1))  # a dtype that OpenCV refuses
+        array([[  0,  25,  75, 100]], dtype=int32)
+    """
+    return patch_with(importlib.import_module(RULES.module))

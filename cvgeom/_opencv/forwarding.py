@@ -1,129 +1,72 @@
-"""Looks a name up on first use: among our functions, our type codes, and then in real OpenCV."""
+"""Looks a name up: among our functions, our type codes, and then in real OpenCV."""
 
-import atexit
-import importlib
-import sys
-from contextlib import suppress
-from types import ModuleType
 from typing import Any
 
-from . import _catalogue, _constants
-from ._errors import adopt, loaded_opencv
-from ._runtime import pass_on_settings
-from ._versions import OPENCV_4, OPENCV_5, Rules
+from .._core import constants
+from .._core.public import SUCCESSORS, Catalogue
+from .._core.versions import OPENCV_4, OPENCV_5, Rules
+from .finding import loaded_opencv, version_on_disk, why_there_is_no_opencv
+from .loading import real_opencv, source_of_other_names
 
-_CONSTANTS = [name for name in vars(_constants) if name[0].isupper()]
+_CONSTANTS = [name for name in vars(constants) if name[0].isupper()]
 # The type codes of several channels, each with its depth and how many channels more than one.
 _TYPE_CODES = {
-    f"{name[:-1]}{more + 1}": (getattr(_constants, name), more)
+    f"{name[:-1]}{more + 1}": (getattr(constants, name), more)
     for name in _CONSTANTS
     if name.endswith("C1")
     for more in (1, 2, 3)
 }
-OWN_MODULES = ("v4", "dask")
-
-_last_seen: ModuleType | None = None
+_OWN_MODULES = ("v4", "dask")
 
 
-def public_names(rules: Rules) -> list[str]:
-    return [*_catalogue.names_in(rules), "error", *_CONSTANTS, *_TYPE_CODES]
+class Names:
+    """What a module that stands in for cv2 has, besides its globals."""
 
+    def __init__(self, scope: dict[str, Any], rules: Rules, catalogue: Catalogue) -> None:
+        self._scope, self._rules, self._catalogue = scope, rules, catalogue
 
-def real_opencv() -> ModuleType | None:
-    """Imports it. None if it is not installed, or if `cv2` is another name for this package."""
-    global _last_seen
-    try:
-        importlib.import_module("cv2")
-    except ModuleNotFoundError as missing:
-        if missing.name != "cv2":
-            raise
-        return None
-    if opencv := loaded_opencv():
-        adopt(opencv.error)
-        pass_on_settings()
-        _last_seen = opencv
-    return opencv
+    def look_up(self, name: str) -> Any:
+        """One of ours becomes a global. OpenCV's never does, so that it follows a test's mock."""
+        if name == "__all__":
+            ours = [*self._catalogue.everything(self._rules), "error", *_CONSTANTS, *_TYPE_CODES]
+        elif name.startswith("_") or name in _OWN_MODULES:
+            # `from . import x` and tools that inspect modules ask for these, and must load nothing.
+            raise self._missing(name, "")
+        elif name in _TYPE_CODES:  # it must suit the OpenCV that it may be passed to
+            depth, more_channels = _TYPE_CODES[name]
+            ours = depth + (more_channels << _installed_channel_shift(self._rules.channel_shift))
+        elif (ours := self._catalogue.find(self._rules, name)) is None:
+            return self._from_opencv(name)
+        return self._scope.setdefault(name, ours)
 
+    def listed(self) -> list[str]:
+        return [*{*self.look_up("__all__"), *self._scope}]
 
-def _installed_channel_shift(default: int) -> int:
-    """How the OpenCV that is installed numbers its types, found without importing it."""
-    if opencv := loaded_opencv():
-        return int(opencv.CV_8UC2).bit_length() - 1
-    import re
-    from importlib.machinery import PathFinder
-    from pathlib import Path
-
-    spec = None if "cv2" in sys.modules else PathFinder.find_spec("cv2")
-    if spec is None or spec.origin is None:
-        return default
-    try:
-        text = Path(spec.origin).with_name("version.py").read_text()
-    except OSError:
-        text = ""
-    if major := re.search(r'opencv_version = "(\d+)', text):
-        return (OPENCV_5 if int(major[1]) >= 5 else OPENCV_4).channel_shift
-    opencv = real_opencv()  # a build from source says nothing of itself until it is loaded
-    return int(opencv.CV_8UC2).bit_length() - 1 if opencv else default
-
-
-def look_up(namespace: dict[str, Any], rules: Rules, name: str) -> Any:
-    """The value of a name that a module does not have. From then on it has it, if it is ours."""
-    if name in _catalogue.names_in(rules):
-        return namespace.setdefault(name, _catalogue.load(rules, name))
-    if name in _TYPE_CODES:  # ours to give, but it must suit the OpenCV that it may be passed to
-        depth, more_channels = _TYPE_CODES[name]
-        code = depth + (more_channels << _installed_channel_shift(rules.channel_shift))
-        return namespace.setdefault(name, code)
-    # Never kept, so that it follows OpenCV's when a test mocks that and puts it back.
-    return _from_opencv(namespace["__name__"], name)
-
-
-def load_at_exit(namespace: dict[str, Any], rules: Rules) -> None:
-    """Nothing can be imported while Python shuts down, so load what a __del__ may yet call."""
-
-    def load_all() -> None:
-        with suppress(ImportError):  # the package may have been removed under the process
-            for name in _catalogue.names_in(rules):
-                look_up(namespace, rules, name)
-
-    atexit.register(load_all)
-
-
-def _from_opencv(module: str, name: str) -> Any:
-    # `from . import x` and tools that inspect modules ask for such names, and must load nothing.
-    if name.startswith("_") or name in OWN_MODULES:
-        reason = ""
-    elif successor := _catalogue.SUCCESSORS.get(name):
-        reason = f": OpenCV 5 dropped it. Use {successor}, or cvgeom.v4"
-    elif (opencv := source_of_other_names()) is None:
-        reason = f": {why_there_is_no_opencv()}"
-    else:
+    def _from_opencv(self, name: str) -> Any:
+        if name in SUCCESSORS:
+            raise self._missing(
+                name, f": OpenCV 5 dropped it. Use {SUCCESSORS[name]}, or cvgeom.v4"
+            )
+        opencv = source_of_other_names()
+        if opencv is None:
+            raise self._missing(name, f": {why_there_is_no_opencv()}")
         try:
             return getattr(opencv, name)
         except AttributeError:
-            reason = f", and nor has OpenCV {getattr(opencv, '__version__', '')}"
-    raise AttributeError(f"module {module!r} has no attribute {name!r}{reason}")
+            version = getattr(opencv, "__version__", "")
+            raise self._missing(name, f", and nor has OpenCV {version}") from None
+
+    def _missing(self, name: str, reason: str) -> AttributeError:
+        return AttributeError(f"module {self._rules.module!r} has no attribute {name!r}{reason}")
 
 
-def _is_ours(module: object) -> bool:
-    return getattr(module, "__dict__", {}).get("__package__") == __package__
-
-
-def source_of_other_names() -> ModuleType | None:
-    """What `import cv2` gives, be it a mock. If that is this package, the OpenCV seen before."""
-    module = sys.modules.get("cv2")
-    if module is not None and module is _last_seen:
-        return module
-    if module is None:
-        return real_opencv() or _last_seen
-    return _last_seen if _is_ours(module) else real_opencv() or module
-
-
-def why_there_is_no_opencv() -> str:
-    start = "cvgeom has only OpenCV's geometry, and takes the rest from OpenCV itself"
-    if _is_ours(sys.modules.get("cv2")):
-        return (
-            f'{start}, which cannot be imported while sys.modules["cv2"] is cvgeom. Call '
-            "cvgeom.patch() instead of setting that"
-        )
-    return f"{start}. To get it: pip install opencv-python-headless"
+def _installed_channel_shift(default: int) -> int:
+    """How the OpenCV that is installed numbers its types, if possible without importing it."""
+    opencv = loaded_opencv()
+    if opencv is None:
+        version = version_on_disk()
+        if version:
+            return (OPENCV_5 if int(version.partition(".")[0]) >= 5 else OPENCV_4).channel_shift
+        if version is not None:  # a build from source says nothing of itself until it is loaded
+            opencv = real_opencv()
+    return int(opencv.CV_8UC2).bit_length() - 1 if opencv else default

@@ -10,7 +10,8 @@ from collections.abc import Sequence
 from importlib.machinery import ModuleSpec
 from types import ModuleType
 
-from ._forwarding import source_of_other_names, why_there_is_no_opencv
+from .finding import why_there_is_no_opencv
+from .loading import source_of_other_names
 
 _PARENTS = ("cvgeom", "cvgeom.v4")
 

@@ -1,6 +1,6 @@
-from ._bands import Engine
-from ._plans import Axis
-from ._types import Array, DType
+from .._core.bands import Engine
+from .._core.types import Array, DType
+from .taps import Axis
 
 class Convolver(Engine):
     def __init__(self, x: Axis, y: Axis, dtype: DType, channels: int, doubles: bool) -> None: ...

@@ -1,3 +1,4 @@
+# twins: filter_rows.cpp
 """The resize engine for every separable filter: a pass down the columns, then a pass across.
 
 It works on a strip of rows and a panel of columns at a time, so the sums between the passes stay
@@ -9,13 +10,16 @@ cimport numpy as cnp
 from libc.stdint cimport int32_t, uint8_t
 from libc.string cimport memcpy, memset
 
-from ._bands cimport Engine, Tile, interrupted
-from ._filter_loops cimport sum_across, sum_down
-from ._image cimport Image, copy_pixels, depth_of, image_of, new_vector, pixel_at, whole_lines
-from ._pairs cimport fitting_vectors, plan_pairs
-from ._plans cimport Axis
-from ._rows cimport active_kernels
-from ._table cimport Depth, Pairs, RowKernels, Strip, Taps, kMostStripRows, kUint8, kVectorDepths
+from .._core.bands cimport Engine, Tile, interrupted
+from .._core.image cimport (
+    Depth, Image, copy_pixels, depth_of, image_of, kUint8, kVectorDepths, new_vector, pixel_at,
+    whole_lines,
+)
+from .._simd.choice cimport active_instruction_set
+from . cimport filter_across, filter_down
+from .filter_pairs cimport fitting_vectors, plan_pairs
+from .filter_rows cimport FilterRows, Pairs, Strip, Taps, filter_rows, kMostStripRows
+from .taps cimport Axis
 
 cnp.import_array()
 
@@ -124,7 +128,7 @@ cdef class Convolver(Engine):
         cdef Image piece = image_of(src)
         cdef uint8_t* at = <uint8_t*>cnp.PyArray_DATA(sums)
         at += <Py_ssize_t>(left - self.x.low) * self.channels * self.sum_bytes
-        cdef const RowKernels* kernels = active_kernels()
+        cdef const FilterRows* kernels = filter_rows(active_instruction_set())
         cdef int done = top - self.y.low, row = 0, taps
         with nogil:
             while row < piece.height:
@@ -140,7 +144,13 @@ cdef class Convolver(Engine):
         cdef Strip strip
         strip.sums, strip.channels = <uint8_t*>cnp.PyArray_DATA(sums), self.channels
         strip.left, strip.scales[0] = 0, self.y.scales[0]
-        sum_across(self.depth, self.doubles, &strip, &taps, 1, <uint8_t*>cnp.PyArray_DATA(dst))
+        self.sum_across(&strip, &taps, 1, cnp.PyArray_DATA(dst))
+
+    cdef inline void sum_across(
+        self, const Strip* strip, const Taps* taps, int count, void* out
+    ) noexcept nogil:
+        cdef filter_across.Work work = filter_across.Work(self.doubles, strip, taps, count)
+        filter_across.work_by_depth(self.depth, &work, out)
 
     cdef inline Taps taps_from(self, int left) noexcept nogil:
         cdef Taps taps
@@ -149,9 +159,10 @@ cdef class Convolver(Engine):
         return taps
 
     cdef void work(self, Tile* tile) noexcept nogil:
+        cdef const FilterRows* kernels = filter_rows(tile.instruction_set)
         cdef int width = min(self.panel, tile.right - tile.left), rows = 1, top = tile.top, left
-        if tile.kernels and self.strip_rows > 1 and width * self.pixel_bytes >= 16:
-            rows = tile.kernels.vector_bytes // 4
+        if kernels and self.strip_rows > 1 and width * self.pixel_bytes >= 16:
+            rows = kernels.vector_bytes // 4
         while top < tile.bottom:
             left = tile.left
             while left < tile.right:
@@ -168,6 +179,7 @@ cdef class Convolver(Engine):
         self, Tile* tile, int left, int width, int top, int rows
     ) noexcept nogil:
         """Fills `width` pixels of a strip's rows, unless the call is interrupted."""
+        cdef const FilterRows* kernels = filter_rows(tile.instruction_set)
         cdef uint8_t* sums = tile.scratch + TAPS_AT_ONCE * self.packed_stride
         cdef uint8_t* spare = sums + self.strip_rows * self.sums_stride
         cdef uint8_t* out = pixel_at(&tile.dst, left, top)
@@ -186,7 +198,7 @@ cdef class Convolver(Engine):
             for row in range(present):
                 if not self.sum_row(tile, &strip, left, width, top + row, sums):
                     return False
-                tile.kernels.sum_pairs[<int>self.depth](
+                kernels.sum_pairs[<int>self.depth](
                     &self.pairs, left * self.channels, samples, sums, strip.left * self.channels,
                     self.y.scales[top + row], out + row * tile.dst.stride,
                 )
@@ -197,14 +209,14 @@ cdef class Convolver(Engine):
                 return False
         cdef Taps taps = self.taps_from(left)
         if rows == 1:
-            sum_across(self.depth, self.doubles, &strip, &taps, width, out)
+            self.sum_across(&strip, &taps, width, out)
         elif present == rows:
-            tile.kernels.sum_across[<int>self.depth](&strip, &taps, width, out, tile.dst.stride)
+            kernels.sum_across[<int>self.depth](&strip, &taps, width, out, tile.dst.stride)
         else:
             for row in range(present, rows):
                 strip.scales[row] = 0
                 memset(sums + row * strip.stride, 0, strip.stride)
-            tile.kernels.sum_across[<int>self.depth](&strip, &taps, width, spare, self.spare_stride)
+            kernels.sum_across[<int>self.depth](&strip, &taps, width, spare, self.spare_stride)
             for row in range(present):
                 memcpy(
                     out + row * tile.dst.stride, spare + row * self.spare_stride,
@@ -234,13 +246,14 @@ cdef class Convolver(Engine):
                 rows = pixel_at(&tile.src, strip.left, self.y.first[y] + done)
                 stride = tile.src.stride
             self.add_rows(
-                tile.kernels, rows, stride, y, done, taps, sums, strip.width * self.channels
+                filter_rows(tile.instruction_set), rows, stride, y, done, taps, sums,
+                strip.width * self.channels,
             )
             done += taps
         return True
 
     cdef inline void add_rows(
-        self, const RowKernels* kernels, const uint8_t* rows, Py_ssize_t stride, int y, int done,
+        self, const FilterRows* kernels, const uint8_t* rows, Py_ssize_t stride, int y, int done,
         int taps, uint8_t* sums, int count,
     ) noexcept nogil:
         """Adds `taps` more rows to the sums of output row y, which hold its first `done`."""
@@ -258,7 +271,9 @@ cdef class Convolver(Engine):
             return
         if not done:
             memset(sums, 0, <size_t>count * self.sum_bytes)
-        sum_down(self.depth, self.doubles, rows, stride, weights, taps, sums, count)
+        cdef filter_down.Work work
+        work = filter_down.Work(self.doubles, stride, weights, taps, sums, count)
+        filter_down.work_by_depth(self.depth, &work, <void*>rows)
 
     cdef inline int rows_to_prefetch(self, int y, int taps) noexcept nogil:
         """Those that only the next output reads, where they are few beside the work on this one."""

@@ -1,7 +1,8 @@
 // The pass across for filters of two taps that lie close together, with no transposing.
 #pragma once
 
-#include "vectors.h"
+#include "_simd/vectors.h"
+#include "filter_rows.h"
 
 namespace cvgeom::CVGEOM_ISA {
 

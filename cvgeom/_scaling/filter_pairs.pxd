@@ -3,8 +3,8 @@
 cimport numpy as cnp
 from libc.stdint cimport int32_t, uint8_t
 
-from ._image cimport new_vector
-from ._table cimport Pairs, Taps, kNoTap
+from .._core.image cimport new_vector
+from .filter_rows cimport Pairs, Taps, kNoTap
 
 
 cdef inline int widest_step(const Taps* taps, int count, int outputs) noexcept:

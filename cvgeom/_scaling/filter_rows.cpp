@@ -1,7 +1,8 @@
 // Resize by any separable filter: a pass down the columns, then one across a strip of rows.
-#pragma once
+#include "filter_rows.h"
 
-#include "vectors.h"
+#include "_simd/vectors.h"
+#include "filter_pairs.h"
 
 namespace cvgeom::CVGEOM_ISA {
 
@@ -225,5 +226,12 @@ CVGEOM_KERNEL void sum_across(const Strip* strip, const Taps* all_taps, int coun
                        out + x * pixel_bytes, stride);
   }
 }
+
+const FilterRows kFilterRows = {
+    kBytes,
+    {sum_down<uint8_t>, sum_down<uint16_t>, sum_down<int16_t>, sum_down<float>},
+    {sum_across<uint8_t>, sum_across<uint16_t>, sum_across<int16_t>, sum_across<float>},
+    {sum_pairs<uint8_t>, sum_pairs<uint16_t>, sum_pairs<int16_t>, sum_pairs<float>},
+};
 
 }  // namespace cvgeom::CVGEOM_ISA

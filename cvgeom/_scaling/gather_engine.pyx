@@ -1,12 +1,11 @@
+# twins: gather_rows.cpp
 """The resize engines that gather bytes: nearest, and the bit-exact linear modes of uint8."""
 
 cimport cython
-from libc.stdint cimport int16_t, uint16_t
 from libc.string cimport memcpy
 
-from ._bands cimport Tile
-from ._image cimport copy_pixels, new_vector, pixel_at, whole_lines
-from ._table cimport kBlockGroup
+from .._core.bands cimport Engine, Tile
+from .._core.image cimport copy_pixels, new_vector, pixel_at, whole_lines
 
 cnp.import_array()
 
@@ -15,13 +14,11 @@ cdef enum:
     LONGEST_SHUFFLED_ROW = 1 << 20  # in bytes: a plan takes several times as much as its row
 
 
-cdef class Gatherer(Engine):
-    """Holds the two axes, and the byte shuffles that stand for the one across."""
+cdef class RowGather:
+    """The axis across, and the byte shuffles that stand for it."""
 
-    cdef void hold(self, Axis x, Axis y, int pixel_bytes) noexcept:
-        self.x, self.y, self.src_left, self.src_top = x, y, x.low, y.low
-        self.pixel_bytes, self.row_bytes = pixel_bytes, x.count * pixel_bytes
-        self.whole_rows = True
+    def __init__(self, Axis x not None, int pixel_bytes):
+        self.x, self.pixel_bytes, self.row_bytes = x, pixel_bytes, x.count * pixel_bytes
 
     cdef int fit_step(self, int widest, int32_t* firsts, int32_t* lasts) noexcept:
         """The most outputs that a block can have, if every block's taps must lie within it."""
@@ -78,13 +75,13 @@ cdef class Gatherer(Engine):
         return 0
 
 
-cdef class Picker(Gatherer):
-    """Copies one source pixel to each output."""
+cdef class RowPicker(RowGather):
+    """Copies one source pixel to each output of a row."""
 
-    def __init__(self, Axis x not None, Axis y not None, int pixel_bytes):
+    def __init__(self, Axis x not None, int pixel_bytes):
         cdef int last = x.count - 1, i
-        self.hold(x, y, pixel_bytes)
-        self.cost, self.is_copy = 0.25 * pixel_bytes, True
+        RowGather.__init__(self, x, pixel_bytes)
+        self.is_copy = True
         self.offset_memory = new_vector(x.count, cnp.NPY_INT32)
         self.offsets = <int32_t*>cnp.PyArray_DATA(self.offset_memory)
         for i in range(x.count):
@@ -95,19 +92,8 @@ cdef class Picker(Gatherer):
         if not self.is_copy:
             self.plan_shuffles(1, 2 * pixel_bytes + 1)  # a shuffle costs about two pixels' copies
 
-    cdef void work(self, Tile* tile) noexcept nogil:
-        cdef uint8_t* out
-        cdef int y
-        for y in range(tile.top, tile.bottom):
-            out = pixel_at(&tile.dst, 0, y)
-            if y > tile.top and self.y.first[y] == self.y.first[y - 1]:
-                memcpy(out, out - tile.dst.stride, self.row_bytes)
-            else:
-                self.pick_row(tile.kernels, pixel_at(&tile.src, 0, self.y.first[y]), out)
-
-    cdef void pick_row(
-        self, const RowKernels* kernels, const uint8_t* row, uint8_t* out
-    ) noexcept nogil:
+    cdef void pick(self, int instruction_set, const uint8_t* row, uint8_t* out) noexcept nogil:
+        cdef const GatherRows* kernels = gather_rows(instruction_set)
         cdef int size = self.pixel_bytes, done = 0
         if self.is_copy:
             memcpy(out, row, self.row_bytes)
@@ -121,27 +107,54 @@ cdef class Picker(Gatherer):
 
 
 @cython.final
-cdef class Blender(Gatherer):
+cdef class Picker(Engine):
+    """Nearest: picks the rows, and then the pixels of each."""
+
+    cdef RowPicker across
+    cdef Axis y
+
+    def __init__(self, Axis x not None, Axis y not None, int pixel_bytes):
+        self.across, self.y = RowPicker(x, pixel_bytes), y
+        self.src_left, self.src_top = x.low, y.low
+        self.cost, self.whole_rows = 0.25 * pixel_bytes, True
+
+    cdef void work(self, Tile* tile) noexcept nogil:
+        cdef uint8_t* out
+        cdef int y
+        for y in range(tile.top, tile.bottom):
+            out = pixel_at(&tile.dst, 0, y)
+            if y > tile.top and self.y.first[y] == self.y.first[y - 1]:
+                memcpy(out, out - tile.dst.stride, self.across.row_bytes)
+            else:
+                self.across.pick(tile.instruction_set, pixel_at(&tile.src, 0, self.y.first[y]), out)
+
+
+@cython.final
+cdef class Blender(Engine):
     """OpenCV's LINEAR and LINEAR_EXACT for uint8, to the bit: across into 16 bits, then down."""
 
+    cdef RowGather across
+    cdef Axis x, y
     cdef bint exact
     cdef Py_ssize_t cached_row_bytes
 
     def __init__(self, Axis x not None, Axis y not None, int channels, bint exact):
-        self.hold(x, y, channels)
-        self.exact, self.cost = exact, 0.5 * channels
-        self.cached_row_bytes = whole_lines(2 * (<Py_ssize_t>self.row_bytes + 8 * kBlockGroup + 8))
+        self.x, self.y, self.src_left, self.src_top = x, y, x.low, y.low
+        self.exact, self.cost, self.whole_rows = exact, 0.5 * channels, True
+        self.across = RowGather(x, channels)
+        cdef Py_ssize_t samples = self.across.row_bytes
+        self.cached_row_bytes = whole_lines(2 * (samples + 8 * kBlockGroup + 8))
         self.scratch_bytes = 3 * self.cached_row_bytes
-        self.plan_shuffles(2, 1)
-        if self.shuffles.blocks:
+        self.across.plan_shuffles(2, 1)
+        if self.across.shuffles.blocks:
             self.split_weights()
 
     cdef void split_weights(self) noexcept:
         cdef const int16_t* weights = <const int16_t*>self.x.weights
-        cdef uint8_t* coarse = <uint8_t*>self.shuffles.coarse
-        cdef uint8_t* fine = <uint8_t*>self.shuffles.fine
-        cdef int fine_bits = 2 if self.exact else 5, step = self.shuffles.step
-        cdef int channels = self.pixel_bytes, at = 0, x, tap, _channel
+        cdef uint8_t* coarse = <uint8_t*>self.across.shuffles.coarse
+        cdef uint8_t* fine = <uint8_t*>self.across.shuffles.fine
+        cdef int fine_bits = 2 if self.exact else 5, step = self.across.shuffles.step
+        cdef int channels = self.across.pixel_bytes, at = 0, x, tap, _channel
         for x in range(self.x.count):
             for _channel in range(channels):
                 for tap in range(2):
@@ -181,14 +194,15 @@ cdef class Blender(Gatherer):
         return row
 
     cdef void blend_across(self, Tile* tile, const int* numbers, uint16_t** outs) noexcept nogil:
+        cdef const GatherRows* kernels = gather_rows(tile.instruction_set)
         cdef const uint8_t* rows[2]
         cdef const int16_t* weights = <const int16_t*>self.x.weights
-        cdef int channels = self.pixel_bytes, shift = 0 if self.exact else 4, i, x, c, right
+        cdef int channels = self.across.pixel_bytes, shift = 0 if self.exact else 4, i, x, c, right
         cdef const uint8_t* pixel
         for i in range(2):
             rows[i] = pixel_at(&tile.src, 0, numbers[i])
-        if tile.kernels and self.shuffles.blocks:
-            tile.kernels.blend_across[self.exact](&self.shuffles, rows, outs)
+        if kernels and self.across.shuffles.blocks:
+            kernels.blend_across[self.exact](&self.across.shuffles, rows, outs)
             return
         for i in range(2):
             for x in range(self.x.count):
@@ -202,11 +216,12 @@ cdef class Blender(Gatherer):
     cdef void blend_down(
         self, Tile* tile, const uint16_t* upper, const uint16_t* lower, int y
     ) noexcept nogil:
+        cdef const GatherRows* kernels = gather_rows(tile.instruction_set)
         cdef const int16_t* weights = <const int16_t*>self.y.weights + 2 * y
         cdef uint8_t* out = pixel_at(&tile.dst, 0, y)
-        cdef int count = self.row_bytes, a = weights[0], b = weights[1], i
-        if tile.kernels and count >= tile.kernels.vector_bytes:
-            tile.kernels.blend_down[self.exact](upper, lower, weights, out, count)
+        cdef int count = self.across.row_bytes, a = weights[0], b = weights[1], i
+        if kernels and count >= kernels.vector_bytes:
+            kernels.blend_down[self.exact](upper, lower, weights, out, count)
         elif self.exact:
             for i in range(count):
                 out[i] = <uint8_t>((upper[i] * a + lower[i] * b + 32768) >> 16)

@@ -1,7 +1,9 @@
 // Resize by planned byte shuffles: nearest, and the bit-exact linear modes of uint8.
-#pragma once
+#define CVGEOM_NARROW
 
-#include "vectors.h"
+#include "gather_rows.h"
+
+#include "_simd/vectors.h"
 
 namespace cvgeom::CVGEOM_ISA {
 
@@ -12,8 +14,7 @@ CVGEOM_INLINE Ints gather_blocks(const Shuffles& plan, int block, const uint8_t*
 }
 
 // Goes on for as long as its stores stay within `count` bytes, and returns how many are done.
-CVGEOM_KERNEL inline int pick(const Shuffles* shuffles, const uint8_t* row, uint8_t* out,
-                              int count) {
+CVGEOM_KERNEL int pick(const Shuffles* shuffles, const uint8_t* row, uint8_t* out, int count) {
   const Shuffles plan = *shuffles;
   const int last = count - 16 - (kLanes - 1) * plan.step;
   int done = 0;
@@ -71,5 +72,12 @@ CVGEOM_KERNEL void blend_down(const uint16_t* upper, const uint16_t* lower, cons
   cover(count, kBytes,
         [&](int i) { store(out + i, order_packed(pack_uint8(blend(i), blend(i + kBytes / 2)))); });
 }
+
+const GatherRows kGatherRows = {
+    kBytes,
+    pick,
+    {blend_across<false>, blend_across<true>},
+    {blend_down<false>, blend_down<true>},
+};
 
 }  // namespace cvgeom::CVGEOM_ISA

@@ -1,21 +1,28 @@
+# twins: halve_rows.cpp
 """The resize engine for exactly half the size: each output is the mean of a 2x2 block."""
 
 cimport cython
 cimport numpy as cnp
-from libc.stdint cimport int16_t, uint8_t, uint16_t
+from libc.stdint cimport int16_t, int32_t, uint8_t, uint16_t
 
-from ._bands cimport Engine, Tile
-from ._image cimport narrow, pixel_at
-from ._plans cimport Axis
-from ._table cimport kInt16, kUint8, kUint16
+from .._core.bands cimport Engine, Tile
+from .._core.image cimport Depth, narrow, pixel_at, sample_t
+from .taps cimport Axis
 
 cnp.import_array()
 
-ctypedef fused halved_t:
-    uint8_t
-    uint16_t
-    int16_t
-    float
+
+cdef extern from "_scaling/halve_rows.h" namespace "cvgeom" nogil:
+    struct HalveRows:
+        int (*halve)(Depth, int, const uint8_t*, const uint8_t*, uint8_t*, int) noexcept nogil
+
+    const HalveRows* halve_rows(int instruction_set)
+
+
+cdef struct Work:
+    const Tile* tile
+    int top, rows  # of the source
+    const int32_t* counts  # of each output's columns
 
 
 @cython.final
@@ -29,36 +36,42 @@ cdef class Halver(Engine):
         self.cost = 0.4 * pixel_bytes
 
     cdef void work(self, Tile* tile) noexcept nogil:
+        cdef Work work
         cdef int y
         for y in range(tile.top, tile.bottom):
-            if tile.dst.depth == kUint8:
-                halve_row(self, tile, y, pixel_at(&tile.dst, 0, y))
-            elif tile.dst.depth == kUint16:
-                halve_row(self, tile, y, <uint16_t*>pixel_at(&tile.dst, 0, y))
-            elif tile.dst.depth == kInt16:
-                halve_row(self, tile, y, <int16_t*>pixel_at(&tile.dst, 0, y))
-            else:
-                halve_row(self, tile, y, <float*>pixel_at(&tile.dst, 0, y))
+            work = Work(tile, self.y.first[y], self.y.counts[y], self.x.counts)
+            work_by_depth(tile.dst.depth, &work, pixel_at(&tile.dst, 0, y))
 
 
-cdef inline void halve_row(Halver halver, Tile* tile, int y, halved_t* out) noexcept nogil:
+cdef inline void work_on(const Work* work, sample_t* out) noexcept nogil:
+    if sample_t is uint8_t or sample_t is uint16_t or sample_t is int16_t or sample_t is float:
+        halve_row(work, out)
+
+
+cdef inline void halve_row(const Work* work, sample_t* out) noexcept nogil:
+    cdef const Tile* tile = work.tile
+    cdef const HalveRows* kernels = halve_rows(tile.instruction_set)
     cdef Py_ssize_t channels = tile.dst.channels, left = tile.left, x, i, right
-    cdef int top = halver.y.first[y], rows = halver.y.counts[y]
-    cdef const halved_t* upper = <const halved_t*>pixel_at(&tile.src, 0, top)
-    cdef const halved_t* lower = <const halved_t*>pixel_at(&tile.src, 0, top + rows - 1)
-    cdef int whole_end = tile.right - (halver.x.counts[tile.right - 1] == 1) if rows == 2 else 0
+    cdef const sample_t* upper = <const sample_t*>pixel_at(&tile.src, 0, work.top)
+    cdef const sample_t* lower = <const sample_t*>pixel_at(&tile.src, 0, work.top + work.rows - 1)
+    cdef int whole_end = 0  # where the blocks that no edge cuts end
     cdef float mean
-    if tile.kernels != NULL and left < whole_end:
-        left += tile.kernels.halve(
+    if work.rows == 2:
+        whole_end = tile.right - (work.counts[tile.right - 1] == 1)
+    if kernels != NULL and left < whole_end:
+        left += kernels.halve(
             tile.dst.depth, tile.dst.channels, <const uint8_t*>(upper + 2 * left * channels),
             <const uint8_t*>(lower + 2 * left * channels), <uint8_t*>(out + left * channels),
             whole_end - tile.left,
         )
     for x in range(left, tile.right):
-        right = (halver.x.counts[x] - 1) * channels
+        right = (work.counts[x] - 1) * channels
         for i in range(2 * x * channels, (2 * x + 1) * channels):
             mean = <float>(upper[i] + lower[i]) + <float>(upper[i + right] + lower[i + right])
             mean *= <float>0.25
-            if halved_t is not float:
+            if sample_t is not float:
                 mean += <float>(0.125 if x < whole_end else 0)
             narrow(mean, out + i - x * channels)
+
+
+include "../_core/by_depth.pxi"

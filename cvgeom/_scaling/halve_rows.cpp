@@ -1,8 +1,10 @@
 // Means of 2x2 blocks. A kernel stops while its loads and stores are still within the `count`
 // pixels of output, and returns how many it has done.
-#pragma once
+#define CVGEOM_NARROW
 
-#include "vectors.h"
+#include "halve_rows.h"
+
+#include "_simd/vectors.h"
 
 namespace cvgeom::CVGEOM_ISA {
 
@@ -84,5 +86,7 @@ static inline int halve(Depth depth, int channels, const uint8_t* upper, const u
     }
   });
 }
+
+const HalveRows kHalveRows = {halve};
 
 }  // namespace cvgeom::CVGEOM_ISA

@@ -6,8 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from ._arguments import not_among, read_integer, read_number, read_size, read_switch, remembering
-from ._arrays import (
+from .._core.arguments import (
+    not_among,
+    read_integer,
+    read_number,
+    read_size,
+    read_switch,
+    remembering,
+)
+from .._core.arrays import (
     FLOAT32,
     FLOAT64,
     allocate,
@@ -19,8 +26,8 @@ from ._arrays import (
     run_in,
     shape_of,
 )
-from ._bands import Engine
-from ._constants import (
+from .._core.bands import Engine
+from .._core.constants import (
     INTER_AREA,
     INTER_CUBIC,
     INTER_LANCZOS4,
@@ -29,14 +36,16 @@ from ._constants import (
     INTER_NEAREST,
     INTER_NEAREST_EXACT,
 )
-from ._errors import FAILED_ASSERTION, describe, refusal, wrong
-from ._filtering import Convolver
-from ._filters import Filter, Kernel, Nearest, kernel_of
-from ._gathering import Blender, Picker
-from ._halving import Halver
-from ._plans import (
+from .._core.errors import FAILED_ASSERTION, describe, refusal, wrong
+from .._core.filter_weights import FilterShape
+from .._core.filters import Filter, Kernel, Nearest, kernel_of
+from .._core.types import Array, DType, Shape
+from .._core.versions import Rules
+from .filter_engine import Convolver
+from .gather_engine import Blender, Picker
+from .halve_engine import Halver
+from .taps import (
     Axis,
-    FilterShape,
     Line,
     Pick,
     Placement,
@@ -45,8 +54,6 @@ from ._plans import (
     plan_blend,
     plan_nearest,
 )
-from ._types import Array, DType, Shape
-from ._versions import Rules
 
 _MODES = ("NEAREST", "LINEAR", "CUBIC", "AREA", "LANCZOS4", "LINEAR_EXACT", "NEAREST_EXACT")
 _ALIGNMENTS = {

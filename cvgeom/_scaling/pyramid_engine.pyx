@@ -1,3 +1,4 @@
+# twins: pyramid_rows.cpp
 """The engines of the pyramids: the filter 1 4 6 4 1 on both axes, at half or twice the size.
 
 Each has a pass that widens samples to sums and one that narrows those again. A pass adds whole
@@ -6,15 +7,27 @@ rows, so going across it is given one row at offsets of a pixel.
 
 cimport cython
 cimport numpy as cnp
-from libc.stdint cimport int8_t, int16_t, int32_t, uint8_t, uint16_t, uint32_t
+from libc.stdint cimport int8_t, int16_t, int32_t, uint8_t, uint16_t
 from libc.string cimport memcpy
 
-from ._bands cimport Engine, Tile
-from ._gathering cimport Picker
-from ._image cimport Border, border_index, narrow, pixel_at, sample_t, whole_lines
-from ._table cimport Depth, kFloat32, kInt8, kInt16, kInt32, kUint8, kUint16, kUint32
+from .._core.bands cimport Engine, Tile
+from .._core.image cimport (
+    Border, Depth, border_index, kFloat32, kInt8, kInt16, kUint8, kUint16, narrow, pixel_at,
+    sample_t, whole_lines,
+)
+from .gather_engine cimport RowPicker
 
 cnp.import_array()
+
+
+cdef extern from "_scaling/pyramid_rows.h" namespace "cvgeom" nogil:
+    struct PyramidRows:
+        int vector_bytes
+        void (*widen_rows[2])(const uint8_t**, uint16_t*, int) noexcept nogil
+        void (*narrow_rows[2])(const uint8_t**, uint8_t*, int) noexcept nogil
+
+    const PyramidRows* pyramid_rows(int instruction_set)
+
 
 ctypedef fused sum_t:
     uint16_t
@@ -25,12 +38,17 @@ ctypedef fused sum_t:
 cdef enum Pass:
     WIDEN, NARROW
 
+cdef struct Work:
+    Pass which
+    const uint8_t** rows
+    int taps, count
+
 
 cdef class Pyramid(Engine):
-    cdef Picker picker
+    cdef RowPicker picker
     cdef Py_ssize_t sum_bytes, buffer_bytes  # of a pixel's sums, and of a row of scratch
 
-    cdef void hold(self, Picker picker, int width, int channels, int buffers) noexcept:
+    cdef void hold(self, RowPicker picker, int width, int channels, int buffers) noexcept:
         cdef int sample_bytes = picker.pixel_bytes // channels
         self.picker, self.whole_rows, self.cost = picker, True, 0.5 * picker.pixel_bytes
         self.sum_bytes = <Py_ssize_t>channels * (4 if sample_bytes <= 2 else 8)  # at most
@@ -44,7 +62,7 @@ cdef class Reducer(Pyramid):
 
     cdef Border border
 
-    def __init__(self, Picker picker not None, int width, int channels, int border):
+    def __init__(self, RowPicker picker not None, int width, int channels, int border):
         self.hold(picker, width, channels, 2)
         self.border, self.cost = <Border>border, 4 * self.cost
 
@@ -64,7 +82,7 @@ cdef class Reducer(Pyramid):
                 memcpy(sums + x * size, sums + border_index(x, width, self.border) * size, size)
                 rows[k] = sums + (k - 2) * size
             add_rows(tile, NARROW, rows, 5, filtered, 2 * tile.dst.width - 1)
-            self.picker.pick_row(tile.kernels, filtered, pixel_at(&tile.dst, 0, y))
+            self.picker.pick(tile.instruction_set, filtered, pixel_at(&tile.dst, 0, y))
 
 
 @cython.final
@@ -74,7 +92,7 @@ cdef class Expander(Pyramid):
     As in OpenCV, the second pixel stands before the first, and the last after itself.
     """
 
-    def __init__(self, Picker picker not None, int width, int channels):
+    def __init__(self, RowPicker picker not None, int width, int channels):
         self.hold(picker, 2 * width, channels, 4)
 
     cdef void work(self, Tile* tile) noexcept nogil:
@@ -95,7 +113,7 @@ cdef class Expander(Pyramid):
         cdef Py_ssize_t size = tile.src.pixel_bytes, width = tile.src.width, k
         cdef const uint8_t* row = pixel_at(&tile.src, 0, y)
         cdef const uint8_t* taps[4]
-        self.picker.pick_row(tile.kernels, row, tile.scratch + size)
+        self.picker.pick(tile.instruction_set, row, tile.scratch + size)
         memcpy(tile.scratch, row + (width > 1) * size, size)
         for k in range(2):
             memcpy(tile.scratch + (2 * width + 1 + k) * size, row + (width - 1) * size, size)
@@ -105,42 +123,38 @@ cdef class Expander(Pyramid):
 
 
 cdef inline int sum_size(Depth depth) noexcept nogil:
-    """As add_rows chooses the type of the sums."""
+    """As work_on chooses the type of the sums."""
     return 2 if depth == kUint8 else 4 if depth in (kInt8, kUint16, kInt16, kFloat32) else 8
 
 
 cdef void add_rows(
     Tile* tile, Pass which, const uint8_t** rows, int taps, uint8_t* out, int pixels
 ) noexcept nogil:
-    cdef Depth depth = tile.src.depth
-    cdef int count = pixels * tile.src.channels
-    if depth == kUint8 and tile.kernels != NULL and count >= tile.kernels.vector_bytes:
-        if which == WIDEN:
-            tile.kernels.widen_rows[taps - 4](rows, <uint16_t*>out, count)
-        else:
-            tile.kernels.narrow_rows[taps - 4](rows, out, count)
-    elif depth == kUint8:
-        add_as(which, rows, taps, out, <uint16_t*>out, count)
-    elif depth == kInt8:
-        add_as(which, rows, taps, <int8_t*>out, <int32_t*>out, count)
-    elif depth == kUint16:
-        add_as(which, rows, taps, <uint16_t*>out, <int32_t*>out, count)
-    elif depth == kInt16:
-        add_as(which, rows, taps, <int16_t*>out, <int32_t*>out, count)
-    elif depth == kFloat32:
-        add_as(which, rows, taps, <float*>out, <float*>out, count)
-    elif depth == kInt32:
-        add_as(which, rows, taps, <int32_t*>out, <double*>out, count)
-    elif depth == kUint32:
-        add_as(which, rows, taps, <uint32_t*>out, <double*>out, count)
+    cdef const PyramidRows* kernels = pyramid_rows(tile.instruction_set)
+    cdef Work work = Work(which, rows, taps, pixels * tile.src.channels)
+    if tile.src.depth != kUint8 or kernels == NULL or work.count < kernels.vector_bytes:
+        work_by_depth(tile.src.depth, &work, out)
+    elif which == WIDEN:
+        kernels.widen_rows[taps - 4](rows, <uint16_t*>out, work.count)
     else:
-        add_as(which, rows, taps, <double*>out, <double*>out, count)
+        kernels.narrow_rows[taps - 4](rows, out, work.count)
 
 
-cdef inline void add_as(
-    Pass which, const uint8_t** rows, int taps, sample_t* samples, sum_t* sums, int count
-) noexcept nogil:
+cdef inline void work_on(const Work* work, sample_t* out) noexcept nogil:
+    if sample_t is uint8_t:
+        add_as(work, out, <uint16_t*>out)
+    elif sample_t is int8_t or sample_t is uint16_t or sample_t is int16_t:
+        add_as(work, out, <int32_t*>out)
+    elif sample_t is float:
+        add_as(work, out, <float*>out)
+    else:
+        add_as(work, out, <double*>out)
+
+
+cdef inline void add_as(const Work* work, sample_t* samples, sum_t* sums) noexcept nogil:
     """Writes `sums` if it widens, else `samples`. Whole sums round their halves up."""
+    cdef const uint8_t** rows = work.rows
+    cdef int taps = work.taps, count = work.count
     cdef const uint8_t* a = rows[0]
     cdef const uint8_t* b = rows[1]
     cdef const uint8_t* c = rows[2]
@@ -148,7 +162,7 @@ cdef inline void add_as(
     cdef const uint8_t* e = rows[taps - 1]
     cdef int shift = 2 * (taps - 1), i
     cdef sum_t total, scale = 1
-    if which == WIDEN:
+    if work.which == WIDEN:
         for i in range(count):
             sums[i] = binomial(
                 taps, <sum_t>(<const sample_t*>a)[i], <sum_t>(<const sample_t*>b)[i],
@@ -173,3 +187,6 @@ cdef inline sum_t binomial(int taps, sum_t a, sum_t b, sum_t c, sum_t d, sum_t e
     if taps == 4:
         return <sum_t>((a + e) + (b + d) * <sum_t>3)
     return <sum_t>((a + e) + (b + d) * <sum_t>4 + c * <sum_t>6)
+
+
+include "../_core/by_depth.pxi"

@@ -1,8 +1,10 @@
 // The two passes of a uint8 pyramid: sums of rows weighted 1 3 3 1 or 1 4 6 4 1. After both passes
 // a sum is at most 255 * 256, which leaves room in 16 bits to round it. count >= kBytes.
-#pragma once
+#define CVGEOM_NARROW
 
-#include "vectors.h"
+#include "pyramid_rows.h"
+
+#include "_simd/vectors.h"
 
 namespace cvgeom::CVGEOM_ISA {
 
@@ -42,5 +44,11 @@ CVGEOM_KERNEL void narrow_rows(const uint8_t* const* given_rows, uint8_t* out, i
   cover(count, kBytes,
         [&](int i) { store(out + i, order_packed(pack_uint8(mean(i), mean(i + kBytes / 2)))); });
 }
+
+const PyramidRows kPyramidRows = {
+    kBytes,
+    {widen_rows<4>, widen_rows<5>},
+    {narrow_rows<4>, narrow_rows<5>},
+};
 
 }  // namespace cvgeom::CVGEOM_ISA

@@ -1,8 +1,7 @@
 from enum import IntEnum
 
-from ._types import Array
+from .._core.types import Array
 
-FilterShape = IntEnum("FilterShape", "POINT BOX TRIANGLE CUBIC LANCZOS")
 Placement = IntEnum(
     "Placement",
     "CENTERS CORNERS ORIGIN SHIFTED CENTERS_IN_FLOAT32 CENTERS_BY_INVERSE AREA_ENLARGED",

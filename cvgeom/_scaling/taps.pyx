@@ -3,22 +3,14 @@
 A plan depends on the whole line alone, so a window of it holds the same numbers.
 """
 
-from enum import IntEnum
-
 from cpython.exc cimport PyErr_CheckSignals
 from libc.math cimport ceil, fabs, floor, lrint, lrintf
 from libc.stdint cimport int16_t, int64_t, uint8_t
 
-from ._image cimport clamp, new_vector
-from ._weights cimport BOX, CUBIC, LANCZOS, POINT, TRIANGLE, Kernel, Shape, radius_of, weight_at
+from .._core.image cimport clamp, new_vector
+from .._core.filter_weights cimport BOX, Kernel, Shape, radius_of, weight_at
 
 cnp.import_array()
-
-FilterShape = IntEnum(
-    "FilterShape",
-    {"POINT": POINT, "BOX": BOX, "TRIANGLE": TRIANGLE, "CUBIC": CUBIC, "LANCZOS": LANCZOS},
-    module=__name__,
-)
 
 
 # Where output x lies in the source.

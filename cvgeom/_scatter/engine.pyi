@@ -1,7 +1,7 @@
 from enum import IntEnum
 
-from ._bands import Engine
-from ._types import Array
+from .._core.bands import Engine
+from .._core.types import Array
 
 Share = IntEnum("Share", "AMONG_FOUR TIES_TO_EVEN TIES_UP TIES_DOWN")
 

@@ -3,12 +3,10 @@
 cimport cython
 cimport numpy as cnp
 from cpython.exc cimport PyErr_CheckSignals
-from libc.stdint cimport int8_t, int16_t, int32_t, uint8_t, uint16_t, uint32_t
 from libc.string cimport memset
 
-from ._bands cimport Engine, Tile, interrupted
-from ._image cimport Image, image_of, narrow_any, pixel_at, prefetch, sample_t
-from ._table cimport Depth, kFloat32, kInt8, kInt16, kInt32, kUint8, kUint16, kUint32
+from .._core.bands cimport Engine, Tile, interrupted
+from .._core.image cimport Depth, Image, image_of, narrow_any, pixel_at, prefetch, sample_t
 
 cnp.import_array()
 
@@ -23,34 +21,30 @@ cdef enum Way:
     READ, WRITE
 
 
+cdef struct Work:
+    Way way
+    double* values
+    int count
+
+
 cdef void convert(Way way, Depth depth, void* samples, double* values, int count) noexcept nogil:
     """Between samples of any type and doubles."""
-    if depth == kUint8:
-        convert_as(way, <uint8_t*>samples, values, count)
-    elif depth == kInt8:
-        convert_as(way, <int8_t*>samples, values, count)
-    elif depth == kUint16:
-        convert_as(way, <uint16_t*>samples, values, count)
-    elif depth == kInt16:
-        convert_as(way, <int16_t*>samples, values, count)
-    elif depth == kFloat32:
-        convert_as(way, <float*>samples, values, count)
-    elif depth == kInt32:
-        convert_as(way, <int32_t*>samples, values, count)
-    elif depth == kUint32:
-        convert_as(way, <uint32_t*>samples, values, count)
-    else:
-        convert_as(way, <double*>samples, values, count)
+    cdef Work work = Work(way, values, count)
+    work_by_depth(depth, &work, samples)
 
 
-cdef inline void convert_as(Way way, sample_t* samples, double* values, int count) noexcept nogil:
-    cdef int i
-    if way == READ:
+cdef inline void work_on(const Work* work, sample_t* samples) noexcept nogil:
+    cdef double* values = work.values
+    cdef int count = work.count, i
+    if work.way == READ:
         for i in range(count):
             values[i] = samples[i]
     else:
         for i in range(count):
             narrow_any(values[i], samples + i)
+
+
+include "../_core/by_depth.pxi"
 
 
 cdef inline int run_pixels(int channels) noexcept nogil:

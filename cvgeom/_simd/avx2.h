@@ -8,11 +8,8 @@
 
 #include "common.h"
 
-#define CVGEOM_ISA avx2
+namespace cvgeom::CVGEOM_ISA {
 
-namespace cvgeom::avx2 {
-
-constexpr const char* kName = "avx2";
 constexpr int kLanes = 2;
 
 using Ints = __m256i;
@@ -186,4 +183,4 @@ CVGEOM_INLINE Ints pick_words(Ints a, Ints b, Ints picks) {
 // After a pack, puts all of a's elements before b's.
 CVGEOM_INLINE Ints order_packed(Ints v) { return _mm256_permute4x64_epi64(v, 0xD8); }
 
-}  // namespace cvgeom::avx2
+}  // namespace cvgeom::CVGEOM_ISA

@@ -14,11 +14,8 @@
 
 #include "common.h"
 
-#define CVGEOM_ISA avx512
+namespace cvgeom::CVGEOM_ISA {
 
-namespace cvgeom::avx512 {
-
-constexpr const char* kName = "avx512";
 constexpr int kLanes = 4;
 
 using Ints = __m512i;
@@ -185,4 +182,4 @@ CVGEOM_INLINE Ints order_packed(Ints v) {
   return _mm512_permutexvar_epi64(_mm512_setr_epi64(0, 2, 4, 6, 1, 3, 5, 7), v);
 }
 
-}  // namespace cvgeom::avx512
+}  // namespace cvgeom::CVGEOM_ISA

@@ -1,4 +1,1 @@
-from ._table cimport RowKernels
-
-
-cdef const RowKernels* active_kernels() noexcept
+cdef int active_instruction_set() noexcept

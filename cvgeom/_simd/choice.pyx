@@ -1,27 +1,24 @@
-"""Holds the choice of vector row kernels. With none chosen, the loops do everything."""
+"""Holds the choice of instruction set. With none chosen, the loops do everything."""
 
-from ._table cimport supported_kernels
+cdef extern from "_simd/cpu.h" namespace "cvgeom":
+    const char* instruction_sets()
+
+cdef int active = 0
 
 
-cdef const RowKernels* active = NULL
-
-
-cdef const RowKernels* active_kernels() noexcept:
+cdef int active_instruction_set() noexcept:
     return active
 
 
 def supported():
     """The names of the instruction sets that this CPU can run, narrowest first."""
-    names = ["none"]
-    while supported_kernels(len(names) - 1):
-        names.append(supported_kernels(len(names) - 1).name.decode())
-    return names
+    return instruction_sets().decode().split()
 
 
 def choose(name):
     global active
-    active = supported_kernels(supported().index(name) - 1)
+    active = supported().index(name)
 
 
 def chosen():
-    return active.name.decode() if active else "none"
+    return supported()[active]

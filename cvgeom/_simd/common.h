@@ -6,8 +6,7 @@
 #include <type_traits>
 #include <utility>
 
-#include "prefetch.h"
-#include "table.h"
+#include "_core/basics.h"
 
 // A kernel is compiled as one function, with all of its helpers and lambdas inlined.
 #if defined(_MSC_VER)

@@ -1,5 +1,5 @@
-// Asks the CPU which kernels it can run. Compiled without any instruction set's flags.
-#include "table.h"
+// Asks the CPU which instruction sets it runs.
+#pragma once
 
 #if defined(_MSC_VER) && defined(CVGEOM_X86)
 #include <intrin.h>
@@ -7,21 +7,7 @@
 
 namespace cvgeom {
 
-[[maybe_unused]] static RowKernels filled(RowKernels table, void (*fill)(RowKernels*)) {
-  fill(&table);
-  return table;
-}
-
 #if defined(CVGEOM_X86)
-
-namespace avx2 {
-void fill_table(RowKernels*);
-}
-
-namespace avx512 {
-void fill_table(RowKernels*);
-}
-
 #if defined(_MSC_VER)
 
 // Whether the CPU has FMA and these bits of leaf 7, and the system saves these sets of registers.
@@ -45,29 +31,18 @@ static bool has_avx512() {
 
 #endif
 
-const RowKernels* supported_kernels(int index) {
-  if (!has_avx2()) return nullptr;
-  static const RowKernels narrow = filled({}, avx2::fill_table);
-  if (index == 0) return &narrow;
-  if (index != 1 || !has_avx512()) return nullptr;
-  static const RowKernels wide = filled(narrow, avx512::fill_table);
-  return &wide;
+// Their names, narrowest first, with spaces between. twins.h numbers them in this order.
+static const char* instruction_sets() {
+  return !has_avx2() ? "none" : has_avx512() ? "none avx2 avx512" : "none avx2";
 }
 
 #elif defined(CVGEOM_ARM)
 
-namespace neon {
-void fill_table(RowKernels*);
-}
-
-const RowKernels* supported_kernels(int index) {
-  static const RowKernels table = filled({}, neon::fill_table);
-  return index == 0 ? &table : nullptr;
-}
+static const char* instruction_sets() { return "none neon"; }
 
 #else
 
-const RowKernels* supported_kernels(int) { return nullptr; }
+static const char* instruction_sets() { return "none"; }
 
 #endif
 

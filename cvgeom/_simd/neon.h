@@ -5,11 +5,8 @@
 
 #include "common.h"
 
-#define CVGEOM_ISA neon
+namespace cvgeom::CVGEOM_ISA {
 
-namespace cvgeom::neon {
-
-constexpr const char* kName = "neon";
 constexpr int kLanes = 1;
 
 // Wrapped, since MSVC gives all NEON vectors one type, and overloads must tell these apart.
@@ -180,4 +177,4 @@ CVGEOM_INLINE Ints pick_words(Ints a, Ints b, Ints picks) {
 }
 CVGEOM_INLINE Ints order_packed(Ints a) { return a; }
 
-}  // namespace cvgeom::neon
+}  // namespace cvgeom::CVGEOM_ISA

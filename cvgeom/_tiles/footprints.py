@@ -6,14 +6,14 @@ from itertools import product
 
 import numpy as np
 
-from ._constants import BORDER_CONSTANT, BORDER_REPLICATE, BORDER_WRAP
-from ._moving import border_indices
-from ._plans import Axis
-from ._positions import Positions
-from ._surveying import survey
-from ._tile_sources import Footprint, Grid, Ruler
-from ._types import Array
-from ._warp_plan import Sampling
+from .._core.constants import BORDER_CONSTANT, BORDER_REPLICATE, BORDER_WRAP
+from .._core.types import Array
+from .._moves.engine import border_indices
+from .._scaling.taps import Axis
+from .._warps.plan import Sampling
+from .._warps.positions import Positions
+from .sources import Footprint, Grid, Ruler
+from .survey import survey
 
 # The most source that one task holds at a time, besides the chunk that it is reading.
 WINDOW_BYTES = 1 << 27

@@ -16,12 +16,12 @@ from dask.array.core import from_array, normalize_chunks
 from dask.base import tokenize
 from dask.highlevelgraph import HighLevelGraph
 
-from ._errors import FAILED_ASSERTION, wrong
-from ._tile_footprints import WINDOW_BYTES
-from ._tile_jobs import Job
-from ._tile_sources import Block, Source
-from ._tile_stores import token_of
-from ._types import Array
+from .._core.errors import FAILED_ASSERTION, wrong
+from .._core.types import Array
+from .footprints import WINDOW_BYTES
+from .jobs import Job
+from .sources import Block, Source
+from .stores import token_of
 
 Chunks = Sequence[Any] | Mapping[int, Any] | int | str | None
 Cuts = list[tuple[int, ...]]  # the sizes of the chunks along each axis

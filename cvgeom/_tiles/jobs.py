@@ -8,35 +8,59 @@ import copy
 import math
 from collections.abc import Iterator
 from itertools import product
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ._arrays import allocate, clean_copy, copy_into, store_floats
-from ._errors import wrong
-from ._filtering import Convolver
-from ._maps import read_maps
-from ._plans import Axis
-from ._positions import Positions
-from ._resize_plan import ResizePlan, X, Y, read_resize
-from ._tile_footprints import WINDOW_BYTES, cells_of_axis, outlined, surveyed, windows
-from ._tile_sources import Footprint, Source
-from ._types import Array, DType, Shape
-from ._versions import OPENCV_5
-from ._warp_arguments import (
+from .._core.arrays import allocate, clean_copy, copy_into, store_floats
+from .._core.errors import wrong
+from .._core.types import Array, DType, Shape
+from .._core.versions import OPENCV_5
+from .._scaling.filter_engine import Convolver
+from .._scaling.plan import ResizePlan, X, Y, read_resize
+from .._scaling.taps import Axis
+from .._warps.arguments import (
     map_positions,
     matrix_positions,
     read_backward_matrix,
     read_matrix_warp,
     read_remap,
 )
-from ._warp_plan import WarpPlan
+from .._warps.maps import read_maps
+from .._warps.plan import WarpPlan
+from .._warps.positions import Positions
+from .footprints import WINDOW_BYTES, cells_of_axis, outlined, surveyed, windows
+from .sources import Footprint, Source
+
+
+class ResizeOptions(NamedTuple):
+    dsize: object
+    fx: object
+    fy: object
+    interpolation: object
+    antialias: object
+    align: object
+
+
+class MatrixOptions(NamedTuple):
+    dsize: object
+    flags: object
+    borderMode: object
+    borderValue: object
+
+
+class MapOptions(NamedTuple):
+    interpolation: object
+    borderMode: object
+    borderValue: object
 
 
 class Job:
-    """Attributes:
-    shape, dtype: Of the whole result.
-    spread: About how many source pixels one of the result spans, down and across.
+    """What all kinds of job have.
+
+    Attributes:
+        shape, dtype: Of the whole result.
+        spread: About how many source pixels one of the result spans, down and across.
     """
 
     shape: Shape
@@ -63,7 +87,7 @@ class Job:
 
 
 class ResizeJob(Job):
-    def __init__(self, source: Source, options: tuple[Any, ...]) -> None:
+    def __init__(self, source: Source, options: ResizeOptions) -> None:
         super().__init__(source, options)
         plan = self._plan()
         self.shape, self.interpolates = plan.shape, plan.interpolates
@@ -152,10 +176,10 @@ def _product_of(rows: Array, columns: Array) -> Footprint:
 
 
 class WarpJob(Job):
-    def _accept(self, plan: WarpPlan) -> None:
+    def _accept(self, plan: WarpPlan, borderMode: object) -> None:
         if plan.keeps_dst:
             wanted = "a border that needs no dst, so not BORDER_TRANSPARENT"
-            raise wrong("borderMode", self._options[-2], wanted)
+            raise wrong("borderMode", borderMode, wanted)
         self.shape, self.interpolates = plan.shape, plan.sampling.interpolator.taps > 1
         self._keep_options()
 
@@ -178,12 +202,12 @@ class WarpJob(Job):
 
 
 class MatrixJob(WarpJob):
-    def __init__(self, source: Source, rows: int, M: object, options: tuple[Any, ...]) -> None:
+    def __init__(self, source: Source, rows: int, M: object, options: MatrixOptions) -> None:
         super().__init__(source, options)
         self._rows = rows
         plan, is_backward = self._plan()
         m = self._matrix = read_backward_matrix(M, rows, is_backward)
-        self._accept(plan)
+        self._accept(plan, options.borderMode)
         if rows == 2 and math.isfinite(sum(m)):
             self.spread = (abs(m[1]) + abs(m[4]), abs(m[0]) + abs(m[3]))
 
@@ -212,10 +236,10 @@ class MatrixJob(WarpJob):
 
 
 class MapJob(WarpJob):
-    def __init__(self, source: Source, first_map: Source, options: tuple[Any, ...]) -> None:
+    def __init__(self, source: Source, first_map: Source, options: MapOptions) -> None:
         super().__init__(source, options)
         self._map_type = (first_map.shape, first_map.dtype)
-        self._accept(self._plan()[0])
+        self._accept(self._plan()[0], options.borderMode)
 
     def _plan(self) -> tuple[WarpPlan, bool]:
         return read_remap(OPENCV_5, self.grid.shape, self.dtype, *self._map_type, *self._options)

@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from dask.array.core import Array as DaskArray
 
-from ._arrays import channels_of, check_image, native, read_array
-from ._errors import wrong
-from ._mistakes import warn_of_channels_first
-from ._tile_stores import open_array
-from ._types import Array, DType, Shape
-from ._versions import OPENCV_5
+from .._core.arrays import channels_of, check_image, native, read_array
+from .._core.errors import wrong
+from .._core.mistakes import warn_of_channels_first
+from .._core.types import Array, DType, Shape
+from .._core.versions import OPENCV_5
+from .stores import open_array
 
 # A cell is what a tile is found to touch or not. It lies in one chunk, and is at most this wide.
 _CELL_SIDE = 256

@@ -1,6 +1,6 @@
-from ._kernels import Interpolator
-from ._positions import Positions
-from ._types import Array
+from .._core.types import Array
+from .._kernels import Interpolator
+from .._warps.positions import Positions
 
 def survey(
     interpolator: Interpolator,

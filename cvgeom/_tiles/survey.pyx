@@ -3,12 +3,12 @@
 cimport numpy as cnp
 from libc.stdint cimport int32_t, uint8_t
 
-from ._frames cimport frame_of, is_visible, locate, taps_before
-from ._image cimport Border, Image, border_index, image_of, pixel_at
-from ._kernels cimport Interpolator
-from ._positions cimport Positions, Run
-from ._rows cimport active_kernels
-from ._table cimport Frame, Points, Span, kMostTaps, kSpanPixels
+from .._core.image cimport Border, Image, border_index, image_of, pixel_at
+from .._kernels cimport Interpolator, kMostTaps
+from .._simd.choice cimport active_instruction_set
+from .._warps.frames cimport frame_of, is_visible, locate, taps_before
+from .._warps.positions cimport Positions, Run
+from .._warps.spans cimport Frame, Points, Span, kSpanPixels
 
 cnp.import_array()
 
@@ -67,7 +67,8 @@ def survey(
     cdef Points columns
     cdef Span span
     cdef Run run
-    run.frame, run.kernels, run.columns, run.left = &frame, active_kernels(), &columns, 0
+    run.frame, run.columns, run.left = &frame, &columns, 0
+    run.instruction_set = active_instruction_set()
     with nogil:
         while run.left < width:
             run.count = min(<int>kSpanPixels, width - run.left)

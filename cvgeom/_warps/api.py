@@ -1,153 +1,311 @@
-"""warpAffine, warpPerspective and remap."""
+"""The warps: by a matrix, by maps, about a pole, and onto a canvas that fits."""
 
-from ._arrays import read_image
-from ._constants import BORDER_CONSTANT, INTER_LINEAR
-from ._filters import Flags
-from ._maps import read_maps
-from ._types import Array, ArrayLike, Colour, Size
-from ._versions import Family
-from ._warp_arguments import (
+from typing import Any
+
+import numpy as np
+
+from .._core.arguments import read_finite, read_matrix, read_positive_size
+from .._core.arrays import read_image
+from .._core.constants import BORDER_CONSTANT, INTER_LINEAR, INTER_NEAREST, WARP_POLAR_LOG
+from .._core.errors import FAILED_ASSERTION, wrong
+from .._core.filters import Flags, read_flags
+from .._core.public import RULES, dropped, public
+from .._core.types import Array, ArrayLike, Colour, Point, Size
+from .arguments import (
     check_hint,
     map_positions,
-    matrix_positions,
-    read_backward_matrix,
-    read_matrix_warp,
     read_remap,
+    warp_by_matrix,
 )
+from .fit_plan import fit, turn_whole
+from .maps import convert_maps, read_maps
+from .polar_plan import log_of, polar_size, warp_polar
 
 
-class Warping(Family):
-    def warpAffine(
-        self,
-        src: ArrayLike | None,
-        M: ArrayLike,
-        dsize: Size | None,
-        dst: Array | None = None,
-        flags: Flags | None = INTER_LINEAR,
-        borderMode: int | None = BORDER_CONSTANT,
-        borderValue: Colour | None = None,
-        hint: int | None = None,
-    ) -> Array:
-        """Shifts, turns, scales or shears an image by a 2x3 matrix.
+@public
+def warpAffine(
+    src: ArrayLike | None,
+    M: ArrayLike,
+    dsize: Size | None,
+    dst: Array | None = None,
+    flags: Flags | None = INTER_LINEAR,
+    borderMode: int | None = BORDER_CONSTANT,
+    borderValue: Colour | None = None,
+    hint: int | None = None,
+) -> Array:
+    """Shifts, turns, scales or shears an image by a 2x3 matrix.
 
-        Args:
-            src: The image, of shape (height, width) or (height, width, channels).
-            M: Takes a source point (x, y, 1) to the result.
-            dsize: The result's (width, height). None or a side of 0 means that of `src`.
-            dst: An array to fill and return, if it has the result's shape and dtype.
-            flags: An INTER_ flag other than the EXACT ones, or Nearest, Linear, Cubic or Lanczos.
-                Join WARP_INVERSE_MAP with `|` if `M` goes from the result to the source.
-            borderMode: A BORDER_ flag. TRANSPARENT keeps `dst` where there is no source.
-            borderValue: The colour of BORDER_CONSTANT. Channels that it leaves out are 0.
-            hint: An ALGO_HINT_ flag, which changes nothing here. cvgeom.v4 refuses it.
+    Args:
+        src: The image, of shape (height, width) or (height, width, channels).
+        M: Takes a source point (x, y, 1) to the result.
+        dsize: The result's (width, height). None or a side of 0 means that of `src`.
+        dst: An array to fill and return, if it has the result's shape and dtype.
+        flags: An INTER_ flag other than the EXACT ones, or Nearest, Linear, Cubic or Lanczos.
+            Join WARP_INVERSE_MAP with `|` if `M` goes from the result to the source.
+        borderMode: A BORDER_ flag. TRANSPARENT keeps `dst` where there is no source.
+        borderValue: The colour of BORDER_CONSTANT. Channels that it leaves out are 0.
+        hint: An ALGO_HINT_ flag, which changes nothing here. cvgeom.v4 refuses it.
 
-        Raises:
-            error: `src` is None or empty, its dtype cannot be interpolated, `M` is not 2x3, a
-                flag is unknown, or the result is too large.
+    Raises:
+        error: `src` is None or empty, its dtype cannot be interpolated, `M` is not 2x3, a
+            flag is unknown, or the result is too large.
 
-        Example:
-            >>> cv2.warpAffine(np.uint8([[10, 20, 30]]), [[1, 0, 0.5], [0, 1, 0]], (4, 1))
-            array([[ 5, 15, 25, 15]], dtype=uint8)
-        """
-        return self._warp(2, src, M, dsize, dst, flags, borderMode, borderValue, hint)
+    Example:
+        >>> cv2.warpAffine(np.uint8([[10, 20, 30]]), [[1, 0, 0.5], [0, 1, 0]], (4, 1))
+        array([[ 5, 15, 25, 15]], dtype=uint8)
+    """
+    return warp_by_matrix(RULES, 2, src, M, dsize, dst, flags, borderMode, borderValue, hint)
 
-    def warpPerspective(
-        self,
-        src: ArrayLike | None,
-        M: ArrayLike,
-        dsize: Size | None,
-        dst: Array | None = None,
-        flags: Flags | None = INTER_LINEAR,
-        borderMode: int | None = BORDER_CONSTANT,
-        borderValue: Colour | None = None,
-        hint: int | None = None,
-    ) -> Array:
-        """Transforms an image by a homography.
 
-        Args:
-            src: The image, of shape (height, width) or (height, width, channels).
-            M: A 3x3 matrix that takes a source point (x, y, 1) to the result.
-            dsize: The result's (width, height). None or a side of 0 means that of `src`.
-            dst, flags, borderMode, borderValue, hint: As for warpAffine. A pixel on the horizon
-                gets `borderValue`, but in cvgeom.v4 the source's first pixel, as in OpenCV 4.
+@public
+def warpPerspective(
+    src: ArrayLike | None,
+    M: ArrayLike,
+    dsize: Size | None,
+    dst: Array | None = None,
+    flags: Flags | None = INTER_LINEAR,
+    borderMode: int | None = BORDER_CONSTANT,
+    borderValue: Colour | None = None,
+    hint: int | None = None,
+) -> Array:
+    """Transforms an image by a homography.
 
-        Raises:
-            error: As for warpAffine, but `M` must be 3x3.
+    Args:
+        src: The image, of shape (height, width) or (height, width, channels).
+        M: A 3x3 matrix that takes a source point (x, y, 1) to the result.
+        dsize: The result's (width, height). None or a side of 0 means that of `src`.
+        dst, flags, borderMode, borderValue, hint: As for warpAffine. A pixel on the horizon
+            gets `borderValue`, but in cvgeom.v4 the source's first pixel, as in OpenCV 4.
 
-        Example:
-            >>> cv2.warpPerspective(np.uint8([[10, 20, 30]]), np.diag([1, 1, 0.5]), (4, 1))
-            array([[10, 15, 20, 25]], dtype=uint8)
-        """
-        return self._warp(3, src, M, dsize, dst, flags, borderMode, borderValue, hint)
+    Raises:
+        error: As for warpAffine, but `M` must be 3x3.
 
-    def _warp(
-        self,
-        rows: int,
-        src: object,
-        M: object,
-        dsize: object,
-        dst: object,
-        flags: object,
-        borderMode: object,
-        borderValue: object,
-        hint: object,
-    ) -> Array:
-        image = read_image(src, "src", self._rules)
-        if hint is not None:
-            check_hint(self._rules, hint)
-        plan, is_backward = read_matrix_warp(
-            self._rules, image.shape, image.dtype, rows, dsize, flags, borderMode, borderValue
-        )
-        matrix = read_backward_matrix(M, rows, is_backward)
-        if image is not src:
-            plan.warn_of_palette(src)
-        return plan.apply(matrix_positions(plan, matrix), image, dst)
+    Example:
+        >>> cv2.warpPerspective(np.uint8([[10, 20, 30]]), np.diag([1, 1, 0.5]), (4, 1))
+        array([[10, 15, 20, 25]], dtype=uint8)
+    """
+    return warp_by_matrix(RULES, 3, src, M, dsize, dst, flags, borderMode, borderValue, hint)
 
-    def remap(
-        self,
-        src: ArrayLike | None,
-        map1: ArrayLike,
-        map2: ArrayLike | None,
-        interpolation: Flags | None,
-        dst: Array | None = None,
-        borderMode: int | None = BORDER_CONSTANT,
-        borderValue: Colour | None = None,
-        hint: int | None = None,
-    ) -> Array:
-        """Makes an image of the maps' size, each pixel from the source position that they give.
 
-        Args:
-            src: The image, of shape (height, width) or (height, width, channels).
-            map1: A plane of x, or (x, y) pairs, in float32 or float64; or pairs in int16.
-            map2: With a plane of x, the plane of y. With int16 pairs, None or the uint16
-                fractions from convertMaps. With other pairs, None.
-            interpolation: As the flags of warpAffine. Join WARP_RELATIVE_MAP with `|` if the maps
-                hold offsets from each pixel.
-            dst, borderMode, borderValue, hint: As for warpAffine. A position that is NaN or
-                infinite gets `borderValue` under every border but TRANSPARENT.
+@public
+def remap(
+    src: ArrayLike | None,
+    map1: ArrayLike,
+    map2: ArrayLike | None,
+    interpolation: Flags | None,
+    dst: Array | None = None,
+    borderMode: int | None = BORDER_CONSTANT,
+    borderValue: Colour | None = None,
+    hint: int | None = None,
+) -> Array:
+    """Makes an image of the maps' size, each pixel from the source position that they give.
 
-        Raises:
-            error: As for warpAffine, or the maps are of none of the forms above.
+    Args:
+        src: The image, of shape (height, width) or (height, width, channels).
+        map1: A plane of x, or (x, y) pairs, in float32 or float64; or pairs in int16.
+        map2: With a plane of x, the plane of y. With int16 pairs, None or the uint16
+            fractions from convertMaps. With other pairs, None.
+        interpolation: As the flags of warpAffine. Join WARP_RELATIVE_MAP with `|` if the maps
+            hold offsets from each pixel.
+        dst, borderMode, borderValue, hint: As for warpAffine. A position that is NaN or
+            infinite gets `borderValue` under every border but TRANSPARENT.
 
-        Example:
-            >>> x, y = np.float32([[2, 0.5]]), np.float32([[0, 0]])
-            >>> cv2.remap(np.uint8([[10, 20, 30]]), x, y, cv2.INTER_LINEAR)
-            array([[30, 15]], dtype=uint8)
-        """
-        image = read_image(src, "src", self._rules)
-        if hint is not None:
-            check_hint(self._rules, hint)
-        maps = first, second = read_maps(map1, map2, self._rules)
-        plan, relative = read_remap(
-            self._rules,
-            image.shape,
-            image.dtype,
-            first.shape,
-            first.dtype,
-            interpolation,
-            borderMode,
-            borderValue,
-        )
-        if image is not src:
-            plan.warn_of_palette(src)
-        return plan.apply(map_positions(plan, first, second, relative), image, dst, maps)
+    Raises:
+        error: As for warpAffine, or the maps are of none of the forms above.
+
+    Example:
+        >>> x, y = np.float32([[2, 0.5]]), np.float32([[0, 0]])
+        >>> cv2.remap(np.uint8([[10, 20, 30]]), x, y, cv2.INTER_LINEAR)
+        array([[30, 15]], dtype=uint8)
+    """
+    image = read_image(src, "src", RULES)
+    if hint is not None:
+        check_hint(RULES, hint)
+    maps = first, second = read_maps(map1, map2, RULES)
+    plan, relative = read_remap(
+        RULES,
+        image.shape,
+        image.dtype,
+        first.shape,
+        first.dtype,
+        interpolation,
+        borderMode,
+        borderValue,
+    )
+    if image is not src:
+        plan.warn_of_palette(src)
+    return plan.apply(map_positions(plan, first, second, relative), image, dst, maps)
+
+
+@public
+def convertMaps(
+    map1: ArrayLike,
+    map2: ArrayLike | None,
+    dstmap1type: int,
+    dstmap1: Array | None = None,
+    dstmap2: Array | None = None,
+    nninterpolation: bool = False,
+) -> tuple[Array, Any]:
+    """Converts maps for remap from one form to another. The second is None if one will do.
+
+    Args:
+        map1, map2: A map in any form that remap takes.
+        dstmap1type: CV_32FC1 for two planes, CV_32FC2 for (x, y) pairs, CV_16SC2 for int16
+            pairs and 32nds of a pixel. 0 turns floats into CV_16SC2, and that into CV_32FC2.
+        dstmap1, dstmap2: Arrays to fill and return, if they have the right shape and dtype.
+        nninterpolation: For CV_16SC2, rounds to whole pixels and makes no second map.
+
+    Raises:
+        error: The maps or the type are of no known form.
+
+    Example:
+        >>> cv2.convertMaps(np.float32([[2.5]]), np.float32([[7]]), cv2.CV_16SC2)
+        (array([[[2, 7]]], dtype=int16), array([[16]], dtype=uint16))
+    """
+    targets: dict[str, object] = {"dstmap1": dstmap1, "dstmap2": dstmap2}
+    return convert_maps(map1, map2, dstmap1type, targets, nninterpolation, RULES)
+
+
+@public
+def warpPolar(
+    src: ArrayLike | None,
+    dsize: Size | None,
+    center: Point,
+    maxRadius: float,
+    flags: Flags,
+    dst: Array | None = None,
+) -> Array:
+    """Unrolls an image about a point, with a row for each angle and a column for each radius.
+
+    Args:
+        src: The image, of shape (height, width) or (height, width, channels).
+        dsize: The result's (width, height). None is (maxRadius, pi * maxRadius).
+        center: The (x, y) of the pole.
+        maxRadius: The radius at the right edge of the polar form.
+        flags: A filter as for warpAffine, joined by `|` with any of: WARP_POLAR_LOG for a
+            logarithmic radius; WARP_INVERSE_MAP to roll a polar form up again;
+            WARP_FILL_OUTLIERS for zeros where there is no source, in place of what `dst` holds.
+        dst: An array to fill and return, if it has the result's shape and dtype.
+
+    Raises:
+        error: `src` is None or empty, its dtype cannot be interpolated, a number is not
+            finite, the filter is unknown, or the result is empty or too large.
+
+    Example:
+        >>> cross = np.uint8([[0, 4, 0], [3, 9, 1], [0, 2, 0]])
+        >>> cv2.warpPolar(cross, (2, 4), (1, 1), 2, cv2.INTER_NEAREST).T
+        array([[9, 9, 9, 9],
+               [1, 2, 3, 4]], dtype=uint8)
+    """
+    image, radius = (
+        read_image(src, "src", RULES),
+        read_finite(maxRadius, "maxRadius", 0.0),
+    )
+    is_log = bool(read_flags(flags, "flags", INTER_NEAREST)[1] & WARP_POLAR_LOG)
+    size, reach = polar_size(dsize, radius), log_of(radius) if is_log else radius
+    return warp_polar(RULES, src, image, size, center, reach, is_log, flags, dst)
+
+
+@dropped("warpPolar")
+def linearPolar(
+    src: ArrayLike | None,
+    center: Point,
+    maxRadius: float,
+    flags: Flags,
+    dst: Array | None = None,
+) -> Array:
+    """warpPolar with a linear radius, at the size of `src`.
+
+    Args:
+        src, center, maxRadius, flags, dst: As for warpPolar.
+
+    Raises:
+        error: As for warpPolar.
+
+    Example:
+        >>> from cvgeom.v4 import linearPolar
+        >>> linearPolar(np.uint8([[10, 20, 30]]), (0, 0), 1.5, cv2.INTER_LINEAR)
+        array([[10, 15, 20]], dtype=uint8)
+    """
+    image, radius = (
+        read_image(src, "src", RULES),
+        read_finite(maxRadius, "maxRadius", 0.0),
+    )
+    size = (image.shape[1], image.shape[0])
+    return warp_polar(RULES, src, image, size, center, radius, False, flags, dst)
+
+
+@dropped("warpPolar")
+def logPolar(
+    src: ArrayLike | None, center: Point, M: float, flags: Flags, dst: Array | None = None
+) -> Array:
+    """warpPolar with a logarithmic radius, at the size of `src`.
+
+    Args:
+        src, center, flags, dst: As for warpPolar.
+        M: A radius r goes to the column M * log(r + 1).
+
+    Raises:
+        error: As for warpPolar.
+
+    Example:
+        >>> from cvgeom.v4 import logPolar
+        >>> logPolar(np.uint8([[10, 20, 30, 40]]), (0, 0), 1 / np.log(2), cv2.INTER_NEAREST)
+        array([[10, 20, 40,  0]], dtype=uint8)
+    """
+    image, scale = read_image(src, "src", RULES), read_finite(M, "M", 0.0)
+    size = (image.shape[1], image.shape[0])
+    reach = min(size[0] / scale, 1e300) if scale > 0 else 0
+    return warp_polar(RULES, src, image, size, center, reach, True, flags, dst)
+
+
+@public
+def rotateBound(
+    src: ArrayLike | None,
+    angle: float,
+    scale: float = 1.0,
+    dst: Array | None = None,
+    flags: Flags | None = INTER_LINEAR,
+    borderMode: int | None = BORDER_CONSTANT,
+    borderValue: Colour | None = None,
+    hint: int | None = None,
+) -> Array:
+    """Turns an image by any angle, onto the smallest canvas that holds all of it.
+
+    Args:
+        src: The image, of shape (height, width) or (height, width, channels).
+        angle: In degrees, counter-clockwise. Multiples of 90 give np.rot90 at a scale of 1.
+        scale: The factor on both axes.
+        dst, flags, borderMode, borderValue, hint: As for warpAffine, but for WARP_INVERSE_MAP.
+
+    Raises:
+        error: As for warpAffine, or `angle` is not finite, or `scale` is not positive.
+
+    Example:
+        >>> cv2.rotateBound(np.zeros((100, 200), np.uint8), 30).shape
+        (187, 224)
+    """
+    return turn_whole(RULES, src, angle, scale, dst, flags, borderMode, borderValue, hint)
+
+
+@public
+def fitTransform(M: ArrayLike, size: Size) -> tuple[Array, tuple[int, int]]:
+    """A matrix shifted, and the smallest (width, height), so that a warp cuts nothing off.
+
+    Args:
+        M: A 2x3 or 3x3 matrix that takes a source point to the result.
+        size: The source's (width, height).
+
+    Raises:
+        error: `M` has another shape or is not finite, or its horizon crosses the picture.
+
+    Example:
+        >>> cv2.fitTransform([[2, 0, 100], [0, 1, -7]], (4, 3))
+        (array([[2. , 0. , 0.5],
+               [0. , 1. , 0. ]]), (8, 3))
+    """
+    sides = read_positive_size(size, "size")
+    if max(sides) > 1 << 53:
+        raise wrong("size", size, "at most 2**53 pixels a side", FAILED_ASSERTION)
+    matrix, canvas = fit(read_matrix(M, "M", (2, 3), (3, 3)), sides)
+    return np.reshape(matrix, (-1, 3)), canvas

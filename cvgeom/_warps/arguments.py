@@ -1,17 +1,21 @@
 """Reads the arguments of warpAffine, warpPerspective and remap into a plan and its positions."""
 
-from ._algebra import invert_3x3, invert_affine
-from ._arguments import read_integer, read_matrix, read_size, remembering
-from ._constants import (
+from .._core.algebra import invert_3x3, invert_affine
+from .._core.arguments import read_integer, read_matrix, read_size, remembering
+from .._core.arrays import read_image
+from .._core.constants import (
     INTER_LINEAR,
     INTER_NEAREST,
     INTER_TAB_SIZE,
     WARP_INVERSE_MAP,
     WARP_RELATIVE_MAP,
 )
-from ._errors import wrong
-from ._filters import read_flags
-from ._positions import (
+from .._core.errors import wrong
+from .._core.filters import read_flags
+from .._core.types import Array, DType, Shape
+from .._core.versions import Rules
+from .plan import Source, WarpPlan
+from .positions import (
     FixedMap,
     FloatMap,
     NearestInFloat32,
@@ -20,9 +24,6 @@ from ._positions import (
     Relative,
     affine,
 )
-from ._types import Array, DType, Shape
-from ._versions import Rules
-from ._warp_plan import Source, WarpPlan
 
 
 def check_hint(rules: Rules, hint: object) -> None:
@@ -106,3 +107,27 @@ def map_positions(plan: WarpPlan, first: Array, second: Array | None, relative: 
         return positions
     # OpenCV 4 rounds an offset before it adds the pixel, which decides the ties of nearest.
     return Relative(positions, plan.sampling.is_classic and plan.sampling.interpolator.taps == 1)
+
+
+def warp_by_matrix(
+    rules: Rules,
+    rows: int,
+    src: object,
+    M: object,
+    dsize: object,
+    dst: object,
+    flags: object,
+    borderMode: object,
+    borderValue: object,
+    hint: object,
+) -> Array:
+    image = read_image(src, "src", rules)
+    if hint is not None:
+        check_hint(rules, hint)
+    plan, is_backward = read_matrix_warp(
+        rules, image.shape, image.dtype, rows, dsize, flags, borderMode, borderValue
+    )
+    matrix = read_backward_matrix(M, rows, is_backward)
+    if image is not src:
+        plan.warn_of_palette(src)
+    return plan.apply(matrix_positions(plan, matrix), image, dst)

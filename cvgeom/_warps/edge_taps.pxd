@@ -3,9 +3,9 @@
 from libc.stdint cimport uint8_t
 from libc.string cimport memcpy
 
-from ._frames cimport taps_before
-from ._image cimport REPLICATE, Border, Image, border_index, clamp
-from ._table cimport kMostTaps
+from .frames cimport taps_before
+from .._core.image cimport REPLICATE, Border, Image, border_index, clamp
+from .._kernels cimport kMostTaps
 
 
 # One axis of a source, of which `length` pixels from `start` on are at hand.

@@ -1,8 +1,8 @@
 from enum import IntEnum
 
-from ._bands import Engine
-from ._kernels import Interpolator
-from ._positions import Positions
+from .._core.bands import Engine
+from .._kernels import Interpolator
+from .positions import Positions
 
 Backdrop = IntEnum("Backdrop", "OVERWRITTEN BLENDED CUT_OUT")
 

@@ -1,3 +1,4 @@
+# twins: rows.cpp
 """The warp engine: positions of a span, then its samples, then its edge pixels.
 
 Most pixels are interpolated straight from the source. An edge pixel first has its taps copied, by
@@ -9,18 +10,25 @@ cimport numpy as cnp
 from libc.stdint cimport INT32_MAX, int32_t, uint8_t
 from libc.string cimport memcpy, memset
 
-from ._bands cimport Engine, Tile
-from ._frames cimport frame_of, is_visible, locate, taps_before
-from ._image cimport (
+from .._core.bands cimport Engine, Tile
+from .._core.image cimport (
     REPLICATE, Border, Image, border_index, clamp, fill_pixels, image_of, pixel_at, prefetch,
     prefetch_bytes, whole_lines,
 )
-from ._kernels cimport Interpolator
-from ._patches cimport Window, fill_patch
-from ._positions cimport Positions, Run
-from ._table cimport Batch, Frame, Points, Span, kMostTaps, kOverread, kSpanPixels, kSpanRoom
+from .._kernels cimport Batch, Interpolator, kMostTaps, kOverread
+from .edge_taps cimport Window, fill_patch
+from .frames cimport frame_of, is_visible, locate, taps_before
+from .positions cimport Positions, Run
+from .spans cimport Frame, Points, Span, kSpanPixels, kSpanRoom
 
 cnp.import_array()
+
+
+cdef extern from "_warps/rows.h" namespace "cvgeom" nogil:
+    struct WarpRows:
+        void (*locate)(const Frame*, int, Span*) noexcept nogil
+
+    const WarpRows* warp_rows(int instruction_set)
 
 
 # What becomes of the pixels that dst already holds.
@@ -137,7 +145,7 @@ cdef class Warper(Engine):
         cdef Frame frame = self.frame
         cdef const uint8_t* corner = self.aim(&frame, &tile.src, 0)
         cdef Run run
-        run.frame, run.kernels = &frame, tile.kernels
+        run.frame, run.instruction_set = &frame, tile.instruction_set
         while left < tile.right:
             right = min(left + block_width, tile.right)
             for y in range(tile.top, tile.bottom):
@@ -168,8 +176,8 @@ cdef class Warper(Engine):
             row = border_index(span.points.y[run.count // 2], self.height, self.border)
             row -= self.src_top + self.rows_in_reach // 2
             corner = self.aim(frame, &tile.src, <int>clamp(row, 0, spare_rows))
-        if tile.kernels:
-            tile.kernels.locate(frame, run.count, span)
+        if tile.instruction_set:
+            warp_rows(tile.instruction_set).locate(frame, run.count, span)
         else:
             locate(frame, run.count, span)
         return corner
@@ -210,7 +218,7 @@ cdef class Warper(Engine):
             fill_pixels(out, self.colour_bytes, size, begin)
             fill_pixels(out + end * size, self.colour_bytes, size, count - end)
         if span.edge_count < batch.count:
-            self.interpolator.sample(tile.kernels, &batch, out + begin * size)
+            self.interpolator.sample(tile.instruction_set, &batch, out + begin * size)
         if span.edge_count:
             self.fill_edges(tile, out)
 
@@ -272,6 +280,6 @@ cdef class Warper(Engine):
         batch.x_fraction = &scratch.patch_x_fraction[0]
         batch.y_fraction = &scratch.patch_y_fraction[0]
         memset(scratch.patch_offsets + count, 0, (kSpanRoom - kSpanPixels) * sizeof(int32_t))
-        self.interpolator.sample(tile.kernels, &batch, sampled)
+        self.interpolator.sample(tile.instruction_set, &batch, sampled)
         for i in range(count):
             memcpy(out + scratch.patch_pixels[i] * size, sampled + i * size, size)

@@ -1,10 +1,10 @@
 # The parts of a fixed-point map.
 
-from libc.stdint cimport int16_t, int32_t, uint16_t
+from libc.stdint cimport INT16_MAX, INT16_MIN, int16_t, int32_t, uint16_t
 
 
 cdef inline int16_t to_int16(int32_t value) noexcept nogil:
-    return <int16_t>(-32768 if value < -32768 else 32767 if value > 32767 else value)
+    return <int16_t>(max(<int32_t>INT16_MIN, min(value, <int32_t>INT16_MAX)))
 
 
 cdef inline uint16_t fraction_code(int32_t x_32nds, int32_t y_32nds) noexcept nogil:

@@ -2,8 +2,7 @@
 
 cimport numpy as cnp
 
-from ._image cimport Image, clamp, image_of, pixel_at, real_t
-from ._table cimport kFloat32
+from .._core.image cimport Image, clamp, image_of, kFloat32, pixel_at, real_t
 
 cnp.import_array()
 

@@ -2,9 +2,9 @@
 
 from libc.stdint cimport int32_t
 
-from ._image cimport CONSTANT, REFLECT, REPLICATE, WRAP, Border, border_period, modulo
-from ._positions cimport round_position
-from ._table cimport (
+from .._core.image cimport CONSTANT, REFLECT, REPLICATE, WRAP, Border, border_period, modulo
+from .positions cimport round_position
+from .spans cimport (
     Fold, Frame, FrameAxis, Points, Rounding, Span, kClamped, kNowhere, kOne, kPeriodic, kUnfolded,
 )
 

@@ -5,14 +5,14 @@ from typing import Any, Literal, Protocol, TypeVar
 
 import numpy as np
 
-from ._arguments import is_absent, read_integer, read_switch
-from ._arrays import channels_of, clean_copy, produce, read_array
-from ._constants import CV_16S, CV_32F, INTER_BITS, INTER_TAB_SIZE
-from ._errors import FAILED_ASSERTION, refusal, wrong
-from ._map_loops import fix_map
-from ._strides import are_ordinary_planes
-from ._types import Array, ArrayLike, DType, Shape
-from ._versions import OPENCV_4, OPENCV_5, Family, Rules
+from .._core.arguments import is_absent, read_integer, read_switch
+from .._core.arrays import channels_of, clean_copy, produce, read_array
+from .._core.constants import CV_16S, CV_32F, INTER_BITS, INTER_TAB_SIZE
+from .._core.errors import FAILED_ASSERTION, refusal, wrong
+from .._core.strides import are_ordinary_planes
+from .._core.types import Array, DType, Shape
+from .._core.versions import OPENCV_4, OPENCV_5, Rules
+from .fixed_maps import fix_map
 
 Form = Literal["planes", "pairs", "fixed"]
 
@@ -118,53 +118,32 @@ def produce_maps(
     return first, second
 
 
-class Maps(Family):
-    def convertMaps(
-        self,
-        map1: ArrayLike,
-        map2: ArrayLike | None,
-        dstmap1type: int,
-        dstmap1: Array | None = None,
-        dstmap2: Array | None = None,
-        nninterpolation: bool = False,
-    ) -> tuple[Array, Any]:
-        """Converts maps for remap from one form to another. The second is None if one will do.
+def convert_maps(
+    map1: object,
+    map2: object,
+    dstmap1type: object,
+    targets: dict[str, object],
+    nninterpolation: object,
+    rules: Rules,
+) -> tuple[Array, Any]:
+    maps = first, second = read_maps(map1, map2, rules)
+    is_fixed = first.dtype.kind != "f"
+    form = read_form(dstmap1type, "dstmap1type", "pairs" if is_fixed else "fixed")
+    whole_pixels = read_switch(nninterpolation, "nninterpolation")
 
-        Args:
-            map1, map2: A map in any form that remap takes.
-            dstmap1type: CV_32FC1 for two planes, CV_32FC2 for (x, y) pairs, CV_16SC2 for int16
-                pairs and 32nds of a pixel. 0 turns floats into CV_16SC2, and that into CV_32FC2.
-            dstmap1, dstmap2: Arrays to fill and return, if they have the right shape and dtype.
-            nninterpolation: For CV_16SC2, rounds to whole pixels and makes no second map.
+    def fill(out: Array, out_second: Array | None) -> None:
+        if form != "fixed":
+            planes = (out[..., 0], out[..., 1]) if out_second is None else (out, out_second)
+            for axis, plane in enumerate(planes):
+                _write_coordinate(first, second, axis, plane)
+        elif not is_fixed:
+            fix_map(first, second, out, out_second, _overflowing(rules, first, whole_pixels))
+        else:
+            out[...] = first
+            if out_second is not None:
+                out_second[...] = 0 if second is None else second.reshape(out_second.shape)
 
-        Raises:
-            error: The maps or the type are of no known form.
-
-        Example:
-            >>> cv2.convertMaps(np.float32([[2.5]]), np.float32([[7]]), cv2.CV_16SC2)
-            (array([[[2, 7]]], dtype=int16), array([[16]], dtype=uint16))
-        """
-        maps = first, second = read_maps(map1, map2, self._rules)
-        is_fixed = first.dtype.kind != "f"
-        form = read_form(dstmap1type, "dstmap1type", "pairs" if is_fixed else "fixed")
-        whole_pixels = read_switch(nninterpolation, "nninterpolation")
-
-        def fill(out: Array, out_second: Array | None) -> None:
-            if form != "fixed":
-                planes = (out[..., 0], out[..., 1]) if out_second is None else (out, out_second)
-                for axis, plane in enumerate(planes):
-                    _write_coordinate(first, second, axis, plane)
-            elif not is_fixed:
-                fix_map(
-                    first, second, out, out_second, _overflowing(self._rules, first, whole_pixels)
-                )
-            else:
-                out[...] = first
-                if out_second is not None:
-                    out_second[...] = 0 if second is None else second.reshape(out_second.shape)
-
-        targets: dict[str, object] = {"dstmap1": dstmap1, "dstmap2": dstmap2}
-        return produce_maps(fill, form, first.shape[:2], targets, maps, whole_pixels=whole_pixels)
+    return produce_maps(fill, form, first.shape[:2], targets, maps, whole_pixels=whole_pixels)
 
 
 def _overflowing(rules: Rules, first: Array, whole_pixels: bool) -> int:

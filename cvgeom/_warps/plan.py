@@ -6,8 +6,8 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from ._arguments import not_among, read_border
-from ._arrays import (
+from .._core.arguments import not_among, read_border
+from .._core.arrays import (
     FLOAT16,
     FLOAT32,
     channels_of,
@@ -17,8 +17,8 @@ from ._arrays import (
     run_interpolating,
     shape_of,
 )
-from ._colours import read_colour
-from ._constants import (
+from .._core.colours import read_colour
+from .._core.constants import (
     BORDER_CONSTANT,
     BORDER_REFLECT_101,
     BORDER_REPLICATE,
@@ -29,14 +29,14 @@ from ._constants import (
     INTER_LINEAR,
     INTER_NEAREST,
 )
-from ._filters import Filter, Kernel, Nearest, kernel_of
-from ._kernels import Interpolator, Ties
-from ._mistakes import warn_of_palette
-from ._plans import FilterShape
-from ._positions import Positions
-from ._types import Array, DType, Shape
-from ._versions import LARGEST_OPENCV_SIDE, Rules
-from ._warping import Backdrop, Warper
+from .._core.filter_weights import FilterShape
+from .._core.filters import Filter, Kernel, Nearest, kernel_of
+from .._core.mistakes import warn_of_palette
+from .._core.types import Array, DType, Shape
+from .._core.versions import LARGEST_OPENCV_SIDE, Rules
+from .._kernels import Interpolator, Ties
+from .engine import Backdrop, Warper
+from .positions import Positions
 
 # OpenCV's rounding depends on where positions come from. "other" is perspective and float maps.
 Source = Literal["affine", "fixed map", "other"]

@@ -1,4 +1,4 @@
-from ._positions import Positions
+from .positions import Positions
 
 def natural_log(x: float) -> float: ...
 

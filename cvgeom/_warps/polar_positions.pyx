@@ -7,10 +7,10 @@ cimport cython
 from libc.math cimport M_PI, fabs, sqrt
 from libc.string cimport memcpy
 
-from ._elementary cimport exponential, logarithm, sine_of_half_turns
-from ._image cimport real_t
-from ._positions cimport Positions, Run, place_doubles, place_floats
-from ._table cimport Points, kSpanPixels, kSpanRoom
+from .._core.elementary cimport exponential, logarithm, sine_of_half_turns
+from .._core.image cimport real_t
+from .positions cimport Positions, Run, place_doubles, place_floats
+from .spans cimport Points, kSpanPixels, kSpanRoom
 
 
 def natural_log(double x):

@@ -2,9 +2,9 @@ from libc.math cimport floor, isfinite, lrint
 from libc.stdint cimport int32_t, int64_t
 from libc.string cimport memcpy
 
-from ._table cimport (
-    Frame, FrameAxis, Points, Rounding, RowKernels, Span, kFractionBits, kNowhere, kOne,
-    kPeriodic, kReach, kSplitter,
+from .spans cimport (
+    Frame, FrameAxis, Points, Rounding, Span, kFractionBits, kNowhere, kOne, kPeriodic, kReach,
+    kSplitter,
 )
 
 
@@ -12,7 +12,7 @@ from ._table cimport (
 cdef struct Run:
     int left, y, count
     const Frame* frame
-    const RowKernels* kernels
+    int instruction_set
     Points* columns  # a source's own, and kept from start_columns to the next
 
 

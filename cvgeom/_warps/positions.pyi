@@ -1,4 +1,4 @@
-from ._types import Array
+from .._core.types import Array
 
 class Positions:
     def at(self, left: int, top: int) -> Positions: ...

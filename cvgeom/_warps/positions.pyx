@@ -1,3 +1,4 @@
+# twins: positions_rows.cpp
 """Sources of positions: where in the source each destination pixel lies.
 
 A position is a function of the destination pixel alone, never a running sum.
@@ -9,10 +10,39 @@ from libc.math cimport fabs, fabsf, floorf, fmaf, lrintf, rint, rintf
 from libc.stdint cimport INT32_MAX, int16_t, uint16_t
 from libc.string cimport memset
 
-from ._image cimport Image, clamp, image_of, pixel_at
-from ._table cimport FloatProjection, Projection, kFloat32, kSpanRoom
+from .._core.image cimport Image, clamp, image_of, kFloat32, pixel_at
+from .spans cimport kSpanRoom
 
 cnp.import_array()
+
+
+cdef extern from "_warps/positions_rows.h" namespace "cvgeom" nogil:
+    struct Projection:
+        double slopes[3]
+        double row[3]
+        double rounder
+        int left
+
+    struct FloatProjection:
+        float slopes[3]
+        float row[3]
+        float after[3]
+        int left, divides
+
+    struct PositionRows:
+        void (*locate_affine)(
+            const Points*, const int32_t*, const Frame*, int, Span*) noexcept nogil
+        void (*place_affine)(const Points*, const int32_t*, int, Points*) noexcept nogil
+        bint (*place_perspective)(const Projection*, int, int, Points*) noexcept nogil
+        bint (*place_nearest)(const FloatProjection*, int, int, Points*) noexcept nogil
+        bint (*place_floats)(const float*, const float*, int, int, Points*) noexcept nogil
+        bint (*place_doubles)(const double*, const double*, int, Points*) noexcept nogil
+
+    const PositionRows* position_rows(int instruction_set)
+
+
+cdef inline const PositionRows* twins(const Run* run) noexcept nogil:
+    return position_rows(run.instruction_set)
 
 
 cdef class Positions:
@@ -67,7 +97,7 @@ cdef class Affine(Positions):
         cdef const Points* columns = run.columns
         cdef const Frame* frame = run.frame
         cdef int32_t row[4]
-        if not run.kernels:
+        if not twins(run):
             return False
         self.split_row(run, row)
         # The carry of the fractions and their rounding add up to 2 to a whole number.
@@ -93,7 +123,7 @@ cdef class Affine(Positions):
             > frame.largest_offset
         ):
             return False
-        run.kernels.locate_affine(columns, row, frame, run.count, span)
+        twins(run).locate_affine(columns, row, frame, run.count, span)
         return True
 
     cdef void place(self, const Run* run, Points* out) noexcept nogil:
@@ -102,8 +132,8 @@ cdef class Affine(Positions):
         cdef int32_t total
         cdef int i
         self.split_row(run, row)
-        if run.kernels:
-            run.kernels.place_affine(columns, row, run.count, out)
+        if twins(run):
+            twins(run).place_affine(columns, row, run.count, out)
             return
         for i in range(run.count):
             total = columns.x_fraction[i] + row[2]
@@ -152,7 +182,7 @@ cdef class Perspective(Positions):
                 if column != line.left:
                     line.row[k] += self.m[3 * k] * (column - line.left)
                 line.row[k] += self.m[3 * k + 2]
-            if not (run.kernels and run.kernels.place_perspective(&line, start, count, out)):
+            if not (twins(run) and twins(run).place_perspective(&line, start, count, out)):
                 self.place_block(run.frame, &line, start, count, out)
             start += count
 
@@ -207,7 +237,7 @@ cdef class NearestInFloat32(Positions):
             line.after[k] = self.m[3 * k + 2]
             if not is_tail:
                 line.row[k], line.after[k] = line.row[k] + line.after[k], 0
-        if run.kernels and run.kernels.place_nearest(&line, start, count, out):
+        if twins(run) and twins(run).place_nearest(&line, start, count, out):
             return
         for i in range(count):
             for k in range(2 + self.divides):
@@ -245,14 +275,14 @@ cdef void place_floats(
     cdef float x, y
     cdef int i
     cdef float padded[2][16]
-    if run.kernels != NULL and run.count >= 16:
-        if run.kernels.place_floats(xs, ys, step, run.count, out):
+    if twins(run) != NULL and run.count >= 16:
+        if twins(run).place_floats(xs, ys, step, run.count, out):
             return
-    elif run.kernels:
+    elif twins(run):
         memset(padded, 0, sizeof(padded))
         for i in range(run.count):
             padded[0][i], padded[1][i] = xs[i * step], ys[i * step]
-        if run.kernels.place_floats(padded[0], padded[1], 1, 16, out):
+        if twins(run).place_floats(padded[0], padded[1], 1, 16, out):
             return
     for i in range(run.count):
         x, y = xs[i * step], ys[i * step]
@@ -266,10 +296,10 @@ cdef void place_floats(
 cdef void place_doubles(const Run* run, double* xs, double* ys, Points* out) noexcept nogil:
     """The arrays have the room of a span."""
     cdef int i
-    if run.kernels:
+    if twins(run):
         for i in range(run.count, (run.count + 15) & ~15):
             xs[i] = ys[i] = 0
-        if run.kernels.place_doubles(xs, ys, run.count, out):
+        if twins(run).place_doubles(xs, ys, run.count, out):
             return
     for i in range(run.count):
         place_point(run.frame, xs[i], ys[i], out, i)

@@ -1,23 +1,10 @@
 // Where in the source the pixels of a span lie.
-#pragma once
+#include "positions_rows.h"
 
-#include "vectors.h"
+#include "_simd/vectors.h"
+#include "span_vectors.h"
 
 namespace cvgeom::CVGEOM_ISA {
-
-// kWords positions along one axis.
-struct Coordinates {
-  Ints whole, fraction;
-};
-
-CVGEOM_INLINE Coordinates load_coordinates(const int32_t* wholes, const int32_t* fractions) {
-  return {load(wholes), load(fractions)};
-}
-
-CVGEOM_INLINE void store_coordinates(int32_t* wholes, int32_t* fractions, Coordinates v) {
-  store(wholes, v.whole);
-  store(fractions, v.fraction);
-}
 
 // The sum of each column's term and the row's, which is {x, y, x_fraction, y_fraction}.
 CVGEOM_KERNEL void place_affine(const Points* columns, const int32_t* row, int count, Points* out) {
@@ -33,6 +20,43 @@ CVGEOM_KERNEL void place_affine(const Points* columns, const int32_t* row, int c
     store_coordinates(out->x + i, out->x_fraction + i, x);
     store_coordinates(out->y + i, out->y_fraction + i, y);
   }
+}
+
+// place_affine and locate in one, for a span that is known to have no edges. It leaves out the
+// whole numbers, which only edges need.
+CVGEOM_KERNEL void locate_affine(const Points* columns, const int32_t* row, const Frame* frame,
+                                 int count, Span* span) {
+  const Rounding rule = frame->rounding;
+  const Ints stride = ints(frame->stride), pixel_bytes = ints(frame->pixel_bytes);
+  const Ints x_part = ints(row[2]), y_part = ints(row[3]);
+  // Only the parity of the row's whole numbers matters to rounding. The rest is one constant.
+  const Ints x_parity = ints(row[0] & 1), y_parity = ints(row[1] & 1);
+  const auto run = [&](int kept, auto settle) {
+    const Ints start = add(mul(ints((row[1] & kept) - frame->y.inside_low), stride),
+                           mul(ints((row[0] & kept) - frame->x.inside_low), pixel_bytes));
+    for (ptrdiff_t i = 0; i < count; i += kWords) {
+      const Coordinates x =
+          settle(load(columns->x + i), x_parity, add(load(columns->x_fraction + i), x_part));
+      const Coordinates y =
+          settle(load(columns->y + i), y_parity, add(load(columns->y_fraction + i), y_part));
+      store(span->points.x_fraction + i, x.fraction);
+      store(span->points.y_fraction + i, y.fraction);
+      store(span->offsets + i, add(add(mul(y.whole, stride), mul(x.whole, pixel_bytes)), start));
+    }
+  };
+  if (rule.shift) {
+    run(~1, [&](Ints whole, Ints parity, Ints fraction) {
+      return rounded(rule, {add(whole, parity), fraction});
+    });
+  } else {
+    run(~0, [](Ints whole, Ints, Ints fraction) {
+      return Coordinates{add(whole, shift_right(fraction, kFractionBits)),
+                         bit_and(fraction, ints(kOne - 1))};
+    });
+  }
+  store(span->offsets + count, ints(0));
+  span->begin = span->edge_count = 0;
+  span->end = count;
 }
 
 // The column numbers left ... left + kWords - 1 as two vectors of doubles, dealt so that
@@ -155,5 +179,9 @@ CVGEOM_KERNEL bool place_floats(const float* xs, const float* ys, int step, int 
   });
   return tame;
 }
+
+const PositionRows kPositionRows = {
+    locate_affine, place_affine, place_perspective, place_nearest, place_floats, place_doubles,
+};
 
 }  // namespace cvgeom::CVGEOM_ISA

@@ -1,7 +1,8 @@
 // From the positions of a span to where their taps are in memory.
-#pragma once
+#include "rows.h"
 
-#include "position_rows.h"
+#include "_simd/vectors.h"
+#include "span_vectors.h"
 
 namespace cvgeom::CVGEOM_ISA {
 
@@ -11,15 +12,6 @@ CVGEOM_INLINE Ints margin(Ints v, int32_t low, int32_t high) {
 }
 
 CVGEOM_INLINE Mask negative(Ints v) { return greater(ints(0), v); }
-
-// The fraction may be up to 2 * kOne.
-CVGEOM_INLINE Coordinates rounded(const Rounding& rule, Coordinates v) {
-  const Ints joined = add(shift_left(v.whole, kFractionBits), v.fraction);
-  const Ints odd = bit_and(shift_right(joined, rule.shift), ints(rule.to_even));
-  const Ints fraction = add(add(v.fraction, ints(rule.bias)), odd);
-  return {add(v.whole, shift_right(fraction, kFractionBits)),
-          bit_and(fraction, ints(kOne - (1 << rule.shift)))};
-}
 
 // v modulo the period, for |v| < 2^29. A float quotient can be off by more than one, so far
 // positions are reduced twice.
@@ -114,41 +106,6 @@ CVGEOM_KERNEL void locate(const Frame* given_frame, int count, Span* span) {
   span->edge_count = edge_count;
 }
 
-// place_affine and locate in one, for a span that is known to have no edges. It leaves out the
-// whole numbers, which only edges need.
-CVGEOM_KERNEL void locate_affine(const Points* columns, const int32_t* row, const Frame* frame,
-                                 int count, Span* span) {
-  const Rounding rule = frame->rounding;
-  const Ints stride = ints(frame->stride), pixel_bytes = ints(frame->pixel_bytes);
-  const Ints x_part = ints(row[2]), y_part = ints(row[3]);
-  // Only the parity of the row's whole numbers matters to rounding. The rest is one constant.
-  const Ints x_parity = ints(row[0] & 1), y_parity = ints(row[1] & 1);
-  const auto run = [&](int kept, auto settle) {
-    const Ints start = add(mul(ints((row[1] & kept) - frame->y.inside_low), stride),
-                           mul(ints((row[0] & kept) - frame->x.inside_low), pixel_bytes));
-    for (ptrdiff_t i = 0; i < count; i += kWords) {
-      const Coordinates x =
-          settle(load(columns->x + i), x_parity, add(load(columns->x_fraction + i), x_part));
-      const Coordinates y =
-          settle(load(columns->y + i), y_parity, add(load(columns->y_fraction + i), y_part));
-      store(span->points.x_fraction + i, x.fraction);
-      store(span->points.y_fraction + i, y.fraction);
-      store(span->offsets + i, add(add(mul(y.whole, stride), mul(x.whole, pixel_bytes)), start));
-    }
-  };
-  if (rule.shift) {
-    run(~1, [&](Ints whole, Ints parity, Ints fraction) {
-      return rounded(rule, {add(whole, parity), fraction});
-    });
-  } else {
-    run(~0, [](Ints whole, Ints, Ints fraction) {
-      return Coordinates{add(whole, shift_right(fraction, kFractionBits)),
-                         bit_and(fraction, ints(kOne - 1))};
-    });
-  }
-  store(span->offsets + count, ints(0));
-  span->begin = span->edge_count = 0;
-  span->end = count;
-}
+const WarpRows kWarpRows = {locate};
 
 }  // namespace cvgeom::CVGEOM_ISA

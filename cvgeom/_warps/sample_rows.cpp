@@ -3,9 +3,9 @@
 // Weights are worked out with one pixel to a word. One channel is sampled that way too. With more
 // channels a pixel fills a lane: turn j of four takes pixel 4 * lane + j, whose weights are
 // spread<j> of the group's, and leaves its channels in the lane's words.
-#pragma once
+#include "sample_rows.h"
 
-#include "vectors.h"
+#include "_simd/vectors.h"
 
 namespace cvgeom::CVGEOM_ISA {
 
@@ -257,17 +257,18 @@ CVGEOM_KERNEL void sample(const Sampler* given_sampler, const Batch* given_batch
   std::memcpy(out + in_place * kPixel, tail, (batch.count - in_place) * kPixel);
 }
 
-static SampleKernel (*narrower_sampler)(Depth, const Sampler*);
-
 static SampleKernel choose_sampler(Depth depth, const Sampler* sampler) {
   return for_pixel_type(depth, sampler->channels, [&](auto type, auto channels) -> SampleKernel {
     using T = decltype(type);
     constexpr int kCount = decltype(channels)::value;
     if (!sampler->table) return sampler->taps == 2 ? sample<T, kCount, 2> : sample<T, kCount, 4>;
     // Lanczos on small pixels is all loads, which wider vectors do not speed up.
-    if constexpr (kLanes > 2 && sizeof(T) * kCount < 4) return narrower_sampler(depth, sampler);
+    if constexpr (kLanes > 2 && sizeof(T) * kCount < 4)
+      return sample_rows(1)->sampler(depth, sampler);
     else return sampler->taps == 8 ? sample<T, kCount, 8> : sample<T, kCount, 0>;
   });
 }
+
+const SampleRows kSampleRows = {choose_sampler};
 
 }  // namespace cvgeom::CVGEOM_ISA

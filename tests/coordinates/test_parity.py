@@ -5,8 +5,8 @@ from itertools import product
 import numpy as np
 import pytest
 
+from ..oracle import both
 from ..support import DTYPES, assert_close, noise
-from .oracle import both
 
 
 def assert_agree(actual, expected, share=1e-9):

@@ -10,8 +10,8 @@ import pytest
 import cvgeom
 import cvgeom.v4
 
-from .calls import WITH_DST
-from .support import public_functions
+from ..calls import WITH_DST
+from ..support import public_functions
 
 IMAGE, PLANE, EYE = np.ones((6, 6), np.uint8), np.ones((6, 6), np.float32), np.eye(3)
 POINTS, SQUARE = np.ones((3, 1, 2)), [(0, 0), (1, 0), (1, 1), (0, 1)]

@@ -13,8 +13,8 @@ import cvgeom
 import cvgeom.v4
 from cvgeom import Cubic, Lanczos, Linear, Nearest
 
-from . import formulas
-from .support import (
+from .. import formulas
+from ..support import (
     BORDERS,
     DTYPES,
     MORE_DTYPES,

@@ -6,9 +6,10 @@ from types import SimpleNamespace
 
 import pytest
 
-from cvgeom import _machine, _rows
+from cvgeom._core import machine
+from cvgeom._simd import choice
 
-from .support import run_python
+from ..support import run_python
 
 
 def test_opencvs_variable_sets_the_default_thread_count():
@@ -19,10 +20,10 @@ def test_opencvs_variable_sets_the_default_thread_count():
 
 
 def test_a_variable_that_is_no_number_is_ignored(monkeypatch):
-    usual = _machine.default_threads()
+    usual = machine.default_threads()
     monkeypatch.setenv("OPENCV_FOR_THREADS_NUM", "many")
     with pytest.warns(UserWarning, match="many is ignored"):
-        assert _machine.default_threads() == usual
+        assert machine.default_threads() == usual
 
 
 V1_PARENT = {"cpu/a/cpu.cfs_quota_us": "250000", "cpu/a/cpu.cfs_period_us": "100000"}
@@ -44,11 +45,11 @@ def test_the_least_quota_of_any_cgroup_above_counts(monkeypatch, tmp_path, group
     for name, text in (files | {"own": groups}).items():
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(f"{text}\n")
-    monkeypatch.setattr(_machine, "_OWN_CGROUPS", str(tmp_path / "own"))
-    monkeypatch.setattr(_machine, "_CGROUP_ROOT", str(tmp_path))
+    monkeypatch.setattr(machine, "_OWN_CGROUPS", str(tmp_path / "own"))
+    monkeypatch.setattr(machine, "_CGROUP_ROOT", str(tmp_path))
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(64))
     monkeypatch.delenv("OPENCV_FOR_THREADS_NUM", raising=False)
-    assert _machine.default_threads() == expected
+    assert machine.default_threads() == expected
 
 
 @pytest.mark.parametrize(
@@ -57,7 +58,7 @@ def test_the_least_quota_of_any_cgroup_above_counts(monkeypatch, tmp_path, group
 def test_an_old_macos_does_without_avx512(monkeypatch, release, expected):
     monkeypatch.setattr(sys, "platform", "darwin")
     monkeypatch.setattr(os, "uname", lambda: SimpleNamespace(release=release))
-    monkeypatch.setattr(_rows, "supported", lambda: ["none", "avx2", "avx512"])
+    monkeypatch.setattr(choice, "supported", lambda: ["none", "avx2", "avx512"])
     monkeypatch.delenv("CVGEOM_SIMD", raising=False)
-    assert _machine.best_instruction_set() == expected
+    assert machine.best_instruction_set() == expected
     monkeypatch.undo()

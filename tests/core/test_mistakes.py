@@ -8,9 +8,9 @@ from PIL import Image
 import cvgeom
 import cvgeom.dask as lazy
 
-from . import calls
-from .calls import EVERY_CALL, INTERPOLATING, MOVING, TURN
-from .support import assert_same, noise
+from .. import calls
+from ..calls import EVERY_CALL, INTERPOLATING, MOVING, TURN
+from ..support import assert_same, noise
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -8,8 +8,8 @@ import warnings
 import numpy as np
 import pytest
 
+from ..oracle import IS_V4, opencv, ours
 from ..support import assert_same, noise, public_functions
-from .oracle import IS_V4, opencv, ours
 
 SHIFT = np.array([[1.0, 0, 2], [0, 1, 1]])
 FAR = np.array([[1.0, 0, 999], [0, 1, 0]])

@@ -12,8 +12,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from ..oracle import IS_V4, both, opencv, ours
 from ..support import assert_same, noise, public_functions
-from .oracle import IS_V4, both, opencv, ours
 
 IMAGE = noise(np.random.default_rng(0), 6, 8, 3) // 2
 PLANE = np.float32(IMAGE[..., 0] // 20)

@@ -11,10 +11,10 @@ import pytest
 
 import cvgeom
 import cvgeom.v4
-from cvgeom import _rows
+from cvgeom._simd import choice
 
-from .calls import EVERY_CALL
-from .support import assert_same, noise, run_python
+from ..calls import EVERY_CALL
+from ..support import assert_same, noise, run_python
 
 
 def test_thread_settings():
@@ -29,9 +29,9 @@ def test_thread_settings():
 
 def test_the_instruction_set_can_be_capped_and_turned_off():
     report = "import cvgeom; print(cvgeom.getBuildInformation())"
-    for name in _rows.supported():
+    for name in choice.supported():
         assert f"in use: {name}\n" in run_python(report, CVGEOM_SIMD=name)
-    assert f"in use: {_rows.supported()[-1]}\n" in run_python(report, CVGEOM_SIMD="")
+    assert f"in use: {choice.supported()[-1]}\n" in run_python(report, CVGEOM_SIMD="")
     cvgeom.setUseOptimized(False)
     assert not cvgeom.useOptimized()
     assert "in use: none" in cvgeom.getBuildInformation()

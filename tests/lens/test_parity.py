@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
+from ..oracle import IS_V4, both, opencv, ours
 from ..support import DTYPES, assert_warp_close, noise
-from .oracle import IS_V4, both, opencv, ours
 
 CAMERA = np.array([[210.5, 0, 158.2], [0, 205.1, 123.7], [0, 0, 1]])
 NEW_CAMERA = np.array([[180.0, 0.3, 170], [0, 185, 110], [0, 0, 1]])

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
+from ..oracle import IS_V4, both, ours
 from ..support import assert_warp_close, noise
-from .oracle import IS_V4, both, ours
 
 UNDISTORT_POINTS = "undistortPointsIter" if IS_V4 else "undistortPoints"
 FULL_HD = (1920, 1080)

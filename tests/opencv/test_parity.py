@@ -10,8 +10,8 @@ import pytest
 import cvgeom
 import cvgeom.v4
 
+from ..oracle import opencv, ours
 from ..support import assert_same, assert_warp_close, noise, public_functions, run_python
-from .oracle import opencv, ours
 
 os.environ["NO_ALBUMENTATIONS_UPDATE"] = "1"
 
@@ -166,7 +166,7 @@ def test_patch_replaces_geometry_and_undoes_itself():
             opencv.setNumThreads(3)
         assert ours.getNumThreads() == opencv.getNumThreads() == 3
         assert pickle.loads(pickle.dumps(opencv.flip))(labels, 1).tolist() == [[1, 2**40]]
-        with pytest.raises(opencv.error, match="did the file load"):
+        with pytest.raises(opencv.error, match=r"cvgeom\.resize: .*did the file load"):
             opencv.resize(None, (2, 2))
     assert vars(opencv) == before
     undo = ours.patch().undo
@@ -202,11 +202,11 @@ TRANSFORMS = [
 def test_albumentations_gives_the_same_pictures_and_masks(rng, monkeypatch, transform):
     import albumentations
 
-    from cvgeom._arrays import allocate
+    from cvgeom._core.arrays import allocate
 
     pipeline = albumentations.Compose([eval(transform, vars(albumentations))])
     inputs, made = {"image": noise(rng, 120, 150, 3), "mask": noise(rng, 120, 150) // 32}, []
-    monkeypatch.setattr("cvgeom._arrays.allocate", lambda *a: made.append(a) or allocate(*a))
+    monkeypatch.setattr("cvgeom._core.arrays.allocate", lambda *a: made.append(a) or allocate(*a))
     pipeline.set_random_seed(1)
     expected = pipeline(**inputs)
     assert not made

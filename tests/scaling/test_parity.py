@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
+from ..oracle import both
 from ..support import DTYPES, RESIZE_MODES, assert_close, noise
-from .oracle import both
 
 SIZES = [(1, 1), (1, 9), (7, 1), (2, 2), (5, 3), (16, 16), (33, 47), (64, 48), (131, 90)]
 

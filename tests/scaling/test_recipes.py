@@ -10,7 +10,7 @@ from PIL import Image
 
 import cvgeom
 
-from .support import ROOT
+from ..support import ROOT
 
 PYTORCH = np.load(ROOT / "tests/data/pytorch.npz")
 ROWS = re.findall(

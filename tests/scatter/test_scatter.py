@@ -8,8 +8,8 @@ from scipy import signal
 
 import cvgeom
 
-from . import formulas
-from .support import DTYPES, MORE_DTYPES, ROOT, assert_close, assert_same, noise, rounded_to
+from .. import formulas
+from ..support import DTYPES, MORE_DTYPES, ROOT, assert_close, assert_same, noise, rounded_to
 
 
 @pytest.mark.parametrize("channels", [1, 2, 3, 4, 7])

@@ -16,9 +16,9 @@ from distributed import Client, LocalCluster
 
 import cvgeom
 import cvgeom.dask as lazy
-from cvgeom import _tile_footprints, _tile_graphs, _tile_jobs, _tile_sources
+from cvgeom._tiles import footprints, graphs, jobs, sources
 
-from .support import (
+from ..support import (
     BORDERS,
     NUMPY_PADS,
     RESIZE_MODES,
@@ -37,14 +37,14 @@ INVERSE = cvgeom.WARP_INVERSE_MAP
 
 
 def limit_windows(monkeypatch, size):
-    for module in (_tile_footprints, _tile_graphs, _tile_jobs):
+    for module in (footprints, graphs, jobs):
         monkeypatch.setattr(module, "WINDOW_BYTES", size)
 
 
 @pytest.fixture(params=["whole", "in pieces"])
 def windows(request, monkeypatch):
     """Small cells and windows stand in for a large image."""
-    monkeypatch.setattr(_tile_sources, "_CELL_SIDE", 8)
+    monkeypatch.setattr(sources, "_CELL_SIDE", 8)
     if request.param == "in pieces":
         limit_windows(monkeypatch, 6000)
 

@@ -6,7 +6,7 @@ from scipy import ndimage
 
 import cvgeom
 
-from .support import WARP_MODES, assert_same, noise, random_affine, random_homography
+from ..support import WARP_MODES, assert_same, noise, random_affine, random_homography
 
 
 def placed(matrix, points):

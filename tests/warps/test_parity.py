@@ -3,6 +3,7 @@ from itertools import product
 import numpy as np
 import pytest
 
+from ..oracle import IS_V4, both, opencv, ours
 from ..support import (
     BORDERS,
     DTYPES,
@@ -17,7 +18,6 @@ from ..support import (
     range_of,
     tolerance,
 )
-from .oracle import IS_V4, both, opencv, ours
 
 SIZES = [(1, 1), (1, 6), (7, 1), (2, 2), (5, 3), (16, 16), (33, 47), (131, 90)]
 KINDS = ["affine", "perspective", "planes", "pairs", "fixed", "relative"]

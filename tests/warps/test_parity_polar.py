@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
+from ..oracle import IS_V4, both, opencv, ours
 from ..support import DTYPES, WARP_MODES, assert_same, assert_warp_close, noise
-from .oracle import IS_V4, both, opencv, ours
 
 FILL, INVERSE, LOG = ours.WARP_FILL_OUTLIERS, ours.WARP_INVERSE_MAP, ours.WARP_POLAR_LOG
 CENTRE, RADIUS = (61.3, 48.6), 71.5

@@ -1,0 +1,1 @@
+"""Matrices, and the points that they transform."""

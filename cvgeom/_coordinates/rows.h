@@ -1,0 +1,13 @@
+// The vector kernel of transform.
+#pragma once
+
+#include "_simd/twins.h"
+
+namespace cvgeom {
+
+struct MixRows {
+  int (*mix)(const float* matrix, int from, int to, const uint8_t* row, uint8_t* out, int count);
+};
+CVGEOM_TWINS(MixRows, mix_rows)
+
+}  // namespace cvgeom

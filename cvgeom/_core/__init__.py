@@ -1,0 +1,1 @@
+"""What every family builds on: arrays, arguments, errors, filters, versions and threads."""

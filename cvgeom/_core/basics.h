@@ -1,0 +1,39 @@
+// What the Cython loops and the vector kernels both start from.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+#if defined(_MSC_VER)
+#include <intrin.h>
+#endif
+
+// Before Visual Studio 2022, /fp:precise lets a product and a sum be fused.
+#if defined(_MSC_VER) && !defined(__clang__)
+#pragma fp_contract(off)
+#endif
+
+namespace cvgeom {
+
+using std::int16_t;
+using std::int32_t;
+using std::ptrdiff_t;
+using std::uint16_t;
+using std::uint8_t;
+
+// Sample types. Those before kVectorDepths have vector kernels.
+enum Depth { kUint8, kUint16, kInt16, kFloat32, kInt8, kInt32, kUint32, kFloat64, kOpaque };
+constexpr int kVectorDepths = 4;
+
+// Asks for a cache line ahead of its use. Any address will do: nothing is read.
+static inline void prefetch(const void* at) {
+#if !defined(_MSC_VER)
+  __builtin_prefetch(at, 0, 2);
+#elif defined(_M_X64)
+  _mm_prefetch(static_cast<const char*>(at), _MM_HINT_T1);
+#else
+  __prefetch(at);
+#endif
+}
+
+}  // namespace cvgeom

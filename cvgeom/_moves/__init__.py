@@ -1,0 +1,1 @@
+"""Flips, quarter turns and borders, which only move pixels."""

@@ -1,0 +1,42 @@
+"""Tells whether real OpenCV is there, without importing it."""
+
+import sys
+from types import ModuleType
+
+
+def loaded_opencv() -> ModuleType | None:
+    """Real OpenCV, if anything has imported it. `cv2` may also be a mock, or this package."""
+    module = sys.modules.get("cv2")
+    theirs = getattr(module, "__dict__", {}).get("error")
+    return module if isinstance(theirs, type) and theirs.__module__ == "cv2" else None
+
+
+def is_ours(module: object) -> bool:
+    return getattr(module, "__dict__", {}).get("__package__") == "cvgeom"
+
+
+def version_on_disk() -> str | None:
+    """That of the OpenCV that `import cv2` would load: None if none, "" if it does not say."""
+    import re
+    from importlib.machinery import PathFinder
+    from pathlib import Path
+
+    spec = None if "cv2" in sys.modules else PathFinder.find_spec("cv2")
+    if spec is None or spec.origin is None:
+        return None
+    try:
+        text = Path(spec.origin).with_name("version.py").read_text()
+    except OSError:
+        return ""
+    found = re.search(r'opencv_version = "([\d.]+)', text)
+    return found[1] if found else ""
+
+
+def why_there_is_no_opencv() -> str:
+    start = "cvgeom has only OpenCV's geometry, and takes the rest from OpenCV itself"
+    if is_ours(sys.modules.get("cv2")):
+        return (
+            f'{start}, which cannot be imported while sys.modules["cv2"] is cvgeom. Call '
+            "cvgeom.patch() instead of setting that"
+        )
+    return f"{start}. To get it: pip install opencv-python-headless"

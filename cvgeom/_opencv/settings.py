@@ -1,0 +1,69 @@
+"""Passes settings on to OpenCV: at once if it is loaded, and else when it is.
+
+A data loader's worker calls setNumThreads(0), and a library may import cv2 only later. To import it
+ourselves would cost all that cvgeom saves, and Python has no event for an import. So while a
+setting is waiting, a finder stands in sys.meta_path. It leaves when OpenCV has loaded.
+"""
+
+import sys
+from collections.abc import Sequence
+from importlib.machinery import ModuleSpec
+from types import ModuleType
+from typing import Any
+
+from .finding import loaded_opencv
+
+_waiting: dict[str, int] = {}
+
+
+def tell_opencv(function: str, value: int) -> None:
+    _waiting[function] = value
+    if loaded_opencv():
+        pass_on_settings()
+    elif _watcher not in sys.meta_path:
+        sys.meta_path.insert(0, _watcher)
+
+
+def pass_on_settings() -> None:
+    """Tells OpenCV, if it is loaded, what it has not yet been told."""
+    if opencv := loaded_opencv():
+        for name in list(_waiting):
+            if (value := _waiting.pop(name, None)) is not None:
+                function = getattr(opencv, name)
+                getattr(function, "opencv_function", function)(value)  # past any patch()
+
+
+class _Watcher:
+    """A finder that finds nothing itself. It has the usual loader call back when it has run."""
+
+    _is_looking = False
+
+    def find_spec(
+        self, name: str, path: Sequence[str] | None, target: ModuleType | None = None
+    ) -> ModuleSpec | None:
+        if name != "cv2" or self._is_looking:
+            return None
+        from importlib.util import find_spec
+
+        self._is_looking = True
+        try:
+            spec = find_spec(name)
+        finally:
+            self._is_looking = False
+        loader: Any = spec and spec.loader
+        # Only a loader that was made for this one module may be changed.
+        if getattr(loader, "name", None) == name:
+            execute = loader.exec_module
+
+            def execute_and_call_back(module: ModuleType) -> None:
+                del loader.exec_module
+                if self in sys.meta_path:
+                    sys.meta_path.remove(self)
+                execute(module)
+                pass_on_settings()
+
+            loader.exec_module = execute_and_call_back
+        return spec
+
+
+_watcher = _Watcher()

@@ -1,0 +1,1 @@
+"""resize, getRectSubPix and the pyramids."""

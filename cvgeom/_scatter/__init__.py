@@ -1,0 +1,1 @@
+"""splat and convTranspose, which send each source pixel to where it lands."""

@@ -1,0 +1,1 @@
+"""The operations of each instruction set, and the choice among them."""

@@ -1,3 +1,0 @@
-#include "avx2.h"
-
-#include "kernels.h"

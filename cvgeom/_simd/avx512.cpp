@@ -1,3 +1,0 @@
-#include "avx512.h"
-
-#include "kernels.h"

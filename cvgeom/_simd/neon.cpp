@@ -1,3 +1,0 @@
-#include "neon.h"
-
-#include "kernels.h"

@@ -1,0 +1,1 @@
+"""cvgeom.dask's way of making a result tile by tile."""

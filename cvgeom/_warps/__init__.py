@@ -1,0 +1,1 @@
+"""The warps by a matrix, by maps and about a pole."""

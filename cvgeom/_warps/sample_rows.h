@@ -1,0 +1,37 @@
+// What the interpolation in _kernels.pyx shares with its vector kernels.
+#pragma once
+
+#include "_simd/twins.h"
+#include "spans.h"
+
+namespace cvgeom {
+
+// Samplers may read this many bytes past a pixel's last tap in a row.
+constexpr int kOverread = 16;
+constexpr int kMostTaps = 16;
+constexpr int kWeightBits = 14;  // of the whole-number weights for uint8
+
+struct Sampler {
+  int taps, channels;
+  int ties_up;  // linear on uint8: 1 rounds halves up, 0 to even
+  double cubic_a;
+  // Lanczos: a row of weights, padded to a multiple of 4, at every 1 << table_shift of fraction.
+  const float* table;
+  int table_shift, between_rows;
+};
+
+struct Batch {
+  const uint8_t* corner;
+  ptrdiff_t stride;
+  const int32_t *offsets, *x_fraction, *y_fraction;
+  int count;
+};
+
+using SampleKernel = void (*)(const Sampler*, const Batch*, uint8_t* out);
+
+struct SampleRows {
+  SampleKernel (*sampler)(Depth, const Sampler*);  // null where there is none
+};
+CVGEOM_TWINS(SampleRows, sample_rows)
+
+}  // namespace cvgeom
