@@ -63,8 +63,15 @@ def main() -> None:
     header = ["Group", "Geometric mean", "Cells behind", "Of those, at the floor", "Worst cell"]
     page = ROOT / "docs/performance.md"
     rewrite(page, "summary", f"Measured on {machine}.\n\n{table(header, summary)}")
-    tables = [f"### {name}\n\n{group_table(cells)}" for name, cells in groups.items()]
-    rewrite(page, "tables", "\n\n".join(tables))
+    losses = [
+        [name, cell["job"], cell["pixels"], f"{cell['ratio']:.2f}x"]
+        for name, cells in timed.items()
+        for cell in _behind(cells)
+        if not is_at_floor(cell)
+    ]
+    rewrite(page, "losses", table(["Group", "Job", "Pixels", "Ratio"], losses))
+    others = [row for name, rows in groups.items() if name not in timed for row in rows]
+    rewrite(page, "others", group_table(others))
     package = dict(groups["package"])
     rewrite(
         ROOT / "README.md",

@@ -77,6 +77,15 @@ _LARGEST_KEPT_BYTES = 1 << 18
 X, Y = 0, 1
 
 
+def _pick_of(rules: Rules, is_exact: bool, placement: Placement) -> Pick:
+    """For the flags NEAREST and NEAREST_EXACT."""
+    if not is_exact and placement != Placement.CORNERS:
+        return Pick.FLOORED
+    if placement != Placement.CENTERS:
+        return Pick.TIES_UP
+    return Pick.RUNNING_SUM if rules.exact_as_pillow else Pick.SIXTEEN_BITS
+
+
 class ResizePlan:
     """One resize, for any window of its result.
 
@@ -107,28 +116,19 @@ class ResizePlan:
             self._filter(_KERNELS[INTER_LINEAR], Placement.SHIFTED, False)
 
     def choose_scaling(self, rules: Rules, mode: int | Filter, antialias: bool, align: str) -> None:
-        keeps_size = all(line.size == line.outputs for line in self._lines)
         placement = _ALIGNMENTS[align]
+        is_nearest = mode in (INTER_NEAREST, INTER_NEAREST_EXACT)
+        is_opencv = isinstance(mode, int) and not antialias and align == "centers"
+        keeps_size = all(line.size == line.outputs for line in self._lines)
+        keeps_scale = all(line.scale == 1 for line in self._lines)
         if isinstance(mode, Nearest):
             self._pick(Pick.TIES_UP if mode.ties == "up" else Pick.TIES_DOWN, placement)
-        elif mode in (INTER_NEAREST, INTER_NEAREST_EXACT):
-            if keeps_size:
-                self._copy()
-            elif mode == INTER_NEAREST and placement != Placement.CORNERS:
-                self._pick(Pick.FLOORED, placement)
-            else:
-                exact = Pick.RUNNING_SUM if rules.exact_as_pillow else Pick.SIXTEEN_BITS
-                self._pick(exact if placement == Placement.CENTERS else Pick.TIES_UP, placement)
+        elif keeps_size and (keeps_scale or is_opencv or is_nearest):
+            self._copy()  # OpenCV does so whatever fx and fy were, and of any type
+        elif is_nearest:
+            self._pick(_pick_of(rules, mode == INTER_NEAREST_EXACT, placement), placement)
         else:
-            is_opencv = isinstance(mode, int) and not antialias and align == "centers"
-            if keeps_size and (is_opencv or all(line.scale == 1 for line in self._lines)):
-                self._copy()  # OpenCV does so whatever fx and fy were, and of any type
-                return
-            is_wide = self.dtype.kind in "iu" and self.dtype.itemsize >= 4
-            if is_wide and mode == INTER_LINEAR_EXACT:
-                self.dtype, self._converts = FLOAT64, True  # the one mode that OpenCV has for them
-            else:
-                self._interpolate()
+            self._interpolate(mode == INTER_LINEAR_EXACT)
             if isinstance(mode, Filter):
                 self._filter(kernel_of(mode), placement, antialias)
             elif is_opencv:
@@ -136,7 +136,11 @@ class ResizePlan:
             else:
                 self._filter(_KERNELS[mode], placement, antialias)
 
-    def _interpolate(self) -> None:
+    def _interpolate(self, is_exact: bool = False) -> None:
+        """Chooses the type to work in. LINEAR_EXACT is OpenCV's one mode for wide integers."""
+        if is_exact and self.dtype.kind in "iu" and self.dtype.itemsize >= 4:
+            self.dtype, self._converts = FLOAT64, True
+            return
         check_interpolated(self.dtype)
         computed = computed_in(self.dtype)
         self.dtype, self._converts = computed, computed != self.dtype

@@ -42,7 +42,8 @@ def _read_level(dstsize: object, shape: Shape, dtype: DType, is_up: bool) -> Sha
     usual = [2 * side if is_up else (side + 1) // 2 for side in sides]
     width, height = usual if min(size) <= 0 else size
     for side, new_side in zip(sides, (width, height), strict=True):
-        if abs(new_side - 2 * side) > 1 if is_up else abs(2 * new_side - side) > 2:
+        excess = 2 * new_side - (4 * side if is_up else side)  # in half pixels
+        if abs(excess) > 2:
             wanted = f"within a pixel of {'twice' if is_up else 'half'} the source's {sides}"
             raise wrong("dstsize", dstsize, wanted, FAILED_ASSERTION)
     result = shape_of(width, height, channels_of(shape))

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 
@@ -50,32 +51,51 @@ def surveyed(
     return _trimmed(rows, columns, touched)
 
 
-def _stretches(
-    ruler: Ruler, values: Array, sampling: Sampling, slack: float
-) -> tuple[Array, ...] | None:
-    """Cuts an axis, with its border, where the cell changes.
+class Stretches(NamedTuple):
+    """Runs of positions along one axis, each of which reads one cell."""
 
-    For each stretch that these positions may reach it gives the cell, and the middle and half the
-    length of the positions that read it.
-    """
+    cells: Array
+    middles: Array
+    half_lengths: Array
+
+
+def _stretches(ruler: Ruler, values: Array, sampling: Sampling, slack: float) -> Stretches | None:
+    """Cuts what these positions may reach of an axis, border and all, where the cell changes."""
     reach = sampling.interpolator.taps / 2 + slack
     low, high = math.ceil(values.min() - reach), math.floor(values.max() + reach)
-    start, last = low, high
-    if sampling.border == BORDER_CONSTANT:
-        start, last = (min(max(end, -1), ruler.size) for end in (low, high))
-    elif sampling.border == BORDER_REPLICATE:
-        start, last = min(max(low, 0), ruler.size - 2), max(min(high, ruler.size - 1), 1)
+    start, last = _worth_listing(low, high, ruler.size, sampling.border)
     if last - start > _LONGEST_OUTLINE:
         return None
-    pixels = border_indices(start, last + 1, ruler.size, sampling.border)
-    cells = ruler.cell_of(pixels)
+    cells = ruler.cell_of(border_indices(start, last + 1, ruler.size, sampling.border))
     cuts = np.flatnonzero(np.diff(cells)) + 1
     firsts, lasts = start + np.append(0, cuts), np.append(start + cuts - 1, last)
     if sampling.border == BORDER_REPLICATE:  # a position outside is moved onto the outer two pixels
-        firsts[firsts <= 1], lasts[lasts >= ruler.size - 2] = min(low, start), max(high, last)
+        firsts[firsts <= 1] = min(low, start)
+        lasts[lasts >= ruler.size - 2] = max(high, last)
     cells = cells[np.append(0, cuts)]
-    real = cells >= 0
-    return cells[real], (firsts + lasts)[real] / 2, (lasts - firsts)[real] / 2 + reach
+    real = cells >= 0  # and not the constant
+    return Stretches(cells[real], (firsts + lasts)[real] / 2, (lasts - firsts)[real] / 2 + reach)
+
+
+def _worth_listing(low: int, high: int, size: int, border: int) -> tuple[int, int]:
+    """Leaves out the far pixels of a border that is the same all the way."""
+    if border == BORDER_CONSTANT:
+        return min(max(low, -1), size), min(max(high, -1), size)
+    if border == BORDER_REPLICATE:
+        return min(max(low, 0), size - 2), max(min(high, size - 1), 1)
+    return low, high
+
+
+def _meetings(xs: Array, ys: Array, across: Stretches, down: Stretches) -> Array:
+    """Which pairs of stretches a convex outline meets: those that none of its sides keeps off."""
+    meets = np.ones((len(down.cells), len(across.cells)), bool)
+    for side in range(len(xs)):
+        normal_x, normal_y = ys[side] - ys[side - 1], xs[side - 1] - xs[side]
+        shadow = normal_x * xs + normal_y * ys
+        middles = normal_x * across.middles + normal_y * down.middles[:, None]
+        halves = abs(normal_x) * across.half_lengths + abs(normal_y) * down.half_lengths[:, None]
+        meets &= (middles + halves >= shadow.min()) & (middles - halves <= shadow.max())
+    return meets
 
 
 def outlined(
@@ -83,34 +103,26 @@ def outlined(
 ) -> Footprint | None:
     """From the corners of a tile, which a homography keeps convex. None near its horizon."""
     corners = np.array([(columns[i], rows[j], 1) for i, j in ((0, 0), (-1, 0), (-1, -1), (0, -1))])
+    homography = np.reshape([*matrix, 0, 0, 1][:9], (3, 3))
     with np.errstate(all="ignore"):
-        homography = np.reshape([*matrix, 0, 0, 1][:9], (3, 3))
         xs, ys, depths = homography @ corners.T
-        is_tame = abs(depths.sum()) == np.abs(depths).sum() < 1000 * np.abs(depths).min()
         xs, ys = xs / depths, ys / depths
-        if not (is_tame and np.abs([xs, ys]).max() < 1 << 30):
+        farthest, least_depth = np.abs([xs, ys]).max(), np.abs(depths).min()
+        is_on_one_side = abs(depths.sum()) == np.abs(depths).sum()
+        if not (is_on_one_side and abs(depths.sum()) < 1000 * least_depth and farthest < 1 << 30):
             return None
     slack = _SLACK
     if sampling.picks_in_float32:  # a few roundings, each of a share of the largest term
         terms = np.abs(homography) @ corners.max(axis=0)
-        largest = terms[:2].max() + terms[2] * np.abs([xs, ys]).max()
-        slack += 2.0**-21 * largest / np.abs(depths).min()
+        slack += 2.0**-21 * (terms[:2].max() + terms[2] * farthest) / least_depth
     across, down = _stretches(grid.x, xs, sampling, slack), _stretches(grid.y, ys, sampling, slack)
-    if across is None or down is None or len(across[0]) * len(down[0]) > _MOST_OUTLINED_CELLS:
+    if across is None or down is None or down.cells.size * across.cells.size > _MOST_OUTLINED_CELLS:
         return None
-    # A cell is missed if one of the tile's sides separates them.
-    meets = np.ones((len(down[0]), len(across[0])), bool)
-    for side in range(4):
-        normal_x, normal_y = ys[side] - ys[side - 1], xs[side - 1] - xs[side]
-        shadow = normal_x * xs + normal_y * ys
-        middles = normal_x * across[1] + normal_y * down[1][:, None]
-        halves = abs(normal_x) * across[2] + abs(normal_y) * down[2][:, None]
-        meets &= (middles + halves >= shadow.min()) & (middles - halves <= shadow.max())
-    (cell_rows, row_of), (cell_columns, column_of) = (
-        np.unique(axis[0], return_inverse=True) for axis in (down, across)
-    )
+    # Under a periodic border several stretches read the same cell.
+    cell_rows, row_of = np.unique(down.cells, return_inverse=True)
+    cell_columns, column_of = np.unique(across.cells, return_inverse=True)
     touched = np.zeros((len(cell_rows), len(cell_columns)), bool)
-    i, j = np.nonzero(meets)
+    i, j = np.nonzero(_meetings(xs, ys, across, down))
     touched[row_of[i], column_of[j]] = True
     return _trimmed(cell_rows, cell_columns, touched)
 
@@ -138,20 +150,16 @@ def windows(grid: Grid, sampling: Sampling, footprint: Footprint) -> Iterator[tu
     if not footprint.touched.size:
         return
     wraps, taps = sampling.border == BORDER_WRAP, sampling.interpolator.taps
-    spans = _span(grid.y, footprint.rows, wraps), _span(grid.x, footprint.columns, wraps)
+    all_rows = _span(grid.y, footprint.rows, wraps)
+    all_columns = _span(grid.x, footprint.columns, wraps)
     pixels = max(WINDOW_BYTES // grid.pixel_bytes, 1)
-    width = min(len(spans[1]), max(math.isqrt(pixels), pixels // len(spans[0])))
-    pieces = (
-        [
-            (piece, _within(ruler, cells, piece))
-            for piece in _overlapping(span, length, taps, ruler.size, wraps)
-        ]
-        for ruler, cells, span, length in zip(
-            (grid.y, grid.x), footprint[:2], spans, (pixels // width, width), strict=True
-        )
-    )
-    for (rows, down), (columns, across) in product(*pieces):
-        if footprint.touched[np.ix_(down, across)].any():
+    width = min(len(all_columns), max(math.isqrt(pixels), pixels // len(all_rows)))
+    bands = _overlapping(all_rows, pixels // width, taps, grid.y.size, wraps)
+    panels = _overlapping(all_columns, width, taps, grid.x.size, wraps)
+    cells_down = {rows: _within(grid.y, footprint.rows, rows) for rows in bands}
+    cells_across = {columns: _within(grid.x, footprint.columns, columns) for columns in panels}
+    for rows, columns in product(bands, panels):
+        if footprint.touched[np.ix_(cells_down[rows], cells_across[columns])].any():
             yield rows, columns
 
 
