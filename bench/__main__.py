@@ -15,8 +15,8 @@ def main() -> None:
     parser.add_argument(
         "-g",
         "--groups",
-        default="headline",
-        help=f"with commas between, from: all, {', '.join(ALL_GROUPS)} (default: headline)",
+        default="everyday",
+        help=f"with commas between, from: all, {', '.join(ALL_GROUPS)} (default: everyday)",
     )
     parser.add_argument("-t", "--threads", type=int, default=1, help="for each side (default: 1)")
     parser.add_argument("-r", "--rounds", type=int, default=ROUNDS, help="turns for each side")

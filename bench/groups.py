@@ -5,7 +5,9 @@ from collections.abc import Callable
 import cvgeom
 
 from . import jobs
+from .everyday import everyday
 from .jobs import Job, cells, lens_remap, plain, resize, turn
+from .overheads import overheads
 from .timing import Cell
 
 HEADLINE: dict[str, Job] = {
@@ -69,16 +71,6 @@ def _small() -> list[Cell]:
     return cells(on_256, pixels, (256, 256)) + cells(halving, pixels, (64, 64))
 
 
-def _calls() -> list[Cell]:
-    calls = {
-        "8x8 resize": resize((6, 6), "linear"),
-        "8x8 warpAffine": turn("linear"),
-        "8x8 warpPerspective": jobs.perspective,
-        "8x8 remap": lens_remap("linear"),
-    }
-    return cells(calls, BYTES, (8, 8))
-
-
 def _family() -> list[Cell]:
     polar = (jobs.FULL_HD, (960, 540), 540)
     flags, strays = cvgeom.INTER_LINEAR | cvgeom.WARP_FILL_OUTLIERS, jobs.WARP_STRAYS
@@ -108,6 +100,8 @@ _COMMON = _some("resize to 720p, linear", "resize to 224x224, area", "warpAffine
 _WARPS = _some("warpAffine, nearest", "warpAffine, linear", "warpAffine, cubic", "remap, linear")
 
 OPENCV_GROUPS: dict[str, Callable[[], list[Cell]]] = {
+    "everyday": everyday,
+    "calls": overheads,
     "headline": lambda: cells(HEADLINE, USUAL_PIXELS),
     "channels": lambda: cells(HEADLINE, ["uint8 x2", "float32 x2", "float32 x4"]),
     "uint16": lambda: cells(HEADLINE, ["uint16 x1", "uint16 x3"]),
@@ -116,7 +110,6 @@ OPENCV_GROUPS: dict[str, Callable[[], list[Cell]]] = {
     "crops": lambda: cells(_COMMON, FEW_PIXELS, crop=True),
     "ratios": _ratios,
     "small": _small,
-    "calls": _calls,
     "family": _family,
     "v4": lambda: cells(_WARPS, FEW_PIXELS, v4=True),
 }

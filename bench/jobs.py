@@ -1,7 +1,7 @@
 """The calls that are timed beside OpenCV. Each job takes a source and returns what to run."""
 
 from collections.abc import Callable
-from functools import lru_cache
+from functools import cache, lru_cache
 from types import ModuleType
 from typing import Any, NamedTuple
 
@@ -27,14 +27,19 @@ class Work(NamedTuple):
 Job = Callable[[np.ndarray], Work]
 
 
+def for_each_side(make: Callable[[], Any]) -> Callable[[ModuleType], Any]:
+    """Gives each module its own state, so that all sides meet the same inputs in the same order."""
+    return cache(lambda _: make())
+
+
 @lru_cache(8)
 def noise(size: tuple[int, int], pixels: str) -> np.ndarray:
     """`pixels` is a dtype and a channel count, such as "uint8 x3"."""
     dtype, channels = pixels.split(" x")
     shape = size[::-1] if channels == "1" else (*size[::-1], int(channels))
     rng = np.random.default_rng(0)
-    if dtype == "float32":
-        return rng.random(shape, np.float32)
+    if dtype.startswith("float"):
+        return rng.random(shape, dtype)
     return rng.integers(0, np.iinfo(dtype).max, shape, dtype, endpoint=True)
 
 
@@ -108,13 +113,23 @@ def turn(
     return job
 
 
+def warp(matrix: np.ndarray, size: tuple[int, int], mode: str, **options: object) -> Job:
+    function, flags = "warpAffine" if len(matrix) == 2 else "warpPerspective", MODES[mode]
+
+    def job(image: np.ndarray) -> Work:
+        def call(cv: ModuleType) -> np.ndarray:
+            return getattr(cv, function)(image, matrix, size, flags=flags, **options)
+
+        return Work(call, _bytes_under(image, matrix, size), WARP_STRAYS)
+
+    return job
+
+
 def perspective(image: np.ndarray) -> Work:
     size = size_of(image)
     corners = np.float32([(0, 0), (1, 0), (1, 1), (0, 1)]) * np.float32(size)
     moved = np.float32([(0.08, 0.05), (0.95, -0.03), (1.02, 0.96), (-0.02, 0.9)]) * np.float32(size)
-    matrix = cvgeom.getPerspectiveTransform(corners, moved)
-    read = _bytes_under(image, matrix, size)
-    return Work(lambda cv: cv.warpPerspective(image, matrix, size), read, WARP_STRAYS)
+    return warp(cvgeom.getPerspectiveTransform(corners, moved), size, "linear")(image)
 
 
 def camera(size: tuple[int, int]) -> tuple[np.ndarray, np.ndarray]:

@@ -27,6 +27,7 @@ class Race:
     peers: dict[str, Call]  # the ratio is against the fastest of these
     moved_bytes: int = 0  # read and written, at the least
     others: dict[str, Call] = field(default_factory=dict)  # shown, but not in the ratio
+    calls: int = 1  # that each side makes at a time, among which its seconds are shared
 
 
 @dataclass
@@ -103,6 +104,6 @@ def measure(cell: Cell, rounds: int) -> dict[str, Any]:
     if race.moved_bytes:
         source, target = np.ones((2, race.moved_bytes // 2 + 1), np.uint8)
         calls["floor"] = lambda: np.copyto(target, source)
-    seconds = take_turns(calls, rounds)
+    seconds = {side: took / race.calls for side, took in take_turns(calls, rounds).items()}
     ratio = min(seconds[peer] for peer in race.peers) / seconds["cvgeom"]
     return {"job": cell.job, "pixels": cell.pixels, "seconds": seconds, "ratio": ratio}

@@ -77,7 +77,7 @@ def test_example(name, tmp_path):
 
 
 def test_the_benchmark_runs():
-    result = run("-m", "bench", "8x8 resize", "-g", "calls", "-r", "1", folder=ROOT)
+    result = run("-m", "bench", "resize", "-g", "calls", "-r", "1", folder=ROOT)
     assert "Geometric mean" in result.stdout, result.stderr
 
 
