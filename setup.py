@@ -75,13 +75,13 @@ def compiler_flags(compiler_type: str) -> tuple[list[str], list[str]]:
     return [*flags, *sanitizers, "-O1", "-g1"], link + sanitizers
 
 
-def branch_padding(compiler: list[str]) -> list[str]:
-    """Intel's Skylake cores slow a jump that crosses 32 bytes, so have the compiler avoid those."""
-    for flag in ("-Wa,-mbranches-within-32B-boundaries", "-mbranches-within-32B-boundaries"):
+def first_taken(compiler: list[str], *choices: list[str]) -> list[str]:
+    """The first of these lists of flags that the compiler knows, if any."""
+    for flags in choices:
         with tempfile.TemporaryDirectory() as folder:
-            command = [*compiler, "-Werror", flag, "-xc++", "-c", "-", "-o", f"{folder}/probe.o"]
+            command = [*compiler, "-Werror", *flags, "-xc++", "-c", "-", "-o", f"{folder}/probe.o"]
             if not subprocess.run(command, input=b"int probe;", capture_output=True).returncode:
-                return [flag]
+                return flags
     return []
 
 
@@ -116,6 +116,7 @@ class Build(build_ext):
 
     def build_extensions(self) -> None:
         self.flags, link_flags = compiler_flags(self.compiler.compiler_type)
+        self.kernel_flags: list[str] = []
         if self.compiler.compiler_type == "msvc":
             self.compiler.initialize()  # once, and not in every thread
         else:
@@ -132,9 +133,12 @@ class Build(build_ext):
             self.build_extension(linked)
 
     def adapt_compiler(self) -> None:
-        if FAMILY_MACRO == "CVGEOM_X86":
-            compiler = getattr(self.compiler, "compiler_so_cxx", self.compiler.compiler_so)
-            self.flags += branch_padding(compiler)
+        compiler = getattr(self.compiler, "compiler_so_cxx", self.compiler.compiler_so)
+        if FAMILY_MACRO == "CVGEOM_X86":  # Intel's Skylake cores slow a jump that crosses 32 bytes
+            padding = "-mbranches-within-32B-boundaries"
+            self.flags += first_taken(compiler, [f"-Wa,{padding}"], [padding])
+        # Clang flattens only one level of a kernel's lambdas by itself.
+        self.kernel_flags = first_taken(compiler, ["-mllvm", "-inline-threshold=20000"])
         # Python's own flags make int wrap around, which keeps loops from being vectorised.
         for name in ("compiler_so", "compiler_so_cxx"):
             command = getattr(self.compiler, name, [])
@@ -156,7 +160,7 @@ class Build(build_ext):
             flags, macros = list(self.flags), list(MACROS)
             if unit.instruction_set:
                 kind = "msvc" if self.compiler.compiler_type == "msvc" else "unix"
-                flags += INSTRUCTION_SETS[unit.instruction_set][kind]
+                flags += INSTRUCTION_SETS[unit.instruction_set][kind] + self.kernel_flags
                 macros.append(("CVGEOM_ISA", unit.instruction_set))
             folders = [str(PACKAGE), numpy.get_include()]
             self.compiler.compile([str(unit.source)], folder, macros, folders, extra_postargs=flags)
@@ -167,21 +171,27 @@ def extension_of(source: Path) -> Extension:
     return Extension(".".join(source.with_suffix("").parts), [source.as_posix()], language="c++")
 
 
-if __name__ == "__main__":
-    setup(
-        cmdclass={"build_ext": Build},
-        ext_modules=cythonize(
-            [extension_of(source) for source in sorted(PACKAGE.rglob("*.pyx"))],
-            build_dir="build/checked" if SANITIZE else "build/generated",
-            nthreads=JOBS,
-            compiler_directives={
-                "language_level": 3,
-                "boundscheck": SANITIZE,
-                "initializedcheck": SANITIZE,
-                "wraparound": False,
-                "cdivision": True,
-                "auto_pickle": False,
-                "binding": False,
-            },
-        ),
+def generated_extensions() -> list[Extension]:
+    folder = Path("build/checked" if SANITIZE else "build/generated")
+    extensions = cythonize(
+        [extension_of(source) for source in sorted(PACKAGE.rglob("*.pyx"))],
+        build_dir=str(folder),
+        nthreads=JOBS,
+        compiler_directives={
+            "language_level": 3,
+            "boundscheck": SANITIZE,
+            "initializedcheck": SANITIZE,
+            "wraparound": False,
+            "cdivision": True,
+            "auto_pickle": False,
+            "binding": False,
+        },
     )
+    # Cython copies headers beside its output, where `#pragma once` takes them for others.
+    for header in folder.rglob("*.h"):
+        header.unlink()
+    return extensions
+
+
+if __name__ == "__main__":
+    setup(cmdclass={"build_ext": Build}, ext_modules=generated_extensions())

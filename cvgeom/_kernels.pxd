@@ -8,10 +8,11 @@ from ._warps.spans cimport Rounding
 
 cdef extern from "_warps/sample_rows.h" namespace "cvgeom" nogil:
     enum:
-        kOverread, kMostTaps, kWeightBits
+        kOverread, kWideOverread, kMostTaps, kWeightBits
 
     struct Sampler:
-        int taps, channels, ties_up
+        int taps, channels, pixel_bytes
+        float bias
         double cubic_a
         const float* table
         int table_shift, between_rows
@@ -30,13 +31,15 @@ cdef extern from "_warps/sample_rows.h" namespace "cvgeom" nogil:
         SampleKernel (*sampler)(Depth, const Sampler*) noexcept nogil
 
     const SampleRows* sample_rows(int instruction_set)
+    const SampleRows* wide_sample_rows(int instruction_set)
 
 
 cdef class Interpolator:
     cdef Sampler sampler
     cdef Rounding rounding
     cdef Depth depth
-    cdef int pixel_bytes
+    cdef int overread  # bytes past a row of taps
     cdef cnp.ndarray table
 
-    cdef void sample(self, int instruction_set, const Batch* batch, uint8_t* out) noexcept nogil
+    cdef SampleKernel kernel_for(self, int instruction_set) noexcept nogil
+    cdef void sample(self, SampleKernel twin, const Batch* batch, uint8_t* out) noexcept nogil

@@ -1,4 +1,4 @@
-# twins: _warps/sample_rows.cpp
+# twins: _warps/sample_rows.cpp _warps/wide_sample_rows.cpp
 """Per-pixel interpolation for the warps: the weights of a fraction, and the sum over the taps.
 
 These loops know nothing of borders. Each pixel comes as the address of a square of taps.
@@ -9,7 +9,7 @@ from libc.math cimport lrintf
 from libc.stdint cimport uint32_t
 
 from ._core.filter_weights cimport LANCZOS, POINT, Kernel, Shape, radius_of, weight_at
-from ._core.image cimport copy_pixels, depth_of, narrow, new_vector, real_t, sample_t
+from ._core.image cimport copy_pixels, depth_of, kFloat64, narrow, new_vector, real_t, sample_t
 from ._warps.spans cimport kFractionBits, kOne
 
 cnp.import_array()
@@ -39,10 +39,11 @@ cdef class Interpolator:
     ):
         cdef Kernel kernel = Kernel(<Shape>shape, parameter)
         cdef int shift = kFractionBits - (0 if shape == POINT else STEP_BITS)
-        self.depth, self.pixel_bytes = depth_of(dtype), channels * <int>dtype.itemsize
+        self.depth, self.sampler.pixel_bytes = depth_of(dtype), channels * <int>dtype.itemsize
+        self.overread = kWideOverread if self.depth == kFloat64 or channels > 4 else kOverread
         self.sampler.taps = 1 if shape == POINT else 2 * radius_of(kernel)
         self.sampler.channels, self.sampler.cubic_a = channels, parameter
-        self.sampler.ties_up = stepped
+        self.sampler.bias = 2.0 ** -11 if stepped else 0  # so that the halves of 32nds round up
         if shape == POINT or stepped:
             self.rounding = Rounding(shift, (1 << (shift - 1)) - (ties != UP), ties == TO_EVEN)
         if shape == LANCZOS:
@@ -57,16 +58,22 @@ cdef class Interpolator:
     def taps(self):
         return self.sampler.taps
 
-    cdef void sample(self, int instruction_set, const Batch* batch, uint8_t* out) noexcept nogil:
+    cdef SampleKernel kernel_for(self, int instruction_set) noexcept nogil:
+        """The vector twin of this filter's loop, or NULL."""
+        if not instruction_set:
+            return NULL
+        cdef SampleKernel twin = sample_rows(instruction_set).sampler(self.depth, &self.sampler)
+        if twin:
+            return twin
+        return wide_sample_rows(instruction_set).sampler(self.depth, &self.sampler)
+
+    cdef void sample(self, SampleKernel twin, const Batch* batch, uint8_t* out) noexcept nogil:
         cdef Work work = Work(&self.sampler, batch)
-        cdef SampleKernel vector_twin = NULL
-        if self.sampler.taps == 1:
-            copy_pixels(out, batch.corner, batch.offsets, batch.count, self.pixel_bytes, True)
-            return
-        if instruction_set:
-            vector_twin = sample_rows(instruction_set).sampler(self.depth, &self.sampler)
-        if vector_twin:
-            vector_twin(&self.sampler, batch, out)
+        cdef int size = self.sampler.pixel_bytes
+        if twin:
+            twin(&self.sampler, batch, out)
+        elif self.sampler.taps == 1:
+            copy_pixels(out, batch.corner, batch.offsets, batch.count, size, True)
         else:
             work_by_depth(self.depth, &work, out)
 
@@ -137,23 +144,22 @@ cdef inline void look_up_weights(
 
 
 cdef void blend_bytes(const Sampler* sampler, const Batch* batch, uint8_t* out) noexcept nogil:
-    """Linear on uint8, with four whole weights. For 32nds of a pixel they are exact."""
+    """Linear on uint8: exact sums across with whole weights, then floats down."""
     cdef int channels = sampler.channels, drop = kFractionBits - kWeightBits
-    cdef int whole = 1 << kWeightBits, i, c, right, down, corner, total
-    cdef const uint8_t* upper
-    cdef const uint8_t* lower
+    cdef int whole = 1 << kWeightBits, i, c, right, upper, lower
+    cdef float down, total
+    cdef const uint8_t* top
+    cdef const uint8_t* bottom
     for i in range(batch.count):
-        upper = batch.corner + batch.offsets[i]
-        lower = upper + batch.stride
+        top = batch.corner + batch.offsets[i]
+        bottom = top + batch.stride
         right = (batch.x_fraction[i] + (1 << (drop - 1))) >> drop
-        down = (batch.y_fraction[i] + (1 << (drop - 1))) >> drop
-        corner = (right * down + whole // 2) >> kWeightBits
+        down = <float>batch.y_fraction[i] * <float>(1.0 / <double>kOne)
         for c in range(channels):
-            total = (
-                upper[c] * (whole - right - down + corner) + upper[channels + c] * (right - corner)
-                + lower[c] * (down - corner) + lower[channels + c] * corner + sampler.ties_up
-            )
-            out[c] = <uint8_t>((total + whole // 2 - 1 + (total >> kWeightBits & 1)) >> kWeightBits)
+            upper = top[c] * (whole - right) + top[channels + c] * right
+            lower = bottom[c] * (whole - right) + bottom[channels + c] * right
+            total = <float>upper + <float>(lower - upper) * down
+            narrow(<float>(total * <float>(1.0 / whole) + sampler.bias), out + c)
         out += channels
 
 
@@ -184,19 +190,41 @@ cdef void filter_bytes(const Sampler* sampler, const Batch* batch, uint8_t* out)
 cdef inline void filter_floats(
     const Sampler* sampler, const Batch* batch, sample_t* out, real_t zero
 ) noexcept nogil:
-    """Every other type: down each column of taps and then across, in the type of `zero`."""
+    """Every other type, summed in the type of `zero`."""
     # With a literal count the compiler unrolls the loops over taps.
     if sampler.taps == 2:
-        filter_taps(sampler, batch, out, zero, 2)
+        blend_floats(sampler, batch, out, zero)
     elif sampler.taps == 4:
         filter_taps(sampler, batch, out, zero, 4)
     else:
         filter_taps(sampler, batch, out, zero, sampler.taps)
 
 
+cdef inline void blend_floats(
+    const Sampler* sampler, const Batch* batch, sample_t* out, real_t zero
+) noexcept nogil:
+    """Linear goes across first, as resize does, so that either can stand in for the other."""
+    cdef Py_ssize_t channels = sampler.channels, i, c
+    cdef real_t across[kMostTaps]
+    cdef real_t down[kMostTaps]
+    cdef real_t upper = zero, lower
+    cdef const sample_t* top
+    cdef const sample_t* bottom
+    for i in range(batch.count):
+        weigh(sampler, batch.x_fraction[i], &across[0])
+        weigh(sampler, batch.y_fraction[i], &down[0])
+        top = <const sample_t*>(batch.corner + batch.offsets[i])
+        bottom = <const sample_t*>(batch.corner + batch.offsets[i] + batch.stride)
+        for c in range(channels):
+            upper = <real_t>top[c] * across[0] + <real_t>top[channels + c] * across[1]
+            lower = <real_t>bottom[c] * across[0] + <real_t>bottom[channels + c] * across[1]
+            narrow(<real_t>(upper * down[0] + lower * down[1]), out + i * channels + c)
+
+
 cdef inline void filter_taps(
     const Sampler* sampler, const Batch* batch, sample_t* out, real_t zero, int taps
 ) noexcept nogil:
+    """Down each column of taps, and then across."""
     cdef Py_ssize_t channels = sampler.channels, i, c, row, tap
     cdef Py_ssize_t stride = batch.stride // <Py_ssize_t>sizeof(sample_t)
     cdef real_t across[kMostTaps]

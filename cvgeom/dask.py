@@ -23,8 +23,8 @@ from ._core.versions import OPENCV_5
 from ._tiles.graphs import Chunks, map_graph, tiled_graph
 from ._tiles.jobs import Job, MapJob, MapOptions, MatrixJob, MatrixOptions, ResizeJob, ResizeOptions
 from ._tiles.sources import read_source
-from ._warps.arguments import check_hint
 from ._warps.maps import order_maps
+from ._warps.plan import check_hint
 
 __all__ = ["remap", "resize", "warpAffine", "warpPerspective"]
 
@@ -85,8 +85,8 @@ def warpAffine(
         >>> warpAffine(np.uint8([[10, 20, 30]]), [[1, 0, 0.5], [0, 1, 0]], (4, 1)).compute()
         array([[ 5, 15, 25, 15]], dtype=uint8)
     """
-    options = MatrixOptions(dsize, flags, borderMode, borderValue)
-    return _warp("warpAffine", 2, src, M, options, hint, chunks)
+    options = MatrixOptions(M, dsize, flags, borderMode, borderValue)
+    return _warp("warpAffine", 2, src, options, hint, chunks)
 
 
 def warpPerspective(
@@ -114,23 +114,21 @@ def warpPerspective(
         >>> warpPerspective(np.uint8([[10, 20, 30]]), np.diag([1, 1, 0.5]), (4, 1)).compute()
         array([[10, 15, 20, 25]], dtype=uint8)
     """
-    options = MatrixOptions(dsize, flags, borderMode, borderValue)
-    return _warp("warpPerspective", 3, src, M, options, hint, chunks)
+    options = MatrixOptions(M, dsize, flags, borderMode, borderValue)
+    return _warp("warpPerspective", 3, src, options, hint, chunks)
 
 
 def _warp(
     name: str,
     rows: int,
     src: Any,
-    M: object,
     options: MatrixOptions,
     hint: object,
     chunks: Chunks,
 ) -> DaskArray:
     source = read_source(src, "src")
-    if hint is not None:
-        check_hint(OPENCV_5, hint)
-    job = MatrixJob(source, rows, M, options)
+    check_hint(OPENCV_5, hint)
+    job = MatrixJob(source, rows, options)
     _warn_of_palette(job, src)
     return tiled_graph(name, job, source, chunks)
 
@@ -162,8 +160,7 @@ def remap(
         array([[30, 15]], dtype=uint8)
     """
     source = read_source(src, "src")
-    if hint is not None:
-        check_hint(OPENCV_5, hint)
+    check_hint(OPENCV_5, hint)
     if map1 is None:
         raise wrong("map1", map1, "an array of positions", FAILED_ASSERTION)
     first, second = order_maps(

@@ -1,22 +1,16 @@
 """The matrices that the warps take, and the same applied to points or to channels."""
 
-import math
-
 import numpy as np
 
-from .._core.algebra import invert_affine
 from .._core.arguments import (
-    read_center,
     read_finite,
     read_integer,
-    read_matrix,
     read_point,
 )
-from .._core.arrays import copy_into, produce
 from .._core.constants import DECOMP_LU
 from .._core.public import RULES, public
 from .._core.types import Array, ArrayLike, Point
-from .fitting import affine_through, homography_through, read_corners
+from .matrices import affine_through, homography_through, inverse_of, rotation
 from .plan import mixed
 
 
@@ -37,11 +31,7 @@ def getRotationMatrix2D(center: Point, angle: float, scale: float) -> Array:
         array([[ 0.,  1., 10.],
                [-1.,  0., 10.]])
     """
-    x, y = read_center(center)
-    radians = read_finite(angle, "angle", 0.0) * (math.pi / 180)
-    factor = read_finite(scale, "scale", 0.0)
-    cos, sin = math.cos(radians) * factor, math.sin(radians) * factor
-    return np.array([[cos, sin, (1 - cos) * x - sin * y], [-sin, cos, sin * x + (1 - cos) * y]])
+    return rotation(center, angle, scale)
 
 
 @public
@@ -82,7 +72,7 @@ def getAffineTransform(src: ArrayLike, dst: ArrayLike) -> Array:
         array([[2., 0., 5.],
                [0., 3., 5.]])
     """
-    return affine_through(read_corners(src, "src", 3), read_corners(dst, "dst", 3))
+    return affine_through(src, dst)
 
 
 @public
@@ -106,9 +96,9 @@ def getPerspectiveTransform(
                [0., 2., 3.],
                [0., 0., 1.]])
     """
-    before, after = read_corners(src, "src", 4), read_corners(dst, "dst", 4)
-    read_integer(solveMethod, "solveMethod", DECOMP_LU)
-    return homography_through(before, after)
+    if type(solveMethod) is not int:
+        read_integer(solveMethod, "solveMethod", DECOMP_LU)
+    return homography_through(src, dst)
 
 
 @public
@@ -127,10 +117,7 @@ def invertAffineTransform(M: ArrayLike, iM: Array | None = None) -> Array:
         array([[ 0.5 ,  0.  , -3.  ],
                [ 0.  ,  0.25, -2.  ]])
     """
-    inverse = np.reshape(invert_affine(read_matrix(M, "M", (2, 3))), (2, 3))
-    dtype = np.dtype(np.float32 if np.asarray(M).dtype.char == "f" else np.float64)
-    with np.errstate(over="ignore"):
-        return produce(copy_into, inverse, (2, 3), iM, dtype=dtype, name="iM")
+    return inverse_of(M, iM)
 
 
 @public
@@ -149,8 +136,7 @@ def transform(src: ArrayLike | None, m: ArrayLike, dst: Array | None = None) -> 
         >>> cv2.transform(np.float32([[[1, 2]]]), [[2, 0, 10], [0, 3, 20]])
         array([[[12., 26.]]], dtype=float32)
     """
-    result: Array = mixed(src, m, dst, RULES, False)
-    return result
+    return mixed(src, m, dst, RULES, False)
 
 
 @public
@@ -169,5 +155,4 @@ def perspectiveTransform(src: ArrayLike | None, m: ArrayLike, dst: Array | None 
         >>> cv2.perspectiveTransform(np.float32([[[2, 4]]]), np.diag([1, 1, 2]))
         array([[[1., 2.]]], dtype=float32)
     """
-    result: Array = mixed(src, m, dst, RULES, True)
-    return result
+    return mixed(src, m, dst, RULES, True)

@@ -6,9 +6,13 @@ cimport numpy as cnp
 from libc.float cimport FLT_EPSILON
 from libc.math cimport fabs
 from libc.stdint cimport uint8_t
+from libc.string cimport memmove
 
 from .._core.bands cimport Engine, Tile
-from .._core.image cimport narrow_any, pixel_at, real_t, sample_t
+from .._core.image cimport (
+    narrow_any, new_block, pixel_at, real_t, sample_t, start_of,
+)
+from .._core.reading cimport copy_reals
 
 cnp.import_array()
 
@@ -30,20 +34,33 @@ cdef struct Work:
 
 @cython.final
 cdef class Mixer(Engine):
-    """`matrix` is contiguous, with a row of factors and an offset for each channel of the result.
+    """`matrix` has a row of `inputs` factors and perhaps an offset for each channel of the result.
 
-    If `projects`, it has a row more, by which the others are divided. It is float64, or else
-    float32 for uint8 pixels whose totals all fit int32.
+    It is contiguous float32 or float64. If `projects`, it has a row more, by which the others are
+    divided. For uint8 pixels whose totals all fit int32, the sums are float32.
     """
 
-    cdef cnp.ndarray matrix
+    cdef bytes memory
     cdef const void* entries
     cdef bint projects, singles
 
-    def __init__(self, cnp.ndarray matrix not None, bint projects):
-        self.matrix, self.entries, self.projects = matrix, cnp.PyArray_DATA(matrix), projects
-        self.singles = cnp.PyArray_TYPE(matrix) == cnp.NPY_FLOAT32
-        self.cost = cnp.PyArray_SIZE(matrix) * (0.1 if self.singles else 0.5)
+    def __init__(self, cnp.ndarray matrix not None, int inputs, bint projects, bint of_bytes):
+        cdef Py_ssize_t rows = cnp.PyArray_DIM(matrix, 0), columns = cnp.PyArray_DIM(matrix, 1)
+        cdef Py_ssize_t count = rows * (inputs + 1), row, i
+        self.memory = new_block(count * (sizeof(double) + sizeof(float)))
+        cdef double* doubles = <double*>start_of(self.memory)
+        cdef float* singles = <float*>(doubles + count)
+        copy_reals(matrix, doubles, rows * columns)
+        if columns == inputs:  # make room for offsets of 0
+            for row in range(rows - 1, -1, -1):
+                memmove(doubles + row * (inputs + 1), doubles + row * inputs, 8 * columns)
+                doubles[row * (inputs + 1) + inputs] = 0
+        self.projects, self.singles = projects, of_bytes
+        for i in range(count if of_bytes else 0):
+            self.singles &= fabs(doubles[i]) < <double>(1 << 22) / (inputs + 1)
+            singles[i] = <float>doubles[i]
+        self.entries = <void*>singles if self.singles else <void*>doubles
+        self.cost = count * (0.1 if self.singles else 0.5)
 
     cdef void work(self, Tile* tile) noexcept nogil:
         cdef const MixRows* kernels = mix_rows(tile.instruction_set)

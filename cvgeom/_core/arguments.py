@@ -3,9 +3,8 @@
 import math
 import numbers
 import operator
-from collections.abc import Callable, Sequence
-from functools import lru_cache
-from typing import Any, TypeVar
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -14,24 +13,8 @@ from .errors import FAILED_ASSERTION, error, wrong
 from .mistakes import warn_of_mask
 from .types import Array
 
-Result = TypeVar("Result")
-
 _BORDERS = ("CONSTANT", "REPLICATE", "REFLECT", "WRAP", "REFLECT_101", "TRANSPARENT")
 BORDERS = tuple(f"BORDER_{name}" for name in _BORDERS)
-
-
-def remembering(read: Callable[..., Result]) -> Callable[..., Result]:
-    """Keeps the last 32 results of reading arguments, which is most of the cost of a small call."""
-    recall = lru_cache(32, typed=True)(read)
-
-    def remembered(*arguments: object) -> Result:
-        try:
-            return recall(*arguments)
-        except TypeError:  # a list or an array, which cannot be a key
-            pass
-        return read(*arguments)
-
-    return remembered
 
 
 def is_absent(value: object) -> bool:

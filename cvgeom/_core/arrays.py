@@ -12,7 +12,7 @@ import numpy as np
 from .errors import FAILED_ASSERTION, NO_MEMORY, error, refusal, warn, wrong
 from .filters import Filter, FlaggedFilter
 from .mistakes import warn_of_channels_first, warn_of_mask, warn_of_palette
-from .strides import is_fillable, is_ordinary, is_readable
+from .strides import copy_reversed, has_reversed_channels, is_fillable, is_ordinary, is_readable
 from .types import Array, DType, Shape
 from .versions import Rules
 
@@ -109,7 +109,9 @@ def native(dtype: DType) -> DType:
 
 def clean_copy(array: Array, dtype: DType | None = None) -> Array:
     copy = allocate(array.shape, native(array.dtype) if dtype is None else dtype)
-    if array.ndim == 3 and array.shape[2] <= 4 and array.strides[2] != array.itemsize:
+    if has_reversed_channels(array) and copy.dtype == array.dtype:
+        copy_reversed(array, copy)
+    elif array.ndim == 3 and array.shape[2] <= 4 and array.strides[2] != array.itemsize:
         for channel in range(array.shape[2]):  # far faster than NumPy's loop over short pixels
             copy[..., channel] = array[..., channel]
     else:

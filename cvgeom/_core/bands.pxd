@@ -1,3 +1,4 @@
+cimport numpy as cnp
 from libc.stdint cimport uint8_t
 
 from .image cimport Image
@@ -13,7 +14,11 @@ cdef struct Tile:
     bint watches_signals
 
 
-cdef class Engine:
+cdef class Filler:
+    cpdef int fill(self, cnp.ndarray src, cnp.ndarray dst) except -1
+
+
+cdef class Engine(Filler):
     cdef Py_ssize_t scratch_bytes
     cdef double cost  # nanoseconds a dst pixel, roughly: it only sizes tiles and counts threads
     cdef int row_step  # a tile's height is a multiple of this

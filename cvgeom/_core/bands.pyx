@@ -2,7 +2,6 @@
 
 import sys
 
-cimport numpy as cnp
 from cpython.exc cimport PyErr_CheckSignals
 from cpython.ref cimport PyObject
 from libc.stdlib cimport free, malloc
@@ -33,6 +32,7 @@ cdef enum:
 cdef enum:
     TILES_PER_THREAD = 4  # so that a thread that starts late or runs slowly holds nobody up
     NARROWEST_TILE = 256
+    STACK_BYTES = 4096  # of scratch that is not worth a malloc
 
 cdef double SECONDS_BETWEEN_SIGNAL_CHECKS = 0.05
 
@@ -60,8 +60,20 @@ def get_thread_limit():
     return thread_limit
 
 
-cdef class Engine:
+cdef class Filler:
+    """What makes a whole result. dst is fillable, and does not overlap what is read."""
+
+    cpdef int fill(self, cnp.ndarray src, cnp.ndarray dst) except -1:
+        raise NotImplementedError
+
+
+cdef class Engine(Filler):
     """Fills dst from src, any tile of it on its own. Running one never changes it."""
+
+    cpdef int fill(self, cnp.ndarray src, cnp.ndarray dst) except -1:
+        cdef Image source = image_of(src)
+        source.data = pixel_at(&source, self.src_left, self.src_top)
+        return self.run_on(source, image_of(dst), True)
 
     cdef void work(self, Tile* tile) noexcept nogil:
         pass
@@ -94,16 +106,21 @@ cdef class Engine:
             job.next_signal_check = seconds_now() + SECONDS_BETWEEN_SIGNAL_CHECKS
 
         job.scratch_stride = whole_lines(self.scratch_bytes)
-        cdef void* memory = malloc(threads * job.scratch_stride + 64)
+        cdef uint8_t on_stack[STACK_BYTES + 64]
+        cdef void* on_heap = NULL
+        cdef uint8_t* memory = on_stack
+        if threads * job.scratch_stride > STACK_BYTES:
+            on_heap = malloc(threads * job.scratch_stride + 64)
+            memory = <uint8_t*>on_heap
         if not memory:
             raise MemoryError(f"{threads * job.scratch_stride:,} bytes of scratch")
-        job.whole.scratch = <uint8_t*>memory + (-<size_t>memory & 63)
+        job.whole.scratch = memory + (-<size_t>memory & 63)
         if total < WORTH_RELEASING_GIL:
             take_tiles(&job, 0)
         else:
             with nogil:
                 share(take_tiles, &job, threads - 1)
-        free(memory)
+        free(on_heap)
         if raised:
             raise raised.pop()
         return 0
@@ -117,6 +134,9 @@ cdef bint on_main_thread() except -1:
 
 cdef void cut_tiles(Job* job, Engine engine, double tile_cost) noexcept:
     cdef int width = job.whole.dst.width, height = job.whole.dst.height
+    if tile_cost <= <double>LONGEST_TILE and tile_cost >= engine.cost * width * height:
+        job.tile_width, job.tile_height, job.tiles_across, job.tile_count = width, height, 1, 1
+        return
     cdef int step = min(max(engine.row_step, 1), height)
     cdef Py_ssize_t pixels = <Py_ssize_t>(min(tile_cost, <double>LONGEST_TILE) / engine.cost) + 1
     job.tile_height = <int>clamp((pixels // width + step - 1) // step * step, step, height)

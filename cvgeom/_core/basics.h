@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <cstring>
 
 #if defined(_MSC_VER)
 #include <intrin.h>
@@ -34,6 +35,24 @@ static inline void prefetch(const void* at) {
 #else
   __prefetch(at);
 #endif
+}
+
+// Copies from kPart to 2 * kPart bytes, as two parts that may overlap.
+template <std::size_t kPart>
+static inline void copy_both_ends(void* to, const void* from, std::size_t size) {
+  const std::size_t rest = size - kPart;
+  std::memcpy(to, from, kPart);
+  std::memcpy(static_cast<uint8_t*>(to) + rest, static_cast<const uint8_t*>(from) + rest, kPart);
+}
+
+// As memcpy, but without a call for the sizes of a pixel or a few.
+static inline void copy_few(void* to, const void* from, std::size_t size) {
+  if (size > 32) std::memcpy(to, from, size);
+  else if (size >= 16) copy_both_ends<16>(to, from, size);
+  else if (size >= 8) copy_both_ends<8>(to, from, size);
+  else if (size >= 4) copy_both_ends<4>(to, from, size);
+  else if (size >= 2) copy_both_ends<2>(to, from, size);
+  else if (size == 1) std::memcpy(to, from, 1);
 }
 
 }  // namespace cvgeom

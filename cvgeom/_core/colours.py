@@ -44,7 +44,7 @@ def _saturate(value: Any, dtype: DType, rules: Rules) -> Any:
     if not isinstance(number, numbers.Complex if dtype.kind == "c" else numbers.Real):
         raise TypeError
     if dtype.kind not in "iu":
-        return number + 0  # 0.0 and -0.0 are one key to a cache, so they must be one colour
+        return number + 0  # -0.0 is 0.0
     limits = np.iinfo(dtype)
     real: Any = number
     if real != real:

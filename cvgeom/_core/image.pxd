@@ -1,6 +1,7 @@
 # An array as the loops see it, and the small operations on pixels that all of them share.
 
 cimport numpy as cnp
+from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize
 from libc.math cimport llrint, lrintf
 from libc.stdint cimport int8_t, int16_t, int32_t, uint8_t, uint16_t, uint32_t
 from libc.string cimport memcpy, memset
@@ -14,6 +15,7 @@ cdef extern from "_core/basics.h" namespace "cvgeom" nogil:
         kVectorDepths
 
     void prefetch(const void* at)
+    void copy_few(void* to, const void* source, size_t size)
 
 
 ctypedef fused sample_t:
@@ -43,13 +45,18 @@ cdef struct Image:
 
 cdef inline Depth depth_of(cnp.dtype dtype) noexcept:
     cdef Py_ssize_t size = dtype.itemsize
-    if dtype.kind == b"u":
+    cdef char kind = dtype.kind
+    if kind == c"u":
         return kUint8 if size == 1 else kUint16 if size == 2 else kUint32 if size == 4 else kOpaque
-    if dtype.kind == b"i":
+    if kind == c"i":
         return kInt8 if size == 1 else kInt16 if size == 2 else kInt32 if size == 4 else kOpaque
-    if dtype.kind == b"f":
+    if kind == c"f":
         return kFloat32 if size == 4 else kFloat64 if size == 8 else kOpaque
     return kOpaque
+
+
+cdef inline int channels_in(cnp.ndarray image) noexcept:
+    return <int>cnp.PyArray_DIM(image, 2) if cnp.PyArray_NDIM(image) == 3 else 1
 
 
 cdef inline Image image_of(cnp.ndarray array) noexcept:
@@ -58,7 +65,7 @@ cdef inline Image image_of(cnp.ndarray array) noexcept:
     image.stride = cnp.PyArray_STRIDE(array, 0)
     image.height = <int>cnp.PyArray_DIM(array, 0)
     image.width = <int>cnp.PyArray_DIM(array, 1)
-    image.channels = <int>cnp.PyArray_DIM(array, 2) if cnp.PyArray_NDIM(array) == 3 else 1
+    image.channels = channels_in(array)
     image.pixel_bytes = image.channels * <int>cnp.PyArray_ITEMSIZE(array)
     image.depth = depth_of(array.descr)
     if image.height == 1:
@@ -68,6 +75,18 @@ cdef inline Image image_of(cnp.ndarray array) noexcept:
 
 cdef inline uint8_t* pixel_at(const Image* image, Py_ssize_t x, Py_ssize_t y) noexcept nogil:
     return image.data + y * image.stride + x * image.pixel_bytes
+
+
+cdef inline Image part_of(Image image, int left, int top, int right, int bottom) noexcept nogil:
+    image.data = pixel_at(&image, left, top)
+    image.width, image.height = right - left, bottom - top
+    return image
+
+
+cdef inline Image upside_down(Image image) noexcept nogil:
+    image.data = pixel_at(&image, 0, image.height - 1)
+    image.stride = -image.stride
+    return image
 
 
 cdef inline void prefetch_bytes(const uint8_t* start, Py_ssize_t size) noexcept nogil:
@@ -81,6 +100,15 @@ cdef inline cnp.ndarray new_vector(Py_ssize_t count, int type_number):
     return cnp.PyArray_ZEROS(1, &size, type_number, 0)
 
 
+cdef inline bytes new_block(Py_ssize_t size):
+    """Memory that holds anything, and is much quicker to get than an array."""
+    return PyBytes_FromStringAndSize(NULL, size)
+
+
+cdef inline uint8_t* start_of(bytes block) noexcept:
+    return <uint8_t*>PyBytes_AS_STRING(block)
+
+
 cdef inline Py_ssize_t whole_lines(Py_ssize_t size) noexcept nogil:
     """Rounds a size in bytes up to whole cache lines."""
     return (size + 63) & ~63
@@ -88,6 +116,12 @@ cdef inline Py_ssize_t whole_lines(Py_ssize_t size) noexcept nogil:
 
 cdef inline Py_ssize_t clamp(Py_ssize_t value, Py_ssize_t low, Py_ssize_t high) noexcept nogil:
     return low if value < low else high if value > high else value
+
+
+cdef inline double to_float32(double value) noexcept nogil:
+    """Rounds to float and back. With no sum between, GCC 12 may vectorise both casts away."""
+    cdef float single = <float>value
+    return single + <float>0
 
 
 cdef inline void saturate(long long whole, sample_t* out) noexcept nogil:

@@ -1,6 +1,6 @@
 """Tells whether the loops can use an array as it lies in memory."""
 
-cimport numpy as cnp
+from libc.stdint cimport uint8_t
 
 cnp.import_array()
 
@@ -24,7 +24,7 @@ cpdef bint has_channels_first(Py_ssize_t first, Py_ssize_t second, Py_ssize_t th
     return first <= 4 and second >= 16 and third >= 16
 
 
-def are_ordinary_planes(cnp.ndarray first not None, cnp.ndarray second not None):
+cpdef bint are_ordinary_planes(cnp.ndarray first, cnp.ndarray second) noexcept:
     """A quick yes for the commonest map: two ordinary float32 planes of one shape."""
     return (
         cnp.PyArray_TYPE(first) == cnp.PyArray_TYPE(second) == cnp.NPY_FLOAT32
@@ -46,9 +46,33 @@ cpdef bint is_readable(cnp.ndarray array) noexcept:
     return cnp.PyArray_ISALIGNED(array) and cnp.PyArray_ISNOTSWAPPED(array)
 
 
-def is_fillable(cnp.ndarray array not None):
+cpdef bint is_fillable(cnp.ndarray array) noexcept:
     """Whether it is readable, and none of its rows lies over another."""
     cdef Py_ssize_t height = cnp.PyArray_DIM(array, 0)
     return is_readable(array) and (
         height == 1 or abs(cnp.PyArray_STRIDE(array, 0)) >= cnp.PyArray_NBYTES(array) // height
     )
+
+
+cpdef bint has_reversed_channels(cnp.ndarray array) noexcept:
+    """Whether it is `image[..., ::-1]` of three bytes a pixel, as between BGR and RGB."""
+    return (
+        cnp.PyArray_NDIM(array) == 3
+        and cnp.PyArray_ITEMSIZE(array) == 1
+        and cnp.PyArray_DIM(array, 2) == cnp.PyArray_STRIDE(array, 1) == 3
+        and cnp.PyArray_STRIDE(array, 2) == -1
+    )
+
+
+cpdef void copy_reversed(cnp.ndarray src, cnp.ndarray dst) noexcept:
+    """From an array that has reversed channels to a readable one, which may be the same memory."""
+    cdef const uint8_t* pixel
+    cdef uint8_t* out
+    cdef Py_ssize_t width = cnp.PyArray_DIM(src, 1), _x, y
+    with nogil:
+        for y in range(cnp.PyArray_DIM(src, 0)):
+            pixel = <const uint8_t*>cnp.PyArray_GETPTR1(src, y)
+            out = <uint8_t*>cnp.PyArray_GETPTR1(dst, y)
+            for _x in range(width):
+                out[0], out[1], out[2] = pixel[0], pixel[-1], pixel[-2]
+                pixel, out = pixel + 3, out + 3

@@ -61,7 +61,7 @@ def initUndistortRectifyMap(
     check_image("a map", (height, width, 2), FLOAT32)
     view = read_view(R, newCameraMatrix, "newCameraMatrix", centred(matrix, (width, height)))
     form = read_form(m1type, "m1type", "fixed")
-    fill = Mapper(Rays(camera, invert_3x3(view))).fill
+    fill = Mapper(Rays(camera, invert_3x3(view))).write
     return produce_maps(fill, form, (height, width), {"map1": map1, "map2": map2})
 
 

@@ -212,7 +212,7 @@ cdef class Mapper(Engine):
     def __init__(self, Rays rays not None):
         self.rays, self.cost = rays, 3
 
-    def fill(self, cnp.ndarray first not None, cnp.ndarray second):
+    def write(self, cnp.ndarray first not None, cnp.ndarray second):
         self.second = image_of(first if second is None else second)
         self.run_on(image_of(first), image_of(first), True)
 

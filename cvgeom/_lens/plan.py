@@ -21,9 +21,7 @@ def undistorted(
     view = read_view(None, newCameraMatrix, "newCameraMatrix", matrix)
     size = (image.shape[1], image.shape[0])
     # Both releases round these positions to 32nds, as OpenCV 4 does all others.
-    plan = WarpPlan(
-        OPENCV_4, image.shape, image.dtype, size, INTER_LINEAR, "other", BORDER_CONSTANT, None
-    )
+    plan = WarpPlan(OPENCV_4, image.shape, image.dtype, size, INTER_LINEAR, BORDER_CONSTANT)
     return plan.apply(Rays(camera, invert_3x3(view)), image, dst)
 
 

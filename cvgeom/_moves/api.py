@@ -3,35 +3,19 @@
 from collections.abc import Callable, Sequence
 from typing import Any, overload
 
-from .._core.arguments import not_among, read_border, read_integer, without_channel
+from .._core.arguments import read_border, read_integer
 from .._core.arrays import (
-    as_array,
     read_image,
 )
 from .._core.constants import (
     BORDER_CONSTANT,
-    ROTATE_90_CLOCKWISE,
-    ROTATE_90_COUNTERCLOCKWISE,
-    ROTATE_180,
 )
 from .._core.errors import FAILED_ASSERTION, wrong
 from .._core.public import RULES, Declared, public
 from .._core.types import Array, ArrayLike, Colour
 from .engine import border_indices
-from .plan import (
-    PADDING_BORDERS,
-    copied,
-    flipped,
-    flipped_along,
-    is_empty_image,
-    is_order,
-    reordered,
-    transposed,
-    turned,
-    with_border,
-)
-
-_TURNS = ("ROTATE_90_CLOCKWISE", "ROTATE_180", "ROTATE_90_COUNTERCLOCKWISE")
+from .plan import PADDING_BORDERS, flipped_by_code, transposed, turned_by_code, with_border
+from .volumes import flipped_along, is_order, reordered
 
 
 def _shown_as(signature: str) -> Callable[[Declared], Declared]:
@@ -60,10 +44,7 @@ def flip(src: ArrayLike | None, flipCode: int, dst: Array | None = None) -> Arra
         >>> cv2.flip(np.uint8([[1, 2, 3]]), 1)
         array([[3, 2, 1]], dtype=uint8)
     """
-    code = read_integer(flipCode, "flipCode", 0)
-    if RULES.keeps_empty and is_empty_image(src):
-        return copied(without_channel(as_array(src, "src")), dst)
-    return flipped(read_image(src, "src", RULES), code != 0, code <= 0, dst)
+    return flipped_by_code(src, flipCode, dst, RULES)
 
 
 @public
@@ -103,11 +84,7 @@ def rotate(src: ArrayLike | None, rotateCode: int, dst: Array | None = None) -> 
         >>> cv2.rotate(np.uint8([[1], [2]]), cv2.ROTATE_90_CLOCKWISE)
         array([[2, 1]], dtype=uint8)
     """
-    image = read_image(src, "src", RULES)
-    code = read_integer(rotateCode, "rotateCode", ROTATE_90_CLOCKWISE)
-    if code not in (ROTATE_90_CLOCKWISE, ROTATE_180, ROTATE_90_COUNTERCLOCKWISE):
-        raise not_among("rotateCode", rotateCode, _TURNS)
-    return turned(image, 3 - code, dst)
+    return turned_by_code(src, rotateCode, dst, RULES)
 
 
 @overload
@@ -194,7 +171,7 @@ def copyMakeBorder(
         >>> cv2.copyMakeBorder(np.uint8([[1, 2, 3]]), 0, 0, 2, 1, cv2.BORDER_WRAP)
         array([[2, 3, 1, 2, 3, 1]], dtype=uint8)
     """
-    return with_border(src, (top, bottom, left, right), borderType, value, dst, RULES)
+    return with_border(src, top, bottom, left, right, borderType, dst, value, RULES)
 
 
 @public

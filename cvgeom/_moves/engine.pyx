@@ -9,7 +9,8 @@ from libc.string cimport memcpy
 
 from .._core.bands cimport Engine, Tile
 from .._core.image cimport (
-    CONSTANT, Border, border_index, copy_pixels, fill_pixels, new_vector, pixel_at, prefetch_bytes,
+    CONSTANT, Border, Image, border_index, clamp, copy_few, copy_pixels, fill_pixels, image_of,
+    new_block, new_vector, pixel_at, prefetch_bytes, start_of, upside_down,
 )
 
 cnp.import_array()
@@ -17,7 +18,7 @@ cnp.import_array()
 
 cdef extern from "_moves/rows.h" namespace "cvgeom" nogil:
     struct MoveRows:
-        int (*mirror)(int, const uint8_t*, uint8_t*, int) noexcept nogil
+        bint (*mirror)(int, const uint8_t*, uint8_t*, int) noexcept nogil
         bint (*transpose)(
             int, const uint8_t*, ptrdiff_t, uint8_t*, ptrdiff_t, int, int) noexcept nogil
 
@@ -40,40 +41,68 @@ def border_indices(int start, int stop, int size, int border):
 
 
 @cython.final
-cdef class Mirror(Engine):
-    """Swaps left and right."""
+cdef class Flipper(Engine):
+    """Swaps left and right if `across`, and top and bottom if `down`."""
 
-    cdef int32_t offsets[SIDE]
+    cdef bint across, down
 
-    def __init__(self, int pixel_bytes):
-        cdef int i
-        self.cost = 0.15 * pixel_bytes
-        for i in range(min(<int>SIDE, INT32_MAX // pixel_bytes)):
-            self.offsets[i] = -i * pixel_bytes
+    def __init__(self, int pixel_bytes, bint across, bint down):
+        self.across, self.down, self.cost = across, down, 0.06 * pixel_bytes
+
+    cpdef int fill(self, cnp.ndarray src, cnp.ndarray dst) except -1:
+        cdef Image source = image_of(src)
+        return self.run_on(upside_down(source) if self.down else source, image_of(dst), True)
 
     cdef void work(self, Tile* tile) noexcept nogil:
         cdef const MoveRows* kernels = move_rows(tile.instruction_set)
-        cdef int size = tile.dst.pixel_bytes, width = tile.dst.width, x, y, count
+        cdef int size = tile.dst.pixel_bytes, count = tile.right - tile.left, y
+        cdef int left = tile.src.width - tile.right if self.across else tile.left
+        cdef const uint8_t* row
+        cdef uint8_t* out
         for y in range(tile.top, tile.bottom):
-            x = tile.left
-            if kernels:
-                x += kernels.mirror(
-                    size, pixel_at(&tile.src, width - tile.right, y), pixel_at(&tile.dst, x, y),
-                    tile.right - x,
-                )
-            while x < tile.right:
-                count = min(<int>SIDE, tile.right - x)
-                copy_pixels(
-                    pixel_at(&tile.dst, x, y), pixel_at(&tile.src, width - 1 - x, y), self.offsets,
-                    count, size, False,
-                )
-                x += count
+            row, out = pixel_at(&tile.src, left, y), pixel_at(&tile.dst, tile.left, y)
+            if not self.across:
+                memcpy(out, row, count * size)
+            elif not (kernels != NULL and kernels.mirror(size, row, out, count)):
+                mirror(size, row, out, count)
+
+
+cdef inline void mirror_each(int size, const uint8_t* row, uint8_t* out, int count) noexcept nogil:
+    cdef Py_ssize_t x
+    for x in range(count):
+        memcpy(out + x * size, row + (count - 1 - x) * size, size)
+
+
+cdef void mirror(int size, const uint8_t* row, uint8_t* out, int count) noexcept nogil:
+    """A literal size makes each copy an instruction or two."""
+    if size == 1:
+        mirror_each(1, row, out, count)
+    elif size == 3:
+        mirror_each(3, row, out, count)
+    elif size == 12:
+        mirror_each(12, row, out, count)
+    elif size == 16:
+        mirror_each(16, row, out, count)
+    elif size == 24:
+        mirror_each(24, row, out, count)
+    else:
+        mirror_each(size, row, out, count)
 
 
 @cython.final
 cdef class Transposer(Engine):
-    def __init__(self, int pixel_bytes):
-        self.cost, self.row_step = 0.2 + 0.2 * pixel_bytes, SIDE
+    """With either image upside down, it makes a quarter turn."""
+
+    cdef bint flips_src, flips_dst
+
+    def __init__(self, int pixel_bytes, bint flips_src, bint flips_dst):
+        self.flips_src, self.flips_dst = flips_src, flips_dst
+        self.cost, self.row_step = 0.1 + 0.1 * pixel_bytes, SIDE
+
+    cpdef int fill(self, cnp.ndarray src, cnp.ndarray dst) except -1:
+        cdef Image source = image_of(src), result = image_of(dst)
+        source = upside_down(source) if self.flips_src else source
+        return self.run_on(source, upside_down(result) if self.flips_dst else result, True)
 
     cdef void work(self, Tile* tile) noexcept nogil:
         cdef int top = tile.top, left, right, bottom
@@ -130,44 +159,58 @@ cdef void copy_columns(Tile* tile, int left, int top, int right, int bottom) noe
 
 @cython.final
 cdef class Padder(Engine):
-    """Puts a source of this width `left` and `top` pixels into dst, with a border all round."""
+    """Puts a source `left` and `top` pixels into dst, with a border all round. For one call.
 
-    cdef int left, top, right
+    The source may also reach past dst on any side, which cuts it.
+    """
+
+    cdef int left, top
+    cdef int begin, end  # the columns of dst that the source covers
     cdef Border border
-    cdef bytes colour
-    cdef const uint8_t* colour_bytes
-    cdef cnp.ndarray memory
-    cdef int32_t* offsets  # of the pixels to the left of a row, then of those to its right
+    cdef bytes colour, memory
+    cdef const uint8_t* constant_row
+    cdef int32_t* offsets  # of the pixels before `begin`, then of those from `end` on
 
-    def __init__(self, int width, int left, int top, int right, int border, bytes colour not None):
-        cdef int size = <int>len(colour), i
-        self.left, self.top, self.right, self.border = left, top, right, <Border>border
-        self.colour, self.colour_bytes = colour, colour
-        self.cost, self.whole_rows = 0.1 * size, True
-        if border != CONSTANT:
-            self.memory = new_vector(left + right, cnp.NPY_INT32)
-            self.offsets = <int32_t*>cnp.PyArray_DATA(self.memory)
-            for i in range(left + right):
-                self.offsets[i] = size * border_index(
-                    i - left + (width if i >= left else 0), width, self.border
-                )
+    def __init__(self, int left, int top, int border, bytes colour not None):
+        self.left, self.top, self.border, self.colour = left, top, <Border>border, colour
+        self.cost, self.whole_rows = 0.04 * len(colour), True
+
+    cpdef int fill(self, cnp.ndarray src, cnp.ndarray dst) except -1:
+        cdef Image source = image_of(src), result = image_of(dst)
+        self.begin = <int>clamp(self.left, 0, result.width)
+        self.end = <int>clamp(self.left + source.width, 0, result.width)
+        cdef int size = source.pixel_bytes, covered = self.end - self.begin, i, x
+        if self.border == CONSTANT:
+            self.memory = new_block(result.width * size)
+            self.constant_row = start_of(self.memory)
+            fill_pixels(start_of(self.memory), start_of(self.colour), size, result.width)
+        else:
+            self.memory = new_block((result.width - covered) * sizeof(int32_t))
+            self.offsets = <int32_t*>start_of(self.memory)
+            for i in range(result.width - covered):
+                x = i + (covered if i >= self.begin else 0)
+                self.offsets[i] = size * border_index(x - self.left, source.width, self.border)
+        return self.run_on(source, result, True)
 
     cdef void work(self, Tile* tile) noexcept nogil:
-        cdef int size = tile.dst.pixel_bytes, width = tile.src.width, y, row
+        cdef Py_ssize_t size = tile.dst.pixel_bytes
+        cdef int begin = self.begin, end = self.end, after = tile.dst.width - end, y, row
         cdef uint8_t* out
-        cdef uint8_t* after
         cdef const uint8_t* line
         for y in range(tile.top, tile.bottom):
             row = border_index(y - self.top, tile.src.height, self.border)
-            out, after = pixel_at(&tile.dst, 0, y), pixel_at(&tile.dst, self.left + width, y)
+            out = pixel_at(&tile.dst, 0, y)
             if row < 0:
-                fill_pixels(out, self.colour_bytes, size, tile.dst.width)
+                memcpy(out, self.constant_row, tile.dst.width * size)
                 continue
             line = pixel_at(&tile.src, 0, row)
-            memcpy(out + self.left * size, line, width * size)
             if self.border == CONSTANT:
-                fill_pixels(out, self.colour_bytes, size, self.left)
-                fill_pixels(after, self.colour_bytes, size, self.right)
+                copy_few(out, self.constant_row, begin * size)
             else:
-                copy_pixels(out, line, self.offsets, self.left, size, False)
-                copy_pixels(after, line, self.offsets + self.left, self.right, size, False)
+                copy_pixels(out, line, self.offsets, begin, size, False)
+            if begin < end:
+                memcpy(out + begin * size, line + (begin - self.left) * size, (end - begin) * size)
+            if self.border == CONSTANT:
+                copy_few(out + end * size, self.constant_row, after * size)
+            else:
+                copy_pixels(out + end * size, line, self.offsets + begin, after, size, False)

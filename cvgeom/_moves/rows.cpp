@@ -7,28 +7,31 @@
 
 namespace cvgeom::CVGEOM_ISA {
 
-// A lane takes the last whole pixels before where the one before it began. Returns the pixels done.
+// A lane takes the last whole pixels before where the one before it began.
 template <int kPixel>
-CVGEOM_KERNEL int mirror_pixels(const uint8_t* row, uint8_t* out, int count) {
+CVGEOM_KERNEL bool mirror_pixels(const uint8_t* row, uint8_t* out, int count) {
   constexpr int kStep = 16 / kPixel * kPixel;
   static constexpr ByteMask kBackward(
       [](int i) { return i < kStep ? 16 - (i / kPixel + 1) * kPixel + i % kPixel : 0; });
-  const ptrdiff_t bytes = static_cast<ptrdiff_t>(count) * kPixel;
-  ptrdiff_t done = 0;
-  for (; done + (2 * kLanes - 1) * kStep + 16 <= bytes; done += 2 * kLanes * kStep) {
-    repeat<2>([&](int turn) {
-      const ptrdiff_t at = done + turn * kLanes * kStep;
-      const Ints pixels =
-          load_lanes([&](int lane) { return row + bytes - 16 - at - lane * kStep; });
-      if constexpr (kStep == 16) store(out + at, shuffle(pixels, kBackward));
-      else store_lanes(out + at, kStep, {shuffle(pixels, kBackward)});
-    });
+  const ptrdiff_t bytes = static_cast<ptrdiff_t>(count) * kPixel, last = bytes - 16;
+  if (bytes < kBytes + 16) return false;
+  const auto lanes = [&](ptrdiff_t at) {
+    const Ints pixels = load_lanes([&](int lane) { return row + last - at - lane * kStep; });
+    if constexpr (kStep == 16) store(out + at, shuffle(pixels, kBackward));
+    else store_lanes(out + at, kStep, {shuffle(pixels, kBackward)});
+  };
+  const ptrdiff_t final_start = (last - (kLanes - 1) * kStep) / kPixel * kPixel;
+  for (ptrdiff_t at = 0; at < final_start; at += kLanes * kStep) lanes(at);
+  lanes(final_start);
+  for (ptrdiff_t at = final_start + kLanes * kStep; at < bytes; at += kPixel) {
+    std::memcpy(out + at, row + bytes - kPixel - at, kPixel);
   }
-  return static_cast<int>(done / kPixel);
+  return true;
 }
 
-static inline int mirror(int pixel_bytes, const uint8_t* row, uint8_t* out, int count) {
-  int done = 0;
+// Returns false for the loop to do the row.
+static inline bool mirror(int pixel_bytes, const uint8_t* row, uint8_t* out, int count) {
+  bool done = false;
   repeat<8>([&](auto index) {
     constexpr int kPixel = decltype(index)::value + 1;
     if (pixel_bytes == kPixel) done = mirror_pixels<kPixel>(row, out, count);

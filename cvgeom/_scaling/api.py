@@ -2,18 +2,12 @@
 
 from typing import Literal
 
-from .._core.arrays import (
-    produce,
-    read_image,
-    read_interpolated,
-)
 from .._core.constants import BORDER_DEFAULT, INTER_LINEAR
 from .._core.filters import Filter
-from .._core.mistakes import warn_of_palette
 from .._core.public import RULES, public
 from .._core.types import Array, ArrayLike, Point, Size
 from .patch_plan import cut_patch
-from .plan import read_resize
+from .plan import resized
 from .pyramid_plan import level_down, level_up
 
 
@@ -50,13 +44,7 @@ def resize(
         >>> cv2.resize(np.uint8([[0, 40, 80, 120]]), (2, 1), interpolation=cv2.INTER_AREA)
         array([[ 20, 100]], dtype=uint8)
     """
-    image = read_image(src, "src", RULES)
-    plan = read_resize(
-        RULES, image.shape, image.dtype, dsize, fx, fy, interpolation, antialias, align
-    )
-    if image is not src and plan.interpolates:
-        warn_of_palette(src)
-    return produce(plan.ready or plan.fill, image, plan.shape, dst)
+    return resized(src, dsize, dst, fx, fy, interpolation, antialias, align, RULES)
 
 
 @public
@@ -84,8 +72,7 @@ def getRectSubPix(
         >>> cv2.getRectSubPix(np.uint8([[10, 20, 30]]), (3, 1), (1.5, 0))
         array([[15, 25, 30]], dtype=uint8)
     """
-    source = read_interpolated(image, "image", RULES)
-    return cut_patch(source, patchSize, center, patchType, patch)
+    return cut_patch(image, patchSize, center, patch, patchType, RULES)
 
 
 @public
@@ -111,8 +98,7 @@ def pyrDown(
         >>> cv2.pyrDown(np.uint8([[0, 0, 160, 0, 0]]))
         array([[20, 60, 20]], dtype=uint8)
     """
-    image = read_interpolated(src, "src", RULES)
-    return level_down(image, dstsize, borderType, dst)
+    return level_down(src, dst, dstsize, borderType, RULES)
 
 
 @public
@@ -138,5 +124,4 @@ def pyrUp(
         >>> cv2.pyrUp(np.uint8([[0, 80, 0]]))[0]
         array([20, 40, 60, 40, 10,  0], dtype=uint8)
     """
-    image = read_interpolated(src, "src", RULES)
-    return level_up(image, dstsize, borderType, dst)
+    return level_up(src, dst, dstsize, borderType, RULES)

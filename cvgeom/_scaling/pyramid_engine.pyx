@@ -12,10 +12,10 @@ from libc.string cimport memcpy
 
 from .._core.bands cimport Engine, Tile
 from .._core.image cimport (
-    Border, Depth, border_index, kFloat32, kInt8, kInt16, kUint8, kUint16, narrow, pixel_at,
-    sample_t, whole_lines,
+    Border, Depth, border_index, copy_few, kFloat32, kInt8, kInt16, kUint8, kUint16, narrow,
+    pixel_at, sample_t, whole_lines,
 )
-from .gather_engine cimport RowPicker
+from .nearest_engine cimport RowPicker
 
 cnp.import_array()
 
@@ -25,6 +25,7 @@ cdef extern from "_scaling/pyramid_rows.h" namespace "cvgeom" nogil:
         int vector_bytes
         void (*widen_rows[2])(const uint8_t**, uint16_t*, int) noexcept nogil
         void (*narrow_rows[2])(const uint8_t**, uint8_t*, int) noexcept nogil
+        void (*halve_row)(const uint16_t*, uint8_t*, int) noexcept nogil
 
     const PyramidRows* pyramid_rows(int instruction_set)
 
@@ -52,7 +53,7 @@ cdef class Pyramid(Engine):
         cdef int sample_bytes = picker.pixel_bytes // channels
         self.picker, self.whole_rows, self.cost = picker, True, 0.5 * picker.pixel_bytes
         self.sum_bytes = <Py_ssize_t>channels * (4 if sample_bytes <= 2 else 8)  # at most
-        self.buffer_bytes = whole_lines((width + 6) * self.sum_bytes)
+        self.buffer_bytes = whole_lines((width + 6) * self.sum_bytes + 128)  # for a vector's reach
         self.scratch_bytes = buffers * self.buffer_bytes
 
 
@@ -71,7 +72,10 @@ cdef class Reducer(Pyramid):
         cdef Py_ssize_t size = sum_size(tile.src.depth) * <Py_ssize_t>tile.src.channels
         cdef uint8_t* sums = tile.scratch + 2 * size
         cdef uint8_t* filtered = tile.scratch + self.buffer_bytes
+        cdef const PyramidRows* kernels = pyramid_rows(tile.instruction_set)
+        cdef bint is_grey = tile.src.depth == kUint8 and tile.src.channels == 1
         cdef const uint8_t* rows[5]
+        cdef uint8_t* out
         for y in range(tile.top, tile.bottom):
             for k in range(5):
                 x = border_index(2 * y + k - 2, tile.src.height, self.border)
@@ -79,10 +83,14 @@ cdef class Reducer(Pyramid):
             add_rows(tile, WIDEN, rows, 5, sums, width)
             for k in range(5):
                 x = k - 2 if k < 2 else width + k - 2
-                memcpy(sums + x * size, sums + border_index(x, width, self.border) * size, size)
+                copy_few(sums + x * size, sums + border_index(x, width, self.border) * size, size)
                 rows[k] = sums + (k - 2) * size
+            out = pixel_at(&tile.dst, 0, y)
+            if kernels != NULL and is_grey and 2 * tile.dst.width - 1 <= width:
+                kernels.halve_row(<const uint16_t*>tile.scratch, out, tile.dst.width)
+                continue
             add_rows(tile, NARROW, rows, 5, filtered, 2 * tile.dst.width - 1)
-            self.picker.pick(tile.instruction_set, filtered, pixel_at(&tile.dst, 0, y))
+            self.picker.pick(tile.instruction_set, filtered, out)
 
 
 @cython.final

@@ -10,6 +10,7 @@ struct PyramidRows {
   // Indexed by the number of rows, less 4.
   void (*widen_rows[2])(const uint8_t* const* rows, uint16_t* out, int count);
   void (*narrow_rows[2])(const uint8_t* const* rows, uint8_t* out, int count);
+  void (*halve_row)(const uint16_t* sums, uint8_t* out, int count);
 };
 CVGEOM_TWINS(PyramidRows, pyramid_rows)
 

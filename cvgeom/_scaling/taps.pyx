@@ -3,121 +3,79 @@
 A plan depends on the whole line alone, so a window of it holds the same numbers.
 """
 
+cimport cython
+cimport numpy as cnp
 from cpython.exc cimport PyErr_CheckSignals
-from libc.math cimport ceil, fabs, floor, lrint, lrintf
+from libc.math cimport ceil, fabs
 from libc.stdint cimport int16_t, int64_t, uint8_t
+from libc.string cimport memcpy
 
-from .._core.image cimport clamp, new_vector
-from .._core.filter_weights cimport BOX, Kernel, Shape, radius_of, weight_at
+from .._core.filter_weights cimport (
+    LANCZOS, TRIANGLE, Lobes, far_cubic, lanczos_weights, lobes_of, near_cubic, radius_of,
+    weight_at,
+)
+from .._core.image cimport clamp, new_block, new_vector, start_of
 
 cnp.import_array()
 
-
-# Where output x lies in the source.
-cpdef enum Placement:
-    CENTERS, CORNERS, ORIGIN
-    SHIFTED  # at x plus the line's shift
-    CENTERS_IN_FLOAT32  # OpenCV's interpolating modes: its pixels depend on this rounding
-    CENTERS_BY_INVERSE  # its LINEAR_EXACT: in float64, but from its own scale
-    AREA_ENLARGED  # its AREA where an axis grows: flat, but for a blend where two pixels meet
-
-# How a position becomes one pixel.
-cpdef enum Pick:
-    TIES_DOWN, TIES_UP
-    FLOORED  # OpenCV's NEAREST
-    RUNNING_SUM  # NEAREST_EXACT in OpenCV 5, which copies Pillow down to its drift
-    SIXTEEN_BITS  # NEAREST_EXACT in OpenCV 4
-
-cpdef enum Storage:
-    WHOLE, SINGLE, DOUBLE
-
-# From here on float32 cannot tell pixels apart, and OpenCV's rounding is no longer worth keeping.
-cdef int FLOAT32_REACH = 1 << 24
-# An overlap smaller than this is an error of rounding, not a sliver of a pixel.
-cdef double SLIVER = 1e-7
+cdef enum:
+    MOST_TAPS = 16
+    RUN = 64  # outputs that are planned together
 
 
-cdef class Line:
-    """`size` source pixels become `outputs`, at `source_step` of them to every `output_step`."""
-
-    cdef readonly int size, outputs
-    cdef double source_step, output_step, shift
-    cdef readonly double scale
-
-    def __init__(self, int size, int outputs, double factor=0, double shift=0):
-        self.size, self.outputs, self.shift = size, outputs, shift
-        self.source_step, self.output_step = 1 if factor else size, factor or outputs
-        self.scale = 1 / (self.output_step / self.source_step)  # rounded twice, as OpenCV's is
-
-    cdef double position(self, Placement placement, int x) noexcept:
-        # Our own placements divide last, so that a position halfway between pixels is exactly so.
-        cdef double whole, rest
-        if placement == CENTERS:
-            return ((2.0 * x + 1) * self.source_step - self.output_step) / (2 * self.output_step)
-        if placement == CORNERS:
-            return <double>x * (self.size - 1) / max(self.outputs - 1, 1)
-        if placement == ORIGIN:
-            return x * self.source_step / self.output_step
-        if placement == SHIFTED:
-            return x + self.shift
-        if placement == AREA_ENLARGED:
-            whole = floor(x * self.scale)
-            rest = <float>((x + 1) - (whole + 1) * (self.output_step / self.source_step))
-            return whole + (rest - floor(rest) if rest > 0 else 0)
-        if placement == CENTERS_IN_FLOAT32 and self.size <= FLOAT32_REACH:
-            return <float>((x + 0.5) * self.scale - 0.5)
-        return (x + 0.5) * self.scale - 0.5
-
-    cdef double spacing(self, Placement placement) noexcept:
-        if placement == CORNERS and self.outputs > 1 and self.size > 1:
-            return (self.size - 1.0) / (self.outputs - 1)
-        return self.source_step / self.output_step
-
-
+@cython.final
+@cython.freelist(4)
 cdef class Axis:
     """The taps of a run of outputs."""
 
-    cdef int allocate(self, int count, int most, int weight_bytes) except -1:
-        cdef Py_ssize_t weight_room = (<Py_ssize_t>count * most * weight_bytes + 7) & ~7
-        self.memory = new_vector(weight_room + <Py_ssize_t>12 * count, cnp.NPY_UINT8)
-        self.count, self.most = count, most
-        self.weights = cnp.PyArray_DATA(self.memory)
-        self.first = <int32_t*>(<uint8_t*>self.weights + weight_room)
-        self.counts = self.first + count
-        self.scales = <float*>(self.counts + count)
-        return 0
-
     cdef void settle(self) noexcept:
         """Finds the source pixels that are read, and counts `first` from the lowest."""
-        cdef int i
-        self.low, self.high = self.first[0], 0
-        for i in range(self.count):
-            self.low = min(self.low, self.first[i])
-            self.high = max(self.high, self.first[i] + self.counts[i])
-        for i in range(self.count):
-            self.first[i] -= self.low
-
-    @property
-    def nbytes(self):
-        return self.memory.nbytes
+        cdef int32_t* first = self.first
+        cdef int lowest = first[0], end = first[0], count = self.count, low, i
+        for i in range(count):
+            lowest, end = min(lowest, first[i]), max(end, first[i])
+        end += self.taps
+        if self.counts:
+            end = 0
+            for i in range(count):
+                end = max(end, first[i] + self.counts[i])
+        self.low = low = <int>clamp(lowest, 0, self.size - 1)
+        self.high = <int>clamp(end, low + 1, self.size)
+        self.before, self.after = max(low - lowest, 0), max(end - self.high, 0)
+        for i in range(count):
+            first[i] -= low
+        for i in range(count, <int>self.room):
+            first[i] = first[count - 1]
 
     def reaches(self):
         """For each output, the first source pixel that it reads, and the one after its last."""
         cdef cnp.ndarray pairs = new_vector(2 * <Py_ssize_t>self.count, cnp.NPY_INT32)
         cdef int32_t* starts = <int32_t*>cnp.PyArray_DATA(pairs)
-        cdef int i
+        cdef int i, start, stop
         for i in range(self.count):
-            starts[i] = self.low + self.first[i]
-            starts[self.count + i] = starts[i] + self.counts[i]
+            start = self.low + self.first[i]
+            stop = start + (self.counts[i] if self.counts else self.taps)
+            starts[i] = <int32_t>clamp(start, self.low, self.high - 1)
+            starts[self.count + i] = <int32_t>clamp(stop, self.low + 1, self.high)
         return pairs.reshape(2, -1)
 
 
-def plan_nearest(Line line, int start, int stop, Pick pick, Placement placement):
+cdef Axis new_axis(int size, int count, int taps, int weight_bytes):
+    """The caller fills `first` and `weights`, and then settles it."""
     cdef Axis axis = Axis.__new__(Axis)
+    axis.size, axis.count, axis.taps, axis.room = size, count, taps, (count + 7) & ~7
+    cdef Py_ssize_t weight_room = axis.room * taps * weight_bytes
+    axis.memory = new_block(weight_room + axis.room * sizeof(int32_t))
+    axis.weights = start_of(axis.memory)
+    axis.first = <int32_t*>(<uint8_t*>axis.weights + weight_room)
+    return axis
+
+
+cdef Axis plan_nearest(Line line, int start, int stop, Pick pick, Placement placement):
+    cdef Axis axis = new_axis(line.size, stop - start, 1, 0)
     cdef double step = <double>line.size / line.outputs, running = step / 2, index
     cdef int64_t fixed_step = ((<int64_t>line.size << 16) + line.outputs // 2) // line.outputs
     cdef int x, _x
-    axis.allocate(stop - start, 1, 0)
     if pick == RUNNING_SUM:
         for _x in range(start):
             running += step
@@ -130,151 +88,144 @@ def plan_nearest(Line line, int start, int stop, Pick pick, Placement placement)
         elif pick == SIXTEEN_BITS:
             index = (fixed_step * x + fixed_step // 2 - line.size % 2) >> 16
         elif pick == TIES_UP:
-            index = line.position(placement, x) + 0.5
+            index = position_on(&line, placement, x) + 0.5
         else:
-            index = ceil(line.position(placement, x) - 0.5)
+            index = ceil(position_on(&line, placement, x) - 0.5)
         axis.first[x - start] = <int32_t>clamp(<Py_ssize_t>index, 0, line.size - 1)
-        axis.counts[x - start] = 1
     axis.settle()
     return axis
 
 
-def plan_blend(Line line, int start, int stop, Placement placement, bint exact, bint across):
-    """Two int16 weights an output, for OpenCV's linear modes on uint8: of 8 bits if exact, else 11.
-
-    Beyond an edge both weights fall on the one pixel there. They stay apart down the columns,
-    since OpenCV truncates each product on its own.
+cdef Axis plan_interpolation(
+    Line line, int start, int stop, Kernel kernel, Placement placement, Storage storage,
+    bint drops_outside,
+):
+    """Every output has all of the filter's taps. Those past an edge read the pixel there, or with
+    `drops_outside` have no weight.
     """
-    cdef Axis axis = Axis.__new__(Axis)
-    cdef int x, i, whole
-    cdef double position
-    cdef float fraction
-    axis.allocate(stop - start, 2, sizeof(int16_t))
-    cdef int16_t* weights = <int16_t*>axis.weights
-    for x in range(start, stop):
-        i = x - start
-        position = line.position(placement, x)
-        whole = <int>floor_of(position)
-        axis.first[i] = <int32_t>clamp(whole, 0, line.size - 1)
-        axis.counts[i] = 2 if 0 <= whole < line.size - 1 else 1
-        if across and axis.counts[i] == 1:
-            position = whole
-        if exact:
-            weights[2 * i + 1] = <int16_t>lrint((position - whole) * 256)
-            weights[2 * i] = 256 - weights[2 * i + 1]
+    cdef int taps = 2 * radius_of(kernel), count = stop - start
+    cdef Axis axis = new_axis(line.size, count, taps, 8 if storage == DOUBLE else 4)
+    cdef double fractions[RUN]
+    cdef Py_ssize_t done
+    cdef Lobes lobes
+    if kernel.shape == LANCZOS:
+        lobes = lobes_of(taps // 2)
+    # In runs, each step of which is a small loop that the compiler can vectorise.
+    for done in range(0, axis.room, RUN):
+        if done and not done & 0xFFFF:
+            PyErr_CheckSignals()
+        count = <int>min(<Py_ssize_t>RUN, axis.room - done)
+        place_run(&line, placement, start + <int>done, count, drops_outside, fractions)
+        split_run(line.size, taps, count, fractions, axis.first + done)
+        if kernel.shape == LANCZOS or drops_outside:
+            weigh_each(axis, kernel, &lobes, storage, drops_outside, fractions, done, count)
         else:
-            fraction = <float>(position - whole)
-            weights[2 * i] = <int16_t>lrintf((<float>1 - fraction) * <float>2048)
-            weights[2 * i + 1] = <int16_t>lrintf(fraction * <float>2048)
+            weigh_planes(axis, kernel, storage, fractions, done, count)
     axis.settle()
     return axis
 
 
-cdef class Weigher:
-    """A filter laid along a line."""
+cdef inline void place_run(
+    const Line* line, Placement placement, int start, int count, bint drops_outside, double* out
+) noexcept:
+    cdef Line own = line[0]
+    cdef int i
+    if placement == CENTERS_IN_FLOAT32:  # the usual one, without the choice in its loop
+        for i in range(count):
+            out[i] = position_on(&own, CENTERS_IN_FLOAT32, start + i)
+    else:
+        for i in range(count):
+            out[i] = position_on(&own, placement, start + i)
+    # That keeps those past the last output, which only fill the room, within the range of int.
+    cdef double last = own.size - 0.5 if drops_outside else 2.0 ** 30
+    for i in range(count):
+        out[i] = out[i] if out[i] < last else last
 
-    cdef Line line
-    cdef Kernel kernel
-    cdef Placement placement
-    cdef bint drops_outside
-    cdef double stretch
-    cdef readonly int most  # no output has more taps
 
-    def __init__(self, Line line, int shape, double parameter, Placement placement, bint antialias):
-        self.line, self.placement, self.drops_outside = line, placement, antialias
-        self.kernel = Kernel(<Shape>shape, parameter)
-        if shape == BOX:
-            self.stretch = line.spacing(placement)
-            whole_cells = placement == CENTERS and self.stretch == floor(self.stretch)
-            self.most = <int>min(ceil(self.stretch) + (not whole_cells), <double>line.size)
+cdef inline void split_run(int size, int taps, int count, double* values, int32_t* first) noexcept:
+    """Turns positions into first taps and fractions."""
+    cdef int i, whole
+    cdef double below
+    for i in range(count):
+        below = <int>values[i]
+        below -= 1.0 if below > values[i] else 0.0
+        values[i] -= below
+        whole = <int>below + 1 - taps // 2
+        first[i] = max(1 - taps, min(whole, size - 1))
+
+
+cdef void weigh_planes(
+    Axis axis, Kernel kernel, Storage storage, const double* fractions, Py_ssize_t done, int count
+) noexcept:
+    """For linear and cubic, whose weights add up to 1 as they are."""
+    cdef double weights[RUN]
+    cdef int radius = axis.taps // 2, tap, i
+    cdef double sign, whole
+    for tap in range(axis.taps):
+        sign = 1 if tap < radius else -1
+        whole = fabs(tap + 1 - radius)
+        if kernel.shape == TRIANGLE:
+            for i in range(count):
+                weights[i] = fractions[i] if tap else 1 - fractions[i]
+        elif tap == 1 or tap == 2:
+            for i in range(count):
+                weights[i] = near_cubic(kernel.parameter, whole + sign * fractions[i])
         else:
-            self.stretch = max(line.spacing(placement), 1.0) if antialias else 1.0
-            self.most = <int>min(ceil(2 * radius_of(self.kernel) * self.stretch), <double>line.size)
+            for i in range(count):
+                weights[i] = far_cubic(kernel.parameter, whole + sign * fractions[i])
+        store_weights(axis, storage, tap * axis.room + done, weights, count)
 
-    def plan(self, int start, int stop, Storage storage):
-        cdef Axis axis = Axis.__new__(Axis)
-        cdef cnp.ndarray row = new_vector(self.most, cnp.NPY_FLOAT64)
-        cdef double* weights = <double*>cnp.PyArray_DATA(row)
-        cdef Py_ssize_t i, at
-        cdef int tap
-        if storage == WHOLE:
-            axis.allocate(stop - start, (self.most + 1) & ~1, sizeof(int16_t))
+
+cdef void weigh_each(
+    Axis axis, Kernel kernel, const Lobes* lobes, Storage storage, bint drops_outside,
+    const double* fractions, Py_ssize_t done, int count,
+) noexcept:
+    cdef double weights[MOST_TAPS]
+    cdef int taps = axis.taps, tap, i
+    for i in range(count):
+        if kernel.shape == LANCZOS:
+            lanczos_weights(lobes, fractions[i], weights)
         else:
-            axis.allocate(stop - start, self.most, 4 if storage == SINGLE else 8)
-        for i in range(stop - start):
-            if i * self.most & 0xFFFFF < self.most:
-                PyErr_CheckSignals()
-            self.weigh(start + <int>i, &axis.first[i], &axis.counts[i], weights)
-            at = i * axis.most
-            if storage == WHOLE:
-                axis.scales[i] = to_whole(weights, axis.counts[i], <int16_t*>axis.weights + at)
-                continue
-            for tap in range(axis.counts[i]):
-                if storage == SINGLE:
-                    (<float*>axis.weights)[at + tap] = <float>weights[tap]
-                else:
-                    (<double*>axis.weights)[at + tap] = weights[tap]
-        axis.settle()
-        return axis
-
-    cdef void weigh(self, int x, int32_t* first, int32_t* count, double* weights) noexcept:
-        """One output's taps, with weights that add up to 1."""
-        cdef int last_pixel = self.line.size - 1, tap
-        cdef double centre = self.line.position(self.placement, x), total = 0, gain = 0
-        cdef double reach = radius_of(self.kernel) * self.stretch, shrink = 1 / self.stretch
-        cdef Py_ssize_t low, high, pixel
-        if self.drops_outside:
-            centre = min(centre, last_pixel + 0.5)
-        if self.kernel.shape == BOX:
-            reach = self.stretch / 2 + 0.5
-            low, high = floor_of(centre - reach + SLIVER) + 1, floor_of(centre + reach - SLIVER)
-        else:
-            low, high = floor_of(centre - reach) + 1, floor_of(centre + reach)
-        first[0] = <int32_t>clamp(low, 0, last_pixel)
-        count[0] = <int32_t>clamp(min(high, last_pixel) - first[0] + 1, 1, self.most)
-        if self.drops_outside or self.kernel.shape == BOX:
-            low, high = first[0], first[0] + count[0] - 1
-        for tap in range(count[0]):
-            weights[tap] = 0
-        for pixel in range(low, high + 1):
-            tap = <int>clamp(pixel - first[0], 0, count[0] - 1)
-            if self.kernel.shape == BOX:
-                weights[tap] = min(reach - fabs(pixel - centre), 1.0, self.stretch)
-            else:
-                weights[tap] += weight_at(self.kernel, (pixel - centre) * shrink)
-        for tap in range(count[0]):
-            total += weights[tap]
-            gain += fabs(weights[tap])
-        # A filter cut off by the edge can add up to almost nothing. Dividing by that would
-        # overflow the sums, so such an output is a plain mean.
-        for tap in range(count[0]):
-            weights[tap] = weights[tap] / total if total > gain / 16 else 1.0 / count[0]
+            for tap in range(taps):
+                weights[tap] = weight_at(kernel, tap + 1 - taps // 2 - fractions[i])
+        if drops_outside:
+            drop_outside(weights, taps, axis.first[done + i], axis.size)
+        for tap in range(taps):
+            store_weights(axis, storage, tap * axis.room + done + i, weights + tap, 1)
 
 
-cdef inline Py_ssize_t floor_of(double value) noexcept:
-    cdef Py_ssize_t whole = <Py_ssize_t>value
-    return whole - (whole > value)
+cdef inline void store_weights(
+    Axis axis, Storage storage, Py_ssize_t at, const double* weights, int count
+) noexcept:
+    cdef int16_t* wholes = <int16_t*>axis.weights + at
+    cdef float* singles = <float*>axis.weights + at
+    cdef float single_rounder = 1.5 * 2.0 ** 23, eleven_bits = 2048
+    cdef double rounder = 1.5 * 2.0 ** 52
+    cdef int i
+    if storage == ELEVEN_BITS:
+        for i in range(count):
+            wholes[i] = <int>((<float>weights[i] * eleven_bits + single_rounder) - single_rounder)
+    elif storage == EIGHT_BITS:
+        for i in range(count):
+            wholes[i] = <int>((weights[i] * 256 + rounder) - rounder)
+    elif storage == SINGLE:
+        for i in range(count):
+            singles[i] = <float>weights[i]
+    else:
+        memcpy(<double*>axis.weights + at, weights, count * sizeof(double))
 
 
-cdef float to_whole(const double* weights, int count, int16_t* out) noexcept:
-    """Scales weights by as large a power of two as fits, and returns its inverse.
-
-    Each must fit int16, and their magnitudes times 255 must fit int32. The running total is what
-    is rounded, so that the errors do not add up and a flat image stays flat.
-    """
-    cdef double largest = 0, gain = 0, total = 0, unit = 1 << 14
-    cdef long before = 0, after
-    cdef int tap
-    for tap in range(count):
-        largest = max(largest, fabs(weights[tap]))
-        gain += fabs(weights[tap])
-    while largest * unit > 32000:
-        unit /= 2
-    while largest * unit <= 16000 and gain * unit <= 1 << 21:
-        unit *= 2
-    for tap in range(count):
+cdef void drop_outside(double* weights, int taps, int first, int size) noexcept:
+    """Has the weights of the taps inside add up to 1."""
+    cdef int low = max(-first, 0), high = min(size - first, taps), tap
+    cdef double total = 0, gain = 0
+    for tap in range(low, high):
         total += weights[tap]
-        after = lrint(total * unit)
-        out[tap] = <int16_t>(after - before)
-        before = after
-    return <float>(1 / unit)
+        gain += fabs(weights[tap])
+    for tap in range(taps):
+        if not low <= tap < high:
+            weights[tap] = 0
+        elif total > gain / 16:
+            weights[tap] /= total
+        else:  # a filter that the edge cuts off can add up to almost nothing
+            weights[tap] = 1.0 / (high - low)

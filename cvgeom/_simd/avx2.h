@@ -60,6 +60,9 @@ CVGEOM_INLINE void store_lanes(uint8_t* at, ptrdiff_t step, const Ints (&v)[kCou
 }
 
 // One sample into each word.
+CVGEOM_INLINE Ints load_widened(const uint8_t* at) {
+  return _mm256_cvtepu8_epi32(_mm_loadl_epi64(reinterpret_cast<const __m128i*>(at)));
+}
 CVGEOM_INLINE Ints load_widened(const uint16_t* at) {
   return _mm256_cvtepu16_epi32(_mm_loadu_si128(reinterpret_cast<const __m128i*>(at)));
 }
@@ -101,6 +104,7 @@ CVGEOM_INLINE Ints add(Ints a, Ints b) { return _mm256_add_epi32(a, b); }
 CVGEOM_INLINE Ints sub(Ints a, Ints b) { return _mm256_sub_epi32(a, b); }
 CVGEOM_INLINE Ints mul(Ints a, Ints b) { return _mm256_mullo_epi32(a, b); }
 CVGEOM_INLINE Ints min_unsigned(Ints a, Ints b) { return _mm256_min_epu32(a, b); }
+CVGEOM_INLINE Ints max_unsigned(Ints a, Ints b) { return _mm256_max_epu32(a, b); }
 CVGEOM_INLINE Ints bit_and(Ints a, Ints b) { return _mm256_and_si256(a, b); }
 CVGEOM_INLINE Ints bit_or(Ints a, Ints b) { return _mm256_or_si256(a, b); }
 CVGEOM_INLINE Ints shift_left(Ints v, int bits) { return _mm256_slli_epi32(v, bits); }
@@ -116,7 +120,7 @@ CVGEOM_INLINE Ints shift_right16(Ints v, int bits) { return _mm256_srli_epi16(v,
 CVGEOM_INLINE Ints mul_high16(Ints a, Ints b) { return _mm256_mulhi_epi16(a, b); }
 // Each word is the dot product of its two signed halves in a and b.
 CVGEOM_INLINE Ints dot16(Ints a, Ints b) { return _mm256_madd_epi16(a, b); }
-// Each half is the dot product of its two bytes. Weights are under 128, and sums under 32768.
+// Each half is the dot product of its two bytes. Only the weights are signed. Sums fit int16.
 CVGEOM_INLINE Ints dot8(Ints v, Ints weights) { return _mm256_maddubs_epi16(v, weights); }
 
 // ---- Comparisons of signed words ----
@@ -153,6 +157,9 @@ CVGEOM_INLINE Ints zip_high(Ints a, Ints b) {
   else return _mm256_unpackhi_epi64(a, b);
 }
 
+// The low half of each lane of a, and the high half of b's.
+CVGEOM_INLINE Ints join_halves(Ints a, Ints b) { return _mm256_blend_epi32(a, b, 0xCC); }
+
 // Words a0 a2 b0 b2, and a1 a3 b1 b3.
 CVGEOM_INLINE Ints even_words(Ints a, Ints b) {
   return as_ints(_mm256_shuffle_ps(as_floats(a), as_floats(b), 0x88));
@@ -173,12 +180,6 @@ CVGEOM_INLINE void transpose_lanes(Ints (&v)[kLanes]) {
   const Ints low = _mm256_permute2x128_si256(v[0], v[1], 0x20);
   v[1] = _mm256_permute2x128_si256(v[0], v[1], 0x31);
   v[0] = low;
-}
-// Word w becomes word picks[w] of a followed by b.
-CVGEOM_INLINE Ints pick_words(Ints a, Ints b, Ints picks) {
-  return as_ints(_mm256_blendv_ps(_mm256_permutevar8x32_ps(as_floats(a), picks),
-                                  _mm256_permutevar8x32_ps(as_floats(b), picks),
-                                  as_floats(shift_left(picks, 28))));
 }
 // After a pack, puts all of a's elements before b's.
 CVGEOM_INLINE Ints order_packed(Ints v) { return _mm256_permute4x64_epi64(v, 0xD8); }

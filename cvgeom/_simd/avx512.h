@@ -68,6 +68,9 @@ CVGEOM_INLINE void store_lanes(uint8_t* at, ptrdiff_t step, const Ints (&v)[kCou
   });
 }
 
+CVGEOM_INLINE Ints load_widened(const uint8_t* at) {
+  return _mm512_cvtepu8_epi32(_mm_loadu_si128(reinterpret_cast<const __m128i*>(at)));
+}
 CVGEOM_INLINE Ints load_widened(const uint16_t* at) {
   return _mm512_cvtepu16_epi32(_mm256_loadu_si256(reinterpret_cast<const __m256i*>(at)));
 }
@@ -107,6 +110,7 @@ CVGEOM_INLINE Ints add(Ints a, Ints b) { return _mm512_add_epi32(a, b); }
 CVGEOM_INLINE Ints sub(Ints a, Ints b) { return _mm512_sub_epi32(a, b); }
 CVGEOM_INLINE Ints mul(Ints a, Ints b) { return _mm512_mullo_epi32(a, b); }
 CVGEOM_INLINE Ints min_unsigned(Ints a, Ints b) { return _mm512_min_epu32(a, b); }
+CVGEOM_INLINE Ints max_unsigned(Ints a, Ints b) { return _mm512_max_epu32(a, b); }
 CVGEOM_INLINE Ints bit_and(Ints a, Ints b) { return _mm512_and_si512(a, b); }
 CVGEOM_INLINE Ints bit_or(Ints a, Ints b) { return _mm512_or_si512(a, b); }
 CVGEOM_INLINE Ints shift_left(Ints v, int bits) { return _mm512_slli_epi32(v, bits); }
@@ -152,6 +156,8 @@ CVGEOM_INLINE Ints zip_high(Ints a, Ints b) {
   else return _mm512_unpackhi_epi64(a, b);
 }
 
+CVGEOM_INLINE Ints join_halves(Ints a, Ints b) { return _mm512_mask_blend_epi64(0xAA, a, b); }
+
 CVGEOM_INLINE Ints even_words(Ints a, Ints b) {
   return as_ints(_mm512_shuffle_ps(as_floats(a), as_floats(b), 0x88));
 }
@@ -174,9 +180,6 @@ CVGEOM_INLINE void transpose_lanes(Ints (&v)[kLanes]) {
   v[1] = _mm512_shuffle_i32x4(low01, low23, 0xDD);
   v[2] = _mm512_shuffle_i32x4(high01, high23, 0x88);
   v[3] = _mm512_shuffle_i32x4(high01, high23, 0xDD);
-}
-CVGEOM_INLINE Ints pick_words(Ints a, Ints b, Ints picks) {
-  return _mm512_permutex2var_epi32(a, picks, b);
 }
 CVGEOM_INLINE Ints order_packed(Ints v) {
   return _mm512_permutexvar_epi64(_mm512_setr_epi64(0, 2, 4, 6, 1, 3, 5, 7), v);

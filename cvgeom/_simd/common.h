@@ -12,8 +12,11 @@
 #if defined(_MSC_VER)
 #define CVGEOM_INLINE static __forceinline
 #define CVGEOM_KERNEL static
-#else
+#elif defined(__clang__)
 #define CVGEOM_INLINE static inline __attribute__((always_inline))
+#define CVGEOM_KERNEL static __attribute__((flatten))
+#else  // GCC does not flatten what a function marked always_inline calls
+#define CVGEOM_INLINE static inline
 #define CVGEOM_KERNEL static __attribute__((flatten))
 #endif
 
@@ -27,23 +30,23 @@ CVGEOM_INLINE T read(const void* at) {
 }
 
 // Of a number that is not zero.
-CVGEOM_INLINE int lowest_bit(unsigned bits) {
+CVGEOM_INLINE int lowest_bit(std::uint64_t bits) {
 #if defined(_MSC_VER)
   unsigned long index;
-  _BitScanForward(&index, bits);
+  _BitScanForward64(&index, bits);
   return static_cast<int>(index);
 #else
-  return __builtin_ctz(bits);
+  return __builtin_ctzll(bits);
 #endif
 }
 
-CVGEOM_INLINE int highest_bit(unsigned bits) {
+CVGEOM_INLINE int highest_bit(std::uint64_t bits) {
 #if defined(_MSC_VER)
   unsigned long index;
-  _BitScanReverse(&index, bits);
+  _BitScanReverse64(&index, bits);
   return static_cast<int>(index);
 #else
-  return 31 - __builtin_clz(bits);
+  return 63 - __builtin_clzll(bits);
 #endif
 }
 

@@ -58,6 +58,10 @@ CVGEOM_INLINE void store_lanes(uint8_t* at, ptrdiff_t step, const Ints (&v)[kCou
   repeat<kCount>([&](int k) { store(at + k * step, v[k]); });
 }
 
+CVGEOM_INLINE Ints load_widened(const uint8_t* at) {
+  const uint8x8_t bytes = vreinterpret_u8_u32(vdup_n_u32(read<std::uint32_t>(at)));
+  return {vmovl_u16(vget_low_u16(vmovl_u8(bytes)))};
+}
 CVGEOM_INLINE Ints load_widened(const uint16_t* at) { return {vmovl_u16(vld1_u16(at))}; }
 CVGEOM_INLINE Ints load_widened(const int16_t* at) { return from_s32(vmovl_s16(vld1_s16(at))); }
 
@@ -93,6 +97,7 @@ CVGEOM_INLINE Ints add(Ints a, Ints b) { return {vaddq_u32(a.v, b.v)}; }
 CVGEOM_INLINE Ints sub(Ints a, Ints b) { return {vsubq_u32(a.v, b.v)}; }
 CVGEOM_INLINE Ints mul(Ints a, Ints b) { return {vmulq_u32(a.v, b.v)}; }
 CVGEOM_INLINE Ints min_unsigned(Ints a, Ints b) { return {vminq_u32(a.v, b.v)}; }
+CVGEOM_INLINE Ints max_unsigned(Ints a, Ints b) { return {vmaxq_u32(a.v, b.v)}; }
 CVGEOM_INLINE Ints bit_and(Ints a, Ints b) { return {vandq_u32(a.v, b.v)}; }
 CVGEOM_INLINE Ints bit_or(Ints a, Ints b) { return {vorrq_u32(a.v, b.v)}; }
 CVGEOM_INLINE Ints shift_left(Ints a, int bits) { return {vshlq_u32(a.v, vdupq_n_s32(bits))}; }
@@ -118,8 +123,10 @@ CVGEOM_INLINE Ints dot16(Ints a, Ints b) {
                              vmull_high_s16(s16(a), s16(b))));
 }
 CVGEOM_INLINE Ints dot8(Ints a, Ints weights) {
-  return from_u16(vpaddq_u16(vmull_u8(vget_low_u8(u8(a)), vget_low_u8(u8(weights))),
-                             vmull_high_u8(u8(a), u8(weights))));
+  const int16x8_t even = s16(from_u16(vandq_u16(u16(a), vdupq_n_u16(0xFF))));
+  const int16x8_t odd = s16(from_u16(vshrq_n_u16(u16(a), 8)));
+  const int16x8_t even_weights = vshrq_n_s16(vshlq_n_s16(s16(weights), 8), 8);
+  return from_s16(vmlaq_s16(vmulq_s16(even, even_weights), odd, vshrq_n_s16(s16(weights), 8)));
 }
 
 // ---- Comparisons of signed words ----
@@ -155,6 +162,10 @@ CVGEOM_INLINE Ints zip_high(Ints a, Ints b) {
   else return from_u64(vzip2q_u64(u64(a), u64(b)));
 }
 
+CVGEOM_INLINE Ints join_halves(Ints a, Ints b) {
+  return {vcombine_u32(vget_low_u32(a.v), vget_high_u32(b.v))};
+}
+
 CVGEOM_INLINE Ints even_words(Ints a, Ints b) { return {vuzp1q_u32(a.v, b.v)}; }
 CVGEOM_INLINE Ints odd_words(Ints a, Ints b) { return {vuzp2q_u32(a.v, b.v)}; }
 
@@ -171,10 +182,6 @@ CVGEOM_INLINE Ints pack_uint8(Ints a, Ints b) {
 // ---- Shuffles across lanes ----
 
 CVGEOM_INLINE void transpose_lanes(Ints (&)[kLanes]) {}
-CVGEOM_INLINE Ints pick_words(Ints a, Ints b, Ints picks) {
-  const uint8x16x2_t both = {{u8(a), u8(b)}};
-  return from_u8(vqtbl2q_u8(both, u8(add(mul(picks, ints(0x04040404)), ints(0x03020100)))));
-}
 CVGEOM_INLINE Ints order_packed(Ints a) { return a; }
 
 }  // namespace cvgeom::CVGEOM_ISA

@@ -22,6 +22,17 @@ template <class T>
 constexpr bool kIsByte = std::is_same_v<T, uint8_t>;
 template <class T>
 constexpr bool kIsFloat = std::is_same_v<T, float>;
+template <class T>
+constexpr bool kIsDouble = std::is_same_v<T, double>;
+
+// The type in which samples are weighed, and how many of it a vector holds.
+template <class T>
+using Real = std::conditional_t<kIsDouble<T>, double, float>;
+template <class T>
+constexpr int kReals = kBytes / sizeof(Real<T>);
+
+CVGEOM_INLINE Floats reals(float value) { return floats(value); }
+CVGEOM_INLINE Doubles reals(double value) { return doubles(value); }
 
 CVGEOM_INLINE Floats load_floats(const void* at) { return as_floats(load(at)); }
 
@@ -96,20 +107,82 @@ CVGEOM_INLINE void store_pixels(const Floats (&results)[4], uint8_t* out) {
   }
 }
 
-// kWords samples.
+// kReals<T> samples.
 template <class T>
-CVGEOM_INLINE Floats load_samples(const T* at) {
-  if constexpr (kIsFloat<T>) return load_floats(at);
+CVGEOM_INLINE auto load_samples(const T* at) {
+  if constexpr (kIsDouble<T>) return as_doubles(load(at));
+  else if constexpr (kIsFloat<T>) return load_floats(at);
   else return to_floats(load_widened(at));
 }
 
-// Four samples from address(lane) into each lane.
+// Four samples from address(lane) into each lane. It reads 8 bytes at least.
 template <class T, class Address>
 CVGEOM_INLINE Floats load_sample_lanes(Address address) {
-  const Ints v = load_lanes<4 * sizeof(T)>(address);
+  static constexpr ByteMask kWiden([](int i) { return i % 4 ? ByteMask::kZero : i / 4; });
+  const Ints v = load_lanes<(sizeof(T) > 2 ? 16 : 8)>(address);
   if constexpr (kIsFloat<T>) return as_floats(v);
+  else if constexpr (kIsByte<T>) return to_floats(shuffle(v, kWiden));
   else if constexpr (std::is_unsigned_v<T>) return to_floats(zip_low<16>(v, ints(0)));
   else return to_floats(shift_right_signed(zip_low<16>(v, v), 16));
+}
+
+// Half h of all the lanes' halves is loaded from address(h).
+template <class Address>
+CVGEOM_INLINE Ints load_halves(Address address) {
+  return zip_low<64>(load_lanes<8>([&](int lane) { return address(2 * lane); }),
+                     load_lanes<8>([&](int lane) { return address(2 * lane + 1); }));
+}
+
+struct FloatNeighbours {
+  Floats left, right;
+};
+struct DoubleNeighbours {
+  Doubles left, right;
+};
+
+// The first two integer samples of each word.
+template <class T>
+CVGEOM_INLINE FloatNeighbours split_words(Ints v) {
+  if constexpr (std::is_signed_v<T>) {
+    return {to_floats(shift_right_signed(shift_left(v, 16), 16)),
+            to_floats(shift_right_signed(v, 16))};
+  } else if constexpr (kIsByte<T>) {
+    static constexpr ByteMask kSecond([](int i) { return i % 4 ? ByteMask::kZero : i + 1; });
+    return {to_floats(bit_and(v, ints(0xFF))), to_floats(shuffle(v, kSecond))};
+  } else {
+    return {to_floats(bit_and(v, ints(0xFFFF))), to_floats(shift_right(v, 16))};
+  }
+}
+
+// The sample at address(i), and the one after it, as element i of two vectors. It reads 4 bytes at
+// least.
+template <class T, class Address>
+CVGEOM_INLINE auto load_neighbours(Address address) {
+  if constexpr (kIsDouble<T>) {
+    const Ints a = load_lanes([&](int lane) { return address(2 * lane); });
+    const Ints b = load_lanes([&](int lane) { return address(2 * lane + 1); });
+    return DoubleNeighbours{as_doubles(zip_low<64>(a, b)), as_doubles(zip_high<64>(a, b))};
+  } else if constexpr (kIsFloat<T>) {
+    const Ints a = load_halves([&](int half) { return address(half / 2 * 4 + half % 2); });
+    const Ints b = load_halves([&](int half) { return address(half / 2 * 4 + half % 2 + 2); });
+    return FloatNeighbours{as_floats(even_words(a, b)), as_floats(odd_words(a, b))};
+  } else {
+    return split_words<T>(load_words(address));
+  }
+}
+
+// Rounds and saturates get(0) ... get(4 / sizeof(T) - 1) into one vector of T, in order.
+template <class T, class Get>
+CVGEOM_INLINE Ints narrow_in_order(Get get) {
+  if constexpr (sizeof(T) >= 4) {
+    return as_ints(get(0));
+  } else if constexpr (sizeof(T) == 2) {
+    const Floats halves[] = {get(0), get(1)};
+    return order_packed(narrow<T>(halves));
+  } else {
+    const Ints high = narrow_in_order<int16_t>([&](int k) { return get(k + 2); });
+    return order_packed(pack_uint8(narrow_in_order<int16_t>(get), high));
+  }
 }
 
 // Returns body(a sample of the type, the channel count as a constant), or zero where there are no
@@ -134,6 +207,34 @@ CVGEOM_INLINE void cover(int count, int size, Block block) {
   const int last = count - size;
   for (int i = 0; i < last; i += size) block(i);
   block(last);
+}
+
+// Writes exactly `count` samples, of which vector(i) gives those from i on. If they are fewer than
+// a vector holds, it is still asked for a whole one.
+template <class T, class Vector>
+CVGEOM_INLINE void store_row(uint8_t* out, int count, Vector vector) {
+  constexpr int kSize = sizeof(T);
+  constexpr int kStep = kBytes / kSize, kUnrolled = kSize >= 4 ? 4 : 1;
+  const auto write = [&](ptrdiff_t i) { store(out + i * kSize, vector(i)); };
+  if (count >= kStep) {
+    ptrdiff_t i = 0;
+    for (; i + kUnrolled * kStep < count; i += kUnrolled * kStep) {
+      repeat<kUnrolled>([&](int k) { write(i + k * kStep); });
+    }
+    for (; kUnrolled > 1 && i + kStep < count; i += kStep) write(i);
+    return write(count - kStep);
+  }
+  uint8_t whole[kBytes];
+  store(whole, vector(0));
+  copy_few(out, whole, count * kSize & (kBytes - 1));  // the mask is for the compiler's checks
+}
+
+// Returns body(the number as a constant) if it is one of these, and else body(0 as a constant).
+template <int kFirst, int... kRest, class Body>
+CVGEOM_INLINE auto with_constant(int number, Body body) {
+  if (number == kFirst) return body(std::integral_constant<int, kFirst>());
+  if constexpr (sizeof...(kRest) > 0) return with_constant<kRest...>(number, body);
+  else return body(std::integral_constant<int, 0>());
 }
 
 }  // namespace cvgeom::CVGEOM_ISA

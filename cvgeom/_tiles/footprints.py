@@ -11,8 +11,8 @@ from .._core.constants import BORDER_CONSTANT, BORDER_REPLICATE, BORDER_WRAP
 from .._core.types import Array
 from .._moves.engine import border_indices
 from .._scaling.taps import Axis
-from .._warps.plan import Sampling
 from .._warps.positions import Positions
+from .._warps.sampling import Sampling
 from .sources import Footprint, Grid, Ruler
 from .survey import survey
 
@@ -103,7 +103,7 @@ def outlined(
 ) -> Footprint | None:
     """From the corners of a tile, which a homography keeps convex. None near its horizon."""
     corners = np.array([(columns[i], rows[j], 1) for i, j in ((0, 0), (-1, 0), (-1, -1), (0, -1))])
-    homography = np.reshape([*matrix, 0, 0, 1][:9], (3, 3))
+    homography = np.reshape(matrix, (3, 3))
     with np.errstate(all="ignore"):
         xs, ys, depths = homography @ corners.T
         xs, ys = xs / depths, ys / depths
@@ -112,7 +112,7 @@ def outlined(
         if not (is_on_one_side and abs(depths.sum()) < 1000 * least_depth and farthest < 1 << 30):
             return None
     slack = _SLACK
-    if sampling.picks_in_float32:  # a few roundings, each of a share of the largest term
+    if sampling.in_float32:  # a few roundings, each of a share of the largest term
         terms = np.abs(homography) @ corners.max(axis=0)
         slack += 2.0**-21 * (terms[:2].max() + terms[2] * farthest) / least_depth
     across, down = _stretches(grid.x, xs, sampling, slack), _stretches(grid.y, ys, sampling, slack)

@@ -16,18 +16,11 @@ from .._core.arrays import allocate, clean_copy, copy_into, store_floats
 from .._core.errors import wrong
 from .._core.types import Array, DType, Shape
 from .._core.versions import OPENCV_5
-from .._scaling.filter_engine import Convolver
+from .._scaling.antialias_engine import Convolver
 from .._scaling.plan import ResizePlan, X, Y, read_resize
 from .._scaling.taps import Axis
-from .._warps.arguments import (
-    map_positions,
-    matrix_positions,
-    read_backward_matrix,
-    read_matrix_warp,
-    read_remap,
-)
 from .._warps.maps import read_maps
-from .._warps.plan import WarpPlan
+from .._warps.plan import WarpPlan, plan_by_maps, plan_by_matrix
 from .._warps.positions import Positions
 from .footprints import WINDOW_BYTES, cells_of_axis, outlined, surveyed, windows
 from .sources import Footprint, Source
@@ -43,6 +36,7 @@ class ResizeOptions(NamedTuple):
 
 
 class MatrixOptions(NamedTuple):
+    M: object
     dsize: object
     flags: object
     borderMode: object
@@ -177,10 +171,10 @@ def _product_of(rows: Array, columns: Array) -> Footprint:
 
 class WarpJob(Job):
     def _accept(self, plan: WarpPlan, borderMode: object) -> None:
-        if plan.keeps_dst:
+        if plan.sampling.backdrop:
             wanted = "a border that needs no dst, so not BORDER_TRANSPARENT"
             raise wrong("borderMode", borderMode, wanted)
-        self.shape, self.interpolates = plan.shape, plan.sampling.interpolator.taps > 1
+        self.shape, self.interpolates = plan.shape, plan.interpolates
         self._keep_options()
 
     def _warp(
@@ -202,21 +196,21 @@ class WarpJob(Job):
 
 
 class MatrixJob(WarpJob):
-    def __init__(self, source: Source, rows: int, M: object, options: MatrixOptions) -> None:
+    def __init__(self, source: Source, rows: int, options: MatrixOptions) -> None:
         super().__init__(source, options)
         self._rows = rows
-        plan, is_backward = self._plan()
-        m = self._matrix = read_backward_matrix(M, rows, is_backward)
+        plan = self._plan()
         self._accept(plan, options.borderMode)
+        m = plan.matrix
         if rows == 2 and math.isfinite(sum(m)):
             self.spread = (abs(m[1]) + abs(m[4]), abs(m[0]) + abs(m[3]))
 
-    def _plan(self) -> tuple[WarpPlan, bool]:
-        return read_matrix_warp(OPENCV_5, self.grid.shape, self.dtype, self._rows, *self._options)
+    def _plan(self) -> WarpPlan:
+        return plan_by_matrix(OPENCV_5, self.grid.shape, self.dtype, self._rows, *self._options)
 
     def small_footprint(self, rows: range, columns: range) -> Footprint | None:
-        sampling = self._plan()[0].sampling
-        footprint = outlined(self.grid, sampling, self._matrix, rows, columns)
+        plan = self._plan()
+        footprint = outlined(self.grid, plan.sampling, plan.matrix, rows, columns)
         if footprint is None:
             return None
         cells = (
@@ -227,9 +221,9 @@ class MatrixJob(WarpJob):
         return footprint if pixels * self.grid.pixel_bytes <= WINDOW_BYTES else None
 
     def fill(self, source: Source, rows: range, columns: range, *maps: Array) -> Array:
-        plan = self._plan()[0]
-        positions = matrix_positions(plan, self._matrix).at(columns.start, rows.start)
-        footprint = outlined(self.grid, plan.sampling, self._matrix, rows, columns)
+        plan = self._plan()
+        positions = plan.positions_at(columns.start, rows.start)
+        footprint = outlined(self.grid, plan.sampling, plan.matrix, rows, columns)
         if footprint is None:
             footprint = surveyed(self.grid, plan.sampling, positions, (len(columns), len(rows)))
         return self._warp(plan, positions, footprint, source, self._new_tile(rows, columns))
@@ -239,14 +233,14 @@ class MapJob(WarpJob):
     def __init__(self, source: Source, first_map: Source, options: MapOptions) -> None:
         super().__init__(source, options)
         self._map_type = (first_map.shape, first_map.dtype)
-        self._accept(self._plan()[0], options.borderMode)
+        self._accept(self._plan(), options.borderMode)
 
-    def _plan(self) -> tuple[WarpPlan, bool]:
-        return read_remap(OPENCV_5, self.grid.shape, self.dtype, *self._map_type, *self._options)
+    def _plan(self) -> WarpPlan:
+        return plan_by_maps(OPENCV_5, self.grid.shape, self.dtype, *self._map_type, *self._options)
 
     def fill(self, source: Source, rows: range, columns: range, *maps: Array) -> Array:
-        plan, relative = self._plan()
+        plan = self._plan()
         first, second = read_maps(maps[0], maps[1] if maps[1:] else None, OPENCV_5)
-        positions = map_positions(plan, first, second, relative).at(columns.start, rows.start)
+        positions = plan.map_positions(first, second).at(columns.start, rows.start)
         footprint = surveyed(self.grid, plan.sampling, positions, (len(columns), len(rows)))
         return self._warp(plan, positions, footprint, source, self._new_tile(rows, columns))

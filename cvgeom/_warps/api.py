@@ -11,14 +11,9 @@ from .._core.errors import FAILED_ASSERTION, wrong
 from .._core.filters import Flags, read_flags
 from .._core.public import RULES, dropped, public
 from .._core.types import Array, ArrayLike, Colour, Point, Size
-from .arguments import (
-    check_hint,
-    map_positions,
-    read_remap,
-    warp_by_matrix,
-)
 from .fit_plan import fit, turn_whole
-from .maps import convert_maps, read_maps
+from .maps import convert_maps
+from .plan import warp_by_maps, warp_by_matrix
 from .polar_plan import log_of, polar_size, warp_polar
 
 
@@ -54,7 +49,7 @@ def warpAffine(
         >>> cv2.warpAffine(np.uint8([[10, 20, 30]]), [[1, 0, 0.5], [0, 1, 0]], (4, 1))
         array([[ 5, 15, 25, 15]], dtype=uint8)
     """
-    return warp_by_matrix(RULES, 2, src, M, dsize, dst, flags, borderMode, borderValue, hint)
+    return warp_by_matrix(2, src, M, dsize, dst, flags, borderMode, borderValue, hint, RULES)
 
 
 @public
@@ -84,7 +79,7 @@ def warpPerspective(
         >>> cv2.warpPerspective(np.uint8([[10, 20, 30]]), np.diag([1, 1, 0.5]), (4, 1))
         array([[10, 15, 20, 25]], dtype=uint8)
     """
-    return warp_by_matrix(RULES, 3, src, M, dsize, dst, flags, borderMode, borderValue, hint)
+    return warp_by_matrix(3, src, M, dsize, dst, flags, borderMode, borderValue, hint, RULES)
 
 
 @public
@@ -118,23 +113,7 @@ def remap(
         >>> cv2.remap(np.uint8([[10, 20, 30]]), x, y, cv2.INTER_LINEAR)
         array([[30, 15]], dtype=uint8)
     """
-    image = read_image(src, "src", RULES)
-    if hint is not None:
-        check_hint(RULES, hint)
-    maps = first, second = read_maps(map1, map2, RULES)
-    plan, relative = read_remap(
-        RULES,
-        image.shape,
-        image.dtype,
-        first.shape,
-        first.dtype,
-        interpolation,
-        borderMode,
-        borderValue,
-    )
-    if image is not src:
-        plan.warn_of_palette(src)
-    return plan.apply(map_positions(plan, first, second, relative), image, dst, maps)
+    return warp_by_maps(src, map1, map2, interpolation, dst, borderMode, borderValue, hint, RULES)
 
 
 @public

@@ -12,14 +12,14 @@ from libc.string cimport memcpy, memset
 
 from .._core.bands cimport Engine, Tile
 from .._core.image cimport (
-    REPLICATE, Border, Image, border_index, clamp, fill_pixels, image_of, pixel_at, prefetch,
-    prefetch_bytes, whole_lines,
+    REPLICATE, Border, Image, border_index, clamp, copy_few, fill_pixels, image_of, pixel_at,
+    prefetch, prefetch_bytes, start_of, whole_lines,
 )
-from .._kernels cimport Batch, Interpolator, kMostTaps, kOverread
+from .._kernels cimport Batch, Interpolator, SampleKernel, kMostTaps, kWideOverread
 from .edge_taps cimport Window, fill_patch
 from .frames cimport frame_of, is_visible, locate, taps_before
 from .positions cimport Positions, Run
-from .spans cimport Frame, Points, Span, kSpanPixels, kSpanRoom
+from .spans cimport Frame, Points, Span, kNowhere, kSpanPixels, kSpanRoom
 
 cnp.import_array()
 
@@ -41,18 +41,22 @@ cdef enum:
     PATCH_BYTES = 8192  # for a batch of edge pixels' taps
     SPAN_BYTES = 1 << 16  # limits the spans of very large pixels
     BLOCK_ROWS = 128  # prefetching starts over with each tile
-    WIDE_SPANS = 16
-    CACHED_BYTES = 1 << 18  # a source this small needs no prefetching
+    WIDE_SPANS = 8
+    CACHED_BYTES = 1 << 20  # a source this small needs no prefetching
+    SLANTED_SPAN = 256  # pixels, which in a larger source keep a block's reach within the cache
 
 
 cdef struct Scratch:
     Span span
-    Points columns[WIDE_SPANS]
-    int32_t earlier_offsets[WIDE_SPANS][kSpanPixels]
+    SampleKernel twin
+    # Edge pixels wait, over any number of spans, until they make a batch.
+    int waiting, patches
     int32_t patch_offsets[kSpanRoom]
     int32_t patch_x_fraction[kSpanRoom]
     int32_t patch_y_fraction[kSpanRoom]
-    int32_t patch_pixels[kSpanRoom]
+    uint8_t* patch_pixels[kSpanPixels]
+    Points columns[WIDE_SPANS]
+    int32_t earlier_offsets[WIDE_SPANS][kSpanPixels]
 
 
 @cython.final
@@ -74,14 +78,14 @@ cdef class Warper(Engine):
 
     def __init__(
         self, Positions positions not None, Interpolator interpolator not None, int border,
-        Backdrop backdrop, bytes colour not None, int width, int height,
+        int backdrop, bytes colour not None, int width, int height,
     ):
         self.interpolator, self.positions = interpolator, positions
-        self.border, self.backdrop = <Border>border, backdrop
+        self.border, self.backdrop = <Border>border, <Backdrop>backdrop
         self.width, self.height = width, height
-        self.colour, self.colour_bytes = colour, colour
-        self.taps, self.size = interpolator.sampler.taps, interpolator.pixel_bytes
-        self.cost = positions.cost + 1 + 0.1 * self.taps * self.taps * (1 + self.size / 2.0)
+        self.colour, self.colour_bytes = colour, start_of(colour)
+        self.taps, self.size = interpolator.sampler.taps, interpolator.sampler.pixel_bytes
+        self.cost = positions.cost + 0.5 + 0.07 * self.taps * self.taps * (1 + self.size / 2.0)
         self.row_step = 16 if positions.follows_rows else BLOCK_ROWS
 
         self.frame = frame_of(
@@ -96,7 +100,7 @@ cdef class Warper(Engine):
         self.kept_at = whole_lines(sizeof(Scratch))
         self.sampled_at = self.kept_at + whole_lines(<Py_ssize_t>self.span_pixels * self.size)
         self.patches_at = self.sampled_at + whole_lines(<Py_ssize_t>self.patch_count * self.size)
-        self.scratch_bytes = self.patches_at + self.patch_count * self.patch_bytes + kOverread
+        self.scratch_bytes = self.patches_at + self.patch_count * self.patch_bytes + kWideOverread
 
     def run(
         self, cnp.ndarray src not None, cnp.ndarray dst not None, int left=0, int top=0,
@@ -105,25 +109,33 @@ cdef class Warper(Engine):
         """`src` is the part of the source that starts at (left, top). Under WRAP it may run past
         the far edge and start over. A pixel that needs a tap beyond `src` is left as it is.
         """
-        cdef Image source = image_of(src)
+        self.warp(image_of(src), image_of(dst), left, top, threaded)
+
+    cpdef int fill(self, cnp.ndarray src, cnp.ndarray dst) except -1:
+        return self.warp(image_of(src), image_of(dst), 0, 0, True)
+
+    cdef int warp(self, Image source, Image dst, int left, int top, bint threaded) except -1:
         cdef Py_ssize_t row_bytes = <Py_ssize_t>source.width * self.size
         self.src_left, self.src_top = left, top
         cdef bint is_whole = source.width >= self.width and source.height >= self.height
         self.keeps_dst = self.backdrop != OVERWRITTEN or not is_whole
         if row_bytes * source.height > CACHED_BYTES:
             self.prefetch_gap = <int>clamp(28 // self.size, 2, 20) | 1
+            if not self.positions.follows_rows:
+                self.span_pixels = min(self.span_pixels, <int>SLANTED_SPAN)
         cdef Py_ssize_t reach = (INT32_MAX - row_bytes) // max(abs(source.stride), 1) + 1
         self.rows_in_reach = <int>min(reach, source.height - self.taps + 1)
-        self.run_on(source, image_of(dst), threaded)
+        return self.run_on(source, dst, threaded)
 
     cdef const uint8_t* aim(self, Frame* frame, const Image* src, int first_row) noexcept nogil:
         """Sets the frame to read in place from this row of `src` on, and returns its corner."""
         cdef int before = taps_before(self.taps)
         cdef Py_ssize_t rows_after = src.height - first_row - self.taps
-        # Offsets up to this leave kOverread bytes between the last tap and the end of the array.
+        # Offsets up to this leave room for a wide load between the last tap and the end of the
+        # array.
         cdef Py_ssize_t largest = (
             (rows_after if src.stride > 0 else -first_row) * src.stride
-            + <Py_ssize_t>(src.width - self.taps) * self.size - kOverread
+            + <Py_ssize_t>(src.width - self.taps) * self.size - self.interpolator.overread
         )
         frame.stride = <int32_t>src.stride if self.rows_in_reach > 1 else 0
         frame.largest_offset = <int32_t>clamp(largest, -1, INT32_MAX)
@@ -146,6 +158,8 @@ cdef class Warper(Engine):
         cdef const uint8_t* corner = self.aim(&frame, &tile.src, 0)
         cdef Run run
         run.frame, run.instruction_set = &frame, tile.instruction_set
+        scratch.twin = self.interpolator.kernel_for(tile.instruction_set)
+        scratch.waiting = scratch.patches = 0
         while left < tile.right:
             right = min(left + block_width, tile.right)
             for y in range(tile.top, tile.bottom):
@@ -162,6 +176,8 @@ cdef class Warper(Engine):
                     run.left += run.count
                     number += 1
             left = right
+        if scratch.waiting:
+            self.sample_patches(tile)
 
     cdef inline const uint8_t* locate_span(
         self, Tile* tile, const Run* run, Frame* frame, const uint8_t* corner
@@ -169,7 +185,7 @@ cdef class Warper(Engine):
         """Returns the frame's corner, which moves only in a source of over 2 GiB."""
         cdef Span* span = &(<Scratch*>tile.scratch).span
         cdef int spare_rows = tile.src.height - self.taps + 1 - self.rows_in_reach, row
-        if not spare_rows and self.positions.locate_at_once(run, span):
+        if tile.instruction_set and not spare_rows and self.positions.locate_at_once(run, span):
             return corner
         self.positions.place(run, &span.points)
         if spare_rows:
@@ -205,7 +221,8 @@ cdef class Warper(Engine):
     cdef void fill_span(
         self, Tile* tile, const uint8_t* corner, int count, uint8_t* out
     ) noexcept nogil:
-        cdef Span* span = &(<Scratch*>tile.scratch).span
+        cdef Scratch* scratch = <Scratch*>tile.scratch
+        cdef Span* span = &scratch.span
         cdef Py_ssize_t size = self.size, begin = span.begin, end = span.end
         cdef Batch batch
         batch.corner, batch.stride, batch.count = corner, tile.src.stride, span.end - span.begin
@@ -218,7 +235,7 @@ cdef class Warper(Engine):
             fill_pixels(out, self.colour_bytes, size, begin)
             fill_pixels(out + end * size, self.colour_bytes, size, count - end)
         if span.edge_count < batch.count:
-            self.interpolator.sample(tile.instruction_set, &batch, out + begin * size)
+            self.interpolator.sample(scratch.twin, &batch, out + begin * size)
         if span.edge_count:
             self.fill_edges(tile, out)
 
@@ -228,35 +245,33 @@ cdef class Warper(Engine):
         cdef const uint8_t* kept = tile.scratch + self.kept_at
         cdef const uint8_t* colour
         cdef Py_ssize_t size = self.size
-        cdef int waiting = 0, patches = 0, last_x = 0, last_y = 0, edge, i, x, y
+        cdef int last_x = kNowhere, last_y = 0, edge, i, x, y, offset
         for edge in range(scratch.span.edge_count):
             i = scratch.span.edges[edge]
             x, y = points.x[i], points.y[i]
             colour = kept + i * size if self.backdrop else self.colour_bytes
             if not is_visible(&self.frame, x, y):
-                memcpy(out + i * size, colour, size)
+                copy_few(out + i * size, colour, size)
                 continue
             if self.border == REPLICATE:  # farther out the taps stay the same
                 x = <int>clamp(x, -kMostTaps, self.width + kMostTaps)
                 y = <int>clamp(y, -kMostTaps, self.height + kMostTaps)
-            if not patches or self.backdrop or x != last_x or y != last_y:
+            if not scratch.patches or self.backdrop or x != last_x or y != last_y:
                 if not self.copy_taps(
                     &tile.src, x, y, colour,
-                    tile.scratch + self.patches_at + patches * self.patch_bytes,
+                    tile.scratch + self.patches_at + scratch.patches * self.patch_bytes,
                 ):
                     memcpy(out + i * size, kept + i * size, size)
                     continue
-                patches, last_x, last_y = patches + 1, x, y
-            scratch.patch_offsets[waiting] = <int32_t>((patches - 1) * self.patch_bytes)
-            scratch.patch_x_fraction[waiting] = points.x_fraction[i]
-            scratch.patch_y_fraction[waiting] = points.y_fraction[i]
-            scratch.patch_pixels[waiting] = i
-            waiting += 1
-            if waiting == self.patch_count:
-                self.sample_patches(tile, waiting, out)
-                waiting = patches = 0
-        if waiting:
-            self.sample_patches(tile, waiting, out)
+                scratch.patches, last_x, last_y = scratch.patches + 1, x, y
+            offset = <int32_t>((scratch.patches - 1) * self.patch_bytes)
+            scratch.patch_offsets[scratch.waiting] = offset
+            scratch.patch_x_fraction[scratch.waiting] = points.x_fraction[i]
+            scratch.patch_y_fraction[scratch.waiting] = points.y_fraction[i]
+            scratch.patch_pixels[scratch.waiting] = out + i * size
+            scratch.waiting += 1
+            if scratch.waiting == self.patch_count:
+                self.sample_patches(tile)
 
     cdef inline bint copy_taps(
         self, const Image* src, int x, int y, const uint8_t* colour, uint8_t* patch
@@ -270,16 +285,18 @@ cdef class Warper(Engine):
             return fill_patch(src, across, down, x, y, 4, colour, patch)
         return fill_patch(src, across, down, x, y, self.taps, colour, patch)
 
-    cdef void sample_patches(self, Tile* tile, int count, uint8_t* out) noexcept nogil:
+    cdef void sample_patches(self, Tile* tile) noexcept nogil:
         cdef Scratch* scratch = <Scratch*>tile.scratch
         cdef uint8_t* sampled = tile.scratch + self.sampled_at
         cdef Py_ssize_t size = self.size, i
+        cdef int count = scratch.waiting
         cdef Batch batch
         batch.corner, batch.stride = tile.scratch + self.patches_at, self.patch_bytes // self.taps
         batch.offsets, batch.count = &scratch.patch_offsets[0], count
         batch.x_fraction = &scratch.patch_x_fraction[0]
         batch.y_fraction = &scratch.patch_y_fraction[0]
         memset(scratch.patch_offsets + count, 0, (kSpanRoom - kSpanPixels) * sizeof(int32_t))
-        self.interpolator.sample(tile.instruction_set, &batch, sampled)
+        self.interpolator.sample(scratch.twin, &batch, sampled)
         for i in range(count):
-            memcpy(out + scratch.patch_pixels[i] * size, sampled + i * size, size)
+            copy_few(scratch.patch_pixels[i], sampled + i * size, size)
+        scratch.waiting = scratch.patches = 0

@@ -4,14 +4,16 @@ import math
 
 import numpy as np
 
-from .._core.algebra import invert_affine
 from .._core.arguments import read_finite
 from .._core.arrays import read_image
+from .._core.constants import INTER_LINEAR, WARP_INVERSE_MAP
 from .._core.errors import FAILED_ASSERTION, refusal, wrong
+from .._core.filters import read_flags
+from .._core.mistakes import warn_of_palette
 from .._core.types import Array
 from .._core.versions import Rules
 from .._moves.plan import turned
-from .arguments import check_hint, matrix_positions, read_matrix_warp
+from .plan import check_hint, plan_by_matrix
 
 # An extent this little over a whole number of pixels is an error of rounding.
 _SLACK = 1e-6
@@ -65,18 +67,17 @@ def turn_whole(
     degrees, factor = read_finite(angle, "angle") % 360, read_finite(scale, "scale")
     if factor <= 0:
         raise wrong("scale", scale, "positive", FAILED_ASSERTION)
-    if hint is not None:
-        check_hint(rules, hint)
+    check_hint(rules, hint)
+    if read_flags(flags, "flags", INTER_LINEAR)[1] & WARP_INVERSE_MAP:
+        raise wrong("flags", flags, "without WARP_INVERSE_MAP (negate the angle instead)")
     matrix, size = fit(_turning(degrees, factor), (image.shape[1], image.shape[0]))
     only_moves = not degrees % 90 and factor == 1
     # Any dtype can be moved, so then the options are checked on one that can be interpolated.
     dtype = np.dtype(np.uint8) if only_moves else image.dtype
-    plan, is_backward = read_matrix_warp(
-        rules, image.shape, dtype, 2, size, flags, borderMode, borderValue
-    )
-    if is_backward:
-        raise wrong("flags", flags, "without WARP_INVERSE_MAP (negate the angle instead)")
+    options = (np.reshape(matrix, (2, 3)), size, flags, borderMode, borderValue)
+    plan = plan_by_matrix(rules, image.shape, dtype, 2, *options)
     if only_moves:
         return turned(image, int(degrees // 90) % 4, dst)
-    plan.warn_of_palette(src)
-    return plan.apply(matrix_positions(plan, invert_affine(matrix)), image, dst)
+    if plan.interpolates:
+        warn_of_palette(src)
+    return plan.apply(plan.positions_at(0, 0), image, dst)

@@ -9,7 +9,6 @@ from .._core.arguments import is_absent, read_integer, read_switch
 from .._core.arrays import channels_of, clean_copy, produce, read_array
 from .._core.constants import CV_16S, CV_32F, INTER_BITS, INTER_TAB_SIZE
 from .._core.errors import FAILED_ASSERTION, refusal, wrong
-from .._core.strides import are_ordinary_planes
 from .._core.types import Array, DType, Shape
 from .._core.versions import OPENCV_4, OPENCV_5, Rules
 from .fixed_maps import fix_map
@@ -60,8 +59,6 @@ def order_maps(first: AnyMap, second: AnyMap | None) -> tuple[AnyMap, AnyMap | N
 
 
 def read_maps(map1: object, map2: object, rules: Rules) -> tuple[Array, Array | None]:
-    if type(map1) is type(map2) is np.ndarray and are_ordinary_planes(map1, map2):
-        return map1, map2
     if map1 is None:
         raise wrong("map1", map1, "an array of positions", FAILED_ASSERTION)
     first, second = order_maps(

@@ -13,6 +13,7 @@ from .._core.constants import (
 )
 from .._core.errors import FAILED_ASSERTION, wrong
 from .._core.filters import read_flags
+from .._core.mistakes import warn_of_palette
 from .._core.types import Array
 from .._core.versions import Rules
 from .._moves.plan import padded
@@ -52,8 +53,9 @@ def warp_polar(
     """`image` is `src` as read. `reach` is the radius, or its logarithm, at the far edge."""
     centre, (mode, options) = read_center(center), read_flags(flags, "flags", INTER_NEAREST)
     border = BORDER_CONSTANT if options & WARP_FILL_OUTLIERS else BORDER_TRANSPARENT
-    plan = WarpPlan(rules, image.shape, image.dtype, size, mode, "other", border, None)
-    plan.warn_of_palette(src)
+    plan = WarpPlan(rules, image.shape, image.dtype, size, mode, border)
+    if plan.interpolates:
+        warn_of_palette(src)
     wide = not plan.fits_opencv
     if not options & WARP_INVERSE_MAP:
         spokes = Spokes(centre, reach / size[0], is_log, size[1], wide)
@@ -61,7 +63,7 @@ def warp_polar(
     # Rows from the other end close the circle. OpenCV adds one, which leaves a seam under longer
     # filters. An odd number keeps the ties of nearest as they are there.
     margin = plan.sampling.interpolator.taps // 2 | 1
-    closed = padded(image, (margin, margin, 0, 0), BORDER_WRAP, bytes(image[0, 0].nbytes))
-    plan = WarpPlan(rules, closed.shape, image.dtype, size, mode, "other", border, None)
+    closed = padded(image, margin, BORDER_WRAP)
+    plan = WarpPlan(rules, closed.shape, image.dtype, size, mode, border)
     rings = Rings(centre, reach / image.shape[1], is_log, len(image), wide, margin)
     return plan.apply(rings, closed, dst)

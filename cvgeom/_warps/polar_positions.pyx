@@ -8,7 +8,7 @@ from libc.math cimport M_PI, fabs, sqrt
 from libc.string cimport memcpy
 
 from .._core.elementary cimport exponential, logarithm, sine_of_half_turns
-from .._core.image cimport real_t
+from .._core.image cimport real_t, to_float32
 from .positions cimport Positions, Run, place_doubles, place_floats
 from .spans cimport Points, kSpanPixels, kSpanRoom
 
@@ -42,7 +42,7 @@ cdef class Spokes(Polar):
             if self.is_log:
                 radii[i] = exponential(radii[i]) - 1
             if not self.wide:
-                radii[i] = <float>radii[i]
+                radii[i] = to_float32(radii[i])
         memcpy(run.columns, radii, run.count * sizeof(double))
 
     cdef void place(self, const Run* run, Points* out) noexcept nogil:

@@ -1,11 +1,38 @@
 from libc.math cimport floor, isfinite, lrint
-from libc.stdint cimport int32_t, int64_t
+from libc.stdint cimport int16_t, int32_t, int64_t, uint16_t
 from libc.string cimport memcpy
 
 from .spans cimport (
     Frame, FrameAxis, Points, Rounding, Span, kFractionBits, kNowhere, kOne, kPeriodic, kReach,
     kSplitter,
 )
+
+
+cdef extern from "_warps/positions_rows.h" namespace "cvgeom" nogil:
+    struct Projection:
+        double slopes[3]
+        double row[3]
+        double rounder
+        int left
+
+    struct FloatProjection:
+        float slopes[3]
+        float row[3]
+        float shifts[3]
+        int left, body, divides
+
+    struct PositionRows:
+        void (*locate_affine)(
+            const Points*, const int32_t*, const Frame*, int, Span*) noexcept nogil
+        bint (*locate_projection)(const FloatProjection*, const Frame*, int, Span*) noexcept nogil
+        bint (*locate_map)(const float*, const float*, const Frame*, int, Span*) noexcept nogil
+        void (*locate_fixed_map)(
+            const int16_t*, const uint16_t*, const Frame*, int, Span*) noexcept nogil
+        bint (*place_perspective)(const Projection*, int, int, Points*) noexcept nogil
+        bint (*place_floats)(const float*, const float*, int, int, Points*) noexcept nogil
+        bint (*place_doubles)(const double*, const double*, int, Points*) noexcept nogil
+
+    const PositionRows* position_rows(int instruction_set)
 
 
 # `count` destination pixels from (left, y), counted in the window that is being filled.
@@ -26,6 +53,11 @@ cdef class Positions:
     cdef bint locate_at_once(self, const Run* run, Span* span) noexcept nogil
 
 
+cdef const PositionRows* twins(const Run* run) noexcept nogil
+cdef Positions in_float32(const double* m, bint divides, int width)
+cdef Positions perspective(const double* m)
+cdef Positions classic_perspective(const double* m, int height, int steps, bint samples_horizon)
+cdef Positions affine(const double* m, int width, int height, bint coarse)
 cdef void place_floats(
     const Run* run, const float* xs, const float* ys, int step, Points* out
 ) noexcept nogil

@@ -7,56 +7,19 @@
 namespace cvgeom::CVGEOM_ISA {
 
 // The sum of each column's term and the row's, which is {x, y, x_fraction, y_fraction}.
-CVGEOM_KERNEL void place_affine(const Points* columns, const int32_t* row, int count, Points* out) {
+CVGEOM_KERNEL void locate_affine(const Points* columns, const int32_t* row, const Frame* frame,
+                                 int count, Span* span) {
+  const Coordinates x_term = {ints(row[0]), ints(row[2])}, y_term = {ints(row[1]), ints(row[3])};
   const auto sum = [](Coordinates a, Coordinates b) {
     const Ints fraction = add(a.fraction, b.fraction);
     return Coordinates{add(add(a.whole, b.whole), shift_right(fraction, kFractionBits)),
                        bit_and(fraction, ints(kOne - 1))};
   };
-  const Coordinates x_term = {ints(row[0]), ints(row[2])}, y_term = {ints(row[1]), ints(row[3])};
-  for (ptrdiff_t i = 0; i < count; i += kWords) {
-    const Coordinates x = sum(load_coordinates(columns->x + i, columns->x_fraction + i), x_term);
-    const Coordinates y = sum(load_coordinates(columns->y + i, columns->y_fraction + i), y_term);
-    store_coordinates(out->x + i, out->x_fraction + i, x);
-    store_coordinates(out->y + i, out->y_fraction + i, y);
-  }
-}
-
-// place_affine and locate in one, for a span that is known to have no edges. It leaves out the
-// whole numbers, which only edges need.
-CVGEOM_KERNEL void locate_affine(const Points* columns, const int32_t* row, const Frame* frame,
-                                 int count, Span* span) {
-  const Rounding rule = frame->rounding;
-  const Ints stride = ints(frame->stride), pixel_bytes = ints(frame->pixel_bytes);
-  const Ints x_part = ints(row[2]), y_part = ints(row[3]);
-  // Only the parity of the row's whole numbers matters to rounding. The rest is one constant.
-  const Ints x_parity = ints(row[0] & 1), y_parity = ints(row[1] & 1);
-  const auto run = [&](int kept, auto settle) {
-    const Ints start = add(mul(ints((row[1] & kept) - frame->y.inside_low), stride),
-                           mul(ints((row[0] & kept) - frame->x.inside_low), pixel_bytes));
-    for (ptrdiff_t i = 0; i < count; i += kWords) {
-      const Coordinates x =
-          settle(load(columns->x + i), x_parity, add(load(columns->x_fraction + i), x_part));
-      const Coordinates y =
-          settle(load(columns->y + i), y_parity, add(load(columns->y_fraction + i), y_part));
-      store(span->points.x_fraction + i, x.fraction);
-      store(span->points.y_fraction + i, y.fraction);
-      store(span->offsets + i, add(add(mul(y.whole, stride), mul(x.whole, pixel_bytes)), start));
-    }
+  const auto place = [&](ptrdiff_t i, bool) {
+    return Place{sum(load_coordinates(columns->x + i, columns->x_fraction + i), x_term),
+                 sum(load_coordinates(columns->y + i, columns->y_fraction + i), y_term)};
   };
-  if (rule.shift) {
-    run(~1, [&](Ints whole, Ints parity, Ints fraction) {
-      return rounded(rule, {add(whole, parity), fraction});
-    });
-  } else {
-    run(~0, [](Ints whole, Ints, Ints fraction) {
-      return Coordinates{add(whole, shift_right(fraction, kFractionBits)),
-                         bit_and(fraction, ints(kOne - 1))};
-    });
-  }
-  store(span->offsets + count, ints(0));
-  span->begin = span->edge_count = 0;
-  span->end = count;
+  round_and_locate(*frame, count, count, span, place);
 }
 
 // The column numbers left ... left + kWords - 1 as two vectors of doubles, dealt so that
@@ -114,24 +77,122 @@ CVGEOM_INLINE Mask reaches(Ints x, Ints y, int32_t limit) {
                 greater(bit_and(y, ints(INT32_MAX)), ints(limit - 1)));
 }
 
-// As place_perspective, but in float32, and rounded to whole pixels.
-CVGEOM_KERNEL bool place_nearest(const FloatProjection* given, int start, int count, Points* out) {
-  static constexpr float kInOrder[] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
-  const FloatProjection line = *given;
-  Floats columns = add(load_floats(kInOrder), floats(static_cast<float>(line.left)));
-  const auto term = [&](int k) {
-    return add(fused(columns, floats(line.slopes[k]), floats(line.row[k])), floats(line.after[k]));
+CVGEOM_INLINE Coordinates split_floats(Floats v) {
+  const Floats whole = floor(v);
+  return {to_ints(whole), to_ints(mul(sub(v, whole), floats(kOne)))};
+}
+
+// Locates the positions that pair(i, x, y) gives as floats. Returns false if one is beyond kReach
+// or not finite, and the span must be placed first.
+template <class Pair>
+CVGEOM_INLINE bool locate_floats(const Frame& frame, int count, int straight, Span* span,
+                                 Pair pair) {
+  Ints farthest = ints(0);  // the bits of a magnitude, doubled
+  Floats x, y;
+  const auto next = [&](ptrdiff_t i, bool may_be_wild) {
+    pair(i, x, y);
+    if (!may_be_wild) return;
+    const Ints larger = max_unsigned(add(as_ints(x), as_ints(x)), add(as_ints(y), as_ints(y)));
+    farthest = max_unsigned(farthest, larger);
   };
-  unsigned wild = 0;
-  for (int i = start; i < start + count; i += kWords) {
-    Floats x = term(0), y = term(1);
-    if (line.divides) x = div(x, term(2)), y = div(y, term(2));
-    wild |= bits_of(reaches(as_ints(x), as_ints(y), kReachBits));
-    store_coordinates(out->x + i, out->x_fraction + i, {to_ints(x), ints(0)});
-    store_coordinates(out->y + i, out->y_fraction + i, {to_ints(y), ints(0)});
-    columns = add(columns, floats(kWords));
+  if (frame.rounding.shift == kFractionBits && frame.rounding.to_even) {
+    locate_from<0>(frame, count, straight, span, [&](ptrdiff_t i, bool may_be_wild) {
+      next(i, may_be_wild);
+      return Place{{to_ints(x), ints(0)}, {to_ints(y), ints(0)}};
+    });
+  } else {
+    round_and_locate(frame, count, straight, span, [&](ptrdiff_t i, bool may_be_wild) {
+      next(i, may_be_wild);
+      return Place{split_floats(x), split_floats(y)};
+    });
   }
-  return !wild;
+  return !bits_of(greater(shift_right(farthest, 1), ints(kReachBits - 1)));
+}
+
+struct ColumnNumbers {
+  float numbers[kSpanRoom] = {};
+  constexpr ColumnNumbers() {
+    for (int i = 0; i < kSpanRoom; ++i) numbers[i] = static_cast<float>(i);
+  }
+};
+constexpr ColumnNumbers kColumns;
+
+// `body` is a multiple of kWords, or the whole count.
+CVGEOM_KERNEL bool locate_projection(const FloatProjection* line, const Frame* frame, int count,
+                                     Span* span) {
+  const Floats left = floats(static_cast<float>(line->left));
+  const ptrdiff_t body = line->body;
+  Floats slopes[3], starts[3];
+  repeat<3>([&](int k) {
+    slopes[k] = floats(line->slopes[k]), starts[k] = floats(line->row[k] + line->shifts[k]);
+  });
+  const auto run = [&](auto divides) {
+    const int straight = decltype(divides)::value ? 0 : line->body;
+    return locate_floats(*frame, count, straight, span, [&](ptrdiff_t i, Floats& x, Floats& y) {
+      const Floats columns = add(load_floats(kColumns.numbers + i), left);
+      const auto project = [&](auto term) {
+        x = term(0), y = term(1);
+        if constexpr (decltype(divides)::value) x = div(x, term(2)), y = div(y, term(2));
+      };
+      if (i < body) {
+        project([&](int k) { return fused(columns, slopes[k], starts[k]); });
+      } else {
+        project([&](int k) {
+          return add(fused(columns, slopes[k], floats(line->row[k])), floats(line->shifts[k]));
+        });
+      }
+    });
+  };
+  return line->divides ? run(std::true_type()) : run(std::false_type());
+}
+
+// A row of a map, of which whole vectors can be read even at its end.
+template <int kItemBytes>
+struct MapRow {
+  const uint8_t* items;
+  ptrdiff_t whole_end;
+  uint8_t last[kWords * kItemBytes];
+
+  MapRow(const void* start, int count)
+      : items(static_cast<const uint8_t*>(start)), whole_end(count / kWords * kWords) {
+    if (whole_end == count) return;
+    std::memset(last, 0, sizeof last);
+    copy_few(last, items + whole_end * kItemBytes, (count & (kWords - 1)) * kItemBytes);
+  }
+  const uint8_t* at(ptrdiff_t i) const { return i < whole_end ? items + i * kItemBytes : last; }
+};
+
+// Without `ys`, `xs` holds (x, y) pairs.
+CVGEOM_KERNEL bool locate_map(const float* xs, const float* ys, const Frame* frame, int count,
+                              Span* span) {
+  if (ys) {
+    const MapRow<4> x_row(xs, count), y_row(ys, count);
+    return locate_floats(*frame, count, 0, span, [&](ptrdiff_t i, Floats& x, Floats& y) {
+      x = load_floats(x_row.at(i)), y = load_floats(y_row.at(i));
+    });
+  }
+  const MapRow<8> pairs(xs, count);
+  return locate_floats(*frame, count, 0, span, [&](ptrdiff_t i, Floats& x, Floats& y) {
+    const Ints a = load(pairs.at(i)), b = load(pairs.at(i) + kBytes);
+    x = as_floats(order_packed(even_words(a, b))), y = as_floats(order_packed(odd_words(a, b)));
+  });
+}
+
+// Its 32nds need no rounding, but for nearest.
+CVGEOM_KERNEL void locate_fixed_map(const int16_t* pairs, const uint16_t* codes, const Frame* frame,
+                                    int count, Span* span) {
+  const MapRow<4> pair_row(pairs, count);
+  const MapRow<2> code_row(codes, count);
+  const auto place = [&](ptrdiff_t i, bool) {
+    const Ints both = load(pair_row.at(i)), steps = ints(31 << (kFractionBits - 5));
+    const Ints code = load_widened(reinterpret_cast<const uint16_t*>(code_row.at(i)));
+    return Place{
+        {shift_right_signed(shift_left(both, 16), 16),
+         bit_and(shift_left(code, kFractionBits - 5), steps)},
+        {shift_right_signed(both, 16), bit_and(shift_left(code, kFractionBits - 10), steps)}};
+  };
+  if (frame->rounding.shift == kFractionBits) locate_from<kAll>(*frame, count, 0, span, place);
+  else locate_from<kKeepFractions>(*frame, count, 0, span, place);
 }
 
 // Reads to the end of a whole vector of words. Returns false if the loop must do the span instead.
@@ -154,11 +215,6 @@ CVGEOM_KERNEL bool place_doubles(const double* xs, const double* ys, int count, 
 // the loop must do the span instead, for a finite position beyond kReach.
 CVGEOM_KERNEL bool place_floats(const float* xs, const float* ys, int step, int count,
                                 Points* out) {
-  const auto split = [](Ints bits, int32_t* wholes, int32_t* fractions) {
-    const Floats whole = floor(as_floats(bits));
-    store(wholes, to_ints(whole));
-    store(fractions, to_ints(mul(sub(as_floats(bits), whole), floats(kOne))));
-  };
   bool tame = true;
   cover(count, kWords, [&](int i) {
     Ints x, y;
@@ -174,14 +230,15 @@ CVGEOM_KERNEL bool place_floats(const float* xs, const float* ys, int step, int 
       x = select(nowhere, as_ints(floats(static_cast<float>(kNowhere))), x);
       y = select(nowhere, ints(0), y);
     }
-    split(x, out->x + i, out->x_fraction + i);
-    split(y, out->y + i, out->y_fraction + i);
+    store_coordinates(out->x + i, out->x_fraction + i, split_floats(as_floats(x)));
+    store_coordinates(out->y + i, out->y_fraction + i, split_floats(as_floats(y)));
   });
   return tame;
 }
 
 const PositionRows kPositionRows = {
-    locate_affine, place_affine, place_perspective, place_nearest, place_floats, place_doubles,
+    locate_affine,     locate_projection, locate_map,    locate_fixed_map,
+    place_perspective, place_floats,      place_doubles,
 };
 
 }  // namespace cvgeom::CVGEOM_ISA

@@ -14,18 +14,21 @@ struct Projection {
   int left;
 };
 
-// The same in float32, as fma(column, slopes, row) + after. Without `divides`, w is 1.
+// The same in float32: fma(column, slopes, row + shifts) for the first `body` pixels, and after
+// those fma(column, slopes, row) + shifts. Without `divides`, w is 1.
 struct FloatProjection {
-  float slopes[3], row[3], after[3];
-  int left, divides;
+  float slopes[3], row[3], shifts[3];
+  int left, body, divides;
 };
 
-// Each leaves the tail of a span as the vectors of `locate` and of the samplers need it.
+// Those that locate do the work of placing a span and of locating it, in one pass.
 struct PositionRows {
   void (*locate_affine)(const Points* columns, const int32_t* row, const Frame*, int count, Span*);
-  void (*place_affine)(const Points* columns, const int32_t* row, int count, Points*);
+  bool (*locate_projection)(const FloatProjection*, const Frame*, int count, Span*);
+  bool (*locate_map)(const float* xs, const float* ys, const Frame*, int count, Span*);
+  void (*locate_fixed_map)(const int16_t* pairs, const uint16_t* codes, const Frame*, int count,
+                           Span*);
   bool (*place_perspective)(const Projection*, int start, int count, Points*);
-  bool (*place_nearest)(const FloatProjection*, int start, int count, Points*);
   bool (*place_floats)(const float* xs, const float* ys, int step, int count, Points*);
   bool (*place_doubles)(const double* xs, const double* ys, int count, Points*);
 };

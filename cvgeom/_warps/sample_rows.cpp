@@ -135,20 +135,19 @@ CVGEOM_INLINE void for_byte_pixels(const Group<kTaps>& group, Floats* results, B
   }
 }
 
-// Four whole weights that add up to 1 << kWeightBits. The sum is under 2^22, so exact as a float.
+// Exact sums across, with whole weights. They are under 2^22, so exact as floats too.
 template <int kChannels>
 CVGEOM_INLINE void blend_bytes(const Group<2>& group, Floats* results) {
   constexpr int kDrop = kFractionBits - kWeightBits, kWhole = 1 << kWeightBits;
   const Ints right = shift_right(add(group.x_fraction, ints(1 << (kDrop - 1))), kDrop);
-  const Ints down = shift_right(add(group.y_fraction, ints(1 << (kDrop - 1))), kDrop);
-  const Ints corner = shift_right(add(dot16(right, down), ints(kWhole / 2)), kWeightBits);
-  const Ints lower = bit_or(sub(down, corner), shift_left(corner, 16));
-  const Ints upper = sub(bit_or(sub(ints(kWhole), right), shift_left(right, 16)), lower);
-  const Ints nudge = ints(group.sampler.ties_up);
+  const Ints across = bit_or(sub(ints(kWhole), right), shift_left(right, 16));
+  const Floats down = mul(to_floats(group.y_fraction), floats(1.0f / kOne));
+  const Floats bias = floats(group.sampler.bias);
   for_byte_pixels<kChannels, 8>(group, results, [&](auto load, auto own) {
-    const Ints sum = add(dot16(tap_pairs<kChannels, 0>(load(0, 0)), own(upper)),
-                         dot16(tap_pairs<kChannels, 0>(load(1, 0)), own(lower)));
-    return mul(to_floats(add(sum, nudge)), floats(1.0f / kWhole));
+    const Ints upper = dot16(tap_pairs<kChannels, 0>(load(0, 0)), own(across));
+    const Ints lower = dot16(tap_pairs<kChannels, 0>(load(1, 0)), own(across));
+    const Floats sum = add(to_floats(upper), mul(to_floats(sub(lower, upper)), own(down)));
+    return fused(sum, floats(1.0f / kWhole), bias);  // the product is exact
   });
 }
 
@@ -177,7 +176,34 @@ CVGEOM_INLINE void filter_bytes(const Group<kTaps>& group, const Floats* across,
   });
 }
 
-// ---- 16-bit and float samples: down first, then across, all in floats ----
+// ---- 16-bit and float samples, all in floats ----
+
+// Linear goes across first, as resize does. The longer filters go down first.
+template <class T, int kChannels>
+CVGEOM_INLINE void blend_floats(const Group<2>& group, const Floats* across, const Floats* down,
+                                Floats* results) {
+  const auto between = [](Floats a, Floats b, const Floats* weights, auto own) {
+    return add(mul(a, own(weights[0])), mul(b, own(weights[1])));
+  };
+  if constexpr (kChannels == 1) {
+    const auto own = [](Floats weights) { return weights; };
+    const auto row = [&](int number) {
+      const auto two = load_neighbours<T>(group.words(number, 0));
+      return between(two.left, two.right, across, own);
+    };
+    results[0] = between(row(0), row(1), down, own);
+  } else {
+    repeat<4>([&](auto turn) {
+      const auto own = [](Floats weights) { return spread<decltype(turn)::value>(weights); };
+      const auto row = [&](int number) {
+        return between(load_sample_lanes<T>(group.lanes(turn, number, 0)),
+                       load_sample_lanes<T>(group.lanes(turn, number, kChannels * sizeof(T))),
+                       across, own);
+      };
+      results[turn] = between(row(0), row(1), down, own);
+    });
+  }
+}
 
 // The weighted sum down of four adjacent samples, from `sample` onward, for each pixel of a turn.
 template <class T, int kTurn, int kTaps>
@@ -224,17 +250,38 @@ CVGEOM_INLINE void filter_floats(const Group<kTaps>& group, const Floats* across
 
 // ---- The kernel ----
 
-template <class T, int kChannels, int kTaps>
-CVGEOM_KERNEL void sample(const Sampler* given_sampler, const Batch* given_batch, uint8_t* out) {
-  constexpr int kPixel = kChannels * sizeof(T), kWritten = kWords * kPixel + 16;
-  const Sampler sampler = *given_sampler;
-  const Batch batch = *given_batch;
+// Calls write(i, to) for each group of a batch. It may write 16 bytes past its pixels.
+template <int kPixel, class Write>
+CVGEOM_INLINE void for_groups(ptrdiff_t count, uint8_t* out, Write write) {
   // Groups whose stores would pass the end of `out` go here instead.
-  uint8_t tail[3 * kWritten];
-  const ptrdiff_t spare = batch.count - (16 + kPixel - 1) / kPixel;
+  uint8_t tail[16 + 2 * kWords * kPixel + 32];
+  const ptrdiff_t spare = count - (16 + kPixel - 1) / kPixel;
   const ptrdiff_t in_place = spare > 0 ? spare / kWords * kWords : 0;
   uint8_t* to = out;
-  for (ptrdiff_t i = 0; i < batch.count; i += kWords, to += kWords * kPixel) {
+  for (ptrdiff_t i = 0; i < count; i += kWords, to += kWords * kPixel) {
+    if (i == in_place) to = tail;
+    write(i, to);
+  }
+  std::memcpy(out + in_place * kPixel, tail, (count - in_place) * kPixel);
+}
+
+// Nearest, for pixels of three or four bytes. Smaller ones are quicker copied one by one.
+template <int kPixel>
+CVGEOM_KERNEL void pick(const Sampler*, const Batch* given_batch, uint8_t* out) {
+  static constexpr ByteMask kCloseUp([](int i) { return (i / kPixel * 4 + i % kPixel) % 16; });
+  const Batch batch = *given_batch;
+  for_groups<kPixel>(batch.count, out, [&](ptrdiff_t i, uint8_t* to) {
+    const Ints words = load_words([&](int word) { return batch.corner + batch.offsets[i + word]; });
+    if constexpr (kPixel == 4) store(to, words);
+    else store_lanes(to, 4 * kPixel, {shuffle(words, kCloseUp)});
+  });
+}
+
+template <class T, int kChannels, int kTaps>
+CVGEOM_KERNEL void sample(const Sampler* given_sampler, const Batch* given_batch, uint8_t* out) {
+  const Sampler sampler = *given_sampler;
+  const Batch batch = *given_batch;
+  for_groups<kChannels * sizeof(T)>(batch.count, out, [&](ptrdiff_t i, uint8_t* to) {
     const Group<kTaps> group{sampler,
                              batch.corner,
                              batch.stride,
@@ -249,15 +296,17 @@ CVGEOM_KERNEL void sample(const Sampler* given_sampler, const Batch* given_batch
       weigh(group, group.x_fraction, across);
       weigh(group, group.y_fraction, down);
       if constexpr (kIsByte<T>) filter_bytes<kChannels>(group, across, down, results);
+      else if constexpr (kTaps == 2) blend_floats<T, kChannels>(group, across, down, results);
       else filter_floats<T, kChannels>(group, across, down, results);
     }
-    if (i == in_place) to = tail;
     store_pixels<T, kChannels>(results, to);
-  }
-  std::memcpy(out + in_place * kPixel, tail, (batch.count - in_place) * kPixel);
+  });
 }
 
 static SampleKernel choose_sampler(Depth depth, const Sampler* sampler) {
+  if (sampler->taps == 1) {
+    return sampler->pixel_bytes == 4 ? pick<4> : sampler->pixel_bytes == 3 ? pick<3> : nullptr;
+  }
   return for_pixel_type(depth, sampler->channels, [&](auto type, auto channels) -> SampleKernel {
     using T = decltype(type);
     constexpr int kCount = decltype(channels)::value;

@@ -7,13 +7,13 @@
 namespace cvgeom {
 
 // Samplers may read this many bytes past a pixel's last tap in a row.
-constexpr int kOverread = 16;
+constexpr int kOverread = 16, kWideOverread = 32;
 constexpr int kMostTaps = 16;
 constexpr int kWeightBits = 14;  // of the whole-number weights for uint8
 
 struct Sampler {
-  int taps, channels;
-  int ties_up;  // linear on uint8: 1 rounds halves up, 0 to even
+  int taps, channels, pixel_bytes;
+  float bias;  // linear on uint8: is added before the sum is rounded
   double cubic_a;
   // Lanczos: a row of weights, padded to a multiple of 4, at every 1 << table_shift of fraction.
   const float* table;
@@ -33,5 +33,9 @@ struct SampleRows {
   SampleKernel (*sampler)(Depth, const Sampler*);  // null where there is none
 };
 CVGEOM_TWINS(SampleRows, sample_rows)
+
+// The same for pixels that fill vectors on their own.
+struct WideSampleRows : SampleRows {};
+CVGEOM_TWINS(WideSampleRows, wide_sample_rows)
 
 }  // namespace cvgeom

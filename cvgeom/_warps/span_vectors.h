@@ -1,4 +1,4 @@
-// Positions in vectors.
+// Positions in vectors, and from them to where their taps are in memory.
 #pragma once
 
 #include "_simd/vectors.h"
@@ -27,6 +27,174 @@ CVGEOM_INLINE Coordinates rounded(const Rounding& rule, Coordinates v) {
   const Ints fraction = add(add(v.fraction, ints(rule.bias)), odd);
   return {add(v.whole, shift_right(fraction, kFractionBits)),
           bit_and(fraction, ints(kOne - (1 << rule.shift)))};
+}
+
+struct Place {
+  Coordinates x, y;
+};
+
+// Negative in the words that lie outside [low, high].
+CVGEOM_INLINE Ints margin(Ints v, int32_t low, int32_t high) {
+  return bit_or(sub(v, ints(low)), sub(ints(high), v));
+}
+
+CVGEOM_INLINE Mask negative(Ints v) { return greater(ints(0), v); }
+
+// v modulo the period, for |v| < 2^29. A float quotient can be off by more than one, so far
+// positions are reduced twice.
+CVGEOM_INLINE Ints remainder(Ints v, int32_t period) {
+  const Ints step = ints(period);
+  if (bits_of(negative(margin(v, -period, 2 * period - 1)))) {
+    const Floats inverse = floats(1.0f / static_cast<float>(period));
+    repeat<2>([&](int) { v = sub(v, mul(to_ints(floor(mul(to_floats(v), inverse))), step)); });
+  }
+  // Of v - period, v and v + period, the one in range is the least as an unsigned number.
+  return min_unsigned(min_unsigned(v, add(v, step)), sub(v, step));
+}
+
+CVGEOM_INLINE Coordinates folded(Fold fold, const FrameAxis& axis, Coordinates v) {
+  const Ints zero = ints(0), one = ints(kOne);
+  if (fold == kClamped) {
+    const Mask before = negative(v.whole), after = greater(v.whole, ints(axis.last));
+    return {select(before, zero, select(after, ints(axis.last), v.whole)),
+            select(before, zero, select(after, one, v.fraction))};
+  }
+  const Ints rest = remainder(v.whole, axis.period);
+  const Mask forward = greater(ints(axis.turn), rest);
+  return {select(forward, rest, sub(ints(axis.mirror), rest)),
+          select(forward, v.fraction, sub(one, v.fraction))};
+}
+
+// A bit for each pixel of a span.
+struct PixelSet {
+  static constexpr int kParts = kSpanPixels / 64;
+  std::uint64_t parts[kParts] = {};
+
+  void add(ptrdiff_t first, unsigned bits) {
+    parts[first / 64] |= std::uint64_t{bits} << first % 64;
+  }
+};
+
+// Sets the span's ends to those of the pixels that are not hidden, and lists the edges between.
+CVGEOM_INLINE void list_edges(const PixelSet& hidden, const PixelSet& edges, int count,
+                              Span* span) {
+  int begin = -1, end = 0, listed = 0;
+  for (int first = 0; first < count; first += 64) {
+    const std::uint64_t present =
+        ~std::uint64_t{0} >> (count - first < 64 ? 64 + first - count : 0);
+    if (const std::uint64_t shown = present & ~hidden.parts[first / 64]) {
+      begin = begin < 0 ? first + lowest_bit(shown) : begin;
+      end = first + highest_bit(shown) + 1;
+    }
+  }
+  begin = begin < 0 ? 0 : begin;
+  for (int first = begin & ~63; first < end; first += 64) {
+    std::uint64_t bits = edges.parts[first / 64];
+    if (first < begin) bits &= ~std::uint64_t{0} << (begin - first);
+    if (end - first < 64) bits &= ~(~std::uint64_t{0} << (end - first));
+    for (; bits; bits &= bits - 1) span->edges[listed++] = first + lowest_bit(bits);
+  }
+  span->begin = begin, span->end = end, span->edge_count = listed;
+}
+
+// What is still to be done to a source's positions, and kept of them.
+enum Chores { kRound = 1, kKeepFractions = 2, kAll = 3 };
+
+// The twin of the loop `locate`, for the positions that place(i, may_be_wild) gives, a vector at a
+// time. It stores whole numbers only near edges, and leaves safe offsets for a vector past the end.
+//
+// The first `straight` positions never turn back on either axis. So between two vectors of them
+// that are inside, all are inside, and need no test.
+template <int kChores, class Source>
+CVGEOM_INLINE void locate_from(const Frame& frame, int count, int straight, Span* span,
+                               Source place) {
+  const Rounding rule = frame.rounding;
+  const Ints stride = ints(frame.stride), pixel_bytes = ints(frame.pixel_bytes);
+  const Ints x_low = ints(frame.x.inside_low), y_low = ints(frame.y.inside_low);
+  const Ints x_range = sub(ints(frame.x.inside_high), x_low);
+  const Ints y_range = sub(ints(frame.y.inside_high), y_low), largest = ints(frame.largest_offset);
+  Points& points = span->points;
+  PixelSet hidden, edges;
+  bool has_edges = false;
+
+  const auto settled = [&](ptrdiff_t i, bool may_be_wild) {
+    const Place at = place(i, may_be_wild);
+    if constexpr (kChores & kRound) return Place{rounded(rule, at.x), rounded(rule, at.y)};
+    else return at;
+  };
+  const auto keep = [&](ptrdiff_t i, const Place& at, Ints offsets) {
+    store(span->offsets + i, offsets);
+    if constexpr (kChores & kKeepFractions) {
+      store(points.x_fraction + i, at.x.fraction);
+      store(points.y_fraction + i, at.y.fraction);
+    }
+  };
+  const auto outside = [&](const Place& at, Ints& offsets) {
+    const Ints x = sub(at.x.whole, x_low), y = sub(at.y.whole, y_low);
+    offsets = add(mul(y, stride), mul(x, pixel_bytes));
+    const Ints beyond = bit_or(bit_or(sub(x_range, x), sub(y_range, y)), sub(largest, offsets));
+    return negative(bit_or(bit_or(x, y), beyond));
+  };
+  // Returns whether the whole vector was inside.
+  const auto tested = [&](ptrdiff_t i) {
+    Place at = settled(i, true);
+    Ints offsets;
+    Mask is_edge = outside(at, offsets);
+    const bool is_inside = !bits_of(is_edge);
+    if (!is_inside) {
+      const Mask is_hidden =
+          negative(bit_or(margin(at.x.whole, frame.x.visible_low, frame.x.visible_high),
+                          margin(at.y.whole, frame.y.visible_low, frame.y.visible_high)));
+      if (frame.fold != kUnfolded) {
+        at = {folded(frame.fold, frame.x, at.x), folded(frame.fold, frame.y, at.y)};
+        at.x.whole = select(is_hidden, ints(kNowhere), at.x.whole);
+        is_edge = outside(at, offsets);
+      }
+      store(points.x + i, at.x.whole);
+      store(points.y + i, at.y.whole);
+      offsets = select(is_edge, ints(0), offsets);
+      hidden.add(i, bits_of(is_hidden));
+      edges.add(i, bits_of(is_edge));
+      has_edges = true;
+    }
+    keep(i, at, offsets);
+    return is_inside;
+  };
+  // Returns false if a wide load would cross the end of the array, which being inside does not rule
+  // out.
+  const auto untested = [&](ptrdiff_t begin, ptrdiff_t end) {
+    const Ints corner = add(mul(y_low, stride), mul(x_low, pixel_bytes));
+    Ints excess = ints(0);
+    for (ptrdiff_t i = begin; i < end; i += kWords) {
+      const Place at = settled(i, false);
+      const Ints offsets = sub(add(mul(at.y.whole, stride), mul(at.x.whole, pixel_bytes)), corner);
+      excess = bit_or(excess, sub(largest, offsets));
+      keep(i, at, offsets);
+    }
+    return !bits_of(negative(excess));
+  };
+
+  ptrdiff_t begin = 0, end = (count + kWords - 1) / kWords * kWords;
+  store(span->offsets + end, ints(0));
+  if (straight) {
+    bool is_anchored = false;
+    while (begin < end && !is_anchored)
+      end -= kWords, is_anchored = tested(end) && end + kWords <= straight;
+    for (is_anchored = false; begin < end && !is_anchored; begin += kWords)
+      is_anchored = tested(begin);
+    if (untested(begin, end)) begin = end;
+  }
+  for (; begin < end; begin += kWords) tested(begin);
+  span->begin = span->edge_count = 0, span->end = count;
+  if (has_edges) list_edges(hidden, edges, count, span);
+}
+
+// For positions that are as their source gives them.
+template <class Source>
+CVGEOM_INLINE void round_and_locate(const Frame& frame, int count, int straight, Span* span,
+                                    Source place) {
+  if (frame.rounding.shift) locate_from<kAll>(frame, count, straight, span, place);
+  else locate_from<kKeepFractions>(frame, count, straight, span, place);
 }
 
 }  // namespace cvgeom::CVGEOM_ISA

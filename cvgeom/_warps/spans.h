@@ -14,9 +14,9 @@ constexpr int32_t kNowhere = INT32_MIN;
 // Adding this to a double within kReach leaves the position in the low bits of the mantissa.
 constexpr double kSplitter = 3.0 * kReach;
 
-// Kernels may read and write up to one vector past the count of a span's arrays.
-constexpr int kSpanPixels = 256;
-constexpr int kSpanRoom = kSpanPixels + 16;
+// Kernels may read and write up to two vectors past the count of a span's arrays.
+constexpr int kSpanPixels = 512;
+constexpr int kSpanRoom = kSpanPixels + 32;
 
 struct Points {
   int32_t x[kSpanRoom], y[kSpanRoom], x_fraction[kSpanRoom], y_fraction[kSpanRoom];

@@ -129,7 +129,7 @@ threading.Thread(target=work, daemon=True).start()
 @pytest.mark.parametrize(
     "call",
     [
-        "cv2.warpAffine(rows[:99, :99], np.eye(2, 3), (20_000, 20_000), None, cv2.Lanczos(8), 3)",
+        "cv2.warpAffine(rows[:99, :99], np.eye(2, 3) * 250, (20000, 20000), None, cv2.Lanczos(8))",
         "cv2.resize(rows, (1, 1), interpolation=cv2.Lanczos(8), antialias=True)",
         "cv2.convTranspose(rows[:3000, :3000], np.ones((200, 200)), 1)",
         "cv2.undistortPoints(np.ones((999, 2)), np.eye(3), [9, 9, 9, 9], criteria=(1, 2**30, 0))",

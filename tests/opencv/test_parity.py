@@ -198,15 +198,18 @@ TRANSFORMS = [
 ]
 
 
+def noting(function, calls):
+    return lambda *arguments, **options: calls.append(function) or function(*arguments, **options)
+
+
 @pytest.mark.parametrize("transform", TRANSFORMS)
 def test_albumentations_gives_the_same_pictures_and_masks(rng, monkeypatch, transform):
     import albumentations
 
-    from cvgeom._core.arrays import allocate
-
     pipeline = albumentations.Compose([eval(transform, vars(albumentations))])
     inputs, made = {"image": noise(rng, 120, 150, 3), "mask": noise(rng, 120, 150) // 32}, []
-    monkeypatch.setattr("cvgeom._core.arrays.allocate", lambda *a: made.append(a) or allocate(*a))
+    for name in set(public_functions(ours)) & set(vars(opencv)):
+        monkeypatch.setattr(ours, name, noting(getattr(ours, name), made))
     pipeline.set_random_seed(1)
     expected = pipeline(**inputs)
     assert not made

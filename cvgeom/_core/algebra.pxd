@@ -1,0 +1,1 @@
+cdef void invert(const double* m, int rows, double* inverse) noexcept

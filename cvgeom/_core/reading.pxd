@@ -1,0 +1,30 @@
+cimport numpy as cnp
+
+from .bands cimport Filler
+
+
+# Whole numbers, but as doubles, which hold even those that an error must report as too large.
+cdef struct Size:
+    double width, height
+
+cdef struct Point:
+    float x, y
+
+
+cdef cnp.ndarray image_from(value, str name, rules)
+cdef cnp.ndarray interpolated_from(value, str name, rules)
+cdef long long integer_from(value, str name, default) except? -1
+cdef double number_from(value, str name, default) except? -1
+cdef double finite_from(value, str name, default) except? -1
+cdef Size size_from(value, str name) except *
+cdef Point centre_from(value) except *
+cdef int matrix_from(value, str name, int rows, double* entries) except -1
+cdef bint copy_reals(value, double* entries, Py_ssize_t count) noexcept
+cdef int border_from(value, str name, int default, tuple choices) except -1
+cdef bytes colour_from(value, str name, cnp.dtype dtype, int channels, rules)
+
+cdef int check_result(Size size, int channels, cnp.dtype dtype) except -1
+cdef deliver(
+    Filler filler, cnp.ndarray src, Size size, int channels, cnp.dtype dtype, dst, str name=*,
+    bint keeps_dst=*, tuple also_read=*,
+)

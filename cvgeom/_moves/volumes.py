@@ -1,0 +1,78 @@
+"""Flips and transposes of arrays that are not plain images: volumes, vectors and empty ones."""
+
+from typing import Any
+
+import numpy as np
+
+from .._core.arguments import read_integer, without_channel
+from .._core.arrays import (
+    as_array,
+    as_returned,
+    channels_of,
+    copy_into,
+    native,
+    produce,
+    read_array,
+    upright,
+)
+from .._core.errors import FAILED_ASSERTION, error, wrong
+from .._core.types import Array
+from .._core.versions import Rules
+from .plan import flipped, transposed
+
+
+def _read_volume(src: object, rules: Rules) -> Array:
+    """An array of any number of dimensions."""
+    array = as_array(src, "src")
+    if not (array.size or rules.keeps_empty):
+        raise wrong("src", array, "an array with elements", FAILED_ASSERTION)
+    return as_returned(upright(array, rules), array, rules)
+
+
+def _copied(view: Array, dst: object) -> Array:
+    if not view.size:
+        return np.empty(view.shape, native(view.dtype))
+    return produce(copy_into, view, view.shape, dst, native(view.dtype))
+
+
+def is_order(second: object, src: object) -> bool:
+    """Whether transpose's second argument is an order. To OpenCV a tuple is a dst, if it can be."""
+    if isinstance(second, np.ndarray):
+        return second.ndim == 1 and second.dtype == np.int64
+    if isinstance(second, tuple):
+        return len(second) > 2 or getattr(src, "ndim", 2) > 3
+    return isinstance(second, list | range)
+
+
+def _read_order(order: Any, dimensions: int) -> list[int]:
+    counts = (2, 3) if dimensions == 3 else (dimensions,)
+    try:
+        axes = [read_integer(axis, "order", 0) for axis in order]
+        if len(axes) in counts and sorted(axes) == list(range(len(axes))):
+            return axes
+    except (TypeError, error):
+        pass
+    wanted = f"the axes from 0 to {dimensions - 1}, each once"
+    raise wrong("order", order, wanted, FAILED_ASSERTION)
+
+
+def flipped_along(src: object, axis: object, dst: object, rules: Rules) -> Array:
+    array, which = _read_volume(src, rules), read_integer(axis, "axis", 0)
+    is_image = array.ndim in (2, 3) and channels_of(array.shape) <= rules.most_channels
+    counted = 2 if is_image else array.ndim
+    if not -counted <= which < array.ndim:
+        raise wrong("axis", axis, f"from {-counted} to {array.ndim - 1}", FAILED_ASSERTION)
+    which += counted if which < 0 else 0
+    if is_image and which < 2 and array.size:
+        return flipped(read_array(array, "src", rules), which == 1, which == 0, dst)
+    return _copied(np.flip(array, which), dst)
+
+
+def reordered(src: object, order: object, dst: object, rules: Rules) -> Array:
+    array = _read_volume(src, rules)
+    axes = _read_order(order, array.ndim)
+    if axes == [1, 0] and array.size:
+        return transposed(read_array(array, "src", rules), dst)
+    if len(axes) == 2:
+        return _copied(without_channel(array).swapaxes(0, axes[0]), dst)
+    return _copied(array.transpose(axes), dst)

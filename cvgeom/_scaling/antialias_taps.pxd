@@ -1,0 +1,15 @@
+from .._core.filter_weights cimport Kernel
+from .taps cimport Axis, Line, Placement, Storage
+
+
+# A filter laid along a line, and widened to cover each output's share of it.
+cdef struct Weigher:
+    Line line
+    Kernel kernel
+    Placement placement
+    double stretch
+    int most  # no output has more taps
+
+
+cdef Weigher weigher_of(Line line, Kernel kernel, Placement placement) noexcept
+cdef Axis plan_antialiasing(const Weigher* weigher, int start, int stop, Storage storage)

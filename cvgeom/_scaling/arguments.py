@@ -1,0 +1,40 @@
+"""The less usual arguments of resize and getRectSubPix, and the messages for wrong ones."""
+
+import numpy as np
+
+from .._core.arguments import not_among, read_integer
+from .._core.arrays import FLOAT32, FLOAT64
+from .._core.constants import CV_32F, CV_64F, INTER_LINEAR
+from .._core.errors import FAILED_ASSERTION, describe, refusal, wrong
+from .._core.filters import Filter
+from .._core.types import DType
+
+_MODES = ("NEAREST", "LINEAR", "CUBIC", "AREA", "LANCZOS4", "LINEAR_EXACT", "NEAREST_EXACT")
+_DEPTHS = ("u1", "i1", "u2", "i2", "i4", "f4", "f8", "f2")  # by OpenCV's number for each
+
+
+def read_mode(interpolation: object) -> int | Filter:
+    if isinstance(interpolation, Filter):
+        return interpolation
+    flag = read_integer(interpolation, "interpolation", INTER_LINEAR)
+    if not 0 <= flag < len(_MODES):
+        raise not_among("interpolation", flag, [f"INTER_{mode}" for mode in _MODES])
+    return flag
+
+
+def refuse_factors(width: int, height: int, dsize: object, fx: float, fy: float) -> None:
+    raise refusal(
+        "either dsize must be a positive (width, height), or fx and fy must be finite and "
+        f"leave at least one pixel of a {width} x {height} image, but dsize is "
+        f"{describe(dsize)}, fx is {fx} and fy is {fy}",
+        FAILED_ASSERTION,
+    )
+
+
+def read_patch_type(patchType: object, source: DType) -> DType:
+    code = read_integer(patchType, "patchType", -1)
+    dtype = source if code < 0 else np.dtype(_DEPTHS[code % len(_DEPTHS)])
+    if dtype not in (source, FLOAT32, FLOAT64) or source.kind == "c":
+        wanted = f"-1, CV_32F ({CV_32F}) or CV_64F ({CV_64F}), for an image of real numbers"
+        raise wrong("patchType", patchType, wanted, FAILED_ASSERTION)
+    return dtype

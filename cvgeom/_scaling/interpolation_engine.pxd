@@ -1,0 +1,41 @@
+from libc.stddef cimport ptrdiff_t
+from libc.stdint cimport int32_t, uint8_t
+
+from .._core.image cimport Depth, kFloat64, kInt32, kUint32
+from .ring cimport Descent, RingEngine
+from .taps cimport Axis
+
+
+cdef extern from "_scaling/interpolation_rows.h" namespace "cvgeom" nogil:
+    struct Columns:
+        int count, taps, channels, is_shift, sharing
+        const int32_t* first
+        const int32_t* pairs
+        const void* weights
+        ptrdiff_t room
+
+    ctypedef void (*Across)(const Columns*, const uint8_t**, uint8_t**) noexcept nogil
+    ctypedef void (*Down)(const Descent*) noexcept nogil
+
+    struct InterpolationRows:
+        Across across[8]
+        Down down[8]
+
+    const InterpolationRows* interpolation_rows(int instruction_set)
+
+
+cdef class FloatFilter(RingEngine):
+    cdef Columns columns
+    cdef Depth depth
+    cdef bytes pair_memory
+
+    cdef int pair_weights(self) except -1
+
+
+cdef FloatFilter float_filter(
+    Axis x, Axis y, Depth depth, int channels, int pixel_bytes, bint ties_up
+)
+
+
+cdef inline bint needs_doubles(Depth depth) noexcept nogil:
+    return depth == kFloat64 or depth == kInt32 or depth == kUint32

@@ -1,0 +1,157 @@
+# twins: interpolation_rows.cpp
+"""The resize engine for linear, cubic and Lanczos in floats, or in doubles where needs_doubles."""
+
+cimport cython
+from libc.stdint cimport uint32_t
+from libc.string cimport memcmp
+
+from .._core.bands cimport Tile
+from .._core.image cimport narrow, new_block, real_t, sample_t, start_of
+
+
+# One row of either pass: across if there are `columns`, and else row `y` of the descent.
+cdef struct Work:
+    const Columns* columns
+    uint8_t* sums
+    const Descent* descent
+    int y
+
+
+cdef FloatFilter float_filter(
+    Axis x, Axis y, Depth depth, int channels, int pixel_bytes, bint ties_up
+):
+    """The result may have another depth than the source, if both are summed in the same type.
+
+    With `ties_up`, the halves of uint8 round up, if no weight is finer than a 32nd.
+    """
+    cdef FloatFilter engine = FloatFilter.__new__(FloatFilter)
+    cdef int sum_bytes = 8 if needs_doubles(depth) else 4
+    engine.hold(x, y, channels, pixel_bytes, sum_bytes)
+    engine.depth, engine.bias = depth, 2.0 ** -11 if ties_up else 0
+    engine.cost = 0.04 * channels * sum_bytes * x.taps
+    engine.columns = Columns(
+        x.count, x.taps, channels, is_shift(x, sum_bytes), 0, x.first, NULL, x.weights, x.room
+    )
+    if channels == 1 and x.taps == 2 and sum_bytes == 4:
+        engine.columns.sharing = outputs_sharing(x, pixel_bytes)
+    return engine
+
+
+cdef int outputs_sharing(Axis x, int sample_bytes) noexcept:
+    """How many outputs in a row always have their taps within 16 bytes of the first one's.
+
+    Floats take their second taps from a second load.
+    """
+    cdef unsigned int reach = 3 if sample_bytes == 4 else 16 // sample_bytes - 2
+    cdef bint by_fours = True, by_twos = sample_bytes < 4
+    cdef int i
+    for i in range(<int>x.room):
+        by_fours &= <unsigned int>(x.first[i] - x.first[i & ~3]) <= reach
+        by_twos &= <unsigned int>(x.first[i] - x.first[i & ~1]) <= reach
+    return 4 if by_fours else 2 if by_twos else 0
+
+
+cdef bint is_shift(Axis x, int weight_bytes) noexcept:
+    cdef const uint8_t* plane
+    cdef int i, tap
+    for i in range(x.count):
+        if x.first[i] != x.first[0] + i:
+            return False
+    for tap in range(x.taps):
+        plane = <const uint8_t*>x.weights + tap * x.room * weight_bytes
+        if memcmp(plane, plane + weight_bytes, (x.count - 1) * <size_t>weight_bytes):
+            return False
+    return True
+
+
+@cython.final
+cdef class FloatFilter(RingEngine):
+    cdef int pair_weights(self) except -1:
+        """For uint8 and two taps whose weights have 14 bits, which vectors can sum as integers."""
+        cdef const float* rights = <const float*>self.x.weights + self.x.room
+        self.pair_memory = new_block(self.x.room * sizeof(int32_t))
+        cdef int32_t* pairs = <int32_t*>start_of(self.pair_memory)
+        cdef int i
+        for i in range(self.x.room):
+            pairs[i] = (1 << 14) + <int32_t>(rights[i] * (1 << 14)) * 0xFFFF
+        self.columns.pairs = pairs
+        return 0
+
+    cdef void across(self, Tile* tile, const uint8_t** rows, uint8_t** sums) noexcept nogil:
+        cdef const InterpolationRows* kernels = interpolation_rows(tile.instruction_set)
+        cdef Work work
+        cdef int i
+        if kernels != NULL and kernels.across[<int>self.depth] != NULL:
+            kernels.across[<int>self.depth](&self.columns, rows, sums)
+            return
+        for i in range(2):
+            work = Work(&self.columns, sums[i], NULL, 0)
+            work_by_depth(self.depth, &work, <void*>rows[i])
+
+    cdef void down(self, Tile* tile, const Descent* descent) noexcept nogil:
+        cdef const InterpolationRows* kernels = interpolation_rows(tile.instruction_set)
+        cdef Work work
+        cdef int y
+        if kernels != NULL and kernels.down[<int>tile.dst.depth] != NULL:
+            kernels.down[<int>tile.dst.depth](descent)
+            return
+        for y in range(descent.rows):
+            work = Work(NULL, NULL, descent, y)
+            work_by_depth(tile.dst.depth, &work, descent.out + y * descent.stride)
+
+
+cdef inline void work_on(const Work* work, sample_t* samples) noexcept nogil:
+    if sample_t is double or sample_t is int32_t or sample_t is uint32_t:
+        either_pass(work, samples, <double*>work.sums)
+    else:
+        either_pass(work, samples, <float*>work.sums)
+
+
+cdef inline void either_pass(const Work* work, sample_t* samples, real_t* sums) noexcept nogil:
+    # With a literal count the compiler unrolls the loops over taps.
+    cdef const Descent* descent = work.descent
+    if descent != NULL and descent.taps == 2:
+        sum_down(descent, <const real_t*>descent.weights + work.y, 2, samples)
+    elif descent != NULL:
+        sum_down(descent, <const real_t*>descent.weights + work.y, descent.taps, samples)
+    elif work.columns.taps == 2:
+        sum_across(work.columns, samples, 2, sums)
+    else:
+        sum_across(work.columns, samples, work.columns.taps, sums)
+
+
+cdef inline void sum_across(
+    const Columns* columns, const sample_t* row, int taps, real_t* sums
+) noexcept nogil:
+    cdef const real_t* weights = <const real_t*>columns.weights
+    cdef Py_ssize_t channels = columns.channels, room = columns.room, x, c, tap
+    cdef const sample_t* pixel
+    cdef real_t total
+    for x in range(columns.count):
+        pixel = row + columns.first[x] * channels
+        for c in range(channels):
+            total = <real_t>pixel[c] * weights[x]
+            for tap in range(1, taps):
+                total += <real_t>pixel[tap * channels + c] * weights[tap * room + x]
+            sums[x * channels + c] = total
+
+
+cdef inline void sum_down(
+    const Descent* descent, const real_t* weights, int taps, sample_t* out
+) noexcept nogil:
+    cdef const real_t** rows = <const real_t**>descent.sums
+    cdef Py_ssize_t room = descent.room
+    cdef real_t total
+    cdef int i, tap
+    for i in range(descent.count):
+        total = rows[0][i] * weights[0]
+        for tap in range(1, taps):
+            total += rows[tap][i] * weights[tap * room]
+        if sample_t is uint8_t:
+            if taps == 2:  # as the warps do
+                total = rows[0][i] + (rows[1][i] - rows[0][i]) * weights[room]
+            total += descent.bias
+        narrow(total, out + i)
+
+
+include "../_core/by_depth.pxi"

@@ -1,0 +1,262 @@
+// Resize by a filter of a few taps, in floats or doubles. Sums add their terms in the taps' order.
+//
+// The pass across takes two rows, and chooses what fills a vector by the size of a pixel. It may
+// read 32 bytes past a tap, and write four vectors past its sums.
+#define CVGEOM_NARROW
+
+#include "interpolation_rows.h"
+
+#include "_simd/vectors.h"
+
+namespace cvgeom::CVGEOM_ISA {
+
+// term(0) + term(1) + ..., unrolled unless kTaps is 0.
+template <int kTaps, class Term>
+CVGEOM_INLINE auto sum_of(int taps, Term term) {
+  auto sum = term(0);
+  if constexpr (kTaps > 0) repeat<kTaps - 1>([&](int tap) { sum = add(sum, term(tap + 1)); });
+  else
+    for (int tap = 1; tap < taps; ++tap) sum = add(sum, term(tap));
+  return sum;
+}
+
+// Two rows on their way across. It goes by value, so that the compiler keeps it in registers.
+template <class T>
+struct Pass {
+  ptrdiff_t count, channels, room;
+  int taps;
+  const int32_t* first;
+  const Real<T>* planes;
+  const T *upper, *lower;
+  Real<T>*upper_sums, *lower_sums;
+
+  const T* row(int which) const { return which ? lower : upper; }
+  Real<T>* sums(int which) const { return which ? lower_sums : upper_sums; }
+  const Real<T>* weights(int tap) const { return planes + tap * room; }
+  // Lane l of `v` is a pixel of row `which` + l.
+  void store_pixel(int which, ptrdiff_t sample, Floats v) const {
+    const ptrdiff_t gap = (lower_sums - upper_sums) * static_cast<ptrdiff_t>(sizeof(float));
+    store_lanes(reinterpret_cast<uint8_t*>(sums(which) + sample), gap, {as_ints(v)});
+  }
+};
+
+// Samples lie side by side in the source too, whatever the channels.
+template <class T>
+CVGEOM_INLINE void shifted(const Pass<T> pass) {
+  const auto left = reals(*pass.weights(0)), right = reals(*pass.weights(1));
+  const ptrdiff_t start = pass.first[0] * pass.channels;
+  for (ptrdiff_t i = 0; i < pass.count * pass.channels; i += kReals<T>) {
+    repeat<2>([&](int row) {
+      const T* const at = pass.row(row) + start + i;
+      const auto sum =
+          add(mul(load_samples(at), left), mul(load_samples(at + pass.channels), right));
+      store(pass.sums(row) + i, as_ints(sum));
+    });
+  }
+}
+
+// One channel: a vector has one tap of several outputs.
+template <int kTaps, class T>
+CVGEOM_INLINE void by_outputs(const Pass<T> pass) {
+  const int taps = kTaps ? kTaps : pass.taps;
+  for (ptrdiff_t x = 0; x < pass.count; x += kReals<T>) {
+    ptrdiff_t first[kReals<T>];
+    repeat<kReals<T>>([&](int i) { first[i] = pass.first[x + i]; });
+    repeat<2>([&](int row) {
+      const T* const samples = pass.row(row);
+      auto sum = reals(Real<T>(0));
+      const auto take = [&](int tap, auto values) {
+        const auto term = mul(values, load_samples(pass.weights(tap) + x));
+        sum = tap ? add(sum, term) : term;
+      };
+      int tap = 0;
+      if constexpr (!kIsDouble<T>) {
+        for (; tap + 4 <= taps; tap += 4) {
+          Ints v[4];
+          repeat<4>([&](int k) {
+            v[k] = as_ints(load_sample_lanes<T>(
+                [&](int lane) { return samples + tap + first[4 * lane + k]; }));
+          });
+          transpose(v);
+          repeat<4>([&](int k) { take(tap + k, as_floats(v[k])); });
+        }
+      }
+      for (; tap < taps; tap += 2) {
+        const auto two = load_neighbours<T>([&](int i) { return samples + tap + first[i]; });
+        take(tap, two.left);
+        take(tap + 1, two.right);
+      }
+      store(pass.sums(row) + x, as_ints(sum));
+    });
+  }
+}
+
+// The same for two taps, where kSharing outputs share a load from which a shuffle takes their taps.
+template <int kSharing, class T>
+CVGEOM_INLINE void by_windows(const Pass<T> pass) {
+  static constexpr ByteMask kLeaders(
+      [](int i) { return i / (4 * kSharing) * 4 * kSharing + i % 4; });
+  static constexpr ByteMask kLowBytes([](int i) { return i & 12; });
+  for (ptrdiff_t x = 0; x < pass.count; x += kWords) {
+    const int32_t* const first = pass.first + x;
+    const Ints gaps = sub(load(first), shuffle(load(first), kLeaders));
+    const Ints picks = add(shuffle(shift_left(gaps, sizeof(T) / 2), kLowBytes), ints(0x03020100));
+    const Floats left = load_floats(pass.weights(0) + x), right = load_floats(pass.weights(1) + x);
+    ptrdiff_t leaders[kWords / kSharing];
+    repeat<kWords / kSharing>([&](int i) { leaders[i] = first[i * kSharing]; });
+    repeat<2>([&](int row) {
+      const auto window = [&](int leader, int skip) {
+        const T* const samples = pass.row(row) + skip;
+        return shuffle(
+            load_lanes([&](int lane) { return samples + leaders[4 / kSharing * lane + leader]; }),
+            picks);
+      };
+      FloatNeighbours two;
+      if constexpr (kIsFloat<T>) two = {as_floats(window(0, 0)), as_floats(window(0, 1))};
+      else if constexpr (kSharing == 4) two = split_words<T>(window(0, 0));
+      else two = split_words<T>(join_halves(window(0, 0), window(1, 0)));
+      store(pass.sums(row) + x, as_ints(add(mul(two.left, left), mul(two.right, right))));
+    });
+  }
+}
+
+// Calls body(x) for every output, and perhaps for up to three more, which the plan has room for.
+template <class T, class Body>
+CVGEOM_INLINE void for_outputs(const Pass<T>& pass, Body body) {
+  for (ptrdiff_t x = 0; x < pass.count; x += 4) repeat<4>([&](int i) { body(x + i); });
+}
+
+// Up to four channels: a lane has a pixel, and a vector the same one of kLanes rows.
+template <int kTaps, int kChannels, class T>
+CVGEOM_INLINE void by_lanes(const Pass<T> pass) {
+  const ptrdiff_t channels = kChannels ? kChannels : pass.channels;
+  for_outputs(pass, [&](ptrdiff_t x) {
+    const ptrdiff_t first = pass.first[x] * channels;
+    repeat<2 / kLanes>([&](int row) {
+      pass.store_pixel(row, x * channels, sum_of<kTaps>(pass.taps, [&](int tap) {
+                         const auto pixel = [&](int lane) {
+                           return pass.row(row + lane) + first + tap * channels;
+                         };
+                         return mul(load_sample_lanes<T>(pixel), floats(pass.weights(tap)[x]));
+                       }));
+    });
+  });
+}
+
+// The same for two taps of uint8 under whole weights. One load has both.
+template <int kChannels>
+CVGEOM_INLINE void by_whole_pairs(const Pass<uint8_t> pass, const int32_t* pairs) {
+  static constexpr ByteMask kFirstTaps([](int i) { return i % 2 ? ByteMask::kZero : i / 4; });
+  const int channels = kChannels ? kChannels : static_cast<int>(pass.channels);
+  const Ints picks = add(load(kFirstTaps.bytes), ints(channels << 16));
+  for_outputs(pass, [&](ptrdiff_t x) {
+    const ptrdiff_t first = static_cast<ptrdiff_t>(pass.first[x]) * channels;
+    repeat<2 / kLanes>([&](int row) {
+      const Ints bytes = load_lanes<8>([&](int lane) { return pass.row(row + lane) + first; });
+      const Floats sum = to_floats(dot16(shuffle(bytes, picks), ints(pairs[x])));
+      pass.store_pixel(row, x * channels, mul(sum, floats(1.0f / (1 << 14))));
+    });
+  });
+}
+
+// More channels, or doubles: a pixel is one vector, or with kIsOne false several.
+template <int kTaps, bool kIsOne, class T>
+CVGEOM_INLINE void by_pixels(const Pass<T> pass) {
+  const ptrdiff_t channels = pass.channels;
+  const auto fill = [&](ptrdiff_t x) {
+    const ptrdiff_t first = pass.first[x] * channels;
+    for (ptrdiff_t c = 0; c < (kIsOne ? 1 : channels); c += kReals<T>) {
+      const auto sum_in = [&](const T* row) {
+        return as_ints(sum_of<kTaps>(pass.taps, [&](int tap) {
+          return mul(load_samples(row + first + tap * channels + c), reals(pass.weights(tap)[x]));
+        }));
+      };
+      const Ints upper = sum_in(pass.upper), lower = sum_in(pass.lower);
+      store(pass.upper_sums + x * channels + c, upper);
+      store(pass.lower_sums + x * channels + c, lower);
+    }
+  };
+  if constexpr (kIsOne) for_outputs(pass, fill);
+  else
+    for (ptrdiff_t x = 0; x < pass.count; ++x) fill(x);
+}
+
+template <class T, int kTaps>
+CVGEOM_INLINE void go_across(const Columns& columns, const Pass<T> pass) {
+  if constexpr (kTaps == 2) {
+    if (columns.is_shift) return shifted(pass);
+    if constexpr (!kIsDouble<T>) {
+      if (columns.sharing == 4) return by_windows<4>(pass);
+      if (columns.sharing == 2) return by_windows<2>(pass);
+    }
+  }
+  if (pass.channels == 1) return by_outputs<kTaps>(pass);
+  if constexpr (kIsByte<T> && kTaps == 2) {
+    if (columns.pairs && pass.channels == 3) return by_whole_pairs<3>(pass, columns.pairs);
+    if (columns.pairs && pass.channels <= 4) return by_whole_pairs<0>(pass, columns.pairs);
+  }
+  if constexpr (!kIsDouble<T>) {
+    if (pass.channels == 3) return by_lanes<kTaps, 3>(pass);
+    if (pass.channels <= 4) return by_lanes<kTaps, 0>(pass);
+  }
+  if (pass.channels <= kReals<T>) by_pixels<kTaps, true>(pass);
+  else by_pixels<kTaps, false>(pass);
+}
+
+template <class T>
+CVGEOM_KERNEL void across(const Columns* columns, const uint8_t* const* rows,
+                          uint8_t* const* sums) {
+  const Pass<T> pass = {columns->count,
+                        columns->channels,
+                        columns->room,
+                        columns->taps,
+                        columns->first,
+                        static_cast<const Real<T>*>(columns->weights),
+                        reinterpret_cast<const T*>(rows[0]),
+                        reinterpret_cast<const T*>(rows[1]),
+                        reinterpret_cast<Real<T>*>(sums[0]),
+                        reinterpret_cast<Real<T>*>(sums[1])};
+  with_constant<2, 4>(pass.taps,
+                      [&](auto taps) { go_across<T, decltype(taps)::value>(*columns, pass); });
+}
+
+template <class T, int kTaps>
+CVGEOM_INLINE void go_down(const Descent descent) {
+  constexpr int kRoom = kTaps ? kTaps : 16;
+  const int taps = kTaps ? kTaps : descent.taps;
+  const Real<T>* rows[kRoom] = {};
+  for (int tap = 0; tap < taps; ++tap)
+    rows[tap] = reinterpret_cast<const Real<T>*>(descent.sums[tap]);
+  for (int y = 0; y < descent.rows; ++y) {
+    Real<T> weights[kRoom] = {};
+    for (int tap = 0; tap < taps; ++tap)
+      weights[tap] = static_cast<const Real<T>*>(descent.weights)[tap * descent.room + y];
+    store_row<T>(descent.out + y * descent.stride, descent.count, [&](ptrdiff_t i) {
+      return narrow_in_order<T>([&](int k) {
+        const auto row = [&](int tap) { return load_samples(rows[tap] + i + k * kWords); };
+        const auto term = [&](int tap) { return mul(row(tap), reals(weights[tap])); };
+        if constexpr (kIsByte<T> && kTaps == 2) {
+          return add(add(row(0), mul(sub(row(1), row(0)), floats(weights[1]))),
+                     floats(descent.bias));
+        } else if constexpr (kIsByte<T>) {
+          return add(sum_of<kTaps>(taps, term), floats(descent.bias));
+        } else {
+          return sum_of<kTaps>(taps, term);
+        }
+      });
+    });
+  }
+}
+
+template <class T>
+CVGEOM_KERNEL void down(const Descent* descent) {
+  with_constant<2, 4, 8>(descent->taps,
+                         [&](auto taps) { go_down<T, decltype(taps)::value>(*descent); });
+}
+
+const InterpolationRows kInterpolationRows = {
+    {across<uint8_t>, across<uint16_t>, across<int16_t>, across<float>, {}, {}, {}, across<double>},
+    {down<uint8_t>, down<uint16_t>, down<int16_t>, down<float>, {}, {}, {}, down<double>},
+};
+
+}  // namespace cvgeom::CVGEOM_ISA

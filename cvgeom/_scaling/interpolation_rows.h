@@ -1,0 +1,30 @@
+// What the interpolating engine shares with its vector kernels.
+#pragma once
+
+#include "_simd/twins.h"
+#include "ring.h"
+
+namespace cvgeom {
+
+// The taps of every output of a row. Weights are double for float64, and else float.
+struct Columns {
+  int count, taps, channels;
+  int is_shift;  // each output's taps lie one pixel on from the last one's, with the same weights
+  int sharing;   // one channel, two taps: so many outputs in a row, 4 or 2, can share one load
+  const int32_t* first;
+  const int32_t* pairs;  // uint8: if not null, each output's two weights as int16, in 1 / 2 ** 14
+  const void* weights;   // a plane for each tap
+  ptrdiff_t room;        // of a plane, and of `first`: a multiple of 8
+};
+
+using Across = void (*)(const Columns*, const uint8_t* const* rows, uint8_t* const* sums);
+using Down = void (*)(const Descent*);
+
+// Indexed by Depth, and null where there is no kernel.
+struct InterpolationRows {
+  Across across[kOpaque];
+  Down down[kOpaque];
+};
+CVGEOM_TWINS(InterpolationRows, interpolation_rows)
+
+}  // namespace cvgeom

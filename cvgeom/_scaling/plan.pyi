@@ -1,0 +1,31 @@
+from .._core.bands import Engine
+from .._core.types import Array, DType, Shape
+from .._core.versions import Rules
+from .taps import Axis
+
+X: int
+Y: int
+
+class ResizePlan:
+    shape: Shape
+    dtype: DType
+    interpolates: bool
+    is_transposed: bool
+    def axis(self, which: int, start: int, stop: int) -> Axis: ...
+    def engine(self, x: Axis, y: Axis) -> Engine: ...
+    def run(
+        self, engine: Engine, src: Array, out: Array, left: int, top: int, threaded: bool
+    ) -> None: ...
+
+def read_resize(rules: Rules, shape: Shape, dtype: DType, *options: object) -> ResizePlan: ...
+def resized(
+    src: object,
+    dsize: object,
+    dst: object,
+    fx: object,
+    fy: object,
+    interpolation: object,
+    antialias: object,
+    align: object,
+    rules: Rules,
+) -> Array: ...

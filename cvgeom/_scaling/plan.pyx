@@ -1,0 +1,343 @@
+"""From resize's arguments to the engine that gives OpenCV's pixels. Its quirks are chosen here."""
+
+cimport cython
+cimport numpy as cnp
+from libc.math cimport isfinite, rint
+from libc.string cimport memcmp, memcpy, memset
+
+from .._core.bands cimport Engine, Filler
+from .._core.filter_weights cimport BOX, CUBIC, LANCZOS, POINT, TRIANGLE, Kernel, Shape
+from .._core.flags cimport (
+    INTER_AREA, INTER_CUBIC, INTER_LANCZOS4, INTER_LINEAR, INTER_LINEAR_EXACT, INTER_MAX,
+    INTER_NEAREST, INTER_NEAREST_EXACT,
+)
+from .._core.image cimport Depth, channels_in, depth_of, kFloat32, kInt16, kOpaque, kUint8, kUint16
+from .._core.reading cimport Size, check_result, deliver, image_from, number_from, size_from
+from .._core.strides cimport copy_reversed, has_reversed_channels
+from . cimport taps
+from .antialias_taps cimport Weigher, plan_antialiasing, weigher_of
+from .interpolation_engine cimport float_filter, needs_doubles
+from .nearest_engine cimport Picker
+from .taps cimport Axis, Line, Pick, Placement, Storage, line_of, spacing_on
+
+from .._core.arguments import read_switch
+from .._core.arrays import (
+    FLOAT32, FLOAT64, allocate, channels_of, check_interpolated, clean_copy, run_in, shape_of,
+)
+from .._core.errors import wrong
+from .._core.filters import kernel_of
+from .._core.mistakes import warn_of_palette
+from .antialias_engine import Convolver
+from .arguments import read_mode, refuse_factors
+from .halve_engine import Halver
+from .uint8_engine import Uint8Filter
+
+cnp.import_array()
+
+X, Y = 0, 1
+
+cdef enum:
+    A_FILTER = -1  # in the place of a flag
+    # With more taps, the rounding errors of float32 sums could move a flat image by a level.
+    MOST_FLOAT_TAPS = 128
+    MOST_FLOAT_TAPS_OF_UINT8 = 8192
+    KEPT_PLANS = 32
+    LARGEST_KEPT_BYTES = 1 << 18  # of the axes, or of a row, of an engine that its plan keeps
+
+cdef enum Method:
+    PICK, OPENCV_UINT8, INTERPOLATE, ANTIALIAS, HALVE
+
+# All that a plan depends on.
+cdef struct Request:
+    Line lines[2]
+    int channels, type_number
+    int flag
+    Kernel kernel
+    Pick ties  # of a Nearest filter
+    bint antialias, exact_as_pillow
+    Placement placement
+
+cdef dict ALIGNMENTS = {"centers": taps.CENTERS, "corners": taps.CORNERS, "origin": taps.ORIGIN}
+cdef list kept_plans = [None] * KEPT_PLANS
+
+
+cdef Kernel kernel_of_flag(int flag) noexcept:
+    if flag == INTER_CUBIC:
+        return Kernel(CUBIC, -0.75)
+    if flag == INTER_LANCZOS4:
+        return Kernel(LANCZOS, 4)
+    if flag == INTER_NEAREST or flag == INTER_NEAREST_EXACT:
+        return Kernel(POINT, 0)
+    return Kernel(BOX if flag == INTER_AREA else TRIANGLE, 0)
+
+
+cdef Pick pick_of(const Request* asked) noexcept:
+    if asked.flag == A_FILTER:
+        return asked.ties
+    if asked.flag == INTER_NEAREST and asked.placement != taps.CORNERS:
+        return taps.FLOORED
+    if asked.placement != taps.CENTERS:
+        return taps.TIES_UP
+    return taps.RUNNING_SUM if asked.exact_as_pillow else taps.SIXTEEN_BITS
+
+
+@cython.final
+cdef class ResizePlan(Filler):
+    """One resize, for any window of its result.
+
+    Attributes:
+        dtype: What the engine works in, which is not always the image's.
+        is_transposed: Whether the engine takes the image on its side.
+    """
+
+    cdef Request asked
+    cdef Line lines[2]
+    cdef Method method
+    cdef Pick pick
+    cdef Placement placement
+    cdef Kernel kernel
+    cdef Weigher weighers[2]
+    cdef Storage storages[2]
+    cdef Depth depth
+    cdef bint converts
+    cdef Engine whole_engine
+    cdef readonly cnp.dtype dtype
+    cdef readonly bint is_transposed
+
+    @property
+    def shape(self):
+        return shape_of(self.lines[0].outputs, self.lines[1].outputs, self.asked.channels)
+
+    @property
+    def interpolates(self):
+        return self.method != PICK
+
+    cdef int choose(self, cnp.dtype dtype) except -1:
+        cdef const Request* asked = &self.asked
+        cdef Line x = asked.lines[0], y = asked.lines[1]
+        cdef bint is_flag = asked.flag != A_FILTER, is_nearest = asked.kernel.shape == POINT
+        cdef bint is_opencv = is_flag and not asked.antialias and asked.placement == taps.CENTERS
+        cdef bint keeps_size = x.size == x.outputs and y.size == y.outputs
+        # OpenCV copies whatever fx and fy were, and of any type.
+        cdef bint ignores_scale = is_opencv or (is_flag and is_nearest)
+        self.lines[0], self.lines[1], self.dtype, self.depth = x, y, dtype, depth_of(dtype)
+        self.kernel, self.placement = asked.kernel, asked.placement
+        if keeps_size and (ignores_scale or x.scale == y.scale == 1):
+            self.lines[0] = line_of(x.size, x.size, 0, 0)
+            self.lines[1] = line_of(y.size, y.size, 0, 0)
+            self.method, self.pick = PICK, taps.FLOORED
+        elif is_nearest:
+            self.method, self.pick = PICK, pick_of(asked)
+        else:
+            self.choose_type()
+            if is_opencv:
+                self.follow_opencv(dtype.kind == c"f")
+            elif self.kernel.shape == BOX or (asked.antialias and self.shrinks()):
+                self.choose_antialiasing()
+            else:
+                self.choose_interpolation()
+        return 0
+
+    cdef bint shrinks(self) noexcept:
+        cdef double across = spacing_on(&self.lines[0], self.placement)
+        return max(across, spacing_on(&self.lines[1], self.placement)) > 1
+
+    cdef int choose_type(self) except -1:
+        """LINEAR_EXACT is OpenCV's one mode for wide integers. The loops have no float16."""
+        cdef bint is_wide = self.dtype.kind in b"iu" and self.dtype.itemsize >= 4
+        if is_wide and self.asked.flag == INTER_LINEAR_EXACT:
+            self.dtype, self.converts = FLOAT64, True
+        elif self.depth == kOpaque:
+            check_interpolated(self.dtype)
+            self.dtype, self.converts = FLOAT32, True
+        self.depth = depth_of(self.dtype)
+        return 0
+
+    cdef void follow_opencv(self, bint of_floats) noexcept:
+        cdef double x_scale = self.lines[0].scale, y_scale = self.lines[1].scale
+        cdef int flag = self.asked.flag, channels = self.asked.channels
+        cdef bint is_halving = x_scale == y_scale == 2
+        if flag == INTER_LINEAR_EXACT and of_floats:
+            flag = INTER_LINEAR
+        if is_halving and (flag == INTER_LINEAR or (flag == INTER_LINEAR_EXACT and channels != 2)):
+            flag = INTER_AREA
+        if flag == INTER_AREA and min(x_scale, y_scale) >= 1:
+            self.kernel = Kernel(BOX, 0)
+            self.choose_antialiasing()
+            # Halves round up for these channel counts, and to even, as the filter's do, for others.
+            if is_halving and self.depth in (kUint8, kUint16, kInt16) and channels in (1, 3, 4):
+                self.method = HALVE
+            elif is_halving and self.depth == kFloat32:
+                self.method = HALVE
+            return
+        self.placement = taps.CENTERS_IN_FLOAT32
+        if flag == INTER_AREA:
+            self.kernel, self.placement = Kernel(TRIANGLE, 0), taps.AREA_ENLARGED
+        elif flag == INTER_LINEAR_EXACT:
+            self.placement = taps.CENTERS_BY_INVERSE
+        self.choose_interpolation()
+        if self.depth == kUint8:
+            self.method = OPENCV_UINT8
+            self.storages[0] = taps.EIGHT_BITS if flag == INTER_LINEAR_EXACT else taps.ELEVEN_BITS
+            self.storages[1] = self.storages[0]
+
+    cdef void choose_interpolation(self) noexcept:
+        self.method = INTERPOLATE
+        self.storages[0] = taps.DOUBLE if needs_doubles(self.depth) else taps.SINGLE
+        self.storages[1] = self.storages[0]
+
+    cdef void choose_antialiasing(self) noexcept:
+        cdef Line x = self.lines[0], y = self.lines[1]
+        cdef int most_taps = MOST_FLOAT_TAPS_OF_UINT8 if self.depth == kUint8 else MOST_FLOAT_TAPS
+        self.method = ANTIALIAS
+        self.weighers[0] = weigher_of(x, self.kernel, self.placement)
+        self.weighers[1] = weigher_of(y, self.kernel, self.placement)
+        # The engine goes down first. A wide strip that becomes a tall one would pass through an
+        # image that is both, so it is turned on its side.
+        cdef double pixels = <double>x.size * y.size + <double>x.outputs * y.outputs
+        self.is_transposed = <double>x.size * y.outputs > 8 * pixels
+        cdef int longest = max(self.weighers[0].most, self.weighers[1].most)
+        if needs_doubles(self.depth) or longest > most_taps:
+            self.storages[0] = self.storages[1] = taps.DOUBLE
+            return
+        self.storages[0] = self.storages[1] = taps.SINGLE
+        if self.depth == kUint8:
+            self.storages[0 if self.is_transposed else 1] = taps.WHOLE
+
+    cpdef Axis axis(self, int which, int start, int stop):
+        """Plans these outputs along X or Y, and tells what source they read."""
+        if self.method == PICK:
+            return taps.plan_nearest(self.lines[which], start, stop, self.pick, self.placement)
+        if self.method == ANTIALIAS or self.method == HALVE:
+            return plan_antialiasing(&self.weighers[which], start, stop, self.storages[which])
+        return taps.plan_interpolation(
+            self.lines[which], start, stop, self.kernel, self.placement, self.storages[which],
+            self.asked.antialias,
+        )
+
+    cpdef Engine engine(self, Axis x, Axis y):
+        cdef int channels = self.asked.channels, pixel_bytes = channels * <int>self.dtype.itemsize
+        if self.method == PICK:
+            return Picker(x, y, pixel_bytes)
+        if self.method == OPENCV_UINT8:
+            return Uint8Filter(x, y, channels, self.storages[0] == taps.EIGHT_BITS)
+        if self.method == INTERPOLATE:
+            return float_filter(x, y, self.depth, channels, pixel_bytes, False)
+        if self.method == HALVE:
+            return Halver(x, y, pixel_bytes)
+        if self.is_transposed:
+            x, y = y, x
+        return Convolver(x, y, self.dtype, channels, self.storages[0] == taps.DOUBLE)
+
+    def run(self, engine, src, out, left, top, threaded):
+        """Fills the window that `engine` is for. `src` starts at (left, top) of the source."""
+        arguments = (src, out, left, top, threaded)
+        if self.is_transposed:
+            turned = allocate(out.swapaxes(0, 1).shape, out.dtype)
+            arguments = (clean_copy(src.swapaxes(0, 1)), turned, top, left, threaded)
+        if self.converts:
+            run_in(self.dtype, engine.run, *arguments)
+        else:
+            engine.run(*arguments)
+        if self.is_transposed:
+            out[...] = turned.swapaxes(0, 1)
+
+    cpdef int fill(self, cnp.ndarray src, cnp.ndarray dst) except -1:
+        cdef Engine engine = self.whole_engine
+        cdef Axis x, y
+        cdef Py_ssize_t row_bytes = cnp.PyArray_NBYTES(dst) // cnp.PyArray_DIM(dst, 0)
+        if engine is None:
+            x, y = self.axis(0, 0, self.lines[0].outputs), self.axis(1, 0, self.lines[1].outputs)
+            engine = self.engine(x, y)
+            if max(len(x.memory) + len(y.memory), row_bytes) <= LARGEST_KEPT_BYTES:
+                self.whole_engine = engine
+        if self.converts or self.is_transposed:
+            self.run(engine, src, dst, 0, 0, True)
+            return 0
+        return engine.fill(src, dst)
+
+
+cdef int read_filter(Request* asked, interpolation) except -1:
+    if not (type(interpolation) is int and 0 <= interpolation < INTER_MAX):
+        interpolation = read_mode(interpolation)
+    cdef Kernel kernel
+    if isinstance(interpolation, int):
+        asked.flag = interpolation
+        kernel = kernel_of_flag(asked.flag)
+    else:
+        shape, parameter = kernel_of(interpolation)
+        asked.flag, kernel = A_FILTER, Kernel(<Shape><int>shape, parameter)
+        if kernel.shape == POINT:
+            asked.ties = taps.TIES_UP if interpolation.ties == "up" else taps.TIES_DOWN
+    asked.kernel.shape, asked.kernel.parameter = kernel.shape, kernel.parameter
+    return 0
+
+
+cdef ResizePlan plan_for(
+    rules, int width, int height, int channels, cnp.dtype dtype, dsize, fx, fy, interpolation,
+    antialias, align,
+):
+    cdef Size size = size_from(dsize, "dsize")
+    cdef double x_factor = 0, y_factor = 0
+    if size.width <= 0 or size.height <= 0:
+        x_factor, y_factor = number_from(fx, "fx", 0), number_from(fy, "fy", 0)
+        size = Size(rint(width * x_factor), rint(height * y_factor))
+        if not (size.width > 0 and size.height > 0 and isfinite(size.width + size.height)):
+            refuse_factors(width, height, dsize, x_factor, y_factor)
+    cdef Request asked
+    memset(&asked, 0, sizeof(asked))  # its padding too, since requests are compared as bytes
+    read_filter(&asked, interpolation)
+    asked.antialias = antialias is not False and read_switch(antialias, "antialias")
+    placement = ALIGNMENTS.get(align) if isinstance(align, str) else None
+    if placement is None:
+        raise wrong("align", align, '"centers", "corners" or "origin"')
+    check_result(size, channels, dtype)
+    asked.placement, asked.channels, asked.type_number = placement, channels, dtype.type_num
+    asked.exact_as_pillow = asked.flag == INTER_NEAREST_EXACT and rules.exact_as_pillow
+    asked.lines[0] = line_of(width, <int>size.width, x_factor, 0)
+    asked.lines[1] = line_of(height, <int>size.height, y_factor, 0)
+    return kept_or_new(&asked, dtype)
+
+
+cdef ResizePlan kept_or_new(const Request* asked, cnp.dtype dtype):
+    """A plan stays until another request has the same hash."""
+    cdef unsigned int mixed = asked.channels + 5 * asked.flag + 41 * asked.type_number
+    cdef int i
+    for i in range(2):
+        mixed = (mixed * 31 + asked.lines[i].size) * 1021 + asked.lines[i].outputs
+    cdef int slot = (mixed * 2654435761U >> 16) % KEPT_PLANS
+    cdef ResizePlan plan = <ResizePlan>kept_plans[slot]
+    if plan is None or memcmp(&plan.asked, asked, sizeof(Request)):
+        plan = ResizePlan.__new__(ResizePlan)
+        memcpy(&plan.asked, asked, sizeof(Request))
+        plan.choose(dtype)
+        kept_plans[slot] = plan
+    return plan
+
+
+def read_resize(rules, shape, dtype, dsize, fx, fy, interpolation, antialias, align):
+    """The plan for a source of this shape and dtype."""
+    return plan_for(
+        rules, shape[1], shape[0], channels_of(shape), dtype, dsize, fx, fy, interpolation,
+        antialias, align,
+    )
+
+
+def resized(src, dsize, dst, fx, fy, interpolation, antialias, align, rules):
+    # Channels are resized each on its own, so reversed ones can be put right in the result.
+    cdef bint is_reversed = (
+        dst is None and cnp.PyArray_CheckExact(src) and has_reversed_channels(<cnp.ndarray>src)
+    )
+    cdef cnp.ndarray image = image_from(src[..., ::-1] if is_reversed else src, "src", rules)
+    cdef int channels = channels_in(image)
+    cdef ResizePlan plan = plan_for(
+        rules, <int>cnp.PyArray_DIM(image, 1), <int>cnp.PyArray_DIM(image, 0), channels,
+        image.descr, dsize, fx, fy, interpolation, antialias, align,
+    )
+    if image is not src and plan.method != PICK:
+        warn_of_palette(src)
+    cdef Size size = Size(plan.lines[0].outputs, plan.lines[1].outputs)
+    result = deliver(plan, image, size, channels, image.descr, dst)
+    if is_reversed:
+        copy_reversed(result[..., ::-1], result)
+    return result

@@ -1,0 +1,31 @@
+from libc.stdint cimport uint8_t
+
+from .._core.bands cimport Engine, Tile
+from .._core.image cimport Border
+from .taps cimport Axis
+
+
+cdef extern from "_scaling/ring.h" namespace "cvgeom" nogil:
+    struct Descent:
+        const uint8_t** sums
+        const void* weights
+        Py_ssize_t room
+        int taps, rows, count
+        float bias
+        uint8_t* out
+        Py_ssize_t stride
+
+
+cdef class RingEngine(Engine):
+    cdef Axis x, y
+    cdef Border border
+    cdef bytes colour
+    cdef const uint8_t* colour_bytes
+    cdef int pixel_bytes, weight_bytes
+    cdef float bias
+    cdef Py_ssize_t slot_bytes, padded_bytes
+
+    cdef void hold(self, Axis x, Axis y, int channels, int pixel_bytes, int sum_bytes) noexcept
+    cdef void set_border(self, Border border, bytes colour) noexcept
+    cdef void across(self, Tile* tile, const uint8_t** rows, uint8_t** sums) noexcept nogil
+    cdef void down(self, Tile* tile, const Descent* descent) noexcept nogil

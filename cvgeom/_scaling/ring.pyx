@@ -1,0 +1,122 @@
+"""What the interpolating resize engines share: the order of their two passes.
+
+Source rows go across first, two at a time, into a ring that holds one row more than the filter has
+taps. Each row of the result is then a weighted sum down the ring. So an enlargement pays for the
+costly pass once a source row, and a steep shrink reads no row that it does not need.
+"""
+
+from libc.stdint cimport INT32_MIN
+from libc.string cimport memcpy
+
+from .._core.image cimport (
+    REPLICATE, border_index, copy_few, fill_pixels, pixel_at, start_of, whole_lines,
+)
+
+cdef enum:
+    MOST_TAPS = 16
+    OVERREAD = 32  # bytes that a pass across may read past a row's last tap
+    OVERRUN = 192  # bytes that either pass may reach past a row's sums
+
+
+cdef class RingEngine(Engine):
+    cdef void hold(self, Axis x, Axis y, int channels, int pixel_bytes, int sum_bytes) noexcept:
+        """A weight has the size of a sum."""
+        cdef Py_ssize_t padded_width = x.before + x.high - x.low + x.after
+        self.x, self.y, self.src_left, self.src_top = x, y, x.low, y.low
+        self.pixel_bytes, self.border, self.whole_rows = pixel_bytes, REPLICATE, True
+        self.weight_bytes = sum_bytes
+        # An odd number of lines keeps the rows from competing for the same sets of the cache.
+        self.slot_bytes = whole_lines(<Py_ssize_t>x.count * channels * sum_bytes + OVERRUN) | 64
+        self.padded_bytes = whole_lines(padded_width * pixel_bytes + OVERREAD)
+        self.scratch_bytes = (y.taps + 1) * self.slot_bytes + 2 * self.padded_bytes
+        self.row_step = 2 * y.taps  # each tile fills its ring anew
+
+    cdef void set_border(self, Border border, bytes colour) noexcept:
+        """Any but REPLICATE needs the whole source."""
+        self.border, self.colour, self.colour_bytes = border, colour, start_of(colour)
+
+    cdef void across(self, Tile* tile, const uint8_t** rows, uint8_t** sums) noexcept nogil:
+        """From two rows, in which every tap can be read."""
+
+    cdef void down(self, Tile* tile, const Descent* descent) noexcept nogil:
+        pass
+
+    cdef void work(self, Tile* tile) noexcept nogil:
+        # Row r of the source, counted on past its edges, belongs in slot r modulo taps + 1.
+        cdef int held[MOST_TAPS + 1]
+        cdef int missing[MOST_TAPS + 1]
+        cdef int missing_slots[MOST_TAPS + 1]
+        cdef const uint8_t* sums[MOST_TAPS]
+        cdef int taps = self.y.taps, y = tile.top, first, tap, slot, count
+        cdef Descent descent = Descent(
+            &sums[0], NULL, self.y.room, taps, 0, tile.dst.width * tile.dst.channels, self.bias,
+            NULL, tile.dst.stride,
+        )
+        for slot in range(taps + 1):
+            held[slot] = INT32_MIN
+        while y < tile.bottom:
+            first, count = self.y.first[y], 0
+            slot = <unsigned int>(first + taps + 1) % <unsigned int>(taps + 1)
+            for tap in range(taps):
+                sums[tap] = tile.scratch + slot * self.slot_bytes
+                if held[slot] != first + tap:
+                    held[slot] = missing[count] = first + tap
+                    missing_slots[count] = slot
+                    count += 1
+                slot = slot + 1 if slot < taps else 0
+            if count & 1:  # the spare slot takes the row that will most likely come next
+                held[slot] = missing[count] = first - 1 if missing[0] == first else first + taps
+                missing_slots[count] = slot
+            for tap in range(0, count, 2):
+                sum_rows(self, tile, missing + tap, missing_slots + tap)
+            descent.weights = <const uint8_t*>self.y.weights + <Py_ssize_t>y * self.weight_bytes
+            descent.out, descent.rows = pixel_at(&tile.dst, 0, y), 0
+            while y < tile.bottom and self.y.first[y] == first:
+                y, descent.rows = y + 1, descent.rows + 1
+            self.down(tile, &descent)
+
+
+cdef inline void sum_rows(
+    RingEngine engine, Tile* tile, const int* numbers, const int* slots
+) noexcept nogil:
+    cdef uint8_t* buffers = tile.scratch + (engine.y.taps + 1) * engine.slot_bytes
+    cdef const uint8_t* rows[2]
+    cdef uint8_t* sums[2]
+    cdef int i
+    for i in range(2):
+        rows[i] = readable_row(engine, tile, numbers[i], buffers + i * engine.padded_bytes)
+        sums[i] = tile.scratch + slots[i] * engine.slot_bytes
+    engine.across(tile, rows, sums)
+
+
+cdef inline const uint8_t* readable_row(
+    RingEngine engine, Tile* tile, int number, uint8_t* buffer
+) noexcept nogil:
+    """The row in place if that is safe, and else a copy of it with its border."""
+    cdef int before = engine.x.before, after = engine.x.after, low = engine.x.low, i
+    cdef int width = engine.x.high - low, height = engine.y.high - engine.y.low
+    cdef Py_ssize_t size = engine.pixel_bytes
+    cdef uint8_t* copy = buffer + before * size
+    # No output needs a row beyond these, but one may be fetched ahead.
+    number = max(-engine.y.before, min(number, height + engine.y.after - 1))
+    number = border_index(number + engine.y.low, engine.y.size, engine.border)
+    if number < 0:
+        fill_pixels(buffer, engine.colour_bytes, size, before + width + after)
+        return copy
+    number -= engine.y.low
+    cdef const uint8_t* row = pixel_at(&tile.src, 0, number)
+    cdef Py_ssize_t rows_after = height - 1 - number if tile.src.stride > 0 else -number
+    if not (before or after) and rows_after * tile.src.stride >= OVERREAD:
+        return row
+    memcpy(copy, row, width * size)
+    for i in range(before + after):
+        number = i - before + (width if i >= before else 0)
+        copy_few(copy + number * size, border_pixel(engine, row, number), size)
+    return copy
+
+
+cdef inline const uint8_t* border_pixel(
+    RingEngine engine, const uint8_t* row, int number
+) noexcept nogil:
+    cdef Py_ssize_t pixel = border_index(number + engine.x.low, engine.x.size, engine.border)
+    return engine.colour_bytes if pixel < 0 else row + (pixel - engine.x.low) * engine.pixel_bytes

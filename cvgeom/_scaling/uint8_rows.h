@@ -1,0 +1,34 @@
+// What the engine of OpenCV's uint8 filters shares with its vector kernels.
+#pragma once
+
+#include "_simd/twins.h"
+#include "ring.h"
+
+namespace cvgeom {
+
+// LINEAR has weights of 11 bits, and LINEAR_EXACT of 8. kLonger is CUBIC and LANCZOS4, of 11.
+enum Arithmetic { kLinear, kExact, kLonger };
+
+// What kLonger takes from its sums across, which have 7 bits of fraction, so that they fit int16.
+constexpr int kMiddle = 128 << 7;
+
+// The pass across as byte shuffles. A lane loads 16 source bytes from one of `offsets`, or with
+// `halves` 8 from each of two. Its mask puts the first two taps of `step` samples side by side.
+// Each further pair of taps comes from two pixels on. A weight is 32 * coarse + fine, but 4 * for
+// kExact.
+struct Lanes {
+  int count;  // even
+  int step, halves, pairs, channels;
+  const int32_t* offsets;
+  const uint8_t*
+      planes;  // of 16 * count bytes: the masks, then each pair's coarse and fine weights
+};
+
+// Indexed by Arithmetic.
+struct Uint8Rows {
+  void (*across[3])(const Lanes*, const uint8_t* const* rows, uint8_t* const* sums);
+  void (*down[3])(const Descent*);
+};
+CVGEOM_TWINS(Uint8Rows, uint8_rows)
+
+}  // namespace cvgeom

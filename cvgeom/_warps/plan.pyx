@@ -1,0 +1,305 @@
+"""From the arguments of warpAffine, warpPerspective and remap to their positions and engine."""
+
+cimport cython
+cimport numpy as cnp
+from libc.math cimport fabs, floor
+from libc.string cimport memcpy
+
+from .._core.algebra cimport invert
+from .._core.bands cimport Filler
+from .._core.flags cimport (
+    INTER_LINEAR, INTER_MAX, INTER_NEAREST, WARP_INVERSE_MAP, WARP_RELATIVE_MAP,
+)
+from .._core.image cimport CONSTANT, Border, channels_in, image_of
+from .._core.reading cimport (
+    Size, border_from, check_result, colour_from, deliver, image_from, integer_from, matrix_from,
+    size_from,
+)
+from .._core.strides cimport are_ordinary_planes, is_ordinary
+from .._kernels cimport Interpolator
+from .aligned cimport warp_as_resize
+from .map_positions cimport of_maps
+from .positions cimport Positions, affine, classic_perspective, in_float32, perspective
+
+from functools import partial
+
+import numpy as np
+
+from .._core.arguments import BORDERS
+from .._core.arrays import FLOAT16, FLOAT32, channels_of, run_interpolating, shape_of
+from .._core.errors import wrong
+from .._core.filters import Nearest, read_flags
+from .._core.mistakes import warn_of_palette
+from .._core.versions import LARGEST_OPENCV_SIDE
+from .._moves.engine import Padder
+from .engine import Warper
+from .maps import read_maps
+from .sampling import Source, choose_sampling
+
+cnp.import_array()
+
+cdef enum:
+    KEPT_SAMPLINGS = 64
+
+cdef int AFFINE = Source.AFFINE, FIXED_MAP = Source.FIXED_MAP, OTHER = Source.OTHER
+cdef int largest_opencv_side = LARGEST_OPENCV_SIDE
+cdef object COPYING = Nearest()
+cdef dict kept_samplings = {}
+
+
+@cython.final
+cdef class KeptSampling:
+    """A Sampling, unpacked."""
+
+    cdef object whole
+    cdef Interpolator interpolator
+    cdef int border, backdrop
+    cdef bint is_classic, is_half, in_float32, samples_horizon
+
+    def __init__(self, sampling):
+        self.whole = sampling
+        self.interpolator, self.border, self.backdrop = sampling[:3]
+        self.is_classic, self.is_half, self.in_float32, self.samples_horizon = sampling[3:]
+
+
+cdef KeptSampling sampling_for(rules, mode, int source, int border, cnp.dtype dtype, int channels):
+    key = (rules, mode, (<long long>channels << 16) + (dtype.type_num << 8) + 8 * source + border)
+    kept = kept_samplings.get(key)
+    if kept is None:
+        kept = KeptSampling(choose_sampling(rules, mode, source, border, dtype, channels))
+        if len(kept_samplings) >= KEPT_SAMPLINGS:
+            kept_samplings.clear()
+        kept_samplings[key] = kept
+    return <KeptSampling>kept
+
+
+cdef tuple flags_from(flags, str name, int default):
+    """The interpolation, and the other flags that came with it."""
+    if type(flags) is int and 0 <= flags < 1 << 30:
+        return <int>flags & INTER_MAX, <int>flags & ~INTER_MAX
+    return read_flags(flags, name, default)
+
+
+@cython.final
+cdef class WarpPlan(Filler):
+    """One warp of a source of this shape and dtype, for any window.
+
+    Attributes:
+        fits_opencv: No side is too long for OpenCV, and so for its float32 positions.
+        interpolates: The filter that was asked for is not nearest.
+    """
+
+    cdef KeptSampling kept
+    cdef Positions positions
+    cdef bytes colour
+    cdef int width, height, channels, border  # of the source, and as they were asked for
+    cdef Size size
+    cdef double m[9]  # from destination to source, if the positions are a matrix's
+    cdef bint is_aligned, is_relative
+    cdef readonly bint fits_opencv, interpolates
+
+    def __init__(self, rules, shape, dtype, dsize, mode, borderMode):
+        """For positions that are neither a matrix's nor a map's."""
+        self.width, self.height, self.channels = shape[1], shape[0], channels_of(shape)
+        self.prepare(rules, dtype, size_from(dsize, "dsize"), mode, OTHER, borderMode, None)
+
+    cdef int prepare(
+        self, rules, cnp.dtype dtype, Size size, mode, int source, borderMode, borderValue
+    ) except -1:
+        self.border = border_from(borderMode, "borderMode", CONSTANT, BORDERS)
+        self.kept = sampling_for(rules, mode, source, self.border, dtype, self.channels)
+        self.colour = colour_from(borderValue, "borderValue", dtype, self.channels, rules)
+        check_result(size, self.channels, dtype)
+        self.size, self.interpolates = size, self.kept.interpolator.sampler.taps > 1
+        cdef int longest = max(self.width, self.height, <int>size.width, <int>size.height)
+        self.fits_opencv = longest <= largest_opencv_side
+        return 0
+
+    cdef int take_matrix(
+        self, rules, cnp.dtype dtype, int rows, M, dsize, flags, borderMode, borderValue
+    ) except -1:
+        cdef Size size = size_from(dsize, "dsize")
+        cdef double given[9]
+        cdef double* m = self.m
+        if size.width <= 0 or size.height <= 0:
+            size = Size(self.width, self.height)
+        mode, options = flags_from(flags, "flags", INTER_LINEAR)
+        cdef int source = AFFINE if rows == 2 else OTHER
+        self.prepare(rules, dtype, size, mode, source, borderMode, borderValue)
+        matrix_from(M, "M", rows, given)
+        m[6], m[7], m[8] = 0, 0, 1
+        if options & WARP_INVERSE_MAP:
+            memcpy(m, given, 3 * rows * sizeof(double))
+        else:
+            invert(given, rows, m)
+        self.is_aligned = m[1] == m[3] == m[6] == m[7] == 0
+        if self.is_aligned and is_whole_shift(m):  # under any filter that is a copy
+            self.kept = sampling_for(rules, COPYING, AFFINE, self.border, dtype, self.channels)
+            rows = 2
+        self.positions = self.matrix_positions(rows)
+        return 0
+
+    cdef Positions matrix_positions(self, int rows):
+        cdef KeptSampling kept = self.kept
+        cdef int width = <int>self.size.width, height = <int>self.size.height
+        if kept.in_float32 and self.fits_opencv and suits_float32(self.m):
+            return in_float32(self.m, rows == 3, width)
+        if rows == 2:
+            return affine(self.m, width, height, kept.is_classic)
+        if not kept.is_classic:
+            return perspective(self.m)
+        cdef int steps = 32 if self.interpolates else 1
+        return classic_perspective(self.m, height, steps, kept.samples_horizon)
+
+    cdef int take_map_type(
+        self, rules, cnp.dtype dtype, Size size, bint is_float, interpolation, borderMode,
+        borderValue,
+    ) except -1:
+        mode, options = flags_from(interpolation, "interpolation", INTER_NEAREST)
+        if options and options != WARP_RELATIVE_MAP:
+            raise wrong("interpolation", interpolation, "a filter, alone or with WARP_RELATIVE_MAP")
+        self.is_relative = options
+        cdef int source = OTHER if is_float else FIXED_MAP
+        return self.prepare(rules, dtype, size, mode, source, borderMode, borderValue)
+
+    cpdef Positions map_positions(self, cnp.ndarray first, cnp.ndarray second):
+        # OpenCV 4 rounds an offset before it adds the pixel, which decides the ties of nearest.
+        cdef bint rounds_first = self.kept.is_classic and not self.interpolates
+        return of_maps(first, second, self.is_relative, rounds_first)
+
+    @property
+    def shape(self):
+        return shape_of(<int>self.size.width, <int>self.size.height, self.channels)
+
+    @property
+    def sampling(self):
+        return self.kept.whole
+
+    @property
+    def matrix(self):
+        return self.m
+
+    def positions_at(self, left, top):
+        """Those of the matrix, for a window. The plan then serves no other."""
+        return self.positions.at(left, top)
+
+    cdef warper(self, Positions positions):
+        cdef KeptSampling kept = self.kept
+        colour = self.colour
+        if kept.is_half:
+            colour = np.frombuffer(colour, FLOAT16).astype(FLOAT32).tobytes()
+        return Warper(
+            positions, kept.interpolator, kept.border, kept.backdrop, colour, self.width,
+            self.height,
+        )
+
+    def engine(self, Positions positions not None):
+        """A function of (src, out, left=0, top=0, threaded=True), good for one call at a time.
+
+        It fills `out` where all taps lie in `src`, which starts at (left, top) of the source.
+        """
+        run = self.warper(positions).run
+        return partial(run_interpolating, run) if self.kept.is_half else run
+
+    cpdef int fill(self, cnp.ndarray src, cnp.ndarray dst) except -1:
+        cdef KeptSampling kept = self.kept
+        cdef const double* m = self.m
+        if kept.is_half:
+            self.engine(self.positions)(src, dst)
+            return 0
+        if self.is_aligned and not kept.backdrop and kept.interpolator.sampler.taps <= 2:
+            if is_whole_shift(m) and m[0] == m[4] == 1 and fabs(m[2]) + fabs(m[5]) < 1 << 28:
+                padder = Padder(<int>-m[2], <int>-m[5], kept.border, self.colour)
+                return (<Filler>padder).fill(src, dst)
+            if warp_as_resize(
+                self.positions, kept.interpolator, <Border>kept.border, self.colour, image_of(src),
+                image_of(dst),
+            ):
+                return 0
+        return (<Filler>self.warper(self.positions)).fill(src, dst)
+
+    cpdef apply(self, Positions positions, cnp.ndarray src, dst, tuple maps=()):
+        self.positions = positions
+        cdef bint keeps_dst = self.kept.backdrop
+        return deliver(self, src, self.size, self.channels, src.descr, dst, "dst", keeps_dst, maps)
+
+
+cdef bint is_whole_shift(const double* m) noexcept:
+    """Of an aligned matrix. A flip counts."""
+    return fabs(m[0]) == fabs(m[4]) == m[8] == 1 and m[2] == floor(m[2]) and m[5] == floor(m[5])
+
+
+cdef bint suits_float32(const double* m) noexcept:
+    """Whether float32 has the range for it, and holds the first position to 1/64 pixel."""
+    cdef double divisor = fabs(m[8]), total = 0
+    cdef int i
+    for i in range(9):
+        total += fabs(m[i])
+    return fabs(m[2]) + fabs(m[5]) <= divisor * (1 << 17) and divisor > 1e-20 and total < 1e20
+
+
+cpdef int check_hint(rules, hint) except -1:
+    """A hint permits less accuracy. No kernel here has a use for that."""
+    if hint is not None:
+        if not rules.takes_hint:
+            raise wrong("hint", hint, f"left out, as OpenCV {rules.version} has no such argument")
+        integer_from(hint, "hint", None)
+    return 0
+
+
+cdef WarpPlan blank_plan(Py_ssize_t width, Py_ssize_t height, int channels):
+    cdef WarpPlan plan = WarpPlan.__new__(WarpPlan)
+    plan.width, plan.height, plan.channels = <int>width, <int>height, channels
+    return plan
+
+
+def plan_by_matrix(rules, shape, dtype, rows, M, dsize, flags, borderMode, borderValue):
+    """For a source of this shape and dtype. `rows` is 2 for affine, and else 3."""
+    cdef WarpPlan plan = blank_plan(shape[1], shape[0], channels_of(shape))
+    plan.take_matrix(rules, dtype, rows, M, dsize, flags, borderMode, borderValue)
+    return plan
+
+
+def plan_by_maps(rules, shape, dtype, map_shape, map_dtype, interpolation, borderMode, borderValue):
+    cdef WarpPlan plan = blank_plan(shape[1], shape[0], channels_of(shape))
+    cdef Size size = Size(map_shape[1], map_shape[0])
+    cdef bint is_float = map_dtype.kind == "f"
+    plan.take_map_type(rules, dtype, size, is_float, interpolation, borderMode, borderValue)
+    return plan
+
+
+def warp_by_matrix(int rows, src, M, dsize, dst, flags, borderMode, borderValue, hint, rules):
+    cdef cnp.ndarray image = image_from(src, "src", rules)
+    cdef WarpPlan plan = blank_plan(image.shape[1], image.shape[0], channels_in(image))
+    check_hint(rules, hint)
+    plan.take_matrix(rules, image.descr, rows, M, dsize, flags, borderMode, borderValue)
+    if image is not src and plan.interpolates:
+        warn_of_palette(src)
+    return plan.apply(plan.positions, image, dst)
+
+
+cdef bint are_usual_maps(map1, map2) noexcept:
+    """Two float32 planes, or what convertMaps makes of them."""
+    if not (cnp.PyArray_CheckExact(map1) and cnp.PyArray_CheckExact(map2)):
+        return False
+    return are_ordinary_planes(<cnp.ndarray>map1, <cnp.ndarray>map2) or (
+        cnp.PyArray_TYPE(map1) == cnp.NPY_INT16 and cnp.PyArray_TYPE(map2) == cnp.NPY_UINT16
+        and is_ordinary(<cnp.ndarray>map1) and is_ordinary(<cnp.ndarray>map2)
+        and channels_in(<cnp.ndarray>map1) == 2 and cnp.PyArray_NDIM(map2) == 2
+        and cnp.PyArray_CompareLists(cnp.PyArray_DIMS(map1), cnp.PyArray_DIMS(map2), 2)
+    )
+
+
+def warp_by_maps(src, map1, map2, interpolation, dst, borderMode, borderValue, hint, rules):
+    cdef cnp.ndarray image = image_from(src, "src", rules), first, second
+    cdef WarpPlan plan = blank_plan(image.shape[1], image.shape[0], channels_in(image))
+    check_hint(rules, hint)
+    cdef tuple maps = (map1, map2) if are_usual_maps(map1, map2) else read_maps(map1, map2, rules)
+    first, second = maps
+    plan.take_map_type(
+        rules, image.descr, Size(first.shape[1], first.shape[0]), cnp.PyArray_ISFLOAT(first),
+        interpolation, borderMode, borderValue,
+    )
+    if image is not src and plan.interpolates:
+        warn_of_palette(src)
+    return plan.apply(plan.map_positions(first, second), image, dst, maps)
