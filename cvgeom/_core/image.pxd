@@ -3,7 +3,7 @@
 cimport numpy as cnp
 from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize
 from libc.math cimport llrint, lrintf
-from libc.stdint cimport int8_t, int16_t, int32_t, uint8_t, uint16_t, uint32_t
+from libc.stdint cimport int8_t, int16_t, int32_t, int64_t, uint8_t, uint16_t, uint32_t
 from libc.string cimport memcpy, memset
 
 
@@ -16,6 +16,10 @@ cdef extern from "_core/basics.h" namespace "cvgeom" nogil:
 
     void prefetch(const void* at)
     void copy_few(void* to, const void* source, size_t size)
+
+
+cdef extern from "Python.h":
+    const bint PY_LITTLE_ENDIAN
 
 
 ctypedef fused sample_t:
@@ -201,13 +205,25 @@ cdef inline void fill_pixels(
         done *= 2
 
 
+cdef inline Py_ssize_t earlier_of(int64_t two) noexcept nogil:
+    """Of two int32 that were loaded together."""
+    return <int32_t>two if PY_LITTLE_ENDIAN else two >> 32
+
+
+cdef inline Py_ssize_t later_of(int64_t two) noexcept nogil:
+    return two >> 32 if PY_LITTLE_ENDIAN else <int32_t>two
+
+
 cdef inline void copy_each(
     uint8_t* out, const uint8_t* base, const int32_t* offsets, int count, int size, int copied
 ) noexcept nogil:
     cdef Py_ssize_t eights = count & ~7, i, k
+    cdef int64_t two
     for i in range(0, eights, 8):  # the compiler unrolls the inner loop, which halves the work
-        for k in range(8):
-            memcpy(out + (i + k) * size, base + offsets[i + k], copied)
+        for k in range(0, 8, 2):
+            memcpy(&two, offsets + i + k, 8)  # one load for both, as loads and stores are the limit
+            memcpy(out + (i + k) * size, base + earlier_of(two), copied)
+            memcpy(out + (i + k + 1) * size, base + later_of(two), copied)
     for i in range(eights, count):
         memcpy(out + i * size, base + offsets[i], copied)
 

@@ -1,7 +1,8 @@
 from libc.stddef cimport ptrdiff_t
 from libc.stdint cimport int32_t, uint8_t
 
-from .._core.image cimport Depth, kFloat64, kInt32, kUint32
+from .._core.bands cimport Tile
+from .._core.image cimport Depth, kFloat32, kFloat64, kInt16, kInt32, kUint16, kUint32
 from .ring cimport Descent, RingEngine
 from .taps cimport Axis
 
@@ -16,10 +17,12 @@ cdef extern from "_scaling/interpolation_rows.h" namespace "cvgeom" nogil:
 
     ctypedef void (*Across)(const Columns*, const uint8_t**, uint8_t**) noexcept nogil
     ctypedef void (*Down)(const Descent*) noexcept nogil
+    ctypedef void (*OnePass)(const Columns*, const uint8_t**, float, float, uint8_t*) noexcept nogil
 
     struct InterpolationRows:
         Across across[8]
         Down down[8]
+        OnePass in_one_pass[4][3]
 
     const InterpolationRows* interpolation_rows(int instruction_set)
 
@@ -27,9 +30,11 @@ cdef extern from "_scaling/interpolation_rows.h" namespace "cvgeom" nogil:
 cdef class FloatFilter(RingEngine):
     cdef Columns columns
     cdef Depth depth
+    cdef bint goes_down_first
     cdef bytes pair_memory
 
     cdef int pair_weights(self) except -1
+    cdef void in_one_pass(self, Tile* tile, int y) noexcept nogil
 
 
 cdef FloatFilter float_filter(
@@ -39,3 +44,8 @@ cdef FloatFilter float_filter(
 
 cdef inline bint needs_doubles(Depth depth) noexcept nogil:
     return depth == kFloat64 or depth == kInt32 or depth == kUint32
+
+
+cdef inline bint may_go_down_first(Depth depth, int channels) noexcept nogil:
+    """Whether linear can be done in one pass, which is quicker where rows are shrunk."""
+    return depth in (kUint16, kInt16, kFloat32) and 2 <= channels <= 4

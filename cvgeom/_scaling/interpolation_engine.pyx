@@ -2,11 +2,10 @@
 """The resize engine for linear, cubic and Lanczos in floats, or in doubles where needs_doubles."""
 
 cimport cython
-from libc.stdint cimport uint32_t
+from libc.stdint cimport int16_t, uint16_t, uint32_t
 from libc.string cimport memcmp
 
-from .._core.bands cimport Tile
-from .._core.image cimport narrow, new_block, real_t, sample_t, start_of
+from .._core.image cimport narrow, new_block, pixel_at, real_t, sample_t, start_of
 
 
 # One row of either pass: across if there are `columns`, and else row `y` of the descent.
@@ -76,6 +75,33 @@ cdef class FloatFilter(RingEngine):
             pairs[i] = (1 << 14) + <int32_t>(rights[i] * (1 << 14)) * 0xFFFF
         self.columns.pairs = pairs
         return 0
+
+    cdef void work(self, Tile* tile) noexcept nogil:
+        cdef int y
+        if not self.goes_down_first:
+            RingEngine.work(self, tile)
+            return
+        for y in range(tile.top, tile.bottom):
+            self.in_one_pass(tile, y)
+
+    cdef void in_one_pass(self, Tile* tile, int y) noexcept nogil:
+        cdef const InterpolationRows* kernels = interpolation_rows(tile.instruction_set)
+        cdef const float* weights = <const float*>self.y.weights + y
+        cdef float upper = weights[0], lower = weights[self.y.room]
+        cdef uint8_t* out = pixel_at(&tile.dst, 0, y)
+        cdef const uint8_t* rows[2]
+        rows[0] = self.readable_row(tile, self.y.first[y], 0)
+        rows[1] = self.readable_row(tile, self.y.first[y] + 1, 1)
+        if kernels:
+            kernels.in_one_pass[<int>self.depth][self.columns.channels - 2](
+                &self.columns, rows, upper, lower, out
+            )
+        elif self.depth == kFloat32:
+            down_and_across(&self.columns, rows, upper, lower, <float*>out)
+        elif self.depth == kUint16:
+            down_and_across(&self.columns, rows, upper, lower, <uint16_t*>out)
+        else:
+            down_and_across(&self.columns, rows, upper, lower, <int16_t*>out)
 
     cdef void across(self, Tile* tile, const uint8_t** rows, uint8_t** sums) noexcept nogil:
         cdef const InterpolationRows* kernels = interpolation_rows(tile.instruction_set)
@@ -152,6 +178,22 @@ cdef inline void sum_down(
                 total = rows[0][i] + (rows[1][i] - rows[0][i]) * weights[room]
             total += descent.bias
         narrow(total, out + i)
+
+
+cdef inline void down_and_across(
+    const Columns* columns, const uint8_t** rows, float upper, float lower, sample_t* out
+) noexcept nogil:
+    cdef const float* weights = <const float*>columns.weights
+    cdef const sample_t* top = <const sample_t*>rows[0]
+    cdef const sample_t* bottom = <const sample_t*>rows[1]
+    cdef Py_ssize_t channels = columns.channels, x, i
+    cdef float left, right
+    for x in range(columns.count):
+        for i in range(columns.first[x] * channels, (columns.first[x] + 1) * channels):
+            left = <float>top[i] * upper + <float>bottom[i] * lower
+            right = <float>top[i + channels] * upper + <float>bottom[i + channels] * lower
+            narrow(<float>(left * weights[x] + right * weights[columns.room + x]), out)
+            out += 1
 
 
 include "../_core/by_depth.pxi"

@@ -251,12 +251,48 @@ CVGEOM_INLINE void go_down(const Descent descent) {
 template <class T>
 CVGEOM_KERNEL void down(const Descent* descent) {
   with_constant<2, 4, 8>(descent->taps,
-                         [&](auto taps) { go_down<T, decltype(taps)::value>(*descent); });
+                         [&](auto taps) { go_down<T, decltype(taps)::value>(descent->copy()); });
+}
+
+// Linear in one pass, down first. One load of each row holds both taps of a pixel, and turn j of
+// four takes pixel 4 * lane + j.
+template <class T, int kChannels>
+CVGEOM_KERNEL void in_one_pass(const Columns* columns, const uint8_t* const* rows,
+                               float upper_weight, float lower_weight, uint8_t* out) {
+  const T* const upper = reinterpret_cast<const T*>(rows[0]);
+  const T* const lower = reinterpret_cast<const T*>(rows[1]);
+  const int32_t* const first = columns->first;
+  const float* const lefts = static_cast<const float*>(columns->weights);
+  const float* const rights = lefts + columns->room;
+  const auto down = [&](ptrdiff_t x, int skip) {
+    const ptrdiff_t at = static_cast<ptrdiff_t>(first[x]) * kChannels + skip;
+    return as_ints(add(mul(load_samples(upper + at), floats(upper_weight)),
+                       mul(load_samples(lower + at), floats(lower_weight))));
+  };
+  for_groups<kChannels * sizeof(T)>(columns->count, out, [&](ptrdiff_t x, uint8_t* to) {
+    const Floats left = load_floats(lefts + x), right = load_floats(rights + x);
+    Floats results[4];
+    repeat<4>([&](auto turn) {
+      constexpr int kTurn = decltype(turn)::value;
+      Ints lanes[kLanes];  // then each pixel's first four samples, and `rest` its next four
+      repeat<kLanes>([&](int lane) { lanes[lane] = down(x + 4 * lane + kTurn, 0); });
+      transpose_lanes(lanes);
+      Ints rest = kLanes == 2 ? lanes[kLanes - 1] : down(x + kTurn, 4);
+      if constexpr (kChannels < 4) rest = slide<4 * kChannels>(lanes[0], rest);
+      results[kTurn] = add(mul(as_floats(lanes[0]), spread<kTurn>(left)),
+                           mul(as_floats(rest), spread<kTurn>(right)));
+    });
+    store_pixels<T, kChannels>(results, to);
+  });
 }
 
 const InterpolationRows kInterpolationRows = {
     {across<uint8_t>, across<uint16_t>, across<int16_t>, across<float>, {}, {}, {}, across<double>},
     {down<uint8_t>, down<uint16_t>, down<int16_t>, down<float>, {}, {}, {}, down<double>},
+    {{},
+     {in_one_pass<uint16_t, 2>, in_one_pass<uint16_t, 3>, in_one_pass<uint16_t, 4>},
+     {in_one_pass<int16_t, 2>, in_one_pass<int16_t, 3>, in_one_pass<int16_t, 4>},
+     {in_one_pass<float, 2>, in_one_pass<float, 3>, in_one_pass<float, 4>}},
 };
 
 }  // namespace cvgeom::CVGEOM_ISA

@@ -19,11 +19,14 @@ struct Columns {
 
 using Across = void (*)(const Columns*, const uint8_t* const* rows, uint8_t* const* sums);
 using Down = void (*)(const Descent*);
+using OnePass = void (*)(const Columns*, const uint8_t* const* rows, float upper_weight,
+                         float lower_weight, uint8_t* out);
 
 // Indexed by Depth, and null where there is no kernel.
 struct InterpolationRows {
   Across across[kOpaque];
   Down down[kOpaque];
+  OnePass in_one_pass[kVectorDepths][3];  // and by the channels, less 2
 };
 CVGEOM_TWINS(InterpolationRows, interpolation_rows)
 

@@ -16,7 +16,7 @@ from .._core.reading cimport Size, check_result, deliver, image_from, number_fro
 from .._core.strides cimport copy_reversed, has_reversed_channels
 from . cimport taps
 from .antialias_taps cimport Weigher, plan_antialiasing, weigher_of
-from .interpolation_engine cimport float_filter, needs_doubles
+from .interpolation_engine cimport FloatFilter, float_filter, may_go_down_first, needs_doubles
 from .nearest_engine cimport Picker
 from .taps cimport Axis, Line, Pick, Placement, Storage, line_of, spacing_on
 
@@ -217,12 +217,16 @@ cdef class ResizePlan(Filler):
 
     cpdef Engine engine(self, Axis x, Axis y):
         cdef int channels = self.asked.channels, pixel_bytes = channels * <int>self.dtype.itemsize
+        cdef FloatFilter floats
         if self.method == PICK:
             return Picker(x, y, pixel_bytes)
         if self.method == OPENCV_UINT8:
             return Uint8Filter(x, y, channels, self.storages[0] == taps.EIGHT_BITS)
         if self.method == INTERPOLATE:
-            return float_filter(x, y, self.depth, channels, pixel_bytes, False)
+            floats = float_filter(x, y, self.depth, channels, pixel_bytes, False)
+            if y.taps == 2 and self.lines[1].scale > 1:
+                floats.goes_down_first = may_go_down_first(self.depth, channels)
+            return floats
         if self.method == HALVE:
             return Halver(x, y, pixel_bytes)
         if self.is_transposed:

@@ -14,6 +14,13 @@ struct Descent {
   float bias;             // is added to a float sum before it is rounded to uint8
   uint8_t* out;
   ptrdiff_t stride;
+
+  // A copy for registers. Field by field, since a wide load would wait for the stores just made.
+  Descent copy() const {
+    const volatile Descent& from = *this;
+    return {from.sums,  from.weights, from.room, from.taps,  from.rows,
+            from.count, from.bias,    from.out,  from.stride};
+  }
 };
 
 }  // namespace cvgeom

@@ -27,5 +27,6 @@ cdef class RingEngine(Engine):
 
     cdef void hold(self, Axis x, Axis y, int channels, int pixel_bytes, int sum_bytes) noexcept
     cdef void set_border(self, Border border, bytes colour) noexcept
+    cdef const uint8_t* readable_row(self, Tile* tile, int number, int which) noexcept nogil
     cdef void across(self, Tile* tile, const uint8_t** rows, uint8_t** sums) noexcept nogil
     cdef void down(self, Tile* tile, const Descent* descent) noexcept nogil

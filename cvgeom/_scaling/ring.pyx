@@ -6,14 +6,16 @@ costly pass once a source row, and a steep shrink reads no row that it does not 
 """
 
 from libc.stdint cimport INT32_MIN
-from libc.string cimport memcpy
+from libc.string cimport memcpy, memset
 
 from .._core.image cimport (
-    REPLICATE, border_index, copy_few, fill_pixels, pixel_at, start_of, whole_lines,
+    REPLICATE, border_index, copy_few, fill_pixels, pixel_at, prefetch_bytes, start_of,
+    whole_lines,
 )
 
 cdef enum:
     MOST_TAPS = 16
+    LONG_ROW = 1024  # bytes
     OVERREAD = 32  # bytes that a pass across may read past a row's last tap
     OVERRUN = 192  # bytes that either pass may reach past a row's sums
 
@@ -41,6 +43,32 @@ cdef class RingEngine(Engine):
     cdef void down(self, Tile* tile, const Descent* descent) noexcept nogil:
         pass
 
+    cdef const uint8_t* readable_row(self, Tile* tile, int number, int which) noexcept nogil:
+        """The row in place if that is safe, and else a copy with its border, in buffer 0 or 1."""
+        cdef int before = self.x.before, after = self.x.after, low = self.x.low, i
+        cdef int width = self.x.high - low, height = self.y.high - self.y.low
+        cdef Py_ssize_t size = self.pixel_bytes
+        cdef uint8_t* buffer = tile.scratch + (self.y.taps + 1) * self.slot_bytes
+        buffer += which * self.padded_bytes
+        cdef uint8_t* copy = buffer + before * size
+        cdef Py_ssize_t rows_after = height - 1 - number if tile.src.stride > 0 else -number
+        cdef bint is_safe = 0 <= number < height and rows_after * tile.src.stride >= OVERREAD
+        if is_safe and not (before or after):
+            return pixel_at(&tile.src, 0, number)
+        # No output needs a row beyond these, but one may be fetched ahead.
+        number = max(-self.y.before, min(number, height + self.y.after - 1))
+        number = border_index(number + self.y.low, self.y.size, self.border)
+        if number < 0:
+            fill_pixels(buffer, self.colour_bytes, size, before + width + after)
+            return copy
+        cdef const uint8_t* row = pixel_at(&tile.src, 0, number - self.y.low)
+        memcpy(copy, row, width * size)
+        for i in range(before + after):
+            number = i - before + (width if i >= before else 0)
+            copy_few(copy + number * size, border_pixel(self, row, number), size)
+        memset(copy + (width + after) * size, 0, OVERREAD)
+        return copy
+
     cdef void work(self, Tile* tile) noexcept nogil:
         # Row r of the source, counted on past its edges, belongs in slot r modulo taps + 1.
         cdef int held[MOST_TAPS + 1]
@@ -52,8 +80,11 @@ cdef class RingEngine(Engine):
             &sums[0], NULL, self.y.room, taps, 0, tile.dst.width * tile.dst.channels, self.bias,
             NULL, tile.dst.stride,
         )
+        cdef Py_ssize_t row_bytes = <Py_ssize_t>descent.count * self.weight_bytes
         for slot in range(taps + 1):
             held[slot] = INT32_MIN
+            # Vectors also work on what lies past a row, where a stray denormal would slow them.
+            memset(tile.scratch + slot * self.slot_bytes + row_bytes, 0, OVERRUN)
         while y < tile.bottom:
             first, count = self.y.first[y], 0
             slot = <unsigned int>(first + taps + 1) % <unsigned int>(taps + 1)
@@ -73,46 +104,23 @@ cdef class RingEngine(Engine):
             descent.out, descent.rows = pixel_at(&tile.dst, 0, y), 0
             while y < tile.bottom and self.y.first[y] == first:
                 y, descent.rows = y + 1, descent.rows + 1
+            if y < tile.bottom and self.padded_bytes > LONG_ROW:
+                # Hardware takes a few lines to notice each new row.
+                for tap in range(max(self.y.first[y], first + taps), self.y.first[y] + taps):
+                    prefetch_bytes(pixel_at(&tile.src, 0, tap), 256)
             self.down(tile, &descent)
 
 
 cdef inline void sum_rows(
     RingEngine engine, Tile* tile, const int* numbers, const int* slots
 ) noexcept nogil:
-    cdef uint8_t* buffers = tile.scratch + (engine.y.taps + 1) * engine.slot_bytes
     cdef const uint8_t* rows[2]
     cdef uint8_t* sums[2]
     cdef int i
     for i in range(2):
-        rows[i] = readable_row(engine, tile, numbers[i], buffers + i * engine.padded_bytes)
+        rows[i] = engine.readable_row(tile, numbers[i], i)
         sums[i] = tile.scratch + slots[i] * engine.slot_bytes
     engine.across(tile, rows, sums)
-
-
-cdef inline const uint8_t* readable_row(
-    RingEngine engine, Tile* tile, int number, uint8_t* buffer
-) noexcept nogil:
-    """The row in place if that is safe, and else a copy of it with its border."""
-    cdef int before = engine.x.before, after = engine.x.after, low = engine.x.low, i
-    cdef int width = engine.x.high - low, height = engine.y.high - engine.y.low
-    cdef Py_ssize_t size = engine.pixel_bytes
-    cdef uint8_t* copy = buffer + before * size
-    # No output needs a row beyond these, but one may be fetched ahead.
-    number = max(-engine.y.before, min(number, height + engine.y.after - 1))
-    number = border_index(number + engine.y.low, engine.y.size, engine.border)
-    if number < 0:
-        fill_pixels(buffer, engine.colour_bytes, size, before + width + after)
-        return copy
-    number -= engine.y.low
-    cdef const uint8_t* row = pixel_at(&tile.src, 0, number)
-    cdef Py_ssize_t rows_after = height - 1 - number if tile.src.stride > 0 else -number
-    if not (before or after) and rows_after * tile.src.stride >= OVERREAD:
-        return row
-    memcpy(copy, row, width * size)
-    for i in range(before + after):
-        number = i - before + (width if i >= before else 0)
-        copy_few(copy + number * size, border_pixel(engine, row, number), size)
-    return copy
 
 
 cdef inline const uint8_t* border_pixel(

@@ -106,12 +106,12 @@ cdef Axis plan_interpolation(
     cdef int taps = 2 * radius_of(kernel), count = stop - start
     cdef Axis axis = new_axis(line.size, count, taps, 8 if storage == DOUBLE else 4)
     cdef double fractions[RUN]
-    cdef Py_ssize_t done
+    cdef Py_ssize_t done = 0
     cdef Lobes lobes
     if kernel.shape == LANCZOS:
         lobes = lobes_of(taps // 2)
     # In runs, each step of which is a small loop that the compiler can vectorise.
-    for done in range(0, axis.room, RUN):
+    while done < axis.room:
         if done and not done & 0xFFFF:
             PyErr_CheckSignals()
         count = <int>min(<Py_ssize_t>RUN, axis.room - done)
@@ -121,6 +121,7 @@ cdef Axis plan_interpolation(
             weigh_each(axis, kernel, &lobes, storage, drops_outside, fractions, done, count)
         else:
             weigh_planes(axis, kernel, storage, fractions, done, count)
+        done += count
     axis.settle()
     return axis
 
@@ -145,9 +146,9 @@ cdef inline void place_run(
 cdef inline void split_run(int size, int taps, int count, double* values, int32_t* first) noexcept:
     """Turns positions into first taps and fractions."""
     cdef int i, whole
-    cdef double below
+    cdef double below, rounder = 1.5 * 2.0 ** 52
     for i in range(count):
-        below = <int>values[i]
+        below = (values[i] + rounder) - rounder
         below -= 1.0 if below > values[i] else 0.0
         values[i] -= below
         whole = <int>below + 1 - taps // 2

@@ -73,18 +73,25 @@ cdef class Uint8Filter(RingEngine):
         self.hold(x, y, channels, channels, 2)
         self.kind = kExact if exact else kLinear if x.taps == 2 else kLonger
         self.cost = 0.15 * channels * x.taps
-        if self.kind == kLinear:
+        if x.taps == 2:
             self.flatten_edges()
         if channels <= LANE_SAMPLES and x.count * channels <= LONGEST_PLANNED_ROW:
             self.plan_lanes(channels)
 
     cdef void flatten_edges(self) noexcept:
-        """Past an edge OpenCV takes one pixel across. Rounded weights might not add up to it."""
+        """Past an edge OpenCV takes one pixel across. With its taps inside, rows need no border."""
         cdef int16_t* weights = <int16_t*>self.x.weights
         cdef int last = self.x.high - self.x.low - 1, i
-        for i in range(self.x.count if self.x.before or self.x.after else 0):
+        cdef int whole = 256 if self.kind == kExact else 2048
+        cdef bint is_past
+        if not (self.x.before or self.x.after):
+            return
+        for i in range(self.x.count):
             if not 0 <= self.x.first[i] < last:
-                weights[i], weights[self.x.room + i] = 2048, 0
+                is_past = self.x.first[i] > 0
+                self.x.first[i] = last - 1 if is_past else 0
+                weights[i], weights[self.x.room + i] = whole * (not is_past), whole * is_past
+        self.x.before, self.x.after = 0, not last
 
     cdef int plan_lanes(self, int channels) except -1:
         cdef int pixels = pixels_in_window(self.x, channels, 16), pairs = self.x.taps // 2

@@ -79,7 +79,7 @@ CVGEOM_INLINE void go_down(const Descent descent, Blend blend) {
 }
 
 CVGEOM_KERNEL void linear_down(const Descent* descent) {
-  go_down<2>(*descent, [](const int16_t* weights) {
+  go_down<2>(descent->copy(), [](const int16_t* weights) {
     return [upper = shorts(weights[0]), lower = shorts(weights[1])](auto row) {
       const Ints sum = add16(mul_high16(row(0), upper), mul_high16(row(1), lower));
       return shift_right16(add16(sum, shorts(2)), 2);
@@ -110,7 +110,7 @@ struct Dot {
 
 // dot16 is signed, so both rows go down by 32768, and the sum by 256 times that.
 CVGEOM_KERNEL void exact_down(const Descent* descent) {
-  go_down<2>(*descent, [](const int16_t* weights) {
+  go_down<2>(descent->copy(), [](const int16_t* weights) {
     return [dot = Dot<2, 16>(weights, 257 * 32768)](auto row) {
       return dot([&](int tap) { return add16(row(tap), shorts(INT16_MIN)); });
     };
@@ -119,7 +119,7 @@ CVGEOM_KERNEL void exact_down(const Descent* descent) {
 
 template <int kTaps>
 CVGEOM_INLINE void longer_down_of(const Descent* descent) {
-  go_down<kTaps>(*descent, [](const int16_t* weights) {
+  go_down<kTaps>(descent->copy(), [](const int16_t* weights) {
     int32_t bias = 1 << 17;
     repeat<kTaps>([&](int tap) { bias += kMiddle * weights[tap]; });
     return Dot<kTaps, 18>(weights, bias);

@@ -157,6 +157,12 @@ CVGEOM_INLINE Ints zip_high(Ints a, Ints b) {
   else return _mm256_unpackhi_epi64(a, b);
 }
 
+// The bytes of a from kSkipped on, and then the first of b.
+template <int kSkipped>
+CVGEOM_INLINE Ints slide(Ints a, Ints b) {
+  return _mm256_alignr_epi8(b, a, kSkipped);
+}
+
 // The low half of each lane of a, and the high half of b's.
 CVGEOM_INLINE Ints join_halves(Ints a, Ints b) { return _mm256_blend_epi32(a, b, 0xCC); }
 

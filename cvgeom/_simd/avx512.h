@@ -156,6 +156,11 @@ CVGEOM_INLINE Ints zip_high(Ints a, Ints b) {
   else return _mm512_unpackhi_epi64(a, b);
 }
 
+template <int kSkipped>
+CVGEOM_INLINE Ints slide(Ints a, Ints b) {
+  return _mm512_alignr_epi8(b, a, kSkipped);
+}
+
 CVGEOM_INLINE Ints join_halves(Ints a, Ints b) { return _mm512_mask_blend_epi64(0xAA, a, b); }
 
 CVGEOM_INLINE Ints even_words(Ints a, Ints b) {

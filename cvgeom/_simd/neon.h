@@ -162,6 +162,11 @@ CVGEOM_INLINE Ints zip_high(Ints a, Ints b) {
   else return from_u64(vzip2q_u64(u64(a), u64(b)));
 }
 
+template <int kSkipped>
+CVGEOM_INLINE Ints slide(Ints a, Ints b) {
+  return from_u8(vextq_u8(u8(a), u8(b), kSkipped));
+}
+
 CVGEOM_INLINE Ints join_halves(Ints a, Ints b) {
   return {vcombine_u32(vget_low_u32(a.v), vget_high_u32(b.v))};
 }

@@ -49,6 +49,11 @@ struct ByteMask {
 
 CVGEOM_INLINE Ints shuffle(Ints v, const ByteMask& mask) { return shuffle(v, load(mask.bytes)); }
 
+template <int kTurn>
+CVGEOM_INLINE Floats spread(Floats v) {
+  return as_floats(spread<kTurn>(as_ints(v)));
+}
+
 // Transposes the 4 x 4 words that each lane holds in the four vectors.
 CVGEOM_INLINE void transpose(Ints (&v)[4]) {
   const Ints low01 = zip_low<32>(v[0], v[1]), high01 = zip_high<32>(v[0], v[1]);
@@ -227,6 +232,21 @@ CVGEOM_INLINE void store_row(uint8_t* out, int count, Vector vector) {
   uint8_t whole[kBytes];
   store(whole, vector(0));
   copy_few(out, whole, count * kSize & (kBytes - 1));  // the mask is for the compiler's checks
+}
+
+// Calls write(i, to) for each kWords of `count` pixels. It may write 16 bytes past its pixels.
+template <int kPixel, class Write>
+CVGEOM_INLINE void for_groups(ptrdiff_t count, uint8_t* out, Write write) {
+  // Groups whose stores would pass the end of `out` go here instead.
+  uint8_t tail[16 + 2 * kWords * kPixel + 32];
+  const ptrdiff_t spare = count - (16 + kPixel - 1) / kPixel;
+  const ptrdiff_t in_place = spare > 0 ? spare / kWords * kWords : 0;
+  uint8_t* to = out;
+  for (ptrdiff_t i = 0; i < count; i += kWords, to += kWords * kPixel) {
+    if (i == in_place) to = tail;
+    write(i, to);
+  }
+  std::memcpy(out + in_place * kPixel, tail, (count - in_place) * kPixel);
 }
 
 // Returns body(the number as a constant) if it is one of these, and else body(0 as a constant).

@@ -185,6 +185,7 @@ cdef class Warper(Engine):
         """Returns the frame's corner, which moves only in a source of over 2 GiB."""
         cdef Span* span = &(<Scratch*>tile.scratch).span
         cdef int spare_rows = tile.src.height - self.taps + 1 - self.rows_in_reach, row
+        span.begin, span.end = 0, run.count
         if tile.instruction_set and not spare_rows and self.positions.locate_at_once(run, span):
             return corner
         self.positions.place(run, &span.points)

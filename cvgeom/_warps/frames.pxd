@@ -8,6 +8,9 @@ from .spans cimport (
     Fold, Frame, FrameAxis, Points, Rounding, Span, kClamped, kNowhere, kOne, kPeriodic, kUnfolded,
 )
 
+cdef enum:
+    EVERYWHERE = 1 << 30  # how far a source shows under any border but the constant
+
 
 cdef inline int taps_before(int taps) noexcept nogil:
     """How far the first tap lies before a position's whole number."""
@@ -24,7 +27,7 @@ cdef inline Fold fold_of(Border border, int taps, int width, int height) noexcep
 cdef inline FrameAxis frame_axis(int size, int taps, Border border, bint cut_off) noexcept nogil:
     """All but the inside range. With `cut_off`, a position outside shows nothing at all."""
     cdef FrameAxis axis
-    axis.visible_low, axis.visible_high = -(1 << 30), 1 << 30
+    axis.visible_low, axis.visible_high = -EVERYWHERE, EVERYWHERE
     if cut_off:
         axis.visible_low, axis.visible_high = 0, size - 1
     elif border == CONSTANT:

@@ -24,7 +24,7 @@ cdef extern from "_warps/positions_rows.h" namespace "cvgeom" nogil:
     struct PositionRows:
         void (*locate_affine)(
             const Points*, const int32_t*, const Frame*, int, Span*) noexcept nogil
-        bint (*locate_projection)(const FloatProjection*, const Frame*, int, Span*) noexcept nogil
+        bint (*locate_projection)(const FloatProjection*, const Frame*, Span*) noexcept nogil
         bint (*locate_map)(const float*, const float*, const Frame*, int, Span*) noexcept nogil
         void (*locate_fixed_map)(
             const int16_t*, const uint16_t*, const Frame*, int, Span*) noexcept nogil

@@ -10,6 +10,7 @@ from libc.stdint cimport INT32_MAX
 from libc.string cimport memset
 
 from .._core.image cimport clamp
+from .frames cimport EVERYWHERE
 from .spans cimport kSpanPixels
 
 
@@ -36,6 +37,23 @@ cdef class Positions:
 
 cdef inline bint is_level(double x_step, double y_step) noexcept:
     return fabs(y_step) <= fabs(x_step) / 8
+
+
+cdef inline void trim(
+    Span* span, const FrameAxis* axis, double start, double slope, double error
+) noexcept nogil:
+    """Leaves out the ends of a span where start + slope * i surely shows nothing of the source."""
+    cdef double low = axis.visible_low - 2 - error - start
+    cdef double high = axis.visible_high + 2 + error - start
+    cdef double first = slope * span.begin, last = slope * span.end
+    if axis.visible_high == EVERYWHERE or (low <= min(first, last) and max(first, last) <= high):
+        return
+    if max(first, last) < low or min(first, last) > high:
+        span.begin = span.end = 0
+        return
+    first, last = min(low / slope, high / slope), max(low / slope, high / slope) + 1
+    span.begin = <int>max(first, <double>span.begin)
+    span.end = <int>min(last, <double>span.end)
 
 
 @cython.final
@@ -65,24 +83,13 @@ cdef class Affine(Positions):
         self.split_term(self.m[4] * y + self.m[5], &row[1], &row[3])
 
     cdef bint locate_at_once(self, const Run* run, Span* span) noexcept nogil:
-        """A span is straight, so its ends tell if it lies wholly outside."""
-        cdef const Points* columns = run.columns
-        cdef const Frame* frame = run.frame
+        cdef double left = self.left + run.left, y = self.top + run.y
+        cdef const double* m = self.m
         cdef int32_t row[4]
+        trim(span, &run.frame.x, m[0] * left + m[1] * y + m[2], m[0], 0)
+        trim(span, &run.frame.y, m[3] * left + m[4] * y + m[5], m[3], 0)
         self.split_row(run, row)
-        # The carry of the fractions and their rounding add up to 2 to a whole number.
-        cdef int last = run.count - 1
-        cdef int x_low = min(columns.x[0], columns.x[last]) + row[0]
-        cdef int y_low = min(columns.y[0], columns.y[last]) + row[1]
-        cdef int x_high = max(columns.x[0], columns.x[last]) + row[0] + 2
-        cdef int y_high = max(columns.y[0], columns.y[last]) + row[1] + 2
-        if (
-            x_high < frame.x.visible_low or x_low > frame.x.visible_high
-            or y_high < frame.y.visible_low or y_low > frame.y.visible_high
-        ):
-            span.begin = span.end = span.edge_count = 0
-            return True
-        twins(run).locate_affine(columns, row, frame, run.count, span)
+        twins(run).locate_affine(run.columns, row, run.frame, run.count, span)
         return True
 
     cdef void place(self, const Run* run, Points* out) noexcept nogil:
@@ -171,7 +178,17 @@ cdef class InFloat32(Positions):
         cdef FloatProjection line = self.line_of(run)
         if line.body < run.count and line.body % 16:  # a vector would straddle the two
             return False
-        return twins(run).locate_projection(&line, run.frame, run.count, span)
+        if not self.divides:
+            self.trim_span(&line, 0, &run.frame.x, span)
+            self.trim_span(&line, 1, &run.frame.y, span)
+        return twins(run).locate_projection(&line, run.frame, span)
+
+    cdef inline void trim_span(
+        self, const FloatProjection* line, int k, const FrameAxis* axis, Span* span
+    ) noexcept nogil:
+        cdef double slope = line.slopes[k], row = line.row[k], shift = line.shifts[k]
+        cdef double largest = fabs(slope) * (line.left + span.end) + fabs(row) + fabs(shift)
+        trim(span, axis, slope * line.left + row + shift, slope, largest * 1e-6)
 
     cdef void place(self, const Run* run, Points* out) noexcept nogil:
         cdef FloatProjection line = self.line_of(run)

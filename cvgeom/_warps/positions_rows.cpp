@@ -19,7 +19,7 @@ CVGEOM_KERNEL void locate_affine(const Points* columns, const int32_t* row, cons
     return Place{sum(load_coordinates(columns->x + i, columns->x_fraction + i), x_term),
                  sum(load_coordinates(columns->y + i, columns->y_fraction + i), y_term)};
   };
-  round_and_locate(*frame, count, count, span, place);
+  round_and_locate(*frame, count, span, place);
 }
 
 // The column numbers left ... left + kWords - 1 as two vectors of doubles, dealt so that
@@ -85,8 +85,7 @@ CVGEOM_INLINE Coordinates split_floats(Floats v) {
 // Locates the positions that pair(i, x, y) gives as floats. Returns false if one is beyond kReach
 // or not finite, and the span must be placed first.
 template <class Pair>
-CVGEOM_INLINE bool locate_floats(const Frame& frame, int count, int straight, Span* span,
-                                 Pair pair) {
+CVGEOM_INLINE bool locate_floats(const Frame& frame, int straight, Span* span, Pair pair) {
   Ints farthest = ints(0);  // the bits of a magnitude, doubled
   Floats x, y;
   const auto next = [&](ptrdiff_t i, bool may_be_wild) {
@@ -96,12 +95,12 @@ CVGEOM_INLINE bool locate_floats(const Frame& frame, int count, int straight, Sp
     farthest = max_unsigned(farthest, larger);
   };
   if (frame.rounding.shift == kFractionBits && frame.rounding.to_even) {
-    locate_from<0>(frame, count, straight, span, [&](ptrdiff_t i, bool may_be_wild) {
+    locate_from<0>(frame, straight, span, [&](ptrdiff_t i, bool may_be_wild) {
       next(i, may_be_wild);
       return Place{{to_ints(x), ints(0)}, {to_ints(y), ints(0)}};
     });
   } else {
-    round_and_locate(frame, count, straight, span, [&](ptrdiff_t i, bool may_be_wild) {
+    round_and_locate(frame, straight, span, [&](ptrdiff_t i, bool may_be_wild) {
       next(i, may_be_wild);
       return Place{split_floats(x), split_floats(y)};
     });
@@ -118,8 +117,7 @@ struct ColumnNumbers {
 constexpr ColumnNumbers kColumns;
 
 // `body` is a multiple of kWords, or the whole count.
-CVGEOM_KERNEL bool locate_projection(const FloatProjection* line, const Frame* frame, int count,
-                                     Span* span) {
+CVGEOM_KERNEL bool locate_projection(const FloatProjection* line, const Frame* frame, Span* span) {
   const Floats left = floats(static_cast<float>(line->left));
   const ptrdiff_t body = line->body;
   Floats slopes[3], starts[3];
@@ -128,7 +126,7 @@ CVGEOM_KERNEL bool locate_projection(const FloatProjection* line, const Frame* f
   });
   const auto run = [&](auto divides) {
     const int straight = decltype(divides)::value ? 0 : line->body;
-    return locate_floats(*frame, count, straight, span, [&](ptrdiff_t i, Floats& x, Floats& y) {
+    return locate_floats(*frame, straight, span, [&](ptrdiff_t i, Floats& x, Floats& y) {
       const Floats columns = add(load_floats(kColumns.numbers + i), left);
       const auto project = [&](auto term) {
         x = term(0), y = term(1);
@@ -167,12 +165,12 @@ CVGEOM_KERNEL bool locate_map(const float* xs, const float* ys, const Frame* fra
                               Span* span) {
   if (ys) {
     const MapRow<4> x_row(xs, count), y_row(ys, count);
-    return locate_floats(*frame, count, 0, span, [&](ptrdiff_t i, Floats& x, Floats& y) {
+    return locate_floats(*frame, 0, span, [&](ptrdiff_t i, Floats& x, Floats& y) {
       x = load_floats(x_row.at(i)), y = load_floats(y_row.at(i));
     });
   }
   const MapRow<8> pairs(xs, count);
-  return locate_floats(*frame, count, 0, span, [&](ptrdiff_t i, Floats& x, Floats& y) {
+  return locate_floats(*frame, 0, span, [&](ptrdiff_t i, Floats& x, Floats& y) {
     const Ints a = load(pairs.at(i)), b = load(pairs.at(i) + kBytes);
     x = as_floats(order_packed(even_words(a, b))), y = as_floats(order_packed(odd_words(a, b)));
   });
@@ -191,8 +189,8 @@ CVGEOM_KERNEL void locate_fixed_map(const int16_t* pairs, const uint16_t* codes,
          bit_and(shift_left(code, kFractionBits - 5), steps)},
         {shift_right_signed(both, 16), bit_and(shift_left(code, kFractionBits - 10), steps)}};
   };
-  if (frame->rounding.shift == kFractionBits) locate_from<kAll>(*frame, count, 0, span, place);
-  else locate_from<kKeepFractions>(*frame, count, 0, span, place);
+  if (frame->rounding.shift == kFractionBits) locate_from<kAll>(*frame, 0, span, place);
+  else locate_from<kKeepFractions>(*frame, 0, span, place);
 }
 
 // Reads to the end of a whole vector of words. Returns false if the loop must do the span instead.

@@ -21,10 +21,11 @@ struct FloatProjection {
   int left, body, divides;
 };
 
-// Those that locate do the work of placing a span and of locating it, in one pass.
+// Those that locate do the work of placing a span and of locating it, in one pass. They work from
+// the span's `begin` to its `end`.
 struct PositionRows {
   void (*locate_affine)(const Points* columns, const int32_t* row, const Frame*, int count, Span*);
-  bool (*locate_projection)(const FloatProjection*, const Frame*, int count, Span*);
+  bool (*locate_projection)(const FloatProjection*, const Frame*, Span*);
   bool (*locate_map)(const float* xs, const float* ys, const Frame*, int count, Span*);
   void (*locate_fixed_map)(const int16_t* pairs, const uint16_t* codes, const Frame*, int count,
                            Span*);

@@ -34,11 +34,6 @@ struct Group {
   }
 };
 
-template <int kTurn>
-CVGEOM_INLINE Floats spread(Floats v) {
-  return as_floats(spread<kTurn>(as_ints(v)));
-}
-
 // ---- Weights ----
 
 CVGEOM_INLINE void look_up_weights(const Sampler& sampler, int taps, Ints fraction,
@@ -249,21 +244,6 @@ CVGEOM_INLINE void filter_floats(const Group<kTaps>& group, const Floats* across
 }
 
 // ---- The kernel ----
-
-// Calls write(i, to) for each group of a batch. It may write 16 bytes past its pixels.
-template <int kPixel, class Write>
-CVGEOM_INLINE void for_groups(ptrdiff_t count, uint8_t* out, Write write) {
-  // Groups whose stores would pass the end of `out` go here instead.
-  uint8_t tail[16 + 2 * kWords * kPixel + 32];
-  const ptrdiff_t spare = count - (16 + kPixel - 1) / kPixel;
-  const ptrdiff_t in_place = spare > 0 ? spare / kWords * kWords : 0;
-  uint8_t* to = out;
-  for (ptrdiff_t i = 0; i < count; i += kWords, to += kWords * kPixel) {
-    if (i == in_place) to = tail;
-    write(i, to);
-  }
-  std::memcpy(out + in_place * kPixel, tail, (count - in_place) * kPixel);
-}
 
 // Nearest, for pixels of three or four bytes. Smaller ones are quicker copied one by one.
 template <int kPixel>

@@ -75,25 +75,31 @@ struct PixelSet {
   }
 };
 
-// Sets the span's ends to those of the pixels that are not hidden, and lists the edges between.
-CVGEOM_INLINE void list_edges(const PixelSet& hidden, const PixelSet& edges, int count,
-                              Span* span) {
-  int begin = -1, end = 0, listed = 0;
-  for (int first = 0; first < count; first += 64) {
-    const std::uint64_t present =
-        ~std::uint64_t{0} >> (count - first < 64 ? 64 + first - count : 0);
-    if (const std::uint64_t shown = present & ~hidden.parts[first / 64]) {
-      begin = begin < 0 ? first + lowest_bit(shown) : begin;
-      end = first + highest_bit(shown) + 1;
-    }
-  }
-  begin = begin < 0 ? 0 : begin;
+// Calls body(first, bits) for each part of a set from `begin` to `end`, with no bits outside those.
+template <class Part, class Body>
+CVGEOM_INLINE void for_parts(int begin, int end, Part part, Body body) {
+  constexpr std::uint64_t kEvery = ~std::uint64_t{0};
   for (int first = begin & ~63; first < end; first += 64) {
-    std::uint64_t bits = edges.parts[first / 64];
-    if (first < begin) bits &= ~std::uint64_t{0} << (begin - first);
-    if (end - first < 64) bits &= ~(~std::uint64_t{0} << (end - first));
-    for (; bits; bits &= bits - 1) span->edges[listed++] = first + lowest_bit(bits);
+    std::uint64_t bits = part(first / 64);
+    if (first < begin) bits &= kEvery << (begin - first);
+    if (end - first < 64) bits &= ~(kEvery << (end - first));
+    if (bits) body(first, bits);
   }
+}
+
+// Narrows the span to the pixels that are not hidden, and lists the edges between.
+CVGEOM_INLINE void list_edges(const PixelSet& hidden, const PixelSet& edges, Span* span) {
+  int begin = 0, end = 0, listed = 0;
+  const auto shown = [&](int part) { return ~hidden.parts[part]; };
+  for_parts(span->begin, span->end, shown, [&](int first, std::uint64_t bits) {
+    begin = end ? begin : first + lowest_bit(bits);
+    end = first + highest_bit(bits) + 1;
+  });
+  for_parts(
+      begin, end, [&](int part) { return edges.parts[part]; },
+      [&](int first, std::uint64_t bits) {
+        for (; bits; bits &= bits - 1) span->edges[listed++] = first + lowest_bit(bits);
+      });
   span->begin = begin, span->end = end, span->edge_count = listed;
 }
 
@@ -104,10 +110,10 @@ enum Chores { kRound = 1, kKeepFractions = 2, kAll = 3 };
 // time. It stores whole numbers only near edges, and leaves safe offsets for a vector past the end.
 //
 // The first `straight` positions never turn back on either axis. So between two vectors of them
-// that are inside, all are inside, and need no test.
+// that are inside, all are inside, and need no test. It works only from the span's `begin` to its
+// `end`, which the caller has set to leave out pixels that are known to show nothing.
 template <int kChores, class Source>
-CVGEOM_INLINE void locate_from(const Frame& frame, int count, int straight, Span* span,
-                               Source place) {
+CVGEOM_INLINE void locate_from(const Frame& frame, int straight, Span* span, Source place) {
   const Rounding rule = frame.rounding;
   const Ints stride = ints(frame.stride), pixel_bytes = ints(frame.pixel_bytes);
   const Ints x_low = ints(frame.x.inside_low), y_low = ints(frame.y.inside_low);
@@ -160,41 +166,35 @@ CVGEOM_INLINE void locate_from(const Frame& frame, int count, int straight, Span
     keep(i, at, offsets);
     return is_inside;
   };
-  // Returns false if a wide load would cross the end of the array, which being inside does not rule
-  // out.
-  const auto untested = [&](ptrdiff_t begin, ptrdiff_t end) {
-    const Ints corner = add(mul(y_low, stride), mul(x_low, pixel_bytes));
-    Ints excess = ints(0);
-    for (ptrdiff_t i = begin; i < end; i += kWords) {
-      const Place at = settled(i, false);
-      const Ints offsets = sub(add(mul(at.y.whole, stride), mul(at.x.whole, pixel_bytes)), corner);
-      excess = bit_or(excess, sub(largest, offsets));
-      keep(i, at, offsets);
-    }
-    return !bits_of(negative(excess));
+  // Being inside does not rule out that a wide load crosses the end of the array. A safe row does.
+  const auto is_anchor = [&](ptrdiff_t i) {
+    const Ints row_end =
+        add(mul(sub(settled(i, false).y.whole, y_low), stride), mul(x_range, pixel_bytes));
+    return tested(i) && i + kWords <= straight && !bits_of(greater(row_end, largest));
   };
 
-  ptrdiff_t begin = 0, end = (count + kWords - 1) / kWords * kWords;
+  const int first = span->begin, count = span->end;
+  ptrdiff_t begin = first / kWords * kWords, end = (count + kWords - 1) / kWords * kWords;
   store(span->offsets + end, ints(0));
   if (straight) {
-    bool is_anchored = false;
-    while (begin < end && !is_anchored)
-      end -= kWords, is_anchored = tested(end) && end + kWords <= straight;
-    for (is_anchored = false; begin < end && !is_anchored; begin += kWords)
-      is_anchored = tested(begin);
-    if (untested(begin, end)) begin = end;
+    while (begin < end && !is_anchor(end -= kWords)) continue;
+    while (begin < end && !is_anchor((begin += kWords) - kWords)) continue;
+    const Ints corner = add(mul(y_low, stride), mul(x_low, pixel_bytes));
+    for (; begin < end; begin += kWords) {
+      const Place at = settled(begin, false);
+      keep(begin, at, sub(add(mul(at.y.whole, stride), mul(at.x.whole, pixel_bytes)), corner));
+    }
   }
   for (; begin < end; begin += kWords) tested(begin);
-  span->begin = span->edge_count = 0, span->end = count;
-  if (has_edges) list_edges(hidden, edges, count, span);
+  span->edge_count = 0;
+  if (has_edges) list_edges(hidden, edges, span);
 }
 
 // For positions that are as their source gives them.
 template <class Source>
-CVGEOM_INLINE void round_and_locate(const Frame& frame, int count, int straight, Span* span,
-                                    Source place) {
-  if (frame.rounding.shift) locate_from<kAll>(frame, count, straight, span, place);
-  else locate_from<kKeepFractions>(frame, count, straight, span, place);
+CVGEOM_INLINE void round_and_locate(const Frame& frame, int straight, Span* span, Source place) {
+  if (frame.rounding.shift) locate_from<kAll>(frame, straight, span, place);
+  else locate_from<kKeepFractions>(frame, straight, span, place);
 }
 
 }  // namespace cvgeom::CVGEOM_ISA
