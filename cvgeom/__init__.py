@@ -24,6 +24,7 @@ from ._opencv import submodules as _submodules
 from ._opencv.forwarding import Names as _Names
 
 if _typing.TYPE_CHECKING:
+    from . import _frozen  # noqa: F401
     from ._coordinates.api import *  # noqa: F403
     from ._core.filters import *  # noqa: F403
     from ._lens.api import *  # noqa: F403

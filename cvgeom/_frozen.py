@@ -1,0 +1,18 @@
+"""For PyInstaller and its like, which cannot see what a compiled module imports. Never run."""
+
+from . import _kernels
+from ._coordinates import arguments, engine
+from ._core import colours, reading
+from ._scaling import (
+    antialias_engine,
+    antialias_taps,
+    arguments,
+    halve_engine,
+    interpolation_engine,
+    nearest_engine,
+    pyramid_engine,
+    ring,
+    taps,
+    uint8_engine,
+)
+from ._warps import aligned, engine, map_positions, positions, sampling
