@@ -24,6 +24,7 @@ def with_odd_row_stride(array):
 LAYOUTS = [
     lambda array: array[::-1].copy()[::-1],
     lambda array: np.flip(np.flip(array).copy()),
+    lambda array: array[..., ::-1].copy()[..., ::-1],
     lambda array: array.repeat(2, 0)[::2],
     lambda array: array.repeat(3, 1)[:, 1::3],
     lambda array: np.stack([array, array], -1)[..., 1],

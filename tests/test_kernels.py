@@ -17,34 +17,10 @@ from cvgeom._simd import choice
 from .calls import EVERY_CALL, LENS, TILT, camera_of
 from .support import assert_same, noise
 
-VECTOR_DTYPES = ["uint8", "uint16", "int16", "float32"]
+VECTOR_DTYPES = ["uint8", "uint16", "int16", "float32", "float64"]
 # Around the pixels in one and two vectors of every width, and around a span and a block.
-WIDTHS = [
-    1,
-    2,
-    3,
-    4,
-    5,
-    7,
-    8,
-    9,
-    15,
-    16,
-    17,
-    22,
-    31,
-    32,
-    33,
-    47,
-    63,
-    64,
-    65,
-    97,
-    129,
-    255,
-    257,
-    401,
-]
+WIDTHS = [1, 2, 3, 4, 5, 7, 8, 9, 15, 16, 17, 22, 31, 32, 33, 47, 63, 64, 65, 97, 129]
+WIDTHS += [255, 257, 401, 513]
 
 
 def assert_twins_agree(call, note):
@@ -57,8 +33,9 @@ def assert_twins_agree(call, note):
 
 @pytest.mark.parametrize("name", EVERY_CALL)
 def test_vector_kernels_give_the_bits_of_the_loops(rng, name):
-    for dtype, channels in product(VECTOR_DTYPES, range(1, 6)):
-        for width in WIDTHS if channels < 5 else WIDTHS[::5]:
+    for dtype, channels in product(VECTOR_DTYPES, (1, 2, 3, 4, 5, 8, 15)):
+        is_common = channels < 5 and dtype != "float64"
+        for width in WIDTHS if is_common else WIDTHS[channels % 5 :: 5]:
             image = noise(rng, int(rng.choice([3, 18, 37])), width, channels, dtype)
             module = [cvgeom, cvgeom.v4][rng.integers(2)]
             call = EVERY_CALL[name]

@@ -43,7 +43,7 @@ def test_layouts_of_dst(rng, name):
             assert call(cvgeom, image, dst=dst) is dst
             assert np.array_equal(dst, expected)
         for at in (0, 1, 5):  # dst lies partly over src, and nothing around it may change
-            canvas = noise(rng, 99, 99, channels, dtype)
+            canvas = noise(rng, 99, 169, channels, dtype)
             src, dst = canvas[1:23, 1:39], canvas[at:, at:][: len(expected), : expected.shape[1]]
             src[...] = image
             after = canvas.copy()
@@ -84,13 +84,22 @@ def test_anything_that_numpy_reads_is_a_source(rng):
 @pytest.mark.parametrize("name", EVERY_CALL)
 def test_no_access_passes_the_ends_of_src_or_dst(rng, instruction_set, name):
     call = EVERY_CALL[name]
-    for dtype, channels in product(["uint8", "uint16", "float32"], range(1, 5)):
+    wide = [("float64", 1), ("float64", 3), ("float32", 5), ("float32", 9), ("uint8", 7)]
+    for dtype, channels in [*product(["uint8", "uint16", "float32"], range(1, 5)), *wide]:
         for height, width in [(1, rng.integers(1, 9)), (20, 66), rng.integers(2, 90, 2)]:
             image = noise(rng, height, width, channels, dtype)
             expected = call(cvgeom, image)
             for src, dst in zip(against_guards(image), against_guards(expected), strict=True):
                 dst[...] = 0
                 assert_same(call(cvgeom, src, **{"dst": dst} if name in WITH_DST else {}), expected)
+
+
+def test_no_access_passes_the_ends_of_reversed_channels(rng, instruction_set):
+    for dtype, channels, width in product(["uint8", "uint16", "float32"], (2, 3, 4), (1, 11, 66)):
+        image = noise(rng, 9, width, channels, dtype)
+        for src, name in product(against_guards(image), ["resize LINEAR by 1.6", "flip 1"]):
+            call = EVERY_CALL[name]
+            assert_same(call(cvgeom, src[..., ::-1]), call(cvgeom, image)[..., ::-1])
 
 
 @pytest.mark.parametrize("mode", [1, 2, cvgeom.Lanczos(8)], ids=str)
@@ -104,7 +113,8 @@ def test_nan_offsets_into_a_source_narrower_than_the_filter(instruction_set, mod
 
 @pytest.mark.parametrize("form", [cvgeom.CV_32FC1, cvgeom.CV_32FC2, cvgeom.CV_16SC2])
 def test_no_access_passes_the_ends_of_maps_or_the_corners_of_src(rng, instruction_set, form):
-    for width, mode, dtype in product([1, 7, 16, 17, 33, 259], [0, 1, 2, 4], ["uint8", "float32"]):
+    dtypes = ["uint8", "float32", "float64"]
+    for width, mode, dtype in product([1, 7, 16, 17, 33, 259], [0, 1, 2, 4], dtypes):
         image = noise(rng, 12, 24, rng.integers(1, 5), dtype)
         near = rng.uniform(-1, 6, (2, 3, width))
         planes = np.where(rng.random(width) < 0.5, near, np.array([23, 11])[:, None, None] - near)
