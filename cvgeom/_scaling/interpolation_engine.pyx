@@ -31,7 +31,7 @@ cdef FloatFilter float_filter(
     engine.columns = Columns(
         x.count, x.taps, channels, is_shift(x, sum_bytes), 0, x.first, NULL, x.weights, x.room
     )
-    if channels == 1 and x.taps == 2 and sum_bytes == 4:
+    if channels == 1 and x.taps == 2 and sum_bytes == 4 and not engine.columns.is_shift:
         engine.columns.sharing = outputs_sharing(x, pixel_bytes)
     return engine
 

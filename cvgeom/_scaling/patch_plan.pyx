@@ -4,13 +4,12 @@ cimport cython
 cimport numpy as cnp
 
 from .._core.bands cimport Engine, Filler
-from .._core.filter_weights cimport TRIANGLE, Kernel
 from .._core.image cimport Depth, channels_in, depth_of, kOpaque, to_float32
 from .._core.reading cimport (
     Point, Size, centre_from, check_result, deliver, interpolated_from, size_from,
 )
 from .interpolation_engine cimport float_filter, needs_doubles
-from .taps cimport DOUBLE, SHIFTED, SINGLE, Axis, line_of, plan_interpolation
+from .taps cimport DOUBLE, SINGLE, Axis, plan_shift
 
 from .._core.arguments import read_positive_size
 from .._core.arrays import check_interpolated, computed_in, run_in
@@ -27,10 +26,7 @@ cdef Axis shifted_axis(int size, int outputs, double centre, bint doubles):
     if max(size, outputs) <= largest_opencv_side:
         shift = to_float32(shift)  # as OpenCV holds it, where that is precise enough
     shift = min(max(shift, <double>-outputs), <double>size)
-    return plan_interpolation(
-        line_of(size, outputs, 1, shift), 0, outputs, Kernel(TRIANGLE, 0), SHIFTED,
-        DOUBLE if doubles else SINGLE, False,
-    )
+    return plan_shift(size, outputs, shift, DOUBLE if doubles else SINGLE)
 
 
 @cython.final

@@ -123,8 +123,8 @@ cdef class ResizePlan(Filler):
         self.lines[0], self.lines[1], self.dtype, self.depth = x, y, dtype, depth_of(dtype)
         self.kernel, self.placement = asked.kernel, asked.placement
         if keeps_size and (ignores_scale or x.scale == y.scale == 1):
-            self.lines[0] = line_of(x.size, x.size, 0, 0)
-            self.lines[1] = line_of(y.size, y.size, 0, 0)
+            self.lines[0] = line_of(x.size, x.size, 0)
+            self.lines[1] = line_of(y.size, y.size, 0)
             self.method, self.pick = PICK, taps.FLOORED
         elif is_nearest:
             self.method, self.pick = PICK, pick_of(asked)
@@ -298,8 +298,8 @@ cdef ResizePlan plan_for(
     check_result(size, channels, dtype)
     asked.placement, asked.channels, asked.type_number = placement, channels, dtype.type_num
     asked.exact_as_pillow = asked.flag == INTER_NEAREST_EXACT and rules.exact_as_pillow
-    asked.lines[0] = line_of(width, <int>size.width, x_factor, 0)
-    asked.lines[1] = line_of(height, <int>size.height, y_factor, 0)
+    asked.lines[0] = line_of(width, <int>size.width, x_factor)
+    asked.lines[1] = line_of(height, <int>size.height, y_factor)
     return kept_or_new(&asked, dtype)
 
 

@@ -22,7 +22,7 @@ cdef tuple BORDERS_DOWN = BORDERS[1:REFLECT_101 + 1], BORDERS_UP = (BORDERS[REFL
 
 cdef RowPicker picker_of(int size, int outputs, double factor, cnp.ndarray image):
     cdef int sample_bytes = 4 if depth_of(image.descr) == kOpaque else <int>image.itemsize
-    x = plan_nearest(line_of(size, outputs, factor, 0), 0, outputs, FLOORED, ORIGIN)
+    x = plan_nearest(line_of(size, outputs, factor), 0, outputs, FLOORED, ORIGIN)
     return RowPicker(x, channels_in(image) * sample_bytes)
 
 

@@ -8,7 +8,6 @@ from .._core.image cimport to_float32
 # Where output x lies in the source.
 cdef enum Placement:
     CENTERS, CORNERS, ORIGIN
-    SHIFTED  # at x plus the line's shift
     CENTERS_IN_FLOAT32  # OpenCV's interpolating modes: its pixels depend on this rounding
     CENTERS_BY_INVERSE  # its LINEAR_EXACT: in float64, but from its own scale
     AREA_ENLARGED  # its AREA where an axis grows: flat, but for a blend where two pixels meet
@@ -33,13 +32,13 @@ cdef enum Storage:
 # `size` source pixels become `outputs`, at `source_step` of them to every `output_step`.
 cdef struct Line:
     int size, outputs
-    double source_step, output_step, shift, scale
+    double source_step, output_step, scale
 
 
-cdef inline Line line_of(int size, int outputs, double factor, double shift) noexcept:
+cdef inline Line line_of(int size, int outputs, double factor) noexcept:
     """With a factor of 0, the sizes give the scale. It is rounded twice, as OpenCV's is."""
     cdef double source_step = 1 if factor else size, output_step = factor if factor else outputs
-    return Line(size, outputs, source_step, output_step, shift, 1 / (output_step / source_step))
+    return Line(size, outputs, source_step, output_step, 1 / (output_step / source_step))
 
 
 cdef inline double position_on(const Line* line, Placement placement, int x) noexcept:
@@ -51,8 +50,6 @@ cdef inline double position_on(const Line* line, Placement placement, int x) noe
         return <double>x * (line.size - 1) / max(line.outputs - 1, 1)
     if placement == ORIGIN:
         return x * line.source_step / line.output_step
-    if placement == SHIFTED:
-        return x + line.shift
     if placement == AREA_ENLARGED:
         whole = floor(x * line.scale)
         rest = to_float32((x + 1) - (whole + 1) * (line.output_step / line.source_step))
@@ -89,6 +86,7 @@ cdef class Axis:
 
 cdef Axis new_axis(int size, int count, int taps, int weight_bytes)
 cdef Axis plan_nearest(Line line, int start, int stop, Pick pick, Placement placement)
+cdef Axis plan_shift(int size, int count, double shift, Storage storage)
 cdef Axis plan_interpolation(
     Line line, int start, int stop, Kernel kernel, Placement placement, Storage storage,
     bint drops_outside,

@@ -25,6 +25,7 @@ cdef enum:
 
 @cython.final
 @cython.freelist(4)
+@cython.no_gc
 cdef class Axis:
     """The taps of a run of outputs."""
 
@@ -92,6 +93,24 @@ cdef Axis plan_nearest(Line line, int start, int stop, Pick pick, Placement plac
         else:
             index = ceil(position_on(&line, placement, x) - 0.5)
         axis.first[x - start] = <int32_t>clamp(<Py_ssize_t>index, 0, line.size - 1)
+    axis.settle()
+    return axis
+
+
+cdef Axis plan_shift(int size, int count, double shift, Storage storage):
+    """Linear, for outputs that lie at their own number plus `shift`."""
+    cdef Axis axis = new_axis(size, count, 2, 8 if storage == DOUBLE else 4)
+    cdef int whole = <int>floor_of(shift), room = <int>axis.room, i
+    cdef double right = shift - whole, left = 1 - right
+    cdef int32_t* first = axis.first
+    cdef double* doubles = <double*>axis.weights
+    cdef float* singles = <float*>axis.weights
+    for i in range(room):
+        first[i] = max(-1, min(whole + i, size - 1))
+        if storage == DOUBLE:
+            doubles[i], doubles[room + i] = left, right
+        else:
+            singles[i], singles[room + i] = <float>left, <float>right
     axis.settle()
     return axis
 
