@@ -2,7 +2,6 @@
 
 import re
 from pathlib import Path
-from statistics import geometric_mean
 from typing import Any
 
 from .peers import ROOT
@@ -23,18 +22,16 @@ def rewrite(path: Path, name: str, text: str) -> None:
 def _draw_chart(cells: list[dict[str, Any]], caption: str) -> None:
     from matplotlib.figure import Figure
 
-    jobs: dict[str, list[float]] = {}
-    for cell in cells:
-        jobs.setdefault(cell["job"], []).append(cell["ratio"])
-    figure = Figure((8, 4.6), layout="constrained")
+    cells = sorted(cells, key=lambda cell: -cell["ratio"])
+    figure = Figure((8, 8.5), layout="constrained")
     axes = figure.subplots()
-    means = [geometric_mean(ratios) for ratios in jobs.values()]
-    axes.barh(list(jobs), means, color="#8fbbdd", label="geometric mean of five pixel types")
-    dots = [(ratio, row) for row, ratios in enumerate(jobs.values()) for ratio in ratios]
-    axes.scatter(*zip(*dots, strict=True), s=9, color="#16405f", label="one pixel type", zorder=3)
+    names = [f"{cell['job']} ({cell['pixels']})" for cell in cells]
+    bars = axes.barh(names, [cell["ratio"] for cell in cells], color="#8fbbdd")
+    axes.bar_label(bars, fmt="%.1f", padding=2, fontsize=8)
     axes.axvline(1, color="#c0392b", linewidth=1, label="the faster OpenCV")
-    axes.set_xlabel(f"times OpenCV's speed, from 1080p, one thread\n{caption}")
-    axes.set_ylim(len(jobs) - 0.4, -0.6)
+    axes.set_xlabel(f"times OpenCV's speed, on one thread\n{caption}")
+    axes.set_ylim(len(cells) - 0.4, -0.6)
+    axes.tick_params("y", labelsize=8, length=0)
     axes.spines[["top", "right"]].set_visible(False)
     axes.legend(loc="lower right", frameon=False)
     figure.savefig(ROOT / "docs/images/speed.png", dpi=100)
@@ -47,7 +44,9 @@ def _behind(cells: list[dict[str, Any]]) -> list[dict[str, Any]]:
 def main() -> None:
     single, double = run(ALL_GROUPS, "", 1, ROUNDS), run(["headline"], "", 2, ROUNDS)
     headline, two = single["groups"]["headline"], double["groups"]["headline"]
-    groups = {"headline": headline, "headline, two threads": two} | single["groups"]
+    everyday = single["groups"]["everyday"]
+    groups = {"everyday": everyday, "headline": headline, "headline, two threads": two}
+    groups |= single["groups"]
     timed = {name: cells for name, cells in groups.items() if is_timed(cells)}
     machine = f"{single['cpu']}, {single['instruction set']}"
     summary = [
@@ -76,13 +75,13 @@ def main() -> None:
     rewrite(
         ROOT / "README.md",
         "figures",
-        f"- **Speed:** {mean_ratio(headline):.1f}x the faster of OpenCV 5.1 and 4.14 on one thread "
-        f"and {mean_ratio(two):.1f}x on two, as the geometric\n  mean of {len(headline)} cases. "
-        f"On one thread {len(_behind(headline))} of them are slower, the worst at\n"
-        f"  {worst_cell(headline)}.\n"
+        f"- **Everyday calls:** {mean_ratio(everyday):.1f}x the faster of OpenCV 5.1 and 4.14, as the "
+        f"geometric mean of the {len(everyday)} above.\n  The worst is {worst_cell(everyday)}.\n"
+        f"- **At 1080p:** {mean_ratio(headline):.1f}x on one thread and {mean_ratio(two):.1f}x on "
+        f"two, over {len(headline)} cases.\n  The worst is {worst_cell(headline)}.\n"
         f"- **Installed size:** {package['installed size']}.",
     )
-    _draw_chart(headline, machine)
+    _draw_chart(everyday, machine)
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 // How a Cython module reaches the vector twins of its loops.
 //
-// The module's header declares a struct of function pointers, such as FilterRows. Its .cpp file is
-// compiled once for each instruction set, in that set's namespace, and defines kFilterRows there.
+// The module's header declares a struct of function pointers, such as MoveRows. Its .cpp file is
+// compiled once for each instruction set, in that set's namespace, and defines kMoveRows there.
 // Every kernel gives the bits of the loop that it stands in for.
 #pragma once
 
