@@ -24,6 +24,9 @@ cdef extern from "_warps/sample_rows.h" namespace "cvgeom" nogil:
         const int32_t* x_fraction
         const int32_t* y_fraction
         int count
+        bint is_level
+        ptrdiff_t ahead, out_ahead
+        int row
 
     ctypedef void (*SampleKernel)(const Sampler*, const Batch*, uint8_t*) noexcept nogil
 

@@ -30,6 +30,7 @@ constexpr int kVectorDepths = 4;
 static inline void prefetch(const void* at) {
 #if !defined(_MSC_VER)
   __builtin_prefetch(at, 0, 2);
+  asm volatile("");  // or GCC drops the calls of a lambda that only prefetches
 #elif defined(_M_X64)
   _mm_prefetch(static_cast<const char*>(at), _MM_HINT_T1);
 #else

@@ -6,7 +6,7 @@
 
 #include <immintrin.h>
 
-#include "common.h"
+#include "sse.h"
 
 namespace cvgeom::CVGEOM_ISA {
 
@@ -36,15 +36,11 @@ CVGEOM_INLINE Ints load_lanes(Address address) {
   }
 }
 
-// Word w is loaded from address(w). Plain loads: hardware gathers are slow on many CPUs.
-template <class Address>
-CVGEOM_INLINE Ints load_words(Address address) {
-  const auto word = [&](int w) { return _mm256_set1_ps(read<float>(address(w))); };
-  const Floats low = _mm256_blend_ps(_mm256_blend_ps(word(0), word(1), 0x02),
-                                     _mm256_blend_ps(word(2), word(3), 0x08), 0x0C);
-  const Floats high = _mm256_blend_ps(_mm256_blend_ps(word(4), word(5), 0x20),
-                                      _mm256_blend_ps(word(6), word(7), 0x80), 0xC0);
-  return _mm256_castps_si256(_mm256_blend_ps(low, high, 0xF0));
+// Element e, an integer T of up to 32 bits, is loaded from address(e).
+template <class T, class Address>
+CVGEOM_INLINE Ints load_each(Address address) {
+  const auto lane = [&](int l) { return lane_of_elements<T>(address, l * 16 / sizeof(T)); };
+  return _mm256_inserti128_si256(_mm256_castsi128_si256(lane(0)), lane(1), 1);
 }
 
 // Lane l of v[k] goes to at + (l * kCount + k) * step, in that order, so stores may overlap.
@@ -189,5 +185,9 @@ CVGEOM_INLINE void transpose_lanes(Ints (&v)[kLanes]) {
 }
 // After a pack, puts all of a's elements before b's.
 CVGEOM_INLINE Ints order_packed(Ints v) { return _mm256_permute4x64_epi64(v, 0xD8); }
+// The same for four vectors, after two rounds of packs.
+CVGEOM_INLINE Ints order_twice_packed(Ints v) {
+  return _mm256_permutevar8x32_epi32(v, _mm256_setr_epi32(0, 4, 1, 5, 2, 6, 3, 7));
+}
 
 }  // namespace cvgeom::CVGEOM_ISA

@@ -12,7 +12,7 @@
 #include <immintrin.h>
 #endif
 
-#include "common.h"
+#include "sse.h"
 
 namespace cvgeom::CVGEOM_ISA {
 
@@ -45,17 +45,13 @@ CVGEOM_INLINE Ints load_lanes(Address address) {
   }
 }
 
-template <class Address>
-CVGEOM_INLINE Ints load_words(Address address) {
-  const auto half = [&](int first) {
-    const auto word = [&](int w) { return _mm256_set1_ps(read<float>(address(first + w))); };
-    const __m256 low = _mm256_blend_ps(_mm256_blend_ps(word(0), word(1), 0x02),
-                                       _mm256_blend_ps(word(2), word(3), 0x08), 0x0C);
-    const __m256 high = _mm256_blend_ps(_mm256_blend_ps(word(4), word(5), 0x20),
-                                        _mm256_blend_ps(word(6), word(7), 0x80), 0xC0);
-    return _mm256_castps_si256(_mm256_blend_ps(low, high, 0xF0));
+template <class T, class Address>
+CVGEOM_INLINE Ints load_each(Address address) {
+  const auto lane = [&](int l) { return lane_of_elements<T>(address, l * 16 / sizeof(T)); };
+  const auto half = [&](int l) {
+    return _mm256_inserti128_si256(_mm256_castsi128_si256(lane(l)), lane(l + 1), 1);
   };
-  return _mm512_inserti64x4(_mm512_castsi256_si512(half(0)), half(8), 1);
+  return _mm512_inserti64x4(_mm512_castsi256_si512(half(0)), half(2), 1);
 }
 
 template <int kCount>
@@ -188,6 +184,10 @@ CVGEOM_INLINE void transpose_lanes(Ints (&v)[kLanes]) {
 }
 CVGEOM_INLINE Ints order_packed(Ints v) {
   return _mm512_permutexvar_epi64(_mm512_setr_epi64(0, 2, 4, 6, 1, 3, 5, 7), v);
+}
+CVGEOM_INLINE Ints order_twice_packed(Ints v) {
+  return _mm512_permutexvar_epi32(
+      _mm512_setr_epi32(0, 4, 8, 12, 1, 5, 9, 13, 2, 6, 10, 14, 3, 7, 11, 15), v);
 }
 
 }  // namespace cvgeom::CVGEOM_ISA

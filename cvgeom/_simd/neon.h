@@ -45,12 +45,17 @@ CVGEOM_INLINE Ints load_lanes(Address address) {
   else return load(address(0));
 }
 
-template <class Address>
-CVGEOM_INLINE Ints load_words(Address address) {
-  uint32x4_t v = vdupq_n_u32(read<std::uint32_t>(address(0)));
-  v = vsetq_lane_u32(read<std::uint32_t>(address(1)), v, 1);
-  v = vsetq_lane_u32(read<std::uint32_t>(address(2)), v, 2);
-  return {vsetq_lane_u32(read<std::uint32_t>(address(3)), v, 3)};
+template <class T, class Address>
+CVGEOM_INLINE Ints load_each(Address address) {
+  Ints a = {vdupq_n_u32(0)};
+  repeat<16 / sizeof(T)>([&](auto index) {
+    constexpr int kAt = decltype(index)::value;
+    const T element = read<T>(address(kAt));
+    if constexpr (sizeof(T) == 1) a = from_u8(vsetq_lane_u8(element, u8(a), kAt));
+    else if constexpr (sizeof(T) == 2) a = from_u16(vsetq_lane_u16(element, u16(a), kAt));
+    else a = from_s32(vsetq_lane_s32(element, s32(a), kAt));
+  });
+  return a;
 }
 
 template <int kCount>
@@ -188,5 +193,6 @@ CVGEOM_INLINE Ints pack_uint8(Ints a, Ints b) {
 
 CVGEOM_INLINE void transpose_lanes(Ints (&)[kLanes]) {}
 CVGEOM_INLINE Ints order_packed(Ints a) { return a; }
+CVGEOM_INLINE Ints order_twice_packed(Ints a) { return a; }
 
 }  // namespace cvgeom::CVGEOM_ISA

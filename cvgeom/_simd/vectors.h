@@ -131,6 +131,11 @@ CVGEOM_INLINE Floats load_sample_lanes(Address address) {
   else return to_floats(shift_right_signed(zip_low<16>(v, v), 16));
 }
 
+template <class Address>
+CVGEOM_INLINE Ints load_words(Address address) {
+  return load_each<int32_t>(address);
+}
+
 // Half h of all the lanes' halves is loaded from address(h).
 template <class Address>
 CVGEOM_INLINE Ints load_halves(Address address) {
@@ -185,8 +190,8 @@ CVGEOM_INLINE Ints narrow_in_order(Get get) {
     const Floats halves[] = {get(0), get(1)};
     return order_packed(narrow<T>(halves));
   } else {
-    const Ints high = narrow_in_order<int16_t>([&](int k) { return get(k + 2); });
-    return order_packed(pack_uint8(narrow_in_order<int16_t>(get), high));
+    const Floats quarters[] = {get(0), get(1), get(2), get(3)};
+    return order_twice_packed(narrow<T>(quarters));
   }
 }
 
@@ -246,7 +251,7 @@ CVGEOM_INLINE void for_groups(ptrdiff_t count, uint8_t* out, Write write) {
     if (i == in_place) to = tail;
     write(i, to);
   }
-  std::memcpy(out + in_place * kPixel, tail, (count - in_place) * kPixel);
+  copy_few(out + in_place * kPixel, tail, (count - in_place) * kPixel);
 }
 
 // Returns body(the number as a constant) if it is one of these, and else body(0 as a constant).

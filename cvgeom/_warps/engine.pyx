@@ -13,7 +13,7 @@ from libc.string cimport memcpy, memset
 from .._core.bands cimport Engine, Tile
 from .._core.image cimport (
     REPLICATE, Border, Image, border_index, clamp, copy_few, fill_pixels, image_of, pixel_at,
-    prefetch, prefetch_bytes, start_of, whole_lines,
+    start_of, whole_lines,
 )
 from .._kernels cimport Batch, Interpolator, SampleKernel, kMostTaps, kWideOverread
 from .edge_taps cimport Window, fill_patch
@@ -40,10 +40,9 @@ cpdef enum Backdrop:
 cdef enum:
     PATCH_BYTES = 8192  # for a batch of edge pixels' taps
     SPAN_BYTES = 1 << 16  # limits the spans of very large pixels
-    BLOCK_ROWS = 128  # prefetching starts over with each tile
+    BLOCK_ROWS = 256  # prefetching starts over with each tile
     WIDE_SPANS = 8
     CACHED_BYTES = 1 << 20  # a source this small needs no prefetching
-    SLANTED_SPAN = 256  # pixels, which in a larger source keep a block's reach within the cache
 
 
 cdef struct Scratch:
@@ -56,7 +55,6 @@ cdef struct Scratch:
     int32_t patch_y_fraction[kSpanRoom]
     uint8_t* patch_pixels[kSpanPixels]
     Points columns[WIDE_SPANS]
-    int32_t earlier_offsets[WIDE_SPANS][kSpanPixels]
 
 
 @cython.final
@@ -71,7 +69,8 @@ cdef class Warper(Engine):
     cdef const uint8_t* colour_bytes
     cdef Frame frame
     cdef int width, height  # of the whole source
-    cdef int taps, size, span_pixels, patch_count, prefetch_gap
+    cdef int taps, size, span_pixels, patch_count
+    cdef Py_ssize_t ahead, out_ahead  # bytes by which samplers prefetch
     cdef int rows_in_reach  # of an int32 offset
     cdef bint keeps_dst
     cdef Py_ssize_t patch_bytes, kept_at, sampled_at, patches_at
@@ -120,12 +119,16 @@ cdef class Warper(Engine):
         cdef bint is_whole = source.width >= self.width and source.height >= self.height
         self.keeps_dst = self.backdrop != OVERWRITTEN or not is_whole
         if row_bytes * source.height > CACHED_BYTES:
-            self.prefetch_gap = <int>clamp(28 // self.size, 2, 20) | 1
-            if not self.positions.follows_rows:
-                self.span_pixels = min(self.span_pixels, <int>SLANTED_SPAN)
+            self.plan_prefetching(source, dst)
         cdef Py_ssize_t reach = (INT32_MAX - row_bytes) // max(abs(source.stride), 1) + 1
         self.rows_in_reach = <int>min(reach, source.height - self.taps + 1)
         return self.run_on(source, dst, threaded)
+
+    cdef void plan_prefetching(self, Image source, Image dst) noexcept:
+        """A slanted row meets a cache line of small pixels long before a chosen pixel does."""
+        cdef int rows = 2 if self.positions.follows_rows else max(8, 32 // self.size)
+        self.ahead = self.positions.step(source, rows) + self.taps // 2 * source.stride
+        self.out_ahead = 0 if self.positions.follows_rows else 2 * dst.stride
 
     cdef const uint8_t* aim(self, Frame* frame, const Image* src, int first_row) noexcept nogil:
         """Sets the frame to read in place from this row of `src` on, and returns its corner."""
@@ -139,6 +142,7 @@ cdef class Warper(Engine):
         )
         frame.stride = <int32_t>src.stride if self.rows_in_reach > 1 else 0
         frame.largest_offset = <int32_t>clamp(largest, -1, INT32_MAX)
+        frame.has_long_rows = max(frame.stride, -frame.stride) >= kWideOverread
         frame.x.inside_low = self.src_left + before
         # An empty range ends just before it starts, or kNowhere would wrap around into it.
         frame.x.inside_high = frame.x.inside_low - 1
@@ -170,9 +174,7 @@ cdef class Warper(Engine):
                     if y == tile.top:
                         self.positions.start_columns(&run)
                     corner = self.locate_span(tile, &run, &frame, corner)
-                    if self.prefetch_gap:
-                        self.look_ahead(tile, corner, &run, scratch.earlier_offsets[number])
-                    self.fill_span(tile, corner, run.count, pixel_at(&tile.dst, run.left, y))
+                    self.fill_span(tile, corner, &run)
                     run.left += run.count
                     number += 1
             left = right
@@ -199,29 +201,8 @@ cdef class Warper(Engine):
             locate(frame, run.count, span)
         return corner
 
-    cdef inline void look_ahead(
-        self, Tile* tile, const uint8_t* corner, const Run* run, int32_t* earlier_offsets
-    ) noexcept nogil:
-        """Prefetches what later rows will touch: waiting for memory is most of a large warp.
-
-        One pixel in prefetch_gap is enough to meet nearly every cache line of the source, at any
-        angle. Each column's turn comes round every prefetch_gap rows, and it goes on as it came.
-        """
-        cdef const Span* span = &(<Scratch*>tile.scratch).span
-        cdef int gap = self.prefetch_gap, end = span.end
-        cdef Py_ssize_t i = span.begin + (2 * run.y + kSpanPixels * gap - span.begin) % gap, offset
-        corner += self.taps // 2 * (tile.src.stride + self.size)
-        while i < end:
-            offset = span.offsets[i]
-            prefetch(corner + 3 * offset - 2 * <Py_ssize_t>earlier_offsets[i])
-            earlier_offsets[i] = <int32_t>offset
-            i += gap
-        if not self.positions.follows_rows:
-            prefetch_bytes(pixel_at(&tile.dst, run.left, run.y + 2), run.count * self.size)
-
-    cdef void fill_span(
-        self, Tile* tile, const uint8_t* corner, int count, uint8_t* out
-    ) noexcept nogil:
+    cdef void fill_span(self, Tile* tile, const uint8_t* corner, const Run* run) noexcept nogil:
+        cdef uint8_t* out = pixel_at(&tile.dst, run.left, run.y)
         cdef Scratch* scratch = <Scratch*>tile.scratch
         cdef Span* span = &scratch.span
         cdef Py_ssize_t size = self.size, begin = span.begin, end = span.end
@@ -230,11 +211,13 @@ cdef class Warper(Engine):
         batch.offsets = span.offsets + begin
         batch.x_fraction = span.points.x_fraction + begin
         batch.y_fraction = span.points.y_fraction + begin
+        batch.is_level, batch.row = self.positions.follows_rows, run.y
+        batch.ahead, batch.out_ahead = self.ahead, self.out_ahead
         if self.keeps_dst and span.edge_count:
             memcpy(tile.scratch + self.kept_at, out, end * size)
         if not self.backdrop:
             fill_pixels(out, self.colour_bytes, size, begin)
-            fill_pixels(out + end * size, self.colour_bytes, size, count - end)
+            fill_pixels(out + end * size, self.colour_bytes, size, run.count - end)
         if span.edge_count < batch.count:
             self.interpolator.sample(scratch.twin, &batch, out + begin * size)
         if span.edge_count:
@@ -296,6 +279,7 @@ cdef class Warper(Engine):
         batch.offsets, batch.count = &scratch.patch_offsets[0], count
         batch.x_fraction = &scratch.patch_x_fraction[0]
         batch.y_fraction = &scratch.patch_y_fraction[0]
+        batch.is_level = batch.row = batch.ahead = batch.out_ahead = 0
         memset(scratch.patch_offsets + count, 0, (kSpanRoom - kSpanPixels) * sizeof(int32_t))
         self.interpolator.sample(scratch.twin, &batch, sampled)
         for i in range(count):

@@ -50,6 +50,7 @@ cdef inline Frame frame_of(
     frame.rounding = rounding
     frame.fold = fold_of(border, taps, width, height) if may_fold else kUnfolded
     frame.pixel_bytes = frame.stride = frame.largest_offset = 0
+    frame.has_long_rows = False
     return frame
 
 

@@ -143,7 +143,7 @@ cdef class WarpPlan(Filler):
         cdef KeptSampling kept = self.kept
         cdef int width = <int>self.size.width, height = <int>self.size.height
         if kept.in_float32 and self.fits_opencv and suits_float32(self.m):
-            return in_float32(self.m, rows == 3, width)
+            return in_float32(self.m, rows == 3, width, height)
         if rows == 2:
             return affine(self.m, width, height, kept.is_classic)
         if not kept.is_classic:

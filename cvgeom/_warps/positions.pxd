@@ -2,6 +2,7 @@ from libc.math cimport floor, isfinite, lrint
 from libc.stdint cimport int16_t, int32_t, int64_t, uint16_t
 from libc.string cimport memcpy
 
+from .._core.image cimport Image
 from .spans cimport (
     Frame, FrameAxis, Points, Rounding, Span, kFractionBits, kNowhere, kOne, kPeriodic, kReach,
     kSplitter,
@@ -17,14 +18,17 @@ cdef extern from "_warps/positions_rows.h" namespace "cvgeom" nogil:
 
     struct FloatProjection:
         float slopes[3]
-        float row[3]
+        float rises[3]
         float shifts[3]
-        int left, body, divides
+        int body, divides, is_straight
+
+    struct Term:
+        int32_t x, y, x_fraction, y_fraction
 
     struct PositionRows:
-        void (*locate_affine)(
-            const Points*, const int32_t*, const Frame*, int, Span*) noexcept nogil
-        bint (*locate_projection)(const FloatProjection*, const Frame*, Span*) noexcept nogil
+        void (*locate_affine)(const Points*, const Term*, const Frame*, Span*) noexcept nogil
+        bint (*locate_projection)(
+            const FloatProjection*, int, int, const Frame*, Span*) noexcept nogil
         bint (*locate_map)(const float*, const float*, const Frame*, int, Span*) noexcept nogil
         void (*locate_fixed_map)(
             const int16_t*, const uint16_t*, const Frame*, int, Span*) noexcept nogil
@@ -48,13 +52,18 @@ cdef class Positions:
     cdef double cost
     cdef bint follows_rows  # a row of the destination reads along rows, of the source or of maps
 
+    cdef Py_ssize_t step(self, Image src, int rows) noexcept nogil
     cdef void start_columns(self, const Run* run) noexcept nogil
     cdef void place(self, const Run* run, Points* out) noexcept nogil
     cdef bint locate_at_once(self, const Run* run, Span* span) noexcept nogil
 
 
+cdef class Matrix(Positions):
+    cdef double m[9]  # from destination to source
+
+
 cdef const PositionRows* twins(const Run* run) noexcept nogil
-cdef Positions in_float32(const double* m, bint divides, int width)
+cdef Positions in_float32(const double* m, bint divides, int width, int height)
 cdef Positions perspective(const double* m)
 cdef Positions classic_perspective(const double* m, int height, int steps, bint samples_horizon)
 cdef Positions affine(const double* m, int width, int height, bint coarse)

@@ -9,7 +9,7 @@ from libc.math cimport fabs, fabsf, floorf, fmaf, lrintf, rint
 from libc.stdint cimport INT32_MAX
 from libc.string cimport memset
 
-from .._core.image cimport clamp
+from .._core.image cimport clamp, to_float32
 from .frames cimport EVERYWHERE
 from .spans cimport kSpanPixels
 
@@ -24,6 +24,10 @@ cdef class Positions:
         self.left, self.top = left, top
         return self
 
+    cdef Py_ssize_t step(self, Image src, int rows) noexcept nogil:
+        """Guesses the bytes that a position moves in the source, over so many rows of the result."""
+        return rows * src.stride
+
     cdef void start_columns(self, const Run* run) noexcept nogil:
         """Comes before the rows of a block of columns."""
 
@@ -33,6 +37,14 @@ cdef class Positions:
     cdef bint locate_at_once(self, const Run* run, Span* span) noexcept nogil:
         """Does the work of `place` and of locating the span, if vector kernels have a short way."""
         return False
+
+
+cdef class Matrix(Positions):
+    cdef Py_ssize_t step(self, Image src, int rows) noexcept nogil:
+        cdef double x = rint(self.m[1] * rows / self.m[8]), y = rint(self.m[4] * rows / self.m[8])
+        if not (fabs(x) < src.width and fabs(y) < src.height):
+            return 0
+        return <Py_ssize_t>x * src.pixel_bytes + <Py_ssize_t>y * src.stride
 
 
 cdef inline bint is_level(double x_step, double y_step) noexcept:
@@ -56,11 +68,18 @@ cdef inline void trim(
     span.end = <int>min(last, <double>span.end)
 
 
+cdef inline void trim_floats(
+    Span* span, const FrameAxis* axis, const double* m, int left, int top
+) noexcept nogil:
+    """The same for a row of an affine matrix that is worked out in float32."""
+    cdef double largest = fabs(m[0]) * (left + span.end) + fabs(m[1]) * top + fabs(m[2])
+    trim(span, axis, m[0] * left + m[1] * top + m[2], m[0], largest * 1e-6)
+
+
 @cython.final
-cdef class Affine(Positions):
+cdef class Affine(Matrix):
     """A term for the column plus a term for the row, each split on its own."""
 
-    cdef double m[6]
     cdef bint coarse
 
     cdef inline void split_term(
@@ -77,41 +96,42 @@ cdef class Affine(Positions):
             self.split_term(self.m[0] * x, &columns.x[i], &columns.x_fraction[i])
             self.split_term(self.m[3] * x, &columns.y[i], &columns.y_fraction[i])
 
-    cdef inline void split_row(self, const Run* run, int32_t* row) noexcept nogil:
-        cdef double y = self.top + run.y
-        self.split_term(self.m[1] * y + self.m[2], &row[0], &row[2])
-        self.split_term(self.m[4] * y + self.m[5], &row[1], &row[3])
+    cdef inline Term row_term(self, int row) noexcept nogil:
+        cdef double y = self.top + row
+        cdef Term term
+        self.split_term(self.m[1] * y + self.m[2], &term.x, &term.x_fraction)
+        self.split_term(self.m[4] * y + self.m[5], &term.y, &term.y_fraction)
+        return term
 
     cdef bint locate_at_once(self, const Run* run, Span* span) noexcept nogil:
         cdef double left = self.left + run.left, y = self.top + run.y
         cdef const double* m = self.m
-        cdef int32_t row[4]
+        cdef Term row = self.row_term(run.y)
+        if run.frame.rounding.to_even:
+            return False
         trim(span, &run.frame.x, m[0] * left + m[1] * y + m[2], m[0], 0)
         trim(span, &run.frame.y, m[3] * left + m[4] * y + m[5], m[3], 0)
-        self.split_row(run, row)
-        twins(run).locate_affine(run.columns, row, run.frame, run.count, span)
+        twins(run).locate_affine(run.columns, &row, run.frame, span)
         return True
 
     cdef void place(self, const Run* run, Points* out) noexcept nogil:
         cdef const Points* columns = run.columns
-        cdef int32_t row[4]
+        cdef Term row = self.row_term(run.y)
         cdef int32_t total
         cdef int i
-        self.split_row(run, row)
         for i in range(run.count):
-            total = columns.x_fraction[i] + row[2]
-            out.x[i] = columns.x[i] + row[0] + (total >> kFractionBits)
+            total = columns.x_fraction[i] + row.x_fraction
+            out.x[i] = columns.x[i] + row.x + (total >> kFractionBits)
             out.x_fraction[i] = total & (kOne - 1)
-            total = columns.y_fraction[i] + row[3]
-            out.y[i] = columns.y[i] + row[1] + (total >> kFractionBits)
+            total = columns.y_fraction[i] + row.y_fraction
+            out.y[i] = columns.y[i] + row.y + (total >> kFractionBits)
             out.y_fraction[i] = total & (kOne - 1)
 
 
 @cython.final
-cdef class Perspective(Positions):
+cdef class Perspective(Matrix):
     """A homography in float64."""
 
-    cdef double m[9]
     cdef double rounder  # adding and then subtracting it rounds a position
     cdef int block
     cdef bint samples_horizon
@@ -151,7 +171,7 @@ cdef class Perspective(Positions):
 
 
 @cython.final
-cdef class InFloat32(Positions):
+cdef class InFloat32(Matrix):
     """The positions of a matrix as OpenCV 5 has them.
 
     At round scales up to half of all positions are ties for nearest, and float32's errors decide
@@ -159,61 +179,62 @@ cdef class InFloat32(Positions):
     block of 16.
     """
 
-    cdef float m[9]
-    cdef bint divides
-    cdef int tail
-
-    cdef inline FloatProjection line_of(self, const Run* run) noexcept nogil:
-        cdef FloatProjection line
-        cdef float y = <float>(self.top + run.y)
-        cdef int k
-        line.left, line.divides = self.left + run.left, self.divides
-        line.body = <int>clamp(self.tail - line.left, 0, run.count)
-        for k in range(3):
-            line.slopes[k], line.row[k] = self.m[3 * k], self.m[3 * k + 1] * y
-            line.shifts[k] = self.m[3 * k + 2]
-        return line
+    cdef FloatProjection line
 
     cdef bint locate_at_once(self, const Run* run, Span* span) noexcept nogil:
-        cdef FloatProjection line = self.line_of(run)
-        if line.body < run.count and line.body % 16:  # a vector would straddle the two
+        cdef int left = self.left + run.left, top = self.top + run.y
+        if 0 < self.line.body - left < run.count and left % 16:  # a vector would straddle its end
             return False
-        if not self.divides:
-            self.trim_span(&line, 0, &run.frame.x, span)
-            self.trim_span(&line, 1, &run.frame.y, span)
-        return twins(run).locate_projection(&line, run.frame, span)
-
-    cdef inline void trim_span(
-        self, const FloatProjection* line, int k, const FrameAxis* axis, Span* span
-    ) noexcept nogil:
-        cdef double slope = line.slopes[k], row = line.row[k], shift = line.shifts[k]
-        cdef double largest = fabs(slope) * (line.left + span.end) + fabs(row) + fabs(shift)
-        trim(span, axis, slope * line.left + row + shift, slope, largest * 1e-6)
+        if not self.line.divides:
+            trim_floats(span, &run.frame.x, self.m, left, top)
+            trim_floats(span, &run.frame.y, &self.m[3], left, top)
+        return twins(run).locate_projection(&self.line, left, top, run.frame, span)
 
     cdef void place(self, const Run* run, Points* out) noexcept nogil:
-        cdef FloatProjection line = self.line_of(run)
+        cdef const FloatProjection* line = &self.line
+        cdef int left = self.left + run.left, i, k
         cdef float at[3][kSpanPixels]
-        cdef float column
-        cdef int i, k
-        for k in range(2 + self.divides):
+        cdef float column, row
+        for k in range(2 + line.divides):
+            row = line.rises[k] * <float>(self.top + run.y)
             for i in range(run.count):
-                column = <float>(line.left + i)
-                if i < line.body:
-                    at[k][i] = fmaf(column, line.slopes[k], line.row[k] + line.shifts[k])
+                column = <float>(left + i)
+                if left + i < line.body:
+                    at[k][i] = fmaf(column, line.slopes[k], row + line.shifts[k])
                 else:
-                    at[k][i] = fmaf(column, line.slopes[k], line.row[k]) + line.shifts[k]
-        for i in range(run.count if self.divides else 0):
+                    at[k][i] = fmaf(column, line.slopes[k], row) + line.shifts[k]
+        for i in range(run.count if line.divides else 0):
             at[0][i], at[1][i] = at[0][i] / at[2][i], at[1][i] / at[2][i]
         place_floats(run, at[0], at[1], 1, out)
 
 
-cdef Positions in_float32(const double* m, bint divides, int width):
-    """Of nine numbers, from a destination of this width to the source."""
+cdef bint stays_straight(const double* m, int width, int height) noexcept:
+    """Whether float32 is off by under a quarter of a pixel, within any source that OpenCV takes.
+
+    That also means that the destination does not reach the horizon.
+    """
+    cdef double terms[3]
+    cdef int k
+    for k in range(3):
+        terms[k] = fabs(m[3 * k]) * width + fabs(m[3 * k + 1]) * height + fabs(m[3 * k + 2])
+    cdef double sign = 1 if m[8] > 0 else -1
+    cdef double least_w = sign * m[8] + min(sign * m[6], 0) * width + min(sign * m[7], 0) * height
+    return 2.0 ** -21 * (max(terms[0], terms[1]) + 2.0 ** 15 * terms[2]) < least_w / 4
+
+
+cdef Positions in_float32(const double* m, bint divides, int width, int height):
+    """Of nine numbers, from a destination of this size to the source."""
     cdef InFloat32 positions = InFloat32.__new__(InFloat32)
-    cdef int i
-    for i in range(9):
-        positions.m[i] = <float>m[i]
-    positions.divides, positions.tail = divides, width & ~15
+    cdef FloatProjection* line = &positions.line
+    cdef int k
+    for k in range(9):
+        positions.m[k] = to_float32(m[k])
+    for k in range(3):
+        line.slopes[k], line.rises[k] = <float>m[3 * k], <float>m[3 * k + 1]
+        line.shifts[k] = <float>m[3 * k + 2]
+    # A vector may reach 16 columns past the last.
+    line.is_straight = stays_straight(positions.m, width + 16, height)
+    line.divides, line.body = divides, width & ~15
     positions.cost, positions.follows_rows = 0.2, is_level(m[0], m[3])
     return positions
 

@@ -6,20 +6,30 @@
 
 namespace cvgeom::CVGEOM_ISA {
 
-// The sum of each column's term and the row's, which is {x, y, x_fraction, y_fraction}.
-CVGEOM_KERNEL void locate_affine(const Points* columns, const int32_t* row, const Frame* frame,
-                                 int count, Span* span) {
-  const Coordinates x_term = {ints(row[0]), ints(row[2])}, y_term = {ints(row[1]), ints(row[3])};
-  const auto sum = [](Coordinates a, Coordinates b) {
+// Calls body(kKeepFractions as a constant), or for nearest body(0).
+template <class Body>
+CVGEOM_INLINE void with_chores(const Frame& frame, Body body) {
+  if (frame.rounding.shift == kFractionBits) body(std::integral_constant<int, 0>());
+  else body(std::integral_constant<int, kKeepFractions>());
+}
+
+// The sum of each column's term and the row's, rounded by a rule that does not go to even.
+CVGEOM_KERNEL void locate_affine(const Points* columns, const Term* row, const Frame* frame,
+                                 Span* span) {
+  const Rounding& rule = frame->rounding;
+  const Coordinates x_term = {ints(row->x), ints(row->x_fraction + rule.bias)};
+  const Coordinates y_term = {ints(row->y), ints(row->y_fraction + rule.bias)};
+  const auto sum = [kept = ints(kOne - (1 << rule.shift))](Coordinates a, Coordinates b) {
     const Ints fraction = add(a.fraction, b.fraction);
     return Coordinates{add(add(a.whole, b.whole), shift_right(fraction, kFractionBits)),
-                       bit_and(fraction, ints(kOne - 1))};
+                       bit_and(fraction, kept)};
   };
-  const auto place = [&](ptrdiff_t i, bool) {
-    return Place{sum(load_coordinates(columns->x + i, columns->x_fraction + i), x_term),
-                 sum(load_coordinates(columns->y + i, columns->y_fraction + i), y_term)};
-  };
-  round_and_locate(*frame, count, span, place);
+  with_chores(*frame, [&](auto chores) {
+    locate_from<chores>(*frame, true, span, [&](ptrdiff_t i, bool) {
+      return Place{sum(load_coordinates(columns->x + i, columns->x_fraction + i), x_term),
+                   sum(load_coordinates(columns->y + i, columns->y_fraction + i), y_term)};
+    });
+  });
 }
 
 // The column numbers left ... left + kWords - 1 as two vectors of doubles, dealt so that
@@ -82,29 +92,28 @@ CVGEOM_INLINE Coordinates split_floats(Floats v) {
   return {to_ints(whole), to_ints(mul(sub(v, whole), floats(kOne)))};
 }
 
-// Locates the positions that pair(i, x, y) gives as floats. Returns false if one is beyond kReach
-// or not finite, and the span must be placed first.
-template <class Pair>
-CVGEOM_INLINE bool locate_floats(const Frame& frame, int straight, Span* span, Pair pair) {
-  Ints farthest = ints(0);  // the bits of a magnitude, doubled
+struct FloatPlace {
   Floats x, y;
-  const auto next = [&](ptrdiff_t i, bool may_be_wild) {
-    pair(i, x, y);
-    if (!may_be_wild) return;
-    const Ints larger = max_unsigned(add(as_ints(x), as_ints(x)), add(as_ints(y), as_ints(y)));
-    farthest = max_unsigned(farthest, larger);
-  };
-  if (frame.rounding.shift == kFractionBits && frame.rounding.to_even) {
-    locate_from<0>(frame, straight, span, [&](ptrdiff_t i, bool may_be_wild) {
-      next(i, may_be_wild);
-      return Place{{to_ints(x), ints(0)}, {to_ints(y), ints(0)}};
-    });
-  } else {
-    round_and_locate(frame, straight, span, [&](ptrdiff_t i, bool may_be_wild) {
-      next(i, may_be_wild);
-      return Place{split_floats(x), split_floats(y)};
-    });
-  }
+};
+
+// Without fractions to keep, a position goes to the nearest pixel, and a tie to the even one.
+template <int kChores>
+CVGEOM_INLINE Place place_of(FloatPlace at) {
+  if constexpr (kChores) return {split_floats(at.x), split_floats(at.y)};
+  else return {{to_ints(at.x), ints(0)}, {to_ints(at.y), ints(0)}};
+}
+
+// Locates the positions that source(i) gives as floats. Returns false if one is beyond kReach or
+// not finite, and the span must be placed first.
+template <int kChores, class Source>
+CVGEOM_INLINE bool locate_floats(const Frame& frame, bool is_straight, Span* span, Source source) {
+  Ints farthest = ints(0);  // the bits of a magnitude, doubled
+  locate_from<kChores>(frame, is_straight, span, [&](ptrdiff_t i, bool may_be_wild) {
+    const FloatPlace at = source(i);
+    const Ints x = as_ints(at.x), y = as_ints(at.y);
+    if (may_be_wild) farthest = max_unsigned(farthest, max_unsigned(add(x, x), add(y, y)));
+    return place_of<kChores>(at);
+  });
   return !bits_of(greater(shift_right(farthest, 1), ints(kReachBits - 1)));
 }
 
@@ -116,32 +125,34 @@ struct ColumnNumbers {
 };
 constexpr ColumnNumbers kColumns;
 
-// `body` is a multiple of kWords, or the whole count.
-CVGEOM_KERNEL bool locate_projection(const FloatProjection* line, const Frame* frame, Span* span) {
-  const Floats left = floats(static_cast<float>(line->left));
-  const ptrdiff_t body = line->body;
-  Floats slopes[3], starts[3];
+// The body ends after a whole number of vectors, or not within the span.
+CVGEOM_KERNEL bool locate_projection(const FloatProjection* line, int left, int top,
+                                     const Frame* frame, Span* span) {
+  const Floats first = floats(static_cast<float>(left));
+  const ptrdiff_t body = line->body - left;
+  Floats slopes[3], rows[3], starts[3];
   repeat<3>([&](int k) {
-    slopes[k] = floats(line->slopes[k]), starts[k] = floats(line->row[k] + line->shifts[k]);
+    rows[k] = mul(floats(line->rises[k]), floats(static_cast<float>(top)));
+    slopes[k] = floats(line->slopes[k]), starts[k] = add(rows[k], floats(line->shifts[k]));
   });
-  const auto run = [&](auto divides) {
-    const int straight = decltype(divides)::value ? 0 : line->body;
-    return locate_floats(*frame, straight, span, [&](ptrdiff_t i, Floats& x, Floats& y) {
-      const Floats columns = add(load_floats(kColumns.numbers + i), left);
+  bool is_tame = true;
+  const auto run = [&](auto chores, auto divides) {
+    is_tame = locate_floats<chores>(*frame, line->is_straight, span, [&](ptrdiff_t i) {
+      const Floats columns = add(load_floats(kColumns.numbers + i), first);
       const auto project = [&](auto term) {
-        x = term(0), y = term(1);
-        if constexpr (decltype(divides)::value) x = div(x, term(2)), y = div(y, term(2));
+        if (!decltype(divides)::value) return FloatPlace{term(0), term(1)};
+        return FloatPlace{div(term(0), term(2)), div(term(1), term(2))};
       };
-      if (i < body) {
-        project([&](int k) { return fused(columns, slopes[k], starts[k]); });
-      } else {
-        project([&](int k) {
-          return add(fused(columns, slopes[k], floats(line->row[k])), floats(line->shifts[k]));
-        });
-      }
+      if (i < body) return project([&](int k) { return fused(columns, slopes[k], starts[k]); });
+      return project(
+          [&](int k) { return add(fused(columns, slopes[k], rows[k]), floats(line->shifts[k])); });
     });
   };
-  return line->divides ? run(std::true_type()) : run(std::false_type());
+  with_chores(*frame, [&](auto chores) {
+    if (line->divides) run(chores, std::true_type());
+    else run(chores, std::false_type());
+  });
+  return is_tame;
 }
 
 // A row of a map, of which whole vectors can be read even at its end.
@@ -163,16 +174,25 @@ struct MapRow {
 // Without `ys`, `xs` holds (x, y) pairs.
 CVGEOM_KERNEL bool locate_map(const float* xs, const float* ys, const Frame* frame, int count,
                               Span* span) {
+  const auto locate = [&](auto source) {
+    const Rounding rule = frame->rounding;
+    if (!rule.shift) return locate_floats<kKeepFractions>(*frame, false, span, source);
+    if (rule.shift < kFractionBits || !rule.to_even) {
+      return locate_floats<kAll>(*frame, false, span, source);
+    }
+    return locate_floats<0>(*frame, false, span, source);
+  };
   if (ys) {
     const MapRow<4> x_row(xs, count), y_row(ys, count);
-    return locate_floats(*frame, 0, span, [&](ptrdiff_t i, Floats& x, Floats& y) {
-      x = load_floats(x_row.at(i)), y = load_floats(y_row.at(i));
+    return locate([&](ptrdiff_t i) {
+      return FloatPlace{load_floats(x_row.at(i)), load_floats(y_row.at(i))};
     });
   }
   const MapRow<8> pairs(xs, count);
-  return locate_floats(*frame, 0, span, [&](ptrdiff_t i, Floats& x, Floats& y) {
+  return locate([&](ptrdiff_t i) {
     const Ints a = load(pairs.at(i)), b = load(pairs.at(i) + kBytes);
-    x = as_floats(order_packed(even_words(a, b))), y = as_floats(order_packed(odd_words(a, b)));
+    return FloatPlace{as_floats(order_packed(even_words(a, b))),
+                      as_floats(order_packed(odd_words(a, b)))};
   });
 }
 
@@ -189,8 +209,8 @@ CVGEOM_KERNEL void locate_fixed_map(const int16_t* pairs, const uint16_t* codes,
          bit_and(shift_left(code, kFractionBits - 5), steps)},
         {shift_right_signed(both, 16), bit_and(shift_left(code, kFractionBits - 10), steps)}};
   };
-  if (frame->rounding.shift == kFractionBits) locate_from<kAll>(*frame, 0, span, place);
-  else locate_from<kKeepFractions>(*frame, 0, span, place);
+  if (frame->rounding.shift == kFractionBits) locate_from<kAll>(*frame, false, span, place);
+  else locate_from<kKeepFractions>(*frame, false, span, place);
 }
 
 // Reads to the end of a whole vector of words. Returns false if the loop must do the span instead.

@@ -14,18 +14,25 @@ struct Projection {
   int left;
 };
 
-// The same in float32: fma(column, slopes, row + shifts) for the first `body` pixels, and after
-// those fma(column, slopes, row) + shifts. Without `divides`, w is 1.
+// A whole result's in float32, where row = rises * its number: fma(column, slopes, row + shifts) in
+// the first `body` columns, and after those fma(column, slopes, row) + shifts. Without `divides`, w
+// is 1. The positions are rounded to even for nearest, and else not at all.
 struct FloatProjection {
-  float slopes[3], row[3], shifts[3];
-  int left, body, divides;
+  float slopes[3], rises[3], shifts[3];
+  int body, divides;
+  int is_straight;  // no position within the source is off by a quarter of a pixel
+};
+
+// What a row adds to the positions of an affine matrix's columns.
+struct Term {
+  int32_t x, y, x_fraction, y_fraction;
 };
 
 // Those that locate do the work of placing a span and of locating it, in one pass. They work from
 // the span's `begin` to its `end`.
 struct PositionRows {
-  void (*locate_affine)(const Points* columns, const int32_t* row, const Frame*, int count, Span*);
-  bool (*locate_projection)(const FloatProjection*, const Frame*, Span*);
+  void (*locate_affine)(const Points* columns, const Term* row, const Frame*, Span*);
+  bool (*locate_projection)(const FloatProjection*, int left, int top, const Frame*, Span*);
   bool (*locate_map)(const float* xs, const float* ys, const Frame*, int count, Span*);
   void (*locate_fixed_map)(const int16_t* pairs, const uint16_t* codes, const Frame*, int count,
                            Span*);

@@ -8,7 +8,7 @@ namespace cvgeom::CVGEOM_ISA {
 CVGEOM_KERNEL void locate(const Frame* frame, int count, Span* span) {
   const Points& at = span->points;
   span->begin = 0, span->end = count;
-  round_and_locate(*frame, 0, span, [&](ptrdiff_t i, bool) {
+  round_and_locate(*frame, span, [&](ptrdiff_t i, bool) {
     return Place{load_coordinates(at.x + i, at.x_fraction + i),
                  load_coordinates(at.y + i, at.y_fraction + i)};
   });

@@ -18,6 +18,7 @@ struct Group {
   ptrdiff_t stride;
   const int32_t* offsets;
   Ints x_fraction, y_fraction;
+  bool is_level;
 
   int taps() const { return kTaps ? kTaps : sampler.taps < 4 ? 4 : sampler.taps; }
 
@@ -28,8 +29,8 @@ struct Group {
   }
   auto words(int row, int skip) const {
     const uint8_t* start = corner + row * stride + skip;
-    // Sixteen offsets do not fit the registers, and reading one again is cheaper than spilling it.
-    const std::conditional_t<(kWords > 8), volatile int32_t, int32_t>* at = offsets;
+    // The offsets do not fit the registers, and reading one again is cheaper than spilling it.
+    const volatile int32_t* at = offsets;
     return [start, at](int word) { return start + at[word]; };
   }
 };
@@ -102,29 +103,40 @@ CVGEOM_INLINE Ints tap_pairs(Ints bytes) {
   return shuffle(bytes, kMask);
 }
 
-// Calls body(load, own) for each vector of results. load(row, tap) reads kLoadBytes of taps for the
-// vector's pixels, and own(weights) picks their weights.
-template <int kChannels, int kLoadBytes, int kTaps, class Body>
+// One channel. Where rows are level, the four pixels of a lane start within 12 bytes and share one
+// load. Then this sets the shuffle that gives each its word.
+template <int kTaps>
+CVGEOM_INLINE bool share_loads(const Group<kTaps>& group, Ints& picks) {
+  static constexpr ByteMask kLowBytes([](int i) { return i & 12; });
+  if (!group.is_level) return false;
+  const Ints offsets = load(group.offsets), gaps = sub(offsets, spread<0>(offsets));
+  picks = add(shuffle(gaps, kLowBytes), ints(0x03020100));
+  return !bits_of(either(greater(gaps, ints(12)), greater(ints(0), gaps)));
+}
+
+// Calls body(load, own) for each vector of results. load(row, tap) reads the taps of the vector's
+// pixels, and own(weights) picks their weights.
+template <int kChannels, int kTaps, class Body>
 CVGEOM_INLINE void for_byte_pixels(const Group<kTaps>& group, Floats* results, Body body) {
   if constexpr (kChannels == 1) {
-    // Where rows are level, the four pixels of a lane start within 12 bytes, and share one load.
-    const Ints offsets = load(group.offsets), gaps = sub(offsets, spread<0>(offsets));
     const auto own = [](auto weights) { return weights; };
-    if (bits_of(either(greater(gaps, ints(12)), greater(ints(0), gaps)))) {
-      results[0] = body([&](int row, int tap) { return load_words(group.words(row, tap)); }, own);
-    } else {
-      static constexpr ByteMask kLowBytes([](int i) { return i & 12; });
-      const Ints picks = add(shuffle(gaps, kLowBytes), ints(0x03020100));
+    if (Ints picks; share_loads(group, picks)) {
       results[0] = body(
           [&](int row, int tap) { return shuffle(load_lanes(group.lanes(0, row, tap)), picks); },
           own);
+    } else if constexpr (kTaps == 2) {  // a word takes both rows, so each offset is read once
+      const Ints squares = load_each<uint16_t>([&](int half) {
+        return group.corner + half % 2 * group.stride + group.offsets[half / 2];
+      });
+      results[0] =
+          body([&](int row, int) { return row ? shift_right(squares, 16) : squares; }, own);
+    } else {
+      results[0] = body([&](int row, int tap) { return load_words(group.words(row, tap)); }, own);
     }
   } else {
     repeat<4>([&](auto turn) {
       results[turn] = body(
-          [&](int row, int tap) {
-            return load_lanes<kLoadBytes>(group.lanes(turn, row, tap * kChannels));
-          },
+          [&](int row, int tap) { return load_lanes(group.lanes(turn, row, tap * kChannels)); },
           [](auto weights) { return spread<decltype(turn)::value>(weights); });
     });
   }
@@ -138,7 +150,7 @@ CVGEOM_INLINE void blend_bytes(const Group<2>& group, Floats* results) {
   const Ints across = bit_or(sub(ints(kWhole), right), shift_left(right, 16));
   const Floats down = mul(to_floats(group.y_fraction), floats(1.0f / kOne));
   const Floats bias = floats(group.sampler.bias);
-  for_byte_pixels<kChannels, 8>(group, results, [&](auto load, auto own) {
+  for_byte_pixels<kChannels>(group, results, [&](auto load, auto own) {
     const Ints upper = dot16(tap_pairs<kChannels, 0>(load(0, 0)), own(across));
     const Ints lower = dot16(tap_pairs<kChannels, 0>(load(1, 0)), own(across));
     const Floats sum = add(to_floats(upper), mul(to_floats(sub(lower, upper)), own(down)));
@@ -154,7 +166,7 @@ CVGEOM_INLINE void filter_bytes(const Group<kTaps>& group, const Floats* across,
   const auto whole = [&](int tap) { return to_ints(mul(across[tap], floats(1 << kWeightBits))); };
   Ints pairs[Group<kTaps>::kRoom / 2];
   for (int tap = 0; tap < taps; tap += 2) pairs[tap / 2] = pair_up(whole(tap), whole(tap + 1));
-  for_byte_pixels<kChannels, 16>(group, results, [&](auto load, auto own) {
+  for_byte_pixels<kChannels>(group, results, [&](auto load, auto own) {
     const auto weighed_row = [&](int row) {
       Ints sum = ints(0);
       for (int tap = 0; tap < taps; tap += 4) {
@@ -243,32 +255,67 @@ CVGEOM_INLINE void filter_floats(const Group<kTaps>& group, const Floats* across
   }
 }
 
-// ---- The kernel ----
+// ---- The kernels ----
 
-// Nearest, for pixels of three or four bytes. Smaller ones are quicker copied one by one.
+// Calls write(i, to) for the batch's pixels, kGroup at a time. With more than kWords, the batch has
+// at least so many, and `write` keeps to its own pixels.
+//
+// Waiting for memory is most of a large warp. A prefetch for every 32 bytes of the result meets
+// nearly every cache line of the source, at any angle, if the pixel that is chosen moves on by
+// three from row to row.
+template <int kPixel, int kGroup = kWords, class Write>
+CVGEOM_INLINE void for_batch(const Batch& batch, uint8_t* out, Write write) {
+  constexpr int kPrefetches = (kGroup * kPixel + 31) / 32, kGap = kGroup / kPrefetches;
+  const uint8_t* const ahead = batch.corner + batch.ahead;
+  const int32_t* const chosen = batch.offsets + 3u * batch.row % kGap;
+  const auto group = [&](ptrdiff_t i, uint8_t* to) {
+    if (batch.ahead) {
+      repeat<kPrefetches>([&](int k) { prefetch(ahead + chosen[i + k * kGap]); });
+      repeat<(kPrefetches + 1) / 2>([&](int k) { prefetch(to + batch.out_ahead + 64 * k); });
+    }
+    write(i, to);
+  };
+  if constexpr (kGroup == kWords) for_groups<kPixel>(batch.count, out, group);
+  else cover(batch.count, kGroup, [&](ptrdiff_t i) { group(i, out + i * kPixel); });
+}
+
+// Nearest.
 template <int kPixel>
 CVGEOM_KERNEL void pick(const Sampler*, const Batch* given_batch, uint8_t* out) {
-  static constexpr ByteMask kCloseUp([](int i) { return (i / kPixel * 4 + i % kPixel) % 16; });
-  const Batch batch = *given_batch;
-  for_groups<kPixel>(batch.count, out, [&](ptrdiff_t i, uint8_t* to) {
-    const Ints words = load_words([&](int word) { return batch.corner + batch.offsets[i + word]; });
-    if constexpr (kPixel == 4) store(to, words);
-    else store_lanes(to, 4 * kPixel, {shuffle(words, kCloseUp)});
+  const Batch batch = given_batch->copy();
+  const auto from = [&](ptrdiff_t i) {
+    return [&batch, i](int k) { return batch.corner + batch.offsets[i + k]; };
+  };
+  if constexpr (kPixel <= 2) {
+    using T = std::conditional_t<kPixel == 1, uint8_t, uint16_t>;
+    if (batch.count >= kBytes / kPixel) {
+      return for_batch<kPixel, kBytes / kPixel>(
+          batch, out, [&](ptrdiff_t i, uint8_t* to) { store(to, load_each<T>(from(i))); });
+    }
+  }
+  for_batch<kPixel>(batch, out, [&](ptrdiff_t i, uint8_t* to) {
+    static constexpr ByteMask kCloseUp([](int at) { return (at / 3 * 4 + at % 3) % 16; });
+    if constexpr (kPixel == 3) store_lanes(to, 12, {shuffle(load_words(from(i)), kCloseUp)});
+    else if constexpr (kPixel == 4) store(to, load_words(from(i)));
+    else
+      repeat<kWords>([&](int k) {
+        std::memcpy(to + k * kPixel, from(i)(k), kPixel % 3 ? kPixel : kPixel / 3 * 4);
+      });
   });
 }
 
 template <class T, int kChannels, int kTaps>
 CVGEOM_KERNEL void sample(const Sampler* given_sampler, const Batch* given_batch, uint8_t* out) {
   const Sampler sampler = *given_sampler;
-  const Batch batch = *given_batch;
-  for_groups<kChannels * sizeof(T)>(batch.count, out, [&](ptrdiff_t i, uint8_t* to) {
+  const Batch batch = given_batch->copy();
+  const auto sample_group = [&](ptrdiff_t i, Floats* results) {
     const Group<kTaps> group{sampler,
                              batch.corner,
                              batch.stride,
                              batch.offsets + i,
                              load(batch.x_fraction + i),
-                             load(batch.y_fraction + i)};
-    Floats results[4];
+                             load(batch.y_fraction + i),
+                             batch.is_level};
     if constexpr (kIsByte<T> && kTaps == 2) {
       blend_bytes<kChannels>(group, results);
     } else {
@@ -279,13 +326,31 @@ CVGEOM_KERNEL void sample(const Sampler* given_sampler, const Batch* given_batch
       else if constexpr (kTaps == 2) blend_floats<T, kChannels>(group, across, down, results);
       else filter_floats<T, kChannels>(group, across, down, results);
     }
+  };
+  if constexpr (kIsByte<T> && kChannels == 1 && kTaps == 2) {  // so cheap that packing counts
+    if (batch.count >= kBytes) {
+      return for_batch<1, kBytes>(batch, out, [&](ptrdiff_t i, uint8_t* to) {
+        Floats results[4];
+        repeat<4>([&](int k) { sample_group(i + k * kWords, results + k); });
+        store(to, order_twice_packed(narrow<T>(results)));
+      });
+    }
+  }
+  for_batch<kChannels * sizeof(T)>(batch, out, [&](ptrdiff_t i, uint8_t* to) {
+    Floats results[4];
+    sample_group(i, results);
     store_pixels<T, kChannels>(results, to);
   });
 }
 
 static SampleKernel choose_sampler(Depth depth, const Sampler* sampler) {
   if (sampler->taps == 1) {
-    return sampler->pixel_bytes == 4 ? pick<4> : sampler->pixel_bytes == 3 ? pick<3> : nullptr;
+    return with_constant<1, 2, 3, 4, 6, 8, 12, 16>(sampler->pixel_bytes,
+                                                   [](auto size) -> SampleKernel {
+                                                     if constexpr (decltype(size)::value == 0)
+                                                       return nullptr;
+                                                     else return pick<size>;
+                                                   });
   }
   return for_pixel_type(depth, sampler->channels, [&](auto type, auto channels) -> SampleKernel {
     using T = decltype(type);

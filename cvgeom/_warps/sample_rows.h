@@ -25,6 +25,17 @@ struct Batch {
   ptrdiff_t stride;
   const int32_t *offsets, *x_fraction, *y_fraction;
   int count;
+  bool is_level;  // neighbours may well lie in one row of the source
+  // Unless `ahead` is 0, kernels prefetch so many bytes on from the taps, and from the result.
+  ptrdiff_t ahead, out_ahead;
+  int row;  // of the result
+
+  // A copy for registers. Field by field, since a wide load would wait for the stores just made.
+  Batch copy() const {
+    const volatile Batch& from = *this;
+    return {from.corner, from.stride,   from.offsets, from.x_fraction, from.y_fraction,
+            from.count,  from.is_level, from.ahead,   from.out_ahead,  from.row};
+  }
 };
 
 using SampleKernel = void (*)(const Sampler*, const Batch*, uint8_t* out);

@@ -106,20 +106,41 @@ CVGEOM_INLINE void list_edges(const PixelSet& hidden, const PixelSet& edges, Spa
 // What is still to be done to a source's positions, and kept of them.
 enum Chores { kRound = 1, kKeepFractions = 2, kAll = 3 };
 
+// A position this many pixels inside stays inside under any error of rounding, and off the first
+// and the last row.
+constexpr int kSpare = 2;
+
+// The positions that are inside a frame, with so many pixels to spare.
+struct Inside {
+  Ints x_low, x_high, y_low, y_high;
+
+  Inside(const Frame& frame, int spare)
+      : x_low(ints(frame.x.inside_low + spare)),
+        x_high(ints(frame.x.inside_high - spare)),
+        y_low(ints(frame.y.inside_low + spare)),
+        y_high(ints(frame.y.inside_high - spare)) {}
+  // Negative in the words that are not.
+  Ints margin(const Place& at) const {
+    return bit_or(bit_or(sub(at.x.whole, x_low), sub(x_high, at.x.whole)),
+                  bit_or(sub(at.y.whole, y_low), sub(y_high, at.y.whole)));
+  }
+};
+
 // The twin of the loop `locate`, for the positions that place(i, may_be_wild) gives, a vector at a
 // time. It stores whole numbers only near edges, and leaves safe offsets for a vector past the end.
+// It works only from the span's `begin` to its `end`, which the caller has set to leave out pixels
+// that are known to show nothing.
 //
-// The first `straight` positions never turn back on either axis. So between two vectors of them
-// that are inside, all are inside, and need no test. It works only from the span's `begin` to its
-// `end`, which the caller has set to leave out pixels that are known to show nothing.
+// Straight positions lie in order on a line, but for rounding. So between two vectors of them that
+// are well inside, all are inside, and need no test.
 template <int kChores, class Source>
-CVGEOM_INLINE void locate_from(const Frame& frame, int straight, Span* span, Source place) {
-  const Rounding rule = frame.rounding;
+CVGEOM_INLINE void locate_from(const Frame& frame, bool is_straight, Span* span, Source place) {
   const Ints stride = ints(frame.stride), pixel_bytes = ints(frame.pixel_bytes);
-  const Ints x_low = ints(frame.x.inside_low), y_low = ints(frame.y.inside_low);
-  const Ints x_range = sub(ints(frame.x.inside_high), x_low);
-  const Ints y_range = sub(ints(frame.y.inside_high), y_low), largest = ints(frame.largest_offset);
-  Points& points = span->points;
+  const Ints corner =
+      add(mul(ints(frame.y.inside_low), stride), mul(ints(frame.x.inside_low), pixel_bytes));
+  const Ints largest = ints(frame.largest_offset);
+  const Inside inside(frame, 0);
+  const Rounding rule = frame.rounding;
   PixelSet hidden, edges;
   bool has_edges = false;
 
@@ -128,73 +149,67 @@ CVGEOM_INLINE void locate_from(const Frame& frame, int straight, Span* span, Sou
     if constexpr (kChores & kRound) return Place{rounded(rule, at.x), rounded(rule, at.y)};
     else return at;
   };
+  const auto offsets_of = [&](const Place& at) {
+    return sub(add(mul(at.y.whole, stride), mul(at.x.whole, pixel_bytes)), corner);
+  };
   const auto keep = [&](ptrdiff_t i, const Place& at, Ints offsets) {
     store(span->offsets + i, offsets);
     if constexpr (kChores & kKeepFractions) {
-      store(points.x_fraction + i, at.x.fraction);
-      store(points.y_fraction + i, at.y.fraction);
+      store(span->points.x_fraction + i, at.x.fraction);
+      store(span->points.y_fraction + i, at.y.fraction);
     }
   };
-  const auto outside = [&](const Place& at, Ints& offsets) {
-    const Ints x = sub(at.x.whole, x_low), y = sub(at.y.whole, y_low);
-    offsets = add(mul(y, stride), mul(x, pixel_bytes));
-    const Ints beyond = bit_or(bit_or(sub(x_range, x), sub(y_range, y)), sub(largest, offsets));
-    return negative(bit_or(bit_or(x, y), beyond));
+  const auto outside = [&](const Place& at, Ints offsets) {
+    return negative(bit_or(inside.margin(at), sub(largest, offsets)));
   };
-  // Returns whether the whole vector was inside.
-  const auto tested = [&](ptrdiff_t i) {
-    Place at = settled(i, true);
-    Ints offsets;
+  const auto keep_tested = [&](ptrdiff_t i, Place at) {
+    Ints offsets = offsets_of(at);
     Mask is_edge = outside(at, offsets);
-    const bool is_inside = !bits_of(is_edge);
-    if (!is_inside) {
+    if (bits_of(is_edge)) {
       const Mask is_hidden =
           negative(bit_or(margin(at.x.whole, frame.x.visible_low, frame.x.visible_high),
                           margin(at.y.whole, frame.y.visible_low, frame.y.visible_high)));
       if (frame.fold != kUnfolded) {
         at = {folded(frame.fold, frame.x, at.x), folded(frame.fold, frame.y, at.y)};
         at.x.whole = select(is_hidden, ints(kNowhere), at.x.whole);
+        offsets = offsets_of(at);
         is_edge = outside(at, offsets);
       }
-      store(points.x + i, at.x.whole);
-      store(points.y + i, at.y.whole);
+      store(span->points.x + i, at.x.whole);
+      store(span->points.y + i, at.y.whole);
       offsets = select(is_edge, ints(0), offsets);
       hidden.add(i, bits_of(is_hidden));
       edges.add(i, bits_of(is_edge));
       has_edges = true;
     }
     keep(i, at, offsets);
-    return is_inside;
   };
-  // Being inside does not rule out that a wide load crosses the end of the array. A safe row does.
   const auto is_anchor = [&](ptrdiff_t i) {
-    const Ints row_end =
-        add(mul(sub(settled(i, false).y.whole, y_low), stride), mul(x_range, pixel_bytes));
-    return tested(i) && i + kWords <= straight && !bits_of(greater(row_end, largest));
+    const Place at = settled(i, true);
+    if (bits_of(negative(Inside(frame, kSpare).margin(at)))) return keep_tested(i, at), false;
+    return keep(i, at, offsets_of(at)), true;
   };
 
-  const int first = span->begin, count = span->end;
-  ptrdiff_t begin = first / kWords * kWords, end = (count + kWords - 1) / kWords * kWords;
+  ptrdiff_t begin = span->begin / kWords * kWords, end = (span->end + kWords - 1) / kWords * kWords;
   store(span->offsets + end, ints(0));
-  if (straight) {
+  if (is_straight && frame.has_long_rows) {
     while (begin < end && !is_anchor(end -= kWords)) continue;
     while (begin < end && !is_anchor((begin += kWords) - kWords)) continue;
-    const Ints corner = add(mul(y_low, stride), mul(x_low, pixel_bytes));
     for (; begin < end; begin += kWords) {
       const Place at = settled(begin, false);
-      keep(begin, at, sub(add(mul(at.y.whole, stride), mul(at.x.whole, pixel_bytes)), corner));
+      keep(begin, at, offsets_of(at));
     }
   }
-  for (; begin < end; begin += kWords) tested(begin);
+  for (; begin < end; begin += kWords) keep_tested(begin, settled(begin, true));
   span->edge_count = 0;
   if (has_edges) list_edges(hidden, edges, span);
 }
 
 // For positions that are as their source gives them.
 template <class Source>
-CVGEOM_INLINE void round_and_locate(const Frame& frame, int straight, Span* span, Source place) {
-  if (frame.rounding.shift) locate_from<kAll>(frame, straight, span, place);
-  else locate_from<kKeepFractions>(frame, straight, span, place);
+CVGEOM_INLINE void round_and_locate(const Frame& frame, Span* span, Source place) {
+  if (frame.rounding.shift) locate_from<kAll>(frame, false, span, place);
+  else locate_from<kKeepFractions>(frame, false, span, place);
 }
 
 }  // namespace cvgeom::CVGEOM_ISA

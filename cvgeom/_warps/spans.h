@@ -51,6 +51,7 @@ struct Frame {
   Fold fold;
   int32_t pixel_bytes, stride;
   int32_t largest_offset;  // from any later one, a wide load would cross the end of the array
+  bool has_long_rows;      // no wide load does that from any row but the first and the last
 };
 
 }  // namespace cvgeom

@@ -52,7 +52,7 @@ CVGEOM_INLINE Ints weighed(Sample sample, Across across, Down down) {
 template <class T, int kTaps>
 CVGEOM_KERNEL void sample_wide(const Sampler* sampler, const Batch* given_batch, uint8_t* out) {
   using Run = Weights<T, kTaps>;
-  const Batch batch = *given_batch;
+  const Batch batch = given_batch->copy();
   const ptrdiff_t pixel = sampler->pixel_bytes;
   const uint8_t* const end = out + batch.count * pixel;
   for (int done = 0; done < batch.count; done += Run::kRun) {
@@ -60,6 +60,9 @@ CVGEOM_KERNEL void sample_wide(const Sampler* sampler, const Batch* given_batch,
     const Run across(*sampler, batch.x_fraction + done, count);
     const Run down(*sampler, batch.y_fraction + done, count);
     for (int i = 0; i < count; ++i, out += pixel) {
+      for (ptrdiff_t skip = 0; batch.ahead && skip < pixel; skip += 64) {
+        prefetch(batch.corner + batch.ahead + batch.offsets[done + i] + skip);
+      }
       const auto part = [&](ptrdiff_t skip) {
         const uint8_t* const corner = batch.corner + batch.offsets[done + i] + skip;
         return weighed<kTaps>(
