@@ -75,8 +75,9 @@ def main() -> None:
     rewrite(
         ROOT / "README.md",
         "figures",
-        f"- **Everyday calls:** {mean_ratio(everyday):.1f}x the faster of OpenCV 5.1 and 4.14, as the "
-        f"geometric mean of the {len(everyday)} above.\n  The worst is {worst_cell(everyday)}.\n"
+        f"- **Everyday calls:** {mean_ratio(everyday):.1f}x the faster of OpenCV 5.1 and 4.14, "
+        f"as the geometric mean of the {len(everyday)} above.\n"
+        f"  The worst is {worst_cell(everyday)}.\n"
         f"- **At 1080p:** {mean_ratio(headline):.1f}x on one thread and {mean_ratio(two):.1f}x on "
         f"two, over {len(headline)} cases.\n  The worst is {worst_cell(headline)}.\n"
         f"- **Installed size:** {package['installed size']}.",
