@@ -14,9 +14,7 @@ namespace cvgeom::CVGEOM_ISA {
 template <int kTaps, class Term>
 CVGEOM_INLINE auto sum_of(int taps, Term term) {
   auto sum = term(0);
-  if constexpr (kTaps > 0) repeat<kTaps - 1>([&](int tap) { sum = add(sum, term(tap + 1)); });
-  else
-    for (int tap = 1; tap < taps; ++tap) sum = add(sum, term(tap));
+  repeat<(kTaps ? kTaps - 1 : 0)>(taps - 1, [&](int tap) { sum = add(sum, term(tap + 1)); });
   return sum;
 }
 

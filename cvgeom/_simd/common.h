@@ -61,4 +61,12 @@ CVGEOM_INLINE void repeat(Body body) {
   repeat_over(body, std::make_integer_sequence<int, kCount>());
 }
 
+// The same, but where kCount is 0, a loop of `count`.
+template <int kCount, class Body>
+CVGEOM_INLINE void repeat(int count, Body body) {
+  if constexpr (kCount > 0) repeat<kCount>(body);
+  else
+    for (int i = 0; i < count; ++i) body(i);
+}
+
 }  // namespace cvgeom

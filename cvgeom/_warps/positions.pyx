@@ -9,7 +9,7 @@ from libc.math cimport fabs, fabsf, floorf, fmaf, lrintf, rint
 from libc.stdint cimport INT32_MAX
 from libc.string cimport memset
 
-from .._core.image cimport clamp, to_float32
+from .._core.image cimport to_float32
 from .frames cimport EVERYWHERE
 from .spans cimport kSpanPixels
 
@@ -25,7 +25,7 @@ cdef class Positions:
         return self
 
     cdef Py_ssize_t step(self, Image src, int rows) noexcept nogil:
-        """Guesses the bytes that a position moves in the source, over so many rows of the result."""
+        """Guesses the bytes that a position moves in the source over so many rows."""
         return rows * src.stride
 
     cdef void start_columns(self, const Run* run) noexcept nogil:

@@ -168,7 +168,10 @@ struct MapRow {
     std::memset(last, 0, sizeof last);
     copy_few(last, items + whole_end * kItemBytes, (count & (kWords - 1)) * kItemBytes);
   }
-  const uint8_t* at(ptrdiff_t i) const { return i < whole_end ? items + i * kItemBytes : last; }
+  const uint8_t* at(ptrdiff_t i) const {
+    prefetch(items + (i + kSpanPixels) * kItemBytes);  // it arrives while this span is sampled
+    return i < whole_end ? items + i * kItemBytes : last;
+  }
 };
 
 // Without `ys`, `xs` holds (x, y) pairs.

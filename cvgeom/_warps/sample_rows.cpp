@@ -9,6 +9,12 @@
 
 namespace cvgeom::CVGEOM_ISA {
 
+// One of a run of offsets. Two share a load, since loads are what limits a gather.
+CVGEOM_INLINE ptrdiff_t offset_at(const int32_t* offsets, int k) {
+  const auto two = read<std::int64_t>(offsets + (k & ~1));
+  return k & 1 ? two >> 32 : static_cast<int32_t>(two);
+}
+
 // kWords pixels of a batch. kTaps is 0 where the count, 4 or more, is known only at run time.
 template <int kTaps>
 struct Group {
@@ -25,7 +31,7 @@ struct Group {
   // For load_lanes on a turn, and for load_words: `skip` bytes into a row of each pixel's taps.
   auto lanes(int turn, int row, int skip) const {
     const uint8_t* start = corner + row * stride + skip;
-    return [start, at = offsets + turn](int lane) { return start + at[4 * lane]; };
+    return [start, turn, at = offsets](int lane) { return start + at[4 * lane + turn]; };
   }
   auto words(int row, int skip) const {
     const uint8_t* start = corner + row * stride + skip;
@@ -126,10 +132,15 @@ CVGEOM_INLINE void for_byte_pixels(const Group<kTaps>& group, Floats* results, B
           own);
     } else if constexpr (kTaps == 2) {  // a word takes both rows, so each offset is read once
       const Ints squares = load_each<uint16_t>([&](int half) {
-        return group.corner + half % 2 * group.stride + group.offsets[half / 2];
+        return group.corner + half % 2 * group.stride + offset_at(group.offsets, half / 2);
       });
       results[0] =
           body([&](int row, int) { return row ? shift_right(squares, 16) : squares; }, own);
+    } else if constexpr (kTaps == 8) {  // two words at a time
+      FloatNeighbours rows[kTaps];
+      repeat<kTaps>([&](int row) { rows[row] = load_neighbours<float>(group.words(row, 0)); });
+      results[0] = body(
+          [&](int row, int tap) { return as_ints(tap ? rows[row].right : rows[row].left); }, own);
     } else {
       results[0] = body([&](int row, int tap) { return load_words(group.words(row, tap)); }, own);
     }
@@ -147,7 +158,7 @@ template <int kChannels>
 CVGEOM_INLINE void blend_bytes(const Group<2>& group, Floats* results) {
   constexpr int kDrop = kFractionBits - kWeightBits, kWhole = 1 << kWeightBits;
   const Ints right = shift_right(add(group.x_fraction, ints(1 << (kDrop - 1))), kDrop);
-  const Ints across = bit_or(sub(ints(kWhole), right), shift_left(right, 16));
+  const Ints across = add(mul(right, ints(0xFFFF)), ints(kWhole));  // kWhole - right, and right
   const Floats down = mul(to_floats(group.y_fraction), floats(1.0f / kOne));
   const Floats bias = floats(group.sampler.bias);
   for_byte_pixels<kChannels>(group, results, [&](auto load, auto own) {
@@ -224,34 +235,72 @@ CVGEOM_INLINE Floats sum_four_down(const Group<kTaps>& group, const Floats* down
   return total;
 }
 
+// Sums across, from column(turn, step), which gives four sums down as sum_four_down does. A step is
+// a tap, or with one channel four taps.
+template <int kChannels, int kTaps, class Column>
+CVGEOM_INLINE void sum_across(int taps, Column column, const Floats* across, Floats* results) {
+  if constexpr (kChannels == 1) {
+    // A lane holds four taps of a pixel, until the transpose gives each tap a vector.
+    results[0] = floats(0);
+    repeat<kTaps / 4>((taps + 3) / 4, [&](auto step) {
+      Ints v[4];
+      repeat<4>([&](auto turn) { v[turn] = as_ints(column(turn, step)); });
+      transpose(v);
+      for (int tap = 4 * step; tap < 4 * step + 4 && tap < taps; ++tap) {
+        const Floats term = mul(as_floats(v[tap % 4]), across[tap]);
+        results[0] = tap ? add(results[0], term) : term;
+      }
+    });
+  } else {
+    repeat<4>([&](auto turn) {
+      Floats total = floats(0);
+      repeat<kTaps>(taps, [&](auto tap) {
+        const Floats term = mul(column(turn, tap), spread<decltype(turn)::value>(across[tap]));
+        total = tap > 0 ? add(total, term) : term;
+      });
+      results[turn] = total;
+    });
+  }
+}
+
 template <class T, int kChannels, int kTaps>
 CVGEOM_INLINE void filter_floats(const Group<kTaps>& group, const Floats* across,
                                  const Floats* down, Floats* results) {
-  const int taps = group.taps();
-  if constexpr (kChannels == 1) {
-    // A lane holds four taps of a pixel, until the transpose gives each tap a vector.
-    Floats total = floats(0);
-    for (int tap = 0; tap < taps; tap += 4) {
-      Ints v[4];
-      repeat<4>([&](auto turn) { v[turn] = as_ints(sum_four_down<T, turn>(group, down, tap)); });
-      transpose(v);
-      for (int k = 0; k < 4 && tap + k < taps; ++k) {
-        const Floats term = mul(as_floats(v[k]), across[tap + k]);
-        total = tap + k ? add(total, term) : term;
-      }
+  constexpr int kStep = kChannels == 1 ? 4 : kChannels;
+  constexpr int kSamples = kTaps * kChannels, kVectors = (kSamples + kWords - 1) / kWords;
+  if constexpr (kSamples >= kWords && (kVectors * kWords - kSamples) * sizeof(T) <= kOverread) {
+    // A row of one pixel's taps fills whole vectors.
+    float weights[kTaps][kWords], sums[kWords][kVectors * kWords];
+    repeat<kTaps>([&](int row) { store(weights[row], as_ints(down[row])); });
+    for (int i = 0; i < kWords; ++i) {
+      const uint8_t* const corner = group.corner + group.offsets[i];
+      Floats totals[kVectors];
+      repeat<kTaps>([&](int row) {
+        const T* const samples = reinterpret_cast<const T*>(corner + row * group.stride);
+        repeat<kVectors>([&](int k) {
+          const Floats term = mul(load_samples(samples + k * kWords), floats(weights[row][i]));
+          totals[k] = row ? add(totals[k], term) : term;
+        });
+      });
+      repeat<kVectors>([&](int k) { store(sums[i] + k * kWords, as_ints(totals[k])); });
     }
-    results[0] = total;
-  } else {
-    repeat<4>([&](auto turn) {
-      constexpr int kTurn = decltype(turn)::value;
-      const auto term = [&](int tap) {
-        return mul(sum_four_down<T, kTurn>(group, down, tap * kChannels),
-                   spread<kTurn>(across[tap]));
+    const auto column = [&](int turn, auto step) {
+      constexpr int kFirst = decltype(step)::value * kStep, kRest = kFirst % 4;
+      const auto four = [&](int first) {
+        return load_lanes([&](int lane) { return sums[4 * lane + turn] + first; });
       };
-      Floats total = term(0);
-      for (int tap = 1; tap < taps; ++tap) total = add(total, term(tap));
-      results[turn] = total;
-    });
+      // A load that straddles two of those stores would wait for both.
+      if constexpr (kRest == 0) return as_floats(four(kFirst));
+      else if constexpr (kRest + kChannels <= 4)
+        return as_floats(slide<4 * kRest>(four(kFirst - kRest), ints(0)));
+      else return as_floats(slide<4 * kRest>(four(kFirst - kRest), four(kFirst - kRest + 4)));
+    };
+    sum_across<kChannels, kTaps>(kTaps, column, across, results);
+  } else {
+    const auto column = [&](auto turn, int step) {
+      return sum_four_down<T, decltype(turn)::value>(group, down, step * kStep);
+    };
+    sum_across<kChannels, kTaps>(group.taps(), column, across, results);
   }
 }
 
@@ -284,7 +333,7 @@ template <int kPixel>
 CVGEOM_KERNEL void pick(const Sampler*, const Batch* given_batch, uint8_t* out) {
   const Batch batch = given_batch->copy();
   const auto from = [&](ptrdiff_t i) {
-    return [&batch, i](int k) { return batch.corner + batch.offsets[i + k]; };
+    return [&batch, i](int k) { return batch.corner + offset_at(batch.offsets + i, k); };
   };
   if constexpr (kPixel <= 2) {
     using T = std::conditional_t<kPixel == 1, uint8_t, uint16_t>;
