@@ -164,7 +164,10 @@ cdef void blend_bytes(const Sampler* sampler, const Batch* batch, uint8_t* out) 
 
 
 cdef void filter_bytes(const Sampler* sampler, const Batch* batch, uint8_t* out) noexcept nogil:
-    """Longer filters on uint8: exact sums across with whole weights, then floats down."""
+    """Longer filters on uint8: exact sums across with whole weights, then floats down.
+
+    The first weight is what the others leave, so that their rounding does not shift the level.
+    """
     cdef Py_ssize_t channels = sampler.channels, taps = sampler.taps, i, c, row, tap
     cdef float across[kMostTaps]
     cdef float down[kMostTaps]
@@ -175,8 +178,10 @@ cdef void filter_bytes(const Sampler* sampler, const Batch* batch, uint8_t* out)
     for i in range(batch.count):
         weigh(sampler, batch.x_fraction[i], &across[0])
         weigh(sampler, batch.y_fraction[i], &down[0])
-        for tap in range(taps):
+        whole[0] = 1 << kWeightBits
+        for tap in range(1, taps):
             whole[tap] = <int32_t>lrintf(across[tap] * unit)
+            whole[0] -= whole[tap]
         for c in range(channels):
             total = 0
             for row in range(taps):
@@ -184,7 +189,7 @@ cdef void filter_bytes(const Sampler* sampler, const Batch* batch, uint8_t* out)
                 for tap in range(taps):
                     row_sum += line[tap * channels] * whole[tap]
                 total += <float>row_sum * down[row]
-            narrow(<float>(total / unit), out + i * channels + c)
+            narrow(<float>(total / unit + sampler.bias), out + i * channels + c)
 
 
 cdef inline void filter_floats(

@@ -43,6 +43,17 @@ def noise(rng, height, width, channels=1, dtype="uint8"):
     return rng.random(shape) < 0.5 if dtype.kind == "b" else rng.random(shape).astype(dtype)
 
 
+def picture(height, width, channels=1):
+    """uint8 with what a photograph has: smooth areas, the edges of discs, and a little grain."""
+    rng = np.random.default_rng(0)
+    y, x = np.mgrid[:height, :width, :1][:2] / max(height, width)
+    across, down, phase = rng.uniform(2, 9, (3, channels))
+    image = 128 + 90 * np.sin(across * x + phase) * np.cos(down * y)
+    for left, top, size in rng.random((40, 3)):
+        image += (np.hypot(x - left, y - top) < size / 5) * rng.uniform(-70, 70, channels)
+    return rounded_to(image + rng.normal(0, 1.5, image.shape), "uint8").squeeze()
+
+
 def range_of(dtype):
     return 2.0 ** (8 * dtype.itemsize) - 1 if dtype.kind in "iu" else 1.0
 

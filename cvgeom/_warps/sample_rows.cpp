@@ -176,7 +176,12 @@ CVGEOM_INLINE void filter_bytes(const Group<kTaps>& group, const Floats* across,
   const int taps = group.taps();
   const auto whole = [&](int tap) { return to_ints(mul(across[tap], floats(1 << kWeightBits))); };
   Ints pairs[Group<kTaps>::kRoom / 2];
-  for (int tap = 0; tap < taps; tap += 2) pairs[tap / 2] = pair_up(whole(tap), whole(tap + 1));
+  Ints first = sub(ints(1 << kWeightBits), whole(1));  // what the other weights leave
+  for (int tap = 2; tap < taps; tap += 2) {
+    pairs[tap / 2] = pair_up(whole(tap), whole(tap + 1));
+    first = sub(first, add(whole(tap), whole(tap + 1)));
+  }
+  pairs[0] = pair_up(first, whole(1));
   for_byte_pixels<kChannels>(group, results, [&](auto load, auto own) {
     const auto weighed_row = [&](int row) {
       Ints sum = ints(0);
@@ -190,7 +195,7 @@ CVGEOM_INLINE void filter_bytes(const Group<kTaps>& group, const Floats* across,
     };
     Floats total = weighed_row(0);
     for (int row = 1; row < taps; ++row) total = add(total, weighed_row(row));
-    return mul(total, floats(1.0f / (1 << kWeightBits)));
+    return fused(total, floats(1.0f / (1 << kWeightBits)), floats(group.sampler.bias));
   });
 }
 
