@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from .oracle import both, ours
-from .support import RESIZE_MODES, WARP_MODES, picture, positions_of, random_homography
+from .support import RESIZE_MODES, WARP_MODES, assert_same, picture, positions_of, random_homography
 
 SIZE = (480, 360)
 MOST_DIFFERING = 0.005
@@ -34,6 +34,12 @@ def test_resize(image, mode):
     ]
     for size in [*round_sizes, (224, 224), (101, 333), (451, 339), (777, 501)]:
         assert_seldom_differ("resize", image, size, interpolation=RESIZE_MODES[mode])
+
+
+@pytest.mark.parametrize("ratios", [(3, 2), (4, 4), (6, 6), (10, 12), (1, 6), (160, 90)], ids=str)
+def test_area_at_whole_ratios_is_identical(image, ratios):
+    size = np.floor_divide(SIZE, ratios).tolist()
+    assert_same(*both("resize", image, size, interpolation=ours.INTER_AREA))
 
 
 @pytest.mark.parametrize("mode", ["LINEAR", "CUBIC", "LANCZOS4"])

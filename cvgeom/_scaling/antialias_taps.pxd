@@ -9,7 +9,10 @@ cdef struct Weigher:
     Placement placement
     double stretch
     int most  # no output has more taps
+    double total  # of an output's weights
+    double divisor  # of both passes' sums, which WHOLE weights keep in their scales
 
 
 cdef Weigher weigher_of(Line line, Kernel kernel, Placement placement) noexcept
+cdef void count_whole_blocks(Weigher* x, Weigher* y) noexcept
 cdef Axis plan_antialiasing(const Weigher* weigher, int start, int stop, Storage storage)

@@ -23,7 +23,18 @@ cdef Weigher weigher_of(Line line, Kernel kernel, Placement placement) noexcept:
     cdef Weigher weigher
     weigher.line, weigher.kernel, weigher.placement = line, kernel, placement
     weigher.stretch, weigher.most = stretch, <int>min(most, <double>line.size)
+    weigher.total = weigher.divisor = 1
     return weigher
+
+
+cdef void count_whole_blocks(Weigher* x, Weigher* y) noexcept:
+    """Area at whole ratios adds pixels up exactly and divides once, so its ties are OpenCV's.
+
+    One of the two must then be stored as WHOLE.
+    """
+    if x.kernel.shape == BOX and x.stretch == floor(x.stretch) and y.stretch == floor(y.stretch):
+        x.total, y.total = x.most, y.most
+        x.divisor = y.divisor = x.total * y.total
 
 
 cdef Axis blank_axis(int size, int count, int taps, int weight_bytes):
@@ -44,6 +55,7 @@ cdef Axis plan_antialiasing(const Weigher* weigher, int start, int stop, Storage
     cdef Axis axis = blank_axis(weigher.line.size, stop - start, most, weight_bytes)
     cdef bytes row = new_block(most * sizeof(double))
     cdef double* weights = <double*>start_of(row)
+    cdef double unit
     cdef Py_ssize_t i, at
     for i in range(stop - start):
         if i * most & 0xFFFFF < most:
@@ -51,7 +63,8 @@ cdef Axis plan_antialiasing(const Weigher* weigher, int start, int stop, Storage
         weigh(weigher, start + <int>i, &axis.first[i], &axis.counts[i], weights)
         at = i * most
         if storage == WHOLE:
-            axis.scales[i] = to_whole(weights, axis.counts[i], <int16_t*>axis.weights + at)
+            unit = to_whole(weights, axis.counts[i], <int16_t*>axis.weights + at)
+            axis.scales[i] = <float>(1 / (unit * weigher.divisor))
             continue
         for tap in range(axis.counts[i]):
             if storage == SINGLE:
@@ -65,7 +78,7 @@ cdef Axis plan_antialiasing(const Weigher* weigher, int start, int stop, Storage
 cdef void weigh(
     const Weigher* weigher, int x, int32_t* first, int32_t* count, double* weights
 ) noexcept:
-    """One output's taps, with weights that add up to 1."""
+    """One output's taps and their weights."""
     cdef int last_pixel = weigher.line.size - 1, tap
     cdef double centre = position_on(&weigher.line, weigher.placement, x), total = 0, gain = 0
     cdef double stretch = weigher.stretch, reach = radius_of(weigher.kernel) * stretch, distance
@@ -90,10 +103,11 @@ cdef void weigh(
     # overflow the sums, so such an output is a plain mean.
     for tap in range(count[0]):
         weights[tap] = weights[tap] / total if total > gain / 16 else 1.0 / count[0]
+        weights[tap] *= weigher.total
 
 
-cdef float to_whole(const double* weights, int count, int16_t* out) noexcept:
-    """Scales weights by as large a power of two as fits, and returns its inverse.
+cdef double to_whole(const double* weights, int count, int16_t* out) noexcept:
+    """Scales weights by as large a power of two as fits, and returns it.
 
     Each must fit int16, and their magnitudes times 255 must fit int32. The running total is what
     is rounded, so that the errors do not add up and a flat image stays flat.
@@ -104,7 +118,7 @@ cdef float to_whole(const double* weights, int count, int16_t* out) noexcept:
     for tap in range(count):
         largest = max(largest, fabs(weights[tap]))
         gain += fabs(weights[tap])
-    while largest * unit > 32000:
+    while largest * unit > 32000 or gain * unit > 1 << 22:
         unit /= 2
     while largest * unit <= 16000 and gain * unit <= 1 << 21:
         unit *= 2
@@ -113,4 +127,4 @@ cdef float to_whole(const double* weights, int count, int16_t* out) noexcept:
         after = lrint(total * unit)
         out[tap] = <int16_t>(after - before)
         before = after
-    return <float>(1 / unit)
+    return unit

@@ -15,7 +15,7 @@ from .._core.image cimport Depth, channels_in, depth_of, kFloat32, kInt16, kOpaq
 from .._core.reading cimport Size, check_result, deliver, image_from, number_from, size_from
 from .._core.strides cimport copy_reversed, has_reversed_channels
 from . cimport taps
-from .antialias_taps cimport Weigher, plan_antialiasing, weigher_of
+from .antialias_taps cimport Weigher, count_whole_blocks, plan_antialiasing, weigher_of
 from .interpolation_engine cimport FloatFilter, float_filter, may_go_down_first, needs_doubles
 from .nearest_engine cimport Picker
 from .taps cimport Axis, Line, Pick, Placement, Storage, line_of, spacing_on
@@ -203,6 +203,7 @@ cdef class ResizePlan(Filler):
         self.storages[0] = self.storages[1] = taps.SINGLE
         if self.depth == kUint8:
             self.storages[0 if self.is_transposed else 1] = taps.WHOLE
+            count_whole_blocks(&self.weighers[0], &self.weighers[1])
 
     cpdef Axis axis(self, int which, int start, int stop):
         """Plans these outputs along X or Y, and tells what source they read."""
