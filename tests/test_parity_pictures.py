@@ -59,3 +59,13 @@ def test_warps(rng, image, mode):
 @pytest.mark.parametrize("centre", [(240, 180), (240.5, 180), (233.317, 171.943)], ids=str)
 def test_patches(channels, centre):
     assert_seldom_differ("getRectSubPix", picture(*SIZE[::-1], channels), (300, 201), centre)
+
+
+def test_transform(rng, image):
+    channels = np.atleast_3d(image).shape[2]
+    assert_seldom_differ("transform", image, rng.uniform(0, 2 / channels, (channels, channels + 1)))
+
+
+def test_transform_of_three_channels_is_identical(rng):
+    for matrix in [*rng.uniform(-1, 1.5, (20, 3, 4)), np.full((3, 3), 0.25), np.eye(3) * 1.1]:
+        assert_same(*both("transform", picture(90, 120, 3), matrix))

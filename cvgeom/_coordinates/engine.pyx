@@ -4,7 +4,7 @@
 cimport cython
 cimport numpy as cnp
 from libc.float cimport FLT_EPSILON
-from libc.math cimport fabs
+from libc.math cimport fabs, rint
 from libc.stdint cimport uint8_t
 from libc.string cimport memmove
 
@@ -32,6 +32,23 @@ cdef struct Work:
     bint projects
 
 
+cdef bint is_fixed_in_opencv(const double* matrix) noexcept:
+    """Whether OpenCV applies this 3 x 4 matrix to uint8 in fixed point."""
+    cdef bint mixes = False, fits = True
+    cdef int i
+    for i in range(12):
+        mixes |= i % 4 not in (i // 4, 3) and fabs(matrix[i]) > FLT_EPSILON
+        fits &= fabs(matrix[i]) < (32 * 256 if i % 4 == 3 else 32)
+    return mixes and fits
+
+
+cdef void round_to_ten_bits(double* matrix) noexcept:
+    """The offsets get half a step more, which makes halves round up."""
+    cdef int i
+    for i in range(12):
+        matrix[i] = (rint(<float>matrix[i] * 1024.0) + (0.5 if i % 4 == 3 else 0)) / 1024
+
+
 @cython.final
 cdef class Mixer(Engine):
     """`matrix` has a row of `inputs` factors and perhaps an offset for each channel of the result.
@@ -55,6 +72,8 @@ cdef class Mixer(Engine):
             for row in range(rows - 1, -1, -1):
                 memmove(doubles + row * (inputs + 1), doubles + row * inputs, 8 * columns)
                 doubles[row * (inputs + 1) + inputs] = 0
+        if of_bytes and rows == inputs == 3 and is_fixed_in_opencv(doubles):
+            round_to_ten_bits(doubles)
         self.projects, self.singles = projects, of_bytes
         for i in range(count if of_bytes else 0):
             self.singles &= fabs(doubles[i]) < <double>(1 << 22) / (inputs + 1)
