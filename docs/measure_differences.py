@@ -1,6 +1,7 @@
 """python -m docs.measure_differences: fills the table of compatibility.md."""
 
 from collections.abc import Callable
+from itertools import product
 from types import ModuleType
 from typing import Any
 
@@ -12,15 +13,17 @@ from bench.jobs import camera, noise
 from bench.peers import ROOT, opencv_releases
 from bench.publish import rewrite
 from bench.tables import table
+from tests.support import picture
 
 Call = Callable[[ModuleType, np.ndarray], Any]
 
-SIZE, CENTRE = (331, 257), (160.3, 130.6)
+SIZE, CENTRE = (331, 257), (160.317, 130.643)
 TURN = cvgeom.getRotationMatrix2D(CENTRE, 31, 1.1)
 TILT = np.vstack([TURN, [2e-4, -3e-4, 1]])
 CAMERA, LENS = camera(SIZE)
 MAPS = cvgeom.initUndistortRectifyMap(CAMERA, LENS, None, CAMERA, SIZE, cvgeom.CV_32FC1)
 POINTS = np.float32(np.random.default_rng(0).uniform(0, 257, (200, 1, 2)))
+MIX = np.random.default_rng(0).uniform(0, 0.6, (3, 4))
 EXACT, CLOSE, WARPED = "identical", "1 level; 2e-4", "1 level; 2e-4; strays"
 
 
@@ -70,7 +73,7 @@ PIXELS: dict[str, tuple[str, list[Call]]] = {
         [lambda cv, a: None if a.itemsize == 2 else cv.getRectSubPix(a, (400, 99), CENTRE)],
     ),
     "`pyrDown`, `pyrUp`": ("identical; 2e-4", [plain("pyrDown"), plain("pyrUp")]),
-    "`transform`": (CLOSE, [lambda cv, a: cv.transform(a, np.full((3, a.shape[2] + 1), 0.237))]),
+    "`transform`": (CLOSE, [lambda cv, a: cv.transform(a, MIX[:, : a.shape[2] + 1])]),
 }
 NUMBERS: dict[str, tuple[float, Callable[[ModuleType], Any]]] = {
     "convertMaps": (0, lambda cv: np.dstack(cv.convertMaps(*MAPS, 0))),
@@ -119,20 +122,30 @@ def largest_difference(
     )
 
 
+def share_differing(pairs: list[tuple[ModuleType, ModuleType]], calls: list[Call]) -> str:
+    pictures = [np.atleast_3d(picture(*SIZE[::-1], channels)) for channels in (1, 3)]
+    worst = max(
+        np.mean(call(ours, image) != call(theirs, image))
+        for (ours, theirs), image, call in product(pairs, pictures, calls)
+    )
+    return f"{worst:.2%}" if worst else "none"
+
+
 def main() -> None:
     pairs = list(zip((cvgeom, cvgeom.v4), opencv_releases().values(), strict=True))
     for _, theirs in pairs:
         theirs.setNumThreads(1)
         theirs.ipp.setUseIPP(False)
     rows = [
-        [name, tolerance, *(largest_difference(*pair, tolerance, calls) for pair in pairs)]
+        [name, share_differing(pairs, calls), tolerance]
+        + [largest_difference(*pair, tolerance, calls) for pair in pairs]
         for name, (tolerance, calls) in PIXELS.items()
     ]
     for name, (tolerance, call) in NUMBERS.items():
         results = [np.float64([call(module) for module in pair]) for pair in pairs]
         gaps = [f"{np.abs(a - b).max() / np.abs(b).max():.1g}" for a, b in results]
-        rows.append([f"`{name}`", f"{tolerance:g}" if tolerance else EXACT, *gaps])
-    header = ["Function", "Tolerance", "Measured against 5.1", "Measured against 4.14"]
+        rows.append([f"`{name}`", "", f"{tolerance:g}" if tolerance else EXACT, *gaps])
+    header = ["Function", "Samples that differ", "Tolerance", "Against 5.1", "Against 4.14"]
     rewrite(ROOT / "docs/compatibility.md", "differences", table(header, rows))
 
 
