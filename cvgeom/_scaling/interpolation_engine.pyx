@@ -8,10 +8,11 @@ from libc.string cimport memcmp
 from .._core.image cimport narrow, new_block, pixel_at, real_t, sample_t, start_of
 
 
-# One row of either pass: across if there are `columns`, and else row `y` of the descent.
+# One row of either pass: some outputs across if there are `columns`, or row `y` of the descent.
 cdef struct Work:
     const Columns* columns
     uint8_t* sums
+    int begin, end
     const Descent* descent
     int y
 
@@ -105,14 +106,16 @@ cdef class FloatFilter(RingEngine):
 
     cdef void across(self, Tile* tile, const uint8_t** rows, uint8_t** sums) noexcept nogil:
         cdef const InterpolationRows* kernels = interpolation_rows(tile.instruction_set)
-        cdef Work work
-        cdef int i
         if kernels != NULL and kernels.across[<int>self.depth] != NULL:
             kernels.across[<int>self.depth](&self.columns, rows, sums)
-            return
-        for i in range(2):
-            work = Work(&self.columns, sums[i], NULL, 0)
-            work_by_depth(self.depth, &work, <void*>rows[i])
+        else:
+            RingEngine.across(self, tile, rows, sums)
+
+    cdef void sum_outputs(
+        self, const uint8_t* row, uint8_t* sums, int begin, int end
+    ) noexcept nogil:
+        cdef Work work = Work(&self.columns, sums, begin, end, NULL, 0)
+        work_by_depth(self.depth, &work, <void*>row)
 
     cdef void down(self, Tile* tile, const Descent* descent) noexcept nogil:
         cdef const InterpolationRows* kernels = interpolation_rows(tile.instruction_set)
@@ -122,7 +125,7 @@ cdef class FloatFilter(RingEngine):
             kernels.down[<int>tile.dst.depth](descent)
             return
         for y in range(descent.rows):
-            work = Work(NULL, NULL, descent, y)
+            work = Work(NULL, NULL, 0, 0, descent, y)
             work_by_depth(tile.dst.depth, &work, descent.out + y * descent.stride)
 
 
@@ -141,19 +144,20 @@ cdef inline void either_pass(const Work* work, sample_t* samples, real_t* sums) 
     elif descent != NULL:
         sum_down(descent, <const real_t*>descent.weights + work.y, descent.taps, samples)
     elif work.columns.taps == 2:
-        sum_across(work.columns, samples, 2, sums)
+        sum_across(work, samples, 2, sums)
     else:
-        sum_across(work.columns, samples, work.columns.taps, sums)
+        sum_across(work, samples, work.columns.taps, sums)
 
 
 cdef inline void sum_across(
-    const Columns* columns, const sample_t* row, int taps, real_t* sums
+    const Work* work, const sample_t* row, int taps, real_t* sums
 ) noexcept nogil:
+    cdef const Columns* columns = work.columns
     cdef const real_t* weights = <const real_t*>columns.weights
     cdef Py_ssize_t channels = columns.channels, room = columns.room, x, c, tap
     cdef const sample_t* pixel
     cdef real_t total
-    for x in range(columns.count):
+    for x in range(work.begin, work.end):
         pixel = row + columns.first[x] * channels
         for c in range(channels):
             total = <real_t>pixel[c] * weights[x]

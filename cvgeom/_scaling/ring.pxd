@@ -24,9 +24,15 @@ cdef class RingEngine(Engine):
     cdef int pixel_bytes, weight_bytes
     cdef float bias
     cdef Py_ssize_t slot_bytes, padded_bytes
+    cdef int inner_begin, inner_end  # the outputs whose taps cross no edge
+    cdef bint mends_edges
 
     cdef void hold(self, Axis x, Axis y, int channels, int pixel_bytes, int sum_bytes) noexcept
+    cdef void find_inner_outputs(self, int channels) noexcept
     cdef void set_border(self, Border border, bytes colour) noexcept
     cdef const uint8_t* readable_row(self, Tile* tile, int number, int which) noexcept nogil
     cdef void across(self, Tile* tile, const uint8_t** rows, uint8_t** sums) noexcept nogil
+    cdef void sum_outputs(
+        self, const uint8_t* row, uint8_t* sums, int begin, int end
+    ) noexcept nogil
     cdef void down(self, Tile* tile, const Descent* descent) noexcept nogil

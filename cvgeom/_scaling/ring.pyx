@@ -3,9 +3,12 @@
 Source rows go across first, two at a time, into a ring that holds one row more than the filter has
 taps. Each row of the result is then a weighted sum down the ring. So an enlargement pays for the
 costly pass once a source row, and a steep shrink reads no row that it does not need.
+
+Where taps cross an edge, a short row is copied with its border. A long one goes across in place, so
+that those taps meet the rows beside it, and the few outputs that have them are then summed again.
 """
 
-from libc.stdint cimport INT32_MIN
+from libc.stdint cimport INT32_MIN, int32_t
 from libc.string cimport memcpy, memset
 
 from .._core.image cimport (
@@ -16,6 +19,7 @@ from .._core.image cimport (
 cdef enum:
     MOST_TAPS = 16
     LONG_ROW = 1024  # bytes
+    WORTH_MENDING = 64  # bytes of a row that can be copied in the time of one tap of one sample
     OVERREAD = 32  # bytes that a pass across may read past a row's last tap
     OVERRUN = 192  # bytes that either pass may reach past a row's sums
 
@@ -32,6 +36,22 @@ cdef class RingEngine(Engine):
         self.padded_bytes = whole_lines(padded_width * pixel_bytes + OVERREAD)
         self.scratch_bytes = (y.taps + 1) * self.slot_bytes + 2 * self.padded_bytes
         self.row_step = 2 * y.taps  # each tile fills its ring anew
+        self.mends_edges = False
+        if (x.before or x.after) and self.padded_bytes > LONG_ROW:
+            self.find_inner_outputs(channels)
+
+    cdef void find_inner_outputs(self, int channels) noexcept:
+        cdef const int32_t* first = self.x.first
+        cdef int last = self.x.high - self.x.low - self.x.taps, begin = 0, end = self.x.count, i
+        while begin < end and not 0 <= first[begin] <= last:
+            begin += 1
+        while begin < end and not 0 <= first[end - 1] <= last:
+            end -= 1
+        cdef double terms = <double>(self.x.count - end + begin) * channels * self.x.taps
+        cdef bint mends = terms * <int>WORTH_MENDING < self.padded_bytes
+        for i in range(begin, end):
+            mends &= <unsigned int>first[i] <= <unsigned int>last
+        self.inner_begin, self.inner_end, self.mends_edges = begin, end, mends and begin < end
 
     cdef void set_border(self, Border border, bytes colour) noexcept:
         """Any but REPLICATE needs the whole source."""
@@ -39,33 +59,34 @@ cdef class RingEngine(Engine):
 
     cdef void across(self, Tile* tile, const uint8_t** rows, uint8_t** sums) noexcept nogil:
         """From two rows, in which every tap can be read."""
+        self.sum_outputs(rows[0], sums[0], 0, self.x.count)
+        self.sum_outputs(rows[1], sums[1], 0, self.x.count)
+
+    cdef void sum_outputs(
+        self, const uint8_t* row, uint8_t* sums, int begin, int end
+    ) noexcept nogil:
+        """The portable loop of the pass across."""
 
     cdef void down(self, Tile* tile, const Descent* descent) noexcept nogil:
         pass
 
     cdef const uint8_t* readable_row(self, Tile* tile, int number, int which) noexcept nogil:
-        """The row in place if that is safe, and else a copy with its border, in buffer 0 or 1."""
-        cdef int before = self.x.before, after = self.x.after, low = self.x.low, i
-        cdef int width = self.x.high - low, height = self.y.high - self.y.low
-        cdef Py_ssize_t size = self.pixel_bytes
-        cdef uint8_t* buffer = tile.scratch + (self.y.taps + 1) * self.slot_bytes
-        buffer += which * self.padded_bytes
-        cdef uint8_t* copy = buffer + before * size
-        cdef Py_ssize_t rows_after = height - 1 - number if tile.src.stride > 0 else -number
-        cdef bint is_safe = 0 <= number < height and rows_after * tile.src.stride >= OVERREAD
-        if is_safe and not (before or after):
+        """The row in place if it can be, and else a copy with its border, in buffer 0 or 1."""
+        cdef int before = self.x.before, after = self.x.after
+        if not (before or after) and has_room(self, tile, number):
             return pixel_at(&tile.src, 0, number)
+        cdef int width = self.x.high - self.x.low, height = self.y.high - self.y.low
+        cdef Py_ssize_t size = self.pixel_bytes
+        cdef uint8_t* copy = buffer_of(self, tile, which)
         # No output needs a row beyond these, but one may be fetched ahead.
         number = max(-self.y.before, min(number, height + self.y.after - 1))
         number = border_index(number + self.y.low, self.y.size, self.border)
         if number < 0:
-            fill_pixels(buffer, self.colour_bytes, size, before + width + after)
+            fill_pixels(copy - before * size, self.colour_bytes, size, before + width + after)
             return copy
         cdef const uint8_t* row = pixel_at(&tile.src, 0, number - self.y.low)
         memcpy(copy, row, width * size)
-        for i in range(before + after):
-            number = i - before + (width if i >= before else 0)
-            copy_few(copy + number * size, border_pixel(self, row, number), size)
+        add_border(self, row, copy)
         memset(copy + (width + after) * size, 0, OVERREAD)
         return copy
 
@@ -116,11 +137,58 @@ cdef inline void sum_rows(
 ) noexcept nogil:
     cdef const uint8_t* rows[2]
     cdef uint8_t* sums[2]
+    cdef bint mends[2]
     cdef int i
     for i in range(2):
-        rows[i] = engine.readable_row(tile, numbers[i], i)
         sums[i] = tile.scratch + slots[i] * engine.slot_bytes
+        mends[i] = engine.mends_edges and has_room(engine, tile, numbers[i])
+        if mends[i]:
+            rows[i] = pixel_at(&tile.src, 0, numbers[i])
+        else:
+            rows[i] = engine.readable_row(tile, numbers[i], i)
     engine.across(tile, rows, sums)
+    for i in range(2):
+        if mends[i]:
+            mend_edges(engine, rows[i], buffer_of(engine, tile, i), sums[i])
+
+
+cdef inline bint has_room(RingEngine engine, const Tile* tile, int number) noexcept nogil:
+    """Whether all that a pass across reads around this row lies within the source's memory."""
+    cdef Py_ssize_t above = number, below = engine.y.high - engine.y.low - 1 - number
+    cdef Py_ssize_t stride = tile.src.stride, size = engine.pixel_bytes
+    if stride < 0:
+        above, below, stride = below, above, -stride
+    return (
+        min(above, below) >= 0
+        and above * stride >= engine.x.before * size
+        and below * stride >= engine.x.after * size + OVERREAD
+    )
+
+
+cdef inline uint8_t* buffer_of(RingEngine engine, const Tile* tile, int which) noexcept nogil:
+    """Where a copy of a row has its first pixel."""
+    cdef uint8_t* buffers = tile.scratch + (engine.y.taps + 1) * engine.slot_bytes
+    return buffers + which * engine.padded_bytes + <Py_ssize_t>engine.x.before * engine.pixel_bytes
+
+
+cdef inline void mend_edges(
+    RingEngine engine, const uint8_t* row, uint8_t* copy, uint8_t* sums
+) noexcept nogil:
+    cdef Py_ssize_t size = engine.pixel_bytes, end_bytes = engine.x.taps * size
+    cdef Py_ssize_t tail = (engine.x.high - engine.x.low) * size - end_bytes
+    copy_few(copy, row, end_bytes)
+    copy_few(copy + tail, row + tail, end_bytes)
+    add_border(engine, row, copy)
+    engine.sum_outputs(copy, sums, 0, engine.inner_begin)
+    engine.sum_outputs(copy, sums, engine.inner_end, engine.x.count)
+
+
+cdef inline void add_border(RingEngine engine, const uint8_t* row, uint8_t* copy) noexcept nogil:
+    cdef int before = engine.x.before, width = engine.x.high - engine.x.low, number, i
+    cdef Py_ssize_t size = engine.pixel_bytes
+    for i in range(before + engine.x.after):
+        number = i - before + (width if i >= before else 0)
+        copy_few(copy + number * size, border_pixel(engine, row, number), size)
 
 
 cdef inline const uint8_t* border_pixel(

@@ -63,6 +63,21 @@ cdef inline void write_samples(uint8_t* at, uint64_t pair, uint64_t rise, int ch
         memcpy(at + 8, &four, 8)
 
 
+cdef void flatten_edges(Axis x, int whole) noexcept:
+    """Past an edge OpenCV takes one pixel across. With its taps inside, rows need no border."""
+    cdef int16_t* weights = <int16_t*>x.weights
+    cdef int last = x.high - x.low - 1, i
+    cdef bint is_past
+    if not (x.before or x.after):
+        return
+    for i in range(x.count):
+        if not 0 <= x.first[i] < last:
+            is_past = x.first[i] > 0
+            x.first[i] = last - 1 if is_past else 0
+            weights[i], weights[x.room + i] = whole * (not is_past), whole * is_past
+    x.before, x.after = 0, not last
+
+
 @cython.final
 cdef class Uint8Filter(RingEngine):
     cdef Arithmetic kind
@@ -70,28 +85,13 @@ cdef class Uint8Filter(RingEngine):
     cdef bytes memory
 
     def __init__(self, Axis x not None, Axis y not None, int channels, bint exact):
-        self.hold(x, y, channels, channels, 2)
         self.kind = kExact if exact else kLinear if x.taps == 2 else kLonger
         self.cost = 0.15 * channels * x.taps
         if x.taps == 2:
-            self.flatten_edges()
+            flatten_edges(x, 256 if exact else 2048)
+        self.hold(x, y, channels, channels, 2)
         if channels <= LANE_SAMPLES and x.count * channels <= LONGEST_PLANNED_ROW:
             self.plan_lanes(channels)
-
-    cdef void flatten_edges(self) noexcept:
-        """Past an edge OpenCV takes one pixel across. With its taps inside, rows need no border."""
-        cdef int16_t* weights = <int16_t*>self.x.weights
-        cdef int last = self.x.high - self.x.low - 1, i
-        cdef int whole = 256 if self.kind == kExact else 2048
-        cdef bint is_past
-        if not (self.x.before or self.x.after):
-            return
-        for i in range(self.x.count):
-            if not 0 <= self.x.first[i] < last:
-                is_past = self.x.first[i] > 0
-                self.x.first[i] = last - 1 if is_past else 0
-                weights[i], weights[self.x.room + i] = whole * (not is_past), whole * is_past
-        self.x.before, self.x.after = 0, not last
 
     cdef int plan_lanes(self, int channels) except -1:
         cdef int pixels = pixels_in_window(self.x, channels, 16), pairs = self.x.taps // 2
@@ -146,16 +146,18 @@ cdef class Uint8Filter(RingEngine):
         if tile.instruction_set and self.lanes.count:
             uint8_rows(tile.instruction_set).across[<int>self.kind](&self.lanes, rows, sums)
         else:
-            self.sum_across(rows[0], <uint16_t*>sums[0])
-            self.sum_across(rows[1], <uint16_t*>sums[1])
+            RingEngine.across(self, tile, rows, sums)
 
-    cdef void sum_across(self, const uint8_t* row, uint16_t* sums) noexcept nogil:
+    cdef void sum_outputs(
+        self, const uint8_t* row, uint8_t* memory, int begin, int end
+    ) noexcept nogil:
+        cdef uint16_t* sums = <uint16_t*>memory
         cdef const int16_t* weights = <const int16_t*>self.x.weights
         cdef Py_ssize_t channels = self.pixel_bytes, room = self.x.room, x, c
         cdef int taps = self.x.taps, shift = 0 if self.kind == kExact else 4, total, tap
         cdef int start = 8 - 16 * kMiddle if self.kind == kLonger else 0
         cdef const uint8_t* pixel
-        for x in range(self.x.count):
+        for x in range(begin, end):
             pixel = row + self.x.first[x] * channels
             if taps == 2:  # a loop that the compiler can vectorise over many channels
                 for c in range(channels):
