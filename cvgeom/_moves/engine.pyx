@@ -18,7 +18,7 @@ cnp.import_array()
 
 cdef extern from "_moves/rows.h" namespace "cvgeom" nogil:
     struct MoveRows:
-        bint (*mirror)(int, const uint8_t*, uint8_t*, int) noexcept nogil
+        bint (*mirror)(int, const uint8_t*, ptrdiff_t, uint8_t*, int) noexcept nogil
         bint (*transpose)(
             int, const uint8_t*, ptrdiff_t, uint8_t*, ptrdiff_t, int, int) noexcept nogil
 
@@ -63,7 +63,7 @@ cdef class Flipper(Engine):
             row, out = pixel_at(&tile.src, left, y), pixel_at(&tile.dst, tile.left, y)
             if not self.across:
                 memcpy(out, row, count * size)
-            elif not (kernels != NULL and kernels.mirror(size, row, out, count)):
+            elif not (kernels != NULL and kernels.mirror(size, row, tile.src.stride, out, count)):
                 mirror(size, row, out, count)
 
 

@@ -7,15 +7,17 @@
 
 namespace cvgeom::CVGEOM_ISA {
 
-// A lane takes the last whole pixels before where the one before it began.
+// A lane takes the last whole pixels before where the one before it began. Hardware does not
+// foresee a row that is read backward, so the next one, `stride` on, is asked for.
 template <int kPixel>
-CVGEOM_KERNEL bool mirror_pixels(const uint8_t* row, uint8_t* out, int count) {
+CVGEOM_KERNEL bool mirror_pixels(const uint8_t* row, ptrdiff_t stride, uint8_t* out, int count) {
   constexpr int kStep = 16 / kPixel * kPixel;
   static constexpr ByteMask kBackward(
       [](int i) { return i < kStep ? 16 - (i / kPixel + 1) * kPixel + i % kPixel : 0; });
   const ptrdiff_t bytes = static_cast<ptrdiff_t>(count) * kPixel, last = bytes - 16;
   if (bytes < kBytes + 16) return false;
   const auto lanes = [&](ptrdiff_t at) {
+    prefetch(row + stride + at);
     const Ints pixels = load_lanes([&](int lane) { return row + last - at - lane * kStep; });
     if constexpr (kStep == 16) store(out + at, shuffle(pixels, kBackward));
     else store_lanes(out + at, kStep, {shuffle(pixels, kBackward)});
@@ -30,11 +32,12 @@ CVGEOM_KERNEL bool mirror_pixels(const uint8_t* row, uint8_t* out, int count) {
 }
 
 // Returns false for the loop to do the row.
-static inline bool mirror(int pixel_bytes, const uint8_t* row, uint8_t* out, int count) {
+static inline bool mirror(int pixel_bytes, const uint8_t* row, ptrdiff_t stride, uint8_t* out,
+                          int count) {
   bool done = false;
   repeat<8>([&](auto index) {
     constexpr int kPixel = decltype(index)::value + 1;
-    if (pixel_bytes == kPixel) done = mirror_pixels<kPixel>(row, out, count);
+    if (pixel_bytes == kPixel) done = mirror_pixels<kPixel>(row, stride, out, count);
   });
   return done;
 }

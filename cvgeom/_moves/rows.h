@@ -6,7 +6,7 @@
 namespace cvgeom {
 
 struct MoveRows {
-  bool (*mirror)(int pixel_bytes, const uint8_t* row, uint8_t* out, int count);
+  bool (*mirror)(int pixel_bytes, const uint8_t* row, ptrdiff_t stride, uint8_t* out, int count);
   bool (*transpose)(int pixel_bytes, const uint8_t* src, ptrdiff_t src_stride, uint8_t* out,
                     ptrdiff_t out_stride, int width, int height);
 };
