@@ -50,8 +50,8 @@ cdef class Pyramid(Engine):
     cdef Py_ssize_t sum_bytes, buffer_bytes  # of a pixel's sums, and of a row of scratch
 
     cdef void hold(self, RowPicker picker, int width, int channels, int buffers) noexcept:
-        cdef int sample_bytes = picker.pixel_bytes // channels
-        self.picker, self.whole_rows, self.cost = picker, True, 0.5 * picker.pixel_bytes
+        cdef int sample_bytes = 1 if picker is None else picker.pixel_bytes // channels
+        self.picker, self.whole_rows, self.cost = picker, True, 0.5 * sample_bytes * channels
         self.sum_bytes = <Py_ssize_t>channels * (4 if sample_bytes <= 2 else 8)  # at most
         self.buffer_bytes = whole_lines((width + 6) * self.sum_bytes + 128)  # for a vector's reach
         self.scratch_bytes = buffers * self.buffer_bytes
@@ -59,11 +59,14 @@ cdef class Pyramid(Engine):
 
 @cython.final
 cdef class Reducer(Pyramid):
-    """Filters down, then across, and has `picker` take every second pixel."""
+    """Filters down, then across, and has `picker` take every second pixel.
+
+    Without a picker it is for grey uint8, and filters across only at those pixels.
+    """
 
     cdef Border border
 
-    def __init__(self, RowPicker picker not None, int width, int channels, int border):
+    def __init__(self, RowPicker picker, int width, int channels, int border):
         self.hold(picker, width, channels, 2)
         self.border, self.cost = <Border>border, 4 * self.cost
 
@@ -72,25 +75,39 @@ cdef class Reducer(Pyramid):
         cdef Py_ssize_t size = sum_size(tile.src.depth) * <Py_ssize_t>tile.src.channels
         cdef uint8_t* sums = tile.scratch + 2 * size
         cdef uint8_t* filtered = tile.scratch + self.buffer_bytes
-        cdef const PyramidRows* kernels = pyramid_rows(tile.instruction_set)
-        cdef bint is_grey = tile.src.depth == kUint8 and tile.src.channels == 1
         cdef const uint8_t* rows[5]
+        cdef const uint8_t* taps[5]
+        cdef uint8_t* outside[5]  # two pixels before the row and three after it
+        cdef const uint8_t* inside[5]  # and what the border puts there
         cdef uint8_t* out
+        for k in range(5):
+            x = k - 2 if k < 2 else width + k - 2
+            outside[k], taps[k] = sums + x * size, sums + (k - 2) * size
+            inside[k] = sums + border_index(x, width, self.border) * size
         for y in range(tile.top, tile.bottom):
             for k in range(5):
                 x = border_index(2 * y + k - 2, tile.src.height, self.border)
                 rows[k] = pixel_at(&tile.src, 0, x)
             add_rows(tile, WIDEN, rows, 5, sums, width)
             for k in range(5):
-                x = k - 2 if k < 2 else width + k - 2
-                copy_few(sums + x * size, sums + border_index(x, width, self.border) * size, size)
-                rows[k] = sums + (k - 2) * size
+                copy_few(outside[k], inside[k], size)
             out = pixel_at(&tile.dst, 0, y)
-            if kernels != NULL and is_grey and 2 * tile.dst.width - 1 <= width:
-                kernels.halve_row(<const uint16_t*>tile.scratch, out, tile.dst.width)
-                continue
-            add_rows(tile, NARROW, rows, 5, filtered, 2 * tile.dst.width - 1)
-            self.picker.pick(tile.instruction_set, filtered, out)
+            if self.picker is None:
+                halve_row(tile, <const uint16_t*>tile.scratch, out)
+            else:
+                add_rows(tile, NARROW, taps, 5, filtered, 2 * tile.dst.width - 1)
+                self.picker.pick(tile.instruction_set, filtered, out)
+
+
+cdef inline void halve_row(const Tile* tile, const uint16_t* sums, uint8_t* out) noexcept nogil:
+    cdef const PyramidRows* kernels = pyramid_rows(tile.instruction_set)
+    cdef int count = tile.dst.width, x
+    if kernels != NULL and count >= kernels.vector_bytes // 2:
+        kernels.halve_row(sums, out, count)
+        return
+    for x in range(count):
+        out[x] = (binomial(5, sums[0], sums[1], sums[2], sums[3], sums[4]) + 128) >> 8
+        sums += 2
 
 
 @cython.final

@@ -5,7 +5,7 @@ cimport numpy as cnp
 from libc.math cimport ceil, fabs
 
 from .._core.bands cimport Engine, Filler
-from .._core.image cimport REFLECT_101, channels_in, depth_of, kOpaque
+from .._core.image cimport REFLECT_101, channels_in, depth_of, kOpaque, kUint8
 from .._core.reading cimport Size, border_from, check_result, deliver, interpolated_from, size_from
 from .nearest_engine cimport RowPicker
 from .taps cimport FLOORED, ORIGIN, line_of, plan_nearest
@@ -39,8 +39,11 @@ cdef class LevelDown(Filler):
 
     cpdef int fill(self, cnp.ndarray src, cnp.ndarray dst) except -1:
         cdef int width = <int>src.shape[1], outputs = <int>dst.shape[1]
-        # A column past half an even width is centred by OpenCV on the last pixel, not past it.
-        picker = picker_of(min(2 * outputs - 1, max(width, 3)), outputs, 0.5, src)
+        cdef bint is_grey = depth_of(src.descr) == kUint8 and channels_in(src) == 1
+        cdef RowPicker picker = None
+        if not is_grey or 2 * outputs - 1 > width:
+            # A column past half an even width is centred by OpenCV on the last pixel, not past it.
+            picker = picker_of(min(2 * outputs - 1, max(width, 3)), outputs, 0.5, src)
         return run(Reducer(picker, width, channels_in(src), self.border), src, dst)
 
 
