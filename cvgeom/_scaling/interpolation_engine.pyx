@@ -40,13 +40,13 @@ cdef FloatFilter float_filter(
 cdef int outputs_sharing(Axis x, int sample_bytes) noexcept:
     """How many outputs in a row always have their taps within 16 bytes of the first one's.
 
-    Floats take their second taps from a second load.
+    Four floats take their second taps from a second load.
     """
-    cdef unsigned int reach = 3 if sample_bytes == 4 else 16 // sample_bytes - 2
-    cdef bint by_fours = True, by_twos = sample_bytes < 4
+    cdef unsigned int reach = 16 // sample_bytes - 2, reach_of_four = reach + (sample_bytes == 4)
+    cdef bint by_fours = True, by_twos = True
     cdef int i
     for i in range(<int>x.room):
-        by_fours &= <unsigned int>(x.first[i] - x.first[i & ~3]) <= reach
+        by_fours &= <unsigned int>(x.first[i] - x.first[i & ~3]) <= reach_of_four
         by_twos &= <unsigned int>(x.first[i] - x.first[i & ~1]) <= reach
     return 4 if by_fours else 2 if by_twos else 0
 

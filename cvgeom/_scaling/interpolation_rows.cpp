@@ -103,16 +103,25 @@ CVGEOM_INLINE void by_windows(const Pass<T> pass) {
     ptrdiff_t leaders[kWords / kSharing];
     repeat<kWords / kSharing>([&](int i) { leaders[i] = first[i * kSharing]; });
     repeat<2>([&](int row) {
-      const auto window = [&](int leader, int skip) {
+      const auto window = [&](int leader, Ints mask, int skip = 0) {
         const T* const samples = pass.row(row) + skip;
         return shuffle(
             load_lanes([&](int lane) { return samples + leaders[4 / kSharing * lane + leader]; }),
-            picks);
+            mask);
       };
       FloatNeighbours two;
-      if constexpr (kIsFloat<T>) two = {as_floats(window(0, 0)), as_floats(window(0, 1))};
-      else if constexpr (kSharing == 4) two = split_words<T>(window(0, 0));
-      else two = split_words<T>(join_halves(window(0, 0), window(1, 0)));
+      if constexpr (!kIsFloat<T> && kSharing == 4) {
+        two = split_words<T>(window(0, picks));
+      } else if constexpr (!kIsFloat<T>) {
+        two = split_words<T>(join_halves(window(0, picks), window(1, picks)));
+      } else if constexpr (kSharing == 4) {
+        two = {as_floats(window(0, picks)), as_floats(window(0, picks, 1))};
+      } else {
+        const Ints next = add(picks, ints(0x04040404));
+        const Ints a = window(0, zip_low<64>(picks, next)),
+                   b = window(1, zip_high<64>(picks, next));
+        two = {as_floats(zip_low<64>(a, b)), as_floats(zip_high<64>(a, b))};
+      }
       store(pass.sums(row) + x, as_ints(add(mul(two.left, left), mul(two.right, right))));
     });
   }
@@ -269,6 +278,8 @@ CVGEOM_KERNEL void in_one_pass(const Columns* columns, const uint8_t* const* row
   };
   for_groups<kChannels * sizeof(T)>(columns->count, out, [&](ptrdiff_t x, uint8_t* to) {
     const Floats left = load_floats(lefts + x), right = load_floats(rights + x);
+    prefetch(to + kWriteAhead);
+    prefetch(to + kWriteAhead + 64);
     Floats results[4];
     repeat<4>([&](auto turn) {
       constexpr int kTurn = decltype(turn)::value;

@@ -17,6 +17,8 @@ namespace cvgeom::CVGEOM_ISA {
 constexpr int kBytes = 16 * kLanes;
 constexpr int kWords = 4 * kLanes;
 constexpr unsigned kAllWords = (1u << kWords) - 1;
+// How far ahead of its stores a kernel asks for the result's lines, in bytes.
+constexpr int kWriteAhead = 1024;
 
 template <class T>
 constexpr bool kIsByte = std::is_same_v<T, uint8_t>;
@@ -225,7 +227,10 @@ template <class T, class Vector>
 CVGEOM_INLINE void store_row(uint8_t* out, int count, Vector vector) {
   constexpr int kSize = sizeof(T);
   constexpr int kStep = kBytes / kSize, kUnrolled = kSize >= 4 ? 4 : 1;
-  const auto write = [&](ptrdiff_t i) { store(out + i * kSize, vector(i)); };
+  const auto write = [&](ptrdiff_t i) {
+    prefetch(out + i * kSize + kWriteAhead);
+    store(out + i * kSize, vector(i));
+  };
   if (count >= kStep) {
     ptrdiff_t i = 0;
     for (; i + kUnrolled * kStep < count; i += kUnrolled * kStep) {
