@@ -223,4 +223,4 @@ cdef class Convolver(Engine):
         if taps < self.y.counts[y] or y + 1 == self.y.count:
             return 0
         cdef int rows = first[1] + self.y.counts[y + 1] - first[0] - taps
-        return rows if 2 * rows <= taps + 2 else 0
+        return rows if rows <= min(taps // 2 + 1, 4) else 0
