@@ -174,6 +174,7 @@ CVGEOM_INLINE void locate_from(const Frame& frame, bool is_straight, Span* span,
         at.x.whole = select(is_hidden, ints(kNowhere), at.x.whole);
         offsets = offsets_of(at);
         is_edge = outside(at, offsets);
+        if (!bits_of(is_edge)) return keep(i, at, offsets);
       }
       store(span->points.x + i, at.x.whole);
       store(span->points.y + i, at.y.whole);
