@@ -10,7 +10,7 @@ from libc.string cimport memcpy
 from .._core.bands cimport Engine, Tile
 from .._core.image cimport (
     CONSTANT, Border, Image, border_index, clamp, copy_few, copy_pixels, fill_pixels, image_of,
-    new_block, new_vector, pixel_at, prefetch_bytes, start_of, upside_down,
+    new_block, new_vector, pixel_at, start_of, upside_down,
 )
 
 cnp.import_array()
@@ -26,8 +26,8 @@ cdef extern from "_moves/rows.h" namespace "cvgeom" nogil:
 
 
 cdef enum:
-    SIDE = 64  # of a block of pixels that is transposed within the first-level cache
-    SPILL = 2  # pixels of 3 bytes that the vector kernel reaches past a block
+    SIDE = 64  # rows of the result that are transposed together, within the first-level cache
+    SPILL = 2  # pixels of 3 bytes that the vector kernel reaches past a band
 
 
 def border_indices(int start, int stop, int size, int border):
@@ -105,31 +105,19 @@ cdef class Transposer(Engine):
         return self.run_on(source, upside_down(result) if self.flips_dst else result, True)
 
     cdef void work(self, Tile* tile) noexcept nogil:
-        cdef int top = tile.top, left, right, bottom
+        cdef int top = tile.top, bottom
         while top < tile.bottom:
-            left, bottom = tile.left, block_end(top, tile.bottom)
-            while left < tile.right:
-                right = block_end(left, tile.right)
-                transpose_block(tile, left, top, right, bottom)
-                left = right
+            # A short last band joins the one before it, so that both are tall enough for vectors.
+            bottom = top + SIDE if tile.bottom - top >= SIDE + SIDE // 2 + SPILL else tile.bottom
+            transpose_band(tile, top, bottom)
             top = bottom
 
 
-cdef inline int block_end(int start, int end) noexcept nogil:
-    """A short last block joins the one before it, so that both are wide enough for vectors."""
-    return start + SIDE if end - start >= SIDE + SIDE // 2 + SPILL else end
-
-
-cdef void transpose_block(Tile* tile, int left, int top, int right, int bottom) noexcept nogil:
+cdef void transpose_band(Tile* tile, int top, int bottom) noexcept nogil:
     cdef const MoveRows* kernels = move_rows(tile.instruction_set)
-    cdef int size = tile.dst.pixel_bytes, spill = SPILL if size == 3 else 0, x
-    cdef int width = min(right, tile.right - spill) - left
+    cdef int size = tile.dst.pixel_bytes, spill = SPILL if size == 3 else 0, left = tile.left
+    cdef int width = tile.right - spill - left
     cdef int height = min(bottom, tile.dst.height - spill) - top
-    # No hardware foresees so many short rows, so the next block is asked for on both sides.
-    for x in range(top, bottom):
-        prefetch_bytes(pixel_at(&tile.dst, right, x), SIDE * size)
-    for x in range(right, min(right + SIDE, tile.right)):
-        prefetch_bytes(pixel_at(&tile.src, top, x), (bottom - top) * size + 63)
     if not (
         kernels != NULL and kernels.transpose(
             size, pixel_at(&tile.src, top, left), tile.src.stride, pixel_at(&tile.dst, left, top),
@@ -137,8 +125,8 @@ cdef void transpose_block(Tile* tile, int left, int top, int right, int bottom) 
         )
     ):
         width = height = 0
-    copy_columns(tile, left + width, top, right, top + height)
-    copy_columns(tile, left, top + height, right, bottom)
+    copy_columns(tile, left + width, top, tile.right, top + height)
+    copy_columns(tile, left, top + height, tile.right, bottom)
 
 
 cdef void copy_columns(Tile* tile, int left, int top, int right, int bottom) noexcept nogil:
