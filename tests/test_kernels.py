@@ -48,6 +48,16 @@ def test_every_shape_of_colour_matrix(rng):
         assert_twins_agree(lambda: cvgeom.transform(image, matrix), image.shape)  # noqa: B023
 
 
+@pytest.mark.parametrize("border", [cvgeom.BORDER_CONSTANT, cvgeom.BORDER_WRAP])
+def test_stepped_maps_near_ties_and_far_out(rng, border):
+    ties = np.float32(np.arange(-65, 64, 2) / 64)
+    near = np.concatenate([ties, np.nextafter(ties, 9), np.nextafter(ties, -9)])
+    far = np.float32([2**26 - 4, 2**26, -(2**26), 2**27 - 8, 2**27, 1e30])
+    x = np.stack([near, *(np.where(near == near[9], value, near) for value in far)])
+    image, y = noise(rng, 11, 13, 1, "float32"), x[:, ::-1].copy()
+    assert_twins_agree(lambda: cvgeom.v4.remap(image, x, y, 1, borderMode=border), border)
+
+
 @pytest.mark.parametrize("lens", [LENS[:4], LENS, [*LENS, 0.02, -0.03]])
 def test_lens_maps(lens):
     for width, form, turn in product(WIDTHS, (5, 35, 37), (None, TILT)):

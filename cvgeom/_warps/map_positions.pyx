@@ -5,7 +5,7 @@ from libc.stdint cimport int16_t, uint16_t
 
 from .._core.image cimport Image, image_of, kFloat32, pixel_at
 from .positions cimport Run, place_doubles, place_floats, round_position, twins
-from .spans cimport Points, Span, kFractionBits, kNowhere, kSpanPixels, kSpanRoom
+from .spans cimport Points, Span, kFractionBits, kNowhere, kSpanPixels, kSpanRoom, steps_to_even
 
 cnp.import_array()
 
@@ -21,6 +21,12 @@ cdef Positions of_maps(cnp.ndarray first, cnp.ndarray second, bint relative, bin
         empty = FixedMap.__new__(FixedMap)
     cdef Positions positions = empty.holding(first, second)
     return Relative(positions, rounds_first) if relative else positions
+
+
+cdef inline double to_32nds(float position) noexcept nogil:
+    """Ties go to even."""
+    cdef double rounder = 1.5 * (1LL << 47)
+    return (position + rounder) - rounder
 
 
 cdef class Map(Positions):
@@ -57,12 +63,19 @@ cdef class FloatMap(Map):
             pixel_at(&self.second, run.left, run.y) if step == 1
             else pixel_at(&self.first, run.left, run.y) + self.first.pixel_bytes // 2
         )
-        if self.first.depth == kFloat32:
+        cdef bint is_single = self.first.depth == kFloat32
+        if is_single and not steps_to_even(run.frame.rounding):
             place_floats(run, <const float*>xs, <const float*>ys, step, out)
             return
         cdef double wide[2][kSpanRoom]
-        for i in range(run.count):
-            wide[0][i], wide[1][i] = (<const double*>xs)[i * step], (<const double*>ys)[i * step]
+        if is_single:
+            for i in range(run.count):
+                wide[0][i] = to_32nds((<const float*>xs)[i * step])
+                wide[1][i] = to_32nds((<const float*>ys)[i * step])
+        else:
+            for i in range(run.count):
+                wide[0][i] = (<const double*>xs)[i * step]
+                wide[1][i] = (<const double*>ys)[i * step]
         place_doubles(run, wide[0], wide[1], out)
 
 

@@ -96,25 +96,27 @@ struct FloatPlace {
   Floats x, y;
 };
 
-// Without fractions to keep, a position goes to the nearest pixel, and a tie to the even one.
-template <int kChores>
-CVGEOM_INLINE Place place_of(FloatPlace at) {
-  if constexpr (kChores) return {split_floats(at.x), split_floats(at.y)};
-  else return {{to_ints(at.x), ints(0)}, {to_ints(at.y), ints(0)}};
+// Ties go to even in both.
+CVGEOM_INLINE Coordinates to_pixel(Floats v) { return {to_ints(v), ints(0)}; }
+CVGEOM_INLINE Coordinates to_32nds(Floats v) {
+  const Ints steps = to_ints(mul(v, floats(32)));
+  return {shift_right_signed(steps, 5), shift_right(shift_left(steps, 27), 32 - kFractionBits)};
 }
 
-// Locates the positions that source(i) gives as floats. Returns false if one is beyond kReach or
-// not finite, and the span must be placed first.
-template <int kChores, class Source>
+// Locates the positions that source(i) gives as floats. Returns false if one is beyond half of
+// kReach or not finite, and the span must be placed first.
+template <int kChores, Coordinates kSplit(Floats) = (kChores ? split_floats : to_pixel),
+          class Source>
 CVGEOM_INLINE bool locate_floats(const Frame& frame, bool is_straight, Span* span, Source source) {
+  constexpr int32_t kHalfReachBits = kReachBits - (1 << 23);
   Ints farthest = ints(0);  // the bits of a magnitude, doubled
   locate_from<kChores>(frame, is_straight, span, [&](ptrdiff_t i, bool may_be_wild) {
     const FloatPlace at = source(i);
     const Ints x = as_ints(at.x), y = as_ints(at.y);
     if (may_be_wild) farthest = max_unsigned(farthest, max_unsigned(add(x, x), add(y, y)));
-    return place_of<kChores>(at);
+    return Place{kSplit(at.x), kSplit(at.y)};
   });
-  return !bits_of(greater(shift_right(farthest, 1), ints(kReachBits - 1)));
+  return !bits_of(greater(shift_right(farthest, 1), ints(kHalfReachBits - 1)));
 }
 
 struct ColumnNumbers {
@@ -180,9 +182,9 @@ CVGEOM_KERNEL bool locate_map(const float* xs, const float* ys, const Frame* fra
   const auto locate = [&](auto source) {
     const Rounding rule = frame->rounding;
     if (!rule.shift) return locate_floats<kKeepFractions>(*frame, false, span, source);
-    if (rule.shift < kFractionBits || !rule.to_even) {
-      return locate_floats<kAll>(*frame, false, span, source);
-    }
+    if (steps_to_even(rule))
+      return locate_floats<kKeepFractions, to_32nds>(*frame, false, span, source);
+    if (!rule.to_even) return locate_floats<kAll>(*frame, false, span, source);
     return locate_floats<0>(*frame, false, span, source);
   };
   if (ys) {

@@ -35,6 +35,10 @@ struct Rounding {
   int32_t shift, bias, to_even;
 };
 
+static inline bool steps_to_even(Rounding rule) {
+  return rule.shift == kFractionBits - 5 && rule.to_even;
+}
+
 enum Fold { kUnfolded, kClamped, kPeriodic };
 
 // How one coordinate of a position relates to the source.

@@ -27,6 +27,8 @@ cdef extern from "_warps/spans.h" namespace "cvgeom" nogil:
     struct Rounding:
         int32_t shift, bias, to_even
 
+    bint steps_to_even(Rounding rule)
+
     struct FrameAxis:
         int32_t visible_low, visible_high, inside_low, inside_high, last, period, turn, mirror
 
