@@ -27,7 +27,14 @@ cdef extern from "_scaling/uint8_rows.h" namespace "cvgeom" nogil:
         const int32_t* offsets
         const uint8_t* planes
 
+    struct Words:
+        int count, taps
+        const int32_t* first
+        const int16_t* weights
+        Py_ssize_t room
+
     struct Uint8Rows:
+        void (*across_by_words)(const Words*, const uint8_t**, uint8_t**) noexcept nogil
         void (*across[3])(const Lanes*, const uint8_t**, uint8_t**) noexcept nogil
         void (*down[3])(const Descent*) noexcept nogil
 
@@ -36,6 +43,7 @@ cdef extern from "_scaling/uint8_rows.h" namespace "cvgeom" nogil:
 
 cdef enum:
     LANE_SAMPLES = 8
+    WORD_SPACING = 5  # grey outputs this far apart are quicker loaded one by one
     LONGEST_PLANNED_ROW = 1 << 20  # in samples: a plan takes several times as much as its row
 
 
@@ -81,7 +89,9 @@ cdef void flatten_edges(Axis x, int whole) noexcept:
 @cython.final
 cdef class Uint8Filter(RingEngine):
     cdef Arithmetic kind
-    cdef Lanes lanes  # of no count, if the loop must go across
+    # At most one of these has a count. With neither, the loop must go across.
+    cdef Lanes lanes
+    cdef Words words
     cdef bytes memory
 
     def __init__(self, Axis x not None, Axis y not None, int channels, bint exact):
@@ -90,7 +100,9 @@ cdef class Uint8Filter(RingEngine):
         if x.taps == 2:
             flatten_edges(x, 256 if exact else 2048)
         self.hold(x, y, channels, channels, 2)
-        if channels <= LANE_SAMPLES and x.count * channels <= LONGEST_PLANNED_ROW:
+        if channels == 1 and x.taps > 2 and x.high - x.low >= WORD_SPACING * <double>x.count:
+            self.words = Words(x.count, x.taps, x.first, <const int16_t*>x.weights, x.room)
+        elif channels <= LANE_SAMPLES and x.count * channels <= LONGEST_PLANNED_ROW:
             self.plan_lanes(channels)
 
     cdef int plan_lanes(self, int channels) except -1:
@@ -145,6 +157,8 @@ cdef class Uint8Filter(RingEngine):
     cdef void across(self, Tile* tile, const uint8_t** rows, uint8_t** sums) noexcept nogil:
         if tile.instruction_set and self.lanes.count:
             uint8_rows(tile.instruction_set).across[<int>self.kind](&self.lanes, rows, sums)
+        elif tile.instruction_set and self.words.count:
+            uint8_rows(tile.instruction_set).across_by_words(&self.words, rows, sums)
         else:
             RingEngine.across(self, tile, rows, sums)
 

@@ -57,6 +57,35 @@ CVGEOM_KERNEL void across(const Lanes* plan, const uint8_t* const* rows, uint8_t
   else run(std::integral_constant<int, 4>());
 }
 
+// A word holds four taps of an output.
+CVGEOM_KERNEL void across_by_words(const Words* given, const uint8_t* const* rows,
+                                   uint8_t* const* sums) {
+  static constexpr ByteMask kFront([](int i) { return i % 2 ? ByteMask::kZero : i - i % 4 / 2; });
+  static constexpr ByteMask kBack(
+      [](int i) { return i % 2 ? ByteMask::kZero : i + 2 - i % 4 / 2; });
+  const Words plan = *given;
+  const uint16_t* const weights = reinterpret_cast<const uint16_t*>(plan.weights);
+  for (ptrdiff_t x = 0; x < plan.count; x += kWords) {
+    const auto pair = [&](int tap) {
+      const uint16_t* const at = weights + tap * plan.room + x;
+      return bit_or(load_widened(at), shift_left(load_widened(at + plan.room), 16));
+    };
+    Ints totals[] = {ints(8 - 16 * kMiddle), ints(8 - 16 * kMiddle)};
+    for (int tap = 0; tap < plan.taps; tap += 4) {
+      const Ints front = pair(tap), back = pair(tap + 2);
+      repeat<2>([&](int row) {
+        const Ints four = load_words([&](int i) { return rows[row] + tap + plan.first[x + i]; });
+        totals[row] = add(totals[row], add(dot16(shuffle(four, kFront), front),
+                                           dot16(shuffle(four, kBack), back)));
+      });
+    }
+    repeat<2>([&](int row) {
+      const Ints total = shift_right_signed(totals[row], 4);
+      store(sums[row] + 2 * x, order_packed(pack_int16(total, total)));
+    });
+  }
+}
+
 // Makes each row of a descent. blend(weights) gives a function from a vector of each row of sums to
 // the samples, as int16.
 template <int kTaps, class Blend>
@@ -132,6 +161,7 @@ CVGEOM_KERNEL void longer_down(const Descent* descent) {
 }
 
 const Uint8Rows kUint8Rows = {
+    across_by_words,
     {across<kLinear>, across<kExact>, across<kLonger>},
     {linear_down, exact_down, longer_down},
 };

@@ -20,12 +20,21 @@ struct Lanes {
   int count;  // even
   int step, halves, pairs, channels;
   const int32_t* offsets;
-  const uint8_t*
-      planes;  // of 16 * count bytes: the masks, then each pair's coarse and fine weights
+  // Of 16 * count bytes: the masks, then each pair's coarse and fine weights.
+  const uint8_t* planes;
 };
 
-// Indexed by Arithmetic.
+// The same pass for kLonger on one channel, where outputs lie too far apart to share a window.
+struct Words {
+  int count, taps;
+  const int32_t* first;
+  const int16_t* weights;  // a plane for each tap
+  ptrdiff_t room;          // of a plane, and of `first`: a multiple of 8
+};
+
+// The arrays are indexed by Arithmetic.
 struct Uint8Rows {
+  void (*across_by_words)(const Words*, const uint8_t* const* rows, uint8_t* const* sums);
   void (*across[3])(const Lanes*, const uint8_t* const* rows, uint8_t* const* sums);
   void (*down[3])(const Descent*);
 };
