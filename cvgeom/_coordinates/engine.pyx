@@ -19,7 +19,7 @@ cnp.import_array()
 
 cdef extern from "_coordinates/rows.h" namespace "cvgeom" nogil:
     struct MixRows:
-        int (*mix)(const float*, int, int, const uint8_t*, uint8_t*, int) noexcept nogil
+        int (*mix)(const float*, bint, int, int, const uint8_t*, uint8_t*, int) noexcept nogil
 
     const MixRows* mix_rows(int instruction_set)
 
@@ -59,7 +59,7 @@ cdef class Mixer(Engine):
 
     cdef bytes memory
     cdef const void* entries
-    cdef bint projects, singles
+    cdef bint projects, singles, has_ten_bits
 
     def __init__(self, cnp.ndarray matrix not None, int inputs, bint projects, bint of_bytes):
         cdef Py_ssize_t rows = cnp.PyArray_DIM(matrix, 0), columns = cnp.PyArray_DIM(matrix, 1)
@@ -72,7 +72,8 @@ cdef class Mixer(Engine):
             for row in range(rows - 1, -1, -1):
                 memmove(doubles + row * (inputs + 1), doubles + row * inputs, 8 * columns)
                 doubles[row * (inputs + 1) + inputs] = 0
-        if of_bytes and rows == inputs == 3 and is_fixed_in_opencv(doubles):
+        self.has_ten_bits = of_bytes and rows == inputs == 3 and is_fixed_in_opencv(doubles)
+        if self.has_ten_bits:
             round_to_ten_bits(doubles)
         self.projects, self.singles = projects, of_bytes
         for i in range(count if of_bytes else 0):
@@ -90,8 +91,8 @@ cdef class Mixer(Engine):
             left = tile.left
             if self.singles and kernels != NULL:
                 left += kernels.mix(
-                    singles, tile.src.channels, tile.dst.channels, pixel_at(&tile.src, left, y),
-                    pixel_at(&tile.dst, left, y), tile.right - left,
+                    singles, self.has_ten_bits, tile.src.channels, tile.dst.channels,
+                    pixel_at(&tile.src, left, y), pixel_at(&tile.dst, left, y), tile.right - left,
                 )
             work = Work(tile, left, y, self.entries, self.projects)
             if self.singles:

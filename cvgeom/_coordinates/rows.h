@@ -6,7 +6,8 @@
 namespace cvgeom {
 
 struct MixRows {
-  int (*mix)(const float* matrix, int from, int to, const uint8_t* row, uint8_t* out, int count);
+  int (*mix)(const float* matrix, bool has_ten_bits, int from, int to, const uint8_t* row,
+             uint8_t* out, int count);
 };
 CVGEOM_TWINS(MixRows, mix_rows)
 
