@@ -58,6 +58,16 @@ def test_stepped_maps_near_ties_and_far_out(rng, border):
     assert_twins_agree(lambda: cvgeom.v4.remap(image, x, y, 1, borderMode=border), border)
 
 
+@pytest.mark.parametrize("mode", [0, 1])
+def test_classic_homographies_to_the_horizon_and_far_out(rng, mode):
+    image, flags = noise(rng, 40, 50, 1, "float32"), mode | cvgeom.WARP_INVERSE_MAP
+    for shift, tilt, border in product(
+        [0, 2**21, -(2**26), 2**32, 1e20], [0, 1e-3, -1 / 64], (0, 3)
+    ):
+        arguments = image, [[0.1, 0.3, shift], [0.05, 1, 0.5], [tilt, 0, 1]], (700, 20), None, flags
+        assert_twins_agree(lambda: cvgeom.v4.warpPerspective(*arguments, border), arguments[1])  # noqa: B023
+
+
 @pytest.mark.parametrize("lens", [LENS[:4], LENS, [*LENS, 0.02, -0.03]])
 def test_lens_maps(lens):
     for width, form, turn in product(WIDTHS, (5, 35, 37), (None, TILT)):

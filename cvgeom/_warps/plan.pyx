@@ -149,7 +149,7 @@ cdef class WarpPlan(Filler):
         if not kept.is_classic:
             return perspective(self.m)
         cdef int steps = 32 if self.interpolates else 1
-        return classic_perspective(self.m, height, steps, kept.samples_horizon)
+        return classic_perspective(self.m, width, height, steps, kept.samples_horizon)
 
     cdef int take_map_type(
         self, rules, cnp.dtype dtype, Size size, bint is_float, interpolation, borderMode,

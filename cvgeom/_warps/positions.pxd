@@ -16,6 +16,9 @@ cdef extern from "_warps/positions_rows.h" namespace "cvgeom" nogil:
         double rounder
         int left
 
+    enum:
+        kClassicBlock, kSpanBlocks
+
     struct FloatProjection:
         float slopes[3]
         float rises[3]
@@ -29,6 +32,7 @@ cdef extern from "_warps/positions_rows.h" namespace "cvgeom" nogil:
         void (*locate_affine)(const Points*, const Term*, const Frame*, Span*) noexcept nogil
         bint (*locate_projection)(
             const FloatProjection*, int, int, const Frame*, Span*) noexcept nogil
+        bint (*locate_blocks)(const Projection*, bint, const Frame*, Span*) noexcept nogil
         bint (*locate_map)(const float*, const float*, const Frame*, int, Span*) noexcept nogil
         void (*locate_fixed_map)(
             const int16_t*, const uint16_t*, const Frame*, int, Span*) noexcept nogil
@@ -65,7 +69,9 @@ cdef class Matrix(Positions):
 cdef const PositionRows* twins(const Run* run) noexcept nogil
 cdef Positions in_float32(const double* m, bint divides, int width, int height)
 cdef Positions perspective(const double* m)
-cdef Positions classic_perspective(const double* m, int height, int steps, bint samples_horizon)
+cdef Positions classic_perspective(
+    const double* m, int width, int height, int steps, bint samples_horizon
+)
 cdef Positions affine(const double* m, int width, int height, bint coarse)
 cdef void place_floats(
     const Run* run, const float* xs, const float* ys, int step, Points* out

@@ -134,23 +134,35 @@ cdef class Perspective(Matrix):
 
     cdef double rounder  # adding and then subtracting it rounds a position
     cdef int block
-    cdef bint samples_horizon
+    cdef bint samples_horizon, is_straight
+
+    cdef inline void start_line(self, int column, int row, Projection* line) noexcept nogil:
+        """For the block that holds this column of the window."""
+        cdef int k
+        column += self.left
+        line.left, line.rounder = column % self.block, self.rounder
+        for k in range(3):
+            line.slopes[k] = self.m[3 * k]
+            line.row[k] = self.m[3 * k + 1] * (self.top + row)
+            if column != line.left:
+                line.row[k] += self.m[3 * k] * (column - line.left)
+            line.row[k] += self.m[3 * k + 2]
+
+    cdef bint locate_at_once(self, const Run* run, Span* span) noexcept nogil:
+        cdef Projection lines[kSpanBlocks]
+        cdef int i
+        if self.block != kClassicBlock or (self.left + run.left) % 16:
+            return False
+        for i in range((run.count - 1) // <int>kClassicBlock + 2):
+            self.start_line(run.left + i * <int>kClassicBlock, run.y, &lines[i])
+        return twins(run).locate_blocks(lines, self.is_straight, run.frame, span)
 
     cdef void place(self, const Run* run, Points* out) noexcept nogil:
         cdef Projection line
-        cdef int start = 0, column, count, k
-        cdef double y = self.top + run.y
-        line.rounder = self.rounder
+        cdef int start = 0, count
         while start < run.count:
-            column = self.left + run.left + start
-            line.left = column % self.block
+            self.start_line(run.left + start, run.y, &line)
             count = min(run.count - start, self.block - line.left)
-            for k in range(3):
-                line.slopes[k] = self.m[3 * k]
-                line.row[k] = self.m[3 * k + 1] * y
-                if column != line.left:
-                    line.row[k] += self.m[3 * k] * (column - line.left)
-                line.row[k] += self.m[3 * k + 2]
             if not (twins(run) and twins(run).place_perspective(&line, start, count, out)):
                 self.place_block(run.frame, &line, start, count, out)
             start += count
@@ -246,8 +258,10 @@ cdef Positions perspective(const double* m):
     return positions
 
 
-cdef Positions classic_perspective(const double* m, int height, int steps, bint samples_horizon):
-    """Rounds as OpenCV 4 does, to `steps` in a pixel, for a destination of this height.
+cdef Positions classic_perspective(
+    const double* m, int width, int height, int steps, bint samples_horizon
+):
+    """Rounds as OpenCV 4 does, to `steps` in a pixel, for a destination of this size.
 
     At round scales many positions are ties, and the last bit decides them. So the sums start over
     with each of OpenCV's blocks. With `samples_horizon`, a divisor of 0 gives (0, 0).
@@ -255,6 +269,7 @@ cdef Positions classic_perspective(const double* m, int height, int steps, bint 
     cdef Perspective positions = <Perspective>perspective(m)
     positions.block, positions.rounder = 1024 // min(height, 16), 1.5 * 2.0 ** 52 / steps
     positions.samples_horizon = samples_horizon
+    positions.is_straight = stays_straight(m, width + 16, height)
     return positions
 
 

@@ -96,12 +96,13 @@ struct FloatPlace {
   Floats x, y;
 };
 
-// Ties go to even in both.
-CVGEOM_INLINE Coordinates to_pixel(Floats v) { return {to_ints(v), ints(0)}; }
-CVGEOM_INLINE Coordinates to_32nds(Floats v) {
-  const Ints steps = to_ints(mul(v, floats(32)));
+CVGEOM_INLINE Coordinates split_32nds(Ints steps) {
   return {shift_right_signed(steps, 5), shift_right(shift_left(steps, 27), 32 - kFractionBits)};
 }
+
+// Ties go to even in both.
+CVGEOM_INLINE Coordinates to_pixel(Floats v) { return {to_ints(v), ints(0)}; }
+CVGEOM_INLINE Coordinates to_32nds(Floats v) { return split_32nds(to_ints(mul(v, floats(32)))); }
 
 // Locates the positions that source(i) gives as floats. Returns false if one is beyond half of
 // kReach or not finite, and the span must be placed first.
@@ -155,6 +156,48 @@ CVGEOM_KERNEL bool locate_projection(const FloatProjection* line, int left, int 
     else run(chores, std::false_type());
   });
   return is_tame;
+}
+
+// A span in OpenCV 4's blocks, each with its line, and no vector in two of them. Adding the rounder
+// leaves a position's steps in the low word: pixels for nearest, and else 32nds. Returns false if
+// they pass half of kReach or are not finite.
+CVGEOM_KERNEL bool locate_blocks(const Projection* lines, bool is_straight, const Frame* frame,
+                                 Span* span) {
+  const Doubles rounder = doubles(lines->rounder);
+  const Ints rounder_high = odd_words(as_ints(rounder), as_ints(rounder));
+  const unsigned left = lines->left;
+  Doubles products[kClassicBlock / kWords][2][3];
+  for (int i = 0; i < kClassicBlock; i += kWords) {
+    Doubles columns[2];
+    number_columns(i, columns);
+    repeat<6>([&](int k) {
+      products[i / kWords][k / 3][k % 3] = mul(doubles(lines->slopes[k % 3]), columns[k / 3]);
+    });
+  }
+  Ints wild = ints(0);
+  with_chores(*frame, [&](auto chores) {
+    locate_from<chores>(*frame, is_straight, span, [&](ptrdiff_t i, bool may_be_wild) {
+      const Projection& line = lines[(left + i) / kClassicBlock];
+      Ints sums[2][2];
+      repeat<2>([&](int half) {
+        const Doubles* const product = products[(left + i) % kClassicBlock / kWords][half];
+        const auto term = [&](int k) { return add(product[k], doubles(line.row[k])); };
+        const Doubles shrink = div(doubles(1), term(2));
+        repeat<2>([&](int k) { sums[k][half] = as_ints(add(mul(term(k), shrink), rounder)); });
+      });
+      const auto along = [&](int k) {
+        const Ints steps = even_words(sums[k][0], sums[k][1]);
+        if (may_be_wild) {  // every bit from there up must be the sign's
+          const Ints high = sub(odd_words(sums[k][0], sums[k][1]), rounder_high);
+          const Ints sign = shift_right_signed(steps, 31);
+          wild = bit_or(wild, bit_or(sub(high, sign), sub(shift_right_signed(steps, 26), sign)));
+        }
+        return decltype(chores)::value ? split_32nds(steps) : Coordinates{steps, ints(0)};
+      };
+      return Place{along(0), along(1)};
+    });
+  });
+  return !bits_of(greater(min_unsigned(wild, ints(1)), ints(0)));
 }
 
 // A row of a map, of which whole vectors can be read even at its end.
@@ -260,8 +303,8 @@ CVGEOM_KERNEL bool place_floats(const float* xs, const float* ys, int step, int 
 }
 
 const PositionRows kPositionRows = {
-    locate_affine,     locate_projection, locate_map,    locate_fixed_map,
-    place_perspective, place_floats,      place_doubles,
+    locate_affine,    locate_projection, locate_blocks, locate_map,
+    locate_fixed_map, place_perspective, place_floats,  place_doubles,
 };
 
 }  // namespace cvgeom::CVGEOM_ISA

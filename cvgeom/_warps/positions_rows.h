@@ -14,6 +14,10 @@ struct Projection {
   int left;
 };
 
+// OpenCV 4 starts a Projection over after so many columns, in a result of 16 rows or more.
+constexpr int kClassicBlock = 64;
+constexpr int kSpanBlocks = kSpanPixels / kClassicBlock + 1;  // that a span can touch
+
 // A whole result's in float32, where row = rises * its number: fma(column, slopes, row + shifts) in
 // the first `body` columns, and after those fma(column, slopes, row) + shifts. Without `divides`, w
 // is 1. The positions are rounded to even for nearest, and else not at all.
@@ -33,6 +37,7 @@ struct Term {
 struct PositionRows {
   void (*locate_affine)(const Points* columns, const Term* row, const Frame*, Span*);
   bool (*locate_projection)(const FloatProjection*, int left, int top, const Frame*, Span*);
+  bool (*locate_blocks)(const Projection* lines, bool is_straight, const Frame*, Span*);
   bool (*locate_map)(const float* xs, const float* ys, const Frame*, int count, Span*);
   void (*locate_fixed_map)(const int16_t* pairs, const uint16_t* codes, const Frame*, int count,
                            Span*);
