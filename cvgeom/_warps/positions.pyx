@@ -76,6 +76,34 @@ cdef inline void trim_floats(
     trim(span, axis, m[0] * left + m[1] * top + m[2], m[0], largest * 1e-6)
 
 
+cdef inline void keep_positive(Span* span, double start, double slope) noexcept nogil:
+    """Leaves out the end of a span where start + slope * i is negative."""
+    cdef bint keeps_first = start + slope * span.begin >= 0
+    cdef bint keeps_last = start + slope * span.end >= 0
+    if not (keeps_first or keeps_last):
+        span.begin = span.end = 0
+    elif not keeps_first:
+        span.begin = <int>min(max(-start / slope, <double>span.begin), <double>span.end)
+    elif not keeps_last:
+        span.end = <int>max(min(1 - start / slope, <double>span.end), <double>span.begin)
+
+
+cdef inline void trim_projected(
+    Span* span, const Frame* frame, const double* m, int left, int top
+) noexcept nogil:
+    """As `trim`, for a homography that stays straight, so that its divisor keeps one sign."""
+    cdef double sign = 1 if m[8] > 0 else -1, w = m[6] * left + m[7] * top + m[8], start, low, high
+    cdef const FrameAxis* axis
+    cdef int k
+    for k in range(0, 6, 3):
+        axis = &frame.y if k else &frame.x
+        if axis.visible_high != EVERYWHERE:
+            start = m[k] * left + m[k + 1] * top + m[k + 2]
+            low, high = axis.visible_low - 2.0, axis.visible_high + 2.0
+            keep_positive(span, sign * (start - low * w), sign * (m[k] - low * m[6]))
+            keep_positive(span, sign * (high * w - start), sign * (high * m[6] - m[k]))
+
+
 @cython.final
 cdef class Affine(Matrix):
     """A term for the column plus a term for the row, each split on its own."""
@@ -155,6 +183,8 @@ cdef class Perspective(Matrix):
             return False
         for i in range((run.count - 1) // <int>kClassicBlock + 2):
             self.start_line(run.left + i * <int>kClassicBlock, run.y, &lines[i])
+        if self.is_straight:
+            trim_projected(span, run.frame, self.m, self.left + run.left, self.top + run.y)
         return twins(run).locate_blocks(lines, self.is_straight, run.frame, span)
 
     cdef void place(self, const Run* run, Points* out) noexcept nogil:
@@ -200,6 +230,8 @@ cdef class InFloat32(Matrix):
         if not self.line.divides:
             trim_floats(span, &run.frame.x, self.m, left, top)
             trim_floats(span, &run.frame.y, &self.m[3], left, top)
+        elif self.line.is_straight:
+            trim_projected(span, run.frame, self.m, left, top)
         return twins(run).locate_projection(&self.line, left, top, run.frame, span)
 
     cdef void place(self, const Run* run, Points* out) noexcept nogil:
