@@ -97,7 +97,13 @@ def _family() -> list[Cell]:
 
 
 _COMMON = _some("resize to 720p, linear", "resize to 224x224, area", "warpAffine, linear")
-_WARPS = _some("warpAffine, nearest", "warpAffine, linear", "warpAffine, cubic", "remap, linear")
+_WARPS = _some(
+    "warpAffine, nearest",
+    "warpAffine, linear",
+    "warpAffine, cubic",
+    "warpPerspective, linear",
+    "remap, linear",
+)
 
 OPENCV_GROUPS: dict[str, Callable[[], list[Cell]]] = {
     "everyday": everyday,
