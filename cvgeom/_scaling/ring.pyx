@@ -105,7 +105,7 @@ cdef class RingEngine(Engine):
         for slot in range(taps + 1):
             held[slot] = INT32_MIN
             # Vectors also work on what lies past a row, where a stray denormal would slow them.
-            memset(tile.scratch + slot * self.slot_bytes + row_bytes, 0, OVERRUN)
+            clear_overrun(tile.scratch + slot * self.slot_bytes + row_bytes)
         while y < tile.bottom:
             first, count = self.y.first[y], 0
             slot = <unsigned int>(first + taps + 1) % <unsigned int>(taps + 1)
@@ -132,20 +132,27 @@ cdef class RingEngine(Engine):
             self.down(tile, &descent)
 
 
+cdef inline void clear_overrun(uint8_t* at) noexcept nogil:
+    """Line by line, as one memset of this size becomes an instruction that is slow to start."""
+    cdef int line
+    for line in range(<int>OVERRUN // 64):
+        memset(at + 64 * line, 0, 64)
+
+
 cdef inline void sum_rows(
     RingEngine engine, Tile* tile, const int* numbers, const int* slots
 ) noexcept nogil:
     cdef const uint8_t* rows[2]
     cdef uint8_t* sums[2]
     cdef bint mends[2]
+    cdef bint crosses_edge = engine.x.before or engine.x.after
     cdef int i
     for i in range(2):
         sums[i] = tile.scratch + slots[i] * engine.slot_bytes
-        mends[i] = engine.mends_edges and has_room(engine, tile, numbers[i])
-        if mends[i]:
-            rows[i] = pixel_at(&tile.src, 0, numbers[i])
+        if (engine.mends_edges or not crosses_edge) and has_room(engine, tile, numbers[i]):
+            rows[i], mends[i] = pixel_at(&tile.src, 0, numbers[i]), crosses_edge
         else:
-            rows[i] = engine.readable_row(tile, numbers[i], i)
+            rows[i], mends[i] = engine.readable_row(tile, numbers[i], i), False
     engine.across(tile, rows, sums)
     for i in range(2):
         if mends[i]:
