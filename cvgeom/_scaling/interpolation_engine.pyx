@@ -6,6 +6,7 @@ from libc.stdint cimport int16_t, uint16_t, uint32_t
 from libc.string cimport memcmp
 
 from .._core.image cimport narrow, new_block, pixel_at, real_t, sample_t, start_of
+from .taps cimport reading_cost
 
 
 # One row of either pass: some outputs across if there are `columns`, or row `y` of the descent.
@@ -28,7 +29,7 @@ cdef FloatFilter float_filter(
     cdef int sum_bytes = 8 if needs_doubles(depth) else 4
     engine.hold(x, y, channels, pixel_bytes, sum_bytes)
     engine.depth, engine.bias = depth, 2.0 ** -11 if ties_up else 0
-    engine.cost = 0.04 * channels * sum_bytes * x.taps
+    engine.cost = max(0.04 * channels * sum_bytes * x.taps, reading_cost(x, y, pixel_bytes))
     engine.columns = Columns(
         x.count, x.taps, channels, is_shift(x, sum_bytes), 0, x.first, NULL, x.weights, x.room
     )

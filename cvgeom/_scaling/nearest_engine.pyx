@@ -7,6 +7,7 @@ from libc.string cimport memcpy
 
 from .._core.bands cimport Tile
 from .._core.image cimport copy_pixels, new_block, pixel_at, start_of
+from .taps cimport reading_cost
 
 cdef enum:
     BLOCK = 16  # bytes that one shuffle reaches
@@ -93,7 +94,8 @@ cdef class Picker(Engine):
     def __init__(self, Axis x not None, Axis y not None, int pixel_bytes):
         self.across, self.y = RowPicker(x, pixel_bytes), y
         self.src_left, self.src_top = x.low, y.low
-        self.cost, self.whole_rows = (0.04 if self.across.is_copy else 0.1) * pixel_bytes, True
+        cdef double writing_cost = (0.04 if self.across.is_copy else 0.1) * pixel_bytes
+        self.cost, self.whole_rows = max(writing_cost, reading_cost(x, y, pixel_bytes)), True
 
     cdef void work(self, Tile* tile) noexcept nogil:
         cdef uint8_t* out

@@ -93,6 +93,15 @@ cdef Axis plan_interpolation(
 )
 
 
+cdef inline double reading_cost(Axis x, Axis y, int pixel_bytes) noexcept:
+    """For an output pixel, in the nanoseconds of Engine.cost. It is most of a steep shrink's time,
+    since memory comes in lines of 64 bytes.
+    """
+    cdef double columns = min(x.high - x.low, x.count * (x.taps + 64.0 / pixel_bytes))
+    cdef double rows = min(y.high - y.low, <double>y.count * y.taps)
+    return 0.02 * pixel_bytes * columns * rows / (<double>x.count * y.count)
+
+
 cdef inline Py_ssize_t floor_of(double value) noexcept:
     cdef Py_ssize_t whole = <Py_ssize_t>value
     return whole - (whole > value)

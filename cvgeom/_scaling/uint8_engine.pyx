@@ -12,7 +12,7 @@ from libc.string cimport memcpy
 from .._core.bands cimport Tile
 from .._core.image cimport clamp, new_block, start_of
 from .ring cimport Descent, RingEngine
-from .taps cimport Axis
+from .taps cimport Axis, reading_cost
 
 
 cdef extern from "_scaling/uint8_rows.h" namespace "cvgeom" nogil:
@@ -96,7 +96,7 @@ cdef class Uint8Filter(RingEngine):
 
     def __init__(self, Axis x not None, Axis y not None, int channels, bint exact):
         self.kind = kExact if exact else kLinear if x.taps == 2 else kLonger
-        self.cost = 0.15 * channels * x.taps
+        self.cost = max(0.15 * channels * x.taps, reading_cost(x, y, channels))
         if x.taps == 2:
             flatten_edges(x, 256 if exact else 2048)
         self.hold(x, y, channels, channels, 2)
