@@ -15,6 +15,15 @@ cdef extern from "_scaling/interpolation_rows.h" namespace "cvgeom" nogil:
         const void* weights
         ptrdiff_t room
 
+    struct Shift:
+        const uint8_t* src
+        uint8_t* out
+        ptrdiff_t src_stride, stride
+        int rows, count, channels
+        float left, right, upper, lower, bias
+
+    const int kShiftSide
+
     ctypedef void (*Across)(const Columns*, const uint8_t**, uint8_t**) noexcept nogil
     ctypedef void (*Down)(const Descent*) noexcept nogil
     ctypedef void (*OnePass)(const Columns*, const uint8_t**, float, float, uint8_t*) noexcept nogil
@@ -23,6 +32,7 @@ cdef extern from "_scaling/interpolation_rows.h" namespace "cvgeom" nogil:
         Across across[8]
         Down down[8]
         OnePass in_one_pass[4][3]
+        void (*shift[4])(const Shift*) noexcept nogil
 
     const InterpolationRows* interpolation_rows(int instruction_set)
 
@@ -30,10 +40,11 @@ cdef extern from "_scaling/interpolation_rows.h" namespace "cvgeom" nogil:
 cdef class FloatFilter(RingEngine):
     cdef Columns columns
     cdef Depth depth
-    cdef bint goes_down_first
+    cdef bint goes_down_first, shifts_inside
     cdef bytes pair_memory
 
     cdef int pair_weights(self) except -1
+    cdef bint shift_by_blocks(self, Tile* tile) noexcept nogil
     cdef void in_one_pass(self, Tile* tile, int y) noexcept nogil
 
 

@@ -8,6 +8,9 @@ from libc.string cimport memcmp
 from .._core.image cimport narrow, new_block, pixel_at, real_t, sample_t, start_of
 from .taps cimport reading_cost
 
+cdef enum:
+    WIDEST_IN_BLOCKS = 512  # samples. The ring costs more for a row, and less for a sample
+
 
 # One row of either pass: some outputs across if there are `columns`, or row `y` of the descent.
 cdef struct Work:
@@ -35,6 +38,8 @@ cdef FloatFilter float_filter(
     )
     if channels == 1 and x.taps == 2 and sum_bytes == 4 and not engine.columns.is_shift:
         engine.columns.sharing = outputs_sharing(x, pixel_bytes)
+    if engine.columns.is_shift and x.taps == 2 and depth <= kFloat32:
+        engine.shifts_inside = not (x.before or x.after or y.before or y.after) and is_shift(y, 4)
     return engine
 
 
@@ -80,11 +85,30 @@ cdef class FloatFilter(RingEngine):
 
     cdef void work(self, Tile* tile) noexcept nogil:
         cdef int y
-        if not self.goes_down_first:
+        if self.goes_down_first:
+            for y in range(tile.top, tile.bottom):
+                self.in_one_pass(tile, y)
+        elif not (self.shifts_inside and self.shift_by_blocks(tile)):
             RingEngine.work(self, tile)
-            return
-        for y in range(tile.top, tile.bottom):
-            self.in_one_pass(tile, y)
+
+    cdef bint shift_by_blocks(self, Tile* tile) noexcept nogil:
+        """The ring's bits without the ring. False if this tile is better left to it."""
+        cdef const InterpolationRows* kernels = interpolation_rows(tile.instruction_set)
+        cdef int channels = self.columns.channels
+        cdef int rows = tile.bottom - tile.top, count = self.x.count * channels
+        if not kernels or tile.dst.depth != self.depth:
+            return False
+        if min(rows, count) < kShiftSide or count > WIDEST_IN_BLOCKS:
+            return False
+        cdef const float* across = <const float*>self.x.weights
+        cdef const float* down = <const float*>self.y.weights
+        cdef Shift shift = Shift(
+            pixel_at(&tile.src, 0, tile.top), pixel_at(&tile.dst, 0, tile.top), tile.src.stride,
+            tile.dst.stride, rows, count, channels, across[0], across[self.x.room], down[0],
+            down[self.y.room], self.bias,
+        )
+        kernels.shift[<int>self.depth](&shift)
+        return True
 
     cdef void in_one_pass(self, Tile* tile, int y) noexcept nogil:
         cdef const InterpolationRows* kernels = interpolation_rows(tile.instruction_set)

@@ -227,6 +227,11 @@ CVGEOM_KERNEL void across(const Columns* columns, const uint8_t* const* rows,
                       [&](auto taps) { go_across<T, decltype(taps)::value>(*columns, pass); });
 }
 
+// Two rows of uint8 are joined as the warps join them.
+CVGEOM_INLINE Floats join_bytes(Floats upper, Floats lower, float lower_weight, float bias) {
+  return add(add(upper, mul(sub(lower, upper), floats(lower_weight))), floats(bias));
+}
+
 template <class T, int kTaps>
 CVGEOM_INLINE void go_down(const Descent descent) {
   constexpr int kRoom = kTaps ? kTaps : 16;
@@ -243,8 +248,7 @@ CVGEOM_INLINE void go_down(const Descent descent) {
         const auto row = [&](int tap) { return load_samples(rows[tap] + i + k * kWords); };
         const auto term = [&](int tap) { return mul(row(tap), reals(weights[tap])); };
         if constexpr (kIsByte<T> && kTaps == 2) {
-          return add(add(row(0), mul(sub(row(1), row(0)), floats(weights[1]))),
-                     floats(descent.bias));
+          return join_bytes(row(0), row(1), weights[1], descent.bias);
         } else if constexpr (kIsByte<T>) {
           return add(sum_of<kTaps>(taps, term), floats(descent.bias));
         } else {
@@ -295,6 +299,49 @@ CVGEOM_KERNEL void in_one_pass(const Columns* columns, const uint8_t* const* row
   });
 }
 
+// A vector's width of kShiftSide rows, with the sums across in registers. It reads only its taps.
+template <class T>
+CVGEOM_INLINE void shift_block(const Shift& shift, const uint8_t* src, uint8_t* out) {
+  constexpr int kRowsInVector = 4 / sizeof(T), kRowBytes = kWords * sizeof(T);
+  const auto next_row = [&] {
+    const T* const at = reinterpret_cast<const T*>(src);
+    src += shift.src_stride;
+    return add(mul(load_samples(at), floats(shift.left)),
+               mul(load_samples(at + shift.channels), floats(shift.right)));
+  };
+  Floats lower = next_row();
+  repeat<kShiftSide / kRowsInVector>([&](int group) {
+    Floats rows[kRowsInVector];
+    repeat<kRowsInVector>([&](int k) {
+      const Floats upper = lower;
+      lower = next_row();
+      if constexpr (kIsByte<T>) rows[k] = join_bytes(upper, lower, shift.lower, shift.bias);
+      else rows[k] = add(mul(upper, floats(shift.upper)), mul(lower, floats(shift.lower)));
+    });
+    uint8_t packed[kRowsInVector][kRowBytes];
+    store(packed, narrow_in_order<T>([&](int k) { return rows[k]; }));
+    repeat<kRowsInVector>([&](int k) {
+      std::memcpy(out + (group * kRowsInVector + k) * shift.stride, packed[k], kRowBytes);
+    });
+  });
+}
+
+// The last block of each axis overlaps the one before.
+template <class T>
+CVGEOM_KERNEL void shift_by_blocks(const Shift* given) {
+  static_assert(kWords <= kShiftSide);
+  const Shift shift = *given;
+  const ptrdiff_t last_top = shift.rows - kShiftSide, last_left = shift.count - kWords;
+  for (int y = 0; y < shift.rows; y += kShiftSide) {
+    const ptrdiff_t top = y < last_top ? y : last_top;
+    for (ptrdiff_t i = 0; i < shift.count; i += kWords) {
+      const ptrdiff_t byte = (i < last_left ? i : last_left) * sizeof(T);
+      shift_block<T>(shift, shift.src + top * shift.src_stride + byte,
+                     shift.out + top * shift.stride + byte);
+    }
+  }
+}
+
 const InterpolationRows kInterpolationRows = {
     {across<uint8_t>, across<uint16_t>, across<int16_t>, across<float>, {}, {}, {}, across<double>},
     {down<uint8_t>, down<uint16_t>, down<int16_t>, down<float>, {}, {}, {}, down<double>},
@@ -302,6 +349,8 @@ const InterpolationRows kInterpolationRows = {
      {in_one_pass<uint16_t, 2>, in_one_pass<uint16_t, 3>, in_one_pass<uint16_t, 4>},
      {in_one_pass<int16_t, 2>, in_one_pass<int16_t, 3>, in_one_pass<int16_t, 4>},
      {in_one_pass<float, 2>, in_one_pass<float, 3>, in_one_pass<float, 4>}},
+    {shift_by_blocks<uint8_t>, shift_by_blocks<uint16_t>, shift_by_blocks<int16_t>,
+     shift_by_blocks<float>},
 };
 
 }  // namespace cvgeom::CVGEOM_ISA

@@ -17,6 +17,16 @@ struct Columns {
   ptrdiff_t room;        // of a plane, and of `first`: a multiple of 8
 };
 
+// A block of at least kShiftSide rows and samples, in which every pixel has the same four weights.
+struct Shift {
+  const uint8_t* src;
+  uint8_t* out;
+  ptrdiff_t src_stride, stride;
+  int rows, count, channels;
+  float left, right, upper, lower, bias;
+};
+constexpr int kShiftSide = 8;
+
 using Across = void (*)(const Columns*, const uint8_t* const* rows, uint8_t* const* sums);
 using Down = void (*)(const Descent*);
 using OnePass = void (*)(const Columns*, const uint8_t* const* rows, float upper_weight,
@@ -27,6 +37,7 @@ struct InterpolationRows {
   Across across[kOpaque];
   Down down[kOpaque];
   OnePass in_one_pass[kVectorDepths][3];  // and by the channels, less 2
+  void (*shift[kVectorDepths])(const Shift*);
 };
 CVGEOM_TWINS(InterpolationRows, interpolation_rows)
 
