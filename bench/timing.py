@@ -1,6 +1,5 @@
 """What a cell is, and how its sides are checked and timed."""
 
-import statistics
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -84,8 +83,19 @@ def _turn(call: Call, repeats: int) -> float:
     return (time.perf_counter() - start) / repeats
 
 
+def typical_seconds(times: dict[str, list[float]]) -> dict[str, float]:
+    """The first side's median, and each other's by the median of its ratio to that in a round.
+
+    A shared machine changes pace between rounds, so two plain medians may be of different paces.
+    """
+    first = np.array(next(iter(times.values())))
+    return {
+        name: float(np.median(first) * np.median(turns / first)) for name, turns in times.items()
+    }
+
+
 def take_turns(calls: dict[str, Call], rounds: int) -> dict[str, float]:
-    """Each call's median seconds. A different one goes first in each round."""
+    """Each call's typical seconds. A different one goes first in each round."""
     repeats = {}
     for name, call in calls.items():
         once = _turn(call, 1)
@@ -95,7 +105,7 @@ def take_turns(calls: dict[str, Call], rounds: int) -> dict[str, float]:
         first = number % len(names)
         for name in names[first:] + names[:first]:
             times[name].append(_turn(calls[name], repeats[name]))
-    return {name: statistics.median(turns) for name, turns in times.items()}
+    return typical_seconds(times)
 
 
 def measure(cell: Cell, rounds: int) -> dict[str, Any]:

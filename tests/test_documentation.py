@@ -13,6 +13,7 @@ import pytest
 import cvgeom
 import cvgeom.dask
 import cvgeom.v4
+from bench.timing import typical_seconds
 
 from .support import ROOT, public_functions, run_python
 
@@ -79,6 +80,12 @@ def test_example(name, tmp_path):
 def test_the_benchmark_runs():
     result = run("-m", "bench", "resize", "-g", "calls", "-r", "1", folder=ROOT)
     assert "Geometric mean" in result.stdout, result.stderr
+
+
+def test_the_benchmark_is_fair_when_the_machine_changes_pace():
+    # The machine slows by half in the middle of the third round.
+    seconds = typical_seconds({"ours": [2, 2, 2, 4, 4], "peer": [3, 3, 6, 6, 6]})
+    assert seconds == {"ours": 2, "peer": 3}
 
 
 def test_a_script_passes_mypy_and_a_mistake_does_not(tmp_path):
