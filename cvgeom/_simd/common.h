@@ -15,6 +15,9 @@
 #elif defined(__clang__)
 #define CVGEOM_INLINE static inline __attribute__((always_inline))
 #define CVGEOM_KERNEL static __attribute__((flatten))
+#elif defined(__SANITIZE_ADDRESS__)  // with every access checked, that would take minutes
+#define CVGEOM_INLINE static inline
+#define CVGEOM_KERNEL static
 #else  // GCC does not flatten what a function marked always_inline calls
 #define CVGEOM_INLINE static inline
 #define CVGEOM_KERNEL static __attribute__((flatten))
