@@ -71,8 +71,8 @@ cpdef void copy_reversed(cnp.ndarray src, cnp.ndarray dst) noexcept:
     cdef Py_ssize_t width = cnp.PyArray_DIM(src, 1), _x, y
     with nogil:
         for y in range(cnp.PyArray_DIM(src, 0)):
-            pixel = <const uint8_t*>cnp.PyArray_GETPTR1(src, y)
+            pixel = <const uint8_t*>cnp.PyArray_GETPTR1(src, y) - 2  # its last channel comes first
             out = <uint8_t*>cnp.PyArray_GETPTR1(dst, y)
             for _x in range(width):
-                out[0], out[1], out[2] = pixel[0], pixel[-1], pixel[-2]
+                out[0], out[1], out[2] = pixel[2], pixel[1], pixel[0]
                 pixel, out = pixel + 3, out + 3
