@@ -150,6 +150,26 @@ CVGEOM_INLINE void by_lanes(const Pass<T> pass) {
   });
 }
 
+// The same for two taps of 16 bits. One load has both. A signed sample fills both halves of a word.
+template <int kChannels, class T>
+CVGEOM_INLINE void by_short_pairs(const Pass<T> pass) {
+  static constexpr ByteMask kFirstTaps(
+      [](int i) { return i % 4 < 2 || std::is_signed_v<T> ? i / 4 * 2 + i % 2 : ByteMask::kZero; });
+  const int channels = kChannels ? kChannels : static_cast<int>(pass.channels);
+  const Ints left = load(kFirstTaps.bytes), right = add(left, ints(0x02020202 * channels));
+  for_outputs(pass, [&](ptrdiff_t x) {
+    const ptrdiff_t first = static_cast<ptrdiff_t>(pass.first[x]) * channels;
+    repeat<2 / kLanes>([&](int row) {
+      const Ints both = load_lanes([&](int lane) { return pass.row(row + lane) + first; });
+      pass.store_pixel(row, x * channels, sum_of<2>(2, [&](int tap) {
+                         Ints samples = shuffle(both, tap ? right : left);
+                         if (std::is_signed_v<T>) samples = shift_right_signed(samples, 16);
+                         return mul(to_floats(samples), floats(pass.weights(tap)[x]));
+                       }));
+    });
+  });
+}
+
 // The same for two taps of uint8 under whole weights. One load has both.
 template <int kChannels>
 CVGEOM_INLINE void by_whole_pairs(const Pass<uint8_t> pass, const int32_t* pairs) {
@@ -202,7 +222,10 @@ CVGEOM_INLINE void go_across(const Columns& columns, const Pass<T> pass) {
     if (columns.pairs && pass.channels == 3) return by_whole_pairs<3>(pass, columns.pairs);
     if (columns.pairs && pass.channels <= 4) return by_whole_pairs<0>(pass, columns.pairs);
   }
-  if constexpr (!kIsDouble<T>) {
+  if constexpr (sizeof(T) == 2 && kTaps == 2) {
+    if (pass.channels == 3) return by_short_pairs<3>(pass);
+    if (pass.channels <= 4) return by_short_pairs<0>(pass);
+  } else if constexpr (!kIsDouble<T>) {
     if (pass.channels == 3) return by_lanes<kTaps, 3>(pass);
     if (pass.channels <= 4) return by_lanes<kTaps, 0>(pass);
   }
