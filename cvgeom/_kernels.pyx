@@ -41,6 +41,8 @@ cdef class Interpolator:
         cdef int shift = kFractionBits - (0 if shape == POINT else STEP_BITS)
         self.depth, self.sampler.pixel_bytes = depth_of(dtype), channels * <int>dtype.itemsize
         self.overread = kWideOverread if self.depth == kFloat64 or channels > 4 else kOverread
+        if shape == POINT and self.sampler.pixel_bytes % 3:  # nearest widens only 3, 6 and 12 bytes
+            self.overread = 0
         self.sampler.taps = 1 if shape == POINT else 2 * radius_of(kernel)
         self.sampler.channels, self.sampler.cubic_a = channels, parameter
         self.sampler.bias = 2.0 ** -11 if stepped else 0  # so that the halves of 32nds round up

@@ -17,9 +17,9 @@ from .._core.image cimport (
 )
 from .._kernels cimport Batch, Interpolator, SampleKernel, kMostTaps, kWideOverread
 from .edge_taps cimport Window, fill_patch
-from .frames cimport frame_of, is_visible, locate, taps_before
+from .frames cimport frame_of, is_all_inside, is_visible, locate, taps_before
 from .positions cimport Positions, Run
-from .spans cimport Frame, Points, Span, kNowhere, kSpanPixels, kSpanRoom
+from .spans cimport Frame, Points, Span, kClamped, kNowhere, kSpanPixels, kSpanRoom
 
 cnp.import_array()
 
@@ -150,6 +150,10 @@ cdef class Warper(Engine):
             frame.x.inside_high = frame.x.inside_low + src.width - self.taps
         frame.y.inside_low = self.src_top + first_row + before
         frame.y.inside_high = frame.y.inside_low + self.rows_in_reach - 1
+        frame.clamps_inside = (
+            frame.fold == kClamped and not self.interpolator.overread
+            and is_all_inside(&frame.x) and is_all_inside(&frame.y)
+        )
         return pixel_at(src, 0, first_row)
 
     cdef void work(self, Tile* tile) noexcept nogil:

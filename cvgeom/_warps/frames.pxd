@@ -50,8 +50,12 @@ cdef inline Frame frame_of(
     frame.rounding = rounding
     frame.fold = fold_of(border, taps, width, height) if may_fold else kUnfolded
     frame.pixel_bytes = frame.stride = frame.largest_offset = 0
-    frame.has_long_rows = False
+    frame.has_long_rows = frame.clamps_inside = False
     return frame
+
+
+cdef inline bint is_all_inside(const FrameAxis* axis) noexcept nogil:
+    return axis.inside_low <= 0 and axis.last <= axis.inside_high
 
 
 cdef inline bint is_visible(const Frame* frame, int32_t x, int32_t y) noexcept nogil:

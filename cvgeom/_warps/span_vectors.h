@@ -40,6 +40,11 @@ CVGEOM_INLINE Ints margin(Ints v, int32_t low, int32_t high) {
 
 CVGEOM_INLINE Mask negative(Ints v) { return greater(ints(0), v); }
 
+// The nearest of 0 ... last.
+CVGEOM_INLINE Ints clamped(Ints v, Ints last) {
+  return min_unsigned(select(negative(v), ints(0), v), last);
+}
+
 // v modulo the period, for |v| < 2^29. A float quotient can be off by more than one, so far
 // positions are reduced twice.
 CVGEOM_INLINE Ints remainder(Ints v, int32_t period) {
@@ -132,7 +137,7 @@ struct Inside {
 // that are known to show nothing.
 //
 // Straight positions lie in order on a line, but for rounding. So between two vectors of them that
-// are well inside, all are inside, and need no test.
+// are well inside, all are inside, and need no test. Nor do whole pixels that clamping puts inside.
 template <int kChores, class Source>
 CVGEOM_INLINE void locate_from(const Frame& frame, bool is_straight, Span* span, Source place) {
   const Ints stride = ints(frame.stride), pixel_bytes = ints(frame.pixel_bytes);
@@ -193,7 +198,14 @@ CVGEOM_INLINE void locate_from(const Frame& frame, bool is_straight, Span* span,
 
   ptrdiff_t begin = span->begin / kWords * kWords, end = (span->end + kWords - 1) / kWords * kWords;
   store(span->offsets + end, ints(0));
-  if (is_straight && frame.has_long_rows) {
+  if (kChores == 0 && frame.clamps_inside) {
+    const Ints right = ints(frame.x.last), bottom = ints(frame.y.last);
+    for (; begin < end; begin += kWords) {
+      Place at = settled(begin, true);
+      at.x.whole = clamped(at.x.whole, right), at.y.whole = clamped(at.y.whole, bottom);
+      keep(begin, at, offsets_of(at));
+    }
+  } else if (is_straight && frame.has_long_rows) {
     while (begin < end && !is_anchor(end -= kWords)) continue;
     while (begin < end && !is_anchor((begin += kWords) - kWords)) continue;
     for (; begin < end; begin += kWords) {

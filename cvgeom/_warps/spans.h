@@ -56,6 +56,7 @@ struct Frame {
   int32_t pixel_bytes, stride;
   int32_t largest_offset;  // from any later one, a wide load would cross the end of the array
   bool has_long_rows;      // no wide load does that from any row but the first and the last
+  bool clamps_inside;      // every position, once clamped, can be read in place
 };
 
 }  // namespace cvgeom

@@ -37,4 +37,4 @@ cdef extern from "_warps/spans.h" namespace "cvgeom" nogil:
         Rounding rounding
         Fold fold
         int32_t pixel_bytes, stride, largest_offset
-        bint has_long_rows
+        bint has_long_rows, clamps_inside
