@@ -29,9 +29,13 @@ ALL_GROUPS = [*TIMED_GROUPS, *OTHER_GROUPS]
 
 
 def cpu_name() -> str:
+    """With family and model, since virtual machines give many generations one name."""
     info = Path("/proc/cpuinfo")
-    found = info.exists() and re.search(r"model name\s*: (.*)", info.read_text())
-    return found[1] if found else platform.processor() or platform.machine()
+    fields = dict(re.findall(r"(.+?)\s*: (.*)", info.read_text())) if info.exists() else {}
+    try:
+        return f"{fields['model name']} (family {fields['cpu family']}, model {fields['model']})"
+    except KeyError:
+        return platform.processor() or platform.machine()
 
 
 def _show_progress(text: str) -> None:
