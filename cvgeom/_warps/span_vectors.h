@@ -61,7 +61,7 @@ CVGEOM_INLINE Coordinates folded(Fold fold, const FrameAxis& axis, Coordinates v
   const Ints zero = ints(0), one = ints(kOne);
   if (fold == kClamped) {
     const Mask before = negative(v.whole), after = greater(v.whole, ints(axis.last));
-    return {select(before, zero, select(after, ints(axis.last), v.whole)),
+    return {clamped(v.whole, ints(axis.last)),
             select(before, zero, select(after, one, v.fraction))};
   }
   const Ints rest = remainder(v.whole, axis.period);
