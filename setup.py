@@ -27,9 +27,9 @@ JOBS = os.cpu_count() or 1
 
 # Each file of vector kernels is compiled once for each of these that the CPU's family has.
 INSTRUCTION_SETS: dict[str, dict[str, list[str]]] = {
-    "avx2": {"unix": ["-mavx2", "-mfma"], "msvc": ["/arch:AVX2"]},
+    "avx2": {"unix": ["-mavx2", "-mfma", "-mf16c"], "msvc": ["/arch:AVX2"]},
     "avx512": {
-        "unix": ["-mavx512f", "-mavx512bw", "-mavx512dq", "-mavx512vl"],
+        "unix": ["-mavx512f", "-mavx512bw", "-mavx512dq", "-mavx512vl", "-mf16c"],
         "msvc": ["/arch:AVX512"],
     },
     "neon": {"unix": [], "msvc": []},

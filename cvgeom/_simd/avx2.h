@@ -1,4 +1,5 @@
-// The vector operations in AVX2 with FMA. This file says what each does; the others have its names.
+// The vector operations in AVX2, FMA and F16C. This file says what each does; others have its
+// names.
 //
 // A vector is kLanes lanes of 16 bytes, and a lane is four 32-bit words. Shuffles, packs and
 // interleaves work within each lane.
@@ -95,6 +96,7 @@ CVGEOM_INLINE Floats floor(Floats v) { return _mm256_floor_ps(v); }
 CVGEOM_INLINE Doubles add(Doubles a, Doubles b) { return _mm256_add_pd(a, b); }
 CVGEOM_INLINE Doubles mul(Doubles a, Doubles b) { return _mm256_mul_pd(a, b); }
 CVGEOM_INLINE Doubles div(Doubles a, Doubles b) { return _mm256_div_pd(a, b); }
+CVGEOM_INLINE Doubles sqrt(Doubles v) { return _mm256_sqrt_pd(v); }
 
 CVGEOM_INLINE Ints add(Ints a, Ints b) { return _mm256_add_epi32(a, b); }
 CVGEOM_INLINE Ints sub(Ints a, Ints b) { return _mm256_sub_epi32(a, b); }
@@ -188,6 +190,24 @@ CVGEOM_INLINE Ints order_packed(Ints v) { return _mm256_permute4x64_epi64(v, 0xD
 // The same for four vectors, after two rounds of packs.
 CVGEOM_INLINE Ints order_twice_packed(Ints v) {
   return _mm256_permutevar8x32_epi32(v, _mm256_setr_epi32(0, 4, 1, 5, 2, 6, 3, 7));
+}
+
+// ---- For kernels that define CVGEOM_NARROW, and so not in avx512.h ----
+
+// All of a and then all of b as float16. Ties go to even.
+CVGEOM_INLINE Ints to_halves(Floats a, Floats b) {
+  const __m128i low = _mm256_cvtps_ph(a, _MM_FROUND_TO_NEAREST_INT);
+  const __m128i high = _mm256_cvtps_ph(b, _MM_FROUND_TO_NEAREST_INT);
+  return _mm256_inserti128_si256(_mm256_castsi128_si256(low), high, 1);
+}
+
+// Each float times its double, in doubles, and rounded back.
+CVGEOM_INLINE Floats mul_wide(Floats v, const double* factors) {
+  const auto half = [](__m128 four, const double* at) {
+    return _mm256_cvtpd_ps(mul(_mm256_cvtps_pd(four), _mm256_loadu_pd(at)));
+  };
+  return _mm256_insertf128_ps(_mm256_castps128_ps256(half(_mm256_castps256_ps128(v), factors)),
+                              half(_mm256_extractf128_ps(v, 1), factors + 4), 1);
 }
 
 }  // namespace cvgeom::CVGEOM_ISA

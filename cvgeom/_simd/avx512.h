@@ -101,6 +101,7 @@ CVGEOM_INLINE Floats floor(Floats v) { return _mm512_floor_ps(v); }
 CVGEOM_INLINE Doubles add(Doubles a, Doubles b) { return _mm512_add_pd(a, b); }
 CVGEOM_INLINE Doubles mul(Doubles a, Doubles b) { return _mm512_mul_pd(a, b); }
 CVGEOM_INLINE Doubles div(Doubles a, Doubles b) { return _mm512_div_pd(a, b); }
+CVGEOM_INLINE Doubles sqrt(Doubles v) { return _mm512_sqrt_pd(v); }
 
 CVGEOM_INLINE Ints add(Ints a, Ints b) { return _mm512_add_epi32(a, b); }
 CVGEOM_INLINE Ints sub(Ints a, Ints b) { return _mm512_sub_epi32(a, b); }

@@ -3,6 +3,8 @@
 
 #if defined(_MSC_VER) && defined(CVGEOM_X86)
 #include <intrin.h>
+#elif defined(CVGEOM_X86)
+#include <cpuid.h>
 #endif
 
 namespace cvgeom {
@@ -10,12 +12,13 @@ namespace cvgeom {
 #if defined(CVGEOM_X86)
 #if defined(_MSC_VER)
 
-// Whether the CPU has FMA and these bits of leaf 7, and the system saves these sets of registers.
+// Whether the CPU has FMA, F16C and these bits of leaf 7, and the system saves these registers.
 static bool has(unsigned features, unsigned registers) {
   int basic[4], extended[4];
   __cpuid(basic, 1);
   __cpuidex(extended, 7, 0);
-  return (basic[2] >> 12 & 1) && (basic[2] >> 27 & 1) && (_xgetbv(0) & registers) == registers &&
+  const unsigned needed = 1u << 12 | 1u << 27 | 1u << 29;
+  return (basic[2] & needed) == needed && (_xgetbv(0) & registers) == registers &&
          (extended[1] & features) == features;
 }
 static bool has_avx2() { return has(1u << 5, 0x06); }
@@ -23,7 +26,11 @@ static bool has_avx512() { return has(1u << 16 | 1u << 17 | 1u << 30 | 1u << 31,
 
 #else
 
-static bool has_avx2() { return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"); }
+static bool has_avx2() {
+  unsigned a, b, features, d;  // older compilers have no name for F16C
+  return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") &&
+         __get_cpuid(1, &a, &b, &features, &d) && (features & bit_F16C);
+}
 static bool has_avx512() {
   return __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") &&
          __builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512vl");

@@ -97,6 +97,7 @@ CVGEOM_INLINE Floats floor(Floats a) { return {vrndmq_f32(a.v)}; }
 CVGEOM_INLINE Doubles add(Doubles a, Doubles b) { return {vaddq_f64(a.v, b.v)}; }
 CVGEOM_INLINE Doubles mul(Doubles a, Doubles b) { return {vmulq_f64(a.v, b.v)}; }
 CVGEOM_INLINE Doubles div(Doubles a, Doubles b) { return {vdivq_f64(a.v, b.v)}; }
+CVGEOM_INLINE Doubles sqrt(Doubles a) { return {vsqrtq_f64(a.v)}; }
 
 CVGEOM_INLINE Ints add(Ints a, Ints b) { return {vaddq_u32(a.v, b.v)}; }
 CVGEOM_INLINE Ints sub(Ints a, Ints b) { return {vsubq_u32(a.v, b.v)}; }
@@ -194,5 +195,18 @@ CVGEOM_INLINE Ints pack_uint8(Ints a, Ints b) {
 CVGEOM_INLINE void transpose_lanes(Ints (&)[kLanes]) {}
 CVGEOM_INLINE Ints order_packed(Ints a) { return a; }
 CVGEOM_INLINE Ints order_twice_packed(Ints a) { return a; }
+
+// ---- For kernels that define CVGEOM_NARROW ----
+
+CVGEOM_INLINE Ints to_halves(Floats a, Floats b) {
+  return from_u16(vcombine_u16(vreinterpret_u16_f16(vcvt_f16_f32(a.v)),
+                               vreinterpret_u16_f16(vcvt_f16_f32(b.v))));
+}
+
+CVGEOM_INLINE Floats mul_wide(Floats a, const double* factors) {
+  const float64x2_t low = vmulq_f64(vcvt_f64_f32(vget_low_f32(a.v)), vld1q_f64(factors));
+  const float64x2_t high = vmulq_f64(vcvt_high_f64_f32(a.v), vld1q_f64(factors + 2));
+  return {vcvt_high_f32_f64(vcvt_f32_f64(low), high)};
+}
 
 }  // namespace cvgeom::CVGEOM_ISA
