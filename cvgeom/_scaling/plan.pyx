@@ -57,6 +57,9 @@ cdef struct Request:
     bint antialias, exact_as_pillow
     Placement placement
 
+cdef struct Window:
+    int left, top, right, bottom
+
 cdef dict ALIGNMENTS = {"centers": taps.CENTERS, "corners": taps.CORNERS, "origin": taps.ORIGIN}
 cdef list kept_plans = [None] * KEPT_PLANS
 
@@ -87,6 +90,7 @@ cdef class ResizePlan(Filler):
 
     Attributes:
         dtype: What the engine works in, which is not always the image's.
+        converts: Whether it is not.
         is_transposed: Whether the engine takes the image on its side.
     """
 
@@ -99,10 +103,10 @@ cdef class ResizePlan(Filler):
     cdef Weigher weighers[2]
     cdef Storage storages[2]
     cdef Depth depth
-    cdef bint converts
-    cdef Engine whole_engine
+    cdef Engine kept_engine
+    cdef Window kept_window
     cdef readonly cnp.dtype dtype
-    cdef readonly bint is_transposed
+    cdef readonly bint converts, is_transposed
 
     @property
     def shape(self):
@@ -247,15 +251,22 @@ cdef class ResizePlan(Filler):
         if self.is_transposed:
             out[...] = turned.swapaxes(0, 1)
 
+    cpdef Engine engine_of_window(self, int left, int top, int right, int bottom):
+        """The last one is kept, if it is small."""
+        cdef Window window = Window(left, top, right, bottom)
+        if self.kept_engine is not None and not memcmp(&window, &self.kept_window, sizeof(Window)):
+            return self.kept_engine
+        cdef Axis x = self.axis(0, left, right), y = self.axis(1, top, bottom)
+        cdef Engine engine = self.engine(x, y)
+        cdef Py_ssize_t row_bytes = <Py_ssize_t>x.count * self.asked.channels * self.dtype.itemsize
+        if max(len(x.memory) + len(y.memory), row_bytes) <= LARGEST_KEPT_BYTES:
+            self.kept_engine, self.kept_window = engine, window
+        return engine
+
     cpdef int fill(self, cnp.ndarray src, cnp.ndarray dst) except -1:
-        cdef Engine engine = self.whole_engine
-        cdef Axis x, y
-        cdef Py_ssize_t row_bytes = cnp.PyArray_NBYTES(dst) // cnp.PyArray_DIM(dst, 0)
-        if engine is None:
-            x, y = self.axis(0, 0, self.lines[0].outputs), self.axis(1, 0, self.lines[1].outputs)
-            engine = self.engine(x, y)
-            if max(len(x.memory) + len(y.memory), row_bytes) <= LARGEST_KEPT_BYTES:
-                self.whole_engine = engine
+        cdef Engine engine = self.engine_of_window(
+            0, 0, self.lines[0].outputs, self.lines[1].outputs
+        )
         if self.converts or self.is_transposed:
             self.run(engine, src, dst, 0, 0, True)
             return 0
