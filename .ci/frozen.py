@@ -19,6 +19,8 @@ for module in (cv2, cvgeom.v4):
         module.pyrDown(image),
         module.warpAffine(image, turn, None),
         module.undistort(image, np.eye(3), None),
+        module.fisheye.undistortImage(image, np.eye(3), None),
+        module.dnn.blobFromImage(image)[0].transpose(1, 2, 0),
         module.rotate(image, module.ROTATE_180),
         module.transform(image, np.eye(3)),
         module.convTranspose(image, np.ones((2, 2))),

@@ -25,6 +25,8 @@ from ._opencv.forwarding import Names as _Names
 
 if _typing.TYPE_CHECKING:
     from . import _frozen  # noqa: F401
+    from . import dnn as dnn
+    from . import fisheye as fisheye
     from ._coordinates.api import *  # noqa: F403
     from ._core.filters import *  # noqa: F403
     from ._lens.api import *  # noqa: F403
@@ -61,6 +63,9 @@ def _load_families() -> _typing.Iterator[object]:
     from ._scatter import api as scatter
 
     yield scatter
+    from . import dnn, fisheye
+
+    yield from (dnn, fisheye)
 
 
 _catalogue = _Catalogue(_load_families)

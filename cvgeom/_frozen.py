@@ -1,8 +1,10 @@
 """For PyInstaller and its like, which cannot see what a compiled module imports. Never run."""
 
 from . import _kernels
+from ._blobs import coder, engine
 from ._coordinates import arguments, engine
-from ._core import colours, reading
+from ._core import colours, reading, staging
+from ._lens import fisheye_engine, points
 from ._scaling import (
     antialias_engine,
     antialias_taps,
@@ -16,3 +18,4 @@ from ._scaling import (
     uint8_engine,
 )
 from ._warps import aligned, engine, map_positions, positions, sampling
+from .v4 import dnn, fisheye

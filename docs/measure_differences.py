@@ -63,6 +63,10 @@ PIXELS: dict[str, tuple[str, list[Call]]] = {
         warps("warpPolar", SIZE, CENTRE, 150, modes=(9, 10, 9 | 16, 9 | 256)),
     ),
     "`undistort`": (WARPED, [plain("undistort", CAMERA, LENS)]),
+    "`fisheye.undistortImage`": (
+        WARPED,
+        [lambda cv, a: cv.fisheye.undistortImage(a, CAMERA, LENS[:4], None, CAMERA)],
+    ),
     "`flip`, `flipND`, `rotate`, `transpose`": (
         EXACT,
         [plain("flip", -1), plain("flipND", 1), plain("rotate", 0), plain("transpose")],
@@ -91,6 +95,25 @@ NUMBERS: dict[str, tuple[float, Callable[[ModuleType], Any]]] = {
         lambda cv: cv.initUndistortRectifyMap(CAMERA, LENS, None, CAMERA, SIZE, cv.CV_32FC1),
     ),
     "undistortPoints": (1e-6, lambda cv: cv.undistortPoints(POINTS, CAMERA, LENS)),
+    "undistortImagePoints": (1e-6, lambda cv: cv.undistortImagePoints(POINTS, CAMERA, LENS)),
+    "fisheye.initUndistortRectifyMap": (
+        1e-6,
+        lambda cv: cv.fisheye.initUndistortRectifyMap(CAMERA, LENS[:4], None, CAMERA, SIZE, 5),
+    ),
+    "fisheye.undistortPoints": (
+        1e-6,
+        lambda cv: cv.fisheye.undistortPoints(POINTS, CAMERA, LENS[:4]),
+    ),
+    "fisheye.distortPoints": (
+        1e-6,
+        lambda cv: cv.fisheye.distortPoints(POINTS / 200, CAMERA, LENS[:4]),
+    ),
+    "fisheye.estimateNewCameraMatrixForUndistortRectify": (
+        1e-7,
+        lambda cv: cv.fisheye.estimateNewCameraMatrixForUndistortRectify(
+            CAMERA, LENS[:4], SIZE, None
+        ),
+    ),
     "getOptimalNewCameraMatrix": (
         1e-10,
         lambda cv: cv.getOptimalNewCameraMatrix(CAMERA, LENS, SIZE, 0.4)[0],

@@ -12,6 +12,7 @@ from .support import BORDERS, RESIZE_MODES, WARP_MODES, positions_of
 TURN = np.array([[0.8125, -0.4413, 5.3], [0.4729, 0.8371, -6.1]])
 TILT = np.vstack([TURN, [0.0011, -0.0007, 1]])
 LENS = [-0.21, 0.07, 0.002, -0.003, 0.01, 0.03, -0.02, 0.005, 0.002, -0.001, 0.0015, 0.001]
+FISHEYE = [-0.03, 0.02, -0.004, 0.001]
 FILTERS = [cvgeom.Linear(), cvgeom.Cubic(-0.5), *map(cvgeom.Lanczos, (2, 3, 8))]
 INVERSE, FILL = cvgeom.WARP_INVERSE_MAP, cvgeom.WARP_FILL_OUTLIERS
 
@@ -68,6 +69,26 @@ def _transform(cv, a, **dst):
     return cv.transform(a, np.eye(channels) * 0.75, **dst)
 
 
+def _fisheye(cv, a, dst=None):
+    return cv.fisheye.undistortImage(
+        a, camera_of(a), FISHEYE, dst, camera_of(a) * [[0.6], [0.7], [1]]
+    )
+
+
+def _blob(mode, layout, ddepth, factors=(0.7, 1.2), **options):
+    def call(cv, a, **dst):
+        size = size_of(a, factors[0])[0], size_of(a, factors[1])[1]
+        numbers = (None, None) if ddepth == cv.CV_8U else ((0.017, 0.3, 1.1, 0.2), (104.1, 0.3, 7))
+        param = cv.dnn.Image2BlobParams(
+            numbers[0], size, numbers[1], mode != 1, ddepth, layout, mode, (114, 9, 200)
+        )
+        return cv.dnn.blobFromImagesWithParams(
+            [a, np.asarray(a)[::-2, :15]], param, **options, **dst
+        )
+
+    return call
+
+
 MOVING = {
     "resize nearest": _resize(cvgeom.INTER_NEAREST, 0.7),
     "resize nearest exact": _resize(cvgeom.INTER_NEAREST_EXACT, 1.6),
@@ -112,12 +133,21 @@ INTERPOLATING = {
     "inverse polar": _polar(FILL | INVERSE | 2),
     "inverse log polar": _polar(FILL | INVERSE | cvgeom.WARP_POLAR_LOG | 1),
     "undistort": lambda cv, a, **dst: cv.undistort(a, camera_of(a), LENS, **dst),
+    "fisheye": _fisheye,
     "getRectSubPix": _patch,
     "pyrDown": _plain("pyrDown"),
     "pyrUp": _plain("pyrUp"),
     "transform": _transform,
 }
 WITH_DST = MOVING | INTERPOLATING
+PLANAR, CHANNELS_LAST = cvgeom.DATA_LAYOUT_NCHW, cvgeom.DATA_LAYOUT_NHWC
+BLOBS = {
+    "blob": _blob(0, PLANAR, cvgeom.CV_32F),
+    "blob of the same size": _blob(0, CHANNELS_LAST, cvgeom.CV_32F, (1, 1)),
+    "blob, cropped": _blob(1, CHANNELS_LAST, cvgeom.CV_16F),
+    "blob, antialiased": _blob(2, PLANAR, cvgeom.CV_16F, (0.3, 0.4), antialias=True),
+    "blob of bytes": _blob(2, PLANAR, cvgeom.CV_8U),
+}
 WITHOUT_DST = {
     "splat": lambda cv, a: cv.splat(a, *positions_of(TURN, size_of(a)), size_of(a))[0],
     "convTranspose": lambda cv, a: cv.convTranspose(a, cv.getBilinearKernel(2), 2, 1),
@@ -125,4 +155,5 @@ WITHOUT_DST = {
         f"transparent {name}": _warp(TURN, mode, "TRANSPARENT") for name, mode in WARP_MODES.items()
     },
 }
-EVERY_CALL = WITH_DST | WITHOUT_DST
+IMAGE_TO_IMAGE = WITH_DST | WITHOUT_DST
+EVERY_CALL = IMAGE_TO_IMAGE | BLOBS

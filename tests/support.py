@@ -35,6 +35,16 @@ def public_functions(module):
     return [name for name in module.__all__ if name[0].islower() and name != "error"]
 
 
+def every_function(module):
+    """With those of the submodules, by names such as "dnn.blobFromImage"."""
+    places = {"": module, "dnn.": module.dnn, "fisheye.": module.fisheye}
+    return {
+        prefix + name: getattr(place, name)
+        for prefix, place in places.items()
+        for name in public_functions(place)
+    }
+
+
 def noise(rng, height, width, channels=1, dtype="uint8"):
     """Uniform over the whole range of an integer type, and over 0 to 1 for floats."""
     shape, dtype = (height, width) if channels == 1 else (height, width, channels), np.dtype(dtype)

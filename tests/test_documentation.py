@@ -15,9 +15,9 @@ import cvgeom.dask
 import cvgeom.v4
 from bench.timing import typical_seconds
 
-from .support import ROOT, public_functions, run_python
+from .support import ROOT, every_function, run_python
 
-PUBLIC = {name: getattr(cvgeom.v4, name) for name in public_functions(cvgeom.v4)}
+PUBLIC = every_function(cvgeom.v4) | {"dnn.Image2BlobParams": cvgeom.dnn.Image2BlobParams}
 PUBLIC |= {f"dask.{name}": getattr(cvgeom.dask, name) for name in cvgeom.dask.__all__}
 PUBLIC |= {name: getattr(cvgeom, name) for name in ("Nearest", "Linear", "Cubic", "Lanczos")}
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -98,12 +98,14 @@ matrix = cv2.getRotationMatrix2D((4, 4), 30, 1)
 turned = old.warpAffine(small, matrix, None, flags=old.Cubic() | old.WARP_INVERSE_MAP)
 with cv2.patch():
     print(cv2.cvtColor(turned, cv2.COLOR_BGR2GRAY), cv2.CV_16SC2, cv2.__version__)
+param = cv2.dnn.Image2BlobParams(size=(8, 8), mode=cv2.dnn.DNN_PMODE_LETTERBOX)
+cv2.dnn.readNet("net.onnx").setInput(cv2.dnn.blobFromImageWithParams(image, param))
 cv2.resize(image, (8, 8), align="left")  # type: ignore[arg-type]
 """
         + "".join(
             f"old.{name}.nonsense  # type: ignore[attr-defined]\n"
             for name in PUBLIC
-            if "." not in name
+            if not name.startswith("dask.")
         )
     )
     result = run("-m", "mypy", "--strict", "--follow-imports=silent", "script.py", folder=tmp_path)

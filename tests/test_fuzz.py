@@ -5,6 +5,8 @@ CVGEOM_FUZZ_CALLS sets how many calls are tried in all. `make fuzz` asks for a m
 
 import os
 import warnings
+from functools import partial
+from operator import attrgetter
 
 import numpy as np
 import pytest
@@ -85,6 +87,16 @@ lens = st.sampled_from([4, 5, 8, 12, 14]).flatmap(
 )
 warp = {"borderMode": border, "borderValue": colour}
 margin = st.integers(-1, 90)
+fisheye = {"K": matrix(3), "D": st.tuples(*[number] * 4)}
+blob = {
+    "scalefactor": colour,
+    "size": st.one_of(size, st.none()),
+    "mean": colour,
+    "swapRB": st.booleans(),
+    "ddepth": st.sampled_from([5, 5, 7, 0]),
+    "interpolation": mode,
+    "antialias": st.booleans(),
+}
 FUNCTIONS = {
     "resize": {
         "dsize": st.one_of(size, st.none()),
@@ -116,6 +128,13 @@ FUNCTIONS = {
     "transform": {"m": st.one_of(matrix(2), matrix(3))},
     "perspectiveTransform": {"m": matrix(3)},
     "undistort": {"cameraMatrix": matrix(3), "distCoeffs": lens, "newCameraMatrix": matrix(3)},
+    "undistortImagePoints": {"cameraMatrix": matrix(3), "distCoeffs": lens},
+    "fisheye.undistortImage": {**fisheye, "Knew": matrix(3), "new_size": size},
+    "fisheye.undistortPoints": {**fisheye, "R": st.one_of(matrix(3), st.tuples(*[number] * 3))},
+    "fisheye.distortPoints": {**fisheye, "alpha": number},
+    "dnn.blobFromImage": {**blob, "crop": st.booleans()},
+    "dnn.blobFromImagesWithParams": blob
+    | {"mode": st.integers(0, 2), "datalayout": st.sampled_from([2, 4]), "borderValue": colour},
     "rotateBound": {"angle": number, "scale": factor, "flags": mode, **warp},
     "splat": {"map_x map_y": maps(st.none()), "dsize": size, "interpolation": mode},
     "convTranspose": {
@@ -157,8 +176,20 @@ def disguised(rng, array):
     return any_of(rng, LAYOUTS)(np.ascontiguousarray(array))
 
 
+def batch_by_params(module, image, dst=None, **fields):
+    param = module.dnn.Image2BlobParams(**fields)
+    return module.dnn.blobFromImagesWithParams([image, image[1:], image], param, dst=dst)
+
+
+def name_of_dst(name):
+    if name.startswith("fisheye"):
+        return "distorted" if name == "fisheye.distortPoints" else "undistorted"
+    return {"splat": None, "convTranspose": None, "getRectSubPix": "patch"}.get(name, "dst")
+
+
 def try_once(rng, name, drawn, sides):
-    function, options = getattr([cvgeom, cvgeom.v4][rng.integers(2)], name), {}
+    module, options = [cvgeom, cvgeom.v4][rng.integers(2)], {}
+    function = partial(batch_by_params, module) if "Params" in name else attrgetter(name)(module)
     image = noise(rng, *sides, any_of(rng, [1, 1, 2, 3, 3, 4, 5, 9]), any_of(rng, TYPES))
     for key, value in drawn.items():
         parts = value.make(rng, sides) if isinstance(value, Maps) else [value] * 2
@@ -169,8 +200,8 @@ def try_once(rng, name, drawn, sides):
     choice.choose(any_of(rng, choice.supported()))
     cvgeom.setNumThreads(int(rng.integers(1, 4)))
     options = {key: disguised(rng, value) for key, value in options.items()}
-    if isinstance(expected, np.ndarray) and name not in ("splat", "convTranspose", "getRectSubPix"):
-        options["dst"] = disguised(rng, np.zeros_like(expected)) if rng.random() < 0.5 else None
+    if isinstance(expected, np.ndarray) and name_of_dst(name) and rng.random() < 0.5:
+        options[name_of_dst(name)] = disguised(rng, np.zeros_like(expected))
     actual = outcome(function, disguised(rng, image), options)
     if isinstance(expected, np.ndarray):
         assert_same(actual.astype(actual.dtype.newbyteorder("=")), expected, f"{image.shape}")

@@ -14,7 +14,7 @@ import cvgeom
 import cvgeom.v4
 from cvgeom._simd import choice
 
-from .calls import EVERY_CALL, LENS, TILT, camera_of
+from .calls import EVERY_CALL, FISHEYE, LENS, TILT, camera_of
 from .support import assert_same, noise
 
 VECTOR_DTYPES = ["uint8", "uint16", "int16", "float32", "float64"]
@@ -80,6 +80,28 @@ def test_lens_maps(lens):
         assert_twins_agree(call, f"{width} {form}")
 
 
+def test_fisheye_maps_and_points(rng):
+    for width, form, turn in product(WIDTHS, (5, 35, 37), (None, [0.1, 1.4, -0.2])):
+        camera, points = camera_of(np.zeros((9, width))), rng.normal(0, 3, (width, 2))
+
+        def call(arguments=(camera, FISHEYE, turn, camera, (width, 9), form)):
+            maps = cvgeom.fisheye.initUndistortRectifyMap(*arguments)
+            return np.dstack([part for part in maps if part is not None])
+
+        assert_twins_agree(call, f"{width} {form}")
+        assert_twins_agree(lambda: cvgeom.fisheye.distortPoints(points, camera, FISHEYE), width)  # noqa: B023
+
+
+def test_every_float16_and_the_ties_between_them(instruction_set):
+    halves = np.arange(1 << 16).astype(np.uint16).view(np.float16)
+    exact = np.sort(halves[np.isfinite(halves)]).astype(np.float32)
+    ties = np.append((exact[1:] + exact[:-1]) / 2, np.float32([65520, -65520, 1e30]))
+    near = [np.nextafter(ties, np.float32(side)) for side in (-np.inf, np.inf)]
+    row = np.concatenate([exact, ties, *near, np.float32([np.inf, np.nan])])[None]
+    with np.errstate(over="ignore"):
+        assert_same(cvgeom.dnn.blobFromImage(row, ddepth=cvgeom.CV_16F)[0, 0], np.float16(row))
+
+
 def fixed_noise(shape, dtype):
     """The same under every NumPy, as its generators need not be."""
     size = int(np.prod(shape))
@@ -107,6 +129,17 @@ def digests():
             result = call(module, image)
             digest.update(result.astype(result.dtype.newbyteorder("<")).tobytes())
         yield f"{digest.hexdigest()[:16]} {name}"
+    fisheye, pixels = cvgeom.fisheye, fixed_noise((500, 1, 2), "float64") * 420
+    lens = camera_of(images[-1]), FISHEYE
+    rays = fisheye.undistortPoints(pixels, *lens, R=[0.1, -0.2, 0.3])
+    numbers = [
+        rays,
+        fisheye.distortPoints(rays, *lens),
+        cvgeom.undistortImagePoints(pixels, lens[0], LENS),
+    ]
+    numbers.append(fisheye.estimateNewCameraMatrixForUndistortRectify(*lens, (420, 300), None))
+    digest = hashlib.sha256(np.concatenate(numbers, axis=None).astype("<f8").tobytes())
+    yield f"{digest.hexdigest()[:16]} points of lenses"
 
 
 @pytest.mark.parametrize("threads", [1, 2, 7])

@@ -9,7 +9,7 @@ from PIL import Image
 
 import cvgeom
 
-from .calls import EVERY_CALL, TURN, WITH_DST
+from .calls import BLOBS, EVERY_CALL, FISHEYE, TURN, WITH_DST
 from .layouts import against_guards, writable_layouts
 from .support import assert_same, noise, positions_of
 
@@ -52,6 +52,20 @@ def test_layouts_of_dst(rng, name):
             assert_same(canvas, after)
 
 
+@pytest.mark.parametrize("name", BLOBS)
+def test_layouts_of_a_blob(rng, name):
+    image = noise(rng, 22, 38, 3)
+    expected = BLOBS[name](cvgeom, image)
+    for dst in writable_layouts(np.zeros_like(expected)):
+        assert BLOBS[name](cvgeom, image, dst=dst) is dst
+        assert np.array_equal(dst, expected)
+    memory = np.zeros(expected.nbytes + image.nbytes, np.uint8)
+    src = memory[: image.size].reshape(image.shape)
+    dst = memory[: expected.nbytes].view(expected.dtype).reshape(expected.shape)
+    src[...] = image
+    assert_same(BLOBS[name](cvgeom, src, dst=dst), expected)
+
+
 @pytest.mark.parametrize("form", [cvgeom.CV_32FC1, cvgeom.CV_32FC2, cvgeom.CV_16SC2])
 def test_layouts_of_maps(rng, form):
     image, planes = noise(rng, 30, 40, 3), positions_of(TURN, (40, 30))
@@ -91,7 +105,8 @@ def test_no_access_passes_the_ends_of_src_or_dst(rng, instruction_set, name):
             expected = call(cvgeom, image)
             for src, dst in zip(against_guards(image), against_guards(expected), strict=True):
                 dst[...] = 0
-                assert_same(call(cvgeom, src, **{"dst": dst} if name in WITH_DST else {}), expected)
+                takes_dst = name in WITH_DST or name in BLOBS
+                assert_same(call(cvgeom, src, **{"dst": dst} if takes_dst else {}), expected)
 
 
 def test_no_access_passes_the_ends_of_reversed_channels(rng, instruction_set):
@@ -123,4 +138,17 @@ def test_no_access_passes_the_ends_of_maps_or_the_corners_of_src(rng, instructio
         seconds = [None] * 4 if second is None else against_guards(second)
         for src, *maps in zip(against_guards(image), against_guards(first), seconds, strict=True):
             assert_same(cvgeom.remap(src, *maps, mode), expected)
-            cvgeom.initUndistortRectifyMap(np.eye(3), None, None, None, (width, 3), form, *maps)
+            for lens in (cvgeom, cvgeom.fisheye):
+                lens.initUndistortRectifyMap(np.eye(3), None, None, None, (width, 3), form, *maps)
+
+
+def test_layouts_and_ends_of_points(rng, instruction_set):
+    functions = [cvgeom.undistortImagePoints, cvgeom.fisheye.undistortPoints]
+    functions.append(cvgeom.fisheye.distortPoints)
+    for function, count, dtype in product(functions, (1, 7, 64, 65), ("float32", "float64")):
+        points, lens = noise(rng, count, 1, 2, dtype), (np.eye(3), FISHEYE)
+        expected = function(points, *lens)
+        for src in [*against_guards(points), *writable_layouts(points)]:
+            assert_same(function(src, *lens), expected)
+            assert function(src, *lens, src) is src
+            assert np.array_equal(src, expected)

@@ -9,7 +9,7 @@ from scipy import ndimage
 import cvgeom
 
 from . import formulas
-from .calls import EVERY_CALL, FILL, INTERPOLATING, INVERSE, MOVING, TURN, WITHOUT_DST
+from .calls import FILL, IMAGE_TO_IMAGE, INTERPOLATING, INVERSE, MOVING, TURN, WITHOUT_DST
 from .support import (
     BORDERS,
     DTYPES,
@@ -74,14 +74,16 @@ def test_transparent_cubic_blends_each_pixel_with_its_own_backdrop(rng, channels
 
 
 @pytest.mark.parametrize("channels", [5, 129, 513])
-@pytest.mark.parametrize("name", EVERY_CALL)
+@pytest.mark.parametrize("name", IMAGE_TO_IMAGE)
 def test_any_number_of_channels(rng, cv, name, channels):
     """Each channel is on its own: it is what it would be among five copies of itself."""
     image = noise(rng, 12, 18, channels)
-    result = EVERY_CALL[name](cv, image)
+    result = IMAGE_TO_IMAGE[name](cv, image)
     assert result.shape[2] == channels
     for channel in (0, 4, channels - 1):
-        assert_close(result[..., channel], EVERY_CALL[name](cv, image[..., [channel] * 5])[..., 2])
+        assert_close(
+            result[..., channel], IMAGE_TO_IMAGE[name](cv, image[..., [channel] * 5])[..., 2]
+        )
 
 
 @pytest.mark.parametrize("channels", [5, 513])
@@ -136,9 +138,9 @@ def test_more_dtypes_are_interpolated_and_rounded(rng, cv, dtype):
 @pytest.mark.parametrize("name", INTERPOLATING | WITHOUT_DST)
 def test_every_function_takes_them(cv, name):
     ramp = np.add.outer(np.arange(30), np.arange(40))
-    expected = EVERY_CALL[name](cv, np.float32(ramp))
+    expected = IMAGE_TO_IMAGE[name](cv, np.float32(ramp))
     for dtype in MORE_DTYPES:
-        actual = EVERY_CALL[name](cv, ramp.astype(dtype))
+        actual = IMAGE_TO_IMAGE[name](cv, ramp.astype(dtype))
         assert actual.dtype == dtype
         assert np.abs(actual - (expected.clip(0) if dtype == "uint32" else expected)).max() <= 0.51
 

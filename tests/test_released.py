@@ -11,7 +11,7 @@ import pytest
 import cvgeom
 
 from .record_release import evaluate, parameters_of
-from .support import assert_same, noise, run_python
+from .support import assert_same, every_function, noise, run_python
 
 RECORDS = sorted((Path(__file__).parent / "data/releases").glob("*.json"))
 POSITIONAL = "POSITIONAL_OR_KEYWORD"
@@ -73,6 +73,7 @@ def test_pickles_name_nothing_private(cv, protocol):
     with pytest.raises(cv.error) as caught:
         cv.resize(None, (2, 2))
     values = [getattr(cv, name) for name in cv.__all__ if callable(getattr(cv, name))]
+    values += [*every_function(cv).values(), cv.dnn.Image2BlobParams]
     values += [cv.Lanczos(3), cv.Cubic(-0.5) | cv.WARP_INVERSE_MAP, cv.Nearest() | 0]
     for value in values:
         assert pickle.loads(pickle.dumps(value, protocol)) == value

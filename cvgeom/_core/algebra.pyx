@@ -39,11 +39,19 @@ def invert_3x3(matrix):
     return inverse
 
 
+cdef void multiply(const double* left, const double* right, double* product) noexcept:
+    """Of 3x3 matrices."""
+    cdef const double* row
+    cdef const double* column
+    cdef int i
+    for i in range(9):
+        row, column = left + i // 3 * 3, right + i % 3
+        product[i] = row[0] * column[0] + row[1] * column[3] + row[2] * column[6]
+
+
 def multiply_3x3(left, right):
-    return [
-        left[row] * right[column]
-        + left[row + 1] * right[column + 3]
-        + left[row + 2] * right[column + 6]
-        for row in (0, 3, 6)
-        for column in (0, 1, 2)
-    ]
+    cdef double factors[2][9]
+    cdef double product[9]
+    factors[0], factors[1] = left, right
+    multiply(factors[0], factors[1], product)
+    return product

@@ -62,8 +62,8 @@ def read_finite(value: Any, name: str, default: float | None = None) -> float:
     return number
 
 
-def not_among(name: str, value: object, names: Sequence[str]) -> error:
-    choices = ", ".join(f"{choice} ({getattr(constants, choice)})" for choice in names)
+def not_among(name: str, value: object, names: Sequence[str], home: object = constants) -> error:
+    choices = ", ".join(f"{choice} ({getattr(home, choice)})" for choice in names)
     return wrong(name, value, f"one of {choices}")
 
 

@@ -15,7 +15,7 @@ def read_colour(value: Any, name: str, dtype: DType, channels: int, rules: Rules
     """Missing values are 0, and up to four repeat in fours over further channels."""
     if value is None:
         return bytes(dtype.itemsize * channels)
-    values, most = _values_of(value), max(4, channels)
+    values, most = values_of(value), max(4, channels)
     try:
         if len(values) <= most:
             return _pack(values, dtype, channels, rules)
@@ -24,7 +24,7 @@ def read_colour(value: Any, name: str, dtype: DType, channels: int, rules: Rules
     raise wrong(name, value, f"a number, or up to {most} numbers")
 
 
-def _values_of(value: object) -> Sequence[Any]:
+def values_of(value: object) -> Sequence[Any]:
     if isinstance(value, np.ndarray | np.generic):
         flat: list[Any] = value.ravel().tolist()
         return flat

@@ -1,7 +1,7 @@
 # Elementary functions from + - * / alone. Those of the C library differ in their last bit from one
 # system to the next, and would carry that into the pixels.
 
-from libc.math cimport M_LN2, M_PI, M_SQRT1_2, floor, frexp, ldexp
+from libc.math cimport M_2_PI, M_LN2, M_PI, M_SQRT1_2, floor, frexp, ldexp
 from libc.stdint cimport int32_t
 from libc.string cimport memcpy
 
@@ -16,6 +16,20 @@ cdef inline double sine_of_half_turns(double x) noexcept nogil:
     for n in range(20, 0, -2):
         series = 1 - series * (square * (1.0 / (n * (n + 1))))
     return -angle * series if whole & 1 else angle * series
+
+
+cdef inline double tangent(double angle) noexcept nogil:
+    """By Lambert's continued fraction about the nearest quarter turn. It has no branch."""
+    cdef double rounder = 1.5 * 2.0 ** 52, quarters = (angle * M_2_PI + rounder) - rounder
+    cdef bint is_even = (0.5 * quarters + rounder) - rounder == 0.5 * quarters
+    # Half of pi in two parts, of which the first has so few bits that its product is exact.
+    cdef double rest = (angle - quarters * 1.5707963267341256) - quarters * 6.077100506506192e-11
+    cdef double square = rest * rest, above = 1, below = 17
+    cdef int odd
+    for odd in range(15, 0, -2):
+        above, below = below, odd * below - square * above
+    above *= rest
+    return (above if is_even else -below) / (below if is_even else above)
 
 
 cdef inline double exponential(double x) noexcept nogil:

@@ -68,7 +68,8 @@ def _own_calls() -> list[str]:
     names = []
     while frame and str(frame.f_globals.get("__package__")).partition(".")[0] == "cvgeom":
         name = frame.f_code.co_name
-        names.append(type(frame.f_locals["self"]).__name__ if name == "__init__" else name)
+        is_of_class = name in ("__init__", "__setattr__")
+        names.append(type(frame.f_locals["self"]).__name__ if is_of_class else name)
         frame = frame.f_back
     return names
 

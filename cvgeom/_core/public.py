@@ -1,17 +1,19 @@
-"""@public declares a function of cvgeom and of cvgeom.v4, and this module hands it to them.
+"""@public declares a function of cvgeom and of cvgeom.v4, and this module hands it to them. One of
+a submodule is listed under a name such as "dnn.blobFromImage".
 
 A function that differs by release reads the global RULES. cvgeom.v4 gets a twin of it: the same
 code, with globals in which RULES is OpenCV 4's. That keeps a plain signature, and costs a call
 nothing, as a wrapper or a partial would. So such a function passes RULES on to its helpers, which
-must not read it.
+must not read it, and which must come before it in its file.
 """
 
 import _thread
 import atexit
+import importlib
 import os
 import sys
 from collections.abc import Callable, Iterator
-from types import FunctionType
+from types import FunctionType, ModuleType
 from typing import Any, TypeVar
 
 from .versions import OPENCV_4, OPENCV_5, Rules
@@ -31,13 +33,22 @@ if hasattr(os, "register_at_fork"):
     )
 
 
-def public(declared: Declared) -> Declared:
+def dotted(*parts: str) -> str:
+    return ".".join(filter(None, parts))
+
+
+def public(declared: Declared, submodule: str = "") -> Declared:
     """For a function or a class. It then pickles under its public name."""
-    declared.__module__ = OPENCV_5.module
-    _declared[OPENCV_5][declared.__name__] = _declared[OPENCV_4][declared.__name__] = declared
+    name = dotted(submodule, declared.__name__)
+    declared.__module__ = dotted(OPENCV_5.module, submodule)
+    _declared[OPENCV_5][name] = _declared[OPENCV_4][name] = declared
     if isinstance(declared, FunctionType) and "RULES" in declared.__code__.co_names:
-        _declare_twin(declared)
+        _declare_twin(declared, submodule)
     return declared
+
+
+def public_in(submodule: str) -> Callable[[Declared], Declared]:
+    return lambda declared: public(declared, submodule)
 
 
 def dropped(successor: str) -> Callable[[Declared], Declared]:
@@ -51,13 +62,18 @@ def dropped(successor: str) -> Callable[[Declared], Declared]:
     return declare
 
 
-def _declare_twin(function: Any) -> None:
+def _declare_twin(function: Any, submodule: str = "") -> None:
     scope = function.__globals__ | {"RULES": OPENCV_4}
     twin = FunctionType(function.__code__, scope, None, function.__defaults__)
     twin.__kwdefaults__, twin.__annotations__ = function.__kwdefaults__, function.__annotations__
-    twin.__module__ = OPENCV_4.module
+    twin.__module__ = dotted(OPENCV_4.module, submodule)
     vars(twin).update(vars(function))
-    _declared[OPENCV_4][function.__name__] = twin
+    _declared[OPENCV_4][dotted(submodule, function.__name__)] = twin
+
+
+def load_module(name: str) -> ModuleType:
+    with _loading:
+        return importlib.import_module(name)
 
 
 class Catalogue:
@@ -75,15 +91,16 @@ class Catalogue:
                 self._is_complete = all(name not in names for _ in self._load_families())
         return names.get(name or "")
 
-    def everything(self, rules: Rules) -> dict[str, Any]:
+    def names_in(self, rules: Rules, submodule: str = "") -> list[str]:
         self.find(rules, None)
-        return _declared[rules]
+        paths = [name.rpartition(".") for name in _declared[rules]]
+        return [name for place, _, name in paths if place == submodule]
 
     def _load_at_exit(self) -> None:
         """Nothing can be imported while Python shuts down, yet a __del__ may still make a call."""
         try:
             if not self._is_complete and _has_finalizer(object):
-                self.everything(OPENCV_5)
+                self.find(OPENCV_5, None)
         except ImportError:  # the package was removed under the process
             pass
 

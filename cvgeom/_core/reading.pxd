@@ -11,6 +11,7 @@ cdef struct Point:
     float x, y
 
 
+cdef int count_plain(values, double* numbers, int most) except -2
 cdef cnp.ndarray image_from(value, str name, rules)
 cdef cnp.ndarray interpolated_from(value, str name, rules)
 cdef long long integer_from(value, str name, default) except? -1

@@ -22,6 +22,7 @@ class Rules:
     keeps_empty: bool  # flips and transforms of an empty array give one, and not None
     pads_empty: bool  # a constant border may go around an empty image
     keeps_float32: bool  # in getOptimalNewCameraMatrix
+    scales_in_float64: bool  # a blob whose channels come last
 
     def __init__(self, column: int) -> None:
         vars(self).update({name: values[column] for name, values in _DIFFERENCES.items()})
@@ -46,5 +47,6 @@ _DIFFERENCES = {
     "keeps_empty": (True, False),
     "pads_empty": (False, True),
     "keeps_float32": (False, True),
+    "scales_in_float64": (False, True),
 }
 OPENCV_5, OPENCV_4 = Rules(0), Rules(1)

@@ -18,10 +18,10 @@ from .._core.arrays import FLOAT32, check_image, read_interpolated
 from .._core.public import RULES, dropped, public
 from .._core.types import Array, ArrayLike, Size
 from .._warps.maps import produce_maps, read_form
-from .arguments import checked_size, read_camera, read_view
-from .engine import Mapper, Rays
+from .arguments import checked_size, read_view
+from .engine import Mapper, PinholeRays
 from .framing import centred, frame_about_the_middle, frame_freely
-from .plan import undistorted, undistorted_points
+from .plan import read_camera, undistorted, undistorted_points
 
 
 @public
@@ -61,7 +61,7 @@ def initUndistortRectifyMap(
     check_image("a map", (height, width, 2), FLOAT32)
     view = read_view(R, newCameraMatrix, "newCameraMatrix", centred(matrix, (width, height)))
     form = read_form(m1type, "m1type", "fixed")
-    fill = Mapper(Rays(camera, invert_3x3(view))).write
+    fill = Mapper(PinholeRays(camera, invert_3x3(view))).write
     return produce_maps(fill, form, (height, width), {"map1": map1, "map2": map2})
 
 
@@ -122,6 +122,34 @@ def undistortPoints(
         array([[[1., 0.]]], dtype=float32)
     """
     return undistorted_points(src, cameraMatrix, distCoeffs, R, P, criteria, dst, RULES)
+
+
+@public
+def undistortImagePoints(
+    src: ArrayLike,
+    cameraMatrix: ArrayLike,
+    distCoeffs: ArrayLike | None,
+    dst: Array | None = None,
+    criteria: Sequence[float] | None = None,
+    *,
+    arg1: Sequence[float] | None = None,
+) -> Array:
+    """undistortPoints to the pixels of the same camera, which is where undistort shows them.
+
+    Args:
+        src, cameraMatrix, distCoeffs, dst, criteria: As for undistortPoints.
+        arg1: OpenCV 4's name for `criteria`.
+
+    Raises:
+        error: As for undistortPoints.
+
+    Example:
+        >>> camera = [[100, 0, 50], [0, 100, 50], [0, 0, 1]]
+        >>> cv2.undistortImagePoints([[175, 50]], camera, [0.25, 0, 0, 0], criteria=(1, 99, 0))
+        array([[[150.,  50.]]])
+    """
+    search = arg1 if criteria is None else criteria
+    return undistorted_points(src, cameraMatrix, distCoeffs, None, cameraMatrix, search, dst, RULES)
 
 
 @dropped("undistortPoints")

@@ -3,7 +3,6 @@
 
 cimport cython
 cimport numpy as cnp
-from cpython.exc cimport PyErr_CheckSignals
 from libc.float cimport DBL_MAX
 from libc.math cimport isnan, sqrt
 from libc.stdint cimport int16_t, uint16_t
@@ -11,29 +10,13 @@ from libc.stdint cimport int16_t, uint16_t
 from .._core.bands cimport Engine, Tile
 from .._core.image cimport Image, image_of, kFloat32, pixel_at
 from .._warps.fixed_maps cimport fraction_code, to_int16
-from .._warps.positions cimport Positions, Run, place_doubles, round_position
+from .._warps.positions cimport place_doubles, round_position
 from .._warps.spans cimport (
     Frame, Points, Rounding, kFractionBits, kSpanPixels, kSpanRoom, kUnfolded,
 )
+from .points cimport BLOCK, count_rounds, moved, project
 
 cnp.import_array()
-
-
-cdef extern from "_lens/rows.h" namespace "cvgeom" nogil:
-    struct Lens:
-        double radial[6]
-        double tangential[2]
-        double prism[2][2]
-        double tilt[9]
-        double focal[2]
-        double centre[2]
-        int is_rational, is_tilted
-
-    struct LensRows:
-        void (*distort)(
-            const Lens*, const double*, const double*, int, int, double*, double*) noexcept nogil
-
-    const LensRows* lens_rows(int instruction_set)
 
 
 cdef inline double series(const double* k, double r2) noexcept nogil:
@@ -62,12 +45,7 @@ cdef inline double sideways(
     return along + across + lens.prism[axis][0] * r2 + lens.prism[axis][1] * r2 * r2
 
 
-cdef inline void project(const double* m, double* x, double* y) noexcept nogil:
-    cdef double u = x[0], v = y[0], scale = 1 / (m[6] * u + m[7] * v + m[8])
-    x[0], y[0] = (m[0] * u + m[1] * v + m[2]) * scale, (m[3] * u + m[4] * v + m[5]) * scale
-
-
-cdef inline void distort(const Lens* lens, double x, double y, double* u, double* v) noexcept nogil:
+cdef inline void see(const Lens* lens, double x, double y, double* u, double* v) noexcept nogil:
     """From a point of the plane at distance 1 to the pixel that shows it."""
     cdef double r2 = x * x + y * y, gain = series(lens.radial, r2)
     if lens.is_rational:
@@ -79,127 +57,143 @@ cdef inline void distort(const Lens* lens, double x, double y, double* u, double
     u[0], v[0] = lens.focal[0] * x + lens.centre[0], lens.focal[1] * y + lens.centre[1]
 
 
+cdef inline double on_plane(const Lens* lens, int axis, double pixel) noexcept nogil:
+    return (pixel - lens.centre[axis]) * (1 / lens.focal[axis])
+
+
 cdef inline double distance_to(
-    const double* pixel, const Lens* lens, double x, double y
+    double seen_u, double seen_v, const Lens* lens, double x, double y
 ) noexcept nogil:
     cdef double u, v
-    distort(lens, x, y, &u, &v)
-    return sqrt((u - pixel[0]) * (u - pixel[0]) + (v - pixel[1]) * (v - pixel[1]))
-
-
-cdef struct Search:
-    int rounds  # at most, for one point
-    bint measures
-    double enough
-    size_t work  # the rounds of all points so far
-
-
-cdef inline int count_round(Search* search) except -1 nogil:
-    """Lets Ctrl-C in now and then."""
-    search.work += 1
-    if not search.work & 0xFFFFF:
-        with gil:
-            PyErr_CheckSignals()
-    return 0
+    see(lens, x, y, &u, &v)
+    return sqrt((u - seen_u) * (u - seen_u) + (v - seen_v) * (v - seen_v))
 
 
 @cython.final
-cdef class Camera:
-    """A 3x3 matrix, 12 coefficients in OpenCV's order, and a sensor's tilt and its inverse."""
+cdef class Camera(PointMover):
+    """A 3x3 matrix, 12 coefficients in OpenCV's order, and a sensor's tilt and its inverse.
 
-    cdef Lens lens
-    cdef double untilt[9]
+    It moves pixels to their rays, as seen by `view`. If the search measures, each round finds how
+    many pixels a ray lands from where it was seen. That damps the steps, and may end them early.
+    """
 
     def __init__(self, matrix, k, tilt, untilt):
+        cdef double entries[9]
+        cdef double coefficients[12]
+        entries, coefficients = matrix, k
+        self.hold(entries, coefficients)
+        if tilt is not None:
+            self.lens.is_tilted, self.lens.tilt, self.untilt = True, tilt, untilt
+
+    cdef void hold(self, const double* matrix, const double* k) noexcept:
         cdef Lens* lens = &self.lens
         lens.focal, lens.centre = [matrix[0], matrix[4]], [matrix[2], matrix[5]]
         lens.radial, lens.tangential = [k[0], k[1], k[4], k[5], k[6], k[7]], [k[3], k[2]]
         lens.prism[0], lens.prism[1] = [k[8], k[9]], [k[10], k[11]]
-        lens.is_rational, lens.is_tilted = any(k[5:8]), tilt is not None
-        if lens.is_tilted:
-            lens.tilt, self.untilt = tilt, untilt
+        lens.is_rational = k[5] != 0 or k[6] != 0 or k[7] != 0
 
-    def undistort(self, cnp.ndarray points not None, view, int rounds, enough):
-        """Turns contiguous float64 pixels (x, y), in place, into their rays as seen by `view`.
+    def undistorted(self, cnp.ndarray points not None, view, int rounds):
+        """For contiguous float64 pixels (x, y)."""
+        self.view, self.search = view, Search(rounds, False, 0, 0)
+        return moved(self, points)
 
-        Unless `enough` is None, each round measures how many pixels a ray lands from where it was
-        seen. That damps the steps, and ends the search once it is under `enough`.
-        """
-        cdef double* point = <double*>cnp.PyArray_DATA(points)
-        cdef Search search = Search(rounds, enough is not None, enough or 0, 0)
-        cdef double matrix[9]
-        cdef Py_ssize_t i
-        matrix = view
-        with nogil:
-            for i in range(0, cnp.PyArray_SIZE(points), 2):
-                self.find_ray(point + i, &search)
-                project(matrix, point + i, point + i + 1)
-
-    cdef int find_ray(self, double* point, Search* search) except -1 nogil:
-        cdef const Lens* lens = &self.lens
-        cdef double plain_x = (point[0] - lens.centre[0]) * (1 / lens.focal[0]), seen_x = plain_x
-        cdef double plain_y = (point[1] - lens.centre[1]) * (1 / lens.focal[1]), seen_y = plain_y
-        if lens.is_tilted:
-            project(self.untilt, &seen_x, &seen_y)
-        cdef double x = seen_x, y = seen_y, pace = 1, miss = DBL_MAX
-        cdef double r2, shrink, next_x, next_y, last_miss
-        cdef int _number
-        for _number in range(search.rounds):
-            if isnan(x + y) or (search.measures and miss < search.enough):
+    cdef int move(self, double* xs, double* ys, int count) except -1 nogil:
+        """The points take each round together, so that their work overlaps."""
+        cdef Guess guesses[BLOCK]
+        cdef int open_points[BLOCK]
+        cdef int still_open = count, _round, before, place, i
+        for i in range(count):
+            guesses[i], open_points[i] = self.first_guess(xs[i], ys[i]), i
+        for _round in range(self.search.rounds):
+            count_rounds(&self.search, still_open)
+            before, still_open = still_open, 0
+            for place in range(before):
+                i = open_points[still_open] = open_points[place]
+                still_open += self.improve(&guesses[i], xs[i], ys[i])
+            if not still_open:
                 break
-            count_round(search)
-            r2 = x * x + y * y
-            shrink = series(lens.radial + 3, r2) / series(lens.radial, r2)
-            if shrink < 0:  # past where the model folds over, OpenCV leaves a point uncorrected
-                x, y = plain_x, plain_y
-                break
-            next_x = (1 - pace) * x + pace * (seen_x - sideways(lens, 0, x, y, r2)) * shrink
-            next_y = (1 - pace) * y + pace * (seen_y - sideways(lens, 1, x, y, r2)) * shrink
-            last_miss = miss
-            if search.measures:
-                miss = distance_to(point, lens, next_x, next_y)
-            # OpenCV compares with the round before, even if that one's step was not taken.
-            if miss > last_miss:
-                pace /= 2
-            else:
-                x, y = next_x, next_y
-        point[0], point[1] = x, y
+        for i in range(count):
+            xs[i], ys[i] = guesses[i].x, guesses[i].y
+            project(self.view, xs + i, ys + i)
         return 0
 
+    cdef inline Guess first_guess(self, double u, double v) noexcept nogil:
+        cdef double x = on_plane(&self.lens, 0, u), y = on_plane(&self.lens, 1, v)
+        if self.lens.is_tilted:
+            project(self.untilt, &x, &y)
+        return Guess(x, y, x, y, 1, DBL_MAX)
 
-@cython.final
+    cdef inline bint improve(self, Guess* guess, double u, double v) noexcept nogil:
+        """One round for the pixel (u, v). False if its search is over."""
+        cdef const Lens* lens = &self.lens
+        cdef double x = guess.x, y = guess.y, pace = guess.pace, last_miss = guess.miss
+        if isnan(x + y) or (self.search.measures and last_miss < self.search.enough):
+            return False
+        cdef double r2 = x * x + y * y
+        cdef double shrink = series(lens.radial + 3, r2) / series(lens.radial, r2)
+        if shrink < 0:  # past where the model folds over, OpenCV leaves a point uncorrected
+            guess.x, guess.y = on_plane(lens, 0, u), on_plane(lens, 1, v)
+            return False
+        x, y = (
+            (1 - pace) * x + pace * (guess.seen_x - sideways(lens, 0, x, y, r2)) * shrink,
+            (1 - pace) * y + pace * (guess.seen_y - sideways(lens, 1, x, y, r2)) * shrink,
+        )
+        if self.search.measures:
+            guess.miss = distance_to(u, v, lens, x, y)
+        # OpenCV compares with the round before, even if that one's step was not taken.
+        if guess.miss > last_miss:
+            guess.pace /= 2
+        else:
+            guess.x, guess.y = x, y
+        return True
+
+
 cdef class Rays(Positions):
-    """Where a camera sees the ray of each pixel. `matrix` takes a pixel (x, y, 1) to its ray."""
-
-    cdef Lens lens
-    cdef double m[9]
-
-    def __init__(self, Camera camera not None, matrix):
-        self.lens, self.m, self.cost, self.follows_rows = camera.lens, matrix, 2, True
+    """Where a camera sees the ray of each pixel. `m` takes a pixel (x, y, 1) to its ray."""
 
     cdef void trace(self, const Run* run, double* us, double* vs) noexcept nogil:
         cdef double slopes[3]
         cdef double row[3]
-        cdef double y = self.top + run.y, x, shrink
-        cdef int left = self.left + run.left, i
+        cdef double y = self.top + run.y
+        cdef int i
         for i in range(3):
             slopes[i], row[i] = self.m[3 * i], self.m[3 * i + 1] * y + self.m[3 * i + 2]
-        if run.instruction_set:
-            lens_rows(run.instruction_set).distort(&self.lens, slopes, row, left, run.count, us, vs)
-            return
-        for i in range(run.count):
-            x = left + i
-            shrink = 1 / (slopes[2] * x + row[2])
-            distort(
-                &self.lens, (slopes[0] * x + row[0]) * shrink, (slopes[1] * x + row[1]) * shrink,
-                us + i, vs + i,
-            )
+        self.trace_row(run, slopes, row, us, vs)
+
+    cdef void trace_row(
+        self, const Run* run, const double* slopes, const double* row, double* us, double* vs
+    ) noexcept nogil:
+        """A ray (x, y, w) is slopes * column + row."""
 
     cdef void place(self, const Run* run, Points* out) noexcept nogil:
         cdef double us[kSpanRoom]
         cdef double vs[kSpanRoom]
         self.trace(run, us, vs)
         place_doubles(run, us, vs, out)
+
+
+@cython.final
+cdef class PinholeRays(Rays):
+    cdef Lens lens
+
+    def __init__(self, Camera camera not None, matrix):
+        self.lens, self.m, self.cost, self.follows_rows = camera.lens, matrix, 2, True
+
+    cdef void trace_row(
+        self, const Run* run, const double* slopes, const double* row, double* us, double* vs
+    ) noexcept nogil:
+        cdef double x, shrink
+        cdef int left = self.left + run.left, i
+        if run.instruction_set:
+            lens_rows(run.instruction_set).distort(&self.lens, slopes, row, left, run.count, us, vs)
+            return
+        for i in range(run.count):
+            x = left + i
+            shrink = 1 / (slopes[2] * x + row[2])
+            see(
+                &self.lens, (slopes[0] * x + row[0]) * shrink, (slopes[1] * x + row[1]) * shrink,
+                us + i, vs + i,
+            )
 
 
 @cython.final
@@ -210,7 +204,7 @@ cdef class Mapper(Engine):
     cdef Image second
 
     def __init__(self, Rays rays not None):
-        self.rays, self.cost = rays, 3
+        self.rays, self.cost = rays, rays.cost + 1
 
     def write(self, cnp.ndarray first not None, cnp.ndarray second):
         self.second = image_of(first if second is None else second)

@@ -6,7 +6,7 @@ import numpy as np
 
 from .._core.algebra import IDENTITY
 from .._core.types import Array
-from .arguments import USUAL_CRITERIA
+from .arguments import USUAL_ROUNDS
 from .engine import Camera
 
 Pair = tuple[int, int]
@@ -23,7 +23,7 @@ def _outline(camera: Camera, size: Pair, view: list[float]) -> tuple[Array, Arra
     """The (low, high) corners of a rectangle inside the corrected picture, and of one around it."""
     steps = np.arange(_GRID_POINTS)
     grid = np.dstack(np.meshgrid(*(steps * (side - 1) / (_GRID_POINTS - 1) for side in size)))
-    camera.undistort(grid, view, *USUAL_CRITERIA)
+    grid = camera.undistorted(grid, view, USUAL_ROUNDS)
     x, y = grid[..., 0], grid[..., 1]
     inner = [[x[:, 0].max(), y[0].max()], [x[:, -1].min(), y[-1].min()]]
     # A strong lens can throw a point from within past the rim. OpenCV leaves such points out.

@@ -102,7 +102,7 @@ def getBuildInformation() -> str:
 def patch() -> Patch:
     """Puts these functions into the real cv2 module, so that other libraries use them.
 
-    It takes no arguments. As a context manager it undoes it A call with a UMat still goes
+    It takes no arguments. As a context manager it undoes itself. A call with a UMat still goes
     to OpenCV, and so does a function that was taken from cv2 before the patch. A thread count
     that was set on cv2 is kept.
 

@@ -12,7 +12,7 @@ def loaded_opencv() -> ModuleType | None:
 
 
 def is_ours(module: object) -> bool:
-    return getattr(module, "__dict__", {}).get("__package__") == "cvgeom"
+    return getattr(module, "__dict__", {}).get("__package__") in ("cvgeom", "cvgeom.v4")
 
 
 def version_on_disk() -> str | None:

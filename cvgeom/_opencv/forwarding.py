@@ -1,12 +1,14 @@
 """Looks a name up: among our functions, our type codes, and then in real OpenCV."""
 
+from types import FunctionType
 from typing import Any
 
 from .._core import constants
-from .._core.public import SUCCESSORS, Catalogue
+from .._core.public import SUCCESSORS, Catalogue, dotted, load_module
 from .._core.versions import OPENCV_4, OPENCV_5, Rules
 from .finding import loaded_opencv, version_on_disk, why_there_is_no_opencv
 from .loading import real_opencv, source_of_other_names
+from .umats import taking_umats
 
 _CONSTANTS = [name for name in vars(constants) if name[0].isupper()]
 # The type codes of several channels, each with its depth and how many channels more than one.
@@ -17,33 +19,54 @@ _TYPE_CODES = {
     for more in (1, 2, 3)
 }
 _OWN_MODULES = ("v4", "dask")
+# These were OpenCV's own in an earlier release, and so take a UMat. So do all in the submodules.
+_ONCE_FORWARDED = ("undistortImagePoints",)
+
+SUBMODULES = ("dnn", "fisheye")  # of OpenCV's, in which some names are ours
 
 
 class Names:
-    """What a module that stands in for cv2 has, besides its globals."""
+    """What a module that stands in for cv2, or for a submodule of it, has besides its globals."""
 
-    def __init__(self, scope: dict[str, Any], rules: Rules, catalogue: Catalogue) -> None:
+    def __init__(
+        self, scope: dict[str, Any], rules: Rules, catalogue: Catalogue, submodule: str = ""
+    ) -> None:
         self._scope, self._rules, self._catalogue = scope, rules, catalogue
+        self._submodule = submodule
 
     def look_up(self, name: str) -> Any:
         """One of ours becomes a global. OpenCV's never does, so that it follows a test's mock."""
+        path = dotted(self._submodule, name)
+        ours: Any
         if name == "__all__":
-            ours = [*self._catalogue.everything(self._rules), "error", *_CONSTANTS, *_TYPE_CODES]
-        elif name.startswith("_") or name in _OWN_MODULES:
+            ours = self._all()
+        elif name.startswith("_") or path in _OWN_MODULES:
             # `from . import x` and tools that inspect modules ask for these, and must load nothing.
             raise self._missing(name, "")
-        elif name in _TYPE_CODES:  # it must suit the OpenCV that it may be passed to
+        elif path in SUBMODULES:
+            ours = load_module(dotted(self._rules.module, path))
+        elif path == "dnn_Image2BlobParams":  # OpenCV's other name for it
+            ours = self.look_up("dnn").Image2BlobParams
+        elif path in _TYPE_CODES:  # it must suit the OpenCV that it may be passed to
             depth, more_channels = _TYPE_CODES[name]
             ours = depth + (more_channels << _installed_channel_shift(self._rules.channel_shift))
-        elif (ours := self._catalogue.find(self._rules, name)) is None:
-            return self._from_opencv(name)
+        elif (ours := self._catalogue.find(self._rules, path)) is None:
+            return self._from_opencv(name, path)
+        elif isinstance(ours, FunctionType) and (self._submodule or name in _ONCE_FORWARDED):
+            ours = taking_umats(ours, path, dotted(self._rules.module, self._submodule))
         return self._scope.setdefault(name, ours)
 
     def listed(self) -> list[str]:
-        return [*{*self.look_up("__all__"), *self._scope}]
+        return [*{*self._all(), *self._scope, *(() if self._submodule else SUBMODULES)}]
 
-    def _from_opencv(self, name: str) -> Any:
-        if name in SUCCESSORS:
+    def _all(self) -> list[str]:
+        declared = self._catalogue.names_in(self._rules, self._submodule)
+        if self._submodule:
+            return [*declared, *(name for name in self._scope if name.startswith("DNN_"))]
+        return [*declared, "error", *_CONSTANTS, *_TYPE_CODES]
+
+    def _from_opencv(self, name: str, path: str) -> Any:
+        if path in SUCCESSORS:
             raise self._missing(
                 name, f": OpenCV 5 dropped it. Use {SUCCESSORS[name]}, or cvgeom.v4"
             )
@@ -51,13 +74,14 @@ class Names:
         if opencv is None:
             raise self._missing(name, f": {why_there_is_no_opencv()}")
         try:
-            return getattr(opencv, name)
+            return getattr(getattr(opencv, self._submodule) if self._submodule else opencv, name)
         except AttributeError:
             version = getattr(opencv, "__version__", "")
             raise self._missing(name, f", and nor has OpenCV {version}") from None
 
     def _missing(self, name: str, reason: str) -> AttributeError:
-        return AttributeError(f"module {self._rules.module!r} has no attribute {name!r}{reason}")
+        module = dotted(self._rules.module, self._submodule)
+        return AttributeError(f"module {module!r} has no attribute {name!r}{reason}")
 
 
 def _installed_channel_shift(default: int) -> int:

@@ -1,6 +1,5 @@
 """Puts our functions into the real cv2 module, for libraries that cannot be edited."""
 
-from collections.abc import Callable
 from functools import wraps
 from types import ModuleType
 from typing import Any
@@ -9,9 +8,9 @@ from .._core import bands
 from .._core.errors import refusal
 from .._core.machine import MOST_THREADS
 from .finding import why_there_is_no_opencv
+from .forwarding import SUBMODULES
 from .loading import real_opencv
-
-Function = Callable[..., Any]
+from .umats import Function, foreign_types, unpatched
 
 # What OpenCV says of itself stays true under a patch.
 _UNPATCHED = {"error", "getBuildInformation", "getNumThreads", "useOptimized"}
@@ -20,8 +19,10 @@ _UNPATCHED = {"error", "getBuildInformation", "getNumThreads", "useOptimized"}
 class Patch:
     """What patch() did. Leaving a `with` block on it, or `undo()`, puts back what was there."""
 
-    def __init__(self, opencv: ModuleType, replaced: dict[str, Function]) -> None:
-        self._opencv, self._replaced = opencv, replaced
+    def __init__(
+        self, opencv: ModuleType, replaced: list[tuple[ModuleType, str, Function]]
+    ) -> None:
+        self._replaced = replaced
         self._threads_before = bands.get_thread_limit()
         self._threads = _threads_under_patch(opencv)
         bands.set_thread_limit(self._threads)
@@ -30,7 +31,7 @@ class Patch:
         if self._replaced and bands.get_thread_limit() == self._threads:
             bands.set_thread_limit(self._threads_before)
         while self._replaced:
-            setattr(self._opencv, *self._replaced.popitem())
+            setattr(*self._replaced.pop())
 
     def __enter__(self) -> "Patch":
         return self
@@ -46,15 +47,15 @@ def _threads_under_patch(opencv: ModuleType) -> int:
     return min(theirs, MOST_THREADS if is_set else bands.get_thread_limit())
 
 
-def _stand_in(ours: Function, theirs: Function, opencv: ModuleType) -> Function:
-    foreign = frozenset(getattr(opencv, name, None) for name in ("UMat", "cuda_GpuMat"))
+def _stand_in(ours: Function, theirs: Function, opencv: ModuleType, module: str) -> Function:
+    foreign = foreign_types(opencv)
 
     @wraps(ours)
     def _either(*arguments: Any, **options: Any) -> Any:
         given = (*arguments, *options.values()) if options else arguments
         return (ours if foreign.isdisjoint(map(type, given)) else theirs)(*arguments, **options)
 
-    _either.__module__ = "cv2"  # so that it pickles
+    _either.__module__ = module  # so that it pickles
     vars(_either)["opencv_function"] = theirs
     return _either
 
@@ -63,10 +64,16 @@ def patch_with(ours: ModuleType) -> Patch:
     opencv = real_opencv()
     if opencv is None:
         raise refusal(f"there is no OpenCV to patch. {why_there_is_no_opencv()}")
-    functions = {name for name in ours.__all__ if name[0].islower()}
-    names = functions.intersection(vars(opencv)) - _UNPATCHED
-    replaced = {name: getattr(opencv, name) for name in names}
-    for name, before in replaced.items():
-        theirs = getattr(before, "opencv_function", before)
-        setattr(opencv, name, _stand_in(getattr(ours, name), theirs, opencv))
+    pairs = [(ours, opencv)]
+    pairs += [
+        (getattr(ours, name), getattr(opencv, name)) for name in vars(opencv).keys() & SUBMODULES
+    ]
+    replaced = []
+    for source, target in pairs:
+        functions = {name for name in source.__all__ if name[0].islower()}
+        for name in functions.intersection(vars(target)) - _UNPATCHED:
+            before = getattr(target, name)
+            stand_in = _stand_in(getattr(source, name), unpatched(before), opencv, target.__name__)
+            setattr(target, name, stand_in)
+            replaced.append((target, name, before))
     return Patch(opencv, replaced)

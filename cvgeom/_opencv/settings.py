@@ -12,6 +12,7 @@ from types import ModuleType
 from typing import Any
 
 from .finding import loaded_opencv
+from .umats import unpatched
 
 _waiting: dict[str, int] = {}
 
@@ -29,8 +30,7 @@ def pass_on_settings() -> None:
     if opencv := loaded_opencv():
         for name in list(_waiting):
             if (value := _waiting.pop(name, None)) is not None:
-                function = getattr(opencv, name)
-                getattr(function, "opencv_function", function)(value)  # past any patch()
+                unpatched(getattr(opencv, name))(value)
 
 
 class _Watcher:

@@ -218,10 +218,10 @@ cdef class WarpPlan(Filler):
                 return 0
         return (<Filler>self.warper(self.positions)).fill(src, dst)
 
-    cpdef apply(self, Positions positions, cnp.ndarray src, dst, tuple maps=()):
+    cpdef apply(self, Positions positions, cnp.ndarray src, dst, tuple maps=(), str name="dst"):
         self.positions = positions
         cdef bint keeps_dst = self.kept.backdrop
-        return deliver(self, src, self.size, self.channels, src.descr, dst, "dst", keeps_dst, maps)
+        return deliver(self, src, self.size, self.channels, src.descr, dst, name, keeps_dst, maps)
 
 
 cdef bint is_whole_shift(const double* m) noexcept:

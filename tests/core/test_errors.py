@@ -11,7 +11,7 @@ import cvgeom
 import cvgeom.v4
 
 from ..calls import WITH_DST
-from ..support import public_functions
+from ..support import every_function
 
 IMAGE, PLANE, EYE = np.ones((6, 6), np.uint8), np.ones((6, 6), np.float32), np.eye(3)
 POINTS, SQUARE = np.ones((3, 1, 2)), [(0, 0), (1, 0), (1, 1), (0, 1)]
@@ -20,6 +20,15 @@ GOOD = {
     "convTranspose": (IMAGE, EYE),
     "convertMaps": (PLANE, PLANE, 5),
     "copyMakeBorder": (IMAGE, 0, 0, 0, 0, 0),
+    "dnn.blobFromImage": (IMAGE,),
+    "dnn.blobFromImageWithParams": (IMAGE,),
+    "dnn.blobFromImages": ([IMAGE],),
+    "dnn.blobFromImagesWithParams": ([IMAGE],),
+    "fisheye.distortPoints": (POINTS, EYE, EYE, None),
+    "fisheye.estimateNewCameraMatrixForUndistortRectify": (EYE, None, (6, 6), None),
+    "fisheye.initUndistortRectifyMap": (EYE, None, None, EYE, (6, 6), 5),
+    "fisheye.undistortImage": (IMAGE, EYE, None),
+    "fisheye.undistortPoints": (POINTS, EYE, None),
     "fitTransform": (EYE, (6, 6)),
     "flip": (IMAGE, 0),
     "flipND": (IMAGE, 0),
@@ -49,6 +58,7 @@ GOOD = {
     "transpose": (IMAGE,),
     "transposeND": (IMAGE, (1, 0)),
     "undistort": (IMAGE, EYE, None),
+    "undistortImagePoints": (POINTS, EYE, None),
     "undistortPoints": (POINTS, EYE, None),
     "undistortPointsIter": (POINTS, EYE, None, None, None, (1, 5, 0)),
     "warpAffine": (IMAGE, EYE[:2], (6, 6)),
@@ -78,33 +88,40 @@ ODD += [
 ]
 
 
+FUNCTIONS = every_function(cvgeom.v4)
+
+
+def signature_of(name):
+    if name == "fisheye.distortPoints":  # the longer of its forms
+        return inspect.signature(lambda undistorted, Kundistorted, K, D, distorted=0, alpha=0: 0)
+    return inspect.signature(FUNCTIONS[name])
+
+
 def test_every_function_with_arguments_is_listed():
-    functions = {name: getattr(cvgeom.v4, name) for name in public_functions(cvgeom.v4)}
-    assert set(GOOD) == {name for name, f in functions.items() if inspect.signature(f).parameters}
+    assert set(GOOD) == {name for name in FUNCTIONS if signature_of(name).parameters}
 
 
 @pytest.mark.parametrize("name", GOOD)
 def test_every_argument_is_checked_by_name(name):
-    function = getattr(cvgeom.v4, name)
-    good = inspect.signature(function).bind(*GOOD[name]).arguments
-    function(**good)
-    for parameter in inspect.signature(function).parameters:
-        dst = IMAGE + 6
-        options = (
-            {"dst": dst} if "dst" in inspect.signature(function).parameters.keys() - good else {}
-        )
-        with pytest.raises(cvgeom.error, match=rf"\b{parameter} must be .*'nonsense'") as caught:
-            function(**good | options | {parameter: "nonsense"})
-        assert caught.value.func == name
+    function, signature = FUNCTIONS[name], signature_of(name)
+    good = signature.bind(*GOOD[name]).arguments
+    result = function(**good)
+    for parameter in signature.parameters:
+        dst = np.full_like(result, 7) if isinstance(result, np.ndarray) else IMAGE + 6
+        takes_dst = "dst" in signature.parameters.keys() - good and parameter != "blob"
+        known_as = "criteria" if parameter == "arg1" else parameter
+        with pytest.raises(cvgeom.error, match=rf"\b{known_as} must be .*'nonsense'") as caught:
+            function(**good | ({"dst": dst} if takes_dst else {}) | {parameter: "nonsense"})
+        assert caught.value.func == name.rpartition(".")[2]
         assert (dst == 7).all()
 
 
-@pytest.mark.filterwarnings("error", "ignore:.*is ignored")
+@pytest.mark.filterwarnings("error", "ignore:.*is (ignored|not filled)")
 @pytest.mark.parametrize("name", GOOD)
 def test_no_other_exception_gets_out(name):
-    function, refused = getattr(cvgeom.v4, name), 0
-    good = inspect.signature(function).bind(*GOOD[name]).arguments
-    for parameter, value in product(inspect.signature(function).parameters, ODD):
+    function, signature, refused = FUNCTIONS[name], signature_of(name), 0
+    good = signature.bind(*GOOD[name]).arguments
+    for parameter, value in product(signature.parameters, ODD):
         try:
             function(**good | {parameter: value})
         except cvgeom.error:

@@ -33,7 +33,9 @@ def warned(call, remedy):
 @pytest.mark.parametrize("name", EVERY_CALL)
 def test_channels_first(rng, cv, name):
     planes = noise(rng, 3, 24, 32)
-    if name in NOT_FOR_PICTURES:
+    if name in calls.BLOBS:
+        warned(lambda: EVERY_CALL[name](cv, planes), r"images\[0\].transpose\(1, 2, 0\)")
+    elif name in NOT_FOR_PICTURES:
         assert EVERY_CALL[name](cv, planes).size == planes.size
     else:
         result = warned(lambda: EVERY_CALL[name](cv, planes), r"transpose\(1, 2, 0\)")

@@ -177,4 +177,6 @@ def test_argument_names_and_order_are_opencvs():
     for name in shared:
         theirs = re.findall(r"\w+", getattr(opencv, name).__doc__.partition(")")[0])[1:]
         parameters = list(inspect.signature(getattr(ours, name)).parameters)
+        if theirs[-1:] == ["arg1"]:  # OpenCV 4 left it unnamed. We take it by either name
+            assert parameters[len(theirs)] == theirs.pop()
         assert parameters[: len(theirs)] == theirs, name

@@ -7,13 +7,14 @@ import inspect
 import re
 from collections import deque
 from itertools import permutations, product
+from operator import attrgetter
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 from ..oracle import IS_V4, both, opencv, ours
-from ..support import assert_same, noise, public_functions
+from ..support import assert_same, every_function, noise
 
 IMAGE = noise(np.random.default_rng(0), 6, 8, 3) // 2
 PLANE = np.float32(IMAGE[..., 0] // 20)
@@ -28,6 +29,9 @@ WARP |= {} if IS_V4 else {"hint": 1}
 LENSED = {"cameraMatrix": CAMERA, "distCoeffs": LENS}
 POLAR = {"src": IMAGE, "center": (4.0, 3.0), "flags": 9, "dst": np.zeros_like(IMAGE)}
 SEARCH = {"src": POINTS, **LENSED, "R": np.eye(3), "P": CAMERA}
+FISHEYE = {"K": CAMERA, "D": LENS}
+BLOB = {"scalefactor": 2.0, "size": (5, 4), "mean": (9, 8, 7), "swapRB": True, "crop": True}
+BLOB |= {"ddepth": 5} | ({} if IS_V4 else {"interpolation": 1})
 CALLS = {
     "borderInterpolate": {"p": 7, "len": 3, "borderType": 1},
     "convertMaps": {"map1": PLANE, "map2": PLANE + 1, "dstmap1type": 5, "nninterpolation": False},
@@ -39,6 +43,34 @@ CALLS = {
         "right": 0,
         "borderType": 0,
         "value": (9, 8, 7),
+    },
+    "dnn.blobFromImage": {"image": IMAGE, **BLOB},
+    "dnn.blobFromImages": {"images": np.stack([IMAGE, IMAGE]), **BLOB},
+    "dnn.blobFromImageWithParams": {"image": IMAGE},
+    "dnn.blobFromImagesWithParams": {"images": np.stack([PLANE, PLANE])},
+    "fisheye.distortPoints": {"undistorted": POINTS, **FISHEYE, "alpha": 1.0},
+    "fisheye.estimateNewCameraMatrixForUndistortRectify": {
+        **FISHEYE,
+        "image_size": (8, 6),
+        "R": np.eye(3),
+        "balance": 1.0,
+        "new_size": (9, 7),
+        "fov_scale": 2.0,
+    },
+    "fisheye.initUndistortRectifyMap": {
+        **FISHEYE,
+        "R": np.eye(3),
+        "P": CAMERA,
+        "size": (8, 6),
+        "m1type": 5,
+    },
+    "fisheye.undistortImage": {"distorted": IMAGE, **FISHEYE, "Knew": CAMERA, "new_size": (5, 4)},
+    "fisheye.undistortPoints": {
+        "distorted": POINTS,
+        **FISHEYE,
+        "R": np.eye(3),
+        "P": CAMERA,
+        "criteria": (3, 9, 1.0),
     },
     "flip": {"src": IMAGE, "flipCode": 1},
     "flipND": {"src": PLANE, "axis": 1},
@@ -83,6 +115,7 @@ CALLS = {
     "transpose": {"src": IMAGE},
     "transposeND": {"src": PLANE, "order": (1, 0)},
     "undistort": {"src": IMAGE, **LENSED, "newCameraMatrix": CAMERA},
+    "undistortImagePoints": {"src": POINTS, **LENSED, "arg1" if IS_V4 else "criteria": (3, 9, 0.0)},
     "undistortPoints": SEARCH | ({} if IS_V4 else {"criteria": (3, 9, 0.0)}),
     "warpAffine": {"src": IMAGE, "M": SHIFT[:2], **WARP},
     "warpPerspective": {"src": IMAGE, "M": SHIFT, **WARP},
@@ -134,13 +167,13 @@ def spellings_of(name, parameter, value):
     """OpenCV reads past a matrix or a map of the wrong size, and may crash, so none is tried."""
     if not isinstance(value, np.ndarray):
         return tuples_like(value) if isinstance(value, tuple) else numbers_like(value)
-    spellings = [each for each in arrays_like(value) if np.ndim(each) <= 3]
-    if parameter == "distCoeffs":
+    spellings = [each for each in arrays_like(value) if np.ndim(each) <= max(value.ndim, 3)]
+    if parameter in ("distCoeffs", "D"):
         return [*spellings, *vectors_like(value), value[None, None], 0, 0.25, (), value[:0]]
     if (name, parameter) == ("transform", "m"):
         return [*spellings, *vectors_like(value), 0.25, np.array(2.0)]
-    spellings = spellings if parameter in ("R", "P", "newCameraMatrix") else spellings[1:]
-    if parameter not in ("src", "dst", "image"):
+    spellings = spellings if parameter in ("R", "P", "newCameraMatrix", "Knew") else spellings[1:]
+    if parameter not in ("src", "dst", "image", "distorted", "undistorted"):
         return spellings
     if value.shape[-1] == 2:
         return [*spellings, *points_like(value)]
@@ -151,7 +184,7 @@ def spellings_of(name, parameter, value):
 def answer_of_opencv(name, arguments):
     """None if it refuses, or answers with no array or with one that is not finite."""
     try:
-        answer = getattr(opencv, name)(**copy.deepcopy(arguments))
+        answer = attrgetter(name)(opencv)(**copy.deepcopy(arguments))
     except (opencv.error, TypeError, SystemError):
         return None
     first = answer[0] if isinstance(answer, tuple) else answer
@@ -160,8 +193,15 @@ def answer_of_opencv(name, arguments):
 
 def is_different_on_purpose(name, parameter, value):
     is_bool_image = parameter == "src" and getattr(value, "dtype", None) == np.bool_
-    is_no_size = parameter in ("len", "imageSize") and None in np.ravel(value).tolist()
+    is_no_size = (
+        parameter in ("len", "imageSize", "image_size") and None in np.ravel(value).tolist()
+    )
     is_no_distance = parameter == "criteria" and None in np.ravel(value).tolist()  # 5.1's in both
+    # OpenCV's fisheye reads any D as floats, and writes no maps for a type of 0.
+    is_misread = parameter == "D" and np.asarray(value).dtype.char not in "fd"
+    is_unwritten = name.startswith("fisheye") and parameter == "m1type" and not value
+    if is_misread or is_unwritten or (parameter == "image" and not np.size(value)):
+        return True
     return is_no_size or (IS_V4 and is_no_distance) or (name == "transform" and is_bool_image)
 
 
@@ -177,7 +217,7 @@ def test_every_spelling(name):
             if expected is None or is_different_on_purpose(name, parameter, value):
                 continue
             try:
-                answer = getattr(ours, name)(**copy.deepcopy(arguments))
+                answer = attrgetter(name)(ours)(**copy.deepcopy(arguments))
                 actual = np.asarray(answer[0] if isinstance(answer, tuple) else answer)
                 assert actual.shape == expected.shape, f"{actual.shape} for {expected.shape}"
                 limit = 1 if expected.dtype.kind in "iu" else 1e-3
@@ -188,16 +228,18 @@ def test_every_spelling(name):
 
 
 def test_every_function_and_overload_of_opencvs_stubs_is_covered():
-    stubs = Path(opencv.__file__).with_name("__init__.pyi").read_text()
-    shared = set(public_functions(ours)) & set(vars(opencv))
+    functions = every_function(ours)
+    shared = {name for name in functions if "." in name or name in vars(opencv)}
     settings = {name for name in shared if re.search("Threads|Optimized|Build", name)}
     assert set(CALLS) == shared - settings
     for name in shared:
-        overloads = re.findall(rf"^def {name}\((.*)\) ->", stubs, re.MULTILINE)
+        submodule, _, short_name = name.rpartition(".")
+        stubs = Path(opencv.__file__).parent.joinpath(submodule, "__init__.pyi").read_text()
+        overloads = re.findall(rf"^def {short_name}\((.*)\) ->", stubs, re.MULTILINE)
         assert overloads
         for overload in overloads:
             theirs = re.findall(r"(\w+): ", overload)
-            inspect.signature(getattr(ours, name)).bind(**dict.fromkeys(theirs))
+            inspect.signature(functions[name]).bind(**dict.fromkeys(theirs))
 
 
 @pytest.mark.parametrize("shape", [(4, 6), (4, 6, 1), (2, 3, 4, 5), (2, 1, 3, 1, 2)])

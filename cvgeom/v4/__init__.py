@@ -5,18 +5,17 @@ The same names as cvgeom, with that release's pixels, and three more that OpenCV
 
 import typing as _typing
 
-from . import _catalogue
-from ._core.constants import *  # noqa: F403
-from ._core.errors import error as error
-from ._core.versions import OPENCV_4 as _RULES
-from ._opencv.forwarding import Names as _Names
+from .. import _catalogue
+from .._core.constants import *  # noqa: F403
+from .._core.errors import error as error
+from .._core.versions import OPENCV_4 as _RULES
+from .._opencv.forwarding import Names as _Names
 
 if _typing.TYPE_CHECKING:
-    from . import *  # noqa: F403
+    from .. import *  # noqa: F403
 
 _names = _Names(globals(), _RULES, _catalogue)
 __version__ = _RULES.version
-__path__: list[str] = []  # so that Python looks for cvgeom.v4.aruco
 
 
 def __getattr__(name: str) -> _typing.Any:

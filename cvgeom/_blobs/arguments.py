@@ -1,0 +1,94 @@
+"""The less usual arguments of the blobs, and the messages for wrong ones."""
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from .._core.arguments import not_among, read_integer, read_number, read_numbers, read_size
+from .._core.arrays import FLOAT32, LARGEST_SIDE, clean_copy, read_image
+from .._core.colours import values_of
+from .._core.errors import FAILED_ASSERTION, describe, error, refusal, warn, wrong
+from .._core.types import Array, DType, Shape
+from .._core.versions import Rules
+from . import constants
+
+_PADDINGS = ("DNN_PMODE_NULL", "DNN_PMODE_CROP_CENTER", "DNN_PMODE_LETTERBOX")
+
+
+def read_scalar(value: object, name: str, channels: int | None = None) -> tuple[float, ...]:
+    """Four numbers, or one for each of more channels. Missing ones are 0."""
+    values, most = values_of(value), math.inf if channels is None else max(channels, 4)
+    try:
+        if len(values) <= most:
+            return (*(read_number(part, name) for part in values), *[0.0] * (4 - len(values)))
+    except error:
+        pass
+    raise wrong(name, value, f"a number, or {'' if channels is None else f'up to {most} '}numbers")
+
+
+def read_factors(value: object) -> tuple[float, ...]:
+    """As an argument, and unlike the field, one number is for all channels."""
+    factors = read_scalar(value, "scalefactor")
+    return factors[:1] * 4 if len(values_of(value)) == 1 else factors
+
+
+def read_padding(value: object) -> int:
+    padding = read_integer(value, "paddingmode")
+    if not 0 <= padding < len(_PADDINGS):
+        raise not_among("paddingmode", value, _PADDINGS, constants)
+    return padding
+
+
+def read_sides(value: object, name: str, *, may_be_none: bool) -> tuple[int, int]:
+    size = read_size(value, name)
+    if not (0 < min(size) <= max(size) <= LARGEST_SIDE or (may_be_none and size == (0, 0))):
+        wanted = f"{'None or ' * may_be_none}a (width, height) from 1 to {LARGEST_SIDE:,}"
+        raise wrong(name, value, wanted, FAILED_ASSERTION)
+    return size
+
+
+def list_images(images: object) -> list[object]:
+    is_other = isinstance(images, str | bytes | dict) or getattr(images, "shape", None) == ()
+    if isinstance(images, Iterable) and not is_other and (listed := list(images)):
+        return listed
+    raise wrong("images", images, "a sequence of at least one image", FAILED_ASSERTION)
+
+
+def read_picture(value: object, name: str, rules: Rules) -> Array:
+    """A dtype that cannot be interpolated goes the way of the blob, to float32."""
+    image = read_image(value, name, rules)
+    if image.dtype.kind == "c":
+        raise wrong(name, image, "an image of real numbers", FAILED_ASSERTION)
+    is_taken = image.dtype.char in "efd" or (image.dtype.kind in "iu" and image.itemsize <= 4)
+    with np.errstate(all="ignore"):
+        return image if is_taken else clean_copy(image, FLOAT32)
+
+
+def refuse_channels(number: int, channels: int, first_channels: int) -> None:
+    raise refusal(
+        f"all images must have the same number of channels, but images[{number}] has {channels} "
+        f"and images[0] has {first_channels}",
+        FAILED_ASSERTION,
+    )
+
+
+def refuse_scaled_bytes(name: str, value: object, neutral: int) -> None:
+    wanted = f"{neutral} for a blob of CV_8U (CV_32F and CV_16F take any)"
+    raise wrong(name, value, wanted, FAILED_ASSERTION)
+
+
+def warn_of_unfilled(dst: Any, shape: Shape, dtype: DType) -> None:
+    """A buffer that goes unused, with nothing said, would feed a network its old contents."""
+    if isinstance(dst, np.ndarray):
+        warn(
+            f"dst is not filled: it is {describe(dst)}, but the blob is {dtype} with shape {shape}"
+        )
+
+
+def read_boxes(value: object, wanted: str) -> Array:
+    boxes = read_numbers(value, "rBlob", wanted)
+    if boxes.shape[-1:] != (4,) or np.isnan(boxes).any():
+        raise wrong("rBlob", value, wanted, FAILED_ASSERTION)
+    return np.ascontiguousarray(boxes.reshape(-1, 4), np.float64)

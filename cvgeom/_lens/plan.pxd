@@ -1,0 +1,1 @@
+cdef int projection_from(value, str name, double* entries) except -1
