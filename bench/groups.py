@@ -6,7 +6,9 @@ import cvgeom
 
 from . import jobs
 from .everyday import everyday
+from .fisheye import fisheye
 from .jobs import Job, cells, lens_remap, plain, resize, turn
+from .networks import blobs
 from .overheads import overheads
 from .timing import Cell
 
@@ -109,6 +111,7 @@ OPENCV_GROUPS: dict[str, Callable[[], list[Cell]]] = {
     "everyday": everyday,
     "calls": overheads,
     "headline": lambda: cells(HEADLINE, USUAL_PIXELS),
+    "blobs": blobs,
     "channels": lambda: cells(HEADLINE, ["uint8 x2", "float32 x2", "float32 x4"]),
     "uint16": lambda: cells(HEADLINE, ["uint16 x1", "uint16 x3"]),
     "borders": _borders,
@@ -117,5 +120,6 @@ OPENCV_GROUPS: dict[str, Callable[[], list[Cell]]] = {
     "ratios": _ratios,
     "small": _small,
     "family": _family,
+    "fisheye": fisheye,
     "v4": lambda: cells(_WARPS, FEW_PIXELS, v4=True),
 }

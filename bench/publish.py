@@ -69,6 +69,7 @@ def main() -> None:
         if not is_at_floor(cell)
     ]
     rewrite(page, "losses", table(["Group", "Job", "Pixels", "Ratio"], losses))
+    rewrite(page, "blobs", group_table(groups["blobs"]).partition("\n\n")[0])
     others = [row for name, rows in groups.items() if name not in timed for row in rows]
     rewrite(page, "others", group_table(others))
     package = dict(groups["package"])
@@ -80,6 +81,8 @@ def main() -> None:
         f"  The worst is {worst_cell(everyday)}.\n"
         f"- **At 1080p:** {mean_ratio(headline):.1f}x on one thread and {mean_ratio(two):.1f}x on "
         f"two, over {len(headline)} cases.\n  The worst is {worst_cell(headline)}.\n"
+        f"- **A network's input:** {mean_ratio(groups['blobs']):.1f}x OpenCV's `dnn` on one "
+        f"thread, over {len(groups['blobs'])} jobs.\n"
         f"- **Installed size:** {package['installed size']}.",
     )
     _draw_chart(everyday, machine)
