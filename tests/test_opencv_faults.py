@@ -81,9 +81,8 @@ def test_any_number_of_channels(rng, cv, name, channels):
     result = IMAGE_TO_IMAGE[name](cv, image)
     assert result.shape[2] == channels
     for channel in (0, 4, channels - 1):
-        assert_close(
-            result[..., channel], IMAGE_TO_IMAGE[name](cv, image[..., [channel] * 5])[..., 2]
-        )
+        alone = IMAGE_TO_IMAGE[name](cv, image[..., [channel] * 5])
+        assert_close(result[..., channel], alone[..., 2])
 
 
 @pytest.mark.parametrize("channels", [5, 513])
