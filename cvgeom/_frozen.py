@@ -3,7 +3,7 @@
 from . import _kernels
 from ._blobs import coder, engine
 from ._coordinates import arguments, engine
-from ._core import colours, reading, staging
+from ._core import colours, meanings, reading, staging
 from ._lens import fisheye_engine, points
 from ._scaling import (
     antialias_engine,
@@ -11,11 +11,14 @@ from ._scaling import (
     arguments,
     halve_engine,
     interpolation_engine,
+    majority_engine,
     nearest_engine,
     pyramid_engine,
     ring,
     taps,
     uint8_engine,
+    weighted_engine,
 )
 from ._warps import aligned, engine, map_positions, positions, sampling
+from ._weighting import plan
 from .v4 import dnn, fisheye

@@ -38,12 +38,17 @@ def resize(
     *,
     antialias: bool = False,
     align: Literal["centers", "corners", "origin"] = "centers",
+    alpha: bool = False,
+    nodata: float | None = None,
+    min_valid: float = 0.5,
+    linear_light: bool = False,
     chunks: Chunks = None,
 ) -> DaskArray:
     """cvgeom.resize, lazily.
 
     Args:
         src, dsize, fx, fy, interpolation, antialias, align: As for cvgeom.resize.
+        alpha, nodata, min_valid, linear_light: The same.
         chunks: Those of the result, in any of Dask's spellings. None makes them up to 16 MiB.
 
     Raises:
@@ -55,7 +60,8 @@ def resize(
         ((16, 14), (32, 8))
     """
     source = read_source(src, "src")
-    job = ResizeJob(source, ResizeOptions(dsize, fx, fy, interpolation, antialias, align))
+    meaning = alpha, nodata, min_valid, linear_light
+    job = ResizeJob(source, ResizeOptions(dsize, fx, fy, interpolation, antialias, align, meaning))
     _warn_of_palette(job, src)
     return tiled_graph("resize", job, source, chunks)
 

@@ -41,3 +41,40 @@ def resize(image, size, weight, align="centers"):
 
     x, y = np.meshgrid(*map(line, image.shape[1::-1], size))
     return sample(image, x, y, weight, margin=9)
+
+
+def range_of(dtype):
+    limits = np.iinfo(dtype) if np.dtype(dtype).kind in "iu" else None
+    return (limits.min, limits.max - limits.min) if limits else (0, 1)
+
+
+def to_light(levels, dtype):
+    black, span = range_of(dtype)
+    v = (np.float64(levels) - black) / span
+    return np.where(v <= 0.04045, v / 12.92, (np.maximum(v, 0) / 1.055 + 0.055 / 1.055) ** 2.4)
+
+
+def from_light(light, dtype):
+    black, span = range_of(dtype)
+    curve = 1.055 * np.maximum(light, 0) ** (1 / 2.4) - 0.055
+    return np.where(light <= 0.0031308, light * 12.92, curve) * span + black
+
+
+def weighted(apply, image, alpha=False, nodata=None, min_valid=0.5, linear_light=False):
+    """apply(samples) is a linear filter. Gives the unrounded result, and each sample's weight."""
+    samples = np.float64(image)
+    if nodata is not None:
+        is_valid = ~np.isnan(samples) if np.isnan(nodata) else samples != nodata
+        sums, weight = apply(np.where(is_valid, samples, 0)), apply(np.float64(is_valid))
+        with np.errstate(all="ignore"):
+            return np.where((weight >= min_valid) & (weight > 0), sums / weight, nodata), weight
+    colours, opacity = (samples[..., :-1], samples[..., -1:]) if alpha else (samples, 1)
+    colours = apply((to_light(colours, image.dtype) if linear_light else colours) * opacity)
+    weight = np.atleast_3d(apply(opacity)) if alpha else np.ones(colours.shape)
+    with np.errstate(all="ignore"):
+        colours = np.where(weight > 0, (np.atleast_3d(colours) if alpha else colours) / weight, 0)
+    colours = from_light(colours, image.dtype) if linear_light else colours
+    if not alpha:
+        return colours, weight
+    result = np.dstack([colours, weight])
+    return result, np.broadcast_to(weight / sum(range_of(image.dtype)), result.shape)

@@ -2,10 +2,10 @@
 """Writes pixels into a blob: swaps red and blue, subtracts, scales, and splits into planes."""
 
 cimport cython
-from libc.math cimport fabsf
 from libc.stdint cimport uint16_t, uint32_t
 from libc.string cimport memcpy, memset
 
+from .._core.halves cimport to_half
 from .._core.image cimport kUint8, kVectorDepths, sample_t
 
 cdef enum:
@@ -86,7 +86,7 @@ cdef class BlobCoder(Coder):
                     channel = channel + 1 if channel + 1 < self.channels else 0
 
     cdef void encode(
-        self, int instruction_set, const uint8_t* pixels, uint8_t* out, int count
+        self, int instruction_set, uint8_t* pixels, uint8_t* out, int count
     ) noexcept nogil:
         """`out` is in the first plane."""
         if instruction_set and self.way == BY_WIDENING and count >= kFewestWidened:
@@ -155,23 +155,6 @@ cdef inline void work_on(const Work* given, sample_t* samples) noexcept nogil:
             (<uint16_t*>work.out)[at] = to_half(value)
         else:  # OpenCV drops the fraction
             work.out[at] = 255 if value >= 255 else <uint8_t>value if value > 0 else 0
-
-
-cdef inline uint16_t to_half(float value) noexcept nogil:
-    """The bits of the nearest float16. Ties go to even."""
-    cdef float size = fabsf(value)
-    cdef uint32_t bits, sign
-    memcpy(&sign, &value, 4)
-    sign = sign >> 16 & 0x8000
-    if not size < 65520:
-        return sign | (0x7C00 if size == size else 0x7E00)
-    if size < 2.0 ** -14:  # beside a half, a float's last bit is worth the least subnormal
-        size += <float>0.5
-        memcpy(&bits, &size, 4)
-        return sign | bits & 0x7FF
-    memcpy(&bits, &size, 4)
-    bits += 0xFFF + (bits >> 13 & 1)
-    return sign | (bits >> 13) - (112 << 10)  # the exponent's bias goes from 127 to 15
 
 
 include "../_core/by_depth.pxi"

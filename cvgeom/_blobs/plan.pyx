@@ -13,7 +13,7 @@ from .._core.image cimport (
 from .._core.reading cimport (
     Size, check_result, colour_from, count_plain, integer_from, size_from,
 )
-from .._core.staging cimport staged
+from .._core.staging cimport Staged
 from .._core.strides cimport has_reversed_channels, is_ordinary
 from .coder cimport BlobCoder, Format, blob_coder
 from .engine cimport MOST_IMAGES, Batch, new_batch
@@ -222,9 +222,10 @@ cdef class BlobPlan:
             self.swaps != picture.is_reversed,
         )
         cdef bint has_margin = width < self.format.width or height < self.format.height
+        cdef Staged staged = Staged.__new__(Staged)
+        staged.hold(engine, coder, width, height, 1)
         return batch.add(
-            staged(engine, coder, width, height), pixels, <int>max(framing.left, 0.0),
-            <int>max(framing.top, 0.0), width, height,
+            staged, pixels, <int>max(framing.left, 0.0), <int>max(framing.top, 0.0), width, height,
             self.margin_of(pixels.descr) if has_margin else b"",
         )
 

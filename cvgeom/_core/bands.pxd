@@ -30,3 +30,4 @@ cdef class Engine(Filler):
 
 
 cdef bint interrupted(Tile* tile) noexcept nogil
+cdef void run_out_of_memory(Tile* tile) noexcept nogil

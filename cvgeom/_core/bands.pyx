@@ -49,6 +49,7 @@ cdef struct Job:
     Py_ssize_t scratch_stride
     double next_signal_check
     PyObject* raised  # a list for what a signal handler raises, or NULL not to run handlers
+    bint lacks_memory
 
 
 def set_thread_limit(int count):
@@ -96,6 +97,7 @@ cdef class Engine(Filler):
         threads = <int>max(1.0, min(total / <double>WORTH_A_THREAD, <double>threads))
         job.engine, job.tickets = <PyObject*>self, &tickets
         job.raised = NULL
+        job.lacks_memory = False
         job.whole.src, job.whole.dst, job.whole.job = src, dst, &job
         job.whole.instruction_set = active_instruction_set()
         cut_tiles(&job, self, total / (threads * TILES_PER_THREAD if threads > 1 else 1))
@@ -123,6 +125,8 @@ cdef class Engine(Filler):
         free(on_heap)
         if raised:
             raise raised.pop()
+        if job.lacks_memory:
+            raise MemoryError
         return 0
 
 
@@ -170,6 +174,13 @@ cdef bint interrupted(Tile* tile) noexcept nogil:
     if tile.watches_signals and seconds_now() > job.next_signal_check:
         run_signal_handlers(job)
     return job.tickets.is_cancelled()
+
+
+cdef void run_out_of_memory(Tile* tile) noexcept nogil:
+    """Ends the call, for an engine that cannot know beforehand how much it needs."""
+    cdef Job* job = <Job*>tile.job
+    job.lacks_memory = True
+    job.tickets.cancel()
 
 
 cdef void run_signal_handlers(Job* job) noexcept with gil:

@@ -2,7 +2,7 @@
 # system to the next, and would carry that into the pixels.
 
 from libc.math cimport M_2_PI, M_LN2, M_PI, M_SQRT1_2, floor, frexp, ldexp
-from libc.stdint cimport int32_t
+from libc.stdint cimport int32_t, uint32_t
 from libc.string cimport memcpy
 
 from .image cimport real_t
@@ -61,3 +61,25 @@ cdef inline real_t logarithm(real_t x) noexcept nogil:
     for n in range(7 if real_t is float else 21, 0, -2):
         series = series * square + <real_t>(2.0 / n)
     return <real_t>power * <real_t>M_LN2 + ratio * series
+
+
+cdef inline real_t power(real_t x, real_t exponent) noexcept nogil:
+    """Of x > 0, if the result is a normal number. A float's has no branch, and is good to 1e-6."""
+    cdef real_t log = logarithm(x) * exponent
+    cdef float rounder = 1.5 * 2.0 ** 23, shifted, part, series = <float>(1 / 720.0)
+    cdef double factorial = 720
+    cdef uint32_t bits, twos
+    cdef int n
+    if real_t is double:
+        return exponential(log)
+    else:
+        shifted = log * <float>(1 / M_LN2) + rounder
+        part = log - (shifted - rounder) * <float>M_LN2
+        for n in range(6, 0, -1):
+            factorial /= n
+            series = series * part + <float>(1 / factorial)
+        memcpy(&bits, &series, 4)
+        memcpy(&twos, &shifted, 4)
+        bits += twos << 23
+        memcpy(&series, &bits, 4)
+        return series

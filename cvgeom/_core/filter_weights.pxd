@@ -7,6 +7,7 @@ from .elementary cimport sine_of_half_turns
 
 cdef enum Shape:
     POINT, BOX, TRIANGLE, CUBIC, LANCZOS
+    MAJORITY  # which weighs as BOX does, but adds nothing up
 
 # `parameter` is the a of a cubic, or the lobes of Lanczos.
 cdef struct Kernel:

@@ -1,3 +1,3 @@
 from enum import IntEnum
 
-FilterShape = IntEnum("FilterShape", "POINT BOX TRIANGLE CUBIC LANCZOS")
+FilterShape = IntEnum("FilterShape", "POINT BOX TRIANGLE CUBIC LANCZOS MAJORITY")

@@ -4,6 +4,9 @@ from enum import IntEnum
 
 FilterShape = IntEnum(
     "FilterShape",
-    {"POINT": POINT, "BOX": BOX, "TRIANGLE": TRIANGLE, "CUBIC": CUBIC, "LANCZOS": LANCZOS},
+    {
+        "POINT": POINT, "BOX": BOX, "TRIANGLE": TRIANGLE, "CUBIC": CUBIC, "LANCZOS": LANCZOS,
+        "MAJORITY": MAJORITY,
+    },
     module=__name__,
 )

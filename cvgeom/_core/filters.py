@@ -13,7 +13,7 @@ from .public import public
 
 
 class Filter:
-    """The base of Nearest, Linear, Cubic and Lanczos."""
+    """The base of Nearest, Linear, Cubic, Lanczos and Majority."""
 
     __slots__ = ("_arguments",)
     __array_ufunc__ = None  # so that a NumPy integer leaves `flag | filter` to us
@@ -170,6 +170,24 @@ class Lanczos(Filter):
     @property
     def a(self) -> int:
         return int(self._arguments["a"])
+
+
+@public
+class Majority(Filter):
+    """For labels, in resize: the value that covers most of a pixel. Ties go to the least.
+
+    It takes no arguments and raises nothing. The image may be of any integer dtype, or bool.
+
+    Example:
+        >>> cv2.resize(np.uint8([[7, 9, 9, 5, 3, 4]]), (2, 1), interpolation=cv2.Majority())
+        array([[9, 3]], dtype=uint8)
+    """
+
+    __slots__ = ()
+    _shape = FilterShape.MAJORITY
+
+    def __init__(self) -> None:
+        super().__init__()
 
 
 Flags = int | Filter | FlaggedFilter

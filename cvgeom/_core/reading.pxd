@@ -24,6 +24,17 @@ cdef bint copy_reals(value, double* entries, Py_ssize_t count) noexcept
 cdef int border_from(value, str name, int default, tuple choices) except -1
 cdef bytes colour_from(value, str name, cnp.dtype dtype, int channels, rules)
 
+cdef meaning_from(tuple options, cnp.dtype dtype, int channels)
+
+
+cdef inline tuple options_from(alpha, nodata, min_valid, linear_light):
+    """What samples mean. None if all are as by default."""
+    if alpha is False and nodata is None and linear_light is False:
+        if type(min_valid) is float and <double>min_valid == 0.5:
+            return None
+    return alpha, nodata, min_valid, linear_light
+
+
 cdef int check_result(Size size, int channels, cnp.dtype dtype) except -1
 cdef deliver(
     Filler filler, cnp.ndarray src, Size size, int channels, cnp.dtype dtype, dst, str name=*,

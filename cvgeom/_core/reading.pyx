@@ -15,7 +15,7 @@ from .strides cimport is_fillable, is_ordinary
 
 import numpy as np
 
-from . import arguments, arrays, colours
+from . import arguments, arrays, colours, meanings
 
 cnp.import_array()
 
@@ -180,6 +180,10 @@ cdef bytes colour_from(value, str name, cnp.dtype dtype, int channels, rules):
             work_by_depth(depth_of(dtype), &work, start_of(pixel))
             return pixel
     return colours.read_colour(value, name, dtype, channels, rules)
+
+
+cdef meaning_from(tuple options, cnp.dtype dtype, int channels):
+    return None if options is None else meanings.read_meaning(options, dtype, channels)
 
 
 cdef tuple shape_of(Size size, int channels):

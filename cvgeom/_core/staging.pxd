@@ -1,28 +1,32 @@
 from libc.stdint cimport uint8_t
 
-from .bands cimport Engine
+from .bands cimport Engine, Tile
 from .image cimport Depth
 
 cdef enum:
-    SLACK = 256  # bytes that a coder may read past the pixels that it is given
+    SLACK = 256  # bytes that a coder may read past the engine's pixels
 
 
 cdef class Coder:
     # The pixels that the engine works on.
     cdef Depth depth
-    cdef int channels, pixel_bytes
+    cdef readonly int channels
+    cdef int pixel_bytes
     cdef double cost  # as Engine's
 
-    cdef void encode(
+    cdef void decode(
         self, int instruction_set, const uint8_t* pixels, uint8_t* out, int count
+    ) noexcept nogil
+    cdef void encode(
+        self, int instruction_set, uint8_t* pixels, uint8_t* out, int count
     ) noexcept nogil
 
 
 cdef class Staged(Engine):
     cdef Engine inner
     cdef Coder coder
-    cdef int band_rows
+    cdef int band_rows, band_columns
     cdef Py_ssize_t band_at, band_stride
 
-
-cdef Staged staged(Engine inner, Coder coder, int width, int height)
+    cdef void hold(self, Engine inner, Coder coder, int width, int height, int rows) noexcept
+    cdef void finish_run(self, Tile* tile, uint8_t* pixels, int left, int y, int count) noexcept nogil

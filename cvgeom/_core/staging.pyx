@@ -1,54 +1,67 @@
-"""Does something to each row of an engine's result while that is in the cache.
+"""Does something to each row on its way into and out of an engine, while it is in the cache.
 
-    source -> the engine, unchanged -> a band of rows in scratch -> Coder.encode -> dst
+    source -> Coder.decode -> the engine -> a band of rows in scratch -> Coder.encode -> dst
+
+An engine that is given a decoder calls it where it would read the source.
 """
 
-cimport cython
-
-from .bands cimport Tile, interrupted
+from .bands cimport interrupted
 from .image cimport pixel_at, whole_lines
 
 cdef enum:
     BAND_BYTES = 1 << 15
+    PANEL_BYTES = 1 << 12  # of a band's rows, where an engine can do with less than whole ones
 
 
 cdef class Coder:
-    cdef void encode(
+    cdef void decode(
         self, int instruction_set, const uint8_t* pixels, uint8_t* out, int count
     ) noexcept nogil:
-        """Turns a run of the engine's pixels into those of dst."""
+        """Turns a run of the source's pixels into the engine's."""
+
+    cdef void encode(
+        self, int instruction_set, uint8_t* pixels, uint8_t* out, int count
+    ) noexcept nogil:
+        """Turns a run of the engine's pixels, which it may spoil, into those of dst."""
 
 
-cdef Staged staged(Engine inner, Coder coder, int width, int height):
-    """For a result of this size."""
-    cdef Staged engine = Staged.__new__(Staged)
-    cdef int step = max(inner.row_step, 1)
-    engine.inner, engine.coder, engine.cost = inner, coder, inner.cost + coder.cost
-    engine.row_step, engine.whole_rows = step, inner.whole_rows
-    engine.src_left, engine.src_top = inner.src_left, inner.src_top
-    engine.band_at = whole_lines(inner.scratch_bytes)
-    engine.band_stride = whole_lines(<Py_ssize_t>width * coder.pixel_bytes)
-    engine.band_rows = min(<int>(BAND_BYTES // engine.band_stride // step + 1) * step, height)
-    engine.scratch_bytes = engine.band_at + engine.band_rows * engine.band_stride + SLACK
-    return engine
-
-
-@cython.final
 cdef class Staged(Engine):
+    cdef void hold(self, Engine inner, Coder coder, int width, int height, int rows) noexcept:
+        """For a result of this size. A band has so many rows at least."""
+        cdef int step = max(inner.row_step, 1)
+        self.inner, self.coder, self.cost = inner, coder, inner.cost + coder.cost
+        self.row_step, self.whole_rows = step, inner.whole_rows
+        self.src_left, self.src_top = inner.src_left, inner.src_top
+        self.band_columns = width
+        if not inner.whole_rows:
+            self.band_columns = min((PANEL_BYTES // coder.pixel_bytes + 64) & ~63, width)
+        self.band_at = whole_lines(inner.scratch_bytes)
+        self.band_stride = whole_lines(<Py_ssize_t>self.band_columns * coder.pixel_bytes)
+        rows = max(<int>(BAND_BYTES // self.band_stride), rows - 1)
+        self.band_rows = min((rows // step + 1) * step, height)
+        self.scratch_bytes = self.band_at + self.band_rows * self.band_stride + SLACK
+
     cdef void work(self, Tile* tile) noexcept nogil:
         cdef Tile band = tile[0]
         cdef int y
         band.dst.depth, band.dst.channels = self.coder.depth, self.coder.channels
         band.dst.pixel_bytes, band.dst.stride = self.coder.pixel_bytes, self.band_stride
         while band.top < tile.bottom:
-            band.bottom = min(band.top + self.band_rows, tile.bottom)
-            band.dst.data = tile.scratch + self.band_at - band.top * self.band_stride
-            self.inner.work(&band)
-            if interrupted(tile):
-                return
-            for y in range(band.top, band.bottom):
-                self.coder.encode(
-                    tile.instruction_set, pixel_at(&band.dst, tile.left, y),
-                    pixel_at(&tile.dst, tile.left, y), tile.right - tile.left,
-                )
+            band.left, band.bottom = tile.left, min(band.top + self.band_rows, tile.bottom)
+            while band.left < tile.right:
+                band.right = min(band.left + self.band_columns, tile.right)
+                band.dst.data = tile.scratch + self.band_at
+                band.dst.data = pixel_at(&band.dst, -band.left, -band.top)
+                self.inner.work(&band)
+                if interrupted(tile):
+                    return
+                for y in range(band.top, band.bottom):
+                    self.finish_run(
+                        tile, pixel_at(&band.dst, band.left, y), band.left, y,
+                        band.right - band.left,
+                    )
+                band.left = band.right
             band.top = band.bottom
+
+    cdef void finish_run(self, Tile* tile, uint8_t* pixels, int left, int y, int count) noexcept nogil:
+        self.coder.encode(tile.instruction_set, pixels, pixel_at(&tile.dst, left, y), count)

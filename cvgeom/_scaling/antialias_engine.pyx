@@ -12,9 +12,10 @@ from libc.string cimport memcpy, memset
 
 from .._core.bands cimport Engine, Tile, interrupted
 from .._core.image cimport (
-    Depth, Image, depth_of, image_of, kUint8, kVectorDepths, new_vector, pixel_at,
-    whole_lines,
+    Depth, Image, clamp, depth_of, image_of, kUint8, kVectorDepths, new_vector, pixel_at,
+    prefetch_bytes, whole_lines,
 )
+from .._core.staging cimport Coder
 from .._simd.choice cimport active_instruction_set
 from . cimport antialias_across, antialias_down
 from .antialias_rows cimport AntialiasRows, Strip, Taps, antialias_rows, kMostStripRows
@@ -26,6 +27,8 @@ cdef enum:
     TAPS_AT_ONCE = 32  # source rows read side by side: prefetchers lose track of many more
     PANEL_SAMPLES = 4096  # across a panel, whose sums stay in the second-level cache
     CHUNK_SAMPLES = 256  # across a chunk, whose columns stay in the first
+    DECODED_PANEL_SAMPLES = 1024
+    DECODED_BYTES = 1 << 17  # of the rows that are decoded at a time
     WIDEST_STRIP = 1 << 18  # past this many samples, rows go across one at a time
 
 
@@ -40,14 +43,17 @@ cdef int whole_stores(double pixels, int pixel_bytes) noexcept:
 @cython.final
 cdef class Convolver(Engine):
     cdef Axis x, y
+    cdef Coder decoder  # or None. Then the type of the pixels is that of what it makes
+    cdef int decoded_rows
     cdef Depth depth
     cdef bint doubles
     cdef int channels, pixel_bytes, sum_bytes, panel, chunk
     cdef int strip_rows  # that the scratch has room for
-    cdef Py_ssize_t sums_stride, columns_bytes, spare_stride
+    cdef Py_ssize_t sums_stride, columns_bytes, spare_stride, decoded_at, decoded_stride
 
     def __init__(
-        self, Axis x not None, Axis y not None, cnp.dtype dtype not None, int channels, bint doubles
+        self, Axis x not None, Axis y not None, cnp.dtype dtype not None, int channels, bint doubles,
+        Coder decoder=None,
     ):
         cdef double x_scale = (x.high - x.low) / <double>x.count
         self.x, self.y, self.src_left, self.src_top = x, y, x.low, y.low
@@ -58,7 +64,14 @@ cdef class Convolver(Engine):
         self.row_step = kMostStripRows
 
         cdef double samples_per_output = max(x_scale, 1.0) * channels
-        self.panel = whole_stores(PANEL_SAMPLES / samples_per_output, self.pixel_bytes)
+        self.decoder = decoder
+        if decoder is None:
+            self.panel = whole_stores(PANEL_SAMPLES / samples_per_output, self.pixel_bytes)
+        else:  # neighbouring panels both decode the taps between them
+            self.panel = whole_stores(
+                max(DECODED_PANEL_SAMPLES / samples_per_output, 8 * x.taps / (x_scale + 1)),
+                self.pixel_bytes,
+            )
         self.panel = min(self.panel, x.count)
         # Neighbouring chunks both transpose the taps between them, so long filters need wider ones.
         self.chunk = whole_stores(
@@ -84,6 +97,11 @@ cdef class Convolver(Engine):
             self.spare_stride = whole_lines(<Py_ssize_t>self.panel * self.pixel_bytes)
         self.scratch_bytes = self.strip_rows * (self.sums_stride + self.spare_stride)
         self.scratch_bytes += self.columns_bytes
+        if self.decoder is not None:
+            self.decoded_at = whole_lines(self.scratch_bytes)
+            self.decoded_stride = whole_lines(widest // self.channels * self.pixel_bytes) | 64
+            self.decoded_rows = <int>clamp(DECODED_BYTES // self.decoded_stride, 1, TAPS_AT_ONCE)
+            self.scratch_bytes = self.decoded_at + self.decoded_rows * self.decoded_stride
 
     def new_sums(self):
         """For an engine of one output, which can take its source in pieces: see `add_piece`."""
@@ -159,8 +177,10 @@ cdef class Convolver(Engine):
         strip.width = self.x.first[last] + self.x.counts[last] - strip.left
         for row in range(present):
             strip.scales[row] = self.y.scales[top + row]
-            if not self.sum_row(tile, &strip, top + row, sums + row * strip.stride):
+            if self.decoder is None and not self.sum_row(tile, &strip, top + row, row):
                 return False
+        if self.decoder is not None and not self.sum_decoded_rows(tile, &strip, top, present):
+            return False
         cdef Taps taps = self.taps_from(left)
         if rows == 1:
             self.sum_across(&strip, &taps, width, out)
@@ -178,9 +198,40 @@ cdef class Convolver(Engine):
                 )
         return True
 
-    cdef inline bint sum_row(
-        self, Tile* tile, const Strip* strip, int y, uint8_t* sums
+    cdef bint sum_decoded_rows(
+        self, Tile* tile, const Strip* strip, int top, int rows
     ) noexcept nogil:
+        """Decodes a few source rows at a time, and adds them to each of the strip's that they touch."""
+        cdef const int32_t* first = self.y.first + top
+        cdef const int32_t* counts = self.y.counts + top
+        cdef uint8_t* decoded = tile.scratch + self.decoded_at
+        cdef Py_ssize_t row_bytes = <Py_ssize_t>strip.width * tile.src.pixel_bytes
+        cdef int start = first[0], end = 0, stop, low, high, row
+        for row in range(rows):
+            start, end = min(start, first[row]), max(end, first[row] + counts[row])
+        while start < end:
+            stop = min(start + self.decoded_rows, end)
+            for row in range(start, stop):
+                prefetch_bytes(pixel_at(&tile.src, strip.left, row + 3), min(row_bytes, 2048))
+                self.decoder.decode(
+                    tile.instruction_set, pixel_at(&tile.src, strip.left, row),
+                    decoded + (row - start) * self.decoded_stride, strip.width,
+                )
+            for row in range(rows):
+                low, high = max(first[row], start), min(first[row] + counts[row], stop)
+                if low < high:
+                    self.add_rows(
+                        antialias_rows(tile.instruction_set),
+                        decoded + (low - start) * self.decoded_stride, self.decoded_stride,
+                        top + row, low - first[row], high - low, tile.scratch + row * strip.stride,
+                        strip.width * self.channels,
+                    )
+            start = stop
+            if start < end and interrupted(tile):
+                return False
+        return True
+
+    cdef inline bint sum_row(self, Tile* tile, const Strip* strip, int y, int row) noexcept nogil:
         cdef int done = 0, taps
         while done < self.y.counts[y]:
             if done and interrupted(tile):
@@ -189,7 +240,7 @@ cdef class Convolver(Engine):
             self.add_rows(
                 antialias_rows(tile.instruction_set),
                 pixel_at(&tile.src, strip.left, self.y.first[y] + done), tile.src.stride, y, done,
-                taps, sums, strip.width * self.channels,
+                taps, tile.scratch + row * strip.stride, strip.width * self.channels,
             )
             done += taps
         return True
@@ -220,7 +271,7 @@ cdef class Convolver(Engine):
     cdef inline int rows_to_prefetch(self, int y, int taps) noexcept nogil:
         """Those that only the next output reads, where they are few beside the work on this one."""
         cdef const int32_t* first = self.y.first + y
-        if taps < self.y.counts[y] or y + 1 == self.y.count:
+        if taps < self.y.counts[y] or y + 1 == self.y.count or self.decoder is not None:
             return 0
         cdef int rows = first[1] + self.y.counts[y + 1] - first[0] - taps
         return rows if rows <= min(taps // 2 + 1, 4) else 0

@@ -16,3 +16,4 @@ cdef struct Weigher:
 cdef Weigher weigher_of(Line line, Kernel kernel, Placement placement) noexcept
 cdef void count_whole_blocks(Weigher* x, Weigher* y) noexcept
 cdef Axis plan_antialiasing(const Weigher* weigher, int start, int stop, Storage storage)
+cdef Axis plan_coverage(const Line* line, Placement placement, int start, int stop)

@@ -1,13 +1,13 @@
 """Plans one axis of an area or an antialiased resize. Taps outside the source are dropped."""
 
 from cpython.exc cimport PyErr_CheckSignals
-from libc.math cimport ceil, fabs, floor, lrint
+from libc.math cimport ceil, fabs, floor, lrint, rint
 from libc.stdint cimport int16_t, int32_t, uint8_t
 from libc.string cimport memset
 
 from .._core.filter_weights cimport BOX, radius_of, weight_at
 from .._core.image cimport clamp, new_block, start_of
-from .taps cimport CENTERS, DOUBLE, SINGLE, WHOLE, floor_of, position_on, spacing_on
+from .taps cimport CENTERS, CORNERS, DOUBLE, SINGLE, WHOLE, floor_of, position_on, spacing_on
 
 # An overlap smaller than this is an error of rounding, not a sliver of a pixel.
 cdef double SLIVER = 1e-7
@@ -71,6 +71,31 @@ cdef Axis plan_antialiasing(const Weigher* weigher, int start, int stop, Storage
                 (<float*>axis.weights)[at + tap] = <float>weights[tap]
             else:
                 (<double*>axis.weights)[at + tap] = weights[tap]
+    axis.settle()
+    return axis
+
+
+cdef Axis plan_coverage(const Line* line, Placement placement, int start, int stop):
+    """How much of each source pixel an output covers, in whole numbers, so that ties are exact."""
+    cdef double spacing = spacing_on(line, placement), unit = 2 * line.output_step, low, high
+    if placement == CORNERS and line.outputs > 1 and line.size > 1:
+        unit = 2 * (line.outputs - 1)
+    elif line.source_step == 1:  # a factor, whose usual fractions all go into this
+        unit = 2 * 720720
+    cdef int most = <int>min(ceil(spacing) + 1, <double>line.size), first, i, tap
+    cdef Axis axis = blank_axis(line.size, stop - start, most, sizeof(double))
+    cdef double* weights = <double*>axis.weights
+    cdef double end = line.size * unit, centre
+    for i in range(stop - start):
+        centre = position_on(line, placement, start + i) + 0.5
+        low = max(0.0, min(rint((centre - spacing / 2) * unit), end - 1))
+        high = max(low + 1, min(rint((centre + spacing / 2) * unit), end))
+        axis.first[i] = first = <int>clamp(<Py_ssize_t>(low / unit), 0, line.size - 1)
+        axis.counts[i] = <int>clamp(<Py_ssize_t>ceil(high / unit) - first, 1, most)
+        for tap in range(axis.counts[i]):
+            weights[tap] = min(high, (first + tap + 1) * unit) - max(low, (first + tap) * unit)
+            weights[tap] = max(weights[tap], 1.0)
+        weights += most
     axis.settle()
     return axis
 

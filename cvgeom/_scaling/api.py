@@ -22,6 +22,10 @@ def resize(
     *,
     antialias: bool = False,
     align: Literal["centers", "corners", "origin"] = "centers",
+    alpha: bool = False,
+    nodata: float | None = None,
+    min_valid: float = 0.5,
+    linear_light: bool = False,
 ) -> Array:
     """Scales an image to a size, or by a factor on each axis.
 
@@ -31,20 +35,24 @@ def resize(
         dst: An array to fill and return, if it has the result's shape and dtype.
         fx: The factor for the width.
         fy: The factor for the height.
-        interpolation: An INTER_ flag, or Nearest, Linear, Cubic or Lanczos.
+        interpolation: An INTER_ flag, or Nearest, Linear, Cubic, Lanczos or Majority.
         antialias: Widens the filter when shrinking, as Pillow does. Nearest ignores it.
         align: Where output x lies in the source: "centers" is (x + 0.5) * scale - 0.5,
             "corners" puts the first and last pixels on the source's, "origin" is x * scale.
+        alpha: The last channel is straight alpha, by which the others are weighted.
+        nodata: Samples that hold this value, which may be NaN, do not count.
+        min_valid: Where the others have less than this share of the weight, the result is `nodata`.
+        linear_light: Filters the light that sRGB values stand for. Floats go from 0 to 1.
 
     Raises:
         error: `src` is None or empty, its dtype cannot be interpolated, no size is given, an
-            option is unknown, or the result is too large.
+            option is unknown or does not suit the image, or the result is too large.
 
     Example:
         >>> cv2.resize(np.uint8([[0, 40, 80, 120]]), (2, 1), interpolation=cv2.INTER_AREA)
         array([[ 20, 100]], dtype=uint8)
     """
-    return resized(src, dsize, dst, fx, fy, interpolation, antialias, align, RULES)
+    return resized(src, dsize, dst, fx, fy, interpolation, antialias, align, alpha, nodata, min_valid, linear_light, RULES)
 
 
 @public

@@ -7,6 +7,7 @@ from .._core.arrays import FLOAT32, FLOAT64
 from .._core.constants import CV_32F, CV_64F, INTER_LINEAR
 from .._core.errors import FAILED_ASSERTION, describe, refusal, wrong
 from .._core.filters import Filter
+from .._core.meanings import Meaning
 from .._core.types import DType
 
 _MODES = ("NEAREST", "LINEAR", "CUBIC", "AREA", "LANCZOS4", "LINEAR_EXACT", "NEAREST_EXACT")
@@ -20,6 +21,17 @@ def read_mode(interpolation: object) -> int | Filter:
     if not 0 <= flag < len(_MODES):
         raise not_among("interpolation", flag, [f"INTER_{mode}" for mode in _MODES])
     return flag
+
+
+def check_labels(dtype: DType, meaning: Meaning | None) -> None:
+    if dtype.kind not in "biu":
+        raise refusal(
+            f"Majority() is for labels, so src must be integers or bool, but it is {dtype}",
+            FAILED_ASSERTION,
+        )
+    if meaning is not None and meaning.nodata is None:
+        name = "alpha" if meaning.alpha else "linear_light"
+        raise wrong(name, True, "False under Majority(), which picks labels and mixes no colours")
 
 
 def refuse_factors(width: int, height: int, dsize: object, fx: float, fy: float) -> None:

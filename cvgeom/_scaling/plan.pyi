@@ -1,3 +1,5 @@
+from typing import Any
+
 from .._core.bands import Engine
 from .._core.types import Array, DType, Shape
 from .._core.versions import Rules
@@ -10,9 +12,9 @@ class ResizePlan:
     shape: Shape
     dtype: DType
     interpolates: bool
-    is_transposed: bool
+    takes_pieces: bool
     def axis(self, which: int, start: int, stop: int) -> Axis: ...
-    def engine(self, x: Axis, y: Axis) -> Engine: ...
+    def engine(self, x: Axis, y: Axis) -> Any: ...
     def run(
         self, engine: Engine, src: Array, out: Array, left: int, top: int, threaded: bool
     ) -> None: ...
@@ -27,5 +29,9 @@ def resized(
     interpolation: object,
     antialias: object,
     align: object,
+    alpha: object,
+    nodata: object,
+    min_valid: object,
+    linear_light: object,
     rules: Rules,
 ) -> Array: ...

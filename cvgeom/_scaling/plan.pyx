@@ -6,16 +6,21 @@ from libc.math cimport isfinite, rint
 from libc.string cimport memcmp, memcpy, memset
 
 from .._core.bands cimport Engine, Filler
-from .._core.filter_weights cimport BOX, CUBIC, LANCZOS, POINT, TRIANGLE, Kernel, Shape
+from .._core.filter_weights cimport BOX, CUBIC, LANCZOS, MAJORITY, POINT, TRIANGLE, Kernel, Shape
 from .._core.flags cimport (
     INTER_AREA, INTER_CUBIC, INTER_LANCZOS4, INTER_LINEAR, INTER_LINEAR_EXACT, INTER_MAX,
     INTER_NEAREST, INTER_NEAREST_EXACT,
 )
 from .._core.image cimport Depth, channels_in, depth_of, kFloat32, kInt16, kOpaque, kUint8, kUint16
-from .._core.reading cimport Size, check_result, deliver, image_from, number_from, size_from
+from .._core.reading cimport (
+    Size, check_result, deliver, image_from, meaning_from, number_from, options_from, size_from,
+)
+from .._core.staging cimport Coder
 from .._core.strides cimport copy_reversed, has_reversed_channels
 from . cimport taps
-from .antialias_taps cimport Weigher, count_whole_blocks, plan_antialiasing, weigher_of
+from .antialias_taps cimport (
+    Weigher, count_whole_blocks, plan_antialiasing, plan_coverage, weigher_of,
+)
 from .interpolation_engine cimport FloatFilter, float_filter, may_go_down_first, needs_doubles
 from .nearest_engine cimport Picker
 from .taps cimport Axis, Line, Pick, Placement, Storage, line_of, spacing_on
@@ -28,7 +33,7 @@ from .._core.errors import wrong
 from .._core.filters import kernel_of
 from .._core.mistakes import warn_of_palette
 from .antialias_engine import Convolver
-from .arguments import read_mode, refuse_factors
+from .arguments import check_labels, read_mode, refuse_factors
 from .halve_engine import Halver
 from .uint8_engine import Uint8Filter
 
@@ -45,7 +50,7 @@ cdef enum:
     LARGEST_KEPT_BYTES = 1 << 18  # of the axes, or of a row, of an engine that its plan keeps
 
 cdef enum Method:
-    PICK, OPENCV_UINT8, INTERPOLATE, ANTIALIAS, HALVE
+    PICK, OPENCV_UINT8, INTERPOLATE, ANTIALIAS, HALVE, VOTE
 
 # All that a plan depends on.
 cdef struct Request:
@@ -89,12 +94,15 @@ cdef class ResizePlan(Filler):
     """One resize, for any window of its result.
 
     Attributes:
-        dtype: What the engine works in, which is not always the image's.
+        dtype: What the engine reads and writes, which is not always the image's.
         converts: Whether it is not.
         is_transposed: Whether the engine takes the image on its side.
     """
 
     cdef Request asked
+    cdef object meaning  # of the samples, or None
+    cdef Coder weighting  # or None
+    cdef int channels  # that the engine works on
     cdef Line lines[2]
     cdef Method method
     cdef Pick pick
@@ -114,7 +122,7 @@ cdef class ResizePlan(Filler):
 
     @property
     def interpolates(self):
-        return self.method != PICK
+        return self.method != PICK and self.method != VOTE
 
     cdef int choose(self, cnp.dtype dtype) except -1:
         cdef const Request* asked = &self.asked
@@ -125,13 +133,17 @@ cdef class ResizePlan(Filler):
         # OpenCV copies whatever fx and fy were, and of any type.
         cdef bint ignores_scale = is_opencv or (is_flag and is_nearest)
         self.lines[0], self.lines[1], self.dtype, self.depth = x, y, dtype, depth_of(dtype)
-        self.kernel, self.placement = asked.kernel, asked.placement
+        self.kernel, self.placement, self.channels = asked.kernel, asked.placement, asked.channels
+        if self.kernel.shape == MAJORITY:
+            check_labels(dtype, self.meaning)
         if keeps_size and (ignores_scale or x.scale == y.scale == 1):
             self.lines[0] = line_of(x.size, x.size, 0)
             self.lines[1] = line_of(y.size, y.size, 0)
             self.method, self.pick = PICK, taps.FLOORED
         elif is_nearest:
             self.method, self.pick = PICK, pick_of(asked)
+        elif self.kernel.shape == MAJORITY:
+            self.method = VOTE
         else:
             self.choose_type()
             if is_opencv:
@@ -149,6 +161,13 @@ cdef class ResizePlan(Filler):
     cdef int choose_type(self) except -1:
         """LINEAR_EXACT is OpenCV's one mode for wide integers. The loops have no float16."""
         cdef bint is_wide = self.dtype.kind in b"iu" and self.dtype.itemsize >= 4
+        if self.meaning is not None:
+            from .._weighting.plan import weighting_for
+
+            width = max(self.lines[0].size, self.lines[0].outputs)
+            self.weighting = weighting_for(self.meaning, self.dtype, self.channels, width)
+            self.depth, self.channels = self.weighting.depth, self.weighting.channels
+            return 0
         if is_wide and self.asked.flag == INTER_LINEAR_EXACT:
             self.dtype, self.converts = FLOAT64, True
         elif self.depth == kOpaque:
@@ -168,6 +187,7 @@ cdef class ResizePlan(Filler):
         if flag == INTER_AREA and min(x_scale, y_scale) >= 1:
             self.kernel = Kernel(BOX, 0)
             self.choose_antialiasing()
+            is_halving &= self.weighting is None
             # Halves round up for these channel counts, and to even, as the filter's do, for others.
             if is_halving and self.depth in (kUint8, kUint16, kInt16) and channels in (1, 3, 4):
                 self.method = HALVE
@@ -192,7 +212,9 @@ cdef class ResizePlan(Filler):
 
     cdef void choose_antialiasing(self) noexcept:
         cdef Line x = self.lines[0], y = self.lines[1]
-        cdef int most_taps = MOST_FLOAT_TAPS_OF_UINT8 if self.depth == kUint8 else MOST_FLOAT_TAPS
+        cdef int most_taps = MOST_FLOAT_TAPS
+        if self.depth == kUint8 or (self.weighting is not None and self.dtype.itemsize == 1):
+            most_taps = MOST_FLOAT_TAPS_OF_UINT8
         self.method = ANTIALIAS
         self.weighers[0] = weigher_of(x, self.kernel, self.placement)
         self.weighers[1] = weigher_of(y, self.kernel, self.placement)
@@ -213,6 +235,8 @@ cdef class ResizePlan(Filler):
         """Plans these outputs along X or Y, and tells what source they read."""
         if self.method == PICK:
             return taps.plan_nearest(self.lines[which], start, stop, self.pick, self.placement)
+        if self.method == VOTE:
+            return plan_coverage(&self.lines[which], self.placement, start, stop)
         if self.method == ANTIALIAS or self.method == HALVE:
             return plan_antialiasing(&self.weighers[which], start, stop, self.storages[which])
         return taps.plan_interpolation(
@@ -225,6 +249,14 @@ cdef class ResizePlan(Filler):
         cdef FloatFilter floats
         if self.method == PICK:
             return Picker(x, y, pixel_bytes)
+        if self.method == VOTE:
+            from .majority_engine import Voter
+
+            return Voter(x, y, self.dtype, channels, self.meaning)
+        if self.is_transposed:
+            x, y = y, x
+        if self.weighting is not None:
+            return self.weighted_engine(x, y)
         if self.method == OPENCV_UINT8:
             return Uint8Filter(x, y, channels, self.storages[0] == taps.EIGHT_BITS)
         if self.method == INTERPOLATE:
@@ -234,9 +266,29 @@ cdef class ResizePlan(Filler):
             return floats
         if self.method == HALVE:
             return Halver(x, y, pixel_bytes)
-        if self.is_transposed:
-            x, y = y, x
         return Convolver(x, y, self.dtype, channels, self.storages[0] == taps.DOUBLE)
+
+    cdef Engine weighted_engine(self, Axis x, Axis y):
+        from .weighted_engine import WeightedResize
+
+        cdef FloatFilter floats
+        if self.method == INTERPOLATE:
+            inner = floats = float_filter(
+                x, y, self.depth, self.channels, self.weighting.pixel_bytes, False
+            )
+            floats.decoder, floats.shifts_inside = self.weighting, False
+            if y.taps == 2 and self.lines[1].scale >= 2:  # so that no row is decoded twice
+                floats.goes_down_first = may_go_down_first(self.depth, self.channels)
+        else:
+            doubles = self.storages[0] == taps.DOUBLE
+            inner = Convolver(x, y, self.weighting.dtype, self.channels, doubles, self.weighting)
+        has_lobes = self.kernel.shape == CUBIC or self.kernel.shape == LANCZOS
+        return WeightedResize(inner, self.weighting, x, y, has_lobes)
+
+    @property
+    def takes_pieces(self):
+        """Whether an engine of one output can be given its source a piece at a time."""
+        return self.method in (ANTIALIAS, VOTE) and not self.is_transposed
 
     def run(self, engine, src, out, left, top, threaded):
         """Fills the window that `engine` is for. `src` starts at (left, top) of the source."""
@@ -291,7 +343,7 @@ cdef int read_filter(Request* asked, interpolation) except -1:
 
 cdef ResizePlan plan_for(
     rules, int width, int height, int channels, cnp.dtype dtype, dsize, fx, fy, interpolation,
-    antialias, align,
+    antialias, align, tuple options,
 ):
     cdef Size size = size_from(dsize, "dsize")
     cdef double x_factor = 0, y_factor = 0
@@ -312,10 +364,10 @@ cdef ResizePlan plan_for(
     asked.exact_as_pillow = asked.flag == INTER_NEAREST_EXACT and rules.exact_as_pillow
     asked.lines[0] = line_of(width, <int>size.width, x_factor)
     asked.lines[1] = line_of(height, <int>size.height, y_factor)
-    return kept_or_new(&asked, dtype)
+    return kept_or_new(&asked, dtype, meaning_from(options, dtype, channels))
 
 
-cdef ResizePlan kept_or_new(const Request* asked, cnp.dtype dtype):
+cdef ResizePlan kept_or_new(const Request* asked, cnp.dtype dtype, meaning):
     """A plan stays until another request has the same hash."""
     cdef unsigned int mixed = asked.channels + 5 * asked.flag + 41 * asked.type_number
     cdef int i
@@ -323,34 +375,42 @@ cdef ResizePlan kept_or_new(const Request* asked, cnp.dtype dtype):
         mixed = (mixed * 31 + asked.lines[i].size) * 1021 + asked.lines[i].outputs
     cdef int slot = (mixed * 2654435761U >> 16) % KEPT_PLANS
     cdef ResizePlan plan = <ResizePlan>kept_plans[slot]
-    if plan is None or memcmp(&plan.asked, asked, sizeof(Request)):
+    if plan is None or memcmp(&plan.asked, asked, sizeof(Request)) or (
+        meaning is not plan.meaning and meaning != plan.meaning
+    ):
         plan = ResizePlan.__new__(ResizePlan)
         memcpy(&plan.asked, asked, sizeof(Request))
+        plan.meaning = meaning
         plan.choose(dtype)
         kept_plans[slot] = plan
     return plan
 
 
-def read_resize(rules, shape, dtype, dsize, fx, fy, interpolation, antialias, align):
-    """The plan for a source of this shape and dtype."""
+def read_resize(rules, shape, dtype, dsize, fx, fy, interpolation, antialias, align, options=None):
+    """The plan for a source of this shape and dtype. `options` are alpha and the three after it."""
     return plan_for(
         rules, shape[1], shape[0], channels_of(shape), dtype, dsize, fx, fy, interpolation,
-        antialias, align,
+        antialias, align, options,
     )
 
 
-def resized(src, dsize, dst, fx, fy, interpolation, antialias, align, rules):
+def resized(
+    src, dsize, dst, fx, fy, interpolation, antialias, align, alpha, nodata, min_valid,
+    linear_light, rules,
+):
     # Channels are resized each on its own, so reversed ones can be put right in the result.
     cdef bint is_reversed = (
-        dst is None and cnp.PyArray_CheckExact(src) and has_reversed_channels(<cnp.ndarray>src)
+        dst is None and alpha is False and cnp.PyArray_CheckExact(src)
+        and has_reversed_channels(<cnp.ndarray>src)
     )
     cdef cnp.ndarray image = image_from(src[..., ::-1] if is_reversed else src, "src", rules)
     cdef int channels = channels_in(image)
     cdef ResizePlan plan = plan_for(
         rules, <int>cnp.PyArray_DIM(image, 1), <int>cnp.PyArray_DIM(image, 0), channels,
         image.descr, dsize, fx, fy, interpolation, antialias, align,
+        options_from(alpha, nodata, min_valid, linear_light),
     )
-    if image is not src and plan.method != PICK:
+    if image is not src and plan.interpolates:
         warn_of_palette(src)
     cdef Size size = Size(plan.lines[0].outputs, plan.lines[1].outputs)
     result = deliver(plan, image, size, channels, image.descr, dst)

@@ -2,6 +2,7 @@ from libc.stdint cimport uint8_t
 
 from .._core.bands cimport Engine, Tile
 from .._core.image cimport Border
+from .._core.staging cimport Coder
 from .taps cimport Axis
 
 
@@ -18,6 +19,7 @@ cdef extern from "_scaling/ring.h" namespace "cvgeom" nogil:
 
 cdef class RingEngine(Engine):
     cdef Axis x, y
+    cdef Coder decoder  # or None. Then `pixel_bytes` is of what it makes
     cdef Border border
     cdef bytes colour
     cdef const uint8_t* colour_bytes

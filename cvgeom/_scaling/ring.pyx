@@ -85,7 +85,11 @@ cdef class RingEngine(Engine):
             fill_pixels(copy - before * size, self.colour_bytes, size, before + width + after)
             return copy
         cdef const uint8_t* row = pixel_at(&tile.src, 0, number - self.y.low)
-        memcpy(copy, row, width * size)
+        if self.decoder is None:
+            memcpy(copy, row, width * size)
+        else:
+            self.decoder.decode(tile.instruction_set, row, copy, width)
+            row = copy
         add_border(self, row, copy)
         memset(copy + (width + after) * size, 0, OVERREAD)
         return copy
@@ -166,7 +170,8 @@ cdef inline bint has_room(RingEngine engine, const Tile* tile, int number) noexc
     if stride < 0:
         above, below, stride = below, above, -stride
     return (
-        min(above, below) >= 0
+        engine.decoder is None
+        and min(above, below) >= 0
         and above * stride >= engine.x.before * size
         and below * stride >= engine.x.after * size + OVERREAD
     )

@@ -194,6 +194,9 @@ CVGEOM_INLINE Ints order_twice_packed(Ints v) {
 
 // ---- For kernels that define CVGEOM_NARROW, and so not in avx512.h ----
 
+// False for NaN.
+CVGEOM_INLINE Mask greater(Floats a, Floats b) { return as_ints(_mm256_cmp_ps(a, b, _CMP_GT_OQ)); }
+
 // All of a and then all of b as float16. Ties go to even.
 CVGEOM_INLINE Ints to_halves(Floats a, Floats b) {
   const __m128i low = _mm256_cvtps_ph(a, _MM_FROUND_TO_NEAREST_INT);

@@ -198,6 +198,8 @@ CVGEOM_INLINE Ints order_twice_packed(Ints a) { return a; }
 
 // ---- For kernels that define CVGEOM_NARROW ----
 
+CVGEOM_INLINE Mask greater(Floats a, Floats b) { return {vcgtq_f32(a.v, b.v)}; }
+
 CVGEOM_INLINE Ints to_halves(Floats a, Floats b) {
   return from_u16(vcombine_u16(vreinterpret_u16_f16(vcvt_f16_f32(a.v)),
                                vreinterpret_u16_f16(vcvt_f16_f32(b.v))));

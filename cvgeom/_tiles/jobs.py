@@ -16,7 +16,6 @@ from .._core.arrays import allocate, clean_copy, copy_into, store_floats
 from .._core.errors import wrong
 from .._core.types import Array, DType, Shape
 from .._core.versions import OPENCV_5
-from .._scaling.antialias_engine import Convolver
 from .._scaling.plan import ResizePlan, X, Y, read_resize
 from .._scaling.taps import Axis
 from .._warps.maps import read_maps
@@ -33,6 +32,7 @@ class ResizeOptions(NamedTuple):
     interpolation: object
     antialias: object
     align: object
+    meaning: tuple[object, ...]
 
 
 class MatrixOptions(NamedTuple):
@@ -132,7 +132,7 @@ class ResizeJob(Job):
             return
         engine = plan.engine(x, y)
         footprint = _product_of(cells_of_axis(self.grid.y, y), cells_of_axis(self.grid.x, x))
-        if is_large and isinstance(engine, Convolver) and not plan.is_transposed:
+        if is_large and plan.takes_pieces:
             self._stream(engine, plan.dtype, source, footprint, x, y, out)
         else:
             window = source.read(footprint, range(y.low, y.high), range(x.low, x.high))
@@ -140,7 +140,7 @@ class ResizeJob(Job):
 
     def _stream(
         self,
-        engine: Convolver,
+        engine: Any,
         dtype: DType,
         source: Source,
         footprint: Footprint,

@@ -22,8 +22,9 @@ from .._core.constants import (
     INTER_LINEAR,
     INTER_NEAREST,
 )
+from .._core.errors import wrong
 from .._core.filter_weights import FilterShape
-from .._core.filters import Filter, Kernel, Nearest, kernel_of
+from .._core.filters import Filter, Kernel, Majority, Nearest, kernel_of
 from .._core.types import DType
 from .._core.versions import Rules
 from .._kernels import Interpolator, Ties
@@ -71,6 +72,8 @@ def _is_classic(rules: Rules, kernel: Kernel, source: int, dtype: DType, channel
 def choose_sampling(
     rules: Rules, mode: int | Filter, source: int, border: int, dtype: DType, channels: int
 ) -> Sampling:
+    if isinstance(mode, Majority):
+        raise wrong("the interpolation", mode, "one that a warp can take, such as Nearest() for labels")
     if isinstance(mode, Filter):
         kernel, is_classic = kernel_of(mode), False
         ties = Ties.UP if mode == Nearest("up") else Ties.DOWN

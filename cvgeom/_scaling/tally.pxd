@@ -1,0 +1,46 @@
+# How much weight each label has got: a hash table that grows with the labels, not with the votes.
+
+from libc.stdint cimport uint64_t
+from libc.stdlib cimport calloc, free
+
+
+cdef struct Slot:
+    uint64_t label
+    double weight  # 0 in an empty one
+
+cdef struct Tally:
+    Slot* slots  # NULL if memory ran out. After them comes the list of those in use
+    size_t* used
+    size_t count
+    int bits
+
+
+cdef inline Tally new_tally(int bits) noexcept nogil:
+    cdef Tally tally
+    tally.slots = <Slot*>calloc((<size_t>1 << bits) + 1, sizeof(Slot) + sizeof(size_t) // 2)
+    tally.used, tally.count, tally.bits = <size_t*>tally.slots, 0, bits
+    if tally.slots:
+        tally.used = <size_t*>(tally.slots + (<size_t>1 << bits))
+    return tally
+
+
+cdef inline void add_to(Tally* tally, uint64_t label, double weight) noexcept nogil:
+    """There must be room."""
+    cdef size_t at = <size_t>(label * 0x9E3779B97F4A7C15ULL >> (64 - tally.bits))
+    while (tally.slots[at].label != label) & (tally.slots[at].weight != 0):
+        at = (at + 1) & ((<size_t>1 << tally.bits) - 1)
+    tally.used[tally.count] = at
+    tally.count += tally.slots[at].weight == 0
+    tally.slots[at] = Slot(label, tally.slots[at].weight + weight)
+
+
+cdef inline bint make_room(Tally* tally, size_t more) noexcept nogil:
+    """For so many more labels. False if memory has run out."""
+    cdef Tally old
+    cdef size_t i
+    while tally.slots and 2 * (tally.count + more) > <size_t>1 << tally.bits:
+        old, tally[0] = tally[0], new_tally(tally.bits + 1)
+        for i in range(old.count if tally.slots else 0):
+            add_to(tally, old.slots[old.used[i]].label, old.slots[old.used[i]].weight)
+        free(old.slots)
+    return tally.slots != NULL

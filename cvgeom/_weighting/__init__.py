@@ -1,0 +1,1 @@
+"""What samples mean: alpha, missing data and light. The resizes and the warps share it."""

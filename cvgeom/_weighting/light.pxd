@@ -1,0 +1,20 @@
+# sRGB's curve, both ways. Below 0 its straight part goes on, and above 1 its curve.
+
+from .._core.elementary cimport power
+from .._core.image cimport real_t
+from .rows cimport kCurveOffset, kGamma, kLastCurved, kLastStraight, kStraightSlope
+
+
+cdef inline real_t to_light(real_t level) noexcept nogil:
+    cdef real_t base = (level + <real_t>kCurveOffset) * <real_t>(1 / (1 + kCurveOffset))
+    if <real_t>kLastStraight < level < <real_t>kLastCurved:
+        return power(base, <real_t>kGamma)
+    return level * <real_t>(1 / kStraightSlope)
+
+
+cdef inline real_t from_light(real_t light) noexcept nogil:
+    cdef real_t curve
+    if <real_t>(kLastStraight / kStraightSlope) < light < <real_t>kLastCurved:
+        curve = power(light, <real_t>(1 / kGamma))
+        return curve * <real_t>(1 + kCurveOffset) - <real_t>kCurveOffset
+    return light * <real_t>kStraightSlope

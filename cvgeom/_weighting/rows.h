@@ -1,0 +1,39 @@
+// What the coder of alpha, missing data and light shares with its vector kernels.
+#pragma once
+
+#include "_simd/twins.h"
+
+namespace cvgeom {
+
+// What a pixel of floats is made of: its samples; the same but for the last, each times that one;
+// or two for each sample, which are that and 1, or zeros if it is missing.
+enum Weights { kUnweighted, kByAlpha, kByValidity };
+
+struct Meaning {
+  Weights weights;
+  float least, weak;  // a weight must be over the first, and is weak while it is under the second
+  float nodata;
+  // A float is missing if its bits & kept lie from `first` to `first + more`.
+  int32_t kept, first, more;
+  // A result between the first two would round to nodata, and becomes the nearer of the others.
+  float near, far, below, above;
+  float black, span;            // the samples that sRGB's 0 and 1 are: black and black + span
+};
+
+// sRGB's straight part ends where it meets the curve.
+constexpr double kLastStraight = 0.0404482362771082, kStraightSlope = 12.92;
+constexpr double kCurveOffset = 0.055, kGamma = 2.4;
+constexpr double kLastCurved = 1e15;  // beyond, and for NaN, the straight part is used again
+
+// Each takes a count of samples, does whole vectors of them, and returns how many it did. Under
+// kByAlpha pixels have four. Those that go from floats to floats also work in place.
+struct WeightingRows {
+  int (*decode[kVectorDepths])(const Meaning*, const uint8_t* samples, int count, float* out);
+  int (*encode[kVectorDepths])(const Meaning*, const float* floats, int count, uint8_t* out);
+  int (*change_light)(const Meaning*, bool encodes, float* floats, int count);
+  // Counts floats, and stops at the first vector that has a weak weight.
+  int (*skip_strong)(const Meaning*, const float* floats, int count);
+};
+CVGEOM_TWINS(WeightingRows, weighting_rows)
+
+}  // namespace cvgeom

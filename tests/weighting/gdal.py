@@ -1,0 +1,31 @@
+"""GDAL, by way of rasterio, as an oracle and as the benchmark's peer."""
+
+import numpy as np
+from rasterio import Affine
+from rasterio.enums import Resampling
+from rasterio.warp import reproject
+
+_PLANE = "EPSG:3857"
+
+
+def warped_by_gdal(planes, to_source, size, method, nodata=None):
+    """`to_source` takes the corners of the result's pixels to those of (channels, height, width)."""
+    result = np.zeros((*planes.shape[:-2], *size[::-1]), planes.dtype)
+    on_the_map = Affine(2, 0, 10, 0, -2, 10)  # GDAL takes the identity for no transform
+    reproject(
+        planes,
+        result,
+        src_transform=on_the_map,
+        dst_transform=on_the_map * Affine(*np.ravel(to_source)),
+        src_crs=_PLANE,
+        dst_crs=_PLANE,
+        src_nodata=nodata,
+        dst_nodata=nodata,
+        resampling=Resampling[method],
+    )
+    return result
+
+
+def resized_by_gdal(image, size, method, nodata=None):
+    to_source = [image.shape[1] / size[0], 0, 0, 0, len(image) / size[1], 0]
+    return warped_by_gdal(image, to_source, size, method, nodata)
