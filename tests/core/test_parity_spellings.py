@@ -197,7 +197,7 @@ def is_different_on_purpose(name, parameter, value):
         parameter in ("len", "imageSize", "image_size") and None in np.ravel(value).tolist()
     )
     is_no_distance = parameter == "criteria" and None in np.ravel(value).tolist()  # 5.1's in both
-    # OpenCV's fisheye reads any D as floats, and writes no maps for a type of 0.
+    # OpenCV's fisheye reads any D as floats, even past its end, and writes no maps for a type of 0.
     is_misread = parameter == "D" and np.asarray(value).dtype.char not in "fd"
     is_unwritten = name.startswith("fisheye") and parameter == "m1type" and not value
     if is_misread or is_unwritten or (parameter == "image" and not np.size(value)):
@@ -213,8 +213,10 @@ def test_every_spelling(name):
     for parameter in good.keys() - ({"dst"} if "Polar" in name else set()):
         for value in spellings_of(name, parameter, good[parameter]):
             arguments = good | {parameter: value}
+            if is_different_on_purpose(name, parameter, value):
+                continue
             expected = answer_of_opencv(name, arguments)
-            if expected is None or is_different_on_purpose(name, parameter, value):
+            if expected is None:
                 continue
             try:
                 answer = attrgetter(name)(ours)(**copy.deepcopy(arguments))
