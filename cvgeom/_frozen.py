@@ -19,6 +19,16 @@ from ._scaling import (
     uint8_engine,
     weighted_engine,
 )
-from ._warps import aligned, engine, map_positions, positions, sampling
+from ._warps import (
+    aligned,
+    antialias_engine,
+    antialias_levels,
+    antialias_plan,
+    engine,
+    map_positions,
+    positions,
+    sampling,
+    weighted_engine,
+)
 from ._weighting import plan
 from .v4 import dnn, fisheye

@@ -75,12 +75,18 @@ def warpAffine(
     borderValue: Colour | None = None,
     hint: int | None = None,
     *,
+    antialias: bool = False,
+    alpha: bool = False,
+    nodata: float | None = None,
+    min_valid: float = 0.5,
+    linear_light: bool = False,
     chunks: Chunks = None,
 ) -> DaskArray:
     """cvgeom.warpAffine, lazily.
 
     Args:
         src, M, dsize, flags, borderMode, borderValue, hint: As for cvgeom.warpAffine.
+        antialias, alpha, nodata, min_valid, linear_light: The same.
         chunks: As for resize.
 
     Raises:
@@ -91,7 +97,8 @@ def warpAffine(
         >>> warpAffine(np.uint8([[10, 20, 30]]), [[1, 0, 0.5], [0, 1, 0]], (4, 1)).compute()
         array([[ 5, 15, 25, 15]], dtype=uint8)
     """
-    options = MatrixOptions(M, dsize, flags, borderMode, borderValue)
+    meaning = alpha, nodata, min_valid, linear_light
+    options = MatrixOptions(M, dsize, flags, borderMode, borderValue, antialias, meaning)
     return _warp("warpAffine", 2, src, options, hint, chunks)
 
 
@@ -104,12 +111,18 @@ def warpPerspective(
     borderValue: Colour | None = None,
     hint: int | None = None,
     *,
+    antialias: bool = False,
+    alpha: bool = False,
+    nodata: float | None = None,
+    min_valid: float = 0.5,
+    linear_light: bool = False,
     chunks: Chunks = None,
 ) -> DaskArray:
     """cvgeom.warpPerspective, lazily.
 
     Args:
         src, M, dsize, flags, borderMode, borderValue, hint: As for cvgeom.warpPerspective.
+        antialias, alpha, nodata, min_valid, linear_light: The same.
         chunks: As for resize.
 
     Raises:
@@ -120,7 +133,8 @@ def warpPerspective(
         >>> warpPerspective(np.uint8([[10, 20, 30]]), np.diag([1, 1, 0.5]), (4, 1)).compute()
         array([[10, 15, 20, 25]], dtype=uint8)
     """
-    options = MatrixOptions(M, dsize, flags, borderMode, borderValue)
+    meaning = alpha, nodata, min_valid, linear_light
+    options = MatrixOptions(M, dsize, flags, borderMode, borderValue, antialias, meaning)
     return _warp("warpPerspective", 3, src, options, hint, chunks)
 
 
@@ -148,12 +162,17 @@ def remap(
     borderValue: Colour | None = None,
     hint: int | None = None,
     *,
+    alpha: bool = False,
+    nodata: float | None = None,
+    min_valid: float = 0.5,
+    linear_light: bool = False,
     chunks: Chunks = None,
 ) -> DaskArray:
     """cvgeom.remap, lazily.
 
     Args:
         src, map1, map2, interpolation, borderMode, borderValue, hint: As for cvgeom.remap.
+        alpha, nodata, min_valid, linear_light: The same.
         chunks: As for resize, but by default it is a map's chunk that holds up to 16 MiB.
 
     Raises:
@@ -172,7 +191,8 @@ def remap(
     first, second = order_maps(
         read_source(map1, "map1"), None if is_absent(map2) else read_source(map2, "map2")
     )
-    job = MapJob(source, first, MapOptions(interpolation, borderMode, borderValue))
+    meaning = alpha, nodata, min_valid, linear_light
+    job = MapJob(source, first, MapOptions(interpolation, borderMode, borderValue, meaning))
     _warn_of_palette(job, src)
     return map_graph(job, source, [first] if second is None else [first, second], chunks)
 

@@ -12,6 +12,7 @@ from .support import BORDERS, RESIZE_MODES, WARP_MODES, positions_of
 TURN = np.array([[0.8125, -0.4413, 5.3], [0.4729, 0.8371, -6.1]])
 TILT = np.vstack([TURN, [0.0011, -0.0007, 1]])
 LENS = [-0.21, 0.07, 0.002, -0.003, 0.01, 0.03, -0.02, 0.005, 0.002, -0.001, 0.0015, 0.001]
+FLOOR = np.array([[2, 0.3, -9], [0.2, 1, 30], [0.001, 0.25, -0.6]])
 FISHEYE = [-0.03, 0.02, -0.004, 0.001]
 FILTERS = [cvgeom.Linear(), cvgeom.Cubic(-0.5), *map(cvgeom.Lanczos, (2, 3, 8))]
 INVERSE, FILL = cvgeom.WARP_INVERSE_MAP, cvgeom.WARP_FILL_OUTLIERS
@@ -32,9 +33,9 @@ def _resize(mode, factor, **options):
     )
 
 
-def _warp(matrix, mode, border="CONSTANT"):
+def _warp(matrix, mode, border="CONSTANT", **options):
     function = "warpAffine" if len(matrix) == 2 else "warpPerspective"
-    options = {"flags": mode | INVERSE, "borderMode": BORDERS[border]}
+    options |= {"flags": mode | INVERSE, "borderMode": BORDERS[border]}
     return lambda cv, a, **dst: getattr(cv, function)(a, matrix, None, **options, **dst)
 
 
@@ -134,6 +135,8 @@ INTERPOLATING = {
     "inverse log polar": _polar(FILL | INVERSE | cvgeom.WARP_POLAR_LOG | 1),
     "undistort": lambda cv, a, **dst: cv.undistort(a, camera_of(a), LENS, **dst),
     "fisheye": _fisheye,
+    "antialiased warp": _warp(TURN * 3, 1, "REFLECT_101", antialias=True),
+    "antialiased floor": _warp(FLOOR, 2, "WRAP", antialias=True),
     "getRectSubPix": _patch,
     "pyrDown": _plain("pyrDown"),
     "pyrUp": _plain("pyrUp"),
@@ -156,4 +159,43 @@ WITHOUT_DST = {
     },
 }
 IMAGE_TO_IMAGE = WITH_DST | WITHOUT_DST
-EVERY_CALL = IMAGE_TO_IMAGE | BLOBS
+
+
+def _meaning(make, *arguments, **options):
+    """With the first sample as nodata, and with an alpha where there can be one."""
+
+    def call(cv, a, **dst):
+        given = dict(options)
+        if "alpha" in given:
+            given["alpha"] = np.atleast_3d(a).shape[2] > 1
+        if "nodata" in given:
+            given["nodata"] = np.asarray(a).flat[0]
+        return make(*arguments, **given)(cv, a, **dst)
+
+    return call
+
+
+def _majority(factor):
+    def call(cv, a, **dst):
+        image = np.asarray(a)
+        labels = a if image.dtype.kind != "f" else image.view(image.dtype.str.replace("f", "i"))
+        if labels is not a and "dst" in dst:
+            dst["dst"] = dst["dst"].view(labels.dtype)
+        return _resize(cvgeom.Majority(), factor)(cv, labels, **dst)
+
+    return call
+
+
+# Their channels are not each on its own, or their results depend on the dtype.
+WEIGHTED = {
+    "alpha, antialiased": _meaning(_resize, FILTERS[3], 0.4, antialias=True, alpha=True),
+    "alpha in light": _meaning(_resize, 2, 1.3, alpha=True, linear_light=True),
+    "light, steeply": _meaning(_resize, 1, 0.3, linear_light=True),
+    "nodata, area": _meaning(_resize, 3, 0.7, nodata=True),
+    "nodata, sparse": _meaning(_resize, 2, 1.2, nodata=True, min_valid=0),
+    "warp by alpha": _meaning(_warp, TURN, 2, alpha=True),
+    "warp with nodata": _meaning(_warp, TILT, 1, "REFLECT", nodata=True),
+    "floor in light": _meaning(_warp, FLOOR, 1, antialias=True, alpha=True, linear_light=True),
+    "majority": _majority(0.4),
+}
+EVERY_CALL = IMAGE_TO_IMAGE | BLOBS | WEIGHTED

@@ -78,3 +78,22 @@ def weighted(apply, image, alpha=False, nodata=None, min_valid=0.5, linear_light
         return colours, weight
     result = np.dstack([colours, weight])
     return result, np.broadcast_to(weight / sum(range_of(image.dtype)), result.shape)
+
+
+def widened(image, matrix, size, weight, radius, border="CONSTANT", colour=0):
+    """A warp from dst to source, whose filter widens by the lengths of the gradients of x and y."""
+    m, samples = np.vstack([matrix, [0, 0, 1]])[:3], np.float64(np.atleast_3d(image))
+    result = np.empty((*size[::-1], samples.shape[2]))
+    for y, x in np.ndindex(*size[::-1]):
+        depth = m[2] @ (x, y, 1)
+        position, shares = m[:2] @ (x, y, 1) / depth, []
+        for axis, length in enumerate(samples.shape[1::-1]):
+            stretch = max(np.hypot(*(m[axis, :2] - position[axis] * m[2, :2]) / depth), 1)
+            reach = int(radius * stretch) + 2
+            taps = int(position[axis]) + np.arange(-reach, reach + 1)
+            weights, margin = weight((taps - position[axis]) / stretch), np.abs(taps).max()
+            pixels = np.pad(np.arange(length) + 1, margin, NUMPY_PADS[border])[taps + margin]
+            shares.append(np.bincount(pixels, weights, length + 1)[1:] / weights.sum())
+        inside = np.einsum("i,j,ijc->c", shares[1], shares[0], samples)
+        result[y, x] = inside + (1 - shares[0].sum() * shares[1].sum()) * np.float64(colour)
+    return result.reshape(*size[::-1], *image.shape[2:])

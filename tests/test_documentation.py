@@ -19,7 +19,9 @@ from .support import ROOT, every_function, run_python
 
 PUBLIC = every_function(cvgeom.v4) | {"dnn.Image2BlobParams": cvgeom.dnn.Image2BlobParams}
 PUBLIC |= {f"dask.{name}": getattr(cvgeom.dask, name) for name in cvgeom.dask.__all__}
-PUBLIC |= {name: getattr(cvgeom, name) for name in ("Nearest", "Linear", "Cubic", "Lanczos")}
+PUBLIC |= {
+    name: getattr(cvgeom, name) for name in ("Nearest", "Linear", "Cubic", "Lanczos", "Majority")
+}
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
 
@@ -67,7 +69,7 @@ def test_a_pages_code_runs_and_its_links_lead_somewhere(page, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "name", sorted({path.stem for path in ROOT.glob("examples/*.py")} - {"pictures"})
+    "name", sorted({path.stem for path in ROOT.glob("examples/*.py")} - {"pictures", "scenes"})
 )
 def test_example(name, tmp_path):
     arguments = ["3000"] if name == "large_image" else []

@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 
 import cvgeom
 import cvgeom.v4
-from cvgeom import Cubic, Lanczos, Linear, Nearest
+from cvgeom import Cubic, Lanczos, Linear, Majority, Nearest
 from cvgeom._simd import choice
 
 from .layouts import LAYOUTS, guarded
@@ -36,6 +36,7 @@ point = st.tuples(number, number)
 border = st.integers(0, 5)
 colour = st.one_of(st.none(), number, st.tuples(number, number, number))
 filters = [Nearest(), Nearest("up"), Linear(), Cubic(-0.5), Cubic(4), *map(Lanczos, (2, 3, 5, 8))]
+filters.append(Majority())
 mode = st.one_of(st.integers(0, 4), st.integers(0, 6), st.sampled_from(filters))
 
 
@@ -143,6 +144,10 @@ FUNCTIONS = {
         "padding": st.integers(0, 4),
     },
 }
+MEANINGS = [{"alpha": True}, {"linear_light": True}, {"alpha": True, "linear_light": True}]
+MEANINGS += [{"nodata": 0}, {"nodata": 1, "min_valid": 0}, {"nodata": np.nan, "min_valid": 1}]
+for _name in ("warpAffine", "warpPerspective", "rotateBound"):
+    FUNCTIONS[_name]["antialias"] = st.sampled_from([False, False, True])
 NAMES = [*FUNCTIONS, *["resize", "warpAffine", "warpPerspective", "remap"] * 3]
 TYPES = [*DTYPES * 2, *["uint8", "float32"] * 3, *MORE_DTYPES, *MOVED_DTYPES]
 
@@ -151,6 +156,8 @@ TYPES = [*DTYPES * 2, *["uint8", "float32"] * 3, *MORE_DTYPES, *MOVED_DTYPES]
 def calls(draw):
     name = draw(st.sampled_from(NAMES))
     options = draw(st.fixed_dictionaries(FUNCTIONS[name]))
+    if name in ("resize", "remap", "rotateBound", "warpAffine", "warpPerspective"):
+        options |= draw(st.sampled_from([{}] * 9 + MEANINGS))
     if options and draw(st.integers(0, 9)) == 9:
         options[draw(st.sampled_from(list(options)))] = draw(st.sampled_from(JUNK))
     return name, options

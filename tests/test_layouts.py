@@ -9,7 +9,7 @@ from PIL import Image
 
 import cvgeom
 
-from .calls import BLOBS, EVERY_CALL, FISHEYE, TURN, WITH_DST
+from .calls import BLOBS, EVERY_CALL, FISHEYE, TURN, WEIGHTED, WITH_DST, WITHOUT_DST
 from .layouts import against_guards, writable_layouts
 from .support import assert_same, noise, positions_of
 
@@ -33,9 +33,9 @@ def test_layouts_of_src(rng, name, tmp_path):
             )
 
 
-@pytest.mark.parametrize("name", WITH_DST)
+@pytest.mark.parametrize("name", WITH_DST | WEIGHTED)
 def test_layouts_of_dst(rng, name):
-    call = WITH_DST[name]
+    call = EVERY_CALL[name]
     for dtype, channels in [("uint8", 1), ("uint16", 3)]:
         image = noise(rng, 22, 38, channels, dtype)
         expected = call(cvgeom, image)
@@ -105,7 +105,7 @@ def test_no_access_passes_the_ends_of_src_or_dst(rng, instruction_set, name):
             expected = call(cvgeom, image)
             for src, dst in zip(against_guards(image), against_guards(expected), strict=True):
                 dst[...] = 0
-                takes_dst = name in WITH_DST or name in BLOBS
+                takes_dst = name not in WITHOUT_DST
                 assert_same(call(cvgeom, src, **{"dst": dst} if takes_dst else {}), expected)
 
 

@@ -23,7 +23,8 @@ cdef inline uint16_t to_half(float value) noexcept nogil:
 
 
 cdef inline float from_half(uint32_t half) noexcept nogil:
-    cdef uint32_t rest = half & 0x7FFF, bits = (rest << 13) + ((224 if rest >= 0x7C00 else 112) << 23)
+    cdef uint32_t rest = half & 0x7FFF
+    cdef uint32_t bits = (rest << 13) + ((224 if rest >= 0x7C00 else 112) << 23)
     cdef float size
     memcpy(&size, &bits, 4)
     if rest < 0x400:

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .arguments import read_number, read_switch
+from .arrays import FLOAT32, FLOAT64
 from .errors import FAILED_ASSERTION, refusal, wrong
 from .types import DType
 
@@ -14,10 +15,15 @@ from .types import DType
 class Meaning(NamedTuple):
     """The options, once they have been read."""
 
-    alpha: bool
-    nodata: float | None
-    min_valid: float
-    linear_light: bool
+    alpha: bool = False
+    nodata: float | None = None
+    min_valid: float = 0.5
+    linear_light: bool = False
+
+    def reals_of(self, dtype: DType, channels: int) -> tuple[DType, int]:
+        """The dtype and the channels in which pixels are filtered."""
+        is_single = dtype.itemsize < 4 or dtype == FLOAT32
+        return FLOAT32 if is_single else FLOAT64, channels * (1 if self.nodata is None else 2)
 
 
 def read_meaning(options: tuple[Any, ...], dtype: DType, channels: int) -> Meaning | None:
@@ -37,15 +43,17 @@ def read_meaning(options: tuple[Any, ...], dtype: DType, channels: int) -> Meani
     value = _read_nodata(nodata, dtype)
     if alpha or linear_light:
         raise refusal(
-            f"nodata cannot go with {'alpha' if alpha else 'linear_light'}: it is for measurements, "
-            "each on its own. For holes in a picture, make their alpha 0 and pass alpha=True"
+            f"nodata cannot go with {'alpha' if alpha else 'linear_light'}: it is for "
+            "measurements. For holes in a picture, make their alpha 0 and pass alpha=True"
         )
     return Meaning(False, value, share, False)
 
 
 def _read_nodata(nodata: Any, dtype: DType) -> float:
     """An int stays one. A float is rounded to the dtype, as it is in `image == nodata`."""
-    value = nodata.item() if isinstance(nodata, np.generic | np.ndarray) and not nodata.ndim else nodata
+    value = (
+        nodata.item() if isinstance(nodata, np.generic | np.ndarray) and not nodata.ndim else nodata
+    )
     value = int(value) if isinstance(value, numbers.Integral) else read_number(value, "nodata")
     if dtype.kind in "fc":
         with np.errstate(all="ignore"):

@@ -32,5 +32,5 @@ def warn_of_mask(array: object, name: str) -> None:
 def warn_that_mask_is_dropped(name: str) -> None:
     warn(
         f"the mask of {name} is dropped, so masked values count like the others. Pass "
-        f"{name}.filled(value), and give np.ma.getmaskarray({name}) a call of its own"
+        f"{name}.filled(value). With nodata=value, resize, remap and the warps then leave them out"
     )

@@ -29,4 +29,6 @@ cdef class Staged(Engine):
     cdef Py_ssize_t band_at, band_stride
 
     cdef void hold(self, Engine inner, Coder coder, int width, int height, int rows) noexcept
-    cdef void finish_run(self, Tile* tile, uint8_t* pixels, int left, int y, int count) noexcept nogil
+    cdef void finish_run(
+        self, Tile* tile, uint8_t* pixels, int left, int y, int count
+    ) noexcept nogil

@@ -63,5 +63,7 @@ cdef class Staged(Engine):
                 band.left = band.right
             band.top = band.bottom
 
-    cdef void finish_run(self, Tile* tile, uint8_t* pixels, int left, int y, int count) noexcept nogil:
+    cdef void finish_run(
+        self, Tile* tile, uint8_t* pixels, int left, int y, int count
+    ) noexcept nogil:
         self.coder.encode(tile.instruction_set, pixels, pixel_at(&tile.dst, left, y), count)

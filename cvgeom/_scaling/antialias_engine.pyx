@@ -52,8 +52,8 @@ cdef class Convolver(Engine):
     cdef Py_ssize_t sums_stride, columns_bytes, spare_stride, decoded_at, decoded_stride
 
     def __init__(
-        self, Axis x not None, Axis y not None, cnp.dtype dtype not None, int channels, bint doubles,
-        Coder decoder=None,
+        self, Axis x not None, Axis y not None, cnp.dtype dtype not None, int channels,
+        bint doubles, Coder decoder=None,
     ):
         cdef double x_scale = (x.high - x.low) / <double>x.count
         self.x, self.y, self.src_left, self.src_top = x, y, x.low, y.low
@@ -201,7 +201,7 @@ cdef class Convolver(Engine):
     cdef bint sum_decoded_rows(
         self, Tile* tile, const Strip* strip, int top, int rows
     ) noexcept nogil:
-        """Decodes a few source rows at a time, and adds them to each of the strip's that they touch."""
+        """Decodes a few source rows at a time, and adds them to the sums that they belong in."""
         cdef const int32_t* first = self.y.first + top
         cdef const int32_t* counts = self.y.counts + top
         cdef uint8_t* decoded = tile.scratch + self.decoded_at

@@ -52,7 +52,21 @@ def resize(
         >>> cv2.resize(np.uint8([[0, 40, 80, 120]]), (2, 1), interpolation=cv2.INTER_AREA)
         array([[ 20, 100]], dtype=uint8)
     """
-    return resized(src, dsize, dst, fx, fy, interpolation, antialias, align, alpha, nodata, min_valid, linear_light, RULES)
+    return resized(
+        src,
+        dsize,
+        dst,
+        fx,
+        fy,
+        interpolation,
+        antialias,
+        align,
+        alpha,
+        nodata,
+        min_valid,
+        linear_light,
+        RULES,
+    )
 
 
 @public

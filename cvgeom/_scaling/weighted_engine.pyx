@@ -42,7 +42,9 @@ cdef class WeightedResize(Staged):
         self.taps_at = self.ranges_at + 2 * sizeof(double) * weighting.channels
         self.scratch_bytes = self.taps_at + <Py_ssize_t>x.taps * weighting.pixel_bytes
 
-    cdef void finish_run(self, Tile* tile, uint8_t* pixels, int left, int y, int count) noexcept nogil:
+    cdef void finish_run(
+        self, Tile* tile, uint8_t* pixels, int left, int y, int count
+    ) noexcept nogil:
         cdef int i = -1
         while self.has_lobes:
             i = self.weighting.next_weak(tile.instruction_set, pixels, i + 1, count)

@@ -22,6 +22,7 @@ from .._warps.maps import read_maps
 from .._warps.plan import WarpPlan, plan_by_maps, plan_by_matrix
 from .._warps.positions import Positions
 from .footprints import WINDOW_BYTES, cells_of_axis, outlined, surveyed, windows
+from .shrinking import fill_shrunk
 from .sources import Footprint, Source
 
 
@@ -41,12 +42,15 @@ class MatrixOptions(NamedTuple):
     flags: object
     borderMode: object
     borderValue: object
+    antialias: object
+    meaning: tuple[object, ...]
 
 
 class MapOptions(NamedTuple):
     interpolation: object
     borderMode: object
     borderValue: object
+    meaning: tuple[object, ...]
 
 
 class Job:
@@ -210,6 +214,8 @@ class MatrixJob(WarpJob):
 
     def small_footprint(self, rows: range, columns: range) -> Footprint | None:
         plan = self._plan()
+        if plan.shrinking is not None:
+            return None
         footprint = outlined(self.grid, plan.sampling, plan.matrix, rows, columns)
         if footprint is None:
             return None
@@ -221,12 +227,18 @@ class MatrixJob(WarpJob):
         return footprint if pixels * self.grid.pixel_bytes <= WINDOW_BYTES else None
 
     def fill(self, source: Source, rows: range, columns: range, *maps: Array) -> Array:
-        plan = self._plan()
-        positions = plan.positions_at(columns.start, rows.start)
-        footprint = outlined(self.grid, plan.sampling, plan.matrix, rows, columns)
-        if footprint is None:
-            footprint = surveyed(self.grid, plan.sampling, positions, (len(columns), len(rows)))
-        return self._warp(plan, positions, footprint, source, self._new_tile(rows, columns))
+        plan, out = self._plan(), self._new_tile(rows, columns)
+        shrinking = plan.shrinking
+        if shrinking is None or not shrinking.is_everywhere:
+            positions, footprint = plan.positions_at(columns.start, rows.start), None
+            if shrinking is None:
+                footprint = outlined(self.grid, plan.sampling, plan.matrix, rows, columns)
+            if footprint is None:
+                footprint = surveyed(self.grid, plan.sampling, positions, (len(columns), len(rows)))
+            self._warp(plan, positions, footprint, source, out)
+        if shrinking is not None:
+            fill_shrunk(shrinking.engine, source, rows, columns, out)
+        return out
 
 
 class MapJob(WarpJob):

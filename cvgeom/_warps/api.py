@@ -27,6 +27,12 @@ def warpAffine(
     borderMode: int | None = BORDER_CONSTANT,
     borderValue: Colour | None = None,
     hint: int | None = None,
+    *,
+    antialias: bool = False,
+    alpha: bool = False,
+    nodata: float | None = None,
+    min_valid: float = 0.5,
+    linear_light: bool = False,
 ) -> Array:
     """Shifts, turns, scales or shears an image by a 2x3 matrix.
 
@@ -40,16 +46,35 @@ def warpAffine(
         borderMode: A BORDER_ flag. TRANSPARENT keeps `dst` where there is no source.
         borderValue: The colour of BORDER_CONSTANT. Channels that it leaves out are 0.
         hint: An ALGO_HINT_ flag, which changes nothing here. cvgeom.v4 refuses it.
+        antialias: Widens the filter wherever the picture shrinks. Nearest ignores it.
+        alpha, nodata, min_valid, linear_light: As for resize. A constant border that holds
+            `nodata` is missing data.
 
     Raises:
         error: `src` is None or empty, its dtype cannot be interpolated, `M` is not 2x3, a
-            flag is unknown, or the result is too large.
+            flag is unknown, an option does not suit the image, or the result is too large.
 
     Example:
         >>> cv2.warpAffine(np.uint8([[10, 20, 30]]), [[1, 0, 0.5], [0, 1, 0]], (4, 1))
         array([[ 5, 15, 25, 15]], dtype=uint8)
     """
-    return warp_by_matrix(2, src, M, dsize, dst, flags, borderMode, borderValue, hint, RULES)
+    return warp_by_matrix(
+        2,
+        src,
+        M,
+        dsize,
+        dst,
+        flags,
+        borderMode,
+        borderValue,
+        hint,
+        antialias,
+        alpha,
+        nodata,
+        min_valid,
+        linear_light,
+        RULES,
+    )
 
 
 @public
@@ -62,6 +87,12 @@ def warpPerspective(
     borderMode: int | None = BORDER_CONSTANT,
     borderValue: Colour | None = None,
     hint: int | None = None,
+    *,
+    antialias: bool = False,
+    alpha: bool = False,
+    nodata: float | None = None,
+    min_valid: float = 0.5,
+    linear_light: bool = False,
 ) -> Array:
     """Transforms an image by a homography.
 
@@ -71,6 +102,7 @@ def warpPerspective(
         dsize: The result's (width, height). None or a side of 0 means that of `src`.
         dst, flags, borderMode, borderValue, hint: As for warpAffine. A pixel on the horizon
             gets `borderValue`, but in cvgeom.v4 the source's first pixel, as in OpenCV 4.
+        antialias, alpha, nodata, min_valid, linear_light: As for warpAffine.
 
     Raises:
         error: As for warpAffine, but `M` must be 3x3.
@@ -79,7 +111,23 @@ def warpPerspective(
         >>> cv2.warpPerspective(np.uint8([[10, 20, 30]]), np.diag([1, 1, 0.5]), (4, 1))
         array([[10, 15, 20, 25]], dtype=uint8)
     """
-    return warp_by_matrix(3, src, M, dsize, dst, flags, borderMode, borderValue, hint, RULES)
+    return warp_by_matrix(
+        3,
+        src,
+        M,
+        dsize,
+        dst,
+        flags,
+        borderMode,
+        borderValue,
+        hint,
+        antialias,
+        alpha,
+        nodata,
+        min_valid,
+        linear_light,
+        RULES,
+    )
 
 
 @public
@@ -92,6 +140,11 @@ def remap(
     borderMode: int | None = BORDER_CONSTANT,
     borderValue: Colour | None = None,
     hint: int | None = None,
+    *,
+    alpha: bool = False,
+    nodata: float | None = None,
+    min_valid: float = 0.5,
+    linear_light: bool = False,
 ) -> Array:
     """Makes an image of the maps' size, each pixel from the source position that they give.
 
@@ -104,6 +157,7 @@ def remap(
             hold offsets from each pixel.
         dst, borderMode, borderValue, hint: As for warpAffine. A position that is NaN or
             infinite gets `borderValue` under every border but TRANSPARENT.
+        alpha, nodata, min_valid, linear_light: As for warpAffine.
 
     Raises:
         error: As for warpAffine, or the maps are of none of the forms above.
@@ -113,7 +167,21 @@ def remap(
         >>> cv2.remap(np.uint8([[10, 20, 30]]), x, y, cv2.INTER_LINEAR)
         array([[30, 15]], dtype=uint8)
     """
-    return warp_by_maps(src, map1, map2, interpolation, dst, borderMode, borderValue, hint, RULES)
+    return warp_by_maps(
+        src,
+        map1,
+        map2,
+        interpolation,
+        dst,
+        borderMode,
+        borderValue,
+        hint,
+        alpha,
+        nodata,
+        min_valid,
+        linear_light,
+        RULES,
+    )
 
 
 @public
@@ -248,6 +316,12 @@ def rotateBound(
     borderMode: int | None = BORDER_CONSTANT,
     borderValue: Colour | None = None,
     hint: int | None = None,
+    *,
+    antialias: bool = False,
+    alpha: bool = False,
+    nodata: float | None = None,
+    min_valid: float = 0.5,
+    linear_light: bool = False,
 ) -> Array:
     """Turns an image by any angle, onto the smallest canvas that holds all of it.
 
@@ -256,6 +330,7 @@ def rotateBound(
         angle: In degrees, counter-clockwise. Multiples of 90 give np.rot90 at a scale of 1.
         scale: The factor on both axes.
         dst, flags, borderMode, borderValue, hint: As for warpAffine, but for WARP_INVERSE_MAP.
+        antialias, alpha, nodata, min_valid, linear_light: As for warpAffine.
 
     Raises:
         error: As for warpAffine, or `angle` is not finite, or `scale` is not positive.
@@ -264,7 +339,10 @@ def rotateBound(
         >>> cv2.rotateBound(np.zeros((100, 200), np.uint8), 30).shape
         (187, 224)
     """
-    return turn_whole(RULES, src, angle, scale, dst, flags, borderMode, borderValue, hint)
+    meaning = alpha, nodata, min_valid, linear_light
+    return turn_whole(
+        RULES, src, angle, scale, dst, flags, borderMode, borderValue, hint, antialias, meaning
+    )
 
 
 @public

@@ -26,16 +26,10 @@ cnp.import_array()
 
 cdef extern from "_warps/rows.h" namespace "cvgeom" nogil:
     struct WarpRows:
-        void (*locate)(const Frame*, int, Span*) noexcept nogil
+        void (*locate[2])(const Frame*, int, Span*) noexcept nogil
 
     const WarpRows* warp_rows(int instruction_set)
 
-
-# What becomes of the pixels that dst already holds.
-cpdef enum Backdrop:
-    OVERWRITTEN
-    BLENDED  # each is its own constant border
-    CUT_OUT  # each stays unless its position is inside; then taps outside follow the border
 
 cdef enum:
     PATCH_BYTES = 8192  # for a batch of edge pixels' taps
@@ -55,6 +49,15 @@ cdef struct Scratch:
     int32_t patch_y_fraction[kSpanRoom]
     uint8_t* patch_pixels[kSpanPixels]
     Points columns[WIDE_SPANS]
+
+
+cdef void locate_placed(
+    int instruction_set, const Frame* frame, int count, Span* span, bint keeps_wholes
+) noexcept nogil:
+    if instruction_set:
+        warp_rows(instruction_set).locate[keeps_wholes](frame, count, span)
+    else:
+        locate(frame, count, span)
 
 
 @cython.final
@@ -199,10 +202,7 @@ cdef class Warper(Engine):
             row = border_index(span.points.y[run.count // 2], self.height, self.border)
             row -= self.src_top + self.rows_in_reach // 2
             corner = self.aim(frame, &tile.src, <int>clamp(row, 0, spare_rows))
-        if tile.instruction_set:
-            warp_rows(tile.instruction_set).locate(frame, run.count, span)
-        else:
-            locate(frame, run.count, span)
+        locate_placed(tile.instruction_set, frame, run.count, span, False)
         return corner
 
     cdef void fill_span(self, Tile* tile, const uint8_t* corner, const Run* run) noexcept nogil:

@@ -5,10 +5,11 @@ import math
 import numpy as np
 
 from .._core.arguments import read_finite
-from .._core.arrays import read_image
+from .._core.arrays import channels_of, read_image
 from .._core.constants import INTER_LINEAR, WARP_INVERSE_MAP
 from .._core.errors import FAILED_ASSERTION, refusal, wrong
 from .._core.filters import read_flags
+from .._core.meanings import read_meaning
 from .._core.mistakes import warn_of_palette
 from .._core.types import Array
 from .._core.versions import Rules
@@ -62,6 +63,8 @@ def turn_whole(
     borderMode: object,
     borderValue: object,
     hint: object,
+    antialias: object,
+    meaning: tuple[object, ...],
 ) -> Array:
     image = read_image(src, "src", rules)
     degrees, factor = read_finite(angle, "angle") % 360, read_finite(scale, "scale")
@@ -74,9 +77,10 @@ def turn_whole(
     only_moves = not degrees % 90 and factor == 1
     # Any dtype can be moved, so then the options are checked on one that can be interpolated.
     dtype = np.dtype(np.uint8) if only_moves else image.dtype
-    options = (np.reshape(matrix, (2, 3)), size, flags, borderMode, borderValue)
-    plan = plan_by_matrix(rules, image.shape, dtype, 2, *options)
+    options = (np.reshape(matrix, (2, 3)), size, flags, borderMode, borderValue, antialias)
+    plan = plan_by_matrix(rules, image.shape, dtype, 2, *options, None if only_moves else meaning)
     if only_moves:
+        read_meaning(meaning, image.dtype, channels_of(image.shape))
         return turned(image, int(degrees // 90) % 4, dst)
     if plan.interpolates:
         warn_of_palette(src)

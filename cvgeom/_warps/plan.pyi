@@ -1,4 +1,5 @@
 from collections.abc import Callable
+from typing import Any
 
 from .._core.filters import Filter
 from .._core.types import Array, DType, Shape
@@ -12,6 +13,7 @@ class WarpPlan:
     matrix: list[float]
     fits_opencv: bool
     interpolates: bool
+    shrinking: Any
     def __init__(
         self,
         rules: Rules,
@@ -33,26 +35,5 @@ def plan_by_matrix(
 def plan_by_maps(
     rules: Rules, shape: Shape, dtype: DType, map_shape: Shape, map_dtype: DType, *options: object
 ) -> WarpPlan: ...
-def warp_by_matrix(
-    rows: int,
-    src: object,
-    M: object,
-    dsize: object,
-    dst: object,
-    flags: object,
-    borderMode: object,
-    borderValue: object,
-    hint: object,
-    rules: Rules,
-) -> Array: ...
-def warp_by_maps(
-    src: object,
-    map1: object,
-    map2: object,
-    interpolation: object,
-    dst: object,
-    borderMode: object,
-    borderValue: object,
-    hint: object,
-    rules: Rules,
-) -> Array: ...
+def warp_by_matrix(rows: int, src: object, *options: object) -> Array: ...
+def warp_by_maps(src: object, *options: object) -> Array: ...

@@ -13,7 +13,7 @@ from .._core.flags cimport (
 from .._core.image cimport CONSTANT, Border, channels_in, image_of
 from .._core.reading cimport (
     Size, border_from, check_result, colour_from, deliver, image_from, integer_from, matrix_from,
-    size_from,
+    meaning_from, options_from, size_from,
 )
 from .._core.strides cimport are_ordinary_planes, is_ordinary
 from .._kernels cimport Interpolator
@@ -25,7 +25,7 @@ from functools import partial
 
 import numpy as np
 
-from .._core.arguments import BORDERS
+from .._core.arguments import BORDERS, read_switch
 from .._core.arrays import FLOAT16, FLOAT32, channels_of, run_interpolating, shape_of
 from .._core.errors import wrong
 from .._core.filters import Nearest, read_flags
@@ -59,14 +59,17 @@ cdef class KeptSampling:
     def __init__(self, sampling):
         self.whole = sampling
         self.interpolator, self.border, self.backdrop = sampling[:3]
-        self.is_classic, self.is_half, self.in_float32, self.samples_horizon = sampling[3:]
+        self.is_classic, self.is_half, self.in_float32, self.samples_horizon = sampling[3:7]
 
 
-cdef KeptSampling sampling_for(rules, mode, int source, int border, cnp.dtype dtype, int channels):
-    key = (rules, mode, (<long long>channels << 16) + (dtype.type_num << 8) + 8 * source + border)
+cdef KeptSampling sampling_for(
+    rules, mode, int source, int border, cnp.dtype dtype, int channels, meaning
+):
+    numbers = (<long long>channels << 16) + (dtype.type_num << 8) + 8 * source + border
+    key = (rules, mode, numbers) if meaning is None else (rules, mode, numbers, meaning)
     kept = kept_samplings.get(key)
     if kept is None:
-        kept = KeptSampling(choose_sampling(rules, mode, source, border, dtype, channels))
+        kept = KeptSampling(choose_sampling(rules, mode, source, border, dtype, channels, meaning))
         if len(kept_samplings) >= KEPT_SAMPLINGS:
             kept_samplings.clear()
         kept_samplings[key] = kept
@@ -87,10 +90,14 @@ cdef class WarpPlan(Filler):
     Attributes:
         fits_opencv: No side is too long for OpenCV, and so for its float32 positions.
         interpolates: The filter that was asked for is not nearest.
+        shrinking: None, or the part of an antialiased warp that is not left to `positions`.
     """
 
     cdef KeptSampling kept
     cdef Positions positions
+    cdef object meaning  # of the samples, or None
+    cdef object weighting  # or None
+    cdef readonly object shrinking
     cdef bytes colour
     cdef int width, height, channels, border  # of the source, and as they were asked for
     cdef Size size
@@ -107,16 +114,22 @@ cdef class WarpPlan(Filler):
         self, rules, cnp.dtype dtype, Size size, mode, int source, borderMode, borderValue
     ) except -1:
         self.border = border_from(borderMode, "borderMode", CONSTANT, BORDERS)
-        self.kept = sampling_for(rules, mode, source, self.border, dtype, self.channels)
+        self.kept = sampling_for(
+            rules, mode, source, self.border, dtype, self.channels, self.meaning
+        )
         self.colour = colour_from(borderValue, "borderValue", dtype, self.channels, rules)
         check_result(size, self.channels, dtype)
         self.size, self.interpolates = size, self.kept.interpolator.sampler.taps > 1
         cdef int longest = max(self.width, self.height, <int>size.width, <int>size.height)
         self.fits_opencv = longest <= largest_opencv_side
+        if self.meaning is not None and self.interpolates:
+            from .._weighting.plan import weighting_for
+
+            self.weighting = weighting_for(self.meaning, dtype, self.channels, 256)
         return 0
 
     cdef int take_matrix(
-        self, rules, cnp.dtype dtype, int rows, M, dsize, flags, borderMode, borderValue
+        self, rules, cnp.dtype dtype, int rows, M, dsize, flags, borderMode, borderValue, antialias
     ) except -1:
         cdef Size size = size_from(dsize, "dsize")
         cdef double given[9]
@@ -134,9 +147,25 @@ cdef class WarpPlan(Filler):
             invert(given, rows, m)
         self.is_aligned = m[1] == m[3] == m[6] == m[7] == 0
         if self.is_aligned and is_whole_shift(m):  # under any filter that is a copy
-            self.kept = sampling_for(rules, COPYING, AFFINE, self.border, dtype, self.channels)
-            rows = 2
+            self.kept = sampling_for(
+                rules, COPYING, AFFINE, self.border, dtype, self.channels, None
+            )
+            self.weighting, rows = None, 2
         self.positions = self.matrix_positions(rows)
+        if antialias is not False and read_switch(antialias, "antialias") and self.interpolates:
+            self.plan_antialiasing(dtype)
+        return 0
+
+    cdef int plan_antialiasing(self, cnp.dtype dtype) except -1:
+        from .antialias_plan import Unshrunk, plan_shrinking
+
+        self.shrinking = plan_shrinking(
+            self.m, (<int>self.size.width, <int>self.size.height),
+            (self.height, self.width, self.channels), dtype, self.kept.whole, self.colour,
+            self.meaning,
+        )
+        if self.shrinking is not None:
+            self.positions, self.is_aligned = Unshrunk(self.positions, self.m), False
         return 0
 
     cdef Positions matrix_positions(self, int rows):
@@ -186,6 +215,13 @@ cdef class WarpPlan(Filler):
     cdef warper(self, Positions positions):
         cdef KeptSampling kept = self.kept
         colour = self.colour
+        if self.weighting is not None:
+            from .weighted_engine import WeightedWarper
+
+            return WeightedWarper(
+                positions, kept.interpolator, kept.border, kept.backdrop, colour, self.width,
+                self.height, self.weighting,
+            )
         if kept.is_half:
             colour = np.frombuffer(colour, FLOAT16).astype(FLOAT32).tobytes()
         return Warper(
@@ -202,12 +238,21 @@ cdef class WarpPlan(Filler):
         return partial(run_interpolating, run) if self.kept.is_half else run
 
     cpdef int fill(self, cnp.ndarray src, cnp.ndarray dst) except -1:
+        if self.shrinking is None:
+            return self.fill_plainly(src, dst)
+        if not self.shrinking.is_everywhere:
+            self.fill_plainly(src, dst)
+        self.shrinking.fill(src, dst)
+        return 0
+
+    cdef int fill_plainly(self, cnp.ndarray src, cnp.ndarray dst) except -1:
         cdef KeptSampling kept = self.kept
         cdef const double* m = self.m
         if kept.is_half:
             self.engine(self.positions)(src, dst)
             return 0
-        if self.is_aligned and not kept.backdrop and kept.interpolator.sampler.taps <= 2:
+        cdef bint is_simple = self.weighting is None and kept.interpolator.sampler.taps <= 2
+        if self.is_aligned and is_simple and not kept.backdrop:
             if is_whole_shift(m) and m[0] == m[4] == 1 and fabs(m[2]) + fabs(m[5]) < 1 << 28:
                 padder = Padder(<int>-m[2], <int>-m[5], kept.border, self.colour)
                 return (<Filler>padder).fill(src, dst)
@@ -247,32 +292,47 @@ cpdef int check_hint(rules, hint) except -1:
     return 0
 
 
-cdef WarpPlan blank_plan(Py_ssize_t width, Py_ssize_t height, int channels):
+cdef WarpPlan blank_plan(
+    Py_ssize_t width, Py_ssize_t height, int channels, cnp.dtype dtype, tuple options
+):
+    """`options` are alpha and the three after it, or None."""
     cdef WarpPlan plan = WarpPlan.__new__(WarpPlan)
     plan.width, plan.height, plan.channels = <int>width, <int>height, channels
+    if options is not None:
+        plan.meaning = meaning_from(options, dtype, channels)
     return plan
 
 
-def plan_by_matrix(rules, shape, dtype, rows, M, dsize, flags, borderMode, borderValue):
+def plan_by_matrix(
+    rules, shape, dtype, rows, M, dsize, flags, borderMode, borderValue, antialias, options
+):
     """For a source of this shape and dtype. `rows` is 2 for affine, and else 3."""
-    cdef WarpPlan plan = blank_plan(shape[1], shape[0], channels_of(shape))
-    plan.take_matrix(rules, dtype, rows, M, dsize, flags, borderMode, borderValue)
+    cdef WarpPlan plan = blank_plan(shape[1], shape[0], channels_of(shape), dtype, options)
+    plan.take_matrix(rules, dtype, rows, M, dsize, flags, borderMode, borderValue, antialias)
     return plan
 
 
-def plan_by_maps(rules, shape, dtype, map_shape, map_dtype, interpolation, borderMode, borderValue):
-    cdef WarpPlan plan = blank_plan(shape[1], shape[0], channels_of(shape))
+def plan_by_maps(
+    rules, shape, dtype, map_shape, map_dtype, interpolation, borderMode, borderValue, options
+):
+    cdef WarpPlan plan = blank_plan(shape[1], shape[0], channels_of(shape), dtype, options)
     cdef Size size = Size(map_shape[1], map_shape[0])
     cdef bint is_float = map_dtype.kind == "f"
     plan.take_map_type(rules, dtype, size, is_float, interpolation, borderMode, borderValue)
     return plan
 
 
-def warp_by_matrix(int rows, src, M, dsize, dst, flags, borderMode, borderValue, hint, rules):
+def warp_by_matrix(
+    int rows, src, M, dsize, dst, flags, borderMode, borderValue, hint, antialias, alpha, nodata,
+    min_valid, linear_light, rules,
+):
     cdef cnp.ndarray image = image_from(src, "src", rules)
-    cdef WarpPlan plan = blank_plan(image.shape[1], image.shape[0], channels_in(image))
+    cdef WarpPlan plan = blank_plan(
+        image.shape[1], image.shape[0], channels_in(image), image.descr,
+        options_from(alpha, nodata, min_valid, linear_light),
+    )
     check_hint(rules, hint)
-    plan.take_matrix(rules, image.descr, rows, M, dsize, flags, borderMode, borderValue)
+    plan.take_matrix(rules, image.descr, rows, M, dsize, flags, borderMode, borderValue, antialias)
     if image is not src and plan.interpolates:
         warn_of_palette(src)
     return plan.apply(plan.positions, image, dst)
@@ -290,9 +350,15 @@ cdef bint are_usual_maps(map1, map2) noexcept:
     )
 
 
-def warp_by_maps(src, map1, map2, interpolation, dst, borderMode, borderValue, hint, rules):
+def warp_by_maps(
+    src, map1, map2, interpolation, dst, borderMode, borderValue, hint, alpha, nodata, min_valid,
+    linear_light, rules,
+):
     cdef cnp.ndarray image = image_from(src, "src", rules), first, second
-    cdef WarpPlan plan = blank_plan(image.shape[1], image.shape[0], channels_in(image))
+    cdef WarpPlan plan = blank_plan(
+        image.shape[1], image.shape[0], channels_in(image), image.descr,
+        options_from(alpha, nodata, min_valid, linear_light),
+    )
     check_hint(rules, hint)
     cdef tuple maps = (map1, map2) if are_usual_maps(map1, map2) else read_maps(map1, map2, rules)
     first, second = maps

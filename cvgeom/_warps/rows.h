@@ -7,7 +7,7 @@
 namespace cvgeom {
 
 struct WarpRows {
-  void (*locate)(const Frame*, int count, Span*);
+  void (*locate[2])(const Frame*, int count, Span*);  // the second keeps every whole number
 };
 CVGEOM_TWINS(WarpRows, warp_rows)
 

@@ -25,6 +25,7 @@ from .._core.constants import (
 from .._core.errors import wrong
 from .._core.filter_weights import FilterShape
 from .._core.filters import Filter, Kernel, Majority, Nearest, kernel_of
+from .._core.meanings import Meaning
 from .._core.types import DType
 from .._core.versions import Rules
 from .._kernels import Interpolator, Ties
@@ -51,6 +52,7 @@ class Sampling(NamedTuple):
     is_half: bool
     in_float32: bool  # takes a matrix's positions as OpenCV 5 does, where the sizes allow
     samples_horizon: bool
+    kernel: Kernel
 
 
 def _is_classic(rules: Rules, kernel: Kernel, source: int, dtype: DType, channels: int) -> bool:
@@ -70,10 +72,19 @@ def _is_classic(rules: Rules, kernel: Kernel, source: int, dtype: DType, channel
 
 
 def choose_sampling(
-    rules: Rules, mode: int | Filter, source: int, border: int, dtype: DType, channels: int
+    rules: Rules,
+    mode: int | Filter,
+    source: int,
+    border: int,
+    dtype: DType,
+    channels: int,
+    meaning: Meaning | None,
 ) -> Sampling:
+    """A meaning changes what is sampled, but not where."""
     if isinstance(mode, Majority):
-        raise wrong("the interpolation", mode, "one that a warp can take, such as Nearest() for labels")
+        raise wrong(
+            "the interpolation", mode, "one that a warp can take, such as Nearest() for labels"
+        )
     if isinstance(mode, Filter):
         kernel, is_classic = kernel_of(mode), False
         ties = Ties.UP if mode == Nearest("up") else Ties.DOWN
@@ -92,11 +103,21 @@ def choose_sampling(
         border = BORDER_REPLICATE if kernel.shape == FilterShape.TRIANGLE else BORDER_REFLECT_101
     elif border == BORDER_TRANSPARENT:
         backdrop, border = Backdrop.BLENDED, BORDER_CONSTANT
-    is_half = dtype == FLOAT16 and not is_nearest
-    interpolator = Interpolator(*kernel, is_classic, ties, FLOAT32 if is_half else dtype, channels)
+    is_half = dtype == FLOAT16 and not is_nearest and meaning is None
+    sampled = FLOAT32 if is_half else dtype, channels
+    if meaning is not None and not is_nearest:
+        sampled = meaning.reals_of(dtype, channels)
+    interpolator = Interpolator(*kernel, is_classic, ties, *sampled)
     # For nearest that decides the ties. For a homography it is also much quicker.
     is_common = dtype in (np.uint8, np.uint16, np.float32) and source == Source.OTHER
     in_float32 = isinstance(mode, int) and not is_classic and (is_nearest or is_common)
     return Sampling(
-        interpolator, border, backdrop, is_classic, is_half, in_float32, rules.samples_horizon
+        interpolator,
+        border,
+        backdrop,
+        is_classic,
+        is_half,
+        in_float32,
+        rules.samples_horizon,
+        kernel,
     )

@@ -109,7 +109,7 @@ CVGEOM_INLINE void list_edges(const PixelSet& hidden, const PixelSet& edges, Spa
 }
 
 // What is still to be done to a source's positions, and kept of them.
-enum Chores { kRound = 1, kKeepFractions = 2, kAll = 3 };
+enum Chores { kRound = 1, kKeepFractions = 2, kAll = 3, kKeepWholes = 4 };
 
 // A position this many pixels inside stays inside under any error of rounding, and off the first
 // and the last row.
@@ -132,7 +132,8 @@ struct Inside {
 };
 
 // The twin of the loop `locate`, for the positions that place(i, may_be_wild) gives, a vector at a
-// time. It stores whole numbers only near edges, and leaves safe offsets for a vector past the end.
+// time. Unless it is told to, it stores whole numbers only near edges. It leaves safe offsets for a
+// vector past the end.
 // It works only from the span's `begin` to its `end`, which the caller has set to leave out pixels
 // that are known to show nothing.
 //
@@ -162,6 +163,10 @@ CVGEOM_INLINE void locate_from(const Frame& frame, bool is_straight, Span* span,
     if constexpr (kChores & kKeepFractions) {
       store(span->points.x_fraction + i, at.x.fraction);
       store(span->points.y_fraction + i, at.y.fraction);
+    }
+    if constexpr (kChores & kKeepWholes) {
+      store(span->points.x + i, at.x.whole);
+      store(span->points.y + i, at.y.whole);
     }
   };
   const auto outside = [&](const Place& at, Ints offsets) {
@@ -219,10 +224,10 @@ CVGEOM_INLINE void locate_from(const Frame& frame, bool is_straight, Span* span,
 }
 
 // For positions that are as their source gives them.
-template <class Source>
+template <int kMore = 0, class Source>
 CVGEOM_INLINE void round_and_locate(const Frame& frame, Span* span, Source place) {
-  if (frame.rounding.shift) locate_from<kAll>(frame, false, span, place);
-  else locate_from<kKeepFractions>(frame, false, span, place);
+  if (frame.rounding.shift) locate_from<kAll | kMore>(frame, false, span, place);
+  else locate_from<kKeepFractions | kMore>(frame, false, span, place);
 }
 
 }  // namespace cvgeom::CVGEOM_ISA

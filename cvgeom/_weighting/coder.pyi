@@ -1,16 +1,7 @@
+from .._core.meanings import Meaning
 from .._core.types import DType
 
 class Weighting:
     dtype: DType
     channels: int
-    def __init__(
-        self,
-        dtype: DType,
-        channels: int,
-        alpha: bool = False,
-        nodata: float | None = None,
-        min_valid: float = 0.5,
-        linear_light: bool = False,
-    ) -> None: ...
-
-def reals_of(dtype: DType) -> DType: ...
+    def __init__(self, dtype: DType, channels: int, meaning: Meaning) -> None: ...

@@ -21,7 +21,7 @@ from .rows cimport kByAlpha, kByValidity, kUnweighted, weighting_rows
 
 import numpy as np
 
-from .._core.arrays import FLOAT16, FLOAT32, FLOAT64
+from .._core.arrays import FLOAT16
 
 cnp.import_array()
 
@@ -31,23 +31,18 @@ cdef double SUMS_ERROR = 2.0 ** -15  # by which a weight may miss min_valid
 cdef dict light_tables = {}
 
 
-def reals_of(dtype):
-    return FLOAT32 if dtype.itemsize < 4 or dtype == FLOAT32 else FLOAT64
-
-
 @cython.final
 cdef class Weighting(Coder):
-    """With no option it only widens to reals, and rounds back. The options have been checked."""
+    """With no option it only widens to reals, and rounds back."""
 
-    def __init__(
-        self, cnp.dtype dtype not None, int channels, bint alpha=False, nodata=None,
-        double min_valid=0.5, bint linear_light=False,
-    ):
+    def __init__(self, cnp.dtype dtype not None, int channels, meaning):
+        cdef bint alpha, linear_light
+        alpha, nodata, min_valid, linear_light = meaning
         self.is_half, self.in_light = dtype == FLOAT16, linear_light
         self.raw_depth = kFloat32 if self.is_half else depth_of(dtype)
         self.raw_pixel_bytes = channels * <int>dtype.itemsize
-        self.dtype = reals_of(dtype)
-        self.depth, self.channels = depth_of(self.dtype), channels * (1 + (nodata is not None))
+        self.dtype, self.channels = meaning.reals_of(dtype, channels)
+        self.depth = depth_of(self.dtype)
         self.pixel_bytes = self.channels * <int>self.dtype.itemsize
         self.cost = self.channels * (1 if linear_light else 0.3)
         self.is_plain = not (alpha or linear_light or self.is_half) and nodata is None
@@ -222,13 +217,13 @@ cdef class Weighting(Coder):
         while first < self.channels:
             weight = real_at(self, pixel, first + period - 1)
             for c in range(first, first + period - 1 if is_weak(self, weight) else 0):
-                value, low, high = real_at(self, pixel, c) / weight, ranges[2 * c], ranges[2 * c + 1]
-                margin = (high - low) / 2 + 1e-6 * fabs(value)
-                if low <= high and not (value < low - margin or value > high + margin):
+                low, high = ranges[2 * c], ranges[2 * c + 1]
+                value, margin = real_at(self, pixel, c) / weight, (high - low) / 2
+                if low <= high and not max(low - value, value - high) > margin + 1e-6 * fabs(value):
                     continue
                 is_within = False
                 if changes and low <= high:
-                    value = weight * (low - (high - low) / 2 if value < low else high + (high - low) / 2)
+                    value = weight * (low - margin if value < low else high + margin)
                     if self.depth == kFloat32:
                         (<float*>pixel)[c] = <float>value
                     else:
@@ -283,9 +278,11 @@ cdef inline void look_up(
 cdef bytes light_table(cnp.dtype dtype):
     """By a sample's bits. It is kept for good."""
     cdef int levels = 1 << 8 * dtype.itemsize, sign = levels // 2 * (dtype.kind == c"i"), bits
+    cdef double level
     cdef bytes table = light_tables.get(dtype)
     if table is None:
         table = new_block(levels * sizeof(float))
         for bits in range(levels):
-            (<float*>start_of(table))[bits] = <float>to_light(<double>((bits ^ sign) / (levels - 1.0)))
+            level = (bits ^ sign) / (levels - 1.0)
+            (<float*>start_of(table))[bits] = <float>to_light(level)
     return light_tables.setdefault(dtype, table)

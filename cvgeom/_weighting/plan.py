@@ -5,17 +5,18 @@ from functools import lru_cache
 from .._core.arrays import check_image, check_interpolated
 from .._core.meanings import Meaning
 from .._core.types import DType
-from .coder import Weighting, reals_of
+from .coder import Weighting
 
 
-def weighting_for(meaning: Meaning, dtype: DType, channels: int, width: int) -> Weighting:
+def weighting_for(meaning: Meaning | None, dtype: DType, channels: int, width: int) -> Weighting:
     """For rows of up to this width."""
     check_interpolated(dtype)
-    reals = channels * (1 if meaning.nodata is None else 2)
-    check_image("a row of weighted samples", (1, width, reals), reals_of(dtype))
+    meaning = meaning or Meaning()
+    reals, count = meaning.reals_of(dtype, channels)
+    check_image("a row of weighted samples", (1, width, count), reals)
     return _kept_weighting(meaning, dtype, channels)
 
 
 @lru_cache(64)
 def _kept_weighting(meaning: Meaning, dtype: DType, channels: int) -> Weighting:
-    return Weighting(dtype, channels, *meaning)
+    return Weighting(dtype, channels, meaning)

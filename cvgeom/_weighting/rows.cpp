@@ -60,7 +60,8 @@ CVGEOM_KERNEL int encode(const Meaning* given, const float* in, int count, uint8
       store(out + i * sizeof(T), v);
     });
   };
-  if (meaning.weights == kUnweighted) return write([&](ptrdiff_t i) { return load_floats(in + i); });
+  if (meaning.weights == kUnweighted)
+    return write([&](ptrdiff_t i) { return load_floats(in + i); });
   if (meaning.weights == kByAlpha) {
     return write([&, is_alpha = weights_of(kByAlpha)](ptrdiff_t i) {
       const Floats v = load_floats(in + i), alpha = spread<3>(v);
@@ -76,7 +77,8 @@ CVGEOM_KERNEL int encode(const Meaning* given, const float* in, int count, uint8
       const Mask is_apart =
           either(greater(floats(meaning.near), value), greater(value, floats(meaning.far)));
       const Mask is_below = greater(floats(meaning.nodata), value);
-      value = select(is_apart, value, select(is_below, floats(meaning.below), floats(meaning.above)));
+      value =
+          select(is_apart, value, select(is_below, floats(meaning.below), floats(meaning.above)));
     }
     return select(greater(weight, floats(meaning.least)), value, floats(meaning.nodata));
   });

@@ -17,7 +17,7 @@ struct Meaning {
   int32_t kept, first, more;
   // A result between the first two would round to nodata, and becomes the nearer of the others.
   float near, far, below, above;
-  float black, span;            // the samples that sRGB's 0 and 1 are: black and black + span
+  float black, span;  // the samples that sRGB's 0 and 1 are: black and black + span
 };
 
 // sRGB's straight part ends where it meets the curve.

@@ -33,8 +33,8 @@ def warned(call, remedy):
 @pytest.mark.parametrize("name", EVERY_CALL)
 def test_channels_first(rng, cv, name):
     planes = noise(rng, 3, 24, 32)
-    if name in calls.BLOBS:
-        warned(lambda: EVERY_CALL[name](cv, planes), r"images\[0\].transpose\(1, 2, 0\)")
+    if name in calls.BLOBS | calls.WEIGHTED:  # whose channels are not each on its own
+        warned(lambda: EVERY_CALL[name](cv, planes), r"(images\[0\]|src).transpose\(1, 2, 0\)")
     elif name in NOT_FOR_PICTURES:
         assert EVERY_CALL[name](cv, planes).size == planes.size
     else:
@@ -63,7 +63,7 @@ def test_a_palette_under_a_filter(rng, cv, name):
 @pytest.mark.parametrize("name", EVERY_CALL)
 def test_a_mask_that_is_dropped(rng, cv, name):
     image, call = noise(rng, 20, 30), EVERY_CALL[name]
-    result = warned(lambda: call(cv, np.ma.masked_less(image, 99)), r"\.filled")
+    result = warned(lambda: call(cv, np.ma.masked_less(image, 99)), r"\.filled.*nodata=")
     assert_same(result, call(cv, np.ma.masked_less(image, 0)))
 
 

@@ -134,6 +134,9 @@ threading.Thread(target=work, daemon=True).start()
         "cv2.convTranspose(rows[:3000, :3000], np.ones((200, 200)), 1)",
         "cv2.undistortPoints(np.ones((999, 2)), np.eye(3), [9, 9, 9, 9], criteria=(1, 2**30, 0))",
         "cv2.fisheye.undistortPoints(np.ones((999, 2)), np.eye(3), None, criteria=(1, 2**30, 0))",
+        "cv2.resize(rows, (1, 1), interpolation=cv2.INTER_AREA, nodata=0)",
+        "cv2.resize(rows, (1, 1), interpolation=cv2.Majority())",
+        "cv2.warpAffine(rows[:9, :9], np.eye(2, 3) / 30, (9999, 9999), None, 4, 3, antialias=True)",
         "cv2.dnn.blobFromImages([rows] * 2, size=(1, 9), interpolation=cv2.INTER_AREA)",
     ],
 )

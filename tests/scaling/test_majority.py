@@ -35,7 +35,9 @@ def counted(image, size, nodata=None, min_valid=0.5):
 
 @pytest.mark.parametrize("dtype", DTYPES)
 def test_the_value_that_covers_most(rng, dtype):
-    for size, channels in product([(9, 6), (6, 4), (12, 8), (7, 5), (1, 1), (25, 3), (36, 30)], (1, 3)):
+    for size, channels in product(
+        [(9, 6), (6, 4), (12, 8), (7, 5), (1, 1), (25, 3), (36, 30)], (1, 3)
+    ):
         image = labels(rng, 12, 18, channels, dtype)
         assert_same(cvgeom.resize(image, size, interpolation=MAJORITY), counted(image, size), size)
 
@@ -59,8 +61,12 @@ def test_factors_and_alignments(rng):
         result = cvgeom.resize(image, None, fx=factor, fy=factor, interpolation=MAJORITY)
         assert_same(result, counted(image, (side, side)))
     row = np.uint8([[1, 1, 2, 2, 2, 3, 3, 3, 4]])
-    assert cvgeom.resize(row, (3, 1), interpolation=MAJORITY, align="origin").tolist() == [[1, 2, 3]]
-    assert cvgeom.resize(row, (3, 1), interpolation=MAJORITY, align="corners").tolist() == [[1, 2, 3]]
+    assert cvgeom.resize(row, (3, 1), interpolation=MAJORITY, align="origin").tolist() == [
+        [1, 2, 3]
+    ]
+    assert cvgeom.resize(row, (3, 1), interpolation=MAJORITY, align="corners").tolist() == [
+        [1, 2, 3]
+    ]
     assert cvgeom.resize(row, None, fx=0.4, fy=1, interpolation=MAJORITY).tolist() == [[1, 2, 3, 4]]
 
 
@@ -90,9 +96,18 @@ def test_it_is_a_value():
 def test_what_means_nothing_is_refused():
     image = np.ones((4, 4, 2), np.uint8)
     for message, call in [
-        ("integers or bool.* float32", lambda: cvgeom.resize(np.float32(image), (4, 4), None, 0, 0, MAJORITY)),
-        ("alpha must be False", lambda: cvgeom.resize(image, (2, 2), None, 0, 0, MAJORITY, alpha=True)),
-        (r"Nearest\(\).*Majority\(\)", lambda: cvgeom.warpAffine(image, np.eye(2, 3), None, None, MAJORITY)),
+        (
+            "integers or bool.* float32",
+            lambda: cvgeom.resize(np.float32(image), (4, 4), None, 0, 0, MAJORITY),
+        ),
+        (
+            "alpha must be False",
+            lambda: cvgeom.resize(image, (2, 2), None, 0, 0, MAJORITY, alpha=True),
+        ),
+        (
+            r"Nearest\(\).*Majority\(\)",
+            lambda: cvgeom.warpAffine(image, np.eye(2, 3), None, None, MAJORITY),
+        ),
         (r"Majority\(\)", lambda: cvgeom.splat(image, np.ones((4, 4, 2)), None, (4, 4), MAJORITY)),
     ]:
         with pytest.raises(cvgeom.error, match=message):

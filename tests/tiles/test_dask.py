@@ -16,7 +16,7 @@ from distributed import Client, LocalCluster
 
 import cvgeom
 import cvgeom.dask as lazy
-from cvgeom._tiles import footprints, graphs, jobs, sources
+from cvgeom._tiles import footprints, graphs, jobs, shrinking, sources
 
 from ..support import (
     BORDERS,
@@ -30,6 +30,7 @@ from ..support import (
     random_homography,
     run_python,
 )
+from ..weighting.support import OPTIONS, image_for
 
 FILTERS = [cvgeom.Nearest("up"), cvgeom.Linear(), cvgeom.Cubic(-0.5), cvgeom.Lanczos(3)]
 PIXELS = [("uint8", 1), ("uint8", 3), ("float32", 2), ("uint16", 1), ("float16", 1), ("int32", 2)]
@@ -37,7 +38,7 @@ INVERSE = cvgeom.WARP_INVERSE_MAP
 
 
 def limit_windows(monkeypatch, size):
-    for module in (footprints, graphs, jobs):
+    for module in (footprints, graphs, jobs, shrinking):
         monkeypatch.setattr(module, "WINDOW_BYTES", size)
 
 
@@ -95,6 +96,66 @@ def test_warps_have_no_seams(rng, windows, mode, border):
             given = {"M": matrix, "dsize": size, "flags": mode | INVERSE, **options}
             actual = getattr(lazy, function)(stored_somehow(rng, image), **given, chunks=(26, 36))
             assert_same(actual.compute(), getattr(cvgeom, function)(image, **given), function)
+
+
+@pytest.mark.parametrize("options", OPTIONS.values(), ids=OPTIONS)
+def test_weighted_resizes_have_no_seams(rng, windows, options):
+    for (dtype, channels), size in product(PIXELS, [(45, 35), (100, 75), (2, 1)]):
+        image = image_for(rng, options, 70, 90, channels, dtype)
+        mode = [1, 3, *FILTERS[1:]][rng.integers(5)]
+        given = {
+            "interpolation": mode,
+            "antialias": size == (2, 1) or rng.random() < 0.5,
+            **options,
+        }
+        actual = lazy.resize(stored_somehow(rng, image), size, **given, chunks=(29, 47))
+        assert_same(actual.compute(), cvgeom.resize(image, size, **given), f"{size} {given}")
+
+
+@pytest.mark.parametrize("dtype", ["bool", "uint8", "int16", "int64"])
+def test_majority_has_no_seams(rng, windows, dtype):
+    for channels, size, nodata in product((1, 3), [(45, 35), (31, 80), (2, 1)], (None, 1)):
+        image = rng.integers(-2, 3, (70, 90, channels)).astype(dtype)
+        given = {"interpolation": cvgeom.Majority(), "nodata": nodata}
+        actual = lazy.resize(stored_somehow(rng, image), size, **given, chunks=(29, 47))
+        assert_same(actual.compute(), cvgeom.resize(image, size, **given), f"{size} {given}")
+
+
+@pytest.mark.parametrize("border", NUMPY_PADS)
+@pytest.mark.parametrize("options", OPTIONS.values(), ids=OPTIONS)
+def test_weighted_warps_have_no_seams(rng, windows, options, border):
+    for dtype, channels in PIXELS:
+        image, size = image_for(rng, options, 61, 83, channels, dtype), (70, 50)
+        mode, matrix = [1, 2, FILTERS[-1]][rng.integers(3)], random_homography(rng, (83, 61), size)
+        given = {"borderMode": BORDERS[border], "borderValue": 7, **options}
+        for function, arguments in [
+            ("warpPerspective", {"M": matrix, "dsize": size, "flags": mode | INVERSE}),
+            (
+                "remap",
+                {"map1": rng.uniform(-9, 90, (50, 70, 2)), "map2": None, "interpolation": mode},
+            ),
+        ]:
+            source = stored_somehow(rng, image)
+            actual = getattr(lazy, function)(source, **arguments, **given, chunks=(26, 36))
+            assert_same(actual.compute(), getattr(cvgeom, function)(image, **arguments, **given))
+
+
+@pytest.mark.parametrize("border", NUMPY_PADS)
+@pytest.mark.parametrize("options", [{}, OPTIONS["sparse"], OPTIONS["alpha in light"]], ids=str)
+def test_antialiased_warps_have_no_seams(rng, windows, options, border):
+    for (dtype, channels), mode in zip(PIXELS[1:5], [1, 2, FILTERS[1], FILTERS[-1]], strict=True):
+        image, size = image_for(rng, options, 101, 163, channels, dtype), (13, 9)
+        zoom = np.diag([*[rng.choice([2, 9, 40])] * 2, 1])
+        for function, matrix in [
+            ("warpAffine", random_affine(rng, (163, 101), size) @ zoom),
+            ("warpPerspective", np.array([[1, 0.1, 0], [0.2, 1, 20], [0.01, -0.9, 7]])),
+        ]:
+            given = {"M": matrix, "dsize": size, "flags": mode | INVERSE, "antialias": True}
+            given |= {"borderMode": BORDERS[border], "borderValue": 7, **options}
+            actual = getattr(lazy, function)(
+                Counted(image, 25) if image.ndim == 2 else image, **given, chunks=(5, 8)
+            )
+            assert_same(actual.compute(), getattr(cvgeom, function)(image, **given), f"{given}")
 
 
 @pytest.mark.parametrize("border", NUMPY_PADS)

@@ -9,14 +9,15 @@ _PLANE = "EPSG:3857"
 
 
 def warped_by_gdal(planes, to_source, size, method, nodata=None):
-    """`to_source` takes the corners of the result's pixels to those of (channels, height, width)."""
+    """`to_source` takes the corners of the result's pixels to those of the planes."""
     result = np.zeros((*planes.shape[:-2], *size[::-1]), planes.dtype)
-    on_the_map = Affine(2, 0, 10, 0, -2, 10)  # GDAL takes the identity for no transform
+    on_the_map = np.array([[2, 0, 10], [0, -2, 10]])  # GDAL takes the identity for no transform
+    moved = on_the_map @ np.append(to_source, [0, 0, 1]).reshape(3, 3)
     reproject(
         planes,
         result,
-        src_transform=on_the_map,
-        dst_transform=on_the_map * Affine(*np.ravel(to_source)),
+        src_transform=Affine(*on_the_map.ravel().tolist()),
+        dst_transform=Affine(*moved.ravel().tolist()),
         src_crs=_PLANE,
         dst_crs=_PLANE,
         src_nodata=nodata,

@@ -39,7 +39,9 @@ def test_formulas(rng, options, mode, antialias):
 def test_many_panels_bands_and_taps(rng, options):
     image = image_for(rng, options, 310, 1500, 4, "uint8")
     for size, antialias in product([(1100, 200), (70, 37), (2, 1), (1700, 350)], (False, True)):
-        resize = partial(cvgeom.resize, dsize=size, interpolation=cvgeom.Linear(), antialias=antialias)
+        resize = partial(
+            cvgeom.resize, dsize=size, interpolation=cvgeom.Linear(), antialias=antialias
+        )
         assert_follows_formula(resize(image, **options), resize, image, options, False, size)
 
 
@@ -91,7 +93,9 @@ def test_rgba_is_pillows(rng, name):
 
 
 @pytest.mark.parametrize("ratio", [2, 3, 8])
-@pytest.mark.parametrize(("dtype", "nodata"), [("uint16", 0), ("int16", -9999), ("float32", np.nan)])
+@pytest.mark.parametrize(
+    ("dtype", "nodata"), [("uint16", 0), ("int16", -9999), ("float32", np.nan)]
+)
 def test_averages_are_gdals(rng, dtype, nodata, ratio):
     image = image_for(rng, {"nodata": nodata}, 48, 72, 1, dtype)
     size = (72 // ratio, 48 // ratio)
@@ -101,7 +105,9 @@ def test_averages_are_gdals(rng, dtype, nodata, ratio):
 
 
 def test_min_valid():
-    row = np.float32([[5, np.nan, np.nan, np.nan, 5, 7, np.nan, np.nan, 5, 6, 7, np.nan, 1, 2, 3, 6]])
+    row = np.float32(
+        [[5, np.nan, np.nan, np.nan, 5, 7, np.nan, np.nan, 5, 6, 7, np.nan, 1, 2, 3, 6]]
+    )
     for share, holes in [(0, 0), (0.25, 0), (0.5, 1), (0.51, 2), (0.75, 2), (1, 3)]:
         result = cvgeom.resize(row, (4, 1), interpolation=3, nodata=np.nan, min_valid=share)
         assert_same(result[0], np.float32([np.nan] * holes + [5, 6, 6, 3][holes:]))
@@ -109,7 +115,11 @@ def test_min_valid():
 
 def test_only_the_value_is_missing(instruction_set):
     row = np.tile(np.float32([-0.0, 4, np.nan, 2, -np.inf, 6]), (1, 8))
-    for nodata, expected in [(0, [4, np.nan, -np.inf]), (np.nan, [2, 2, -np.inf]), (-np.inf, [2, np.nan, 6])]:
+    for nodata, expected in [
+        (0, [4, np.nan, -np.inf]),
+        (np.nan, [2, 2, -np.inf]),
+        (-np.inf, [2, np.nan, 6]),
+    ]:
         result = cvgeom.resize(row, (24, 1), interpolation=cvgeom.INTER_AREA, nodata=nodata)
         assert_same(result, np.tile(np.float32(expected), (1, 8)))
 
@@ -117,7 +127,9 @@ def test_only_the_value_is_missing(instruction_set):
 def test_a_valid_integer_never_becomes_a_hole(instruction_set):
     assert (cvgeom.resize(np.tile(np.int16([-3, 3]), (1, 40)), (40, 1), nodata=0) == 1).all()
     for nodata, row in [(0, [1, 1, 1, 254]), (255, [254, 254, 254, 1])]:
-        result = cvgeom.resize(np.tile(np.uint8(row), (1, 20)), (200, 1), interpolation=2, nodata=nodata)
+        result = cvgeom.resize(
+            np.tile(np.uint8(row), (1, 20)), (200, 1), interpolation=2, nodata=nodata
+        )
         assert nodata not in result
 
 
@@ -190,13 +202,14 @@ def test_no_temporary_array(rng):
     assert peak < dst.nbytes / 10
 
 
-def test_a_thumbnail_of_an_image_whose_floats_would_not_fit_the_memory():
+def test_a_thumbnail_takes_little_memory():
     code = """
 import numpy as np, cvgeom
 rows = np.broadcast_to(np.full((9000, 4), 99, np.uint8), (9000, 9000, 4))
 def peak(): return int(open("/proc/self/status").read().split("VmHWM:")[1].split()[0]) << 10
 cvgeom.resize(rows[:9, :9], (2, 2), antialias=True, alpha=True)
 before = peak()
-print(cvgeom.resize(rows, (2, 2), antialias=True, alpha=True).min(), peak() - before < rows.nbytes / 4)
+thumbnail = cvgeom.resize(rows, (2, 2), antialias=True, alpha=True)
+print(thumbnail.min(), peak() - before < rows.nbytes / 4)
 """
     assert run_python(code) == "99 True"

@@ -1,0 +1,57 @@
+# The pass down a rectangle of taps, for every type. antialias_rows.cpp has its twin.
+
+from libc.stddef cimport ptrdiff_t
+from libc.stdint cimport int32_t, uint8_t, uint32_t
+from libc.string cimport memset
+
+from .._core.image cimport Depth, kVectorDepths, real_t, sample_t
+
+
+cdef extern from "_warps/antialias_rows.h" namespace "cvgeom" nogil:
+    enum:
+        kColumnsOverrun
+
+    struct Stack:
+        const uint8_t* top
+        ptrdiff_t stride
+        const void* weights
+        int rows, count, resumes
+        void* sums
+
+    struct AntialiasWarpRows:
+        void (*sum_columns[4])(const Stack*) noexcept nogil
+
+    const AntialiasWarpRows* antialias_warp_rows(int instruction_set)
+
+ctypedef Stack Work
+
+
+cdef inline void add_rows(const Stack* stack, const sample_t* row, real_t* sums) noexcept nogil:
+    cdef int count = stack.count, y, i
+    cdef real_t weight
+    if not stack.resumes:
+        memset(sums, 0, count * sizeof(real_t))
+    for y in range(stack.rows):
+        weight = (<const real_t*>stack.weights)[y]
+        for i in range(count):
+            sums[i] += <real_t>row[i] * weight
+        row = <const sample_t*>(<const uint8_t*>row + stack.stride)
+
+
+cdef inline void work_on(const Work* work, sample_t* top) noexcept nogil:
+    if sample_t is double or sample_t is int32_t or sample_t is uint32_t:
+        add_rows(work, top, <double*>work.sums)
+    else:
+        add_rows(work, top, <float*>work.sums)
+
+
+include "../_core/by_depth.pxi"
+
+
+cdef inline void sum_columns(
+    int instruction_set, Depth depth, const Stack* stack, bint may_overrun
+) noexcept nogil:
+    if instruction_set and may_overrun and depth < <Depth>kVectorDepths:
+        antialias_warp_rows(instruction_set).sum_columns[<int>depth](stack)
+    else:
+        work_by_depth(depth, stack, <void*>stack.top)
