@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 import cvgeom as cv2
+from examples import scenes
 from examples.pictures import chart
 
 FOLDER = Path(__file__).parent / "images"
@@ -54,6 +55,11 @@ def antialiasing() -> None:
     save_strip("antialiasing", {name: cv2.resize(plate, size, **o) for name, o in options.items()})
 
 
+def meanings() -> None:
+    for name, (before, after) in scenes.pairs(220).items():
+        save_strip(name, dict([before, after]))
+
+
 def alignment() -> None:
     figure, names = Figure((7, 2.4), layout="constrained"), ["centers", "corners", "origin"]
     axes, x = figure.subplots(), np.arange(8)
@@ -98,5 +104,5 @@ def differences() -> None:
 
 
 if __name__ == "__main__":
-    for draw in filters, antialiasing, alignment, mapping, differences:
+    for draw in filters, antialiasing, meanings, alignment, mapping, differences:
         draw()
