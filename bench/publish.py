@@ -69,7 +69,8 @@ def main() -> None:
         if not is_at_floor(cell)
     ]
     rewrite(page, "losses", table(["Group", "Job", "Pixels", "Ratio"], losses))
-    rewrite(page, "blobs", group_table(groups["blobs"]).partition("\n\n")[0])
+    for name in ("blobs", "weighted"):
+        rewrite(page, name, group_table(groups[name]).partition("\n\n")[0])
     others = [row for name, rows in groups.items() if name not in timed for row in rows]
     rewrite(page, "others", group_table(others))
     package = dict(groups["package"])

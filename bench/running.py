@@ -9,13 +9,14 @@ from typing import Any
 
 import cvgeom
 
-from . import footprint, large, libraries
+from . import footprint, large, libraries, weighted
 from .groups import OPENCV_GROUPS
 from .peers import set_threads
 from .timing import Cell, measure
 
 TIMED_GROUPS: dict[str, Callable[[], list[Cell]]] = OPENCV_GROUPS | {
     "antialias": libraries.antialias,
+    "weighted": weighted.weighted,
     "splat": libraries.splat,
     "patch": libraries.augmentation,
 }
