@@ -192,11 +192,10 @@ def answer_of_opencv(name, arguments):
 
 
 def is_different_on_purpose(name, parameter, value):
+    has_none = value is None or (isinstance(value, tuple) and any(part is None for part in value))
     is_bool_image = parameter == "src" and getattr(value, "dtype", None) == np.bool_
-    is_no_size = (
-        parameter in ("len", "imageSize", "image_size") and None in np.ravel(value).tolist()
-    )
-    is_no_distance = parameter == "criteria" and None in np.ravel(value).tolist()  # 5.1's in both
+    is_no_size = parameter in ("len", "imageSize", "image_size") and has_none
+    is_no_distance = parameter == "criteria" and has_none  # 5.1's in both
     # OpenCV's fisheye reads any D as floats, even past its end, and writes no maps for a type of 0.
     is_misread = parameter == "D" and np.asarray(value).dtype.char not in "fd"
     is_unwritten = name.startswith("fisheye") and parameter == "m1type" and not value
