@@ -2,7 +2,7 @@
 
 from cpython.exc cimport PyErr_CheckSignals
 from libc.math cimport ceil, fabs, floor, lrint, rint
-from libc.stdint cimport int16_t, int32_t, uint8_t
+from libc.stdint cimport int16_t, int32_t, int64_t, uint8_t
 from libc.string cimport memset
 
 from .._core.filter_weights cimport BOX, radius_of, weight_at
@@ -55,15 +55,15 @@ cdef Axis plan_antialiasing(const Weigher* weigher, int start, int stop, Storage
     cdef Axis axis = blank_axis(weigher.line.size, stop - start, most, weight_bytes)
     cdef bytes row = new_block(most * sizeof(double))
     cdef double* weights = <double*>start_of(row)
-    cdef double unit
+    cdef double unit, most_gain = 1 << 22 if storage == WHOLE else 1 << 16
     cdef Py_ssize_t i, at
     for i in range(stop - start):
         if i * most & 0xFFFFF < most:
             PyErr_CheckSignals()
         weigh(weigher, start + <int>i, &axis.first[i], &axis.counts[i], weights)
         at = i * most
-        if storage == WHOLE:
-            unit = to_whole(weights, axis.counts[i], <int16_t*>axis.weights + at)
+        if weight_bytes == 2:
+            unit = to_whole(weights, axis.counts[i], most_gain, <int16_t*>axis.weights + at)
             axis.scales[i] = <float>(1 / (unit * weigher.divisor))
             continue
         for tap in range(axis.counts[i]):
@@ -81,11 +81,11 @@ cdef Axis plan_coverage(const Line* line, Placement placement, int start, int st
     if placement == CORNERS and line.outputs > 1 and line.size > 1:
         unit = 2 * (line.outputs - 1)
     elif line.source_step == 1:  # a factor, whose usual fractions all go into this
-        unit = 2 * 720720
+        unit = 2 * 720720 if spacing <= 1024 else 12  # a product of two totals must fit int64
     cdef int most = <int>min(ceil(spacing) + 1, <double>line.size), first, i, tap
-    cdef Axis axis = blank_axis(line.size, stop - start, most, sizeof(double))
-    cdef double* weights = <double*>axis.weights
-    cdef double end = line.size * unit, centre
+    cdef Axis axis = blank_axis(line.size, stop - start, most, sizeof(int64_t))
+    cdef int64_t* weights = <int64_t*>axis.weights
+    cdef double end = line.size * unit, centre, covered
     for i in range(stop - start):
         centre = position_on(line, placement, start + i) + 0.5
         low = max(0.0, min(rint((centre - spacing / 2) * unit), end - 1))
@@ -93,8 +93,8 @@ cdef Axis plan_coverage(const Line* line, Placement placement, int start, int st
         axis.first[i] = first = <int>clamp(<Py_ssize_t>(low / unit), 0, line.size - 1)
         axis.counts[i] = <int>clamp(<Py_ssize_t>ceil(high / unit) - first, 1, most)
         for tap in range(axis.counts[i]):
-            weights[tap] = min(high, (first + tap + 1) * unit) - max(low, (first + tap) * unit)
-            weights[tap] = max(weights[tap], 1.0)
+            covered = min(high, (first + tap + 1) * unit) - max(low, (first + tap) * unit)
+            weights[tap] = <int64_t>max(covered, 1.0)
         weights += most
     axis.settle()
     return axis
@@ -131,11 +131,11 @@ cdef void weigh(
         weights[tap] *= weigher.total
 
 
-cdef double to_whole(const double* weights, int count, int16_t* out) noexcept:
+cdef double to_whole(const double* weights, int count, double most_gain, int16_t* out) noexcept:
     """Scales weights by as large a power of two as fits, and returns it.
 
-    Each must fit int16, and their magnitudes times 255 must fit int32. The running total is what
-    is rounded, so that the errors do not add up and a flat image stays flat.
+    Each must fit int16, and their magnitudes add up to at most `most_gain`, so that sums fit int32.
+    The running total is what is rounded, so that errors do not add up and a flat image stays flat.
     """
     cdef double largest = 0, gain = 0, total = 0, unit = 1 << 14
     cdef long before = 0, after
@@ -143,9 +143,9 @@ cdef double to_whole(const double* weights, int count, int16_t* out) noexcept:
     for tap in range(count):
         largest = max(largest, fabs(weights[tap]))
         gain += fabs(weights[tap])
-    while largest * unit > 32000 or gain * unit > 1 << 22:
+    while largest * unit > 32000 or gain * unit > most_gain:
         unit /= 2
-    while largest * unit <= 16000 and gain * unit <= 1 << 21:
+    while largest * unit <= 16000 and gain * unit <= most_gain / 2:
         unit *= 2
     for tap in range(count):
         total += weights[tap]

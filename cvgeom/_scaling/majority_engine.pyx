@@ -2,7 +2,7 @@
 
 cimport cython
 cimport numpy as cnp
-from libc.stdint cimport int32_t, uint8_t, uint16_t, uint32_t, uint64_t
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.stdlib cimport free
 from libc.string cimport memset
 
@@ -29,8 +29,8 @@ cdef struct Ballot:
     const uint8_t* corner
     Py_ssize_t stride, step
     int width, height
-    const double* across
-    const double* down
+    const int64_t* across
+    const int64_t* down
 
 
 @cython.final
@@ -86,7 +86,7 @@ cdef class Voter(Engine):
     cdef inline uint64_t winner(self, Tally* tally) noexcept nogil:
         """It empties the tally."""
         cdef uint64_t best = 0, label
-        cdef double most = 0, valid = 0, total = 0, weight
+        cdef int64_t most = 0, valid = 0, total = 0, weight
         cdef bint wins
         cdef size_t i
         cdef Slot* slot
@@ -99,9 +99,9 @@ cdef class Voter(Engine):
                     continue
                 valid += weight
             wins = (weight > most) | ((weight == most) & (label < best))
-            best, most = label if wins else best, max(most, weight)
+            best, most = best ^ ((best ^ label) & -<uint64_t>wins), max(most, weight)  # no branch
         tally.count = 0
-        if self.has_nodata and not (valid and valid / total >= self.min_valid):
+        if self.has_nodata and not (valid and <double>valid / total >= self.min_valid):
             return self.nodata
         return best ^ self.sign
 
@@ -114,8 +114,8 @@ cdef class Voter(Engine):
         cdef Image piece = image_of(src)
         cdef Ballot ballot = Ballot(
             piece.data, piece.stride, self.channels, piece.width, piece.height,
-            <const double*>self.x.weights + left - self.x.low,
-            <const double*>self.y.weights + top - self.y.low,
+            <const int64_t*>self.x.weights + left - self.x.low,
+            <const int64_t*>self.y.weights + top - self.y.low,
         )
         cdef Tally* tally
         for each in sums:
@@ -142,7 +142,17 @@ cdef inline bint count_votes(
     const Ballot* ballot, const label_t* labels, Tally* tally, Tile* tile
 ) noexcept nogil:
     """False if memory has run out, or the call is interrupted."""
+    cdef Ballot own = ballot[0]
+    cdef Tally near  # a copy that stays in registers
     cdef int x, y, start, stop
+    if <double>own.width * own.height <= <double>VOTES_AT_ONCE and make_room(tally, VOTES_AT_ONCE):
+        near = tally[0]
+        for y in range(own.height):
+            for x in range(own.width):
+                add_to(&near, labels[x * own.step], own.across[x] * own.down[y])
+            labels = <const label_t*>(<const uint8_t*>labels + own.stride)
+        tally.count = near.count
+        return True
     for y in range(ballot.height):
         start = 0
         while start < ballot.width:
@@ -171,7 +181,7 @@ cdef void vote_along(Voter engine, Tile* tile, Tally* tally, int y, label_t* out
     cdef int x, tap
     cdef Ballot ballot = Ballot(
         NULL, tile.src.stride, channels, 0, engine.y.counts[y], NULL,
-        <const double*>engine.y.weights + <Py_ssize_t>y * engine.y.taps,
+        <const int64_t*>engine.y.weights + <Py_ssize_t>y * engine.y.taps,
     )
     memset(changes + begin, 0, (end - begin) * sizeof(label_t))
     for tap in range(1, ballot.height):
@@ -188,7 +198,7 @@ cdef void vote_along(Voter engine, Tile* tile, Tally* tally, int y, label_t* out
                 others |= changes[i + tap * channels] | (top[i + tap * channels] ^ label)
             if others:
                 ballot.width = counts[x]
-                ballot.across = <const double*>engine.x.weights + <Py_ssize_t>x * engine.x.taps
+                ballot.across = <const int64_t*>engine.x.weights + <Py_ssize_t>x * engine.x.taps
                 if not count_votes(&ballot, top + i, tally, tile):
                     return
                 label = <label_t>engine.winner(tally)

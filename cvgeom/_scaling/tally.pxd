@@ -1,12 +1,12 @@
 # How much weight each label has got: a hash table that grows with the labels, not with the votes.
 
-from libc.stdint cimport uint64_t
+from libc.stdint cimport int64_t, uint64_t
 from libc.stdlib cimport calloc, free
 
 
 cdef struct Slot:
     uint64_t label
-    double weight  # 0 in an empty one
+    int64_t weight  # 0 in an empty one
 
 cdef struct Tally:
     Slot* slots  # NULL if memory ran out. After them comes the list of those in use
@@ -24,14 +24,17 @@ cdef inline Tally new_tally(int bits) noexcept nogil:
     return tally
 
 
-cdef inline void add_to(Tally* tally, uint64_t label, double weight) noexcept nogil:
+cdef inline void add_to(Tally* tally, uint64_t label, int64_t weight) noexcept nogil:
     """There must be room."""
     cdef size_t at = <size_t>(label * 0x9E3779B97F4A7C15ULL >> (64 - tally.bits))
-    while (tally.slots[at].label != label) & (tally.slots[at].weight != 0):
+    cdef size_t count = tally.count
+    cdef Slot* slots = tally.slots
+    # An emptied slot keeps its label, so that the first test is seldom a surprise.
+    while slots[at].label != label and slots[at].weight:
         at = (at + 1) & ((<size_t>1 << tally.bits) - 1)
-    tally.used[tally.count] = at
-    tally.count += tally.slots[at].weight == 0
-    tally.slots[at] = Slot(label, tally.slots[at].weight + weight)
+    cdef int64_t before = slots[at].weight
+    slots[at].label, slots[at].weight = label, before + weight
+    tally.used[count], tally.count = at, count + (before == 0)
 
 
 cdef inline bint make_room(Tally* tally, size_t more) noexcept nogil:

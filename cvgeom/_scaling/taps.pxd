@@ -27,6 +27,7 @@ cdef enum:
 cdef enum Storage:
     SINGLE, DOUBLE
     WHOLE  # int16, scaled for each output
+    WHOLE_FOR_WORDS  # the same, but small enough for samples of 16 bits
     ELEVEN_BITS, EIGHT_BITS  # int16, each rounded on its own, as OpenCV's are for uint8
 
 # `size` source pixels become `outputs`, at `source_step` of them to every `output_step`.
