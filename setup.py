@@ -29,7 +29,7 @@ JOBS = os.cpu_count() or 1
 INSTRUCTION_SETS: dict[str, dict[str, list[str]]] = {
     "avx2": {"unix": ["-mavx2", "-mfma", "-mf16c"], "msvc": ["/arch:AVX2"]},
     "avx512": {
-        "unix": ["-mavx512f", "-mavx512bw", "-mavx512dq", "-mavx512vl", "-mf16c"],
+        "unix": ["-mavx512f", "-mavx512bw", "-mavx512dq", "-mavx512vl", "-mfma", "-mf16c"],
         "msvc": ["/arch:AVX512"],
     },
     "neon": {"unix": [], "msvc": []},

@@ -10,7 +10,7 @@ from .image cimport pixel_at, whole_lines
 
 cdef enum:
     BAND_BYTES = 1 << 15
-    PANEL_BYTES = 1 << 12  # of a band's rows, where an engine can do with less than whole ones
+    PANEL_BYTES = 1 << 13  # of a band's rows, where an engine can do with less than whole ones
 
 
 cdef class Coder:

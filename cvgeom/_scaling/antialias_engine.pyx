@@ -1,4 +1,4 @@
-# twins: antialias_rows.cpp
+# twins: antialias_rows.cpp alpha_rows.cpp
 """The resize engine for area and antialiased filters: a pass down the columns, then one across.
 
 It works on a strip of rows and a panel of columns at a time, so the sums between the passes stay
@@ -7,17 +7,18 @@ in the cache. They are int32 for uint8, else floats, or doubles where floats wou
 
 cimport cython
 cimport numpy as cnp
-from libc.stdint cimport int32_t, uint8_t
+from libc.stdint cimport int16_t, int32_t, uint8_t
 from libc.string cimport memcpy, memset
 
 from .._core.bands cimport Engine, Tile, interrupted
 from .._core.image cimport (
-    Depth, Image, clamp, depth_of, image_of, kUint8, kVectorDepths, new_vector, pixel_at,
+    Depth, Image, depth_of, image_of, kUint8, kVectorDepths, new_vector, pixel_at,
     prefetch_bytes, whole_lines,
 )
 from .._core.staging cimport Coder
 from .._simd.choice cimport active_instruction_set
 from . cimport antialias_across, antialias_down
+from .alpha_down cimport AlphaStrip, kMostAlphaOutputs, sum_down_by_alpha
 from .antialias_rows cimport AntialiasRows, Strip, Taps, antialias_rows, kMostStripRows
 from .taps cimport Axis
 
@@ -27,8 +28,9 @@ cdef enum:
     TAPS_AT_ONCE = 32  # source rows read side by side: prefetchers lose track of many more
     PANEL_SAMPLES = 4096  # across a panel, whose sums stay in the second-level cache
     CHUNK_SAMPLES = 256  # across a chunk, whose columns stay in the first
-    DECODED_PANEL_SAMPLES = 1024
-    DECODED_BYTES = 1 << 17  # of the rows that are decoded at a time
+    # A block of the source that is decoded at a time, and stays in the first-level cache.
+    DECODED_ROW_BYTES = 1024
+    DECODED_ROWS = 22
     WIDEST_STRIP = 1 << 18  # past this many samples, rows go across one at a time
 
 
@@ -44,7 +46,8 @@ cdef int whole_stores(double pixels, int pixel_bytes) noexcept:
 cdef class Convolver(Engine):
     cdef Axis x, y
     cdef Coder decoder  # or None. Then the type of the pixels is that of what it makes
-    cdef int decoded_rows
+    cdef bint by_alpha  # the pass down is that of alpha_down.pxd, in the place of the decoder
+    cdef int decoded_width
     cdef Depth depth
     cdef bint doubles
     cdef int channels, pixel_bytes, sum_bytes, panel, chunk
@@ -53,7 +56,7 @@ cdef class Convolver(Engine):
 
     def __init__(
         self, Axis x not None, Axis y not None, cnp.dtype dtype not None, int channels,
-        bint doubles, Coder decoder=None,
+        bint doubles, Coder decoder=None, bint by_alpha=False,
     ):
         cdef double x_scale = (x.high - x.low) / <double>x.count
         self.x, self.y, self.src_left, self.src_top = x, y, x.low, y.low
@@ -64,14 +67,8 @@ cdef class Convolver(Engine):
         self.row_step = kMostStripRows
 
         cdef double samples_per_output = max(x_scale, 1.0) * channels
-        self.decoder = decoder
-        if decoder is None:
-            self.panel = whole_stores(PANEL_SAMPLES / samples_per_output, self.pixel_bytes)
-        else:  # neighbouring panels both decode the taps between them
-            self.panel = whole_stores(
-                max(DECODED_PANEL_SAMPLES / samples_per_output, 8 * x.taps / (x_scale + 1)),
-                self.pixel_bytes,
-            )
+        self.decoder, self.by_alpha = decoder, by_alpha
+        self.panel = whole_stores(PANEL_SAMPLES / samples_per_output, self.pixel_bytes)
         self.panel = min(self.panel, x.count)
         # Neighbouring chunks both transpose the taps between them, so long filters need wider ones.
         self.chunk = whole_stores(
@@ -99,9 +96,10 @@ cdef class Convolver(Engine):
         self.scratch_bytes += self.columns_bytes
         if self.decoder is not None:
             self.decoded_at = whole_lines(self.scratch_bytes)
-            self.decoded_stride = whole_lines(widest // self.channels * self.pixel_bytes) | 64
-            self.decoded_rows = <int>clamp(DECODED_BYTES // self.decoded_stride, 1, TAPS_AT_ONCE)
-            self.scratch_bytes = self.decoded_at + self.decoded_rows * self.decoded_stride
+            self.decoded_width = max(DECODED_ROW_BYTES // self.pixel_bytes & ~7, 1)
+            self.decoded_stride = 2 * <Py_ssize_t>self.decoded_width * self.pixel_bytes
+            self.decoded_stride = whole_lines(self.decoded_stride) | 64
+            self.scratch_bytes = self.decoded_at + DECODED_ROWS * self.decoded_stride
 
     def new_sums(self):
         """For an engine of one output, which can take its source in pieces: see `add_piece`."""
@@ -179,7 +177,9 @@ cdef class Convolver(Engine):
             strip.scales[row] = self.y.scales[top + row]
             if self.decoder is None and not self.sum_row(tile, &strip, top + row, row):
                 return False
-        if self.decoder is not None and not self.sum_decoded_rows(tile, &strip, top, present):
+        if self.by_alpha:
+            self.sum_by_alpha(tile, &strip, top, present)
+        elif self.decoder is not None and not self.sum_decoded_rows(tile, &strip, top, present):
             return False
         cdef Taps taps = self.taps_from(left)
         if rows == 1:
@@ -198,38 +198,70 @@ cdef class Convolver(Engine):
                 )
         return True
 
+    cdef void sum_by_alpha(self, Tile* tile, const Strip* strip, int top, int rows) noexcept nogil:
+        cdef AlphaStrip part
+        cdef int y = top
+        part.src, part.stride = pixel_at(&tile.src, strip.left, 0), tile.src.stride
+        part.width, part.most, part.out_stride = strip.width, self.y.taps, strip.stride
+        while y < top + rows:
+            part.outputs = min(<int>kMostAlphaOutputs, top + rows - y)
+            part.first, part.counts = self.y.first + y, self.y.counts + y
+            part.weights = <const int16_t*>self.y.weights + <Py_ssize_t>y * self.y.taps
+            part.scales, part.out = self.y.scales + y, tile.scratch + (y - top) * strip.stride
+            sum_down_by_alpha(tile.instruction_set, &part)
+            y += part.outputs
+
     cdef bint sum_decoded_rows(
         self, Tile* tile, const Strip* strip, int top, int rows
     ) noexcept nogil:
-        """Decodes a few source rows at a time, and adds them to the sums that they belong in."""
-        cdef const int32_t* first = self.y.first + top
-        cdef const int32_t* counts = self.y.counts + top
-        cdef uint8_t* decoded = tile.scratch + self.decoded_at
-        cdef Py_ssize_t row_bytes = <Py_ssize_t>strip.width * tile.src.pixel_bytes
-        cdef int start = first[0], end = 0, stop, low, high, row
-        for row in range(rows):
-            start, end = min(start, first[row]), max(end, first[row] + counts[row])
+        """Block by block. The last of a row of blocks is wider, so that none is too narrow."""
+        cdef int start = self.y.first[top], end = 0, stop, left, width, y
+        for y in range(top, top + rows):
+            start, end = min(start, self.y.first[y]), max(end, self.y.first[y] + self.y.counts[y])
         while start < end:
-            stop = min(start + self.decoded_rows, end)
-            for row in range(start, stop):
-                prefetch_bytes(pixel_at(&tile.src, strip.left, row + 3), min(row_bytes, 2048))
-                self.decoder.decode(
-                    tile.instruction_set, pixel_at(&tile.src, strip.left, row),
-                    decoded + (row - start) * self.decoded_stride, strip.width,
-                )
-            for row in range(rows):
-                low, high = max(first[row], start), min(first[row] + counts[row], stop)
-                if low < high:
-                    self.add_rows(
-                        antialias_rows(tile.instruction_set),
-                        decoded + (low - start) * self.decoded_stride, self.decoded_stride,
-                        top + row, low - first[row], high - low, tile.scratch + row * strip.stride,
-                        strip.width * self.channels,
+            stop, left = min(start + <int>DECODED_ROWS, end), 0
+            while left < strip.width:
+                width = strip.width - left
+                width = width if width < 2 * self.decoded_width else self.decoded_width
+                self.decode_block(tile, strip.left + left, width, start, stop)
+                for y in range(top, top + rows):
+                    self.add_block(
+                        tile, y, width, start, stop,
+                        tile.scratch + (y - top) * strip.stride
+                        + <Py_ssize_t>left * self.channels * self.sum_bytes,
                     )
+                left += width
             start = stop
             if start < end and interrupted(tile):
                 return False
         return True
+
+    cdef inline void decode_block(
+        self, Tile* tile, int left, int width, int start, int stop
+    ) noexcept nogil:
+        cdef Py_ssize_t row_bytes = <Py_ssize_t>width * tile.src.pixel_bytes
+        cdef const uint8_t* row
+        cdef int y
+        for y in range(start, stop):
+            row = pixel_at(&tile.src, left, y)
+            prefetch_bytes(row + row_bytes, row_bytes)  # for the next block
+            self.decoder.decode(
+                tile.instruction_set, row,
+                tile.scratch + self.decoded_at + (y - start) * self.decoded_stride, width,
+            )
+
+    cdef inline void add_block(
+        self, Tile* tile, int y, int width, int start, int stop, uint8_t* sums
+    ) noexcept nogil:
+        """Adds those of the decoded rows that output row y reads."""
+        cdef int first = self.y.first[y], low = max(first, start)
+        cdef int high = min(first + self.y.counts[y], stop)
+        if low < high:
+            self.add_rows(
+                antialias_rows(tile.instruction_set),
+                tile.scratch + self.decoded_at + (low - start) * self.decoded_stride,
+                self.decoded_stride, y, low - first, high - low, sums, width * self.channels,
+            )
 
     cdef inline bint sum_row(self, Tile* tile, const Strip* strip, int y, int row) noexcept nogil:
         cdef int done = 0, taps

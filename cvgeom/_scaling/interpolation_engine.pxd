@@ -45,7 +45,8 @@ cdef class FloatFilter(RingEngine):
 
     cdef int pair_weights(self) except -1
     cdef bint shift_by_blocks(self, Tile* tile) noexcept nogil
-    cdef void in_one_pass(self, Tile* tile, int y) noexcept nogil
+    cdef void go_down_first(self, Tile* tile) noexcept nogil
+    cdef void in_one_pass(self, Tile* tile, const uint8_t** rows, int y) noexcept nogil
 
 
 cdef FloatFilter float_filter(

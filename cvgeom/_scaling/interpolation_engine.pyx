@@ -84,10 +84,8 @@ cdef class FloatFilter(RingEngine):
         return 0
 
     cdef void work(self, Tile* tile) noexcept nogil:
-        cdef int y
         if self.goes_down_first:
-            for y in range(tile.top, tile.bottom):
-                self.in_one_pass(tile, y)
+            self.go_down_first(tile)
         elif not (self.shifts_inside and self.shift_by_blocks(tile)):
             RingEngine.work(self, tile)
 
@@ -110,14 +108,24 @@ cdef class FloatFilter(RingEngine):
         kernels.shift[<int>self.depth](&shift)
         return True
 
-    cdef void in_one_pass(self, Tile* tile, int y) noexcept nogil:
+    cdef void go_down_first(self, Tile* tile) noexcept nogil:
+        """A row that the next output reads too is not copied or decoded again."""
+        cdef const uint8_t* rows[2]
+        cdef int first, y
+        for y in range(tile.top, tile.bottom):
+            first = self.y.first[y]
+            if y > tile.top and first == self.y.first[y - 1] + 1:
+                rows[0] = rows[1]
+            else:
+                rows[0] = self.readable_row(tile, first, first & 1)
+            rows[1] = self.readable_row(tile, first + 1, ~first & 1)
+            self.in_one_pass(tile, rows, y)
+
+    cdef void in_one_pass(self, Tile* tile, const uint8_t** rows, int y) noexcept nogil:
         cdef const InterpolationRows* kernels = interpolation_rows(tile.instruction_set)
         cdef const float* weights = <const float*>self.y.weights + y
         cdef float upper = weights[0], lower = weights[self.y.room]
         cdef uint8_t* out = pixel_at(&tile.dst, 0, y)
-        cdef const uint8_t* rows[2]
-        rows[0] = self.readable_row(tile, self.y.first[y], 0)
-        rows[1] = self.readable_row(tile, self.y.first[y] + 1, 1)
         if kernels:
             kernels.in_one_pass[<int>self.depth][self.columns.channels - 2](
                 &self.columns, rows, upper, lower, out

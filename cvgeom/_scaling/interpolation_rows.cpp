@@ -306,6 +306,23 @@ CVGEOM_KERNEL void in_one_pass(const Columns* columns, const uint8_t* const* row
   for_groups<kChannels * sizeof(T)>(columns->count, out, [&](ptrdiff_t x, uint8_t* to) {
     const Floats left = load_floats(lefts + x), right = load_floats(rights + x);
     prefetch(to + kWriteAhead);
+    if constexpr (kIsFloat<T> && kChannels == 2) {  // a lane holds both taps of a pixel
+      const auto taps = [&](int turn) {
+        const auto of = [&](const T* row) {
+          return as_floats(
+              load_lanes([&](int lane) { return row + 2 * first[x + 4 * lane + turn]; }));
+        };
+        return as_ints(
+            add(mul(of(upper), floats(upper_weight)), mul(of(lower), floats(lower_weight))));
+      };
+      const auto across = [](Ints a, Ints b, Ints to_left, Ints to_right) {
+        return as_ints(add(mul(as_floats(zip_low<64>(a, b)), as_floats(to_left)),
+                           mul(as_floats(zip_high<64>(a, b)), as_floats(to_right))));
+      };
+      const Ints l = as_ints(left), r = as_ints(right);
+      return store_by_lane(to, {across(taps(0), taps(1), zip_low<32>(l, l), zip_low<32>(r, r)),
+                                across(taps(2), taps(3), zip_high<32>(l, l), zip_high<32>(r, r))});
+    }
     prefetch(to + kWriteAhead + 64);
     Floats results[4];
     repeat<4>([&](auto turn) {

@@ -13,17 +13,21 @@ from .._core.flags cimport (
 )
 from .._core.image cimport Depth, channels_in, depth_of, kFloat32, kInt16, kOpaque, kUint8, kUint16
 from .._core.reading cimport (
-    Size, check_result, deliver, image_from, meaning_from, number_from, options_from, size_from,
+    Size, check_result, deliver, image_from, integer_from, meaning_from, number_from, options_from,
+    size_from,
 )
 from .._core.staging cimport Coder
 from .._core.strides cimport copy_reversed, has_reversed_channels
 from . cimport taps
+from .alpha_down cimport kMostAlphaOutputs, kMostAlphaRows
 from .antialias_taps cimport (
     Weigher, count_whole_blocks, plan_antialiasing, plan_coverage, weigher_of,
 )
 from .interpolation_engine cimport FloatFilter, float_filter, may_go_down_first, needs_doubles
 from .nearest_engine cimport Picker
 from .taps cimport Axis, Line, Pick, Placement, Storage, line_of, spacing_on
+
+from sys import intern
 
 from .._core.arguments import read_switch
 from .._core.arrays import (
@@ -66,6 +70,7 @@ cdef struct Window:
     int left, top, right, bottom
 
 cdef dict ALIGNMENTS = {"centers": taps.CENTERS, "corners": taps.CORNERS, "origin": taps.ORIGIN}
+cdef object USUAL_ALIGNMENT = intern("centers")
 cdef list kept_plans = [None] * KEPT_PLANS
 
 
@@ -176,7 +181,7 @@ cdef class ResizePlan(Filler):
         self.depth = depth_of(self.dtype)
         return 0
 
-    cdef void follow_opencv(self, bint of_floats) noexcept:
+    cdef void follow_opencv(self, bint of_floats) except *:
         cdef double x_scale = self.lines[0].scale, y_scale = self.lines[1].scale
         cdef int flag = self.asked.flag, channels = self.asked.channels
         cdef bint is_halving = x_scale == y_scale == 2
@@ -210,7 +215,7 @@ cdef class ResizePlan(Filler):
         self.storages[0] = taps.DOUBLE if needs_doubles(self.depth) else taps.SINGLE
         self.storages[1] = self.storages[0]
 
-    cdef void choose_antialiasing(self) noexcept:
+    cdef void choose_antialiasing(self) except *:
         cdef Line x = self.lines[0], y = self.lines[1]
         cdef int most_taps = MOST_FLOAT_TAPS
         if self.depth == kUint8 or (self.weighting is not None and self.dtype.itemsize == 1):
@@ -230,6 +235,22 @@ cdef class ResizePlan(Filler):
         if self.depth == kUint8:
             self.storages[0 if self.is_transposed else 1] = taps.WHOLE
             count_whole_blocks(&self.weighers[0], &self.weighers[1])
+        elif self.suits_alpha_down():
+            self.storages[1] = taps.WHOLE_FOR_WORDS
+
+    cdef bint suits_alpha_down(self) except -1:
+        """Short filters gain little by it, and keep the finer weights of floats."""
+        if self.weighting is None or self.is_transposed or not self.has_lobes():
+            return False
+        cdef double rows = self.weighers[1].most + <int>kMostAlphaOutputs * self.weighers[1].stretch
+        return (
+            self.meaning.alpha and not self.meaning.linear_light and self.channels == 4
+            and self.asked.type_number == cnp.NPY_UINT8
+            and rows < <double>kMostAlphaRows
+        )
+
+    cdef bint has_lobes(self) noexcept:
+        return self.kernel.shape == CUBIC or self.kernel.shape == LANCZOS
 
     cpdef Axis axis(self, int which, int start, int stop):
         """Plans these outputs along X or Y, and tells what source they read."""
@@ -246,7 +267,6 @@ cdef class ResizePlan(Filler):
 
     cpdef Engine engine(self, Axis x, Axis y):
         cdef int channels = self.asked.channels, pixel_bytes = channels * <int>self.dtype.itemsize
-        cdef FloatFilter floats
         if self.method == PICK:
             return Picker(x, y, pixel_bytes)
         if self.method == VOTE:
@@ -260,35 +280,37 @@ cdef class ResizePlan(Filler):
         if self.method == OPENCV_UINT8:
             return Uint8Filter(x, y, channels, self.storages[0] == taps.EIGHT_BITS)
         if self.method == INTERPOLATE:
-            floats = float_filter(x, y, self.depth, channels, pixel_bytes, False)
-            if y.taps == 2 and self.lines[1].scale > 1:
-                floats.goes_down_first = may_go_down_first(self.depth, channels)
-            return floats
+            return self.float_engine(x, y, pixel_bytes)
         if self.method == HALVE:
             return Halver(x, y, pixel_bytes)
         return Convolver(x, y, self.dtype, channels, self.storages[0] == taps.DOUBLE)
+
+    cdef FloatFilter float_engine(self, Axis x, Axis y, int pixel_bytes):
+        cdef FloatFilter floats = float_filter(x, y, self.depth, self.channels, pixel_bytes, False)
+        if y.taps == 2 and self.lines[1].scale > 1:
+            floats.goes_down_first = may_go_down_first(self.depth, self.channels)
+        return floats
 
     cdef Engine weighted_engine(self, Axis x, Axis y):
         from .weighted_engine import WeightedResize
 
         cdef FloatFilter floats
         if self.method == INTERPOLATE:
-            inner = floats = float_filter(
-                x, y, self.depth, self.channels, self.weighting.pixel_bytes, False
-            )
+            inner = floats = self.float_engine(x, y, self.weighting.pixel_bytes)
             floats.decoder, floats.shifts_inside = self.weighting, False
-            if y.taps == 2 and self.lines[1].scale >= 2:  # so that no row is decoded twice
-                floats.goes_down_first = may_go_down_first(self.depth, self.channels)
         else:
-            doubles = self.storages[0] == taps.DOUBLE
-            inner = Convolver(x, y, self.weighting.dtype, self.channels, doubles, self.weighting)
-        has_lobes = self.kernel.shape == CUBIC or self.kernel.shape == LANCZOS
-        return WeightedResize(inner, self.weighting, x, y, has_lobes)
+            inner = Convolver(
+                x, y, self.weighting.dtype, self.channels, self.storages[0] == taps.DOUBLE,
+                self.weighting, self.storages[1] == taps.WHOLE_FOR_WORDS,
+            )
+        return WeightedResize(inner, self.weighting, x, y, self.has_lobes())
 
     @property
     def takes_pieces(self):
         """Whether an engine of one output can be given its source a piece at a time."""
-        return self.method in (ANTIALIAS, VOTE) and not self.is_transposed
+        if self.is_transposed or self.storages[1] == taps.WHOLE_FOR_WORDS:
+            return False
+        return self.method == ANTIALIAS or self.method == VOTE
 
     def run(self, engine, src, out, left, top, threaded):
         """Fills the window that `engine` is for. `src` starts at (left, top) of the source."""
@@ -326,11 +348,13 @@ cdef class ResizePlan(Filler):
 
 
 cdef int read_filter(Request* asked, interpolation) except -1:
-    if not (type(interpolation) is int and 0 <= interpolation < INTER_MAX):
-        interpolation = read_mode(interpolation)
     cdef Kernel kernel
-    if isinstance(interpolation, int):
-        asked.flag = interpolation
+    cdef long long flag = integer_from(interpolation, "", 0) if type(interpolation) is int else -1
+    if not 0 <= flag < INTER_MAX:
+        interpolation = read_mode(interpolation)
+        flag = interpolation if isinstance(interpolation, int) else A_FILTER
+    if flag != A_FILTER:
+        asked.flag = <int>flag
         kernel = kernel_of_flag(asked.flag)
     else:
         shape, parameter = kernel_of(interpolation)
@@ -339,6 +363,12 @@ cdef int read_filter(Request* asked, interpolation) except -1:
             asked.ties = taps.TIES_UP if interpolation.ties == "up" else taps.TIES_DOWN
     asked.kernel.shape, asked.kernel.parameter = kernel.shape, kernel.parameter
     return 0
+
+
+cdef Placement placement_of(align) except *:
+    if not (isinstance(align, str) and align in ALIGNMENTS):
+        raise wrong("align", align, '"centers", "corners" or "origin"')
+    return ALIGNMENTS[align]
 
 
 cdef ResizePlan plan_for(
@@ -356,11 +386,9 @@ cdef ResizePlan plan_for(
     memset(&asked, 0, sizeof(asked))  # its padding too, since requests are compared as bytes
     read_filter(&asked, interpolation)
     asked.antialias = antialias is not False and read_switch(antialias, "antialias")
-    placement = ALIGNMENTS.get(align) if isinstance(align, str) else None
-    if placement is None:
-        raise wrong("align", align, '"centers", "corners" or "origin"')
+    asked.placement = taps.CENTERS if align is USUAL_ALIGNMENT else placement_of(align)
     check_result(size, channels, dtype)
-    asked.placement, asked.channels, asked.type_number = placement, channels, dtype.type_num
+    asked.channels, asked.type_number = channels, dtype.type_num
     asked.exact_as_pillow = asked.flag == INTER_NEAREST_EXACT and rules.exact_as_pillow
     asked.lines[0] = line_of(width, <int>size.width, x_factor)
     asked.lines[1] = line_of(height, <int>size.height, y_factor)

@@ -194,6 +194,8 @@ CVGEOM_INLINE Ints order_twice_packed(Ints v) {
 
 // ---- For kernels that define CVGEOM_NARROW, and so not in avx512.h ----
 
+CVGEOM_INLINE Ints bit_xor(Ints a, Ints b) { return _mm256_xor_si256(a, b); }
+
 // False for NaN.
 CVGEOM_INLINE Mask greater(Floats a, Floats b) { return as_ints(_mm256_cmp_ps(a, b, _CMP_GT_OQ)); }
 

@@ -198,6 +198,8 @@ CVGEOM_INLINE Ints order_twice_packed(Ints a) { return a; }
 
 // ---- For kernels that define CVGEOM_NARROW ----
 
+CVGEOM_INLINE Ints bit_xor(Ints a, Ints b) { return {veorq_u32(a.v, b.v)}; }
+
 CVGEOM_INLINE Mask greater(Floats a, Floats b) { return {vcgtq_f32(a.v, b.v)}; }
 
 CVGEOM_INLINE Ints to_halves(Floats a, Floats b) {

@@ -23,7 +23,9 @@ cdef class Weighting(Coder):
         self, int instruction_set, bint encodes, bint weighs, Depth depth, void* samples,
         void* reals, int count,
     ) noexcept nogil
-    cdef void look_up_light(self, const uint8_t* pixels, float* out, int count) noexcept nogil
+    cdef void look_up_light(
+        self, int instruction_set, const uint8_t* pixels, float* out, int count
+    ) noexcept nogil
     cdef void change_light(
         self, int instruction_set, bint encodes, uint8_t* reals, int count
     ) noexcept nogil

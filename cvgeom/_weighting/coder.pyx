@@ -13,10 +13,10 @@ from libc.string cimport memcpy
 
 from .._core.halves cimport from_half, to_half
 from .._core.image cimport (
-    depth_of, kFloat32, kInt16, kVectorDepths, new_block, real_t, start_of,
+    depth_of, kFloat32, kInt16, kUint8, kVectorDepths, new_block, real_t, start_of,
 )
 from . cimport loops
-from .light cimport from_light, to_light
+from .light cimport from_light, light_of_byte, to_light
 from .rows cimport kByAlpha, kByValidity, kUnweighted, weighting_rows
 
 import numpy as np
@@ -102,7 +102,7 @@ cdef class Weighting(Coder):
                 (<float*>samples)[i] = from_half((<const uint16_t*>pixels)[i])
         if self.in_light:
             if self.table:
-                self.look_up_light(pixels, <float*>out, count)
+                self.look_up_light(instruction_set, pixels, <float*>out, count)
             else:
                 self.convert(instruction_set, False, False, depth, samples, out, count)
                 self.change_light(instruction_set, False, out, count)
@@ -150,7 +150,14 @@ cdef class Weighting(Coder):
         work.rules.weights, work.begin, work.end = meaning.weights, done, count
         loops.work_by_depth(depth, &work, samples)
 
-    cdef void look_up_light(self, const uint8_t* pixels, float* out, int count) noexcept nogil:
+    cdef void look_up_light(
+        self, int instruction_set, const uint8_t* pixels, float* out, int count
+    ) noexcept nogil:
+        cdef const WeightingRows* kernels = self.twins(instruction_set, self.raw_depth)
+        cdef int done = 0
+        if kernels and self.raw_depth == kUint8:
+            done = kernels.decode_light(&self.meaning, pixels, count, out)
+        pixels, out, count = pixels + done, out + done, count - done
         cdef int channels = self.rules.channels, i = channels - 1
         cdef bint is_bytes = self.raw_pixel_bytes == channels
         cdef int level, sign = <int>-self.black
@@ -278,11 +285,11 @@ cdef inline void look_up(
 cdef bytes light_table(cnp.dtype dtype):
     """By a sample's bits. It is kept for good."""
     cdef int levels = 1 << 8 * dtype.itemsize, sign = levels // 2 * (dtype.kind == c"i"), bits
-    cdef double level
+    cdef double light
     cdef bytes table = light_tables.get(dtype)
     if table is None:
         table = new_block(levels * sizeof(float))
         for bits in range(levels):
-            level = (bits ^ sign) / (levels - 1.0)
-            (<float*>start_of(table))[bits] = <float>to_light(level)
+            light = to_light(<double>((bits ^ sign) / (levels - 1.0)))
+            (<float*>start_of(table))[bits] = light_of_byte(bits ^ sign) if levels == 256 else light
     return light_tables.setdefault(dtype, table)

@@ -1,8 +1,13 @@
 # sRGB's curve, both ways. Below 0 its straight part goes on, and above 1 its curve.
 
+from libc.math cimport fmaf
+
 from .._core.elementary cimport power
 from .._core.image cimport real_t
-from .rows cimport kCurveOffset, kGamma, kLastCurved, kLastStraight, kStraightSlope
+from .rows cimport (
+    kCurve, kCurveOffset, kCurveTerms, kFirstCurved, kGamma, kLastCurved, kLastStraight,
+    kLightOfALevel, kStraightSlope,
+)
 
 
 cdef inline real_t to_light(real_t level) noexcept nogil:
@@ -18,3 +23,11 @@ cdef inline real_t from_light(real_t light) noexcept nogil:
         curve = power(light, <real_t>(1 / kGamma))
         return curve * <real_t>(1 + kCurveOffset) - <real_t>kCurveOffset
     return light * <real_t>kStraightSlope
+
+
+cdef inline float light_of_byte(int level) noexcept nogil:
+    cdef float light = kCurve[0]
+    cdef int n
+    for n in range(1, <int>kCurveTerms):
+        light = fmaf(light, level, kCurve[n])
+    return light if level >= kFirstCurved else <float>level * kLightOfALevel

@@ -17,31 +17,39 @@ CVGEOM_INLINE Mask weights_of(Weights weights) {
   return greater(load(kPlaces), ints(weights == kByValidity ? 0 : weights == kByAlpha ? 1 : 2));
 }
 
-template <class Step>
-CVGEOM_INLINE int for_whole(int count, int size, Step step) {
-  for (ptrdiff_t i = 0; i + size <= count; i += size) step(i);
+// Calls step(i) for each whole block of this size. `source` is prefetched, if there is one.
+template <class T = void, class Step>
+CVGEOM_INLINE int for_whole(int count, int size, Step step, const T* source = nullptr) {
+  ptrdiff_t i = 0;
+  if constexpr (!std::is_void_v<T>) {
+    for (; i + 4 * size <= count; i += 4 * size) {
+      repeat<(sizeof(T) + 1) / 2>(
+          [&](int line) { prefetch(source + i + (1024 + 64 * line) / sizeof(T)); });
+      repeat<4>([&](int k) { step(i + k * size); });
+    }
+  }
+  for (; i + size <= count; i += size) step(i);
   return count / size * size;
 }
 
 template <class T>
 CVGEOM_KERNEL int decode(const Meaning* given, const uint8_t* bytes, int count, float* out) {
   const Meaning meaning = *given;
-  const auto samples = [=](ptrdiff_t i) {
-    if constexpr (kIsFloat<T>) prefetch(bytes + i * sizeof(T) + 1024);
-    return load_samples(reinterpret_cast<const T*>(bytes) + i);
-  };
+  const T* const source = reinterpret_cast<const T*>(bytes);
+  const auto samples = [=](ptrdiff_t i) { return load_samples(source + i); };
+  const auto for_vectors = [&](auto step) { return for_whole(count, kWords, step, source); };
   if (meaning.weights == kUnweighted) {
-    return for_whole(count, kWords, [&](ptrdiff_t i) { store(out + i, as_ints(samples(i))); });
+    return for_vectors([&](ptrdiff_t i) { store(out + i, as_ints(samples(i))); });
   }
   if (meaning.weights == kByAlpha) {
     const Ints is_alpha = weights_of(kByAlpha), one = bit_and(is_alpha, as_ints(floats(1)));
     static constexpr ByteMask kAlphaToColours([](int i) { return i < 12 ? 12 + i % 4 : 0x80; });
-    return for_whole(count, kWords, [&](ptrdiff_t i) {
+    return for_vectors([&](ptrdiff_t i) {
       const Floats v = samples(i);
       store(out + i, as_ints(mul(v, as_floats(bit_or(shuffle(as_ints(v), kAlphaToColours), one)))));
     });
   }
-  return for_whole(count, kWords, [&](ptrdiff_t i) {
+  return for_vectors([&](ptrdiff_t i) {
     const Ints v = as_ints(samples(i));
     const Ints past = sub(bit_and(v, ints(meaning.kept)), ints(meaning.first));
     const Mask is_valid = greater(min_unsigned(past, ints(meaning.more + 1)), ints(meaning.more));
@@ -84,49 +92,95 @@ CVGEOM_KERNEL int encode(const Meaning* given, const float* in, int count, uint8
   });
 }
 
-// As `power` in elementary.pxd.
-CVGEOM_INLINE Floats power(Floats x, float exponent) {
-  constexpr double kLn2 = 0.693147180559945309417;
-  const Floats one = floats(1), rounder = floats(1.5f * (1 << 23)), ln2 = floats(float(kLn2));
-  const Ints twos = shift_right_signed(sub(as_ints(x), ints(0x3F3504F3)), 23);
-  const Floats rest = as_floats(sub(as_ints(x), shift_left(twos, 23)));
-  const Floats ratio = div(sub(rest, one), add(rest, one)), square = mul(ratio, ratio);
-  Floats series = floats(float(2.0 / 7));
-  repeat<3>([&](int n) { series = add(mul(series, square), floats(float(2.0 / (5 - 2 * n)))); });
-  const Floats log = mul(add(mul(to_floats(twos), ln2), mul(ratio, series)), floats(exponent));
-  const Floats shifted = add(mul(log, floats(float(1 / kLn2))), rounder);
-  const Floats part = sub(log, mul(sub(shifted, rounder), ln2));
-  static constexpr double kFactorials[] = {120, 24, 6, 2, 1, 1};
-  series = floats(float(1 / 720.0));
-  repeat<6>([&](int n) { series = add(mul(series, part), floats(float(1 / kFactorials[n]))); });
-  return as_floats(add(as_ints(series), shift_left(as_ints(shifted), 23)));
+// From uint8, as its table has it. An alpha stays a level.
+CVGEOM_KERNEL int decode_light(const Meaning* meaning, const uint8_t* levels, int count,
+                               float* out) {
+  const Mask is_alpha = weights_of(meaning->weights);
+  const auto run = [&](auto has_alpha) {
+    return for_whole(
+        count, kWords,
+        [&](ptrdiff_t i) {
+          const Floats v = load_samples(levels + i);
+          Floats curve = floats(kCurve[0]);
+          repeat<kCurveTerms - 1>([&](int n) { curve = fused(curve, v, floats(kCurve[n + 1])); });
+          Floats light =
+              select(greater(floats(kFirstCurved), v), mul(v, floats(kLightOfALevel)), curve);
+          if constexpr (has_alpha) light = select(is_alpha, v, light);
+          store(out + i, as_ints(light));
+        },
+        levels);
+  };
+  return meaning->weights == kByAlpha ? run(std::true_type()) : run(std::false_type());
 }
 
-CVGEOM_KERNEL int change_light(const Meaning* given, bool encodes, float* samples, int count) {
-  const Meaning meaning = *given;
+// Calls finish(i, base(i) to this power), as `power` in elementary.pxd has it. That is too long a
+// chain for a core to overlap with the next, so a run of vectors takes each part together.
+template <class Base, class Finish>
+CVGEOM_INLINE int for_powers(int count, float exponent, Base base, Finish finish) {
+  constexpr double kLn2 = 0.693147180559945309417;
+  constexpr int kRun = 32;
+  const Floats one = floats(1), rounder = floats(1.5f * (1 << 23)), ln2 = floats(float(kLn2));
+  Floats firsts[kRun], seconds[kRun];
+  for (ptrdiff_t start = 0; start + kWords <= count; start += kRun * kWords) {
+    const int vectors = count - start < kRun * kWords ? int(count - start) / kWords : kRun;
+    for (int k = 0; k < vectors; ++k) {
+      const Ints bits = as_ints(base(start + k * kWords));
+      const Ints twos = shift_right_signed(sub(bits, ints(0x3F3504F3)), 23);
+      const Floats rest = as_floats(sub(bits, shift_left(twos, 23)));
+      firsts[k] = div(sub(rest, one), add(rest, one));
+      seconds[k] = mul(to_floats(twos), ln2);
+    }
+    for (int k = 0; k < vectors; ++k) {
+      const Floats square = mul(firsts[k], firsts[k]);
+      Floats series = floats(float(2.0 / 7));
+      repeat<3>(
+          [&](int n) { series = add(mul(series, square), floats(float(2.0 / (5 - 2 * n)))); });
+      firsts[k] = mul(add(seconds[k], mul(firsts[k], series)), floats(exponent));
+    }
+    for (int k = 0; k < vectors; ++k) {
+      seconds[k] = add(mul(firsts[k], floats(float(1 / kLn2))), rounder);
+      firsts[k] = sub(firsts[k], mul(sub(seconds[k], rounder), ln2));
+    }
+    for (int k = 0; k < vectors; ++k) {
+      static constexpr double kFactorials[] = {120, 24, 6, 2, 1, 1};
+      Floats series = floats(float(1 / 720.0));
+      repeat<6>(
+          [&](int n) { series = add(mul(series, firsts[k]), floats(float(1 / kFactorials[n]))); });
+      firsts[k] = as_floats(add(as_ints(series), shift_left(as_ints(seconds[k]), 23)));
+    }
+    for (int k = 0; k < vectors; ++k) finish(start + k * kWords, firsts[k]);
+  }
+  return count / kWords * kWords;
+}
+
+CVGEOM_KERNEL int change_light(const Meaning* meaning, bool encodes, float* samples, int count) {
+  const Floats black = floats(meaning->black), span = floats(meaning->span);
+  const Mask is_alpha = weights_of(meaning->weights);
   const auto constant = [](double value) { return floats(float(value)); };
   const auto is_curved = [&](Floats v, double last_straight) {
     return bit_and(greater(v, constant(last_straight)), greater(constant(kLastCurved), v));
   };
-  const auto change = [&, is_alpha = weights_of(meaning.weights)](auto changed) {
-    return for_whole(count, kWords, [&](ptrdiff_t i) {
-      const Floats v = load_floats(samples + i);
-      store(samples + i, as_ints(select(is_alpha, v, changed(v))));
-    });
+  const auto at = [&](ptrdiff_t i) { return load_floats(samples + i); };
+  const auto put = [&](ptrdiff_t i, Floats v) {
+    store(samples + i, as_ints(select(is_alpha, at(i), v)));
   };
   if (encodes) {
-    return change([&](Floats v) {
-      const Floats curve = mul(power(v, float(1 / kGamma)), constant(1 + kCurveOffset));
-      v = select(is_curved(v, kLastStraight / kStraightSlope), sub(curve, constant(kCurveOffset)),
-                 mul(v, constant(kStraightSlope)));
-      return add(mul(v, floats(meaning.span)), floats(meaning.black));
+    return for_powers(count, float(1 / kGamma), at, [&](ptrdiff_t i, Floats power) {
+      const Floats curve = sub(mul(power, constant(1 + kCurveOffset)), constant(kCurveOffset));
+      const Floats level = select(is_curved(at(i), kLastStraight / kStraightSlope), curve,
+                                  mul(at(i), constant(kStraightSlope)));
+      put(i, add(mul(level, span), black));
     });
   }
-  return change([&, shrink = floats(1 / meaning.span)](Floats v) {
-    v = mul(sub(v, floats(meaning.black)), shrink);
-    const Floats base = mul(add(v, constant(kCurveOffset)), constant(1 / (1 + kCurveOffset)));
-    return select(is_curved(v, kLastStraight), power(base, float(kGamma)),
-                  mul(v, constant(1 / kStraightSlope)));
+  const auto level = [&, shrink = floats(1 / meaning->span)](ptrdiff_t i) {
+    return mul(sub(at(i), black), shrink);
+  };
+  const auto base = [&](ptrdiff_t i) {
+    return mul(add(level(i), constant(kCurveOffset)), constant(1 / (1 + kCurveOffset)));
+  };
+  return for_powers(count, float(kGamma), base, [&](ptrdiff_t i, Floats power) {
+    const Floats v = level(i);
+    put(i, select(is_curved(v, kLastStraight), power, mul(v, constant(1 / kStraightSlope))));
   });
 }
 
@@ -144,6 +198,7 @@ CVGEOM_KERNEL int skip_strong(const Meaning* meaning, const float* in, int count
 const WeightingRows kWeightingRows = {
     {decode<uint8_t>, decode<uint16_t>, decode<int16_t>, decode<float>},
     {encode<uint8_t>, encode<uint16_t>, encode<int16_t>, encode<float>},
+    decode_light,
     change_light,
     skip_strong,
 };

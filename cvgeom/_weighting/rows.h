@@ -25,11 +25,20 @@ constexpr double kLastStraight = 0.0404482362771082, kStraightSlope = 12.92;
 constexpr double kCurveOffset = 0.055, kGamma = 2.4;
 constexpr double kLastCurved = 1e15;  // beyond, and for NaN, the straight part is used again
 
+// The curve from the uint8 level kFirstCurved on, to 1e-5: a fitted polynomial, from its highest
+// term down, for fused steps. Vectors work it out sooner than a loop looks it up.
+constexpr int kFirstCurved = 11, kCurveTerms = 7;
+constexpr float kCurve[kCurveTerms] = {-1.98828239e-16f, 2.10299267e-13f, -1.02786883e-10f,
+                                       4.32425331e-08f,  7.8654457e-06f,  0.000129953551f,
+                                       0.000914630189f};
+constexpr float kLightOfALevel = 1 / (255 * kStraightSlope);
+
 // Each takes a count of samples, does whole vectors of them, and returns how many it did. Under
 // kByAlpha pixels have four. Those that go from floats to floats also work in place.
 struct WeightingRows {
   int (*decode[kVectorDepths])(const Meaning*, const uint8_t* samples, int count, float* out);
   int (*encode[kVectorDepths])(const Meaning*, const float* floats, int count, uint8_t* out);
+  int (*decode_light)(const Meaning*, const uint8_t* levels, int count, float* out);
   int (*change_light)(const Meaning*, bool encodes, float* floats, int count);
   // Counts floats, and stops at the first vector that has a weak weight.
   int (*skip_strong)(const Meaning*, const float* floats, int count);

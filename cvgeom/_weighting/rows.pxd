@@ -16,9 +16,16 @@ cdef extern from "_weighting/rows.h" namespace "cvgeom" nogil:
 
     const double kLastStraight, kStraightSlope, kCurveOffset, kGamma, kLastCurved
 
+    enum:
+        kFirstCurved, kCurveTerms
+
+    const float* kCurve
+    const float kLightOfALevel
+
     struct WeightingRows:
         int (*decode[4])(const Meaning*, const uint8_t*, int, float*) noexcept nogil
         int (*encode[4])(const Meaning*, const float*, int, uint8_t*) noexcept nogil
+        int (*decode_light)(const Meaning*, const uint8_t*, int, float*) noexcept nogil
         int (*change_light)(const Meaning*, bool, float*, int) noexcept nogil
         int (*skip_strong)(const Meaning*, const float*, int) noexcept nogil
 

@@ -10,6 +10,7 @@ from PIL import Image
 
 import cvgeom
 
+from .. import formulas
 from ..support import RESIZE_MODES, assert_close, assert_same, noise, run_python
 from .gdal import resized_by_gdal
 from .support import DTYPES, OPTIONS, assert_follows_formula, image_for
@@ -43,6 +44,20 @@ def test_many_panels_bands_and_taps(rng, options):
             cvgeom.resize, dsize=size, interpolation=cvgeom.Linear(), antialias=antialias
         )
         assert_follows_formula(resize(image, **options), resize, image, options, False, size)
+
+
+@pytest.mark.parametrize("mode", [cvgeom.Lanczos(3), cvgeom.Cubic(-0.5)], ids=str)
+def test_rgba_in_whole_numbers_keeps_faint_and_opaque_colours(rng, instruction_set, mode):
+    """Antialiased uint8 has a pass down of its own, up to a ratio of about 18."""
+    image = noise(rng, 310, 1100, 4) // 2 + 64
+    image[..., 3] = noise(rng, 310, 1100) % 2 + np.where(np.arange(1100) < 500, 2, 254)
+    for size in [(700, 207), (230, 64), (61, 18), (50, 12), (1200, 300)]:
+        resize = partial(cvgeom.resize, dsize=size, interpolation=mode, antialias=True)
+        expected = formulas.weighted(resize, image, alpha=True)[0].clip(0, 255)
+        difference = np.abs(resize(image, alpha=True) - expected)
+        away = np.abs(np.arange(size[0]) - 500 * size[0] / 1100) > 4  # from the step in alpha
+        is_tame = (np.abs(expected - 128) < 80)[..., :3].all(axis=2)  # so that none is restrained
+        assert difference[away & is_tame].max() <= 0.6
 
 
 def test_the_troubles():
