@@ -136,6 +136,7 @@ INTERPOLATING = {
     "undistort": lambda cv, a, **dst: cv.undistort(a, camera_of(a), LENS, **dst),
     "fisheye": _fisheye,
     "antialiased warp": _warp(TURN * 3, 1, "REFLECT_101", antialias=True),
+    "antialiased cubic warp": _warp(TILT * [[1.6], [1.3], [1]], 2, antialias=True),
     "antialiased floor": _warp(FLOOR, 2, "WRAP", antialias=True),
     "getRectSubPix": _patch,
     "pyrDown": _plain("pyrDown"),
@@ -189,6 +190,7 @@ def _majority(factor):
 # Their channels are not each on its own, or their results depend on the dtype.
 WEIGHTED = {
     "alpha, antialiased": _meaning(_resize, FILTERS[3], 0.4, antialias=True, alpha=True),
+    "alpha, antialiased steeply": _meaning(_resize, 2, 0.11, antialias=True, alpha=True),
     "alpha in light": _meaning(_resize, 2, 1.3, alpha=True, linear_light=True),
     "light, steeply": _meaning(_resize, 1, 0.3, linear_light=True),
     "nodata, area": _meaning(_resize, 3, 0.7, nodata=True),

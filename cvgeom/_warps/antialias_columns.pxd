@@ -9,7 +9,7 @@ from .._core.image cimport Depth, kVectorDepths, real_t, sample_t
 
 cdef extern from "_warps/antialias_rows.h" namespace "cvgeom" nogil:
     enum:
-        kColumnsOverrun
+        kColumnsOverrun, kMostFootprints, kMostQuickTaps
 
     struct Stack:
         const uint8_t* top
@@ -18,7 +18,18 @@ cdef extern from "_warps/antialias_rows.h" namespace "cvgeom" nogil:
         int rows, count, resumes
         void* sums
 
+    struct Footprints:
+        int count, channels, is_cubic
+        float a
+        ptrdiff_t stride
+        const uint8_t* corners[kMostFootprints]
+        float* results[kMostFootprints]
+        int32_t taps[2][kMostFootprints]
+        float distances[2][kMostFootprints]
+        float steps[2][kMostFootprints]
+
     struct AntialiasWarpRows:
+        void (*filter[4])(const Footprints*) noexcept nogil
         void (*sum_columns[4])(const Stack*) noexcept nogil
 
     const AntialiasWarpRows* antialias_warp_rows(int instruction_set)

@@ -7,27 +7,32 @@ read in place, and one across. Borders are folded into the weights. The other pi
 
 cimport cython
 cimport numpy as cnp
+from libc.math cimport fabs
 from libc.stdint cimport uint8_t
+from libc.string cimport memcpy, memset
 
 from .._core.bands cimport Engine, Tile, interrupted
-from .._core.filter_weights cimport LANCZOS, TRIANGLE, Kernel, Shape, radius_of, weight_at
+from .._core.filter_weights cimport CUBIC, LANCZOS, TRIANGLE, Kernel, Shape, radius_of, weight_at
 from .._core.image cimport (
-    REPLICATE, Border, Image, clamp, copy_few, image_of, kFloat32, new_block, pixel_at, real_t,
-    start_of, whole_lines,
+    REPLICATE, Border, Depth, Image, clamp, fill_pixels, image_of, kFloat32, kVectorDepths,
+    new_block, pixel_at, real_t, start_of, whole_lines,
 )
 from .._weighting.coder cimport Weighting
-from .antialias_columns cimport Stack, kColumnsOverrun, sum_columns
+from .antialias_columns cimport (
+    Footprints, Stack, antialias_warp_rows, kColumnsOverrun, kMostFootprints, kMostQuickTaps,
+    sum_columns,
+)
 from .antialias_weights cimport TABLE_STEPS, Curve, Totals, weigh_reach
 from .engine cimport BLENDED, CUT_OUT
 from .stretch cimport (
-    LAST_LEVEL, MOST_STRETCH, Extent, Reach, Spot, cells_of, extend, narrow_past_edge, no_extent,
-    range_of, reach_of, settle_spot, shrinks_at,
+    FARTHEST, LAST_LEVEL, MOST_STRETCH, Extent, Reach, Spot, Width, cells_of, extend, first_tap,
+    narrow_past_edge, no_extent, place_spot, range_of, reach_of, settle_spot, shrinks_at, width_of,
 )
 
 cnp.import_array()
 
 cdef enum:
-    RUN = 32  # pixels that are encoded together. A block is this wide
+    RUN = kMostFootprints  # pixels that are encoded together. A block is this wide
     DECODED_BYTES = 1 << 14  # of the rows of taps that are decoded at a time
 
 
@@ -41,6 +46,12 @@ cdef struct Taps:
     int level
     Reach x, y
 
+# The filter that the last pixel had. Under an affine matrix all have the same.
+cdef struct Filter:
+    double across, down  # its squared stretches, or 0 at first
+    int level
+    Width x, y
+
 # Up to two runs of cells along one axis: there are two where they cross the edge under WRAP.
 cdef struct Runs:
     int starts[2]  # within what is at hand
@@ -50,6 +61,12 @@ cdef enum Kind:
     UNTOUCHED, OF_THE_BORDER, FILTERED
 
 cdef dict lanczos_tables = {}
+
+
+cdef inline Filter no_filter() noexcept nogil:
+    cdef Filter none
+    memset(&none, 0, sizeof(none))
+    return none
 
 
 cdef bytes tabulate(Kernel kernel):
@@ -68,11 +85,14 @@ cdef class Widener(Engine):
     cdef double m[9]
     cdef Curve curve
     cdef int radius, width, height, backdrop, left, top
+    cdef bint has_quick_pixels
+    cdef int spare_pixels  # that a vector may read past a row of taps
     cdef Border border
     cdef bytes colour
     cdef const uint8_t* colour_bytes
     cdef Level levels[LAST_LEVEL + 1]
-    cdef Py_ssize_t weights_bytes, sums_at, results_at, border_at, ranges_at, decoded_at
+    cdef Py_ssize_t weights_bytes, footprints_at, sums_at, results_at, border_at, ranges_at
+    cdef Py_ssize_t decoded_at
 
     def __init__(
         self, matrix, kernel, int border, int backdrop, bytes colour not None, int width,
@@ -87,11 +107,17 @@ cdef class Widener(Engine):
             table = lanczos_tables.get(self.radius)
             table = table or lanczos_tables.setdefault(self.radius, tabulate(self.curve.kernel))
             self.curve.table = <const double*>start_of(table)
-        self.cost = 40 + 5 * self.radius * self.radius * weighting.channels
+        self.has_quick_pixels = (
+            weighting.is_plain and weighting.raw_depth < <Depth>kVectorDepths
+            and weighting.channels <= 4 and self.curve.kernel.shape != LANCZOS
+        )
+        self.spare_pixels = (kColumnsOverrun - 1) // weighting.channels + 1
+        self.cost = 30 + 5 * self.radius * self.radius * weighting.channels
         cdef Py_ssize_t size = weighting.pixel_bytes, taps = 2 * self.radius * MOST_STRETCH + 8
         cdef Py_ssize_t row_bytes = whole_lines(min(taps, width) * size + 8 * kColumnsOverrun)
         self.weights_bytes = whole_lines(taps * sizeof(double))
-        self.sums_at = 3 * self.weights_bytes
+        self.footprints_at = 3 * self.weights_bytes
+        self.sums_at = self.footprints_at + whole_lines(sizeof(Footprints))
         self.results_at = self.sums_at + row_bytes
         self.border_at = self.results_at + whole_lines(RUN * size)
         self.ranges_at = self.border_at + whole_lines(size)
@@ -114,6 +140,7 @@ cdef class Widener(Engine):
         cdef Extent extents[LAST_LEVEL + 1][2]
         cdef int top = rows.start, bottom = rows.stop, left = columns.start, right = columns.stop
         cdef int level, x, y
+        cdef Filter last = no_filter()
         cdef Taps taps
         for level in range(LAST_LEVEL + 1):
             extents[level][0] = no_extent(cells_of(self.width, level))
@@ -121,7 +148,7 @@ cdef class Widener(Engine):
         with nogil:
             for y in range(top, bottom):
                 for x in range(left, right):
-                    if self.find_taps(x, y, &taps) == FILTERED:
+                    if self.find_taps(x, y, &last, &taps) == FILTERED:
                         extend(&extents[taps.level][0], &taps.x)
                         extend(&extents[taps.level][1], &taps.y)
         needs = {}
@@ -130,7 +157,7 @@ cdef class Widener(Engine):
                 needs[level] = range_of(&extents[level][1]), range_of(&extents[level][0])
         return needs
 
-    cdef inline Kind find_taps(self, int x, int y, Taps* taps) noexcept nogil:
+    cdef inline Kind find_taps(self, int x, int y, Filter* last, Taps* taps) noexcept nogil:
         cdef Spot spot
         if not shrinks_at(self.m, x, y, &spot):
             return UNTOUCHED
@@ -140,9 +167,14 @@ cdef class Widener(Engine):
         if self.border == REPLICATE:
             narrow_past_edge(spot.x, &spot.across, self.radius, self.width)
             narrow_past_edge(spot.y, &spot.down, self.radius, self.height)
-        taps.level = settle_spot(&spot)
-        taps.x = reach_of(spot.x, spot.across, self.radius, taps.level, self.width, self.border)
-        taps.y = reach_of(spot.y, spot.down, self.radius, taps.level, self.height, self.border)
+        if spot.across != last.across or spot.down != last.down:
+            last.across, last.down = spot.across, spot.down
+            last.level = settle_spot(&spot)
+            last.x = width_of(spot.across, self.radius, last.level)
+            last.y = width_of(spot.down, self.radius, last.level)
+        taps.level = last.level
+        taps.x = reach_of(spot.x, &last.x, last.level, self.width, self.border)
+        taps.y = reach_of(spot.y, &last.y, last.level, self.height, self.border)
         if taps.x.count and taps.y.count:
             return FILTERED
         return UNTOUCHED if self.backdrop else OF_THE_BORDER
@@ -150,6 +182,10 @@ cdef class Widener(Engine):
     cdef void work(self, Tile* tile) noexcept nogil:
         # Down a narrow block, so that each row finds most of its source where the last left it.
         cdef int left = tile.left, y
+        cdef Footprints* quick = <Footprints*>(tile.scratch + self.footprints_at)
+        memset(quick, 0, sizeof(Footprints))
+        quick.channels, quick.stride = self.weighting.channels, self.levels[0].image.stride
+        quick.is_cubic, quick.a = self.curve.kernel.shape == CUBIC, self.curve.kernel.parameter
         while left < tile.right:
             for y in range(tile.top, tile.bottom):
                 self.fill_run(tile, left, y, min(<int>RUN, tile.right - left))
@@ -158,35 +194,89 @@ cdef class Widener(Engine):
             left += RUN
 
     cdef void fill_run(self, Tile* tile, int left, int y, int count) noexcept nogil:
-        cdef Taps taps[RUN]
-        cdef Kind kinds[RUN + 1]
+        cdef Footprints* quick = <Footprints*>(tile.scratch + self.footprints_at)
+        cdef Filter last = no_filter()
+        cdef Kind kinds[RUN]
+        cdef Taps taps
         cdef uint8_t* out = pixel_at(&tile.dst, left, y)
-        cdef uint8_t* results = tile.scratch + self.results_at
         cdef uint8_t* result
-        cdef Py_ssize_t size = tile.dst.pixel_bytes
         cdef const uint8_t* colour = self.colour_bytes
-        cdef int waiting = 0, i
-        for i in range(count):
-            kinds[i] = self.find_taps(self.left + left + i, self.top + y, &taps[i])
-        kinds[count] = UNTOUCHED
-        for i in range(count + 1):
-            if kinds[i] == FILTERED:
+        cdef bint has_twin = self.has_quick_pixels and tile.instruction_set
+        cdef int x = self.left + left, i = 0, listed, k
+        quick.count, y = 0, self.top + y
+        while i < count:
+            kinds[i], result = self.find_taps(x + i, y, &last, &taps), self.result_of(tile, i)
+            listed = 0
+            if has_twin and kinds[i] == FILTERED:
+                listed = self.list_quick(quick, &last, x + i, y, count - i, <float*>result)
+            for k in range(listed):
+                kinds[i + k] = FILTERED
+            if kinds[i] == FILTERED and not listed:
                 if self.backdrop == BLENDED:
-                    colour = out + i * size
-                result = results + <Py_ssize_t>waiting * self.weighting.pixel_bytes
+                    colour = out + <Py_ssize_t>i * tile.dst.pixel_bytes
                 if self.weighting.depth == kFloat32:
-                    filter_pixel(self, tile, &taps[i], colour, <float*>result)
+                    filter_pixel(self, tile, &taps, colour, <float*>result)
                 else:
-                    filter_pixel(self, tile, &taps[i], colour, <double*>result)
-                waiting += 1
-                continue
-            if waiting:
+                    filter_pixel(self, tile, &taps, colour, <double*>result)
+            i += max(listed, 1)
+        if quick.count:
+            antialias_warp_rows(tile.instruction_set).filter[<int>self.weighting.raw_depth](quick)
+        self.write_run(tile, kinds, count, out)
+
+    cdef inline uint8_t* result_of(self, Tile* tile, Py_ssize_t i) noexcept nogil:
+        return tile.scratch + self.results_at + i * self.weighting.pixel_bytes
+
+    cdef void write_run(
+        self, Tile* tile, const Kind* kinds, int count, uint8_t* out
+    ) noexcept nogil:
+        cdef Py_ssize_t size = tile.dst.pixel_bytes
+        cdef int start = 0, stop
+        while start < count:
+            stop = start + 1
+            while stop < count and kinds[stop] == kinds[start]:
+                stop += 1
+            if kinds[start] == FILTERED:
                 self.weighting.encode(
-                    tile.instruction_set, results, out + (i - waiting) * size, waiting
+                    tile.instruction_set, self.result_of(tile, start), out + start * size,
+                    stop - start,
                 )
-                waiting = 0
-            if kinds[i] == OF_THE_BORDER:
-                copy_few(out + i * size, self.colour_bytes, size)
+            elif kinds[start] == OF_THE_BORDER:
+                fill_pixels(out + start * size, self.colour_bytes, size, stop - start)
+            start = stop
+
+    cdef inline int list_quick(
+        self, Footprints* quick, const Filter* given, int x, int y, int most, float* result
+    ) noexcept nogil:
+        """Lists up to `most` pixels from (x, y) on, as long as they have its filter and a vector
+        kernel can read their taps in place. Returns how many.
+        """
+        cdef Width across = given.x, down = given.y
+        if given.level or max(across.taps, down.taps) > kMostQuickTaps:
+            return 0
+        most = most if self.m[6] == self.m[7] == 0 else 1
+        cdef Image image = self.levels[0].image
+        cdef int low_x = self.levels[0].left, low_y = self.levels[0].top
+        cdef int high_x = min(low_x + image.width - self.spare_pixels, self.width) - across.taps
+        cdef int high_y = self.height - down.taps, at = quick.count, i = 0, left, top
+        cdef double m[9]
+        cdef Spot spot
+        memcpy(m, self.m, sizeof(m))
+        while i < most:
+            place_spot(m, x + i, y, &spot)
+            if not fabs(spot.x) + fabs(spot.y) < <double>FARTHEST:
+                break
+            left, top = first_tap(spot.x, &across), first_tap(spot.y, &down)
+            if not (low_x <= left <= high_x and low_y <= top <= high_y):
+                break
+            quick.corners[at] = pixel_at(&image, left - low_x, top - low_y)
+            quick.results[at] = result + i * image.channels
+            quick.taps[0][at], quick.taps[1][at] = across.taps, down.taps
+            quick.distances[0][at] = <float>((left - spot.x) * across.step)
+            quick.distances[1][at] = <float>((top - spot.y) * down.step)
+            quick.steps[0][at], quick.steps[1][at] = <float>across.step, <float>down.step
+            at, i = at + 1, i + 1
+        quick.count = at
+        return i
 
     cdef inline void add_rectangle(
         self, Tile* tile, int level, int left, int top, int width, Stack* stack
@@ -273,13 +363,13 @@ cdef inline void filter_pixel(
             engine.add_rectangle(
                 tile, level, across.starts[i], down.starts[j], across.counts[i], &stack
             )
-    cdef double shrink = 1 / (x.all * y.all)
-    cdef real_t total, outside = <real_t>((x.all * y.all - x.inside * y.inside) * shrink)
+    cdef real_t shrink = <real_t>1 / (<real_t>x.all * <real_t>y.all), total
+    cdef real_t outside = <real_t>(x.all * y.all - x.inside * y.inside) * shrink
     for c in range(channels):
         total = 0
         for i in range(taps.x.count):
             total += sums[i * channels + c] * x_weights[i]
-        result[c] = total * <real_t>shrink
+        result[c] = total * shrink
     if outside:
         engine.weighting.decode(0, colour, <uint8_t*>border, 1)
         for c in range(channels):

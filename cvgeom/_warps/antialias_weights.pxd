@@ -42,18 +42,19 @@ cdef inline void weigh_taps(const Curve* curve, const Reach* reach, real_t* weig
     else:
         for tap in range(reach.taps):
             place = fabs(reach.distance + tap * reach.step) * <double>TABLE_STEPS
+            place = min(place, curve.kernel.parameter * <double>TABLE_STEPS)
             row = <int>place
             weights[tap] = <real_t>(
                 curve.table[row] + (curve.table[row + 1] - curve.table[row]) * (place - row)
             )
 
 
-cdef inline double total_of(const real_t* weights, int count) noexcept nogil:
-    cdef double even = 0, odd = 0
+cdef inline real_t total_of(const real_t* weights, int count) noexcept nogil:
+    cdef real_t total = 0
     cdef int i
-    for i in range(0, count - 1, 2):
-        even, odd = even + weights[i], odd + weights[i + 1]
-    return even + odd + (weights[count - 1] if count & 1 else 0)
+    for i in range(count):
+        total += weights[i]
+    return total
 
 
 cdef inline Totals weigh_reach(

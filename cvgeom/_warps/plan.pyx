@@ -78,8 +78,9 @@ cdef KeptSampling sampling_for(
 
 cdef tuple flags_from(flags, str name, int default):
     """The interpolation, and the other flags that came with it."""
-    if type(flags) is int and 0 <= flags < 1 << 30:
-        return <int>flags & INTER_MAX, <int>flags & ~INTER_MAX
+    cdef long long bits = integer_from(flags, name, None) if type(flags) is int else -1
+    if 0 <= bits < 1 << 30:
+        return bits & INTER_MAX, bits & ~INTER_MAX
     return read_flags(flags, name, default)
 
 

@@ -19,6 +19,12 @@ cdef enum:
 cdef struct Spot:
     double x, y, across, down
 
+# A widened filter along one axis, in the cells of its level. It has as many taps wherever it lies.
+cdef struct Width:
+    double shrink  # cells to a pixel
+    double half, step
+    int taps
+
 # The cells that a pixel reads along one axis. Under WRAP they may run past the last and start over.
 cdef struct Reach:
     int start, count
@@ -28,11 +34,17 @@ cdef struct Reach:
     double distance, step
 
 
+cdef inline double place_spot(const double* m, double x, double y, Spot* spot) noexcept nogil:
+    """Its position alone. Returns one over the homography's divisor."""
+    cdef double shrink = 1 / (m[6] * x + (m[7] * y + m[8]))
+    spot.x = (m[0] * x + (m[1] * y + m[2])) * shrink
+    spot.y = (m[3] * x + (m[4] * y + m[5])) * shrink
+    return shrink
+
+
 cdef inline bint shrinks_at(const double* m, double x, double y, Spot* spot) noexcept nogil:
     """Leaves the squares of the stretches, which are the lengths of the gradients of x and y."""
-    cdef double shrink = 1 / (m[6] * x + (m[7] * y + m[8]))
-    cdef double u = (m[0] * x + (m[1] * y + m[2])) * shrink
-    cdef double v = (m[3] * x + (m[4] * y + m[5])) * shrink
+    cdef double shrink = place_spot(m, x, y, spot), u = spot.x, v = spot.y
     cdef double a = (m[0] - u * m[6]) * shrink, b = (m[1] - u * m[7]) * shrink
     cdef double c = (m[3] - v * m[6]) * shrink, d = (m[4] - v * m[7]) * shrink
     spot[0] = Spot(u, v, a * a + b * b, c * c + d * d)
@@ -82,28 +94,43 @@ cdef inline int cell_of_tap(int tap, int level, int size, Border border) noexcep
     return border_index(tap * (1 << level) + (1 << level >> 1), size, border) >> level
 
 
+cdef inline Width width_of(double stretch, int radius, int level) noexcept nogil:
+    cdef double shrink = 1.0 / (1 << level)
+    stretch = max(stretch * shrink, 1.0)
+    return Width(shrink, radius * stretch, 1 / stretch, -floor_to_int(-2 * radius * stretch))
+
+
+cdef inline int first_tap(double position, const Width* width) noexcept nogil:
+    return floor_to_int(position - width.half) + 1
+
+
 cdef inline Reach reach_of(
-    double position, double stretch, int radius, int level, int size, Border border
+    double position, const Width* width, int level, int size, Border border
 ) noexcept nogil:
-    cdef double period, shrink
-    cdef int cells = cells_of(size, level), tap, cell, low, high
     cdef Reach reach
     if not fabs(position) < <double>FARTHEST:
-        if border != CONSTANT and border != REPLICATE:
-            period = border_period(size, border)
-            position -= floor(position / period) * period
-        position = max(-<double>FARTHEST, min(position, <double>FARTHEST))
+        position = brought_near(position, size, border)
     if level:
-        shrink = 1.0 / (1 << level)
-        position, stretch = (position + 0.5) * shrink - 0.5, max(stretch * shrink, 1.0)
-    reach.first = floor_to_int(position - radius * stretch) + 1
-    reach.taps = floor_to_int(position + radius * stretch) + 1 - reach.first
-    reach.step = 1 / stretch
-    reach.distance = (reach.first - position) * reach.step
-    low, high = reach.first, reach.first + reach.taps - 1
-    if low >= 0 and high < cells:
-        pass
-    elif border == CONSTANT:
+        position = (position + 0.5) * width.shrink - 0.5
+    reach.start = reach.first = first_tap(position, width)
+    reach.count = reach.taps = width.taps
+    reach.distance, reach.step = (reach.first - position) * width.step, width.step
+    if reach.first < 0 or reach.first + reach.taps > cells_of(size, level):
+        fold_reach(&reach, level, size, border)
+    return reach
+
+
+cdef inline double brought_near(double position, int size, Border border) noexcept nogil:
+    cdef double period = border_period(size, border)
+    if border != CONSTANT and border != REPLICATE:
+        position -= floor(position / period) * period
+    return max(-<double>FARTHEST, min(position, <double>FARTHEST))
+
+
+cdef inline void fold_reach(Reach* reach, int level, int size, Border border) noexcept nogil:
+    cdef int cells = cells_of(size, level), tap, cell
+    cdef int low = reach.first, high = low + reach.taps - 1
+    if border == CONSTANT:
         low, high = max(low, 0), min(high, cells - 1)
     elif border == REPLICATE:
         low, high = <int>clamp(low, 0, cells - 1), <int>clamp(high, 0, cells - 1)
@@ -114,7 +141,6 @@ cdef inline Reach reach_of(
             cell += cells if border == WRAP and cell < low else 0
             low, high = min(low, cell), max(high, cell)
     reach.start, reach.count = low, max(high + 1 - low, 0)
-    return reach
 
 
 # The cells that many pixels read along an axis. It is kept twice, the second time counted from the
