@@ -1,5 +1,6 @@
 """Run outside the checkout: the installed package holds only itself, and does the main job."""
 
+import subprocess
 import sys
 from importlib import metadata
 
@@ -18,4 +19,6 @@ halved = (image.reshape(150, 2, 200, 2, 3).sum(axis=(1, 3)) + 2) // 4
 assert (cv2.resize(image, (200, 150), interpolation=cv2.INTER_AREA) == halved).all()
 assert (cv2.warpAffine(image, [[0, 1, 0], [1, 0, 0]], (300, 400)) == image.swapaxes(0, 1)).all()
 assert (cv2.remap(image, 399 - x, y, cv2.INTER_CUBIC) == image[:, ::-1]).all()
+program = [sys.executable, "-m", "cvgeom", "-c", "import cv2; print(cv2.flip([[1, 2]], 1))"]
+assert subprocess.check_output(program, text=True) == "[[2 1]]\n"
 print(f"Python {sys.version.split()[0]}, NumPy {np.__version__}:", cv2.getBuildInformation())

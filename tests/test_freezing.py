@@ -16,5 +16,6 @@ def test_imports_in_python_lead_to_every_module():
     names = {".".join(path.relative_to(ROOT).with_suffix("").parts) for path in sources}
     names = {name.removesuffix(".__init__") for name in names}
     for_dask = {name for name in names if name.startswith(("cvgeom.dask", "cvgeom._tiles"))}
+    names -= {name for name in names if name.startswith(("cvgeom.__main__", "cvgeom._runner"))}
     assert names - for_dask - modules_found_from("cvgeom.v4") == set(), "add them to _frozen.py"
     assert for_dask <= modules_found_from("cvgeom.dask")

@@ -74,8 +74,12 @@ def _own_calls() -> list[str]:
     return names
 
 
+warns = True  # _runner/checking.py turns this off
+
+
 def warn(message: str) -> None:
-    warnings.warn(message, stacklevel=len(_own_calls()) + 1)
+    if warns:
+        warnings.warn(message, stacklevel=len(_own_calls()) + 1)
 
 
 def refusal(message: str, code: int = BAD_ARGUMENT) -> error:

@@ -33,8 +33,10 @@ def version_on_disk() -> str | None:
 
 
 def why_there_is_no_opencv() -> str:
+    from importlib.machinery import PathFinder
+
     start = "cvgeom has only OpenCV's geometry, and takes the rest from OpenCV itself"
-    if is_ours(sys.modules.get("cv2")):
+    if is_ours(sys.modules.get("cv2")) and PathFinder.find_spec("cv2"):
         return (
             f'{start}, which cannot be imported while sys.modules["cv2"] is cvgeom. Call '
             "cvgeom.patch() instead of setting that"

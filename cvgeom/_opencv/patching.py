@@ -1,5 +1,6 @@
 """Puts our functions into the real cv2 module, for libraries that cannot be edited."""
 
+from collections.abc import Iterator
 from functools import wraps
 from types import ModuleType
 from typing import Any
@@ -60,20 +61,26 @@ def _stand_in(ours: Function, theirs: Function, opencv: ModuleType, module: str)
     return _either
 
 
+def patched_functions(
+    ours: ModuleType, opencv: ModuleType
+) -> Iterator[tuple[ModuleType, ModuleType, str]]:
+    """For each: our module, OpenCV's, and its name in both."""
+    inner = vars(opencv).keys() & SUBMODULES
+    pairs = [(ours, opencv), *((getattr(ours, name), getattr(opencv, name)) for name in inner)]
+    for source, target in pairs:
+        functions = {name for name in source.__all__ if name[0].islower()}
+        for name in functions.intersection(vars(target)) - _UNPATCHED:
+            yield source, target, name
+
+
 def patch_with(ours: ModuleType) -> Patch:
     opencv = real_opencv()
     if opencv is None:
         raise refusal(f"there is no OpenCV to patch. {why_there_is_no_opencv()}")
-    pairs = [(ours, opencv)]
-    pairs += [
-        (getattr(ours, name), getattr(opencv, name)) for name in vars(opencv).keys() & SUBMODULES
-    ]
     replaced = []
-    for source, target in pairs:
-        functions = {name for name in source.__all__ if name[0].islower()}
-        for name in functions.intersection(vars(target)) - _UNPATCHED:
-            before = getattr(target, name)
-            stand_in = _stand_in(getattr(source, name), unpatched(before), opencv, target.__name__)
-            setattr(target, name, stand_in)
-            replaced.append((target, name, before))
+    for source, target, name in patched_functions(ours, opencv):
+        before = getattr(target, name)
+        stand_in = _stand_in(getattr(source, name), unpatched(before), opencv, target.__name__)
+        setattr(target, name, stand_in)
+        replaced.append((target, name, before))
     return Patch(opencv, replaced)

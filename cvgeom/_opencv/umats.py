@@ -30,7 +30,7 @@ def taking_umats(ours: Function, path: str, module: str) -> Function:
             return ours(*arguments, **options)
         except error:
             opencv = loaded_opencv()
-            if not (opencv and _has_umat(opencv, (*arguments, *options.values()))):
+            if not (opencv and has_umat(opencv, (*arguments, *options.values()))):
                 raise
         return unpatched(attrgetter(path)(opencv))(
             *(_as_opencvs(opencv, value) for value in arguments),
@@ -41,7 +41,7 @@ def taking_umats(ours: Function, path: str, module: str) -> Function:
     return _either
 
 
-def _has_umat(opencv: ModuleType, values: Iterable[object]) -> bool:
+def has_umat(opencv: ModuleType, values: Iterable[object]) -> bool:
     lists = [value if isinstance(value, list | tuple) else [value] for value in values]
     return not foreign_types(opencv).isdisjoint(type(part) for parts in lists for part in parts)
 

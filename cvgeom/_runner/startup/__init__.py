@@ -1,0 +1,1 @@
+"""A folder that `python -m cvgeom` puts on PYTHONPATH."""

@@ -1,0 +1,110 @@
+"""Python runs this as it starts, in the program and in every process below it.
+
+It only leaves a finder that waits for `import cv2`, so it loads nothing that Python has not loaded
+anyway. Then it steps aside for the sitecustomize that it hides.
+"""
+
+import os
+import sys
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from importlib.machinery import ModuleSpec
+    from types import ModuleType
+    from typing import Any
+
+_HERE = os.path.dirname(os.path.abspath(__file__))
+
+
+def _runner(name: str) -> "Any":
+    """One of its modules, also where cvgeom is a checkout that is not on the program's path."""
+    from importlib import import_module
+
+    home = os.path.dirname(os.path.dirname(os.path.dirname(_HERE)))
+    sys.path.append(home)
+    try:
+        import_module("cvgeom")
+    finally:
+        del sys.path[~sys.path[::-1].index(home)]
+    return import_module(f"cvgeom._runner.{name}")
+
+
+class _Hook:
+    """The finder of cv2, and its loader too if there is no OpenCV."""
+
+    def find_spec(self, name: str, path: "Any", target: "Any" = None) -> "ModuleSpec | None":
+        if name != "cv2":
+            return None
+        from importlib.machinery import ModuleSpec
+
+        others = sys.meta_path[sys.meta_path.index(self) + 1 :]
+        specs = (other.find_spec(name, path) for other in others if hasattr(other, "find_spec"))
+        spec = next(filter(None, specs), None)
+        if spec is None or spec.origin is None:  # an uninstalled OpenCV may leave an empty folder
+            return ModuleSpec(name, self)  # type: ignore[arg-type]
+        spec.loader = _Loader(spec.loader)  # type: ignore[assignment]
+        return spec
+
+    def create_module(self, spec: "ModuleSpec") -> None:
+        """Python's empty module will do, since exec_module replaces it."""
+
+    def exec_module(self, module: "ModuleType") -> None:
+        _leave()
+        _runner("attach").stand_in()
+
+
+class _Loader:
+    """Attaches to OpenCV once its own loader has run, and so before `from cv2 import` reads it."""
+
+    def __init__(self, usual: "Any") -> None:
+        self._usual = usual
+
+    def __getattr__(self, name: str) -> "Any":
+        return getattr(self._usual, name)
+
+    def exec_module(self, module: "Any") -> None:
+        _leave()  # OpenCV imports its compiled half under the same name
+        module.__loader__ = module.__spec__.loader = self._usual
+        self._usual.exec_module(module)
+        _runner("attach").attach()
+
+
+def _leave() -> None:
+    sys.meta_path[:] = [finder for finder in sys.meta_path if not isinstance(finder, _Hook)]
+
+
+def _report(folder: str, pid: int) -> None:
+    if os.getpid() == pid:
+        _runner("report").end_run(folder)
+
+
+def _start() -> None:
+    pid, folder = os.getpid(), os.environ.get("CVGEOM_CHECK")
+    # The first process takes this on. Its handler is the first, so it runs when workers have ended.
+    if folder and os.environ.get("CVGEOM_REPORTER") in ("", str(pid)):
+        import atexit
+
+        os.environ["CVGEOM_REPORTER"] = str(pid)
+        atexit.register(_report, folder, pid)
+    if "cv2" in sys.modules:
+        _runner("attach").attach()
+    else:
+        sys.meta_path.insert(0, _Hook())
+
+
+def _run_the_hidden_one() -> None:
+    sys.path[:] = [folder for folder in sys.path if os.path.abspath(folder) != _HERE]
+    ours = sys.modules.pop(__name__)
+    try:
+        __import__(__name__)
+    except ModuleNotFoundError as missing:
+        if missing.name != __name__:
+            raise
+    finally:
+        sys.modules.setdefault(__name__, ours)
+
+
+if __name__ == "sitecustomize":
+    if os.environ.get("CVGEOM_RUN") == sys.prefix:  # another Python's packages are left alone
+        _start()
+    _run_the_hidden_one()

@@ -1,0 +1,138 @@
+"""Under `python -m cvgeom` a program runs as it does under `python`."""
+
+import os
+import signal
+import subprocess
+import sys
+
+import pytest
+
+from ..support import ROOT
+
+SURROUNDINGS = """
+import sys, cv2
+print(sys.argv, __name__, sys.path, sys.flags, sys.modules["__main__"].__file__, input())
+def fail(): raise ValueError("as it was")
+fail() if "fail" in sys.argv else sys.exit(7)
+"""
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        ["inner/program.py", "--check", "-m", "a b"],
+        ["inner/program.py", "fail"],
+        ["-m", "inner.program", "--json", "fail"],
+        ["-c", "import sys; print(sys.argv, sys.path)", "-h"],
+    ],
+    ids=" ".join,
+)
+def test_the_same_arguments_path_output_and_status(folder, words):
+    folder.write(SURROUNDINGS, "inner/program.py")
+    expected = folder.python("-O", *words, input="typed")
+    for start in (["-O", "-m", "cvgeom"], ["-Omcvgeom"], ["-Om", "cvgeom", "--check"]):
+        actual = folder.python(*start, *words, input="typed")
+        assert (actual.stdout, actual.returncode) == (expected.stdout, expected.returncode)
+        assert actual.stderr.partition("\ncvgeom --check")[0] == expected.stderr
+    assert list(folder.temporary.iterdir()) == []
+
+
+@pytest.mark.parametrize("flags", [[], ["--check"]], ids=str)
+def test_ctrl_c(folder, flags):
+    folder.write("""
+import cv2, numpy, signal, time
+signal.signal(signal.SIGINT, signal.default_int_handler)
+cv2.flip(numpy.eye(2), 0)
+print(flush=True)
+time.sleep(500)
+""")
+    command = [sys.executable, "-m", "cvgeom", *flags, "program.py"]
+    options = {"cwd": folder.path, "env": folder.environment, "text": True}
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, **options
+    ) as run:
+        run.stdout.readline()
+        run.send_signal(signal.SIGINT)
+        errors = run.communicate()[1]
+    assert (run.returncode, errors.count("KeyboardInterrupt")) == (-signal.SIGINT, 1)
+    assert ("flip" in errors) == bool(flags)
+
+
+def test_a_child_that_never_imports_cv2_loads_nothing(folder):
+    listing = "import sys; print(sorted(set(sys.modules) - {'sitecustomize'}))"
+    code = f"import subprocess, sys; subprocess.run([sys.executable, '-c', {listing!r}])"
+    assert folder.run(code, "--check").stdout == folder.python("-c", listing).stdout
+
+
+def test_a_sitecustomize_still_runs_once_in_each_process(folder):
+    folder.write("print('customized'); mark = 1", "site/sitecustomize.py")
+    folder.environment["PYTHONPATH"] += f"{os.pathsep}{folder.path / 'site'}"
+    folder.environment["PYTHONUNBUFFERED"] = "1"
+    result = folder.run("""
+import subprocess, sys, sitecustomize
+print(sitecustomize.mark)
+subprocess.run([sys.executable, "-c", ""])
+""")
+    assert result.stdout.split() == ["customized", "customized", "1", "customized"]
+
+
+def test_it_works_from_a_checkout_that_the_program_cannot_see(folder):
+    folder.write("import cv2; print(cv2.flip([[1, 2]], 1))")
+    del folder.environment["PYTHONPATH"]
+    result = folder.python("-m", "cvgeom", str(folder.path / "program.py"), cwd=ROOT)
+    assert result.stdout == "[[2 1]]\n", result.stderr
+
+
+def test_without_opencv_cv2_is_cvgeom(folder):
+    import numpy
+
+    (folder.path / "packages").mkdir()
+    for path in os.scandir(os.path.dirname(numpy.__path__[0])):
+        if path.name.startswith("numpy"):
+            os.symlink(path.path, folder.path / "packages" / path.name)
+    subprocess.run(
+        [sys.executable, "-m", "venv", "--without-pip", folder.path / "bare"], check=True
+    )
+    folder.environment["PYTHONPATH"] = f"{ROOT}{os.pathsep}{folder.path / 'packages'}"
+    folder.write("""
+from cv2.dnn import blobFromImage
+import cv2, cvgeom
+assert cv2 is cvgeom and blobFromImage is cvgeom.dnn.blobFromImage
+cv2.imread
+""")
+    for flags, message in [([], "AttributeError"), (["--check"], "--check needs OpenCV")]:
+        command = [folder.path / "bare/bin/python", "-m", "cvgeom", *flags, "program.py"]
+        result = subprocess.run(
+            command, cwd=folder.path, env=folder.environment, capture_output=True, text=True
+        )
+        assert message in result.stderr
+        assert "pip install opencv-python-headless" in result.stderr
+
+
+@pytest.mark.parametrize("words", [[], ["--help"]], ids=str)
+def test_usage(folder, words):
+    result = folder.python("-m", "cvgeom", *words)
+    assert result.returncode == 0
+    assert all(
+        part in result.stdout for part in ("usage:", "--check", "Instruction set", "OpenCV: ")
+    )
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ("-m cvgeom --check missing.py", "cannot open the script 'missing.py'"),
+        ("-m cvgeom --check", "name a script"),
+        ("-m cvgeom -m", "name a script"),
+        ("-m cvgeom --chek program.py", "no flag --chek"),
+        ("-m cvgeom --json program.py", "--json needs the name"),
+        ("-m cvgeom --json=nowhere/a.json program.py", "cannot write"),
+    ],
+)
+def test_mistakes(folder, words, message):
+    folder.write("print('ran')")
+    result = folder.python(*words.split())
+    assert (result.returncode, result.stdout) == (2, "")
+    assert message in result.stderr
+    assert "Traceback" not in result.stderr
+    assert list(folder.temporary.iterdir()) == []

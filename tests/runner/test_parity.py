@@ -1,0 +1,159 @@
+"""`python -m cvgeom` on either OpenCV: what it replaces, where, and what --check reports."""
+
+import pytest
+
+from cvgeom._runner.ledger import Ledger, Totals, read_ledgers
+from cvgeom._runner.report import text_of
+
+from ..oracle import ours
+
+IMAGE = """
+import cv2, numpy as np
+image = np.random.default_rng(0).integers(0, 256, (90, 120, 3), "u1")
+"""
+WORKERS = """
+import multiprocessing, sys
+def work(_):
+    from cv2 import resize
+    import numpy as np
+    resize(np.ones((9, 9), "u1"), (4, 4))
+    return hasattr(resize, "opencv_function")
+if __name__ == "__main__":
+    work(0)
+    for method in ("fork", "spawn", "forkserver"):
+        with multiprocessing.get_context(method).Pool(2) as pool:  # which ends by killing them
+            print(all(pool.map(work, range(5))))
+"""
+
+
+def test_geometry_follows_the_opencv_that_is_installed(folder):
+    result = folder.run(f"""
+from cv2 import warpAffine
+{IMAGE}
+import {ours.__name__} as ours
+turn = cv2.getRotationMatrix2D((60, 45), 31, 1.1)
+assert (warpAffine(image, turn, (99, 99)) == ours.warpAffine(image, turn, (99, 99))).all()
+assert cv2.dnn.blobFromImage(image[..., :2]).shape == (1, 2, 90, 120)  # OpenCV refuses both
+print(cv2.flip([[1, 2]], 1), cv2.__version__, cv2.cvtColor(image, cv2.COLOR_BGR2GRAY).shape)
+""")
+    assert (result.stdout, result.stderr) == (f"[[2 1]] {ours.__version__} (90, 120)\n", "")
+
+
+def test_a_program_that_uses_cvgeom_itself(folder):
+    code = "import cvgeom; cvgeom.setNumThreads(3); import cv2; cvgeom.patch().undo()\n"
+    assert folder.run(code + "print(cv2.getNumThreads(), cv2.flip([[1]], 0))").stdout == "3 [[1]]\n"
+
+
+def test_workers_of_every_kind(folder):
+    assert folder.run(WORKERS).stdout.split() == ["True"] * 3
+    result, calls = folder.check(WORKERS)
+    assert calls["resize", "uint8 x1, LINEAR"]["count"] == 16
+    assert folder.record["processes"] >= 4
+    assert result.stderr.count("cvgeom --check") == 1
+
+
+def test_the_program_gets_opencvs_results_and_errors(folder):
+    code = f"""{IMAGE}
+import hashlib, warnings
+warnings.simplefilter("error")
+cv2.setNumThreads(1)
+show = lambda array: print(hashlib.sha1(array.tobytes()).hexdigest())
+turn, floats = cv2.getRotationMatrix2D((60, 45), 31, 1.1), np.float32(image)
+last = cv2.dnn.Image2BlobParams(0.5, datalayout=4)
+for _ in range(3):
+    show(cv2.resize(image, (77, 50), interpolation=cv2.INTER_CUBIC))
+    show(cv2.resize(image, (77, 50), cv2.INTER_AREA))  # of which cvgeom warns
+    assert cv2.flip(image, 1, image) is image
+    cv2.warpAffine(image[::-1].copy(), turn, (120, 90), image, borderMode=cv2.BORDER_TRANSPARENT)
+    show(image)
+    show(cv2.dnn.blobFromImageWithParams(floats, last))
+    show(cv2.transpose(cv2.UMat(image)).get())
+    show(cv2.copyMakeBorder(7.0, 1, 1, 1, 1, 0))
+    try: cv2.resize(np.int32(image), (9, 9))
+    except cv2.error as failure: print(failure.code)
+"""
+    result, calls = folder.check(code)
+    assert result.stdout == folder.python("program.py").stdout
+    assert {entry["count"] for entry in calls.values()} == {1, 3}
+    for kind in [("flip", "uint8 x3"), ("resize", "uint8 x3, LINEAR")]:
+        assert calls[kind]["largest_difference"] == calls[kind]["share_differing"] == 0
+    assert calls["dnn.blobFromImageWithParams", "float32 x3"]["largest_difference"] == 0
+    assert calls["warpAffine", "uint8 x3, LINEAR"]["largest_difference"] <= 1
+    cubic = calls["resize", "uint8 x3, CUBIC"]
+    assert (cubic["largest_difference"], 0 < cubic["share_differing"] < 0.2) == (1, True)
+    assert calls["transpose", "UMat"]["not_compared"] == 3
+    assert calls["resize", "int32 x3, LINEAR"]["not_compared"] == 3
+    assert calls["copyMakeBorder", ""]["refused"] == 3
+    assert "3 REFUSED" in result.stderr
+    assert "cvgeom refused copyMakeBorder: src must be" in result.stderr
+    saved = sum(each["opencv_seconds"] - each["cvgeom_seconds"] for each in calls.values())
+    assert folder.record["saved_seconds"] == pytest.approx(saved)
+
+
+def test_the_sides_take_turns_and_a_wrong_result_shows(folder):
+    result, calls = folder.check(f"""
+import sys, numpy as np, {ours.__name__} as ours
+order, image = [], np.zeros((2, 2), "u1")
+def flip(src, code, dst):
+    order.append(int(image[0, 1]))  # 0 until OpenCV has had its turn
+    return np.uint8([[0, 9], [0, 5]])
+ours.flip = flip
+import cv2
+for _ in range(6):
+    image[:] = [[9, 0], [0, 0]]
+    cv2.flip(image, 1, image)
+print(sorted(order[:2]), order == order[:2] * 3)
+""")
+    assert result.stdout == "[0, 9] True\n"
+    assert [
+        calls["flip", "uint8 x1"][key] for key in ("largest_difference", "share_differing")
+    ] == [5, 0.25]
+
+
+def test_memory_does_not_grow_with_the_calls(folder):
+    result, _ = folder.check(f"""{IMAGE}
+import gc, sys
+def blocks(calls):
+    for number in range(calls): cv2.flip(image[: 1 + number % 90, : 1 + number % 119], 0)
+    gc.collect()
+    return sys.getallocatedblocks()
+before = blocks(100)
+print(blocks(3000) - before)
+""")
+    assert int(result.stdout) < 300
+
+
+def test_a_ledger_and_a_table_stay_short_but_hide_no_loss(tmp_path):
+    ledger = Ledger(str(tmp_path))
+    for number in range(2000):
+        ours_took = 3 if number == 400 else 1
+        ledger.add(("resize", f"x{number}"), Totals(calls=1, opencv_time=2, cvgeom_time=ours_took))
+    (kinds,) = read_ledgers(str(tmp_path))
+    assert (len(kinds), sum(each.calls for each in kinds.values())) == (512, 2000)
+    lines = text_of(kinds, 9, 1).splitlines()
+    assert len(lines) < 22
+    assert [line.split()[1] for line in lines if "SLOWER" in line] == ["x400"]
+    slower = {("flip", ""): Totals(calls=1, opencv_time=1, cvgeom_time=3)}
+    assert "Switching would COST 2 s" in text_of(slower, 9, 1)
+
+
+def test_albumentations_in_spawned_workers_and_imutils(folder):
+    _, calls = folder.check("""
+import multiprocessing, albumentations as A, imutils, numpy as np
+from imutils.perspective import four_point_transform
+def work(seed):
+    image = np.random.default_rng(seed).integers(0, 256, (120, 160, 3), "u1")
+    steps = [A.Affine(rotate=(-9, 30), p=1), A.ElasticTransform(p=1), A.RandomResizedCrop((64, 64))]
+    return A.Compose(steps, seed=seed)(image=image, mask=image[..., 0] // 64)["image"]
+if __name__ == "__main__":
+    with multiprocessing.get_context("spawn").Pool(2) as pool:
+        for image in pool.map(work, range(4)):
+            turned = imutils.rotate_bound(imutils.resize(image, width=50), 20)
+            four_point_transform(turned, np.array([(5, 6), (50, 4), (55, 52), (3, 58)]))
+""")
+    assert {"warpAffine", "remap", "resize", "warpPerspective"} <= {name for name, _ in calls}
+    assert calls["remap", "uint8 x3, LINEAR"]["count"] == 4
+    assert [entry for entry in calls.values() if entry["refused"] or entry["not_compared"]] == []
+    assert (
+        max(each["share_differing"] for (_, kind), each in calls.items() if "uint8" in kind) < 0.1
+    )
