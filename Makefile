@@ -5,6 +5,8 @@ PY := $(BIN)/python
 PYTEST := $(PY) -m pytest -n auto
 CYTHON := $(wildcard cvgeom/*.pyx cvgeom/*.pxd cvgeom/*/*.pyx cvgeom/*/*.px[di])
 KERNELS := $(wildcard cvgeom/*/*.h cvgeom/*/*.cpp)
+# Ends a command whose output matters only if it fails.
+QUIETLY = >$@.log 2>&1 || { cat $@.log; exit 1; }
 
 export PIP_DISABLE_PIP_VERSION_CHECK := 1
 export NO_ALBUMENTATIONS_UPDATE := 1
@@ -15,22 +17,25 @@ build: .venv/built
 setup: .venv/built .venv/development
 
 .venv/base: requirements/base.txt
-	test -x $(PY) || $(PYTHON) -m venv .venv
-	$(PY) -m pip install -q -r $<
-	touch $@
+	@echo "Making .venv, with NumPy, Cython and OpenCV"
+	@test -x $(PY) || $(PYTHON) -m venv .venv
+	@$(PY) -m pip install -q -r $< $(QUIETLY)
+	@touch $@
 
 .venv/development: .venv/base $(wildcard requirements/*.txt)
-	$(PY) -m pip install -q -r requirements/base.txt -r requirements/development.txt
-	$(PY) -m pip install -q --no-deps -r requirements/without-dependencies.txt
-	$(PY) -m pip install -q --no-deps --upgrade --target .venv/opencv4 -r requirements/opencv4.txt
-	touch $@
+	@echo "Installing the tests' tools and oracles"
+	@$(PY) -m pip install -q -r requirements/base.txt -r requirements/development.txt $(QUIETLY)
+	@$(PY) -m pip install -q --no-deps -r requirements/without-dependencies.txt $(QUIETLY)
+	@$(PY) -m pip install -q --no-deps --upgrade --target .venv/opencv4 -r requirements/opencv4.txt $(QUIETLY)
+	@touch $@
 
 .venv/built: .venv/base setup.py $(CYTHON) $(KERNELS)
-	$(PY) setup.py -q build_ext --inplace
-	touch $@
+	@echo "Compiling cvgeom. The first time takes a few minutes"
+	@$(PY) setup.py -q build_ext --inplace $(QUIETLY)
+	@touch $@
 
 demo: build
-	PYTHONPATH=. $(PY) examples/demo.py $(if $(IMAGE),"$(IMAGE)")
+	@PYTHONPATH=. $(PY) examples/demo.py $(if $(IMAGE),"$(IMAGE)")
 
 test: setup
 	$(PYTEST)

@@ -13,45 +13,62 @@ from types import ModuleType
 
 import numpy as np
 from pictures import chart
+from scenes import pairs
 
 Job = Callable[[ModuleType], np.ndarray]
 
-PANEL = (400, 260)
-FILTERS = ["NEAREST", "LINEAR", "CUBIC", "AREA", "LANCZOS4"]
+SIDE = 300  # of a panel
 
 
 def jobs_for(image: np.ndarray) -> dict[str, Job]:
+    """Calls that OpenCV has too."""
     height, width = image.shape[:2]
     size, centre = (width, height), (width / 2, height / 2)
-    small = (max(width // 5, 1), max(height // 5, 1))
-    corners = [(height * i // 9, width * j // 9) for i, j in np.ndindex(8, 8)]
-    detail = max((image[y : y + 26, x : x + 40] for y, x in corners), key=lambda a: a[..., 1].std())
-    turn, shear = cv2.getRotationMatrix2D(centre, 30, 1), cv2.getShearMatrix2D(centre, 0.4, 0)
+    small = (
+        (SIDE, max(SIDE * height // width, 1))
+        if width >= height
+        else (max(SIDE * width // height, 1), SIDE)
+    )
+    letter = np.full((14, 14, 3), (235, 225, 200), np.uint8)
+    cv2.putText(letter, "g", (3, 9), cv2.FONT_HERSHEY_SIMPLEX, 0.45, (90, 30, 20), 1, cv2.LINE_AA)
+    turn = cv2.getRotationMatrix2D(centre, 30, 0.8)
     tilt = np.array([[0.9, 0.25, 0], [0, 1.1, 0], [0, 0.5 / height, 1]])
     y, x = np.indices((height, width), np.float32)
     ripple = x + width / 60 * np.sin(y * 20 / height), y + height / 40 * np.sin(x * 20 / width)
+    camera = np.array([[width / 3, 0, centre[0]], [0, width / 3, centre[1]], [0, 0, 1]])
+    wider, lens = camera * [[0.5, 1, 1], [1, 0.5, 1], [1, 1, 1]], np.zeros(4)
 
     def resize(source: np.ndarray, to: tuple[int, int], name: str) -> Job:
         return lambda cv: cv.resize(source, to, interpolation=getattr(cv, f"INTER_{name}"))
 
     return {
-        **{f"shrink, {name}": resize(image, small, name) for name in ("LINEAR", "AREA")},
-        **{f"enlarge, {name}": resize(detail, PANEL, name) for name in FILTERS},
-        "rotate": lambda cv: cv.warpAffine(image, turn, size),
-        "rotate, cubic, mirrored": lambda cv: cv.warpAffine(
+        "shrink, LINEAR: moire": resize(image, small, "LINEAR"),
+        "shrink, AREA: less of it": resize(image, small, "AREA"),
+        "enlarge, NEAREST: blocks": resize(letter, (SIDE, SIDE), "NEAREST"),
+        "enlarge, LINEAR: soft": resize(letter, (SIDE, SIDE), "LINEAR"),
+        "enlarge, LANCZOS4: ringing": resize(letter, (SIDE, SIDE), "LANCZOS4"),
+        "turn, mirrored border": lambda cv: cv.warpAffine(
             image, turn, size, flags=cv.INTER_CUBIC, borderMode=cv.BORDER_REFLECT_101
         ),
-        "shear": lambda cv: cv.warpAffine(image, shear, size),
         "perspective": lambda cv: cv.warpPerspective(image, tilt, size),
-        "remap": lambda cv: cv.remap(image, *ripple, cv.INTER_LINEAR),
+        "remap by any positions": lambda cv: cv.remap(image, *ripple, cv.INTER_LINEAR),
+        "fisheye.undistortImage": lambda cv: cv.fisheye.undistortImage(
+            image, camera, lens, None, wider
+        ),
+        "dnn: a letterbox, in one pass": lambda cv: cv.dnn.blobFromImageWithParams(
+            image, cv.dnn.Image2BlobParams((1, 1, 1), (640, 640), mode=2, borderValue=(114,) * 3)
+        ),
     }
 
 
-def panel(result: np.ndarray, label: str) -> np.ndarray:
-    factor = min(PANEL[0] / result.shape[1], PANEL[1] / result.shape[0])
-    width, height = (max(round(side * factor), 1) for side in result.shape[1::-1])
-    fitted = cv2.resize(result, (width, height), interpolation=cv2.INTER_AREA)
-    margins = 28, PANEL[1] - height + 4, 4, PANEL[0] - width + 4
+def panel(label: str, result: np.ndarray) -> np.ndarray:
+    if result.ndim == 4:
+        result = np.uint8(result[0].transpose(1, 2, 0))
+    colour = result if result.ndim == 3 else np.dstack([result] * 3)
+    factor = SIDE / max(colour.shape[:2])
+    width, height = (max(round(side * factor), 1) for side in colour.shape[1::-1])
+    fitted = cv2.resize(colour, (width, height), interpolation=cv2.Linear(), antialias=True)
+    margins = 28, SIDE - height + 4, 4, SIDE - width + 4
     framed = cv2.copyMakeBorder(fitted, *margins, cv2.BORDER_CONSTANT, value=(40, 40, 40))
     cv2.putText(framed, label, (6, 20), cv2.FONT_HERSHEY_SIMPLEX, 0.55, (255,) * 3, 1, cv2.LINE_AA)
     return framed
@@ -74,15 +91,20 @@ def main() -> None:
         sys.exit(f"{sys.argv[1]} is not a picture that OpenCV can read")
     jobs = jobs_for(image)
     print(f"{image.shape[1]}x{image.shape[0]}, threads: {cv2.getNumThreads()}")
-    print(f"{'':24}{'cvgeom':>11}{'OpenCV':>11}")
+    print(f"{'':30}{'cvgeom':>11}{'OpenCV':>11}")
     for label, job in jobs.items():
         ours, theirs = best_times(job, [cv2, opencv])
-        print(f"{label:24}{ours * 1e3:8.2f} ms{theirs * 1e3:8.2f} ms{theirs / ours:6.1f}x")
-    panels = [panel(job(cv2), label) for label, job in jobs.items()]
+        print(f"{label:30}{ours * 1e3:8.2f} ms{theirs * 1e3:8.2f} ms{theirs / ours:6.1f}x")
+    panels = [panel(label, job(cv2)) for label, job in jobs.items()]
+    before, after = (
+        [panel(*each) for each in row] for row in zip(*pairs(SIDE).values(), strict=True)
+    )
     path = Path("build/contact_sheet.png").absolute()
     path.parent.mkdir(exist_ok=True)
-    cv2.imwrite(str(path), np.vstack([np.hstack(panels[i : i + 4]) for i in (0, 4, 8)]))
-    print(path)
+    cv2.imwrite(
+        str(path), np.vstack([np.hstack(row) for row in (panels[:5], panels[5:], before, after)])
+    )
+    print(f"The contact sheet is {path}")
 
 
 if __name__ == "__main__":
