@@ -1,6 +1,9 @@
 """python -m bench.publish: runs every group, and writes the figures into the docs."""
 
+import os
 import re
+import subprocess
+import sys
 from pathlib import Path
 from typing import Any
 
@@ -35,6 +38,15 @@ def _draw_chart(cells: list[dict[str, Any]], caption: str) -> None:
     axes.spines[["top", "right"]].set_visible(False)
     axes.legend(loc="lower right", frameon=False)
     figure.savefig(ROOT / "docs/images/speed.png", dpi=100)
+
+
+def _checked_example() -> str:
+    command = [sys.executable, "-m", "cvgeom", "--check", "examples/train.py"]
+    environment = os.environ | {"PYTHONPATH": str(ROOT)}
+    run = subprocess.run(
+        command, cwd=ROOT, env=environment, capture_output=True, text=True, check=True
+    )
+    return f"```text\n$ python {' '.join(command[1:])}\n{run.stderr.strip()}\n```"
 
 
 def _behind(cells: list[dict[str, Any]]) -> list[dict[str, Any]]:
@@ -86,6 +98,7 @@ def main() -> None:
         f"thread, over {len(groups['blobs'])} jobs.\n"
         f"- **Installed size:** {package['installed size']}.",
     )
+    rewrite(ROOT / "README.md", "check", _checked_example())
     _draw_chart(everyday, machine)
 
 
