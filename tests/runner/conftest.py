@@ -2,6 +2,8 @@ import json
 import os
 import subprocess
 import sys
+import tempfile
+from pathlib import Path
 
 import pytest
 
@@ -11,9 +13,8 @@ from ..support import ROOT
 class Folder:
     """Runs `python -m cvgeom` in a folder of its own, with another for temporary files."""
 
-    def __init__(self, path):
-        self.path, self.temporary = path, path / "temporary"
-        self.temporary.mkdir()
+    def __init__(self, path, temporary):
+        self.path, self.temporary = path, temporary
         paths = os.pathsep.join([str(ROOT), *filter(None, [os.environ.get("PYTHONPATH")])])
         folders = [os.path.abspath(folder) for folder in paths.split(os.pathsep)]
         self.environment = os.environ | {
@@ -46,4 +47,6 @@ class Folder:
 
 @pytest.fixture
 def folder(tmp_path):
-    return Folder(tmp_path)
+    # A forkserver's socket goes there, and a path under tmp_path is too long for one.
+    with tempfile.TemporaryDirectory() as temporary:
+        yield Folder(tmp_path, Path(temporary))
