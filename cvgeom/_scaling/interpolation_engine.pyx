@@ -2,7 +2,7 @@
 """The resize engine for linear, cubic and Lanczos in floats, or in doubles where needs_doubles."""
 
 cimport cython
-from libc.stdint cimport int16_t, uint16_t, uint32_t
+from libc.stdint cimport int16_t, uint16_t
 from libc.string cimport memcmp
 
 from .._core.image cimport narrow, new_block, pixel_at, real_t, sample_t, start_of
@@ -162,14 +162,7 @@ cdef class FloatFilter(RingEngine):
             work_by_depth(tile.dst.depth, &work, descent.out + y * descent.stride)
 
 
-cdef inline void work_on(const Work* work, sample_t* samples) noexcept nogil:
-    if sample_t is double or sample_t is int32_t or sample_t is uint32_t:
-        either_pass(work, samples, <double*>work.sums)
-    else:
-        either_pass(work, samples, <float*>work.sums)
-
-
-cdef inline void either_pass(const Work* work, sample_t* samples, real_t* sums) noexcept nogil:
+cdef inline void work_with(const Work* work, sample_t* samples, real_t* sums) noexcept nogil:
     # With a literal count the compiler unrolls the loops over taps.
     cdef const Descent* descent = work.descent
     if descent != NULL and descent.taps == 2:
@@ -233,4 +226,4 @@ cdef inline void down_and_across(
             out += 1
 
 
-include "../_core/by_depth.pxi"
+include "../_core/by_depth_with_sums.pxi"

@@ -1,7 +1,7 @@
 # The pass down a rectangle of taps, for every type. antialias_rows.cpp has its twin.
 
 from libc.stddef cimport ptrdiff_t
-from libc.stdint cimport int32_t, uint8_t, uint32_t
+from libc.stdint cimport int32_t, uint8_t
 from libc.string cimport memset
 
 from .._core.image cimport Depth, kVectorDepths, real_t, sample_t
@@ -37,7 +37,7 @@ cdef extern from "_warps/antialias_rows.h" namespace "cvgeom" nogil:
 ctypedef Stack Work
 
 
-cdef inline void add_rows(const Stack* stack, const sample_t* row, real_t* sums) noexcept nogil:
+cdef inline void work_with(const Stack* stack, const sample_t* row, real_t* sums) noexcept nogil:
     cdef int count = stack.count, y, i
     cdef real_t weight
     if not stack.resumes:
@@ -49,14 +49,7 @@ cdef inline void add_rows(const Stack* stack, const sample_t* row, real_t* sums)
         row = <const sample_t*>(<const uint8_t*>row + stack.stride)
 
 
-cdef inline void work_on(const Work* work, sample_t* top) noexcept nogil:
-    if sample_t is double or sample_t is int32_t or sample_t is uint32_t:
-        add_rows(work, top, <double*>work.sums)
-    else:
-        add_rows(work, top, <float*>work.sums)
-
-
-include "../_core/by_depth.pxi"
+include "../_core/by_depth_with_sums.pxi"
 
 
 cdef inline void sum_columns(

@@ -146,7 +146,7 @@ cdef class Weighting(Coder):
         if done == count:
             return
         cdef loops.Work work
-        work.rules, work.encodes, work.reals = self.rules, encodes, reals
+        work.rules, work.encodes, work.sums = self.rules, encodes, reals
         work.rules.weights, work.begin, work.end = meaning.weights, done, count
         loops.work_by_depth(depth, &work, samples)
 

@@ -1,7 +1,6 @@
 # The portable loops between samples and weighted reals. rows.cpp has their twins.
 
 from libc.math cimport isnan
-from libc.stdint cimport int32_t, uint32_t
 
 from .._core.image cimport narrow_any, real_t, sample_t
 from .rows cimport Weights, kByAlpha, kUnweighted
@@ -18,7 +17,7 @@ cdef struct Rules:
 cdef struct Work:
     Rules rules
     bint encodes
-    void* reals
+    void* sums  # the reals
     Py_ssize_t begin, end
 
 
@@ -66,18 +65,11 @@ cdef inline void encode_samples(Work work, const real_t* reals, sample_t* out) n
             narrow_any(value, out + i)
 
 
-cdef inline void either_way(const Work* work, sample_t* samples, real_t* reals) noexcept nogil:
+cdef inline void work_with(const Work* work, sample_t* samples, real_t* reals) noexcept nogil:
     if work.encodes:
         encode_samples(work[0], reals, samples)
     else:
         decode_samples(work[0], samples, reals)
 
 
-cdef inline void work_on(const Work* work, sample_t* samples) noexcept nogil:
-    if sample_t is double or sample_t is int32_t or sample_t is uint32_t:
-        either_way(work, samples, <double*>work.reals)
-    else:
-        either_way(work, samples, <float*>work.reals)
-
-
-include "../_core/by_depth.pxi"
+include "../_core/by_depth_with_sums.pxi"
