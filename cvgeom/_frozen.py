@@ -14,6 +14,7 @@ from ._scaling import (
     majority_engine,
     nearest_engine,
     pyramid_engine,
+    request,
     ring,
     taps,
     uint8_engine,

@@ -1,21 +1,14 @@
-"""From resize's arguments to the engine that gives OpenCV's pixels. Its quirks are chosen here."""
+"""From a request to the resize engine that gives OpenCV's pixels. Its quirks are chosen here."""
 
 cimport cython
 cimport numpy as cnp
-from libc.math cimport isfinite, rint
-from libc.string cimport memcmp, memcpy, memset
+from libc.string cimport memcmp, memcpy
 
 from .._core.bands cimport Engine, Filler
-from .._core.filter_weights cimport BOX, CUBIC, LANCZOS, MAJORITY, POINT, TRIANGLE, Kernel, Shape
-from .._core.flags cimport (
-    INTER_AREA, INTER_CUBIC, INTER_LANCZOS4, INTER_LINEAR, INTER_LINEAR_EXACT, INTER_MAX,
-    INTER_NEAREST, INTER_NEAREST_EXACT,
-)
+from .._core.filter_weights cimport BOX, CUBIC, LANCZOS, MAJORITY, POINT, TRIANGLE, Kernel
+from .._core.flags cimport INTER_AREA, INTER_LINEAR, INTER_LINEAR_EXACT, INTER_NEAREST
 from .._core.image cimport Depth, channels_in, depth_of, kFloat32, kInt16, kOpaque, kUint8, kUint16
-from .._core.reading cimport (
-    Size, check_result, deliver, image_from, integer_from, meaning_from, number_from, options_from,
-    size_from,
-)
+from .._core.reading cimport Size, deliver, image_from, meaning_from, options_from
 from .._core.staging cimport Coder
 from .._core.strides cimport copy_reversed, has_reversed_channels
 from . cimport taps
@@ -25,19 +18,15 @@ from .antialias_taps cimport (
 )
 from .interpolation_engine cimport FloatFilter, float_filter, may_go_down_first, needs_doubles
 from .nearest_engine cimport Picker
+from .request cimport A_FILTER, Request, read_request
 from .taps cimport Axis, Line, Pick, Placement, Storage, line_of, spacing_on
 
-from sys import intern
-
-from .._core.arguments import read_switch
 from .._core.arrays import (
     FLOAT32, FLOAT64, allocate, channels_of, check_interpolated, clean_copy, run_in, shape_of,
 )
-from .._core.errors import wrong
-from .._core.filters import kernel_of
 from .._core.mistakes import warn_of_palette
 from .antialias_engine import Convolver
-from .arguments import check_labels, read_mode, refuse_factors
+from .arguments import check_labels
 from .halve_engine import Halver
 from .uint8_engine import Uint8Filter
 
@@ -46,7 +35,6 @@ cnp.import_array()
 X, Y = 0, 1
 
 cdef enum:
-    A_FILTER = -1  # in the place of a flag
     # With more taps, the rounding errors of float32 sums could move a flat image by a level.
     MOST_FLOAT_TAPS = 128
     MOST_FLOAT_TAPS_OF_UINT8 = 8192
@@ -56,32 +44,10 @@ cdef enum:
 cdef enum Method:
     PICK, OPENCV_UINT8, INTERPOLATE, ANTIALIAS, HALVE, VOTE
 
-# All that a plan depends on.
-cdef struct Request:
-    Line lines[2]
-    int channels, type_number
-    int flag
-    Kernel kernel
-    Pick ties  # of a Nearest filter
-    bint antialias, exact_as_pillow
-    Placement placement
-
 cdef struct Window:
     int left, top, right, bottom
 
-cdef dict ALIGNMENTS = {"centers": taps.CENTERS, "corners": taps.CORNERS, "origin": taps.ORIGIN}
-cdef object USUAL_ALIGNMENT = intern("centers")
 cdef list kept_plans = [None] * KEPT_PLANS
-
-
-cdef Kernel kernel_of_flag(int flag) noexcept:
-    if flag == INTER_CUBIC:
-        return Kernel(CUBIC, -0.75)
-    if flag == INTER_LANCZOS4:
-        return Kernel(LANCZOS, 4)
-    if flag == INTER_NEAREST or flag == INTER_NEAREST_EXACT:
-        return Kernel(POINT, 0)
-    return Kernel(BOX if flag == INTER_AREA else TRIANGLE, 0)
 
 
 cdef Pick pick_of(const Request* asked) noexcept:
@@ -347,51 +313,15 @@ cdef class ResizePlan(Filler):
         return engine.fill(src, dst)
 
 
-cdef int read_filter(Request* asked, interpolation) except -1:
-    cdef Kernel kernel
-    cdef long long flag = integer_from(interpolation, "", 0) if type(interpolation) is int else -1
-    if not 0 <= flag < INTER_MAX:
-        interpolation = read_mode(interpolation)
-        flag = interpolation if isinstance(interpolation, int) else A_FILTER
-    if flag != A_FILTER:
-        asked.flag = <int>flag
-        kernel = kernel_of_flag(asked.flag)
-    else:
-        shape, parameter = kernel_of(interpolation)
-        asked.flag, kernel = A_FILTER, Kernel(<Shape><int>shape, parameter)
-        if kernel.shape == POINT:
-            asked.ties = taps.TIES_UP if interpolation.ties == "up" else taps.TIES_DOWN
-    asked.kernel.shape, asked.kernel.parameter = kernel.shape, kernel.parameter
-    return 0
-
-
-cdef Placement placement_of(align) except *:
-    if not (isinstance(align, str) and align in ALIGNMENTS):
-        raise wrong("align", align, '"centers", "corners" or "origin"')
-    return ALIGNMENTS[align]
-
-
 cdef ResizePlan plan_for(
     rules, int width, int height, int channels, cnp.dtype dtype, dsize, fx, fy, interpolation,
     antialias, align, tuple options,
 ):
-    cdef Size size = size_from(dsize, "dsize")
-    cdef double x_factor = 0, y_factor = 0
-    if size.width <= 0 or size.height <= 0:
-        x_factor, y_factor = number_from(fx, "fx", 0), number_from(fy, "fy", 0)
-        size = Size(rint(width * x_factor), rint(height * y_factor))
-        if not (size.width > 0 and size.height > 0 and isfinite(size.width + size.height)):
-            refuse_factors(width, height, dsize, x_factor, y_factor)
     cdef Request asked
-    memset(&asked, 0, sizeof(asked))  # its padding too, since requests are compared as bytes
-    read_filter(&asked, interpolation)
-    asked.antialias = antialias is not False and read_switch(antialias, "antialias")
-    asked.placement = taps.CENTERS if align is USUAL_ALIGNMENT else placement_of(align)
-    check_result(size, channels, dtype)
-    asked.channels, asked.type_number = channels, dtype.type_num
-    asked.exact_as_pillow = asked.flag == INTER_NEAREST_EXACT and rules.exact_as_pillow
-    asked.lines[0] = line_of(width, <int>size.width, x_factor)
-    asked.lines[1] = line_of(height, <int>size.height, y_factor)
+    read_request(
+        &asked, rules, width, height, channels, dtype, dsize, fx, fy, interpolation, antialias,
+        align,
+    )
     return kept_or_new(&asked, dtype, meaning_from(options, dtype, channels))
 
 
