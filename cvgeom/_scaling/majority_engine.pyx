@@ -2,7 +2,7 @@
 
 cimport cython
 cimport numpy as cnp
-from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
+from libc.stdint cimport INT64_MIN, int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.stdlib cimport free
 from libc.string cimport memset
 
@@ -22,6 +22,8 @@ ctypedef fused label_t:
 cdef enum:
     TALLY_BITS = 10
     VOTES_AT_ONCE = 256
+    FEW_VOTES = 64  # with more, a second pass over them costs as much as hashing
+    SCORES_BYTES = 256 * 8  # at the start of the scratch: the weight of each low byte of a label
 
 
 # A rectangle of one channel's labels, and the weights of its columns and rows.
@@ -60,7 +62,8 @@ cdef class Voter(Engine):
         self.channels, self.sample_bytes = channels, <int>dtype.itemsize
         self.sign = <uint64_t>(dtype.kind == c"i") << (8 * self.sample_bytes - 1)
         self.cost = channels * (3 + 0.5 * x.taps * y.taps)
-        self.scratch_bytes = <Py_ssize_t>(x.high - x.low) * channels * self.sample_bytes
+        self.scratch_bytes = SCORES_BYTES
+        self.scratch_bytes += <Py_ssize_t>(x.high - x.low) * channels * self.sample_bytes
         if meaning is not None:
             self.has_nodata, self.min_valid = True, meaning.min_valid
             self.nodata = meaning.nodata % (1 << 8 * <object>self.sample_bytes)
@@ -69,6 +72,7 @@ cdef class Voter(Engine):
         cdef Tally tally = new_tally(TALLY_BITS)
         cdef uint8_t* out
         cdef int y
+        memset(tile.scratch, 0, SCORES_BYTES)
         for y in range(tile.top, tile.bottom):
             out = pixel_at(&tile.dst, 0, y)
             if self.sample_bytes == 1:
@@ -101,9 +105,10 @@ cdef class Voter(Engine):
             wins = (weight > most) | ((weight == most) & (label < best))
             best, most = best ^ ((best ^ label) & -<uint64_t>wins), max(most, weight)  # no branch
         tally.count = 0
-        if self.has_nodata and not (valid and <double>valid / total >= self.min_valid):
-            return self.nodata
-        return best ^ self.sign
+        return self.nodata if self.is_missing(valid, total) else best ^ self.sign
+
+    cdef inline bint is_missing(self, int64_t valid, int64_t total) noexcept nogil:
+        return self.has_nodata and not (valid and <double>valid / total >= self.min_valid)
 
     # For an engine of one output, as Convolver has them.
 
@@ -168,6 +173,36 @@ cdef inline bint count_votes(
     return True
 
 
+cdef inline label_t near_winner(
+    Voter engine, const Ballot* ballot, const label_t* labels, int64_t* scores
+) noexcept nogil:
+    """Of labels that differ only in their low byte. The scores are 0 before and after."""
+    cdef Ballot own = ballot[0]
+    cdef const label_t* row = labels
+    cdef label_t high = labels[0] & ~<label_t>255
+    cdef bint may_miss = engine.has_nodata and engine.nodata >> 8 == <uint64_t>high >> 8
+    cdef size_t sign = engine.sign & 255, best = 256, low, x, y, _y
+    cdef int64_t most = 0, total = 0, missing = 0, weight
+    if may_miss:
+        scores[engine.nodata & 255] = INT64_MIN  # so that it never has most
+    for y in range(<size_t>own.height):
+        for x in range(<size_t>own.width):
+            low, weight = row[x * own.step] & 255, own.across[x] * own.down[y]
+            scores[low] += weight
+            most, total = max(most, scores[low]), total + weight
+        row = <const label_t*>(<const uint8_t*>row + own.stride)
+    if may_miss:
+        missing, scores[engine.nodata & 255] = scores[engine.nodata & 255] - INT64_MIN, 0
+    for _y in range(<size_t>own.height):
+        for x in range(<size_t>own.width):
+            low = labels[x * own.step] & 255
+            best, scores[low] = min(best, (low ^ sign) + (<size_t>(scores[low] != most) << 8)), 0
+        labels = <const label_t*>(<const uint8_t*>labels + own.stride)
+    if engine.is_missing(total - missing, total):
+        return <label_t>engine.nodata
+    return <label_t>(high | best ^ sign)
+
+
 cdef void vote_along(Voter engine, Tile* tile, Tally* tally, int y, label_t* out) noexcept nogil:
     """Most pixels of a map of labels have only one, which a look down the columns shows."""
     cdef const int32_t* first = engine.x.first
@@ -176,9 +211,10 @@ cdef void vote_along(Voter engine, Tile* tile, Tally* tally, int y, label_t* out
     cdef Py_ssize_t end = (first[tile.right - 1] + counts[tile.right - 1]) * channels
     cdef const label_t* top = <const label_t*>pixel_at(&tile.src, 0, engine.y.first[y])
     cdef const label_t* row
-    cdef label_t* changes = <label_t*>tile.scratch
+    cdef label_t* changes = <label_t*>(tile.scratch + SCORES_BYTES)
     cdef label_t label, others
     cdef int x, tap
+    cdef bint is_few = <double>engine.x.taps * engine.y.taps <= <double>FEW_VOTES
     cdef Ballot ballot = Ballot(
         NULL, tile.src.stride, channels, 0, engine.y.counts[y], NULL,
         <const int64_t*>engine.y.weights + <Py_ssize_t>y * engine.y.taps,
@@ -199,7 +235,10 @@ cdef void vote_along(Voter engine, Tile* tile, Tally* tally, int y, label_t* out
             if others:
                 ballot.width = counts[x]
                 ballot.across = <const int64_t*>engine.x.weights + <Py_ssize_t>x * engine.x.taps
-                if not count_votes(&ballot, top + i, tally, tile):
+                if is_few and others <= <label_t>255:
+                    label = near_winner(engine, &ballot, top + i, <int64_t*>tile.scratch)
+                elif count_votes(&ballot, top + i, tally, tile):
+                    label = <label_t>engine.winner(tally)
+                else:
                     return
-                label = <label_t>engine.winner(tally)
             out[x * channels + c] = label

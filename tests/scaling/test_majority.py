@@ -49,6 +49,19 @@ def test_regions_and_many_labels(rng):
         assert_same(cvgeom.resize(image, size, interpolation=MAJORITY), counted(image, size))
 
 
+@pytest.mark.parametrize("dtype", DTYPES[1:])
+def test_labels_that_are_nearly_the_same(rng, dtype):
+    """They lie about the places where a byte or a sign turns over. So do the missing ones."""
+    limits = np.iinfo(dtype)
+    for start, size in product([-3, 0, 125, 253, limits.min, limits.max - 5], [(9, 6), (7, 5)]):
+        values = [each for each in range(start, start + 6) if limits.min <= each <= limits.max]
+        image = rng.choice(np.array(values or [1], dtype), (12, 18, 2))
+        twin = int(image.flat[0]) ^ 256 * (limits.bits > 8)  # of the same low byte
+        for options in [{}, {"nodata": image.min(), "min_valid": 0.8}, {"nodata": twin}]:
+            result = cvgeom.resize(image, size, interpolation=MAJORITY, **options)
+            assert_same(result, counted(image, size, **options), (start, size, options))
+
+
 def test_ties_go_to_the_least_and_values_stay_whole():
     for row in (np.int64([2**62 + 1, 2**62, -5, 3]), np.uint64([2**64 - 1, 2**63, 2**63, 1])):
         result = cvgeom.resize(row[None], (2, 1), interpolation=MAJORITY)
