@@ -4,6 +4,7 @@ This file needs only NumPy and pytest, since CI also runs it on an emulated CPU.
 """
 
 import hashlib
+from functools import partial
 from itertools import product
 from pathlib import Path
 
@@ -40,6 +41,18 @@ def test_vector_kernels_give_the_bits_of_the_loops(rng, name):
             module = [cvgeom, cvgeom.v4][rng.integers(2)]
             call = EVERY_CALL[name]
             assert_twins_agree(lambda: call(module, image), f"{image.shape} {dtype}")  # noqa: B023
+
+
+@pytest.mark.parametrize(
+    ("dtype", "nodata"),
+    [("uint8", 0), ("uint8", 2), ("uint16", 4), ("int16", -2), ("float32", 0), ("float32", np.nan)],
+)
+def test_linear_shrinks_of_many_holes(rng, dtype, nodata):
+    for width, factor, share in product(WIDTHS, (1.1, 2.3, 5, 11), (0, 0.5)):
+        image = rng.integers(-4, 5, (21, int(width * factor) + 1)).astype(dtype)
+        image[rng.random(image.shape) < 0.4] = nodata
+        call = partial(cvgeom.resize, image, (width, 13), nodata=nodata, min_valid=share)
+        assert_twins_agree(call, f"{image.shape} {width}")
 
 
 def test_every_shape_of_colour_matrix(rng):

@@ -52,6 +52,7 @@ cdef class FloatFilter(RingEngine):
 cdef FloatFilter float_filter(
     Axis x, Axis y, Depth depth, int channels, int pixel_bytes, bint ties_up
 )
+cdef int outputs_sharing(Axis x, int sample_bytes) noexcept
 
 
 cdef inline bint needs_doubles(Depth depth) noexcept nogil:

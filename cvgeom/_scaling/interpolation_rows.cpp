@@ -6,7 +6,7 @@
 
 #include "interpolation_rows.h"
 
-#include "_simd/vectors.h"
+#include "two_taps.h"
 
 namespace cvgeom::CVGEOM_ISA {
 
@@ -89,39 +89,14 @@ CVGEOM_INLINE void by_outputs(const Pass<T> pass) {
   }
 }
 
-// The same for two taps, where kSharing outputs share a load from which a shuffle takes their taps.
+// The same for two taps, where kSharing outputs share a load.
 template <int kSharing, class T>
 CVGEOM_INLINE void by_windows(const Pass<T> pass) {
-  static constexpr ByteMask kLeaders(
-      [](int i) { return i / (4 * kSharing) * 4 * kSharing + i % 4; });
-  static constexpr ByteMask kLowBytes([](int i) { return i & 12; });
   for (ptrdiff_t x = 0; x < pass.count; x += kWords) {
-    const int32_t* const first = pass.first + x;
-    const Ints gaps = sub(load(first), shuffle(load(first), kLeaders));
-    const Ints picks = add(shuffle(shift_left(gaps, sizeof(T) / 2), kLowBytes), ints(0x03020100));
+    const TwoTaps<kSharing, T> taps(pass.first + x);
     const Floats left = load_floats(pass.weights(0) + x), right = load_floats(pass.weights(1) + x);
-    ptrdiff_t leaders[kWords / kSharing];
-    repeat<kWords / kSharing>([&](int i) { leaders[i] = first[i * kSharing]; });
     repeat<2>([&](int row) {
-      const auto window = [&](int leader, Ints mask, int skip = 0) {
-        const T* const samples = pass.row(row) + skip;
-        return shuffle(
-            load_lanes([&](int lane) { return samples + leaders[4 / kSharing * lane + leader]; }),
-            mask);
-      };
-      FloatNeighbours two;
-      if constexpr (!kIsFloat<T> && kSharing == 4) {
-        two = split_words<T>(window(0, picks));
-      } else if constexpr (!kIsFloat<T>) {
-        two = split_words<T>(join_halves(window(0, picks), window(1, picks)));
-      } else if constexpr (kSharing == 4) {
-        two = {as_floats(window(0, picks)), as_floats(window(0, picks, 1))};
-      } else {
-        const Ints next = add(picks, ints(0x04040404));
-        const Ints a = window(0, zip_low<64>(picks, next)),
-                   b = window(1, zip_high<64>(picks, next));
-        two = {as_floats(zip_low<64>(a, b)), as_floats(zip_high<64>(a, b))};
-      }
+      const FloatNeighbours two = taps.in(pass.row(row));
       store(pass.sums(row) + x, as_ints(add(mul(two.left, left), mul(two.right, right))));
     });
   }

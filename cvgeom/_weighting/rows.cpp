@@ -3,13 +3,9 @@
 
 #include "rows.h"
 
-#include "_simd/vectors.h"
+#include "validity.h"
 
 namespace cvgeom::CVGEOM_ISA {
-
-CVGEOM_INLINE Floats select(Mask mask, Floats yes, Floats no) {
-  return as_floats(select(mask, as_ints(yes), as_ints(no)));
-}
 
 // The words that hold weights.
 CVGEOM_INLINE Mask weights_of(Weights weights) {
@@ -50,10 +46,10 @@ CVGEOM_KERNEL int decode(const Meaning* given, const uint8_t* bytes, int count, 
     });
   }
   return for_vectors([&](ptrdiff_t i) {
-    const Ints v = as_ints(samples(i));
-    const Ints past = sub(bit_and(v, ints(meaning.kept)), ints(meaning.first));
-    const Mask is_valid = greater(min_unsigned(past, ints(meaning.more + 1)), ints(meaning.more));
-    const Ints value = bit_and(v, is_valid), weight = bit_and(as_ints(floats(1)), is_valid);
+    const Floats v = samples(i);
+    const Mask is_valid = valid_in<T>(meaning, v);
+    const Ints value = bit_and(as_ints(v), is_valid);
+    const Ints weight = bit_and(as_ints(floats(1)), is_valid);
     store_by_lane(reinterpret_cast<uint8_t*>(out + 2 * i),
                   {zip_low<32>(value, weight), zip_high<32>(value, weight)});
   });
@@ -79,16 +75,8 @@ CVGEOM_KERNEL int encode(const Meaning* given, const float* in, int count, uint8
   }
   return write([&](ptrdiff_t i) {
     const Ints a = load(in + 2 * i), b = load(in + 2 * i + kWords);
-    const Floats weight = as_floats(order_packed(odd_words(a, b)));
-    Floats value = div(as_floats(order_packed(even_words(a, b))), weight);
-    if constexpr (!kIsFloat<T>) {
-      const Mask is_apart =
-          either(greater(floats(meaning.near), value), greater(value, floats(meaning.far)));
-      const Mask is_below = greater(floats(meaning.nodata), value);
-      value =
-          select(is_apart, value, select(is_below, floats(meaning.below), floats(meaning.above)));
-    }
-    return select(greater(weight, floats(meaning.least)), value, floats(meaning.nodata));
+    return mean_of_valid<T>(meaning, as_floats(order_packed(even_words(a, b))),
+                            as_floats(order_packed(odd_words(a, b))));
   });
 }
 

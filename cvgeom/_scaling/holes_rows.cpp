@@ -1,0 +1,60 @@
+// Decodes, goes down, goes across and encodes, with no row between them.
+#define CVGEOM_NARROW
+
+#include "holes_rows.h"
+
+#include "_weighting/validity.h"
+#include "two_taps.h"
+
+namespace cvgeom::CVGEOM_ISA {
+
+// The sums of the valid taps of kWords outputs from x on, and of their weights.
+template <int kSharing, class T>
+CVGEOM_INLINE void sum_valid(const HoledRow& row, const Meaning& meaning, ptrdiff_t x, float* sums,
+                             float* weights) {
+  const TwoTaps<kSharing, T> taps(row.first + x);
+  const FloatNeighbours upper = taps.in(reinterpret_cast<const T*>(row.upper));
+  const FloatNeighbours lower = taps.in(reinterpret_cast<const T*>(row.lower));
+  prefetch(row.upper + row.ahead + row.first[x] * sizeof(T));
+  prefetch(row.lower + row.ahead + row.first[x] * sizeof(T));
+  const Floats above = floats(row.upper_weight), below = floats(row.lower_weight);
+  const auto only = [](Mask mask, Floats v) { return as_floats(bit_and(as_ints(v), mask)); };
+  Floats terms[2], shares[2];
+  repeat<2>([&](int side) {
+    const Floats a = side ? upper.right : upper.left, b = side ? lower.right : lower.left;
+    const Mask has_a = valid_in<T>(meaning, a), has_b = valid_in<T>(meaning, b);
+    const Floats across = load_floats((side ? row.rights : row.lefts) + x);
+    terms[side] = mul(add(mul(only(has_a, a), above), mul(only(has_b, b), below)), across);
+    shares[side] = mul(add(only(has_a, above), only(has_b, below)), across);
+  });
+  store(sums, as_ints(add(terms[0], terms[1])));
+  store(weights, as_ints(add(shares[0], shares[1])));
+}
+
+// The division has a loop of its own, or the chain is too long for a core to overlap with the next.
+template <class T>
+CVGEOM_KERNEL void shrink(const HoledRow* given) {
+  constexpr int kRun = 256;
+  const HoledRow row = *given;
+  const Meaning meaning = *row.meaning;
+  alignas(kBytes) float sums[kRun], weights[kRun];
+  for (int i = 0; i < kBytes; ++i) sums[i] = weights[i] = 0;  // a short row reads a whole vector
+  for (ptrdiff_t start = 0; start < row.count; start += kRun) {
+    const int count = row.count - start < kRun ? int(row.count - start) : kRun;
+    with_constant<4, 2>(row.sharing, [&](auto sharing) {
+      for (ptrdiff_t i = 0; i < count; i += kWords) {
+        sum_valid<decltype(sharing)::value, T>(row, meaning, start + i, sums + i, weights + i);
+      }
+    });
+    store_row<T>(row.out + start * sizeof(T), count, [&](ptrdiff_t i) {
+      return narrow_in_order<T>([&](int k) {
+        const ptrdiff_t at = i + k * kWords;
+        return mean_of_valid<T>(meaning, load_floats(sums + at), load_floats(weights + at));
+      });
+    });
+  }
+}
+
+const HolesRows kHolesRows = {{shrink<uint8_t>, shrink<uint16_t>, shrink<int16_t>, shrink<float>}};
+
+}  // namespace cvgeom::CVGEOM_ISA
