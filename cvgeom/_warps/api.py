@@ -13,7 +13,7 @@ from .._core.public import RULES, dropped, public
 from .._core.types import Array, ArrayLike, Colour, Point, Size
 from .fit_plan import fit, turn_whole
 from .maps import convert_maps
-from .plan import warp_by_maps, warp_by_matrix
+from .plan import read_options, warp_by_maps, warp_by_matrix
 from .polar_plan import log_of, polar_size, warp_polar
 
 
@@ -339,7 +339,7 @@ def rotateBound(
         >>> cv2.rotateBound(np.zeros((100, 200), np.uint8), 30).shape
         (187, 224)
     """
-    meaning = alpha, nodata, min_valid, linear_light
+    meaning = read_options(alpha, nodata, min_valid, linear_light)
     return turn_whole(
         RULES, src, angle, scale, dst, flags, borderMode, borderValue, hint, antialias, meaning
     )

@@ -60,7 +60,17 @@ cdef void locate_placed(
         locate(frame, count, span)
 
 
+cdef Engine new_warper(
+    Positions positions, Interpolator interpolator, int border, int backdrop, bytes colour,
+    int width, int height,
+):
+    cdef Warper warper = Warper.__new__(Warper)
+    warper.hold(positions, interpolator, border, backdrop, colour, width, height)
+    return warper
+
+
 @cython.final
+@cython.no_gc
 cdef class Warper(Engine):
     """One call's worth of warping."""
 
@@ -78,10 +88,10 @@ cdef class Warper(Engine):
     cdef bint keeps_dst
     cdef Py_ssize_t patch_bytes, kept_at, sampled_at, patches_at
 
-    def __init__(
-        self, Positions positions not None, Interpolator interpolator not None, int border,
-        int backdrop, bytes colour not None, int width, int height,
-    ):
+    cdef void hold(
+        self, Positions positions, Interpolator interpolator, int border, int backdrop,
+        bytes colour, int width, int height,
+    ) noexcept:
         self.interpolator, self.positions = interpolator, positions
         self.border, self.backdrop = <Border>border, <Backdrop>backdrop
         self.width, self.height = width, height

@@ -18,6 +18,7 @@ from .._core.reading cimport (
 from .._core.strides cimport are_ordinary_planes, is_ordinary
 from .._kernels cimport Interpolator
 from .aligned cimport warp_as_resize
+from .engine cimport new_warper
 from .map_positions cimport of_maps
 from .positions cimport Positions, affine, classic_perspective, in_float32, perspective
 
@@ -32,7 +33,6 @@ from .._core.filters import Nearest, read_flags
 from .._core.mistakes import warn_of_palette
 from .._core.versions import LARGEST_OPENCV_SIDE
 from .._moves.engine import Padder
-from .engine import Warper
 from .maps import read_maps
 from .sampling import Source, choose_sampling
 
@@ -55,6 +55,9 @@ cdef class KeptSampling:
     cdef Interpolator interpolator
     cdef int border, backdrop
     cdef bint is_classic, is_half, in_float32, samples_horizon
+    # What it was chosen for.
+    cdef object rules, mode, meaning
+    cdef long long numbers
 
     def __init__(self, sampling):
         self.whole = sampling
@@ -62,18 +65,28 @@ cdef class KeptSampling:
         self.is_classic, self.is_half, self.in_float32, self.samples_horizon = sampling[3:7]
 
 
+cdef KeptSampling last_sampling = None
+
+
 cdef KeptSampling sampling_for(
     rules, mode, int source, int border, cnp.dtype dtype, int channels, meaning
 ):
-    numbers = (<long long>channels << 16) + (dtype.type_num << 8) + 8 * source + border
-    key = (rules, mode, numbers) if meaning is None else (rules, mode, numbers, meaning)
+    global last_sampling
+    cdef long long numbers = (channels * 256LL + dtype.type_num << 8) + 8 * source + border
+    cdef KeptSampling kept = last_sampling
+    if kept is not None and kept.numbers == numbers:
+        if kept.mode is mode and kept.rules is rules and kept.meaning is meaning:
+            return kept
+    key = rules, mode, numbers, meaning
     kept = kept_samplings.get(key)
     if kept is None:
         kept = KeptSampling(choose_sampling(rules, mode, source, border, dtype, channels, meaning))
+        kept.rules, kept.mode, kept.numbers, kept.meaning = key
         if len(kept_samplings) >= KEPT_SAMPLINGS:
             kept_samplings.clear()
         kept_samplings[key] = kept
-    return <KeptSampling>kept
+    last_sampling = kept
+    return kept
 
 
 cdef tuple flags_from(flags, str name, int default):
@@ -85,6 +98,7 @@ cdef tuple flags_from(flags, str name, int default):
 
 
 @cython.final
+@cython.no_gc
 cdef class WarpPlan(Filler):
     """One warp of a source of this shape and dtype, for any window.
 
@@ -225,7 +239,7 @@ cdef class WarpPlan(Filler):
             )
         if kept.is_half:
             colour = np.frombuffer(colour, FLOAT16).astype(FLOAT32).tobytes()
-        return Warper(
+        return new_warper(
             positions, kept.interpolator, kept.border, kept.backdrop, colour, self.width,
             self.height,
         )
@@ -302,6 +316,10 @@ cdef WarpPlan blank_plan(
     if options is not None:
         plan.meaning = meaning_from(options, dtype, channels)
     return plan
+
+
+def read_options(alpha, nodata, min_valid, linear_light):
+    return options_from(alpha, nodata, min_valid, linear_light)
 
 
 def plan_by_matrix(
