@@ -20,6 +20,7 @@ from .interpolation_engine cimport FloatFilter, float_filter, may_go_down_first,
 from .nearest_engine cimport Picker
 from .request cimport A_FILTER, Request, read_request
 from .taps cimport Axis, Line, Pick, Placement, Storage, line_of, spacing_on
+from .uint8_engine cimport uint8_filter
 
 from .._core.arrays import (
     FLOAT32, FLOAT64, allocate, channels_of, check_interpolated, clean_copy, run_in, shape_of,
@@ -28,7 +29,6 @@ from .._core.mistakes import warn_of_palette
 from .antialias_engine import Convolver
 from .arguments import check_labels
 from .halve_engine import Halver
-from .uint8_engine import Uint8Filter
 
 cnp.import_array()
 
@@ -61,6 +61,7 @@ cdef Pick pick_of(const Request* asked) noexcept:
 
 
 @cython.final
+@cython.no_gc
 cdef class ResizePlan(Filler):
     """One resize, for any window of its result.
 
@@ -244,7 +245,7 @@ cdef class ResizePlan(Filler):
         if self.weighting is not None:
             return self.weighted_engine(x, y)
         if self.method == OPENCV_UINT8:
-            return Uint8Filter(x, y, channels, self.storages[0] == taps.EIGHT_BITS)
+            return uint8_filter(x, y, channels, self.storages[0] == taps.EIGHT_BITS)
         if self.method == INTERPOLATE:
             return self.float_engine(x, y, pixel_bytes)
         if self.method == HALVE:

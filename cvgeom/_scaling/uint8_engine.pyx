@@ -86,6 +86,12 @@ cdef void flatten_edges(Axis x, int whole) noexcept:
     x.before, x.after = 0, not last
 
 
+cdef Engine uint8_filter(Axis x, Axis y, int channels, bint exact):
+    cdef Uint8Filter engine = Uint8Filter.__new__(Uint8Filter)
+    engine.plan(x, y, channels, exact)
+    return engine
+
+
 @cython.final
 cdef class Uint8Filter(RingEngine):
     cdef Arithmetic kind
@@ -94,7 +100,7 @@ cdef class Uint8Filter(RingEngine):
     cdef Words words
     cdef bytes memory
 
-    def __init__(self, Axis x not None, Axis y not None, int channels, bint exact):
+    cdef int plan(self, Axis x, Axis y, int channels, bint exact) except -1:
         self.kind = kExact if exact else kLinear if x.taps == 2 else kLonger
         self.cost = max(0.15 * channels * x.taps, reading_cost(x, y, channels))
         if x.taps == 2:
@@ -104,6 +110,7 @@ cdef class Uint8Filter(RingEngine):
             self.words = Words(x.count, x.taps, x.first, <const int16_t*>x.weights, x.room)
         elif channels <= LANE_SAMPLES and x.count * channels <= LONGEST_PLANNED_ROW:
             self.plan_lanes(channels)
+        return 0
 
     cdef int plan_lanes(self, int channels) except -1:
         cdef int pixels = pixels_in_window(self.x, channels, 16), pairs = self.x.taps // 2
