@@ -117,8 +117,10 @@ cdef class Engine(Filler):
         if not memory:
             raise MemoryError(f"{threads * job.scratch_stride:,} bytes of scratch")
         job.whole.scratch = memory + (-<size_t>memory & 63)
-        if total < WORTH_RELEASING_GIL:
-            take_tiles(&job, 0)
+        if total < WORTH_RELEASING_GIL:  # and so one tile
+            job.whole.left, job.whole.right, job.whole.watches_signals = 0, dst.width, False
+            job.whole.top, job.whole.bottom = 0, dst.height
+            self.work(&job.whole)
         else:
             with nogil:
                 share(take_tiles, &job, threads - 1)

@@ -1,7 +1,7 @@
 """Reads resize's arguments as cv2 does."""
 
 from libc.math cimport isfinite, rint
-from libc.string cimport memset
+from libc.string cimport memcpy
 
 from .._core.filter_weights cimport BOX, CUBIC, LANCZOS, POINT, TRIANGLE, Shape
 from .._core.flags cimport (
@@ -20,6 +20,8 @@ from .arguments import read_mode, refuse_factors
 
 cnp.import_array()
 
+# Zeros, in its padding too, since requests are compared as bytes. A memset is slower to start.
+cdef Request BLANK
 cdef dict ALIGNMENTS = {"centers": taps.CENTERS, "corners": taps.CORNERS, "origin": taps.ORIGIN}
 cdef object USUAL_ALIGNMENT = intern("centers")
 
@@ -69,7 +71,7 @@ cdef int read_request(
         size = Size(rint(width * x_factor), rint(height * y_factor))
         if not (size.width > 0 and size.height > 0 and isfinite(size.width + size.height)):
             refuse_factors(width, height, dsize, x_factor, y_factor)
-    memset(asked, 0, sizeof(Request))  # its padding too, since requests are compared as bytes
+    memcpy(asked, &BLANK, sizeof(Request))
     read_filter(asked, interpolation)
     asked.antialias = antialias is not False and read_switch(antialias, "antialias")
     asked.placement = taps.CENTERS if align is USUAL_ALIGNMENT else placement_of(align)

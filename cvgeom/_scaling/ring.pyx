@@ -112,7 +112,10 @@ cdef class RingEngine(Engine):
             clear_overrun(tile.scratch + slot * self.slot_bytes + row_bytes)
         while y < tile.bottom:
             first, count = self.y.first[y], 0
-            slot = <unsigned int>(first + taps + 1) % <unsigned int>(taps + 1)
+            if taps == 2:  # a literal needs no division
+                slot = <unsigned int>(first + 3) % 3U
+            else:
+                slot = <unsigned int>(first + taps + 1) % <unsigned int>(taps + 1)
             for tap in range(taps):
                 sums[tap] = tile.scratch + slot * self.slot_bytes
                 if held[slot] != first + tap:
