@@ -193,6 +193,7 @@ WEIGHTED = {
     "alpha, antialiased steeply": _meaning(_resize, 2, 0.11, antialias=True, alpha=True),
     "alpha in light": _meaning(_resize, 2, 1.3, alpha=True, linear_light=True),
     "light, steeply": _meaning(_resize, 1, 0.3, linear_light=True),
+    "light, area": _meaning(_resize, 3, 0.3, linear_light=True),
     "nodata, area": _meaning(_resize, 3, 0.7, nodata=True),
     "nodata, linear": _meaning(_resize, 1, 0.7, nodata=True),
     "nodata, sparse": _meaning(_resize, 2, 1.2, nodata=True, min_valid=0),

@@ -55,6 +55,13 @@ def test_linear_shrinks_of_many_holes(rng, dtype, nodata):
         assert_twins_agree(call, f"{image.shape} {width}")
 
 
+def test_areas_of_light_over_many_rows(rng):
+    for height, size in product((70, 300), [(1, 1), (5, 2), (200, 31), (900, 17)]):
+        image = noise(rng, height, 1500, 3)
+        call = partial(cvgeom.resize, image, size, None, 0, 0, cvgeom.INTER_AREA, linear_light=True)
+        assert_twins_agree(call, f"{image.shape} {size}")
+
+
 def test_every_shape_of_colour_matrix(rng):
     for inputs, outputs, width in product(range(1, 5), range(1, 5), WIDTHS):
         image, matrix = noise(rng, 2, width, inputs), rng.uniform(-1, 1.5, (outputs, inputs + 1))

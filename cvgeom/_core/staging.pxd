@@ -5,6 +5,7 @@ from .image cimport Depth
 
 cdef enum:
     SLACK = 256  # bytes that a coder may read past the engine's pixels
+    FEWEST_SUMMED = 32  # pixels
 
 
 cdef class Coder:
@@ -13,9 +14,14 @@ cdef class Coder:
     cdef readonly int channels
     cdef int pixel_bytes
     cdef double cost  # as Engine's
+    cdef double most_reads  # of each row, up to which `sum_down` is quicker than `decode`. Or 0
 
     cdef void decode(
         self, int instruction_set, const uint8_t* pixels, uint8_t* out, int count
+    ) noexcept nogil
+    cdef void sum_down(
+        self, int instruction_set, const uint8_t* top, Py_ssize_t stride, const float* weights,
+        int taps, float* sums, int count,
     ) noexcept nogil
     cdef void encode(
         self, int instruction_set, uint8_t* pixels, uint8_t* out, int count

@@ -19,6 +19,15 @@ cdef class Coder:
     ) noexcept nogil:
         """Turns a run of the source's pixels into the engine's."""
 
+    cdef void sum_down(
+        self, int instruction_set, const uint8_t* top, Py_ssize_t stride, const float* weights,
+        int taps, float* sums, int count,
+    ) noexcept nogil:
+        """The weighted sum of some decoded rows, from the top down, with no row stored on the way.
+
+        It is only a vector twin, so it needs an instruction set, and FEWEST_SUMMED pixels.
+        """
+
     cdef void encode(
         self, int instruction_set, uint8_t* pixels, uint8_t* out, int count
     ) noexcept nogil:

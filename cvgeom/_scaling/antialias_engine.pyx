@@ -15,7 +15,7 @@ from .._core.image cimport (
     Depth, Image, depth_of, image_of, kUint8, kVectorDepths, new_vector, pixel_at,
     prefetch_bytes, whole_lines,
 )
-from .._core.staging cimport Coder
+from .._core.staging cimport FEWEST_SUMMED, Coder
 from .._simd.choice cimport active_instruction_set
 from . cimport antialias_across, antialias_down
 from .alpha_down cimport AlphaStrip, kMostAlphaOutputs, sum_down_by_alpha
@@ -42,11 +42,20 @@ cdef int whole_stores(double pixels, int pixel_bytes) noexcept:
     return max(<int>(pixels / unit + 0.5) * unit, 1 + 15 // pixel_bytes)
 
 
+cdef double reads_of_a_row(Axis y) noexcept:
+    cdef double total = 0
+    cdef int i
+    for i in range(y.count):
+        total += y.counts[i]
+    return total / (y.high - y.low)
+
+
 @cython.final
 cdef class Convolver(Engine):
     cdef Axis x, y
     cdef Coder decoder  # or None. Then the type of the pixels is that of what it makes
     cdef bint by_alpha  # the pass down is that of alpha_down.pxd, in the place of the decoder
+    cdef bint decoder_sums  # it may do the pass down itself
     cdef int decoded_width
     cdef Depth depth
     cdef bint doubles
@@ -68,6 +77,8 @@ cdef class Convolver(Engine):
 
         cdef double samples_per_output = max(x_scale, 1.0) * channels
         self.decoder, self.by_alpha = decoder, by_alpha
+        if decoder is not None and not doubles and y.taps <= 2 * TAPS_AT_ONCE:
+            self.decoder_sums = reads_of_a_row(y) <= decoder.most_reads
         self.panel = whole_stores(PANEL_SAMPLES / samples_per_output, self.pixel_bytes)
         self.panel = min(self.panel, x.count)
         # Neighbouring chunks both transpose the taps between them, so long filters need wider ones.
@@ -179,6 +190,8 @@ cdef class Convolver(Engine):
                 return False
         if self.by_alpha:
             self.sum_by_alpha(tile, &strip, top, present)
+        elif self.decoder_sums and kernels and strip.width >= FEWEST_SUMMED:
+            self.sum_by_decoder(tile, &strip, top, present)
         elif self.decoder is not None and not self.sum_decoded_rows(tile, &strip, top, present):
             return False
         cdef Taps taps = self.taps_from(left)
@@ -210,6 +223,15 @@ cdef class Convolver(Engine):
             part.scales, part.out = self.y.scales + y, tile.scratch + (y - top) * strip.stride
             sum_down_by_alpha(tile.instruction_set, &part)
             y += part.outputs
+
+    cdef void sum_by_decoder(self, Tile* tile, const Strip* strip, int top, int rows) noexcept nogil:
+        cdef int y
+        for y in range(top, top + rows):
+            self.decoder.sum_down(
+                tile.instruction_set, pixel_at(&tile.src, strip.left, self.y.first[y]),
+                tile.src.stride, <const float*>self.y.weights + <Py_ssize_t>y * self.y.taps,
+                self.y.counts[y], <float*>(tile.scratch + (y - top) * strip.stride), strip.width,
+            )
 
     cdef bint sum_decoded_rows(
         self, Tile* tile, const Strip* strip, int top, int rows

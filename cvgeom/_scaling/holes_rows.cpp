@@ -17,18 +17,12 @@ CVGEOM_INLINE void sum_valid(const HoledRow& row, const Meaning& meaning, ptrdif
   const FloatNeighbours lower = taps.in(reinterpret_cast<const T*>(row.lower));
   prefetch(row.upper + row.ahead + row.first[x] * sizeof(T));
   prefetch(row.lower + row.ahead + row.first[x] * sizeof(T));
-  const Floats above = floats(row.upper_weight), below = floats(row.lower_weight);
-  const auto only = [](Mask mask, Floats v) { return as_floats(bit_and(as_ints(v), mask)); };
-  Floats terms[2], shares[2];
-  repeat<2>([&](int side) {
-    const Floats a = side ? upper.right : upper.left, b = side ? lower.right : lower.left;
-    const Mask has_a = valid_in<T>(meaning, a), has_b = valid_in<T>(meaning, b);
-    const Floats across = load_floats((side ? row.rights : row.lefts) + x);
-    terms[side] = mul(add(mul(only(has_a, a), above), mul(only(has_b, b), below)), across);
-    shares[side] = mul(add(only(has_a, above), only(has_b, below)), across);
-  });
-  store(sums, as_ints(add(terms[0], terms[1])));
-  store(weights, as_ints(add(shares[0], shares[1])));
+  const ValidSums both =
+      blend_valid<T>(meaning, {{upper.left, lower.left}, {upper.right, lower.right}},
+                     {floats(row.upper_weight), floats(row.lower_weight)},
+                     {load_floats(row.lefts + x), load_floats(row.rights + x)});
+  store(sums, as_ints(both.sum));
+  store(weights, as_ints(both.weight));
 }
 
 // The division has a loop of its own, or the chain is too long for a core to overlap with the next.

@@ -17,7 +17,7 @@ from .._core.image cimport (
 )
 from . cimport loops
 from .light cimport from_light, light_of_byte, to_light
-from .rows cimport kByAlpha, kByValidity, kUnweighted, weighting_rows
+from .rows cimport Pile, kByAlpha, kByValidity, kUnweighted, weighting_rows
 
 import numpy as np
 
@@ -59,6 +59,10 @@ cdef class Weighting(Coder):
             self.mark_missing(nodata, limits)
         if linear_light and limits is not None and dtype.itemsize <= 2:
             self.table = <const float*>start_of(light_table(dtype))
+        if nodata is not None and self.raw_depth < <Depth>kVectorDepths and not self.is_half:
+            self.most_reads = 2.5
+        elif linear_light and not alpha and self.raw_depth == kUint8:
+            self.most_reads = 1.5
         self.meaning.weights, self.meaning.least = self.rules.weights, <float>self.rules.least
         self.meaning.weak = <float>self.weak
         self.meaning.black, self.meaning.span = <float>self.black, <float>self.span
@@ -110,6 +114,17 @@ cdef class Weighting(Coder):
                 return
             samples, depth = out, self.depth
         self.convert(instruction_set, False, True, depth, samples, out, count)
+
+    cdef void sum_down(
+        self, int instruction_set, const uint8_t* top, Py_ssize_t stride, const float* weights,
+        int taps, float* sums, int count,
+    ) noexcept nogil:
+        cdef const WeightingRows* kernels = weighting_rows(instruction_set)
+        cdef Pile pile = Pile(top, stride, weights, taps, count * self.rules.channels, sums)
+        if self.in_light:
+            kernels.sum_light(&pile)
+        else:
+            kernels.sum_valid[<int>self.raw_depth](&self.meaning, &pile)
 
     cdef void encode(
         self, int instruction_set, uint8_t* pixels, uint8_t* out, int count

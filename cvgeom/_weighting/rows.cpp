@@ -28,6 +28,11 @@ CVGEOM_INLINE int for_whole(int count, int size, Step step, const T* source = nu
   return count / size * size;
 }
 
+CVGEOM_INLINE void store_pairs(float* out, Floats values, Floats weights) {
+  const Ints a = as_ints(values), b = as_ints(weights);
+  store_by_lane(reinterpret_cast<uint8_t*>(out), {zip_low<32>(a, b), zip_high<32>(a, b)});
+}
+
 template <class T>
 CVGEOM_KERNEL int decode(const Meaning* given, const uint8_t* bytes, int count, float* out) {
   const Meaning meaning = *given;
@@ -48,10 +53,7 @@ CVGEOM_KERNEL int decode(const Meaning* given, const uint8_t* bytes, int count, 
   return for_vectors([&](ptrdiff_t i) {
     const Floats v = samples(i);
     const Mask is_valid = valid_in<T>(meaning, v);
-    const Ints value = bit_and(as_ints(v), is_valid);
-    const Ints weight = bit_and(as_ints(floats(1)), is_valid);
-    store_by_lane(reinterpret_cast<uint8_t*>(out + 2 * i),
-                  {zip_low<32>(value, weight), zip_high<32>(value, weight)});
+    store_pairs(out + 2 * i, only(is_valid, v), only(is_valid, floats(1)));
   });
 }
 
@@ -80,23 +82,45 @@ CVGEOM_KERNEL int encode(const Meaning* given, const float* in, int count, uint8
   });
 }
 
+// `light_of_byte` of kCount vectors. They take each step together, so that their chains overlap.
+template <int kCount>
+CVGEOM_INLINE void load_light(const uint8_t* at, Floats (&light)[kCount]) {
+  Floats levels[kCount];
+  repeat<kCount>([&](int k) {
+    levels[k] = load_samples(at + k * kWords);
+    light[k] = floats(kCurve[0]);
+  });
+  repeat<kCurveTerms - 1>([&](int n) {
+    repeat<kCount>([&](int k) { light[k] = fused(light[k], levels[k], floats(kCurve[n + 1])); });
+  });
+  repeat<kCount>([&](int k) {
+    const Mask is_curved = greater(as_ints(levels[k]), as_ints(floats(kFirstCurved - 1)));
+    const Floats straight = mul(levels[k], floats(kLightOfALevel));
+    light[k] = as_floats(select(is_curved, as_ints(light[k]), as_ints(straight)));
+  });
+}
+
 // From uint8, as its table has it. An alpha stays a level.
 CVGEOM_KERNEL int decode_light(const Meaning* meaning, const uint8_t* levels, int count,
                                float* out) {
   const Mask is_alpha = weights_of(meaning->weights);
   const auto run = [&](auto has_alpha) {
-    return for_whole(
-        count, kWords,
-        [&](ptrdiff_t i) {
-          const Floats v = load_samples(levels + i);
-          Floats curve = floats(kCurve[0]);
-          repeat<kCurveTerms - 1>([&](int n) { curve = fused(curve, v, floats(kCurve[n + 1])); });
-          Floats light =
-              select(greater(floats(kFirstCurved), v), mul(v, floats(kLightOfALevel)), curve);
-          if constexpr (has_alpha) light = select(is_alpha, v, light);
-          store(out + i, as_ints(light));
-        },
-        levels);
+    const auto decode_some = [&](ptrdiff_t i, auto& light) {
+      load_light(levels + i, light);
+      for (Floats v : light) {
+        if constexpr (has_alpha) v = select(is_alpha, load_samples(levels + i), v);
+        store(out + i, as_ints(v));
+        i += kWords;
+      }
+    };
+    Floats four[4], one[1];
+    ptrdiff_t i = 0;
+    for (; i + 4 * kWords <= count; i += 4 * kWords) {
+      prefetch(levels + i + 1024);
+      decode_some(i, four);
+    }
+    for (; i + kWords <= count; i += kWords) decode_some(i, one);
+    return int(i);
   };
   return meaning->weights == kByAlpha ? run(std::true_type()) : run(std::false_type());
 }
@@ -183,12 +207,54 @@ CVGEOM_KERNEL int skip_strong(const Meaning* meaning, const float* in, int count
   return done;
 }
 
+// Calls add(at, weight) for each row of the pile, where `at` is its sample i.
+template <class T, class Add>
+CVGEOM_INLINE void for_rows(const Pile& pile, ptrdiff_t i, Add add) {
+  const uint8_t* at = pile.top + i * sizeof(T);
+  for (int row = 0; row < pile.rows; ++row, at += pile.stride) {
+    prefetch(at + pile.rows * pile.stride);
+    add(reinterpret_cast<const T*>(at), floats(pile.weights[row]));
+  }
+}
+
+CVGEOM_KERNEL void sum_light(const Pile* given) {
+  const Pile pile = *given;
+  cover(pile.count, 4 * kWords, [&](ptrdiff_t i) {
+    Floats sums[4] = {}, light[4];
+    for_rows<uint8_t>(pile, i, [&](const uint8_t* at, Floats weight) {
+      load_light(at, light);
+      repeat<4>([&](int k) { sums[k] = add(sums[k], mul(light[k], weight)); });
+    });
+    repeat<4>([&](int k) { store(pile.sums + i + k * kWords, as_ints(sums[k])); });
+  });
+}
+
+template <class T>
+CVGEOM_KERNEL void sum_valid(const Meaning* given_meaning, const Pile* given) {
+  const Meaning meaning = *given_meaning;
+  const Pile pile = *given;
+  cover(pile.count, 2 * kWords, [&](ptrdiff_t i) {
+    Floats sums[2] = {}, weights[2] = {};
+    for_rows<T>(pile, i, [&](const T* at, Floats weight) {
+      repeat<2>([&](int k) {
+        const Floats v = load_samples(at + k * kWords);
+        const Mask is_valid = valid_in<T>(meaning, v);
+        sums[k] = add(sums[k], mul(only(is_valid, v), weight));
+        weights[k] = add(weights[k], only(is_valid, weight));
+      });
+    });
+    repeat<2>([&](int k) { store_pairs(pile.sums + 2 * (i + k * kWords), sums[k], weights[k]); });
+  });
+}
+
 const WeightingRows kWeightingRows = {
     {decode<uint8_t>, decode<uint16_t>, decode<int16_t>, decode<float>},
     {encode<uint8_t>, encode<uint16_t>, encode<int16_t>, encode<float>},
     decode_light,
     change_light,
     skip_strong,
+    sum_light,
+    {sum_valid<uint8_t>, sum_valid<uint16_t>, sum_valid<int16_t>, sum_valid<float>},
 };
 
 }  // namespace cvgeom::CVGEOM_ISA

@@ -33,6 +33,15 @@ constexpr float kCurve[kCurveTerms] = {-1.98828239e-16f, 2.10299267e-13f, -1.027
                                        0.000914630189f};
 constexpr float kLightOfALevel = 1 / (255 * kStraightSlope);
 
+// Rows of `count` samples, four vectors at least, with a weight each.
+struct Pile {
+  const uint8_t* top;
+  ptrdiff_t stride;
+  const float* weights;
+  int rows, count;
+  float* sums;
+};
+
 // Each takes a count of samples, does whole vectors of them, and returns how many it did. Under
 // kByAlpha pixels have four. Those that go from floats to floats also work in place.
 struct WeightingRows {
@@ -42,6 +51,9 @@ struct WeightingRows {
   int (*change_light)(const Meaning*, bool encodes, float* floats, int count);
   // Counts floats, and stops at the first vector that has a weak weight.
   int (*skip_strong)(const Meaning*, const float* floats, int count);
+  // These do all of a pile: as if they decoded its rows, and added them from the top down.
+  void (*sum_light)(const Pile*);
+  void (*sum_valid[kVectorDepths])(const Meaning*, const Pile*);
 };
 CVGEOM_TWINS(WeightingRows, weighting_rows)
 
