@@ -224,7 +224,9 @@ cdef class Convolver(Engine):
             sum_down_by_alpha(tile.instruction_set, &part)
             y += part.outputs
 
-    cdef void sum_by_decoder(self, Tile* tile, const Strip* strip, int top, int rows) noexcept nogil:
+    cdef void sum_by_decoder(
+        self, Tile* tile, const Strip* strip, int top, int rows
+    ) noexcept nogil:
         cdef int y
         for y in range(top, top + rows):
             self.decoder.sum_down(

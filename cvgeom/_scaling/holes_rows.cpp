@@ -15,8 +15,8 @@ CVGEOM_INLINE void sum_valid(const HoledRow& row, const Meaning& meaning, ptrdif
   const TwoTaps<kSharing, T> taps(row.first + x);
   const FloatNeighbours upper = taps.in(reinterpret_cast<const T*>(row.upper));
   const FloatNeighbours lower = taps.in(reinterpret_cast<const T*>(row.lower));
-  prefetch(row.upper + row.ahead + row.first[x] * sizeof(T));
-  prefetch(row.lower + row.ahead + row.first[x] * sizeof(T));
+  prefetch(row.upper + row.ahead + row.first[x] * ptrdiff_t(sizeof(T)));
+  prefetch(row.lower + row.ahead + row.first[x] * ptrdiff_t(sizeof(T)));
   const ValidSums both =
       blend_valid<T>(meaning, {{upper.left, lower.left}, {upper.right, lower.right}},
                      {floats(row.upper_weight), floats(row.lower_weight)},
@@ -27,7 +27,7 @@ CVGEOM_INLINE void sum_valid(const HoledRow& row, const Meaning& meaning, ptrdif
 
 // The division has a loop of its own, or the chain is too long for a core to overlap with the next.
 template <class T>
-CVGEOM_KERNEL void shrink(const HoledRow* given) {
+CVGEOM_KERNEL void blend(const HoledRow* given) {
   constexpr int kRun = 256;
   const HoledRow row = *given;
   const Meaning meaning = *row.meaning;
@@ -49,6 +49,6 @@ CVGEOM_KERNEL void shrink(const HoledRow* given) {
   }
 }
 
-const HolesRows kHolesRows = {{shrink<uint8_t>, shrink<uint16_t>, shrink<int16_t>, shrink<float>}};
+const HolesRows kHolesRows = {{blend<uint8_t>, blend<uint16_t>, blend<int16_t>, blend<float>}};
 
 }  // namespace cvgeom::CVGEOM_ISA

@@ -1,11 +1,9 @@
-// What a weighted resize shares with its kernel for a linear shrink of one channel with holes.
+// What the linear resize of one channel with holes shares with its vector kernel.
 #pragma once
 
 #include "_weighting/rows.h"
 
 namespace cvgeom {
-
-constexpr int kHolesOverread = 32;  // bytes past a tap
 
 // A row of the result. `first`, the weights and `sharing` are as Columns has them.
 struct HoledRow {
@@ -20,7 +18,7 @@ struct HoledRow {
 };
 
 struct HolesRows {
-  void (*shrink[kVectorDepths])(const HoledRow*);
+  void (*blend[kVectorDepths])(const HoledRow*);
 };
 CVGEOM_TWINS(HolesRows, holes_rows)
 

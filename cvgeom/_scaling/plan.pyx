@@ -156,6 +156,10 @@ cdef class ResizePlan(Filler):
             flag = INTER_LINEAR
         if is_halving and (flag == INTER_LINEAR or (flag == INTER_LINEAR_EXACT and channels != 2)):
             flag = INTER_AREA
+        if flag == INTER_AREA and is_halving and self.is_holed_plane() and self.halves_evenly():
+            self.kernel = Kernel(TRIANGLE, 0)  # the same weights, and a quicker engine
+            self.choose_interpolation()
+            return
         if flag == INTER_AREA and min(x_scale, y_scale) >= 1:
             self.kernel = Kernel(BOX, 0)
             self.choose_antialiasing()
@@ -176,6 +180,13 @@ cdef class ResizePlan(Filler):
             self.method = OPENCV_UINT8
             self.storages[0] = taps.EIGHT_BITS if flag == INTER_LINEAR_EXACT else taps.ELEVEN_BITS
             self.storages[1] = self.storages[0]
+
+    cdef bint is_holed_plane(self) except -1:
+        return self.weighting is not None and self.weighting.is_holed_plane
+
+    cdef bint halves_evenly(self) noexcept:
+        cdef Line x = self.lines[0], y = self.lines[1]
+        return x.size == 2 * x.outputs and y.size == 2 * y.outputs
 
     cdef void choose_interpolation(self) noexcept:
         self.method = INTERPOLATE
@@ -265,6 +276,12 @@ cdef class ResizePlan(Filler):
         if self.method == INTERPOLATE:
             inner = floats = self.float_engine(x, y, self.weighting.pixel_bytes)
             floats.decoder, floats.shifts_inside = self.weighting, False
+            if y.taps == 2 and self.is_holed_plane():
+                from .holes_engine import HoledFilter
+
+                floats.goes_down_first = True
+                loops = WeightedResize(inner, self.weighting, x, y, False)
+                return HoledFilter(loops, self.weighting, x, y)
         else:
             inner = Convolver(
                 x, y, self.weighting.dtype, self.channels, self.storages[0] == taps.DOUBLE,

@@ -1,47 +1,19 @@
-# twins: holes_rows.cpp
 """A resize engine between the two halves of a Weighting."""
 
 cimport cython
 cimport numpy as cnp
-from libc.stdint cimport int32_t, uint8_t
+from libc.stdint cimport uint8_t
 
 from .._core.bands cimport Engine, Tile, interrupted
-from .._core.image cimport (
-    Image, clamp, image_of, kVectorDepths, new_vector, pixel_at, whole_lines,
-)
+from .._core.image cimport Image, clamp, image_of, new_vector, pixel_at, whole_lines
 from .._core.staging cimport Staged
 from .._simd.choice cimport active_instruction_set
 from .._weighting.coder cimport Weighting
-from .._weighting.rows cimport Meaning, kByValidity
-from .interpolation_engine cimport FloatFilter, outputs_sharing
 from .taps cimport Axis
 
 import numpy as np
 
 cnp.import_array()
-
-
-cdef extern from "_scaling/holes_rows.h" namespace "cvgeom" nogil:
-    enum:
-        kHolesOverread
-
-    struct HoledRow:
-        const Meaning* meaning
-        const uint8_t* upper
-        const uint8_t* lower
-        Py_ssize_t ahead
-        float upper_weight, lower_weight
-        int count, sharing
-        const int32_t* first
-        const float* lefts
-        const float* rights
-        uint8_t* out
-
-    struct HolesRows:
-        void (*shrink[4])(const HoledRow*) noexcept nogil
-
-    const HolesRows* holes_rows(int instruction_set)
-
 
 cdef enum:
     BAND_ROWS = 16  # a ring starts over with each band, and decodes some rows again
@@ -56,7 +28,6 @@ cdef class WeightedResize(Staged):
     cdef Axis x, y
     cdef bint has_lobes
     cdef Py_ssize_t ranges_at, taps_at
-    cdef HoledRow holed  # it has a count if one kernel can stand in for the coder and `inner`
 
     def __init__(
         self, Engine inner not None, Weighting weighting not None, Axis x not None, Axis y not None,
@@ -70,40 +41,6 @@ cdef class WeightedResize(Staged):
         self.ranges_at = whole_lines(self.scratch_bytes)
         self.taps_at = self.ranges_at + 2 * sizeof(double) * weighting.channels
         self.scratch_bytes = self.taps_at + <Py_ssize_t>x.taps * weighting.pixel_bytes
-        if isinstance(inner, FloatFilter) and (<FloatFilter>inner).goes_down_first:
-            self.plan_holes()
-
-    cdef void plan_holes(self) noexcept:
-        cdef Weighting weighting = self.weighting
-        cdef Axis x = self.x
-        if weighting.rules.weights != kByValidity or weighting.channels != 2 or x.before or x.after:
-            return
-        if weighting.raw_depth < <int>kVectorDepths and not weighting.is_half:
-            self.holed.meaning, self.holed.count = &weighting.meaning, x.count
-            self.holed.sharing = outputs_sharing(x, weighting.raw_pixel_bytes)
-            self.holed.first, self.holed.lefts = x.first, <const float*>x.weights
-            self.holed.rights = self.holed.lefts + x.room
-
-    cdef void work(self, Tile* tile) noexcept nogil:
-        if not (self.holed.count and tile.instruction_set):
-            Staged.work(self, tile)
-            return
-        cdef const float* weights = <const float*>self.y.weights
-        cdef HoledRow row = self.holed
-        cdef Tile line = tile[0]
-        cdef int height = self.y.high - self.y.low, first, y
-        cdef Py_ssize_t stride = max(tile.src.stride, -tile.src.stride)
-        for y in range(tile.top, tile.bottom):
-            first = self.y.first[y]
-            if min(first, height - 2 - first) * stride < kHolesOverread:  # too near an end
-                line.top, line.bottom = y, y + 1
-                Staged.work(self, &line)
-                continue
-            row.upper, row.lower = pixel_at(&tile.src, 0, first), pixel_at(&tile.src, 0, first + 1)
-            row.upper_weight, row.lower_weight = weights[y], weights[self.y.room + y]
-            row.ahead = (self.y.first[min(y + 1, tile.bottom - 1)] - first) * tile.src.stride
-            row.out = pixel_at(&tile.dst, 0, y)
-            holes_rows(tile.instruction_set).shrink[<int>self.weighting.raw_depth](&row)
 
     cdef void finish_run(
         self, Tile* tile, uint8_t* pixels, int left, int y, int count

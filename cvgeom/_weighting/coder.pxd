@@ -11,6 +11,7 @@ cdef class Weighting(Coder):
     cdef readonly cnp.dtype dtype  # of the engine's pixels
     cdef Depth raw_depth  # of the source's and dst's, but kFloat32 for float16
     cdef bint is_half, in_light, is_plain
+    cdef readonly bint is_holed_plane  # one channel with nodata, of a depth that vectors take
     cdef int raw_pixel_bytes
     cdef Rules rules
     cdef Meaning meaning

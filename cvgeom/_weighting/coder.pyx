@@ -60,7 +60,7 @@ cdef class Weighting(Coder):
         if linear_light and limits is not None and dtype.itemsize <= 2:
             self.table = <const float*>start_of(light_table(dtype))
         if nodata is not None and self.raw_depth < <Depth>kVectorDepths and not self.is_half:
-            self.most_reads = 2.5
+            self.most_reads, self.is_holed_plane = 2.5, channels == 1
         elif linear_light and not alpha and self.raw_depth == kUint8:
             self.most_reads = 1.5
         self.meaning.weights, self.meaning.least = self.rules.weights, <float>self.rules.least

@@ -128,6 +128,15 @@ def test_min_valid():
         assert_same(result[0], np.float32([np.nan] * holes + [5, 6, 6, 3][holes:]))
 
 
+def test_a_halved_depth_map_has_the_means_of_its_blocks(rng):
+    """A factor leaves a last row or column of half a block, or drops one."""
+    for height, width in [(40, 66), (43, 67), (41, 65)]:
+        image = image_for(rng, {"nodata": 7}, height, width, 1, "uint16")
+        for mode in (cvgeom.INTER_LINEAR, cvgeom.INTER_AREA):
+            halve = partial(cvgeom.resize, dsize=None, fx=0.5, fy=0.5, interpolation=mode, nodata=7)
+            assert_same(halve(image), halve(np.dstack([image, image]))[..., 0])
+
+
 def test_only_the_value_is_missing(instruction_set):
     row = np.tile(np.float32([-0.0, 4, np.nan, 2, -np.inf, 6]), (1, 8))
     for nodata, expected in [
