@@ -16,6 +16,7 @@ cdef extern from "_warps/sample_rows.h" namespace "cvgeom" nogil:
         double cubic_a
         const float* table
         int table_shift, between_rows
+        const void* meaning
 
     struct Batch:
         const uint8_t* corner

@@ -4,7 +4,6 @@
 These loops know nothing of borders. Each pixel comes as the address of a square of taps.
 """
 
-cimport cython
 from libc.math cimport lrintf
 from libc.stdint cimport uint32_t
 
@@ -29,7 +28,6 @@ cdef struct Work:
 cdef dict lanczos_tables = {}  # at most two for each number of lobes
 
 
-@cython.final
 cdef class Interpolator:
     """A filter for pixels of one type. Nearest and `stepped` round positions, with these ties."""
 

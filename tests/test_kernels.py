@@ -15,8 +15,8 @@ import cvgeom
 import cvgeom.v4
 from cvgeom._simd import choice
 
-from .calls import EVERY_CALL, FISHEYE, LENS, TILT, camera_of
-from .support import assert_same, noise
+from .calls import EVERY_CALL, FISHEYE, LENS, TILT, TURN, camera_of
+from .support import BORDERS, assert_same, noise, positions_of
 
 VECTOR_DTYPES = ["uint8", "uint16", "int16", "float32", "float64"]
 # Around the pixels in one and two vectors of every width, and around a span and a block.
@@ -43,16 +43,40 @@ def test_vector_kernels_give_the_bits_of_the_loops(rng, name):
             assert_twins_agree(lambda: call(module, image), f"{image.shape} {dtype}")  # noqa: B023
 
 
-@pytest.mark.parametrize(
-    ("dtype", "nodata"),
-    [("uint8", 0), ("uint8", 2), ("uint16", 4), ("int16", -2), ("float32", 0), ("float32", np.nan)],
-)
-def test_linear_shrinks_of_many_holes(rng, dtype, nodata):
-    for width, factor, share in product(WIDTHS, (1.1, 2.3, 5, 11), (0, 0.5)):
-        image = rng.integers(-4, 5, (21, int(width * factor) + 1)).astype(dtype)
-        image[rng.random(image.shape) < 0.4] = nodata
-        call = partial(cvgeom.resize, image, (width, 13), nodata=nodata, min_valid=share)
+HOLES = [("uint8", 0), ("uint8", 2), ("uint16", 4), ("int16", -2), ("f4", 0), ("f4", np.nan)]
+
+
+def holed(rng, shape, dtype, nodata):
+    """Its values lie on both sides of nodata, so that some means round to that."""
+    image = rng.integers(-4, 5, shape).astype(dtype)
+    image[rng.random(shape) < 0.4] = nodata
+    return image
+
+
+@pytest.mark.parametrize("mode", [cvgeom.INTER_LINEAR, cvgeom.INTER_AREA])
+@pytest.mark.parametrize(("dtype", "nodata"), HOLES)
+def test_resizes_of_many_holes(rng, dtype, nodata, mode):
+    for width, factor, share in product(WIDTHS, (0.3, 1.1, 2, 2.3, 5, 11), (0, 0.5)):
+        image = holed(rng, (int(13 * factor), max(int(width * factor), 1)), dtype, nodata)
+        options = {"interpolation": mode, "nodata": nodata, "min_valid": share}
+        call = partial(cvgeom.resize, image, (width, 13), **options)
         assert_twins_agree(call, f"{image.shape} {width}")
+
+
+@pytest.mark.parametrize("border", BORDERS.values(), ids=BORDERS)
+@pytest.mark.parametrize(("dtype", "nodata"), HOLES)
+def test_linear_warps_of_many_holes(rng, dtype, nodata, border):
+    for width, module, colour in product([1, 2, 9, 70, 600], (cvgeom, cvgeom.v4), (nodata, 3)):
+        image, dst = (holed(rng, (23, width), dtype, nodata) for _ in range(2))
+        maps = positions_of(TURN, (width, 23))
+        options = {"borderMode": border, "borderValue": colour, "nodata": nodata}
+        for warp in [
+            partial(module.warpAffine, image, [[1.1, 0, 0.3], [0, 0.9, 1]], None),
+            partial(module.warpPerspective, image, TILT, None),
+            partial(module.remap, image, *maps, 1),
+            partial(module.remap, image, *module.convertMaps(*maps, module.CV_16SC2), 1),
+        ]:
+            assert_twins_agree(lambda: warp(dst=dst.copy(), **options), f"{width} {warp.func}")  # noqa: B023
 
 
 def test_areas_of_light_over_many_rows(rng):

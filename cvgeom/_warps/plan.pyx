@@ -229,8 +229,13 @@ cdef class WarpPlan(Filler):
 
     cdef warper(self, Positions positions):
         cdef KeptSampling kept = self.kept
+        cdef Interpolator interpolator = kept.interpolator
         colour = self.colour
         if self.weighting is not None:
+            from .holes import around_holes
+
+            interpolator = around_holes(interpolator, self.weighting)
+        if interpolator is None:
             from .weighted_engine import WeightedWarper
 
             return WeightedWarper(
@@ -240,8 +245,7 @@ cdef class WarpPlan(Filler):
         if kept.is_half:
             colour = np.frombuffer(colour, FLOAT16).astype(FLOAT32).tobytes()
         return new_warper(
-            positions, kept.interpolator, kept.border, kept.backdrop, colour, self.width,
-            self.height,
+            positions, interpolator, kept.border, kept.backdrop, colour, self.width, self.height
         )
 
     def engine(self, Positions positions not None):

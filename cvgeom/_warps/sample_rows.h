@@ -18,6 +18,7 @@ struct Sampler {
   // Lanczos: a row of weights, padded to a multiple of 4, at every 1 << table_shift of fraction.
   const float* table;
   int table_shift, between_rows;
+  const void* meaning;  // of the samples, for a kernel that weighs them itself
 };
 
 struct Batch {
