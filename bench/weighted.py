@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from types import ModuleType
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from .peers import opencv_releases
 from .timing import Cell, Race, check
 
 Size = tuple[int, int]
+Job = Callable[..., np.ndarray]  # of a library, an image and our options
 SIZES = {"720p": (1280, 720), "224x224": (224, 224)}
 
 
@@ -42,7 +44,16 @@ def _rgba(size: Size) -> Race:
     return Race(ours, {"peer": peer})
 
 
-def _holes(pixels: str, size: Size, mode: str) -> Race:
+def _resized(size: Size, mode: str) -> Job:
+    return lambda cv, image, **options: cv.resize(image, size, interpolation=MODES[mode], **options)
+
+
+def _turned(cv: ModuleType, image: np.ndarray, **options: object) -> np.ndarray:
+    matrix = cvgeom.getRotationMatrix2D((960, 540), 20, 1)
+    return cv.warpAffine(image, matrix, FULL_HD, borderMode=cv.BORDER_REFLECT_101, **options)
+
+
+def _holes(pixels: str, job: Job) -> Race:
     cv2, nodata = opencv_releases()["OpenCV 5.1"], np.nan if "float" in pixels else 0
     image = np.where(_patches(40, "u1", 8), noise(FULL_HD, pixels), nodata).astype(
         pixels.split()[0]
@@ -51,28 +62,27 @@ def _holes(pixels: str, size: Size, mode: str) -> Race:
     def peer() -> np.ndarray:
         is_valid = image != 0 if nodata == 0 else ~np.isnan(image)
         values = image.astype(np.float32) if nodata == 0 else np.where(is_valid, image, 0)
-        sums = cv2.resize(values, size, interpolation=MODES[mode])
-        weights = cv2.resize(is_valid.astype(np.float32), size, interpolation=MODES[mode])
+        sums, weights = job(cv2, values), job(cv2, is_valid.astype(np.float32))
         with np.errstate(all="ignore"):
             means = np.where(weights >= 0.5, sums / weights, nodata)
         return np.rint(means).astype(image.dtype) if nodata == 0 else means
 
-    ours = partial(cvgeom.resize, image, size, interpolation=MODES[mode], nodata=nodata)
+    ours = partial(job, cvgeom, image, nodata=nodata)
     check(np.nan_to_num(ours()), np.nan_to_num(peer()), 0.01)
     return Race(ours, {"peer": peer})
 
 
-def _light(size: Size, mode: str) -> Race:
+def _light(job: Job) -> Race:
     cv2, image = opencv_releases()["OpenCV 5.1"], noise(FULL_HD, "uint8 x3")
     levels = np.arange(256, dtype=np.float32) / 255
     table = np.where(levels <= 0.04045, levels / 12.92, ((levels + 0.055) / 1.055) ** 2.4)
 
     def peer() -> np.ndarray:
-        light = cv2.resize(cv2.LUT(image, table), size, interpolation=MODES[mode])
+        light = job(cv2, cv2.LUT(image, table))
         coded = np.where(light <= 0.0031308, light * 12.92, 1.055 * light ** (1 / 2.4) - 0.055)
         return cv2.convertScaleAbs(coded, alpha=255)
 
-    ours = partial(cvgeom.resize, image, size, interpolation=MODES[mode], linear_light=True)
+    ours = partial(job, cvgeom, image, linear_light=True)
     check(ours(), peer())
     return Race(ours, {"peer": peer})
 
@@ -107,12 +117,20 @@ def weighted() -> list[Cell]:
     races: dict[tuple[str, str], Callable[[], Race]] = {}
     for label, size in SIZES.items():
         races[f"alpha, Lanczos(3) to {label}; fast_image_resize", "uint8 x4"] = partial(_rgba, size)
-    for label, mode in [("720p", "linear"), ("720p", "area"), ("224x224", "area")]:
+    jobs: dict[str, Job] = {
+        "linear to 720p": _resized(SIZES["720p"], "linear"),
+        "linear to half": _resized((960, 540), "linear"),
+        "area to 720p": _resized(SIZES["720p"], "area"),
+        "area to 224x224": _resized(SIZES["224x224"], "area"),
+        "linear turn": _turned,
+    }
+    for label, job in jobs.items():
         for pixels in ("uint16 x1", "float32 x1"):
-            name = f"nodata, {mode} to {label}; cv2 and NumPy"
-            races[name, pixels] = partial(_holes, pixels, SIZES[label], mode)
-        name = f"linear_light, {mode} to {label}; cv2 and NumPy"
-        races[name, "uint8 x3"] = partial(_light, SIZES[label], mode)
+            races[f"nodata, {label}; cv2 and NumPy", pixels] = partial(_holes, pixels, job)
+        races[f"linear_light, {label}; cv2 and NumPy", "uint8 x3"] = partial(_light, job)
+    races["nodata, cubic to 720p; cv2 and NumPy", "float32 x1"] = partial(
+        _holes, "float32 x1", _resized(SIZES["720p"], "cubic")
+    )
     for dtype, side, ratio in [
         ("uint8", 40, 2),
         ("uint8", 40, 8),
