@@ -1,3 +1,4 @@
+# twins: weighted_rows.cpp
 """The warp engine between the two halves of a Weighting.
 
 It takes a block of dst at a time, and decodes the window of the source that the block reads. A
@@ -25,6 +26,20 @@ from .spans cimport Frame, FrameAxis, Points, Span
 
 cnp.import_array()
 
+
+cdef extern from "_warps/weighted_rows.h" namespace "cvgeom" nogil:
+    struct Bounds:
+        int32_t left, top, right, bottom
+        int count
+
+    struct WeightedWarpRows:
+        int (*enclose)(const int32_t*, const int32_t*, int, Bounds*) noexcept nogil
+        int (*find_offsets)(
+            const int32_t*, const int32_t*, int, const Bounds*, int, int, int32_t*) noexcept nogil
+
+    const WeightedWarpRows* weighted_warp_rows(int instruction_set)
+
+
 cdef enum:
     BLOCK_WIDTH = 64
     BLOCK_ROWS = 32
@@ -45,11 +60,6 @@ cdef struct Row:
     int32_t x_fraction[ROW_ROOM]
     int32_t y_fraction[ROW_ROOM]
     uint8_t origins[BLOCK_WIDTH]
-
-# The whole parts of the positions whose taps are all at hand.
-cdef struct Bounds:
-    int32_t left, top, right, bottom
-    int count
 
 cdef struct Scratch:
     Span span
@@ -147,16 +157,17 @@ cdef class WeightedWarper(Engine):
 
     cdef void locate_row(self, const Run* run, Span* span, Row* row, Bounds* bounds) noexcept nogil:
         cdef const Points* points = &span.points
+        cdef const WeightedWarpRows* kernels = weighted_warp_rows(run.instruction_set)
         cdef Bounds box = bounds[0]
         cdef int i
         self.positions.place(run, &span.points)
         locate_placed(run.instruction_set, &self.frame, run.count, span, True)
         cdef int begin = span.begin, count = max(span.end - span.begin, 0)
         row.begin, row.count, row.edge_count = begin, count, span.edge_count
-        memcpy(row.x, points.x + begin, sizeof(row.x))
-        memcpy(row.y, points.y + begin, sizeof(row.y))
-        memcpy(row.x_fraction, points.x_fraction + begin, sizeof(row.x_fraction))
-        memcpy(row.y_fraction, points.y_fraction + begin, sizeof(row.y_fraction))
+        memcpy(row.x, points.x + begin, count * sizeof(int32_t))
+        memcpy(row.y, points.y + begin, count * sizeof(int32_t))
+        memcpy(row.x_fraction, points.x_fraction + begin, count * sizeof(int32_t))
+        memcpy(row.y_fraction, points.y_fraction + begin, count * sizeof(int32_t))
         memset(row.origins, WINDOW, sizeof(row.origins))
         for i in range(span.edge_count):
             row.origins[span.edges[i] - begin] = PATCH
@@ -165,7 +176,7 @@ cdef class WeightedWarper(Engine):
                 if row.origins[i] == WINDOW:
                     enclose(&box, row.x[i], row.y[i])
         else:
-            for i in range(count):
+            for i in range(kernels.enclose(row.x, row.y, count, &box) if kernels else 0, count):
                 enclose(&box, row.x[i], row.y[i])
         box.count += count - span.edge_count
         bounds[0] = box
@@ -222,8 +233,11 @@ cdef class WeightedWarper(Engine):
         cdef int32_t* offsets = (<Scratch*>tile.scratch).offsets
         cdef unsigned int size = <unsigned int>self.size, left = window.left, top = window.top
         cdef unsigned int stride = (window.right - window.left + self.taps) * size
-        cdef int count = row.count, i
-        for i in range(count):
+        cdef const WeightedWarpRows* kernels = weighted_warp_rows(tile.instruction_set)
+        cdef int count = row.count, done = 0, i
+        if kernels:
+            done = kernels.find_offsets(row.x, row.y, count, window, size, stride, offsets)
+        for i in range(done, count):
             offsets[i] = (row.y[i] - top) * stride + (row.x[i] - left) * size
         for i in range(count if row.edge_count else 0):
             offsets[i] = offsets[i] if row.origins[i] == WINDOW else 0
