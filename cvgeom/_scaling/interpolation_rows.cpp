@@ -125,7 +125,34 @@ CVGEOM_INLINE void by_lanes(const Pass<T> pass) {
   });
 }
 
-// The same for two taps of 16 bits. One load has both. A signed sample fills both halves of a word.
+// Two channels of floats: a lane has two pixels, and one load has two taps of either.
+template <int kTaps>
+CVGEOM_INLINE void by_pixel_pairs(const Pass<float> pass) {
+  for (ptrdiff_t x = 0; x < pass.count; x += kWords) {
+    repeat<2>([&](int row) {
+      Ints sums[2];
+      repeat<2>([&](int half) {
+        const auto two_taps = [&](int turn, int tap) {
+          return load_lanes([&](int lane) {
+            return pass.row(row) +
+                   2 * (ptrdiff_t(pass.first[x + 4 * lane + 2 * half + turn]) + tap);
+          });
+        };
+        sums[half] = as_ints(sum_of<kTaps>(kTaps, [&](int tap) {
+          const Ints a = two_taps(0, tap & ~1), b = two_taps(1, tap & ~1);
+          const Ints weights = load(pass.weights(tap) + x);
+          return mul(
+              as_floats(tap & 1 ? zip_high<64>(a, b) : zip_low<64>(a, b)),
+              as_floats(half ? zip_high<32>(weights, weights) : zip_low<32>(weights, weights)));
+        }));
+      });
+      store_by_lane(reinterpret_cast<uint8_t*>(pass.sums(row) + 2 * x), sums);
+    });
+  }
+}
+
+// As by_lanes, for two taps of 16 bits. One load has both. A signed sample fills both halves of a
+// word.
 template <int kChannels, class T>
 CVGEOM_INLINE void by_short_pairs(const Pass<T> pass) {
   static constexpr ByteMask kFirstTaps(
@@ -193,6 +220,9 @@ CVGEOM_INLINE void go_across(const Columns& columns, const Pass<T> pass) {
     }
   }
   if (pass.channels == 1) return by_outputs<kTaps>(pass);
+  if constexpr (kIsFloat<T> && kTaps > 0) {
+    if (pass.channels == 2) return by_pixel_pairs<kTaps>(pass);
+  }
   if constexpr (kIsByte<T> && kTaps == 2) {
     if (columns.pairs && pass.channels == 3) return by_whole_pairs<3>(pass, columns.pairs);
     if (columns.pairs && pass.channels <= 4) return by_whole_pairs<0>(pass, columns.pairs);
