@@ -197,6 +197,7 @@ WEIGHTED = {
     "nodata, area": _meaning(_resize, 3, 0.7, nodata=True),
     "nodata, linear": _meaning(_resize, 1, 0.7, nodata=True),
     "nodata, enlarged": _meaning(_resize, 1, 1.6, nodata=True),
+    "nodata, cubic": _meaning(_resize, 2, 0.6, nodata=True),
     "nodata, sparse": _meaning(_resize, 2, 1.2, nodata=True, min_valid=0),
     "warp by alpha": _meaning(_warp, TURN, 2, alpha=True),
     "warp with nodata": _meaning(_warp, TILT, 1, "REFLECT", nodata=True),

@@ -53,7 +53,7 @@ def holed(rng, shape, dtype, nodata):
     return image
 
 
-@pytest.mark.parametrize("mode", [cvgeom.INTER_LINEAR, cvgeom.INTER_AREA])
+@pytest.mark.parametrize("mode", [cvgeom.INTER_LINEAR, cvgeom.INTER_AREA, cvgeom.Lanczos(3)])
 @pytest.mark.parametrize(("dtype", "nodata"), HOLES)
 def test_resizes_of_many_holes(rng, dtype, nodata, mode):
     for width, factor, share in product(WIDTHS, (0.3, 1.1, 2, 2.3, 5, 11), (0, 0.5)):

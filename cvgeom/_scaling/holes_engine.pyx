@@ -1,15 +1,17 @@
 # twins: holes_rows.cpp
-"""A linear resize of one channel with holes, as depth maps are: one vector kernel for all steps."""
+"""Quicker ways to interpolate one channel with holes, as depth maps are. Both go down first."""
 
 cimport cython
 from libc.stdint cimport int32_t, uint8_t
+from libc.string cimport memcpy, memset
 
 from .._core.bands cimport Engine, Tile
-from .._core.image cimport pixel_at
+from .._core.image cimport pixel_at, whole_lines
+from .._core.staging cimport FEWEST_SUMMED
 from .._weighting.coder cimport Weighting
 from .._weighting.rows cimport Meaning
-from .interpolation_engine cimport outputs_sharing
-from .ring cimport RingEngine
+from .interpolation_engine cimport FloatFilter, outputs_sharing
+from .ring cimport MOST_TAPS, OVERREAD, RingEngine
 from .taps cimport Axis
 
 
@@ -34,7 +36,7 @@ cdef extern from "_scaling/holes_rows.h" namespace "cvgeom" nogil:
 
 @cython.final
 cdef class HoledFilter(RingEngine):
-    """The twin of `loops`, a weighted resize that goes down first. Of the ring it uses the rows."""
+    """Linear, with one vector kernel for all the steps of `loops`. Of the ring it uses the rows."""
 
     cdef Engine loops
     cdef Weighting weighting
@@ -71,3 +73,62 @@ cdef class HoledFilter(RingEngine):
 
     cdef inline const uint8_t* row_at(self, Tile* tile, int number) noexcept nogil:
         return self.readable_row(tile, number, number & 1)
+
+
+@cython.final
+cdef class HoledShrinker(Engine):
+    """For longer filters where rows shrink. It makes the reals of `floats`, in the other order."""
+
+    cdef FloatFilter floats
+    cdef Py_ssize_t columns_at
+
+    def __init__(self, FloatFilter floats not None):
+        self.floats, self.cost, self.row_step, self.whole_rows = floats, floats.cost, 2, True
+        self.src_left, self.src_top = floats.src_left, floats.src_top
+        self.columns_at = whole_lines(floats.scratch_bytes)
+        self.scratch_bytes = self.columns_at + 2 * floats.padded_bytes
+
+    cdef void work(self, Tile* tile) noexcept nogil:
+        cdef Py_ssize_t row_bytes = <Py_ssize_t>self.floats.x.count * self.floats.pixel_bytes
+        cdef const uint8_t* rows[2]
+        cdef uint8_t* sums[2]
+        cdef int count, y, i
+        sums[0], sums[1] = tile.scratch, tile.scratch + self.floats.slot_bytes
+        for y in range(tile.top, tile.bottom, 2):
+            count = min(tile.bottom - y, 2)
+            rows[0] = rows[1] = self.sum_columns(tile, y, 0)
+            if count == 2:
+                rows[1] = self.sum_columns(tile, y + 1, 1)
+            self.floats.across(tile, rows, sums)
+            for i in range(count):
+                memcpy(pixel_at(&tile.dst, 0, y + i), sums[i], row_bytes)
+
+    cdef const uint8_t* sum_columns(self, Tile* tile, int y, int which) noexcept nogil:
+        """Into buffer 0 or 1, with its edges repeated."""
+        cdef int before = self.floats.x.before, after = self.floats.x.after
+        cdef int width = self.floats.x.high - self.floats.x.low, taps = self.floats.y.taps
+        cdef int first = self.floats.y.first[y], tap, i
+        cdef bint is_inside = 0 <= first <= self.floats.y.high - self.floats.y.low - taps
+        cdef uint8_t* buffer = tile.scratch + self.columns_at + which * self.floats.padded_bytes
+        cdef float* sums = <float*>buffer + 2 * before
+        cdef const float* row
+        cdef float weights[MOST_TAPS]
+        for tap in range(taps):
+            weights[tap] = (<const float*>self.floats.y.weights)[tap * self.floats.y.room + y]
+        if tile.instruction_set and is_inside and width >= FEWEST_SUMMED:
+            self.floats.decoder.sum_down(
+                tile.instruction_set, pixel_at(&tile.src, 0, first), tile.src.stride, weights, taps,
+                sums, width,
+            )
+        else:
+            memset(sums, 0, 2 * sizeof(float) * width)
+            for tap in range(taps):
+                row = <const float*>self.floats.readable_row(tile, first + tap, 0)
+                for i in range(2 * width):
+                    sums[i] += row[i] * weights[tap]
+        for i in range(-2 * before, 0):
+            sums[i] = sums[i & 1]
+        for i in range(2 * width, 2 * (width + after)):
+            sums[i] = sums[i - 2]
+        memset(sums + 2 * (width + after), 0, OVERREAD)
+        return <const uint8_t*>sums

@@ -272,21 +272,23 @@ cdef class ResizePlan(Filler):
     cdef Engine weighted_engine(self, Axis x, Axis y):
         from .weighted_engine import WeightedResize
 
-        cdef FloatFilter floats
-        if self.method == INTERPOLATE:
-            inner = floats = self.float_engine(x, y, self.weighting.pixel_bytes)
-            floats.decoder, floats.shifts_inside = self.weighting, False
-            if y.taps == 2 and self.is_holed_plane():
-                from .holes_engine import HoledFilter
-
-                floats.goes_down_first = True
-                loops = WeightedResize(inner, self.weighting, x, y, False)
-                return HoledFilter(loops, self.weighting, x, y)
-        else:
+        if self.method != INTERPOLATE:
             inner = Convolver(
                 x, y, self.weighting.dtype, self.channels, self.storages[0] == taps.DOUBLE,
                 self.weighting, self.storages[1] == taps.WHOLE_FOR_WORDS,
             )
+            return WeightedResize(inner, self.weighting, x, y, self.has_lobes())
+        cdef FloatFilter floats = self.float_engine(x, y, self.weighting.pixel_bytes)
+        floats.decoder, floats.shifts_inside = self.weighting, False
+        if not self.is_holed_plane():
+            return WeightedResize(floats, self.weighting, x, y, self.has_lobes())
+        from .holes_engine import HoledFilter, HoledShrinker
+
+        if y.taps == 2:
+            floats.goes_down_first = True
+            loops = WeightedResize(floats, self.weighting, x, y, self.has_lobes())
+            return HoledFilter(loops, self.weighting, x, y)
+        inner = HoledShrinker(floats) if self.lines[1].scale > 1 else floats
         return WeightedResize(inner, self.weighting, x, y, self.has_lobes())
 
     @property

@@ -5,6 +5,10 @@ from .._core.image cimport Border
 from .._core.staging cimport Coder
 from .taps cimport Axis
 
+cdef enum:
+    MOST_TAPS = 16
+    OVERREAD = 32  # bytes that a pass across may read past a row's last tap
+
 
 cdef extern from "_scaling/ring.h" namespace "cvgeom" nogil:
     struct Descent:

@@ -17,10 +17,8 @@ from .._core.image cimport (
 )
 
 cdef enum:
-    MOST_TAPS = 16
     LONG_ROW = 1024  # bytes
     WORTH_MENDING = 64  # bytes of a row that can be copied in the time of one tap of one sample
-    OVERREAD = 32  # bytes that a pass across may read past a row's last tap
     OVERRUN = 192  # bytes that either pass may reach past a row's sums
 
 
