@@ -15,6 +15,8 @@ from .types import Array
 
 _BORDERS = ("CONSTANT", "REPLICATE", "REFLECT", "WRAP", "REFLECT_101", "TRANSPARENT")
 BORDERS = tuple(f"BORDER_{name}" for name in _BORDERS)
+MODE_NAMES = ("NEAREST", "LINEAR", "CUBIC", "AREA", "LANCZOS4", "LINEAR_EXACT", "NEAREST_EXACT")
+MODES = tuple(f"INTER_{name}" for name in MODE_NAMES)
 
 
 def is_absent(value: object) -> bool:

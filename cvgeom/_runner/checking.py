@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from .._core import constants, errors
+from .._core.arguments import MODE_NAMES
 from .._core.public import dotted
 from .._opencv.patching import patched_functions
 from .._opencv.umats import Function, has_umat, unpatched
@@ -19,7 +20,6 @@ from .ledger import Kind, Ledger, Totals
 Arguments = dict[int | str, Any]  # by place or by name
 
 _SETTINGS = ("setNumThreads", "setUseOptimized")  # which the patch gives to both sides
-_FILTERS = ("NEAREST", "LINEAR", "CUBIC", "AREA", "LANCZOS4", "LINEAR_EXACT", "NEAREST_EXACT")
 
 
 def check_every_call(ours: ModuleType, opencv: ModuleType, folder: str) -> None:
@@ -56,7 +56,7 @@ class Pair:
         if self._filters:
             flags = (arguments[key] for key in self._filters & arguments.keys())
             flag = next((each for each in flags if isinstance(each, int | np.integer)), 1)
-            words += _FILTERS[int(flag) & constants.INTER_MAX :][:1]
+            words += MODE_NAMES[int(flag) & constants.INTER_MAX :][:1]
         return self.path, ", ".join(words)
 
     def apart(self, arguments: Arguments) -> Arguments:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._core.arguments import not_among, read_integer
+from .._core.arguments import MODES, not_among, read_integer
 from .._core.arrays import FLOAT32, FLOAT64
 from .._core.constants import CV_32F, CV_64F, INTER_LINEAR
 from .._core.errors import FAILED_ASSERTION, describe, refusal, wrong
@@ -10,7 +10,6 @@ from .._core.filters import Filter
 from .._core.meanings import Meaning
 from .._core.types import DType
 
-_MODES = ("NEAREST", "LINEAR", "CUBIC", "AREA", "LANCZOS4", "LINEAR_EXACT", "NEAREST_EXACT")
 _DEPTHS = ("u1", "i1", "u2", "i2", "i4", "f4", "f8", "f2")  # by OpenCV's number for each
 
 
@@ -18,8 +17,8 @@ def read_mode(interpolation: object) -> int | Filter:
     if isinstance(interpolation, Filter):
         return interpolation
     flag = read_integer(interpolation, "interpolation", INTER_LINEAR)
-    if not 0 <= flag < len(_MODES):
-        raise not_among("interpolation", flag, [f"INTER_{mode}" for mode in _MODES])
+    if not 0 <= flag < len(MODES):
+        raise not_among("interpolation", flag, MODES)
     return flag
 
 

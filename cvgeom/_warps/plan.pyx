@@ -65,14 +65,14 @@ cdef class KeptSampling:
         self.is_classic, self.is_half, self.in_float32, self.samples_horizon = sampling[3:7]
 
 
-cdef KeptSampling last_sampling = None
+cdef KeptSampling last_sampling = None  # is found sooner than any in the dict
 
 
 cdef KeptSampling sampling_for(
     rules, mode, int source, int border, cnp.dtype dtype, int channels, meaning
 ):
     global last_sampling
-    cdef long long numbers = (channels * 256LL + dtype.type_num << 8) + 8 * source + border
+    cdef long long numbers = channels * 65536LL + dtype.type_num * 256 + 8 * source + border
     cdef KeptSampling kept = last_sampling
     if kept is not None and kept.numbers == numbers:
         if kept.mode is mode and kept.rules is rules and kept.meaning is meaning:

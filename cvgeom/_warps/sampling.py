@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._core.arguments import not_among
+from .._core.arguments import MODES, not_among
 from .._core.arrays import (
     FLOAT16,
     FLOAT32,
@@ -34,7 +34,6 @@ from .engine import Backdrop
 # OpenCV's rounding depends on where positions come from.
 Source = IntEnum("Source", "AFFINE FIXED_MAP OTHER", start=0)
 
-_MODES = ("INTER_NEAREST", "INTER_LINEAR", "INTER_CUBIC", "INTER_AREA", "INTER_LANCZOS4")
 _KERNELS = {
     INTER_NEAREST: Kernel(FilterShape.POINT),
     INTER_LINEAR: Kernel(FilterShape.TRIANGLE),
@@ -93,7 +92,7 @@ def choose_sampling(
         is_classic = _is_classic(rules, kernel, source, dtype, channels)
         ties = Ties.UP if is_classic and source != Source.OTHER else Ties.TO_EVEN
     else:
-        raise not_among("the interpolation", mode, _MODES)
+        raise not_among("the interpolation", mode, MODES[: INTER_LANCZOS4 + 1])
     is_nearest = kernel.shape == FilterShape.POINT
     if not is_nearest:
         check_interpolated(dtype)
