@@ -11,7 +11,7 @@ from .._core.staging cimport FEWEST_SUMMED
 from .._weighting.coder cimport Weighting
 from .._weighting.rows cimport Meaning
 from .interpolation_engine cimport FloatFilter, outputs_sharing
-from .ring cimport MOST_TAPS, OVERREAD, RingEngine
+from .ring cimport MOST_TAPS, RingEngine
 from .taps cimport Axis
 
 
@@ -57,22 +57,18 @@ cdef class HoledFilter(RingEngine):
         cdef const float* weights = <const float*>self.y.weights
         cdef const int32_t* first = self.y.first
         cdef HoledRow row = self.row
-        cdef int step, y
+        cdef const uint8_t* rows[2]
+        cdef int y
         if not tile.instruction_set:
             self.loops.work(tile)
             return
         for y in range(tile.top, tile.bottom):
-            step = first[y] - first[y - 1] if y > tile.top else -1
-            if step:
-                row.upper = row.lower if step == 1 else self.row_at(tile, first[y])
-                row.lower = self.row_at(tile, first[y] + 1)
+            self.move_two_rows(tile, y, rows)
+            row.upper, row.lower = rows[0], rows[1]
             row.ahead = (first[min(y + 1, tile.bottom - 1)] - first[y]) * tile.src.stride
             row.upper_weight, row.lower_weight = weights[y], weights[self.y.room + y]
             row.out = pixel_at(&tile.dst, 0, y)
             holes_rows(tile.instruction_set).blend[<int>self.weighting.raw_depth](&row)
-
-    cdef inline const uint8_t* row_at(self, Tile* tile, int number) noexcept nogil:
-        return self.readable_row(tile, number, number & 1)
 
 
 @cython.final
@@ -105,12 +101,11 @@ cdef class HoledShrinker(Engine):
 
     cdef const uint8_t* sum_columns(self, Tile* tile, int y, int which) noexcept nogil:
         """Into buffer 0 or 1, with its edges repeated."""
-        cdef int before = self.floats.x.before, after = self.floats.x.after
         cdef int width = self.floats.x.high - self.floats.x.low, taps = self.floats.y.taps
         cdef int first = self.floats.y.first[y], tap, i
         cdef bint is_inside = 0 <= first <= self.floats.y.high - self.floats.y.low - taps
         cdef uint8_t* buffer = tile.scratch + self.columns_at + which * self.floats.padded_bytes
-        cdef float* sums = <float*>buffer + 2 * before
+        cdef float* sums = <float*>buffer + 2 * self.floats.x.before
         cdef const float* row
         cdef float weights[MOST_TAPS]
         for tap in range(taps):
@@ -126,9 +121,5 @@ cdef class HoledShrinker(Engine):
                 row = <const float*>self.floats.readable_row(tile, first + tap, 0)
                 for i in range(2 * width):
                     sums[i] += row[i] * weights[tap]
-        for i in range(-2 * before, 0):
-            sums[i] = sums[i & 1]
-        for i in range(2 * width, 2 * (width + after)):
-            sums[i] = sums[i - 2]
-        memset(sums + 2 * (width + after), 0, OVERREAD)
+        self.floats.pad_copy(<uint8_t*>sums, <uint8_t*>sums)
         return <const uint8_t*>sums

@@ -109,16 +109,10 @@ cdef class FloatFilter(RingEngine):
         return True
 
     cdef void go_down_first(self, Tile* tile) noexcept nogil:
-        """A row that the next output reads too is not copied or decoded again."""
         cdef const uint8_t* rows[2]
-        cdef int first, y
+        cdef int y
         for y in range(tile.top, tile.bottom):
-            first = self.y.first[y]
-            if y > tile.top and first == self.y.first[y - 1] + 1:
-                rows[0] = rows[1]
-            else:
-                rows[0] = self.readable_row(tile, first, first & 1)
-            rows[1] = self.readable_row(tile, first + 1, ~first & 1)
+            self.move_two_rows(tile, y, rows)
             self.in_one_pass(tile, rows, y)
 
     cdef void in_one_pass(self, Tile* tile, const uint8_t** rows, int y) noexcept nogil:

@@ -7,7 +7,6 @@ from .taps cimport Axis
 
 cdef enum:
     MOST_TAPS = 16
-    OVERREAD = 32  # bytes that a pass across may read past a row's last tap
 
 
 cdef extern from "_scaling/ring.h" namespace "cvgeom" nogil:
@@ -37,6 +36,8 @@ cdef class RingEngine(Engine):
     cdef void find_inner_outputs(self, int channels) noexcept
     cdef void set_border(self, Border border, bytes colour) noexcept
     cdef const uint8_t* readable_row(self, Tile* tile, int number, int which) noexcept nogil
+    cdef void pad_copy(self, const uint8_t* row, uint8_t* copy) noexcept nogil
+    cdef void move_two_rows(self, Tile* tile, int y, const uint8_t** rows) noexcept nogil
     cdef void across(self, Tile* tile, const uint8_t** rows, uint8_t** sums) noexcept nogil
     cdef void sum_outputs(
         self, const uint8_t* row, uint8_t* sums, int begin, int end

@@ -19,6 +19,7 @@ from .._core.image cimport (
 cdef enum:
     LONG_ROW = 1024  # bytes
     WORTH_MENDING = 64  # bytes of a row that can be copied in the time of one tap of one sample
+    OVERREAD = 32  # bytes that a pass across may read past a row's last tap
     OVERRUN = 192  # bytes that either pass may reach past a row's sums
 
 
@@ -88,9 +89,21 @@ cdef class RingEngine(Engine):
         else:
             self.decoder.decode(tile.instruction_set, row, copy, width)
             row = copy
-        add_border(self, row, copy)
-        memset(copy + (width + after) * size, 0, OVERREAD)
+        self.pad_copy(row, copy)
         return copy
+
+    cdef void pad_copy(self, const uint8_t* row, uint8_t* copy) noexcept nogil:
+        """Gives a copy of a row its border, and zeros for what is read past that."""
+        cdef Py_ssize_t end = self.x.high - self.x.low + self.x.after
+        add_border(self, row, copy)
+        memset(copy + end * self.pixel_bytes, 0, OVERREAD)
+
+    cdef void move_two_rows(self, Tile* tile, int y, const uint8_t** rows) noexcept nogil:
+        """From the two readable rows of the output before to those of y. None is made again."""
+        cdef int first = self.y.first[y], step = first - self.y.first[y - 1] if y > tile.top else -1
+        if step:
+            rows[0] = rows[1] if step == 1 else self.readable_row(tile, first, first & 1)
+            rows[1] = self.readable_row(tile, first + 1, ~first & 1)
 
     cdef void work(self, Tile* tile) noexcept nogil:
         # Row r of the source, counted on past its edges, belongs in slot r modulo taps + 1.
