@@ -13,19 +13,17 @@ CVGEOM_INLINE Mask weights_of(Weights weights) {
   return greater(load(kPlaces), ints(weights == kByValidity ? 0 : weights == kByAlpha ? 1 : 2));
 }
 
-// Calls step(i) for each whole block of this size. `source` is prefetched, if there is one.
-template <class T = void, class Step>
-CVGEOM_INLINE int for_whole(int count, int size, Step step, const T* source = nullptr) {
+// Calls step(i) for each whole vector of samples, and prefetches those that follow.
+template <class T, class Step>
+CVGEOM_INLINE int for_samples(const T* source, int count, Step step) {
   ptrdiff_t i = 0;
-  if constexpr (!std::is_void_v<T>) {
-    for (; i + 4 * size <= count; i += 4 * size) {
-      repeat<(sizeof(T) + 1) / 2>(
-          [&](int line) { prefetch(source + i + (1024 + 64 * line) / sizeof(T)); });
-      repeat<4>([&](int k) { step(i + k * size); });
-    }
+  for (; i + 4 * kWords <= count; i += 4 * kWords) {
+    repeat<(sizeof(T) + 1) / 2>(
+        [&](int line) { prefetch(source + i + (1024 + 64 * line) / sizeof(T)); });
+    repeat<4>([&](int k) { step(i + k * kWords); });
   }
-  for (; i + size <= count; i += size) step(i);
-  return count / size * size;
+  for (; i + kWords <= count; i += kWords) step(i);
+  return int(i);
 }
 
 CVGEOM_INLINE void store_pairs(float* out, Floats values, Floats weights) {
@@ -38,7 +36,7 @@ CVGEOM_KERNEL int decode(const Meaning* given, const uint8_t* bytes, int count, 
   const Meaning meaning = *given;
   const T* const source = reinterpret_cast<const T*>(bytes);
   const auto samples = [=](ptrdiff_t i) { return load_samples(source + i); };
-  const auto for_vectors = [&](auto step) { return for_whole(count, kWords, step, source); };
+  const auto for_vectors = [&](auto step) { return for_samples(source, count, step); };
   if (meaning.weights == kUnweighted) {
     return for_vectors([&](ptrdiff_t i) { store(out + i, as_ints(samples(i))); });
   }
@@ -61,10 +59,12 @@ template <class T>
 CVGEOM_KERNEL int encode(const Meaning* given, const float* in, int count, uint8_t* out) {
   const Meaning meaning = *given;
   const auto write = [&](auto result) {
-    return for_whole(count, kBytes / sizeof(T), [&](ptrdiff_t i) {
+    constexpr int kStep = kBytes / sizeof(T);
+    for (ptrdiff_t i = 0; i + kStep <= count; i += kStep) {
       const Ints v = narrow_in_order<T>([&](int k) { return result(i + k * kWords); });
       store(out + i * sizeof(T), v);
-    });
+    }
+    return count / kStep * kStep;
   };
   if (meaning.weights == kUnweighted)
     return write([&](ptrdiff_t i) { return load_floats(in + i); });
