@@ -3,15 +3,17 @@
 import base64
 import json
 import pickle
+import re
 from functools import partial
 from pathlib import Path
 
+import dask
 import pytest
 
 import cvgeom
 
-from .record_release import evaluate, parameters_of
-from .support import assert_same, every_function, noise, run_python
+from .record_release import evaluate, parameters_of, report_keys
+from .support import ROOT, assert_same, every_function, noise, run_python
 
 RECORDS = sorted((Path(__file__).parent / "data/releases").glob("*.json"))
 POSITIONAL = "POSITIONAL_OR_KEYWORD"
@@ -20,6 +22,14 @@ POSITIONAL = "POSITIONAL_OR_KEYWORD"
 @pytest.fixture(params=RECORDS, ids=lambda path: path.stem)
 def record(request):
     return json.loads(request.param.read_text())
+
+
+def recorded(part):
+    """This part of each record that has it. The first release's has only some."""
+    records = [json.loads(path.read_text()) for path in RECORDS]
+    found = [record[part] for record in records if part in record]
+    assert found
+    return found
 
 
 def loaded(pickles):
@@ -39,8 +49,10 @@ def assert_takes_every_call(now, then, name):
     assert all(default is not None for _, default in rest.values()), name
 
 
-def test_there_is_a_record():
-    assert RECORDS
+def test_the_version_is_past_every_release():
+    version = re.search(r'^version = "(.+)"', (ROOT / "pyproject.toml").read_text(), re.MULTILINE)
+    released = [[*map(int, path.stem.split("."))] for path in RECORDS]
+    assert [*map(int, version[1].split("."))] > max(released)
 
 
 def test_names_parameters_and_defaults_stay(record):
@@ -77,10 +89,35 @@ def test_pickles_name_nothing_private(cv, protocol):
     values += [cv.Lanczos(3), cv.Cubic(-0.5) | cv.WARP_INVERSE_MAP, cv.Nearest() | 0]
     for value in values:
         assert pickle.loads(pickle.dumps(value, protocol)) == value
-    assert b"cvgeom._" not in pickle.dumps([*values, caught.value], protocol)
+    # Once Dask is loaded, an error pickles its traceback too, and that names every frame's module.
+    failure = caught.value.with_traceback(None)
+    assert b"cvgeom._" not in pickle.dumps([*values, failure], protocol)
+
+
+def test_pickled_blob_params_load():
+    for params in recorded("blob params"):
+        for expression, pickles in params.items():
+            for value in loaded(pickles):
+                assert type(value) is cvgeom.dnn.Image2BlobParams
+                assert vars(value) == vars(evaluate(expression))
+
+
+def test_pickled_dask_graphs_compute():
+    for graphs in recorded("graphs"):
+        for call, text in graphs.items():
+            tasks, key = pickle.loads(base64.b64decode(text))
+            assert_same(dask.get(tasks, key), evaluate(f"cvgeom.{call}"), call)
+
+
+def test_the_runners_report_keeps_its_keys_and_their_types():
+    now = report_keys()
+    for then in recorded("report"):
+        assert then.pop("calls")[0].items() <= now["calls"][0].items()
+        assert then.items() <= now.items()
 
 
 def test_pickled_errors_load(record):
+    assert cvgeom.cvtColor  # Our error catches OpenCV's from the first forwarded name on.
     for then in record["errors"].values():
         for failure in loaded(then["pickles"]):
             assert isinstance(failure, cvgeom.error)
