@@ -3,8 +3,8 @@ PYTHON ?= python3
 BIN := .venv/bin
 PY := $(BIN)/python
 PYTEST := $(PY) -m pytest -n auto
-CYTHON := $(wildcard cvgeom/*.pyx cvgeom/*.pxd cvgeom/*/*.pyx cvgeom/*/*.px[di])
-KERNELS := $(wildcard cvgeom/*/*.h cvgeom/*/*.cpp)
+CYTHON := $(shell find cvgeom -name '*.pyx' -o -name '*.px[di]')
+KERNELS := $(shell find cvgeom -name '*.h' -o -name '*.cpp')
 # Ends a command whose output matters only if it fails.
 QUIETLY = >$@.log 2>&1 || { cat $@.log; exit 1; }
 
@@ -63,4 +63,5 @@ check-sanitizers check-other-cpu check-package: setup
 	.ci/$(@:check-%=%)
 
 clean:
-	rm -rf build dist *.egg-info cvgeom/*.so cvgeom/*/*.so .venv/built
+	rm -rf build dist *.egg-info .venv/built
+	find cvgeom -name '*.so' -delete

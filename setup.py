@@ -101,7 +101,7 @@ def headers_of(source: Path) -> set[Path]:
 def twins_of(module: Path) -> list[Path]:
     """A module's vector kernels, which it names in a line `# twins: FILE ...`."""
     lines = re.findall(r"^# twins: (.+)", module.read_text("utf-8"), re.MULTILINE)
-    return [module.parent / name for line in lines for name in line.split()]
+    return [Path(os.path.normpath(module.parent / name)) for line in lines for name in line.split()]
 
 
 class Unit(NamedTuple):

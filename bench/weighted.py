@@ -88,7 +88,7 @@ def _light(job: Job) -> Race:
 
 
 def _labels(dtype: str, side: int, ratio: int) -> Race:
-    from tests.weighting.gdal import resized_by_gdal
+    from tests.convert.gdal import resized_by_gdal
 
     image, size = _patches(side, dtype, 20), (FULL_HD[0] // ratio, FULL_HD[1] // ratio)
     ours = partial(cvgeom.resize, image, size, interpolation=cvgeom.Majority())
@@ -99,7 +99,7 @@ def _labels(dtype: str, side: int, ratio: int) -> Race:
 
 
 def _turn(pixels: str, mode: str) -> Race:
-    from tests.weighting.gdal import warped_by_gdal
+    from tests.convert.gdal import warped_by_gdal
 
     image, size = cvgeom.resize(noise((120, 68), pixels), FULL_HD), (480, 270)
     matrix = cvgeom.getRotationMatrix2D((960, 540), 30, 0.25) - [[0, 0, 720], [0, 0, 405]]

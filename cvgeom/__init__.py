@@ -28,24 +28,24 @@ if _typing.TYPE_CHECKING:
     from . import dnn as dnn
     from . import fisheye as fisheye
     from ._coordinates.api import *  # noqa: F403
-    from ._core.filters import *  # noqa: F403
+    from ._core.reading.filters import *  # noqa: F403
     from ._lens.api import *  # noqa: F403
     from ._moves.api import *  # noqa: F403
     from ._opencv.api import *  # noqa: F403
-    from ._scaling.api import *  # noqa: F403
+    from ._resize.api import *  # noqa: F403
     from ._scatter.api import *  # noqa: F403
     from ._warps.api import *  # noqa: F403
 
 
 def _load_families() -> _typing.Iterator[object]:
     """One at a time, the most used first. Plain imports, so that PyInstaller sees them."""
-    from ._core import filters
+    from ._core.reading import filters
 
     yield filters
     from ._opencv import api as settings
 
     yield settings
-    from ._scaling import api as scaling
+    from ._resize import api as scaling
 
     yield scaling
     from ._moves import api as moves

@@ -2,11 +2,11 @@ cimport numpy as cnp
 from libc.stddef cimport ptrdiff_t
 from libc.stdint cimport int32_t, uint8_t
 
-from ._core.image cimport Depth
-from ._warps.spans cimport Rounding
+from cvgeom._core.loops.image cimport Depth
+from cvgeom._warps.positions.spans cimport Rounding
 
 
-cdef extern from "_warps/sample_rows.h" namespace "cvgeom" nogil:
+cdef extern from "_simd/sampling/samplers.h" namespace "cvgeom" nogil:
     enum:
         kOverread, kWideOverread, kMostTaps, kWeightBits
 

@@ -1,4 +1,4 @@
-# twins: _warps/sample_rows.cpp _warps/wide_sample_rows.cpp
+# twins: _simd/sampling/samplers.cpp _simd/sampling/large_pixels.cpp
 """Per-pixel interpolation for the warps: the weights of a fraction, and the sum over the taps.
 
 These loops know nothing of borders. Each pixel comes as the address of a square of taps.
@@ -7,9 +7,9 @@ These loops know nothing of borders. Each pixel comes as the address of a square
 from libc.math cimport lrintf
 from libc.stdint cimport uint32_t
 
-from ._core.filter_weights cimport LANCZOS, POINT, Kernel, Shape, radius_of, weight_at
-from ._core.image cimport copy_pixels, depth_of, kFloat64, narrow, new_vector, real_t, sample_t
-from ._warps.spans cimport kFractionBits, kOne
+from cvgeom._core.loops.filter_weights cimport LANCZOS, POINT, Kernel, Shape, radius_of, weight_at
+from cvgeom._core.loops.image cimport copy_pixels, depth_of, kFloat64, narrow, new_vector, real_t, sample_t
+from cvgeom._warps.positions.spans cimport kFractionBits, kOne
 
 cnp.import_array()
 
@@ -90,7 +90,7 @@ cdef inline void work_on(const Work* work, sample_t* out) noexcept nogil:
         filter_floats(work.sampler, work.batch, out, <float>0)
 
 
-include "_core/by_depth.pxi"
+include "_core/loops/by_depth.pxi"
 
 
 cdef cnp.ndarray tabulate(Kernel kernel, int bits):

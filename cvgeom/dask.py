@@ -13,11 +13,11 @@ try:
 except ImportError as reason:
     raise ImportError("cvgeom.dask needs Dask. To get it: pip install 'cvgeom[dask]'") from reason
 
-from ._core.arguments import is_absent
 from ._core.constants import BORDER_CONSTANT, INTER_LINEAR
 from ._core.errors import FAILED_ASSERTION, wrong
-from ._core.filters import Filter, Flags
-from ._core.mistakes import warn_of_palette
+from ._core.reading.arguments import is_absent
+from ._core.reading.filters import Filter, Flags
+from ._core.reading.mistakes import warn_of_palette
 from ._core.types import Colour, Size
 from ._core.versions import OPENCV_5
 from ._tiles.graphs import Chunks, map_graph, tiled_graph

@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 
 from .._core.constants import CV_32F, INTER_LINEAR
-from .._core.filters import Filter
 from .._core.public import RULES, public_in
+from .._core.reading.filters import Filter
 from .._core.types import Array, ArrayLike, Colour, Size
 from .params import Image2BlobParams as Image2BlobParams
 from .plan import blob_by_arguments, blob_by_params

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from .._core.arguments import not_among, read_integer, read_number, read_numbers, read_size
-from .._core.arrays import FLOAT32, LARGEST_SIDE, clean_copy, read_image
-from .._core.colours import values_of
 from .._core.errors import FAILED_ASSERTION, describe, error, refusal, warn, wrong
+from .._core.reading.arguments import not_among, read_integer, read_number, read_numbers, read_size
+from .._core.reading.arrays import FLOAT32, LARGEST_SIDE, clean_copy, read_image
+from .._core.reading.colours import values_of
 from .._core.types import Array, DType, Shape
 from .._core.versions import Rules
 from . import constants

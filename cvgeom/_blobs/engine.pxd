@@ -2,9 +2,9 @@ cimport numpy as cnp
 from cpython.ref cimport PyObject
 from libc.stdint cimport uint8_t
 
-from .._core.bands cimport Engine, Tile
-from .._core.image cimport Image
-from .coder cimport Format
+from cvgeom._core.engines.jobs cimport Engine, Tile
+from cvgeom._core.loops.image cimport Image
+from cvgeom._blobs.converter cimport Format
 
 cdef enum:
     MOST_IMAGES = 16  # of one run, so that the rows of all can be counted in an int

@@ -3,7 +3,7 @@
 cimport cython
 from libc.string cimport memcpy
 
-from .._core.image cimport image_of, part_of, pixel_at, start_of
+from cvgeom._core.loops.image cimport image_of, part_of, pixel_at, start_of
 
 cnp.import_array()
 

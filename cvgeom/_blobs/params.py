@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from typing import Any
 
-from .._core.arguments import is_absent, read_integer, read_size, read_switch
 from .._core.constants import CV_32F, INTER_LINEAR
 from .._core.errors import FAILED_ASSERTION, wrong
-from .._core.filters import Filter
 from .._core.public import public_in
+from .._core.reading.arguments import is_absent, read_integer, read_size, read_switch
+from .._core.reading.filters import Filter
 from .._core.types import Array, ArrayLike, Colour, Size
 from .arguments import read_boxes, read_padding, read_scalar, read_sides
 from .constants import DNN_LAYOUT_NCHW, DNN_PMODE_NULL

@@ -5,33 +5,33 @@ cimport numpy as cnp
 from libc.math cimport rint
 from libc.stdint cimport uint8_t
 
-from .._core.bands cimport Engine
-from .._core.flags cimport INTER_LINEAR
-from .._core.image cimport (
+from cvgeom._core.engines.jobs cimport Engine
+from cvgeom._core.loops.flags cimport INTER_LINEAR
+from cvgeom._core.loops.image cimport (
     channels_in, depth_of, fill_pixels, kOpaque, new_block, start_of, to_float32,
 )
-from .._core.reading cimport (
+from cvgeom._core.reading.compiled cimport (
     Size, check_result, colour_from, count_plain, integer_from, size_from,
 )
-from .._core.staging cimport Staged
-from .._core.strides cimport has_reversed_channels, is_ordinary
-from .coder cimport BlobCoder, Format, blob_coder
-from .engine cimport MOST_IMAGES, Batch, new_batch
-from .framing cimport CROP, LETTERBOX, STRETCH, Framing, Padding, framing_of
+from cvgeom._convert.staging cimport Staged
+from cvgeom._core.loops.strides cimport has_reversed_channels, is_ordinary
+from cvgeom._blobs.converter cimport BlobCoder, Format, blob_coder
+from cvgeom._blobs.engine cimport MOST_IMAGES, Batch, new_batch
+from cvgeom._blobs.framing cimport CROP, LETTERBOX, STRETCH, Framing, Padding, framing_of
 
 import numpy as np
 
-from .._core.arguments import not_among, read_switch
-from .._core.arrays import FLOAT16, FLOAT32, allocate, clean_copy, produce, shape_of
-from .._core.constants import CV_8U, CV_16F, CV_32F, DNN_LAYOUT_NCHW, DNN_LAYOUT_NHWC
-from .._core.errors import wrong
-from .._core.mistakes import warn_of_palette
-from .._scaling.plan import read_resize
-from .arguments import (
+from cvgeom._core.reading.arguments import not_among, read_switch
+from cvgeom._core.reading.arrays import FLOAT16, FLOAT32, allocate, clean_copy, produce, shape_of
+from cvgeom._core.constants import CV_8U, CV_16F, CV_32F, DNN_LAYOUT_NCHW, DNN_LAYOUT_NHWC
+from cvgeom._core.errors import wrong
+from cvgeom._core.reading.mistakes import warn_of_palette
+from cvgeom._resize.plan import read_resize
+from cvgeom._blobs.arguments import (
     list_images, read_factors, read_padding, read_picture, read_scalar, read_sides,
     refuse_channels, refuse_scaled_bytes, warn_of_unfilled,
 )
-from .params import read_params
+from cvgeom._blobs.params import read_params
 
 cnp.import_array()
 

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from .._core.arguments import (
+from .._core.constants import DECOMP_LU
+from .._core.public import RULES, public
+from .._core.reading.arguments import (
     read_finite,
     read_integer,
     read_point,
 )
-from .._core.constants import DECOMP_LU
-from .._core.public import RULES, public
 from .._core.types import Array, ArrayLike, Point
 from .matrices import affine_through, homography_through, inverse_of, rotation
 from .plan import mixed

@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from .._core.arguments import read_numbers, without_channel
-from .._core.arrays import (
+from .._core.errors import FAILED_ASSERTION, wrong
+from .._core.reading.arguments import read_numbers, without_channel
+from .._core.reading.arrays import (
     FLOAT64,
     allocate,
     as_array,
@@ -24,7 +25,6 @@ from .._core.arrays import (
     shape_of,
     upright,
 )
-from .._core.errors import FAILED_ASSERTION, wrong
 from .._core.types import Array, DType, Shape
 from .._core.versions import Rules
 from .engine import Mixer

@@ -1,4 +1,4 @@
-from .._core.bands import Engine
+from .._core.engines.jobs import Engine
 from .._core.types import Array
 
 class Mixer(Engine):

@@ -1,4 +1,4 @@
-# twins: rows.cpp
+# twins: simd.cpp
 """The engine that applies a matrix to the channels of each pixel, or the coordinates of a point."""
 
 cimport cython
@@ -8,16 +8,16 @@ from libc.math cimport fabs, rint
 from libc.stdint cimport uint8_t
 from libc.string cimport memmove
 
-from .._core.bands cimport Engine, Tile
-from .._core.image cimport (
+from cvgeom._core.engines.jobs cimport Engine, Tile
+from cvgeom._core.loops.image cimport (
     narrow_any, new_block, pixel_at, real_t, sample_t, start_of,
 )
-from .._core.reading cimport copy_reals
+from cvgeom._core.reading.compiled cimport copy_reals
 
 cnp.import_array()
 
 
-cdef extern from "_coordinates/rows.h" namespace "cvgeom" nogil:
+cdef extern from "_coordinates/simd.h" namespace "cvgeom" nogil:
     struct MixRows:
         int (*mix)(const float*, bint, int, int, const uint8_t*, uint8_t*, int) noexcept nogil
 
@@ -130,4 +130,4 @@ cdef inline real_t weigh(const real_t* row, const sample_t* pixel, Py_ssize_t co
     return total
 
 
-include "../_core/by_depth.pxi"
+include "../_core/loops/by_depth.pxi"

@@ -4,15 +4,15 @@ cimport numpy as cnp
 from libc.math cimport M_PI, cos, fabs, isfinite, sin
 from libc.string cimport memcpy, memset
 
-from .._core.algebra cimport invert
-from .._core.image cimport to_float32
-from .._core.reading cimport Point, centre_from, copy_reals, finite_from, matrix_from
+from cvgeom._core.loops.algebra cimport invert
+from cvgeom._core.loops.image cimport to_float32
+from cvgeom._core.reading.compiled cimport Point, centre_from, copy_reals, finite_from, matrix_from
 
 import numpy as np
 
-from .._core.arrays import copy_into, produce
-from .._core.errors import FAILED_ASSERTION, wrong
-from .arguments import read_corners
+from cvgeom._core.reading.arrays import copy_into, produce
+from cvgeom._core.errors import FAILED_ASSERTION, wrong
+from cvgeom._coordinates.arguments import read_corners
 
 cnp.import_array()
 

@@ -2,12 +2,12 @@
 
 cimport numpy as cnp
 
-from .._core.image cimport Depth, channels_in, depth_of, kFloat32, kFloat64, kOpaque, kUint8
-from .._core.reading cimport Size, check_result, deliver
-from .._core.strides cimport is_ordinary
+from cvgeom._core.loops.image cimport Depth, channels_in, depth_of, kFloat32, kFloat64, kOpaque, kUint8
+from cvgeom._core.reading.compiled cimport Size, check_result, deliver
+from cvgeom._core.loops.strides cimport is_ordinary
 
-from .arguments import mixed_in_any_form
-from .engine import Mixer
+from cvgeom._coordinates.arguments import mixed_in_any_form
+from cvgeom._coordinates.engine import Mixer
 
 cnp.import_array()
 

@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Iterator
 
 from .._simd import choice
-from . import bands
+from .engines import jobs as bands
 
 MOST_THREADS = 1024
 _WIDTHS = {"none": 0, "neon": 1, "avx2": 1, "avx512": 2}

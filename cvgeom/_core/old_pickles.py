@@ -26,14 +26,13 @@ _OLD_MODULES = {
     "_points": "Points",
     "_polar": "OldPolar Polar",
     "_pyramids": "Pyramids",
-    "_resize": "Resizing",
     "_runtime": "getBuildInformation getNumThreads setNumThreads setUseOptimized useOptimized",
     "_versions": "OPENCV_4 OPENCV_5",
     "_warp": "Warping",
 }
 
 
-class _Family:
+class Family:
     """Its pickled rules now load as the public module, from which it takes each function."""
 
     def __getattr__(self, name: str) -> Any:
@@ -46,13 +45,13 @@ class _OldModule(ModuleType):
     def __getattr__(self, name: str) -> Any:
         if name not in _OLD_MODULES[self.__name__.removeprefix("cvgeom.")].split():
             raise AttributeError(f"module {self.__name__!r} has no attribute {name!r}")
-        from .filters import FlaggedFilter
+        from .reading.filters import FlaggedFilter
 
         ours = importlib.import_module("cvgeom.v4" if name == "OPENCV_4" else "cvgeom")
         if self.__name__ == "cvgeom._versions":
             return ours
         if name[0].isupper() and self.__name__ != "cvgeom._filters":
-            return _Family
+            return Family
         return {"new_error": error, "FlaggedFilter": FlaggedFilter}.get(name) or getattr(ours, name)
 
 

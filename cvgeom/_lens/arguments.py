@@ -5,8 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from .._core.algebra import IDENTITY, multiply_3x3
-from .._core.arguments import (
+from .._core.constants import TERM_CRITERIA_COUNT, TERM_CRITERIA_EPS
+from .._core.errors import FAILED_ASSERTION, error, wrong
+from .._core.loops.algebra import IDENTITY, multiply_3x3
+from .._core.reading.arguments import (
     is_absent,
     read_integer,
     read_matrix,
@@ -14,9 +16,7 @@ from .._core.arguments import (
     read_numbers,
     without_channel,
 )
-from .._core.arrays import FLOAT32, FLOAT64, LARGEST_SIDE, clean_copy
-from .._core.constants import TERM_CRITERIA_COUNT, TERM_CRITERIA_EPS
-from .._core.errors import FAILED_ASSERTION, error, wrong
+from .._core.reading.arrays import FLOAT32, FLOAT64, LARGEST_SIDE, clean_copy
 from .._core.types import Array
 
 Tilt = list[float] | None

@@ -3,19 +3,19 @@
 from collections.abc import Sequence
 from typing import Any
 
-from .._core.arguments import read_positive_size
-from .._core.arrays import FLOAT32, check_image
 from .._core.public import RULES, public_in
+from .._core.reading.arguments import read_positive_size
+from .._core.reading.arrays import FLOAT32, check_image
 from .._core.types import Array, ArrayLike, Size
 from .._warps.maps import produce_maps, read_form
-from .engine import Mapper
-from .fisheye_plan import (
+from .fisheye.plan import (
     distorted_points,
     framing_camera,
     rays_of,
     undistorted_image,
     undistorted_points,
 )
+from .pinhole.engine import Mapper
 
 
 @public_in("fisheye")

@@ -1,10 +1,10 @@
 """Takes arrays of points through a lens, a block at a time, in float64."""
 
-from .._core.image cimport real_t
+from cvgeom._core.loops.image cimport real_t
 
-from .._core.arrays import copy_into, produce
-from .._core.constants import TERM_CRITERIA_COUNT, TERM_CRITERIA_EPS
-from .arguments import read_criteria
+from cvgeom._core.reading.arrays import copy_into, produce
+from cvgeom._core.constants import TERM_CRITERIA_COUNT, TERM_CRITERIA_EPS
+from cvgeom._lens.arguments import read_criteria
 
 cnp.import_array()
 

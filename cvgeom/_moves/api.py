@@ -3,15 +3,15 @@
 from collections.abc import Callable, Sequence
 from typing import Any, overload
 
-from .._core.arguments import read_border, read_integer
-from .._core.arrays import (
-    read_image,
-)
 from .._core.constants import (
     BORDER_CONSTANT,
 )
 from .._core.errors import FAILED_ASSERTION, wrong
 from .._core.public import RULES, Declared, public
+from .._core.reading.arguments import read_border, read_integer
+from .._core.reading.arrays import (
+    read_image,
+)
 from .._core.types import Array, ArrayLike, Colour
 from .engine import border_indices
 from .plan import PADDING_BORDERS, flipped_by_code, transposed, turned_by_code, with_border

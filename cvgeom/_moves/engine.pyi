@@ -1,4 +1,4 @@
-from .._core.bands import Engine
+from .._core.engines.jobs import Engine
 from .._core.types import Array
 
 def border_indices(start: int, stop: int, size: int, border: int) -> Array: ...

@@ -1,4 +1,4 @@
-# twins: rows.cpp
+# twins: simd.cpp
 """The engines that only move pixels: rows back to front, rows into columns, and borders."""
 
 cimport cython
@@ -7,8 +7,8 @@ from libc.stddef cimport ptrdiff_t
 from libc.stdint cimport INT32_MAX, int32_t, uint8_t
 from libc.string cimport memcpy
 
-from .._core.bands cimport Engine, Tile
-from .._core.image cimport (
+from cvgeom._core.engines.jobs cimport Engine, Tile
+from cvgeom._core.loops.image cimport (
     CONSTANT, Border, Image, border_index, clamp, copy_few, copy_pixels, fill_pixels, image_of,
     new_block, new_vector, pixel_at, start_of, upside_down,
 )
@@ -16,7 +16,7 @@ from .._core.image cimport (
 cnp.import_array()
 
 
-cdef extern from "_moves/rows.h" namespace "cvgeom" nogil:
+cdef extern from "_moves/simd.h" namespace "cvgeom" nogil:
     struct MoveRows:
         bint (*mirror)(int, const uint8_t*, ptrdiff_t, uint8_t*, int) noexcept nogil
         bint (*transpose)(

@@ -2,17 +2,17 @@
 
 cimport numpy as cnp
 
-from .._core.image cimport CONSTANT, channels_in
-from .._core.reading cimport (
+from cvgeom._core.loops.image cimport CONSTANT, channels_in
+from cvgeom._core.reading.compiled cimport (
     Size, border_from, check_result, colour_from, deliver, image_from, integer_from,
 )
 
 import numpy as np
 
-from .._core.arguments import BORDERS, not_among, read_integer, without_channel
-from .._core.arrays import copy_into, native, produce, shape_of
-from .._core.errors import FAILED_ASSERTION, wrong
-from .engine import Flipper, Padder, Transposer
+from cvgeom._core.reading.arguments import BORDERS, not_among, read_integer, without_channel
+from cvgeom._core.reading.arrays import copy_into, native, produce, shape_of
+from cvgeom._core.errors import FAILED_ASSERTION, wrong
+from cvgeom._moves.engine import Flipper, Padder, Transposer
 
 cnp.import_array()
 

@@ -4,8 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from .._core.arguments import read_integer, without_channel
-from .._core.arrays import (
+from .._core.errors import FAILED_ASSERTION, error, wrong
+from .._core.reading.arguments import read_integer, without_channel
+from .._core.reading.arrays import (
     as_array,
     as_returned,
     channels_of,
@@ -15,7 +16,6 @@ from .._core.arrays import (
     read_array,
     upright,
 )
-from .._core.errors import FAILED_ASSERTION, error, wrong
 from .._core.types import Array
 from .._core.versions import Rules
 from .plan import flipped, transposed

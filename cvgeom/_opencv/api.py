@@ -2,10 +2,10 @@
 
 import importlib
 
-from .._core import bands
-from .._core.arguments import read_integer, read_switch
+from .._core.engines import jobs as bands
 from .._core.machine import BEST_INSTRUCTION_SET, MOST_THREADS, default_threads
 from .._core.public import RULES, public
+from .._core.reading.arguments import read_integer, read_switch
 from .._simd import choice
 from .patching import Patch, patch_with
 from .settings import tell_opencv

@@ -5,7 +5,7 @@ from functools import wraps
 from types import ModuleType
 from typing import Any
 
-from .._core import bands
+from .._core.engines import jobs as bands
 from .._core.errors import refusal
 from .._core.machine import MOST_THREADS
 from .finding import why_there_is_no_opencv

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from .._core import constants, errors
-from .._core.arguments import MODE_NAMES
 from .._core.public import dotted
+from .._core.reading.arguments import MODE_NAMES
 from .._opencv.patching import patched_functions
 from .._opencv.umats import Function, has_umat, unpatched
 from .differences import compare

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._core.arguments import read_integer
-from .._core.arrays import (
-    read_interpolated,
-)
 from .._core.constants import INTER_LINEAR
 from .._core.errors import FAILED_ASSERTION, wrong
-from .._core.filters import Filter
 from .._core.public import RULES, public
+from .._core.reading.arguments import read_integer
+from .._core.reading.arrays import (
+    read_interpolated,
+)
+from .._core.reading.filters import Filter
 from .._core.types import Array, ArrayLike, Size
 from .plan import splatted, upsampled
 

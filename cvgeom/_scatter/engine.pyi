@@ -1,6 +1,6 @@
 from enum import IntEnum
 
-from .._core.bands import Engine
+from .._core.engines.jobs import Engine
 from .._core.types import Array
 
 Share = IntEnum("Share", "AMONG_FOUR TIES_TO_EVEN TIES_UP TIES_DOWN")

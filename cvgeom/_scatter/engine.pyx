@@ -5,8 +5,8 @@ cimport numpy as cnp
 from cpython.exc cimport PyErr_CheckSignals
 from libc.string cimport memset
 
-from .._core.bands cimport Engine, Tile, interrupted
-from .._core.image cimport Depth, Image, image_of, narrow_any, pixel_at, prefetch, sample_t
+from cvgeom._core.engines.jobs cimport Engine, Tile, interrupted
+from cvgeom._core.loops.image cimport Depth, Image, image_of, narrow_any, pixel_at, prefetch, sample_t
 
 cnp.import_array()
 
@@ -44,7 +44,7 @@ cdef inline void work_on(const Work* work, sample_t* samples) noexcept nogil:
             narrow_any(values[i], samples + i)
 
 
-include "../_core/by_depth.pxi"
+include "../_core/loops/by_depth.pxi"
 
 
 cdef inline int run_pixels(int channels) noexcept nogil:

@@ -4,8 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._core.arguments import read_integer, read_numbers, read_positive_size, read_size
-from .._core.arrays import (
+from .._core.constants import INTER_LINEAR, INTER_NEAREST
+from .._core.errors import FAILED_ASSERTION, refusal, wrong
+from .._core.reading.arguments import read_integer, read_numbers, read_positive_size, read_size
+from .._core.reading.arrays import (
     FLOAT32,
     FLOAT64,
     allocate,
@@ -19,9 +21,7 @@ from .._core.arrays import (
     run_interpolating,
     shape_of,
 )
-from .._core.constants import INTER_LINEAR, INTER_NEAREST
-from .._core.errors import FAILED_ASSERTION, refusal, wrong
-from .._core.filters import Filter, Linear, Nearest, read_flags
+from .._core.reading.filters import Filter, Linear, Nearest, read_flags
 from .._core.types import Array
 from .._core.versions import Rules
 from .engine import Share, Splatter, Upsampler

@@ -6,7 +6,7 @@
 #include <type_traits>
 #include <utility>
 
-#include "_core/basics.h"
+#include "basics.h"
 
 // A kernel is compiled as one function, with all of its helpers and lambdas inlined.
 #if defined(_MSC_VER)

@@ -10,11 +10,11 @@ import numpy as np
 from .._core.constants import BORDER_CONSTANT, BORDER_REPLICATE, BORDER_WRAP
 from .._core.types import Array
 from .._moves.engine import border_indices
-from .._scaling.taps import Axis
-from .._warps.positions import Positions
-from .._warps.sampling import Sampling
+from .._resize.axis import Axis
+from .._warps.positions.base import Positions
+from .._warps.sampling.choice import Sampling
+from .._warps.survey import survey
 from .sources import Footprint, Grid, Ruler
-from .survey import survey
 
 # The most source that one task holds at a time, besides the chunk that it is reading.
 WINDOW_BYTES = 1 << 27

@@ -3,8 +3,8 @@
 import numpy as np
 
 from .._core.types import Array
-from .._warps.antialias_engine import Widener
-from .._warps.antialias_levels import LEVELS, next_level
+from .._warps.antialias.engine import Widener
+from .._warps.antialias.pyramid import LEVELS, next_level
 from .footprints import WINDOW_BYTES
 from .sources import Footprint, Ruler, Source
 

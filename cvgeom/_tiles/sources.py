@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from dask.array.core import Array as DaskArray
 
-from .._core.arrays import channels_of, check_image, native, read_array
 from .._core.errors import wrong
-from .._core.mistakes import warn_of_channels_first
+from .._core.reading.arrays import channels_of, check_image, native, read_array
+from .._core.reading.mistakes import warn_of_channels_first
 from .._core.types import Array, DType, Shape
 from .._core.versions import OPENCV_5
 from .stores import open_array

@@ -8,8 +8,8 @@ import numpy as np
 from dask.array.core import Array as DaskArray
 from dask.base import is_dask_collection, tokenize
 
-from .._core.arrays import as_array
-from .._core.mistakes import warn_that_mask_is_dropped
+from .._core.reading.arrays import as_array
+from .._core.reading.mistakes import warn_that_mask_is_dropped
 from .._core.types import Array, DType, Shape
 
 

@@ -1,6 +1,6 @@
-from .._core.image cimport Border, Image
-from .._kernels cimport Interpolator
-from .positions cimport Positions
+from cvgeom._core.loops.image cimport Border, Image
+from cvgeom._kernels cimport Interpolator
+from cvgeom._warps.positions.base cimport Positions
 
 
 cdef bint warp_as_resize(

@@ -7,17 +7,17 @@ engines add them up in the same order. So the bits are those of the general engi
 from libc.stdint cimport int32_t, uint8_t
 from libc.string cimport memcpy
 
-from .._core.bands cimport Engine
-from .._core.image cimport (
+from cvgeom._core.engines.jobs cimport Engine
+from cvgeom._core.loops.image cimport (
     clamp, copy_few, fill_pixels, kUint8, new_block, part_of, pixel_at, start_of,
 )
-from .._kernels cimport kWeightBits
-from .._scaling.interpolation_engine cimport FloatFilter, float_filter, needs_doubles
-from .._scaling.nearest_engine cimport Picker
-from .._scaling.taps cimport Axis, new_axis
-from .frames cimport fold_position, frame_of
-from .positions cimport Run, round_position
-from .spans cimport (
+from cvgeom._kernels cimport kWeightBits
+from cvgeom._resize.separable.float_engine cimport FloatFilter, float_filter, needs_doubles
+from cvgeom._resize.nearest.engine cimport Picker
+from cvgeom._resize.axis cimport Axis, new_axis
+from cvgeom._warps.positions.frames cimport fold_position, frame_of
+from cvgeom._warps.positions.base cimport Run, round_position
+from cvgeom._warps.positions.spans cimport (
     Frame, FrameAxis, Points, kFractionBits, kNowhere, kOne, kSpanPixels, kUnfolded,
 )
 

@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from .._core.arguments import read_finite, read_matrix, read_positive_size
-from .._core.arrays import read_image
 from .._core.constants import BORDER_CONSTANT, INTER_LINEAR, INTER_NEAREST, WARP_POLAR_LOG
 from .._core.errors import FAILED_ASSERTION, wrong
-from .._core.filters import Flags, read_flags
 from .._core.public import RULES, dropped, public
+from .._core.reading.arguments import read_finite, read_matrix, read_positive_size
+from .._core.reading.arrays import read_image
+from .._core.reading.filters import Flags, read_flags
 from .._core.types import Array, ArrayLike, Colour, Point, Size
 from .fit_plan import fit, turn_whole
 from .maps import convert_maps

@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from .._core.arguments import read_finite
-from .._core.arrays import channels_of, read_image
 from .._core.constants import INTER_LINEAR, WARP_INVERSE_MAP
 from .._core.errors import FAILED_ASSERTION, refusal, wrong
-from .._core.filters import read_flags
-from .._core.meanings import read_meaning
-from .._core.mistakes import warn_of_palette
+from .._core.reading.arguments import read_finite
+from .._core.reading.arrays import channels_of, read_image
+from .._core.reading.filters import read_flags
+from .._core.reading.mistakes import warn_of_palette
+from .._core.reading.options import read_meaning
 from .._core.types import Array
 from .._core.versions import Rules
 from .._moves.plan import turned

@@ -2,7 +2,7 @@
 
 cimport numpy as cnp
 
-from .._core.image cimport Image, clamp, image_of, kFloat32, pixel_at, real_t
+from cvgeom._core.loops.image cimport Image, clamp, image_of, kFloat32, pixel_at, real_t
 
 cnp.import_array()
 

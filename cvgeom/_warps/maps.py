@@ -5,10 +5,10 @@ from typing import Any, Literal, Protocol, TypeVar
 
 import numpy as np
 
-from .._core.arguments import is_absent, read_integer, read_switch
-from .._core.arrays import channels_of, clean_copy, produce, read_array
 from .._core.constants import CV_16S, CV_32F, INTER_BITS, INTER_TAB_SIZE
 from .._core.errors import FAILED_ASSERTION, refusal, wrong
+from .._core.reading.arguments import is_absent, read_integer, read_switch
+from .._core.reading.arrays import channels_of, clean_copy, produce, read_array
 from .._core.types import Array, DType, Shape
 from .._core.versions import OPENCV_4, OPENCV_5, Rules
 from .fixed_maps import fix_map

@@ -1,11 +1,11 @@
 from collections.abc import Callable
 from typing import Any
 
-from .._core.filters import Filter
+from .._core.reading.filters import Filter
 from .._core.types import Array, DType, Shape
 from .._core.versions import Rules
-from .positions import Positions
-from .sampling import Sampling
+from .positions.base import Positions
+from .sampling.choice import Sampling
 
 class WarpPlan:
     shape: Shape

@@ -5,36 +5,36 @@ cimport numpy as cnp
 from libc.math cimport fabs, floor
 from libc.string cimport memcpy
 
-from .._core.algebra cimport invert
-from .._core.bands cimport Filler
-from .._core.flags cimport (
+from cvgeom._core.loops.algebra cimport invert
+from cvgeom._core.engines.jobs cimport Filler
+from cvgeom._core.loops.flags cimport (
     INTER_LINEAR, INTER_MAX, INTER_NEAREST, WARP_INVERSE_MAP, WARP_RELATIVE_MAP,
 )
-from .._core.image cimport CONSTANT, Border, channels_in, image_of
-from .._core.reading cimport (
+from cvgeom._core.loops.image cimport CONSTANT, Border, channels_in, image_of
+from cvgeom._core.reading.compiled cimport (
     Size, border_from, check_result, colour_from, deliver, image_from, integer_from, matrix_from,
     meaning_from, options_from, size_from,
 )
-from .._core.strides cimport are_ordinary_planes, is_ordinary
-from .._kernels cimport Interpolator
-from .aligned cimport warp_as_resize
-from .engine cimport new_warper
-from .map_positions cimport of_maps
-from .positions cimport Positions, affine, classic_perspective, in_float32, perspective
+from cvgeom._core.loops.strides cimport are_ordinary_planes, is_ordinary
+from cvgeom._kernels cimport Interpolator
+from cvgeom._warps.aligned cimport warp_as_resize
+from cvgeom._warps.sampling.engine cimport new_warper
+from cvgeom._warps.positions.maps cimport of_maps
+from cvgeom._warps.positions.base cimport Positions, affine, classic_perspective, in_float32, perspective
 
 from functools import partial
 
 import numpy as np
 
-from .._core.arguments import BORDERS, read_switch
-from .._core.arrays import FLOAT16, FLOAT32, channels_of, run_interpolating, shape_of
-from .._core.errors import wrong
-from .._core.filters import Nearest, read_flags
-from .._core.mistakes import warn_of_palette
-from .._core.versions import LARGEST_OPENCV_SIDE
-from .._moves.engine import Padder
-from .maps import read_maps
-from .sampling import Source, choose_sampling
+from cvgeom._core.reading.arguments import BORDERS, read_switch
+from cvgeom._core.reading.arrays import FLOAT16, FLOAT32, channels_of, run_interpolating, shape_of
+from cvgeom._core.errors import wrong
+from cvgeom._core.reading.filters import Nearest, read_flags
+from cvgeom._core.reading.mistakes import warn_of_palette
+from cvgeom._core.versions import LARGEST_OPENCV_SIDE
+from cvgeom._moves.engine import Padder
+from cvgeom._warps.maps import read_maps
+from cvgeom._warps.sampling.choice import Source, choose_sampling
 
 cnp.import_array()
 
@@ -138,7 +138,7 @@ cdef class WarpPlan(Filler):
         cdef int longest = max(self.width, self.height, <int>size.width, <int>size.height)
         self.fits_opencv = longest <= largest_opencv_side
         if self.meaning is not None and self.interpolates:
-            from .._weighting.plan import weighting_for
+            from cvgeom._convert.weighting.plan import weighting_for
 
             self.weighting = weighting_for(self.meaning, dtype, self.channels, 256)
         return 0
@@ -172,7 +172,7 @@ cdef class WarpPlan(Filler):
         return 0
 
     cdef int plan_antialiasing(self, cnp.dtype dtype) except -1:
-        from .antialias_plan import Unshrunk, plan_shrinking
+        from cvgeom._warps.antialias.plan import Unshrunk, plan_shrinking
 
         self.shrinking = plan_shrinking(
             self.m, (<int>self.size.width, <int>self.size.height),
@@ -232,11 +232,11 @@ cdef class WarpPlan(Filler):
         cdef Interpolator interpolator = kept.interpolator
         colour = self.colour
         if self.weighting is not None:
-            from .holes import around_holes
+            from cvgeom._warps.weighted.nodata import around_holes
 
             interpolator = around_holes(interpolator, self.weighting)
         if interpolator is None:
-            from .weighted_engine import WeightedWarper
+            from cvgeom._warps.weighted.engine import WeightedWarper
 
             return WeightedWarper(
                 positions, kept.interpolator, kept.border, kept.backdrop, colour, self.width,

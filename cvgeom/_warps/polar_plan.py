@@ -2,7 +2,6 @@
 
 import math
 
-from .._core.arguments import read_center, read_size
 from .._core.constants import (
     BORDER_CONSTANT,
     BORDER_TRANSPARENT,
@@ -12,13 +11,14 @@ from .._core.constants import (
     WARP_INVERSE_MAP,
 )
 from .._core.errors import FAILED_ASSERTION, wrong
-from .._core.filters import read_flags
-from .._core.mistakes import warn_of_palette
+from .._core.reading.arguments import read_center, read_size
+from .._core.reading.filters import read_flags
+from .._core.reading.mistakes import warn_of_palette
 from .._core.types import Array
 from .._core.versions import Rules
 from .._moves.plan import padded
 from .plan import WarpPlan
-from .polar_positions import Rings, Spokes, natural_log
+from .positions.polar import Rings, Spokes, natural_log
 
 
 def polar_size(dsize: object, radius: float) -> tuple[int, int]:

@@ -18,6 +18,7 @@ import cvgeom
 import cvgeom.dask as lazy
 from cvgeom._tiles import footprints, graphs, jobs, shrinking, sources
 
+from ..convert.support import OPTIONS, image_for
 from ..support import (
     BORDERS,
     NUMPY_PADS,
@@ -30,7 +31,6 @@ from ..support import (
     random_homography,
     run_python,
 )
-from ..weighting.support import OPTIONS, image_for
 
 FILTERS = [cvgeom.Nearest("up"), cvgeom.Linear(), cvgeom.Cubic(-0.5), cvgeom.Lanczos(3)]
 PIXELS = [("uint8", 1), ("uint8", 3), ("float32", 2), ("uint16", 1), ("float16", 1), ("int32", 2)]

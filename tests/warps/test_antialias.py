@@ -10,6 +10,7 @@ import cvgeom
 
 from .. import formulas
 from ..calls import INVERSE, TURN
+from ..convert.support import DTYPES, OPTIONS, assert_follows_formula, image_for
 from ..support import (
     BORDERS,
     NUMPY_PADS,
@@ -22,7 +23,6 @@ from ..support import (
     random_homography,
     rounded_to,
 )
-from ..weighting.support import DTYPES, OPTIONS, assert_follows_formula, image_for
 
 FILTERS = {
     cvgeom.Linear(): (formulas.triangle, 1),

@@ -1,0 +1,39 @@
+cimport numpy as cnp
+from libc.stdint cimport uint8_t
+
+from cvgeom._core.loops.image cimport Depth
+from cvgeom._convert.staging cimport Coder
+from cvgeom._convert.weighting.loops cimport Rules
+from cvgeom._convert.weighting.simd cimport Meaning, WeightingRows
+
+
+cdef class Weighting(Coder):
+    cdef readonly cnp.dtype dtype  # of the engine's pixels
+    cdef Depth raw_depth  # of the source's and dst's, but kFloat32 for float16
+    cdef bint is_half, in_light, is_plain
+    cdef readonly bint is_holed_plane  # one channel with nodata, of a depth that vectors take
+    cdef int raw_pixel_bytes
+    cdef Rules rules
+    cdef Meaning meaning
+    cdef double weak, black, span
+    cdef const float* table  # of the light of each level, for integers of up to 16 bits
+
+    cdef void mark_missing(self, nodata, limits) except *
+    cdef const WeightingRows* twins(self, int instruction_set, Depth depth) noexcept nogil
+    cdef void convert(
+        self, int instruction_set, bint encodes, bint weighs, Depth depth, void* samples,
+        void* reals, int count,
+    ) noexcept nogil
+    cdef void look_up_light(
+        self, int instruction_set, const uint8_t* pixels, float* out, int count
+    ) noexcept nogil
+    cdef void change_light(
+        self, int instruction_set, bint encodes, uint8_t* reals, int count
+    ) noexcept nogil
+
+    cdef int next_weak(
+        self, int instruction_set, const uint8_t* pixels, int start, int count
+    ) noexcept nogil
+    cdef void clear_ranges(self, double* ranges) noexcept nogil
+    cdef void widen_ranges(self, double* ranges, const uint8_t* taps, int count) noexcept nogil
+    cdef bint restrain(self, uint8_t* pixel, const double* ranges, bint changes) noexcept nogil

@@ -1,0 +1,260 @@
+// Samples to weighted floats and back, and sRGB to light and back.
+#define CVGEOM_NARROW
+
+#include "simd.h"
+
+#include "validity.h"
+
+namespace cvgeom::CVGEOM_ISA {
+
+// The words that hold weights.
+CVGEOM_INLINE Mask weights_of(Weights weights) {
+  static constexpr int32_t kPlaces[] = {0, 1, 0, 2, 0, 1, 0, 2};
+  return greater(load(kPlaces), ints(weights == kByValidity ? 0 : weights == kByAlpha ? 1 : 2));
+}
+
+// Calls step(i) for each whole vector of samples, and prefetches those that follow.
+template <class T, class Step>
+CVGEOM_INLINE int for_samples(const T* source, int count, Step step) {
+  ptrdiff_t i = 0;
+  for (; i + 4 * kWords <= count; i += 4 * kWords) {
+    repeat<(sizeof(T) + 1) / 2>(
+        [&](int line) { prefetch(source + i + (1024 + 64 * line) / sizeof(T)); });
+    repeat<4>([&](int k) { step(i + k * kWords); });
+  }
+  for (; i + kWords <= count; i += kWords) step(i);
+  return int(i);
+}
+
+CVGEOM_INLINE void store_pairs(float* out, Floats values, Floats weights) {
+  const Ints a = as_ints(values), b = as_ints(weights);
+  store_by_lane(reinterpret_cast<uint8_t*>(out), {zip_low<32>(a, b), zip_high<32>(a, b)});
+}
+
+template <class T>
+CVGEOM_KERNEL int decode(const Meaning* given, const uint8_t* bytes, int count, float* out) {
+  const Meaning meaning = *given;
+  const T* const source = reinterpret_cast<const T*>(bytes);
+  const auto samples = [=](ptrdiff_t i) { return load_samples(source + i); };
+  const auto for_vectors = [&](auto step) { return for_samples(source, count, step); };
+  if (meaning.weights == kUnweighted) {
+    return for_vectors([&](ptrdiff_t i) { store(out + i, as_ints(samples(i))); });
+  }
+  if (meaning.weights == kByAlpha) {
+    const Ints is_alpha = weights_of(kByAlpha), one = bit_and(is_alpha, as_ints(floats(1)));
+    static constexpr ByteMask kAlphaToColours([](int i) { return i < 12 ? 12 + i % 4 : 0x80; });
+    return for_vectors([&](ptrdiff_t i) {
+      const Floats v = samples(i);
+      store(out + i, as_ints(mul(v, as_floats(bit_or(shuffle(as_ints(v), kAlphaToColours), one)))));
+    });
+  }
+  return for_vectors([&](ptrdiff_t i) {
+    const Floats v = samples(i);
+    const Mask is_valid = valid_in<T>(meaning, v);
+    store_pairs(out + 2 * i, only(is_valid, v), only(is_valid, floats(1)));
+  });
+}
+
+template <class T>
+CVGEOM_KERNEL int encode(const Meaning* given, const float* in, int count, uint8_t* out) {
+  const Meaning meaning = *given;
+  const auto write = [&](auto result) {
+    constexpr int kStep = kBytes / sizeof(T);
+    for (ptrdiff_t i = 0; i + kStep <= count; i += kStep) {
+      const Ints v = narrow_in_order<T>([&](int k) { return result(i + k * kWords); });
+      store(out + i * sizeof(T), v);
+    }
+    return count / kStep * kStep;
+  };
+  if (meaning.weights == kUnweighted)
+    return write([&](ptrdiff_t i) { return load_floats(in + i); });
+  if (meaning.weights == kByAlpha) {
+    return write([&, is_alpha = weights_of(kByAlpha)](ptrdiff_t i) {
+      const Floats v = load_floats(in + i), alpha = spread<3>(v);
+      const Ints colour = bit_and(as_ints(div(v, alpha)), greater(alpha, floats(meaning.least)));
+      return select(is_alpha, v, as_floats(colour));
+    });
+  }
+  return write([&](ptrdiff_t i) {
+    const Ints a = load(in + 2 * i), b = load(in + 2 * i + kWords);
+    return mean_of_valid<T>(meaning, as_floats(order_packed(even_words(a, b))),
+                            as_floats(order_packed(odd_words(a, b))));
+  });
+}
+
+// `light_of_byte` of kCount vectors. They take each step together, so that their chains overlap.
+template <int kCount>
+CVGEOM_INLINE void load_light(const uint8_t* at, Floats (&light)[kCount]) {
+  Floats levels[kCount];
+  repeat<kCount>([&](int k) {
+    levels[k] = load_samples(at + k * kWords);
+    light[k] = floats(kCurve[0]);
+  });
+  repeat<kCurveTerms - 1>([&](int n) {
+    repeat<kCount>([&](int k) { light[k] = fused(light[k], levels[k], floats(kCurve[n + 1])); });
+  });
+  repeat<kCount>([&](int k) {
+    const Mask is_curved = greater(as_ints(levels[k]), as_ints(floats(kFirstCurved - 1)));
+    const Floats straight = mul(levels[k], floats(kLightOfALevel));
+    light[k] = as_floats(select(is_curved, as_ints(light[k]), as_ints(straight)));
+  });
+}
+
+// From uint8, as its table has it. An alpha stays a level.
+CVGEOM_KERNEL int decode_light(const Meaning* meaning, const uint8_t* levels, int count,
+                               float* out) {
+  const Mask is_alpha = weights_of(meaning->weights);
+  const auto run = [&](auto has_alpha) {
+    const auto decode_some = [&](ptrdiff_t i, auto& light) {
+      load_light(levels + i, light);
+      for (Floats v : light) {
+        if constexpr (has_alpha) v = select(is_alpha, load_samples(levels + i), v);
+        store(out + i, as_ints(v));
+        i += kWords;
+      }
+    };
+    Floats four[4], one[1];
+    ptrdiff_t i = 0;
+    for (; i + 4 * kWords <= count; i += 4 * kWords) {
+      prefetch(levels + i + 1024);
+      decode_some(i, four);
+    }
+    for (; i + kWords <= count; i += kWords) decode_some(i, one);
+    return int(i);
+  };
+  return meaning->weights == kByAlpha ? run(std::true_type()) : run(std::false_type());
+}
+
+// Calls finish(i, base(i) to this power), as `power` in elementary.pxd has it. That is too long a
+// chain for a core to overlap with the next, so a run of vectors takes each part together.
+template <class Base, class Finish>
+CVGEOM_INLINE int for_powers(int count, float exponent, Base base, Finish finish) {
+  constexpr double kLn2 = 0.693147180559945309417;
+  constexpr int kRun = 32;
+  const Floats one = floats(1), rounder = floats(1.5f * (1 << 23)), ln2 = floats(float(kLn2));
+  Floats firsts[kRun], seconds[kRun];
+  for (ptrdiff_t start = 0; start + kWords <= count; start += kRun * kWords) {
+    const int vectors = count - start < kRun * kWords ? int(count - start) / kWords : kRun;
+    for (int k = 0; k < vectors; ++k) {
+      const Ints bits = as_ints(base(start + k * kWords));
+      const Ints twos = shift_right_signed(sub(bits, ints(0x3F3504F3)), 23);
+      const Floats rest = as_floats(sub(bits, shift_left(twos, 23)));
+      firsts[k] = div(sub(rest, one), add(rest, one));
+      seconds[k] = mul(to_floats(twos), ln2);
+    }
+    for (int k = 0; k < vectors; ++k) {
+      const Floats square = mul(firsts[k], firsts[k]);
+      Floats series = floats(float(2.0 / 7));
+      repeat<3>(
+          [&](int n) { series = add(mul(series, square), floats(float(2.0 / (5 - 2 * n)))); });
+      firsts[k] = mul(add(seconds[k], mul(firsts[k], series)), floats(exponent));
+    }
+    for (int k = 0; k < vectors; ++k) {
+      seconds[k] = add(mul(firsts[k], floats(float(1 / kLn2))), rounder);
+      firsts[k] = sub(firsts[k], mul(sub(seconds[k], rounder), ln2));
+    }
+    for (int k = 0; k < vectors; ++k) {
+      static constexpr double kFactorials[] = {120, 24, 6, 2, 1, 1};
+      Floats series = floats(float(1 / 720.0));
+      repeat<6>(
+          [&](int n) { series = add(mul(series, firsts[k]), floats(float(1 / kFactorials[n]))); });
+      firsts[k] = as_floats(add(as_ints(series), shift_left(as_ints(seconds[k]), 23)));
+    }
+    for (int k = 0; k < vectors; ++k) finish(start + k * kWords, firsts[k]);
+  }
+  return count / kWords * kWords;
+}
+
+CVGEOM_KERNEL int change_light(const Meaning* meaning, bool encodes, float* samples, int count) {
+  const Floats black = floats(meaning->black), span = floats(meaning->span);
+  const Mask is_alpha = weights_of(meaning->weights);
+  const auto constant = [](double value) { return floats(float(value)); };
+  const auto is_curved = [&](Floats v, double last_straight) {
+    return bit_and(greater(v, constant(last_straight)), greater(constant(kLastCurved), v));
+  };
+  const auto at = [&](ptrdiff_t i) { return load_floats(samples + i); };
+  const auto put = [&](ptrdiff_t i, Floats v) {
+    store(samples + i, as_ints(select(is_alpha, at(i), v)));
+  };
+  if (encodes) {
+    return for_powers(count, float(1 / kGamma), at, [&](ptrdiff_t i, Floats power) {
+      const Floats curve = sub(mul(power, constant(1 + kCurveOffset)), constant(kCurveOffset));
+      const Floats level = select(is_curved(at(i), kLastStraight / kStraightSlope), curve,
+                                  mul(at(i), constant(kStraightSlope)));
+      put(i, add(mul(level, span), black));
+    });
+  }
+  const auto level = [&, shrink = floats(1 / meaning->span)](ptrdiff_t i) {
+    return mul(sub(at(i), black), shrink);
+  };
+  const auto base = [&](ptrdiff_t i) {
+    return mul(add(level(i), constant(kCurveOffset)), constant(1 / (1 + kCurveOffset)));
+  };
+  return for_powers(count, float(kGamma), base, [&](ptrdiff_t i, Floats power) {
+    const Floats v = level(i);
+    put(i, select(is_curved(v, kLastStraight), power, mul(v, constant(1 / kStraightSlope))));
+  });
+}
+
+CVGEOM_KERNEL int skip_strong(const Meaning* meaning, const float* in, int count) {
+  const Mask is_weight = weights_of(meaning->weights);
+  const Floats least = floats(meaning->least), weak = floats(meaning->weak);
+  int done = 0;
+  for (; done + kWords <= count; done += kWords) {
+    const Floats v = load_floats(in + done);
+    if (bits_of(bit_and(is_weight, bit_and(greater(v, least), greater(weak, v))))) break;
+  }
+  return done;
+}
+
+// Calls add(at, weight) for each row of the pile, where `at` is its sample i.
+template <class T, class Add>
+CVGEOM_INLINE void for_rows(const Pile& pile, ptrdiff_t i, Add add) {
+  const uint8_t* at = pile.top + i * sizeof(T);
+  for (int row = 0; row < pile.rows; ++row, at += pile.stride) {
+    prefetch(at + pile.rows * pile.stride);
+    add(reinterpret_cast<const T*>(at), floats(pile.weights[row]));
+  }
+}
+
+CVGEOM_KERNEL void sum_light(const Pile* given) {
+  const Pile pile = *given;
+  cover(pile.count, 4 * kWords, [&](ptrdiff_t i) {
+    Floats sums[4] = {}, light[4];
+    for_rows<uint8_t>(pile, i, [&](const uint8_t* at, Floats weight) {
+      load_light(at, light);
+      repeat<4>([&](int k) { sums[k] = add(sums[k], mul(light[k], weight)); });
+    });
+    repeat<4>([&](int k) { store(pile.sums + i + k * kWords, as_ints(sums[k])); });
+  });
+}
+
+template <class T>
+CVGEOM_KERNEL void sum_valid(const Meaning* given_meaning, const Pile* given) {
+  const Meaning meaning = *given_meaning;
+  const Pile pile = *given;
+  cover(pile.count, 2 * kWords, [&](ptrdiff_t i) {
+    Floats sums[2] = {}, weights[2] = {};
+    for_rows<T>(pile, i, [&](const T* at, Floats weight) {
+      repeat<2>([&](int k) {
+        const Floats v = load_samples(at + k * kWords);
+        const Mask is_valid = valid_in<T>(meaning, v);
+        sums[k] = add(sums[k], mul(only(is_valid, v), weight));
+        weights[k] = add(weights[k], only(is_valid, weight));
+      });
+    });
+    repeat<2>([&](int k) { store_pairs(pile.sums + 2 * (i + k * kWords), sums[k], weights[k]); });
+  });
+}
+
+const WeightingRows kWeightingRows = {
+    {decode<uint8_t>, decode<uint16_t>, decode<int16_t>, decode<float>},
+    {encode<uint8_t>, encode<uint16_t>, encode<int16_t>, encode<float>},
+    decode_light,
+    change_light,
+    skip_strong,
+    sum_light,
+    {sum_valid<uint8_t>, sum_valid<uint16_t>, sum_valid<int16_t>, sum_valid<float>},
+};
+
+}  // namespace cvgeom::CVGEOM_ISA

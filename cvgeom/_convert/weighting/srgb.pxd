@@ -1,0 +1,33 @@
+# sRGB's curve, both ways. Below 0 its straight part goes on, and above 1 its curve.
+
+from libc.math cimport fmaf
+
+from cvgeom._core.loops.elementary cimport power
+from cvgeom._core.loops.image cimport real_t
+from cvgeom._convert.weighting.simd cimport (
+    kCurve, kCurveOffset, kCurveTerms, kFirstCurved, kGamma, kLastCurved, kLastStraight,
+    kLightOfALevel, kStraightSlope,
+)
+
+
+cdef inline real_t to_light(real_t level) noexcept nogil:
+    cdef real_t base = (level + <real_t>kCurveOffset) * <real_t>(1 / (1 + kCurveOffset))
+    if <real_t>kLastStraight < level < <real_t>kLastCurved:
+        return power(base, <real_t>kGamma)
+    return level * <real_t>(1 / kStraightSlope)
+
+
+cdef inline real_t from_light(real_t light) noexcept nogil:
+    cdef real_t curve
+    if <real_t>(kLastStraight / kStraightSlope) < light < <real_t>kLastCurved:
+        curve = power(light, <real_t>(1 / kGamma))
+        return curve * <real_t>(1 + kCurveOffset) - <real_t>kCurveOffset
+    return light * <real_t>kStraightSlope
+
+
+cdef inline float light_of_byte(int level) noexcept nogil:
+    cdef float light = kCurve[0]
+    cdef int n
+    for n in range(1, <int>kCurveTerms):
+        light = fmaf(light, level, kCurve[n])
+    return light if level >= kFirstCurved else <float>level * kLightOfALevel

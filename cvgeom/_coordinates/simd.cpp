@@ -1,0 +1,78 @@
+// A matrix applied to the channels of each uint8 pixel.
+#include "simd.h"
+
+#include "_simd/vectors.h"
+
+namespace cvgeom::CVGEOM_ISA {
+
+// Channel kChannel of a lane's four pixels, one to a word.
+template <int kFrom, int kChannel>
+CVGEOM_INLINE Floats channel_of(Ints pixels) {
+  static constexpr ByteMask kMask(
+      [](int i) { return i % 4 ? ByteMask::kZero : i / 4 * kFrom + kChannel; });
+  return to_floats(shuffle(pixels, kMask));
+}
+
+// Where products are exact, fusing them with their sums moves no bit.
+template <int kFrom, int kTo, bool kIsExact = false>
+CVGEOM_KERNEL int mix_channels(const float* matrix, const uint8_t* row, uint8_t* out, int count) {
+  static constexpr ByteMask kByPixel([](int i) { return (i % kTo * 4 + i / kTo) % 16; });
+  Floats factors[kTo][kFrom + 1];
+  repeat<kTo>([&](int to) {
+    repeat<kFrom + 1>([&](int c) { factors[to][c] = floats(matrix[to * (kFrom + 1) + c]); });
+  });
+  // From `in_place` on, a lane's 16 bytes could pass the end of the row.
+  const ptrdiff_t spare = count - (16 + kFrom - 1) / kFrom;
+  const ptrdiff_t in_place = spare > 0 ? spare / kWords * kWords : 0;
+  uint8_t tail[32 + 2 * kWords * kFrom] = {};
+  copy_few(tail, row + in_place * kFrom, (count - in_place) * kFrom);
+  for_groups<kTo>(count, out, [&](ptrdiff_t x, uint8_t* to_pixels) {
+    const uint8_t* const from = x < in_place ? row + x * kFrom : tail + (x - in_place) * kFrom;
+    prefetch(to_pixels + kWriteAhead);
+    const Ints pixels = load_lanes([&](int lane) { return from + 4 * lane * kFrom; });
+    Floats totals[4];
+    repeat<4>([&](int to) { totals[to] = factors[to % kTo][kFrom]; });
+    repeat<kFrom>([&](auto c) {
+      const Floats samples = channel_of<kFrom, decltype(c)::value>(pixels);
+      repeat<kTo>([&](int to) {
+        totals[to] = kIsExact ? fused(samples, factors[to][c], totals[to])
+                              : add(totals[to], mul(samples, factors[to][c]));
+      });
+    });
+    store_lanes(to_pixels, 4 * kTo, {shuffle(narrow<uint8_t>(totals), kByPixel)});
+  });
+  return count;
+}
+
+// One channel needs no regrouping, so a lane can be 16 pixels.
+CVGEOM_KERNEL int mix_gray(const float* matrix, const uint8_t* row, uint8_t* out, int count) {
+  const Floats factor = floats(matrix[0]), offset = floats(matrix[1]);
+  if (count < kBytes) return 0;
+  cover(count, kBytes, [&](int x) {
+    const Ints pixels = load(row + x);
+    Floats totals[4];
+    repeat<4>([&](auto k) {
+      totals[k] = add(offset, mul(channel_of<1, 4 * decltype(k)::value>(pixels), factor));
+    });
+    store(out + x, narrow<uint8_t>(totals));
+  });
+  return count;
+}
+
+// `matrix` has a row of `from` factors and an offset for each of `to` channels, and no total may
+// leave int32. Returns how many pixels are done.
+static int mix(const float* matrix, bool has_ten_bits, int from, int to, const uint8_t* row,
+               uint8_t* out, int count) {
+  if (from == 1 && to == 1) return mix_gray(matrix, row, out, count);
+  if (has_ten_bits) return mix_channels<3, 3, true>(matrix, row, out, count);
+  int done = 0;
+  repeat<16>([&](auto index) {
+    constexpr int kFrom = decltype(index)::value / 4 + 1, kTo = decltype(index)::value % 4 + 1;
+    if (from == kFrom && to == kTo) done = mix_channels<kFrom, kTo>(matrix, row, out, count);
+  });
+  return done;
+}
+
+const MixRows kMixRows = {mix};
+
+}  // namespace cvgeom::CVGEOM_ISA

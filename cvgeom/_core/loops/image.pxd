@@ -1,0 +1,266 @@
+# An array as the loops see it, and the small operations on pixels that all of them share.
+
+cimport numpy as cnp
+from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize
+from libc.math cimport llrint, lrintf
+from libc.stdint cimport int8_t, int16_t, int32_t, int64_t, uint8_t, uint16_t, uint32_t
+from libc.string cimport memcpy, memset
+
+
+cdef extern from "_simd/basics.h" namespace "cvgeom" nogil:
+    enum Depth:
+        kUint8, kUint16, kInt16, kFloat32, kInt8, kInt32, kUint32, kFloat64, kOpaque
+
+    enum:
+        kVectorDepths
+
+    void prefetch(const void* at)
+    void copy_few(void* to, const void* source, size_t size)
+
+
+cdef extern from "Python.h":
+    const bint PY_LITTLE_ENDIAN
+
+
+ctypedef fused sample_t:
+    uint8_t
+    uint16_t
+    int16_t
+    float
+    int8_t
+    int32_t
+    uint32_t
+    double
+
+ctypedef fused real_t:
+    float
+    double
+
+cdef enum Border:
+    CONSTANT, REPLICATE, REFLECT, WRAP, REFLECT_101
+
+# The facade sees to it that each row is dense, aligned and under 2 GiB. The stride may be anything.
+cdef struct Image:
+    uint8_t* data
+    Py_ssize_t stride
+    int width, height, channels, pixel_bytes
+    Depth depth
+
+
+cdef inline Depth depth_of(cnp.dtype dtype) noexcept:
+    cdef Py_ssize_t size = dtype.itemsize
+    cdef char kind = dtype.kind
+    if kind == c"u":
+        return kUint8 if size == 1 else kUint16 if size == 2 else kUint32 if size == 4 else kOpaque
+    if kind == c"i":
+        return kInt8 if size == 1 else kInt16 if size == 2 else kInt32 if size == 4 else kOpaque
+    if kind == c"f":
+        return kFloat32 if size == 4 else kFloat64 if size == 8 else kOpaque
+    return kOpaque
+
+
+cdef inline int channels_in(cnp.ndarray image) noexcept:
+    return <int>cnp.PyArray_DIM(image, 2) if cnp.PyArray_NDIM(image) == 3 else 1
+
+
+cdef inline Image image_of(cnp.ndarray array) noexcept:
+    cdef Image image
+    image.data = <uint8_t*>cnp.PyArray_DATA(array)
+    image.stride = cnp.PyArray_STRIDE(array, 0)
+    image.height = <int>cnp.PyArray_DIM(array, 0)
+    image.width = <int>cnp.PyArray_DIM(array, 1)
+    image.channels = channels_in(array)
+    image.pixel_bytes = image.channels * <int>cnp.PyArray_ITEMSIZE(array)
+    image.depth = depth_of(array.descr)
+    if image.height == 1:
+        image.stride = 0  # NumPy lets the stride of a single row be anything, even odd
+    return image
+
+
+cdef inline uint8_t* pixel_at(const Image* image, Py_ssize_t x, Py_ssize_t y) noexcept nogil:
+    return image.data + y * image.stride + x * image.pixel_bytes
+
+
+cdef inline Image part_of(Image image, int left, int top, int right, int bottom) noexcept nogil:
+    image.data = pixel_at(&image, left, top)
+    image.width, image.height = right - left, bottom - top
+    return image
+
+
+cdef inline Image upside_down(Image image) noexcept nogil:
+    image.data = pixel_at(&image, 0, image.height - 1)
+    image.stride = -image.stride
+    return image
+
+
+cdef inline void prefetch_bytes(const uint8_t* start, Py_ssize_t size) noexcept nogil:
+    cdef Py_ssize_t at
+    for at in range(0, size, 64):
+        prefetch(start + at)
+
+
+cdef inline cnp.ndarray new_vector(Py_ssize_t count, int type_number):
+    cdef cnp.npy_intp size = count
+    return cnp.PyArray_ZEROS(1, &size, type_number, 0)
+
+
+cdef inline bytes new_block(Py_ssize_t size):
+    """Memory that holds anything, and is much quicker to get than an array."""
+    return PyBytes_FromStringAndSize(NULL, size)
+
+
+cdef inline uint8_t* start_of(bytes block) noexcept:
+    return <uint8_t*>PyBytes_AS_STRING(block)
+
+
+cdef inline Py_ssize_t whole_lines(Py_ssize_t size) noexcept nogil:
+    """Rounds a size in bytes up to whole cache lines."""
+    return (size + 63) & ~63
+
+
+cdef inline Py_ssize_t clamp(Py_ssize_t value, Py_ssize_t low, Py_ssize_t high) noexcept nogil:
+    return low if value < low else high if value > high else value
+
+
+cdef inline double to_float32(double value) noexcept nogil:
+    """Rounds to float and back. With no sum between, GCC 12 may vectorise both casts away."""
+    cdef float single = <float>value
+    return single + <float>0
+
+
+cdef inline void saturate(long long whole, sample_t* out) noexcept nogil:
+    cdef long long high
+    if sample_t is uint8_t or sample_t is uint16_t or sample_t is uint32_t:
+        high = (1LL << (8 * sizeof(sample_t))) - 1
+        out[0] = <sample_t>(0 if whole < 0 else high if whole > high else whole)
+    elif sample_t is int8_t or sample_t is int16_t or sample_t is int32_t:
+        high = (1LL << (8 * sizeof(sample_t) - 1)) - 1
+        out[0] = <sample_t>(~high if whole < ~high else high if whole > high else whole)
+
+
+cdef inline void narrow(real_t value, sample_t* out) noexcept nogil:
+    """Stores a value, saturated and rounded half to even if the samples are integers."""
+    if sample_t is float or sample_t is double:
+        out[0] = <sample_t>value
+    elif real_t is float:
+        saturate(lrintf(value), out)
+    else:
+        saturate(llrint(value), out)
+
+
+cdef inline void narrow_any(real_t value, sample_t* out) noexcept nogil:
+    """As narrow, for a value that may be huge, or NaN, which is 0 as an integer."""
+    cdef double rounder = 1.5 * 2.0 ** 52, tame = value if value == value else 0
+    cdef sample_t lowest, highest
+    if sample_t is float or sample_t is double:
+        out[0] = <sample_t>value
+    else:
+        saturate(-(1LL << 40), &lowest)
+        saturate(1LL << 40, &highest)
+        tame = tame if tame > <double>lowest else <double>lowest
+        tame = tame if tame < <double>highest else <double>highest
+        out[0] = <sample_t>((tame + rounder) - rounder)
+
+
+cdef inline int border_period(int size, Border border) noexcept nogil:
+    if border == WRAP:
+        return size
+    return 2 * size - 2 if border == REFLECT_101 and size > 1 else 2 * size
+
+
+cdef inline int modulo(int index, int period) noexcept nogil:
+    if index >= period or index < -period:
+        index %= period
+    return index + period if index < 0 else index
+
+
+cdef inline int border_index(int index, int size, Border border) noexcept nogil:
+    """The pixel that stands at any index of a line with this border, or -1 for the constant."""
+    if 0 <= index < size:
+        return index
+    if border == CONSTANT:
+        return -1
+    if border == REPLICATE or size == 1:
+        return 0 if index < 0 else size - 1
+    cdef int period = border_period(size, border)
+    index = modulo(index, period)
+    return index if index < size else period - index - (border == REFLECT)
+
+
+cdef inline void fill_pixels(
+    uint8_t* out, const uint8_t* colour, Py_ssize_t size, Py_ssize_t count
+) noexcept nogil:
+    cdef Py_ssize_t done = 1, total = size * count
+    if count <= 0:
+        return
+    while done < size and colour[done] == colour[0]:
+        done += 1
+    if done == size:
+        memset(out, colour[0], total)
+        return
+    memcpy(out, colour, size)
+    done = size
+    while done < total:
+        memcpy(out + done, out, min(done, total - done))
+        done *= 2
+
+
+cdef inline Py_ssize_t earlier_of(int64_t two) noexcept nogil:
+    """Of two int32 that were loaded together."""
+    return <int32_t>two if PY_LITTLE_ENDIAN else two >> 32
+
+
+cdef inline Py_ssize_t later_of(int64_t two) noexcept nogil:
+    return two >> 32 if PY_LITTLE_ENDIAN else <int32_t>two
+
+
+cdef inline void copy_each(
+    uint8_t* out, const uint8_t* base, const int32_t* offsets, int count, int size, int copied
+) noexcept nogil:
+    cdef Py_ssize_t eights = count & ~7, i, k
+    cdef int64_t two
+    for i in range(0, eights, 8):  # the compiler unrolls the inner loop, which halves the work
+        for k in range(0, 8, 2):
+            memcpy(&two, offsets + i + k, 8)  # one load for both, as loads and stores are the limit
+            memcpy(out + (i + k) * size, base + earlier_of(two), copied)
+            memcpy(out + (i + k + 1) * size, base + later_of(two), copied)
+    for i in range(eights, count):
+        memcpy(out + i * size, base + offsets[i], copied)
+
+
+cdef inline void copy_pixels(
+    uint8_t* out, const uint8_t* base, const int32_t* offsets, int count, int size,
+    bint may_overread,
+) noexcept nogil:
+    """Copies the pixels at the byte offsets. A literal size makes each copy one instruction."""
+    if may_overread and count > 1 and (size == 3 or size == 6 or size == 12):
+        count -= 1  # each copy spills into the next pixel, so the last is made exactly, below
+        if size == 3:
+            copy_each(out, base, offsets, count, 3, 4)
+        elif size == 6:
+            copy_each(out, base, offsets, count, 6, 8)
+        else:
+            copy_each(out, base, offsets, count, 12, 16)
+        out, offsets, count = out + count * size, offsets + count, 1
+    if size == 1:
+        copy_each(out, base, offsets, count, 1, 1)
+    elif size == 2:
+        copy_each(out, base, offsets, count, 2, 2)
+    elif size == 3:
+        copy_each(out, base, offsets, count, 3, 3)
+    elif size == 4:
+        copy_each(out, base, offsets, count, 4, 4)
+    elif size == 6:
+        copy_each(out, base, offsets, count, 6, 6)
+    elif size == 8:
+        copy_each(out, base, offsets, count, 8, 8)
+    elif size == 12:
+        copy_each(out, base, offsets, count, 12, 12)
+    elif size == 16:
+        copy_each(out, base, offsets, count, 16, 16)
+    elif size == 24:
+        copy_each(out, base, offsets, count, 24, 24)
+    elif size == 32:
+        copy_each(out, base, offsets, count, 32, 32)
+    else:
+        copy_each(out, base, offsets, count, size, size)

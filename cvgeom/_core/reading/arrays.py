@@ -1,0 +1,250 @@
+"""Images on their way in and out: any array becomes one that the loops can use, and `dst` is
+filled as OpenCV fills it.
+"""
+
+import math
+import numbers
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ..errors import FAILED_ASSERTION, NO_MEMORY, error, refusal, warn, wrong
+from ..loops.strides import (
+    copy_reversed,
+    has_reversed_channels,
+    is_fillable,
+    is_ordinary,
+    is_readable,
+)
+from ..types import Array, DType, Shape
+from ..versions import Rules
+from .filters import Filter, FlaggedFilter
+from .mistakes import warn_of_channels_first, warn_of_mask, warn_of_palette
+
+# Positions are 28-bit whole numbers, and must reach a whole mirrored period past either edge.
+LARGEST_SIDE = 1 << 26
+# Offsets within a row are int32, with room for a vector's overshoot.
+LARGEST_ROW_BYTES = (1 << 31) - (1 << 16)
+
+FLOAT16, FLOAT32, FLOAT64 = np.dtype("f2"), np.dtype("f4"), np.dtype("f8")
+_INTERPOLATED = frozenset(map(np.dtype, ["u1", "i1", "u2", "i2", "u4", "i4", "f2", "f4", "f8"]))
+
+
+def as_array(value: object, name: str) -> Array:
+    """Any array of numbers, as a plain ndarray."""
+    if value is None:
+        message = f"{name} must be an image, but it is None (did the file load?)"
+        raise refusal(message, FAILED_ASSERTION)
+    try:
+        array = np.asarray(value)
+    except (TypeError, ValueError, RuntimeError) as reason:
+        raise wrong(name, value, f"something that NumPy reads as an array ({reason})") from None
+    if array.dtype.kind not in "biufc" or not array.ndim:
+        raise wrong(name, value, "an array of numbers")
+    if array is not value:
+        warn_of_mask(value, name)
+    return column_of(array) if type(value) is tuple and array.ndim == 1 else array
+
+
+def column_of(numbers: Array) -> Array:
+    """What OpenCV's binding makes of a tuple."""
+    return numbers.astype(np.result_type(numbers, FLOAT64))[:, None]
+
+
+def upright(array: Array, rules: Rules) -> Array:
+    """A 1-D array as a row or a column, whichever the release makes of it. Any other as it is."""
+    if array.ndim != 1:
+        return array
+    return array[None, :] if rules.vector_is_row else array[:, None]
+
+
+def as_returned(matrix: Array, given: Array, rules: Rules) -> Array:
+    """Undoes `upright`, for a function that needs no rows. OpenCV 4 returns no 1-D arrays."""
+    return matrix[0] if given.ndim == 1 and matrix.ndim == 2 and rules.vector_is_row else matrix
+
+
+def check_image(name: str, shape: Shape, dtype: DType) -> None:
+    if len(shape) not in (2, 3):
+        raise refusal(
+            f"{name} must have the shape (height, width) or (height, width, channels), "
+            f"but its shape is {shape}",
+            FAILED_ASSERTION,
+        )
+    if 0 in shape:
+        raise refusal(f"{name} must have pixels, but its shape is {shape}", FAILED_ASSERTION)
+    row_bytes = shape[1] * (shape[2] if len(shape) == 3 else 1) * dtype.itemsize
+    if shape[0] > LARGEST_SIDE or shape[1] > LARGEST_SIDE or row_bytes > LARGEST_ROW_BYTES:
+        raise refusal(
+            f"{name} would be {_size_of(shape, dtype)}, but a side may be at most "
+            f"{LARGEST_SIDE:,} pixels and a row at most {LARGEST_ROW_BYTES:,} bytes",
+            FAILED_ASSERTION,
+        )
+
+
+def read_image(value: object, name: str, rules: Rules) -> Array:
+    """As read_array, for what is meant to be a picture."""
+    if type(value) is np.ndarray and is_ordinary(value):
+        return value
+    image = read_array(value, name, rules)
+    warn_of_channels_first(image.shape, name)
+    return image
+
+
+def read_interpolated(value: object, name: str, rules: Rules) -> Array:
+    """As read_image, for a function that always interpolates."""
+    image = read_image(value, name, rules)
+    if image is not value:
+        warn_of_palette(value, name)
+    return image
+
+
+def read_array(value: object, name: str, rules: Rules) -> Array:
+    """A 2-D or 3-D array that the loops can read: the array itself, or else a clean copy."""
+    if type(value) is np.ndarray and is_ordinary(value):
+        return value
+    array = as_array(value, name)
+    array = upright(array, rules) if array.size else array
+    check_image(name, array.shape, array.dtype)
+    return array if is_readable(array) else clean_copy(array)
+
+
+def native(dtype: DType) -> DType:
+    return dtype.newbyteorder("=")
+
+
+def clean_copy(array: Array, dtype: DType | None = None) -> Array:
+    copy = allocate(array.shape, native(array.dtype) if dtype is None else dtype)
+    if has_reversed_channels(array) and copy.dtype == array.dtype:
+        copy_reversed(array, copy)
+    elif array.ndim == 3 and array.shape[2] <= 4 and array.strides[2] != array.itemsize:
+        for channel in range(array.shape[2]):  # far faster than NumPy's loop over short pixels
+            copy[..., channel] = array[..., channel]
+    else:
+        copy[...] = array
+    return copy
+
+
+def channels_of(shape: Shape) -> int:
+    return shape[2] if len(shape) == 3 else 1
+
+
+def shape_of(width: int, height: int, channels: int) -> Shape:
+    return (height, width) if channels == 1 else (height, width, channels)
+
+
+def check_interpolated(dtype: DType, name: str = "src") -> None:
+    if dtype not in _INTERPOLATED:
+        raise refusal(
+            f"{name} is {dtype}, which can be moved but not interpolated: use nearest, or convert "
+            "it to an integer of up to 32 bits or to float16, float32 or float64",
+            FAILED_ASSERTION,
+        )
+
+
+def _size_of(shape: Shape, dtype: DType) -> str:
+    if max(shape) > 1 << 128:
+        return "beyond 2**128 pixels on a side"
+    return f"of shape {shape} in {dtype} ({math.prod(shape) * dtype.itemsize:,} bytes)"
+
+
+def out_of_memory(shape: Shape, dtype: DType) -> error:
+    return refusal(
+        f"there is not enough memory to make an array {_size_of(shape, dtype)}", NO_MEMORY
+    )
+
+
+def allocate(shape: Shape, dtype: DType, zeroed: bool = False) -> Array:
+    try:
+        return np.zeros(shape, dtype) if zeroed else np.empty(shape, dtype)
+    except (MemoryError, ValueError):
+        raise out_of_memory(shape, dtype) from None
+
+
+def usable_dst(dst: object, shape: Shape, dtype: DType, name: str = "dst") -> Array | None:
+    """A plain view of `dst` in this shape. None if it does not fit, and OpenCV would ignore it."""
+    if dst is None:
+        return None
+    if not isinstance(dst, np.ndarray):
+        if not isinstance(dst, numbers.Number | tuple | Filter | FlaggedFilter):
+            raise wrong(name, dst, "a NumPy array or None")
+        warn(f"{name}={dst!r} is ignored: is it a flag in the wrong place? Pass flags by keyword")
+        return None
+    if not dst.flags.writeable:
+        raise refusal(f"{name} must be writable, but it is read-only")
+    if dst.shape not in (shape, (*shape, 1)) or native(dst.dtype) != dtype:
+        return None
+    return np.asarray(dst) if dst.shape == shape else np.asarray(dst)[..., 0]
+
+
+def produce(
+    fill: Callable[[Array, Array], object],
+    src: Array,
+    shape: Shape,
+    dst: Any,
+    dtype: DType | None = None,
+    also_read: tuple[Array | None, ...] = (),
+    keeps_dst: bool = False,
+    name: str = "dst",
+) -> Array:
+    """Has fill(src, out) make the result, in `dst` if that fits, and else in a new array.
+
+    `out` never overlaps what is read. With `keeps_dst` it starts as `dst`, or as zeros.
+    """
+    if dtype is None:
+        dtype = src.dtype
+    target = None if dst is None else usable_dst(dst, shape, dtype, name)
+    if target is None:
+        out = allocate(shape, dtype, keeps_dst)
+    elif is_fillable(target) and not any(
+        array is not None and np.may_share_memory(array, target) for array in (src, *also_read)
+    ):
+        out = target
+    else:
+        out = clean_copy(target) if keeps_dst else allocate(shape, dtype)
+    try:
+        fill(src, out)
+    except MemoryError:
+        raise out_of_memory(shape, dtype) from None
+    if target is None:
+        return out
+    if out is not target:
+        target[...] = out
+    result: Array = dst
+    return result
+
+
+def computed_in(dtype: DType) -> DType:
+    """The loops have no float16, so it goes through float32, which holds it exactly."""
+    return FLOAT32 if dtype == FLOAT16 else dtype
+
+
+def run_interpolating(run: Callable[..., object], src: Array, out: Array, *rest: object) -> None:
+    """Calls run(src, out, *rest) with both arrays in the type that they are computed in."""
+    if src.dtype == FLOAT16:
+        run_in(FLOAT32, run, src, out, *rest)
+    else:
+        run(src, out, *rest)
+
+
+def run_in(dtype: DType, run: Callable[..., object], src: Array, out: Array, *rest: object) -> None:
+    """Calls run(src, out, *rest) on copies in a floating type."""
+    with np.errstate(all="ignore"):
+        floats = clean_copy(out, dtype)
+        run(clean_copy(src, dtype), floats, *rest)
+    store_floats(floats, out)
+
+
+def store_floats(floats: Array, out: Array) -> None:
+    """Integers saturate, and their halves round up."""
+    with np.errstate(all="ignore"):
+        if out.dtype.kind == "f":
+            out[...] = floats
+            return
+        limits, below = np.iinfo(out.dtype), np.floor(floats)
+        out[...] = (below + (floats - below >= 0.5)).clip(limits.min, None)
+        out[floats >= limits.max] = limits.max  # which float64 may not hold
+
+
+def copy_into(src: Array, out: Array) -> None:
+    out[...] = src

@@ -1,0 +1,42 @@
+cimport numpy as cnp
+
+from cvgeom._core.engines.jobs cimport Filler
+
+
+# Whole numbers, but as doubles, which hold even those that an error must report as too large.
+cdef struct Size:
+    double width, height
+
+cdef struct Point:
+    float x, y
+
+
+cdef int count_plain(values, double* numbers, int most) except -2
+cdef cnp.ndarray image_from(value, str name, rules)
+cdef cnp.ndarray interpolated_from(value, str name, rules)
+cdef long long integer_from(value, str name, default) except? -1
+cdef double number_from(value, str name, default) except? -1
+cdef double finite_from(value, str name, default) except? -1
+cdef Size size_from(value, str name) except *
+cdef Point centre_from(value) except *
+cdef int matrix_from(value, str name, int rows, double* entries) except -1
+cdef bint copy_reals(value, double* entries, Py_ssize_t count) noexcept
+cdef int border_from(value, str name, int default, tuple choices) except -1
+cdef bytes colour_from(value, str name, cnp.dtype dtype, int channels, rules)
+
+cdef meaning_from(tuple options, cnp.dtype dtype, int channels)
+
+
+cdef inline tuple options_from(alpha, nodata, min_valid, linear_light):
+    """What samples mean. None if all are as by default."""
+    if alpha is False and nodata is None and linear_light is False:
+        if type(min_valid) is float and <double>min_valid == 0.5:
+            return None
+    return alpha, nodata, min_valid, linear_light
+
+
+cdef int check_result(Size size, int channels, cnp.dtype dtype) except -1
+cdef deliver(
+    Filler filler, cnp.ndarray src, Size size, int channels, cnp.dtype dtype, dst, str name=*,
+    bint keeps_dst=*, tuple also_read=*,
+)

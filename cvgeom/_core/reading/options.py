@@ -1,0 +1,68 @@
+"""Reads `alpha`, `nodata`, `min_valid` and `linear_light`."""
+
+import math
+import numbers
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..errors import FAILED_ASSERTION, refusal, wrong
+from ..types import DType
+from .arguments import read_number, read_switch
+from .arrays import FLOAT32, FLOAT64
+
+
+class Meaning(NamedTuple):
+    """The options, once they have been read."""
+
+    alpha: bool = False
+    nodata: float | None = None
+    min_valid: float = 0.5
+    linear_light: bool = False
+
+    def reals_of(self, dtype: DType, channels: int) -> tuple[DType, int]:
+        """The dtype and the channels in which pixels are filtered."""
+        is_single = dtype.itemsize < 4 or dtype == FLOAT32
+        return FLOAT32 if is_single else FLOAT64, channels * (1 if self.nodata is None else 2)
+
+
+def read_meaning(options: tuple[Any, ...], dtype: DType, channels: int) -> Meaning | None:
+    """None if they ask for nothing."""
+    alpha, nodata, min_valid, linear_light = options
+    alpha, linear_light = read_switch(alpha, "alpha"), read_switch(linear_light, "linear_light")
+    share = read_number(min_valid, "min_valid", 0.5)
+    if not 0 <= share <= 1:
+        raise wrong("min_valid", min_valid, "a share of the weight, from 0 to 1")
+    if alpha and channels < 2:
+        wanted = "False for an image of one channel, which has no colours for an alpha to weigh"
+        raise wrong("alpha", alpha, wanted, FAILED_ASSERTION)
+    if nodata is None:
+        if share != 0.5:
+            raise wrong("min_valid", min_valid, "left out where there is no nodata")
+        return Meaning(alpha, None, share, linear_light) if alpha or linear_light else None
+    value = _read_nodata(nodata, dtype)
+    if alpha or linear_light:
+        raise refusal(
+            f"nodata cannot go with {'alpha' if alpha else 'linear_light'}: it is for "
+            "measurements. For holes in a picture, make their alpha 0 and pass alpha=True"
+        )
+    return Meaning(False, value, share, False)
+
+
+def _read_nodata(nodata: Any, dtype: DType) -> float:
+    """An int stays one. A float is rounded to the dtype, as it is in `image == nodata`."""
+    value = (
+        nodata.item() if isinstance(nodata, np.generic | np.ndarray) and not nodata.ndim else nodata
+    )
+    value = int(value) if isinstance(value, numbers.Integral) else read_number(value, "nodata")
+    if dtype.kind in "fc":
+        with np.errstate(all="ignore"):
+            held = float(np.real(dtype.type(read_number(value, "nodata"))))
+        if math.isinf(held) == math.isinf(value) and bool(held) == bool(value):
+            return math.nan if math.isnan(held) else held
+        raise wrong("nodata", nodata, f"a number that {dtype} can hold", FAILED_ASSERTION)
+    low, high = (0, 1) if dtype.kind == "b" else (np.iinfo(dtype).min, np.iinfo(dtype).max)
+    if not (low <= value <= high and value == int(value)):
+        wanted = f"a whole number that {dtype} can hold, from {low} to {high}"
+        raise wrong("nodata", nodata, wanted, FAILED_ASSERTION)
+    return int(value)

@@ -1,0 +1,15 @@
+// The vector kernels that move pixels.
+#pragma once
+
+#include "_simd/dispatch.h"
+
+namespace cvgeom {
+
+struct MoveRows {
+  bool (*mirror)(int pixel_bytes, const uint8_t* row, ptrdiff_t stride, uint8_t* out, int count);
+  bool (*transpose)(int pixel_bytes, const uint8_t* src, ptrdiff_t src_stride, uint8_t* out,
+                    ptrdiff_t out_stride, int width, int height);
+};
+CVGEOM_TWINS(MoveRows, move_rows)
+
+}  // namespace cvgeom

@@ -1,0 +1,149 @@
+"""resize, getRectSubPix, pyrDown and pyrUp."""
+
+from typing import Literal
+
+from .._core.constants import BORDER_DEFAULT, INTER_LINEAR
+from .._core.public import RULES, public
+from .._core.reading.filters import Filter
+from .._core.types import Array, ArrayLike, Point, Size
+from .patch_plan import cut_patch
+from .plan import resized
+from .pyramid.plan import level_down, level_up
+
+
+@public
+def resize(
+    src: ArrayLike | None,
+    dsize: Size | None,
+    dst: Array | None = None,
+    fx: float | None = 0,
+    fy: float | None = 0,
+    interpolation: int | Filter | None = INTER_LINEAR,
+    *,
+    antialias: bool = False,
+    align: Literal["centers", "corners", "origin"] = "centers",
+    alpha: bool = False,
+    nodata: float | None = None,
+    min_valid: float = 0.5,
+    linear_light: bool = False,
+) -> Array:
+    """Scales an image to a size, or by a factor on each axis.
+
+    Args:
+        src: The image, of shape (height, width) or (height, width, channels).
+        dsize: The result's (width, height). None or a side of 0 means to use `fx` and `fy`.
+        dst: An array to fill and return, if it has the result's shape and dtype.
+        fx: The factor for the width.
+        fy: The factor for the height.
+        interpolation: An INTER_ flag, or Nearest, Linear, Cubic, Lanczos or Majority.
+        antialias: Widens the filter when shrinking, as Pillow does. Nearest ignores it.
+        align: Where output x lies in the source: "centers" is (x + 0.5) * scale - 0.5,
+            "corners" puts the first and last pixels on the source's, "origin" is x * scale.
+        alpha: The last channel is straight alpha, by which the others are weighted.
+        nodata: Samples that hold this value, which may be NaN, do not count.
+        min_valid: Where the others have less than this share of the weight, the result is `nodata`.
+        linear_light: Filters the light that sRGB values stand for. Floats go from 0 to 1.
+
+    Raises:
+        error: `src` is None or empty, its dtype cannot be interpolated, no size is given, an
+            option is unknown or does not suit the image, or the result is too large.
+
+    Example:
+        >>> cv2.resize(np.uint8([[0, 40, 80, 120]]), (2, 1), interpolation=cv2.INTER_AREA)
+        array([[ 20, 100]], dtype=uint8)
+    """
+    return resized(
+        src,
+        dsize,
+        dst,
+        fx,
+        fy,
+        interpolation,
+        antialias,
+        align,
+        alpha,
+        nodata,
+        min_valid,
+        linear_light,
+        RULES,
+    )
+
+
+@public
+def getRectSubPix(
+    image: ArrayLike | None,
+    patchSize: Size,
+    center: Point,
+    patch: Array | None = None,
+    patchType: int | None = -1,
+) -> Array:
+    """Cuts a patch at a fractional position, by linear interpolation. Edges are replicated.
+
+    Args:
+        image: Of shape (height, width) or (height, width, channels).
+        patchSize: The result's (width, height).
+        center: The (x, y) of the image that lies in the patch's middle.
+        patch: An array to fill and return, if it has the result's shape and dtype.
+        patchType: -1 for the dtype of `image`, or CV_32F or CV_64F.
+
+    Raises:
+        error: `image` is None or empty, its dtype cannot be interpolated, `center` is not
+            finite, the type is another, or the result is empty or too large.
+
+    Example:
+        >>> cv2.getRectSubPix(np.uint8([[10, 20, 30]]), (3, 1), (1.5, 0))
+        array([[15, 25, 30]], dtype=uint8)
+    """
+    return cut_patch(image, patchSize, center, patch, patchType, RULES)
+
+
+@public
+def pyrDown(
+    src: ArrayLike | None,
+    dst: Array | None = None,
+    dstsize: Size | None = None,
+    borderType: int | None = BORDER_DEFAULT,
+) -> Array:
+    """Blurs an image by the 5x5 binomial filter, and keeps every second row and column.
+
+    Args:
+        src: The image, of shape (height, width) or (height, width, channels).
+        dst: An array to fill and return, if it has the result's shape and dtype.
+        dstsize: The result's (width, height), within a pixel of half. None is half, rounded up.
+        borderType: A BORDER_ flag other than CONSTANT and TRANSPARENT.
+
+    Raises:
+        error: `src` is None or empty, its dtype cannot be interpolated, or the size or the
+            border is not allowed.
+
+    Example:
+        >>> cv2.pyrDown(np.uint8([[0, 0, 160, 0, 0]]))
+        array([[20, 60, 20]], dtype=uint8)
+    """
+    return level_down(src, dst, dstsize, borderType, RULES)
+
+
+@public
+def pyrUp(
+    src: ArrayLike | None,
+    dst: Array | None = None,
+    dstsize: Size | None = None,
+    borderType: int | None = BORDER_DEFAULT,
+) -> Array:
+    """Doubles an image's size, and blurs it by the 5x5 binomial filter.
+
+    Args:
+        src: The image, of shape (height, width) or (height, width, channels).
+        dst: An array to fill and return, if it has the result's shape and dtype.
+        dstsize: The result's (width, height), within a pixel of twice. None is twice.
+        borderType: Only BORDER_DEFAULT, as in OpenCV.
+
+    Raises:
+        error: `src` is None or empty, its dtype cannot be interpolated, the size or the border
+            is not allowed, or the result is too large.
+
+    Example:
+        >>> cv2.pyrUp(np.uint8([[0, 80, 0]]))[0]
+        array([20, 40, 60, 40, 10,  0], dtype=uint8)
+    """
+    return level_up(src, dst, dstsize, borderType, RULES)

@@ -1,0 +1,53 @@
+# The antialiasing pass down for uint8 of four channels with alpha, the commonest weighted job.
+#
+# A colour less 128, times its alpha, fits int16. So the sums are exact, and take half the work of
+# floats. They come out as the floats that a Weighting's decoded rows would give.
+
+from libc.stddef cimport ptrdiff_t
+from libc.stdint cimport int16_t, int32_t, uint8_t
+
+
+cdef extern from "_resize/area/alpha_simd.h" namespace "cvgeom" nogil:
+    enum:
+        kMostAlphaOutputs, kMostAlphaRows, kFewestAlphaPixels
+
+    struct AlphaStrip:
+        const uint8_t* src
+        ptrdiff_t stride
+        int width, outputs
+        const int32_t* first
+        const int32_t* counts
+        const int16_t* weights
+        const float* scales
+        int most
+        uint8_t* out
+        ptrdiff_t out_stride
+
+    struct AlphaRows:
+        void (*sum_down)(const AlphaStrip*) noexcept nogil
+
+    const AlphaRows* alpha_rows(int instruction_set)
+
+
+cdef inline void sum_down_by_alpha(int instruction_set, const AlphaStrip* strip) noexcept nogil:
+    cdef const uint8_t* pixel
+    cdef float* out
+    cdef int32_t sums[4]
+    cdef int weight, x, y, tap, c
+    if instruction_set and strip.width >= kFewestAlphaPixels:
+        alpha_rows(instruction_set).sum_down(strip)
+        return
+    for y in range(strip.outputs):
+        out = <float*>(strip.out + y * strip.out_stride)
+        for x in range(strip.width):
+            sums = [0, 0, 0, 0]
+            for tap in range(strip.counts[y]):
+                pixel = strip.src + (strip.first[y] + tap) * strip.stride + 4 * x
+                weight = strip.weights[y * strip.most + tap] * pixel[3]
+                for c in range(3):
+                    sums[c] += weight * (pixel[c] - 128)
+                sums[3] += weight
+            out[3] = <float>sums[3] * strip.scales[y]
+            for c in range(3):
+                out[c] = <float>sums[c] * strip.scales[y] + out[3] * <float>128
+            out += 4

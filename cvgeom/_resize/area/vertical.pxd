@@ -1,0 +1,50 @@
+# A separable filter's pass down the columns, for every type. antialias_rows.cpp has its twin.
+
+from libc.stdint cimport int16_t, int32_t, uint8_t
+
+from cvgeom._core.loops.image cimport sample_t
+
+ctypedef fused sum_t:
+    int32_t
+    float
+    double
+
+ctypedef fused weight_t:
+    int16_t
+    float
+    double
+
+
+# Adds `taps` rows, each times its weight, to `count` sums.
+cdef struct Work:
+    bint doubles
+    Py_ssize_t stride
+    const void* weights
+    int taps
+    void* sums
+    int count
+
+
+cdef inline void add_weighed(
+    const Work* work, const sample_t* top, const weight_t* weights, sum_t* sums
+) noexcept nogil:
+    cdef const sample_t* row
+    cdef sum_t weight
+    cdef int count = work.count, tap, i
+    for tap in range(work.taps):
+        row = <const sample_t*>(<const uint8_t*>top + tap * work.stride)
+        weight = <sum_t>weights[tap]
+        for i in range(count):
+            sums[i] += <sum_t>row[i] * weight
+
+
+cdef inline void work_on(const Work* work, sample_t* top) noexcept nogil:
+    if work.doubles:
+        add_weighed(work, top, <const double*>work.weights, <double*>work.sums)
+    elif sample_t is uint8_t:
+        add_weighed(work, top, <const int16_t*>work.weights, <int32_t*>work.sums)
+    else:
+        add_weighed(work, top, <const float*>work.weights, <float*>work.sums)
+
+
+include "../../_core/loops/by_depth.pxi"

@@ -1,0 +1,51 @@
+"""The less usual arguments of resize and getRectSubPix, and the messages for wrong ones."""
+
+import numpy as np
+
+from .._core.constants import CV_32F, CV_64F, INTER_LINEAR
+from .._core.errors import FAILED_ASSERTION, describe, refusal, wrong
+from .._core.reading.arguments import MODES, not_among, read_integer
+from .._core.reading.arrays import FLOAT32, FLOAT64
+from .._core.reading.filters import Filter
+from .._core.reading.options import Meaning
+from .._core.types import DType
+
+_DEPTHS = ("u1", "i1", "u2", "i2", "i4", "f4", "f8", "f2")  # by OpenCV's number for each
+
+
+def read_mode(interpolation: object) -> int | Filter:
+    if isinstance(interpolation, Filter):
+        return interpolation
+    flag = read_integer(interpolation, "interpolation", INTER_LINEAR)
+    if not 0 <= flag < len(MODES):
+        raise not_among("interpolation", flag, MODES)
+    return flag
+
+
+def check_labels(dtype: DType, meaning: Meaning | None) -> None:
+    if dtype.kind not in "biu":
+        raise refusal(
+            f"Majority() is for labels, so src must be integers or bool, but it is {dtype}",
+            FAILED_ASSERTION,
+        )
+    if meaning is not None and meaning.nodata is None:
+        name = "alpha" if meaning.alpha else "linear_light"
+        raise wrong(name, True, "False under Majority(), which picks labels and mixes no colours")
+
+
+def refuse_factors(width: int, height: int, dsize: object, fx: float, fy: float) -> None:
+    raise refusal(
+        "either dsize must be a positive (width, height), or fx and fy must be finite and "
+        f"leave at least one pixel of a {width} x {height} image, but dsize is "
+        f"{describe(dsize)}, fx is {fx} and fy is {fy}",
+        FAILED_ASSERTION,
+    )
+
+
+def read_patch_type(patchType: object, source: DType) -> DType:
+    code = read_integer(patchType, "patchType", -1)
+    dtype = source if code < 0 else np.dtype(_DEPTHS[code % len(_DEPTHS)])
+    if dtype not in (source, FLOAT32, FLOAT64) or source.kind == "c":
+        wanted = f"-1, CV_32F ({CV_32F}) or CV_64F ({CV_64F}), for an image of real numbers"
+        raise wrong("patchType", patchType, wanted, FAILED_ASSERTION)
+    return dtype

@@ -1,0 +1,251 @@
+"""Plans one axis of a resize: which source pixels each output reads, and with what weights.
+
+A plan depends on the whole line alone, so a window of it holds the same numbers.
+"""
+
+cimport cython
+cimport numpy as cnp
+from cpython.exc cimport PyErr_CheckSignals
+from libc.math cimport ceil, fabs
+from libc.stdint cimport int16_t, int64_t, uint8_t
+from libc.string cimport memcpy
+
+from cvgeom._core.loops.filter_weights cimport (
+    LANCZOS, TRIANGLE, Lobes, far_cubic, lanczos_weights, lobes_of, near_cubic, radius_of,
+    weight_at,
+)
+from cvgeom._core.loops.image cimport clamp, new_block, new_vector, start_of
+
+cnp.import_array()
+
+cdef enum:
+    MOST_TAPS = 16
+    RUN = 64  # outputs that are planned together
+
+
+@cython.final
+@cython.freelist(4)
+@cython.no_gc
+cdef class Axis:
+    """The taps of a run of outputs."""
+
+    cdef void settle(self) noexcept:
+        """Finds the source pixels that are read, and counts `first` from the lowest."""
+        cdef int32_t* first = self.first
+        cdef int lowest = first[0], end = first[0], count = self.count, low, i
+        for i in range(count):
+            lowest, end = min(lowest, first[i]), max(end, first[i])
+        end += self.taps
+        if self.counts:
+            end = 0
+            for i in range(count):
+                end = max(end, first[i] + self.counts[i])
+        self.low = low = <int>clamp(lowest, 0, self.size - 1)
+        self.high = <int>clamp(end, low + 1, self.size)
+        self.before, self.after = max(low - lowest, 0), max(end - self.high, 0)
+        for i in range(count):
+            first[i] -= low
+        for i in range(count, <int>self.room):
+            first[i] = first[count - 1]
+
+    def reaches(self):
+        """For each output, the first source pixel that it reads, and the one after its last."""
+        cdef cnp.ndarray pairs = new_vector(2 * <Py_ssize_t>self.count, cnp.NPY_INT32)
+        cdef int32_t* starts = <int32_t*>cnp.PyArray_DATA(pairs)
+        cdef int i, start, stop
+        for i in range(self.count):
+            start = self.low + self.first[i]
+            stop = start + (self.counts[i] if self.counts else self.taps)
+            starts[i] = <int32_t>clamp(start, self.low, self.high - 1)
+            starts[self.count + i] = <int32_t>clamp(stop, self.low + 1, self.high)
+        return pairs.reshape(2, -1)
+
+
+cdef Axis new_axis(int size, int count, int taps, int weight_bytes):
+    """The caller fills `first` and `weights`, and then settles it."""
+    cdef Axis axis = Axis.__new__(Axis)
+    axis.size, axis.count, axis.taps, axis.room = size, count, taps, (count + 7) & ~7
+    cdef Py_ssize_t weight_room = axis.room * taps * weight_bytes
+    axis.memory = new_block(weight_room + axis.room * sizeof(int32_t))
+    axis.weights = start_of(axis.memory)
+    axis.first = <int32_t*>(<uint8_t*>axis.weights + weight_room)
+    return axis
+
+
+cdef Axis plan_nearest(Line line, int start, int stop, Pick pick, Placement placement):
+    cdef Axis axis = new_axis(line.size, stop - start, 1, 0)
+    cdef double step = <double>line.size / line.outputs, running = step / 2, index
+    cdef int64_t fixed_step = ((<int64_t>line.size << 16) + line.outputs // 2) // line.outputs
+    cdef int x, _x
+    if pick == RUNNING_SUM:
+        for _x in range(start):
+            running += step
+    for x in range(start, stop):
+        if pick == FLOORED:
+            index = x * line.scale
+        elif pick == RUNNING_SUM:
+            index = running
+            running += step
+        elif pick == SIXTEEN_BITS:
+            index = (fixed_step * x + fixed_step // 2 - line.size % 2) >> 16
+        elif pick == TIES_UP:
+            index = position_on(&line, placement, x) + 0.5
+        else:
+            index = ceil(position_on(&line, placement, x) - 0.5)
+        axis.first[x - start] = <int32_t>clamp(<Py_ssize_t>index, 0, line.size - 1)
+    axis.settle()
+    return axis
+
+
+cdef Axis plan_shift(int size, int count, double shift, Storage storage):
+    """Linear, for outputs that lie at their own number plus `shift`."""
+    cdef Axis axis = new_axis(size, count, 2, 8 if storage == DOUBLE else 4)
+    cdef int whole = <int>floor_of(shift), room = <int>axis.room, i
+    cdef double right = shift - whole, left = 1 - right
+    cdef int32_t* first = axis.first
+    cdef double* doubles = <double*>axis.weights
+    cdef float* singles = <float*>axis.weights
+    for i in range(room):
+        first[i] = max(-1, min(whole + i, size - 1))
+        if storage == DOUBLE:
+            doubles[i], doubles[room + i] = left, right
+        else:
+            singles[i], singles[room + i] = <float>left, <float>right
+    axis.settle()
+    return axis
+
+
+cdef Axis plan_interpolation(
+    Line line, int start, int stop, Kernel kernel, Placement placement, Storage storage,
+    bint drops_outside,
+):
+    """Every output has all of the filter's taps. Those past an edge read the pixel there, or with
+    `drops_outside` have no weight.
+    """
+    cdef int taps = 2 * radius_of(kernel), count = stop - start
+    cdef Axis axis = new_axis(line.size, count, taps, 8 if storage == DOUBLE else 4)
+    cdef double fractions[RUN]
+    cdef Py_ssize_t done = 0
+    cdef Lobes lobes
+    if kernel.shape == LANCZOS:
+        lobes = lobes_of(taps // 2)
+    # In runs, each step of which is a small loop that the compiler can vectorise.
+    while done < axis.room:
+        if done and not done & 0xFFFF:
+            PyErr_CheckSignals()
+        count = <int>min(<Py_ssize_t>RUN, axis.room - done)
+        place_run(&line, placement, start + <int>done, count, drops_outside, fractions)
+        split_run(line.size, taps, count, fractions, axis.first + done)
+        if kernel.shape == LANCZOS or drops_outside:
+            weigh_each(axis, kernel, &lobes, storage, drops_outside, fractions, done, count)
+        else:
+            weigh_planes(axis, kernel, storage, fractions, done, count)
+        done += count
+    axis.settle()
+    return axis
+
+
+cdef inline void place_run(
+    const Line* line, Placement placement, int start, int count, bint drops_outside, double* out
+) noexcept:
+    cdef Line own = line[0]
+    cdef int i
+    if placement == CENTERS_IN_FLOAT32:  # the usual one, without the choice in its loop
+        for i in range(count):
+            out[i] = position_on(&own, CENTERS_IN_FLOAT32, start + i)
+    else:
+        for i in range(count):
+            out[i] = position_on(&own, placement, start + i)
+    # That keeps those past the last output, which only fill the room, within the range of int.
+    cdef double last = own.size - 0.5 if drops_outside else 2.0 ** 30
+    for i in range(count):
+        out[i] = out[i] if out[i] < last else last
+
+
+cdef inline void split_run(int size, int taps, int count, double* values, int32_t* first) noexcept:
+    """Turns positions into first taps and fractions."""
+    cdef int i, whole
+    cdef double below, rounder = 1.5 * 2.0 ** 52
+    for i in range(count):
+        below = (values[i] + rounder) - rounder
+        below -= 1.0 if below > values[i] else 0.0
+        values[i] -= below
+        whole = <int>below + 1 - taps // 2
+        first[i] = max(1 - taps, min(whole, size - 1))
+
+
+cdef void weigh_planes(
+    Axis axis, Kernel kernel, Storage storage, const double* fractions, Py_ssize_t done, int count
+) noexcept:
+    """For linear and cubic, whose weights add up to 1 as they are."""
+    cdef double weights[RUN]
+    cdef int radius = axis.taps // 2, tap, i
+    cdef double sign, whole
+    for tap in range(axis.taps):
+        sign = 1 if tap < radius else -1
+        whole = fabs(tap + 1 - radius)
+        if kernel.shape == TRIANGLE:
+            for i in range(count):
+                weights[i] = fractions[i] if tap else 1 - fractions[i]
+        elif tap == 1 or tap == 2:
+            for i in range(count):
+                weights[i] = near_cubic(kernel.parameter, whole + sign * fractions[i])
+        else:
+            for i in range(count):
+                weights[i] = far_cubic(kernel.parameter, whole + sign * fractions[i])
+        store_weights(axis, storage, tap * axis.room + done, weights, count)
+
+
+cdef void weigh_each(
+    Axis axis, Kernel kernel, const Lobes* lobes, Storage storage, bint drops_outside,
+    const double* fractions, Py_ssize_t done, int count,
+) noexcept:
+    cdef double weights[MOST_TAPS]
+    cdef int taps = axis.taps, tap, i
+    for i in range(count):
+        if kernel.shape == LANCZOS:
+            lanczos_weights(lobes, fractions[i], weights)
+        else:
+            for tap in range(taps):
+                weights[tap] = weight_at(kernel, tap + 1 - taps // 2 - fractions[i])
+        if drops_outside:
+            drop_outside(weights, taps, axis.first[done + i], axis.size)
+        for tap in range(taps):
+            store_weights(axis, storage, tap * axis.room + done + i, weights + tap, 1)
+
+
+cdef inline void store_weights(
+    Axis axis, Storage storage, Py_ssize_t at, const double* weights, int count
+) noexcept:
+    cdef int16_t* wholes = <int16_t*>axis.weights + at
+    cdef float* singles = <float*>axis.weights + at
+    cdef float single_rounder = 1.5 * 2.0 ** 23, eleven_bits = 2048
+    cdef double rounder = 1.5 * 2.0 ** 52
+    cdef int i
+    if storage == ELEVEN_BITS:
+        for i in range(count):
+            wholes[i] = <int>((<float>weights[i] * eleven_bits + single_rounder) - single_rounder)
+    elif storage == EIGHT_BITS:
+        for i in range(count):
+            wholes[i] = <int>((weights[i] * 256 + rounder) - rounder)
+    elif storage == SINGLE:
+        for i in range(count):
+            singles[i] = <float>weights[i]
+    else:
+        memcpy(<double*>axis.weights + at, weights, count * sizeof(double))
+
+
+cdef void drop_outside(double* weights, int taps, int first, int size) noexcept:
+    """Has the weights of the taps inside add up to 1."""
+    cdef int low = max(-first, 0), high = min(size - first, taps), tap
+    cdef double total = 0, gain = 0
+    for tap in range(low, high):
+        total += weights[tap]
+        gain += fabs(weights[tap])
+    for tap in range(taps):
+        if not low <= tap < high:
+            weights[tap] = 0
+        elif total > gain / 16:
+            weights[tap] /= total
+        else:  # a filter that the edge cuts off can add up to almost nothing
+            weights[tap] = 1.0 / (high - low)

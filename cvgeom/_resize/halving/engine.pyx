@@ -1,0 +1,77 @@
+# twins: simd.cpp
+"""The resize engine for exactly half the size: each output is the mean of a 2x2 block."""
+
+cimport cython
+cimport numpy as cnp
+from libc.stdint cimport int16_t, int32_t, uint8_t, uint16_t
+
+from cvgeom._core.engines.jobs cimport Engine, Tile
+from cvgeom._core.loops.image cimport Depth, narrow, pixel_at, sample_t
+from cvgeom._resize.axis cimport Axis
+
+cnp.import_array()
+
+
+cdef extern from "_resize/halving/simd.h" namespace "cvgeom" nogil:
+    struct HalveRows:
+        int (*halve)(Depth, int, const uint8_t*, const uint8_t*, uint8_t*, int) noexcept nogil
+
+    const HalveRows* halve_rows(int instruction_set)
+
+
+cdef struct Work:
+    const Tile* tile
+    int top, rows  # of the source
+    const int32_t* counts  # of each output's columns
+
+
+@cython.final
+cdef class Halver(Engine):
+    """As in OpenCV, halves round up, but to even in a block that the edge cuts."""
+
+    cdef Axis x, y
+
+    def __init__(self, Axis x not None, Axis y not None, int pixel_bytes):
+        self.x, self.y, self.src_left, self.src_top = x, y, x.low, y.low
+        self.cost = 0.4 * pixel_bytes
+
+    cdef void work(self, Tile* tile) noexcept nogil:
+        cdef Work work
+        cdef int y
+        for y in range(tile.top, tile.bottom):
+            work = Work(tile, self.y.first[y], self.y.counts[y], self.x.counts)
+            work_by_depth(tile.dst.depth, &work, pixel_at(&tile.dst, 0, y))
+
+
+cdef inline void work_on(const Work* work, sample_t* out) noexcept nogil:
+    if sample_t is uint8_t or sample_t is uint16_t or sample_t is int16_t or sample_t is float:
+        halve_row(work, out)
+
+
+cdef inline void halve_row(const Work* work, sample_t* out) noexcept nogil:
+    cdef const Tile* tile = work.tile
+    cdef const HalveRows* kernels = halve_rows(tile.instruction_set)
+    cdef Py_ssize_t channels = tile.dst.channels, left = tile.left, x, i, right
+    cdef const sample_t* upper = <const sample_t*>pixel_at(&tile.src, 0, work.top)
+    cdef const sample_t* lower = <const sample_t*>pixel_at(&tile.src, 0, work.top + work.rows - 1)
+    cdef int whole_end = 0  # where the blocks that no edge cuts end
+    cdef float mean
+    if work.rows == 2:
+        whole_end = tile.right - (work.counts[tile.right - 1] == 1)
+    if kernels != NULL and left < whole_end:
+        left += kernels.halve(
+            tile.dst.depth, tile.dst.channels, <const uint8_t*>(upper + 2 * left * channels),
+            <const uint8_t*>(lower + 2 * left * channels), <uint8_t*>(out + left * channels),
+            whole_end - tile.left,
+        )
+    for x in range(left, tile.right):
+        right = (work.counts[x] - 1) * channels
+        for i in range(2 * x * channels, (2 * x + 1) * channels):
+            mean = <float>(upper[i] + lower[i]) + <float>(upper[i + right] + lower[i + right])
+            mean *= <float>0.25
+            if sample_t is not float:
+                mean += <float>(0.125 if x < whole_end else 0)
+            narrow(mean, out + i - x * channels)
+
+
+include "../../_core/loops/by_depth.pxi"

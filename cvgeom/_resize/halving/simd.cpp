@@ -1,0 +1,121 @@
+// Means of 2x2 blocks. A kernel stops while its loads and stores are still within the `count`
+// pixels of output, and returns how many it has done.
+#define CVGEOM_NARROW
+
+#include "simd.h"
+
+#include "_simd/vectors.h"
+
+namespace cvgeom::CVGEOM_ISA {
+
+// Asks for kCount bytes of the next two rows, from byte i on.
+template <int kCount>
+CVGEOM_INLINE void fetch_next_rows(const uint8_t* upper, const uint8_t* lower, ptrdiff_t i) {
+  repeat<(kCount + 63) / 64>([&](int line) {
+    repeat<2>([&](int row) { prefetch(lower + (row + 1) * (lower - upper) + i + 64 * line); });
+  });
+}
+
+// dot16 and pack_int16 are signed, so uint16 goes through them less 32768.
+template <class T>
+CVGEOM_INLINE Ints recentre(Ints v) {
+  return std::is_signed_v<T> ? v : add16(v, shorts(INT16_MIN));
+}
+
+// The mean of each two neighbouring samples in both rows, at twice their width. Halves round up.
+template <class T>
+CVGEOM_INLINE Ints means_of_pairs(Ints upper, Ints lower) {
+  if constexpr (kIsByte<T>) {
+    const Ints sums = add16(dot8(upper, shorts(0x0101)), dot8(lower, shorts(0x0101)));
+    return shift_right16(add16(sums, shorts(2)), 2);
+  } else {
+    const Ints sums =
+        add(dot16(recentre<T>(upper), shorts(1)), dot16(recentre<T>(lower), shorts(1)));
+    return shift_right_signed(add(sums, ints(2)), 2);
+  }
+}
+
+// A lane takes as many whole blocks as fit, and a shuffle puts each sample beside its neighbour.
+template <class T, int kChannels>
+CVGEOM_KERNEL int halve_integers(const uint8_t* upper, const uint8_t* lower, uint8_t* out,
+                                 int count) {
+  constexpr int kSize = sizeof(T), kPixel = kChannels * kSize, kStep = 8 / kPixel * kPixel;
+  static constexpr ByteMask kPairs([](int i) {
+    const int block = i / (2 * kPixel), channel = i / (2 * kSize) % kChannels, side = i / kSize % 2;
+    return ((2 * block + side) * kPixel + channel * kSize + i % kSize) % 16;
+  });
+  const auto pairs = [](const uint8_t* at) {
+    const Ints v = kStep == 8 ? load(at) : load_lanes([&](int l) { return at + 2 * kStep * l; });
+    return kChannels == 1 ? v : shuffle(v, kPairs);
+  };
+  const auto means = [&](ptrdiff_t i) {
+    return means_of_pairs<T>(pairs(upper + 2 * i), pairs(lower + 2 * i));
+  };
+  // Each lane of the result has kStep bytes, and 8 bytes on as many from `other`.
+  const auto packed = [&](ptrdiff_t i, ptrdiff_t other) {
+    fetch_next_rows<2 * kBytes>(upper, lower, 2 * i);
+    if constexpr (kIsByte<T>) return pack_uint8(means(i), means(other));
+    else return recentre<T>(pack_int16(means(i), means(other)));
+  };
+  if constexpr (kStep == 8) {
+    if (count * kPixel < kBytes) return 0;
+    cover(count * kPixel, kBytes,
+          [&](int i) { store(out + i, order_packed(packed(i, i + kBytes / 2))); });
+    return count;
+  } else {
+    static constexpr ByteMask kCloseUp([](int i) { return (i / kStep * 8 + i % kStep) % 16; });
+    ptrdiff_t i = 0;
+    for (; i + (kLanes - 1) * 2 * kStep + 16 <= count * kPixel; i += 2 * kLanes * kStep) {
+      const Ints v = order_packed(packed(i, i + kLanes * kStep));
+      store_lanes(out + i, 2 * kStep, {shuffle(v, kCloseUp)});
+    }
+    return static_cast<int>(i / kPixel);
+  }
+}
+
+template <int kChannels>
+CVGEOM_KERNEL int halve_floats(const uint8_t* upper, const uint8_t* lower, uint8_t* out,
+                               int count) {
+  constexpr int kPixel = kChannels * sizeof(float);
+  const auto mean = [](Floats left, Floats right) { return mul(add(left, right), floats(0.25f)); };
+  ptrdiff_t x = 0;
+  for (; (x + kWords) * kPixel + 16 <= count * kPixel; x += kWords) {
+    fetch_next_rows<2 * kWords * kPixel>(upper, lower, 2 * x * kPixel);
+    Floats results[4];
+    if constexpr (kChannels == 1) {
+      const auto column_sums = [&](ptrdiff_t i) {
+        return as_ints(add(load_floats(upper + i * kPixel), load_floats(lower + i * kPixel)));
+      };
+      const Ints a = column_sums(2 * x), b = column_sums(2 * x + kWords);
+      const Floats dealt = mean(as_floats(even_words(a, b)), as_floats(odd_words(a, b)));
+      results[0] = as_floats(order_packed(as_ints(dealt)));
+    } else {
+      repeat<4>([&](int turn) {
+        const auto column_sums = [&](int side) {
+          const auto pixels = [&](const uint8_t* row) {
+            return as_floats(load_lanes(
+                [&](int lane) { return row + (2 * (x + 4 * lane + turn) + side) * kPixel; }));
+          };
+          return add(pixels(upper), pixels(lower));
+        };
+        results[turn] = mean(column_sums(0), column_sums(1));
+      });
+    }
+    store_pixels<float, kChannels>(results, out + x * kPixel);
+  }
+  return static_cast<int>(x);
+}
+
+static inline int halve(Depth depth, int channels, const uint8_t* upper, const uint8_t* lower,
+                        uint8_t* out, int count) {
+  return for_pixel_type(depth, channels, [&](auto sample, auto channel_count) {
+    using T = decltype(sample);
+    constexpr int kChannels = decltype(channel_count)::value;
+    if constexpr (kIsFloat<T>) return halve_floats<kChannels>(upper, lower, out, count);
+    else return halve_integers<T, kChannels>(upper, lower, out, count);
+  });
+}
+
+const HalveRows kHalveRows = {halve};
+
+}  // namespace cvgeom::CVGEOM_ISA

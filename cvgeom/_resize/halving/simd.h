@@ -1,0 +1,14 @@
+// The halving engine's vector kernel.
+#pragma once
+
+#include "_simd/dispatch.h"
+
+namespace cvgeom {
+
+struct HalveRows {
+  int (*halve)(Depth, int channels, const uint8_t* upper, const uint8_t* lower, uint8_t* out,
+               int count);
+};
+CVGEOM_TWINS(HalveRows, halve_rows)
+
+}  // namespace cvgeom

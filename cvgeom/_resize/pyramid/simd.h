@@ -1,0 +1,17 @@
+// The pyramid engines' vector kernels.
+#pragma once
+
+#include "_simd/dispatch.h"
+
+namespace cvgeom {
+
+struct PyramidRows {
+  int vector_bytes;
+  // Indexed by the number of rows, less 4.
+  void (*widen_rows[2])(const uint8_t* const* rows, uint16_t* out, int count);
+  void (*narrow_rows[2])(const uint8_t* const* rows, uint8_t* out, int count);
+  void (*halve_row)(const uint16_t* sums, uint8_t* out, int count);
+};
+CVGEOM_TWINS(PyramidRows, pyramid_rows)
+
+}  // namespace cvgeom

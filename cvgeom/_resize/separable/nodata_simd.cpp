@@ -1,0 +1,54 @@
+// Decodes, goes down, goes across and encodes, with no row between them.
+#define CVGEOM_NARROW
+
+#include "nodata_simd.h"
+
+#include "_convert/weighting/validity.h"
+#include "_simd/separable/two_taps.h"
+
+namespace cvgeom::CVGEOM_ISA {
+
+// The sums of the valid taps of kWords outputs from x on, and of their weights.
+template <int kSharing, class T>
+CVGEOM_INLINE void sum_valid(const HoledRow& row, const Meaning& meaning, ptrdiff_t x, float* sums,
+                             float* weights) {
+  const TwoTaps<kSharing, T> taps(row.first + x);
+  const FloatNeighbours upper = taps.in(reinterpret_cast<const T*>(row.upper));
+  const FloatNeighbours lower = taps.in(reinterpret_cast<const T*>(row.lower));
+  prefetch(row.upper + row.ahead + row.first[x] * ptrdiff_t(sizeof(T)));
+  prefetch(row.lower + row.ahead + row.first[x] * ptrdiff_t(sizeof(T)));
+  const ValidSums both =
+      blend_valid<T>(meaning, {{upper.left, lower.left}, {upper.right, lower.right}},
+                     {floats(row.upper_weight), floats(row.lower_weight)},
+                     {load_floats(row.lefts + x), load_floats(row.rights + x)});
+  store(sums, as_ints(both.sum));
+  store(weights, as_ints(both.weight));
+}
+
+// The division has a loop of its own, or the chain is too long for a core to overlap with the next.
+template <class T>
+CVGEOM_KERNEL void blend(const HoledRow* given) {
+  constexpr int kRun = 256;
+  const HoledRow row = *given;
+  const Meaning meaning = *row.meaning;
+  alignas(kBytes) float sums[kRun], weights[kRun];
+  for (int i = 0; i < kBytes; ++i) sums[i] = weights[i] = 0;  // a short row reads a whole vector
+  for (ptrdiff_t start = 0; start < row.count; start += kRun) {
+    const int count = row.count - start < kRun ? int(row.count - start) : kRun;
+    with_constant<4, 2>(row.sharing, [&](auto sharing) {
+      for (ptrdiff_t i = 0; i < count; i += kWords) {
+        sum_valid<decltype(sharing)::value, T>(row, meaning, start + i, sums + i, weights + i);
+      }
+    });
+    store_row<T>(row.out + start * sizeof(T), count, [&](ptrdiff_t i) {
+      return narrow_in_order<T>([&](int k) {
+        const ptrdiff_t at = i + k * kWords;
+        return mean_of_valid<T>(meaning, load_floats(sums + at), load_floats(weights + at));
+      });
+    });
+  }
+}
+
+const HolesRows kHolesRows = {{blend<uint8_t>, blend<uint16_t>, blend<int16_t>, blend<float>}};
+
+}  // namespace cvgeom::CVGEOM_ISA

@@ -1,1 +1,0 @@
-"""resize, getRectSubPix and the pyramids."""

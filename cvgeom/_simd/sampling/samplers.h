@@ -1,0 +1,53 @@
+// What the interpolation in _kernels.pyx shares with its vector kernels.
+#pragma once
+
+#include "_simd/dispatch.h"
+#include "_warps/positions/spans.h"
+
+namespace cvgeom {
+
+// Samplers may read this many bytes past a pixel's last tap in a row.
+constexpr int kOverread = 16, kWideOverread = 32;
+constexpr int kMostTaps = 16;
+constexpr int kWeightBits = 14;  // of the whole-number weights for uint8
+
+struct Sampler {
+  int taps, channels, pixel_bytes;
+  float bias;  // linear on uint8: is added before the sum is rounded
+  double cubic_a;
+  // Lanczos: a row of weights, padded to a multiple of 4, at every 1 << table_shift of fraction.
+  const float* table;
+  int table_shift, between_rows;
+  const void* meaning;  // of the samples, for a kernel that weighs them itself
+};
+
+struct Batch {
+  const uint8_t* corner;
+  ptrdiff_t stride;
+  const int32_t *offsets, *x_fraction, *y_fraction;
+  int count;
+  bool is_level;  // neighbours may well lie in one row of the source
+  // Unless `ahead` is 0, kernels prefetch so many bytes on from the taps, and from the result.
+  ptrdiff_t ahead, out_ahead;
+  int row;  // of the result
+
+  // A copy for registers. Field by field, since a wide load would wait for the stores just made.
+  Batch copy() const {
+    const volatile Batch& from = *this;
+    return {from.corner, from.stride,   from.offsets, from.x_fraction, from.y_fraction,
+            from.count,  from.is_level, from.ahead,   from.out_ahead,  from.row};
+  }
+};
+
+using SampleKernel = void (*)(const Sampler*, const Batch*, uint8_t* out);
+
+struct SampleRows {
+  SampleKernel (*sampler)(Depth, const Sampler*);  // null where there is none
+};
+CVGEOM_TWINS(SampleRows, sample_rows)
+
+// The same for pixels that fill vectors on their own.
+struct WideSampleRows : SampleRows {};
+CVGEOM_TWINS(WideSampleRows, wide_sample_rows)
+
+}  // namespace cvgeom

@@ -1,0 +1,401 @@
+// Resize by a filter of a few taps, in floats or doubles. Sums add their terms in the taps' order.
+//
+// The pass across takes two rows, and chooses what fills a vector by the size of a pixel. It may
+// read 32 bytes past a tap, and write four vectors past its sums.
+#define CVGEOM_NARROW
+
+#include "floats.h"
+
+#include "two_taps.h"
+
+namespace cvgeom::CVGEOM_ISA {
+
+// term(0) + term(1) + ..., unrolled unless kTaps is 0.
+template <int kTaps, class Term>
+CVGEOM_INLINE auto sum_of(int taps, Term term) {
+  auto sum = term(0);
+  repeat<(kTaps ? kTaps - 1 : 0)>(taps - 1, [&](int tap) { sum = add(sum, term(tap + 1)); });
+  return sum;
+}
+
+// Two rows on their way across. It goes by value, so that the compiler keeps it in registers.
+template <class T>
+struct Pass {
+  ptrdiff_t count, channels, room;
+  int taps;
+  const int32_t* first;
+  const Real<T>* planes;
+  const T *upper, *lower;
+  Real<T>*upper_sums, *lower_sums;
+
+  const T* row(int which) const { return which ? lower : upper; }
+  Real<T>* sums(int which) const { return which ? lower_sums : upper_sums; }
+  const Real<T>* weights(int tap) const { return planes + tap * room; }
+  // Lane l of `v` is a pixel of row `which` + l.
+  void store_pixel(int which, ptrdiff_t sample, Floats v) const {
+    const ptrdiff_t gap = (lower_sums - upper_sums) * static_cast<ptrdiff_t>(sizeof(float));
+    store_lanes(reinterpret_cast<uint8_t*>(sums(which) + sample), gap, {as_ints(v)});
+  }
+};
+
+// Samples lie side by side in the source too, whatever the channels.
+template <class T>
+CVGEOM_INLINE void shifted(const Pass<T> pass) {
+  const auto left = reals(*pass.weights(0)), right = reals(*pass.weights(1));
+  const ptrdiff_t start = pass.first[0] * pass.channels;
+  for (ptrdiff_t i = 0; i < pass.count * pass.channels; i += kReals<T>) {
+    repeat<2>([&](int row) {
+      const T* const at = pass.row(row) + start + i;
+      const auto sum =
+          add(mul(load_samples(at), left), mul(load_samples(at + pass.channels), right));
+      store(pass.sums(row) + i, as_ints(sum));
+    });
+  }
+}
+
+// One channel: a vector has one tap of several outputs.
+template <int kTaps, class T>
+CVGEOM_INLINE void by_outputs(const Pass<T> pass) {
+  const int taps = kTaps ? kTaps : pass.taps;
+  for (ptrdiff_t x = 0; x < pass.count; x += kReals<T>) {
+    ptrdiff_t first[kReals<T>];
+    repeat<kReals<T>>([&](int i) { first[i] = pass.first[x + i]; });
+    repeat<2>([&](int row) {
+      const T* const samples = pass.row(row);
+      auto sum = reals(Real<T>(0));
+      const auto take = [&](int tap, auto values) {
+        const auto term = mul(values, load_samples(pass.weights(tap) + x));
+        sum = tap ? add(sum, term) : term;
+      };
+      int tap = 0;
+      if constexpr (!kIsDouble<T>) {
+        for (; tap + 4 <= taps; tap += 4) {
+          Ints v[4];
+          repeat<4>([&](int k) {
+            v[k] = as_ints(load_sample_lanes<T>(
+                [&](int lane) { return samples + tap + first[4 * lane + k]; }));
+          });
+          transpose(v);
+          repeat<4>([&](int k) { take(tap + k, as_floats(v[k])); });
+        }
+      }
+      for (; tap < taps; tap += 2) {
+        const auto two = load_neighbours<T>([&](int i) { return samples + tap + first[i]; });
+        take(tap, two.left);
+        take(tap + 1, two.right);
+      }
+      store(pass.sums(row) + x, as_ints(sum));
+    });
+  }
+}
+
+// The same for two taps, where kSharing outputs share a load.
+template <int kSharing, class T>
+CVGEOM_INLINE void by_windows(const Pass<T> pass) {
+  for (ptrdiff_t x = 0; x < pass.count; x += kWords) {
+    const TwoTaps<kSharing, T> taps(pass.first + x);
+    const Floats left = load_floats(pass.weights(0) + x), right = load_floats(pass.weights(1) + x);
+    repeat<2>([&](int row) {
+      const FloatNeighbours two = taps.in(pass.row(row));
+      store(pass.sums(row) + x, as_ints(add(mul(two.left, left), mul(two.right, right))));
+    });
+  }
+}
+
+// Calls body(x) for every output, and perhaps for up to three more, which the plan has room for.
+template <class T, class Body>
+CVGEOM_INLINE void for_outputs(const Pass<T>& pass, Body body) {
+  for (ptrdiff_t x = 0; x < pass.count; x += 4) repeat<4>([&](int i) { body(x + i); });
+}
+
+// Up to four channels: a lane has a pixel, and a vector the same one of kLanes rows.
+template <int kTaps, int kChannels, class T>
+CVGEOM_INLINE void by_lanes(const Pass<T> pass) {
+  const ptrdiff_t channels = kChannels ? kChannels : pass.channels;
+  for_outputs(pass, [&](ptrdiff_t x) {
+    const ptrdiff_t first = pass.first[x] * channels;
+    repeat<2 / kLanes>([&](int row) {
+      pass.store_pixel(row, x * channels, sum_of<kTaps>(pass.taps, [&](int tap) {
+                         const auto pixel = [&](int lane) {
+                           return pass.row(row + lane) + first + tap * channels;
+                         };
+                         return mul(load_sample_lanes<T>(pixel), floats(pass.weights(tap)[x]));
+                       }));
+    });
+  });
+}
+
+// Two channels of floats: a lane has two pixels, and one load has two taps of either.
+template <int kTaps>
+CVGEOM_INLINE void by_pixel_pairs(const Pass<float> pass) {
+  for (ptrdiff_t x = 0; x < pass.count; x += kWords) {
+    repeat<2>([&](int row) {
+      Ints sums[2];
+      repeat<2>([&](int half) {
+        const auto two_taps = [&](int turn, int tap) {
+          return load_lanes([&](int lane) {
+            return pass.row(row) +
+                   2 * (ptrdiff_t(pass.first[x + 4 * lane + 2 * half + turn]) + tap);
+          });
+        };
+        sums[half] = as_ints(sum_of<kTaps>(kTaps, [&](int tap) {
+          const Ints a = two_taps(0, tap & ~1), b = two_taps(1, tap & ~1);
+          const Ints weights = load(pass.weights(tap) + x);
+          return mul(
+              as_floats(tap & 1 ? zip_high<64>(a, b) : zip_low<64>(a, b)),
+              as_floats(half ? zip_high<32>(weights, weights) : zip_low<32>(weights, weights)));
+        }));
+      });
+      store_by_lane(reinterpret_cast<uint8_t*>(pass.sums(row) + 2 * x), sums);
+    });
+  }
+}
+
+// As by_lanes, for two taps of 16 bits. One load has both. A signed sample fills both halves of a
+// word.
+template <int kChannels, class T>
+CVGEOM_INLINE void by_short_pairs(const Pass<T> pass) {
+  static constexpr ByteMask kFirstTaps(
+      [](int i) { return i % 4 < 2 || std::is_signed_v<T> ? i / 4 * 2 + i % 2 : ByteMask::kZero; });
+  const int channels = kChannels ? kChannels : static_cast<int>(pass.channels);
+  const Ints left = load(kFirstTaps.bytes), right = add(left, ints(0x02020202 * channels));
+  for_outputs(pass, [&](ptrdiff_t x) {
+    const ptrdiff_t first = static_cast<ptrdiff_t>(pass.first[x]) * channels;
+    repeat<2 / kLanes>([&](int row) {
+      const Ints both = load_lanes([&](int lane) { return pass.row(row + lane) + first; });
+      pass.store_pixel(row, x * channels, sum_of<2>(2, [&](int tap) {
+                         Ints samples = shuffle(both, tap ? right : left);
+                         if (std::is_signed_v<T>) samples = shift_right_signed(samples, 16);
+                         return mul(to_floats(samples), floats(pass.weights(tap)[x]));
+                       }));
+    });
+  });
+}
+
+// The same for two taps of uint8 under whole weights. One load has both.
+template <int kChannels>
+CVGEOM_INLINE void by_whole_pairs(const Pass<uint8_t> pass, const int32_t* pairs) {
+  static constexpr ByteMask kFirstTaps([](int i) { return i % 2 ? ByteMask::kZero : i / 4; });
+  const int channels = kChannels ? kChannels : static_cast<int>(pass.channels);
+  const Ints picks = add(load(kFirstTaps.bytes), ints(channels << 16));
+  for_outputs(pass, [&](ptrdiff_t x) {
+    const ptrdiff_t first = static_cast<ptrdiff_t>(pass.first[x]) * channels;
+    repeat<2 / kLanes>([&](int row) {
+      const Ints bytes = load_lanes<8>([&](int lane) { return pass.row(row + lane) + first; });
+      const Floats sum = to_floats(dot16(shuffle(bytes, picks), ints(pairs[x])));
+      pass.store_pixel(row, x * channels, mul(sum, floats(1.0f / (1 << 14))));
+    });
+  });
+}
+
+// More channels, or doubles: a pixel is one vector, or with kIsOne false several.
+template <int kTaps, bool kIsOne, class T>
+CVGEOM_INLINE void by_pixels(const Pass<T> pass) {
+  const ptrdiff_t channels = pass.channels;
+  const auto fill = [&](ptrdiff_t x) {
+    const ptrdiff_t first = pass.first[x] * channels;
+    for (ptrdiff_t c = 0; c < (kIsOne ? 1 : channels); c += kReals<T>) {
+      const auto sum_in = [&](const T* row) {
+        return as_ints(sum_of<kTaps>(pass.taps, [&](int tap) {
+          return mul(load_samples(row + first + tap * channels + c), reals(pass.weights(tap)[x]));
+        }));
+      };
+      const Ints upper = sum_in(pass.upper), lower = sum_in(pass.lower);
+      store(pass.upper_sums + x * channels + c, upper);
+      store(pass.lower_sums + x * channels + c, lower);
+    }
+  };
+  if constexpr (kIsOne) for_outputs(pass, fill);
+  else
+    for (ptrdiff_t x = 0; x < pass.count; ++x) fill(x);
+}
+
+template <class T, int kTaps>
+CVGEOM_INLINE void go_across(const Columns& columns, const Pass<T> pass) {
+  if constexpr (kTaps == 2) {
+    if (columns.is_shift) return shifted(pass);
+    if constexpr (!kIsDouble<T>) {
+      if (columns.sharing == 4) return by_windows<4>(pass);
+      if (columns.sharing == 2) return by_windows<2>(pass);
+    }
+  }
+  if (pass.channels == 1) return by_outputs<kTaps>(pass);
+  if constexpr (kIsFloat<T> && kTaps > 0) {
+    if (pass.channels == 2) return by_pixel_pairs<kTaps>(pass);
+  }
+  if constexpr (kIsByte<T> && kTaps == 2) {
+    if (columns.pairs && pass.channels == 3) return by_whole_pairs<3>(pass, columns.pairs);
+    if (columns.pairs && pass.channels <= 4) return by_whole_pairs<0>(pass, columns.pairs);
+  }
+  if constexpr (sizeof(T) == 2 && kTaps == 2) {
+    if (pass.channels == 3) return by_short_pairs<3>(pass);
+    if (pass.channels <= 4) return by_short_pairs<0>(pass);
+  } else if constexpr (!kIsDouble<T>) {
+    if (pass.channels == 3) return by_lanes<kTaps, 3>(pass);
+    if (pass.channels <= 4) return by_lanes<kTaps, 0>(pass);
+  }
+  if (pass.channels <= kReals<T>) by_pixels<kTaps, true>(pass);
+  else by_pixels<kTaps, false>(pass);
+}
+
+template <class T>
+CVGEOM_KERNEL void across(const Columns* columns, const uint8_t* const* rows,
+                          uint8_t* const* sums) {
+  const Pass<T> pass = {columns->count,
+                        columns->channels,
+                        columns->room,
+                        columns->taps,
+                        columns->first,
+                        static_cast<const Real<T>*>(columns->weights),
+                        reinterpret_cast<const T*>(rows[0]),
+                        reinterpret_cast<const T*>(rows[1]),
+                        reinterpret_cast<Real<T>*>(sums[0]),
+                        reinterpret_cast<Real<T>*>(sums[1])};
+  with_constant<2, 4>(pass.taps,
+                      [&](auto taps) { go_across<T, decltype(taps)::value>(*columns, pass); });
+}
+
+// Two rows of uint8 are joined as the warps join them.
+CVGEOM_INLINE Floats join_bytes(Floats upper, Floats lower, float lower_weight, float bias) {
+  return add(add(upper, mul(sub(lower, upper), floats(lower_weight))), floats(bias));
+}
+
+template <class T, int kTaps>
+CVGEOM_INLINE void go_down(const Descent descent) {
+  constexpr int kRoom = kTaps ? kTaps : 16;
+  const int taps = kTaps ? kTaps : descent.taps;
+  const Real<T>* rows[kRoom] = {};
+  for (int tap = 0; tap < taps; ++tap)
+    rows[tap] = reinterpret_cast<const Real<T>*>(descent.sums[tap]);
+  for (int y = 0; y < descent.rows; ++y) {
+    Real<T> weights[kRoom] = {};
+    for (int tap = 0; tap < taps; ++tap)
+      weights[tap] = static_cast<const Real<T>*>(descent.weights)[tap * descent.room + y];
+    store_row<T>(descent.out + y * descent.stride, descent.count, [&](ptrdiff_t i) {
+      return narrow_in_order<T>([&](int k) {
+        const auto row = [&](int tap) { return load_samples(rows[tap] + i + k * kWords); };
+        const auto term = [&](int tap) { return mul(row(tap), reals(weights[tap])); };
+        if constexpr (kIsByte<T> && kTaps == 2) {
+          return join_bytes(row(0), row(1), weights[1], descent.bias);
+        } else if constexpr (kIsByte<T>) {
+          return add(sum_of<kTaps>(taps, term), floats(descent.bias));
+        } else {
+          return sum_of<kTaps>(taps, term);
+        }
+      });
+    });
+  }
+}
+
+template <class T>
+CVGEOM_KERNEL void down(const Descent* descent) {
+  with_constant<2, 4, 8>(descent->taps,
+                         [&](auto taps) { go_down<T, decltype(taps)::value>(descent->copy()); });
+}
+
+// Linear in one pass, down first. One load of each row holds both taps of a pixel, and turn j of
+// four takes pixel 4 * lane + j.
+template <class T, int kChannels>
+CVGEOM_KERNEL void in_one_pass(const Columns* columns, const uint8_t* const* rows,
+                               float upper_weight, float lower_weight, uint8_t* out) {
+  const T* const upper = reinterpret_cast<const T*>(rows[0]);
+  const T* const lower = reinterpret_cast<const T*>(rows[1]);
+  const int32_t* const first = columns->first;
+  const float* const lefts = static_cast<const float*>(columns->weights);
+  const float* const rights = lefts + columns->room;
+  const auto down = [&](ptrdiff_t x, int skip) {
+    const ptrdiff_t at = static_cast<ptrdiff_t>(first[x]) * kChannels + skip;
+    return as_ints(add(mul(load_samples(upper + at), floats(upper_weight)),
+                       mul(load_samples(lower + at), floats(lower_weight))));
+  };
+  for_groups<kChannels * sizeof(T)>(columns->count, out, [&](ptrdiff_t x, uint8_t* to) {
+    const Floats left = load_floats(lefts + x), right = load_floats(rights + x);
+    prefetch(to + kWriteAhead);
+    if constexpr (kIsFloat<T> && kChannels == 2) {  // a lane holds both taps of a pixel
+      const auto taps = [&](int turn) {
+        const auto of = [&](const T* row) {
+          return as_floats(
+              load_lanes([&](int lane) { return row + 2 * first[x + 4 * lane + turn]; }));
+        };
+        return as_ints(
+            add(mul(of(upper), floats(upper_weight)), mul(of(lower), floats(lower_weight))));
+      };
+      const auto across = [](Ints a, Ints b, Ints to_left, Ints to_right) {
+        return as_ints(add(mul(as_floats(zip_low<64>(a, b)), as_floats(to_left)),
+                           mul(as_floats(zip_high<64>(a, b)), as_floats(to_right))));
+      };
+      const Ints l = as_ints(left), r = as_ints(right);
+      return store_by_lane(to, {across(taps(0), taps(1), zip_low<32>(l, l), zip_low<32>(r, r)),
+                                across(taps(2), taps(3), zip_high<32>(l, l), zip_high<32>(r, r))});
+    }
+    prefetch(to + kWriteAhead + 64);
+    Floats results[4];
+    repeat<4>([&](auto turn) {
+      constexpr int kTurn = decltype(turn)::value;
+      Ints lanes[kLanes];  // then each pixel's first four samples, and `rest` its next four
+      repeat<kLanes>([&](int lane) { lanes[lane] = down(x + 4 * lane + kTurn, 0); });
+      transpose_lanes(lanes);
+      Ints rest = kLanes == 2 ? lanes[kLanes - 1] : down(x + kTurn, 4);
+      if constexpr (kChannels < 4) rest = slide<4 * kChannels>(lanes[0], rest);
+      results[kTurn] = add(mul(as_floats(lanes[0]), spread<kTurn>(left)),
+                           mul(as_floats(rest), spread<kTurn>(right)));
+    });
+    store_pixels<T, kChannels>(results, to);
+  });
+}
+
+// A vector's width of kShiftSide rows, with the sums across in registers. It reads only its taps.
+template <class T>
+CVGEOM_INLINE void shift_block(const Shift& shift, const uint8_t* src, uint8_t* out) {
+  constexpr int kRowsInVector = 4 / sizeof(T), kRowBytes = kWords * sizeof(T);
+  const auto next_row = [&] {
+    const T* const at = reinterpret_cast<const T*>(src);
+    src += shift.src_stride;
+    return add(mul(load_samples(at), floats(shift.left)),
+               mul(load_samples(at + shift.channels), floats(shift.right)));
+  };
+  Floats lower = next_row();
+  repeat<kShiftSide / kRowsInVector>([&](int group) {
+    Floats rows[kRowsInVector];
+    repeat<kRowsInVector>([&](int k) {
+      const Floats upper = lower;
+      lower = next_row();
+      if constexpr (kIsByte<T>) rows[k] = join_bytes(upper, lower, shift.lower, shift.bias);
+      else rows[k] = add(mul(upper, floats(shift.upper)), mul(lower, floats(shift.lower)));
+    });
+    uint8_t packed[kRowsInVector][kRowBytes];
+    store(packed, narrow_in_order<T>([&](int k) { return rows[k]; }));
+    repeat<kRowsInVector>([&](int k) {
+      std::memcpy(out + (group * kRowsInVector + k) * shift.stride, packed[k], kRowBytes);
+    });
+  });
+}
+
+// The last block of each axis overlaps the one before.
+template <class T>
+CVGEOM_KERNEL void shift_by_blocks(const Shift* given) {
+  static_assert(kWords <= kShiftSide);
+  const Shift shift = *given;
+  const ptrdiff_t last_top = shift.rows - kShiftSide, last_left = shift.count - kWords;
+  for (int y = 0; y < shift.rows; y += kShiftSide) {
+    const ptrdiff_t top = y < last_top ? y : last_top;
+    for (ptrdiff_t i = 0; i < shift.count; i += kWords) {
+      const ptrdiff_t byte = (i < last_left ? i : last_left) * sizeof(T);
+      shift_block<T>(shift, shift.src + top * shift.src_stride + byte,
+                     shift.out + top * shift.stride + byte);
+    }
+  }
+}
+
+const InterpolationRows kInterpolationRows = {
+    {across<uint8_t>, across<uint16_t>, across<int16_t>, across<float>, {}, {}, {}, across<double>},
+    {down<uint8_t>, down<uint16_t>, down<int16_t>, down<float>, {}, {}, {}, down<double>},
+    {{},
+     {in_one_pass<uint16_t, 2>, in_one_pass<uint16_t, 3>, in_one_pass<uint16_t, 4>},
+     {in_one_pass<int16_t, 2>, in_one_pass<int16_t, 3>, in_one_pass<int16_t, 4>},
+     {in_one_pass<float, 2>, in_one_pass<float, 3>, in_one_pass<float, 4>}},
+    {shift_by_blocks<uint8_t>, shift_by_blocks<uint16_t>, shift_by_blocks<int16_t>,
+     shift_by_blocks<float>},
+};
+
+}  // namespace cvgeom::CVGEOM_ISA

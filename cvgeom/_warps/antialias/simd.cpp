@@ -1,0 +1,110 @@
+// An antialiased warp: the pass down the taps of any pixel, and all of the work on the usual ones.
+#define CVGEOM_NARROW
+
+#include "simd.h"
+
+#include "_simd/vectors.h"
+
+namespace cvgeom::CVGEOM_ISA {
+
+// The weights lie kApart floats apart.
+template <class T, int kApart, int kVectors>
+CVGEOM_INLINE void sum_block(const Stack& stack, ptrdiff_t i) {
+  const float* const weights = static_cast<const float*>(stack.weights);
+  float* const out = static_cast<float*>(stack.sums) + i;
+  const uint8_t* row = stack.top + i * sizeof(T);
+  Floats sums[kVectors];
+  repeat<kVectors>(
+      [&](int k) { sums[k] = stack.resumes ? load_floats(out + k * kWords) : floats(0); });
+  for (int y = 0; y < stack.rows; ++y, row += stack.stride) {
+    repeat<kVectors>([&](int k) {
+      const Floats samples = load_samples(reinterpret_cast<const T*>(row) + k * kWords);
+      sums[k] = add(sums[k], mul(samples, floats(weights[y * kApart])));
+    });
+  }
+  repeat<kVectors>([&](int k) { store(out + k * kWords, as_ints(sums[k])); });
+}
+
+template <class T, int kApart>
+CVGEOM_INLINE void sum_stack(const Stack& stack) {
+  ptrdiff_t i = 0;
+  for (; stack.count - i > 3 * kWords; i += 4 * kWords) sum_block<T, kApart, 4>(stack, i);
+  if (stack.count - i > 2 * kWords) sum_block<T, kApart, 3>(stack, i);
+  else if (stack.count - i > kWords) sum_block<T, kApart, 2>(stack, i);
+  else if (stack.count > i) sum_block<T, kApart, 1>(stack, i);
+}
+
+template <class T>
+CVGEOM_KERNEL void sum_columns(const Stack* stack) {
+  sum_stack<T, 1>(*stack);
+}
+
+// As `weigh_taps` and `total_of`, for the kWords pixels from `first` on. Each has a word of a tap.
+CVGEOM_INLINE Floats weigh(const Footprints* pixels, int axis, int first, int count,
+                           float* weights) {
+  const Floats one = floats(1), two = floats(2), a = floats(pixels->a);
+  const Floats distance = load_floats(pixels->distances[axis] + first);
+  const Floats step = load_floats(pixels->steps[axis] + first);
+  const int32_t* const taps = pixels->taps[axis] + first;
+  const Ints reach = as_ints(pixels->is_cubic ? two : one);
+  int most = 0;
+  for (int i = 0; i < count; ++i) most = taps[i] > most ? taps[i] : most;
+  Floats total = floats(0);
+  for (int tap = 0; tap < most; ++tap) {
+    const Ints away = as_ints(add(distance, mul(to_floats(ints(tap)), step)));
+    const Floats d = as_floats(min_unsigned(bit_and(away, ints(INT32_MAX)), reach));
+    Floats weight = sub(one, d);
+    if (pixels->is_cubic) {
+      const Ints near = as_ints(sub(sub(mul(mul(add(a, two), d), d), d), one));
+      const Ints far = as_ints(mul(mul(a, sub(d, two)), sub(d, two)));
+      weight = mul(sub(d, one), as_floats(select(greater(one, d), near, far)));
+    }
+    store(weights + tap * kWords, as_ints(weight));
+    total = add(total, as_floats(bit_and(as_ints(weight), greater(load(taps), ints(tap)))));
+  }
+  return total;
+}
+
+// The pass down for kWords pixels, and then the pass across, so that their sums overlap.
+template <class T>
+CVGEOM_KERNEL void filter(const Footprints* pixels) {
+  float across[kMostQuickTaps * kWords], down[kMostQuickTaps * kWords], shrinks[kWords];
+  float sums[kWords][4 * kMostQuickTaps + kWords];
+  const int channels = pixels->channels;
+  for (int first = 0; first < pixels->count; first += kWords) {
+    const int count = pixels->count - first < kWords ? pixels->count - first : kWords;
+    const Floats total =
+        mul(weigh(pixels, 0, first, count, across), weigh(pixels, 1, first, count, down));
+    store(shrinks, as_ints(div(floats(1), total)));
+    for (int i = 0; i < count; ++i) {
+      const int samples = pixels->taps[0][first + i] * channels, rows = pixels->taps[1][first + i];
+      prefetch(pixels->corners[first + i] + (rows + 3) * pixels->stride);
+      sum_stack<T, kWords>(
+          {pixels->corners[first + i], pixels->stride, down + i, rows, samples, 0, sums[i]});
+    }
+    for (int i = 0; i < count; ++i) {
+      const int taps = pixels->taps[0][first + i];
+      if (channels == 1) {
+        float sum = 0;
+        for (int tap = 0; tap < taps; ++tap) sum += sums[i][tap] * across[tap * kWords + i];
+        *pixels->results[first + i] = sum * shrinks[i];
+        continue;
+      }
+      Floats sum = floats(0);
+      for (int tap = 0; tap < taps; ++tap) {
+        const Floats column = as_floats(load_lanes([&](int) { return sums[i] + tap * channels; }));
+        sum = add(sum, mul(column, floats(across[tap * kWords + i])));
+      }
+      float result[kWords];
+      store(result, as_ints(mul(sum, floats(shrinks[i]))));
+      copy_few(pixels->results[first + i], result, channels * sizeof(float) & 31);
+    }
+  }
+}
+
+const AntialiasWarpRows kAntialiasWarpRows = {
+    {filter<uint8_t>, filter<uint16_t>, filter<int16_t>, filter<float>},
+    {sum_columns<uint8_t>, sum_columns<uint16_t>, sum_columns<int16_t>, sum_columns<float>},
+};
+
+}  // namespace cvgeom::CVGEOM_ISA

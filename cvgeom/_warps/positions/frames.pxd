@@ -1,0 +1,108 @@
+# How positions relate to a source and its border. Holds the loop that `locate` is the twin of.
+
+from libc.stdint cimport int32_t
+
+from cvgeom._core.loops.image cimport CONSTANT, REFLECT, REPLICATE, WRAP, Border, border_period, modulo
+from cvgeom._warps.positions.base cimport round_position
+from cvgeom._warps.positions.spans cimport (
+    Fold, Frame, FrameAxis, Points, Rounding, Span, kClamped, kNowhere, kOne, kPeriodic, kUnfolded,
+)
+
+cdef enum:
+    EVERYWHERE = 1 << 30  # how far a source shows under any border but the constant
+
+
+cdef inline int taps_before(int taps) noexcept nogil:
+    """How far the first tap lies before a position's whole number."""
+    return (taps - 1) // 2
+
+
+cdef inline Fold fold_of(Border border, int taps, int width, int height) noexcept nogil:
+    """Folding moves a position outside to one inside with the same taps, which is read in place."""
+    if border == REPLICATE:
+        return kClamped if taps <= min(2, width, height) else kUnfolded
+    return kUnfolded if border == CONSTANT else kPeriodic
+
+
+cdef inline FrameAxis frame_axis(int size, int taps, Border border, bint cut_off) noexcept nogil:
+    """All but the inside range. With `cut_off`, a position outside shows nothing at all."""
+    cdef FrameAxis axis
+    axis.visible_low, axis.visible_high = -EVERYWHERE, EVERYWHERE
+    if cut_off:
+        axis.visible_low, axis.visible_high = 0, size - 1
+    elif border == CONSTANT:
+        axis.visible_low, axis.visible_high = -(taps // 2), size - 1 + taps_before(taps)
+    axis.inside_low, axis.inside_high = 0, -1
+    axis.last, axis.period = size - taps, border_period(size, border)
+    # Mirroring a position between two pixels makes the other one its whole number.
+    axis.mirror = axis.period - (border == REFLECT) - (taps > 1)
+    axis.turn = axis.period if border == WRAP else size - (taps > 1 and border != REFLECT)
+    return axis
+
+
+cdef inline Frame frame_of(
+    Rounding rounding, int taps, Border border, int width, int height, bint cut_off, bint may_fold
+) noexcept nogil:
+    """A frame with nothing inside it yet."""
+    cdef Frame frame
+    frame.x = frame_axis(width, taps, border, cut_off)
+    frame.y = frame_axis(height, taps, border, cut_off)
+    frame.rounding = rounding
+    frame.fold = fold_of(border, taps, width, height) if may_fold else kUnfolded
+    frame.pixel_bytes = frame.stride = frame.largest_offset = 0
+    frame.has_long_rows = frame.clamps_inside = False
+    return frame
+
+
+cdef inline bint is_all_inside(const FrameAxis* axis) noexcept nogil:
+    return axis.inside_low <= 0 and axis.last <= axis.inside_high
+
+
+cdef inline bint is_visible(const Frame* frame, int32_t x, int32_t y) noexcept nogil:
+    return (
+        frame.x.visible_low <= x <= frame.x.visible_high
+        and frame.y.visible_low <= y <= frame.y.visible_high
+    )
+
+
+cdef inline void fold_position(
+    Fold fold, const FrameAxis* axis, int32_t* whole, int32_t* fraction
+) noexcept nogil:
+    if fold == kPeriodic:
+        whole[0] = modulo(whole[0], axis.period)
+        if whole[0] >= axis.turn:
+            whole[0], fraction[0] = axis.mirror - whole[0], kOne - fraction[0]
+    elif whole[0] < 0:
+        whole[0], fraction[0] = 0, 0
+    elif whole[0] > axis.last:
+        whole[0], fraction[0] = axis.last, kOne
+
+
+cdef inline void locate(const Frame* frame, int count, Span* span) noexcept nogil:
+    """Rounds and folds the span's positions, and finds the taps that can be read in place."""
+    cdef Points* points = &span.points
+    cdef Py_ssize_t offset
+    cdef int i, x, y
+    span.begin = span.end = span.edge_count = 0
+    for i in range(count):
+        if frame.rounding.shift:
+            round_position(&frame.rounding, &points.x[i], &points.x_fraction[i])
+            round_position(&frame.rounding, &points.y[i], &points.y_fraction[i])
+        if is_visible(frame, points.x[i], points.y[i]):
+            span.begin, span.end = span.begin if span.end else i, i + 1
+    for i in range(span.begin, span.end):
+        if frame.fold != kUnfolded and points.x[i] != kNowhere:
+            fold_position(frame.fold, &frame.x, &points.x[i], &points.x_fraction[i])
+            fold_position(frame.fold, &frame.y, &points.y[i], &points.y_fraction[i])
+        x, y = points.x[i], points.y[i]
+        if (
+            frame.x.inside_low <= x <= frame.x.inside_high
+            and frame.y.inside_low <= y <= frame.y.inside_high
+        ):
+            offset = (y - frame.y.inside_low) * frame.stride
+            offset += (x - frame.x.inside_low) * frame.pixel_bytes
+            if offset <= frame.largest_offset:
+                span.offsets[i] = <int32_t>offset
+                continue
+        span.offsets[i], span.edges[span.edge_count] = 0, i
+        span.edge_count += 1

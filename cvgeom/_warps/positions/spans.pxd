@@ -1,0 +1,40 @@
+# The declarations of spans.h, which explains them.
+
+from libc.stdint cimport int32_t
+
+
+cdef extern from "_warps/positions/spans.h" namespace "cvgeom" nogil:
+    enum Fold:
+        kUnfolded, kClamped, kPeriodic
+
+    enum:
+        kFractionBits, kOne, kReach, kNowhere, kSpanPixels, kSpanRoom
+
+    const double kSplitter
+
+    struct Points:
+        int32_t x[kSpanRoom]
+        int32_t y[kSpanRoom]
+        int32_t x_fraction[kSpanRoom]
+        int32_t y_fraction[kSpanRoom]
+
+    struct Span:
+        Points points
+        int32_t offsets[kSpanRoom]
+        int32_t edges[kSpanRoom]
+        int begin, end, edge_count
+
+    struct Rounding:
+        int32_t shift, bias, to_even
+
+    bint steps_to_even(Rounding rule)
+
+    struct FrameAxis:
+        int32_t visible_low, visible_high, inside_low, inside_high, last, period, turn, mirror
+
+    struct Frame:
+        FrameAxis x, y
+        Rounding rounding
+        Fold fold
+        int32_t pixel_bytes, stride, largest_offset
+        bint has_long_rows, clamps_inside

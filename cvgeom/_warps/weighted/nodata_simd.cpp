@@ -1,0 +1,37 @@
+// Decodes a pixel's four taps, blends them and encodes the result, with no window between.
+#define CVGEOM_NARROW
+
+#include "nodata_simd.h"
+
+#include "_convert/weighting/validity.h"
+#include "_simd/sampling/pixel_groups.h"
+
+namespace cvgeom::CVGEOM_ISA {
+
+// The division has a loop of its own, or the chain is too long for a core to overlap with the next.
+template <class T>
+CVGEOM_KERNEL void sample(const Sampler* sampler, const Batch* given, uint8_t* out) {
+  const Meaning meaning = *static_cast<const Meaning*>(sampler->meaning);
+  const Batch batch = given->copy();
+  ValidSums sums[kSpanPixels / kWords];
+  for (ptrdiff_t i = 0; i < batch.count; i += kWords) {
+    const auto row = [&](int number) {
+      const uint8_t* const start = batch.corner + number * batch.stride;
+      return load_neighbours<T>([&](int k) { return start + batch.offsets[i + k]; });
+    };
+    const Floats x = mul(to_floats(load(batch.x_fraction + i)), floats(1.0f / kOne));
+    const Floats y = mul(to_floats(load(batch.y_fraction + i)), floats(1.0f / kOne));
+    sums[i / kWords] =
+        blend_valid<T>(meaning, {row(0), row(1)}, {sub(floats(1), x), x}, {sub(floats(1), y), y});
+  }
+  for_batch<sizeof(T)>(batch, out, [&](ptrdiff_t i, uint8_t* to) {
+    const Floats means[4] = {
+        mean_of_valid<T>(meaning, sums[i / kWords].sum, sums[i / kWords].weight)};
+    store_pixels<T, 1>(means, to);
+  });
+}
+
+const HoledWarpRows kHoledWarpRows = {
+    {sample<uint8_t>, sample<uint16_t>, sample<int16_t>, sample<float>}};
+
+}  // namespace cvgeom::CVGEOM_ISA

@@ -1,0 +1,127 @@
+"""Majority(), against a count of subpixels and against GDAL's mode."""
+
+import pickle
+from itertools import product
+
+import numpy as np
+import pytest
+
+import cvgeom
+
+from ..convert.gdal import resized_by_gdal
+from ..support import assert_same, noise
+
+MAJORITY = cvgeom.Majority()
+DTYPES = ["bool", "uint8", "int8", "uint16", "int16", "uint32", "int32", "uint64", "int64"]
+
+
+def labels(rng, height, width, channels=1, dtype="uint8", count=4):
+    values = noise(rng, 1, count, 1, dtype)[0]
+    return values[noise(rng, height, width, channels, "uint16") % count]
+
+
+def counted(image, size, nodata=None, min_valid=0.5):
+    """On a grid so fine that every footprint is whole cells."""
+    fine = np.atleast_3d(image).repeat(size[1], 0).repeat(size[0], 1)
+    blocks = fine.reshape(size[1], len(image), size[0], image.shape[1], -1)
+    values = np.unique(image)
+    votes = np.stack([(blocks == value).sum(axis=(1, 3)) * (value != nodata) for value in values])
+    result = values[votes.argmax(axis=0)]
+    if nodata is not None:
+        share = votes.sum(axis=0) / np.prod(image.shape[:2])
+        result[(share < min_valid) | (share == 0)] = nodata
+    return result.reshape(*size[::-1], *image.shape[2:])
+
+
+@pytest.mark.parametrize("dtype", DTYPES)
+def test_the_value_that_covers_most(rng, dtype):
+    for size, channels in product(
+        [(9, 6), (6, 4), (12, 8), (7, 5), (1, 1), (25, 3), (36, 30)], (1, 3)
+    ):
+        image = labels(rng, 12, 18, channels, dtype)
+        assert_same(cvgeom.resize(image, size, interpolation=MAJORITY), counted(image, size), size)
+
+
+def test_regions_and_many_labels(rng):
+    regions = labels(rng, 9, 11, 1, "int32", 50).repeat(7, 0).repeat(5, 1)
+    scattered = labels(rng, 63, 55, 1, "int64", 2000)
+    for image, size in [(regions, (13, 17)), (regions, (5, 4)), (scattered, (1, 1))]:
+        assert_same(cvgeom.resize(image, size, interpolation=MAJORITY), counted(image, size))
+
+
+@pytest.mark.parametrize("dtype", DTYPES[1:])
+def test_labels_that_are_nearly_the_same(rng, dtype):
+    """They lie about the places where a byte or a sign turns over. So do the missing ones."""
+    limits = np.iinfo(dtype)
+    for start, size in product([-3, 0, 125, 253, limits.min, limits.max - 5], [(9, 6), (7, 5)]):
+        values = [each for each in range(start, start + 6) if limits.min <= each <= limits.max]
+        image = rng.choice(np.array(values or [1], dtype), (12, 18, 2))
+        twin = int(image.flat[0]) ^ 256 * (limits.bits > 8)  # of the same low byte
+        for options in [{}, {"nodata": image.min(), "min_valid": 0.8}, {"nodata": twin}]:
+            result = cvgeom.resize(image, size, interpolation=MAJORITY, **options)
+            assert_same(result, counted(image, size, **options), (start, size, options))
+
+
+def test_ties_go_to_the_least_and_values_stay_whole():
+    for row in (np.int64([2**62 + 1, 2**62, -5, 3]), np.uint64([2**64 - 1, 2**63, 2**63, 1])):
+        result = cvgeom.resize(row[None], (2, 1), interpolation=MAJORITY)
+        assert_same(result[0], row.reshape(2, 2).min(axis=1))
+
+
+def test_factors_and_alignments(rng):
+    image = labels(rng, 30, 30)
+    for factor, side in [(1 / 3, 10), (0.3, 9), (0.4, 12), (1.5, 45)]:
+        result = cvgeom.resize(image, None, fx=factor, fy=factor, interpolation=MAJORITY)
+        assert_same(result, counted(image, (side, side)))
+    row = np.uint8([[1, 1, 2, 2, 2, 3, 3, 3, 4]])
+    assert cvgeom.resize(row, (3, 1), interpolation=MAJORITY, align="origin").tolist() == [
+        [1, 2, 3]
+    ]
+    assert cvgeom.resize(row, (3, 1), interpolation=MAJORITY, align="corners").tolist() == [
+        [1, 2, 3]
+    ]
+    assert cvgeom.resize(row, None, fx=0.4, fy=1, interpolation=MAJORITY).tolist() == [[1, 2, 3, 4]]
+
+
+@pytest.mark.parametrize("min_valid", [0, 0.5, 0.75, 1])
+def test_missing_labels_do_not_vote(rng, min_valid):
+    image = labels(rng, 12, 18, 2, "int16", 3)
+    options = {"nodata": image.min(), "min_valid": min_valid}
+    for size in [(9, 6), (7, 5)]:
+        result = cvgeom.resize(image, size, interpolation=MAJORITY, **options)
+        assert_same(result, counted(image, size, **options))
+
+
+@pytest.mark.parametrize("ratio", [2, 3, 8])
+@pytest.mark.parametrize("dtype", ["uint8", "int16", "int32"])
+def test_the_mode_is_gdals_where_there_is_no_tie(rng, dtype, ratio):
+    image, size = (rng.integers(1, 4, (96, 72))).astype(dtype), (72 // ratio, 96 // ratio)
+    least = cvgeom.resize(image, size, interpolation=MAJORITY)
+    is_clear = least == 9 - cvgeom.resize(9 - image, size, interpolation=MAJORITY)
+    assert is_clear.mean() > 0.6
+    assert_same(least[is_clear], resized_by_gdal(image, size, "mode")[is_clear])
+
+
+def test_it_is_a_value():
+    assert pickle.loads(pickle.dumps(MAJORITY)) == cvgeom.Majority() != cvgeom.Linear()
+
+
+def test_what_means_nothing_is_refused():
+    image = np.ones((4, 4, 2), np.uint8)
+    for message, call in [
+        (
+            "integers or bool.* float32",
+            lambda: cvgeom.resize(np.float32(image), (4, 4), None, 0, 0, MAJORITY),
+        ),
+        (
+            "alpha must be False",
+            lambda: cvgeom.resize(image, (2, 2), None, 0, 0, MAJORITY, alpha=True),
+        ),
+        (
+            r"Nearest\(\).*Majority\(\)",
+            lambda: cvgeom.warpAffine(image, np.eye(2, 3), None, None, MAJORITY),
+        ),
+        (r"Majority\(\)", lambda: cvgeom.splat(image, np.ones((4, 4, 2)), None, (4, 4), MAJORITY)),
+    ]:
+        with pytest.raises(cvgeom.error, match=message):
+            call()
