@@ -18,7 +18,7 @@ cdef extern from "_simd/sampling/samplers.h" namespace "cvgeom" nogil:
         int table_shift, between_rows
         const void* meaning
 
-    struct Batch:
+    struct SamplerInput:
         const uint8_t* corner
         ptrdiff_t stride
         const int32_t* offsets
@@ -29,13 +29,13 @@ cdef extern from "_simd/sampling/samplers.h" namespace "cvgeom" nogil:
         ptrdiff_t ahead, out_ahead
         int row
 
-    ctypedef void (*SampleKernel)(const Sampler*, const Batch*, uint8_t*) noexcept nogil
+    ctypedef void (*SamplerKernel)(const Sampler*, const SamplerInput*, uint8_t*) noexcept nogil
 
-    struct SampleRows:
-        SampleKernel (*sampler)(Depth, const Sampler*) noexcept nogil
+    struct SamplerKernels:
+        SamplerKernel (*sampler)(Depth, const Sampler*) noexcept nogil
 
-    const SampleRows* sample_rows(int instruction_set)
-    const SampleRows* wide_sample_rows(int instruction_set)
+    const SamplerKernels* sampler_kernels(int instruction_set)
+    const SamplerKernels* large_pixel_kernels(int instruction_set)
 
 
 cdef class Interpolator:
@@ -45,5 +45,5 @@ cdef class Interpolator:
     cdef int overread  # bytes past a row of taps
     cdef cnp.ndarray table
 
-    cdef SampleKernel kernel_for(self, int instruction_set) noexcept nogil
-    cdef void sample(self, SampleKernel twin, const Batch* batch, uint8_t* out) noexcept nogil
+    cdef SamplerKernel kernel_for(self, int instruction_set) noexcept nogil
+    cdef void sample(self, SamplerKernel kernel, const SamplerInput* batch, uint8_t* out) noexcept nogil

@@ -21,9 +21,9 @@ cdef enum:
     STEP_BITS = 5  # OpenCV's stepped positions are 32nds of a pixel
     TABLE_BITS = 11  # between rows this close, a Lanczos weight is straight to within 1e-7
 
-cdef struct Work:
+cdef struct SamplingLoop:
     const Sampler* sampler
-    const Batch* batch
+    const SamplerInput* batch
 
 cdef dict lanczos_tables = {}  # at most two for each number of lobes
 
@@ -58,27 +58,27 @@ cdef class Interpolator:
     def taps(self):
         return self.sampler.taps
 
-    cdef SampleKernel kernel_for(self, int instruction_set) noexcept nogil:
-        """The vector twin of this filter's loop, or NULL."""
+    cdef SamplerKernel kernel_for(self, int instruction_set) noexcept nogil:
+        """The vector kernel of this filter's loop, or NULL."""
         if not instruction_set:
             return NULL
-        cdef SampleKernel twin = sample_rows(instruction_set).sampler(self.depth, &self.sampler)
-        if twin:
-            return twin
-        return wide_sample_rows(instruction_set).sampler(self.depth, &self.sampler)
+        cdef SamplerKernel kernel = sampler_kernels(instruction_set).sampler(self.depth, &self.sampler)
+        if kernel:
+            return kernel
+        return large_pixel_kernels(instruction_set).sampler(self.depth, &self.sampler)
 
-    cdef void sample(self, SampleKernel twin, const Batch* batch, uint8_t* out) noexcept nogil:
-        cdef Work work = Work(&self.sampler, batch)
+    cdef void sample(self, SamplerKernel kernel, const SamplerInput* batch, uint8_t* out) noexcept nogil:
+        cdef SamplingLoop work = SamplingLoop(&self.sampler, batch)
         cdef int size = self.sampler.pixel_bytes
-        if twin:
-            twin(&self.sampler, batch, out)
+        if kernel:
+            kernel(&self.sampler, batch, out)
         elif self.sampler.taps == 1:
             copy_pixels(out, batch.corner, batch.offsets, batch.count, size, True)
         else:
-            work_by_depth(self.depth, &work, out)
+            run_by_depth(self.depth, &work, out)
 
 
-cdef inline void work_on(const Work* work, sample_t* out) noexcept nogil:
+cdef inline void typed_loop(const SamplingLoop* work, sample_t* out) noexcept nogil:
     if sample_t is uint8_t:
         if work.sampler.taps == 2:
             blend_bytes(work.sampler, work.batch, out)
@@ -89,6 +89,8 @@ cdef inline void work_on(const Work* work, sample_t* out) noexcept nogil:
     else:
         filter_floats(work.sampler, work.batch, out, <float>0)
 
+
+ctypedef SamplingLoop LoopArguments
 
 include "_core/loops/by_depth.pxi"
 
@@ -143,7 +145,7 @@ cdef inline void look_up_weights(
             weights[tap] /= total
 
 
-cdef void blend_bytes(const Sampler* sampler, const Batch* batch, uint8_t* out) noexcept nogil:
+cdef void blend_bytes(const Sampler* sampler, const SamplerInput* batch, uint8_t* out) noexcept nogil:
     """Linear on uint8: exact sums across with whole weights, then floats down."""
     cdef int channels = sampler.channels, drop = kFractionBits - kWeightBits
     cdef int whole = 1 << kWeightBits, i, c, right, upper, lower
@@ -163,7 +165,7 @@ cdef void blend_bytes(const Sampler* sampler, const Batch* batch, uint8_t* out) 
         out += channels
 
 
-cdef void filter_bytes(const Sampler* sampler, const Batch* batch, uint8_t* out) noexcept nogil:
+cdef void filter_bytes(const Sampler* sampler, const SamplerInput* batch, uint8_t* out) noexcept nogil:
     """Longer filters on uint8: exact sums across with whole weights, then floats down.
 
     The first weight is what the others leave, so that their rounding does not shift the level.
@@ -193,7 +195,7 @@ cdef void filter_bytes(const Sampler* sampler, const Batch* batch, uint8_t* out)
 
 
 cdef inline void filter_floats(
-    const Sampler* sampler, const Batch* batch, sample_t* out, real_t zero
+    const Sampler* sampler, const SamplerInput* batch, sample_t* out, real_t zero
 ) noexcept nogil:
     """Every other type, summed in the type of `zero`."""
     # With a literal count the compiler unrolls the loops over taps.
@@ -206,7 +208,7 @@ cdef inline void filter_floats(
 
 
 cdef inline void blend_floats(
-    const Sampler* sampler, const Batch* batch, sample_t* out, real_t zero
+    const Sampler* sampler, const SamplerInput* batch, sample_t* out, real_t zero
 ) noexcept nogil:
     """Linear goes across first, as resize does, so that either can stand in for the other."""
     cdef Py_ssize_t channels = sampler.channels, i, c
@@ -227,7 +229,7 @@ cdef inline void blend_floats(
 
 
 cdef inline void filter_taps(
-    const Sampler* sampler, const Batch* batch, sample_t* out, real_t zero, int taps
+    const Sampler* sampler, const SamplerInput* batch, sample_t* out, real_t zero, int taps
 ) noexcept nogil:
     """Down each column of taps, and then across."""
     cdef Py_ssize_t channels = sampler.channels, i, c, row, tap

@@ -2,17 +2,17 @@ from libc.stddef cimport ptrdiff_t
 from libc.stdint cimport uint8_t
 
 from cvgeom._core.loops.image cimport Depth
-from cvgeom._convert.staging cimport Coder
+from cvgeom._convert.staging cimport RowConverter
 
 
 cdef extern from "_blobs/simd.h" namespace "cvgeom" nogil:
     enum:
-        kPatternRoom, kFewestWidened
+        kPatternCapacity, kFewestWidened
 
     struct Pattern:
-        float means[kPatternRoom]
-        float scales[kPatternRoom]
-        double wide_scales[kPatternRoom]
+        float means[kPatternCapacity]
+        float scales[kPatternCapacity]
+        double wide_scales[kPatternCapacity]
         int is_wide
 
     struct Widening:
@@ -24,15 +24,15 @@ cdef extern from "_blobs/simd.h" namespace "cvgeom" nogil:
 
     ctypedef void (*Scale)(const Pattern*, const uint8_t*, int, uint8_t*) noexcept nogil
 
-    struct BlobRows:
+    struct BlobKernels:
         void (*widen)(const Widening*, const uint8_t*, int, uint8_t*) noexcept nogil
         void (*split)(
             const uint8_t*, int, int, int, const uint8_t*, uint8_t*, ptrdiff_t) noexcept nogil
         void (*swap)(const uint8_t*, int, int, const uint8_t*, uint8_t*) noexcept nogil
         Scale to_singles[4]
-        Scale to_halves[4]
+        Scale to_float16s[4]
 
-    const BlobRows* blob_rows(int instruction_set)
+    const BlobKernels* blob_kernels(int instruction_set)
 
 
 # How a blob holds one image.
@@ -44,16 +44,16 @@ cdef struct Format:
     const double* scales
 
 
-# What vector kernels can do for a coder.
-cdef enum Way:
+# What vector kernels can do for a converter.
+cdef enum BlobMethod:
     BY_LOOPS, BY_WIDENING, IN_TWO_STEPS
 
 
-cdef class BlobCoder(Coder):
+cdef class BlobConverter(RowConverter):
     cdef Format format
     cdef bint swaps
     cdef Py_ssize_t plane_bytes
-    cdef Way way
+    cdef BlobMethod method
     cdef Widening widening
     cdef uint8_t mask[16]
     cdef Pattern patterns[4]
@@ -62,11 +62,11 @@ cdef class BlobCoder(Coder):
     cdef bint plan_widening(self) noexcept
     cdef void plan_two_steps(self) noexcept
     cdef void encode_in_two_steps(
-        self, const BlobRows* kernels, const uint8_t* pixels, uint8_t* out, int count
+        self, const BlobKernels* kernels, const uint8_t* pixels, uint8_t* out, int count
     ) noexcept nogil
     cdef void scale(
-        self, const BlobRows* kernels, int plane, const uint8_t* samples, int count, uint8_t* out
+        self, const BlobKernels* kernels, int plane, const uint8_t* samples, int count, uint8_t* out
     ) noexcept nogil
 
 
-cdef BlobCoder blob_coder(Format format, Depth depth, int sample_bytes, bint swaps)
+cdef BlobConverter blob_converter(Format format, Depth depth, int sample_bytes, bint swaps)

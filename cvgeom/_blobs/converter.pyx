@@ -5,43 +5,43 @@ cimport cython
 from libc.stdint cimport uint16_t, uint32_t
 from libc.string cimport memcpy, memset
 
-from cvgeom._core.loops.float16 cimport to_half
+from cvgeom._core.loops.float16 cimport to_float16
 from cvgeom._core.loops.image cimport kUint8, kVectorDepths, sample_t
 
 cdef enum:
     RUN_BYTES = 1024  # of one channel, that are rearranged at a time
-    PLANE_ROOM = RUN_BYTES + 64  # `split` and `swap` write whole vectors
+    PLANE_CAPACITY = RUN_BYTES + 64  # `split` and `swap` write whole vectors
 
 
 # One channel of a run of pixels. The steps are in samples.
-cdef struct Work:
+cdef struct ChannelRun:
     int count, step, out_step, out_bytes
     float mean
     double scale
     uint8_t* out
 
 
-cdef BlobCoder blob_coder(Format format, Depth depth, int sample_bytes, bint swaps):
+cdef BlobConverter blob_converter(Format format, Depth depth, int sample_bytes, bint swaps):
     """For pixels of this depth. The format's numbers must outlive it."""
-    cdef BlobCoder coder = BlobCoder.__new__(BlobCoder)
-    coder.format, coder.depth, coder.channels = format, depth, format.channels
-    coder.pixel_bytes, coder.swaps = format.channels * sample_bytes, swaps and format.channels >= 3
-    coder.plane_bytes = <Py_ssize_t>format.width * format.height * format.sample_bytes
-    coder.cost = format.channels
+    cdef BlobConverter converter = BlobConverter.__new__(BlobConverter)
+    converter.format, converter.depth, converter.channels = format, depth, format.channels
+    converter.pixel_bytes, converter.swaps = format.channels * sample_bytes, swaps and format.channels >= 3
+    converter.plane_bytes = <Py_ssize_t>format.width * format.height * format.sample_bytes
+    converter.cost = format.channels
     cdef bint is_bytes = depth == kUint8
     cdef bint has_twins = is_bytes or (depth < <Depth>kVectorDepths and format.sample_bytes > 1)
     if has_twins and format.channels <= 4:
-        coder.cost *= 0.04 * format.sample_bytes
-        if is_bytes and format.sample_bytes == 4 and coder.plan_widening():
-            coder.way = BY_WIDENING
+        converter.cost *= 0.04 * format.sample_bytes
+        if is_bytes and format.sample_bytes == 4 and converter.plan_widening():
+            converter.method = BY_WIDENING
         else:
-            coder.way = IN_TWO_STEPS
-            coder.plan_two_steps()
-    return coder
+            converter.method = IN_TWO_STEPS
+            converter.plan_two_steps()
+    return converter
 
 
 @cython.final
-cdef class BlobCoder(Coder):
+cdef class BlobConverter(RowConverter):
     cdef inline int source_of(self, int channel) noexcept nogil:
         return 2 - channel if self.swaps and channel < 3 else channel
 
@@ -77,7 +77,7 @@ cdef class BlobCoder(Coder):
             self.mask[i] = pixel * self.pixel_bytes + self.source_of(channel) * size + i % size & 15
         for plane in range(self.channels if self.format.is_planar else 1):
             pattern, channel = &self.patterns[plane], plane
-            for i in range(<int>kPatternRoom):
+            for i in range(<int>kPatternCapacity):
                 pattern.means[i] = <float>self.format.means[channel]
                 pattern.wide_scales[i] = self.format.scales[channel]
                 pattern.scales[i] = <float>pattern.wide_scales[i]
@@ -89,28 +89,28 @@ cdef class BlobCoder(Coder):
         self, int instruction_set, uint8_t* pixels, uint8_t* out, int count
     ) noexcept nogil:
         """`out` is in the first plane."""
-        if instruction_set and self.way == BY_WIDENING and count >= kFewestWidened:
-            blob_rows(instruction_set).widen(&self.widening, pixels, count, out)
+        if instruction_set and self.method == BY_WIDENING and count >= kFewestWidened:
+            blob_kernels(instruction_set).widen(&self.widening, pixels, count, out)
             return
-        if instruction_set and self.way == IN_TWO_STEPS:
-            self.encode_in_two_steps(blob_rows(instruction_set), pixels, out, count)
+        if instruction_set and self.method == IN_TWO_STEPS:
+            self.encode_in_two_steps(blob_kernels(instruction_set), pixels, out, count)
             return
         cdef const Format* format = &self.format
         cdef int size = self.pixel_bytes // self.channels, channel
         cdef Py_ssize_t apart = self.plane_bytes if format.is_planar else format.sample_bytes
-        cdef Work work
+        cdef ChannelRun work
         for channel in range(self.channels):
-            work = Work(
+            work = ChannelRun(
                 count, self.channels, 1 if format.is_planar else self.channels, format.sample_bytes,
                 <float>format.means[channel], format.scales[channel], out + channel * apart,
             )
-            work_by_depth(self.depth, &work, <void*>(pixels + self.source_of(channel) * size))
+            run_by_depth(self.depth, &work, <void*>(pixels + self.source_of(channel) * size))
 
     cdef void encode_in_two_steps(
-        self, const BlobRows* kernels, const uint8_t* pixels, uint8_t* out, int count
+        self, const BlobKernels* kernels, const uint8_t* pixels, uint8_t* out, int count
     ) noexcept nogil:
         cdef int channels = self.channels, size = self.pixel_bytes // channels, run, plane
-        cdef uint32_t room[PLANE_ROOM]  # for four planes, and aligned for any sample
+        cdef uint32_t room[PLANE_CAPACITY]  # for four planes, and aligned for any sample
         cdef uint8_t* arranged = <uint8_t*>room
         if channels == 1 or not (self.swaps or self.format.is_planar):
             self.scale(kernels, 0, pixels, count * channels, out)
@@ -118,10 +118,10 @@ cdef class BlobCoder(Coder):
         while count:
             run = min(count, RUN_BYTES // size)
             if self.format.is_planar:
-                kernels.split(pixels, run, channels, size, self.mask, arranged, PLANE_ROOM)
+                kernels.split(pixels, run, channels, size, self.mask, arranged, PLANE_CAPACITY)
                 for plane in range(channels):
                     self.scale(
-                        kernels, plane, arranged + plane * PLANE_ROOM, run,
+                        kernels, plane, arranged + plane * PLANE_CAPACITY, run,
                         out + plane * self.plane_bytes,
                     )
             else:
@@ -131,18 +131,18 @@ cdef class BlobCoder(Coder):
             pixels, count = pixels + run * self.pixel_bytes, count - run
 
     cdef void scale(
-        self, const BlobRows* kernels, int plane, const uint8_t* samples, int count, uint8_t* out
+        self, const BlobKernels* kernels, int plane, const uint8_t* samples, int count, uint8_t* out
     ) noexcept nogil:
         if self.format.sample_bytes == 4:
             kernels.to_singles[<int>self.depth](&self.patterns[plane], samples, count, out)
         elif self.format.sample_bytes == 2:
-            kernels.to_halves[<int>self.depth](&self.patterns[plane], samples, count, out)
+            kernels.to_float16s[<int>self.depth](&self.patterns[plane], samples, count, out)
         else:
             memcpy(out, samples, count)
 
 
-cdef inline void work_on(const Work* given, sample_t* samples) noexcept nogil:
-    cdef Work work = given[0]
+cdef inline void typed_loop(const ChannelRun* given, sample_t* samples) noexcept nogil:
+    cdef ChannelRun work = given[0]
     cdef Py_ssize_t i, at
     cdef float value
     for i in range(work.count):
@@ -152,9 +152,11 @@ cdef inline void work_on(const Work* given, sample_t* samples) noexcept nogil:
         if work.out_bytes == 4:
             (<float*>work.out)[at] = value
         elif work.out_bytes == 2:
-            (<uint16_t*>work.out)[at] = to_half(value)
+            (<uint16_t*>work.out)[at] = to_float16(value)
         else:  # OpenCV drops the fraction
             work.out[at] = 255 if value >= 255 else <uint8_t>value if value > 0 else 0
 
+
+ctypedef ChannelRun LoopArguments
 
 include "../_core/loops/by_depth.pxi"

@@ -1,4 +1,4 @@
-"""From the arguments of the blobs to each image's resize, and the coder behind it."""
+"""From the arguments of the blobs to each image's resize, and the converter behind it."""
 
 cimport cython
 cimport numpy as cnp
@@ -15,7 +15,7 @@ from cvgeom._core.reading.compiled cimport (
 )
 from cvgeom._convert.staging cimport Staged
 from cvgeom._core.loops.strides cimport has_reversed_channels, is_ordinary
-from cvgeom._blobs.converter cimport BlobCoder, Format, blob_coder
+from cvgeom._blobs.converter cimport BlobConverter, Format, blob_converter
 from cvgeom._blobs.engine cimport MOST_IMAGES, Batch, new_batch
 from cvgeom._blobs.framing cimport CROP, LETTERBOX, STRETCH, Framing, Padding, framing_of
 
@@ -217,13 +217,13 @@ cdef class BlobPlan:
                 "centers",
             )
             engine = copying.engine_of_window(0, 0, width, height)
-        cdef BlobCoder coder = blob_coder(
+        cdef BlobConverter converter = blob_converter(
             self.format, depth_of(pixels.descr), <int>pixels.descr.itemsize,
             self.swaps != picture.is_reversed,
         )
         cdef bint has_margin = width < self.format.width or height < self.format.height
         cdef Staged staged = Staged.__new__(Staged)
-        staged.hold(engine, coder, width, height, 1)
+        staged.hold(engine, converter, width, height, 1)
         return batch.add(
             staged, pixels, <int>max(framing.left, 0.0), <int>max(framing.top, 0.0), width, height,
             self.margin_of(pixels.descr) if has_margin else b"",
@@ -240,8 +240,8 @@ cdef class BlobPlan:
         )
         cdef bytes pixel = new_block(planes * size), rows = new_block(planes * row_bytes)
         format.width = format.height = 1
-        cdef BlobCoder coder = blob_coder(format, depth_of(dtype), <int>dtype.itemsize, self.swaps)
-        coder.encode(0, start_of(colour), start_of(pixel), 1)
+        cdef BlobConverter converter = blob_converter(format, depth_of(dtype), <int>dtype.itemsize, self.swaps)
+        converter.encode(0, start_of(colour), start_of(pixel), 1)
         for plane in range(planes):
             fill_pixels(
                 start_of(rows) + plane * row_bytes, start_of(pixel) + plane * size, size,

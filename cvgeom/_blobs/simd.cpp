@@ -98,21 +98,21 @@ CVGEOM_KERNEL void scale_to_singles(const Pattern* pattern, const uint8_t* sampl
 }
 
 template <class T>
-CVGEOM_KERNEL void scale_to_halves(const Pattern* pattern, const uint8_t* samples, int count,
-                                   uint8_t* out) {
+CVGEOM_KERNEL void scale_to_float16(const Pattern* pattern, const uint8_t* samples, int count,
+                                    uint8_t* out) {
   with_scaled<T>(pattern, samples, [&](auto get) {
-    store_row<uint16_t>(out, count, [&](int i) { return to_halves(get(i), get(i + kWords)); });
+    store_row<uint16_t>(out, count, [&](int i) { return to_float16s(get(i), get(i + kWords)); });
   });
 }
 
-const BlobRows kBlobRows = {
+const BlobKernels kBlobKernels = {
     widen,
     split,
     swap,
     {scale_to_singles<uint8_t>, scale_to_singles<uint16_t>, scale_to_singles<int16_t>,
      scale_to_singles<float>},
-    {scale_to_halves<uint8_t>, scale_to_halves<uint16_t>, scale_to_halves<int16_t>,
-     scale_to_halves<float>},
+    {scale_to_float16<uint8_t>, scale_to_float16<uint16_t>, scale_to_float16<int16_t>,
+     scale_to_float16<float>},
 };
 
 }  // namespace cvgeom::CVGEOM_ISA

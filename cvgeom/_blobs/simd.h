@@ -1,4 +1,4 @@
-// What a blob's coder shares with its vector kernels.
+// What a blob's converter shares with its vector kernels.
 #pragma once
 
 #include "_simd/dispatch.h"
@@ -7,12 +7,12 @@ namespace cvgeom {
 
 // The numbers of 1 to 4 channels all repeat after kPeriod samples. A load may start at any of them.
 constexpr int kPeriod = 12;
-constexpr int kPatternRoom = kPeriod + 8;
+constexpr int kPatternCapacity = kPeriod + 8;
 
 // Sample i becomes (sample - means[i % kPeriod]) * scales[i % kPeriod].
 struct Pattern {
-  float means[kPatternRoom], scales[kPatternRoom];
-  double wide_scales[kPatternRoom];
+  float means[kPatternCapacity], scales[kPatternCapacity];
+  double wide_scales[kPatternCapacity];
   int is_wide;  // a float cannot hold one of the scales
 };
 
@@ -28,7 +28,7 @@ constexpr int kFewestWidened = 8;  // pixels
 
 // Pixels have up to 4 samples of up to 4 bytes. Each kernel may read 160 bytes past them, and
 // `split` and `swap` may write a vector past their results.
-struct BlobRows {
+struct BlobKernels {
   void (*widen)(const Widening*, const uint8_t* pixels, int count, uint8_t* out);
   // `mask` gathers channel c of a lane's first 4 / sample_bytes pixels into word c.
   void (*split)(const uint8_t* pixels, int count, int channels, int sample_bytes,
@@ -37,8 +37,8 @@ struct BlobRows {
   void (*swap)(const uint8_t* pixels, int count, int pixel_bytes, const uint8_t* mask,
                uint8_t* out);
   void (*to_singles[kVectorDepths])(const Pattern*, const uint8_t*, int count, uint8_t* out);
-  void (*to_halves[kVectorDepths])(const Pattern*, const uint8_t*, int count, uint8_t* out);
+  void (*to_float16s[kVectorDepths])(const Pattern*, const uint8_t*, int count, uint8_t* out);
 };
-CVGEOM_TWINS(BlobRows, blob_rows)
+CVGEOM_KERNELS(BlobKernels, blob_kernels)
 
 }  // namespace cvgeom

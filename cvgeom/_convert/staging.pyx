@@ -1,6 +1,6 @@
 """Does something to each row on its way into and out of an engine, while it is in the cache.
 
-    source -> Coder.decode -> the engine -> a band of rows in scratch -> Coder.encode -> dst
+    source -> RowConverter.decode -> the engine -> a band of rows in scratch -> RowConverter.encode -> dst
 
 An engine that is given a decoder calls it where it would read the source.
 """
@@ -13,13 +13,13 @@ cdef enum:
     PANEL_BYTES = 1 << 13  # of a band's rows, where an engine can do with less than whole ones
 
 
-cdef class Coder:
+cdef class RowConverter:
     cdef void decode(
         self, int instruction_set, const uint8_t* pixels, uint8_t* out, int count
     ) noexcept nogil:
         """Turns a run of the source's pixels into the engine's."""
 
-    cdef void sum_down(
+    cdef void sum_vertically(
         self, int instruction_set, const uint8_t* top, Py_ssize_t stride, const float* weights,
         int taps, float* sums, int count,
     ) noexcept nogil:
@@ -35,17 +35,17 @@ cdef class Coder:
 
 
 cdef class Staged(Engine):
-    cdef void hold(self, Engine inner, Coder coder, int width, int height, int rows) noexcept:
+    cdef void hold(self, Engine inner, RowConverter converter, int width, int height, int rows) noexcept:
         """For a result of this size. A band has so many rows at least."""
         cdef int step = max(inner.row_step, 1)
-        self.inner, self.coder, self.cost = inner, coder, inner.cost + coder.cost
+        self.inner, self.converter, self.cost = inner, converter, inner.cost + converter.cost
         self.row_step, self.whole_rows = step, inner.whole_rows
         self.src_left, self.src_top = inner.src_left, inner.src_top
         self.band_columns = width
         if not inner.whole_rows:
-            self.band_columns = min((PANEL_BYTES // coder.pixel_bytes + 64) & ~63, width)
+            self.band_columns = min((PANEL_BYTES // converter.pixel_bytes + 64) & ~63, width)
         self.band_at = whole_lines(inner.scratch_bytes)
-        self.band_stride = whole_lines(<Py_ssize_t>self.band_columns * coder.pixel_bytes)
+        self.band_stride = whole_lines(<Py_ssize_t>self.band_columns * converter.pixel_bytes)
         rows = max(<int>(BAND_BYTES // self.band_stride), rows - 1)
         self.band_rows = min((rows // step + 1) * step, height)
         self.scratch_bytes = self.band_at + self.band_rows * self.band_stride + SLACK
@@ -53,8 +53,8 @@ cdef class Staged(Engine):
     cdef void work(self, Tile* tile) noexcept nogil:
         cdef Tile band = tile[0]
         cdef int y
-        band.dst.depth, band.dst.channels = self.coder.depth, self.coder.channels
-        band.dst.pixel_bytes, band.dst.stride = self.coder.pixel_bytes, self.band_stride
+        band.dst.depth, band.dst.channels = self.converter.depth, self.converter.channels
+        band.dst.pixel_bytes, band.dst.stride = self.converter.pixel_bytes, self.band_stride
         while band.top < tile.bottom:
             band.left, band.bottom = tile.left, min(band.top + self.band_rows, tile.bottom)
             while band.left < tile.right:
@@ -75,4 +75,4 @@ cdef class Staged(Engine):
     cdef void finish_run(
         self, Tile* tile, uint8_t* pixels, int left, int y, int count
     ) noexcept nogil:
-        self.coder.encode(tile.instruction_set, pixels, pixel_at(&tile.dst, left, y), count)
+        self.converter.encode(tile.instruction_set, pixels, pixel_at(&tile.dst, left, y), count)

@@ -18,14 +18,14 @@ cnp.import_array()
 
 
 cdef extern from "_coordinates/simd.h" namespace "cvgeom" nogil:
-    struct MixRows:
+    struct TransformKernels:
         int (*mix)(const float*, bint, int, int, const uint8_t*, uint8_t*, int) noexcept nogil
 
-    const MixRows* mix_rows(int instruction_set)
+    const TransformKernels* transform_kernels(int instruction_set)
 
 
 # Row y of a tile, from the pixel `left` on.
-cdef struct Work:
+cdef struct TransformRow:
     const Tile* tile
     int left, y
     const void* matrix
@@ -83,9 +83,9 @@ cdef class Mixer(Engine):
         self.cost = count * (0.1 if self.singles else 0.5)
 
     cdef void work(self, Tile* tile) noexcept nogil:
-        cdef const MixRows* kernels = mix_rows(tile.instruction_set)
+        cdef const TransformKernels* kernels = transform_kernels(tile.instruction_set)
         cdef const float* singles = <const float*>self.entries
-        cdef Work work
+        cdef TransformRow work
         cdef int y, left
         for y in range(tile.top, tile.bottom):
             left = tile.left
@@ -94,18 +94,18 @@ cdef class Mixer(Engine):
                     singles, self.has_ten_bits, tile.src.channels, tile.dst.channels,
                     pixel_at(&tile.src, left, y), pixel_at(&tile.dst, left, y), tile.right - left,
                 )
-            work = Work(tile, left, y, self.entries, self.projects)
+            work = TransformRow(tile, left, y, self.entries, self.projects)
             if self.singles:
                 mix_row(&work, singles, pixel_at(&tile.dst, left, y))
             else:
-                work_by_depth(tile.src.depth, &work, pixel_at(&tile.dst, left, y))
+                run_by_depth(tile.src.depth, &work, pixel_at(&tile.dst, left, y))
 
 
-cdef inline void work_on(const Work* work, sample_t* out) noexcept nogil:
+cdef inline void typed_loop(const TransformRow* work, sample_t* out) noexcept nogil:
     mix_row(work, <const double*>work.matrix, out)
 
 
-cdef inline void mix_row(const Work* work, const real_t* matrix, sample_t* out) noexcept nogil:
+cdef inline void mix_row(const TransformRow* work, const real_t* matrix, sample_t* out) noexcept nogil:
     cdef const Tile* tile = work.tile
     cdef bint projects = work.projects
     cdef const sample_t* pixel = <const sample_t*>pixel_at(&tile.src, work.left, work.y)
@@ -129,5 +129,7 @@ cdef inline real_t weigh(const real_t* row, const sample_t* pixel, Py_ssize_t co
         total += <real_t>pixel[c] * row[c]
     return total
 
+
+ctypedef TransformRow LoopArguments
 
 include "../_core/loops/by_depth.pxi"

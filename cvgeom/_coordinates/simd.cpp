@@ -73,6 +73,6 @@ static int mix(const float* matrix, bool has_ten_bits, int from, int to, const u
   return done;
 }
 
-const MixRows kMixRows = {mix};
+const TransformKernels kTransformKernels = {mix};
 
 }  // namespace cvgeom::CVGEOM_ISA

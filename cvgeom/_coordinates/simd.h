@@ -5,10 +5,10 @@
 
 namespace cvgeom {
 
-struct MixRows {
+struct TransformKernels {
   int (*mix)(const float* matrix, bool has_ten_bits, int from, int to, const uint8_t* row,
              uint8_t* out, int count);
 };
-CVGEOM_TWINS(MixRows, mix_rows)
+CVGEOM_KERNELS(TransformKernels, transform_kernels)
 
 }  // namespace cvgeom

@@ -12,8 +12,8 @@ from .fisheye.plan import (
     distorted_points,
     framing_camera,
     rays_of,
+    undistorted_fisheye_points,
     undistorted_image,
-    undistorted_points,
 )
 from .pinhole.engine import Mapper
 
@@ -112,7 +112,7 @@ def undistortPoints(
         >>> cv2.fisheye.undistortPoints([[np.pi / 4, 0]], np.eye(3), None)
         array([[1., 0.]])
     """
-    return undistorted_points(RULES, distorted, K, D, undistorted, R, P, criteria)
+    return undistorted_fisheye_points(RULES, distorted, K, D, undistorted, R, P, criteria)
 
 
 @public_in("fisheye")

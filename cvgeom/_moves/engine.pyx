@@ -17,12 +17,12 @@ cnp.import_array()
 
 
 cdef extern from "_moves/simd.h" namespace "cvgeom" nogil:
-    struct MoveRows:
+    struct MoveKernels:
         bint (*mirror)(int, const uint8_t*, ptrdiff_t, uint8_t*, int) noexcept nogil
         bint (*transpose)(
             int, const uint8_t*, ptrdiff_t, uint8_t*, ptrdiff_t, int, int) noexcept nogil
 
-    const MoveRows* move_rows(int instruction_set)
+    const MoveKernels* move_kernels(int instruction_set)
 
 
 cdef enum:
@@ -54,7 +54,7 @@ cdef class Flipper(Engine):
         return self.run_on(upside_down(source) if self.down else source, image_of(dst), True)
 
     cdef void work(self, Tile* tile) noexcept nogil:
-        cdef const MoveRows* kernels = move_rows(tile.instruction_set)
+        cdef const MoveKernels* kernels = move_kernels(tile.instruction_set)
         cdef int size = tile.dst.pixel_bytes, count = tile.right - tile.left, y
         cdef int left = tile.src.width - tile.right if self.across else tile.left
         cdef const uint8_t* row
@@ -114,7 +114,7 @@ cdef class Transposer(Engine):
 
 
 cdef void transpose_band(Tile* tile, int top, int bottom) noexcept nogil:
-    cdef const MoveRows* kernels = move_rows(tile.instruction_set)
+    cdef const MoveKernels* kernels = move_kernels(tile.instruction_set)
     cdef int size = tile.dst.pixel_bytes, spill = SPILL if size == 3 else 0, left = tile.left
     cdef int width = tile.right - spill - left
     cdef int height = min(bottom, tile.dst.height - spill) - top

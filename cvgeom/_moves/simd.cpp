@@ -91,6 +91,6 @@ static inline bool transpose_block(int pixel_bytes, const uint8_t* src, ptrdiff_
   }
 }
 
-const MoveRows kMoveRows = {mirror, transpose_block};
+const MoveKernels kMoveKernels = {mirror, transpose_block};
 
 }  // namespace cvgeom::CVGEOM_ISA

@@ -5,11 +5,11 @@
 
 namespace cvgeom {
 
-struct MoveRows {
+struct MoveKernels {
   bool (*mirror)(int pixel_bytes, const uint8_t* row, ptrdiff_t stride, uint8_t* out, int count);
   bool (*transpose)(int pixel_bytes, const uint8_t* src, ptrdiff_t src_stride, uint8_t* out,
                     ptrdiff_t out_stride, int width, int height);
 };
-CVGEOM_TWINS(MoveRows, move_rows)
+CVGEOM_KERNELS(MoveKernels, move_kernels)
 
 }  // namespace cvgeom

@@ -7,7 +7,7 @@ from .._core.errors import FAILED_ASSERTION, describe, refusal, wrong
 from .._core.reading.arguments import MODES, not_among, read_integer
 from .._core.reading.arrays import FLOAT32, FLOAT64
 from .._core.reading.filters import Filter
-from .._core.reading.options import Meaning
+from .._core.reading.options import WeightingOptions
 from .._core.types import DType
 
 _DEPTHS = ("u1", "i1", "u2", "i2", "i4", "f4", "f8", "f2")  # by OpenCV's number for each
@@ -22,7 +22,7 @@ def read_mode(interpolation: object) -> int | Filter:
     return flag
 
 
-def check_labels(dtype: DType, meaning: Meaning | None) -> None:
+def check_labels(dtype: DType, meaning: WeightingOptions | None) -> None:
     if dtype.kind not in "biu":
         raise refusal(
             f"Majority() is for labels, so src must be integers or bool, but it is {dtype}",

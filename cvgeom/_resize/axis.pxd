@@ -24,25 +24,25 @@ cdef enum:
     FLOAT32_REACH = 1 << 24
 
 # The type of an axis's weights.
-cdef enum Storage:
+cdef enum WeightType:
     SINGLE, DOUBLE
-    WHOLE  # int16, scaled for each output
-    WHOLE_FOR_WORDS  # the same, but small enough for samples of 16 bits
+    FIXED_POINT  # int16, scaled for each output
+    FIXED_POINT_FOR_16_BITS  # the same, but small enough for samples of 16 bits
     ELEVEN_BITS, EIGHT_BITS  # int16, each rounded on its own, as OpenCV's are for uint8
 
 # `size` source pixels become `outputs`, at `source_step` of them to every `output_step`.
-cdef struct Line:
+cdef struct AxisScale:
     int size, outputs
     double source_step, output_step, scale
 
 
-cdef inline Line line_of(int size, int outputs, double factor) noexcept:
+cdef inline AxisScale axis_scale(int size, int outputs, double factor) noexcept:
     """With a factor of 0, the sizes give the scale. It is rounded twice, as OpenCV's is."""
     cdef double source_step = 1 if factor else size, output_step = factor if factor else outputs
-    return Line(size, outputs, source_step, output_step, 1 / (output_step / source_step))
+    return AxisScale(size, outputs, source_step, output_step, 1 / (output_step / source_step))
 
 
-cdef inline double position_on(const Line* line, Placement placement, int x) noexcept:
+cdef inline double position_on(const AxisScale* line, Placement placement, int x) noexcept:
     # Our own placements divide last, so that a position halfway between pixels is exactly so.
     cdef double whole, rest
     if placement == CENTERS:
@@ -60,7 +60,7 @@ cdef inline double position_on(const Line* line, Placement placement, int x) noe
     return (x + 0.5) * line.scale - 0.5
 
 
-cdef inline double spacing_on(const Line* line, Placement placement) noexcept:
+cdef inline double spacing_on(const AxisScale* line, Placement placement) noexcept:
     if placement == CORNERS and line.outputs > 1 and line.size > 1:
         return (line.size - 1.0) / (line.outputs - 1)
     return line.source_step / line.output_step
@@ -74,10 +74,10 @@ cdef class Axis:
     cdef int taps  # the most of any output
     cdef int32_t* first  # each output's first tap, counted from `low`
     cdef bytes memory
-    # An interpolating axis has a plane of `room` weights for each tap. Its `first` has that room
+    # An interpolating axis has a plane of `capacity` weights for each tap. Its `first` has that capacity
     # too.
     cdef void* weights
-    cdef Py_ssize_t room
+    cdef Py_ssize_t capacity
     # An antialiasing axis has `taps` weights for each output, of which it uses `counts`.
     cdef int32_t* counts
     cdef float* scales  # whole weights only: what 1 is worth, for each output
@@ -86,10 +86,10 @@ cdef class Axis:
 
 
 cdef Axis new_axis(int size, int count, int taps, int weight_bytes)
-cdef Axis plan_nearest(Line line, int start, int stop, Pick pick, Placement placement)
-cdef Axis plan_shift(int size, int count, double shift, Storage storage)
+cdef Axis plan_nearest(AxisScale line, int start, int stop, Pick pick, Placement placement)
+cdef Axis plan_shift(int size, int count, double shift, WeightType weight_type)
 cdef Axis plan_interpolation(
-    Line line, int start, int stop, Kernel kernel, Placement placement, Storage storage,
+    AxisScale line, int start, int stop, Kernel kernel, Placement placement, WeightType weight_type,
     bint drops_outside,
 )
 

@@ -45,7 +45,7 @@ cdef class Axis:
         self.before, self.after = max(low - lowest, 0), max(end - self.high, 0)
         for i in range(count):
             first[i] -= low
-        for i in range(count, <int>self.room):
+        for i in range(count, <int>self.capacity):
             first[i] = first[count - 1]
 
     def reaches(self):
@@ -64,15 +64,15 @@ cdef class Axis:
 cdef Axis new_axis(int size, int count, int taps, int weight_bytes):
     """The caller fills `first` and `weights`, and then settles it."""
     cdef Axis axis = Axis.__new__(Axis)
-    axis.size, axis.count, axis.taps, axis.room = size, count, taps, (count + 7) & ~7
-    cdef Py_ssize_t weight_room = axis.room * taps * weight_bytes
-    axis.memory = new_block(weight_room + axis.room * sizeof(int32_t))
+    axis.size, axis.count, axis.taps, axis.capacity = size, count, taps, (count + 7) & ~7
+    cdef Py_ssize_t weights_bytes = axis.capacity * taps * weight_bytes
+    axis.memory = new_block(weights_bytes + axis.capacity * sizeof(int32_t))
     axis.weights = start_of(axis.memory)
-    axis.first = <int32_t*>(<uint8_t*>axis.weights + weight_room)
+    axis.first = <int32_t*>(<uint8_t*>axis.weights + weights_bytes)
     return axis
 
 
-cdef Axis plan_nearest(Line line, int start, int stop, Pick pick, Placement placement):
+cdef Axis plan_nearest(AxisScale line, int start, int stop, Pick pick, Placement placement):
     cdef Axis axis = new_axis(line.size, stop - start, 1, 0)
     cdef double step = <double>line.size / line.outputs, running = step / 2, index
     cdef int64_t fixed_step = ((<int64_t>line.size << 16) + line.outputs // 2) // line.outputs
@@ -97,58 +97,58 @@ cdef Axis plan_nearest(Line line, int start, int stop, Pick pick, Placement plac
     return axis
 
 
-cdef Axis plan_shift(int size, int count, double shift, Storage storage):
+cdef Axis plan_shift(int size, int count, double shift, WeightType weight_type):
     """Linear, for outputs that lie at their own number plus `shift`."""
-    cdef Axis axis = new_axis(size, count, 2, 8 if storage == DOUBLE else 4)
-    cdef int whole = <int>floor_of(shift), room = <int>axis.room, i
+    cdef Axis axis = new_axis(size, count, 2, 8 if weight_type == DOUBLE else 4)
+    cdef int whole = <int>floor_of(shift), capacity = <int>axis.capacity, i
     cdef double right = shift - whole, left = 1 - right
     cdef int32_t* first = axis.first
     cdef double* doubles = <double*>axis.weights
     cdef float* singles = <float*>axis.weights
-    for i in range(room):
+    for i in range(capacity):
         first[i] = max(-1, min(whole + i, size - 1))
-        if storage == DOUBLE:
-            doubles[i], doubles[room + i] = left, right
+        if weight_type == DOUBLE:
+            doubles[i], doubles[capacity + i] = left, right
         else:
-            singles[i], singles[room + i] = <float>left, <float>right
+            singles[i], singles[capacity + i] = <float>left, <float>right
     axis.settle()
     return axis
 
 
 cdef Axis plan_interpolation(
-    Line line, int start, int stop, Kernel kernel, Placement placement, Storage storage,
+    AxisScale line, int start, int stop, Kernel kernel, Placement placement, WeightType weight_type,
     bint drops_outside,
 ):
     """Every output has all of the filter's taps. Those past an edge read the pixel there, or with
     `drops_outside` have no weight.
     """
     cdef int taps = 2 * radius_of(kernel), count = stop - start
-    cdef Axis axis = new_axis(line.size, count, taps, 8 if storage == DOUBLE else 4)
+    cdef Axis axis = new_axis(line.size, count, taps, 8 if weight_type == DOUBLE else 4)
     cdef double fractions[RUN]
     cdef Py_ssize_t done = 0
     cdef Lobes lobes
     if kernel.shape == LANCZOS:
         lobes = lobes_of(taps // 2)
     # In runs, each step of which is a small loop that the compiler can vectorise.
-    while done < axis.room:
+    while done < axis.capacity:
         if done and not done & 0xFFFF:
             PyErr_CheckSignals()
-        count = <int>min(<Py_ssize_t>RUN, axis.room - done)
+        count = <int>min(<Py_ssize_t>RUN, axis.capacity - done)
         place_run(&line, placement, start + <int>done, count, drops_outside, fractions)
         split_run(line.size, taps, count, fractions, axis.first + done)
         if kernel.shape == LANCZOS or drops_outside:
-            weigh_each(axis, kernel, &lobes, storage, drops_outside, fractions, done, count)
+            weigh_each(axis, kernel, &lobes, weight_type, drops_outside, fractions, done, count)
         else:
-            weigh_planes(axis, kernel, storage, fractions, done, count)
+            weigh_planes(axis, kernel, weight_type, fractions, done, count)
         done += count
     axis.settle()
     return axis
 
 
 cdef inline void place_run(
-    const Line* line, Placement placement, int start, int count, bint drops_outside, double* out
+    const AxisScale* line, Placement placement, int start, int count, bint drops_outside, double* out
 ) noexcept:
-    cdef Line own = line[0]
+    cdef AxisScale own = line[0]
     cdef int i
     if placement == CENTERS_IN_FLOAT32:  # the usual one, without the choice in its loop
         for i in range(count):
@@ -156,7 +156,7 @@ cdef inline void place_run(
     else:
         for i in range(count):
             out[i] = position_on(&own, placement, start + i)
-    # That keeps those past the last output, which only fill the room, within the range of int.
+    # That keeps those past the last output, which only fill the capacity, within the range of int.
     cdef double last = own.size - 0.5 if drops_outside else 2.0 ** 30
     for i in range(count):
         out[i] = out[i] if out[i] < last else last
@@ -175,7 +175,7 @@ cdef inline void split_run(int size, int taps, int count, double* values, int32_
 
 
 cdef void weigh_planes(
-    Axis axis, Kernel kernel, Storage storage, const double* fractions, Py_ssize_t done, int count
+    Axis axis, Kernel kernel, WeightType weight_type, const double* fractions, Py_ssize_t done, int count
 ) noexcept:
     """For linear and cubic, whose weights add up to 1 as they are."""
     cdef double weights[RUN]
@@ -193,11 +193,11 @@ cdef void weigh_planes(
         else:
             for i in range(count):
                 weights[i] = far_cubic(kernel.parameter, whole + sign * fractions[i])
-        store_weights(axis, storage, tap * axis.room + done, weights, count)
+        store_weights(axis, weight_type, tap * axis.capacity + done, weights, count)
 
 
 cdef void weigh_each(
-    Axis axis, Kernel kernel, const Lobes* lobes, Storage storage, bint drops_outside,
+    Axis axis, Kernel kernel, const Lobes* lobes, WeightType weight_type, bint drops_outside,
     const double* fractions, Py_ssize_t done, int count,
 ) noexcept:
     cdef double weights[MOST_TAPS]
@@ -211,24 +211,24 @@ cdef void weigh_each(
         if drops_outside:
             drop_outside(weights, taps, axis.first[done + i], axis.size)
         for tap in range(taps):
-            store_weights(axis, storage, tap * axis.room + done + i, weights + tap, 1)
+            store_weights(axis, weight_type, tap * axis.capacity + done + i, weights + tap, 1)
 
 
 cdef inline void store_weights(
-    Axis axis, Storage storage, Py_ssize_t at, const double* weights, int count
+    Axis axis, WeightType weight_type, Py_ssize_t at, const double* weights, int count
 ) noexcept:
     cdef int16_t* wholes = <int16_t*>axis.weights + at
     cdef float* singles = <float*>axis.weights + at
     cdef float single_rounder = 1.5 * 2.0 ** 23, eleven_bits = 2048
     cdef double rounder = 1.5 * 2.0 ** 52
     cdef int i
-    if storage == ELEVEN_BITS:
+    if weight_type == ELEVEN_BITS:
         for i in range(count):
             wholes[i] = <int>((<float>weights[i] * eleven_bits + single_rounder) - single_rounder)
-    elif storage == EIGHT_BITS:
+    elif weight_type == EIGHT_BITS:
         for i in range(count):
             wholes[i] = <int>((weights[i] * 256 + rounder) - rounder)
-    elif storage == SINGLE:
+    elif weight_type == SINGLE:
         for i in range(count):
             singles[i] = <float>weights[i]
     else:

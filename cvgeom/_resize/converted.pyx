@@ -21,7 +21,7 @@ cdef enum:
 
 
 @cython.final
-cdef class WeightedResize(Staged):
+cdef class ConvertedResize(Staged):
     """`inner` reads through the same weighting."""
 
     cdef Weighting weighting
@@ -50,10 +50,10 @@ cdef class WeightedResize(Staged):
             i = self.weighting.next_weak(tile.instruction_set, pixels, i + 1, count)
             if i == count:
                 break
-            self.restrain(tile, pixels + <Py_ssize_t>i * self.weighting.pixel_bytes, left + i, y)
+            self.clamp_overshoot(tile, pixels + <Py_ssize_t>i * self.weighting.pixel_bytes, left + i, y)
         Staged.finish_run(self, tile, pixels, left, y, count)
 
-    cdef void restrain(self, Tile* tile, uint8_t* pixel, int x, int y) noexcept nogil:
+    cdef void clamp_overshoot(self, Tile* tile, uint8_t* pixel, int x, int y) noexcept nogil:
         """The middle row of taps comes first, and is mostly all that it takes."""
         cdef double* ranges = <double*>(tile.scratch + self.ranges_at)
         cdef uint8_t* taps = tile.scratch + self.taps_at
@@ -65,12 +65,12 @@ cdef class WeightedResize(Staged):
                 taps, width,
             )
             self.weighting.widen_ranges(ranges, taps, width)
-            if self.weighting.restrain(pixel, ranges, i == height - 1):
+            if self.weighting.clamp_overshoot(pixel, ranges, i == height - 1):
                 return
             if i & 63 == 63 and interrupted(tile):
                 return
 
-    # As a Convolver of one output, which can take its source in pieces.
+    # As a AreaResize of one output, which can take its source in pieces.
 
     def new_sums(self):
         cdef cnp.ndarray ranges = new_vector(2 * self.weighting.channels, cnp.NPY_FLOAT64)
@@ -102,7 +102,7 @@ cdef class WeightedResize(Staged):
         cdef uint8_t* pixel = <uint8_t*>cnp.PyArray_DATA(reals)
         self.inner.finish(sums[0], reals)
         if self.has_lobes and self.weighting.next_weak(0, pixel, 0, 1) == 0:
-            self.weighting.restrain(pixel, <double*>cnp.PyArray_DATA(sums[1]), True)
+            self.weighting.clamp_overshoot(pixel, <double*>cnp.PyArray_DATA(sums[1]), True)
         self.weighting.encode(0, pixel, <uint8_t*>cnp.PyArray_DATA(dst), 1)
 
 

@@ -8,7 +8,7 @@ from cvgeom._core.loops.image cimport Depth, channels_in, depth_of, kOpaque, to_
 from cvgeom._core.reading.compiled cimport (
     Point, Size, centre_from, check_result, deliver, interpolated_from, size_from,
 )
-from cvgeom._resize.separable.float_engine cimport float_filter, needs_doubles
+from cvgeom._resize.separable.float_engine cimport float_resize, needs_doubles
 from cvgeom._resize.axis cimport DOUBLE, SINGLE, Axis, plan_shift
 
 from cvgeom._core.reading.arguments import read_positive_size
@@ -43,7 +43,7 @@ cdef class Cutter(Filler):
         cdef bint converts = depth == kOpaque or needs_doubles(depth) != doubles
         if converts:
             dtype = computed_in(dst.descr)
-        cdef Engine engine = float_filter(
+        cdef Engine engine = float_resize(
             x, y, depth_of(dtype), channels, channels * <int>dtype.itemsize, True
         )
         if not converts:

@@ -9,26 +9,26 @@ from cvgeom._core.loops.filter_weights cimport BOX, CUBIC, LANCZOS, MAJORITY, PO
 from cvgeom._core.loops.flags cimport INTER_AREA, INTER_LINEAR, INTER_LINEAR_EXACT, INTER_NEAREST
 from cvgeom._core.loops.image cimport Depth, channels_in, depth_of, kFloat32, kInt16, kOpaque, kUint8, kUint16
 from cvgeom._core.reading.compiled cimport Size, deliver, image_from, meaning_from, options_from
-from cvgeom._convert.staging cimport Coder
+from cvgeom._convert.staging cimport RowConverter
 from cvgeom._core.loops.strides cimport copy_reversed, has_reversed_channels
 from cvgeom._resize cimport axis as taps
 from cvgeom._resize.area.alpha_vertical cimport kMostAlphaOutputs, kMostAlphaRows
 from cvgeom._resize.area.weights cimport (
     Weigher, count_whole_blocks, plan_antialiasing, plan_coverage, weigher_of,
 )
-from cvgeom._resize.separable.float_engine cimport FloatFilter, float_filter, may_go_down_first, needs_doubles
-from cvgeom._resize.nearest.engine cimport Picker
+from cvgeom._resize.separable.float_engine cimport FloatResize, float_resize, may_go_down_first, needs_doubles
+from cvgeom._resize.nearest.engine cimport NearestResize
 from cvgeom._resize.request cimport A_FILTER, Request, read_request
-from cvgeom._resize.axis cimport Axis, Line, Pick, Placement, Storage, line_of, spacing_on
-from cvgeom._resize.separable.uint8_engine cimport uint8_filter
+from cvgeom._resize.axis cimport Axis, AxisScale, Pick, Placement, WeightType, axis_scale, spacing_on
+from cvgeom._resize.separable.uint8_engine cimport uint8_resize
 
 from cvgeom._core.reading.arrays import (
     FLOAT32, FLOAT64, allocate, channels_of, check_interpolated, clean_copy, run_in, shape_of,
 )
 from cvgeom._core.reading.mistakes import warn_of_palette
-from cvgeom._resize.area.engine import Convolver
+from cvgeom._resize.area.engine import AreaResize
 from cvgeom._resize.arguments import check_labels
-from cvgeom._resize.halving.engine import Halver
+from cvgeom._resize.halving.engine import HalvingResize
 
 cnp.import_array()
 
@@ -73,15 +73,15 @@ cdef class ResizePlan(Filler):
 
     cdef Request asked
     cdef object meaning  # of the samples, or None
-    cdef Coder weighting  # or None
+    cdef RowConverter weighting  # or None
     cdef int channels  # that the engine works on
-    cdef Line lines[2]
+    cdef AxisScale lines[2]
     cdef Method method
     cdef Pick pick
     cdef Placement placement
     cdef Kernel kernel
     cdef Weigher weighers[2]
-    cdef Storage storages[2]
+    cdef WeightType weight_types[2]
     cdef Depth depth
     cdef Engine kept_engine
     cdef Window kept_window
@@ -98,7 +98,7 @@ cdef class ResizePlan(Filler):
 
     cdef int choose(self, cnp.dtype dtype) except -1:
         cdef const Request* asked = &self.asked
-        cdef Line x = asked.lines[0], y = asked.lines[1]
+        cdef AxisScale x = asked.lines[0], y = asked.lines[1]
         cdef bint is_flag = asked.flag != A_FILTER, is_nearest = asked.kernel.shape == POINT
         cdef bint is_opencv = is_flag and not asked.antialias and asked.placement == taps.CENTERS
         cdef bint keeps_size = x.size == x.outputs and y.size == y.outputs
@@ -109,8 +109,8 @@ cdef class ResizePlan(Filler):
         if self.kernel.shape == MAJORITY:
             check_labels(dtype, self.meaning)
         if keeps_size and (ignores_scale or x.scale == y.scale == 1):
-            self.lines[0] = line_of(x.size, x.size, 0)
-            self.lines[1] = line_of(y.size, y.size, 0)
+            self.lines[0] = axis_scale(x.size, x.size, 0)
+            self.lines[1] = axis_scale(y.size, y.size, 0)
             self.method, self.pick = PICK, taps.FLOORED
         elif is_nearest:
             self.method, self.pick = PICK, pick_of(asked)
@@ -156,7 +156,7 @@ cdef class ResizePlan(Filler):
             flag = INTER_LINEAR
         if is_halving and (flag == INTER_LINEAR or (flag == INTER_LINEAR_EXACT and channels != 2)):
             flag = INTER_AREA
-        if flag == INTER_AREA and is_halving and self.is_holed_plane() and self.halves_evenly():
+        if flag == INTER_AREA and is_halving and self.is_nodata_plane() and self.halves_evenly():
             self.kernel = Kernel(TRIANGLE, 0)  # the same weights, and a quicker engine
             self.choose_interpolation()
             return
@@ -178,23 +178,23 @@ cdef class ResizePlan(Filler):
         self.choose_interpolation()
         if self.depth == kUint8:
             self.method = OPENCV_UINT8
-            self.storages[0] = taps.EIGHT_BITS if flag == INTER_LINEAR_EXACT else taps.ELEVEN_BITS
-            self.storages[1] = self.storages[0]
+            self.weight_types[0] = taps.EIGHT_BITS if flag == INTER_LINEAR_EXACT else taps.ELEVEN_BITS
+            self.weight_types[1] = self.weight_types[0]
 
-    cdef bint is_holed_plane(self) except -1:
-        return self.weighting is not None and self.weighting.is_holed_plane
+    cdef bint is_nodata_plane(self) except -1:
+        return self.weighting is not None and self.weighting.is_nodata_plane
 
     cdef bint halves_evenly(self) noexcept:
-        cdef Line x = self.lines[0], y = self.lines[1]
+        cdef AxisScale x = self.lines[0], y = self.lines[1]
         return x.size == 2 * x.outputs and y.size == 2 * y.outputs
 
     cdef void choose_interpolation(self) noexcept:
         self.method = INTERPOLATE
-        self.storages[0] = taps.DOUBLE if needs_doubles(self.depth) else taps.SINGLE
-        self.storages[1] = self.storages[0]
+        self.weight_types[0] = taps.DOUBLE if needs_doubles(self.depth) else taps.SINGLE
+        self.weight_types[1] = self.weight_types[0]
 
     cdef void choose_antialiasing(self) except *:
-        cdef Line x = self.lines[0], y = self.lines[1]
+        cdef AxisScale x = self.lines[0], y = self.lines[1]
         cdef int most_taps = MOST_FLOAT_TAPS
         if self.depth == kUint8 or (self.weighting is not None and self.dtype.itemsize == 1):
             most_taps = MOST_FLOAT_TAPS_OF_UINT8
@@ -207,14 +207,14 @@ cdef class ResizePlan(Filler):
         self.is_transposed = <double>x.size * y.outputs > 8 * pixels
         cdef int longest = max(self.weighers[0].most, self.weighers[1].most)
         if needs_doubles(self.depth) or longest > most_taps:
-            self.storages[0] = self.storages[1] = taps.DOUBLE
+            self.weight_types[0] = self.weight_types[1] = taps.DOUBLE
             return
-        self.storages[0] = self.storages[1] = taps.SINGLE
+        self.weight_types[0] = self.weight_types[1] = taps.SINGLE
         if self.depth == kUint8:
-            self.storages[0 if self.is_transposed else 1] = taps.WHOLE
+            self.weight_types[0 if self.is_transposed else 1] = taps.FIXED_POINT
             count_whole_blocks(&self.weighers[0], &self.weighers[1])
         elif self.suits_alpha_down():
-            self.storages[1] = taps.WHOLE_FOR_WORDS
+            self.weight_types[1] = taps.FIXED_POINT_FOR_16_BITS
 
     cdef bint suits_alpha_down(self) except -1:
         """Short filters gain little by it, and keep the finer weights of floats."""
@@ -237,64 +237,64 @@ cdef class ResizePlan(Filler):
         if self.method == VOTE:
             return plan_coverage(&self.lines[which], self.placement, start, stop)
         if self.method == ANTIALIAS or self.method == HALVE:
-            return plan_antialiasing(&self.weighers[which], start, stop, self.storages[which])
+            return plan_antialiasing(&self.weighers[which], start, stop, self.weight_types[which])
         return taps.plan_interpolation(
-            self.lines[which], start, stop, self.kernel, self.placement, self.storages[which],
+            self.lines[which], start, stop, self.kernel, self.placement, self.weight_types[which],
             self.asked.antialias,
         )
 
     cpdef Engine engine(self, Axis x, Axis y):
         cdef int channels = self.asked.channels, pixel_bytes = channels * <int>self.dtype.itemsize
         if self.method == PICK:
-            return Picker(x, y, pixel_bytes)
+            return NearestResize(x, y, pixel_bytes)
         if self.method == VOTE:
-            from cvgeom._resize.majority.engine import Voter
+            from cvgeom._resize.majority.engine import MajorityResize
 
-            return Voter(x, y, self.dtype, channels, self.meaning)
+            return MajorityResize(x, y, self.dtype, channels, self.meaning)
         if self.is_transposed:
             x, y = y, x
         if self.weighting is not None:
             return self.weighted_engine(x, y)
         if self.method == OPENCV_UINT8:
-            return uint8_filter(x, y, channels, self.storages[0] == taps.EIGHT_BITS)
+            return uint8_resize(x, y, channels, self.weight_types[0] == taps.EIGHT_BITS)
         if self.method == INTERPOLATE:
             return self.float_engine(x, y, pixel_bytes)
         if self.method == HALVE:
-            return Halver(x, y, pixel_bytes)
-        return Convolver(x, y, self.dtype, channels, self.storages[0] == taps.DOUBLE)
+            return HalvingResize(x, y, pixel_bytes)
+        return AreaResize(x, y, self.dtype, channels, self.weight_types[0] == taps.DOUBLE)
 
-    cdef FloatFilter float_engine(self, Axis x, Axis y, int pixel_bytes):
-        cdef FloatFilter floats = float_filter(x, y, self.depth, self.channels, pixel_bytes, False)
+    cdef FloatResize float_engine(self, Axis x, Axis y, int pixel_bytes):
+        cdef FloatResize floats = float_resize(x, y, self.depth, self.channels, pixel_bytes, False)
         if y.taps == 2 and self.lines[1].scale > 1:
-            floats.goes_down_first = may_go_down_first(self.depth, self.channels)
+            floats.is_vertical_first = may_go_down_first(self.depth, self.channels)
         return floats
 
     cdef Engine weighted_engine(self, Axis x, Axis y):
-        from cvgeom._resize.converted import WeightedResize
+        from cvgeom._resize.converted import ConvertedResize
 
         if self.method != INTERPOLATE:
-            inner = Convolver(
-                x, y, self.weighting.dtype, self.channels, self.storages[0] == taps.DOUBLE,
-                self.weighting, self.storages[1] == taps.WHOLE_FOR_WORDS,
+            inner = AreaResize(
+                x, y, self.weighting.dtype, self.channels, self.weight_types[0] == taps.DOUBLE,
+                self.weighting, self.weight_types[1] == taps.FIXED_POINT_FOR_16_BITS,
             )
-            return WeightedResize(inner, self.weighting, x, y, self.has_lobes())
-        cdef FloatFilter floats = self.float_engine(x, y, self.weighting.pixel_bytes)
+            return ConvertedResize(inner, self.weighting, x, y, self.has_lobes())
+        cdef FloatResize floats = self.float_engine(x, y, self.weighting.pixel_bytes)
         floats.decoder, floats.shifts_inside = self.weighting, False
-        if not self.is_holed_plane():
-            return WeightedResize(floats, self.weighting, x, y, self.has_lobes())
-        from cvgeom._resize.separable.nodata_engine import HoledFilter, HoledShrinker
+        if not self.is_nodata_plane():
+            return ConvertedResize(floats, self.weighting, x, y, self.has_lobes())
+        from cvgeom._resize.separable.nodata_engine import NodataResize, HoledShrinker
 
         if y.taps == 2:
-            floats.goes_down_first = True
-            loops = WeightedResize(floats, self.weighting, x, y, self.has_lobes())
-            return HoledFilter(loops, self.weighting, x, y)
+            floats.is_vertical_first = True
+            loops = ConvertedResize(floats, self.weighting, x, y, self.has_lobes())
+            return NodataResize(loops, self.weighting, x, y)
         inner = HoledShrinker(floats) if self.lines[1].scale > 1 else floats
-        return WeightedResize(inner, self.weighting, x, y, self.has_lobes())
+        return ConvertedResize(inner, self.weighting, x, y, self.has_lobes())
 
     @property
     def takes_pieces(self):
         """Whether an engine of one output can be given its source a piece at a time."""
-        if self.is_transposed or self.storages[1] == taps.WHOLE_FOR_WORDS:
+        if self.is_transposed or self.weight_types[1] == taps.FIXED_POINT_FOR_16_BITS:
             return False
         return self.method == ANTIALIAS or self.method == VOTE
 

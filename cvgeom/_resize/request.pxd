@@ -1,14 +1,14 @@
 cimport numpy as cnp
 
 from cvgeom._core.loops.filter_weights cimport Kernel
-from cvgeom._resize.axis cimport Line, Pick, Placement
+from cvgeom._resize.axis cimport AxisScale, Pick, Placement
 
 cdef enum:
     A_FILTER = -1  # in the place of a flag
 
 # All that a plan depends on.
 cdef struct Request:
-    Line lines[2]
+    AxisScale lines[2]
     int channels, type_number
     int flag
     Kernel kernel

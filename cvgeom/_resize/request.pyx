@@ -9,7 +9,7 @@ from cvgeom._core.loops.flags cimport (
 )
 from cvgeom._core.reading.compiled cimport Size, check_result, integer_from, number_from, size_from
 from cvgeom._resize cimport axis as taps
-from cvgeom._resize.axis cimport line_of
+from cvgeom._resize.axis cimport axis_scale
 
 from sys import intern
 
@@ -78,6 +78,6 @@ cdef int read_request(
     check_result(size, channels, dtype)
     asked.channels, asked.type_number = channels, dtype.type_num
     asked.exact_as_pillow = asked.flag == INTER_NEAREST_EXACT and rules.exact_as_pillow
-    asked.lines[0] = line_of(width, <int>size.width, x_factor)
-    asked.lines[1] = line_of(height, <int>size.height, y_factor)
+    asked.lines[0] = axis_scale(width, <int>size.width, x_factor)
+    asked.lines[1] = axis_scale(height, <int>size.height, y_factor)
     return 0

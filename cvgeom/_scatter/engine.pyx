@@ -17,32 +17,34 @@ cpdef enum Share:
 cdef enum:
     RUN_SAMPLES = 2048  # that are held as doubles at a time
 
-cdef enum Way:
+cdef enum Direction:
     READ, WRITE
 
 
-cdef struct Work:
-    Way way
+cdef struct DoubleRun:
+    Direction direction
     double* values
     int count
 
 
-cdef void convert(Way way, Depth depth, void* samples, double* values, int count) noexcept nogil:
+cdef void convert(Direction direction, Depth depth, void* samples, double* values, int count) noexcept nogil:
     """Between samples of any type and doubles."""
-    cdef Work work = Work(way, values, count)
-    work_by_depth(depth, &work, samples)
+    cdef DoubleRun work = DoubleRun(direction, values, count)
+    run_by_depth(depth, &work, samples)
 
 
-cdef inline void work_on(const Work* work, sample_t* samples) noexcept nogil:
+cdef inline void typed_loop(const DoubleRun* work, sample_t* samples) noexcept nogil:
     cdef double* values = work.values
     cdef int count = work.count, i
-    if work.way == READ:
+    if work.direction == READ:
         for i in range(count):
             values[i] = samples[i]
     else:
         for i in range(count):
             narrow_any(values[i], samples + i)
 
+
+ctypedef DoubleRun LoopArguments
 
 include "../_core/loops/by_depth.pxi"
 

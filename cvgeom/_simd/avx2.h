@@ -200,7 +200,7 @@ CVGEOM_INLINE Ints bit_xor(Ints a, Ints b) { return _mm256_xor_si256(a, b); }
 CVGEOM_INLINE Mask greater(Floats a, Floats b) { return as_ints(_mm256_cmp_ps(a, b, _CMP_GT_OQ)); }
 
 // All of a and then all of b as float16. Ties go to even.
-CVGEOM_INLINE Ints to_halves(Floats a, Floats b) {
+CVGEOM_INLINE Ints to_float16s(Floats a, Floats b) {
   const __m128i low = _mm256_cvtps_ph(a, _MM_FROUND_TO_NEAREST_INT);
   const __m128i high = _mm256_cvtps_ph(b, _MM_FROUND_TO_NEAREST_INT);
   return _mm256_inserti128_si256(_mm256_castsi128_si256(low), high, 1);

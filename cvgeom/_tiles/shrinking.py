@@ -3,7 +3,7 @@
 import numpy as np
 
 from .._core.types import Array
-from .._warps.antialias.engine import Widener
+from .._warps.antialias.engine import AntialiasedWarper
 from .._warps.antialias.pyramid import LEVELS, next_level
 from .footprints import WINDOW_BYTES
 from .sources import Footprint, Ruler, Source
@@ -12,7 +12,7 @@ from .sources import Footprint, Ruler, Source
 class Pyramid:
     """Makes any window of any level, from windows of the source that fit the memory."""
 
-    def __init__(self, engine: Widener, source: Source) -> None:
+    def __init__(self, engine: AntialiasedWarper, source: Source) -> None:
         self._weighting, self._source = engine.weighting, source
         self._whole: dict[int, Array] = {}  # the higher levels then need no more reading
 
@@ -79,7 +79,9 @@ def _halves(rows: range, columns: range) -> tuple[int, list[tuple[range, range]]
     return 1, [(rows, columns[: len(columns) // 2]), (rows, columns[len(columns) // 2 :])]
 
 
-def fill_shrunk(engine: Widener, source: Source, rows: range, columns: range, out: Array) -> None:
+def fill_shrunk(
+    engine: AntialiasedWarper, source: Source, rows: range, columns: range, out: Array
+) -> None:
     """Halves the tile until all that a part of it reads fits one window's memory."""
     pyramid, waiting = Pyramid(engine, source), [(rows, columns)]
     while waiting:

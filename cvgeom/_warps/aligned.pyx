@@ -12,8 +12,8 @@ from cvgeom._core.loops.image cimport (
     clamp, copy_few, fill_pixels, kUint8, new_block, part_of, pixel_at, start_of,
 )
 from cvgeom._kernels cimport kWeightBits
-from cvgeom._resize.separable.float_engine cimport FloatFilter, float_filter, needs_doubles
-from cvgeom._resize.nearest.engine cimport Picker
+from cvgeom._resize.separable.float_engine cimport FloatResize, float_resize, needs_doubles
+from cvgeom._resize.nearest.engine cimport NearestResize
 from cvgeom._resize.axis cimport Axis, new_axis
 from cvgeom._warps.positions.frames cimport fold_position, frame_of
 from cvgeom._warps.positions.base cimport Run, round_position
@@ -23,14 +23,14 @@ from cvgeom._warps.positions.spans cimport (
 
 
 # The positions of every column, or of every row.
-cdef struct Line:
+cdef struct AxisPositions:
     int size, count  # of the source, and of the result
     int32_t* wholes
     int32_t* fractions
     int begin, end  # the outputs that show the source
 
 
-cdef bint place_lines(Positions positions, const Frame* frame, Line* x, Line* y) noexcept:
+cdef bint place_lines(Positions positions, const Frame* frame, AxisPositions* x, AxisPositions* y) noexcept:
     """False if a position is not finite."""
     cdef Points columns, points
     cdef Run run = Run(0, 0, 0, frame, 0, &columns)
@@ -54,7 +54,7 @@ cdef bint place_lines(Positions positions, const Frame* frame, Line* x, Line* y)
     return is_finite
 
 
-cdef bint settle_line(const Frame* frame, const FrameAxis* axis, Line* line) noexcept:
+cdef bint settle_line(const Frame* frame, const FrameAxis* axis, AxisPositions* line) noexcept:
     """Rounds and folds. False unless the outputs that show the source are one run."""
     cdef int shown = 0, i
     line.begin = line.end = 0
@@ -69,27 +69,27 @@ cdef bint settle_line(const Frame* frame, const FrameAxis* axis, Line* line) noe
     return shown == line.end - line.begin
 
 
-cdef Axis axis_of(const Line* line, int taps, bint doubles, int kept_bits):
+cdef Axis axis_of(const AxisPositions* line, int taps, bint doubles, int kept_bits):
     """Fractions are rounded to `kept_bits`."""
     cdef int count = line.end - line.begin, dropped = kFractionBits - kept_bits, i, at
     cdef Axis axis = new_axis(line.size, count, taps, 0 if taps == 1 else 8 if doubles else 4)
     cdef double fraction
     for i in range(count):
         axis.first[i] = <int32_t>clamp(line.wholes[line.begin + i], 1 - taps, line.size - 1)
-    for i in range(<int>axis.room if taps == 2 else 0):
+    for i in range(<int>axis.capacity if taps == 2 else 0):
         at = line.begin + min(i, count - 1)
         fraction = ((line.fractions[at] + (1 << dropped >> 1)) >> dropped << dropped) / <double>kOne
         if doubles:
             (<double*>axis.weights)[i] = 1 - fraction
-            (<double*>axis.weights)[axis.room + i] = fraction
+            (<double*>axis.weights)[axis.capacity + i] = fraction
         else:
             (<float*>axis.weights)[i] = <float>(1 - fraction)
-            (<float*>axis.weights)[axis.room + i] = <float>fraction
+            (<float*>axis.weights)[axis.capacity + i] = <float>fraction
     axis.settle()
     return axis
 
 
-cdef int fill_margins(Image dst, const Line* x, const Line* y, bytes colour) except -1:
+cdef int fill_margins(Image dst, const AxisPositions* x, const AxisPositions* y, bytes colour) except -1:
     cdef Py_ssize_t size = dst.pixel_bytes
     cdef bytes memory = new_block(dst.width * size)
     cdef uint8_t* row = start_of(memory)
@@ -106,7 +106,7 @@ cdef int fill_margins(Image dst, const Line* x, const Line* y, bytes colour) exc
 
 
 cdef Engine engine_for(
-    Interpolator interpolator, const Line* x, const Line* y, Border border, bytes colour
+    Interpolator interpolator, const AxisPositions* x, const AxisPositions* y, Border border, bytes colour
 ):
     cdef int taps = interpolator.sampler.taps, size = interpolator.sampler.pixel_bytes
     cdef bint doubles = needs_doubles(interpolator.depth)
@@ -114,8 +114,8 @@ cdef Engine engine_for(
     cdef Axis across = axis_of(x, taps, doubles, bits_across)
     cdef Axis down = axis_of(y, taps, doubles, kFractionBits)
     if taps == 1:
-        return Picker(across, down, size)
-    cdef FloatFilter engine = float_filter(
+        return NearestResize(across, down, size)
+    cdef FloatResize engine = float_resize(
         across, down, interpolator.depth, interpolator.sampler.channels, size,
         interpolator.sampler.bias != 0,
     )
@@ -138,9 +138,9 @@ cdef bint warp_as_resize(
     )
     cdef bytes memory = new_block(2 * sizeof(int32_t) * (dst.width + dst.height))
     cdef int32_t* numbers = <int32_t*>start_of(memory)
-    cdef Line x = Line(src.width, dst.width, numbers, numbers + dst.width, 0, 0)
+    cdef AxisPositions x = AxisPositions(src.width, dst.width, numbers, numbers + dst.width, 0, 0)
     numbers += 2 * dst.width
-    cdef Line y = Line(src.height, dst.height, numbers, numbers + dst.height, 0, 0)
+    cdef AxisPositions y = AxisPositions(src.height, dst.height, numbers, numbers + dst.height, 0, 0)
     if not place_lines(positions, &frame, &x, &y):
         return False
     if not (settle_line(&frame, &frame.x, &x) and settle_line(&frame, &frame.y, &y)):

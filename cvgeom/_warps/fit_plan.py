@@ -10,7 +10,7 @@ from .._core.reading.arguments import read_finite
 from .._core.reading.arrays import channels_of, read_image
 from .._core.reading.filters import read_flags
 from .._core.reading.mistakes import warn_of_palette
-from .._core.reading.options import read_meaning
+from .._core.reading.options import read_weighting_options
 from .._core.types import Array
 from .._core.versions import Rules
 from .._moves.plan import turned
@@ -81,7 +81,7 @@ def turn_whole(
     plan = plan_by_matrix(rules, image.shape, dtype, 2, *options, None if only_moves else meaning)
     if only_moves:
         if meaning is not None:
-            read_meaning(meaning, image.dtype, channels_of(image.shape))
+            read_weighting_options(meaning, image.dtype, channels_of(image.shape))
         return turned(image, int(degrees // 90) % 4, dst)
     if plan.interpolates:
         warn_of_palette(src)

@@ -54,7 +54,7 @@ cdef class KeptSampling:
     cdef object whole
     cdef Interpolator interpolator
     cdef int border, backdrop
-    cdef bint is_classic, is_half, in_float32, samples_horizon
+    cdef bint is_classic, is_float16, in_float32, samples_horizon
     # What it was chosen for.
     cdef object rules, mode, meaning
     cdef long long numbers
@@ -62,7 +62,7 @@ cdef class KeptSampling:
     def __init__(self, sampling):
         self.whole = sampling
         self.interpolator, self.border, self.backdrop = sampling[:3]
-        self.is_classic, self.is_half, self.in_float32, self.samples_horizon = sampling[3:7]
+        self.is_classic, self.is_float16, self.in_float32, self.samples_horizon = sampling[3:7]
 
 
 cdef KeptSampling last_sampling = None  # is found sooner than any in the dict
@@ -242,7 +242,7 @@ cdef class WarpPlan(Filler):
                 positions, kept.interpolator, kept.border, kept.backdrop, colour, self.width,
                 self.height, self.weighting,
             )
-        if kept.is_half:
+        if kept.is_float16:
             colour = np.frombuffer(colour, FLOAT16).astype(FLOAT32).tobytes()
         return new_warper(
             positions, interpolator, kept.border, kept.backdrop, colour, self.width, self.height
@@ -254,7 +254,7 @@ cdef class WarpPlan(Filler):
         It fills `out` where all taps lie in `src`, which starts at (left, top) of the source.
         """
         run = self.warper(positions).run
-        return partial(run_interpolating, run) if self.kept.is_half else run
+        return partial(run_interpolating, run) if self.kept.is_float16 else run
 
     cpdef int fill(self, cnp.ndarray src, cnp.ndarray dst) except -1:
         if self.shrinking is None:
@@ -267,7 +267,7 @@ cdef class WarpPlan(Filler):
     cdef int fill_plainly(self, cnp.ndarray src, cnp.ndarray dst) except -1:
         cdef KeptSampling kept = self.kept
         cdef const double* m = self.m
-        if kept.is_half:
+        if kept.is_float16:
             self.engine(self.positions)(src, dst)
             return 0
         cdef bint is_simple = self.weighting is None and kept.interpolator.sampler.taps <= 2

@@ -14,7 +14,7 @@ cnp.import_array()
 
 
 # One axis of the source, cut into cells.
-cdef struct Ruler:
+cdef struct CellFinder:
     const int32_t* edges  # where each cell starts, and last the size
     int cells, taps
     Border border
@@ -23,31 +23,31 @@ cdef struct Ruler:
     int found[kMostTaps]
 
 
-cdef Ruler ruler_of(cnp.ndarray edges, int taps, Border border) noexcept:
-    cdef Ruler ruler
-    ruler.edges, ruler.cells = <int32_t*>cnp.PyArray_DATA(edges), <int>cnp.PyArray_SIZE(edges) - 1
-    ruler.taps, ruler.border, ruler.low, ruler.high, ruler.count = taps, border, 0, 0, 0
-    return ruler
+cdef CellFinder cell_finder(cnp.ndarray edges, int taps, Border border) noexcept:
+    cdef CellFinder finder
+    finder.edges, finder.cells = <int32_t*>cnp.PyArray_DATA(edges), <int>cnp.PyArray_SIZE(edges) - 1
+    finder.taps, finder.border, finder.low, finder.high, finder.count = taps, border, 0, 0, 0
+    return finder
 
 
-cdef inline bint find_cells(Ruler* ruler, int whole) noexcept nogil:
+cdef inline bint find_cells(CellFinder* finder, int whole) noexcept nogil:
     """Lists the cells of a position's taps, and tells if they may differ from the last list."""
-    cdef int before = taps_before(ruler.taps), tap, pixel, cell = 0, end, middle
-    if ruler.low <= whole < ruler.high:
+    cdef int before = taps_before(finder.taps), tap, pixel, cell = 0, end, middle
+    if finder.low <= whole < finder.high:
         return False
-    ruler.count = 0
-    for tap in range(ruler.taps):
-        pixel = border_index(whole - before + tap, ruler.edges[ruler.cells], ruler.border)
-        if pixel < 0 or (ruler.count and ruler.edges[cell] <= pixel < ruler.edges[cell + 1]):
+    finder.count = 0
+    for tap in range(finder.taps):
+        pixel = border_index(whole - before + tap, finder.edges[finder.cells], finder.border)
+        if pixel < 0 or (finder.count and finder.edges[cell] <= pixel < finder.edges[cell + 1]):
             continue
-        cell, end = 0, ruler.cells
+        cell, end = 0, finder.cells
         while end - cell > 1:
             middle = (cell + end) // 2
-            cell, end = (middle, end) if ruler.edges[middle] <= pixel else (cell, middle)
-        ruler.found[ruler.count] = cell
-        ruler.count += 1
-    ruler.low = ruler.edges[cell] + before
-    ruler.high = ruler.edges[cell + 1] + before + 1 - ruler.taps if ruler.count == 1 else 0
+            cell, end = (middle, end) if finder.edges[middle] <= pixel else (cell, middle)
+        finder.found[finder.count] = cell
+        finder.count += 1
+    finder.low = finder.edges[cell] + before
+    finder.high = finder.edges[cell + 1] + before + 1 - finder.taps if finder.count == 1 else 0
     return True
 
 
@@ -57,8 +57,8 @@ def survey(
 ):
     """Marks in `touched` each cell that a window of this (width, height) reads. Edges are int32."""
     cdef int width = size[0], height = size[1], taps = interpolator.sampler.taps, y, i, j, k
-    cdef Ruler across = ruler_of(x_edges, taps, <Border>border)
-    cdef Ruler down = ruler_of(y_edges, taps, <Border>border)
+    cdef CellFinder across = cell_finder(x_edges, taps, <Border>border)
+    cdef CellFinder down = cell_finder(y_edges, taps, <Border>border)
     cdef Frame frame = frame_of(
         interpolator.rounding, taps, <Border>border, across.edges[across.cells],
         down.edges[down.cells], False, True,

@@ -2,24 +2,24 @@ cimport numpy as cnp
 from libc.stdint cimport uint8_t
 
 from cvgeom._core.loops.image cimport Depth
-from cvgeom._convert.staging cimport Coder
-from cvgeom._convert.weighting.loops cimport Rules
-from cvgeom._convert.weighting.simd cimport Meaning, WeightingRows
+from cvgeom._convert.staging cimport RowConverter
+from cvgeom._convert.weighting.loops cimport WeightingRules
+from cvgeom._convert.weighting.simd cimport WeightingConstants, WeightingKernels
 
 
-cdef class Weighting(Coder):
+cdef class Weighting(RowConverter):
     cdef readonly cnp.dtype dtype  # of the engine's pixels
     cdef Depth raw_depth  # of the source's and dst's, but kFloat32 for float16
-    cdef bint is_half, in_light, is_plain
-    cdef readonly bint is_holed_plane  # one channel with nodata, of a depth that vectors take
+    cdef bint is_float16, linear_light, is_plain
+    cdef readonly bint is_nodata_plane  # one channel with nodata, of a depth that vectors take
     cdef int raw_pixel_bytes
-    cdef Rules rules
-    cdef Meaning meaning
+    cdef WeightingRules rules
+    cdef WeightingConstants meaning
     cdef double weak, black, span
     cdef const float* table  # of the light of each level, for integers of up to 16 bits
 
     cdef void mark_missing(self, nodata, limits) except *
-    cdef const WeightingRows* twins(self, int instruction_set, Depth depth) noexcept nogil
+    cdef const WeightingKernels* kernels_for(self, int instruction_set, Depth depth) noexcept nogil
     cdef void convert(
         self, int instruction_set, bint encodes, bint weighs, Depth depth, void* samples,
         void* reals, int count,
@@ -36,4 +36,4 @@ cdef class Weighting(Coder):
     ) noexcept nogil
     cdef void clear_ranges(self, double* ranges) noexcept nogil
     cdef void widen_ranges(self, double* ranges, const uint8_t* taps, int count) noexcept nogil
-    cdef bint restrain(self, uint8_t* pixel, const double* ranges, bint changes) noexcept nogil
+    cdef bint clamp_overshoot(self, uint8_t* pixel, const double* ranges, bint changes) noexcept nogil

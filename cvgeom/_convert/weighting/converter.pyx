@@ -1,9 +1,9 @@
-# twins: simd.cpp
+# kernels_for: simd.cpp
 """Turns samples into reals that can be averaged, and averages back into samples.
 
 Under a filter with negative lobes, weights may all but cancel, and a division by what is left
 would blow a value up. So where a weight is weak, an engine finds the range of the pixel's own taps,
-and `restrain` keeps the result within half that range of it.
+and `clamp_overshoot` keeps the result within half that range of it.
 """
 
 cimport cython
@@ -11,13 +11,13 @@ from libc.math cimport INFINITY, fabs, isnan
 from libc.stdint cimport uint16_t
 from libc.string cimport memcpy
 
-from cvgeom._core.loops.float16 cimport from_half, to_half
+from cvgeom._core.loops.float16 cimport from_float16, to_float16
 from cvgeom._core.loops.image cimport (
     depth_of, kFloat32, kInt16, kUint8, kVectorDepths, new_block, real_t, start_of,
 )
 from cvgeom._convert.weighting cimport loops
-from cvgeom._convert.weighting.srgb cimport from_light, light_of_byte, to_light
-from cvgeom._convert.weighting.simd cimport Pile, kByAlpha, kByValidity, kUnweighted, weighting_rows
+from cvgeom._convert.weighting.srgb cimport linear_to_srgb, linear_of_byte, srgb_to_linear
+from cvgeom._convert.weighting.simd cimport RowSum, kPremultiplied, kByValidity, kUnweighted, weighting_kernels
 
 import numpy as np
 
@@ -32,21 +32,21 @@ cdef dict light_tables = {}
 
 
 @cython.final
-cdef class Weighting(Coder):
+cdef class Weighting(RowConverter):
     """With no option it only widens to reals, and rounds back."""
 
     def __init__(self, cnp.dtype dtype not None, int channels, meaning):
         cdef bint alpha, linear_light
         alpha, nodata, min_valid, linear_light = meaning
-        self.is_half, self.in_light = dtype == FLOAT16, linear_light
-        self.raw_depth = kFloat32 if self.is_half else depth_of(dtype)
+        self.is_float16, self.linear_light = dtype == FLOAT16, linear_light
+        self.raw_depth = kFloat32 if self.is_float16 else depth_of(dtype)
         self.raw_pixel_bytes = channels * <int>dtype.itemsize
         self.dtype, self.channels = meaning.reals_of(dtype, channels)
         self.depth = depth_of(self.dtype)
         self.pixel_bytes = self.channels * <int>self.dtype.itemsize
         self.cost = self.channels * (1 if linear_light else 0.3)
-        self.is_plain = not (alpha or linear_light or self.is_half) and nodata is None
-        self.rules = Rules(kByAlpha if alpha else kUnweighted, channels, NO_WEIGHT, 0, 1, 0, 0, 0)
+        self.is_plain = not (alpha or linear_light or self.is_float16) and nodata is None
+        self.rules = WeightingRules(kPremultiplied if alpha else kUnweighted, channels, NO_WEIGHT, 0, 1, 0, 0, 0)
         self.black, self.span, self.weak = 0, 1, 0.5
         limits = np.iinfo(dtype) if dtype.kind != c"f" else None
         if limits is not None:
@@ -59,8 +59,8 @@ cdef class Weighting(Coder):
             self.mark_missing(nodata, limits)
         if linear_light and limits is not None and dtype.itemsize <= 2:
             self.table = <const float*>start_of(light_table(dtype))
-        if nodata is not None and self.raw_depth < <Depth>kVectorDepths and not self.is_half:
-            self.most_reads, self.is_holed_plane = 2.5, channels == 1
+        if nodata is not None and self.raw_depth < <Depth>kVectorDepths and not self.is_float16:
+            self.most_reads, self.is_nodata_plane = 2.5, channels == 1
         elif linear_light and not alpha and self.raw_depth == kUint8:
             self.most_reads = 1.5
         self.meaning.weights, self.meaning.least = self.rules.weights, <float>self.rules.least
@@ -68,8 +68,8 @@ cdef class Weighting(Coder):
         self.meaning.black, self.meaning.span = <float>self.black, <float>self.span
 
     cdef void mark_missing(self, nodata, limits) except *:
-        cdef Rules* rules = &self.rules
-        cdef Meaning* meaning = &self.meaning
+        cdef WeightingRules* rules = &self.rules
+        cdef WeightingConstants* meaning = &self.meaning
         rules.weights, rules.nodata = kByValidity, nodata
         if limits is not None:
             rules.near = -INFINITY if nodata == limits.min else rules.nodata - 0.5
@@ -87,11 +87,11 @@ cdef class Weighting(Coder):
             meaning.kept = -1
             memcpy(&meaning.first, &meaning.nodata, 4)
 
-    cdef const WeightingRows* twins(self, int instruction_set, Depth depth) noexcept nogil:
+    cdef const WeightingKernels* kernels_for(self, int instruction_set, Depth depth) noexcept nogil:
         # A negative alpha can give results beyond the reach of a vector's conversions.
-        if self.rules.weights == kByAlpha and (self.rules.channels != 4 or depth == kInt16):
+        if self.rules.weights == kPremultiplied and (self.rules.channels != 4 or depth == kInt16):
             return NULL
-        return weighting_rows(instruction_set) if depth < <Depth>kVectorDepths else NULL
+        return weighting_kernels(instruction_set) if depth < <Depth>kVectorDepths else NULL
 
     cdef void decode(
         self, int instruction_set, const uint8_t* pixels, uint8_t* out, int count
@@ -100,11 +100,11 @@ cdef class Weighting(Coder):
         cdef void* samples = <void*>pixels
         cdef int i
         count *= self.rules.channels
-        if self.is_half:  # into the end of `out`, which the rest then fills from its start
+        if self.is_float16:  # into the end of `out`, which the rest then fills from its start
             samples = <float*>out + (count if self.rules.weights == kByValidity else 0)
             for i in range(count):
-                (<float*>samples)[i] = from_half((<const uint16_t*>pixels)[i])
-        if self.in_light:
+                (<float*>samples)[i] = from_float16((<const uint16_t*>pixels)[i])
+        if self.linear_light:
             if self.table:
                 self.look_up_light(instruction_set, pixels, <float*>out, count)
             else:
@@ -115,41 +115,41 @@ cdef class Weighting(Coder):
             samples, depth = out, self.depth
         self.convert(instruction_set, False, True, depth, samples, out, count)
 
-    cdef void sum_down(
+    cdef void sum_vertically(
         self, int instruction_set, const uint8_t* top, Py_ssize_t stride, const float* weights,
         int taps, float* sums, int count,
     ) noexcept nogil:
-        cdef const WeightingRows* kernels = weighting_rows(instruction_set)
-        cdef Pile pile = Pile(top, stride, weights, taps, count * self.rules.channels, sums)
-        if self.in_light:
-            kernels.sum_light(&pile)
+        cdef const WeightingKernels* kernels = weighting_kernels(instruction_set)
+        cdef RowSum row_sum = RowSum(top, stride, weights, taps, count * self.rules.channels, sums)
+        if self.linear_light:
+            kernels.sum_light(&row_sum)
         else:
-            kernels.sum_valid[<int>self.raw_depth](&self.meaning, &pile)
+            kernels.sum_valid[<int>self.raw_depth](&self.meaning, &row_sum)
 
     cdef void encode(
         self, int instruction_set, uint8_t* pixels, uint8_t* out, int count
     ) noexcept nogil:
         cdef int i
         count *= self.rules.channels
-        if self.in_light:
-            if self.rules.weights == kByAlpha:
+        if self.linear_light:
+            if self.rules.weights == kPremultiplied:
                 self.convert(instruction_set, True, True, self.depth, pixels, pixels, count)
             self.change_light(instruction_set, True, pixels, count)
         self.convert(
-            instruction_set, True, not self.in_light, self.raw_depth,
-            pixels if self.is_half else out, pixels, count,
+            instruction_set, True, not self.linear_light, self.raw_depth,
+            pixels if self.is_float16 else out, pixels, count,
         )
-        for i in range(count if self.is_half else 0):
-            (<uint16_t*>out)[i] = to_half((<const float*>pixels)[i])
+        for i in range(count if self.is_float16 else 0):
+            (<uint16_t*>out)[i] = to_float16((<const float*>pixels)[i])
 
     cdef void convert(
         self, int instruction_set, bint encodes, bint weighs, Depth depth, void* samples,
         void* reals, int count,
     ) noexcept nogil:
         """Between samples of this depth and reals. Unless it `weighs`, values stay as they are."""
-        cdef const WeightingRows* kernels = self.twins(instruction_set, depth)
-        cdef Meaning unweighted
-        cdef const Meaning* meaning = &self.meaning
+        cdef const WeightingKernels* kernels = self.kernels_for(instruction_set, depth)
+        cdef WeightingConstants unweighted
+        cdef const WeightingConstants* meaning = &self.meaning
         cdef int done = 0
         if not weighs:
             unweighted, meaning = self.meaning, &unweighted
@@ -160,15 +160,15 @@ cdef class Weighting(Coder):
             done = kernels.decode[<int>depth](meaning, <uint8_t*>samples, count, <float*>reals)
         if done == count:
             return
-        cdef loops.Work work
+        cdef loops.WeightingRun work
         work.rules, work.encodes, work.sums = self.rules, encodes, reals
         work.rules.weights, work.begin, work.end = meaning.weights, done, count
-        loops.work_by_depth(depth, &work, samples)
+        loops.run_by_depth(depth, &work, samples)
 
     cdef void look_up_light(
         self, int instruction_set, const uint8_t* pixels, float* out, int count
     ) noexcept nogil:
-        cdef const WeightingRows* kernels = self.twins(instruction_set, self.raw_depth)
+        cdef const WeightingKernels* kernels = self.kernels_for(instruction_set, self.raw_depth)
         cdef int done = 0
         if kernels and self.raw_depth == kUint8:
             done = kernels.decode_light(&self.meaning, pixels, count, out)
@@ -180,7 +180,7 @@ cdef class Weighting(Coder):
             look_up(self.table, pixels, out, count)
         else:
             look_up(self.table, <const uint16_t*>pixels, out, count)
-        while self.rules.weights == kByAlpha and i < count:
+        while self.rules.weights == kPremultiplied and i < count:
             level = pixels[i] if is_bytes else (<const uint16_t*>pixels)[i]
             out[i] = (level ^ sign) - sign
             i += channels
@@ -188,7 +188,7 @@ cdef class Weighting(Coder):
     cdef void change_light(
         self, int instruction_set, bint encodes, uint8_t* reals, int count
     ) noexcept nogil:
-        cdef const WeightingRows* kernels = self.twins(instruction_set, self.depth)
+        cdef const WeightingKernels* kernels = self.kernels_for(instruction_set, self.depth)
         cdef int done = 0
         if kernels:
             done = kernels.change_light(&self.meaning, encodes, <float*>reals, count)
@@ -201,7 +201,7 @@ cdef class Weighting(Coder):
         self, int instruction_set, const uint8_t* pixels, int start, int count
     ) noexcept nogil:
         """The first of the engine's pixels from `start` on that has a weak weight, or `count`."""
-        cdef const WeightingRows* kernels = self.twins(instruction_set, self.depth)
+        cdef const WeightingKernels* kernels = self.kernels_for(instruction_set, self.depth)
         cdef int period = period_of(self), i = start * self.channels, end = count * self.channels
         if self.rules.weights == kUnweighted or self.weak <= self.rules.least:
             return count
@@ -231,7 +231,7 @@ cdef class Weighting(Coder):
                 ranges[2 * c + 1] = max(ranges[2 * c + 1], value)
             i, channel = i + period, channel + period if channel + period < self.channels else 0
 
-    cdef bint restrain(self, uint8_t* pixel, const double* ranges, bint changes) noexcept nogil:
+    cdef bint clamp_overshoot(self, uint8_t* pixel, const double* ranges, bint changes) noexcept nogil:
         """Whether the pixel was within bounds. If so, wider ranges would leave it alone too."""
         cdef int period = period_of(self), first = 0, c
         cdef double weight, value, low, high, margin
@@ -254,31 +254,31 @@ cdef class Weighting(Coder):
         return is_within
 
 
-cdef inline int period_of(Weighting coder) noexcept nogil:
+cdef inline int period_of(Weighting converter) noexcept nogil:
     """So many reals end in a weight."""
-    return 2 if coder.rules.weights == kByValidity else coder.channels
+    return 2 if converter.rules.weights == kByValidity else converter.channels
 
 
-cdef inline double real_at(Weighting coder, const uint8_t* reals, int i) noexcept nogil:
-    return (<const float*>reals)[i] if coder.depth == kFloat32 else (<const double*>reals)[i]
+cdef inline double real_at(Weighting converter, const uint8_t* reals, int i) noexcept nogil:
+    return (<const float*>reals)[i] if converter.depth == kFloat32 else (<const double*>reals)[i]
 
 
-cdef inline bint is_weak(Weighting coder, double weight) noexcept nogil:
-    return coder.meaning.least < weight < coder.meaning.weak
+cdef inline bint is_weak(Weighting converter, double weight) noexcept nogil:
+    return converter.meaning.least < weight < converter.meaning.weak
 
 
 cdef inline void change_each(
-    Weighting coder, bint encodes, real_t* reals, int count
+    Weighting converter, bint encodes, real_t* reals, int count
 ) noexcept nogil:
-    cdef real_t black = <real_t>coder.black, span = <real_t>coder.span, shrink = <real_t>1 / span
-    cdef int channels = coder.rules.channels, i
+    cdef real_t black = <real_t>converter.black, span = <real_t>converter.span, shrink = <real_t>1 / span
+    cdef int channels = converter.rules.channels, i
     for i in range(count):
-        if coder.rules.weights == kByAlpha and i % channels == channels - 1:
+        if converter.rules.weights == kPremultiplied and i % channels == channels - 1:
             continue
         if encodes:
-            reals[i] = from_light(reals[i]) * span + black
+            reals[i] = linear_to_srgb(reals[i]) * span + black
         else:
-            reals[i] = to_light(<real_t>((reals[i] - black) * shrink))
+            reals[i] = srgb_to_linear(<real_t>((reals[i] - black) * shrink))
 
 
 ctypedef fused level_t:
@@ -305,6 +305,6 @@ cdef bytes light_table(cnp.dtype dtype):
     if table is None:
         table = new_block(levels * sizeof(float))
         for bits in range(levels):
-            light = to_light(<double>((bits ^ sign) / (levels - 1.0)))
-            (<float*>start_of(table))[bits] = light_of_byte(bits ^ sign) if levels == 256 else light
+            light = srgb_to_linear(<double>((bits ^ sign) / (levels - 1.0)))
+            (<float*>start_of(table))[bits] = linear_of_byte(bits ^ sign) if levels == 256 else light
     return light_tables.setdefault(dtype, table)

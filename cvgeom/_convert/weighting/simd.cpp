@@ -10,7 +10,9 @@ namespace cvgeom::CVGEOM_ISA {
 // The words that hold weights.
 CVGEOM_INLINE Mask weights_of(Weights weights) {
   static constexpr int32_t kPlaces[] = {0, 1, 0, 2, 0, 1, 0, 2};
-  return greater(load(kPlaces), ints(weights == kByValidity ? 0 : weights == kByAlpha ? 1 : 2));
+  return greater(load(kPlaces), ints(weights == kByValidity      ? 0
+                                     : weights == kPremultiplied ? 1
+                                                                 : 2));
 }
 
 // Calls step(i) for each whole vector of samples, and prefetches those that follow.
@@ -32,16 +34,17 @@ CVGEOM_INLINE void store_pairs(float* out, Floats values, Floats weights) {
 }
 
 template <class T>
-CVGEOM_KERNEL int decode(const Meaning* given, const uint8_t* bytes, int count, float* out) {
-  const Meaning meaning = *given;
+CVGEOM_KERNEL int decode(const WeightingConstants* given, const uint8_t* bytes, int count,
+                         float* out) {
+  const WeightingConstants meaning = *given;
   const T* const source = reinterpret_cast<const T*>(bytes);
   const auto samples = [=](ptrdiff_t i) { return load_samples(source + i); };
   const auto for_vectors = [&](auto step) { return for_samples(source, count, step); };
   if (meaning.weights == kUnweighted) {
     return for_vectors([&](ptrdiff_t i) { store(out + i, as_ints(samples(i))); });
   }
-  if (meaning.weights == kByAlpha) {
-    const Ints is_alpha = weights_of(kByAlpha), one = bit_and(is_alpha, as_ints(floats(1)));
+  if (meaning.weights == kPremultiplied) {
+    const Ints is_alpha = weights_of(kPremultiplied), one = bit_and(is_alpha, as_ints(floats(1)));
     static constexpr ByteMask kAlphaToColours([](int i) { return i < 12 ? 12 + i % 4 : 0x80; });
     return for_vectors([&](ptrdiff_t i) {
       const Floats v = samples(i);
@@ -56,8 +59,9 @@ CVGEOM_KERNEL int decode(const Meaning* given, const uint8_t* bytes, int count, 
 }
 
 template <class T>
-CVGEOM_KERNEL int encode(const Meaning* given, const float* in, int count, uint8_t* out) {
-  const Meaning meaning = *given;
+CVGEOM_KERNEL int encode(const WeightingConstants* given, const float* in, int count,
+                         uint8_t* out) {
+  const WeightingConstants meaning = *given;
   const auto write = [&](auto result) {
     constexpr int kStep = kBytes / sizeof(T);
     for (ptrdiff_t i = 0; i + kStep <= count; i += kStep) {
@@ -68,8 +72,8 @@ CVGEOM_KERNEL int encode(const Meaning* given, const float* in, int count, uint8
   };
   if (meaning.weights == kUnweighted)
     return write([&](ptrdiff_t i) { return load_floats(in + i); });
-  if (meaning.weights == kByAlpha) {
-    return write([&, is_alpha = weights_of(kByAlpha)](ptrdiff_t i) {
+  if (meaning.weights == kPremultiplied) {
+    return write([&, is_alpha = weights_of(kPremultiplied)](ptrdiff_t i) {
       const Floats v = load_floats(in + i), alpha = spread<3>(v);
       const Ints colour = bit_and(as_ints(div(v, alpha)), greater(alpha, floats(meaning.least)));
       return select(is_alpha, v, as_floats(colour));
@@ -82,7 +86,7 @@ CVGEOM_KERNEL int encode(const Meaning* given, const float* in, int count, uint8
   });
 }
 
-// `light_of_byte` of kCount vectors. They take each step together, so that their chains overlap.
+// `linear_of_byte` of kCount vectors. They take each step together, so that their chains overlap.
 template <int kCount>
 CVGEOM_INLINE void load_light(const uint8_t* at, Floats (&light)[kCount]) {
   Floats levels[kCount];
@@ -101,7 +105,7 @@ CVGEOM_INLINE void load_light(const uint8_t* at, Floats (&light)[kCount]) {
 }
 
 // From uint8, as its table has it. An alpha stays a level.
-CVGEOM_KERNEL int decode_light(const Meaning* meaning, const uint8_t* levels, int count,
+CVGEOM_KERNEL int decode_light(const WeightingConstants* meaning, const uint8_t* levels, int count,
                                float* out) {
   const Mask is_alpha = weights_of(meaning->weights);
   const auto run = [&](auto has_alpha) {
@@ -122,7 +126,7 @@ CVGEOM_KERNEL int decode_light(const Meaning* meaning, const uint8_t* levels, in
     for (; i + kWords <= count; i += kWords) decode_some(i, one);
     return int(i);
   };
-  return meaning->weights == kByAlpha ? run(std::true_type()) : run(std::false_type());
+  return meaning->weights == kPremultiplied ? run(std::true_type()) : run(std::false_type());
 }
 
 // Calls finish(i, base(i) to this power), as `power` in elementary.pxd has it. That is too long a
@@ -165,7 +169,8 @@ CVGEOM_INLINE int for_powers(int count, float exponent, Base base, Finish finish
   return count / kWords * kWords;
 }
 
-CVGEOM_KERNEL int change_light(const Meaning* meaning, bool encodes, float* samples, int count) {
+CVGEOM_KERNEL int change_light(const WeightingConstants* meaning, bool encodes, float* samples,
+                               int count) {
   const Floats black = floats(meaning->black), span = floats(meaning->span);
   const Mask is_alpha = weights_of(meaning->weights);
   const auto constant = [](double value) { return floats(float(value)); };
@@ -196,7 +201,7 @@ CVGEOM_KERNEL int change_light(const Meaning* meaning, bool encodes, float* samp
   });
 }
 
-CVGEOM_KERNEL int skip_strong(const Meaning* meaning, const float* in, int count) {
+CVGEOM_KERNEL int skip_strong(const WeightingConstants* meaning, const float* in, int count) {
   const Mask is_weight = weights_of(meaning->weights);
   const Floats least = floats(meaning->least), weak = floats(meaning->weak);
   int done = 0;
@@ -207,35 +212,35 @@ CVGEOM_KERNEL int skip_strong(const Meaning* meaning, const float* in, int count
   return done;
 }
 
-// Calls add(at, weight) for each row of the pile, where `at` is its sample i.
+// Calls add(at, weight) for each row of the row_sum, where `at` is its sample i.
 template <class T, class Add>
-CVGEOM_INLINE void for_rows(const Pile& pile, ptrdiff_t i, Add add) {
-  const uint8_t* at = pile.top + i * sizeof(T);
-  for (int row = 0; row < pile.rows; ++row, at += pile.stride) {
-    prefetch(at + pile.rows * pile.stride);
-    add(reinterpret_cast<const T*>(at), floats(pile.weights[row]));
+CVGEOM_INLINE void for_rows(const RowSum& row_sum, ptrdiff_t i, Add add) {
+  const uint8_t* at = row_sum.top + i * sizeof(T);
+  for (int row = 0; row < row_sum.rows; ++row, at += row_sum.stride) {
+    prefetch(at + row_sum.rows * row_sum.stride);
+    add(reinterpret_cast<const T*>(at), floats(row_sum.weights[row]));
   }
 }
 
-CVGEOM_KERNEL void sum_light(const Pile* given) {
-  const Pile pile = *given;
-  cover(pile.count, 4 * kWords, [&](ptrdiff_t i) {
+CVGEOM_KERNEL void sum_light(const RowSum* given) {
+  const RowSum row_sum = *given;
+  cover(row_sum.count, 4 * kWords, [&](ptrdiff_t i) {
     Floats sums[4] = {}, light[4];
-    for_rows<uint8_t>(pile, i, [&](const uint8_t* at, Floats weight) {
+    for_rows<uint8_t>(row_sum, i, [&](const uint8_t* at, Floats weight) {
       load_light(at, light);
       repeat<4>([&](int k) { sums[k] = add(sums[k], mul(light[k], weight)); });
     });
-    repeat<4>([&](int k) { store(pile.sums + i + k * kWords, as_ints(sums[k])); });
+    repeat<4>([&](int k) { store(row_sum.sums + i + k * kWords, as_ints(sums[k])); });
   });
 }
 
 template <class T>
-CVGEOM_KERNEL void sum_valid(const Meaning* given_meaning, const Pile* given) {
-  const Meaning meaning = *given_meaning;
-  const Pile pile = *given;
-  cover(pile.count, 2 * kWords, [&](ptrdiff_t i) {
+CVGEOM_KERNEL void sum_valid(const WeightingConstants* given_meaning, const RowSum* given) {
+  const WeightingConstants meaning = *given_meaning;
+  const RowSum row_sum = *given;
+  cover(row_sum.count, 2 * kWords, [&](ptrdiff_t i) {
     Floats sums[2] = {}, weights[2] = {};
-    for_rows<T>(pile, i, [&](const T* at, Floats weight) {
+    for_rows<T>(row_sum, i, [&](const T* at, Floats weight) {
       repeat<2>([&](int k) {
         const Floats v = load_samples(at + k * kWords);
         const Mask is_valid = valid_in<T>(meaning, v);
@@ -243,11 +248,12 @@ CVGEOM_KERNEL void sum_valid(const Meaning* given_meaning, const Pile* given) {
         weights[k] = add(weights[k], only(is_valid, weight));
       });
     });
-    repeat<2>([&](int k) { store_pairs(pile.sums + 2 * (i + k * kWords), sums[k], weights[k]); });
+    repeat<2>(
+        [&](int k) { store_pairs(row_sum.sums + 2 * (i + k * kWords), sums[k], weights[k]); });
   });
 }
 
-const WeightingRows kWeightingRows = {
+const WeightingKernels kWeightingKernels = {
     {decode<uint8_t>, decode<uint16_t>, decode<int16_t>, decode<float>},
     {encode<uint8_t>, encode<uint16_t>, encode<int16_t>, encode<float>},
     decode_light,

@@ -1,4 +1,4 @@
-// What the coder of alpha, missing data and light shares with its vector kernels.
+// What the converter of alpha, missing data and light shares with its vector kernels.
 #pragma once
 
 #include "_simd/dispatch.h"
@@ -7,9 +7,9 @@ namespace cvgeom {
 
 // What a pixel of floats is made of: its samples; the same but for the last, each times that one;
 // or two for each sample, which are that and 1, or zeros if it is missing.
-enum Weights { kUnweighted, kByAlpha, kByValidity };
+enum Weights { kUnweighted, kPremultiplied, kByValidity };
 
-struct Meaning {
+struct WeightingConstants {
   Weights weights;
   float least, weak;  // a weight must be over the first, and is weak while it is under the second
   float nodata;
@@ -34,7 +34,7 @@ constexpr float kCurve[kCurveTerms] = {-1.98828239e-16f, 2.10299267e-13f, -1.027
 constexpr float kLightOfALevel = 1 / (255 * kStraightSlope);
 
 // Rows of `count` samples, four vectors at least, with a weight each.
-struct Pile {
+struct RowSum {
   const uint8_t* top;
   ptrdiff_t stride;
   const float* weights;
@@ -43,18 +43,20 @@ struct Pile {
 };
 
 // Each takes a count of samples, does whole vectors of them, and returns how many it did. Under
-// kByAlpha pixels have four. Those that go from floats to floats also work in place.
-struct WeightingRows {
-  int (*decode[kVectorDepths])(const Meaning*, const uint8_t* samples, int count, float* out);
-  int (*encode[kVectorDepths])(const Meaning*, const float* floats, int count, uint8_t* out);
-  int (*decode_light)(const Meaning*, const uint8_t* levels, int count, float* out);
-  int (*change_light)(const Meaning*, bool encodes, float* floats, int count);
+// kPremultiplied pixels have four. Those that go from floats to floats also work in place.
+struct WeightingKernels {
+  int (*decode[kVectorDepths])(const WeightingConstants*, const uint8_t* samples, int count,
+                               float* out);
+  int (*encode[kVectorDepths])(const WeightingConstants*, const float* floats, int count,
+                               uint8_t* out);
+  int (*decode_light)(const WeightingConstants*, const uint8_t* levels, int count, float* out);
+  int (*change_light)(const WeightingConstants*, bool encodes, float* floats, int count);
   // Counts floats, and stops at the first vector that has a weak weight.
-  int (*skip_strong)(const Meaning*, const float* floats, int count);
-  // These do all of a pile: as if they decoded its rows, and added them from the top down.
-  void (*sum_light)(const Pile*);
-  void (*sum_valid[kVectorDepths])(const Meaning*, const Pile*);
+  int (*skip_strong)(const WeightingConstants*, const float* floats, int count);
+  // These do all of a row_sum: as if they decoded its rows, and added them from the top down.
+  void (*sum_light)(const RowSum*);
+  void (*sum_valid[kVectorDepths])(const WeightingConstants*, const RowSum*);
 };
-CVGEOM_TWINS(WeightingRows, weighting_rows)
+CVGEOM_KERNELS(WeightingKernels, weighting_kernels)
 
 }  // namespace cvgeom

@@ -6,9 +6,9 @@ from libcpp cimport bool
 
 cdef extern from "_convert/weighting/simd.h" namespace "cvgeom" nogil:
     enum Weights:
-        kUnweighted, kByAlpha, kByValidity
+        kUnweighted, kPremultiplied, kByValidity
 
-    struct Meaning:
+    struct WeightingConstants:
         Weights weights
         float least, weak, nodata
         int32_t kept, first, more
@@ -22,20 +22,20 @@ cdef extern from "_convert/weighting/simd.h" namespace "cvgeom" nogil:
     const float* kCurve
     const float kLightOfALevel
 
-    struct Pile:
+    struct RowSum:
         const uint8_t* top
         Py_ssize_t stride
         const float* weights
         int rows, count
         float* sums
 
-    struct WeightingRows:
-        int (*decode[4])(const Meaning*, const uint8_t*, int, float*) noexcept nogil
-        int (*encode[4])(const Meaning*, const float*, int, uint8_t*) noexcept nogil
-        int (*decode_light)(const Meaning*, const uint8_t*, int, float*) noexcept nogil
-        int (*change_light)(const Meaning*, bool, float*, int) noexcept nogil
-        int (*skip_strong)(const Meaning*, const float*, int) noexcept nogil
-        void (*sum_light)(const Pile*) noexcept nogil
-        void (*sum_valid[4])(const Meaning*, const Pile*) noexcept nogil
+    struct WeightingKernels:
+        int (*decode[4])(const WeightingConstants*, const uint8_t*, int, float*) noexcept nogil
+        int (*encode[4])(const WeightingConstants*, const float*, int, uint8_t*) noexcept nogil
+        int (*decode_light)(const WeightingConstants*, const uint8_t*, int, float*) noexcept nogil
+        int (*change_light)(const WeightingConstants*, bool, float*, int) noexcept nogil
+        int (*skip_strong)(const WeightingConstants*, const float*, int) noexcept nogil
+        void (*sum_light)(const RowSum*) noexcept nogil
+        void (*sum_valid[4])(const WeightingConstants*, const RowSum*) noexcept nogil
 
-    const WeightingRows* weighting_rows(int instruction_set)
+    const WeightingKernels* weighting_kernels(int instruction_set)

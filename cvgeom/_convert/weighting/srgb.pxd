@@ -10,14 +10,14 @@ from cvgeom._convert.weighting.simd cimport (
 )
 
 
-cdef inline real_t to_light(real_t level) noexcept nogil:
+cdef inline real_t srgb_to_linear(real_t level) noexcept nogil:
     cdef real_t base = (level + <real_t>kCurveOffset) * <real_t>(1 / (1 + kCurveOffset))
     if <real_t>kLastStraight < level < <real_t>kLastCurved:
         return power(base, <real_t>kGamma)
     return level * <real_t>(1 / kStraightSlope)
 
 
-cdef inline real_t from_light(real_t light) noexcept nogil:
+cdef inline real_t linear_to_srgb(real_t light) noexcept nogil:
     cdef real_t curve
     if <real_t>(kLastStraight / kStraightSlope) < light < <real_t>kLastCurved:
         curve = power(light, <real_t>(1 / kGamma))
@@ -25,7 +25,7 @@ cdef inline real_t from_light(real_t light) noexcept nogil:
     return light * <real_t>kStraightSlope
 
 
-cdef inline float light_of_byte(int level) noexcept nogil:
+cdef inline float linear_of_byte(int level) noexcept nogil:
     cdef float light = kCurve[0]
     cdef int n
     for n in range(1, <int>kCurveTerms):

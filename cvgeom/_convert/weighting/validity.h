@@ -14,7 +14,7 @@ CVGEOM_INLINE Floats only(Mask mask, Floats v) { return as_floats(bit_and(as_int
 
 // The samples were of type T. With their top bits flipped, signed words compare as unsigned ones.
 template <class T>
-CVGEOM_INLINE Mask valid_in(const Meaning& meaning, Floats samples) {
+CVGEOM_INLINE Mask valid_in(const WeightingConstants& meaning, Floats samples) {
   const Ints bits = kIsFloat<T> ? bit_and(as_ints(samples), ints(meaning.kept)) : as_ints(samples);
   return greater(sub(bits, ints(meaning.first ^ INT32_MIN)), ints(meaning.more ^ INT32_MIN));
 }
@@ -26,8 +26,9 @@ struct ValidSums {
 // Linear over a square of taps: each pair under the `inner` weights, and then the two under
 // `outer`.
 template <class T>
-CVGEOM_INLINE ValidSums blend_valid(const Meaning& meaning, const FloatNeighbours (&pairs)[2],
-                                    const Floats (&inner)[2], const Floats (&outer)[2]) {
+CVGEOM_INLINE ValidSums blend_valid(const WeightingConstants& meaning,
+                                    const FloatNeighbours (&pairs)[2], const Floats (&inner)[2],
+                                    const Floats (&outer)[2]) {
   Floats sums[2], weights[2];
   repeat<2>([&](int k) {
     const Floats a = pairs[k].left, b = pairs[k].right;
@@ -40,7 +41,7 @@ CVGEOM_INLINE ValidSums blend_valid(const Meaning& meaning, const FloatNeighbour
 
 // What a weighted sum of valid samples becomes, before it is rounded to T.
 template <class T>
-CVGEOM_INLINE Floats mean_of_valid(const Meaning& meaning, Floats sum, Floats weight) {
+CVGEOM_INLINE Floats mean_of_valid(const WeightingConstants& meaning, Floats sum, Floats weight) {
   Floats value = div(sum, weight);
   if constexpr (!kIsFloat<T>) {
     const Mask is_apart =

@@ -5,7 +5,7 @@ from libc.stdint cimport uint16_t, uint32_t
 from libc.string cimport memcpy
 
 
-cdef inline uint16_t to_half(float value) noexcept nogil:
+cdef inline uint16_t to_float16(float value) noexcept nogil:
     """The bits of the nearest float16. Ties go to even."""
     cdef float size = fabsf(value)
     cdef uint32_t bits, sign
@@ -22,7 +22,7 @@ cdef inline uint16_t to_half(float value) noexcept nogil:
     return sign | (bits >> 13) - (112 << 10)  # the exponent's bias goes from 127 to 15
 
 
-cdef inline float from_half(uint32_t half) noexcept nogil:
+cdef inline float from_float16(uint32_t half) noexcept nogil:
     cdef uint32_t rest = half & 0x7FFF
     cdef uint32_t bits = (rest << 13) + ((224 if rest >= 0x7C00 else 112) << 23)
     cdef float size

@@ -156,23 +156,25 @@ cdef int border_from(value, str name, int default, tuple choices) except -1:
 
 
 # The four values of a colour, which repeat over a pixel's channels.
-cdef struct Work:
+cdef struct ColourValues:
     const double* values
     int channels
 
 
-cdef inline void work_on(const Work* work, sample_t* pixel) noexcept nogil:
+cdef inline void typed_loop(const ColourValues* work, sample_t* pixel) noexcept nogil:
     cdef int channel
     for channel in range(work.channels):
         narrow_any(work.values[channel & 3] + 0.0, pixel + channel)
 
+
+ctypedef ColourValues LoopArguments
 
 include "../loops/by_depth.pxi"
 
 
 cdef bytes colour_from(value, str name, cnp.dtype dtype, int channels, rules):
     cdef double values[4]
-    cdef Work work = Work(&values[0], channels)
+    cdef ColourValues work = ColourValues(&values[0], channels)
     cdef bytes pixel = new_block(channels * dtype.itemsize)
     if value is None:
         memset(start_of(pixel), 0, len(pixel))
@@ -180,13 +182,13 @@ cdef bytes colour_from(value, str name, cnp.dtype dtype, int channels, rules):
     memset(values, 0, sizeof(values))
     if is_plain(value, values) or count_plain(value, values, 4) > 0:
         if depth_of(dtype) != kOpaque and not isnan(values[0] + values[1] + values[2] + values[3]):
-            work_by_depth(depth_of(dtype), &work, start_of(pixel))
+            run_by_depth(depth_of(dtype), &work, start_of(pixel))
             return pixel
     return colours.read_colour(value, name, dtype, channels, rules)
 
 
 cdef meaning_from(tuple options, cnp.dtype dtype, int channels):
-    return None if options is None else meanings.read_meaning(options, dtype, channels)
+    return None if options is None else meanings.read_weighting_options(options, dtype, channels)
 
 
 cdef tuple shape_of(Size size, int channels):

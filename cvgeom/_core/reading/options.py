@@ -12,7 +12,7 @@ from .arguments import read_number, read_switch
 from .arrays import FLOAT32, FLOAT64
 
 
-class Meaning(NamedTuple):
+class WeightingOptions(NamedTuple):
     """The options, once they have been read."""
 
     alpha: bool = False
@@ -26,7 +26,9 @@ class Meaning(NamedTuple):
         return FLOAT32 if is_single else FLOAT64, channels * (1 if self.nodata is None else 2)
 
 
-def read_meaning(options: tuple[Any, ...], dtype: DType, channels: int) -> Meaning | None:
+def read_weighting_options(
+    options: tuple[Any, ...], dtype: DType, channels: int
+) -> WeightingOptions | None:
     """None if they ask for nothing."""
     alpha, nodata, min_valid, linear_light = options
     alpha, linear_light = read_switch(alpha, "alpha"), read_switch(linear_light, "linear_light")
@@ -39,14 +41,14 @@ def read_meaning(options: tuple[Any, ...], dtype: DType, channels: int) -> Meani
     if nodata is None:
         if share != 0.5:
             raise wrong("min_valid", min_valid, "left out where there is no nodata")
-        return Meaning(alpha, None, share, linear_light) if alpha or linear_light else None
+        return WeightingOptions(alpha, None, share, linear_light) if alpha or linear_light else None
     value = _read_nodata(nodata, dtype)
     if alpha or linear_light:
         raise refusal(
             f"nodata cannot go with {'alpha' if alpha else 'linear_light'}: it is for "
             "measurements. For holes in a picture, make their alpha 0 and pass alpha=True"
         )
-    return Meaning(False, value, share, False)
+    return WeightingOptions(False, value, share, False)
 
 
 def _read_nodata(nodata: Any, dtype: DType) -> float:

@@ -13,10 +13,10 @@ cdef extern from "_lens/fisheye/simd.h" namespace "cvgeom" nogil:
 
     const double* kArctangent
 
-    struct FisheyeRows:
+    struct FisheyeKernels:
         void (*bend)(const Fisheye*, double*, double*, const double*, int) noexcept nogil
 
-    const FisheyeRows* fisheye_rows(int instruction_set)
+    const FisheyeKernels* fisheye_kernels(int instruction_set)
 
 
 cdef class FisheyeRays(Rays):

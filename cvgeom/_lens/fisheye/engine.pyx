@@ -6,7 +6,7 @@ from libc.math cimport INFINITY, M_PI_2, fabs, sqrt
 
 from cvgeom._core.loops.elementary cimport tangent
 from cvgeom._warps.positions.base cimport Run
-from cvgeom._warps.positions.spans cimport kSpanRoom
+from cvgeom._warps.positions.spans cimport kSpanCapacity
 from cvgeom._lens.points cimport count_rounds, project
 
 cdef enum:
@@ -35,7 +35,7 @@ cdef void bend(
     if instruction_set:
         for i in range(count, (count + VECTOR - 1) & -VECTOR):
             xs[i] = ys[i] = ws[i] = 1
-        fisheye_rows(instruction_set).bend(given, xs, ys, ws, count)
+        fisheye_kernels(instruction_set).bend(given, xs, ys, ws, count)
         return
     for i in range(count):
         r2 = xs[i] * xs[i] + ys[i] * ys[i]
@@ -61,7 +61,7 @@ cdef class FisheyeRays(Rays):
     cdef void trace_row(
         self, const Run* run, const double* slopes, const double* row, double* us, double* vs
     ) noexcept nogil:
-        cdef double ws[kSpanRoom]
+        cdef double ws[kSpanCapacity]
         cdef double x_slope = slopes[0], y_slope = slopes[1], w_slope = slopes[2]
         cdef double x = row[0], y = row[1], w = row[2], column
         cdef int left = self.left + run.left, count = run.count, i

@@ -110,7 +110,7 @@ cdef Undistorter undistorter_for(K, D, R, P):
     return mover
 
 
-def undistorted_points(rules, distorted, K, D, undistorted, R, P, criteria):
+def undistorted_fisheye_points(rules, distorted, K, D, undistorted, R, P, criteria):
     points = pairs_from(distorted, "distorted")
     cdef Undistorter mover = undistorter_for(K, D, R, P)
     if criteria is not None:

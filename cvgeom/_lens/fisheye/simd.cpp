@@ -47,6 +47,6 @@ CVGEOM_KERNEL void bend(const Fisheye* given, double* xs, double* ys, const doub
   }
 }
 
-const FisheyeRows kFisheyeRows = {bend};
+const FisheyeKernels kFisheyeKernels = {bend};
 
 }  // namespace cvgeom::CVGEOM_ISA

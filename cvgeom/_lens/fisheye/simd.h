@@ -26,9 +26,9 @@ constexpr double kArctangent[kArctangentTerms] = {4.0,
                                                   -0.17400947061071992,
                                                   0.08464263762749379};
 
-struct FisheyeRows {
+struct FisheyeKernels {
   void (*bend)(const Fisheye*, double* xs, double* ys, const double* ws, int count);
 };
-CVGEOM_TWINS(FisheyeRows, fisheye_rows)
+CVGEOM_KERNELS(FisheyeKernels, fisheye_kernels)
 
 }  // namespace cvgeom

@@ -12,11 +12,11 @@ cdef extern from "_lens/pinhole/simd.h" namespace "cvgeom" nogil:
         double centre[2]
         int is_rational, is_tilted
 
-    struct LensRows:
+    struct PinholeKernels:
         void (*distort)(
             const Lens*, const double*, const double*, int, int, double*, double*) noexcept nogil
 
-    const LensRows* lens_rows(int instruction_set)
+    const PinholeKernels* pinhole_kernels(int instruction_set)
 
 
 # The search for one pixel's ray, on the plane at distance 1.

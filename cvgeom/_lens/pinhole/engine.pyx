@@ -12,7 +12,7 @@ from cvgeom._core.loops.image cimport Image, image_of, kFloat32, pixel_at
 from cvgeom._warps.fixed_maps cimport fraction_code, to_int16
 from cvgeom._warps.positions.base cimport place_doubles, round_position
 from cvgeom._warps.positions.spans cimport (
-    Frame, Points, Rounding, kFractionBits, kSpanPixels, kSpanRoom, kUnfolded,
+    Frame, Points, Rounding, kFractionBits, kSpanPixels, kSpanCapacity, kUnfolded,
 )
 from cvgeom._lens.points cimport BLOCK, count_rounds, moved, project
 
@@ -166,8 +166,8 @@ cdef class Rays(Positions):
         """A ray (x, y, w) is slopes * column + row."""
 
     cdef void place(self, const Run* run, Points* out) noexcept nogil:
-        cdef double us[kSpanRoom]
-        cdef double vs[kSpanRoom]
+        cdef double us[kSpanCapacity]
+        cdef double vs[kSpanCapacity]
         self.trace(run, us, vs)
         place_doubles(run, us, vs, out)
 
@@ -185,7 +185,7 @@ cdef class PinholeRays(Rays):
         cdef double x, shrink
         cdef int left = self.left + run.left, i
         if run.instruction_set:
-            lens_rows(run.instruction_set).distort(&self.lens, slopes, row, left, run.count, us, vs)
+            pinhole_kernels(run.instruction_set).distort(&self.lens, slopes, row, left, run.count, us, vs)
             return
         for i in range(run.count):
             x = left + i
@@ -228,8 +228,8 @@ cdef class Mapper(Engine):
     cdef void write_floats(self, const Run* run, const Image* first) noexcept nogil:
         cdef float* xs = <float*>pixel_at(first, run.left, run.y)
         cdef float* ys = <float*>pixel_at(&self.second, run.left, run.y)
-        cdef double us[kSpanRoom]
-        cdef double vs[kSpanRoom]
+        cdef double us[kSpanCapacity]
+        cdef double vs[kSpanCapacity]
         cdef int i
         self.rays.trace(run, us, vs)
         if first.channels == 1:

@@ -46,6 +46,6 @@ CVGEOM_KERNEL void distort(const Lens* given_lens, const double* slopes, const d
   }
 }
 
-const LensRows kLensRows = {distort};
+const PinholeKernels kPinholeKernels = {distort};
 
 }  // namespace cvgeom::CVGEOM_ISA

@@ -11,10 +11,10 @@ struct Lens {
   int is_rational, is_tilted;
 };
 
-struct LensRows {
+struct PinholeKernels {
   void (*distort)(const Lens*, const double* slopes, const double* row, int left, int count,
                   double* us, double* vs);
 };
-CVGEOM_TWINS(LensRows, lens_rows)
+CVGEOM_KERNELS(PinholeKernels, pinhole_kernels)
 
 }  // namespace cvgeom

@@ -29,7 +29,7 @@ CVGEOM_INLINE void weigh_pair(const uint8_t* upper, const uint8_t* lower, Ints* 
 }
 
 // A narrow block of each pair of source rows is weighted once, for all the outputs that read it.
-CVGEOM_KERNEL void sum_down(const AlphaStrip* given) {
+CVGEOM_KERNEL void sum_vertically(const AlphaStrip* given) {
   const AlphaStrip strip = *given;
   int top = strip.first[0], bottom = 0;
   for (int y = 0; y < strip.outputs; ++y) {
@@ -74,6 +74,6 @@ CVGEOM_KERNEL void sum_down(const AlphaStrip* given) {
   });
 }
 
-const AlphaRows kAlphaRows = {sum_down};
+const AlphaKernels kAlphaKernels = {sum_vertically};
 
 }  // namespace cvgeom::CVGEOM_ISA

@@ -21,9 +21,9 @@ struct AlphaStrip {
   ptrdiff_t out_stride;
 };
 
-struct AlphaRows {
-  void (*sum_down)(const AlphaStrip*);
+struct AlphaKernels {
+  void (*sum_vertically)(const AlphaStrip*);
 };
-CVGEOM_TWINS(AlphaRows, alpha_rows)
+CVGEOM_KERNELS(AlphaKernels, alpha_kernels)
 
 }  // namespace cvgeom

@@ -23,19 +23,19 @@ cdef extern from "_resize/area/alpha_simd.h" namespace "cvgeom" nogil:
         uint8_t* out
         ptrdiff_t out_stride
 
-    struct AlphaRows:
-        void (*sum_down)(const AlphaStrip*) noexcept nogil
+    struct AlphaKernels:
+        void (*sum_vertically)(const AlphaStrip*) noexcept nogil
 
-    const AlphaRows* alpha_rows(int instruction_set)
+    const AlphaKernels* alpha_kernels(int instruction_set)
 
 
-cdef inline void sum_down_by_alpha(int instruction_set, const AlphaStrip* strip) noexcept nogil:
+cdef inline void sum_premultiplied(int instruction_set, const AlphaStrip* strip) noexcept nogil:
     cdef const uint8_t* pixel
     cdef float* out
     cdef int32_t sums[4]
     cdef int weight, x, y, tap, c
     if instruction_set and strip.width >= kFewestAlphaPixels:
-        alpha_rows(instruction_set).sum_down(strip)
+        alpha_kernels(instruction_set).sum_vertically(strip)
         return
     for y in range(strip.outputs):
         out = <float*>(strip.out + y * strip.out_stride)

@@ -15,12 +15,12 @@ from cvgeom._core.loops.image cimport (
     Depth, Image, depth_of, image_of, kUint8, kVectorDepths, new_vector, pixel_at,
     prefetch_bytes, whole_lines,
 )
-from cvgeom._convert.staging cimport FEWEST_SUMMED, Coder
+from cvgeom._convert.staging cimport FEWEST_SUMMED, RowConverter
 from cvgeom._simd.choice cimport active_instruction_set
 from cvgeom._resize.area cimport horizontal as antialias_across
 from cvgeom._resize.area cimport vertical as antialias_down
-from cvgeom._resize.area.alpha_vertical cimport AlphaStrip, kMostAlphaOutputs, sum_down_by_alpha
-from cvgeom._resize.area.simd cimport AntialiasRows, Strip, Taps, antialias_rows, kMostStripRows
+from cvgeom._resize.area.alpha_vertical cimport AlphaStrip, kMostAlphaOutputs, sum_premultiplied
+from cvgeom._resize.area.simd cimport AreaKernels, Strip, ColumnTaps, area_kernels, kMostStripRows
 from cvgeom._resize.axis cimport Axis
 
 cnp.import_array()
@@ -52,21 +52,21 @@ cdef double reads_of_a_row(Axis y) noexcept:
 
 
 @cython.final
-cdef class Convolver(Engine):
+cdef class AreaResize(Engine):
     cdef Axis x, y
-    cdef Coder decoder  # or None. Then the type of the pixels is that of what it makes
+    cdef RowConverter decoder  # or None. Then the type of the pixels is that of what it makes
     cdef bint by_alpha  # the pass down is that of alpha_down.pxd, in the place of the decoder
     cdef bint decoder_sums  # it may do the pass down itself
     cdef int decoded_width
     cdef Depth depth
     cdef bint doubles
     cdef int channels, pixel_bytes, sum_bytes, panel, chunk
-    cdef int strip_rows  # that the scratch has room for
+    cdef int strip_rows  # that the scratch has capacity for
     cdef Py_ssize_t sums_stride, columns_bytes, spare_stride, decoded_at, decoded_stride
 
     def __init__(
         self, Axis x not None, Axis y not None, cnp.dtype dtype not None, int channels,
-        bint doubles, Coder decoder=None, bint by_alpha=False,
+        bint doubles, RowConverter decoder=None, bint by_alpha=False,
     ):
         cdef double x_scale = (x.high - x.low) / <double>x.count
         self.x, self.y, self.src_left, self.src_top = x, y, x.low, y.low
@@ -123,7 +123,7 @@ cdef class Convolver(Engine):
         cdef Image piece = image_of(src)
         cdef uint8_t* at = <uint8_t*>cnp.PyArray_DATA(sums)
         at += <Py_ssize_t>(left - self.x.low) * self.channels * self.sum_bytes
-        cdef const AntialiasRows* kernels = antialias_rows(active_instruction_set())
+        cdef const AreaKernels* kernels = area_kernels(active_instruction_set())
         cdef int done = top - self.y.low, row = 0, taps
         with nogil:
             while row < piece.height:
@@ -135,27 +135,27 @@ cdef class Convolver(Engine):
                 row += taps
 
     def finish(self, cnp.ndarray sums not None, cnp.ndarray dst not None):
-        cdef Taps taps = self.taps_from(0)
+        cdef ColumnTaps taps = self.taps_from(0)
         cdef Strip strip
         strip.sums, strip.channels = <uint8_t*>cnp.PyArray_DATA(sums), self.channels
         strip.left, strip.scales[0] = 0, self.y.scales[0]
-        self.sum_across(&strip, &taps, 1, cnp.PyArray_DATA(dst))
+        self.sum_horizontally(&strip, &taps, 1, cnp.PyArray_DATA(dst))
 
-    cdef inline void sum_across(
-        self, const Strip* strip, const Taps* taps, int count, void* out
+    cdef inline void sum_horizontally(
+        self, const Strip* strip, const ColumnTaps* taps, int count, void* out
     ) noexcept nogil:
-        cdef antialias_across.Work work = antialias_across.Work(self.doubles, strip, taps, count)
-        antialias_across.work_by_depth(self.depth, &work, out)
+        cdef antialias_across.HorizontalSum work = antialias_across.HorizontalSum(self.doubles, strip, taps, count)
+        antialias_across.run_by_depth(self.depth, &work, out)
 
-    cdef inline Taps taps_from(self, int left) noexcept nogil:
-        cdef Taps taps
+    cdef inline ColumnTaps taps_from(self, int left) noexcept nogil:
+        cdef ColumnTaps taps
         taps.most = self.x.taps
         taps.first, taps.counts = self.x.first + left, self.x.counts + left
         taps.weights = <uint8_t*>self.x.weights + <Py_ssize_t>left * taps.most * self.sum_bytes
         return taps
 
     cdef void work(self, Tile* tile) noexcept nogil:
-        cdef const AntialiasRows* kernels = antialias_rows(tile.instruction_set)
+        cdef const AreaKernels* kernels = area_kernels(tile.instruction_set)
         cdef int width = min(self.panel, tile.right - tile.left), rows = 1, top = tile.top, left
         if kernels and self.strip_rows > 1 and width * self.pixel_bytes >= 16:
             rows = kernels.vector_bytes // 4
@@ -175,7 +175,7 @@ cdef class Convolver(Engine):
         self, Tile* tile, int left, int width, int top, int rows
     ) noexcept nogil:
         """Fills `width` pixels of a strip's rows, unless the call is interrupted."""
-        cdef const AntialiasRows* kernels = antialias_rows(tile.instruction_set)
+        cdef const AreaKernels* kernels = area_kernels(tile.instruction_set)
         cdef uint8_t* sums = tile.scratch
         cdef uint8_t* spare = sums + self.strip_rows * self.sums_stride
         cdef uint8_t* out = pixel_at(&tile.dst, left, top)
@@ -195,16 +195,16 @@ cdef class Convolver(Engine):
             self.sum_by_decoder(tile, &strip, top, present)
         elif self.decoder is not None and not self.sum_decoded_rows(tile, &strip, top, present):
             return False
-        cdef Taps taps = self.taps_from(left)
+        cdef ColumnTaps taps = self.taps_from(left)
         if rows == 1:
-            self.sum_across(&strip, &taps, width, out)
+            self.sum_horizontally(&strip, &taps, width, out)
         elif present == rows:
-            kernels.sum_across[<int>self.depth](&strip, &taps, width, out, tile.dst.stride)
+            kernels.sum_horizontally[<int>self.depth](&strip, &taps, width, out, tile.dst.stride)
         else:
             for row in range(present, rows):
                 strip.scales[row] = 0
                 memset(sums + row * strip.stride, 0, strip.stride)
-            kernels.sum_across[<int>self.depth](&strip, &taps, width, spare, self.spare_stride)
+            kernels.sum_horizontally[<int>self.depth](&strip, &taps, width, spare, self.spare_stride)
             for row in range(present):
                 memcpy(
                     out + row * tile.dst.stride, spare + row * self.spare_stride,
@@ -222,7 +222,7 @@ cdef class Convolver(Engine):
             part.first, part.counts = self.y.first + y, self.y.counts + y
             part.weights = <const int16_t*>self.y.weights + <Py_ssize_t>y * self.y.taps
             part.scales, part.out = self.y.scales + y, tile.scratch + (y - top) * strip.stride
-            sum_down_by_alpha(tile.instruction_set, &part)
+            sum_premultiplied(tile.instruction_set, &part)
             y += part.outputs
 
     cdef void sum_by_decoder(
@@ -230,7 +230,7 @@ cdef class Convolver(Engine):
     ) noexcept nogil:
         cdef int y
         for y in range(top, top + rows):
-            self.decoder.sum_down(
+            self.decoder.sum_vertically(
                 tile.instruction_set, pixel_at(&tile.src, strip.left, self.y.first[y]),
                 tile.src.stride, <const float*>self.y.weights + <Py_ssize_t>y * self.y.taps,
                 self.y.counts[y], <float*>(tile.scratch + (y - top) * strip.stride), strip.width,
@@ -283,7 +283,7 @@ cdef class Convolver(Engine):
         cdef int high = min(first + self.y.counts[y], stop)
         if low < high:
             self.add_rows(
-                antialias_rows(tile.instruction_set),
+                area_kernels(tile.instruction_set),
                 tile.scratch + self.decoded_at + (low - start) * self.decoded_stride,
                 self.decoded_stride, y, low - first, high - low, sums, width * self.channels,
             )
@@ -295,7 +295,7 @@ cdef class Convolver(Engine):
                 return False
             taps = min(self.y.counts[y] - done, <int>TAPS_AT_ONCE)
             self.add_rows(
-                antialias_rows(tile.instruction_set),
+                area_kernels(tile.instruction_set),
                 pixel_at(&tile.src, strip.left, self.y.first[y] + done), tile.src.stride, y, done,
                 taps, tile.scratch + row * strip.stride, strip.width * self.channels,
             )
@@ -303,7 +303,7 @@ cdef class Convolver(Engine):
         return True
 
     cdef inline void add_rows(
-        self, const AntialiasRows* kernels, const uint8_t* rows, Py_ssize_t stride, int y, int done,
+        self, const AreaKernels* kernels, const uint8_t* rows, Py_ssize_t stride, int y, int done,
         int taps, uint8_t* sums, int count,
     ) noexcept nogil:
         """Adds `taps` more rows to the sums of output row y, which hold its first `done`."""
@@ -315,15 +315,15 @@ cdef class Convolver(Engine):
             kernels != NULL and self.depth < <Depth>kVectorDepths and not self.doubles
             and count >= kernels.vector_bytes
         ):
-            kernels.sum_down[<int>self.depth](
+            kernels.sum_vertically[<int>self.depth](
                 rows, stride, weights, taps, self.rows_to_prefetch(y, taps), done, sums, count
             )
             return
         if not done:
             memset(sums, 0, <size_t>count * self.sum_bytes)
-        cdef antialias_down.Work work
-        work = antialias_down.Work(self.doubles, stride, weights, taps, sums, count)
-        antialias_down.work_by_depth(self.depth, &work, <void*>rows)
+        cdef antialias_down.VerticalSum work
+        work = antialias_down.VerticalSum(self.doubles, stride, weights, taps, sums, count)
+        antialias_down.run_by_depth(self.depth, &work, <void*>rows)
 
     cdef inline int rows_to_prefetch(self, int y, int taps) noexcept nogil:
         """Those that only the next output reads, where they are few beside the work on this one."""

@@ -1,21 +1,21 @@
-# A separable filter's pass across a row of sums, for every type. antialias_rows.cpp has its twin.
+# A separable filter's pass across a row of sums, for every type. area_kernels.cpp has its twin.
 
 from libc.stdint cimport int32_t, uint8_t
 
 from cvgeom._core.loops.image cimport narrow, real_t, sample_t
 from cvgeom._resize.area.vertical cimport sum_t
-from cvgeom._resize.area.simd cimport Strip, Taps
+from cvgeom._resize.area.simd cimport Strip, ColumnTaps
 
 
-cdef struct Work:
+cdef struct HorizontalSum:
     bint doubles
     const Strip* strip
-    const Taps* taps
+    const ColumnTaps* taps
     int count
 
 
 cdef inline void weigh_across(
-    const sum_t* sums, const real_t* weights, const Strip* strip, const Taps* taps, int count,
+    const sum_t* sums, const real_t* weights, const Strip* strip, const ColumnTaps* taps, int count,
     sample_t* out,
 ) noexcept nogil:
     cdef Py_ssize_t channels = strip.channels, x, c, tap
@@ -33,9 +33,9 @@ cdef inline void weigh_across(
         weights += taps.most
 
 
-cdef inline void work_on(const Work* work, sample_t* out) noexcept nogil:
+cdef inline void typed_loop(const HorizontalSum* work, sample_t* out) noexcept nogil:
     cdef const Strip* strip = work.strip
-    cdef const Taps* taps = work.taps
+    cdef const ColumnTaps* taps = work.taps
     cdef const void* weights = taps.weights
     cdef int count = work.count
     if work.doubles:
@@ -45,5 +45,7 @@ cdef inline void work_on(const Work* work, sample_t* out) noexcept nogil:
     else:
         weigh_across(<const float*>strip.sums, <const float*>weights, strip, taps, count, out)
 
+
+ctypedef HorizontalSum LoopArguments
 
 include "../../_core/loops/by_depth.pxi"

@@ -59,8 +59,8 @@ CVGEOM_INLINE Sums sum_block(const T* at, ptrdiff_t stride, const float* weights
 // count >= kBytes. With `resume`, adds to what `out` holds. The `next_rows` below the taps are
 // prefetched.
 template <class T>
-CVGEOM_KERNEL void sum_down(const uint8_t* top, ptrdiff_t stride, const void* weights, int taps,
-                            int next_rows, bool resume, void* out, int count) {
+CVGEOM_KERNEL void sum_vertically(const uint8_t* top, ptrdiff_t stride, const void* weights,
+                                  int taps, int next_rows, bool resume, void* out, int count) {
   using Weight = std::conditional_t<kIsByte<T>, int16_t, float>;
   using Sum = std::conditional_t<kIsByte<T>, int32_t, float>;
   Sum* const sums = static_cast<Sum*>(out);
@@ -113,7 +113,7 @@ CVGEOM_INLINE void rows_to_columns(const uint8_t* sums, ptrdiff_t stride, ptrdif
 // Weighs kChannels of the `channels` that a pixel has. Outputs with kUsual taps run unrolled.
 template <int kChannels, int kUsual>
 CVGEOM_INLINE void weigh_columns(const float* columns, int left, ptrdiff_t channels,
-                                 const Taps taps, int count, float* out) {
+                                 const ColumnTaps taps, int count, float* out) {
   const float* weights = static_cast<const float*>(taps.weights);
   const ptrdiff_t pixel = channels * kWords;
   for (int x = 0; x < count; ++x, weights += taps.most, out += pixel) {
@@ -136,8 +136,8 @@ CVGEOM_INLINE void weigh_columns(const float* columns, int left, ptrdiff_t chann
 }
 
 template <int kChannels>
-CVGEOM_KERNEL void weigh_channels(const float* columns, int left, int channels, const Taps& taps,
-                                  int count, float* out) {
+CVGEOM_KERNEL void weigh_channels(const float* columns, int left, int channels,
+                                  const ColumnTaps& taps, int count, float* out) {
   switch (taps.most) {
     case 2:
     case 3: return weigh_columns<kChannels, 2>(columns, left, channels, taps, count, out);
@@ -173,8 +173,8 @@ CVGEOM_INLINE void columns_to_rows(const float* columns, Floats scales, int coun
       store_lanes(out + i * kSize, stride, v);
     });
   }
-  // Whole vectors, where there is room: the rows may all share one set of the cache, which could
-  // not hold their lines from one short store to the next.
+  // Whole vectors, where there is capacity: the rows may all share one set of the cache, which
+  // could not hold their lines from one short store to the next.
   cover(count, kBytes / kSize, [&](int i) {
     Ints pieces[kLanes][4];
     repeat<kLanes>([&](int piece) { sixteen_bytes(i + piece * 16 / kSize, pieces[piece]); });
@@ -191,7 +191,7 @@ CVGEOM_INLINE void columns_to_rows(const float* columns, Floats scales, int coun
   });
 }
 
-CVGEOM_KERNEL void weigh_chunk(const float* columns, int left, int channels, const Taps& taps,
+CVGEOM_KERNEL void weigh_chunk(const float* columns, int left, int channels, const ColumnTaps& taps,
                                int count, float* results) {
   switch (channels) {
     case 1: return weigh_channels<1>(columns, left, 1, taps, count, results);
@@ -206,14 +206,14 @@ CVGEOM_KERNEL void weigh_chunk(const float* columns, int left, int channels, con
 
 // Writes `count` pixels to each of kWords rows. They, and a chunk, make 16 bytes at least.
 template <class T>
-CVGEOM_KERNEL void sum_across(const Strip* strip, const Taps* all_taps, int count, uint8_t* out,
-                              ptrdiff_t stride) {
+CVGEOM_KERNEL void sum_horizontally(const Strip* strip, const ColumnTaps* all_taps, int count,
+                                    uint8_t* out, ptrdiff_t stride) {
   const int channels = strip->channels, pixel_bytes = channels * sizeof(T);
   for (int done = 0; done < count; done += strip->chunk) {
     const int end = done + strip->chunk < count ? done + strip->chunk : count;
     const int x = (end - done) * pixel_bytes < 16 ? end - 1 - 15 / pixel_bytes : done;
-    const Taps taps = {all_taps->most, all_taps->first + x, all_taps->counts + x,
-                       static_cast<const float*>(all_taps->weights) + x * all_taps->most};
+    const ColumnTaps taps = {all_taps->most, all_taps->first + x, all_taps->counts + x,
+                             static_cast<const float*>(all_taps->weights) + x * all_taps->most};
     const int left = taps.first[0], last = end - x - 1;
     const int samples = (taps.first[last] + taps.counts[last] - left) * channels;
     float* const columns = strip->scratch;
@@ -226,10 +226,12 @@ CVGEOM_KERNEL void sum_across(const Strip* strip, const Taps* all_taps, int coun
   }
 }
 
-const AntialiasRows kAntialiasRows = {
+const AreaKernels kAreaKernels = {
     kBytes,
-    {sum_down<uint8_t>, sum_down<uint16_t>, sum_down<int16_t>, sum_down<float>},
-    {sum_across<uint8_t>, sum_across<uint16_t>, sum_across<int16_t>, sum_across<float>},
+    {sum_vertically<uint8_t>, sum_vertically<uint16_t>, sum_vertically<int16_t>,
+     sum_vertically<float>},
+    {sum_horizontally<uint8_t>, sum_horizontally<uint16_t>, sum_horizontally<int16_t>,
+     sum_horizontally<float>},
 };
 
 }  // namespace cvgeom::CVGEOM_ISA

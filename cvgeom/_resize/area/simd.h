@@ -6,7 +6,7 @@
 namespace cvgeom {
 
 // The taps of a run of output columns.
-struct Taps {
+struct ColumnTaps {
   int most;               // the largest count, and the stride of `weights`
   const int32_t* first;   // first source pixel of each output
   const int32_t* counts;  // taps of each output
@@ -16,7 +16,7 @@ struct Taps {
 // A strip of rows between the two passes of a filter.
 constexpr int kMostStripRows = 16;
 struct Strip {
-  const uint8_t* sums;  // what the pass down left, with room for 3 more samples in each row
+  const uint8_t* sums;  // what the pass down left, with capacity for 3 more samples in each row
   ptrdiff_t stride;
   int left, width;  // the source pixels that the rows hold
   int channels;
@@ -25,13 +25,14 @@ struct Strip {
   float* scratch;                // a vector per sample of input and of output, and 4 more
 };
 
-struct AntialiasRows {
+struct AreaKernels {
   int vector_bytes;
-  void (*sum_down[kVectorDepths])(const uint8_t* top, ptrdiff_t stride, const void* weights,
-                                  int taps, int next_rows, bool resume, void* sums, int count);
-  void (*sum_across[kVectorDepths])(const Strip*, const Taps*, int count, uint8_t* out,
-                                    ptrdiff_t stride);
+  void (*sum_vertically[kVectorDepths])(const uint8_t* top, ptrdiff_t stride, const void* weights,
+                                        int taps, int next_rows, bool resume, void* sums,
+                                        int count);
+  void (*sum_horizontally[kVectorDepths])(const Strip*, const ColumnTaps*, int count, uint8_t* out,
+                                          ptrdiff_t stride);
 };
-CVGEOM_TWINS(AntialiasRows, antialias_rows)
+CVGEOM_KERNELS(AreaKernels, area_kernels)
 
 }  // namespace cvgeom

@@ -1,4 +1,4 @@
-# The declarations of antialias_rows.h, which explains them.
+# The declarations of area_kernels.h, which explains them.
 
 from libc.stddef cimport ptrdiff_t
 from libc.stdint cimport int32_t, uint8_t
@@ -8,7 +8,7 @@ cdef extern from "_resize/area/simd.h" namespace "cvgeom" nogil:
     enum:
         kMostStripRows
 
-    struct Taps:
+    struct ColumnTaps:
         int most
         const int32_t* first
         const int32_t* counts
@@ -21,11 +21,11 @@ cdef extern from "_resize/area/simd.h" namespace "cvgeom" nogil:
         float scales[kMostStripRows]
         float* scratch
 
-    struct AntialiasRows:
+    struct AreaKernels:
         int vector_bytes
-        void (*sum_down[4])(
+        void (*sum_vertically[4])(
             const uint8_t*, ptrdiff_t, const void*, int, int, bint, void*, int) noexcept nogil
-        void (*sum_across[4])(
-            const Strip*, const Taps*, int, uint8_t*, ptrdiff_t) noexcept nogil
+        void (*sum_horizontally[4])(
+            const Strip*, const ColumnTaps*, int, uint8_t*, ptrdiff_t) noexcept nogil
 
-    const AntialiasRows* antialias_rows(int instruction_set)
+    const AreaKernels* area_kernels(int instruction_set)

@@ -1,4 +1,4 @@
-# A separable filter's pass down the columns, for every type. antialias_rows.cpp has its twin.
+# A separable filter's pass down the columns, for every type. area_kernels.cpp has its twin.
 
 from libc.stdint cimport int16_t, int32_t, uint8_t
 
@@ -16,7 +16,7 @@ ctypedef fused weight_t:
 
 
 # Adds `taps` rows, each times its weight, to `count` sums.
-cdef struct Work:
+cdef struct VerticalSum:
     bint doubles
     Py_ssize_t stride
     const void* weights
@@ -26,7 +26,7 @@ cdef struct Work:
 
 
 cdef inline void add_weighed(
-    const Work* work, const sample_t* top, const weight_t* weights, sum_t* sums
+    const VerticalSum* work, const sample_t* top, const weight_t* weights, sum_t* sums
 ) noexcept nogil:
     cdef const sample_t* row
     cdef sum_t weight
@@ -38,7 +38,7 @@ cdef inline void add_weighed(
             sums[i] += <sum_t>row[i] * weight
 
 
-cdef inline void work_on(const Work* work, sample_t* top) noexcept nogil:
+cdef inline void typed_loop(const VerticalSum* work, sample_t* top) noexcept nogil:
     if work.doubles:
         add_weighed(work, top, <const double*>work.weights, <double*>work.sums)
     elif sample_t is uint8_t:
@@ -46,5 +46,7 @@ cdef inline void work_on(const Work* work, sample_t* top) noexcept nogil:
     else:
         add_weighed(work, top, <const float*>work.weights, <float*>work.sums)
 
+
+ctypedef VerticalSum LoopArguments
 
 include "../../_core/loops/by_depth.pxi"

@@ -1,4 +1,4 @@
-"""Plans one axis of an area or an antialiased resize. Taps outside the source are dropped."""
+"""Plans one axis of an area or an antialiased resize. ColumnTaps outside the source are dropped."""
 
 from cpython.exc cimport PyErr_CheckSignals
 from libc.math cimport ceil, fabs, floor, lrint, rint
@@ -7,13 +7,13 @@ from libc.string cimport memset
 
 from cvgeom._core.loops.filter_weights cimport BOX, radius_of, weight_at
 from cvgeom._core.loops.image cimport clamp, new_block, start_of
-from cvgeom._resize.axis cimport CENTERS, CORNERS, DOUBLE, SINGLE, WHOLE, floor_of, position_on, spacing_on
+from cvgeom._resize.axis cimport CENTERS, CORNERS, DOUBLE, SINGLE, FIXED_POINT, floor_of, position_on, spacing_on
 
 # An overlap smaller than this is an error of rounding, not a sliver of a pixel.
 cdef double SLIVER = 1e-7
 
 
-cdef Weigher weigher_of(Line line, Kernel kernel, Placement placement) noexcept:
+cdef Weigher weigher_of(AxisScale line, Kernel kernel, Placement placement) noexcept:
     cdef double stretch = spacing_on(&line, placement), most
     if kernel.shape == BOX:
         most = ceil(stretch) + (placement != CENTERS or stretch != floor(stretch))
@@ -30,7 +30,7 @@ cdef Weigher weigher_of(Line line, Kernel kernel, Placement placement) noexcept:
 cdef void count_whole_blocks(Weigher* x, Weigher* y) noexcept:
     """Area at whole ratios adds pixels up exactly and divides once, so its ties are OpenCV's.
 
-    One of the two must then be stored as WHOLE.
+    One of the two must then be stored as FIXED_POINT.
     """
     if x.kernel.shape == BOX and x.stretch == floor(x.stretch) and y.stretch == floor(y.stretch):
         x.total, y.total = x.most, y.most
@@ -39,23 +39,23 @@ cdef void count_whole_blocks(Weigher* x, Weigher* y) noexcept:
 
 cdef Axis blank_axis(int size, int count, int taps, int weight_bytes):
     cdef Axis axis = Axis.__new__(Axis)
-    cdef Py_ssize_t weight_room = (<Py_ssize_t>count * taps * weight_bytes + 7) & ~7
+    cdef Py_ssize_t weights_bytes = (<Py_ssize_t>count * taps * weight_bytes + 7) & ~7
     axis.size, axis.count, axis.taps = size, count, taps
-    axis.memory = new_block(weight_room + <Py_ssize_t>12 * count)
+    axis.memory = new_block(weights_bytes + <Py_ssize_t>12 * count)
     axis.weights = memset(start_of(axis.memory), 0, len(axis.memory))
-    axis.first = <int32_t*>(<uint8_t*>axis.weights + weight_room)
+    axis.first = <int32_t*>(<uint8_t*>axis.weights + weights_bytes)
     axis.counts = axis.first + count
     axis.scales = <float*>(axis.counts + count)
     return axis
 
 
-cdef Axis plan_antialiasing(const Weigher* weigher, int start, int stop, Storage storage):
-    cdef int most = (weigher.most + 1) & ~1 if storage == WHOLE else weigher.most, tap
-    cdef int weight_bytes = 8 if storage == DOUBLE else 4 if storage == SINGLE else 2
+cdef Axis plan_antialiasing(const Weigher* weigher, int start, int stop, WeightType weight_type):
+    cdef int most = (weigher.most + 1) & ~1 if weight_type == FIXED_POINT else weigher.most, tap
+    cdef int weight_bytes = 8 if weight_type == DOUBLE else 4 if weight_type == SINGLE else 2
     cdef Axis axis = blank_axis(weigher.line.size, stop - start, most, weight_bytes)
     cdef bytes row = new_block(most * sizeof(double))
     cdef double* weights = <double*>start_of(row)
-    cdef double unit, most_gain = 1 << 22 if storage == WHOLE else 1 << 16
+    cdef double unit, most_gain = 1 << 22 if weight_type == FIXED_POINT else 1 << 16
     cdef Py_ssize_t i, at
     for i in range(stop - start):
         if i * most & 0xFFFFF < most:
@@ -63,11 +63,11 @@ cdef Axis plan_antialiasing(const Weigher* weigher, int start, int stop, Storage
         weigh(weigher, start + <int>i, &axis.first[i], &axis.counts[i], weights)
         at = i * most
         if weight_bytes == 2:
-            unit = to_whole(weights, axis.counts[i], most_gain, <int16_t*>axis.weights + at)
+            unit = to_fixed_point(weights, axis.counts[i], most_gain, <int16_t*>axis.weights + at)
             axis.scales[i] = <float>(1 / (unit * weigher.divisor))
             continue
         for tap in range(axis.counts[i]):
-            if storage == SINGLE:
+            if weight_type == SINGLE:
                 (<float*>axis.weights)[at + tap] = <float>weights[tap]
             else:
                 (<double*>axis.weights)[at + tap] = weights[tap]
@@ -75,7 +75,7 @@ cdef Axis plan_antialiasing(const Weigher* weigher, int start, int stop, Storage
     return axis
 
 
-cdef Axis plan_coverage(const Line* line, Placement placement, int start, int stop):
+cdef Axis plan_coverage(const AxisScale* line, Placement placement, int start, int stop):
     """How much of each source pixel an output covers, in whole numbers, so that ties are exact."""
     cdef double spacing = spacing_on(line, placement), unit = 2 * line.output_step, low, high
     if placement == CORNERS and line.outputs > 1 and line.size > 1:
@@ -131,7 +131,7 @@ cdef void weigh(
         weights[tap] *= weigher.total
 
 
-cdef double to_whole(const double* weights, int count, double most_gain, int16_t* out) noexcept:
+cdef double to_fixed_point(const double* weights, int count, double most_gain, int16_t* out) noexcept:
     """Scales weights by as large a power of two as fits, and returns it.
 
     Each must fit int16, and their magnitudes add up to at most `most_gain`, so that sums fit int32.

@@ -13,20 +13,20 @@ cnp.import_array()
 
 
 cdef extern from "_resize/halving/simd.h" namespace "cvgeom" nogil:
-    struct HalveRows:
+    struct HalvingKernels:
         int (*halve)(Depth, int, const uint8_t*, const uint8_t*, uint8_t*, int) noexcept nogil
 
-    const HalveRows* halve_rows(int instruction_set)
+    const HalvingKernels* halving_kernels(int instruction_set)
 
 
-cdef struct Work:
+cdef struct HalvedRow:
     const Tile* tile
     int top, rows  # of the source
     const int32_t* counts  # of each output's columns
 
 
 @cython.final
-cdef class Halver(Engine):
+cdef class HalvingResize(Engine):
     """As in OpenCV, halves round up, but to even in a block that the edge cuts."""
 
     cdef Axis x, y
@@ -36,21 +36,21 @@ cdef class Halver(Engine):
         self.cost = 0.4 * pixel_bytes
 
     cdef void work(self, Tile* tile) noexcept nogil:
-        cdef Work work
+        cdef HalvedRow work
         cdef int y
         for y in range(tile.top, tile.bottom):
-            work = Work(tile, self.y.first[y], self.y.counts[y], self.x.counts)
-            work_by_depth(tile.dst.depth, &work, pixel_at(&tile.dst, 0, y))
+            work = HalvedRow(tile, self.y.first[y], self.y.counts[y], self.x.counts)
+            run_by_depth(tile.dst.depth, &work, pixel_at(&tile.dst, 0, y))
 
 
-cdef inline void work_on(const Work* work, sample_t* out) noexcept nogil:
+cdef inline void typed_loop(const HalvedRow* work, sample_t* out) noexcept nogil:
     if sample_t is uint8_t or sample_t is uint16_t or sample_t is int16_t or sample_t is float:
         halve_row(work, out)
 
 
-cdef inline void halve_row(const Work* work, sample_t* out) noexcept nogil:
+cdef inline void halve_row(const HalvedRow* work, sample_t* out) noexcept nogil:
     cdef const Tile* tile = work.tile
-    cdef const HalveRows* kernels = halve_rows(tile.instruction_set)
+    cdef const HalvingKernels* kernels = halving_kernels(tile.instruction_set)
     cdef Py_ssize_t channels = tile.dst.channels, left = tile.left, x, i, right
     cdef const sample_t* upper = <const sample_t*>pixel_at(&tile.src, 0, work.top)
     cdef const sample_t* lower = <const sample_t*>pixel_at(&tile.src, 0, work.top + work.rows - 1)
@@ -73,5 +73,7 @@ cdef inline void halve_row(const Work* work, sample_t* out) noexcept nogil:
                 mean += <float>(0.125 if x < whole_end else 0)
             narrow(mean, out + i - x * channels)
 
+
+ctypedef HalvedRow LoopArguments
 
 include "../../_core/loops/by_depth.pxi"

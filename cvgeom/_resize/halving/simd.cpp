@@ -116,6 +116,6 @@ static inline int halve(Depth depth, int channels, const uint8_t* upper, const u
   });
 }
 
-const HalveRows kHalveRows = {halve};
+const HalvingKernels kHalvingKernels = {halve};
 
 }  // namespace cvgeom::CVGEOM_ISA

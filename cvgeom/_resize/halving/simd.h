@@ -5,10 +5,10 @@
 
 namespace cvgeom {
 
-struct HalveRows {
+struct HalvingKernels {
   int (*halve)(Depth, int channels, const uint8_t* upper, const uint8_t* lower, uint8_t* out,
                int count);
 };
-CVGEOM_TWINS(HalveRows, halve_rows)
+CVGEOM_KERNELS(HalvingKernels, halving_kernels)
 
 }  // namespace cvgeom

@@ -8,7 +8,7 @@ from libc.string cimport memset
 
 from cvgeom._core.engines.jobs cimport Engine, Tile, interrupted, run_out_of_memory
 from cvgeom._core.loops.image cimport Image, image_of, pixel_at
-from cvgeom._resize.majority.tally cimport Slot, Tally, add_to, make_room, new_tally
+from cvgeom._resize.majority.tally cimport Slot, Tally, add_to, reserve, new_tally
 from cvgeom._resize.axis cimport Axis
 
 cnp.import_array()
@@ -49,7 +49,7 @@ cdef class KeptTally:
 
 
 @cython.final
-cdef class Voter(Engine):
+cdef class MajorityResize(Engine):
     cdef Axis x, y
     cdef int channels, sample_bytes
     cdef uint64_t sign  # flipped, it makes signed labels compare as unsigned ones do
@@ -110,7 +110,7 @@ cdef class Voter(Engine):
     cdef inline bint is_missing(self, int64_t valid, int64_t total) noexcept nogil:
         return self.has_nodata and not (valid and <double>valid / total >= self.min_valid)
 
-    # For an engine of one output, as Convolver has them.
+    # For an engine of one output, as AreaResize has them.
 
     def new_sums(self):
         return [KeptTally() for _ in range(self.channels)]
@@ -150,7 +150,7 @@ cdef inline bint count_votes(
     cdef Ballot own = ballot[0]
     cdef Tally near  # a copy that stays in registers
     cdef int x, y, start, stop
-    if <double>own.width * own.height <= <double>VOTES_AT_ONCE and make_room(tally, VOTES_AT_ONCE):
+    if <double>own.width * own.height <= <double>VOTES_AT_ONCE and reserve(tally, VOTES_AT_ONCE):
         near = tally[0]
         for y in range(own.height):
             for x in range(own.width):
@@ -162,7 +162,7 @@ cdef inline bint count_votes(
         start = 0
         while start < ballot.width:
             stop = min(start + <int>VOTES_AT_ONCE, ballot.width)
-            if not make_room(tally, stop - start):
+            if not reserve(tally, stop - start):
                 return False
             for x in range(start, stop):
                 add_to(tally, labels[x * ballot.step], ballot.across[x] * ballot.down[y])
@@ -174,7 +174,7 @@ cdef inline bint count_votes(
 
 
 cdef inline label_t near_winner(
-    Voter engine, const Ballot* ballot, const label_t* labels, int64_t* scores
+    MajorityResize engine, const Ballot* ballot, const label_t* labels, int64_t* scores
 ) noexcept nogil:
     """Of labels that differ only in their low byte. The scores are 0 before and after."""
     cdef Ballot own = ballot[0]
@@ -203,7 +203,7 @@ cdef inline label_t near_winner(
     return <label_t>(high | best ^ sign)
 
 
-cdef void vote_along(Voter engine, Tile* tile, Tally* tally, int y, label_t* out) noexcept nogil:
+cdef void vote_along(MajorityResize engine, Tile* tile, Tally* tally, int y, label_t* out) noexcept nogil:
     """Most pixels of a map of labels have only one, which a look down the columns shows."""
     cdef const int32_t* first = engine.x.first
     cdef const int32_t* counts = engine.x.counts

@@ -25,7 +25,7 @@ cdef inline Tally new_tally(int bits) noexcept nogil:
 
 
 cdef inline void add_to(Tally* tally, uint64_t label, int64_t weight) noexcept nogil:
-    """There must be room."""
+    """There must be capacity."""
     cdef size_t at = <size_t>(label * 0x9E3779B97F4A7C15ULL >> (64 - tally.bits))
     cdef size_t count = tally.count
     cdef Slot* slots = tally.slots
@@ -37,7 +37,7 @@ cdef inline void add_to(Tally* tally, uint64_t label, int64_t weight) noexcept n
     tally.used[count], tally.count = at, count + (before == 0)
 
 
-cdef inline bint make_room(Tally* tally, size_t more) noexcept nogil:
+cdef inline bint reserve(Tally* tally, size_t more) noexcept nogil:
     """For so many more labels. False if memory has run out."""
     cdef Tally old
     cdef size_t i

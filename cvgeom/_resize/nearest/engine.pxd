@@ -10,10 +10,10 @@ cdef extern from "_resize/nearest/simd.h" namespace "cvgeom" nogil:
         const int32_t* offsets
         const uint8_t* masks
 
-    struct NearestRows:
+    struct NearestKernels:
         int (*pick)(const Shuffles*, const uint8_t*, uint8_t*, int) noexcept nogil
 
-    const NearestRows* nearest_rows(int instruction_set)
+    const NearestKernels* nearest_kernels(int instruction_set)
 
 
 cdef class RowPicker:
@@ -27,6 +27,6 @@ cdef class RowPicker:
     cdef void pick(self, int instruction_set, const uint8_t* row, uint8_t* out) noexcept nogil
 
 
-cdef class Picker(Engine):
+cdef class NearestResize(Engine):
     cdef RowPicker across
     cdef Axis y

@@ -10,7 +10,7 @@ from cvgeom._core.loops.image cimport copy_pixels, new_block, pixel_at, start_of
 from cvgeom._resize.axis cimport reading_cost
 
 cdef enum:
-    BLOCK = 16  # bytes that one shuffle reaches
+    SHUFFLE_BYTES = 16  # bytes that one shuffle reaches
     FEWEST_SHUFFLED = 3  # pixels in a block: a shuffle costs about two pixels' copies
     LONGEST_SHUFFLED_ROW = 1 << 20  # in bytes: a plan takes several times as much as its row
 
@@ -29,7 +29,7 @@ cdef bint fits_blocks(const int32_t* offsets, int count, int pixels, int pixel_b
     while start + pixels <= count:
         lowest = lowest_of(offsets + start, pixels)
         for i in range(start, start + pixels):
-            if offsets[i] + pixel_bytes - lowest > BLOCK:
+            if offsets[i] + pixel_bytes - lowest > SHUFFLE_BYTES:
                 return False
         start += pixels
     return True
@@ -50,27 +50,27 @@ cdef class RowPicker:
             highest = max(highest, self.offsets[i])
         # Only the last output is copied exactly, so no other may read the row's last pixel.
         self.is_copy, self.may_overread = is_copy, highest + pixel_bytes < source_bytes
-        if not is_copy and 2 * BLOCK <= x.count * pixel_bytes <= LONGEST_SHUFFLED_ROW:
+        if not is_copy and 2 * SHUFFLE_BYTES <= x.count * pixel_bytes <= LONGEST_SHUFFLED_ROW:
             self.plan_shuffles(source_bytes)
 
     cdef int plan_shuffles(self, int source_bytes) except -1:
-        cdef int size = self.pixel_bytes, pixels = BLOCK // size, block, base, i
+        cdef int size = self.pixel_bytes, pixels = SHUFFLE_BYTES // size, block, base, i
         while pixels >= FEWEST_SHUFFLED and not fits_blocks(self.offsets, self.count, pixels, size):
             pixels -= 1
-        if pixels < FEWEST_SHUFFLED or source_bytes < BLOCK:
+        if pixels < FEWEST_SHUFFLED or source_bytes < SHUFFLE_BYTES:
             return 0
         cdef int blocks = self.count // pixels
-        self.shuffle_memory = new_block(blocks * (4 + BLOCK) + 8)
+        self.shuffle_memory = new_block(blocks * (4 + SHUFFLE_BYTES) + 8)
         cdef int32_t* bases = <int32_t*>start_of(self.shuffle_memory)
         cdef uint8_t* masks = <uint8_t*>(bases + blocks)
         cdef const int32_t* offsets
         cdef uint64_t eight
         for block in range(blocks):
             offsets = self.offsets + block * pixels
-            bases[block] = base = min(lowest_of(offsets, pixels), source_bytes - BLOCK)
+            bases[block] = base = min(lowest_of(offsets, pixels), source_bytes - SHUFFLE_BYTES)
             for i in range(pixels):  # eight rising bytes each, of which the next pixel's cover some
                 eight = 0x0706050403020100ULL + (offsets[i] - base) * 0x0101010101010101ULL
-                memcpy(masks + block * BLOCK + i * size, &eight, 8)
+                memcpy(masks + block * SHUFFLE_BYTES + i * size, &eight, 8)
         self.shuffles = Shuffles(pixels * size, bases, masks)
         return 0
 
@@ -80,7 +80,7 @@ cdef class RowPicker:
             memcpy(out, row, self.count * size)
             return
         if instruction_set and self.shuffles.step:
-            done = nearest_rows(instruction_set).pick(&self.shuffles, row, out, self.count * size)
+            done = nearest_kernels(instruction_set).pick(&self.shuffles, row, out, self.count * size)
             done //= size
         copy_pixels(
             out + done * size, row, self.offsets + done, self.count - done, size, self.may_overread
@@ -88,7 +88,7 @@ cdef class RowPicker:
 
 
 @cython.final
-cdef class Picker(Engine):
+cdef class NearestResize(Engine):
     """Picks the rows, and then the pixels of each."""
 
     def __init__(self, Axis x not None, Axis y not None, int pixel_bytes):

@@ -20,6 +20,6 @@ CVGEOM_KERNEL int pick(const Shuffles* shuffles, const uint8_t* row, uint8_t* ou
   return done;
 }
 
-const NearestRows kNearestRows = {pick};
+const NearestKernels kNearestKernels = {pick};
 
 }  // namespace cvgeom::CVGEOM_ISA

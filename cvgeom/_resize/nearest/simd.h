@@ -13,9 +13,9 @@ struct Shuffles {
   const uint8_t* masks;
 };
 
-struct NearestRows {
+struct NearestKernels {
   int (*pick)(const Shuffles*, const uint8_t* row, uint8_t* out, int count);
 };
-CVGEOM_TWINS(NearestRows, nearest_rows)
+CVGEOM_KERNELS(NearestKernels, nearest_kernels)
 
 }  // namespace cvgeom

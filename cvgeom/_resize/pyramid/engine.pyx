@@ -21,13 +21,13 @@ cnp.import_array()
 
 
 cdef extern from "_resize/pyramid/simd.h" namespace "cvgeom" nogil:
-    struct PyramidRows:
+    struct PyramidKernels:
         int vector_bytes
         void (*widen_rows[2])(const uint8_t**, uint16_t*, int) noexcept nogil
         void (*narrow_rows[2])(const uint8_t**, uint8_t*, int) noexcept nogil
         void (*halve_row)(const uint16_t*, uint8_t*, int) noexcept nogil
 
-    const PyramidRows* pyramid_rows(int instruction_set)
+    const PyramidKernels* pyramid_kernels(int instruction_set)
 
 
 ctypedef fused sum_t:
@@ -39,7 +39,7 @@ ctypedef fused sum_t:
 cdef enum Pass:
     WIDEN, NARROW
 
-cdef struct Work:
+cdef struct BinomialPass:
     Pass which
     const uint8_t** rows
     int taps, count
@@ -100,7 +100,7 @@ cdef class Reducer(Pyramid):
 
 
 cdef inline void halve_row(const Tile* tile, const uint16_t* sums, uint8_t* out) noexcept nogil:
-    cdef const PyramidRows* kernels = pyramid_rows(tile.instruction_set)
+    cdef const PyramidKernels* kernels = pyramid_kernels(tile.instruction_set)
     cdef int count = tile.dst.width, x
     if kernels != NULL and count >= kernels.vector_bytes // 2:
         kernels.halve_row(sums, out, count)
@@ -148,24 +148,24 @@ cdef class Expander(Pyramid):
 
 
 cdef inline int sum_size(Depth depth) noexcept nogil:
-    """As work_on chooses the type of the sums."""
+    """As typed_loop chooses the type of the sums."""
     return 2 if depth == kUint8 else 4 if depth in (kInt8, kUint16, kInt16, kFloat32) else 8
 
 
 cdef void add_rows(
     Tile* tile, Pass which, const uint8_t** rows, int taps, uint8_t* out, int pixels
 ) noexcept nogil:
-    cdef const PyramidRows* kernels = pyramid_rows(tile.instruction_set)
-    cdef Work work = Work(which, rows, taps, pixels * tile.src.channels)
+    cdef const PyramidKernels* kernels = pyramid_kernels(tile.instruction_set)
+    cdef BinomialPass work = BinomialPass(which, rows, taps, pixels * tile.src.channels)
     if tile.src.depth != kUint8 or kernels == NULL or work.count < kernels.vector_bytes:
-        work_by_depth(tile.src.depth, &work, out)
+        run_by_depth(tile.src.depth, &work, out)
     elif which == WIDEN:
         kernels.widen_rows[taps - 4](rows, <uint16_t*>out, work.count)
     else:
         kernels.narrow_rows[taps - 4](rows, out, work.count)
 
 
-cdef inline void work_on(const Work* work, sample_t* out) noexcept nogil:
+cdef inline void typed_loop(const BinomialPass* work, sample_t* out) noexcept nogil:
     if sample_t is uint8_t:
         add_as(work, out, <uint16_t*>out)
     elif sample_t is int8_t or sample_t is uint16_t or sample_t is int16_t:
@@ -176,7 +176,7 @@ cdef inline void work_on(const Work* work, sample_t* out) noexcept nogil:
         add_as(work, out, <double*>out)
 
 
-cdef inline void add_as(const Work* work, sample_t* samples, sum_t* sums) noexcept nogil:
+cdef inline void add_as(const BinomialPass* work, sample_t* samples, sum_t* sums) noexcept nogil:
     """Writes `sums` if it widens, else `samples`. Whole sums round their halves up."""
     cdef const uint8_t** rows = work.rows
     cdef int taps = work.taps, count = work.count
@@ -213,5 +213,7 @@ cdef inline sum_t binomial(int taps, sum_t a, sum_t b, sum_t c, sum_t d, sum_t e
         return <sum_t>((a + e) + (b + d) * <sum_t>3)
     return <sum_t>((a + e) + (b + d) * <sum_t>4 + c * <sum_t>6)
 
+
+ctypedef BinomialPass LoopArguments
 
 include "../../_core/loops/by_depth.pxi"

@@ -8,7 +8,7 @@ from cvgeom._core.engines.jobs cimport Engine, Filler
 from cvgeom._core.loops.image cimport REFLECT_101, channels_in, depth_of, kOpaque, kUint8
 from cvgeom._core.reading.compiled cimport Size, border_from, check_result, deliver, interpolated_from, size_from
 from cvgeom._resize.nearest.engine cimport RowPicker
-from cvgeom._resize.axis cimport FLOORED, ORIGIN, line_of, plan_nearest
+from cvgeom._resize.axis cimport FLOORED, ORIGIN, axis_scale, plan_nearest
 
 from cvgeom._core.reading.arguments import BORDERS
 from cvgeom._core.reading.arrays import check_interpolated, run_interpolating
@@ -22,7 +22,7 @@ cdef tuple BORDERS_DOWN = BORDERS[1:REFLECT_101 + 1], BORDERS_UP = (BORDERS[REFL
 
 cdef RowPicker picker_of(int size, int outputs, double factor, cnp.ndarray image):
     cdef int sample_bytes = 4 if depth_of(image.descr) == kOpaque else <int>image.itemsize
-    x = plan_nearest(line_of(size, outputs, factor), 0, outputs, FLOORED, ORIGIN)
+    x = plan_nearest(axis_scale(size, outputs, factor), 0, outputs, FLOORED, ORIGIN)
     return RowPicker(x, channels_in(image) * sample_bytes)
 
 

@@ -1,5 +1,5 @@
 // The two passes of a uint8 pyramid: sums of rows weighted 1 3 3 1 or 1 4 6 4 1. After both passes
-// a sum is at most 255 * 256, which leaves room in 16 bits to round it. count >= kBytes.
+// a sum is at most 255 * 256, which leaves capacity in 16 bits to round it. count >= kBytes.
 #define CVGEOM_NARROW
 
 #include "simd.h"
@@ -68,7 +68,7 @@ CVGEOM_KERNEL void halve_row(const uint16_t* sums, uint8_t* out, int count) {
   });
 }
 
-const PyramidRows kPyramidRows = {
+const PyramidKernels kPyramidKernels = {
     kBytes,
     {widen_rows<4>, widen_rows<5>},
     {narrow_rows<4>, narrow_rows<5>},

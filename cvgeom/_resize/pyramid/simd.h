@@ -5,13 +5,13 @@
 
 namespace cvgeom {
 
-struct PyramidRows {
+struct PyramidKernels {
   int vector_bytes;
   // Indexed by the number of rows, less 4.
   void (*widen_rows[2])(const uint8_t* const* rows, uint16_t* out, int count);
   void (*narrow_rows[2])(const uint8_t* const* rows, uint8_t* out, int count);
   void (*halve_row)(const uint16_t* sums, uint8_t* out, int count);
 };
-CVGEOM_TWINS(PyramidRows, pyramid_rows)
+CVGEOM_KERNELS(PyramidKernels, pyramid_kernels)
 
 }  // namespace cvgeom

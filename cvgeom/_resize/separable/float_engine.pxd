@@ -3,17 +3,17 @@ from libc.stdint cimport int32_t, uint8_t
 
 from cvgeom._core.engines.jobs cimport Tile
 from cvgeom._core.loops.image cimport Depth, kFloat32, kFloat64, kInt16, kInt32, kUint16, kUint32
-from cvgeom._resize.separable.ring cimport Descent, RingEngine
+from cvgeom._resize.separable.ring cimport VerticalPass, SeparableResize
 from cvgeom._resize.axis cimport Axis
 
 
 cdef extern from "_simd/separable/floats.h" namespace "cvgeom" nogil:
-    struct Columns:
+    struct HorizontalPass:
         int count, taps, channels, is_shift, sharing
         const int32_t* first
         const int32_t* pairs
         const void* weights
-        ptrdiff_t room
+        ptrdiff_t capacity
 
     struct Shift:
         const uint8_t* src
@@ -24,23 +24,23 @@ cdef extern from "_simd/separable/floats.h" namespace "cvgeom" nogil:
 
     const int kShiftSide
 
-    ctypedef void (*Across)(const Columns*, const uint8_t**, uint8_t**) noexcept nogil
-    ctypedef void (*Down)(const Descent*) noexcept nogil
-    ctypedef void (*OnePass)(const Columns*, const uint8_t**, float, float, uint8_t*) noexcept nogil
+    ctypedef void (*HorizontalKernel)(const HorizontalPass*, const uint8_t**, uint8_t**) noexcept nogil
+    ctypedef void (*VerticalKernel)(const VerticalPass*) noexcept nogil
+    ctypedef void (*OnePass)(const HorizontalPass*, const uint8_t**, float, float, uint8_t*) noexcept nogil
 
-    struct InterpolationRows:
-        Across across[8]
-        Down down[8]
+    struct FloatKernels:
+        HorizontalKernel horizontal[8]
+        VerticalKernel vertical[8]
         OnePass in_one_pass[4][3]
         void (*shift[4])(const Shift*) noexcept nogil
 
-    const InterpolationRows* interpolation_rows(int instruction_set)
+    const FloatKernels* float_kernels(int instruction_set)
 
 
-cdef class FloatFilter(RingEngine):
-    cdef Columns columns
+cdef class FloatResize(SeparableResize):
+    cdef HorizontalPass columns
     cdef Depth depth
-    cdef bint goes_down_first, shifts_inside
+    cdef bint is_vertical_first, shifts_inside
     cdef bytes pair_memory
 
     cdef int pair_weights(self) except -1
@@ -49,7 +49,7 @@ cdef class FloatFilter(RingEngine):
     cdef void in_one_pass(self, Tile* tile, const uint8_t** rows, int y) noexcept nogil
 
 
-cdef FloatFilter float_filter(
+cdef FloatResize float_resize(
     Axis x, Axis y, Depth depth, int channels, int pixel_bytes, bint ties_up
 )
 cdef int outputs_sharing(Axis x, int sample_bytes) noexcept

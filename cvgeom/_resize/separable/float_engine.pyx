@@ -12,29 +12,29 @@ cdef enum:
     WIDEST_IN_BLOCKS = 512  # samples. The ring costs more for a row, and less for a sample
 
 
-# One row of either pass: some outputs across if there are `columns`, or row `y` of the descent.
-cdef struct Work:
-    const Columns* columns
+# One row of either pass: some outputs across if there are `columns`, or row `y` of the vertical.
+cdef struct SeparableLoop:
+    const HorizontalPass* columns
     uint8_t* sums
     int begin, end
-    const Descent* descent
+    const VerticalPass* vertical
     int y
 
 
-cdef FloatFilter float_filter(
+cdef FloatResize float_resize(
     Axis x, Axis y, Depth depth, int channels, int pixel_bytes, bint ties_up
 ):
     """The result may have another depth than the source, if both are summed in the same type.
 
     With `ties_up`, the halves of uint8 round up, if no weight is finer than a 32nd.
     """
-    cdef FloatFilter engine = FloatFilter.__new__(FloatFilter)
+    cdef FloatResize engine = FloatResize.__new__(FloatResize)
     cdef int sum_bytes = 8 if needs_doubles(depth) else 4
     engine.hold(x, y, channels, pixel_bytes, sum_bytes)
     engine.depth, engine.bias = depth, 2.0 ** -11 if ties_up else 0
     engine.cost = max(0.04 * channels * sum_bytes * x.taps, reading_cost(x, y, pixel_bytes))
-    engine.columns = Columns(
-        x.count, x.taps, channels, is_shift(x, sum_bytes), 0, x.first, NULL, x.weights, x.room
+    engine.columns = HorizontalPass(
+        x.count, x.taps, channels, is_shift(x, sum_bytes), 0, x.first, NULL, x.weights, x.capacity
     )
     if channels == 1 and x.taps == 2 and sum_bytes == 4 and not engine.columns.is_shift:
         engine.columns.sharing = outputs_sharing(x, pixel_bytes)
@@ -51,7 +51,7 @@ cdef int outputs_sharing(Axis x, int sample_bytes) noexcept:
     cdef unsigned int reach = 16 // sample_bytes - 2, reach_of_four = reach + (sample_bytes == 4)
     cdef bint by_fours = True, by_twos = True
     cdef int i
-    for i in range(<int>x.room):
+    for i in range(<int>x.capacity):
         by_fours &= <unsigned int>(x.first[i] - x.first[i & ~3]) <= reach_of_four
         by_twos &= <unsigned int>(x.first[i] - x.first[i & ~1]) <= reach
     return 4 if by_fours else 2 if by_twos else 0
@@ -64,34 +64,34 @@ cdef bint is_shift(Axis x, int weight_bytes) noexcept:
         if x.first[i] != x.first[0] + i:
             return False
     for tap in range(x.taps):
-        plane = <const uint8_t*>x.weights + tap * x.room * weight_bytes
+        plane = <const uint8_t*>x.weights + tap * x.capacity * weight_bytes
         if memcmp(plane, plane + weight_bytes, (x.count - 1) * <size_t>weight_bytes):
             return False
     return True
 
 
 @cython.final
-cdef class FloatFilter(RingEngine):
+cdef class FloatResize(SeparableResize):
     cdef int pair_weights(self) except -1:
         """For uint8 and two taps whose weights have 14 bits, which vectors can sum as integers."""
-        cdef const float* rights = <const float*>self.x.weights + self.x.room
-        self.pair_memory = new_block(self.x.room * sizeof(int32_t))
+        cdef const float* rights = <const float*>self.x.weights + self.x.capacity
+        self.pair_memory = new_block(self.x.capacity * sizeof(int32_t))
         cdef int32_t* pairs = <int32_t*>start_of(self.pair_memory)
         cdef int i
-        for i in range(self.x.room):
+        for i in range(self.x.capacity):
             pairs[i] = (1 << 14) + <int32_t>(rights[i] * (1 << 14)) * 0xFFFF
         self.columns.pairs = pairs
         return 0
 
     cdef void work(self, Tile* tile) noexcept nogil:
-        if self.goes_down_first:
+        if self.is_vertical_first:
             self.go_down_first(tile)
         elif not (self.shifts_inside and self.shift_by_blocks(tile)):
-            RingEngine.work(self, tile)
+            SeparableResize.work(self, tile)
 
     cdef bint shift_by_blocks(self, Tile* tile) noexcept nogil:
         """The ring's bits without the ring. False if this tile is better left to it."""
-        cdef const InterpolationRows* kernels = interpolation_rows(tile.instruction_set)
+        cdef const FloatKernels* kernels = float_kernels(tile.instruction_set)
         cdef int channels = self.columns.channels
         cdef int rows = tile.bottom - tile.top, count = self.x.count * channels
         if not kernels or tile.dst.depth != self.depth:
@@ -102,8 +102,8 @@ cdef class FloatFilter(RingEngine):
         cdef const float* down = <const float*>self.y.weights
         cdef Shift shift = Shift(
             pixel_at(&tile.src, 0, tile.top), pixel_at(&tile.dst, 0, tile.top), tile.src.stride,
-            tile.dst.stride, rows, count, channels, across[0], across[self.x.room], down[0],
-            down[self.y.room], self.bias,
+            tile.dst.stride, rows, count, channels, across[0], across[self.x.capacity], down[0],
+            down[self.y.capacity], self.bias,
         )
         kernels.shift[<int>self.depth](&shift)
         return True
@@ -116,9 +116,9 @@ cdef class FloatFilter(RingEngine):
             self.in_one_pass(tile, rows, y)
 
     cdef void in_one_pass(self, Tile* tile, const uint8_t** rows, int y) noexcept nogil:
-        cdef const InterpolationRows* kernels = interpolation_rows(tile.instruction_set)
+        cdef const FloatKernels* kernels = float_kernels(tile.instruction_set)
         cdef const float* weights = <const float*>self.y.weights + y
-        cdef float upper = weights[0], lower = weights[self.y.room]
+        cdef float upper = weights[0], lower = weights[self.y.capacity]
         cdef uint8_t* out = pixel_at(&tile.dst, 0, y)
         if kernels:
             kernels.in_one_pass[<int>self.depth][self.columns.channels - 2](
@@ -131,50 +131,50 @@ cdef class FloatFilter(RingEngine):
         else:
             down_and_across(&self.columns, rows, upper, lower, <int16_t*>out)
 
-    cdef void across(self, Tile* tile, const uint8_t** rows, uint8_t** sums) noexcept nogil:
-        cdef const InterpolationRows* kernels = interpolation_rows(tile.instruction_set)
-        if kernels != NULL and kernels.across[<int>self.depth] != NULL:
-            kernels.across[<int>self.depth](&self.columns, rows, sums)
+    cdef void horizontal(self, Tile* tile, const uint8_t** rows, uint8_t** sums) noexcept nogil:
+        cdef const FloatKernels* kernels = float_kernels(tile.instruction_set)
+        if kernels != NULL and kernels.horizontal[<int>self.depth] != NULL:
+            kernels.horizontal[<int>self.depth](&self.columns, rows, sums)
         else:
-            RingEngine.across(self, tile, rows, sums)
+            SeparableResize.horizontal(self, tile, rows, sums)
 
     cdef void sum_outputs(
         self, const uint8_t* row, uint8_t* sums, int begin, int end
     ) noexcept nogil:
-        cdef Work work = Work(&self.columns, sums, begin, end, NULL, 0)
-        work_by_depth(self.depth, &work, <void*>row)
+        cdef SeparableLoop work = SeparableLoop(&self.columns, sums, begin, end, NULL, 0)
+        run_by_depth(self.depth, &work, <void*>row)
 
-    cdef void down(self, Tile* tile, const Descent* descent) noexcept nogil:
-        cdef const InterpolationRows* kernels = interpolation_rows(tile.instruction_set)
-        cdef Work work
+    cdef void vertical(self, Tile* tile, const VerticalPass* vertical) noexcept nogil:
+        cdef const FloatKernels* kernels = float_kernels(tile.instruction_set)
+        cdef SeparableLoop work
         cdef int y
-        if kernels != NULL and kernels.down[<int>tile.dst.depth] != NULL:
-            kernels.down[<int>tile.dst.depth](descent)
+        if kernels != NULL and kernels.vertical[<int>tile.dst.depth] != NULL:
+            kernels.vertical[<int>tile.dst.depth](vertical)
             return
-        for y in range(descent.rows):
-            work = Work(NULL, NULL, 0, 0, descent, y)
-            work_by_depth(tile.dst.depth, &work, descent.out + y * descent.stride)
+        for y in range(vertical.rows):
+            work = SeparableLoop(NULL, NULL, 0, 0, vertical, y)
+            run_by_depth(tile.dst.depth, &work, vertical.out + y * vertical.stride)
 
 
-cdef inline void work_with(const Work* work, sample_t* samples, real_t* sums) noexcept nogil:
+cdef inline void typed_loop_with_sums(const SeparableLoop* work, sample_t* samples, real_t* sums) noexcept nogil:
     # With a literal count the compiler unrolls the loops over taps.
-    cdef const Descent* descent = work.descent
-    if descent != NULL and descent.taps == 2:
-        sum_down(descent, <const real_t*>descent.weights + work.y, 2, samples)
-    elif descent != NULL:
-        sum_down(descent, <const real_t*>descent.weights + work.y, descent.taps, samples)
+    cdef const VerticalPass* vertical = work.vertical
+    if vertical != NULL and vertical.taps == 2:
+        sum_vertically(vertical, <const real_t*>vertical.weights + work.y, 2, samples)
+    elif vertical != NULL:
+        sum_vertically(vertical, <const real_t*>vertical.weights + work.y, vertical.taps, samples)
     elif work.columns.taps == 2:
-        sum_across(work, samples, 2, sums)
+        sum_horizontally(work, samples, 2, sums)
     else:
-        sum_across(work, samples, work.columns.taps, sums)
+        sum_horizontally(work, samples, work.columns.taps, sums)
 
 
-cdef inline void sum_across(
-    const Work* work, const sample_t* row, int taps, real_t* sums
+cdef inline void sum_horizontally(
+    const SeparableLoop* work, const sample_t* row, int taps, real_t* sums
 ) noexcept nogil:
-    cdef const Columns* columns = work.columns
+    cdef const HorizontalPass* columns = work.columns
     cdef const real_t* weights = <const real_t*>columns.weights
-    cdef Py_ssize_t channels = columns.channels, room = columns.room, x, c, tap
+    cdef Py_ssize_t channels = columns.channels, capacity = columns.capacity, x, c, tap
     cdef const sample_t* pixel
     cdef real_t total
     for x in range(work.begin, work.end):
@@ -182,30 +182,30 @@ cdef inline void sum_across(
         for c in range(channels):
             total = <real_t>pixel[c] * weights[x]
             for tap in range(1, taps):
-                total += <real_t>pixel[tap * channels + c] * weights[tap * room + x]
+                total += <real_t>pixel[tap * channels + c] * weights[tap * capacity + x]
             sums[x * channels + c] = total
 
 
-cdef inline void sum_down(
-    const Descent* descent, const real_t* weights, int taps, sample_t* out
+cdef inline void sum_vertically(
+    const VerticalPass* vertical, const real_t* weights, int taps, sample_t* out
 ) noexcept nogil:
-    cdef const real_t** rows = <const real_t**>descent.sums
-    cdef Py_ssize_t room = descent.room
+    cdef const real_t** rows = <const real_t**>vertical.sums
+    cdef Py_ssize_t capacity = vertical.capacity
     cdef real_t total
     cdef int i, tap
-    for i in range(descent.count):
+    for i in range(vertical.count):
         total = rows[0][i] * weights[0]
         for tap in range(1, taps):
-            total += rows[tap][i] * weights[tap * room]
+            total += rows[tap][i] * weights[tap * capacity]
         if sample_t is uint8_t:
             if taps == 2:  # as the warps do
-                total = rows[0][i] + (rows[1][i] - rows[0][i]) * weights[room]
-            total += descent.bias
+                total = rows[0][i] + (rows[1][i] - rows[0][i]) * weights[capacity]
+            total += vertical.bias
         narrow(total, out + i)
 
 
 cdef inline void down_and_across(
-    const Columns* columns, const uint8_t** rows, float upper, float lower, sample_t* out
+    const HorizontalPass* columns, const uint8_t** rows, float upper, float lower, sample_t* out
 ) noexcept nogil:
     cdef const float* weights = <const float*>columns.weights
     cdef const sample_t* top = <const sample_t*>rows[0]
@@ -216,8 +216,10 @@ cdef inline void down_and_across(
         for i in range(columns.first[x] * channels, (columns.first[x] + 1) * channels):
             left = <float>top[i] * upper + <float>bottom[i] * lower
             right = <float>top[i + channels] * upper + <float>bottom[i + channels] * lower
-            narrow(<float>(left * weights[x] + right * weights[columns.room + x]), out)
+            narrow(<float>(left * weights[x] + right * weights[columns.capacity + x]), out)
             out += 1
 
+
+ctypedef SeparableLoop LoopArguments
 
 include "../../_core/loops/by_depth_with_sums.pxi"

@@ -9,15 +9,15 @@ from cvgeom._core.engines.jobs cimport Engine, Tile
 from cvgeom._core.loops.image cimport pixel_at, whole_lines
 from cvgeom._convert.staging cimport FEWEST_SUMMED
 from cvgeom._convert.weighting.converter cimport Weighting
-from cvgeom._convert.weighting.simd cimport Meaning
-from cvgeom._resize.separable.float_engine cimport FloatFilter, outputs_sharing
-from cvgeom._resize.separable.ring cimport MOST_TAPS, RingEngine
+from cvgeom._convert.weighting.simd cimport WeightingConstants
+from cvgeom._resize.separable.float_engine cimport FloatResize, outputs_sharing
+from cvgeom._resize.separable.ring cimport MOST_TAPS, SeparableResize
 from cvgeom._resize.axis cimport Axis
 
 
 cdef extern from "_resize/separable/nodata_simd.h" namespace "cvgeom" nogil:
-    struct HoledRow:
-        const Meaning* meaning
+    struct NodataRow:
+        const WeightingConstants* meaning
         const uint8_t* upper
         const uint8_t* lower
         Py_ssize_t ahead
@@ -28,19 +28,19 @@ cdef extern from "_resize/separable/nodata_simd.h" namespace "cvgeom" nogil:
         const float* rights
         uint8_t* out
 
-    struct HolesRows:
-        void (*blend[4])(const HoledRow*) noexcept nogil
+    struct NodataResizeKernels:
+        void (*blend[4])(const NodataRow*) noexcept nogil
 
-    const HolesRows* holes_rows(int instruction_set)
+    const NodataResizeKernels* nodata_resize_kernels(int instruction_set)
 
 
 @cython.final
-cdef class HoledFilter(RingEngine):
+cdef class NodataResize(SeparableResize):
     """Linear, with one vector kernel for all the steps of `loops`. Of the ring it uses the rows."""
 
     cdef Engine loops
     cdef Weighting weighting
-    cdef HoledRow row
+    cdef NodataRow row
 
     def __init__(
         self, Engine loops not None, Weighting weighting not None, Axis x not None, Axis y not None
@@ -51,12 +51,12 @@ cdef class HoledFilter(RingEngine):
         self.row.meaning, self.row.count, self.row.first = &weighting.meaning, x.count, x.first
         self.row.sharing = outputs_sharing(x, self.pixel_bytes)
         self.row.lefts = <const float*>x.weights
-        self.row.rights = self.row.lefts + x.room
+        self.row.rights = self.row.lefts + x.capacity
 
     cdef void work(self, Tile* tile) noexcept nogil:
         cdef const float* weights = <const float*>self.y.weights
         cdef const int32_t* first = self.y.first
-        cdef HoledRow row = self.row
+        cdef NodataRow row = self.row
         cdef const uint8_t* rows[2]
         cdef int y
         if not tile.instruction_set:
@@ -66,19 +66,19 @@ cdef class HoledFilter(RingEngine):
             self.move_two_rows(tile, y, rows)
             row.upper, row.lower = rows[0], rows[1]
             row.ahead = (first[min(y + 1, tile.bottom - 1)] - first[y]) * tile.src.stride
-            row.upper_weight, row.lower_weight = weights[y], weights[self.y.room + y]
+            row.upper_weight, row.lower_weight = weights[y], weights[self.y.capacity + y]
             row.out = pixel_at(&tile.dst, 0, y)
-            holes_rows(tile.instruction_set).blend[<int>self.weighting.raw_depth](&row)
+            nodata_resize_kernels(tile.instruction_set).blend[<int>self.weighting.raw_depth](&row)
 
 
 @cython.final
 cdef class HoledShrinker(Engine):
     """For longer filters where rows shrink. It makes the reals of `floats`, in the other order."""
 
-    cdef FloatFilter floats
+    cdef FloatResize floats
     cdef Py_ssize_t columns_at
 
-    def __init__(self, FloatFilter floats not None):
+    def __init__(self, FloatResize floats not None):
         self.floats, self.cost, self.row_step, self.whole_rows = floats, floats.cost, 2, True
         self.src_left, self.src_top = floats.src_left, floats.src_top
         self.columns_at = whole_lines(floats.scratch_bytes)
@@ -95,7 +95,7 @@ cdef class HoledShrinker(Engine):
             rows[0] = rows[1] = self.sum_columns(tile, y, 0)
             if count == 2:
                 rows[1] = self.sum_columns(tile, y + 1, 1)
-            self.floats.across(tile, rows, sums)
+            self.floats.horizontal(tile, rows, sums)
             for i in range(count):
                 memcpy(pixel_at(&tile.dst, 0, y + i), sums[i], row_bytes)
 
@@ -109,9 +109,9 @@ cdef class HoledShrinker(Engine):
         cdef const float* row
         cdef float weights[MOST_TAPS]
         for tap in range(taps):
-            weights[tap] = (<const float*>self.floats.y.weights)[tap * self.floats.y.room + y]
+            weights[tap] = (<const float*>self.floats.y.weights)[tap * self.floats.y.capacity + y]
         if tile.instruction_set and is_inside and width >= FEWEST_SUMMED:
-            self.floats.decoder.sum_down(
+            self.floats.decoder.sum_vertically(
                 tile.instruction_set, pixel_at(&tile.src, 0, first), tile.src.stride, weights, taps,
                 sums, width,
             )

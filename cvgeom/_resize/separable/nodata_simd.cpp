@@ -10,8 +10,8 @@ namespace cvgeom::CVGEOM_ISA {
 
 // The sums of the valid taps of kWords outputs from x on, and of their weights.
 template <int kSharing, class T>
-CVGEOM_INLINE void sum_valid(const HoledRow& row, const Meaning& meaning, ptrdiff_t x, float* sums,
-                             float* weights) {
+CVGEOM_INLINE void sum_valid(const NodataRow& row, const WeightingConstants& meaning, ptrdiff_t x,
+                             float* sums, float* weights) {
   const TwoTaps<kSharing, T> taps(row.first + x);
   const FloatNeighbours upper = taps.in(reinterpret_cast<const T*>(row.upper));
   const FloatNeighbours lower = taps.in(reinterpret_cast<const T*>(row.lower));
@@ -27,10 +27,10 @@ CVGEOM_INLINE void sum_valid(const HoledRow& row, const Meaning& meaning, ptrdif
 
 // The division has a loop of its own, or the chain is too long for a core to overlap with the next.
 template <class T>
-CVGEOM_KERNEL void blend(const HoledRow* given) {
+CVGEOM_KERNEL void blend(const NodataRow* given) {
   constexpr int kRun = 256;
-  const HoledRow row = *given;
-  const Meaning meaning = *row.meaning;
+  const NodataRow row = *given;
+  const WeightingConstants meaning = *row.meaning;
   alignas(kBytes) float sums[kRun], weights[kRun];
   for (int i = 0; i < kBytes; ++i) sums[i] = weights[i] = 0;  // a short row reads a whole vector
   for (ptrdiff_t start = 0; start < row.count; start += kRun) {
@@ -49,6 +49,7 @@ CVGEOM_KERNEL void blend(const HoledRow* given) {
   }
 }
 
-const HolesRows kHolesRows = {{blend<uint8_t>, blend<uint16_t>, blend<int16_t>, blend<float>}};
+const NodataResizeKernels kNodataResizeKernels = {
+    {blend<uint8_t>, blend<uint16_t>, blend<int16_t>, blend<float>}};
 
 }  // namespace cvgeom::CVGEOM_ISA

@@ -5,9 +5,9 @@
 
 namespace cvgeom {
 
-// A row of the result. `first`, the weights and `sharing` are as Columns has them.
-struct HoledRow {
-  const Meaning* meaning;
+// A row of the result. `first`, the weights and `sharing` are as HorizontalPass has them.
+struct NodataRow {
+  const WeightingConstants* meaning;
   const uint8_t *upper, *lower;
   ptrdiff_t ahead;  // bytes to the same rows of the next output
   float upper_weight, lower_weight;
@@ -17,9 +17,9 @@ struct HoledRow {
   uint8_t* out;
 };
 
-struct HolesRows {
-  void (*blend[kVectorDepths])(const HoledRow*);
+struct NodataResizeKernels {
+  void (*blend[kVectorDepths])(const NodataRow*);
 };
-CVGEOM_TWINS(HolesRows, holes_rows)
+CVGEOM_KERNELS(NodataResizeKernels, nodata_resize_kernels)
 
 }  // namespace cvgeom

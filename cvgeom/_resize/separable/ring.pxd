@@ -2,7 +2,7 @@ from libc.stdint cimport uint8_t
 
 from cvgeom._core.engines.jobs cimport Engine, Tile
 from cvgeom._core.loops.image cimport Border
-from cvgeom._convert.staging cimport Coder
+from cvgeom._convert.staging cimport RowConverter
 from cvgeom._resize.axis cimport Axis
 
 cdef enum:
@@ -10,19 +10,19 @@ cdef enum:
 
 
 cdef extern from "_simd/separable/vertical_pass.h" namespace "cvgeom" nogil:
-    struct Descent:
+    struct VerticalPass:
         const uint8_t** sums
         const void* weights
-        Py_ssize_t room
+        Py_ssize_t capacity
         int taps, rows, count
         float bias
         uint8_t* out
         Py_ssize_t stride
 
 
-cdef class RingEngine(Engine):
+cdef class SeparableResize(Engine):
     cdef Axis x, y
-    cdef Coder decoder  # or None. Then `pixel_bytes` is of what it makes
+    cdef RowConverter decoder  # or None. Then `pixel_bytes` is of what it makes
     cdef Border border
     cdef bytes colour
     cdef const uint8_t* colour_bytes
@@ -38,8 +38,8 @@ cdef class RingEngine(Engine):
     cdef const uint8_t* readable_row(self, Tile* tile, int number, int which) noexcept nogil
     cdef void pad_copy(self, const uint8_t* row, uint8_t* copy) noexcept nogil
     cdef void move_two_rows(self, Tile* tile, int y, const uint8_t** rows) noexcept nogil
-    cdef void across(self, Tile* tile, const uint8_t** rows, uint8_t** sums) noexcept nogil
+    cdef void horizontal(self, Tile* tile, const uint8_t** rows, uint8_t** sums) noexcept nogil
     cdef void sum_outputs(
         self, const uint8_t* row, uint8_t* sums, int begin, int end
     ) noexcept nogil
-    cdef void down(self, Tile* tile, const Descent* descent) noexcept nogil
+    cdef void vertical(self, Tile* tile, const VerticalPass* vertical) noexcept nogil

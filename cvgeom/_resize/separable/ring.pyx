@@ -23,7 +23,7 @@ cdef enum:
     OVERRUN = 192  # bytes that either pass may reach past a row's sums
 
 
-cdef class RingEngine(Engine):
+cdef class SeparableResize(Engine):
     cdef void hold(self, Axis x, Axis y, int channels, int pixel_bytes, int sum_bytes) noexcept:
         """A weight has the size of a sum."""
         cdef Py_ssize_t padded_width = x.before + x.high - x.low + x.after
@@ -56,7 +56,7 @@ cdef class RingEngine(Engine):
         """Any but REPLICATE needs the whole source."""
         self.border, self.colour, self.colour_bytes = border, colour, start_of(colour)
 
-    cdef void across(self, Tile* tile, const uint8_t** rows, uint8_t** sums) noexcept nogil:
+    cdef void horizontal(self, Tile* tile, const uint8_t** rows, uint8_t** sums) noexcept nogil:
         """From two rows, in which every tap can be read."""
         self.sum_outputs(rows[0], sums[0], 0, self.x.count)
         self.sum_outputs(rows[1], sums[1], 0, self.x.count)
@@ -66,13 +66,13 @@ cdef class RingEngine(Engine):
     ) noexcept nogil:
         """The portable loop of the pass across."""
 
-    cdef void down(self, Tile* tile, const Descent* descent) noexcept nogil:
+    cdef void vertical(self, Tile* tile, const VerticalPass* vertical) noexcept nogil:
         pass
 
     cdef const uint8_t* readable_row(self, Tile* tile, int number, int which) noexcept nogil:
         """The row in place if it can be, and else a copy with its border, in buffer 0 or 1."""
         cdef int before = self.x.before, after = self.x.after
-        if not (before or after) and has_room(self, tile, number):
+        if not (before or after) and is_readable_in_place(self, tile, number):
             return pixel_at(&tile.src, 0, number)
         cdef int width = self.x.high - self.x.low, height = self.y.high - self.y.low
         cdef Py_ssize_t size = self.pixel_bytes
@@ -112,11 +112,11 @@ cdef class RingEngine(Engine):
         cdef int missing_slots[MOST_TAPS + 1]
         cdef const uint8_t* sums[MOST_TAPS]
         cdef int taps = self.y.taps, y = tile.top, first, tap, slot, count
-        cdef Descent descent = Descent(
-            &sums[0], NULL, self.y.room, taps, 0, tile.dst.width * tile.dst.channels, self.bias,
+        cdef VerticalPass vertical = VerticalPass(
+            &sums[0], NULL, self.y.capacity, taps, 0, tile.dst.width * tile.dst.channels, self.bias,
             NULL, tile.dst.stride,
         )
-        cdef Py_ssize_t row_bytes = <Py_ssize_t>descent.count * self.weight_bytes
+        cdef Py_ssize_t row_bytes = <Py_ssize_t>vertical.count * self.weight_bytes
         for slot in range(taps + 1):
             held[slot] = INT32_MIN
             # Vectors also work on what lies past a row, where a stray denormal would slow them.
@@ -139,26 +139,26 @@ cdef class RingEngine(Engine):
                 missing_slots[count] = slot
             for tap in range(0, count, 2):
                 sum_rows(self, tile, missing + tap, missing_slots + tap)
-            descent.weights = <const uint8_t*>self.y.weights + <Py_ssize_t>y * self.weight_bytes
-            descent.out, descent.rows = pixel_at(&tile.dst, 0, y), 0
+            vertical.weights = <const uint8_t*>self.y.weights + <Py_ssize_t>y * self.weight_bytes
+            vertical.out, vertical.rows = pixel_at(&tile.dst, 0, y), 0
             while y < tile.bottom and self.y.first[y] == first:
-                y, descent.rows = y + 1, descent.rows + 1
+                y, vertical.rows = y + 1, vertical.rows + 1
             if y < tile.bottom and self.padded_bytes > LONG_ROW:
                 # Hardware takes a few lines to notice each new row.
                 for tap in range(max(self.y.first[y], first + taps), self.y.first[y] + taps):
                     prefetch_bytes(pixel_at(&tile.src, 0, tap), 256)
-            self.down(tile, &descent)
+            self.vertical(tile, &vertical)
 
 
 cdef inline void clear_overrun(uint8_t* at) noexcept nogil:
-    """Line by line, as one memset of this size becomes an instruction that is slow to start."""
+    """AxisScale by line, as one memset of this size becomes an instruction that is slow to start."""
     cdef int line
     for line in range(<int>OVERRUN // 64):
         memset(at + 64 * line, 0, 64)
 
 
 cdef inline void sum_rows(
-    RingEngine engine, Tile* tile, const int* numbers, const int* slots
+    SeparableResize engine, Tile* tile, const int* numbers, const int* slots
 ) noexcept nogil:
     cdef const uint8_t* rows[2]
     cdef uint8_t* sums[2]
@@ -167,17 +167,17 @@ cdef inline void sum_rows(
     cdef int i
     for i in range(2):
         sums[i] = tile.scratch + slots[i] * engine.slot_bytes
-        if (engine.mends_edges or not crosses_edge) and has_room(engine, tile, numbers[i]):
+        if (engine.mends_edges or not crosses_edge) and is_readable_in_place(engine, tile, numbers[i]):
             rows[i], mends[i] = pixel_at(&tile.src, 0, numbers[i]), crosses_edge
         else:
             rows[i], mends[i] = engine.readable_row(tile, numbers[i], i), False
-    engine.across(tile, rows, sums)
+    engine.horizontal(tile, rows, sums)
     for i in range(2):
         if mends[i]:
             mend_edges(engine, rows[i], buffer_of(engine, tile, i), sums[i])
 
 
-cdef inline bint has_room(RingEngine engine, const Tile* tile, int number) noexcept nogil:
+cdef inline bint is_readable_in_place(SeparableResize engine, const Tile* tile, int number) noexcept nogil:
     """Whether all that a pass across reads around this row lies within the source's memory."""
     cdef Py_ssize_t above = number, below = engine.y.high - engine.y.low - 1 - number
     cdef Py_ssize_t stride = tile.src.stride, size = engine.pixel_bytes
@@ -191,14 +191,14 @@ cdef inline bint has_room(RingEngine engine, const Tile* tile, int number) noexc
     )
 
 
-cdef inline uint8_t* buffer_of(RingEngine engine, const Tile* tile, int which) noexcept nogil:
+cdef inline uint8_t* buffer_of(SeparableResize engine, const Tile* tile, int which) noexcept nogil:
     """Where a copy of a row has its first pixel."""
     cdef uint8_t* buffers = tile.scratch + (engine.y.taps + 1) * engine.slot_bytes
     return buffers + which * engine.padded_bytes + <Py_ssize_t>engine.x.before * engine.pixel_bytes
 
 
 cdef inline void mend_edges(
-    RingEngine engine, const uint8_t* row, uint8_t* copy, uint8_t* sums
+    SeparableResize engine, const uint8_t* row, uint8_t* copy, uint8_t* sums
 ) noexcept nogil:
     cdef Py_ssize_t size = engine.pixel_bytes, end_bytes = engine.x.taps * size
     cdef Py_ssize_t tail = (engine.x.high - engine.x.low) * size - end_bytes
@@ -209,7 +209,7 @@ cdef inline void mend_edges(
     engine.sum_outputs(copy, sums, engine.inner_end, engine.x.count)
 
 
-cdef inline void add_border(RingEngine engine, const uint8_t* row, uint8_t* copy) noexcept nogil:
+cdef inline void add_border(SeparableResize engine, const uint8_t* row, uint8_t* copy) noexcept nogil:
     cdef int before = engine.x.before, width = engine.x.high - engine.x.low, number, i
     cdef Py_ssize_t size = engine.pixel_bytes
     for i in range(before + engine.x.after):
@@ -218,7 +218,7 @@ cdef inline void add_border(RingEngine engine, const uint8_t* row, uint8_t* copy
 
 
 cdef inline const uint8_t* border_pixel(
-    RingEngine engine, const uint8_t* row, int number
+    SeparableResize engine, const uint8_t* row, int number
 ) noexcept nogil:
     cdef Py_ssize_t pixel = border_index(number + engine.x.low, engine.x.size, engine.border)
     return engine.colour_bytes if pixel < 0 else row + (pixel - engine.x.low) * engine.pixel_bytes

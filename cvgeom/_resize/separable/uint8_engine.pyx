@@ -11,7 +11,7 @@ from libc.string cimport memcpy
 
 from cvgeom._core.engines.jobs cimport Tile
 from cvgeom._core.loops.image cimport clamp, new_block, start_of
-from cvgeom._resize.separable.ring cimport Descent, RingEngine
+from cvgeom._resize.separable.ring cimport VerticalPass, SeparableResize
 from cvgeom._resize.axis cimport Axis, reading_cost
 
 
@@ -31,14 +31,14 @@ cdef extern from "_simd/separable/uint8.h" namespace "cvgeom" nogil:
         int count, taps
         const int32_t* first
         const int16_t* weights
-        Py_ssize_t room
+        Py_ssize_t capacity
 
-    struct Uint8Rows:
-        void (*across_by_words)(const Words*, const uint8_t**, uint8_t**) noexcept nogil
-        void (*across[3])(const Lanes*, const uint8_t**, uint8_t**) noexcept nogil
-        void (*down[3])(const Descent*) noexcept nogil
+    struct Uint8Kernels:
+        void (*horizontal_by_words)(const Words*, const uint8_t**, uint8_t**) noexcept nogil
+        void (*horizontal[3])(const Lanes*, const uint8_t**, uint8_t**) noexcept nogil
+        void (*vertical[3])(const VerticalPass*) noexcept nogil
 
-    const Uint8Rows* uint8_rows(int instruction_set)
+    const Uint8Kernels* uint8_kernels(int instruction_set)
 
 
 cdef enum:
@@ -82,18 +82,18 @@ cdef void flatten_edges(Axis x, int whole) noexcept:
         if not 0 <= x.first[i] < last:
             is_past = x.first[i] > 0
             x.first[i] = last - 1 if is_past else 0
-            weights[i], weights[x.room + i] = whole * (not is_past), whole * is_past
+            weights[i], weights[x.capacity + i] = whole * (not is_past), whole * is_past
     x.before, x.after = 0, not last
 
 
-cdef Engine uint8_filter(Axis x, Axis y, int channels, bint exact):
-    cdef Uint8Filter engine = Uint8Filter.__new__(Uint8Filter)
+cdef Engine uint8_resize(Axis x, Axis y, int channels, bint exact):
+    cdef Uint8Resize engine = Uint8Resize.__new__(Uint8Resize)
     engine.plan(x, y, channels, exact)
     return engine
 
 
 @cython.final
-cdef class Uint8Filter(RingEngine):
+cdef class Uint8Resize(SeparableResize):
     cdef Arithmetic kind
     # At most one of these has a count. With neither, the loop must go across.
     cdef Lanes lanes
@@ -107,7 +107,7 @@ cdef class Uint8Filter(RingEngine):
             flatten_edges(x, 256 if exact else 2048)
         self.hold(x, y, channels, channels, 2)
         if channels == 1 and x.taps > 2 and x.high - x.low >= WORD_SPACING * <double>x.count:
-            self.words = Words(x.count, x.taps, x.first, <const int16_t*>x.weights, x.room)
+            self.words = Words(x.count, x.taps, x.first, <const int16_t*>x.weights, x.capacity)
         elif channels <= LANE_SAMPLES and x.count * channels <= LONGEST_PLANNED_ROW:
             self.plan_lanes(channels)
         return 0
@@ -147,34 +147,34 @@ cdef class Uint8Filter(RingEngine):
         """Plane by plane, since the last pixel of one spills into the next."""
         cdef int channels = self.lanes.channels, lanes = self.lanes.count, last = self.x.count - 1
         cdef int bits = 2 if self.kind == kExact else 5, plane, shift, kept, lane, x, i
-        cdef Py_ssize_t room = self.x.room
+        cdef Py_ssize_t capacity = self.x.capacity
         cdef const int16_t* weights
         cdef uint64_t pair
         for plane in range(2 * self.lanes.pairs):
-            weights = <const int16_t*>self.x.weights + (plane & ~1) * room
+            weights = <const int16_t*>self.x.weights + (plane & ~1) * capacity
             shift = 0 if plane & 1 else bits
             kept = (1 << bits) - 1 if plane & 1 else 255
             for lane in range(lanes):
                 for i in range(in_lane):
                     x = min(lane * in_lane + i, last)
-                    pair = (weights[x] >> shift & kept) | (weights[room + x] >> shift & kept) << 8
+                    pair = (weights[x] >> shift & kept) | (weights[capacity + x] >> shift & kept) << 8
                     write_samples(planes + 2 * i * channels, pair, 0, channels)
                 planes += 16
 
-    cdef void across(self, Tile* tile, const uint8_t** rows, uint8_t** sums) noexcept nogil:
+    cdef void horizontal(self, Tile* tile, const uint8_t** rows, uint8_t** sums) noexcept nogil:
         if tile.instruction_set and self.lanes.count:
-            uint8_rows(tile.instruction_set).across[<int>self.kind](&self.lanes, rows, sums)
+            uint8_kernels(tile.instruction_set).horizontal[<int>self.kind](&self.lanes, rows, sums)
         elif tile.instruction_set and self.words.count:
-            uint8_rows(tile.instruction_set).across_by_words(&self.words, rows, sums)
+            uint8_kernels(tile.instruction_set).horizontal_by_words(&self.words, rows, sums)
         else:
-            RingEngine.across(self, tile, rows, sums)
+            SeparableResize.horizontal(self, tile, rows, sums)
 
     cdef void sum_outputs(
         self, const uint8_t* row, uint8_t* memory, int begin, int end
     ) noexcept nogil:
         cdef uint16_t* sums = <uint16_t*>memory
         cdef const int16_t* weights = <const int16_t*>self.x.weights
-        cdef Py_ssize_t channels = self.pixel_bytes, room = self.x.room, x, c
+        cdef Py_ssize_t channels = self.pixel_bytes, capacity = self.x.capacity, x, c
         cdef int taps = self.x.taps, shift = 0 if self.kind == kExact else 4, total, tap
         cdef int start = 8 - 16 * kMiddle if self.kind == kLonger else 0
         cdef const uint8_t* pixel
@@ -182,34 +182,34 @@ cdef class Uint8Filter(RingEngine):
             pixel = row + self.x.first[x] * channels
             if taps == 2:  # a loop that the compiler can vectorise over many channels
                 for c in range(channels):
-                    total = pixel[c] * weights[x] + pixel[channels + c] * weights[room + x]
+                    total = pixel[c] * weights[x] + pixel[channels + c] * weights[capacity + x]
                     sums[x * channels + c] = <uint16_t>(total >> shift)
                 continue
             for c in range(channels):
                 total = start
                 for tap in range(taps):
-                    total += pixel[tap * channels + c] * weights[tap * room + x]
+                    total += pixel[tap * channels + c] * weights[tap * capacity + x]
                 sums[x * channels + c] = <uint16_t>(total >> shift)
 
-    cdef void down(self, Tile* tile, const Descent* descent) noexcept nogil:
-        cdef const int16_t* weights = <const int16_t*>descent.weights
+    cdef void vertical(self, Tile* tile, const VerticalPass* vertical) noexcept nogil:
+        cdef const int16_t* weights = <const int16_t*>vertical.weights
         cdef int y
         if tile.instruction_set:
-            uint8_rows(tile.instruction_set).down[<int>self.kind](descent)
+            uint8_kernels(tile.instruction_set).vertical[<int>self.kind](vertical)
             return
-        for y in range(descent.rows):
+        for y in range(vertical.rows):
             if self.kind == kLonger:
-                longer_down(descent, weights + y, descent.out + y * descent.stride)
+                longer_down(vertical, weights + y, vertical.out + y * vertical.stride)
             else:
-                linear_down(descent, weights + y, self.kind, descent.out + y * descent.stride)
+                linear_down(vertical, weights + y, self.kind, vertical.out + y * vertical.stride)
 
 
 cdef void linear_down(
-    const Descent* descent, const int16_t* weights, Arithmetic kind, uint8_t* out
+    const VerticalPass* vertical, const int16_t* weights, Arithmetic kind, uint8_t* out
 ) noexcept nogil:
-    cdef const uint16_t* upper = <const uint16_t*>descent.sums[0]
-    cdef const uint16_t* lower = <const uint16_t*>descent.sums[1]
-    cdef int a = weights[0], b = weights[descent.room], count = descent.count, i
+    cdef const uint16_t* upper = <const uint16_t*>vertical.sums[0]
+    cdef const uint16_t* lower = <const uint16_t*>vertical.sums[1]
+    cdef int a = weights[0], b = weights[vertical.capacity], count = vertical.count, i
     if kind == kExact:
         for i in range(count):
             out[i] = <uint8_t>((upper[i] * a + lower[i] * b + 32768) >> 16)
@@ -218,11 +218,11 @@ cdef void linear_down(
             out[i] = <uint8_t>(((upper[i] * a >> 16) + (lower[i] * b >> 16) + 2) >> 2)
 
 
-cdef void longer_down(const Descent* descent, const int16_t* weights, uint8_t* out) noexcept nogil:
-    cdef const int16_t** rows = <const int16_t**>descent.sums
+cdef void longer_down(const VerticalPass* vertical, const int16_t* weights, uint8_t* out) noexcept nogil:
+    cdef const int16_t** rows = <const int16_t**>vertical.sums
     cdef int total, tap, i
-    for i in range(descent.count):
+    for i in range(vertical.count):
         total = 1 << 17
-        for tap in range(descent.taps):
-            total += (rows[tap][i] + kMiddle) * weights[tap * descent.room]
+        for tap in range(vertical.taps):
+            total += (rows[tap][i] + kMiddle) * weights[tap * vertical.capacity]
         out[i] = <uint8_t>clamp(total >> 18, 0, 255)

@@ -50,9 +50,10 @@ CVGEOM_INLINE Ints weighed(Sample sample, Across across, Down down) {
 }
 
 template <class T, int kTaps>
-CVGEOM_KERNEL void sample_wide(const Sampler* sampler, const Batch* given_batch, uint8_t* out) {
+CVGEOM_KERNEL void sample_wide(const Sampler* sampler, const SamplerInput* given_batch,
+                               uint8_t* out) {
   using Run = Weights<T, kTaps>;
-  const Batch batch = given_batch->copy();
+  const SamplerInput batch = given_batch->copy();
   const ptrdiff_t pixel = sampler->pixel_bytes;
   const uint8_t* const end = out + batch.count * pixel;
   for (int done = 0; done < batch.count; done += Run::kRun) {
@@ -86,7 +87,7 @@ CVGEOM_KERNEL void sample_wide(const Sampler* sampler, const Batch* given_batch,
   }
 }
 
-static SampleKernel choose_sampler(Depth depth, const Sampler* sampler) {
+static SamplerKernel choose_sampler(Depth depth, const Sampler* sampler) {
   if (sampler->table || sampler->taps == 1) return nullptr;
   if (depth == kFloat32) return sampler->taps == 2 ? sample_wide<float, 2> : sample_wide<float, 4>;
   if (depth == kFloat64)
@@ -94,6 +95,6 @@ static SampleKernel choose_sampler(Depth depth, const Sampler* sampler) {
   return nullptr;
 }
 
-const WideSampleRows kWideSampleRows = {{choose_sampler}};
+const LargePixelKernels kLargePixelKernels = {{choose_sampler}};
 
 }  // namespace cvgeom::CVGEOM_ISA

@@ -13,7 +13,7 @@ namespace cvgeom::CVGEOM_ISA {
 // nearly every cache line of the source, at any angle, if the pixel that is chosen moves on by
 // three from row to row.
 template <int kPixel, int kGroup = kWords, class Write>
-CVGEOM_INLINE void for_batch(const Batch& batch, uint8_t* out, Write write) {
+CVGEOM_INLINE void for_batch(const SamplerInput& batch, uint8_t* out, Write write) {
   constexpr int kPrefetches = (kGroup * kPixel + 31) / 32, kGap = kGroup / kPrefetches;
   const uint8_t* const ahead = batch.corner + batch.ahead;
   const int32_t* const chosen = batch.offsets + 3u * batch.row % kGap;

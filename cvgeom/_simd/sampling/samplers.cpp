@@ -243,7 +243,8 @@ CVGEOM_INLINE Floats sum_four_down(const Group<kTaps>& group, const Floats* down
 // Sums across, from column(turn, step), which gives four sums down as sum_four_down does. A step is
 // a tap, or with one channel four taps.
 template <int kChannels, int kTaps, class Column>
-CVGEOM_INLINE void sum_across(int taps, Column column, const Floats* across, Floats* results) {
+CVGEOM_INLINE void sum_horizontally(int taps, Column column, const Floats* across,
+                                    Floats* results) {
   if constexpr (kChannels == 1) {
     // A lane holds four taps of a pixel, until the transpose gives each tap a vector.
     results[0] = floats(0);
@@ -300,12 +301,12 @@ CVGEOM_INLINE void filter_floats(const Group<kTaps>& group, const Floats* across
         return as_floats(slide<4 * kRest>(four(kFirst - kRest), ints(0)));
       else return as_floats(slide<4 * kRest>(four(kFirst - kRest), four(kFirst - kRest + 4)));
     };
-    sum_across<kChannels, kTaps>(kTaps, column, across, results);
+    sum_horizontally<kChannels, kTaps>(kTaps, column, across, results);
   } else {
     const auto column = [&](auto turn, int step) {
       return sum_four_down<T, decltype(turn)::value>(group, down, step * kStep);
     };
-    sum_across<kChannels, kTaps>(group.taps(), column, across, results);
+    sum_horizontally<kChannels, kTaps>(group.taps(), column, across, results);
   }
 }
 
@@ -313,8 +314,8 @@ CVGEOM_INLINE void filter_floats(const Group<kTaps>& group, const Floats* across
 
 // Nearest.
 template <int kPixel>
-CVGEOM_KERNEL void pick(const Sampler*, const Batch* given_batch, uint8_t* out) {
-  const Batch batch = given_batch->copy();
+CVGEOM_KERNEL void pick(const Sampler*, const SamplerInput* given_batch, uint8_t* out) {
+  const SamplerInput batch = given_batch->copy();
   const auto from = [&](ptrdiff_t i) {
     return [&batch, i](int k) { return batch.corner + offset_at(batch.offsets + i, k); };
   };
@@ -337,9 +338,10 @@ CVGEOM_KERNEL void pick(const Sampler*, const Batch* given_batch, uint8_t* out) 
 }
 
 template <class T, int kChannels, int kTaps>
-CVGEOM_KERNEL void sample(const Sampler* given_sampler, const Batch* given_batch, uint8_t* out) {
+CVGEOM_KERNEL void sample(const Sampler* given_sampler, const SamplerInput* given_batch,
+                          uint8_t* out) {
   const Sampler sampler = *given_sampler;
-  const Batch batch = given_batch->copy();
+  const SamplerInput batch = given_batch->copy();
   const auto sample_group = [&](ptrdiff_t i, Floats* results) {
     const Group<kTaps> group{sampler,
                              batch.corner,
@@ -375,26 +377,26 @@ CVGEOM_KERNEL void sample(const Sampler* given_sampler, const Batch* given_batch
   });
 }
 
-static SampleKernel choose_sampler(Depth depth, const Sampler* sampler) {
+static SamplerKernel choose_sampler(Depth depth, const Sampler* sampler) {
   if (sampler->taps == 1) {
     return with_constant<1, 2, 3, 4, 6, 8, 12, 16>(sampler->pixel_bytes,
-                                                   [](auto size) -> SampleKernel {
+                                                   [](auto size) -> SamplerKernel {
                                                      if constexpr (decltype(size)::value == 0)
                                                        return nullptr;
                                                      else return pick<size>;
                                                    });
   }
-  return for_pixel_type(depth, sampler->channels, [&](auto type, auto channels) -> SampleKernel {
+  return for_pixel_type(depth, sampler->channels, [&](auto type, auto channels) -> SamplerKernel {
     using T = decltype(type);
     constexpr int kCount = decltype(channels)::value;
     if (!sampler->table) return sampler->taps == 2 ? sample<T, kCount, 2> : sample<T, kCount, 4>;
     // Lanczos on small pixels is all loads, which wider vectors do not speed up.
     if constexpr (kLanes > 2 && sizeof(T) * kCount < 4)
-      return sample_rows(1)->sampler(depth, sampler);
+      return sampler_kernels(1)->sampler(depth, sampler);
     else return sampler->taps == 8 ? sample<T, kCount, 8> : sample<T, kCount, 0>;
   });
 }
 
-const SampleRows kSampleRows = {choose_sampler};
+const SamplerKernels kSamplerKernels = {choose_sampler};
 
 }  // namespace cvgeom::CVGEOM_ISA

@@ -21,7 +21,7 @@ struct Sampler {
   const void* meaning;  // of the samples, for a kernel that weighs them itself
 };
 
-struct Batch {
+struct SamplerInput {
   const uint8_t* corner;
   ptrdiff_t stride;
   const int32_t *offsets, *x_fraction, *y_fraction;
@@ -32,22 +32,22 @@ struct Batch {
   int row;  // of the result
 
   // A copy for registers. Field by field, since a wide load would wait for the stores just made.
-  Batch copy() const {
-    const volatile Batch& from = *this;
+  SamplerInput copy() const {
+    const volatile SamplerInput& from = *this;
     return {from.corner, from.stride,   from.offsets, from.x_fraction, from.y_fraction,
             from.count,  from.is_level, from.ahead,   from.out_ahead,  from.row};
   }
 };
 
-using SampleKernel = void (*)(const Sampler*, const Batch*, uint8_t* out);
+using SamplerKernel = void (*)(const Sampler*, const SamplerInput*, uint8_t* out);
 
-struct SampleRows {
-  SampleKernel (*sampler)(Depth, const Sampler*);  // null where there is none
+struct SamplerKernels {
+  SamplerKernel (*sampler)(Depth, const Sampler*);  // null where there is none
 };
-CVGEOM_TWINS(SampleRows, sample_rows)
+CVGEOM_KERNELS(SamplerKernels, sampler_kernels)
 
 // The same for pixels that fill vectors on their own.
-struct WideSampleRows : SampleRows {};
-CVGEOM_TWINS(WideSampleRows, wide_sample_rows)
+struct LargePixelKernels : SamplerKernels {};
+CVGEOM_KERNELS(LargePixelKernels, large_pixel_kernels)
 
 }  // namespace cvgeom

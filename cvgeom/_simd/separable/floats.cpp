@@ -21,7 +21,7 @@ CVGEOM_INLINE auto sum_of(int taps, Term term) {
 // Two rows on their way across. It goes by value, so that the compiler keeps it in registers.
 template <class T>
 struct Pass {
-  ptrdiff_t count, channels, room;
+  ptrdiff_t count, channels, capacity;
   int taps;
   const int32_t* first;
   const Real<T>* planes;
@@ -30,7 +30,7 @@ struct Pass {
 
   const T* row(int which) const { return which ? lower : upper; }
   Real<T>* sums(int which) const { return which ? lower_sums : upper_sums; }
-  const Real<T>* weights(int tap) const { return planes + tap * room; }
+  const Real<T>* weights(int tap) const { return planes + tap * capacity; }
   // Lane l of `v` is a pixel of row `which` + l.
   void store_pixel(int which, ptrdiff_t sample, Floats v) const {
     const ptrdiff_t gap = (lower_sums - upper_sums) * static_cast<ptrdiff_t>(sizeof(float));
@@ -102,7 +102,8 @@ CVGEOM_INLINE void by_windows(const Pass<T> pass) {
   }
 }
 
-// Calls body(x) for every output, and perhaps for up to three more, which the plan has room for.
+// Calls body(x) for every output, and perhaps for up to three more, which the plan has capacity
+// for.
 template <class T, class Body>
 CVGEOM_INLINE void for_outputs(const Pass<T>& pass, Body body) {
   for (ptrdiff_t x = 0; x < pass.count; x += 4) repeat<4>([&](int i) { body(x + i); });
@@ -211,7 +212,7 @@ CVGEOM_INLINE void by_pixels(const Pass<T> pass) {
 }
 
 template <class T, int kTaps>
-CVGEOM_INLINE void go_across(const Columns& columns, const Pass<T> pass) {
+CVGEOM_INLINE void go_across(const HorizontalPass& columns, const Pass<T> pass) {
   if constexpr (kTaps == 2) {
     if (columns.is_shift) return shifted(pass);
     if constexpr (!kIsDouble<T>) {
@@ -239,11 +240,11 @@ CVGEOM_INLINE void go_across(const Columns& columns, const Pass<T> pass) {
 }
 
 template <class T>
-CVGEOM_KERNEL void across(const Columns* columns, const uint8_t* const* rows,
+CVGEOM_KERNEL void across(const HorizontalPass* columns, const uint8_t* const* rows,
                           uint8_t* const* sums) {
   const Pass<T> pass = {columns->count,
                         columns->channels,
-                        columns->room,
+                        columns->capacity,
                         columns->taps,
                         columns->first,
                         static_cast<const Real<T>*>(columns->weights),
@@ -261,24 +262,24 @@ CVGEOM_INLINE Floats join_bytes(Floats upper, Floats lower, float lower_weight, 
 }
 
 template <class T, int kTaps>
-CVGEOM_INLINE void go_down(const Descent descent) {
+CVGEOM_INLINE void go_down(const VerticalPass vertical) {
   constexpr int kRoom = kTaps ? kTaps : 16;
-  const int taps = kTaps ? kTaps : descent.taps;
+  const int taps = kTaps ? kTaps : vertical.taps;
   const Real<T>* rows[kRoom] = {};
   for (int tap = 0; tap < taps; ++tap)
-    rows[tap] = reinterpret_cast<const Real<T>*>(descent.sums[tap]);
-  for (int y = 0; y < descent.rows; ++y) {
+    rows[tap] = reinterpret_cast<const Real<T>*>(vertical.sums[tap]);
+  for (int y = 0; y < vertical.rows; ++y) {
     Real<T> weights[kRoom] = {};
     for (int tap = 0; tap < taps; ++tap)
-      weights[tap] = static_cast<const Real<T>*>(descent.weights)[tap * descent.room + y];
-    store_row<T>(descent.out + y * descent.stride, descent.count, [&](ptrdiff_t i) {
+      weights[tap] = static_cast<const Real<T>*>(vertical.weights)[tap * vertical.capacity + y];
+    store_row<T>(vertical.out + y * vertical.stride, vertical.count, [&](ptrdiff_t i) {
       return narrow_in_order<T>([&](int k) {
         const auto row = [&](int tap) { return load_samples(rows[tap] + i + k * kWords); };
         const auto term = [&](int tap) { return mul(row(tap), reals(weights[tap])); };
         if constexpr (kIsByte<T> && kTaps == 2) {
-          return join_bytes(row(0), row(1), weights[1], descent.bias);
+          return join_bytes(row(0), row(1), weights[1], vertical.bias);
         } else if constexpr (kIsByte<T>) {
-          return add(sum_of<kTaps>(taps, term), floats(descent.bias));
+          return add(sum_of<kTaps>(taps, term), floats(vertical.bias));
         } else {
           return sum_of<kTaps>(taps, term);
         }
@@ -288,21 +289,21 @@ CVGEOM_INLINE void go_down(const Descent descent) {
 }
 
 template <class T>
-CVGEOM_KERNEL void down(const Descent* descent) {
-  with_constant<2, 4, 8>(descent->taps,
-                         [&](auto taps) { go_down<T, decltype(taps)::value>(descent->copy()); });
+CVGEOM_KERNEL void down(const VerticalPass* vertical) {
+  with_constant<2, 4, 8>(vertical->taps,
+                         [&](auto taps) { go_down<T, decltype(taps)::value>(vertical->copy()); });
 }
 
 // Linear in one pass, down first. One load of each row holds both taps of a pixel, and turn j of
 // four takes pixel 4 * lane + j.
 template <class T, int kChannels>
-CVGEOM_KERNEL void in_one_pass(const Columns* columns, const uint8_t* const* rows,
+CVGEOM_KERNEL void in_one_pass(const HorizontalPass* columns, const uint8_t* const* rows,
                                float upper_weight, float lower_weight, uint8_t* out) {
   const T* const upper = reinterpret_cast<const T*>(rows[0]);
   const T* const lower = reinterpret_cast<const T*>(rows[1]);
   const int32_t* const first = columns->first;
   const float* const lefts = static_cast<const float*>(columns->weights);
-  const float* const rights = lefts + columns->room;
+  const float* const rights = lefts + columns->capacity;
   const auto down = [&](ptrdiff_t x, int skip) {
     const ptrdiff_t at = static_cast<ptrdiff_t>(first[x]) * kChannels + skip;
     return as_ints(add(mul(load_samples(upper + at), floats(upper_weight)),
@@ -387,7 +388,7 @@ CVGEOM_KERNEL void shift_by_blocks(const Shift* given) {
   }
 }
 
-const InterpolationRows kInterpolationRows = {
+const FloatKernels kFloatKernels = {
     {across<uint8_t>, across<uint16_t>, across<int16_t>, across<float>, {}, {}, {}, across<double>},
     {down<uint8_t>, down<uint16_t>, down<int16_t>, down<float>, {}, {}, {}, down<double>},
     {{},

@@ -7,14 +7,14 @@
 namespace cvgeom {
 
 // The taps of every output of a row. Weights are double for float64, and else float.
-struct Columns {
+struct HorizontalPass {
   int count, taps, channels;
   int is_shift;  // each output's taps lie one pixel on from the last one's, with the same weights
   int sharing;   // one channel, two taps: so many outputs in a row, 4 or 2, can share one load
   const int32_t* first;
   const int32_t* pairs;  // uint8: if not null, each output's two weights as int16, in 1 / 2 ** 14
   const void* weights;   // a plane for each tap
-  ptrdiff_t room;        // of a plane, and of `first`: a multiple of 8
+  ptrdiff_t capacity;    // of a plane, and of `first`: a multiple of 8
 };
 
 // A block of at least kShiftSide rows and samples, in which every pixel has the same four weights.
@@ -27,18 +27,19 @@ struct Shift {
 };
 constexpr int kShiftSide = 8;
 
-using Across = void (*)(const Columns*, const uint8_t* const* rows, uint8_t* const* sums);
-using Down = void (*)(const Descent*);
-using OnePass = void (*)(const Columns*, const uint8_t* const* rows, float upper_weight,
+using HorizontalKernel = void (*)(const HorizontalPass*, const uint8_t* const* rows,
+                                  uint8_t* const* sums);
+using VerticalKernel = void (*)(const VerticalPass*);
+using OnePass = void (*)(const HorizontalPass*, const uint8_t* const* rows, float upper_weight,
                          float lower_weight, uint8_t* out);
 
 // Indexed by Depth, and null where there is no kernel.
-struct InterpolationRows {
-  Across across[kOpaque];
-  Down down[kOpaque];
+struct FloatKernels {
+  HorizontalKernel horizontal[kOpaque];
+  VerticalKernel vertical[kOpaque];
   OnePass in_one_pass[kVectorDepths][3];  // and by the channels, less 2
   void (*shift[kVectorDepths])(const Shift*);
 };
-CVGEOM_TWINS(InterpolationRows, interpolation_rows)
+CVGEOM_KERNELS(FloatKernels, float_kernels)
 
 }  // namespace cvgeom

@@ -58,8 +58,8 @@ CVGEOM_KERNEL void across(const Lanes* plan, const uint8_t* const* rows, uint8_t
 }
 
 // A word holds four taps of an output.
-CVGEOM_KERNEL void across_by_words(const Words* given, const uint8_t* const* rows,
-                                   uint8_t* const* sums) {
+CVGEOM_KERNEL void horizontal_by_words(const Words* given, const uint8_t* const* rows,
+                                       uint8_t* const* sums) {
   static constexpr ByteMask kFront([](int i) { return i % 2 ? ByteMask::kZero : i - i % 4 / 2; });
   static constexpr ByteMask kBack(
       [](int i) { return i % 2 ? ByteMask::kZero : i + 2 - i % 4 / 2; });
@@ -67,8 +67,8 @@ CVGEOM_KERNEL void across_by_words(const Words* given, const uint8_t* const* row
   const uint16_t* const weights = reinterpret_cast<const uint16_t*>(plan.weights);
   for (ptrdiff_t x = 0; x < plan.count; x += kWords) {
     const auto pair = [&](int tap) {
-      const uint16_t* const at = weights + tap * plan.room + x;
-      return bit_or(load_widened(at), shift_left(load_widened(at + plan.room), 16));
+      const uint16_t* const at = weights + tap * plan.capacity + x;
+      return bit_or(load_widened(at), shift_left(load_widened(at + plan.capacity), 16));
     };
     Ints totals[] = {ints(8 - 16 * kMiddle), ints(8 - 16 * kMiddle)};
     for (int tap = 0; tap < plan.taps; tap += 4) {
@@ -86,29 +86,29 @@ CVGEOM_KERNEL void across_by_words(const Words* given, const uint8_t* const* row
   }
 }
 
-// Makes each row of a descent. blend(weights) gives a function from a vector of each row of sums to
-// the samples, as int16.
+// Makes each row of a vertical. blend(weights) gives a function from a vector of each row of sums
+// to the samples, as int16.
 template <int kTaps, class Blend>
-CVGEOM_INLINE void go_down(const Descent descent, Blend blend) {
+CVGEOM_INLINE void go_down(const VerticalPass vertical, Blend blend) {
   const uint8_t* rows[kTaps];
-  repeat<kTaps>([&](int tap) { rows[tap] = descent.sums[tap]; });
-  for (int y = 0; y < descent.rows; ++y) {
+  repeat<kTaps>([&](int tap) { rows[tap] = vertical.sums[tap]; });
+  for (int y = 0; y < vertical.rows; ++y) {
     int16_t weights[kTaps];
     repeat<kTaps>([&](int tap) {
-      weights[tap] = static_cast<const int16_t*>(descent.weights)[tap * descent.room + y];
+      weights[tap] = static_cast<const int16_t*>(vertical.weights)[tap * vertical.capacity + y];
     });
     const auto blended = blend(weights);
     const auto words = [&](ptrdiff_t i) {
       return blended([&](int tap) { return load(rows[tap] + 2 * i); });
     };
-    store_row<uint8_t>(descent.out + y * descent.stride, descent.count, [&](ptrdiff_t i) {
+    store_row<uint8_t>(vertical.out + y * vertical.stride, vertical.count, [&](ptrdiff_t i) {
       return order_packed(pack_uint8(words(i), words(i + kBytes / 2)));
     });
   }
 }
 
-CVGEOM_KERNEL void linear_down(const Descent* descent) {
-  go_down<2>(descent->copy(), [](const int16_t* weights) {
+CVGEOM_KERNEL void linear_down(const VerticalPass* vertical) {
+  go_down<2>(vertical->copy(), [](const int16_t* weights) {
     return [upper = shorts(weights[0]), lower = shorts(weights[1])](auto row) {
       const Ints sum = add16(mul_high16(row(0), upper), mul_high16(row(1), lower));
       return shift_right16(add16(sum, shorts(2)), 2);
@@ -138,8 +138,8 @@ struct Dot {
 };
 
 // dot16 is signed, so both rows go down by 32768, and the sum by 256 times that.
-CVGEOM_KERNEL void exact_down(const Descent* descent) {
-  go_down<2>(descent->copy(), [](const int16_t* weights) {
+CVGEOM_KERNEL void exact_down(const VerticalPass* vertical) {
+  go_down<2>(vertical->copy(), [](const int16_t* weights) {
     return [dot = Dot<2, 16>(weights, 257 * 32768)](auto row) {
       return dot([&](int tap) { return add16(row(tap), shorts(INT16_MIN)); });
     };
@@ -147,21 +147,21 @@ CVGEOM_KERNEL void exact_down(const Descent* descent) {
 }
 
 template <int kTaps>
-CVGEOM_INLINE void longer_down_of(const Descent* descent) {
-  go_down<kTaps>(descent->copy(), [](const int16_t* weights) {
+CVGEOM_INLINE void longer_down_of(const VerticalPass* vertical) {
+  go_down<kTaps>(vertical->copy(), [](const int16_t* weights) {
     int32_t bias = 1 << 17;
     repeat<kTaps>([&](int tap) { bias += kMiddle * weights[tap]; });
     return Dot<kTaps, 18>(weights, bias);
   });
 }
 
-CVGEOM_KERNEL void longer_down(const Descent* descent) {
-  if (descent->taps == 4) longer_down_of<4>(descent);
-  else longer_down_of<8>(descent);
+CVGEOM_KERNEL void longer_down(const VerticalPass* vertical) {
+  if (vertical->taps == 4) longer_down_of<4>(vertical);
+  else longer_down_of<8>(vertical);
 }
 
-const Uint8Rows kUint8Rows = {
-    across_by_words,
+const Uint8Kernels kUint8Kernels = {
+    horizontal_by_words,
     {across<kLinear>, across<kExact>, across<kLonger>},
     {linear_down, exact_down, longer_down},
 };

@@ -29,15 +29,15 @@ struct Words {
   int count, taps;
   const int32_t* first;
   const int16_t* weights;  // a plane for each tap
-  ptrdiff_t room;          // of a plane, and of `first`: a multiple of 8
+  ptrdiff_t capacity;      // of a plane, and of `first`: a multiple of 8
 };
 
 // The arrays are indexed by Arithmetic.
-struct Uint8Rows {
-  void (*across_by_words)(const Words*, const uint8_t* const* rows, uint8_t* const* sums);
-  void (*across[3])(const Lanes*, const uint8_t* const* rows, uint8_t* const* sums);
-  void (*down[3])(const Descent*);
+struct Uint8Kernels {
+  void (*horizontal_by_words)(const Words*, const uint8_t* const* rows, uint8_t* const* sums);
+  void (*horizontal[3])(const Lanes*, const uint8_t* const* rows, uint8_t* const* sums);
+  void (*vertical[3])(const VerticalPass*);
 };
-CVGEOM_TWINS(Uint8Rows, uint8_rows)
+CVGEOM_KERNELS(Uint8Kernels, uint8_kernels)
 
 }  // namespace cvgeom

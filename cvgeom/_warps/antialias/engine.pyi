@@ -2,7 +2,7 @@ from ..._convert.weighting.converter import Weighting
 from ..._core.reading.filters import Kernel
 from ..._core.types import Array
 
-class Widener:
+class AntialiasedWarper:
     weighting: Weighting
     def __init__(
         self,

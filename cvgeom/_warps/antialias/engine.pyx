@@ -19,7 +19,7 @@ from cvgeom._core.loops.image cimport (
 )
 from cvgeom._convert.weighting.converter cimport Weighting
 from cvgeom._warps.antialias.vertical cimport (
-    Footprints, Stack, antialias_warp_rows, kColumnsOverrun, kMostFootprints, kMostQuickTaps,
+    Footprints, TapRectangle, antialias_kernels, kColumnsOverrun, kMostFootprints, kMostQuickTaps,
     sum_columns,
 )
 from cvgeom._warps.antialias.weights cimport TABLE_STEPS, Curve, Totals, weigh_reach
@@ -42,12 +42,12 @@ cdef struct Level:
     int left, top
 
 # The taps of one pixel.
-cdef struct Taps:
+cdef struct PixelTaps:
     int level
     Reach x, y
 
 # The filter that the last pixel had. Under an affine matrix all have the same.
-cdef struct Filter:
+cdef struct WidenedFilter:
     double across, down  # its squared stretches, or 0 at first
     int level
     Width x, y
@@ -63,13 +63,13 @@ cdef enum Kind:
 cdef dict lanczos_tables = {}
 
 
-cdef inline Filter no_filter() noexcept nogil:
-    cdef Filter none
+cdef inline WidenedFilter no_filter() noexcept nogil:
+    cdef WidenedFilter none
     memset(&none, 0, sizeof(none))
     return none
 
 
-cdef bytes tabulate(Kernel kernel):
+cdef bytes tabulate_by_distance(Kernel kernel):
     cdef int rows = radius_of(kernel) * <int>TABLE_STEPS + 2, row
     cdef bytes table = new_block(rows * sizeof(double))
     for row in range(rows):
@@ -78,7 +78,7 @@ cdef bytes tabulate(Kernel kernel):
 
 
 @cython.final
-cdef class Widener(Engine):
+cdef class AntialiasedWarper(Engine):
     """Good for one call at a time. `matrix` goes from dst to a source of this width and height."""
 
     cdef readonly Weighting weighting
@@ -105,7 +105,7 @@ cdef class Widener(Engine):
         self.radius, self.row_step = radius_of(self.curve.kernel), 16
         if self.curve.kernel.shape == LANCZOS:
             table = lanczos_tables.get(self.radius)
-            table = table or lanczos_tables.setdefault(self.radius, tabulate(self.curve.kernel))
+            table = table or lanczos_tables.setdefault(self.radius, tabulate_by_distance(self.curve.kernel))
             self.curve.table = <const double*>start_of(table)
         self.has_quick_pixels = (
             weighting.is_plain and weighting.raw_depth < <Depth>kVectorDepths
@@ -140,8 +140,8 @@ cdef class Widener(Engine):
         cdef Extent extents[LAST_LEVEL + 1][2]
         cdef int top = rows.start, bottom = rows.stop, left = columns.start, right = columns.stop
         cdef int level, x, y
-        cdef Filter last = no_filter()
-        cdef Taps taps
+        cdef WidenedFilter last = no_filter()
+        cdef PixelTaps taps
         for level in range(LAST_LEVEL + 1):
             extents[level][0] = no_extent(cells_of(self.width, level))
             extents[level][1] = no_extent(cells_of(self.height, level))
@@ -157,7 +157,7 @@ cdef class Widener(Engine):
                 needs[level] = range_of(&extents[level][1]), range_of(&extents[level][0])
         return needs
 
-    cdef inline Kind find_taps(self, int x, int y, Filter* last, Taps* taps) noexcept nogil:
+    cdef inline Kind find_taps(self, int x, int y, WidenedFilter* last, PixelTaps* taps) noexcept nogil:
         cdef Spot spot
         if not shrinks_at(self.m, x, y, &spot):
             return UNTOUCHED
@@ -195,9 +195,9 @@ cdef class Widener(Engine):
 
     cdef void fill_run(self, Tile* tile, int left, int y, int count) noexcept nogil:
         cdef Footprints* quick = <Footprints*>(tile.scratch + self.footprints_at)
-        cdef Filter last = no_filter()
+        cdef WidenedFilter last = no_filter()
         cdef Kind kinds[RUN]
-        cdef Taps taps
+        cdef PixelTaps taps
         cdef uint8_t* out = pixel_at(&tile.dst, left, y)
         cdef uint8_t* result
         cdef const uint8_t* colour = self.colour_bytes
@@ -220,7 +220,7 @@ cdef class Widener(Engine):
                     filter_pixel(self, tile, &taps, colour, <double*>result)
             i += max(listed, 1)
         if quick.count:
-            antialias_warp_rows(tile.instruction_set).filter[<int>self.weighting.raw_depth](quick)
+            antialias_kernels(tile.instruction_set).filter[<int>self.weighting.raw_depth](quick)
         self.write_run(tile, kinds, count, out)
 
     cdef inline uint8_t* result_of(self, Tile* tile, Py_ssize_t i) noexcept nogil:
@@ -245,7 +245,7 @@ cdef class Widener(Engine):
             start = stop
 
     cdef inline int list_quick(
-        self, Footprints* quick, const Filter* given, int x, int y, int most, float* result
+        self, Footprints* quick, const WidenedFilter* given, int x, int y, int most, float* result
     ) noexcept nogil:
         """Lists up to `most` pixels from (x, y) on, as long as they have its filter and a vector
         kernel can read their taps in place. Returns how many.
@@ -279,35 +279,35 @@ cdef class Widener(Engine):
         return i
 
     cdef inline void add_rectangle(
-        self, Tile* tile, int level, int left, int top, int width, Stack* stack
+        self, Tile* tile, int level, int left, int top, int width, TapRectangle* rectangle
     ) noexcept nogil:
-        """The stack has its rows, weights and sums."""
+        """The rectangle has its rows, weights and sums."""
         cdef const Image* image = &self.levels[level].image
-        cdef int channels = self.weighting.channels, rows = stack.rows, done = 0, most, y
+        cdef int channels = self.weighting.channels, rows = rectangle.rows, done = 0, most, y
         cdef int real_bytes = 4 if self.weighting.depth == kFloat32 else 8
-        stack.top, stack.stride = pixel_at(image, left, top), image.stride
-        stack.count = width * channels
+        rectangle.top, rectangle.stride = pixel_at(image, left, top), image.stride
+        rectangle.count = width * channels
         if level or self.weighting.is_plain:
             sum_columns(
-                tile.instruction_set, image.depth, stack,
+                tile.instruction_set, image.depth, rectangle,
                 (image.width - left - width) * channels >= kColumnsOverrun,
             )
             return
-        stack.top = tile.scratch + self.decoded_at
-        stack.stride = <Py_ssize_t>width * self.weighting.pixel_bytes
-        most = <int>clamp(DECODED_BYTES // stack.stride, 1, rows)
+        rectangle.top = tile.scratch + self.decoded_at
+        rectangle.stride = <Py_ssize_t>width * self.weighting.pixel_bytes
+        most = <int>clamp(DECODED_BYTES // rectangle.stride, 1, rows)
         while done < rows:
-            stack.rows = min(most, rows - done)
-            for y in range(stack.rows):
+            rectangle.rows = min(most, rows - done)
+            for y in range(rectangle.rows):
                 self.weighting.decode(
                     tile.instruction_set, pixel_at(image, left, top + done + y),
-                    <uint8_t*>stack.top + y * stack.stride, width,
+                    <uint8_t*>rectangle.top + y * rectangle.stride, width,
                 )
-            sum_columns(tile.instruction_set, self.weighting.depth, stack, True)
-            stack.weights = <const uint8_t*>stack.weights + stack.rows * real_bytes
-            done, stack.resumes = done + stack.rows, True
+            sum_columns(tile.instruction_set, self.weighting.depth, rectangle, True)
+            rectangle.weights = <const uint8_t*>rectangle.weights + rectangle.rows * real_bytes
+            done, rectangle.resumes = done + rectangle.rows, True
 
-    cdef void restrain(
+    cdef void clamp_overshoot(
         self, Tile* tile, int level, Runs across, Runs down, bint has_border, uint8_t* result
     ) noexcept nogil:
         cdef double* ranges = <double*>(tile.scratch + self.ranges_at)
@@ -325,7 +325,7 @@ cdef class Widener(Engine):
                     self.weighting.decode(tile.instruction_set, row, decoded, across.counts[run])
                     row = decoded
                 self.weighting.widen_ranges(ranges, row, across.counts[run])
-            if self.weighting.restrain(result, ranges, i == rows - 1):
+            if self.weighting.clamp_overshoot(result, ranges, i == rows - 1):
                 return
 
 
@@ -339,7 +339,7 @@ cdef inline Runs runs_of(const Reach* reach, int cells, int at_hand) noexcept no
 
 
 cdef inline void filter_pixel(
-    Widener engine, Tile* tile, const Taps* taps, const uint8_t* colour, real_t* result
+    AntialiasedWarper engine, Tile* tile, const PixelTaps* taps, const uint8_t* colour, real_t* result
 ) noexcept nogil:
     cdef real_t* x_weights = <real_t*>tile.scratch
     cdef real_t* y_weights = <real_t*>(tile.scratch + engine.weights_bytes)
@@ -355,13 +355,13 @@ cdef inline void filter_pixel(
     )
     cdef Runs across = runs_of(&taps.x, cells_of(engine.width, level), engine.levels[level].left)
     cdef Runs down = runs_of(&taps.y, cells_of(engine.height, level), engine.levels[level].top)
-    cdef Stack stack
+    cdef TapRectangle rectangle
     for i in range(1 + (across.counts[1] > 0)):
         for j in range(1 + (down.counts[1] > 0)):
-            stack.sums, stack.resumes = sums + i * across.counts[0] * channels, j
-            stack.weights, stack.rows = y_weights + j * down.counts[0], down.counts[j]
+            rectangle.sums, rectangle.resumes = sums + i * across.counts[0] * channels, j
+            rectangle.weights, rectangle.rows = y_weights + j * down.counts[0], down.counts[j]
             engine.add_rectangle(
-                tile, level, across.starts[i], down.starts[j], across.counts[i], &stack
+                tile, level, across.starts[i], down.starts[j], across.counts[i], &rectangle
             )
     cdef real_t shrink = <real_t>1 / (<real_t>x.all * <real_t>y.all), total
     cdef real_t outside = <real_t>(x.all * y.all - x.inside * y.inside) * shrink
@@ -376,4 +376,4 @@ cdef inline void filter_pixel(
             result[c] += border[c] * outside
     if engine.curve.kernel.shape != TRIANGLE and not engine.weighting.is_plain:
         if engine.weighting.next_weak(0, <uint8_t*>result, 0, 1) == 0:
-            engine.restrain(tile, level, across, down, outside != 0, <uint8_t*>result)
+            engine.clamp_overshoot(tile, level, across, down, outside != 0, <uint8_t*>result)

@@ -9,7 +9,7 @@ from cvgeom._warps.positions.spans cimport Points, kNowhere
 from cvgeom._warps.antialias.footprints cimport Spot, is_shrinking, settle_spot, shrinks_at
 
 from cvgeom._convert.weighting.plan import weighting_for
-from cvgeom._warps.antialias.engine import Widener
+from cvgeom._warps.antialias.engine import AntialiasedWarper
 from cvgeom._warps.antialias.pyramid import LEVELS, next_level
 
 
@@ -101,7 +101,7 @@ def plan_shrinking(matrix, size, shape, dtype, sampling, colour, meaning):
     bound.across, bound.down = 1.001 * bound.across, 1.001 * bound.down
     shrinking.needs_levels = settle_spot(&bound) > 0
     height, width, channels = shape
-    shrinking.engine = Widener(
+    shrinking.engine = AntialiasedWarper(
         matrix, sampling.kernel, sampling.border, sampling.backdrop, colour, width, height,
         weighting_for(meaning, dtype, channels, width),
     )

@@ -25,7 +25,7 @@ cdef enum:
 
 def next_level(Weighting weighting not None, cnp.ndarray pixels not None, int level, bint threaded):
     """From the source for the first level, and else from the level before. It starts on a cell."""
-    cdef Reducer reducer = Reducer.__new__(Reducer)
+    cdef LevelReducer reducer = LevelReducer.__new__(LevelReducer)
     cdef int shift = FIRST_LEVEL if level == FIRST_LEVEL else 1
     height, width = cells_of(<int>pixels.shape[0], shift), cells_of(<int>pixels.shape[1], shift)
     cells = allocate((height, width, weighting.channels), weighting.dtype)
@@ -39,7 +39,7 @@ def next_level(Weighting weighting not None, cnp.ndarray pixels not None, int le
 
 
 @cython.final
-cdef class Reducer(Engine):
+cdef class LevelReducer(Engine):
     cdef Weighting weighting
     cdef int side
     cdef bint decodes
@@ -60,7 +60,7 @@ cdef class Reducer(Engine):
 
 
 cdef void reduce_run(
-    Reducer reducer, Tile* tile, int left, int y, int count, real_t* out
+    LevelReducer reducer, Tile* tile, int left, int y, int count, real_t* out
 ) noexcept nogil:
     cdef int side = reducer.side, width = min(count * side, tile.src.width - left * side), row, x
     cdef Py_ssize_t channels = reducer.weighting.channels, i

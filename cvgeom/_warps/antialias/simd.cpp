@@ -9,14 +9,14 @@ namespace cvgeom::CVGEOM_ISA {
 
 // The weights lie kApart floats apart.
 template <class T, int kApart, int kVectors>
-CVGEOM_INLINE void sum_block(const Stack& stack, ptrdiff_t i) {
-  const float* const weights = static_cast<const float*>(stack.weights);
-  float* const out = static_cast<float*>(stack.sums) + i;
-  const uint8_t* row = stack.top + i * sizeof(T);
+CVGEOM_INLINE void sum_block(const TapRectangle& rectangle, ptrdiff_t i) {
+  const float* const weights = static_cast<const float*>(rectangle.weights);
+  float* const out = static_cast<float*>(rectangle.sums) + i;
+  const uint8_t* row = rectangle.top + i * sizeof(T);
   Floats sums[kVectors];
   repeat<kVectors>(
-      [&](int k) { sums[k] = stack.resumes ? load_floats(out + k * kWords) : floats(0); });
-  for (int y = 0; y < stack.rows; ++y, row += stack.stride) {
+      [&](int k) { sums[k] = rectangle.resumes ? load_floats(out + k * kWords) : floats(0); });
+  for (int y = 0; y < rectangle.rows; ++y, row += rectangle.stride) {
     repeat<kVectors>([&](int k) {
       const Floats samples = load_samples(reinterpret_cast<const T*>(row) + k * kWords);
       sums[k] = add(sums[k], mul(samples, floats(weights[y * kApart])));
@@ -26,17 +26,17 @@ CVGEOM_INLINE void sum_block(const Stack& stack, ptrdiff_t i) {
 }
 
 template <class T, int kApart>
-CVGEOM_INLINE void sum_stack(const Stack& stack) {
+CVGEOM_INLINE void sum_stack(const TapRectangle& rectangle) {
   ptrdiff_t i = 0;
-  for (; stack.count - i > 3 * kWords; i += 4 * kWords) sum_block<T, kApart, 4>(stack, i);
-  if (stack.count - i > 2 * kWords) sum_block<T, kApart, 3>(stack, i);
-  else if (stack.count - i > kWords) sum_block<T, kApart, 2>(stack, i);
-  else if (stack.count > i) sum_block<T, kApart, 1>(stack, i);
+  for (; rectangle.count - i > 3 * kWords; i += 4 * kWords) sum_block<T, kApart, 4>(rectangle, i);
+  if (rectangle.count - i > 2 * kWords) sum_block<T, kApart, 3>(rectangle, i);
+  else if (rectangle.count - i > kWords) sum_block<T, kApart, 2>(rectangle, i);
+  else if (rectangle.count > i) sum_block<T, kApart, 1>(rectangle, i);
 }
 
 template <class T>
-CVGEOM_KERNEL void sum_columns(const Stack* stack) {
-  sum_stack<T, 1>(*stack);
+CVGEOM_KERNEL void sum_columns(const TapRectangle* rectangle) {
+  sum_stack<T, 1>(*rectangle);
 }
 
 // As `weigh_taps` and `total_of`, for the kWords pixels from `first` on. Each has a word of a tap.
@@ -102,7 +102,7 @@ CVGEOM_KERNEL void filter(const Footprints* pixels) {
   }
 }
 
-const AntialiasWarpRows kAntialiasWarpRows = {
+const AntialiasKernels kAntialiasKernels = {
     {filter<uint8_t>, filter<uint16_t>, filter<int16_t>, filter<float>},
     {sum_columns<uint8_t>, sum_columns<uint16_t>, sum_columns<int16_t>, sum_columns<float>},
 };

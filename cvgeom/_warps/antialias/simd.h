@@ -9,7 +9,7 @@ namespace cvgeom {
 constexpr int kColumnsOverrun = 7;
 
 // Rows of `count` samples, each times its weight, are added to as many sums, from the top down.
-struct Stack {
+struct TapRectangle {
   const uint8_t* top;
   ptrdiff_t stride;
   const void* weights;
@@ -32,10 +32,10 @@ struct Footprints {
   float distances[2][kMostFootprints], steps[2][kMostFootprints];
 };
 
-struct AntialiasWarpRows {
+struct AntialiasKernels {
   void (*filter[kVectorDepths])(const Footprints*);
-  void (*sum_columns[kVectorDepths])(const Stack*);
+  void (*sum_columns[kVectorDepths])(const TapRectangle*);
 };
-CVGEOM_TWINS(AntialiasWarpRows, antialias_warp_rows)
+CVGEOM_KERNELS(AntialiasKernels, antialias_kernels)
 
 }  // namespace cvgeom

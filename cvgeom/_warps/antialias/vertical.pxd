@@ -1,4 +1,4 @@
-# The pass down a rectangle of taps, for every type. antialias_rows.cpp has its twin.
+# The pass down a rectangle of taps, for every type. area_kernels.cpp has its kernel.
 
 from libc.stddef cimport ptrdiff_t
 from libc.stdint cimport int32_t, uint8_t
@@ -11,7 +11,7 @@ cdef extern from "_warps/antialias/simd.h" namespace "cvgeom" nogil:
     enum:
         kColumnsOverrun, kMostFootprints, kMostQuickTaps
 
-    struct Stack:
+    struct TapRectangle:
         const uint8_t* top
         ptrdiff_t stride
         const void* weights
@@ -28,34 +28,34 @@ cdef extern from "_warps/antialias/simd.h" namespace "cvgeom" nogil:
         float distances[2][kMostFootprints]
         float steps[2][kMostFootprints]
 
-    struct AntialiasWarpRows:
+    struct AntialiasKernels:
         void (*filter[4])(const Footprints*) noexcept nogil
-        void (*sum_columns[4])(const Stack*) noexcept nogil
+        void (*sum_columns[4])(const TapRectangle*) noexcept nogil
 
-    const AntialiasWarpRows* antialias_warp_rows(int instruction_set)
+    const AntialiasKernels* antialias_kernels(int instruction_set)
 
-ctypedef Stack Work
+ctypedef TapRectangle LoopArguments
 
 
-cdef inline void work_with(const Stack* stack, const sample_t* row, real_t* sums) noexcept nogil:
-    cdef int count = stack.count, y, i
+cdef inline void typed_loop_with_sums(const TapRectangle* rectangle, const sample_t* row, real_t* sums) noexcept nogil:
+    cdef int count = rectangle.count, y, i
     cdef real_t weight
-    if not stack.resumes:
+    if not rectangle.resumes:
         memset(sums, 0, count * sizeof(real_t))
-    for y in range(stack.rows):
-        weight = (<const real_t*>stack.weights)[y]
+    for y in range(rectangle.rows):
+        weight = (<const real_t*>rectangle.weights)[y]
         for i in range(count):
             sums[i] += <real_t>row[i] * weight
-        row = <const sample_t*>(<const uint8_t*>row + stack.stride)
+        row = <const sample_t*>(<const uint8_t*>row + rectangle.stride)
 
 
 include "../../_core/loops/by_depth_with_sums.pxi"
 
 
 cdef inline void sum_columns(
-    int instruction_set, Depth depth, const Stack* stack, bint may_overrun
+    int instruction_set, Depth depth, const TapRectangle* rectangle, bint may_overrun
 ) noexcept nogil:
     if instruction_set and may_overrun and depth < <Depth>kVectorDepths:
-        antialias_warp_rows(instruction_set).sum_columns[<int>depth](stack)
+        antialias_kernels(instruction_set).sum_columns[<int>depth](rectangle)
     else:
-        work_by_depth(depth, stack, <void*>stack.top)
+        run_by_depth(depth, rectangle, <void*>rectangle.top)

@@ -28,7 +28,7 @@ cdef extern from "_warps/positions/simd.h" namespace "cvgeom" nogil:
     struct Term:
         int32_t x, y, x_fraction, y_fraction
 
-    struct PositionRows:
+    struct PositionKernels:
         void (*locate_affine)(const Points*, const Term*, const Frame*, Span*) noexcept nogil
         bint (*locate_projection)(
             const FloatProjection*, int, int, const Frame*, Span*) noexcept nogil
@@ -40,7 +40,7 @@ cdef extern from "_warps/positions/simd.h" namespace "cvgeom" nogil:
         bint (*place_floats)(const float*, const float*, int, int, Points*) noexcept nogil
         bint (*place_doubles)(const double*, const double*, int, Points*) noexcept nogil
 
-    const PositionRows* position_rows(int instruction_set)
+    const PositionKernels* position_kernels(int instruction_set)
 
 
 # `count` destination pixels from (left, y), counted in the window that is being filled.
@@ -66,7 +66,7 @@ cdef class Matrix(Positions):
     cdef double m[9]  # from destination to source
 
 
-cdef const PositionRows* twins(const Run* run) noexcept nogil
+cdef const PositionKernels* kernels_of(const Run* run) noexcept nogil
 cdef Positions in_float32(const double* m, bint divides, int width, int height)
 cdef Positions perspective(const double* m)
 cdef Positions classic_perspective(

@@ -1,4 +1,4 @@
-# twins: simd.cpp
+# kernels_of: simd.cpp
 """Sources of positions: where in the source each destination pixel lies.
 
 A position is a function of the destination pixel alone, never a running sum.
@@ -14,8 +14,8 @@ from cvgeom._warps.positions.frames cimport EVERYWHERE
 from cvgeom._warps.positions.spans cimport kSpanPixels
 
 
-cdef const PositionRows* twins(const Run* run) noexcept nogil:
-    return position_rows(run.instruction_set)
+cdef const PositionKernels* kernels_of(const Run* run) noexcept nogil:
+    return position_kernels(run.instruction_set)
 
 
 cdef class Positions:
@@ -139,7 +139,7 @@ cdef class Affine(Matrix):
             return False
         trim(span, &run.frame.x, m[0] * left + m[1] * y + m[2], m[0], 0)
         trim(span, &run.frame.y, m[3] * left + m[4] * y + m[5], m[3], 0)
-        twins(run).locate_affine(run.columns, &row, run.frame, span)
+        kernels_of(run).locate_affine(run.columns, &row, run.frame, span)
         return True
 
     cdef void place(self, const Run* run, Points* out) noexcept nogil:
@@ -185,7 +185,7 @@ cdef class Perspective(Matrix):
             self.start_line(run.left + i * <int>kClassicBlock, run.y, &lines[i])
         if self.is_straight:
             trim_projected(span, run.frame, self.m, self.left + run.left, self.top + run.y)
-        return twins(run).locate_blocks(lines, self.is_straight, run.frame, span)
+        return kernels_of(run).locate_blocks(lines, self.is_straight, run.frame, span)
 
     cdef void place(self, const Run* run, Points* out) noexcept nogil:
         cdef Projection line
@@ -193,7 +193,7 @@ cdef class Perspective(Matrix):
         while start < run.count:
             self.start_line(run.left + start, run.y, &line)
             count = min(run.count - start, self.block - line.left)
-            if not (twins(run) and twins(run).place_perspective(&line, start, count, out)):
+            if not (kernels_of(run) and kernels_of(run).place_perspective(&line, start, count, out)):
                 self.place_block(run.frame, &line, start, count, out)
             start += count
 
@@ -232,7 +232,7 @@ cdef class InFloat32(Matrix):
             trim_floats(span, &run.frame.y, &self.m[3], left, top)
         elif self.line.is_straight:
             trim_projected(span, run.frame, self.m, left, top)
-        return twins(run).locate_projection(&self.line, left, top, run.frame, span)
+        return kernels_of(run).locate_projection(&self.line, left, top, run.frame, span)
 
     cdef void place(self, const Run* run, Points* out) noexcept nogil:
         cdef const FloatProjection* line = &self.line
@@ -332,14 +332,14 @@ cdef void place_floats(
     cdef float x, y
     cdef int i
     cdef float padded[2][16]
-    if twins(run) != NULL and run.count >= 16:
-        if twins(run).place_floats(xs, ys, step, run.count, out):
+    if kernels_of(run) != NULL and run.count >= 16:
+        if kernels_of(run).place_floats(xs, ys, step, run.count, out):
             return
-    elif twins(run):
+    elif kernels_of(run):
         memset(padded, 0, sizeof(padded))
         for i in range(run.count):
             padded[0][i], padded[1][i] = xs[i * step], ys[i * step]
-        if twins(run).place_floats(padded[0], padded[1], 1, 16, out):
+        if kernels_of(run).place_floats(padded[0], padded[1], 1, 16, out):
             return
     for i in range(run.count):
         x, y = xs[i * step], ys[i * step]
@@ -353,10 +353,10 @@ cdef void place_floats(
 cdef void place_doubles(const Run* run, double* xs, double* ys, Points* out) noexcept nogil:
     """The arrays have the room of a span."""
     cdef int i
-    if twins(run):
+    if kernels_of(run):
         for i in range(run.count, (run.count + 15) & ~15):
             xs[i] = ys[i] = 0
-        if twins(run).place_doubles(xs, ys, run.count, out):
+        if kernels_of(run).place_doubles(xs, ys, run.count, out):
             return
     for i in range(run.count):
         place_point(run.frame, xs[i], ys[i], out, i)

@@ -1,4 +1,4 @@
-# How positions relate to a source and its border. Holds the loop that `locate` is the twin of.
+# How positions relate to a source and its border. Holds the loop that `locate` is the kernel of.
 
 from libc.stdint cimport int32_t
 

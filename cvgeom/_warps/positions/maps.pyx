@@ -4,8 +4,8 @@ cimport cython
 from libc.stdint cimport int16_t, uint16_t
 
 from cvgeom._core.loops.image cimport Image, image_of, kFloat32, pixel_at
-from cvgeom._warps.positions.base cimport Run, place_doubles, place_floats, round_position, twins
-from cvgeom._warps.positions.spans cimport Points, Span, kFractionBits, kNowhere, kSpanPixels, kSpanRoom, steps_to_even
+from cvgeom._warps.positions.base cimport Run, place_doubles, place_floats, round_position, kernels_of
+from cvgeom._warps.positions.spans cimport Points, Span, kFractionBits, kNowhere, kSpanPixels, kSpanCapacity, steps_to_even
 
 cnp.import_array()
 
@@ -54,7 +54,7 @@ cdef class FloatMap(Map):
             return False
         if self.first.channels == 1:
             ys = <const float*>pixel_at(&self.second, run.left, run.y)
-        return twins(run).locate_map(xs, ys, run.frame, run.count, span)
+        return kernels_of(run).locate_map(xs, ys, run.frame, run.count, span)
 
     cdef void place(self, const Run* run, Points* out) noexcept nogil:
         cdef int step = self.first.channels, i
@@ -67,7 +67,7 @@ cdef class FloatMap(Map):
         if is_single and not steps_to_even(run.frame.rounding):
             place_floats(run, <const float*>xs, <const float*>ys, step, out)
             return
-        cdef double wide[2][kSpanRoom]
+        cdef double wide[2][kSpanCapacity]
         if is_single:
             for i in range(run.count):
                 wide[0][i] = to_32nds((<const float*>xs)[i * step])
@@ -88,7 +88,7 @@ cdef class FixedMap(Map):
         cdef const uint16_t* codes = no_fractions
         if self.second.data:
             codes = <const uint16_t*>pixel_at(&self.second, run.left, run.y)
-        twins(run).locate_fixed_map(pairs, codes, run.frame, run.count, span)
+        kernels_of(run).locate_fixed_map(pairs, codes, run.frame, run.count, span)
         return True
 
     cdef void place(self, const Run* run, Points* out) noexcept nogil:

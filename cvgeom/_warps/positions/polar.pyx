@@ -10,7 +10,7 @@ from libc.string cimport memcpy
 from cvgeom._core.loops.elementary cimport exponential, logarithm, sine_of_half_turns
 from cvgeom._core.loops.image cimport real_t, to_float32
 from cvgeom._warps.positions.base cimport Positions, Run, place_doubles, place_floats
-from cvgeom._warps.positions.spans cimport Points, kSpanPixels, kSpanRoom
+from cvgeom._warps.positions.spans cimport Points, kSpanPixels, kSpanCapacity
 
 
 def natural_log(double x):
@@ -49,7 +49,7 @@ cdef class Spokes(Polar):
         cdef double radii[kSpanPixels]
         cdef double half_turns = 2.0 * (self.top + run.y) / self.angles, x = self.x, y = self.y
         cdef double cos = sine_of_half_turns(half_turns + 0.5), sin = sine_of_half_turns(half_turns)
-        cdef double wide[2][kSpanRoom]
+        cdef double wide[2][kSpanCapacity]
         cdef float singles[2][kSpanPixels]
         cdef int count = run.count, i
         memcpy(radii, run.columns, count * sizeof(double))
@@ -75,7 +75,7 @@ cdef class Rings(Polar):
         self.margin = margin
 
     cdef void place(self, const Run* run, Points* out) noexcept nogil:
-        cdef double wide[2][kSpanRoom]
+        cdef double wide[2][kSpanCapacity]
         cdef float singles[2][kSpanPixels]
         if self.wide:
             measure(self, run, &wide[0][0], &wide[1][0])

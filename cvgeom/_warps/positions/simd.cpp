@@ -121,9 +121,9 @@ CVGEOM_INLINE bool locate_floats(const Frame& frame, bool is_straight, Span* spa
 }
 
 struct ColumnNumbers {
-  float numbers[kSpanRoom] = {};
+  float numbers[kSpanCapacity] = {};
   constexpr ColumnNumbers() {
-    for (int i = 0; i < kSpanRoom; ++i) numbers[i] = static_cast<float>(i);
+    for (int i = 0; i < kSpanCapacity; ++i) numbers[i] = static_cast<float>(i);
   }
 };
 constexpr ColumnNumbers kColumns;
@@ -302,7 +302,7 @@ CVGEOM_KERNEL bool place_floats(const float* xs, const float* ys, int step, int 
   return tame;
 }
 
-const PositionRows kPositionRows = {
+const PositionKernels kPositionKernels = {
     locate_affine,    locate_projection, locate_blocks, locate_map,
     locate_fixed_map, place_perspective, place_floats,  place_doubles,
 };

@@ -34,7 +34,7 @@ struct Term {
 
 // Those that locate do the work of placing a span and of locating it, in one pass. They work from
 // the span's `begin` to its `end`.
-struct PositionRows {
+struct PositionKernels {
   void (*locate_affine)(const Points* columns, const Term* row, const Frame*, Span*);
   bool (*locate_projection)(const FloatProjection*, int left, int top, const Frame*, Span*);
   bool (*locate_blocks)(const Projection* lines, bool is_straight, const Frame*, Span*);
@@ -45,6 +45,6 @@ struct PositionRows {
   bool (*place_floats)(const float* xs, const float* ys, int step, int count, Points*);
   bool (*place_doubles)(const double* xs, const double* ys, int count, Points*);
 };
-CVGEOM_TWINS(PositionRows, position_rows)
+CVGEOM_KERNELS(PositionKernels, position_kernels)
 
 }  // namespace cvgeom

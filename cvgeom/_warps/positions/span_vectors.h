@@ -131,11 +131,10 @@ struct Inside {
   }
 };
 
-// The twin of the loop `locate`, for the positions that place(i, may_be_wild) gives, a vector at a
-// time. Unless it is told to, it stores whole numbers only near edges. It leaves safe offsets for a
-// vector past the end.
-// It works only from the span's `begin` to its `end`, which the caller has set to leave out pixels
-// that are known to show nothing.
+// The kernel of the loop `locate`, for the positions that place(i, may_be_wild) gives, a vector at
+// a time. Unless it is told to, it stores whole numbers only near edges. It leaves safe offsets for
+// a vector past the end. It works only from the span's `begin` to its `end`, which the caller has
+// set to leave out pixels that are known to show nothing.
 //
 // Straight positions lie in order on a line, but for rounding. So between two vectors of them that
 // are well inside, all are inside, and need no test. Nor do whole pixels that clamping puts inside.

@@ -16,17 +16,17 @@ constexpr double kSplitter = 3.0 * kReach;
 
 // Kernels may read and write up to two vectors past the count of a span's arrays.
 constexpr int kSpanPixels = 512;
-constexpr int kSpanRoom = kSpanPixels + 32;
+constexpr int kSpanCapacity = kSpanPixels + 32;
 
 struct Points {
-  int32_t x[kSpanRoom], y[kSpanRoom], x_fraction[kSpanRoom], y_fraction[kSpanRoom];
+  int32_t x[kSpanCapacity], y[kSpanCapacity], x_fraction[kSpanCapacity], y_fraction[kSpanCapacity];
 };
 
 struct Span {
   Points points;
-  int32_t offsets[kSpanRoom];  // bytes from the frame's corner to each pixel's first tap
-  int32_t edges[kSpanRoom];    // pixels in [begin, end) that have no such offset, and hold 0
-  int begin, end;              // pixels before and after these show nothing of the source
+  int32_t offsets[kSpanCapacity];  // bytes from the frame's corner to each pixel's first tap
+  int32_t edges[kSpanCapacity];    // pixels in [begin, end) that have no such offset, and hold 0
+  int begin, end;                  // pixels before and after these show nothing of the source
   int edge_count;
 };
 

@@ -8,20 +8,20 @@ cdef extern from "_warps/positions/spans.h" namespace "cvgeom" nogil:
         kUnfolded, kClamped, kPeriodic
 
     enum:
-        kFractionBits, kOne, kReach, kNowhere, kSpanPixels, kSpanRoom
+        kFractionBits, kOne, kReach, kNowhere, kSpanPixels, kSpanCapacity
 
     const double kSplitter
 
     struct Points:
-        int32_t x[kSpanRoom]
-        int32_t y[kSpanRoom]
-        int32_t x_fraction[kSpanRoom]
-        int32_t y_fraction[kSpanRoom]
+        int32_t x[kSpanCapacity]
+        int32_t y[kSpanCapacity]
+        int32_t x_fraction[kSpanCapacity]
+        int32_t y_fraction[kSpanCapacity]
 
     struct Span:
         Points points
-        int32_t offsets[kSpanRoom]
-        int32_t edges[kSpanRoom]
+        int32_t offsets[kSpanCapacity]
+        int32_t edges[kSpanCapacity]
         int begin, end, edge_count
 
     struct Rounding:

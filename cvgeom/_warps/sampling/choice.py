@@ -25,7 +25,7 @@ from ..._core.reading.arrays import (
     check_interpolated,
 )
 from ..._core.reading.filters import Filter, Kernel, Majority, Nearest, kernel_of
-from ..._core.reading.options import Meaning
+from ..._core.reading.options import WeightingOptions
 from ..._core.types import DType
 from ..._core.versions import Rules
 from ..._kernels import Interpolator, Ties
@@ -48,7 +48,7 @@ class Sampling(NamedTuple):
     border: int
     backdrop: Backdrop
     is_classic: bool  # rounds its positions as OpenCV 4 does
-    is_half: bool
+    is_float16: bool
     in_float32: bool  # takes a matrix's positions as OpenCV 5 does, where the sizes allow
     samples_horizon: bool
     kernel: Kernel
@@ -77,7 +77,7 @@ def choose_sampling(
     border: int,
     dtype: DType,
     channels: int,
-    meaning: Meaning | None,
+    meaning: WeightingOptions | None,
 ) -> Sampling:
     """A meaning changes what is sampled, but not where."""
     if isinstance(mode, Majority):
@@ -102,8 +102,8 @@ def choose_sampling(
         border = BORDER_REPLICATE if kernel.shape == FilterShape.TRIANGLE else BORDER_REFLECT_101
     elif border == BORDER_TRANSPARENT:
         backdrop, border = Backdrop.BLENDED, BORDER_CONSTANT
-    is_half = dtype == FLOAT16 and not is_nearest and meaning is None
-    sampled = FLOAT32 if is_half else dtype, channels
+    is_float16 = dtype == FLOAT16 and not is_nearest and meaning is None
+    sampled = FLOAT32 if is_float16 else dtype, channels
     if meaning is not None and not is_nearest:
         sampled = meaning.reals_of(dtype, channels)
     interpolator = Interpolator(*kernel, is_classic, ties, *sampled)
@@ -115,7 +115,7 @@ def choose_sampling(
         border,
         backdrop,
         is_classic,
-        is_half,
+        is_float16,
         in_float32,
         rules.samples_horizon,
         kernel,

@@ -9,12 +9,12 @@ from cvgeom._kernels cimport kMostTaps
 
 
 # One axis of a source, of which `length` pixels from `start` on are at hand.
-cdef struct Window:
+cdef struct SourceAxis:
     int size, start, length
     Border border
 
 
-cdef inline bint find_taps(Window window, int whole, int taps, int* indices) noexcept nogil:
+cdef inline bint find_taps(SourceAxis window, int whole, int taps, int* indices) noexcept nogil:
     """Counts them within the window, or -1 for the constant. False if the window lacks one."""
     cdef int first = whole - taps_before(taps), tap, index
     if window.start <= first <= window.start + window.length - taps:
@@ -53,7 +53,7 @@ cdef inline void copy_square(
 
 
 cdef inline bint fill_patch(
-    const Image* src, Window across, Window down, int x, int y, int taps, const uint8_t* colour,
+    const Image* src, SourceAxis across, SourceAxis down, int x, int y, int taps, const uint8_t* colour,
     uint8_t* patch,
 ) noexcept nogil:
     """False if a window lacks one of the taps. A literal size makes each copy an instruction."""

@@ -15,20 +15,20 @@ from cvgeom._core.loops.image cimport (
     REPLICATE, Border, Image, border_index, clamp, copy_few, fill_pixels, image_of, pixel_at,
     start_of, whole_lines,
 )
-from cvgeom._kernels cimport Batch, Interpolator, SampleKernel, kMostTaps, kWideOverread
-from cvgeom._warps.sampling.edge_taps cimport Window, fill_patch
+from cvgeom._kernels cimport SamplerInput, Interpolator, SamplerKernel, kMostTaps, kWideOverread
+from cvgeom._warps.sampling.edge_taps cimport SourceAxis, fill_patch
 from cvgeom._warps.positions.frames cimport frame_of, is_all_inside, is_visible, locate, taps_before
 from cvgeom._warps.positions.base cimport Positions, Run
-from cvgeom._warps.positions.spans cimport Frame, Points, Span, kClamped, kNowhere, kSpanPixels, kSpanRoom
+from cvgeom._warps.positions.spans cimport Frame, Points, Span, kClamped, kNowhere, kSpanPixels, kSpanCapacity
 
 cnp.import_array()
 
 
 cdef extern from "_warps/sampling/simd.h" namespace "cvgeom" nogil:
-    struct WarpRows:
+    struct LocatingKernels:
         void (*locate[2])(const Frame*, int, Span*) noexcept nogil
 
-    const WarpRows* warp_rows(int instruction_set)
+    const LocatingKernels* locating_kernels(int instruction_set)
 
 
 cdef enum:
@@ -39,14 +39,14 @@ cdef enum:
     CACHED_BYTES = 1 << 20  # a source this small needs no prefetching
 
 
-cdef struct Scratch:
+cdef struct WarpScratch:
     Span span
-    SampleKernel twin
+    SamplerKernel kernel
     # Edge pixels wait, over any number of spans, until they make a batch.
     int waiting, patches
-    int32_t patch_offsets[kSpanRoom]
-    int32_t patch_x_fraction[kSpanRoom]
-    int32_t patch_y_fraction[kSpanRoom]
+    int32_t patch_offsets[kSpanCapacity]
+    int32_t patch_x_fraction[kSpanCapacity]
+    int32_t patch_y_fraction[kSpanCapacity]
     uint8_t* patch_pixels[kSpanPixels]
     Points columns[WIDE_SPANS]
 
@@ -55,7 +55,7 @@ cdef void locate_placed(
     int instruction_set, const Frame* frame, int count, Span* span, bint keeps_wholes
 ) noexcept nogil:
     if instruction_set:
-        warp_rows(instruction_set).locate[keeps_wholes](frame, count, span)
+        locating_kernels(instruction_set).locate[keeps_wholes](frame, count, span)
     else:
         locate(frame, count, span)
 
@@ -109,7 +109,7 @@ cdef class Warper(Engine):
         self.span_pixels = <int>clamp(SPAN_BYTES // self.size, 1, kSpanPixels)
         self.patch_bytes = <Py_ssize_t>self.taps * self.taps * self.size
         self.patch_count = <int>clamp(PATCH_BYTES // self.patch_bytes, 1, self.span_pixels)
-        self.kept_at = whole_lines(sizeof(Scratch))
+        self.kept_at = whole_lines(sizeof(WarpScratch))
         self.sampled_at = self.kept_at + whole_lines(<Py_ssize_t>self.span_pixels * self.size)
         self.patches_at = self.sampled_at + whole_lines(<Py_ssize_t>self.patch_count * self.size)
         self.scratch_bytes = self.patches_at + self.patch_count * self.patch_bytes + kWideOverread
@@ -172,14 +172,14 @@ cdef class Warper(Engine):
     cdef void work(self, Tile* tile) noexcept nogil:
         # Level rows are read in long runs, which hardware prefetches best. Slanted ones go down a
         # block one span wide, so that each row finds most of its source where the last left it.
-        cdef Scratch* scratch = <Scratch*>tile.scratch
+        cdef WarpScratch* scratch = <WarpScratch*>tile.scratch
         cdef int block_width = self.span_pixels * (WIDE_SPANS if self.positions.follows_rows else 1)
         cdef int left = tile.left, right, y, number
         cdef Frame frame = self.frame
         cdef const uint8_t* corner = self.aim(&frame, &tile.src, 0)
         cdef Run run
         run.frame, run.instruction_set = &frame, tile.instruction_set
-        scratch.twin = self.interpolator.kernel_for(tile.instruction_set)
+        scratch.kernel = self.interpolator.kernel_for(tile.instruction_set)
         scratch.waiting = scratch.patches = 0
         while left < tile.right:
             right = min(left + block_width, tile.right)
@@ -202,7 +202,7 @@ cdef class Warper(Engine):
         self, Tile* tile, const Run* run, Frame* frame, const uint8_t* corner
     ) noexcept nogil:
         """Returns the frame's corner, which moves only in a source of over 2 GiB."""
-        cdef Span* span = &(<Scratch*>tile.scratch).span
+        cdef Span* span = &(<WarpScratch*>tile.scratch).span
         cdef int spare_rows = tile.src.height - self.taps + 1 - self.rows_in_reach, row
         span.begin, span.end = 0, run.count
         if tile.instruction_set and not spare_rows and self.positions.locate_at_once(run, span):
@@ -217,10 +217,10 @@ cdef class Warper(Engine):
 
     cdef void fill_span(self, Tile* tile, const uint8_t* corner, const Run* run) noexcept nogil:
         cdef uint8_t* out = pixel_at(&tile.dst, run.left, run.y)
-        cdef Scratch* scratch = <Scratch*>tile.scratch
+        cdef WarpScratch* scratch = <WarpScratch*>tile.scratch
         cdef Span* span = &scratch.span
         cdef Py_ssize_t size = self.size, begin = span.begin, end = span.end
-        cdef Batch batch
+        cdef SamplerInput batch
         batch.corner, batch.stride, batch.count = corner, tile.src.stride, span.end - span.begin
         batch.offsets = span.offsets + begin
         batch.x_fraction = span.points.x_fraction + begin
@@ -233,12 +233,12 @@ cdef class Warper(Engine):
             fill_pixels(out, self.colour_bytes, size, begin)
             fill_pixels(out + end * size, self.colour_bytes, size, run.count - end)
         if span.edge_count < batch.count:
-            self.interpolator.sample(scratch.twin, &batch, out + begin * size)
+            self.interpolator.sample(scratch.kernel, &batch, out + begin * size)
         if span.edge_count:
             self.fill_edges(tile, out)
 
     cdef void fill_edges(self, Tile* tile, uint8_t* out) noexcept nogil:
-        cdef Scratch* scratch = <Scratch*>tile.scratch
+        cdef WarpScratch* scratch = <WarpScratch*>tile.scratch
         cdef const Points* points = &scratch.span.points
         cdef const uint8_t* kept = tile.scratch + self.kept_at
         cdef const uint8_t* colour
@@ -274,8 +274,8 @@ cdef class Warper(Engine):
     cdef inline bint copy_taps(
         self, const Image* src, int x, int y, const uint8_t* colour, uint8_t* patch
     ) noexcept nogil:
-        cdef Window across = Window(self.width, self.src_left, src.width, self.border)
-        cdef Window down = Window(self.height, self.src_top, src.height, self.border)
+        cdef SourceAxis across = SourceAxis(self.width, self.src_left, src.width, self.border)
+        cdef SourceAxis down = SourceAxis(self.height, self.src_top, src.height, self.border)
         # With a literal count the compiler unrolls the loops over taps.
         if self.taps == 2:
             return fill_patch(src, across, down, x, y, 2, colour, patch)
@@ -284,18 +284,18 @@ cdef class Warper(Engine):
         return fill_patch(src, across, down, x, y, self.taps, colour, patch)
 
     cdef void sample_patches(self, Tile* tile) noexcept nogil:
-        cdef Scratch* scratch = <Scratch*>tile.scratch
+        cdef WarpScratch* scratch = <WarpScratch*>tile.scratch
         cdef uint8_t* sampled = tile.scratch + self.sampled_at
         cdef Py_ssize_t size = self.size, i
         cdef int count = scratch.waiting
-        cdef Batch batch
+        cdef SamplerInput batch
         batch.corner, batch.stride = tile.scratch + self.patches_at, self.patch_bytes // self.taps
         batch.offsets, batch.count = &scratch.patch_offsets[0], count
         batch.x_fraction = &scratch.patch_x_fraction[0]
         batch.y_fraction = &scratch.patch_y_fraction[0]
         batch.is_level = batch.row = batch.ahead = batch.out_ahead = 0
-        memset(scratch.patch_offsets + count, 0, (kSpanRoom - kSpanPixels) * sizeof(int32_t))
-        self.interpolator.sample(scratch.twin, &batch, sampled)
+        memset(scratch.patch_offsets + count, 0, (kSpanCapacity - kSpanPixels) * sizeof(int32_t))
+        self.interpolator.sample(scratch.kernel, &batch, sampled)
         for i in range(count):
             copy_few(scratch.patch_pixels[i], sampled + i * size, size)
         scratch.waiting = scratch.patches = 0

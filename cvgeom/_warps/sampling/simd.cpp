@@ -15,6 +15,6 @@ CVGEOM_KERNEL void locate(const Frame* frame, int count, Span* span) {
   });
 }
 
-const WarpRows kWarpRows = {{locate<0>, locate<kKeepWholes>}};
+const LocatingKernels kLocatingKernels = {{locate<0>, locate<kKeepWholes>}};
 
 }  // namespace cvgeom::CVGEOM_ISA

@@ -6,9 +6,9 @@
 
 namespace cvgeom {
 
-struct WarpRows {
+struct LocatingKernels {
   void (*locate[2])(const Frame*, int count, Span*);  // the second keeps every whole number
 };
-CVGEOM_TWINS(WarpRows, warp_rows)
+CVGEOM_KERNELS(LocatingKernels, locating_kernels)
 
 }  // namespace cvgeom

@@ -16,9 +16,9 @@ from cvgeom._core.loops.image cimport (
     Border, Image, clamp, copy_few, fill_pixels, image_of, pixel_at, prefetch_bytes, start_of,
     whole_lines,
 )
-from cvgeom._kernels cimport Batch, Interpolator, SampleKernel, kWideOverread
+from cvgeom._kernels cimport SamplerInput, Interpolator, SamplerKernel, kWideOverread
 from cvgeom._convert.weighting.converter cimport Weighting
-from cvgeom._warps.sampling.edge_taps cimport Window, fill_patch
+from cvgeom._warps.sampling.edge_taps cimport SourceAxis, fill_patch
 from cvgeom._warps.sampling.engine cimport CUT_OUT, OVERWRITTEN, locate_placed
 from cvgeom._warps.positions.frames cimport frame_of, is_visible, taps_before
 from cvgeom._warps.positions.base cimport Positions, Run
@@ -32,20 +32,20 @@ cdef extern from "_warps/weighted/simd.h" namespace "cvgeom" nogil:
         int32_t left, top, right, bottom
         int count
 
-    struct WeightedWarpRows:
+    struct WeightedWarpKernels:
         int (*enclose)(const int32_t*, const int32_t*, int, Bounds*) noexcept nogil
         int (*find_offsets)(
             const int32_t*, const int32_t*, int, const Bounds*, int, int, int32_t*) noexcept nogil
 
-    const WeightedWarpRows* weighted_warp_rows(int instruction_set)
+    const WeightedWarpKernels* weighted_warp_kernels(int instruction_set)
 
 
 cdef enum:
     BLOCK_WIDTH = 64
-    BLOCK_ROWS = 32
-    ROW_ROOM = BLOCK_WIDTH + 32  # as kSpanRoom
+    WEIGHTED_BLOCK_ROWS = 32
+    ROW_CAPACITY = BLOCK_WIDTH + 32  # as kSpanCapacity
     WINDOW_BYTES = 1 << 19
-    PATCH_BYTES = 1 << 16  # for the taps of a whole row of a block
+    ROW_PATCH_BYTES = 1 << 16  # for the taps of a whole row of a block
     PATCH_COST = 24  # besides its taps, in pixels that could be decoded instead
 
 # Where a pixel's result comes from.
@@ -53,21 +53,21 @@ cdef enum:
     WINDOW, PATCH, BORDER, DST
 
 # One row of a block. Its arrays start at `begin`.
-cdef struct Row:
+cdef struct BlockRow:
     int begin, count, edge_count
-    int32_t x[ROW_ROOM]
-    int32_t y[ROW_ROOM]
-    int32_t x_fraction[ROW_ROOM]
-    int32_t y_fraction[ROW_ROOM]
+    int32_t x[ROW_CAPACITY]
+    int32_t y[ROW_CAPACITY]
+    int32_t x_fraction[ROW_CAPACITY]
+    int32_t y_fraction[ROW_CAPACITY]
     uint8_t origins[BLOCK_WIDTH]
 
-cdef struct Scratch:
+cdef struct WeightedScratch:
     Span span
     Points columns
-    Row rows[BLOCK_ROWS]
-    Row patched  # its `x` are the pixels that have patches
-    int32_t offsets[ROW_ROOM]
-    SampleKernel twin
+    BlockRow rows[WEIGHTED_BLOCK_ROWS]
+    BlockRow patched  # its `x` are the pixels that have patches
+    int32_t offsets[ROW_CAPACITY]
+    SamplerKernel kernel
 
 
 @cython.final
@@ -98,15 +98,15 @@ cdef class WeightedWarper(Engine):
         self.raw_size, self.size = weighting.raw_pixel_bytes, weighting.pixel_bytes
         cdef int square = self.taps * self.taps
         self.cost = positions.cost + 2 + 3 * weighting.cost + 0.03 * square * self.size
-        self.row_step = BLOCK_ROWS
+        self.row_step = WEIGHTED_BLOCK_ROWS
         self.frame = frame_of(
             interpolator.rounding, self.taps, self.border, width, height, backdrop == CUT_OUT,
             not self.has_backdrop,
         )
         self.frame.largest_offset = INT32_MAX
-        self.block_width = <int>clamp(PATCH_BYTES // (square * self.size), 1, BLOCK_WIDTH)
+        self.block_width = <int>clamp(ROW_PATCH_BYTES // (square * self.size), 1, BLOCK_WIDTH)
         self.window_bytes = min(<Py_ssize_t>WINDOW_BYTES, self.size * width * height)
-        self.results_at = whole_lines(sizeof(Scratch))
+        self.results_at = whole_lines(sizeof(WeightedScratch))
         self.sampled_at = self.results_at + whole_lines(self.block_width * self.size)
         self.ranges_at = self.sampled_at + whole_lines(self.block_width * self.size)
         self.raw_at = self.ranges_at + whole_lines(2 * sizeof(double) * weighting.channels)
@@ -129,19 +129,19 @@ cdef class WeightedWarper(Engine):
         return 0
 
     cdef void work(self, Tile* tile) noexcept nogil:
-        cdef Scratch* scratch = <Scratch*>tile.scratch
+        cdef WeightedScratch* scratch = <WeightedScratch*>tile.scratch
         cdef Bounds bounds
         cdef Run run = Run(tile.left, 0, 0, &self.frame, tile.instruction_set, &scratch.columns)
         cdef int top, rows, i
         cdef bint has_window
-        scratch.twin = self.interpolator.kernel_for(tile.instruction_set)
+        scratch.kernel = self.interpolator.kernel_for(tile.instruction_set)
         memset(scratch.offsets, 0, sizeof(scratch.offsets))
-        memset(&scratch.patched, 0, sizeof(Row))
+        memset(&scratch.patched, 0, sizeof(BlockRow))
         while run.left < tile.right:
             run.count, run.y, top = min(self.block_width, tile.right - run.left), tile.top, tile.top
             self.positions.start_columns(&run)
             while top < tile.bottom:
-                rows = min(<int>BLOCK_ROWS, tile.bottom - top)
+                rows = min(<int>WEIGHTED_BLOCK_ROWS, tile.bottom - top)
                 bounds = Bounds(INT32_MAX, INT32_MAX, INT32_MIN, INT32_MIN, 0)
                 for i in range(rows):
                     run.y = top + i
@@ -155,9 +155,9 @@ cdef class WeightedWarper(Engine):
                 top += rows
             run.left += run.count
 
-    cdef void locate_row(self, const Run* run, Span* span, Row* row, Bounds* bounds) noexcept nogil:
+    cdef void locate_row(self, const Run* run, Span* span, BlockRow* row, Bounds* bounds) noexcept nogil:
         cdef const Points* points = &span.points
-        cdef const WeightedWarpRows* kernels = weighted_warp_rows(run.instruction_set)
+        cdef const WeightedWarpKernels* kernels = weighted_warp_kernels(run.instruction_set)
         cdef Bounds box = bounds[0]
         cdef int i
         self.positions.place(run, &span.points)
@@ -203,7 +203,7 @@ cdef class WeightedWarper(Engine):
         return True
 
     cdef void fill_row(
-        self, Tile* tile, Row* row, const Bounds* window, uint8_t* out, int width
+        self, Tile* tile, BlockRow* row, const Bounds* window, uint8_t* out, int width
     ) noexcept nogil:
         cdef uint8_t* results = tile.scratch + self.results_at
         cdef uint8_t* encoded = tile.scratch + self.raw_at
@@ -219,7 +219,7 @@ cdef class WeightedWarper(Engine):
         if row.edge_count or not window:
             is_all_sampled = self.sample_patches(tile, row, window != NULL, out)
         if self.taps > 2:
-            self.restrain(tile, row, out)
+            self.clamp_overshoot(tile, row, out)
         self.weighting.encode(
             tile.instruction_set, results, out if is_all_sampled else encoded, row.count
         )
@@ -229,11 +229,11 @@ cdef class WeightedWarper(Engine):
             elif row.origins[i] != DST:
                 copy_few(out + i * size, encoded + i * size, size)
 
-    cdef void sample_window(self, Tile* tile, const Row* row, const Bounds* window) noexcept nogil:
-        cdef int32_t* offsets = (<Scratch*>tile.scratch).offsets
+    cdef void sample_window(self, Tile* tile, const BlockRow* row, const Bounds* window) noexcept nogil:
+        cdef int32_t* offsets = (<WeightedScratch*>tile.scratch).offsets
         cdef unsigned int size = <unsigned int>self.size, left = window.left, top = window.top
         cdef unsigned int stride = (window.right - window.left + self.taps) * size
-        cdef const WeightedWarpRows* kernels = weighted_warp_rows(tile.instruction_set)
+        cdef const WeightedWarpKernels* kernels = weighted_warp_kernels(tile.instruction_set)
         cdef int count = row.count, done = 0, i
         if kernels:
             done = kernels.find_offsets(row.x, row.y, count, window, size, stride, offsets)
@@ -244,11 +244,11 @@ cdef class WeightedWarper(Engine):
         self.sample(tile, row, self.window_at, stride, self.results_at)
 
     cdef bint sample_patches(
-        self, Tile* tile, Row* row, bint has_window, const uint8_t* out
+        self, Tile* tile, BlockRow* row, bint has_window, const uint8_t* out
     ) noexcept nogil:
         """Does the pixels that the window has not. False if some of them need no sample."""
-        cdef Scratch* scratch = <Scratch*>tile.scratch
-        cdef Row* patched = &scratch.patched
+        cdef WeightedScratch* scratch = <WeightedScratch*>tile.scratch
+        cdef BlockRow* patched = &scratch.patched
         cdef Py_ssize_t square = self.taps * self.taps, size = self.size
         cdef uint8_t* results = tile.scratch + self.results_at
         cdef int count = 0, i
@@ -277,15 +277,15 @@ cdef class WeightedWarper(Engine):
         return is_all_sampled
 
     cdef inline bint copy_taps(
-        self, Tile* tile, const Row* row, int i, const uint8_t* out, Py_ssize_t patch
+        self, Tile* tile, const BlockRow* row, int i, const uint8_t* out, Py_ssize_t patch
     ) noexcept nogil:
         cdef const uint8_t* colour = self.colour_bytes
         cdef int square = self.taps * self.taps
         if self.has_backdrop:
             colour = out + i * self.raw_size
         return fill_patch(
-            &tile.src, Window(self.width, self.src_left, tile.src.width, self.border),
-            Window(self.height, self.src_top, tile.src.height, self.border), row.x[i], row.y[i],
+            &tile.src, SourceAxis(self.width, self.src_left, tile.src.width, self.border),
+            SourceAxis(self.height, self.src_top, tile.src.height, self.border), row.x[i], row.y[i],
             self.taps, colour, tile.scratch + self.raw_at + patch * square * self.raw_size,
         )
 
@@ -296,19 +296,19 @@ cdef class WeightedWarper(Engine):
         )
 
     cdef void sample(
-        self, Tile* tile, const Row* row, Py_ssize_t source_at, Py_ssize_t stride, Py_ssize_t out_at
+        self, Tile* tile, const BlockRow* row, Py_ssize_t source_at, Py_ssize_t stride, Py_ssize_t out_at
     ) noexcept nogil:
-        cdef Scratch* scratch = <Scratch*>tile.scratch
-        cdef Batch batch
-        memset(scratch.offsets + row.count, 0, (ROW_ROOM - BLOCK_WIDTH) * sizeof(int32_t))
+        cdef WeightedScratch* scratch = <WeightedScratch*>tile.scratch
+        cdef SamplerInput batch
+        memset(scratch.offsets + row.count, 0, (ROW_CAPACITY - BLOCK_WIDTH) * sizeof(int32_t))
         batch.corner, batch.stride, batch.count = tile.scratch + source_at, stride, row.count
         batch.offsets = &scratch.offsets[0]
         batch.x_fraction = &row.x_fraction[0]
         batch.y_fraction = &row.y_fraction[0]
         batch.is_level = batch.row = batch.ahead = batch.out_ahead = 0
-        self.interpolator.sample(scratch.twin, &batch, tile.scratch + out_at)
+        self.interpolator.sample(scratch.kernel, &batch, tile.scratch + out_at)
 
-    cdef void restrain(self, Tile* tile, const Row* row, const uint8_t* out) noexcept nogil:
+    cdef void clamp_overshoot(self, Tile* tile, const BlockRow* row, const uint8_t* out) noexcept nogil:
         cdef uint8_t* results = tile.scratch + self.results_at
         cdef const uint8_t* patch = tile.scratch + self.patches_at
         cdef double* ranges = <double*>(tile.scratch + self.ranges_at)
@@ -318,7 +318,7 @@ cdef class WeightedWarper(Engine):
             self.decode_patches(tile, 1)
             self.weighting.clear_ranges(ranges)
             self.weighting.widen_ranges(ranges, patch, self.taps * self.taps)
-            self.weighting.restrain(results + i * self.size, ranges, True)
+            self.weighting.clamp_overshoot(results + i * self.size, ranges, True)
             i = self.weighting.next_weak(tile.instruction_set, results, i + 1, row.count)
 
 

@@ -10,9 +10,9 @@ namespace cvgeom::CVGEOM_ISA {
 
 // The division has a loop of its own, or the chain is too long for a core to overlap with the next.
 template <class T>
-CVGEOM_KERNEL void sample(const Sampler* sampler, const Batch* given, uint8_t* out) {
-  const Meaning meaning = *static_cast<const Meaning*>(sampler->meaning);
-  const Batch batch = given->copy();
+CVGEOM_KERNEL void sample(const Sampler* sampler, const SamplerInput* given, uint8_t* out) {
+  const WeightingConstants meaning = *static_cast<const WeightingConstants*>(sampler->meaning);
+  const SamplerInput batch = given->copy();
   ValidSums sums[kSpanPixels / kWords];
   for (ptrdiff_t i = 0; i < batch.count; i += kWords) {
     const auto row = [&](int number) {
@@ -31,7 +31,7 @@ CVGEOM_KERNEL void sample(const Sampler* sampler, const Batch* given, uint8_t* o
   });
 }
 
-const HoledWarpRows kHoledWarpRows = {
+const NodataWarpKernels kNodataWarpKernels = {
     {sample<uint8_t>, sample<uint16_t>, sample<int16_t>, sample<float>}};
 
 }  // namespace cvgeom::CVGEOM_ISA

@@ -6,10 +6,10 @@
 
 namespace cvgeom {
 
-// The sampler's `meaning` is a Meaning.
-struct HoledWarpRows {
-  SampleKernel sample[kVectorDepths];
+// The sampler's `meaning` is a WeightingConstants.
+struct NodataWarpKernels {
+  SamplerKernel sample[kVectorDepths];
 };
-CVGEOM_TWINS(HoledWarpRows, holed_warp_rows)
+CVGEOM_KERNELS(NodataWarpKernels, nodata_warp_kernels)
 
 }  // namespace cvgeom

@@ -42,6 +42,6 @@ CVGEOM_KERNEL int find_offsets(const int32_t* xs, const int32_t* ys, int count,
   return count;
 }
 
-const WeightedWarpRows kWeightedWarpRows = {enclose, find_offsets};
+const WeightedWarpKernels kWeightedWarpKernels = {enclose, find_offsets};
 
 }  // namespace cvgeom::CVGEOM_ISA

@@ -12,11 +12,11 @@ struct Bounds {
 };
 
 // Each does whole vectors of the positions, and returns how many it did.
-struct WeightedWarpRows {
+struct WeightedWarpKernels {
   int (*enclose)(const int32_t* xs, const int32_t* ys, int count, Bounds*);
   int (*find_offsets)(const int32_t* xs, const int32_t* ys, int count, const Bounds*, int size,
                       int stride, int32_t* offsets);
 };
-CVGEOM_TWINS(WeightedWarpRows, weighted_warp_rows)
+CVGEOM_KERNELS(WeightedWarpKernels, weighted_warp_kernels)
 
 }  // namespace cvgeom
