@@ -98,10 +98,11 @@ def headers_of(source: Path) -> set[Path]:
     return found
 
 
-def twins_of(module: Path) -> list[Path]:
-    """A module's vector kernels, which it names in a line `# twins: FILE ...`."""
-    lines = re.findall(r"^# twins: (.+)", module.read_text("utf-8"), re.MULTILINE)
-    return [Path(os.path.normpath(module.parent / name)) for line in lines for name in line.split()]
+def simd_sources_of(module: Path) -> list[Path]:
+    """A family's are the .cpp files below its folder. Those of _kernels.pyx are in _simd."""
+    if module.stem == "_kernels":
+        return sorted((PACKAGE / "_simd").rglob("*.cpp"))
+    return sorted(module.parent.rglob("*.cpp")) if module.stem == "compiled" else []
 
 
 class Unit(NamedTuple):
@@ -148,8 +149,8 @@ class Build(build_ext):
 
     def units_of(self, extension: Extension) -> list[Unit]:
         module = Path(*extension.name.split(".")).with_suffix(".pyx")
-        twins = [Unit(path, name) for path in twins_of(module) for name in TARGET_SETS]
-        return [Unit(Path(extension.sources[0])), *twins]
+        kernels = [Unit(path, name) for path in simd_sources_of(module) for name in TARGET_SETS]
+        return [Unit(Path(extension.sources[0])), *kernels]
 
     def object_of(self, unit: Unit) -> str:
         folder = os.path.join(self.build_temp, unit.instruction_set)
@@ -176,6 +177,7 @@ def generated_extensions() -> list[Extension]:
     extensions = cythonize(
         [extension_of(source) for source in sorted(PACKAGE.rglob("*.pyx"))],
         build_dir=str(folder),
+        include_path=["."],
         nthreads=JOBS,
         compiler_directives={
             "language_level": 3,

@@ -1,49 +1,32 @@
-cimport numpy as cnp
-from libc.stddef cimport ptrdiff_t
-from libc.stdint cimport int32_t, uint8_t
+from libc.stdint cimport uint16_t, uint8_t
 
-from cvgeom._core.loops.image cimport Depth
-from cvgeom._warps.positions.spans cimport Rounding
+from cvgeom._simd.basics cimport Depth
+from cvgeom._simd.sampling.samplers cimport Sampler, SamplerInput, SamplerKernel
+from cvgeom._simd.separable.passes cimport (
+    Arithmetic, FloatKernels, HorizontalPass, Uint8Kernels, VerticalPass,
+)
 
+# Resize's SIMD kernels by instruction set. Both are NULL for set 0, which has only the loops.
+cdef const FloatKernels* FLOAT_KERNELS[3]
+cdef const Uint8Kernels* UINT8_KERNELS[3]
 
-cdef extern from "_simd/sampling/samplers.h" namespace "cvgeom" nogil:
-    enum:
-        kOverread, kWideOverread, kMostTaps, kWeightBits
-
-    struct Sampler:
-        int taps, channels, pixel_bytes
-        float bias
-        double cubic_a
-        const float* table
-        int table_shift, between_rows
-        const void* meaning
-
-    struct SamplerInput:
-        const uint8_t* corner
-        ptrdiff_t stride
-        const int32_t* offsets
-        const int32_t* x_fraction
-        const int32_t* y_fraction
-        int count
-        bint is_level
-        ptrdiff_t ahead, out_ahead
-        int row
-
-    ctypedef void (*SamplerKernel)(const Sampler*, const SamplerInput*, uint8_t*) noexcept nogil
-
-    struct SamplerKernels:
-        SamplerKernel (*sampler)(Depth, const Sampler*) noexcept nogil
-
-    const SamplerKernels* sampler_kernels(int instruction_set)
-    const SamplerKernels* large_pixel_kernels(int instruction_set)
-
-
-cdef class Interpolator:
-    cdef Sampler sampler
-    cdef Rounding rounding
-    cdef Depth depth
-    cdef int overread  # bytes past a row of taps
-    cdef cnp.ndarray table
-
-    cdef SamplerKernel kernel_for(self, int instruction_set) noexcept nogil
-    cdef void sample(self, SamplerKernel kernel, const SamplerInput* batch, uint8_t* out) noexcept nogil
+cdef void resize_uint8_horizontally(
+    Arithmetic kind, const HorizontalPass* columns, const uint8_t* row, uint16_t* sums, int begin,
+    int end,
+) noexcept nogil
+cdef void resize_uint8_vertically(Arithmetic kind, const VerticalPass* vertical) noexcept nogil
+cdef void resize_horizontally(
+    Depth depth, const HorizontalPass* columns, const uint8_t* row, uint8_t* sums, int begin,
+    int end,
+) noexcept nogil
+cdef void resize_vertically(Depth depth, const VerticalPass* vertical) noexcept nogil
+cdef void resize_in_one_pass(
+    Depth depth, const HorizontalPass* columns, const uint8_t** rows, float upper, float lower,
+    uint8_t* out,
+) noexcept nogil
+cdef void sample_pixels(
+    Depth depth, const Sampler* sampler, const SamplerInput* pixels, uint8_t* out
+) noexcept nogil
+cdef SamplerKernel sampler_kernel(
+    int instruction_set, Depth depth, const Sampler* sampler
+) noexcept nogil

@@ -1,118 +1,150 @@
-# twins: _simd/sampling/samplers.cpp _simd/sampling/large_pixels.cpp
-"""Per-pixel interpolation for the warps: the weights of a fraction, and the sum over the taps.
+"""How a pixel is interpolated: the typed loops of resize and of the warps.
 
-These loops know nothing of borders. Each pixel comes as the address of a square of taps.
+An interpolated pixel is a weighted sum of the source pixels around its position, which are its
+taps. The loops here make that sum for every dtype and channel count. They know nothing of arrays,
+borders or threads: an engine hands them pointers, weights or fractions, and a count.
+
+A resize is separable. Its horizontal pass turns a source row into a row of sums, and its vertical
+pass adds a few such rows into a row of the result. A warp has no such structure, so its sampler
+takes each pixel as the address of a square of taps, and the fraction of its position.
+
+Where the rest is:
+
+    _simd/separable/, _simd/sampling/   the SIMD kernels that give the bits of these loops
+    _core/filters/weights.pxi           the filters' weight functions
+    _resize/separable/                  the engines that call the two passes
+    _warps/sampling/                    the engine that calls the sampler
+    _resize/nearest/, area/, ...        the resizes that pick, average or vote, with their own loops
 """
 
 from libc.math cimport lrintf
-from libc.stdint cimport uint32_t
+from libc.stdint cimport int16_t, int32_t, uint16_t, uint8_t
 
-from cvgeom._core.loops.filter_weights cimport LANCZOS, POINT, Kernel, Shape, radius_of, weight_at
-from cvgeom._core.loops.image cimport copy_pixels, depth_of, kFloat64, narrow, new_vector, real_t, sample_t
-from cvgeom._warps.positions.spans cimport kFractionBits, kOne
+from cvgeom._core.loops.image cimport clamp, copy_pixels, narrow, real_t, sample_t
+from cvgeom._simd.basics cimport Depth, kFloat32, kUint16
+from cvgeom._simd.sampling.samplers cimport (
+    Sampler, SamplerInput, SamplerKernel, is_linear, kFractionBits, kMostTaps, kOne, kWeightBits,
+    large_pixel_kernels, sampler_kernels,
+)
+from cvgeom._simd.separable.passes cimport (
+    Arithmetic, HorizontalPass, VerticalPass, float_kernels, kExact, kLinear, kLonger, kMiddle,
+    uint8_kernels,
+)
 
-cnp.import_array()
-
-
-cpdef enum Ties:
-    TO_EVEN, UP, DOWN
-
-cdef enum:
-    STEP_BITS = 5  # OpenCV's stepped positions are 32nds of a pixel
-    TABLE_BITS = 11  # between rows this close, a Lanczos weight is straight to within 1e-7
-
-cdef struct SamplingLoop:
-    const Sampler* sampler
-    const SamplerInput* batch
-
-cdef dict lanczos_tables = {}  # at most two for each number of lobes
+FLOAT_KERNELS[:] = [float_kernels(0), float_kernels(1), float_kernels(2)]
+UINT8_KERNELS[:] = [uint8_kernels(0), uint8_kernels(1), uint8_kernels(2)]
 
 
-cdef class Interpolator:
-    """A filter for pixels of one type. Nearest and `stepped` round positions, with these ties."""
+# ---- Resize, with floating-point weights ----
 
-    def __init__(
-        self, int shape, double parameter, bint stepped, Ties ties, cnp.dtype dtype not None,
-        int channels,
-    ):
-        cdef Kernel kernel = Kernel(<Shape>shape, parameter)
-        cdef int shift = kFractionBits - (0 if shape == POINT else STEP_BITS)
-        self.depth, self.sampler.pixel_bytes = depth_of(dtype), channels * <int>dtype.itemsize
-        self.overread = kWideOverread if self.depth == kFloat64 or channels > 4 else kOverread
-        if shape == POINT and self.sampler.pixel_bytes % 3:  # nearest widens only 3, 6 and 12 bytes
-            self.overread = 0
-        self.sampler.taps = 1 if shape == POINT else 2 * radius_of(kernel)
-        self.sampler.channels, self.sampler.cubic_a = channels, parameter
-        self.sampler.bias = 2.0 ** -11 if stepped else 0  # so that the halves of 32nds round up
-        if shape == POINT or stepped:
-            self.rounding = Rounding(shift, (1 << (shift - 1)) - (ties != UP), ties == TO_EVEN)
-        if shape == LANCZOS:
-            bits = STEP_BITS if stepped else TABLE_BITS
-            if (parameter, bits) not in lanczos_tables:
-                lanczos_tables[parameter, bits] = tabulate(kernel, bits)
-            self.table = lanczos_tables[parameter, bits]
-            self.sampler.table = <float*>cnp.PyArray_DATA(self.table)
-            self.sampler.table_shift, self.sampler.between_rows = kFractionBits - bits, not stepped
 
-    @property
-    def taps(self):
-        return self.sampler.taps
+cdef inline void horizontal_loop(
+    const HorizontalPass* columns, const sample_t* row, int taps, real_t* sums, int begin, int end
+) noexcept nogil:
+    cdef const real_t* weights = <const real_t*>columns.weights
+    cdef Py_ssize_t channels = columns.channels, capacity = columns.capacity, x, c, tap
+    cdef const sample_t* pixel
+    cdef real_t total
+    for x in range(begin, end):
+        pixel = row + columns.first[x] * channels
+        for c in range(channels):
+            total = <real_t>pixel[c] * weights[x]
+            for tap in range(1, taps):
+                total += <real_t>pixel[tap * channels + c] * weights[tap * capacity + x]
+            sums[x * channels + c] = total
 
-    cdef SamplerKernel kernel_for(self, int instruction_set) noexcept nogil:
-        """The vector kernel of this filter's loop, or NULL."""
-        if not instruction_set:
-            return NULL
-        cdef SamplerKernel kernel = sampler_kernels(instruction_set).sampler(self.depth, &self.sampler)
-        if kernel:
-            return kernel
-        return large_pixel_kernels(instruction_set).sampler(self.depth, &self.sampler)
 
-    cdef void sample(self, SamplerKernel kernel, const SamplerInput* batch, uint8_t* out) noexcept nogil:
-        cdef SamplingLoop work = SamplingLoop(&self.sampler, batch)
-        cdef int size = self.sampler.pixel_bytes
-        if kernel:
-            kernel(&self.sampler, batch, out)
-        elif self.sampler.taps == 1:
-            copy_pixels(out, batch.corner, batch.offsets, batch.count, size, True)
+cdef inline void vertical_loop(
+    const VerticalPass* vertical, const real_t* weights, int taps, sample_t* out
+) noexcept nogil:
+    cdef const real_t** rows = <const real_t**>vertical.sums
+    cdef Py_ssize_t capacity = vertical.capacity
+    cdef real_t total
+    cdef int i, tap
+    for i in range(vertical.count):
+        total = rows[0][i] * weights[0]
+        for tap in range(1, taps):
+            total += rows[tap][i] * weights[tap * capacity]
+        if sample_t is uint8_t:
+            if taps == 2:  # This is the order of sample_linear_uint8, so that the bits agree.
+                total = rows[0][i] + (rows[1][i] - rows[0][i]) * weights[capacity]
+            total += vertical.bias
+        narrow(total, out + i)
+
+
+cdef inline void one_pass_loop(
+    const HorizontalPass* columns, const uint8_t** rows, float upper, float lower, sample_t* out
+) noexcept nogil:
+    """Two taps on each axis, vertically first, with no row of sums between."""
+    cdef const float* weights = <const float*>columns.weights
+    cdef const sample_t* top = <const sample_t*>rows[0]
+    cdef const sample_t* bottom = <const sample_t*>rows[1]
+    cdef Py_ssize_t channels = columns.channels, x, i
+    cdef float left, right
+    for x in range(columns.count):
+        for i in range(columns.first[x] * channels, (columns.first[x] + 1) * channels):
+            left = <float>top[i] * upper + <float>bottom[i] * lower
+            right = <float>top[i + channels] * upper + <float>bottom[i + channels] * lower
+            narrow(<float>(left * weights[x] + right * weights[columns.capacity + x]), out)
+            out += 1
+
+
+# ---- Resize of uint8, with OpenCV's fixed-point weights ----
+
+
+cdef void resize_uint8_horizontally(
+    Arithmetic kind, const HorizontalPass* columns, const uint8_t* row, uint16_t* sums, int begin,
+    int end,
+) noexcept nogil:
+    """The sums lose their lowest bits, so that they fit 16."""
+    cdef const int16_t* weights = <const int16_t*>columns.weights
+    cdef Py_ssize_t channels = columns.channels, capacity = columns.capacity, x, c
+    cdef int taps = columns.taps, shift = 0 if kind == kExact else 4, total, tap
+    cdef int start = 8 - 16 * kMiddle if kind == kLonger else 0
+    cdef const uint8_t* pixel
+    for x in range(begin, end):
+        pixel = row + columns.first[x] * channels
+        if taps == 2:  # The compiler can vectorise this loop over many channels.
+            for c in range(channels):
+                total = pixel[c] * weights[x] + pixel[channels + c] * weights[capacity + x]
+                sums[x * channels + c] = <uint16_t>(total >> shift)
+            continue
+        for c in range(channels):
+            total = start
+            for tap in range(taps):
+                total += pixel[tap * channels + c] * weights[tap * capacity + x]
+            sums[x * channels + c] = <uint16_t>(total >> shift)
+
+
+cdef void resize_uint8_vertically(Arithmetic kind, const VerticalPass* vertical) noexcept nogil:
+    cdef const uint16_t* upper = <const uint16_t*>vertical.sums[0]
+    cdef const uint16_t* lower = <const uint16_t*>vertical.sums[1]
+    cdef const int16_t** rows = <const int16_t**>vertical.sums
+    cdef const int16_t* weights
+    cdef uint8_t* out
+    cdef int count = vertical.count, a, b, total, y, tap, i
+    for y in range(vertical.rows):
+        weights, out = <const int16_t*>vertical.weights + y, vertical.out + y * vertical.stride
+        a, b = weights[0], weights[vertical.capacity]
+        if kind == kExact:
+            for i in range(count):
+                out[i] = <uint8_t>((upper[i] * a + lower[i] * b + 32768) >> 16)
+        elif kind == kLinear:
+            for i in range(count):
+                out[i] = <uint8_t>(((upper[i] * a >> 16) + (lower[i] * b >> 16) + 2) >> 2)
         else:
-            run_by_depth(self.depth, &work, out)
+            for i in range(count):
+                total = 1 << 17
+                for tap in range(vertical.taps):
+                    total += (rows[tap][i] + kMiddle) * weights[tap * vertical.capacity]
+                out[i] = <uint8_t>clamp(total >> 18, 0, 255)
 
 
-cdef inline void typed_loop(const SamplingLoop* work, sample_t* out) noexcept nogil:
-    if sample_t is uint8_t:
-        if work.sampler.taps == 2:
-            blend_bytes(work.sampler, work.batch, out)
-        else:
-            filter_bytes(work.sampler, work.batch, out)
-    elif sample_t is int32_t or sample_t is uint32_t or sample_t is double:
-        filter_floats(work.sampler, work.batch, out, <double>0)
-    else:
-        filter_floats(work.sampler, work.batch, out, <float>0)
-
-
-ctypedef SamplingLoop LoopArguments
-
-include "_core/loops/by_depth.pxi"
-
-
-cdef cnp.ndarray tabulate(Kernel kernel, int bits):
-    """Rows of weights that add up to 1, for fractions from 0 to one step past 1."""
-    cdef int radius = radius_of(kernel), row_size = (2 * radius + 3) & ~3, row, tap
-    cdef cnp.ndarray table = new_vector(((1 << bits) + 2) * row_size, cnp.NPY_FLOAT32)
-    cdef float* out = <float*>cnp.PyArray_DATA(table)
-    cdef double weights[kMostTaps]
-    cdef double total
-    for row in range((1 << bits) + 2):
-        total = 0
-        for tap in range(2 * radius):
-            weights[tap] = weight_at(kernel, tap + 1 - radius - <double>row / (1 << bits))
-            total += weights[tap]
-        for tap in range(2 * radius):
-            out[row * row_size + tap] = <float>(weights[tap] / total)
-    return table
+# ---- Warps ----
 
 
 cdef inline void weigh(const Sampler* sampler, int32_t fraction, real_t* weights) noexcept nogil:
+    """The weights of a position's taps on one axis. Only linear and cubic do without a table."""
     cdef real_t t = <real_t>fraction * <real_t>(1.0 / <double>kOne), s = <real_t>1 - t
     cdef real_t both, outer, bend
     if sampler.table:
@@ -145,107 +177,193 @@ cdef inline void look_up_weights(
             weights[tap] /= total
 
 
-cdef void blend_bytes(const Sampler* sampler, const SamplerInput* batch, uint8_t* out) noexcept nogil:
-    """Linear on uint8: exact sums across with whole weights, then floats down."""
+cdef void sample_linear_uint8(
+    const Sampler* sampler, const SamplerInput* pixels, uint8_t* out
+) noexcept nogil:
+    """Linear on uint8: exact fixed-point sums horizontally, then floats vertically."""
     cdef int channels = sampler.channels, drop = kFractionBits - kWeightBits
-    cdef int whole = 1 << kWeightBits, i, c, right, upper, lower
-    cdef float down, total
+    cdef int unit = 1 << kWeightBits, i, c, right, upper, lower
+    cdef float lower_share, total
     cdef const uint8_t* top
     cdef const uint8_t* bottom
-    for i in range(batch.count):
-        top = batch.corner + batch.offsets[i]
-        bottom = top + batch.stride
-        right = (batch.x_fraction[i] + (1 << (drop - 1))) >> drop
-        down = <float>batch.y_fraction[i] * <float>(1.0 / <double>kOne)
+    for i in range(pixels.count):
+        top = pixels.corner + pixels.offsets[i]
+        bottom = top + pixels.stride
+        right = (pixels.x_fraction[i] + (1 << (drop - 1))) >> drop
+        lower_share = <float>pixels.y_fraction[i] * <float>(1.0 / <double>kOne)
         for c in range(channels):
-            upper = top[c] * (whole - right) + top[channels + c] * right
-            lower = bottom[c] * (whole - right) + bottom[channels + c] * right
-            total = <float>upper + <float>(lower - upper) * down
-            narrow(<float>(total * <float>(1.0 / whole) + sampler.bias), out + c)
+            upper = top[c] * (unit - right) + top[channels + c] * right
+            lower = bottom[c] * (unit - right) + bottom[channels + c] * right
+            total = <float>upper + <float>(lower - upper) * lower_share
+            narrow(<float>(total * <float>(1.0 / unit) + sampler.bias), out + c)
         out += channels
 
 
-cdef void filter_bytes(const Sampler* sampler, const SamplerInput* batch, uint8_t* out) noexcept nogil:
-    """Longer filters on uint8: exact sums across with whole weights, then floats down.
+cdef void sample_uint8(
+    const Sampler* sampler, const SamplerInput* pixels, uint8_t* out
+) noexcept nogil:
+    """Longer filters on uint8: exact fixed-point sums horizontally, then floats vertically.
 
     The first weight is what the others leave, so that their rounding does not shift the level.
     """
     cdef Py_ssize_t channels = sampler.channels, taps = sampler.taps, i, c, row, tap
-    cdef float across[kMostTaps]
-    cdef float down[kMostTaps]
-    cdef int32_t whole[kMostTaps]
+    cdef float x_weights[kMostTaps]
+    cdef float y_weights[kMostTaps]
+    cdef int32_t fixed[kMostTaps]
     cdef int32_t row_sum
     cdef float total, unit = 1 << kWeightBits
     cdef const uint8_t* line
-    for i in range(batch.count):
-        weigh(sampler, batch.x_fraction[i], &across[0])
-        weigh(sampler, batch.y_fraction[i], &down[0])
-        whole[0] = 1 << kWeightBits
+    for i in range(pixels.count):
+        weigh(sampler, pixels.x_fraction[i], &x_weights[0])
+        weigh(sampler, pixels.y_fraction[i], &y_weights[0])
+        fixed[0] = 1 << kWeightBits
         for tap in range(1, taps):
-            whole[tap] = <int32_t>lrintf(across[tap] * unit)
-            whole[0] -= whole[tap]
+            fixed[tap] = <int32_t>lrintf(x_weights[tap] * unit)
+            fixed[0] -= fixed[tap]
         for c in range(channels):
             total = 0
             for row in range(taps):
-                line, row_sum = batch.corner + batch.offsets[i] + row * batch.stride + c, 0
+                line, row_sum = pixels.corner + pixels.offsets[i] + row * pixels.stride + c, 0
                 for tap in range(taps):
-                    row_sum += line[tap * channels] * whole[tap]
-                total += <float>row_sum * down[row]
+                    row_sum += line[tap * channels] * fixed[tap]
+                total += <float>row_sum * y_weights[row]
             narrow(<float>(total / unit + sampler.bias), out + i * channels + c)
 
 
-cdef inline void filter_floats(
-    const Sampler* sampler, const SamplerInput* batch, sample_t* out, real_t zero
+cdef inline void sample_linear(
+    const Sampler* sampler, const SamplerInput* pixels, sample_t* out, real_t zero
 ) noexcept nogil:
-    """Every other type, summed in the type of `zero`."""
-    # With a literal count the compiler unrolls the loops over taps.
-    if sampler.taps == 2:
-        blend_floats(sampler, batch, out, zero)
-    elif sampler.taps == 4:
-        filter_taps(sampler, batch, out, zero, 4)
-    else:
-        filter_taps(sampler, batch, out, zero, sampler.taps)
-
-
-cdef inline void blend_floats(
-    const Sampler* sampler, const SamplerInput* batch, sample_t* out, real_t zero
-) noexcept nogil:
-    """Linear goes across first, as resize does, so that either can stand in for the other."""
+    """Linear on other types, summed in the type of `zero`. It goes horizontally first, as resize
+    does, so that either can stand in for the other.
+    """
     cdef Py_ssize_t channels = sampler.channels, i, c
-    cdef real_t across[kMostTaps]
-    cdef real_t down[kMostTaps]
+    cdef real_t x_weights[kMostTaps]
+    cdef real_t y_weights[kMostTaps]
     cdef real_t upper = zero, lower
     cdef const sample_t* top
     cdef const sample_t* bottom
-    for i in range(batch.count):
-        weigh(sampler, batch.x_fraction[i], &across[0])
-        weigh(sampler, batch.y_fraction[i], &down[0])
-        top = <const sample_t*>(batch.corner + batch.offsets[i])
-        bottom = <const sample_t*>(batch.corner + batch.offsets[i] + batch.stride)
+    for i in range(pixels.count):
+        weigh(sampler, pixels.x_fraction[i], &x_weights[0])
+        weigh(sampler, pixels.y_fraction[i], &y_weights[0])
+        top = <const sample_t*>(pixels.corner + pixels.offsets[i])
+        bottom = <const sample_t*>(pixels.corner + pixels.offsets[i] + pixels.stride)
         for c in range(channels):
-            upper = <real_t>top[c] * across[0] + <real_t>top[channels + c] * across[1]
-            lower = <real_t>bottom[c] * across[0] + <real_t>bottom[channels + c] * across[1]
-            narrow(<real_t>(upper * down[0] + lower * down[1]), out + i * channels + c)
+            upper = <real_t>top[c] * x_weights[0] + <real_t>top[channels + c] * x_weights[1]
+            lower = <real_t>bottom[c] * x_weights[0] + <real_t>bottom[channels + c] * x_weights[1]
+            narrow(<real_t>(upper * y_weights[0] + lower * y_weights[1]), out + i * channels + c)
 
 
-cdef inline void filter_taps(
-    const Sampler* sampler, const SamplerInput* batch, sample_t* out, real_t zero, int taps
+cdef inline void sample_taps(
+    const Sampler* sampler, const SamplerInput* pixels, sample_t* out, real_t zero, int taps
 ) noexcept nogil:
-    """Down each column of taps, and then across."""
+    """Any other filter on those types. It sums each column of taps, and then the columns."""
     cdef Py_ssize_t channels = sampler.channels, i, c, row, tap
-    cdef Py_ssize_t stride = batch.stride // <Py_ssize_t>sizeof(sample_t)
-    cdef real_t across[kMostTaps]
-    cdef real_t down[kMostTaps]
+    cdef Py_ssize_t stride = pixels.stride // <Py_ssize_t>sizeof(sample_t)
+    cdef real_t x_weights[kMostTaps]
+    cdef real_t y_weights[kMostTaps]
     cdef real_t column, total = zero
     cdef const sample_t* top
-    for i in range(batch.count):
-        weigh(sampler, batch.x_fraction[i], &across[0])
-        weigh(sampler, batch.y_fraction[i], &down[0])
+    for i in range(pixels.count):
+        weigh(sampler, pixels.x_fraction[i], &x_weights[0])
+        weigh(sampler, pixels.y_fraction[i], &y_weights[0])
         for c in range(channels):
             for tap in range(taps):
-                top = <const sample_t*>(batch.corner + batch.offsets[i]) + tap * channels + c
-                column = <real_t>top[0] * down[0]
+                top = <const sample_t*>(pixels.corner + pixels.offsets[i]) + tap * channels + c
+                column = <real_t>top[0] * y_weights[0]
                 for row in range(1, taps):
-                    column += <real_t>top[row * stride] * down[row]
-                total = total + column * across[tap] if tap else column * across[0]
+                    column += <real_t>top[row * stride] * y_weights[row]
+                total = total + column * x_weights[tap] if tap else column * x_weights[0]
             narrow(total, out + i * channels + c)
+
+
+# ---- From a depth to the loop for its type ----
+
+
+# Only the fields of one kind of loop are set: `columns`, `vertical` or `sampler` tells which.
+cdef struct LoopCall:
+    const HorizontalPass* columns
+    void* sums
+    int begin, end
+    const VerticalPass* vertical
+    int y
+    const Sampler* sampler
+    const SamplerInput* pixels
+
+
+cdef inline void typed_loop_with_sums(
+    const LoopCall* call, sample_t* samples, real_t* sums
+) noexcept nogil:
+    # With a literal count the compiler unrolls the loops over taps.
+    cdef const VerticalPass* vertical = call.vertical
+    cdef const Sampler* sampler = call.sampler
+    if call.columns != NULL and call.columns.taps == 2:
+        horizontal_loop(call.columns, samples, 2, sums, call.begin, call.end)
+    elif call.columns != NULL:
+        horizontal_loop(call.columns, samples, call.columns.taps, sums, call.begin, call.end)
+    elif vertical != NULL and vertical.taps == 2:
+        vertical_loop(vertical, <const real_t*>vertical.weights + call.y, 2, samples)
+    elif vertical != NULL:
+        vertical_loop(vertical, <const real_t*>vertical.weights + call.y, vertical.taps, samples)
+    elif sample_t is uint8_t:
+        if is_linear(sampler):
+            sample_linear_uint8(sampler, call.pixels, samples)
+        else:
+            sample_uint8(sampler, call.pixels, samples)
+    elif is_linear(sampler):
+        sample_linear(sampler, call.pixels, samples, <real_t>0)
+    elif sampler.taps == 4:
+        sample_taps(sampler, call.pixels, samples, <real_t>0, 4)
+    else:
+        sample_taps(sampler, call.pixels, samples, <real_t>0, sampler.taps)
+
+
+ctypedef LoopCall LoopArguments
+
+include "cvgeom/_core/loops/by_depth_with_sums.pxi"
+
+
+cdef void resize_horizontally(
+    Depth depth, const HorizontalPass* columns, const uint8_t* row, uint8_t* sums, int begin,
+    int end,
+) noexcept nogil:
+    cdef LoopCall call = LoopCall(columns, sums, begin, end, NULL, 0, NULL, NULL)
+    run_by_depth(depth, &call, <void*>row)
+
+
+cdef void resize_vertically(Depth depth, const VerticalPass* vertical) noexcept nogil:
+    cdef LoopCall call = LoopCall(NULL, NULL, 0, 0, vertical, 0, NULL, NULL)
+    while call.y < vertical.rows:
+        run_by_depth(depth, &call, vertical.out + call.y * vertical.stride)
+        call.y += 1
+
+
+cdef void resize_in_one_pass(
+    Depth depth, const HorizontalPass* columns, const uint8_t** rows, float upper, float lower,
+    uint8_t* out,
+) noexcept nogil:
+    if depth == kFloat32:
+        one_pass_loop(columns, rows, upper, lower, <float*>out)
+    elif depth == kUint16:
+        one_pass_loop(columns, rows, upper, lower, <uint16_t*>out)
+    else:
+        one_pass_loop(columns, rows, upper, lower, <int16_t*>out)
+
+
+cdef void sample_pixels(
+    Depth depth, const Sampler* sampler, const SamplerInput* pixels, uint8_t* out
+) noexcept nogil:
+    cdef LoopCall call = LoopCall(NULL, NULL, 0, 0, NULL, 0, sampler, pixels)
+    if sampler.taps == 1:
+        copy_pixels(out, pixels.corner, pixels.offsets, pixels.count, sampler.pixel_bytes, True)
+    else:
+        run_by_depth(depth, &call, out)
+
+
+cdef SamplerKernel sampler_kernel(
+    int instruction_set, Depth depth, const Sampler* sampler
+) noexcept nogil:
+    """The SIMD kernel that can take the place of `sample_pixels`, or NULL."""
+    if not instruction_set:
+        return NULL
+    cdef SamplerKernel kernel = sampler_kernels(instruction_set).sampler(depth, sampler)
+    return kernel if kernel else large_pixel_kernels(instruction_set).sampler(depth, sampler)

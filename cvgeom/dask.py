@@ -23,8 +23,8 @@ from ._core.versions import OPENCV_5
 from ._tiles.graphs import Chunks, map_graph, tiled_graph
 from ._tiles.jobs import Job, MapJob, MapOptions, MatrixJob, MatrixOptions, ResizeJob, ResizeOptions
 from ._tiles.sources import read_source
+from ._warps.compiled import check_hint
 from ._warps.maps import order_maps
-from ._warps.plan import check_hint
 
 __all__ = ["remap", "resize", "warpAffine", "warpPerspective"]
 

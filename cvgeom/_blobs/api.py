@@ -6,8 +6,9 @@ from .._core.constants import CV_32F, INTER_LINEAR
 from .._core.public import RULES, public_in
 from .._core.reading.filters import Filter
 from .._core.types import Array, ArrayLike, Colour, Size
+from .compiled import blob_by_arguments, blob_by_params
 from .params import Image2BlobParams as Image2BlobParams
-from .plan import blob_by_arguments, blob_by_params
+from .params import read_params
 
 
 @public_in("dnn")
@@ -109,7 +110,8 @@ def blobFromImageWithParams(
         >>> cv2.dnn.blobFromImageWithParams(np.uint8([[7]]), param).ravel()
         array([0., 7., 0.], dtype=float32)
     """
-    return blob_by_params(image, False, RULES, blob, param, interpolation, antialias, dst)
+    output, params = read_params(blob, param)
+    return blob_by_params(image, False, RULES, output, params, interpolation, antialias, dst)
 
 
 @public_in("dnn")
@@ -136,4 +138,5 @@ def blobFromImagesWithParams(
         >>> cv2.dnn.blobFromImagesWithParams(np.ones((8, 5, 7, 3), np.uint8), param).shape
         (8, 5, 7, 3)
     """
-    return blob_by_params(images, True, RULES, blob, param, interpolation, antialias, dst)
+    output, params = read_params(blob, param)
+    return blob_by_params(images, True, RULES, output, params, interpolation, antialias, dst)

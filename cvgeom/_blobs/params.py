@@ -10,8 +10,8 @@ from .._core.reading.arguments import is_absent, read_integer, read_size, read_s
 from .._core.reading.filters import Filter
 from .._core.types import Array, ArrayLike, Colour, Size
 from .arguments import read_boxes, read_padding, read_scalar, read_sides
+from .compiled import boxes_in_image
 from .constants import DNN_LAYOUT_NCHW, DNN_PMODE_NULL
-from .framing import boxes_in_image
 
 
 def _read_filter(value: object, name: str) -> int | Filter:

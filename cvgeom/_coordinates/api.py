@@ -10,8 +10,8 @@ from .._core.reading.arguments import (
     read_point,
 )
 from .._core.types import Array, ArrayLike, Point
-from .matrices import affine_through, homography_through, inverse_of, rotation
-from .plan import mixed
+from .compiled import affine_through, homography_through, inverse_of, mixed, rotation
+from .points import mixed_in_any_form
 
 
 @public
@@ -136,7 +136,8 @@ def transform(src: ArrayLike | None, m: ArrayLike, dst: Array | None = None) -> 
         >>> cv2.transform(np.float32([[[1, 2]]]), [[2, 0, 10], [0, 3, 20]])
         array([[[12., 26.]]], dtype=float32)
     """
-    return mixed(src, m, dst, RULES, False)
+    result = mixed(src, m, dst, False)
+    return mixed_in_any_form(src, m, dst, RULES, False) if result is None else result
 
 
 @public
@@ -155,4 +156,5 @@ def perspectiveTransform(src: ArrayLike | None, m: ArrayLike, dst: Array | None 
         >>> cv2.perspectiveTransform(np.float32([[[2, 4]]]), np.diag([1, 1, 2]))
         array([[[1., 2.]]], dtype=float32)
     """
-    return mixed(src, m, dst, RULES, True)
+    result = mixed(src, m, dst, True)
+    return mixed_in_any_form(src, m, dst, RULES, True) if result is None else result

@@ -1,33 +1,10 @@
-"""Reads points and their matrices in every spelling."""
-
-from functools import partial
-from typing import Any
+"""Reads the corners from which a matrix is solved, in every spelling."""
 
 import numpy as np
 
 from .._core.errors import FAILED_ASSERTION, wrong
 from .._core.reading.arguments import read_numbers, without_channel
-from .._core.reading.arrays import (
-    FLOAT64,
-    allocate,
-    as_array,
-    as_returned,
-    channels_of,
-    check_image,
-    check_interpolated,
-    clean_copy,
-    column_of,
-    copy_into,
-    native,
-    produce,
-    read_array,
-    run_interpolating,
-    shape_of,
-    upright,
-)
-from .._core.types import Array, DType, Shape
-from .._core.versions import Rules
-from .engine import Mixer
+from .._core.types import Array
 
 
 def read_corners(value: object, name: str, count: int) -> Array:
@@ -36,79 +13,3 @@ def read_corners(value: object, name: str, count: int) -> Array:
     if points.size != 2 * count or points.shape[-1] != 2 or not np.isfinite(points).all():
         raise wrong(name, points, wanted, FAILED_ASSERTION)
     return points.reshape(count, 2).astype("f4" if points.dtype.char == "f" else "f8", "C")
-
-
-def _read_factors(m: object, channels: int, rules: Rules) -> Array:
-    """The matrix, from each spelling that OpenCV's binding takes."""
-    matrix = without_channel(read_numbers(m, "m", "a matrix of numbers"))
-    if matrix.ndim == 0:  # a bare number is the first of four
-        return column_of(np.append(matrix, [] if isinstance(m, np.ndarray) else [0, 0, 0]))
-    if matrix.ndim == 1 and type(m) is tuple and channels == 1:
-        return column_of(matrix)
-    return upright(matrix, rules)
-
-
-def _count_inputs(matrix: Array, points: Array, projects: bool) -> int:
-    """How many coordinates a point has."""
-    channels, spare_columns = channels_of(points.shape), (1,) if projects else (0, 1)
-    # To OpenCV, (count, 2) has one channel. Where it would refuse that, they are points.
-    readings = [channels, points.shape[1]] if points.ndim == 2 else [channels]
-    if matrix.ndim == 2 and len(matrix) > projects:
-        for inputs in readings:
-            if inputs and matrix.shape[1] - inputs in spare_columns:
-                return int(inputs)
-    columns = " or ".join(str(channels + spare) for spare in spare_columns)
-    wanted = f"a matrix of {columns} columns, for the {channels} channels of src"
-    wanted += ", and 2 rows or more" if projects else ""
-    raise wrong("m", matrix, wanted, FAILED_ASSERTION)
-
-
-def _is_wide(dtype: DType) -> bool:
-    """Points made from Python's ints are int64. They go through float64."""
-    return dtype.kind in "iu" and dtype.itemsize == 8
-
-
-def _result_type(given: DType, projects: bool) -> DType:
-    dtype = FLOAT64 if projects and given.kind in "iu" else native(given)
-    if not _is_wide(dtype):
-        check_interpolated(dtype)
-    return dtype
-
-
-def _fill(mixer: Mixer, src: Array, out: Array) -> None:
-    if not _is_wide(out.dtype):
-        same_type = src if src.dtype == out.dtype else clean_copy(src, out.dtype)
-        run_interpolating(mixer.run, same_type, out)
-        return
-    doubles, limits = allocate(out.shape, FLOAT64), np.iinfo(out.dtype)
-    mixer.run(clean_copy(src, FLOAT64), doubles)
-    highest = np.nextafter(float(limits.max), 0)
-    out[...] = np.nan_to_num(doubles).clip(limits.min, highest).round()
-
-
-def mixed_in_any_form(src: object, m: object, dst: object, rules: Rules, projects: bool) -> Any:
-    points = as_array(src, "src")
-    matrix = _read_factors(m, channels_of(points.shape), rules).astype(FLOAT64, "C")
-    inputs, outputs = _count_inputs(matrix, points, projects), len(matrix) - projects
-    dtype = _result_type(points.dtype, projects)
-    shape: Shape
-    if inputs != channels_of(points.shape):  # a list of points
-        pixels, shape = points[:, None], (len(points), outputs)
-    elif points.ndim > 3 and points.size and outputs == 1:  # a volume, which has one channel
-        pixels, shape = points.reshape(len(points), -1), points.shape
-    else:
-        pixels = upright(points, rules)
-        shape = shape_of(pixels.shape[1], pixels.shape[0], outputs)
-        shape = as_returned(pixels, points, rules).shape if points.ndim == outputs == 1 else shape
-    if not points.size:
-        return allocate(shape, dtype) if rules.keeps_empty else None
-
-    image = read_array(pixels, "src", rules)
-    result_shape = (*image.shape[:2], outputs)
-    check_image("the result", result_shape, dtype)
-    mixer = Mixer(matrix, inputs, projects, dtype == np.uint8)
-    if points.ndim > 3:
-        flat = produce(partial(_fill, mixer), image, image.shape, None, dtype)
-        return produce(copy_into, flat.reshape(shape), shape, dst)
-    # Only axes of 1 come and go, so reshaping makes no copy.
-    return produce(lambda a, b: _fill(mixer, a, b.reshape(result_shape)), image, shape, dst, dtype)

@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Iterator
 
 from .._simd import choice
-from .engines import jobs as bands
+from . import compiled
 
 MOST_THREADS = 1024
 _WIDTHS = {"none": 0, "neon": 1, "avx2": 1, "avx512": 2}
@@ -75,4 +75,4 @@ BEST_INSTRUCTION_SET = best_instruction_set()
 
 def use_defaults() -> None:
     choice.choose(BEST_INSTRUCTION_SET)
-    bands.set_thread_limit(default_threads())
+    compiled.set_thread_limit(default_threads())

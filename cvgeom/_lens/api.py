@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._core.loops.algebra import invert_3x3
+from .._core.compiled import invert_3x3
 from .._core.public import RULES, dropped, public
 from .._core.reading.arguments import (
     read_finite,
@@ -19,9 +19,8 @@ from .._core.reading.arrays import FLOAT32, check_image, read_interpolated
 from .._core.types import Array, ArrayLike, Size
 from .._warps.maps import produce_maps, read_form
 from .arguments import checked_size, read_view
+from .compiled import Mapper, PinholeRays, read_camera, undistorted, undistorted_points
 from .framing import centred, frame_about_the_middle, frame_freely
-from .pinhole.engine import Mapper, PinholeRays
-from .pinhole.plan import read_camera, undistorted, undistorted_points
 
 
 @public

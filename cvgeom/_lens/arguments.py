@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from .._core.compiled import IDENTITY, multiply_3x3
 from .._core.constants import TERM_CRITERIA_COUNT, TERM_CRITERIA_EPS
 from .._core.errors import FAILED_ASSERTION, error, wrong
-from .._core.loops.algebra import IDENTITY, multiply_3x3
 from .._core.reading.arguments import (
     is_absent,
     read_integer,

@@ -8,14 +8,14 @@ from .._core.reading.arguments import read_positive_size
 from .._core.reading.arrays import FLOAT32, check_image
 from .._core.types import Array, ArrayLike, Size
 from .._warps.maps import produce_maps, read_form
-from .fisheye.plan import (
+from .compiled import (
+    Mapper,
     distorted_points,
     framing_camera,
     rays_of,
     undistorted_fisheye_points,
     undistorted_image,
 )
-from .pinhole.engine import Mapper
 
 
 @public_in("fisheye")

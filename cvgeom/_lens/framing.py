@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._core.loops.algebra import IDENTITY
+from .._core.compiled import IDENTITY
 from .._core.types import Array
 from .arguments import USUAL_ROUNDS
-from .pinhole.engine import Camera
+from .compiled import Camera
 
 Pair = tuple[int, int]
 Box = tuple[int, int, int, int]  # x, y, width and height

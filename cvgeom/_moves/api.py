@@ -13,8 +13,14 @@ from .._core.reading.arrays import (
     read_image,
 )
 from .._core.types import Array, ArrayLike, Colour
-from .engine import border_indices
-from .plan import PADDING_BORDERS, flipped_by_code, transposed, turned_by_code, with_border
+from .compiled import (
+    PADDING_BORDERS,
+    border_indices,
+    flipped_by_code,
+    transposed,
+    turned_by_code,
+    with_border,
+)
 from .volumes import flipped_along, is_order, reordered
 
 

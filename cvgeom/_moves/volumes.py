@@ -18,7 +18,7 @@ from .._core.reading.arrays import (
 )
 from .._core.types import Array
 from .._core.versions import Rules
-from .plan import flipped, transposed
+from .compiled import flipped, transposed
 
 
 def _read_volume(src: object, rules: Rules) -> Array:

@@ -2,7 +2,7 @@
 
 import importlib
 
-from .._core.engines import jobs as bands
+from .._core import compiled
 from .._core.machine import BEST_INSTRUCTION_SET, MOST_THREADS, default_threads
 from .._core.public import RULES, public
 from .._core.reading.arguments import read_integer, read_switch
@@ -30,7 +30,7 @@ def setNumThreads(nthreads: int) -> None:
         1
     """
     count = max(-1, min(read_integer(nthreads, "nthreads", 0), MOST_THREADS))
-    bands.set_thread_limit(default_threads() if count < 0 else max(count, 1))
+    compiled.set_thread_limit(default_threads() if count < 0 else max(count, 1))
     tell_opencv("setNumThreads", count)
 
 
@@ -42,7 +42,7 @@ def getNumThreads() -> int:
         >>> cv2.getNumThreads() >= 1
         True
     """
-    return bands.get_thread_limit()
+    return compiled.get_thread_limit()
 
 
 @public

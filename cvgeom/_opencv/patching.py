@@ -5,7 +5,7 @@ from functools import wraps
 from types import ModuleType
 from typing import Any
 
-from .._core.engines import jobs as bands
+from .._core import compiled
 from .._core.errors import refusal
 from .._core.machine import MOST_THREADS
 from .finding import why_there_is_no_opencv
@@ -24,13 +24,13 @@ class Patch:
         self, opencv: ModuleType, replaced: list[tuple[ModuleType, str, Function]]
     ) -> None:
         self._replaced = replaced
-        self._threads_before = bands.get_thread_limit()
+        self._threads_before = compiled.get_thread_limit()
         self._threads = _threads_under_patch(opencv)
-        bands.set_thread_limit(self._threads)
+        compiled.set_thread_limit(self._threads)
 
     def undo(self) -> None:
-        if self._replaced and bands.get_thread_limit() == self._threads:
-            bands.set_thread_limit(self._threads_before)
+        if self._replaced and compiled.get_thread_limit() == self._threads:
+            compiled.set_thread_limit(self._threads_before)
         while self._replaced:
             setattr(*self._replaced.pop())
 
@@ -45,7 +45,7 @@ def _threads_under_patch(opencv: ModuleType) -> int:
     """A count that the program gave to OpenCV still holds. Its default is only an upper limit."""
     theirs: int = max(opencv.getNumThreads(), 1)
     is_set = theirs != opencv.getNumberOfCPUs()
-    return min(theirs, MOST_THREADS if is_set else bands.get_thread_limit())
+    return min(theirs, MOST_THREADS if is_set else compiled.get_thread_limit())
 
 
 def _stand_in(ours: Function, theirs: Function, opencv: ModuleType, module: str) -> Function:

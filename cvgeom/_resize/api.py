@@ -6,9 +6,7 @@ from .._core.constants import BORDER_DEFAULT, INTER_LINEAR
 from .._core.public import RULES, public
 from .._core.reading.filters import Filter
 from .._core.types import Array, ArrayLike, Point, Size
-from .patch_plan import cut_patch
-from .plan import resized
-from .pyramid.plan import level_down, level_up
+from .compiled import cut_patch, level_down, level_up, resized
 
 
 @public

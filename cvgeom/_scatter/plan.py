@@ -24,7 +24,7 @@ from .._core.reading.arrays import (
 from .._core.reading.filters import Filter, Linear, Nearest, read_flags
 from .._core.types import Array
 from .._core.versions import Rules
-from .engine import Share, Splatter, Upsampler
+from .compiled import Share, Splatter, Upsampler
 
 _SHARES: dict[int | Filter, Share] = {
     INTER_LINEAR: Share.AMONG_FOUR,

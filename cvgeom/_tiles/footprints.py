@@ -9,11 +9,9 @@ import numpy as np
 
 from .._core.constants import BORDER_CONSTANT, BORDER_REPLICATE, BORDER_WRAP
 from .._core.types import Array
-from .._moves.engine import border_indices
-from .._resize.axis import Axis
-from .._warps.positions.base import Positions
-from .._warps.sampling.choice import Sampling
-from .._warps.survey import survey
+from .._moves.compiled import border_indices
+from .._resize.compiled import Axis
+from .._warps.compiled import Positions, Sampling, survey
 from .sources import Footprint, Grid, Ruler
 
 # The most source that one task holds at a time, besides the chunk that it is reading.
@@ -45,9 +43,7 @@ def surveyed(
     """From every position of a tile."""
     rows, columns = np.arange(len(grid.y.edges) - 1), np.arange(len(grid.x.edges) - 1)
     touched = np.zeros((len(rows), len(columns)), bool)
-    survey(
-        sampling.interpolator, positions, sampling.border, size, grid.x.edges, grid.y.edges, touched
-    )
+    survey(sampling, positions, size, grid.x.edges, grid.y.edges, touched)
     return _trimmed(rows, columns, touched)
 
 
@@ -61,7 +57,7 @@ class Stretches(NamedTuple):
 
 def _stretches(ruler: Ruler, values: Array, sampling: Sampling, slack: float) -> Stretches | None:
     """Cuts what these positions may reach of an axis, border and all, where the cell changes."""
-    reach = sampling.interpolator.taps / 2 + slack
+    reach = sampling.taps / 2 + slack
     low, high = math.ceil(values.min() - reach), math.floor(values.max() + reach)
     start, last = _worth_listing(low, high, ruler.size, sampling.border)
     if last - start > _LONGEST_OUTLINE:
@@ -149,7 +145,7 @@ def windows(grid: Grid, sampling: Sampling, footprint: Footprint) -> Iterator[tu
     """Rows and columns of the source, each within WINDOW_BYTES, that between them serve a tile."""
     if not footprint.touched.size:
         return
-    wraps, taps = sampling.border == BORDER_WRAP, sampling.interpolator.taps
+    wraps, taps = sampling.border == BORDER_WRAP, sampling.taps
     all_rows = _span(grid.y, footprint.rows, wraps)
     all_columns = _span(grid.x, footprint.columns, wraps)
     pixels = max(WINDOW_BYTES // grid.pixel_bytes, 1)

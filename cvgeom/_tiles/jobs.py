@@ -16,11 +16,9 @@ from .._core.errors import wrong
 from .._core.reading.arrays import allocate, clean_copy, copy_into, store_floats
 from .._core.types import Array, DType, Shape
 from .._core.versions import OPENCV_5
-from .._resize.axis import Axis
-from .._resize.plan import ResizePlan, X, Y, read_resize
+from .._resize.compiled import Axis, ResizePlan, X, Y, read_resize
+from .._warps.compiled import Positions, WarpPlan, plan_by_maps, plan_by_matrix
 from .._warps.maps import read_maps
-from .._warps.plan import WarpPlan, plan_by_maps, plan_by_matrix
-from .._warps.positions.base import Positions
 from .footprints import WINDOW_BYTES, cells_of_axis, outlined, surveyed, windows
 from .shrinking import fill_shrunk
 from .sources import Footprint, Source

@@ -3,8 +3,7 @@
 import numpy as np
 
 from .._core.types import Array
-from .._warps.antialias.engine import AntialiasedWarper
-from .._warps.antialias.pyramid import LEVELS, next_level
+from .._warps.compiled import LEVELS, AntialiasedWarper, next_level
 from .footprints import WINDOW_BYTES
 from .sources import Footprint, Ruler, Source
 

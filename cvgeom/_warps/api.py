@@ -11,9 +11,9 @@ from .._core.reading.arguments import read_finite, read_matrix, read_positive_si
 from .._core.reading.arrays import read_image
 from .._core.reading.filters import Flags, read_flags
 from .._core.types import Array, ArrayLike, Colour, Point, Size
+from .compiled import read_options, warp_by_maps, warp_by_matrix
+from .convert_maps import convert_maps
 from .fit_plan import fit, turn_whole
-from .maps import convert_maps
-from .plan import read_options, warp_by_maps, warp_by_matrix
 from .polar_plan import log_of, polar_size, warp_polar
 
 

@@ -13,8 +13,8 @@ from .._core.reading.mistakes import warn_of_palette
 from .._core.reading.options import read_weighting_options
 from .._core.types import Array
 from .._core.versions import Rules
-from .._moves.plan import turned
-from .plan import check_hint, plan_by_matrix
+from .._moves.compiled import turned
+from .compiled import check_hint, plan_by_matrix
 
 # An extent this little over a whole number of pixels is an error of rounding.
 _SLACK = 1e-6

@@ -1,17 +1,16 @@
-"""The forms that a map can take, and convertMaps between them."""
+"""The forms that a map can take."""
 
 from collections.abc import Callable
 from typing import Any, Literal, Protocol, TypeVar
 
 import numpy as np
 
-from .._core.constants import CV_16S, CV_32F, INTER_BITS, INTER_TAB_SIZE
+from .._core.constants import CV_16S, CV_32F
 from .._core.errors import FAILED_ASSERTION, refusal, wrong
-from .._core.reading.arguments import is_absent, read_integer, read_switch
+from .._core.reading.arguments import is_absent, read_integer
 from .._core.reading.arrays import channels_of, clean_copy, produce, read_array
 from .._core.types import Array, DType, Shape
 from .._core.versions import OPENCV_4, OPENCV_5, Rules
-from .fixed_maps import fix_map
 
 Form = Literal["planes", "pairs", "fixed"]
 
@@ -113,55 +112,3 @@ def produce_maps(
         fill_both, nothing, shape, first_target, dtype=first_type, also_read=inputs, name=first_name
     )
     return first, second
-
-
-def convert_maps(
-    map1: object,
-    map2: object,
-    dstmap1type: object,
-    targets: dict[str, object],
-    nninterpolation: object,
-    rules: Rules,
-) -> tuple[Array, Any]:
-    maps = first, second = read_maps(map1, map2, rules)
-    is_fixed = first.dtype.kind != "f"
-    form = read_form(dstmap1type, "dstmap1type", "pairs" if is_fixed else "fixed")
-    whole_pixels = read_switch(nninterpolation, "nninterpolation")
-
-    def fill(out: Array, out_second: Array | None) -> None:
-        if form != "fixed":
-            planes = (out[..., 0], out[..., 1]) if out_second is None else (out, out_second)
-            for axis, plane in enumerate(planes):
-                _write_coordinate(first, second, axis, plane)
-        elif not is_fixed:
-            fix_map(first, second, out, out_second, _overflowing(rules, first, whole_pixels))
-        else:
-            out[...] = first
-            if out_second is not None:
-                out_second[...] = 0 if second is None else second.reshape(out_second.shape)
-
-    return produce_maps(fill, form, first.shape[:2], targets, maps, whole_pixels=whole_pixels)
-
-
-def _overflowing(rules: Rules, first: Array, whole_pixels: bool) -> int:
-    """In how many leading pixels OpenCV turns NaN, and all that int32 cannot hold, into -32768.
-
-    Those are all in OpenCV 4. In OpenCV 5 they are the ones that its vector code reaches.
-    """
-    count: int = first.shape[0] * first.shape[1]
-    if not rules.saturates:
-        return count
-    if channels_of(first.shape) == 1:
-        return count - count % 16
-    return 0 if whole_pixels else count - count % 4
-
-
-def _write_coordinate(first: Array, second: Array | None, axis: int, out: Array) -> None:
-    with np.errstate(all="ignore"):
-        if channels_of(first.shape) == 1 and second is not None:
-            out[...] = (first, second)[axis].reshape(out.shape)
-            return
-        out[...] = first[..., axis]
-    if second is not None:
-        steps = second.reshape(out.shape) >> (INTER_BITS * axis) & (INTER_TAB_SIZE - 1)
-        out += steps * np.float32(1 / INTER_TAB_SIZE)

@@ -16,9 +16,8 @@ from .._core.reading.filters import read_flags
 from .._core.reading.mistakes import warn_of_palette
 from .._core.types import Array
 from .._core.versions import Rules
-from .._moves.plan import padded
-from .plan import WarpPlan
-from .positions.polar import Rings, Spokes, natural_log
+from .._moves.compiled import padded
+from .compiled import Rings, Spokes, WarpPlan, natural_log
 
 
 def polar_size(dsize: object, radius: float) -> tuple[int, int]:
@@ -62,7 +61,7 @@ def warp_polar(
         return plan.apply(spokes, image, dst)
     # Rows from the other end close the circle. OpenCV adds one, which leaves a seam under longer
     # filters. An odd number keeps the ties of nearest as they are there.
-    margin = plan.sampling.interpolator.taps // 2 | 1
+    margin = plan.sampling.taps // 2 | 1
     closed = padded(image, margin, BORDER_WRAP)
     plan = WarpPlan(rules, closed.shape, image.dtype, size, mode, border)
     rings = Rings(centre, reach / image.shape[1], is_log, len(image), wide, margin)

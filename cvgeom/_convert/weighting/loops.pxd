@@ -2,8 +2,9 @@
 
 from libc.math cimport isnan
 
-from cvgeom._core.loops.image cimport narrow_any, real_t, sample_t
 from cvgeom._convert.weighting.simd cimport Weights, kPremultiplied, kUnweighted
+from cvgeom._core.loops.image cimport narrow_any, real_t, sample_t
+from cvgeom._simd.basics cimport Depth
 
 
 # As WeightingConstants in rows.h, but in doubles, which hold the samples of every type.
@@ -74,4 +75,10 @@ cdef inline void typed_loop_with_sums(const WeightingRun* work, sample_t* sample
 
 ctypedef WeightingRun LoopArguments
 
-include "../../_core/loops/by_depth_with_sums.pxi"
+include "cvgeom/_core/loops/by_depth_with_sums.pxi"
+
+
+cdef inline void convert_run(
+    Depth depth, const WeightingRun* arguments, void* samples
+) noexcept nogil:
+    run_by_depth(depth, arguments, samples)

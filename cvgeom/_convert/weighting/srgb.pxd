@@ -2,12 +2,12 @@
 
 from libc.math cimport fmaf
 
-from cvgeom._core.loops.elementary cimport power
-from cvgeom._core.loops.image cimport real_t
 from cvgeom._convert.weighting.simd cimport (
     kCurve, kCurveOffset, kCurveTerms, kFirstCurved, kGamma, kLastCurved, kLastStraight,
     kLightOfALevel, kStraightSlope,
 )
+from cvgeom._core.loops.elementary cimport power
+from cvgeom._core.loops.image cimport real_t
 
 
 cdef inline real_t srgb_to_linear(real_t level) noexcept nogil:

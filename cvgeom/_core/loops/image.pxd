@@ -3,19 +3,12 @@
 cimport numpy as cnp
 from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize
 from libc.math cimport llrint, lrintf
-from libc.stdint cimport int8_t, int16_t, int32_t, int64_t, uint8_t, uint16_t, uint32_t
+from libc.stdint cimport int16_t, int32_t, int64_t, int8_t, uint16_t, uint32_t, uint8_t
 from libc.string cimport memcpy, memset
 
-
-cdef extern from "_simd/basics.h" namespace "cvgeom" nogil:
-    enum Depth:
-        kUint8, kUint16, kInt16, kFloat32, kInt8, kInt32, kUint32, kFloat64, kOpaque
-
-    enum:
-        kVectorDepths
-
-    void prefetch(const void* at)
-    void copy_few(void* to, const void* source, size_t size)
+from cvgeom._simd.basics cimport (
+    Depth, kFloat32, kFloat64, kInt16, kInt32, kInt8, kOpaque, kUint16, kUint32, kUint8, prefetch,
+)
 
 
 cdef extern from "Python.h":
@@ -57,6 +50,10 @@ cdef inline Depth depth_of(cnp.dtype dtype) noexcept:
     if kind == c"f":
         return kFloat32 if size == 4 else kFloat64 if size == 8 else kOpaque
     return kOpaque
+
+
+cdef inline bint needs_doubles(Depth depth) noexcept nogil:
+    return depth == kFloat64 or depth == kInt32 or depth == kUint32
 
 
 cdef inline int channels_in(cnp.ndarray image) noexcept:

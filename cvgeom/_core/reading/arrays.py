@@ -9,14 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import FAILED_ASSERTION, NO_MEMORY, error, refusal, warn, wrong
-from ..loops.strides import (
+from ..compiled import (
     copy_reversed,
     has_reversed_channels,
     is_fillable,
     is_ordinary,
     is_readable,
 )
+from ..errors import FAILED_ASSERTION, NO_MEMORY, error, refusal, warn, wrong
 from ..types import Array, DType, Shape
 from ..versions import Rules
 from .filters import Filter, FlaggedFilter

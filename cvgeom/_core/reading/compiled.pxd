@@ -1,6 +1,6 @@
 cimport numpy as cnp
 
-from cvgeom._core.engines.jobs cimport Filler
+from cvgeom._core.compiled cimport Filler
 
 
 # Whole numbers, but as doubles, which hold even those that an error must report as too large.

@@ -4,14 +4,16 @@ Every other spelling, and so every mistake, goes to the Python reader of the sam
 the rules and the messages.
 """
 
+cimport numpy as cnp
 from cpython.float cimport PyFloat_AS_DOUBLE, PyFloat_Check
 from cpython.long cimport PyLong_AsLongLongAndOverflow, PyLong_CheckExact
 from cpython.ref cimport Py_INCREF
 from libc.math cimport fabs, isfinite, isnan
 from libc.string cimport memcpy, memset
 
-from cvgeom._core.loops.image cimport depth_of, kOpaque, narrow_any, new_block, sample_t, start_of
-from cvgeom._core.loops.strides cimport is_fillable, is_ordinary
+from cvgeom._core.compiled cimport Filler, is_fillable, is_ordinary
+from cvgeom._core.loops.image cimport depth_of, narrow_any, new_block, sample_t, start_of
+from cvgeom._simd.basics cimport kOpaque
 
 import numpy as np
 
@@ -169,7 +171,7 @@ cdef inline void typed_loop(const ColourValues* work, sample_t* pixel) noexcept 
 
 ctypedef ColourValues LoopArguments
 
-include "../loops/by_depth.pxi"
+include "cvgeom/_core/loops/by_depth.pxi"
 
 
 cdef bytes colour_from(value, str name, cnp.dtype dtype, int channels, rules):

@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 import operator
-from typing import Any, Literal, NamedTuple, NoReturn
+from typing import Any, Literal, NoReturn
 
 from ..constants import INTER_MAX
 from ..errors import wrong
-from ..loops.filter_weights import FilterShape
 from ..public import public
 from .arguments import read_integer, read_number
 
@@ -18,7 +17,7 @@ class Filter:
     __slots__ = ("_arguments",)
     __array_ufunc__ = None  # so that a NumPy integer leaves `flag | filter` to us
     _arguments: dict[str, Any]
-    _shape: FilterShape
+    _name: str  # of its weight function, in _core/filters/weights.pxi
 
     def __init__(self, **arguments: object) -> None:
         object.__setattr__(self, "_arguments", arguments)
@@ -92,7 +91,7 @@ class Nearest(Filter):
     """
 
     __slots__ = ()
-    _shape = FilterShape.POINT
+    _name = "nearest"
 
     def __init__(self, ties: Literal["down", "up"] = "down") -> None:
         if not isinstance(ties, str) or ties not in ("down", "up"):
@@ -114,7 +113,7 @@ class Linear(Filter):
     """
 
     __slots__ = ()
-    _shape = FilterShape.TRIANGLE
+    _name = "linear"
 
     def __init__(self) -> None:
         super().__init__()
@@ -133,7 +132,7 @@ class Cubic(Filter):
     """
 
     __slots__ = ()
-    _shape = FilterShape.CUBIC
+    _name = "cubic"
 
     def __init__(self, a: float = -0.75) -> None:
         slope = read_number(a, "a")
@@ -159,7 +158,7 @@ class Lanczos(Filter):
     """
 
     __slots__ = ()
-    _shape = FilterShape.LANCZOS
+    _name = "lanczos"
 
     def __init__(self, a: int = 3) -> None:
         lobes = read_number(a, "a")
@@ -184,24 +183,13 @@ class Majority(Filter):
     """
 
     __slots__ = ()
-    _shape = FilterShape.MAJORITY
+    _name = "majority"
 
     def __init__(self) -> None:
         super().__init__()
 
 
 Flags = int | Filter | FlaggedFilter
-
-
-class Kernel(NamedTuple):
-    """A filter as the engines take it."""
-
-    shape: FilterShape
-    parameter: float = 0
-
-
-def kernel_of(filter: Filter) -> Kernel:
-    return Kernel(filter._shape, filter._arguments.get("a", 0))
 
 
 def read_flags(flags: object, name: str, default: int) -> tuple[int | Filter, int]:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from ..compiled import has_channels_first
 from ..errors import warn
-from ..loops.strides import has_channels_first
 from ..types import Shape
 
 

@@ -3,8 +3,9 @@
 from libc.stdint cimport int32_t, uint8_t
 
 from cvgeom._core.loops.image cimport narrow, real_t, sample_t
+from cvgeom._resize.area.simd cimport ColumnTaps, Strip
 from cvgeom._resize.area.vertical cimport sum_t
-from cvgeom._resize.area.simd cimport Strip, ColumnTaps
+from cvgeom._simd.basics cimport Depth
 
 
 cdef struct HorizontalSum:
@@ -48,4 +49,10 @@ cdef inline void typed_loop(const HorizontalSum* work, sample_t* out) noexcept n
 
 ctypedef HorizontalSum LoopArguments
 
-include "../../_core/loops/by_depth.pxi"
+include "cvgeom/_core/loops/by_depth.pxi"
+
+
+cdef inline void sum_strip_row(
+    Depth depth, const HorizontalSum* arguments, void* samples
+) noexcept nogil:
+    run_by_depth(depth, arguments, samples)

@@ -3,6 +3,7 @@
 from libc.stdint cimport int16_t, int32_t, uint8_t
 
 from cvgeom._core.loops.image cimport sample_t
+from cvgeom._simd.basics cimport Depth
 
 ctypedef fused sum_t:
     int32_t
@@ -49,4 +50,10 @@ cdef inline void typed_loop(const VerticalSum* work, sample_t* top) noexcept nog
 
 ctypedef VerticalSum LoopArguments
 
-include "../../_core/loops/by_depth.pxi"
+include "cvgeom/_core/loops/by_depth.pxi"
+
+
+cdef inline void add_weighted_rows(
+    Depth depth, const VerticalSum* arguments, void* samples
+) noexcept nogil:
+    run_by_depth(depth, arguments, samples)

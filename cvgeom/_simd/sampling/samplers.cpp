@@ -386,6 +386,7 @@ static SamplerKernel choose_sampler(Depth depth, const Sampler* sampler) {
                                                      else return pick<size>;
                                                    });
   }
+  if (sampler->table && sampler->taps == 2) return nullptr;  // tables are read in fours
   return for_pixel_type(depth, sampler->channels, [&](auto type, auto channels) -> SamplerKernel {
     using T = decltype(type);
     constexpr int kCount = decltype(channels)::value;

@@ -2,9 +2,12 @@
 #pragma once
 
 #include "_simd/dispatch.h"
-#include "_warps/positions/spans.h"
 
 namespace cvgeom {
+
+// A position is a whole number and a fraction in [0, kOne].
+constexpr int kFractionBits = 24;
+constexpr int32_t kOne = 1 << kFractionBits;
 
 // Samplers may read this many bytes past a pixel's last tap in a row.
 constexpr int kOverread = 16, kWideOverread = 32;
@@ -15,7 +18,7 @@ struct Sampler {
   int taps, channels, pixel_bytes;
   float bias;  // linear on uint8: is added before the sum is rounded
   double cubic_a;
-  // Lanczos: a row of weights, padded to a multiple of 4, at every 1 << table_shift of fraction.
+  // Any filter but linear and cubic: a row of weights, padded to a multiple of 4, at every 1 << table_shift of fraction.
   const float* table;
   int table_shift, between_rows;
   const void* meaning;  // of the samples, for a kernel that weighs them itself

@@ -2,20 +2,9 @@
 #pragma once
 
 #include "_simd/dispatch.h"
-#include "vertical_pass.h"
+#include "passes.h"
 
 namespace cvgeom {
-
-// The taps of every output of a row. Weights are double for float64, and else float.
-struct HorizontalPass {
-  int count, taps, channels;
-  int is_shift;  // each output's taps lie one pixel on from the last one's, with the same weights
-  int sharing;   // one channel, two taps: so many outputs in a row, 4 or 2, can share one load
-  const int32_t* first;
-  const int32_t* pairs;  // uint8: if not null, each output's two weights as int16, in 1 / 2 ** 14
-  const void* weights;   // a plane for each tap
-  ptrdiff_t capacity;    // of a plane, and of `first`: a multiple of 8
-};
 
 // A block of at least kShiftSide rows and samples, in which every pixel has the same four weights.
 struct Shift {

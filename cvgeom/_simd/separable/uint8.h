@@ -2,7 +2,7 @@
 #pragma once
 
 #include "_simd/dispatch.h"
-#include "vertical_pass.h"
+#include "passes.h"
 
 namespace cvgeom {
 

@@ -2,7 +2,9 @@
 
 from libc.math cimport INFINITY, fabs, floor, sqrt
 
-from cvgeom._core.loops.image cimport CONSTANT, REPLICATE, WRAP, Border, border_index, border_period, clamp
+from cvgeom._core.loops.image cimport (
+    CONSTANT, REPLICATE, WRAP, Border, border_index, border_period, clamp,
+)
 
 cdef enum:
     # A pixel that would read more than these reads a level of the pyramid, whose cells are

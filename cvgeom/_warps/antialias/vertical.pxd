@@ -4,7 +4,8 @@ from libc.stddef cimport ptrdiff_t
 from libc.stdint cimport int32_t, uint8_t
 from libc.string cimport memset
 
-from cvgeom._core.loops.image cimport Depth, kVectorDepths, real_t, sample_t
+from cvgeom._core.loops.image cimport real_t, sample_t
+from cvgeom._simd.basics cimport Depth, kVectorDepths
 
 
 cdef extern from "_warps/antialias/simd.h" namespace "cvgeom" nogil:
@@ -49,7 +50,7 @@ cdef inline void typed_loop_with_sums(const TapRectangle* rectangle, const sampl
         row = <const sample_t*>(<const uint8_t*>row + rectangle.stride)
 
 
-include "../../_core/loops/by_depth_with_sums.pxi"
+include "cvgeom/_core/loops/by_depth_with_sums.pxi"
 
 
 cdef inline void sum_columns(

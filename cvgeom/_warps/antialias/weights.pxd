@@ -2,7 +2,7 @@
 
 from libc.math cimport fabs, fabsf
 
-from cvgeom._core.loops.filter_weights cimport CUBIC, TRIANGLE, Kernel
+from cvgeom._core.filters.spec cimport CUBIC, LINEAR, FilterSpec
 from cvgeom._core.loops.image cimport CONSTANT, WRAP, Border, real_t
 from cvgeom._warps.antialias.footprints cimport Reach, cell_of_tap, cells_of
 
@@ -11,8 +11,8 @@ cdef enum:
 
 
 cdef struct Curve:
-    Kernel kernel
-    const double* table  # of Lanczos
+    FilterSpec filter
+    const double* table  # of any filter but linear and cubic
 
 cdef struct Totals:
     double all, inside  # of the weights. The rest is the constant border's
@@ -28,13 +28,13 @@ cdef inline real_t size_of(real_t value) noexcept nogil:
 cdef inline void weigh_taps(const Curve* curve, const Reach* reach, real_t* weights) noexcept nogil:
     """It fills whole fours, so that the compiler's vectors leave no tail."""
     cdef real_t start = <real_t>reach.distance, step = <real_t>reach.step, one = 1, two = 2, d
-    cdef real_t a = <real_t>curve.kernel.parameter, near, far
+    cdef real_t a = <real_t>curve.filter.parameter, near, far
     cdef int room = (reach.taps + 3) & ~3, tap, row
     cdef double place
-    if curve.kernel.shape == TRIANGLE:
+    if curve.filter.kind == LINEAR:
         for tap in range(room):
             weights[tap] = max(one - size_of(<real_t>(start + <real_t>tap * step)), <real_t>0)
-    elif curve.kernel.shape == CUBIC:
+    elif curve.filter.kind == CUBIC:
         for tap in range(room):
             d = min(size_of(<real_t>(start + <real_t>tap * step)), two)
             near, far = (a + two) * d * d - d - one, a * (d - two) * (d - two)
@@ -42,7 +42,7 @@ cdef inline void weigh_taps(const Curve* curve, const Reach* reach, real_t* weig
     else:
         for tap in range(reach.taps):
             place = fabs(reach.distance + tap * reach.step) * <double>TABLE_STEPS
-            place = min(place, curve.kernel.parameter * <double>TABLE_STEPS)
+            place = min(place, curve.filter.support * <double>TABLE_STEPS)
             row = <int>place
             weights[tap] = <real_t>(
                 curve.table[row] + (curve.table[row + 1] - curve.table[row]) * (place - row)

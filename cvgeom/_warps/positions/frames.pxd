@@ -2,10 +2,13 @@
 
 from libc.stdint cimport int32_t
 
-from cvgeom._core.loops.image cimport CONSTANT, REFLECT, REPLICATE, WRAP, Border, border_period, modulo
-from cvgeom._warps.positions.base cimport round_position
+from cvgeom._core.loops.image cimport (
+    CONSTANT, REFLECT, REPLICATE, WRAP, Border, border_period, modulo,
+)
+from cvgeom._simd.sampling.samplers cimport kOne
+from cvgeom._warps.positions.points cimport round_position
 from cvgeom._warps.positions.spans cimport (
-    Fold, Frame, FrameAxis, Points, Rounding, Span, kClamped, kNowhere, kOne, kPeriodic, kUnfolded,
+    Fold, Frame, FrameAxis, Points, Rounding, Span, kClamped, kNowhere, kPeriodic, kUnfolded,
 )
 
 cdef enum:

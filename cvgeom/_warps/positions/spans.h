@@ -1,14 +1,12 @@
 // The positions of a span of pixels, and how they relate to the source.
 #pragma once
 
-#include "_simd/basics.h"
+#include "_simd/sampling/samplers.h"
 
 namespace cvgeom {
 
-// A position is a whole number and a fraction in [0, kOne]. Larger ones than kReach are brought
-// into range by the loops, and x is kNowhere if either coordinate is not finite.
-constexpr int kFractionBits = 24;
-constexpr int32_t kOne = 1 << kFractionBits;
+// Larger positions than kReach are brought into range by the loops, and x is kNowhere if either
+// coordinate is not finite.
 constexpr int32_t kReach = 1 << 27;
 constexpr int32_t kNowhere = INT32_MIN;
 // Adding this to a double within kReach leaves the position in the low bits of the mantissa.

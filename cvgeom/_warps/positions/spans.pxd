@@ -8,7 +8,7 @@ cdef extern from "_warps/positions/spans.h" namespace "cvgeom" nogil:
         kUnfolded, kClamped, kPeriodic
 
     enum:
-        kFractionBits, kOne, kReach, kNowhere, kSpanPixels, kSpanCapacity
+        kReach, kNowhere, kSpanPixels, kSpanCapacity
 
     const double kSplitter
 

@@ -3,9 +3,9 @@
 from libc.stdint cimport uint8_t
 from libc.string cimport memcpy
 
-from cvgeom._warps.positions.frames cimport taps_before
 from cvgeom._core.loops.image cimport REPLICATE, Border, Image, border_index, clamp
-from cvgeom._kernels cimport kMostTaps
+from cvgeom._simd.sampling.samplers cimport kMostTaps
+from cvgeom._warps.positions.frames cimport taps_before
 
 
 # One axis of a source, of which `length` pixels from `start` on are at hand.

@@ -5,6 +5,7 @@
 
 #include "_convert/weighting/validity.h"
 #include "_simd/sampling/pixel_groups.h"
+#include "_warps/positions/spans.h"
 
 namespace cvgeom::CVGEOM_ISA {
 

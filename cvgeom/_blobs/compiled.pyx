@@ -1,0 +1,10 @@
+"""A network's input."""
+
+cimport numpy as cnp
+
+cnp.import_array()
+
+include "framing.pxi"
+include "converter.pxi"
+include "engine.pxi"
+include "plan.pxi"

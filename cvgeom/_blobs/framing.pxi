@@ -1,0 +1,65 @@
+# Where an image lies in its blob, and the way back for boxes. Both round as OpenCV's floats do.
+
+cimport numpy as cnp
+from libc.math cimport floor, rint, trunc
+from libc.stdint cimport INT32_MAX, INT32_MIN, int32_t
+
+cdef enum Padding:
+    STRETCH, CROP, LETTERBOX
+
+
+# An image is resized to width x height, by `factor`, and has its corner at (left, top) of the blob.
+cdef struct Framing:
+    float factor
+    double width, height, left, top
+
+
+cdef Framing framing_of(
+    Padding padding, int width, int height, int blob_width, int blob_height
+) noexcept:
+    cdef float across = <float>blob_width / <float>width, down = <float>blob_height / <float>height
+    cdef Framing framing = Framing(0, blob_width, blob_height, 0, 0)
+    if padding == STRETCH or (width == blob_width and height == blob_height):
+        return framing
+    if padding == CROP:
+        framing.factor = max(across, down)
+        framing.width = max(rint(<double>width * framing.factor), framing.width)
+        framing.height = max(rint(<double>height * framing.factor), framing.height)
+    else:
+        framing.factor = min(across, down)
+        framing.width = max(1.0, min(floor(<float>width * framing.factor), framing.width))
+        framing.height = max(1.0, min(floor(<float>height * framing.factor), framing.height))
+    framing.left = trunc((blob_width - framing.width) / 2)
+    framing.top = trunc((blob_height - framing.height) / 2)
+    return framing
+
+
+def boxes_in_image(cnp.ndarray boxes not None, int padding, image_size, blob_size):
+    """From contiguous float64 rows of (x, y, width, height), none of them NaN, to int32 ones."""
+    cdef int sides[2]
+    cdef int blob_sides[2]
+    sides, blob_sides = image_size, blob_size
+    cdef Framing framing = framing_of(
+        <Padding>padding, sides[0], sides[1], blob_sides[0], blob_sides[1]
+    )
+    cdef cnp.ndarray result = cnp.PyArray_EMPTY(2, cnp.PyArray_DIMS(boxes), cnp.NPY_INT32, 0)
+    cdef const double* given = <const double*>cnp.PyArray_DATA(boxes)
+    cdef int32_t* out = <int32_t*>cnp.PyArray_DATA(result)
+    cdef bint is_same = sides[0] == blob_sides[0] and sides[1] == blob_sides[1]
+    cdef float side, blob_side
+    cdef double value
+    cdef Py_ssize_t i
+    for i in range(cnp.PyArray_SIZE(boxes)):
+        value, side, blob_side = given[i], sides[i & 1], blob_sides[i & 1]
+        if is_same:
+            pass
+        elif padding == STRETCH:
+            value = <float>value * side / blob_side
+        elif i & 2:
+            value = <float>value / framing.factor
+        elif padding == CROP:
+            value = (value + 0.5 * <float>(side * framing.factor - blob_side)) / framing.factor
+        else:
+            value = <float>(value - (framing.top if i & 1 else framing.left)) / framing.factor
+        out[i] = <int32_t>max(<double>INT32_MIN, min(value, <double>INT32_MAX))
+    return result

@@ -1,0 +1,9 @@
+"""The row converters."""
+
+cimport numpy as cnp
+
+cnp.import_array()
+
+include "staging.pxi"
+include "weighting/converter.pxi"
+include "weighting/plan.pxi"

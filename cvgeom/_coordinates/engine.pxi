@@ -1,0 +1,130 @@
+# The engine that applies a matrix to the channels of each pixel, or the coordinates of a point.
+
+cimport cython
+cimport numpy as cnp
+from libc.float cimport FLT_EPSILON
+from libc.math cimport fabs, rint
+from libc.stdint cimport uint8_t
+from libc.string cimport memmove
+
+from cvgeom._core.compiled cimport Engine, Tile
+from cvgeom._core.loops.image cimport narrow_any, new_block, pixel_at, real_t, sample_t, start_of
+from cvgeom._core.reading.compiled cimport copy_reals
+
+
+cdef extern from "_coordinates/simd.h" namespace "cvgeom" nogil:
+    struct TransformKernels:
+        int (*mix)(const float*, bint, int, int, const uint8_t*, uint8_t*, int) noexcept nogil
+
+    const TransformKernels* transform_kernels(int instruction_set)
+
+
+# Row y of a tile, from the pixel `left` on.
+cdef struct TransformRow:
+    const Tile* tile
+    int left, y
+    const void* matrix
+    bint projects
+
+
+cdef bint is_fixed_in_opencv(const double* matrix) noexcept:
+    """Whether OpenCV applies this 3 x 4 matrix to uint8 in fixed point."""
+    cdef bint mixes = False, fits = True
+    cdef int i
+    for i in range(12):
+        mixes |= i % 4 not in (i // 4, 3) and fabs(matrix[i]) > FLT_EPSILON
+        fits &= fabs(matrix[i]) < (32 * 256 if i % 4 == 3 else 32)
+    return mixes and fits
+
+
+cdef void round_to_ten_bits(double* matrix) noexcept:
+    """The offsets get half a step more, which makes halves round up."""
+    cdef int i
+    for i in range(12):
+        matrix[i] = (rint(<float>matrix[i] * 1024.0) + (0.5 if i % 4 == 3 else 0)) / 1024
+
+
+@cython.final
+cdef class Mixer(Engine):
+    """`matrix` has a row of `inputs` factors and perhaps an offset for each channel of the result.
+
+    It is contiguous float32 or float64. If `projects`, it has a row more, by which the others are
+    divided. For uint8 pixels whose totals all fit int32, the sums are float32.
+    """
+
+    cdef bytes memory
+    cdef const void* entries
+    cdef bint projects, singles, has_ten_bits
+
+    def __init__(self, cnp.ndarray matrix not None, int inputs, bint projects, bint of_bytes):
+        cdef Py_ssize_t rows = cnp.PyArray_DIM(matrix, 0), columns = cnp.PyArray_DIM(matrix, 1)
+        cdef Py_ssize_t count = rows * (inputs + 1), row, i
+        self.memory = new_block(count * (sizeof(double) + sizeof(float)))
+        cdef double* doubles = <double*>start_of(self.memory)
+        cdef float* singles = <float*>(doubles + count)
+        copy_reals(matrix, doubles, rows * columns)
+        if columns == inputs:  # make room for offsets of 0
+            for row in range(rows - 1, -1, -1):
+                memmove(doubles + row * (inputs + 1), doubles + row * inputs, 8 * columns)
+                doubles[row * (inputs + 1) + inputs] = 0
+        self.has_ten_bits = of_bytes and rows == inputs == 3 and is_fixed_in_opencv(doubles)
+        if self.has_ten_bits:
+            round_to_ten_bits(doubles)
+        self.projects, self.singles = projects, of_bytes
+        for i in range(count if of_bytes else 0):
+            self.singles &= fabs(doubles[i]) < <double>(1 << 22) / (inputs + 1)
+            singles[i] = <float>doubles[i]
+        self.entries = <void*>singles if self.singles else <void*>doubles
+        self.cost = count * (0.1 if self.singles else 0.5)
+
+    cdef void work(self, Tile* tile) noexcept nogil:
+        cdef const TransformKernels* kernels = transform_kernels(tile.instruction_set)
+        cdef const float* singles = <const float*>self.entries
+        cdef TransformRow work
+        cdef int y, left
+        for y in range(tile.top, tile.bottom):
+            left = tile.left
+            if self.singles and kernels != NULL:
+                left += kernels.mix(
+                    singles, self.has_ten_bits, tile.src.channels, tile.dst.channels,
+                    pixel_at(&tile.src, left, y), pixel_at(&tile.dst, left, y), tile.right - left,
+                )
+            work = TransformRow(tile, left, y, self.entries, self.projects)
+            if self.singles:
+                mix_row(&work, singles, pixel_at(&tile.dst, left, y))
+            else:
+                run_by_depth(tile.src.depth, &work, pixel_at(&tile.dst, left, y))
+
+
+cdef inline void typed_loop(const TransformRow* work, sample_t* out) noexcept nogil:
+    mix_row(work, <const double*>work.matrix, out)
+
+
+cdef inline void mix_row(const TransformRow* work, const real_t* matrix, sample_t* out) noexcept nogil:
+    cdef const Tile* tile = work.tile
+    cdef bint projects = work.projects
+    cdef const sample_t* pixel = <const sample_t*>pixel_at(&tile.src, work.left, work.y)
+    cdef Py_ssize_t inputs = tile.src.channels, outputs = tile.dst.channels, row, _x
+    cdef real_t shrink = 1, total
+    for _x in range(work.left, tile.right):
+        if projects:
+            shrink = weigh(matrix + outputs * (inputs + 1), pixel, inputs)
+            # OpenCV puts a point on the horizon at the origin.
+            shrink = 1 / shrink if fabs(shrink) > FLT_EPSILON else 0
+        for row in range(outputs):
+            total = weigh(matrix + row * (inputs + 1), pixel, inputs) * shrink if shrink else 0
+            narrow_any(total, out + row)
+        pixel, out = pixel + inputs, out + outputs
+
+
+cdef inline real_t weigh(const real_t* row, const sample_t* pixel, Py_ssize_t count) noexcept nogil:
+    cdef real_t total = row[count]
+    cdef Py_ssize_t c
+    for c in range(count):
+        total += <real_t>pixel[c] * row[c]
+    return total
+
+
+ctypedef TransformRow LoopArguments
+
+include "cvgeom/_core/loops/by_depth.pxi"

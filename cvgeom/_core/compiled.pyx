@@ -1,0 +1,10 @@
+"""What every compiled module builds on."""
+
+cimport numpy as cnp
+
+cnp.import_array()
+
+include "engines/jobs.pxi"
+include "cvgeom/_core/loops/strides.pxi"
+include "cvgeom/_core/loops/algebra.pxi"
+include "cvgeom/_core/filters/weights.pxi"

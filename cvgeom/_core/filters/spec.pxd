@@ -1,0 +1,52 @@
+# A filter as the engines take it. weights.pxi has the filters themselves.
+
+from libc.math cimport fabs
+
+ctypedef double (*WeightFunction)(double distance, double parameter) noexcept nogil
+
+# Any filter works as GENERAL, from its weight function or a table of it. The other kinds name the
+# filters for which some engine has a shortcut, and those that have no weight function.
+cdef enum FilterKind:
+    GENERAL, LINEAR, CUBIC, LANCZOS
+    NEAREST, BOX, MAJORITY
+
+cdef struct FilterSpec:
+    FilterKind kind
+    int support  # Weights are 0 from this distance on. It is at most 8.
+    WeightFunction weight  # It is asked only for distances from 0 up to the support.
+    double parameter  # This is the `a` of a cubic or of Lanczos.
+
+
+cdef inline double near_cubic(double a, double d) noexcept nogil:
+    """The cubic's weight at a distance of up to 1."""
+    return (d - 1) * ((a + 2) * d * d - d - 1)
+
+
+cdef inline double far_cubic(double a, double d) noexcept nogil:
+    """The cubic's weight at a distance from 1 to 2."""
+    return a * (d - 1) * (d - 2) * (d - 2)
+
+
+cdef inline double weight_at(FilterSpec spec, double distance) noexcept nogil:
+    cdef double d = fabs(distance)
+    if d >= spec.support:
+        return 0
+    if spec.kind == LINEAR:
+        return 1 - d
+    if spec.kind == CUBIC:
+        return near_cubic(spec.parameter, d) if d < 1 else far_cubic(spec.parameter, d)
+    return spec.weight(d, spec.parameter)
+
+
+cdef inline bint may_overshoot(FilterSpec spec) noexcept nogil:
+    """Whether it reaches past the nearest taps, and so may have negative lobes."""
+    return spec.support > 1
+
+
+cdef inline bint keeps_samples(FilterSpec spec) noexcept nogil:
+    """Whether a position on a pixel's centre gives just that pixel. A blur does not."""
+    cdef int distance
+    for distance in range(1, spec.support if spec.kind == GENERAL else 1):
+        if weight_at(spec, distance):
+            return False
+    return True

@@ -1,3 +1,0 @@
-from enum import IntEnum
-
-FilterShape = IntEnum("FilterShape", "POINT BOX TRIANGLE CUBIC LANCZOS MAJORITY")

@@ -1,0 +1,77 @@
+# Tells whether the loops can use an array as it lies in memory.
+
+cimport numpy as cnp
+from libc.stdint cimport uint8_t
+
+
+cpdef bint is_ordinary(cnp.ndarray array) noexcept:
+    """A quick yes for most images: readable, of plain numbers, and well within every limit."""
+    cdef const cnp.npy_intp* sides = cnp.PyArray_DIMS(array)
+    return (
+        2 <= cnp.PyArray_NDIM(array) <= 3
+        and cnp.PyArray_ISNUMBER(array)
+        and 0 < cnp.PyArray_SIZE(array) <= 1 << 25
+        and is_readable(array)
+        and not (
+            cnp.PyArray_NDIM(array) == 3 and has_channels_first(sides[0], sides[1], sides[2])
+        )
+    )
+
+
+cpdef bint has_channels_first(Py_ssize_t first, Py_ssize_t second, Py_ssize_t third) noexcept:
+    """Whether a shape is far likelier (channels, height, width) than the other way round."""
+    return first <= 4 and second >= 16 and third >= 16
+
+
+cpdef bint are_ordinary_planes(cnp.ndarray first, cnp.ndarray second) noexcept:
+    """A quick yes for the commonest map: two ordinary float32 planes of one shape."""
+    return (
+        cnp.PyArray_TYPE(first) == cnp.PyArray_TYPE(second) == cnp.NPY_FLOAT32
+        and cnp.PyArray_NDIM(first) == 2
+        and cnp.PyArray_SAMESHAPE(first, second)
+        and is_ordinary(first)
+        and is_ordinary(second)
+    )
+
+
+cpdef bint is_readable(cnp.ndarray array) noexcept:
+    """Whether a 2-D or 3-D array has dense rows of aligned samples in this machine's byte order."""
+    cdef Py_ssize_t step = cnp.PyArray_ITEMSIZE(array)
+    cdef int axis
+    for axis in range(cnp.PyArray_NDIM(array) - 1, 0, -1):
+        if cnp.PyArray_DIM(array, axis) > 1 and cnp.PyArray_STRIDE(array, axis) != step:
+            return False
+        step *= cnp.PyArray_DIM(array, axis)
+    return cnp.PyArray_ISALIGNED(array) and cnp.PyArray_ISNOTSWAPPED(array)
+
+
+cpdef bint is_fillable(cnp.ndarray array) noexcept:
+    """Whether it is readable, and none of its rows lies over another."""
+    cdef Py_ssize_t height = cnp.PyArray_DIM(array, 0)
+    return is_readable(array) and (
+        height == 1 or abs(cnp.PyArray_STRIDE(array, 0)) >= cnp.PyArray_NBYTES(array) // height
+    )
+
+
+cpdef bint has_reversed_channels(cnp.ndarray array) noexcept:
+    """Whether it is `image[..., ::-1]` of three bytes a pixel, as between BGR and RGB."""
+    return (
+        cnp.PyArray_NDIM(array) == 3
+        and cnp.PyArray_ITEMSIZE(array) == 1
+        and cnp.PyArray_DIM(array, 2) == cnp.PyArray_STRIDE(array, 1) == 3
+        and cnp.PyArray_STRIDE(array, 2) == -1
+    )
+
+
+cpdef void copy_reversed(cnp.ndarray src, cnp.ndarray dst) noexcept:
+    """From an array that has reversed channels to a readable one, which may be the same memory."""
+    cdef const uint8_t* pixel
+    cdef uint8_t* out
+    cdef Py_ssize_t width = cnp.PyArray_DIM(src, 1), _x, y
+    with nogil:
+        for y in range(cnp.PyArray_DIM(src, 0)):
+            pixel = <const uint8_t*>cnp.PyArray_GETPTR1(src, y) - 2  # its last channel comes first
+            out = <uint8_t*>cnp.PyArray_GETPTR1(dst, y)
+            for _x in range(width):
+                out[0], out[1], out[2] = pixel[2], pixel[1], pixel[0]
+                pixel, out = pixel + 3, out + 3

@@ -1,0 +1,214 @@
+# From the arguments of the fisheye functions to their engines.
+
+cimport numpy as cnp
+from libc.math cimport M_1_PI, sqrt
+
+from cvgeom._core.compiled cimport invert, multiply
+from cvgeom._core.loops.elementary cimport sine_of_half_turns
+from cvgeom._core.loops.flags cimport INTER_LINEAR
+from cvgeom._core.loops.image cimport depth_of
+from cvgeom._core.reading.compiled cimport (
+    Size, copy_reals, finite_from, interpolated_from, matrix_from, number_from, size_from,
+)
+from cvgeom._simd.basics cimport kOpaque
+from cvgeom._simd.choice cimport active_instruction_set
+
+from cvgeom._core.constants import BORDER_CONSTANT
+from cvgeom._core.errors import refusal
+from cvgeom._core.reading.arguments import read_positive_size
+from cvgeom._core.reading.arrays import check_interpolated, copy_into, produce
+from cvgeom._core.versions import OPENCV_4
+from cvgeom._lens.arguments import (
+    checked_size, read_fisheye_coefficients, read_pairs, read_rotation,
+)
+from cvgeom._warps.compiled import WarpPlan
+
+cdef Search USUAL_SEARCH = Search(10, True, 1e-8, 0)
+
+
+cdef Fisheye fisheye_from(K, str name, D) except *:
+    """OpenCV takes no skew from the matrix."""
+    cdef double matrix[9]
+    cdef Fisheye lens
+    matrix_from(K, name, 3, matrix)
+    lens.focal, lens.centre = [matrix[0], matrix[4]], [matrix[2], matrix[5]]
+    if D is None:
+        lens.k = [0, 0, 0, 0]
+    elif not copy_reals(D, lens.k, 4):
+        lens.k = read_fisheye_coefficients(D)
+    return lens
+
+
+cdef void turn_about(const double* vector, double* m) noexcept:
+    """The rotation about a vector by its length, which is under 1e9."""
+    cdef double angle = sqrt(vector[0] * vector[0] + vector[1] * vector[1] + vector[2] * vector[2])
+    cdef double shrink = 1 / angle if angle > 1e-100 else 0
+    cdef double x = vector[0] * shrink, y = vector[1] * shrink, z = vector[2] * shrink
+    cdef double sine = sine_of_half_turns(angle * M_1_PI)
+    cdef double half_sine = sine_of_half_turns(angle * M_1_PI / 2)
+    cdef double sag = 2 * half_sine * half_sine, cosine = 1 - sag
+    m[:9] = [
+        sag * x * x + cosine, sag * x * y - sine * z, sag * x * z + sine * y,
+        sag * x * y + sine * z, sag * y * y + cosine, sag * y * z - sine * x,
+        sag * x * z - sine * y, sag * y * z + sine * x, sag * z * z + cosine,
+    ]
+
+
+cdef int view_from(R, P, str name, double* view) except -1:
+    """The matrix from a ray of the camera to a pixel of the corrected picture."""
+    cdef double turn[9]
+    cdef double projection[9]
+    cdef double v[3]
+    if R is None:
+        return projection_from(P, name, view)
+    if copy_reals(R, v, 3) and v[0] * v[0] + v[1] * v[1] + v[2] * v[2] < 1e18:
+        turn_about(v, turn)
+    elif not (copy_reals(R, turn, 9) and cnp.PyArray_DIM(R, 0) == 3):
+        entries = read_rotation(R)
+        if len(entries) == 3:
+            v = entries
+            turn_about(v, turn)
+        else:
+            turn = entries
+    projection_from(P, name, projection)
+    multiply(projection, turn, view)
+    return 0
+
+
+cpdef FisheyeRays rays_of(K, D, R, P, str name="P"):
+    cdef FisheyeRays rays = FisheyeRays.__new__(FisheyeRays)
+    cdef double view[9]
+    rays.lens = fisheye_from(K, "K", D)
+    view_from(R, P, name, view)
+    invert(view, 3, rays.m)
+    return rays
+
+
+def undistorted_image(rules, distorted, K, D, undistorted, Knew, new_size):
+    cdef cnp.ndarray image = interpolated_from(distorted, "distorted", rules)
+    if depth_of(image.descr) == kOpaque:
+        check_interpolated(image.descr, "distorted")
+    rays = rays_of(K, D, None, Knew, "Knew")
+    cdef Size size = size_from(new_size, "new_size")
+    if size.width <= 0 or size.height <= 0:
+        new_size = (image.shape[1], image.shape[0])
+    # Both releases round these positions to 32nds.
+    shape = (<object>image).shape
+    plan = WarpPlan(OPENCV_4, shape, image.descr, new_size, INTER_LINEAR, BORDER_CONSTANT)
+    return plan.apply(rays, image, undistorted, (), "undistorted")
+
+
+cdef pairs_from(value, str name):
+    return value if are_usual_points(value) else read_pairs(value, name)
+
+
+cdef Undistorter undistorter_for(K, D, R, P):
+    cdef Undistorter mover = Undistorter.__new__(Undistorter)
+    mover.lens, mover.search = fisheye_from(K, "K", D), USUAL_SEARCH
+    view_from(R, P, "P", mover.view)
+    return mover
+
+
+def undistorted_fisheye_points(rules, distorted, K, D, undistorted, R, P, criteria):
+    points = pairs_from(distorted, "distorted")
+    cdef Undistorter mover = undistorter_for(K, D, R, P)
+    if criteria is not None:
+        mover.search = search_from(criteria, USUAL_SEARCH.rounds, USUAL_SEARCH.enough)
+    return deliver_moved(mover, points, undistorted, "undistorted", rules)
+
+
+cdef bint is_matrix(value) except -1:
+    """Whether it is more like K than like D."""
+    if cnp.PyArray_Check(value):
+        return cnp.PyArray_SIZE(value) == 9
+    return isinstance(value, (list, tuple)) and len(value) == 3 and hasattr(value[0], "__len__")
+
+
+def _with_one_camera(K, D, distorted=None, alpha=0.0):
+    return None, K, D, distorted, alpha
+
+
+def _with_two_cameras(Kundistorted, K, D, distorted=None, alpha=0.0):
+    return Kundistorted, K, D, distorted, alpha
+
+
+cdef tuple bind_either_form(tuple arguments, dict options):
+    if len(arguments) > 1:
+        has_two_cameras = is_matrix(arguments[1])
+    else:
+        has_two_cameras = "K" in options if arguments else "Kundistorted" in options
+    try:
+        return (_with_two_cameras if has_two_cameras else _with_one_camera)(*arguments, **options)
+    except TypeError:
+        raise refusal(
+            "after the points must come K and D, or Kundistorted, K and D, and then perhaps "
+            f"distorted and alpha, but there came {len(arguments)} by place and {[*options]} by "
+            "name"
+        ) from None
+
+
+def distorted_points(rules, undistorted, tuple arguments, dict options):
+    Kundistorted, K, D, distorted, alpha = bind_either_form(arguments, options)
+    points = pairs_from(undistorted, "undistorted")
+    cdef Distorter mover = Distorter.__new__(Distorter)
+    mover.pinhole.focal = [1, 1]
+    if Kundistorted is not None:
+        mover.pinhole = fisheye_from(Kundistorted, "Kundistorted", None)
+        points = cnp.PyArray_Cast(points, cnp.NPY_FLOAT64)  # as in OpenCV
+    mover.lens, mover.skew = fisheye_from(K, "K", D), number_from(alpha, "alpha", 0)
+    mover.instruction_set = active_instruction_set()
+    return deliver_moved(mover, points, distorted, "distorted", rules)
+
+
+cdef int frame(
+    Undistorter mover, Size size, double balance, double zoom, double* focal, double* centre
+) except -1:
+    """From where the middles of the picture's edges go, in units of the focal length across."""
+    cdef double aspect = mover.lens.focal[0] / mover.lens.focal[1]
+    cdef double middle_x = <int>size.width // 2, middle_y = <int>size.height // 2
+    cdef double edges[2][4]
+    cdef double halves[2]
+    cdef double fits[4]
+    cdef double* at
+    cdef int axis, i
+    edges[0], edges[1] = [middle_x, size.width, middle_x, 0], [0, middle_y, size.height, middle_y]
+    halves = [size.width / 2, size.height / 2 * aspect]
+    mover.move(edges[0], edges[1], 4)
+    for i in range(4):
+        edges[1][i] *= aspect
+    for axis in range(2):
+        at = edges[axis]
+        centre[axis] = (at[0] + at[1] + at[2] + at[3]) / 4
+        fits[2 * axis] = halves[axis] / (centre[axis] - min(at[0], at[1], at[2], at[3]))
+        fits[2 * axis + 1] = halves[axis] / (max(at[0], at[1], at[2], at[3]) - centre[axis])
+    cdef double widest = min(fits[0], fits[1], fits[2], fits[3])
+    cdef double nearest = max(fits[0], fits[1], fits[2], fits[3])
+    focal[0] = (balance * widest + (1 - balance) * nearest) * zoom
+    focal[1] = focal[0] / aspect
+    centre[0] = halves[0] - centre[0] * focal[0]
+    centre[1] = (halves[1] - centre[1] * focal[0]) / aspect
+    return 0
+
+
+def framing_camera(K, D, image_size, R, P, balance, new_size, fov_scale):
+    cdef Undistorter mover = undistorter_for(K, D, R, None)
+    cdef Size size = size_from(image_size, "image_size"), new = size_from(new_size, "new_size")
+    if not (0 < size.width <= 1 << 26 and 0 < size.height <= 1 << 26):
+        checked_size(read_positive_size(image_size, "image_size"), "image_size")
+    cdef double share = max(0.0, min(finite_from(balance, "balance", 0), 1.0))
+    cdef double widening = finite_from(fov_scale, "fov_scale", 1), across = 1, down = 1
+    cdef double focal[2]
+    cdef double centre[2]
+    frame(mover, size, share, 1 / widening if widening > 0 else 1, focal, centre)
+    if new.width > 0 and new.height > 0:
+        across, down = new.width / size.width, new.height / size.height
+    cdef cnp.npy_intp shape[2]
+    shape = [3, 3]
+    matrix = cnp.PyArray_EMPTY(2, shape, cnp.NPY_FLOAT64, 0)
+    (<double*>cnp.PyArray_DATA(matrix))[:9] = [
+        focal[0] * across, 0, centre[0] * across, 0, focal[1] * down, centre[1] * down, 0, 0, 1
+    ]
+    model = P if cnp.PyArray_Check(P) and cnp.PyArray_SIZE(P) else K
+    if cnp.PyArray_Check(model) and cnp.PyArray_TYPE(model) == cnp.NPY_FLOAT32:
+        matrix = cnp.PyArray_Cast(matrix, cnp.NPY_FLOAT32)
+    return matrix if P is None else produce(copy_into, matrix, (3, 3), P, name="P")

@@ -1,1 +1,0 @@
-cdef int projection_from(value, str name, double* entries) except -1

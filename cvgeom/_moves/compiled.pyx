@@ -1,0 +1,8 @@
+"""Flips, quarter turns and borders."""
+
+cimport numpy as cnp
+
+cnp.import_array()
+
+include "engine.pxi"
+include "plan.pxi"

@@ -1,0 +1,104 @@
+# From the arguments of the flips, turns and borders to their engines.
+
+cimport numpy as cnp
+
+from cvgeom._core.loops.image cimport CONSTANT, channels_in
+from cvgeom._core.reading.compiled cimport (
+    Size, border_from, check_result, colour_from, deliver, image_from, integer_from,
+)
+
+import numpy as np
+
+from cvgeom._core.errors import FAILED_ASSERTION, wrong
+from cvgeom._core.reading.arguments import BORDERS, not_among, read_integer, without_channel
+from cvgeom._core.reading.arrays import copy_into, native, produce, shape_of
+
+PADDING_BORDERS = BORDERS[:len(BORDERS) - 1]
+TURNS = ("ROTATE_90_CLOCKWISE", "ROTATE_180", "ROTATE_90_COUNTERCLOCKWISE")
+
+
+cdef bint is_empty_image(src) noexcept:
+    return (
+        cnp.PyArray_Check(src)
+        and cnp.PyArray_ISNUMBER(src)
+        and 2 <= cnp.PyArray_NDIM(src) <= 3
+        and not (cnp.PyArray_DIM(src, 0) and cnp.PyArray_DIM(src, 1))
+    )
+
+
+cdef int pixel_bytes_of(cnp.ndarray image) noexcept:
+    return channels_in(image) * <int>cnp.PyArray_ITEMSIZE(image)
+
+
+cpdef flipped(cnp.ndarray image, bint across, bint down, dst):
+    cdef Size size = Size(cnp.PyArray_DIM(image, 1), cnp.PyArray_DIM(image, 0))
+    engine = Flipper(pixel_bytes_of(image), across, down)
+    return deliver(engine, image, size, channels_in(image), image.descr, dst)
+
+
+cpdef transposed(cnp.ndarray image, dst, int quarters=0):
+    """With `quarters` of 1 or 3, it is also flipped, which makes that turn."""
+    cdef Size size = Size(cnp.PyArray_DIM(image, 0), cnp.PyArray_DIM(image, 1))
+    check_result(size, channels_in(image), image.descr)
+    engine = Transposer(pixel_bytes_of(image), quarters == 3, quarters == 1)
+    return deliver(engine, image, size, channels_in(image), image.descr, dst)
+
+
+cpdef turned(cnp.ndarray image, int quarters, dst):
+    """Counter-clockwise, by 0 to 3 quarter turns."""
+    if quarters % 2:
+        return transposed(image, dst, quarters)
+    return flipped(image, quarters == 2, quarters == 2, dst)
+
+
+def flipped_by_code(src, flipCode, dst, rules):
+    cdef long long code = integer_from(flipCode, "flipCode", 0)
+    if is_empty_image(src) and rules.keeps_empty:
+        return np.empty(without_channel(src).shape, native(src.dtype))
+    return flipped(image_from(src, "src", rules), code != 0, code <= 0, dst)
+
+
+def turned_by_code(src, rotateCode, dst, rules):
+    cdef cnp.ndarray image = image_from(src, "src", rules)
+    cdef long long code = integer_from(rotateCode, "rotateCode", 0)
+    if not 0 <= code <= 2:
+        raise not_among("rotateCode", rotateCode, TURNS)
+    return turned(image, 3 - <int>code, dst)
+
+
+cdef double margin_from(value, str name) except -1:
+    cdef long long margin = integer_from(value, name, 0)
+    if margin < 0:
+        raise wrong(name, value, "0 or more", FAILED_ASSERTION)
+    if margin < 1LL << 62:
+        return <double>margin
+    return min(read_integer(value, name), 1e300)  # for the error to report
+
+
+def with_border(src, top, bottom, left, right, borderType, dst, value, rules):
+    cdef double above = margin_from(top, "top"), below = margin_from(bottom, "bottom")
+    cdef double before = margin_from(left, "left"), after = margin_from(right, "right")
+    cdef int border = border_from(borderType, "borderType", CONSTANT, PADDING_BORDERS)
+    # Around no pixels, a constant border is still a picture.
+    cdef bint is_all_border = is_empty_image(src) and border == CONSTANT and rules.pads_empty
+    cdef cnp.ndarray image = src if is_all_border else image_from(src, "src", rules)
+    cdef cnp.dtype dtype = native(image.descr) if is_all_border else image.descr
+    cdef int channels = channels_in(image)
+    cdef Size size = Size(
+        before + cnp.PyArray_DIM(image, 1) + after, above + cnp.PyArray_DIM(image, 0) + below
+    )
+    check_result(size, channels, dtype)
+    cdef bytes colour = colour_from(value, "value", dtype, channels, rules)
+    if is_all_border:
+        shape = shape_of(int(size.width), int(size.height), channels)
+        return produce(copy_into, np.frombuffer(colour, dtype), shape, dst)
+    engine = Padder(<int>before, <int>above, border, colour)
+    return deliver(engine, image, size, channels, dtype, dst)
+
+
+def padded(cnp.ndarray image, int rows, int border):
+    """With so many more rows above and below."""
+    cdef Size size = Size(image.shape[1], image.shape[0] + 2 * rows)
+    check_result(size, channels_in(image), image.descr)
+    engine = Padder(0, rows, border, bytes(pixel_bytes_of(image)))
+    return deliver(engine, image, size, channels_in(image), image.descr, None)

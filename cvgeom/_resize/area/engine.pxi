@@ -1,0 +1,329 @@
+# The resize engine for area and antialiased filters: a pass down the columns, then one across.
+#
+# It works on a strip of rows and a panel of columns at a time, so the sums between the passes stay
+# in the cache. They are int32 for uint8, else floats, or doubles where floats would lose too much.
+
+cimport cython
+cimport numpy as cnp
+from libc.stdint cimport int16_t, int32_t, uint8_t
+from libc.string cimport memcpy, memset
+
+from cvgeom._convert.compiled cimport FEWEST_SUMMED, RowConverter
+from cvgeom._core.compiled cimport Engine, Tile, interrupted
+from cvgeom._core.loops.image cimport (
+    Image, depth_of, image_of, new_vector, pixel_at, prefetch_bytes, whole_lines,
+)
+from cvgeom._resize.area.alpha_vertical cimport AlphaStrip, kMostAlphaOutputs, sum_premultiplied
+from cvgeom._resize.area.horizontal cimport HorizontalSum, sum_strip_row
+from cvgeom._resize.area.simd cimport AreaKernels, ColumnTaps, Strip, area_kernels, kMostStripRows
+from cvgeom._resize.area.vertical cimport VerticalSum, add_weighted_rows
+from cvgeom._simd.basics cimport Depth, kUint8, kVectorDepths
+from cvgeom._simd.choice cimport active_instruction_set
+
+cdef enum:
+    TAPS_AT_ONCE = 32  # source rows read side by side: prefetchers lose track of many more
+    PANEL_SAMPLES = 4096  # across a panel, whose sums stay in the second-level cache
+    CHUNK_SAMPLES = 256  # across a chunk, whose columns stay in the first
+    # A block of the source that is decoded at a time, and stays in the first-level cache.
+    DECODED_ROW_BYTES = 1024
+    DECODED_ROWS = 22
+    WIDEST_STRIP = 1 << 18  # past this many samples, rows go across one at a time
+
+
+cdef int whole_stores(double pixels, int pixel_bytes) noexcept:
+    """About this many pixels: a vector's stores take 16 bytes at least, and do best with 64."""
+    cdef int unit = 64
+    while unit > 1 and (unit > 2 * pixels or unit // 2 * pixel_bytes % 64 == 0):
+        unit //= 2
+    return max(<int>(pixels / unit + 0.5) * unit, 1 + 15 // pixel_bytes)
+
+
+cdef double reads_of_a_row(Axis y) noexcept:
+    cdef double total = 0
+    cdef int i
+    for i in range(y.count):
+        total += y.counts[i]
+    return total / (y.high - y.low)
+
+
+@cython.final
+cdef class AreaResize(Engine):
+    cdef Axis x, y
+    cdef RowConverter decoder  # or None. Then the type of the pixels is that of what it makes
+    cdef bint by_alpha  # the pass down is that of alpha_down.pxd, in the place of the decoder
+    cdef bint decoder_sums  # it may do the pass down itself
+    cdef int decoded_width
+    cdef Depth depth
+    cdef bint doubles
+    cdef int channels, pixel_bytes, sum_bytes, panel, chunk
+    cdef int strip_rows  # that the scratch has capacity for
+    cdef Py_ssize_t sums_stride, columns_bytes, spare_stride, decoded_at, decoded_stride
+
+    def __init__(
+        self, Axis x not None, Axis y not None, cnp.dtype dtype not None, int channels,
+        bint doubles, RowConverter decoder=None, bint by_alpha=False,
+    ):
+        cdef double x_scale = (x.high - x.low) / <double>x.count
+        self.x, self.y, self.src_left, self.src_top = x, y, x.low, y.low
+        self.depth, self.doubles, self.channels = depth_of(dtype), doubles, channels
+        self.pixel_bytes = channels * <int>dtype.itemsize
+        self.sum_bytes = 8 if doubles else 4
+        self.cost = 0.08 * channels * (x_scale * y.taps + x.taps + 2) * (4 if doubles else 1)
+        self.row_step = kMostStripRows
+
+        cdef double samples_per_output = max(x_scale, 1.0) * channels
+        self.decoder, self.by_alpha = decoder, by_alpha
+        if decoder is not None and not doubles and y.taps <= 2 * TAPS_AT_ONCE:
+            self.decoder_sums = reads_of_a_row(y) <= decoder.most_reads
+        self.panel = whole_stores(PANEL_SAMPLES / samples_per_output, self.pixel_bytes)
+        self.panel = min(self.panel, x.count)
+        # Neighbouring chunks both transpose the taps between them, so long filters need wider ones.
+        self.chunk = whole_stores(
+            max(CHUNK_SAMPLES / samples_per_output, 4 * x.taps / (x_scale + 1)), self.pixel_bytes
+        )
+        self.size_scratch()
+
+    cdef void size_scratch(self) noexcept:
+        cdef Py_ssize_t widest = 0
+        cdef int i, last
+        for i in range(self.x.count - self.panel + 1):
+            last = i + self.panel - 1
+            widest = max(widest, self.x.first[last] + self.x.counts[last] - self.x.first[i])
+        widest *= self.channels
+        # An odd number of lines keeps a strip's rows from competing for the same sets of the cache.
+        self.sums_stride = whole_lines((widest + 3) * self.sum_bytes) | 64
+        self.strip_rows = 1
+        if self.depth < <Depth>kVectorDepths and not self.doubles and widest <= WIDEST_STRIP:
+            self.strip_rows = kMostStripRows
+            self.columns_bytes = (
+                (widest + 4 + <Py_ssize_t>self.panel * self.channels) * 4 * kMostStripRows
+            )
+            self.spare_stride = whole_lines(<Py_ssize_t>self.panel * self.pixel_bytes)
+        self.scratch_bytes = self.strip_rows * (self.sums_stride + self.spare_stride)
+        self.scratch_bytes += self.columns_bytes
+        if self.decoder is not None:
+            self.decoded_at = whole_lines(self.scratch_bytes)
+            self.decoded_width = max(DECODED_ROW_BYTES // self.pixel_bytes & ~7, 1)
+            self.decoded_stride = 2 * <Py_ssize_t>self.decoded_width * self.pixel_bytes
+            self.decoded_stride = whole_lines(self.decoded_stride) | 64
+            self.scratch_bytes = self.decoded_at + DECODED_ROWS * self.decoded_stride
+
+    def new_sums(self):
+        """For an engine of one output, which can take its source in pieces: see `add_piece`."""
+        cdef Py_ssize_t width = self.x.high - self.x.low
+        return new_vector(width * self.channels * self.sum_bytes, cnp.NPY_UINT8)
+
+    def add_piece(self, cnp.ndarray sums not None, cnp.ndarray src not None, int left, int top):
+        """Adds the part of the taps that starts at (left, top). Each column's come top down."""
+        cdef Image piece = image_of(src)
+        cdef uint8_t* at = <uint8_t*>cnp.PyArray_DATA(sums)
+        at += <Py_ssize_t>(left - self.x.low) * self.channels * self.sum_bytes
+        cdef const AreaKernels* kernels = area_kernels(active_instruction_set())
+        cdef int done = top - self.y.low, row = 0, taps
+        with nogil:
+            while row < piece.height:
+                taps = min(piece.height - row, <int>TAPS_AT_ONCE)
+                self.add_rows(
+                    kernels, pixel_at(&piece, 0, row), piece.stride, 0, done + row, taps, at,
+                    piece.width * self.channels,
+                )
+                row += taps
+
+    def finish(self, cnp.ndarray sums not None, cnp.ndarray dst not None):
+        cdef ColumnTaps taps = self.taps_from(0)
+        cdef Strip strip
+        strip.sums, strip.channels = <uint8_t*>cnp.PyArray_DATA(sums), self.channels
+        strip.left, strip.scales[0] = 0, self.y.scales[0]
+        self.sum_horizontally(&strip, &taps, 1, cnp.PyArray_DATA(dst))
+
+    cdef inline void sum_horizontally(
+        self, const Strip* strip, const ColumnTaps* taps, int count, void* out
+    ) noexcept nogil:
+        cdef HorizontalSum work = HorizontalSum(self.doubles, strip, taps, count)
+        sum_strip_row(self.depth, &work, out)
+
+    cdef inline ColumnTaps taps_from(self, int left) noexcept nogil:
+        cdef ColumnTaps taps
+        taps.most = self.x.taps
+        taps.first, taps.counts = self.x.first + left, self.x.counts + left
+        taps.weights = <uint8_t*>self.x.weights + <Py_ssize_t>left * taps.most * self.sum_bytes
+        return taps
+
+    cdef void work(self, Tile* tile) noexcept nogil:
+        cdef const AreaKernels* kernels = area_kernels(tile.instruction_set)
+        cdef int width = min(self.panel, tile.right - tile.left), rows = 1, top = tile.top, left
+        if kernels and self.strip_rows > 1 and width * self.pixel_bytes >= 16:
+            rows = kernels.vector_bytes // 4
+        while top < tile.bottom:
+            left = tile.left
+            while left < tile.right:
+                width = min(self.panel, tile.right - left)
+                if rows > 1 and width * self.pixel_bytes < 16:  # too few for a vector's stores
+                    width = 1 + 15 // self.pixel_bytes
+                    left = tile.right - width
+                if not self.filter_panel(tile, left, width, top, rows):
+                    return
+                left += width
+            top += rows
+
+    cdef bint filter_panel(
+        self, Tile* tile, int left, int width, int top, int rows
+    ) noexcept nogil:
+        """Fills `width` pixels of a strip's rows, unless the call is interrupted."""
+        cdef const AreaKernels* kernels = area_kernels(tile.instruction_set)
+        cdef uint8_t* sums = tile.scratch
+        cdef uint8_t* spare = sums + self.strip_rows * self.sums_stride
+        cdef uint8_t* out = pixel_at(&tile.dst, left, top)
+        cdef int present = min(rows, tile.bottom - top), last = left + width - 1, row
+        cdef Strip strip
+        strip.sums, strip.stride, strip.channels = sums, self.sums_stride, self.channels
+        strip.scratch = <float*>(spare + self.strip_rows * self.spare_stride)
+        strip.left, strip.chunk = self.x.first[left], self.chunk
+        strip.width = self.x.first[last] + self.x.counts[last] - strip.left
+        for row in range(present):
+            strip.scales[row] = self.y.scales[top + row]
+            if self.decoder is None and not self.sum_row(tile, &strip, top + row, row):
+                return False
+        if self.by_alpha:
+            self.sum_by_alpha(tile, &strip, top, present)
+        elif self.decoder_sums and kernels and strip.width >= FEWEST_SUMMED:
+            self.sum_by_decoder(tile, &strip, top, present)
+        elif self.decoder is not None and not self.sum_decoded_rows(tile, &strip, top, present):
+            return False
+        cdef ColumnTaps taps = self.taps_from(left)
+        if rows == 1:
+            self.sum_horizontally(&strip, &taps, width, out)
+        elif present == rows:
+            kernels.sum_horizontally[<int>self.depth](&strip, &taps, width, out, tile.dst.stride)
+        else:
+            for row in range(present, rows):
+                strip.scales[row] = 0
+                memset(sums + row * strip.stride, 0, strip.stride)
+            kernels.sum_horizontally[<int>self.depth](&strip, &taps, width, spare, self.spare_stride)
+            for row in range(present):
+                memcpy(
+                    out + row * tile.dst.stride, spare + row * self.spare_stride,
+                    width * self.pixel_bytes,
+                )
+        return True
+
+    cdef void sum_by_alpha(self, Tile* tile, const Strip* strip, int top, int rows) noexcept nogil:
+        cdef AlphaStrip part
+        cdef int y = top
+        part.src, part.stride = pixel_at(&tile.src, strip.left, 0), tile.src.stride
+        part.width, part.most, part.out_stride = strip.width, self.y.taps, strip.stride
+        while y < top + rows:
+            part.outputs = min(<int>kMostAlphaOutputs, top + rows - y)
+            part.first, part.counts = self.y.first + y, self.y.counts + y
+            part.weights = <const int16_t*>self.y.weights + <Py_ssize_t>y * self.y.taps
+            part.scales, part.out = self.y.scales + y, tile.scratch + (y - top) * strip.stride
+            sum_premultiplied(tile.instruction_set, &part)
+            y += part.outputs
+
+    cdef void sum_by_decoder(
+        self, Tile* tile, const Strip* strip, int top, int rows
+    ) noexcept nogil:
+        cdef int y
+        for y in range(top, top + rows):
+            self.decoder.sum_vertically(
+                tile.instruction_set, pixel_at(&tile.src, strip.left, self.y.first[y]),
+                tile.src.stride, <const float*>self.y.weights + <Py_ssize_t>y * self.y.taps,
+                self.y.counts[y], <float*>(tile.scratch + (y - top) * strip.stride), strip.width,
+            )
+
+    cdef bint sum_decoded_rows(
+        self, Tile* tile, const Strip* strip, int top, int rows
+    ) noexcept nogil:
+        """Block by block. The last of a row of blocks is wider, so that none is too narrow."""
+        cdef int start = self.y.first[top], end = 0, stop, left, width, y
+        for y in range(top, top + rows):
+            start, end = min(start, self.y.first[y]), max(end, self.y.first[y] + self.y.counts[y])
+        while start < end:
+            stop, left = min(start + <int>DECODED_ROWS, end), 0
+            while left < strip.width:
+                width = strip.width - left
+                width = width if width < 2 * self.decoded_width else self.decoded_width
+                self.decode_block(tile, strip.left + left, width, start, stop)
+                for y in range(top, top + rows):
+                    self.add_block(
+                        tile, y, width, start, stop,
+                        tile.scratch + (y - top) * strip.stride
+                        + <Py_ssize_t>left * self.channels * self.sum_bytes,
+                    )
+                left += width
+            start = stop
+            if start < end and interrupted(tile):
+                return False
+        return True
+
+    cdef inline void decode_block(
+        self, Tile* tile, int left, int width, int start, int stop
+    ) noexcept nogil:
+        cdef Py_ssize_t row_bytes = <Py_ssize_t>width * tile.src.pixel_bytes
+        cdef const uint8_t* row
+        cdef int y
+        for y in range(start, stop):
+            row = pixel_at(&tile.src, left, y)
+            prefetch_bytes(row + row_bytes, row_bytes)  # for the next block
+            self.decoder.decode(
+                tile.instruction_set, row,
+                tile.scratch + self.decoded_at + (y - start) * self.decoded_stride, width,
+            )
+
+    cdef inline void add_block(
+        self, Tile* tile, int y, int width, int start, int stop, uint8_t* sums
+    ) noexcept nogil:
+        """Adds those of the decoded rows that output row y reads."""
+        cdef int first = self.y.first[y], low = max(first, start)
+        cdef int high = min(first + self.y.counts[y], stop)
+        if low < high:
+            self.add_rows(
+                area_kernels(tile.instruction_set),
+                tile.scratch + self.decoded_at + (low - start) * self.decoded_stride,
+                self.decoded_stride, y, low - first, high - low, sums, width * self.channels,
+            )
+
+    cdef inline bint sum_row(self, Tile* tile, const Strip* strip, int y, int row) noexcept nogil:
+        cdef int done = 0, taps
+        while done < self.y.counts[y]:
+            if done and interrupted(tile):
+                return False
+            taps = min(self.y.counts[y] - done, <int>TAPS_AT_ONCE)
+            self.add_rows(
+                area_kernels(tile.instruction_set),
+                pixel_at(&tile.src, strip.left, self.y.first[y] + done), tile.src.stride, y, done,
+                taps, tile.scratch + row * strip.stride, strip.width * self.channels,
+            )
+            done += taps
+        return True
+
+    cdef inline void add_rows(
+        self, const AreaKernels* kernels, const uint8_t* rows, Py_ssize_t stride, int y, int done,
+        int taps, uint8_t* sums, int count,
+    ) noexcept nogil:
+        """Adds `taps` more rows to the sums of output row y, which hold its first `done`."""
+        cdef int weight_bytes = 2 if self.depth == kUint8 and not self.doubles else self.sum_bytes
+        cdef const uint8_t* weights = (
+            <uint8_t*>self.y.weights + (<Py_ssize_t>y * self.y.taps + done) * weight_bytes
+        )
+        if (
+            kernels != NULL and self.depth < <Depth>kVectorDepths and not self.doubles
+            and count >= kernels.vector_bytes
+        ):
+            kernels.sum_vertically[<int>self.depth](
+                rows, stride, weights, taps, self.rows_to_prefetch(y, taps), done, sums, count
+            )
+            return
+        if not done:
+            memset(sums, 0, <size_t>count * self.sum_bytes)
+        cdef VerticalSum work
+        work = VerticalSum(self.doubles, stride, weights, taps, sums, count)
+        add_weighted_rows(self.depth, &work, <void*>rows)
+
+    cdef inline int rows_to_prefetch(self, int y, int taps) noexcept nogil:
+        """Those that only the next output reads, where they are few beside the work on this one."""
+        cdef const int32_t* first = self.y.first + y
+        if taps < self.y.counts[y] or y + 1 == self.y.count or self.decoder is not None:
+            return 0
+        cdef int rows = first[1] + self.y.counts[y + 1] - first[0] - taps
+        return rows if rows <= min(taps // 2 + 1, 4) else 0

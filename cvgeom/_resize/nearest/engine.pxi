@@ -1,0 +1,132 @@
+# The resize engine that copies one source pixel to each output.
+
+cimport cython
+from libc.stdint cimport int32_t, uint64_t, uint8_t
+from libc.string cimport memcpy
+
+from cvgeom._core.compiled cimport Engine, Tile
+from cvgeom._core.loops.image cimport copy_pixels, new_block, pixel_at, start_of
+
+
+cdef extern from "_resize/nearest/simd.h" namespace "cvgeom" nogil:
+    struct Shuffles:
+        int step
+        const int32_t* offsets
+        const uint8_t* masks
+
+    struct NearestKernels:
+        int (*pick)(const Shuffles*, const uint8_t*, uint8_t*, int) noexcept nogil
+
+    const NearestKernels* nearest_kernels(int instruction_set)
+
+
+cdef enum:
+    SHUFFLE_BYTES = 16  # bytes that one shuffle reaches
+    FEWEST_SHUFFLED = 3  # pixels in a block: a shuffle costs about two pixels' copies
+    LONGEST_SHUFFLED_ROW = 1 << 20  # in bytes: a plan takes several times as much as its row
+
+
+cdef inline int32_t lowest_of(const int32_t* offsets, int count) noexcept:
+    cdef int32_t lowest = offsets[0]
+    cdef int i
+    for i in range(1, count):
+        lowest = min(lowest, offsets[i])
+    return lowest
+
+
+cdef bint fits_blocks(const int32_t* offsets, int count, int pixels, int pixel_bytes) noexcept:
+    """Whether the sources of each so many pixels lie within one block."""
+    cdef int start = 0, lowest, i
+    while start + pixels <= count:
+        lowest = lowest_of(offsets + start, pixels)
+        for i in range(start, start + pixels):
+            if offsets[i] + pixel_bytes - lowest > SHUFFLE_BYTES:
+                return False
+        start += pixels
+    return True
+
+
+@cython.final
+cdef class RowPicker:
+    cdef int count, pixel_bytes
+    cdef bytes memory, shuffle_memory
+    cdef int32_t* offsets
+    cdef Shuffles shuffles  # of no step, if the pixels lie too far apart
+    cdef bint may_overread, is_copy
+
+    def __init__(self, Axis x not None, int pixel_bytes):
+        cdef int source_bytes = (x.high - x.low) * pixel_bytes, highest = 0, i
+        cdef bint is_copy = True
+        self.count, self.pixel_bytes = x.count, pixel_bytes
+        self.memory = new_block(x.count * sizeof(int32_t))
+        self.offsets = <int32_t*>start_of(self.memory)
+        for i in range(x.count):
+            self.offsets[i] = x.first[i] * pixel_bytes
+            is_copy &= x.first[i] == i
+        for i in range(x.count - 1):
+            highest = max(highest, self.offsets[i])
+        # Only the last output is copied exactly, so no other may read the row's last pixel.
+        self.is_copy, self.may_overread = is_copy, highest + pixel_bytes < source_bytes
+        if not is_copy and 2 * SHUFFLE_BYTES <= x.count * pixel_bytes <= LONGEST_SHUFFLED_ROW:
+            self.plan_shuffles(source_bytes)
+
+    cdef int plan_shuffles(self, int source_bytes) except -1:
+        cdef int size = self.pixel_bytes, pixels = SHUFFLE_BYTES // size, block, base, i
+        while pixels >= FEWEST_SHUFFLED and not fits_blocks(self.offsets, self.count, pixels, size):
+            pixels -= 1
+        if pixels < FEWEST_SHUFFLED or source_bytes < SHUFFLE_BYTES:
+            return 0
+        cdef int blocks = self.count // pixels
+        self.shuffle_memory = new_block(blocks * (4 + SHUFFLE_BYTES) + 8)
+        cdef int32_t* bases = <int32_t*>start_of(self.shuffle_memory)
+        cdef uint8_t* masks = <uint8_t*>(bases + blocks)
+        cdef const int32_t* offsets
+        cdef uint64_t eight
+        for block in range(blocks):
+            offsets = self.offsets + block * pixels
+            bases[block] = base = min(lowest_of(offsets, pixels), source_bytes - SHUFFLE_BYTES)
+            for i in range(pixels):  # eight rising bytes each, of which the next pixel's cover some
+                eight = 0x0706050403020100ULL + (offsets[i] - base) * 0x0101010101010101ULL
+                memcpy(masks + block * SHUFFLE_BYTES + i * size, &eight, 8)
+        self.shuffles = Shuffles(pixels * size, bases, masks)
+        return 0
+
+    cdef void pick(self, int instruction_set, const uint8_t* row, uint8_t* out) noexcept nogil:
+        cdef int size = self.pixel_bytes, done = 0
+        if self.is_copy:
+            memcpy(out, row, self.count * size)
+            return
+        if instruction_set and self.shuffles.step:
+            done = nearest_kernels(instruction_set).pick(&self.shuffles, row, out, self.count * size)
+            done //= size
+        copy_pixels(
+            out + done * size, row, self.offsets + done, self.count - done, size, self.may_overread
+        )
+
+
+@cython.final
+cdef class NearestResize(Engine):
+    """Picks the rows, and then the pixels of each."""
+
+    cdef RowPicker across
+    cdef Axis y
+
+    def __init__(self, Axis x not None, Axis y not None, int pixel_bytes):
+        self.across, self.y = RowPicker(x, pixel_bytes), y
+        self.src_left, self.src_top = x.low, y.low
+        cdef double writing_cost = (0.04 if self.across.is_copy else 0.1) * pixel_bytes
+        self.cost, self.whole_rows = max(writing_cost, reading_cost(x, y, pixel_bytes)), True
+
+    cdef void work(self, Tile* tile) noexcept nogil:
+        cdef uint8_t* out
+        cdef int y
+        for y in range(tile.top, tile.bottom):
+            out = pixel_at(&tile.dst, 0, y)
+            if y > tile.top and self.y.first[y] == self.y.first[y - 1]:
+                memcpy(out, out - tile.dst.stride, tile.dst.width * tile.dst.pixel_bytes)
+            else:
+                self.across.pick(tile.instruction_set, pixel_at(&tile.src, 0, self.y.first[y]), out)
+
+
+cdef Engine nearest_resize(Axis x, Axis y, int pixel_bytes):
+    return NearestResize(x, y, pixel_bytes)

@@ -1,0 +1,104 @@
+# The engines of the pyramids: the filter 1 4 6 4 1 on both axes, at half or twice the size.
+#
+# Each has a pass that widens samples to sums and one that narrows those again. A pass adds whole
+# rows, so going across it is given one row at offsets of a pixel.
+
+cimport cython
+from libc.stdint cimport uint16_t, uint8_t
+from libc.string cimport memcpy
+
+from cvgeom._core.compiled cimport Engine, Tile
+from cvgeom._core.loops.image cimport Border, border_index, pixel_at, whole_lines
+from cvgeom._resize.pyramid.loops cimport NARROW, WIDEN, binomial_pass, reduce_grey_row, sum_size
+from cvgeom._simd.basics cimport copy_few
+
+
+cdef class Pyramid(Engine):
+    cdef RowPicker picker
+    cdef Py_ssize_t sum_bytes, buffer_bytes  # of a pixel's sums, and of a row of scratch
+
+    cdef void hold(self, RowPicker picker, int width, int channels, int buffers) noexcept:
+        cdef int sample_bytes = 1 if picker is None else picker.pixel_bytes // channels
+        self.picker, self.whole_rows, self.cost = picker, True, 0.5 * sample_bytes * channels
+        self.sum_bytes = <Py_ssize_t>channels * (4 if sample_bytes <= 2 else 8)  # at most
+        self.buffer_bytes = whole_lines((width + 6) * self.sum_bytes + 128)  # for a vector's reach
+        self.scratch_bytes = buffers * self.buffer_bytes
+
+
+@cython.final
+cdef class Reducer(Pyramid):
+    """Filters down, then across, and has `picker` take every second pixel.
+
+    Without a picker it is for grey uint8, and filters across only at those pixels.
+    """
+
+    cdef Border border
+
+    def __init__(self, RowPicker picker, int width, int channels, int border):
+        self.hold(picker, width, channels, 2)
+        self.border, self.cost = <Border>border, 4 * self.cost
+
+    cdef void work(self, Tile* tile) noexcept nogil:
+        cdef int width = tile.src.width, y, k, x
+        cdef Py_ssize_t size = sum_size(tile.src.depth) * <Py_ssize_t>tile.src.channels
+        cdef uint8_t* sums = tile.scratch + 2 * size
+        cdef uint8_t* filtered = tile.scratch + self.buffer_bytes
+        cdef const uint8_t* rows[5]
+        cdef const uint8_t* taps[5]
+        cdef uint8_t* outside[5]  # two pixels before the row and three after it
+        cdef const uint8_t* inside[5]  # and what the border puts there
+        cdef uint8_t* out
+        for k in range(5):
+            x = k - 2 if k < 2 else width + k - 2
+            outside[k], taps[k] = sums + x * size, sums + (k - 2) * size
+            inside[k] = sums + border_index(x, width, self.border) * size
+        for y in range(tile.top, tile.bottom):
+            for k in range(5):
+                x = border_index(2 * y + k - 2, tile.src.height, self.border)
+                rows[k] = pixel_at(&tile.src, 0, x)
+            binomial_pass(tile, WIDEN, rows, 5, sums, width)
+            for k in range(5):
+                copy_few(outside[k], inside[k], size)
+            out = pixel_at(&tile.dst, 0, y)
+            if self.picker is None:
+                reduce_grey_row(tile, <const uint16_t*>tile.scratch, out)
+            else:
+                binomial_pass(tile, NARROW, taps, 5, filtered, 2 * tile.dst.width - 1)
+                self.picker.pick(tile.instruction_set, filtered, out)
+
+
+@cython.final
+cdef class Expander(Pyramid):
+    """Has `picker` double each pixel, which is the filter 1 1, and then filters by 1 3 3 1.
+
+    As in OpenCV, the second pixel stands before the first, and the last after itself.
+    """
+
+    def __init__(self, RowPicker picker not None, int width, int channels):
+        self.hold(picker, 2 * width, channels, 4)
+
+    cdef void work(self, Tile* tile) noexcept nogil:
+        cdef const uint8_t* rows[4]
+        cdef int held[3]
+        cdef int last = tile.src.height - 1, y, k, row
+        held[0] = held[1] = held[2] = -1
+        for y in range(tile.top, tile.bottom):
+            for k in range(4):
+                row = min((y + k - 1) >> 1 if y + k else 1, last)
+                rows[k] = tile.scratch + (1 + row % 3) * self.buffer_bytes
+                if held[row % 3] != row:
+                    held[row % 3] = row
+                    self.widen_row(tile, row, <uint8_t*>rows[k])
+            binomial_pass(tile, NARROW, rows, 4, pixel_at(&tile.dst, 0, y), tile.dst.width)
+
+    cdef void widen_row(self, Tile* tile, int y, uint8_t* out) noexcept nogil:
+        cdef Py_ssize_t size = tile.src.pixel_bytes, width = tile.src.width, k
+        cdef const uint8_t* row = pixel_at(&tile.src, 0, y)
+        cdef const uint8_t* taps[4]
+        self.picker.pick(tile.instruction_set, row, tile.scratch + size)
+        memcpy(tile.scratch, row + (width > 1) * size, size)
+        for k in range(2):
+            memcpy(tile.scratch + (2 * width + 1 + k) * size, row + (width - 1) * size, size)
+        for k in range(4):
+            taps[k] = tile.scratch + k * size
+        binomial_pass(tile, WIDEN, taps, 4, out, tile.dst.width)

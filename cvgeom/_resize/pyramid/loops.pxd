@@ -1,0 +1,115 @@
+# The passes of the pyramids' binomial filters.
+
+from libc.stdint cimport int16_t, int32_t, int8_t, uint16_t, uint8_t
+
+from cvgeom._core.compiled cimport Tile
+from cvgeom._core.loops.image cimport narrow, sample_t
+from cvgeom._simd.basics cimport Depth, kFloat32, kInt16, kInt8, kUint16, kUint8
+
+
+cdef extern from "_resize/pyramid/simd.h" namespace "cvgeom" nogil:
+    struct PyramidKernels:
+        int vector_bytes
+        void (*widen_rows[2])(const uint8_t**, uint16_t*, int) noexcept nogil
+        void (*narrow_rows[2])(const uint8_t**, uint8_t*, int) noexcept nogil
+        void (*halve_row)(const uint16_t*, uint8_t*, int) noexcept nogil
+
+    const PyramidKernels* pyramid_kernels(int instruction_set)
+
+
+ctypedef fused binomial_sum_t:
+    uint16_t
+    int32_t
+    float
+    double
+
+cdef enum Pass:
+    WIDEN, NARROW
+
+cdef struct BinomialPass:
+    Pass which
+    const uint8_t** rows
+    int taps, count
+
+
+cdef inline void reduce_grey_row(const Tile* tile, const uint16_t* sums, uint8_t* out) noexcept nogil:
+    cdef const PyramidKernels* kernels = pyramid_kernels(tile.instruction_set)
+    cdef int count = tile.dst.width, x
+    if kernels != NULL and count >= kernels.vector_bytes // 2:
+        kernels.halve_row(sums, out, count)
+        return
+    for x in range(count):
+        out[x] = (binomial(5, sums[0], sums[1], sums[2], sums[3], sums[4]) + 128) >> 8
+        sums += 2
+
+
+cdef inline int sum_size(Depth depth) noexcept nogil:
+    """As typed_loop chooses the type of the sums."""
+    return 2 if depth == kUint8 else 4 if depth in (kInt8, kUint16, kInt16, kFloat32) else 8
+
+
+cdef inline void binomial_pass(
+    Tile* tile, Pass which, const uint8_t** rows, int taps, uint8_t* out, int pixels
+) noexcept nogil:
+    cdef const PyramidKernels* kernels = pyramid_kernels(tile.instruction_set)
+    cdef BinomialPass work = BinomialPass(which, rows, taps, pixels * tile.src.channels)
+    if tile.src.depth != kUint8 or kernels == NULL or work.count < kernels.vector_bytes:
+        run_by_depth(tile.src.depth, &work, out)
+    elif which == WIDEN:
+        kernels.widen_rows[taps - 4](rows, <uint16_t*>out, work.count)
+    else:
+        kernels.narrow_rows[taps - 4](rows, out, work.count)
+
+
+cdef inline void typed_loop(const BinomialPass* work, sample_t* out) noexcept nogil:
+    if sample_t is uint8_t:
+        add_as(work, out, <uint16_t*>out)
+    elif sample_t is int8_t or sample_t is uint16_t or sample_t is int16_t:
+        add_as(work, out, <int32_t*>out)
+    elif sample_t is float:
+        add_as(work, out, <float*>out)
+    else:
+        add_as(work, out, <double*>out)
+
+
+cdef inline void add_as(const BinomialPass* work, sample_t* samples, binomial_sum_t* sums) noexcept nogil:
+    """Writes `sums` if it widens, else `samples`. Whole sums round their halves up."""
+    cdef const uint8_t** rows = work.rows
+    cdef int taps = work.taps, count = work.count
+    cdef const uint8_t* a = rows[0]
+    cdef const uint8_t* b = rows[1]
+    cdef const uint8_t* c = rows[2]
+    cdef const uint8_t* d = rows[taps - 2]
+    cdef const uint8_t* e = rows[taps - 1]
+    cdef int shift = 2 * (taps - 1), i
+    cdef binomial_sum_t total, scale = 1
+    if work.which == WIDEN:
+        for i in range(count):
+            sums[i] = binomial(
+                taps, <binomial_sum_t>(<const sample_t*>a)[i], <binomial_sum_t>(<const sample_t*>b)[i],
+                <binomial_sum_t>(<const sample_t*>c)[i], <binomial_sum_t>(<const sample_t*>d)[i],
+                <binomial_sum_t>(<const sample_t*>e)[i],
+            )
+        return
+    if binomial_sum_t is float or binomial_sum_t is double:
+        scale /= 1 << shift
+    for i in range(count):
+        total = binomial(
+            taps, (<binomial_sum_t*>a)[i], (<binomial_sum_t*>b)[i], (<binomial_sum_t*>c)[i], (<binomial_sum_t*>d)[i], (<binomial_sum_t*>e)[i]
+        )
+        if binomial_sum_t is float or binomial_sum_t is double:
+            narrow(<binomial_sum_t>(total * scale), samples + i)
+        else:
+            samples[i] = <sample_t>((total + (scale << (shift - 1))) >> shift)
+
+
+cdef inline binomial_sum_t binomial(int taps, binomial_sum_t a, binomial_sum_t b, binomial_sum_t c, binomial_sum_t d, binomial_sum_t e) noexcept nogil:
+    """With four taps there is no c."""
+    if taps == 4:
+        return <binomial_sum_t>((a + e) + (b + d) * <binomial_sum_t>3)
+    return <binomial_sum_t>((a + e) + (b + d) * <binomial_sum_t>4 + c * <binomial_sum_t>6)
+
+
+ctypedef BinomialPass LoopArguments
+
+include "cvgeom/_core/loops/by_depth.pxi"

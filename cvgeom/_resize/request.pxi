@@ -1,0 +1,80 @@
+# Reads resize's arguments as cv2 does.
+
+cimport numpy as cnp
+from libc.math cimport isfinite, rint
+from libc.string cimport memcpy
+
+from cvgeom._core.compiled cimport FLAG_FILTERS, spec_of
+from cvgeom._core.filters.spec cimport NEAREST, FilterSpec
+from cvgeom._core.loops.flags cimport INTER_MAX, INTER_NEAREST_EXACT
+from cvgeom._core.reading.compiled cimport Size, check_result, integer_from, number_from, size_from
+
+from sys import intern
+
+from cvgeom._core.errors import wrong
+from cvgeom._core.reading.arguments import read_switch
+from cvgeom._resize.arguments import read_mode, refuse_factors
+
+cdef enum:
+    A_FILTER = -1  # in the place of a flag
+
+
+# All that a plan depends on.
+cdef struct Request:
+    AxisScale lines[2]
+    int channels, type_number
+    int flag
+    FilterSpec filter
+    Pick ties  # of a Nearest filter
+    bint antialias, exact_as_pillow
+    Placement placement
+
+
+# Zeros, in its padding too, since requests are compared as bytes. A memset is slower to start.
+cdef Request BLANK
+cdef dict ALIGNMENTS = {"centers": CENTERS, "corners": CORNERS, "origin": ORIGIN}
+cdef object USUAL_ALIGNMENT = intern("centers")
+
+
+cdef int read_filter(Request* asked, interpolation) except -1:
+    cdef long long flag = integer_from(interpolation, "", 0) if type(interpolation) is int else -1
+    if not 0 <= flag < INTER_MAX:
+        interpolation = read_mode(interpolation)
+        flag = interpolation if isinstance(interpolation, int) else A_FILTER
+    asked.flag = <int>flag
+    if flag != A_FILTER:
+        asked.filter = FLAG_FILTERS[flag]
+        return 0
+    asked.filter = spec_of(interpolation)
+    if asked.filter.kind == NEAREST:
+        asked.ties = TIES_UP if interpolation.ties == "up" else TIES_DOWN
+    return 0
+
+
+cdef Placement placement_of(align) except *:
+    if not (isinstance(align, str) and align in ALIGNMENTS):
+        raise wrong("align", align, '"centers", "corners" or "origin"')
+    return ALIGNMENTS[align]
+
+
+cdef int read_request(
+    Request* asked, rules, int width, int height, int channels, cnp.dtype dtype, dsize, fx, fy,
+    interpolation, antialias, align,
+) except -1:
+    cdef Size size = size_from(dsize, "dsize")
+    cdef double x_factor = 0, y_factor = 0
+    if size.width <= 0 or size.height <= 0:
+        x_factor, y_factor = number_from(fx, "fx", 0), number_from(fy, "fy", 0)
+        size = Size(rint(width * x_factor), rint(height * y_factor))
+        if not (size.width > 0 and size.height > 0 and isfinite(size.width + size.height)):
+            refuse_factors(width, height, dsize, x_factor, y_factor)
+    memcpy(asked, &BLANK, sizeof(Request))
+    read_filter(asked, interpolation)
+    asked.antialias = antialias is not False and read_switch(antialias, "antialias")
+    asked.placement = CENTERS if align is USUAL_ALIGNMENT else placement_of(align)
+    check_result(size, channels, dtype)
+    asked.channels, asked.type_number = channels, dtype.type_num
+    asked.exact_as_pillow = asked.flag == INTER_NEAREST_EXACT and rules.exact_as_pillow
+    asked.lines[0] = axis_scale(width, <int>size.width, x_factor)
+    asked.lines[1] = axis_scale(height, <int>size.height, y_factor)
+    return 0

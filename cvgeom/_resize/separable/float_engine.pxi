@@ -1,0 +1,166 @@
+# The resize engine for linear, cubic and Lanczos in floats, or in doubles where needs_doubles.
+
+cimport cython
+from libc.stdint cimport int32_t, uint8_t
+from libc.string cimport memcmp
+
+from cvgeom._core.compiled cimport Engine, Tile
+from cvgeom._core.loops.image cimport Border, needs_doubles, new_block, pixel_at, start_of
+from cvgeom._kernels cimport (
+    FLOAT_KERNELS, resize_horizontally, resize_in_one_pass, resize_vertically,
+)
+from cvgeom._simd.basics cimport Depth, kFloat32, kInt16, kUint16, kUint8
+from cvgeom._simd.separable.passes cimport (
+    FloatKernels, HorizontalPass, Shift, VerticalPass, kShiftSide,
+)
+
+
+cdef inline bint may_go_down_first(Depth depth, int channels) noexcept nogil:
+    """Whether linear can be done in one pass, which is quicker where rows are shrunk."""
+    return depth in (kUint16, kInt16, kFloat32) and 2 <= channels <= 4
+
+
+cdef enum:
+    WIDEST_IN_BLOCKS = 512  # samples. The ring costs more for a row, and less for a sample
+
+
+cdef FloatResize float_resize(
+    Axis x, Axis y, Depth depth, int channels, int pixel_bytes, bint ties_up
+):
+    """The result may have another depth than the source, if both are summed in the same type.
+
+    With `ties_up`, the halves of uint8 round up, if no weight is finer than a 32nd.
+    """
+    cdef FloatResize engine = FloatResize.__new__(FloatResize)
+    cdef int sum_bytes = 8 if needs_doubles(depth) else 4
+    engine.hold(x, y, channels, pixel_bytes, sum_bytes)
+    engine.depth, engine.bias = depth, 2.0 ** -11 if ties_up else 0
+    engine.cost = max(0.04 * channels * sum_bytes * x.taps, reading_cost(x, y, pixel_bytes))
+    engine.columns = HorizontalPass(
+        x.count, x.taps, channels, is_shift(x, sum_bytes), 0, x.first, NULL, x.weights, x.capacity
+    )
+    if channels == 1 and x.taps == 2 and sum_bytes == 4 and not engine.columns.is_shift:
+        engine.columns.sharing = outputs_sharing(x, pixel_bytes)
+    if engine.columns.is_shift and x.taps == 2 and depth <= kFloat32:
+        engine.shifts_inside = not (x.before or x.after or y.before or y.after) and is_shift(y, 4)
+    return engine
+
+
+cdef Engine bordered_resize(
+    Axis x, Axis y, Depth depth, int channels, int pixel_bytes, bint ties_up, Border border,
+    bytes colour,
+):
+    cdef FloatResize engine = float_resize(x, y, depth, channels, pixel_bytes, ties_up)
+    engine.set_border(border, colour)
+    if depth == kUint8:
+        engine.pair_weights()
+    return engine
+
+
+cdef int outputs_sharing(Axis x, int sample_bytes) noexcept:
+    """How many outputs in a row always have their taps within 16 bytes of the first one's.
+
+    Four floats take their second taps from a second load.
+    """
+    cdef unsigned int reach = 16 // sample_bytes - 2, reach_of_four = reach + (sample_bytes == 4)
+    cdef bint by_fours = True, by_twos = True
+    cdef int i
+    for i in range(<int>x.capacity):
+        by_fours &= <unsigned int>(x.first[i] - x.first[i & ~3]) <= reach_of_four
+        by_twos &= <unsigned int>(x.first[i] - x.first[i & ~1]) <= reach
+    return 4 if by_fours else 2 if by_twos else 0
+
+
+cdef bint is_shift(Axis x, int weight_bytes) noexcept:
+    cdef const uint8_t* plane
+    cdef int i, tap
+    for i in range(x.count):
+        if x.first[i] != x.first[0] + i:
+            return False
+    for tap in range(x.taps):
+        plane = <const uint8_t*>x.weights + tap * x.capacity * weight_bytes
+        if memcmp(plane, plane + weight_bytes, (x.count - 1) * <size_t>weight_bytes):
+            return False
+    return True
+
+
+@cython.final
+cdef class FloatResize(SeparableResize):
+    cdef HorizontalPass columns
+    cdef Depth depth
+    cdef bint is_vertical_first, shifts_inside
+    cdef bytes pair_memory
+
+    cdef int pair_weights(self) except -1:
+        """For uint8 and two taps whose weights have 14 bits, which vectors can sum as integers."""
+        cdef const float* rights = <const float*>self.x.weights + self.x.capacity
+        self.pair_memory = new_block(self.x.capacity * sizeof(int32_t))
+        cdef int32_t* pairs = <int32_t*>start_of(self.pair_memory)
+        cdef int i
+        for i in range(self.x.capacity):
+            pairs[i] = (1 << 14) + <int32_t>(rights[i] * (1 << 14)) * 0xFFFF
+        self.columns.pairs = pairs
+        return 0
+
+    cdef void work(self, Tile* tile) noexcept nogil:
+        if self.is_vertical_first:
+            self.go_down_first(tile)
+        elif not (self.shifts_inside and self.shift_by_blocks(tile)):
+            SeparableResize.work(self, tile)
+
+    cdef bint shift_by_blocks(self, Tile* tile) noexcept nogil:
+        """The ring's bits without the ring. False if this tile is better left to it."""
+        cdef const FloatKernels* kernels = FLOAT_KERNELS[tile.instruction_set]
+        cdef int channels = self.columns.channels
+        cdef int rows = tile.bottom - tile.top, count = self.x.count * channels
+        if not kernels or tile.dst.depth != self.depth:
+            return False
+        if min(rows, count) < kShiftSide or count > WIDEST_IN_BLOCKS:
+            return False
+        cdef const float* across = <const float*>self.x.weights
+        cdef const float* down = <const float*>self.y.weights
+        cdef Shift shift = Shift(
+            pixel_at(&tile.src, 0, tile.top), pixel_at(&tile.dst, 0, tile.top), tile.src.stride,
+            tile.dst.stride, rows, count, channels, across[0], across[self.x.capacity], down[0],
+            down[self.y.capacity], self.bias,
+        )
+        kernels.shift[<int>self.depth](&shift)
+        return True
+
+    cdef void go_down_first(self, Tile* tile) noexcept nogil:
+        cdef const uint8_t* rows[2]
+        cdef int y
+        for y in range(tile.top, tile.bottom):
+            self.move_two_rows(tile, y, rows)
+            self.in_one_pass(tile, rows, y)
+
+    cdef void in_one_pass(self, Tile* tile, const uint8_t** rows, int y) noexcept nogil:
+        cdef const FloatKernels* kernels = FLOAT_KERNELS[tile.instruction_set]
+        cdef const float* weights = <const float*>self.y.weights + y
+        cdef float upper = weights[0], lower = weights[self.y.capacity]
+        cdef uint8_t* out = pixel_at(&tile.dst, 0, y)
+        if kernels:
+            kernels.in_one_pass[<int>self.depth][self.columns.channels - 2](
+                &self.columns, rows, upper, lower, out
+            )
+        else:
+            resize_in_one_pass(self.depth, &self.columns, rows, upper, lower, out)
+
+    cdef void horizontal(self, Tile* tile, const uint8_t** rows, uint8_t** sums) noexcept nogil:
+        cdef const FloatKernels* kernels = FLOAT_KERNELS[tile.instruction_set]
+        if kernels != NULL and kernels.horizontal[<int>self.depth] != NULL:
+            kernels.horizontal[<int>self.depth](&self.columns, rows, sums)
+        else:
+            SeparableResize.horizontal(self, tile, rows, sums)
+
+    cdef void sum_outputs(
+        self, const uint8_t* row, uint8_t* sums, int begin, int end
+    ) noexcept nogil:
+        resize_horizontally(self.depth, &self.columns, row, sums, begin, end)
+
+    cdef void vertical(self, Tile* tile, const VerticalPass* vertical) noexcept nogil:
+        cdef const FloatKernels* kernels = FLOAT_KERNELS[tile.instruction_set]
+        if kernels != NULL and kernels.vertical[<int>tile.dst.depth] != NULL:
+            kernels.vertical[<int>tile.dst.depth](vertical)
+        else:
+            resize_vertically(tile.dst.depth, vertical)

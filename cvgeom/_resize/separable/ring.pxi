@@ -1,0 +1,237 @@
+# What the interpolating resize engines share: the order of their two passes.
+#
+# Source rows go across first, two at a time, into a ring that holds one row more than the filter has
+# taps. Each row of the result is then a weighted sum down the ring. So an enlargement pays for the
+# costly pass once a source row, and a steep shrink reads no row that it does not need.
+#
+# Where taps cross an edge, a short row is copied with its border. A long one goes across in place, so
+# that those taps meet the rows beside it, and the few outputs that have them are then summed again.
+
+from libc.stdint cimport INT32_MIN, int32_t, uint8_t
+from libc.string cimport memcpy, memset
+
+from cvgeom._convert.compiled cimport RowConverter
+from cvgeom._core.compiled cimport Engine, Tile
+from cvgeom._core.loops.image cimport (
+    REPLICATE, Border, border_index, fill_pixels, pixel_at, prefetch_bytes, start_of, whole_lines,
+)
+from cvgeom._simd.basics cimport copy_few
+from cvgeom._simd.separable.passes cimport VerticalPass
+
+cdef enum:
+    LONG_ROW = 1024  # bytes
+    WORTH_MENDING = 64  # bytes of a row that can be copied in the time of one tap of one sample
+    OVERREAD = 32  # bytes that a pass across may read past a row's last tap
+    OVERRUN = 192  # bytes that either pass may reach past a row's sums
+
+
+cdef class SeparableResize(Engine):
+    cdef Axis x, y
+    cdef RowConverter decoder  # or None. Then `pixel_bytes` is of what it makes
+    cdef Border border
+    cdef bytes colour
+    cdef const uint8_t* colour_bytes
+    cdef int pixel_bytes, weight_bytes
+    cdef float bias
+    cdef Py_ssize_t slot_bytes, padded_bytes
+    cdef int inner_begin, inner_end  # the outputs whose taps cross no edge
+    cdef bint mends_edges
+
+    cdef void hold(self, Axis x, Axis y, int channels, int pixel_bytes, int sum_bytes) noexcept:
+        """A weight has the size of a sum."""
+        cdef Py_ssize_t padded_width = x.before + x.high - x.low + x.after
+        self.x, self.y, self.src_left, self.src_top = x, y, x.low, y.low
+        self.pixel_bytes, self.border, self.whole_rows = pixel_bytes, REPLICATE, True
+        self.weight_bytes = sum_bytes
+        # An odd number of lines keeps the rows from competing for the same sets of the cache.
+        self.slot_bytes = whole_lines(<Py_ssize_t>x.count * channels * sum_bytes + OVERRUN) | 64
+        self.padded_bytes = whole_lines(padded_width * pixel_bytes + OVERREAD)
+        self.scratch_bytes = (y.taps + 1) * self.slot_bytes + 2 * self.padded_bytes
+        self.row_step = 2 * y.taps  # each tile fills its ring anew
+        self.mends_edges = False
+        if (x.before or x.after) and self.padded_bytes > LONG_ROW:
+            self.find_inner_outputs(channels)
+
+    cdef void find_inner_outputs(self, int channels) noexcept:
+        cdef const int32_t* first = self.x.first
+        cdef int last = self.x.high - self.x.low - self.x.taps, begin = 0, end = self.x.count, i
+        while begin < end and not 0 <= first[begin] <= last:
+            begin += 1
+        while begin < end and not 0 <= first[end - 1] <= last:
+            end -= 1
+        cdef double terms = <double>(self.x.count - end + begin) * channels * self.x.taps
+        cdef bint mends = terms * <int>WORTH_MENDING < self.padded_bytes
+        for i in range(begin, end):
+            mends &= <unsigned int>first[i] <= <unsigned int>last
+        self.inner_begin, self.inner_end, self.mends_edges = begin, end, mends and begin < end
+
+    cdef void set_border(self, Border border, bytes colour) noexcept:
+        """Any but REPLICATE needs the whole source."""
+        self.border, self.colour, self.colour_bytes = border, colour, start_of(colour)
+
+    cdef void horizontal(self, Tile* tile, const uint8_t** rows, uint8_t** sums) noexcept nogil:
+        """From two rows, in which every tap can be read."""
+        self.sum_outputs(rows[0], sums[0], 0, self.x.count)
+        self.sum_outputs(rows[1], sums[1], 0, self.x.count)
+
+    cdef void sum_outputs(
+        self, const uint8_t* row, uint8_t* sums, int begin, int end
+    ) noexcept nogil:
+        """The portable loop of the pass across."""
+
+    cdef void vertical(self, Tile* tile, const VerticalPass* vertical) noexcept nogil:
+        pass
+
+    cdef const uint8_t* readable_row(self, Tile* tile, int number, int which) noexcept nogil:
+        """The row in place if it can be, and else a copy with its border, in buffer 0 or 1."""
+        cdef int before = self.x.before, after = self.x.after
+        if not (before or after) and is_readable_in_place(self, tile, number):
+            return pixel_at(&tile.src, 0, number)
+        cdef int width = self.x.high - self.x.low, height = self.y.high - self.y.low
+        cdef Py_ssize_t size = self.pixel_bytes
+        cdef uint8_t* copy = buffer_of(self, tile, which)
+        # No output needs a row beyond these, but one may be fetched ahead.
+        number = max(-self.y.before, min(number, height + self.y.after - 1))
+        number = border_index(number + self.y.low, self.y.size, self.border)
+        if number < 0:
+            fill_pixels(copy - before * size, self.colour_bytes, size, before + width + after)
+            return copy
+        cdef const uint8_t* row = pixel_at(&tile.src, 0, number - self.y.low)
+        if self.decoder is None:
+            memcpy(copy, row, width * size)
+        else:
+            self.decoder.decode(tile.instruction_set, row, copy, width)
+            row = copy
+        self.pad_copy(row, copy)
+        return copy
+
+    cdef void pad_copy(self, const uint8_t* row, uint8_t* copy) noexcept nogil:
+        """Gives a copy of a row its border, and zeros for what is read past that."""
+        cdef Py_ssize_t end = self.x.high - self.x.low + self.x.after
+        add_border(self, row, copy)
+        memset(copy + end * self.pixel_bytes, 0, OVERREAD)
+
+    cdef void move_two_rows(self, Tile* tile, int y, const uint8_t** rows) noexcept nogil:
+        """From the two readable rows of the output before to those of y. None is made again."""
+        cdef int first = self.y.first[y], step = first - self.y.first[y - 1] if y > tile.top else -1
+        if step:
+            rows[0] = rows[1] if step == 1 else self.readable_row(tile, first, first & 1)
+            rows[1] = self.readable_row(tile, first + 1, ~first & 1)
+
+    cdef void work(self, Tile* tile) noexcept nogil:
+        # Row r of the source, counted on past its edges, belongs in slot r modulo taps + 1.
+        cdef int held[MOST_TAPS + 1]
+        cdef int missing[MOST_TAPS + 1]
+        cdef int missing_slots[MOST_TAPS + 1]
+        cdef const uint8_t* sums[MOST_TAPS]
+        cdef int taps = self.y.taps, y = tile.top, first, tap, slot, count
+        cdef VerticalPass vertical = VerticalPass(
+            &sums[0], NULL, self.y.capacity, taps, 0, tile.dst.width * tile.dst.channels, self.bias,
+            NULL, tile.dst.stride,
+        )
+        cdef Py_ssize_t row_bytes = <Py_ssize_t>vertical.count * self.weight_bytes
+        for slot in range(taps + 1):
+            held[slot] = INT32_MIN
+            # Vectors also work on what lies past a row, where a stray denormal would slow them.
+            clear_overrun(tile.scratch + slot * self.slot_bytes + row_bytes)
+        while y < tile.bottom:
+            first, count = self.y.first[y], 0
+            if taps == 2:  # a literal needs no division
+                slot = <unsigned int>(first + 3) % 3U
+            else:
+                slot = <unsigned int>(first + taps + 1) % <unsigned int>(taps + 1)
+            for tap in range(taps):
+                sums[tap] = tile.scratch + slot * self.slot_bytes
+                if held[slot] != first + tap:
+                    held[slot] = missing[count] = first + tap
+                    missing_slots[count] = slot
+                    count += 1
+                slot = slot + 1 if slot < taps else 0
+            if count & 1:  # the spare slot takes the row that will most likely come next
+                held[slot] = missing[count] = first - 1 if missing[0] == first else first + taps
+                missing_slots[count] = slot
+            for tap in range(0, count, 2):
+                sum_rows(self, tile, missing + tap, missing_slots + tap)
+            vertical.weights = <const uint8_t*>self.y.weights + <Py_ssize_t>y * self.weight_bytes
+            vertical.out, vertical.rows = pixel_at(&tile.dst, 0, y), 0
+            while y < tile.bottom and self.y.first[y] == first:
+                y, vertical.rows = y + 1, vertical.rows + 1
+            if y < tile.bottom and self.padded_bytes > LONG_ROW:
+                # Hardware takes a few lines to notice each new row.
+                for tap in range(max(self.y.first[y], first + taps), self.y.first[y] + taps):
+                    prefetch_bytes(pixel_at(&tile.src, 0, tap), 256)
+            self.vertical(tile, &vertical)
+
+
+cdef inline void clear_overrun(uint8_t* at) noexcept nogil:
+    """AxisScale by line, as one memset of this size becomes an instruction that is slow to start."""
+    cdef int line
+    for line in range(<int>OVERRUN // 64):
+        memset(at + 64 * line, 0, 64)
+
+
+cdef inline void sum_rows(
+    SeparableResize engine, Tile* tile, const int* numbers, const int* slots
+) noexcept nogil:
+    cdef const uint8_t* rows[2]
+    cdef uint8_t* sums[2]
+    cdef bint mends[2]
+    cdef bint crosses_edge = engine.x.before or engine.x.after
+    cdef int i
+    for i in range(2):
+        sums[i] = tile.scratch + slots[i] * engine.slot_bytes
+        if (engine.mends_edges or not crosses_edge) and is_readable_in_place(engine, tile, numbers[i]):
+            rows[i], mends[i] = pixel_at(&tile.src, 0, numbers[i]), crosses_edge
+        else:
+            rows[i], mends[i] = engine.readable_row(tile, numbers[i], i), False
+    engine.horizontal(tile, rows, sums)
+    for i in range(2):
+        if mends[i]:
+            mend_edges(engine, rows[i], buffer_of(engine, tile, i), sums[i])
+
+
+cdef inline bint is_readable_in_place(SeparableResize engine, const Tile* tile, int number) noexcept nogil:
+    """Whether all that a pass across reads around this row lies within the source's memory."""
+    cdef Py_ssize_t above = number, below = engine.y.high - engine.y.low - 1 - number
+    cdef Py_ssize_t stride = tile.src.stride, size = engine.pixel_bytes
+    if stride < 0:
+        above, below, stride = below, above, -stride
+    return (
+        engine.decoder is None
+        and min(above, below) >= 0
+        and above * stride >= engine.x.before * size
+        and below * stride >= engine.x.after * size + OVERREAD
+    )
+
+
+cdef inline uint8_t* buffer_of(SeparableResize engine, const Tile* tile, int which) noexcept nogil:
+    """Where a copy of a row has its first pixel."""
+    cdef uint8_t* buffers = tile.scratch + (engine.y.taps + 1) * engine.slot_bytes
+    return buffers + which * engine.padded_bytes + <Py_ssize_t>engine.x.before * engine.pixel_bytes
+
+
+cdef inline void mend_edges(
+    SeparableResize engine, const uint8_t* row, uint8_t* copy, uint8_t* sums
+) noexcept nogil:
+    cdef Py_ssize_t size = engine.pixel_bytes, end_bytes = engine.x.taps * size
+    cdef Py_ssize_t tail = (engine.x.high - engine.x.low) * size - end_bytes
+    copy_few(copy, row, end_bytes)
+    copy_few(copy + tail, row + tail, end_bytes)
+    add_border(engine, row, copy)
+    engine.sum_outputs(copy, sums, 0, engine.inner_begin)
+    engine.sum_outputs(copy, sums, engine.inner_end, engine.x.count)
+
+
+cdef inline void add_border(SeparableResize engine, const uint8_t* row, uint8_t* copy) noexcept nogil:
+    cdef int before = engine.x.before, width = engine.x.high - engine.x.low, number, i
+    cdef Py_ssize_t size = engine.pixel_bytes
+    for i in range(before + engine.x.after):
+        number = i - before + (width if i >= before else 0)
+        copy_few(copy + number * size, border_pixel(engine, row, number), size)
+
+
+cdef inline const uint8_t* border_pixel(
+    SeparableResize engine, const uint8_t* row, int number
+) noexcept nogil:
+    cdef Py_ssize_t pixel = border_index(number + engine.x.low, engine.x.size, engine.border)
+    return engine.colour_bytes if pixel < 0 else row + (pixel - engine.x.low) * engine.pixel_bytes

@@ -1,0 +1,11 @@
+# The declarations of basics.h, which explains them.
+
+cdef extern from "_simd/basics.h" namespace "cvgeom" nogil:
+    enum Depth:
+        kUint8, kUint16, kInt16, kFloat32, kInt8, kInt32, kUint32, kFloat64, kOpaque
+
+    enum:
+        kVectorDepths
+
+    void prefetch(const void* at)
+    void copy_few(void* to, const void* source, size_t size)

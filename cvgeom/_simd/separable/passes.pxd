@@ -1,0 +1,68 @@
+# The declarations of passes.h, floats.h and uint8.h, which explain them.
+
+from libc.stddef cimport ptrdiff_t
+from libc.stdint cimport int16_t, int32_t, uint8_t
+
+
+cdef extern from "_simd/separable/passes.h" namespace "cvgeom" nogil:
+    struct HorizontalPass:
+        int count, taps, channels, is_shift, sharing
+        const int32_t* first
+        const int32_t* pairs
+        const void* weights
+        ptrdiff_t capacity
+
+    struct VerticalPass:
+        const uint8_t** sums
+        const void* weights
+        ptrdiff_t capacity
+        int taps, rows, count
+        float bias
+        uint8_t* out
+        ptrdiff_t stride
+
+
+cdef extern from "_simd/separable/floats.h" namespace "cvgeom" nogil:
+    struct Shift:
+        const uint8_t* src
+        uint8_t* out
+        ptrdiff_t src_stride, stride
+        int rows, count, channels
+        float left, right, upper, lower, bias
+
+    const int kShiftSide
+
+    struct FloatKernels:
+        void (*horizontal[8])(const HorizontalPass*, const uint8_t**, uint8_t**) noexcept nogil
+        void (*vertical[8])(const VerticalPass*) noexcept nogil
+        void (*in_one_pass[4][3])(
+            const HorizontalPass*, const uint8_t**, float, float, uint8_t*) noexcept nogil
+        void (*shift[4])(const Shift*) noexcept nogil
+
+    const FloatKernels* float_kernels(int instruction_set)
+
+
+cdef extern from "_simd/separable/uint8.h" namespace "cvgeom" nogil:
+    enum Arithmetic:
+        kLinear, kExact, kLonger
+
+    enum:
+        kMiddle
+
+    struct Lanes:
+        int count, step, halves, pairs, channels
+        const int32_t* offsets
+        const uint8_t* planes
+
+    struct Words:
+        int count, taps
+        const int32_t* first
+        const int16_t* weights
+        Py_ssize_t capacity
+
+    struct Uint8Kernels:
+        void (*horizontal_by_words)(const Words*, const uint8_t**, uint8_t**) noexcept nogil
+        void (*horizontal[3])(const Lanes*, const uint8_t**, uint8_t**) noexcept nogil
+        void (*vertical[3])(const VerticalPass*) noexcept nogil
+
+    const Uint8Kernels* uint8_kernels(int instruction_set)

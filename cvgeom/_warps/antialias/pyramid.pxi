@@ -1,0 +1,83 @@
+# The pyramid that bounds the cost of an antialiased warp.
+#
+# A cell of a level is the sum of its decoded pixels, over the area of a whole cell. So one that the
+# edge cuts is fainter, and every level is made from the one before in the same way.
+
+cimport cython
+cimport numpy as cnp
+from libc.stdint cimport uint8_t
+
+from cvgeom._convert.compiled cimport Weighting
+from cvgeom._core.compiled cimport Engine, Tile
+from cvgeom._core.loops.image cimport image_of, pixel_at, real_t, whole_lines
+from cvgeom._simd.basics cimport kFloat32
+from cvgeom._warps.antialias.footprints cimport FIRST_LEVEL, LAST_LEVEL, cells_of
+
+from cvgeom._core.reading.arrays import allocate
+
+LEVELS = range(FIRST_LEVEL, LAST_LEVEL + 1)
+
+cdef enum:
+    RUN_CELLS = 32
+
+
+def next_level(Weighting weighting not None, cnp.ndarray pixels not None, int level, bint threaded):
+    """From the source for the first level, and else from the level before. It starts on a cell."""
+    cdef LevelReducer reducer = LevelReducer.__new__(LevelReducer)
+    cdef int shift = FIRST_LEVEL if level == FIRST_LEVEL else 1
+    height, width = cells_of(<int>pixels.shape[0], shift), cells_of(<int>pixels.shape[1], shift)
+    cells = allocate((height, width, weighting.channels), weighting.dtype)
+    reducer.weighting, reducer.side = weighting, 1 << shift
+    reducer.decodes = level == FIRST_LEVEL
+    reducer.cost = weighting.cost * (2 << 2 * shift)
+    reducer.run_bytes = whole_lines(<Py_ssize_t>(RUN_CELLS << shift) * weighting.pixel_bytes)
+    reducer.scratch_bytes = 2 * reducer.run_bytes
+    reducer.run_on(image_of(pixels), image_of(cells), threaded)
+    return cells
+
+
+@cython.final
+cdef class LevelReducer(Engine):
+    cdef Weighting weighting
+    cdef int side
+    cdef bint decodes
+    cdef Py_ssize_t run_bytes
+
+    cdef void work(self, Tile* tile) noexcept nogil:
+        cdef int left, count, y
+        cdef uint8_t* out
+        for y in range(tile.top, tile.bottom):
+            left = tile.left
+            while left < tile.right:
+                count, out = min(<int>RUN_CELLS, tile.right - left), pixel_at(&tile.dst, left, y)
+                if self.weighting.depth == kFloat32:
+                    reduce_run(self, tile, left, y, count, <float*>out)
+                else:
+                    reduce_run(self, tile, left, y, count, <double*>out)
+                left += count
+
+
+cdef void reduce_run(
+    LevelReducer reducer, Tile* tile, int left, int y, int count, real_t* out
+) noexcept nogil:
+    cdef int side = reducer.side, width = min(count * side, tile.src.width - left * side), row, x
+    cdef Py_ssize_t channels = reducer.weighting.channels, i
+    cdef real_t* sums = <real_t*>tile.scratch
+    cdef uint8_t* decoded = tile.scratch + reducer.run_bytes
+    cdef const uint8_t* pixels
+    cdef real_t share = <real_t>(1.0 / (side * side)), total
+    for i in range(count * side * channels):
+        sums[i] = 0
+    for row in range(y * side, min((y + 1) * side, tile.src.height)):
+        pixels = pixel_at(&tile.src, left * side, row)
+        if reducer.decodes:
+            reducer.weighting.decode(tile.instruction_set, pixels, decoded, width)
+            pixels = decoded
+        for i in range(width * channels):
+            sums[i] += (<const real_t*>pixels)[i] * share
+    for x in range(count):
+        for i in range(channels):
+            total = 0
+            for row in range(side):
+                total += sums[(x * side + row) * channels + i]
+            out[x * channels + i] = total

@@ -1,0 +1,17 @@
+from cvgeom._core.loops.image cimport Image
+from cvgeom._warps.positions.points cimport Run
+from cvgeom._warps.positions.spans cimport Points, Span
+
+
+cdef class Positions:
+    cdef int left, top  # where the window lies in the whole destination
+    cdef double cost
+    cdef bint follows_rows  # a row of the destination reads along rows, of the source or of maps
+
+    cdef Py_ssize_t step(self, Image src, int rows) noexcept nogil
+    cdef void start_columns(self, const Run* run) noexcept nogil
+    cdef void place(self, const Run* run, Points* out) noexcept nogil
+    cdef bint locate_at_once(self, const Run* run, Span* span) noexcept nogil
+
+
+cdef void place_doubles(const Run* run, double* xs, double* ys, Points* out) noexcept nogil

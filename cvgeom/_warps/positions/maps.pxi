@@ -1,0 +1,133 @@
+# Sources of positions that read them from maps.
+
+cimport cython
+cimport numpy as cnp
+from libc.stdint cimport int16_t, uint16_t
+
+from cvgeom._core.loops.image cimport Image, image_of, pixel_at
+from cvgeom._simd.basics cimport kFloat32
+from cvgeom._simd.sampling.samplers cimport kFractionBits
+from cvgeom._warps.positions.points cimport Run, round_position
+from cvgeom._warps.positions.spans cimport (
+    Points, Span, kNowhere, kSpanCapacity, kSpanPixels, steps_to_even,
+)
+
+cdef uint16_t no_fractions[kSpanPixels]
+
+
+cdef Positions of_maps(cnp.ndarray first, cnp.ndarray second, bint relative, bint rounds_first):
+    """With `rounds_first`, a relative map's offset is rounded before its pixel is added."""
+    cdef Map empty
+    if cnp.PyArray_ISFLOAT(first):
+        empty = FloatMap.__new__(FloatMap)
+    else:
+        empty = FixedMap.__new__(FixedMap)
+    cdef Positions positions = empty.holding(first, second)
+    return Relative(positions, rounds_first) if relative else positions
+
+
+cdef inline double to_32nds(float position) noexcept nogil:
+    """Ties go to even."""
+    cdef double rounder = 1.5 * (1LL << 47)
+    return (position + rounder) - rounder
+
+
+cdef class Map(Positions):
+    """Arrays that hold the window's positions."""
+
+    cdef Image first, second
+    cdef tuple arrays
+
+    cdef Map holding(self, cnp.ndarray first, cnp.ndarray second):
+        self.arrays, self.first, self.cost = (first, second), image_of(first), 0.5
+        self.follows_rows = True
+        if second is not None:
+            self.second = image_of(second)
+        return self
+
+
+@cython.final
+cdef class FloatMap(Map):
+    """Two planes or one array of pairs, of float32 or float64."""
+
+    cdef bint locate_at_once(self, const Run* run, Span* span) noexcept nogil:
+        cdef const float* xs = <const float*>pixel_at(&self.first, run.left, run.y)
+        cdef const float* ys = NULL
+        if self.first.depth != kFloat32:
+            return False
+        if self.first.channels == 1:
+            ys = <const float*>pixel_at(&self.second, run.left, run.y)
+        return kernels_of(run).locate_map(xs, ys, run.frame, run.count, span)
+
+    cdef void place(self, const Run* run, Points* out) noexcept nogil:
+        cdef int step = self.first.channels, i
+        cdef const void* xs = pixel_at(&self.first, run.left, run.y)
+        cdef const void* ys = (
+            pixel_at(&self.second, run.left, run.y) if step == 1
+            else pixel_at(&self.first, run.left, run.y) + self.first.pixel_bytes // 2
+        )
+        cdef bint is_single = self.first.depth == kFloat32
+        if is_single and not steps_to_even(run.frame.rounding):
+            place_floats(run, <const float*>xs, <const float*>ys, step, out)
+            return
+        cdef double wide[2][kSpanCapacity]
+        if is_single:
+            for i in range(run.count):
+                wide[0][i] = to_32nds((<const float*>xs)[i * step])
+                wide[1][i] = to_32nds((<const float*>ys)[i * step])
+        else:
+            for i in range(run.count):
+                wide[0][i] = (<const double*>xs)[i * step]
+                wide[1][i] = (<const double*>ys)[i * step]
+        place_doubles(run, wide[0], wide[1], out)
+
+
+@cython.final
+cdef class FixedMap(Map):
+    """int16 pairs, and perhaps a plane that holds 32 * y's 32nds + x's."""
+
+    cdef bint locate_at_once(self, const Run* run, Span* span) noexcept nogil:
+        cdef const int16_t* pairs = <const int16_t*>pixel_at(&self.first, run.left, run.y)
+        cdef const uint16_t* codes = no_fractions
+        if self.second.data:
+            codes = <const uint16_t*>pixel_at(&self.second, run.left, run.y)
+        kernels_of(run).locate_fixed_map(pairs, codes, run.frame, run.count, span)
+        return True
+
+    cdef void place(self, const Run* run, Points* out) noexcept nogil:
+        cdef const int16_t* pairs = <const int16_t*>pixel_at(&self.first, run.left, run.y)
+        cdef const uint16_t* codes
+        cdef Py_ssize_t count = run.count, i
+        for i in range(count):
+            out.x[i], out.y[i] = pairs[2 * i], pairs[2 * i + 1]
+        if not self.second.data:
+            for i in range(count):
+                out.x_fraction[i] = out.y_fraction[i] = 0
+            return
+        codes = <const uint16_t*>pixel_at(&self.second, run.left, run.y)
+        for i in range(count):
+            out.x_fraction[i] = (codes[i] & 31) << (kFractionBits - 5)
+            out.y_fraction[i] = (codes[i] >> 5 & 31) << (kFractionBits - 5)
+
+
+@cython.final
+cdef class Relative(Positions):
+    """A map of offsets from each destination pixel."""
+
+    cdef Positions offsets
+    cdef bint rounds_first
+
+    def __init__(self, Positions offsets not None, bint rounds_first):
+        self.offsets, self.rounds_first, self.cost = offsets, rounds_first, offsets.cost
+        self.follows_rows = True
+
+    cdef void place(self, const Run* run, Points* out) noexcept nogil:
+        cdef int left = self.left + run.left, y = self.top + run.y, count = run.count, i
+        self.offsets.place(run, out)
+        if self.rounds_first:
+            for i in range(count):
+                round_position(&run.frame.rounding, &out.x[i], &out.x_fraction[i])
+                round_position(&run.frame.rounding, &out.y[i], &out.y_fraction[i])
+        for i in range(count):
+            out.x[i] += 0 if out.x[i] == kNowhere else left + i
+            out.y[i] += y

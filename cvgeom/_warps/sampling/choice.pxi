@@ -1,0 +1,147 @@
+# From a warp's flags to the sampling that gives OpenCV's pixels. Its quirks are chosen here.
+
+cimport cython
+cimport numpy as cnp
+
+from cvgeom._core.compiled cimport FLAG_FILTERS, spec_of
+from cvgeom._core.filters.spec cimport (
+    CUBIC, LANCZOS, LINEAR, MAJORITY, NEAREST, FilterKind, FilterSpec,
+)
+from cvgeom._core.loops.cache cimport keep
+from cvgeom._core.loops.flags cimport INTER_AREA, INTER_LANCZOS4, INTER_LINEAR
+from cvgeom._core.loops.image cimport CONSTANT, REFLECT_101, REPLICATE, Border, depth_of
+from cvgeom._simd.basics cimport Depth, kFloat32, kFloat64, kInt16, kOpaque, kUint16, kUint8
+from cvgeom._simd.sampling.samplers cimport kFractionBits
+from cvgeom._warps.positions.spans cimport Rounding
+
+from cvgeom._core.errors import wrong
+from cvgeom._core.reading.arguments import MODES, not_among
+from cvgeom._core.reading.arrays import check_interpolated
+from cvgeom._core.reading.filters import Filter
+from cvgeom._core.reading.options import WeightingOptions
+
+# OpenCV's rounding depends on where positions come from.
+cdef enum PositionKind:
+    BY_AFFINE, BY_FIXED_MAP, BY_OTHER
+
+# What becomes of the pixels that dst already holds.
+cdef enum Backdrop:
+    OVERWRITTEN
+    BLENDED  # Each is its own constant border.
+    CUT_OUT  # Each stays unless its position is inside. Then taps outside follow the border.
+
+cdef enum:
+    TRANSPARENT = 5  # This is BORDER_TRANSPARENT, which becomes a border and a backdrop.
+
+cdef dict kept_samplings = {}
+cdef Sampling last_sampling = None  # It is found sooner than any in the dict.
+
+
+@cython.final
+cdef class Sampling:
+    """All that a warp does with a position. It depends on no size, so calls share it."""
+
+    cdef FilterSpec filter
+    cdef Interpolator interpolator
+    cdef Rounding rounding
+    cdef readonly Border border
+    cdef readonly Backdrop backdrop
+    cdef bint is_classic  # It rounds its positions as OpenCV 4 does.
+    cdef bint is_float16
+    cdef readonly bint in_float32  # A matrix's positions are OpenCV 5's, where the sizes allow.
+    cdef bint samples_horizon
+    # These are what it was chosen for.
+    cdef object rules, mode, options
+    cdef long long numbers
+
+    @property
+    def taps(self):
+        return self.interpolator.sampler.taps
+
+
+cdef Sampling sampling_for(
+    rules, mode, PositionKind kind, int border, cnp.dtype dtype, int channels, options
+):
+    """`mode` is an INTER_ flag or a filter, and `options` are WeightingOptions or None."""
+    global last_sampling
+    cdef long long numbers = channels * 65536LL + dtype.type_num * 256 + 8 * <int>kind + border
+    cdef Sampling sampling = last_sampling
+    if sampling is not None and sampling.numbers == numbers:
+        if sampling.mode is mode and sampling.rules is rules and sampling.options is options:
+            return sampling
+    key = rules, mode, numbers, options
+    sampling = kept_samplings.get(key)
+    if sampling is None:
+        sampling = choose_sampling(rules, mode, kind, border, dtype, channels, options)
+        sampling.rules, sampling.mode, sampling.numbers, sampling.options = key
+        keep(kept_samplings, key, sampling)
+    last_sampling = sampling
+    return sampling
+
+
+cdef FilterSpec warp_filter(mode) except *:
+    cdef FilterSpec filter
+    if isinstance(mode, Filter):
+        filter = spec_of(mode)
+        if filter.kind == MAJORITY:
+            wanted = "one that a warp can take, such as Nearest() for labels"
+            raise wrong("the interpolation", mode, wanted)
+        return filter
+    if not 0 <= mode <= INTER_LANCZOS4:
+        raise not_among("the interpolation", mode, MODES[:<int>INTER_LANCZOS4 + 1])
+    return FLAG_FILTERS[<int>INTER_LINEAR if mode == INTER_AREA else <int>mode]
+
+
+cdef bint is_classic_in_opencv(
+    rules, FilterKind filter, PositionKind kind, Depth depth, int channels
+) except -1:
+    if not rules.smooth_warps or filter == LANCZOS:
+        return True
+    if filter == CUBIC:
+        return False
+    if kind == BY_FIXED_MAP:
+        return True
+    # OpenCV 5's nearest is classic for the same types as its linear. Ours never is, so that a
+    # picture and its mask pick the same pixels. Nor are the types that it refuses.
+    if filter == NEAREST:
+        return False
+    if depth in (kUint8, kUint16, kFloat32):
+        return channels not in (1, 3, 4)
+    return depth in (kInt16, kFloat64)
+
+
+cdef Sampling choose_sampling(
+    rules, mode, PositionKind kind, int border, cnp.dtype dtype, int channels, options
+):
+    """The weighting options change what is sampled, but not where."""
+    cdef Sampling made = Sampling.__new__(Sampling)
+    cdef Depth depth = depth_of(dtype)
+    cdef FilterSpec filter = warp_filter(mode)
+    cdef bint is_flag = not isinstance(mode, Filter), is_nearest = filter.kind == NEAREST
+    made.filter, made.samples_horizon = filter, rules.samples_horizon
+    made.is_classic = is_flag and is_classic_in_opencv(rules, filter.kind, kind, depth, channels)
+    if not is_nearest:
+        check_interpolated(dtype)
+
+    cdef int shift = kFractionBits - (0 if is_nearest else STEP_BITS)
+    cdef bint ties_up = made.is_classic and kind != BY_OTHER
+    if is_nearest and not is_flag:
+        ties_up = mode.ties == "up"
+    if is_nearest or made.is_classic:
+        made.rounding = Rounding(shift, (1 << (shift - 1)) - (not ties_up), is_flag and not ties_up)
+
+    if border != TRANSPARENT:
+        made.backdrop, made.border = OVERWRITTEN, <Border>border
+    elif made.is_classic and not is_nearest:
+        made.backdrop, made.border = CUT_OUT, REPLICATE if filter.kind == LINEAR else REFLECT_101
+    else:
+        made.backdrop, made.border = BLENDED, CONSTANT
+
+    # For nearest, float32 decides the ties. For a homography it is also much quicker.
+    cdef bint is_common = depth in (kUint8, kUint16, kFloat32) and kind == BY_OTHER
+    made.in_float32 = is_flag and not made.is_classic and (is_nearest or is_common)
+    made.is_float16 = depth == kOpaque and not is_nearest and options is None
+    if made.is_float16 or (options is not None and not is_nearest):
+        dtype, channels = (options or WeightingOptions()).reals_of(dtype, channels)
+    made.interpolator = new_interpolator(filter, made.is_classic, dtype, channels)
+    return made

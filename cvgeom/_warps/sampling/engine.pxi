@@ -1,0 +1,300 @@
+# The warp engine: positions of a span, then its samples, then its edge pixels.
+#
+# Most pixels are interpolated straight from the source. An edge pixel first has its taps copied, by
+# the rules of the border, into a small patch. The same sampler then reads that.
+
+cimport cython
+cimport numpy as cnp
+from libc.stdint cimport INT32_MAX, int32_t, uint8_t
+from libc.string cimport memcpy, memset
+
+from cvgeom._core.compiled cimport Engine, Tile
+from cvgeom._core.loops.image cimport (
+    REPLICATE, Border, Image, border_index, clamp, fill_pixels, image_of, pixel_at, start_of,
+    whole_lines,
+)
+from cvgeom._simd.basics cimport copy_few
+from cvgeom._simd.sampling.samplers cimport SamplerInput, SamplerKernel, kMostTaps, kWideOverread
+from cvgeom._warps.positions.frames cimport frame_of, is_all_inside, is_visible, locate, taps_before
+from cvgeom._warps.positions.points cimport Run
+from cvgeom._warps.positions.spans cimport (
+    Frame, Points, Span, kClamped, kNowhere, kSpanCapacity, kSpanPixels,
+)
+from cvgeom._warps.sampling.edge_taps cimport SourceAxis, fill_patch
+
+
+cdef extern from "_warps/sampling/simd.h" namespace "cvgeom" nogil:
+    struct LocatingKernels:
+        void (*locate[2])(const Frame*, int, Span*) noexcept nogil
+
+    const LocatingKernels* locating_kernels(int instruction_set)
+
+
+cdef enum:
+    PATCH_BYTES = 8192  # for a batch of edge pixels' taps
+    SPAN_BYTES = 1 << 16  # limits the spans of very large pixels
+    BLOCK_ROWS = 256  # prefetching starts over with each tile
+    WIDE_SPANS = 8
+    CACHED_BYTES = 1 << 20  # a source this small needs no prefetching
+
+
+cdef struct WarpScratch:
+    Span span
+    SamplerKernel kernel
+    # Edge pixels wait, over any number of spans, until they make a batch.
+    int waiting, patches
+    int32_t patch_offsets[kSpanCapacity]
+    int32_t patch_x_fraction[kSpanCapacity]
+    int32_t patch_y_fraction[kSpanCapacity]
+    uint8_t* patch_pixels[kSpanPixels]
+    Points columns[WIDE_SPANS]
+
+
+cdef void locate_placed(
+    int instruction_set, const Frame* frame, int count, Span* span, bint keeps_wholes
+) noexcept nogil:
+    if instruction_set:
+        locating_kernels(instruction_set).locate[keeps_wholes](frame, count, span)
+    else:
+        locate(frame, count, span)
+
+
+cdef Engine new_warper(
+    Positions positions, Sampling sampling, Interpolator interpolator, bytes colour,
+    int width, int height,
+):
+    cdef Warper warper = Warper.__new__(Warper)
+    warper.hold(positions, sampling, interpolator, colour, width, height)
+    return warper
+
+
+@cython.final
+@cython.no_gc
+cdef class Warper(Engine):
+    """One call's worth of warping."""
+
+    cdef Interpolator interpolator
+    cdef Positions positions
+    cdef Border border
+    cdef Backdrop backdrop
+    cdef bytes colour
+    cdef const uint8_t* colour_bytes
+    cdef Frame frame
+    cdef int width, height  # of the whole source
+    cdef int taps, size, span_pixels, patch_count
+    cdef Py_ssize_t ahead, out_ahead  # bytes by which samplers prefetch
+    cdef int rows_in_reach  # of an int32 offset
+    cdef bint keeps_dst
+    cdef Py_ssize_t patch_bytes, kept_at, sampled_at, patches_at
+
+    cdef void hold(
+        self, Positions positions, Sampling sampling, Interpolator interpolator,
+        bytes colour, int width, int height,
+    ) noexcept:
+        self.interpolator, self.positions = interpolator, positions
+        self.border, self.backdrop = sampling.border, sampling.backdrop
+        self.width, self.height = width, height
+        self.colour, self.colour_bytes = colour, start_of(colour)
+        self.taps, self.size = interpolator.sampler.taps, interpolator.sampler.pixel_bytes
+        self.cost = positions.cost + 0.5 + 0.07 * self.taps * self.taps * (1 + self.size / 2.0)
+        self.row_step = 16 if positions.follows_rows else BLOCK_ROWS
+
+        self.frame = frame_of(
+            sampling.rounding, self.taps, self.border, width, height, self.backdrop == CUT_OUT,
+            self.backdrop == OVERWRITTEN,
+        )
+        self.frame.pixel_bytes = self.size
+
+        self.span_pixels = <int>clamp(SPAN_BYTES // self.size, 1, kSpanPixels)
+        self.patch_bytes = <Py_ssize_t>self.taps * self.taps * self.size
+        self.patch_count = <int>clamp(PATCH_BYTES // self.patch_bytes, 1, self.span_pixels)
+        self.kept_at = whole_lines(sizeof(WarpScratch))
+        self.sampled_at = self.kept_at + whole_lines(<Py_ssize_t>self.span_pixels * self.size)
+        self.patches_at = self.sampled_at + whole_lines(<Py_ssize_t>self.patch_count * self.size)
+        self.scratch_bytes = self.patches_at + self.patch_count * self.patch_bytes + kWideOverread
+
+    def run(
+        self, cnp.ndarray src not None, cnp.ndarray dst not None, int left=0, int top=0,
+        bint threaded=True,
+    ):
+        """`src` is the part of the source that starts at (left, top). Under WRAP it may run past
+        the far edge and start over. A pixel that needs a tap beyond `src` is left as it is.
+        """
+        self.warp(image_of(src), image_of(dst), left, top, threaded)
+
+    cpdef int fill(self, cnp.ndarray src, cnp.ndarray dst) except -1:
+        return self.warp(image_of(src), image_of(dst), 0, 0, True)
+
+    cdef int warp(self, Image source, Image dst, int left, int top, bint threaded) except -1:
+        cdef Py_ssize_t row_bytes = <Py_ssize_t>source.width * self.size
+        self.src_left, self.src_top = left, top
+        cdef bint is_whole = source.width >= self.width and source.height >= self.height
+        self.keeps_dst = self.backdrop != OVERWRITTEN or not is_whole
+        if row_bytes * source.height > CACHED_BYTES:
+            self.plan_prefetching(source, dst)
+        cdef Py_ssize_t reach = (INT32_MAX - row_bytes) // max(abs(source.stride), 1) + 1
+        self.rows_in_reach = <int>min(reach, source.height - self.taps + 1)
+        return self.run_on(source, dst, threaded)
+
+    cdef void plan_prefetching(self, Image source, Image dst) noexcept:
+        """A slanted row meets a cache line of small pixels long before a chosen pixel does."""
+        cdef int rows = 2 if self.positions.follows_rows else max(8, 32 // self.size)
+        self.ahead = self.positions.step(source, rows) + self.taps // 2 * source.stride
+        self.out_ahead = 0 if self.positions.follows_rows else 2 * dst.stride
+
+    cdef const uint8_t* aim(self, Frame* frame, const Image* src, int first_row) noexcept nogil:
+        """Sets the frame to read in place from this row of `src` on, and returns its corner."""
+        cdef int before = taps_before(self.taps)
+        cdef Py_ssize_t rows_after = src.height - first_row - self.taps
+        # Offsets up to this leave room for a wide load between the last tap and the end of the
+        # array.
+        cdef Py_ssize_t largest = (
+            (rows_after if src.stride > 0 else -first_row) * src.stride
+            + <Py_ssize_t>(src.width - self.taps) * self.size - self.interpolator.overread
+        )
+        frame.stride = <int32_t>src.stride if self.rows_in_reach > 1 else 0
+        frame.largest_offset = <int32_t>clamp(largest, -1, INT32_MAX)
+        frame.has_long_rows = max(frame.stride, -frame.stride) >= kWideOverread
+        frame.x.inside_low = self.src_left + before
+        # An empty range ends just before it starts, or kNowhere would wrap around into it.
+        frame.x.inside_high = frame.x.inside_low - 1
+        if largest >= 0 and src.width >= self.taps:
+            frame.x.inside_high = frame.x.inside_low + src.width - self.taps
+        frame.y.inside_low = self.src_top + first_row + before
+        frame.y.inside_high = frame.y.inside_low + self.rows_in_reach - 1
+        frame.clamps_inside = (
+            frame.fold == kClamped and not self.interpolator.overread
+            and is_all_inside(&frame.x) and is_all_inside(&frame.y)
+        )
+        return pixel_at(src, 0, first_row)
+
+    cdef void work(self, Tile* tile) noexcept nogil:
+        # Level rows are read in long runs, which hardware prefetches best. Slanted ones go down a
+        # block one span wide, so that each row finds most of its source where the last left it.
+        cdef WarpScratch* scratch = <WarpScratch*>tile.scratch
+        cdef int block_width = self.span_pixels * (WIDE_SPANS if self.positions.follows_rows else 1)
+        cdef int left = tile.left, right, y, number
+        cdef Frame frame = self.frame
+        cdef const uint8_t* corner = self.aim(&frame, &tile.src, 0)
+        cdef Run run
+        run.frame, run.instruction_set = &frame, tile.instruction_set
+        scratch.kernel = self.interpolator.kernel_for(tile.instruction_set)
+        scratch.waiting = scratch.patches = 0
+        while left < tile.right:
+            right = min(left + block_width, tile.right)
+            for y in range(tile.top, tile.bottom):
+                run.left, run.y, number = left, y, 0
+                while run.left < right:
+                    run.count = min(self.span_pixels, right - run.left)
+                    run.columns = &scratch.columns[number]
+                    if y == tile.top:
+                        self.positions.start_columns(&run)
+                    corner = self.locate_span(tile, &run, &frame, corner)
+                    self.fill_span(tile, corner, &run)
+                    run.left += run.count
+                    number += 1
+            left = right
+        if scratch.waiting:
+            self.sample_patches(tile)
+
+    cdef inline const uint8_t* locate_span(
+        self, Tile* tile, const Run* run, Frame* frame, const uint8_t* corner
+    ) noexcept nogil:
+        """Returns the frame's corner, which moves only in a source of over 2 GiB."""
+        cdef Span* span = &(<WarpScratch*>tile.scratch).span
+        cdef int spare_rows = tile.src.height - self.taps + 1 - self.rows_in_reach, row
+        span.begin, span.end = 0, run.count
+        if tile.instruction_set and not spare_rows and self.positions.locate_at_once(run, span):
+            return corner
+        self.positions.place(run, &span.points)
+        if spare_rows:
+            row = border_index(span.points.y[run.count // 2], self.height, self.border)
+            row -= self.src_top + self.rows_in_reach // 2
+            corner = self.aim(frame, &tile.src, <int>clamp(row, 0, spare_rows))
+        locate_placed(tile.instruction_set, frame, run.count, span, False)
+        return corner
+
+    cdef void fill_span(self, Tile* tile, const uint8_t* corner, const Run* run) noexcept nogil:
+        cdef uint8_t* out = pixel_at(&tile.dst, run.left, run.y)
+        cdef WarpScratch* scratch = <WarpScratch*>tile.scratch
+        cdef Span* span = &scratch.span
+        cdef Py_ssize_t size = self.size, begin = span.begin, end = span.end
+        cdef SamplerInput batch
+        batch.corner, batch.stride, batch.count = corner, tile.src.stride, span.end - span.begin
+        batch.offsets = span.offsets + begin
+        batch.x_fraction = span.points.x_fraction + begin
+        batch.y_fraction = span.points.y_fraction + begin
+        batch.is_level, batch.row = self.positions.follows_rows, run.y
+        batch.ahead, batch.out_ahead = self.ahead, self.out_ahead
+        if self.keeps_dst and span.edge_count:
+            memcpy(tile.scratch + self.kept_at, out, end * size)
+        if not self.backdrop:
+            fill_pixels(out, self.colour_bytes, size, begin)
+            fill_pixels(out + end * size, self.colour_bytes, size, run.count - end)
+        if span.edge_count < batch.count:
+            self.interpolator.sample(scratch.kernel, &batch, out + begin * size)
+        if span.edge_count:
+            self.fill_edges(tile, out)
+
+    cdef void fill_edges(self, Tile* tile, uint8_t* out) noexcept nogil:
+        cdef WarpScratch* scratch = <WarpScratch*>tile.scratch
+        cdef const Points* points = &scratch.span.points
+        cdef const uint8_t* kept = tile.scratch + self.kept_at
+        cdef const uint8_t* colour
+        cdef Py_ssize_t size = self.size
+        cdef int last_x = kNowhere, last_y = 0, edge, i, x, y, offset
+        for edge in range(scratch.span.edge_count):
+            i = scratch.span.edges[edge]
+            x, y = points.x[i], points.y[i]
+            colour = kept + i * size if self.backdrop else self.colour_bytes
+            if not is_visible(&self.frame, x, y):
+                copy_few(out + i * size, colour, size)
+                continue
+            if self.border == REPLICATE:  # farther out the taps stay the same
+                x = <int>clamp(x, -kMostTaps, self.width + kMostTaps)
+                y = <int>clamp(y, -kMostTaps, self.height + kMostTaps)
+            if not scratch.patches or self.backdrop or x != last_x or y != last_y:
+                if not self.copy_taps(
+                    &tile.src, x, y, colour,
+                    tile.scratch + self.patches_at + scratch.patches * self.patch_bytes,
+                ):
+                    memcpy(out + i * size, kept + i * size, size)
+                    continue
+                scratch.patches, last_x, last_y = scratch.patches + 1, x, y
+            offset = <int32_t>((scratch.patches - 1) * self.patch_bytes)
+            scratch.patch_offsets[scratch.waiting] = offset
+            scratch.patch_x_fraction[scratch.waiting] = points.x_fraction[i]
+            scratch.patch_y_fraction[scratch.waiting] = points.y_fraction[i]
+            scratch.patch_pixels[scratch.waiting] = out + i * size
+            scratch.waiting += 1
+            if scratch.waiting == self.patch_count:
+                self.sample_patches(tile)
+
+    cdef inline bint copy_taps(
+        self, const Image* src, int x, int y, const uint8_t* colour, uint8_t* patch
+    ) noexcept nogil:
+        cdef SourceAxis across = SourceAxis(self.width, self.src_left, src.width, self.border)
+        cdef SourceAxis down = SourceAxis(self.height, self.src_top, src.height, self.border)
+        # With a literal count the compiler unrolls the loops over taps.
+        if self.taps == 2:
+            return fill_patch(src, across, down, x, y, 2, colour, patch)
+        if self.taps == 4:
+            return fill_patch(src, across, down, x, y, 4, colour, patch)
+        return fill_patch(src, across, down, x, y, self.taps, colour, patch)
+
+    cdef void sample_patches(self, Tile* tile) noexcept nogil:
+        cdef WarpScratch* scratch = <WarpScratch*>tile.scratch
+        cdef uint8_t* sampled = tile.scratch + self.sampled_at
+        cdef Py_ssize_t size = self.size, i
+        cdef int count = scratch.waiting
+        cdef SamplerInput batch
+        batch.corner, batch.stride = tile.scratch + self.patches_at, self.patch_bytes // self.taps
+        batch.offsets, batch.count = &scratch.patch_offsets[0], count
+        batch.x_fraction = &scratch.patch_x_fraction[0]
+        batch.y_fraction = &scratch.patch_y_fraction[0]
+        batch.is_level = batch.row = batch.ahead = batch.out_ahead = 0
+        memset(scratch.patch_offsets + count, 0, (kSpanCapacity - kSpanPixels) * sizeof(int32_t))
+        self.interpolator.sample(scratch.kernel, &batch, sampled)
+        for i in range(count):
+            copy_few(scratch.patch_pixels[i], sampled + i * size, size)
+        scratch.waiting = scratch.patches = 0

@@ -1,3 +1,0 @@
-from enum import IntEnum
-
-Backdrop = IntEnum("Backdrop", "OVERWRITTEN BLENDED CUT_OUT")

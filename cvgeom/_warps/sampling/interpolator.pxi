@@ -1,0 +1,80 @@
+# A filter made ready for the samplers of _kernels.pyx.
+
+cimport numpy as cnp
+from libc.stdint cimport uint8_t
+from libc.string cimport memset
+
+from cvgeom._core.filters.spec cimport CUBIC, LINEAR, NEAREST, FilterSpec, weight_at
+from cvgeom._core.loops.cache cimport keep
+from cvgeom._core.loops.image cimport depth_of, new_block, start_of
+from cvgeom._kernels cimport sample_pixels, sampler_kernel
+from cvgeom._simd.basics cimport Depth, kFloat64
+from cvgeom._simd.sampling.samplers cimport (
+    Sampler, SamplerInput, SamplerKernel, kFractionBits, kMostTaps, kOverread, kWideOverread,
+)
+
+cdef enum:
+    STEP_BITS = 5  # OpenCV's classic warps round positions to 32nds of a pixel.
+    TABLE_BITS = 11  # Between rows this close, a Lanczos weight is straight to within 1e-7.
+
+cdef dict fraction_tables = {}
+
+
+cdef class Interpolator:
+    """Samples pixels of one depth and size."""
+
+    cdef Sampler sampler
+    cdef Depth depth
+    cdef int overread  # A sampler may read so many bytes past a row of taps.
+    cdef bytes table
+
+    cdef SamplerKernel kernel_for(self, int instruction_set) noexcept nogil:
+        return sampler_kernel(instruction_set, self.depth, &self.sampler)
+
+    cdef inline void sample(
+        self, SamplerKernel kernel, const SamplerInput* pixels, uint8_t* out
+    ) noexcept nogil:
+        if kernel:
+            kernel(&self.sampler, pixels, out)
+        else:
+            sample_pixels(self.depth, &self.sampler, pixels, out)
+
+
+cdef Interpolator new_interpolator(FilterSpec filter, bint in_32nds, cnp.dtype dtype, int channels):
+    cdef Interpolator made = Interpolator.__new__(Interpolator)
+    cdef Sampler* sampler = &made.sampler
+    cdef int bits = STEP_BITS if in_32nds else TABLE_BITS
+    made.depth, sampler.pixel_bytes = depth_of(dtype), channels * <int>dtype.itemsize
+    made.overread = kWideOverread if made.depth == kFloat64 or channels > 4 else kOverread
+    if filter.kind == NEAREST and sampler.pixel_bytes % 3:
+        made.overread = 0  # Nearest widens its copies only for pixels of 3, 6 and 12 bytes.
+    sampler.taps = 1 if filter.kind == NEAREST else 2 * filter.support
+    sampler.channels, sampler.cubic_a = channels, filter.parameter
+    sampler.bias = 2.0 ** -11 if in_32nds else 0  # It makes the halves of such sums round up.
+    if filter.kind not in (NEAREST, LINEAR, CUBIC):
+        made.table = table_by_fraction(filter, bits)
+        sampler.table = <float*>start_of(made.table)
+        sampler.table_shift, sampler.between_rows = kFractionBits - bits, not in_32nds
+    return made
+
+
+cdef bytes table_by_fraction(FilterSpec filter, int bits):
+    """Rows of weights that add up to 1, for fractions from 0 to one step past 1."""
+    cdef int taps = 2 * filter.support, row_size = (taps + 3) & ~3, row, tap
+    cdef double weights[kMostTaps]
+    cdef double total
+    key = <size_t>filter.weight, filter.parameter, bits
+    cdef bytes table = fraction_tables.get(key)
+    if table is not None:
+        return table
+    table = new_block(((1 << bits) + 2) * row_size * sizeof(float))
+    cdef float* out = <float*>memset(start_of(table), 0, len(table))
+    for row in range((1 << bits) + 2):
+        total = 0
+        for tap in range(taps):
+            weights[tap] = weight_at(filter, tap + 1 - filter.support - <double>row / (1 << bits))
+            total += weights[tap]
+        for tap in range(taps):
+            out[row * row_size + tap] = <float>(weights[tap] / total)
+    keep(fraction_tables, key, table)
+    return table
