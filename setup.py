@@ -25,7 +25,7 @@ SANITIZE = os.environ.get("CVGEOM_SANITIZE") == "1"
 DEVELOP = os.environ.get("CVGEOM_DEVELOP") == "1"
 JOBS = os.cpu_count() or 1
 
-# Each file of vector kernels is compiled once for each of these that the CPU's family has.
+# The compiler's flags for each instruction set.
 INSTRUCTION_SETS: dict[str, dict[str, list[str]]] = {
     "avx2": {"unix": ["-mavx2", "-mfma", "-mf16c"], "msvc": ["/arch:AVX2"]},
     "avx512": {
@@ -105,6 +105,12 @@ def simd_sources_of(module: Path) -> list[Path]:
     return sorted(module.parent.rglob("*.cpp")) if module.stem == "compiled" else []
 
 
+def sets_for(source: Path) -> list[str]:
+    """The instruction sets that a file of SIMD kernels is compiled for. See _simd/dispatch.h."""
+    is_wide = "CVGEOM_WIDE_KERNELS" in source.with_suffix(".h").read_text("utf-8")
+    return [name for name in TARGET_SETS if is_wide or name != "avx512"]
+
+
 class Unit(NamedTuple):
     """One run of the compiler. Cython's output has no instruction set."""
 
@@ -149,7 +155,7 @@ class Build(build_ext):
 
     def units_of(self, extension: Extension) -> list[Unit]:
         module = Path(*extension.name.split(".")).with_suffix(".pyx")
-        kernels = [Unit(path, name) for path in simd_sources_of(module) for name in TARGET_SETS]
+        kernels = [Unit(path, name) for path in simd_sources_of(module) for name in sets_for(path)]
         return [Unit(Path(extension.sources[0])), *kernels]
 
     def object_of(self, unit: Unit) -> str:

@@ -1,6 +1,4 @@
 // Puts a row's channels in a blob's order, and scales runs of samples.
-#define CVGEOM_NARROW
-
 #include "simd.h"
 
 #include "_simd/vectors.h"

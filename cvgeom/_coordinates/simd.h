@@ -9,6 +9,6 @@ struct TransformKernels {
   int (*mix)(const float* matrix, bool has_ten_bits, int from, int to, const uint8_t* row,
              uint8_t* out, int count);
 };
-CVGEOM_KERNELS(TransformKernels, transform_kernels)
+CVGEOM_WIDE_KERNELS(TransformKernels, transform_kernels)
 
 }  // namespace cvgeom

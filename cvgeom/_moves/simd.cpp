@@ -1,6 +1,4 @@
 // Rows turned back to front, and rows into columns.
-#define CVGEOM_NARROW
-
 #include "simd.h"
 
 #include "_simd/vectors.h"

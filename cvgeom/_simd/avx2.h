@@ -192,7 +192,7 @@ CVGEOM_INLINE Ints order_twice_packed(Ints v) {
   return _mm256_permutevar8x32_epi32(v, _mm256_setr_epi32(0, 4, 1, 5, 2, 6, 3, 7));
 }
 
-// ---- For kernels that define CVGEOM_NARROW, and so not in avx512.h ----
+// ---- Not in avx512.h, and so not for CVGEOM_WIDE_KERNELS ----
 
 CVGEOM_INLINE Ints bit_xor(Ints a, Ints b) { return _mm256_xor_si256(a, b); }
 

@@ -38,7 +38,7 @@ static bool has_avx512() {
 
 #endif
 
-// Their names, narrowest first, with spaces between. twins.h numbers them in this order.
+// Their names, narrowest first, with spaces between. dispatch.h numbers them in this order.
 static const char* instruction_sets() {
   return !has_avx2() ? "none" : has_avx512() ? "none avx2 avx512" : "none avx2";
 }

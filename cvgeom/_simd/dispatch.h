@@ -1,31 +1,36 @@
-// How a Cython module reaches the vector twins of its loops.
+// How Cython code reaches the SIMD kernels that stand in for its loops.
 //
-// The module's header declares a struct of function pointers, such as MoveKernels. Its .cpp file is
-// compiled once for each instruction set, in that set's namespace, and defines kMoveKernels there.
-// Every kernel gives the bits of the loop that it stands in for.
+// A header declares a table of function pointers, such as MoveKernels. The .cpp file of the same
+// name is compiled for each instruction set, in that set's namespace, and defines kMoveKernels
+// there. Every kernel gives the bits of its loop.
+//
+// Both macros declare lookup(instruction_set), which returns that set's table, or null for set 0.
+// Most kernels gain nothing from 64-byte vectors, so under CVGEOM_KERNELS a CPU with AVX-512 gets
+// the AVX2 table. setup.py also compiles for AVX-512 where a header has CVGEOM_WIDE_KERNELS.
 #pragma once
 
 #include "basics.h"
 
-// Declares lookup(instruction_set), which gives that set's Rows. Set 0 is none, and gives null.
-#if defined(CVGEOM_X86)
-#define CVGEOM_KERNELS(Rows, lookup)                                     \
-  namespace avx2 {                                                       \
-  extern const Rows k##Rows;                                             \
-  }                                                                      \
-  namespace avx512 {                                                     \
-  extern const Rows k##Rows;                                             \
-  }                                                                      \
-  static inline const Rows* lookup(int set) {                            \
-    return set == 1 ? &avx2::k##Rows : set ? &avx512::k##Rows : nullptr; \
+#define CVGEOM_TABLE(isa, Table) \
+  namespace isa {                \
+  extern const Table k##Table;   \
   }
+
+#define CVGEOM_LOOKUP(Table, lookup, first, second)                         \
+  CVGEOM_TABLE(first, Table)                                                \
+  CVGEOM_TABLE(second, Table)                                               \
+  static inline const Table* lookup(int set) {                              \
+    return set == 1 ? &first::k##Table : set ? &second::k##Table : nullptr; \
+  }
+
+#if defined(CVGEOM_X86)
+#define CVGEOM_KERNELS(Table, lookup) CVGEOM_LOOKUP(Table, lookup, avx2, avx2)
+#define CVGEOM_WIDE_KERNELS(Table, lookup) CVGEOM_LOOKUP(Table, lookup, avx2, avx512)
 #elif defined(CVGEOM_ARM)
-#define CVGEOM_KERNELS(Rows, lookup) \
-  namespace neon {                   \
-  extern const Rows k##Rows;         \
-  }                                  \
-  static inline const Rows* lookup(int set) { return set ? &neon::k##Rows : nullptr; }
+#define CVGEOM_KERNELS(Table, lookup) CVGEOM_LOOKUP(Table, lookup, neon, neon)
+#define CVGEOM_WIDE_KERNELS CVGEOM_KERNELS
 #else
-#define CVGEOM_KERNELS(Rows, lookup) \
-  static inline const Rows* lookup(int) { return nullptr; }
+#define CVGEOM_KERNELS(Table, lookup) \
+  static inline const Table* lookup(int) { return nullptr; }
+#define CVGEOM_WIDE_KERNELS CVGEOM_KERNELS
 #endif

@@ -196,7 +196,7 @@ CVGEOM_INLINE void transpose_lanes(Ints (&)[kLanes]) {}
 CVGEOM_INLINE Ints order_packed(Ints a) { return a; }
 CVGEOM_INLINE Ints order_twice_packed(Ints a) { return a; }
 
-// ---- For kernels that define CVGEOM_NARROW ----
+// ---- Not in avx512.h, and so not for CVGEOM_WIDE_KERNELS ----
 
 CVGEOM_INLINE Ints bit_xor(Ints a, Ints b) { return {veorq_u32(a.v, b.v)}; }
 

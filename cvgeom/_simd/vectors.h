@@ -1,12 +1,9 @@
 // The operations of the instruction set that is being compiled for, and helpers written over them.
-//
-// A file whose kernels gain nothing from 64 bytes defines CVGEOM_NARROW first. Under AVX-512 it
-// then has AVX2's operations.
 #pragma once
 
 #if defined(CVGEOM_ARM)
 #include "neon.h"
-#elif defined(__AVX512F__) && !defined(CVGEOM_NARROW)
+#elif defined(__AVX512F__)
 #include "avx512.h"
 #else
 #include "avx2.h"

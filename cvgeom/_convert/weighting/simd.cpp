@@ -1,6 +1,4 @@
 // Samples to weighted floats and back, and sRGB to light and back.
-#define CVGEOM_NARROW
-
 #include "simd.h"
 
 #include "validity.h"

@@ -1,4 +1,4 @@
-// Missing data, a vector at a time. For kernels that define CVGEOM_NARROW.
+// Missing data, a vector at a time. It has no operations for AVX-512.
 #pragma once
 
 #include "_simd/vectors.h"

@@ -29,6 +29,6 @@ constexpr double kArctangent[kArctangentTerms] = {4.0,
 struct FisheyeKernels {
   void (*bend)(const Fisheye*, double* xs, double* ys, const double* ws, int count);
 };
-CVGEOM_KERNELS(FisheyeKernels, fisheye_kernels)
+CVGEOM_WIDE_KERNELS(FisheyeKernels, fisheye_kernels)
 
 }  // namespace cvgeom

@@ -15,6 +15,6 @@ struct PinholeKernels {
   void (*distort)(const Lens*, const double* slopes, const double* row, int left, int count,
                   double* us, double* vs);
 };
-CVGEOM_KERNELS(PinholeKernels, pinhole_kernels)
+CVGEOM_WIDE_KERNELS(PinholeKernels, pinhole_kernels)
 
 }  // namespace cvgeom

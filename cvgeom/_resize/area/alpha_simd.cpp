@@ -1,6 +1,4 @@
 // The pass down for uint8 with alpha, in whole numbers.
-#define CVGEOM_NARROW
-
 #include "alpha_simd.h"
 
 #include "_simd/vectors.h"

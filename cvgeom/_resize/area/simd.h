@@ -33,6 +33,6 @@ struct AreaKernels {
   void (*sum_horizontally[kVectorDepths])(const Strip*, const ColumnTaps*, int count, uint8_t* out,
                                           ptrdiff_t stride);
 };
-CVGEOM_KERNELS(AreaKernels, area_kernels)
+CVGEOM_WIDE_KERNELS(AreaKernels, area_kernels)
 
 }  // namespace cvgeom

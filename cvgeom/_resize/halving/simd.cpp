@@ -1,7 +1,5 @@
 // Means of 2x2 blocks. A kernel stops while its loads and stores are still within the `count`
 // pixels of output, and returns how many it has done.
-#define CVGEOM_NARROW
-
 #include "simd.h"
 
 #include "_simd/vectors.h"

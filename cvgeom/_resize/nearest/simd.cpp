@@ -1,6 +1,4 @@
 // Nearest by planned byte shuffles.
-#define CVGEOM_NARROW
-
 #include "simd.h"
 
 #include "_simd/vectors.h"

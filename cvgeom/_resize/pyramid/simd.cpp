@@ -1,7 +1,5 @@
 // The two passes of a uint8 pyramid: sums of rows weighted 1 3 3 1 or 1 4 6 4 1. After both passes
 // a sum is at most 255 * 256, which leaves capacity in 16 bits to round it. count >= kBytes.
-#define CVGEOM_NARROW
-
 #include "simd.h"
 
 #include "_simd/vectors.h"

@@ -1,6 +1,4 @@
 // Decodes, goes down, goes across and encodes, with no row between them.
-#define CVGEOM_NARROW
-
 #include "nodata_simd.h"
 
 #include "_convert/weighting/validity.h"

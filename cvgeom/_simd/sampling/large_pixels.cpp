@@ -1,9 +1,8 @@
 // Linear and cubic at scattered positions, for float64 and for float32 of many channels. A pixel is
 // one vector or several.
-#define CVGEOM_NARROW
+#include "large_pixels.h"
 
 #include "_simd/vectors.h"
-#include "samplers.h"
 
 namespace cvgeom::CVGEOM_ISA {
 

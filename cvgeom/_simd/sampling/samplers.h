@@ -18,7 +18,8 @@ struct Sampler {
   int taps, channels, pixel_bytes;
   float bias;  // linear on uint8: is added before the sum is rounded
   double cubic_a;
-  // Any filter but linear and cubic: a row of weights, padded to a multiple of 4, at every 1 << table_shift of fraction.
+  // Any filter but linear and cubic: a row of weights, padded to a multiple of 4, at every 1 <<
+  // table_shift of fraction.
   const float* table;
   int table_shift, between_rows;
   const void* meaning;  // of the samples, for a kernel that weighs them itself
@@ -47,10 +48,6 @@ using SamplerKernel = void (*)(const Sampler*, const SamplerInput*, uint8_t* out
 struct SamplerKernels {
   SamplerKernel (*sampler)(Depth, const Sampler*);  // null where there is none
 };
-CVGEOM_KERNELS(SamplerKernels, sampler_kernels)
-
-// The same for pixels that fill vectors on their own.
-struct LargePixelKernels : SamplerKernels {};
-CVGEOM_KERNELS(LargePixelKernels, large_pixel_kernels)
+CVGEOM_WIDE_KERNELS(SamplerKernels, sampler_kernels)
 
 }  // namespace cvgeom

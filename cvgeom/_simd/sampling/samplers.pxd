@@ -35,6 +35,9 @@ cdef extern from "_simd/sampling/samplers.h" namespace "cvgeom" nogil:
         SamplerKernel (*sampler)(Depth, const Sampler*) noexcept nogil
 
     const SamplerKernels* sampler_kernels(int instruction_set)
+
+
+cdef extern from "_simd/sampling/large_pixels.h" namespace "cvgeom" nogil:
     const SamplerKernels* large_pixel_kernels(int instruction_set)
 
 

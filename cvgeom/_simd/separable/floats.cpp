@@ -2,8 +2,6 @@
 //
 // The pass across takes two rows, and chooses what fills a vector by the size of a pixel. It may
 // read 32 bytes past a tap, and write four vectors past its sums.
-#define CVGEOM_NARROW
-
 #include "floats.h"
 
 #include "two_taps.h"

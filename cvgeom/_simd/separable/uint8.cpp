@@ -1,6 +1,4 @@
 // OpenCV's linear, cubic and Lanczos resize of uint8, in 16-bit sums.
-#define CVGEOM_NARROW
-
 #include "uint8.h"
 
 #include "_simd/vectors.h"

@@ -1,6 +1,4 @@
 // An antialiased warp: the pass down the taps of any pixel, and all of the work on the usual ones.
-#define CVGEOM_NARROW
-
 #include "simd.h"
 
 #include "_simd/vectors.h"

@@ -45,6 +45,6 @@ struct PositionKernels {
   bool (*place_floats)(const float* xs, const float* ys, int step, int count, Points*);
   bool (*place_doubles)(const double* xs, const double* ys, int count, Points*);
 };
-CVGEOM_KERNELS(PositionKernels, position_kernels)
+CVGEOM_WIDE_KERNELS(PositionKernels, position_kernels)
 
 }  // namespace cvgeom

@@ -9,6 +9,6 @@ namespace cvgeom {
 struct LocatingKernels {
   void (*locate[2])(const Frame*, int count, Span*);  // the second keeps every whole number
 };
-CVGEOM_KERNELS(LocatingKernels, locating_kernels)
+CVGEOM_WIDE_KERNELS(LocatingKernels, locating_kernels)
 
 }  // namespace cvgeom

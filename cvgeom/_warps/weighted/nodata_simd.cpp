@@ -1,6 +1,4 @@
 // Decodes a pixel's four taps, blends them and encodes the result, with no window between.
-#define CVGEOM_NARROW
-
 #include "nodata_simd.h"
 
 #include "_convert/weighting/validity.h"

@@ -1,6 +1,4 @@
 // The window that a row of a block reads, and where in it each pixel's taps lie.
-#define CVGEOM_NARROW
-
 #include "simd.h"
 
 #include "_simd/vectors.h"
