@@ -2,11 +2,13 @@
 
 CVGEOM_SANITIZE=1 builds with AddressSanitizer, UBSan and Cython's bounds checks.
 CVGEOM_DEVELOP=1 makes warnings errors, and keeps the symbols that a profiler needs.
+MAX_JOBS=N, or `build_ext -j N`, runs N compilers at a time. The default is one for each usable CPU.
 """
 
 import copy
 import os
 import re
+import runpy
 import subprocess
 import sysconfig
 import tempfile
@@ -23,7 +25,7 @@ from setuptools.command.build_ext import build_ext
 PACKAGE = Path("cvgeom")
 SANITIZE = os.environ.get("CVGEOM_SANITIZE") == "1"
 DEVELOP = os.environ.get("CVGEOM_DEVELOP") == "1"
-JOBS = os.cpu_count() or 1
+MOST_JOBS = 61  # A process pool on Windows cannot have more.
 
 # The compiler's flags for each instruction set.
 INSTRUCTION_SETS: dict[str, dict[str, list[str]]] = {
@@ -111,6 +113,11 @@ def sets_for(source: Path) -> list[str]:
     return [name for name in TARGET_SETS if is_wide or name != "avx512"]
 
 
+def count_jobs(asked: int | None) -> int:
+    jobs = asked or int(os.environ.get("MAX_JOBS") or 0)
+    return min(jobs or runpy.run_path(str(PACKAGE / "_core/cpus.py"))["usable_cpus"](), MOST_JOBS)
+
+
 class Unit(NamedTuple):
     """One run of the compiler. Cython's output has no instruction set."""
 
@@ -128,10 +135,11 @@ class Build(build_ext):
             self.compiler.initialize()  # once, and not in every thread
         else:
             self.adapt_compiler()
-        units = {extension.name: self.units_of(extension) for extension in self.extensions}
-        # The vector kernels take longest, so they start first.
-        queue = sorted(chain(*units.values()), key=lambda unit: not unit.instruction_set)
-        with ThreadPoolExecutor(JOBS) as threads:
+        jobs = count_jobs(self.parallel)
+        units = {module.name: self.units_of(module) for module in generate(self.extensions, jobs)}
+        # The largest sources take longest, so they start first.
+        queue = sorted(chain(*units.values()), key=lambda unit: -unit.source.stat().st_size)
+        with ThreadPoolExecutor(jobs) as threads:
             objects = dict(zip(queue, threads.map(self.object_of, queue), strict=True))
         for extension in self.extensions:
             linked = copy.copy(extension)
@@ -178,13 +186,14 @@ def extension_of(source: Path) -> Extension:
     return Extension(".".join(source.with_suffix("").parts), [source.as_posix()], language="c++")
 
 
-def generated_extensions() -> list[Extension]:
+def generate(modules: list[Extension], jobs: int) -> list[Extension]:
+    """Runs Cython on the modules that are out of date, and returns all with C++ as their source."""
     folder = Path("build/checked" if SANITIZE else "build/generated")
     extensions = cythonize(
-        [extension_of(source) for source in sorted(PACKAGE.rglob("*.pyx"))],
+        modules,
         build_dir=str(folder),
         include_path=["."],
-        nthreads=JOBS,
+        nthreads=jobs if jobs > 1 else 0,
         compiler_directives={
             "language_level": 3,
             "boundscheck": SANITIZE,
@@ -193,6 +202,7 @@ def generated_extensions() -> list[Extension]:
             "cdivision": True,
             "auto_pickle": False,
             "binding": False,
+            "emit_code_comments": False,
         },
     )
     # Cython copies headers beside its output, where `#pragma once` takes them for others.
@@ -202,4 +212,5 @@ def generated_extensions() -> list[Extension]:
 
 
 if __name__ == "__main__":
-    setup(cmdclass={"build_ext": Build}, ext_modules=generated_extensions())
+    sources = sorted(PACKAGE.rglob("*.pyx"))
+    setup(cmdclass={"build_ext": Build}, ext_modules=[*map(extension_of, sources)])

@@ -3,17 +3,15 @@
 import os
 import sys
 import warnings
-from collections.abc import Iterator
 
 from .._simd import choice
 from . import compiled
+from .cpus import usable_cpus
 
 MOST_THREADS = 1024
 _WIDTHS = {"none": 0, "neon": 1, "avx2": 1, "avx512": 2}
 # macOS before 12.2 corrupts AVX-512's mask registers when it delivers a signal.
 _FIRST_SOUND_DARWIN = [21, 3]
-
-_OWN_CGROUPS, _CGROUP_ROOT = "/proc/self/cgroup", "/sys/fs/cgroup"
 
 
 def best_instruction_set() -> str:
@@ -40,34 +38,7 @@ def default_threads() -> int:
         warnings.warn(message, stacklevel=2)
     elif int(asked):
         return min(int(asked), MOST_THREADS)
-    has_affinity = hasattr(os, "sched_getaffinity")
-    cpus = len(os.sched_getaffinity(0)) if has_affinity else os.cpu_count() or 1
-    return min([cpus, *_quotas()])
-
-
-def _quotas() -> Iterator[int]:
-    """How many CPUs each of the process's cgroups, and each one above them, would pay for."""
-    paths = {"": "", "cpu": ""}  # in version 2 of cgroups, and in version 1's controller
-    for line in _read(_OWN_CGROUPS).splitlines():
-        controllers, _, path = line.partition(":")[2].partition(":")
-        paths.update(dict.fromkeys(paths.keys() & controllers.split(","), path.rstrip("/")))
-    for controller, path in paths.items():
-        files = ["cpu.cfs_quota_us", "cpu.cfs_period_us"] if controller else ["cpu.max"]
-        steps = path.split("/")
-        # In a container the root is its own group, and the folders of the path are missing.
-        for depth in range(len(steps)):
-            folder = "/".join([_CGROUP_ROOT, controller, *steps[: depth + 1]])
-            words = " ".join(_read(f"{folder}/{name}") for name in files).split()
-            if len(words) == 2 and all(word.isdigit() and int(word) for word in words):
-                yield -(-int(words[0]) // int(words[1]))
-
-
-def _read(path: str) -> str:
-    try:
-        with open(path, "rb") as file:
-            return os.fsdecode(file.read())
-    except OSError:
-        return ""
+    return usable_cpus()
 
 
 BEST_INSTRUCTION_SET = best_instruction_set()

@@ -6,7 +6,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from cvgeom._core import machine
+from cvgeom._core import cpus, machine
 from cvgeom._simd import choice
 
 from ..support import run_python
@@ -45,8 +45,8 @@ def test_the_least_quota_of_any_cgroup_above_counts(monkeypatch, tmp_path, group
     for name, text in (files | {"own": groups}).items():
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(f"{text}\n")
-    monkeypatch.setattr(machine, "_OWN_CGROUPS", str(tmp_path / "own"))
-    monkeypatch.setattr(machine, "_CGROUP_ROOT", str(tmp_path))
+    monkeypatch.setattr(cpus, "_OWN_CGROUPS", str(tmp_path / "own"))
+    monkeypatch.setattr(cpus, "_CGROUP_ROOT", str(tmp_path))
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(64))
     monkeypatch.delenv("OPENCV_FOR_THREADS_NUM", raising=False)
     assert machine.default_threads() == expected
