@@ -14,7 +14,7 @@ except ImportError as _reason:
         "`make build` in it, or run `pip install .` and start Python in another folder."
     ) from _reason
 
-from ._core import old_pickles as _old_pickles
+from . import _old_pickles
 from ._core.constants import *  # noqa: F403
 from ._core.errors import error as error
 from ._core.public import Catalogue as _Catalogue

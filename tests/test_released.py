@@ -132,3 +132,35 @@ def test_a_pickle_loads_before_anything_is_imported(record, expression, shown):
     text = record["values"][expression]["4"]
     code = f"import base64, pickle; print(repr(pickle.loads(base64.b64decode({text!r}))))"
     assert shown in run_python(code)
+
+
+def test_every_pickle_loads_in_a_fresh_process(record, tmp_path):
+    """Each loads in a fork of a process that has not imported cvgeom, so none helps the next."""
+    texts = [pickles["4"] for pickles in record["values"].values()]
+    texts += [failure["pickles"]["4"] for failure in record["errors"].values()]
+    texts += [pickles["4"] for pickles in record.get("blob params", {}).values()]
+    texts += record.get("graphs", {}).values()
+    (tmp_path / "pickles").write_text("\n".join(dict.fromkeys(texts)))
+    run_python(f"""
+import base64, os, pickle, numpy
+for text in open({str(tmp_path / "pickles")!r}).readlines():
+    if not (child := os.fork()):
+        pickle.loads(base64.b64decode(text))
+        os._exit(0)
+    assert os.waitpid(child, 0)[1] == 0
+""")
+
+
+def test_a_stand_in_for_an_old_module_is_made_only_on_demand():
+    code = """
+import sys, cvgeom
+def stand_ins():
+    ours = [name for name in sys.modules if name.startswith("cvgeom")]
+    return [name for name in ours if not hasattr(sys.modules[name], "__file__")]
+print(stand_ins())
+import cvgeom._warp
+print(stand_ins())
+"""
+    assert run_python(code).split() == ["[]", "['cvgeom._warp']"]
+    with pytest.raises(ModuleNotFoundError):
+        __import__("cvgeom._nonsense")

@@ -9,11 +9,10 @@ must not read it, and which must come before it in its file.
 
 import _thread
 import atexit
-import importlib
 import os
 import sys
 from collections.abc import Callable, Iterator
-from types import FunctionType, ModuleType
+from types import FunctionType
 from typing import Any, TypeVar
 
 from .versions import OPENCV_4, OPENCV_5, Rules
@@ -25,11 +24,14 @@ SUCCESSORS: dict[str, str] = {}  # of the functions that OpenCV 5 dropped
 
 _declared: dict[Rules, dict[str, Any]] = {OPENCV_5: {}, OPENCV_4: {}}
 
-# A child forked in the middle of another thread's import would wait for that thread for ever.
-_loading = _thread.RLock()
+# Every import on first use holds this lock, and a fork waits for it. A child that was forked in the
+# middle of another thread's import would otherwise wait for that thread for ever.
+import_lock = _thread.RLock()
 if hasattr(os, "register_at_fork"):
     os.register_at_fork(
-        before=_loading.acquire, after_in_parent=_loading.release, after_in_child=_loading.release
+        before=import_lock.acquire,
+        after_in_parent=import_lock.release,
+        after_in_child=import_lock.release,
     )
 
 
@@ -71,11 +73,6 @@ def _declare_twin(function: Any, submodule: str = "") -> None:
     _declared[OPENCV_4][dotted(submodule, function.__name__)] = twin
 
 
-def load_module(name: str) -> ModuleType:
-    with _loading:
-        return importlib.import_module(name)
-
-
 class Catalogue:
     """Finds what is declared. It loads no more families than it must, which keeps imports short."""
 
@@ -87,7 +84,7 @@ class Catalogue:
         """None if there is no such name. Then every family has been loaded."""
         names = _declared[rules]
         if not self._is_complete:
-            with _loading:
+            with import_lock:
                 self._is_complete = all(name not in names for _ in self._load_families())
         return names.get(name or "")
 

@@ -1,10 +1,11 @@
 """Looks a name up: among our functions, our type codes, and then in real OpenCV."""
 
+import importlib
 from types import FunctionType
 from typing import Any
 
 from .._core import constants
-from .._core.public import SUCCESSORS, Catalogue, dotted, load_module
+from .._core.public import SUCCESSORS, Catalogue, dotted, import_lock
 from .._core.versions import OPENCV_4, OPENCV_5, Rules
 from .finding import loaded_opencv, version_on_disk, why_there_is_no_opencv
 from .loading import real_opencv, source_of_other_names
@@ -44,7 +45,8 @@ class Names:
             # `from . import x` and tools that inspect modules ask for these, and must load nothing.
             raise self._missing(name, "")
         elif path in SUBMODULES:
-            ours = load_module(dotted(self._rules.module, path))
+            with import_lock:
+                ours = importlib.import_module(dotted(self._rules.module, path))
         elif path == "dnn_Image2BlobParams":  # OpenCV's other name for it
             ours = self.look_up("dnn").Image2BlobParams
         elif path in _TYPE_CODES:  # it must suit the OpenCV that it may be passed to
