@@ -4,6 +4,7 @@ Any other name of OpenCV's, such as imread, is looked up there. cvgeom.v4 follow
 cvgeom.dask works on images larger than memory.
 """
 
+import atexit as _atexit
 import typing as _typing
 
 try:
@@ -63,9 +64,12 @@ def _load_families() -> _typing.Iterator[object]:
     from ._scatter import api as scatter
 
     yield scatter
-    from . import dnn, fisheye
+    from ._blobs import api as blobs
 
-    yield from (dnn, fisheye)
+    yield blobs
+    from ._lens import fisheye_api
+
+    yield fisheye_api
 
 
 _catalogue = _Catalogue(_load_families)
@@ -85,3 +89,4 @@ _machine.use_defaults()
 _kinship.install()
 _submodules.install()
 _old_pickles.install()
+_atexit.register(_names.load_before_shutdown)

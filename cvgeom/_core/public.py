@@ -8,9 +8,7 @@ must not read it, and which must come before it in its file.
 """
 
 import _thread
-import atexit
 import os
-import sys
 from collections.abc import Callable, Iterator
 from types import FunctionType
 from typing import Any, TypeVar
@@ -78,7 +76,6 @@ class Catalogue:
 
     def __init__(self, load_families: Callable[[], Iterator[object]]) -> None:
         self._load_families, self._is_complete = load_families, False
-        atexit.register(self._load_at_exit)
 
     def find(self, rules: Rules, name: str | None) -> Any:
         """None if there is no such name. Then every family has been loaded."""
@@ -92,24 +89,3 @@ class Catalogue:
         self.find(rules, None)
         paths = [name.rpartition(".") for name in _declared[rules]]
         return [name for place, _, name in paths if place == submodule]
-
-    def _load_at_exit(self) -> None:
-        """Nothing can be imported while Python shuts down, yet a __del__ may still make a call."""
-        try:
-            if not self._is_complete and _has_finalizer(object):
-                self.find(OPENCV_5, None)
-        except ImportError:  # the package was removed under the process
-            pass
-
-
-def _has_finalizer(base: type) -> bool:
-    """Whether a class below this one has a __del__ that is not Python's own or NumPy's."""
-    subclasses: list[type] = type.__subclasses__(base)
-    for subclass in subclasses:
-        module = getattr(vars(subclass).get("__del__"), "__module__", None) or "sys"
-        package = module.partition(".")[0]
-        if package not in sys.stdlib_module_names and package != "numpy":
-            return True
-        if _has_finalizer(subclass):
-            return True
-    return False

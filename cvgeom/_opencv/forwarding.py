@@ -61,6 +61,19 @@ class Names:
     def listed(self) -> list[str]:
         return [*{*self._all(), *self._scope, *(() if self._submodule else SUBMODULES)}]
 
+    def load_before_shutdown(self) -> None:
+        """Loads every family and submodule. cvgeom and cvgeom.v4 have atexit call this.
+
+        Python can import nothing once it has begun to tear modules down, yet a __del__ or a
+        generator's `finally` may use a function for the first time then.
+        """
+        try:
+            self._catalogue.find(self._rules, None)
+            for name in SUBMODULES:
+                self.look_up(name)
+        except ImportError:  # The package was uninstalled while the process ran.
+            pass
+
     def _all(self) -> list[str]:
         declared = self._catalogue.names_in(self._rules, self._submodule)
         if self._submodule:

@@ -3,6 +3,7 @@
 The same names as cvgeom, with that release's pixels, and three more that OpenCV 5 dropped.
 """
 
+import atexit as _atexit
 import typing as _typing
 
 from .. import _catalogue
@@ -24,3 +25,6 @@ def __getattr__(name: str) -> _typing.Any:
 
 def __dir__() -> list[str]:
     return _names.listed()
+
+
+_atexit.register(_names.load_before_shutdown)

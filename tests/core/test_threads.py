@@ -175,3 +175,21 @@ recorder.image = np.full((2000, 2000, 1), 7.0)
 {"" if is_first_use else "cvgeom.resize, cvgeom.v4.resize"}
 """
     assert run_python(script).split() == ["7.0", "7.0"]
+
+
+def test_a_generator_can_first_use_any_family_while_python_shuts_down():
+    script = """
+import numpy as np, cvgeom, cvgeom.v4
+def frames(image, camera):
+    try:
+        yield
+    finally:
+        for cv in cvgeom, cvgeom.v4:
+            print(cv.flip(image, 0)[3, 3], cv.warpAffine(image, camera[:2], None)[3, 3])
+            print(cv.transform(image, [[1]])[3, 3], cv.convTranspose(image, [[1]], 1)[3, 3])
+            print(cv.fisheye.undistortImage(image, camera, None)[3, 3])
+            print(cv.dnn.blobFromImage(image)[0, 0, 3, 3])
+unfinished = frames(np.full((8, 8), 7, np.float32), np.eye(3))
+next(unfinished)
+"""
+    assert run_python(script).split() == ["7.0"] * 12
