@@ -11,6 +11,7 @@ import cvgeom as cv2
 folders = {path.parts[0] for path in metadata.files("cvgeom") or []}
 assert folders == {"cvgeom", f"cvgeom-{metadata.version('cvgeom')}.dist-info"}, folders
 assert metadata.version("cvgeom").startswith(f"{cv2.__version__}.")
+assert cv2.getBuildInformation().split()[1] == metadata.version("cvgeom")
 assert "cvgeom/py.typed" in {path.as_posix() for path in metadata.files("cvgeom") or []}
 
 image = np.random.default_rng(0).integers(0, 256, (300, 400, 3), np.uint8)

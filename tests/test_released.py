@@ -3,12 +3,12 @@
 import base64
 import json
 import pickle
-import re
 from functools import partial
 from pathlib import Path
 
 import dask
 import pytest
+from setuptools.config.pyprojecttoml import read_configuration
 
 import cvgeom
 
@@ -50,9 +50,11 @@ def assert_takes_every_call(now, then, name):
 
 
 def test_the_version_is_past_every_release():
-    version = re.search(r'^version = "(.+)"', (ROOT / "pyproject.toml").read_text(), re.MULTILINE)
+    """The version is read as a build reads it, and getBuildInformation must agree."""
+    version = read_configuration(ROOT / "pyproject.toml")["project"]["version"]
     released = [[*map(int, path.stem.split("."))] for path in RECORDS]
-    assert [*map(int, version[1].split("."))] > max(released)
+    assert [*map(int, version.split("."))] > max(released)
+    assert cvgeom.getBuildInformation().startswith(f"cvgeom {version}\n")
 
 
 def test_names_parameters_and_defaults_stay(record):

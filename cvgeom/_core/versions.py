@@ -1,4 +1,7 @@
-"""All that differs between the OpenCV releases that cvgeom mirrors."""
+"""cvgeom's own version, and all that differs between the OpenCV releases that it mirrors."""
+
+# setuptools reads this without importing the package, so it must stay a literal.
+PACKAGE_VERSION = "5.1.0.3"
 
 # OpenCV's warps refuse larger images, and its float32 positions would be too coarse for them.
 LARGEST_OPENCV_SIDE = 32767

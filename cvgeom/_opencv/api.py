@@ -6,6 +6,7 @@ from .._core import compiled
 from .._core.machine import BEST_INSTRUCTION_SET, MOST_THREADS, default_threads
 from .._core.public import RULES, public
 from .._core.reading.arguments import read_integer, read_switch
+from .._core.versions import PACKAGE_VERSION
 from .._simd import choice
 from .patching import Patch, patch_with
 from .settings import tell_opencv
@@ -85,14 +86,8 @@ def getBuildInformation() -> str:
         >>> "Instruction set in use" in cv2.getBuildInformation()
         True
     """
-    from importlib import metadata
-
-    try:
-        release = metadata.version("cvgeom")
-    except metadata.PackageNotFoundError:
-        release = "(a checkout)"
     return (
-        f"cvgeom {release}\n"
+        f"cvgeom {PACKAGE_VERSION}\n"
         f"  Instruction set in use: {choice.chosen()}\n"
         f"  Threads: {getNumThreads()}\n"
     )
