@@ -5,4 +5,3 @@ from ._convert import compiled
 from ._coordinates import arguments
 from ._core.reading import colours, compiled, options
 from ._resize import arguments
-from .v4 import dnn, fisheye

@@ -1,6 +1,6 @@
 """The settings, which reach OpenCV too, and patch()."""
 
-import importlib
+import sys
 
 from .._core import compiled
 from .._core.machine import BEST_INSTRUCTION_SET, MOST_THREADS, default_threads
@@ -110,4 +110,4 @@ def patch() -> Patch:
         ...     opencv.resize(np.int32([[0, 100]]), (4, 1))  # a dtype that OpenCV refuses
         array([[  0,  25,  75, 100]], dtype=int32)
     """
-    return patch_with(importlib.import_module(RULES.module))
+    return patch_with(sys.modules[RULES.module])

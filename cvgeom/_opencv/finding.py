@@ -1,6 +1,9 @@
 """Tells whether real OpenCV is there, without importing it."""
 
+import os
+import re
 import sys
+from importlib.machinery import PathFinder
 from types import ModuleType
 
 
@@ -17,15 +20,12 @@ def is_ours(module: object) -> bool:
 
 def version_on_disk() -> str | None:
     """That of the OpenCV that `import cv2` would load: None if none, "" if it does not say."""
-    import re
-    from importlib.machinery import PathFinder
-    from pathlib import Path
-
     spec = None if "cv2" in sys.modules else PathFinder.find_spec("cv2")
     if spec is None or spec.origin is None:
         return None
     try:
-        text = Path(spec.origin).with_name("version.py").read_text()
+        with open(os.path.join(os.path.dirname(spec.origin), "version.py"), "rb") as file:
+            text = file.read().decode()
     except OSError:
         return ""
     found = re.search(r'opencv_version = "([\d.]+)', text)
@@ -33,8 +33,6 @@ def version_on_disk() -> str | None:
 
 
 def why_there_is_no_opencv() -> str:
-    from importlib.machinery import PathFinder
-
     start = "cvgeom has only OpenCV's geometry, and takes the rest from OpenCV itself"
     if is_ours(sys.modules.get("cv2")) and PathFinder.find_spec("cv2"):
         return (

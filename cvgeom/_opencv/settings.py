@@ -43,11 +43,11 @@ class _Watcher:
     ) -> ModuleSpec | None:
         if name != "cv2" or self._is_looking:
             return None
-        from importlib.util import find_spec
-
         self._is_looking = True
         try:
-            spec = find_spec(name)
+            finders = [finder for finder in sys.meta_path if hasattr(finder, "find_spec")]
+            specs = (finder.find_spec(name, path, target) for finder in finders)
+            spec = next(filter(None, specs), None)
         finally:
             self._is_looking = False
         loader: Any = spec and spec.loader
