@@ -13,11 +13,11 @@ assert sys.frozen
 image: MatLike = np.full((8, 8, 3), 7, np.uint8)
 for module in (cv2, cvgeom.v4):
     assert all(getattr(module, name) is not None for name in module.__all__)
-    turn = module.getRotationMatrix2D((4, 4), 30, 1)
+    rotation = module.getRotationMatrix2D((4, 4), 30, 1)
     for result in [
         module.resize(image, (9, 9), interpolation=module.Lanczos(3)),
         module.pyrDown(image),
-        module.warpAffine(image, turn, None),
+        module.warpAffine(image, rotation, None),
         module.undistort(image, np.eye(3), None),
         module.fisheye.undistortImage(image, np.eye(3), None),
         module.dnn.blobFromImage(image)[0].transpose(1, 2, 0),

@@ -39,16 +39,19 @@ if _typing.TYPE_CHECKING:
 
 
 def _load_families() -> _typing.Iterator[object]:
-    """One at a time, the most used first. Plain imports, so that PyInstaller sees them."""
+    """Imports the families one at a time, the most used first, until the caller has its name.
+
+    These are import statements, and not a list of names, so that PyInstaller sees them.
+    """
     from ._core.reading import filters
 
     yield filters
     from ._opencv import api as settings
 
     yield settings
-    from ._resize import api as scaling
+    from ._resize import api as resize
 
-    yield scaling
+    yield resize
     from ._moves import api as moves
 
     yield moves

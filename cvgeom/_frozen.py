@@ -1,4 +1,8 @@
-"""For PyInstaller and its like, which cannot see what a compiled module imports. Never run."""
+"""Lists the modules that only compiled modules import, for PyInstaller and other freezers.
+
+A freezer finds modules by reading Python's import statements, and cannot read an extension module.
+__init__.py imports this file under TYPE_CHECKING, so a freezer follows it but it never runs.
+"""
 
 from . import _kernels
 from ._convert import compiled

@@ -1,8 +1,8 @@
-"""From pictures to a network's input, in one pass. Any other name is cv2.dnn's."""
+"""Turns images into a network's input in one pass. Any other name is cv2.dnn's."""
 
 import typing as _typing
 
-# Not relative, since this file loads under another name where sys.modules["cv2"] is cvgeom.
+# The imports are absolute because this file loads under cv2 if sys.modules["cv2"] is cvgeom.
 from cvgeom import _catalogue
 from cvgeom._blobs import api as _declarations  # noqa: F401
 from cvgeom._blobs.constants import *  # noqa: F403

@@ -2,7 +2,7 @@
 
 import typing as _typing
 
-# Not relative, since this file loads under another name where sys.modules["cv2"] is cvgeom.
+# The imports are absolute because this file loads under cv2 if sys.modules["cv2"] is cvgeom.
 from cvgeom import _catalogue
 from cvgeom._core.versions import OPENCV_5 as _RULES
 from cvgeom._lens import fisheye_api as _declarations  # noqa: F401

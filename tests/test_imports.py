@@ -77,7 +77,7 @@ IMPORTING_FUNCTIONS = {
     ("_runner/attach.py", "stand_in"): "It runs within the program's `import cv2`.",
     **{
         ("_runner/startup/sitecustomize.py", function): "A process without cv2 must load nothing."
-        for function in ("_runner", "find_spec", "_start", "_run_the_hidden_one")
+        for function in ("_runner", "find_spec", "_start", "_run_shadowed_sitecustomize")
     },
 }
 

@@ -1,4 +1,8 @@
-"""OpenCV's constants for geometry. Codes of several channels differ by version."""
+"""OpenCV's constants for geometry.
+
+Type codes of several channels, such as CV_8UC3, differ between releases. _opencv/forwarding.py
+works them out on first use.
+"""
 
 INTER_NEAREST = 0
 INTER_LINEAR = 1

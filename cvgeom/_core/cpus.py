@@ -1,4 +1,4 @@
-"""How many CPUs this process may use. setup.py runs this file too, so it imports nothing ours."""
+"""Counts the CPUs that this process may use. setup.py runs it too, so it cannot import cvgeom."""
 
 import os
 from collections.abc import Iterator
@@ -7,22 +7,23 @@ _OWN_CGROUPS, _CGROUP_ROOT = "/proc/self/cgroup", "/sys/fs/cgroup"
 
 
 def usable_cpus() -> int:
-    """Within the process's affinity, and the quota of its container."""
+    """Counts the CPUs that both the process's affinity and its container's quota allow."""
     has_affinity = hasattr(os, "sched_getaffinity")
     cpus = len(os.sched_getaffinity(0)) if has_affinity else os.cpu_count() or 1
     return min([cpus, *_quotas()])
 
 
 def _quotas() -> Iterator[int]:
-    """How many CPUs each of the process's cgroups, and each one above them, would pay for."""
-    paths = {"": "", "cpu": ""}  # in version 2 of cgroups, and in version 1's controller
+    """Yields the CPU quota, rounded up, of each of the process's cgroups and their ancestors."""
+    # The key "" is for version 2 of cgroups, and "cpu" is version 1's controller.
+    paths = {"": "", "cpu": ""}
     for line in _read(_OWN_CGROUPS).splitlines():
         controllers, _, path = line.partition(":")[2].partition(":")
         paths.update(dict.fromkeys(paths.keys() & controllers.split(","), path.rstrip("/")))
     for controller, path in paths.items():
         files = ["cpu.cfs_quota_us", "cpu.cfs_period_us"] if controller else ["cpu.max"]
         steps = path.split("/")
-        # In a container the root is its own group, and the folders of the path are missing.
+        # A container mounts its own group as the root, so the deeper folders may be missing.
         for depth in range(len(steps)):
             folder = "/".join([_CGROUP_ROOT, controller, *steps[: depth + 1]])
             words = " ".join(_read(f"{folder}/{name}") for name in files).split()

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-# OpenCV's codes: an argument of the wrong kind, one that breaks a precondition, and no memory.
+# These are OpenCV's codes for an argument of the wrong kind, a broken precondition, and no memory.
 BAD_ARGUMENT = -5
 FAILED_ASSERTION = -215
 NO_MEMORY = -4
@@ -34,7 +34,7 @@ class error(Exception):
     """
 
     __module__ = "cvgeom"
-    __slots__ = ()  # with the layout of Exception, it can become a base of cv2.error
+    __slots__ = ()  # It must keep Exception's layout to become a base of cv2.error.
 
     code: int = 0
     err: str = ""
@@ -47,22 +47,22 @@ class error(Exception):
         return super().__new__(class_to_raise() if cls is error else cls, *args)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        # OpenCV keeps these on its class, where pickle would not look.
+        # OpenCV keeps these fields on its class, where pickle would not look.
         fields = {name: getattr(self, name) for name in ("code", "err", "func", "msg")}
         # OpenCV's own errors stay its own, so that a process without cvgeom can load them.
         maker = error if type(self).__module__ == "cvgeom" else type(self)
         return maker, self.args, fields | vars(self)
 
 
-# _opencv/kinship.py sets this, so that `except cv2.error` catches ours too.
+# _opencv/kinship.py replaces this function, so that `except cv2.error` catches our errors too.
 class_to_raise: Callable[[], type[error]] = lambda: error  # noqa: E731
 
 
 def _own_calls() -> list[str]:
-    """The package's functions on the stack, from our caller out to the one that the user called.
+    """Names the package's functions on the stack, ending with the one that the user called.
 
-    An error names the public function, and a warning points at the user's line. To pass either down
-    would cost every good call time, where reading the stack costs only the bad ones.
+    An error names the public function, and a warning points at the user's line. Passing either down
+    would slow every valid call, whereas reading the stack slows only the invalid ones.
     """
     frame: FrameType | None = sys._getframe(1)
     names = []
@@ -74,7 +74,7 @@ def _own_calls() -> list[str]:
     return names
 
 
-warns = True  # _runner/checking.py turns this off
+warns = True  # _runner/checking.py turns this off.
 
 
 def warn(message: str) -> None:
@@ -83,6 +83,7 @@ def warn(message: str) -> None:
 
 
 def refusal(message: str, code: int = BAD_ARGUMENT) -> error:
+    """Returns an error to raise, whose message starts with the public function's name."""
     function = [name for name in _own_calls() if not name.startswith("_")][-1]
     whole_message = f"cvgeom.{function}: {message}"
     made = error(whole_message)

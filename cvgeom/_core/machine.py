@@ -15,7 +15,7 @@ _FIRST_SOUND_DARWIN = [21, 3]
 
 
 def best_instruction_set() -> str:
-    """The widest that the CPU and the system run, but no wider than CVGEOM_SIMD says."""
+    """Returns the widest set that the CPU and the system support and CVGEOM_SIMD allows."""
     cap = os.environ.get("CVGEOM_SIMD", "").strip().lower() or "avx512"
     if cap not in _WIDTHS:
         choices = ", ".join(_WIDTHS)
@@ -31,7 +31,7 @@ def _corrupts_masks() -> bool:
 
 
 def default_threads() -> int:
-    """What OPENCV_FOR_THREADS_NUM says, unless that is 0. Or else the CPUs that may be used."""
+    """Returns OPENCV_FOR_THREADS_NUM, or the number of usable CPUs if that is unset or 0."""
     asked = os.environ.get("OPENCV_FOR_THREADS_NUM", "").strip() or "0"
     if not (asked.isascii() and asked.isdigit()):
         message = f"OPENCV_FOR_THREADS_NUM={asked} is ignored: it must be a whole number"

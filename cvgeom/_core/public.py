@@ -1,10 +1,12 @@
-"""@public declares a function of cvgeom and of cvgeom.v4, and this module hands it to them. One of
-a submodule is listed under a name such as "dnn.blobFromImage".
+"""The @public decorator, and the catalogue in which cvgeom and cvgeom.v4 find what it declares.
 
-A function that differs by release reads the global RULES. cvgeom.v4 gets a twin of it: the same
-code, with globals in which RULES is OpenCV 4's. That keeps a plain signature, and costs a call
-nothing, as a wrapper or a partial would. So such a function passes RULES on to its helpers, which
-must not read it, and which must come before it in its file.
+A function of a submodule is listed under a dotted name, such as "dnn.blobFromImage".
+
+A function that differs between OpenCV's releases reads the global RULES. cvgeom.v4 gets a copy of
+that function, which has the same code but globals in which RULES is OpenCV 4's. Unlike a wrapper or
+a partial, a copy keeps the plain signature and adds no time to a call. Its globals are copied when
+it is declared, so its helpers must come before it in its file. The helpers themselves are not
+copied, so they must take the rules as an argument and never read RULES.
 """
 
 import _thread
@@ -18,7 +20,7 @@ from .versions import OPENCV_4, OPENCV_5, Rules
 Declared = TypeVar("Declared", bound=Callable[..., Any])
 
 RULES = OPENCV_5
-SUCCESSORS: dict[str, str] = {}  # of the functions that OpenCV 5 dropped
+SUCCESSORS: dict[str, str] = {}  # This names a replacement for each function that OpenCV 5 dropped.
 
 _declared: dict[Rules, dict[str, Any]] = {OPENCV_5: {}, OPENCV_4: {}}
 
@@ -38,12 +40,12 @@ def dotted(*parts: str) -> str:
 
 
 def public(declared: Declared, submodule: str = "") -> Declared:
-    """For a function or a class. It then pickles under its public name."""
+    """Declares a function or a class of both releases. It then pickles under its public name."""
     name = dotted(submodule, declared.__name__)
     declared.__module__ = dotted(OPENCV_5.module, submodule)
     _declared[OPENCV_5][name] = _declared[OPENCV_4][name] = declared
     if isinstance(declared, FunctionType) and "RULES" in declared.__code__.co_names:
-        _declare_twin(declared, submodule)
+        _declare_v4_copy(declared, submodule)
     return declared
 
 
@@ -52,33 +54,33 @@ def public_in(submodule: str) -> Callable[[Declared], Declared]:
 
 
 def dropped(successor: str) -> Callable[[Declared], Declared]:
-    """As @public, for a function that only cvgeom.v4 has."""
+    """Declares a function that only cvgeom.v4 has. cvgeom's error suggests `successor`."""
 
     def declare(function: Declared) -> Declared:
         SUCCESSORS[function.__name__] = successor
-        _declare_twin(function)
+        _declare_v4_copy(function)
         return function
 
     return declare
 
 
-def _declare_twin(function: Any, submodule: str = "") -> None:
+def _declare_v4_copy(function: Any, submodule: str = "") -> None:
     scope = function.__globals__ | {"RULES": OPENCV_4}
-    twin = FunctionType(function.__code__, scope, None, function.__defaults__)
-    twin.__kwdefaults__, twin.__annotations__ = function.__kwdefaults__, function.__annotations__
-    twin.__module__ = dotted(OPENCV_4.module, submodule)
-    vars(twin).update(vars(function))
-    _declared[OPENCV_4][dotted(submodule, function.__name__)] = twin
+    copy = FunctionType(function.__code__, scope, None, function.__defaults__)
+    copy.__kwdefaults__, copy.__annotations__ = function.__kwdefaults__, function.__annotations__
+    copy.__module__ = dotted(OPENCV_4.module, submodule)
+    vars(copy).update(vars(function))
+    _declared[OPENCV_4][dotted(submodule, function.__name__)] = copy
 
 
 class Catalogue:
-    """Finds what is declared. It loads no more families than it must, which keeps imports short."""
+    """Finds declared names. It loads families only until one has the name, to start quickly."""
 
     def __init__(self, load_families: Callable[[], Iterator[object]]) -> None:
         self._load_families, self._is_complete = load_families, False
 
     def find(self, rules: Rules, name: str | None) -> Any:
-        """None if there is no such name. Then every family has been loaded."""
+        """Returns what is declared as `name`. If nothing is, it loads all and returns None."""
         names = _declared[rules]
         if not self._is_complete:
             with import_lock:

@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
     Array = NDArray[Any]
-else:  # numpy.typing takes longer to import than this whole package, and fills help() with noise
+else:  # numpy.typing takes longer to import than this whole package, and clutters help().
     Array = ArrayLike = np.ndarray
 
 DType = np.dtype[Any]

@@ -8,34 +8,38 @@ LARGEST_OPENCV_SIDE = 32767
 
 
 class Rules:
-    """Each release has one instance, so a cache of plans can hash it by identity."""
+    """The behaviour of one OpenCV release.
+
+    Each release has one instance, so a cache of plans can hash it by identity.
+    """
 
     version: str
-    module: str  # ours that follows it
-    channel_shift: int  # a type code is depth + ((channels - 1) << this)
-    vector_is_row: bool  # how a 1-D array is read as an image
-    takes_hint: bool  # the warps' `hint` argument
-    has_old_functions: bool  # linearPolar, logPolar and undistortPointsIter
-    exact_as_pillow: bool  # NEAREST_EXACT picks as Pillow does, not in 16-bit fixed point
-    # Whether linear warps of the common types, and all cubic ones, use the position as it is. All
-    # other warps round it to 32nds of a pixel.
+    module: str  # This public module follows the release.
+    channel_shift: int  # A type code is depth + ((channels - 1) << channel_shift).
+    vector_is_row: bool  # A 1-D array is an image of one row, and not of one column.
+    takes_hint: bool  # The warps have a `hint` argument.
+    has_old_functions: bool  # linearPolar, logPolar and undistortPointsIter exist.
+    exact_as_pillow: bool  # NEAREST_EXACT picks as Pillow does, and not in 16-bit fixed point.
+    # Linear warps of the common types, and all cubic warps, sample at the unrounded position. Every
+    # other warp rounds the position to 1/32 of a pixel.
     smooth_warps: bool
-    samples_horizon: bool  # where a homography divides by 0, the position is (0, 0)
-    saturates: bool  # NaN and infinity become the highest integer, and not the lowest
-    keeps_empty: bool  # flips and transforms of an empty array give one, and not None
-    pads_empty: bool  # a constant border may go around an empty image
-    keeps_float32: bool  # in getOptimalNewCameraMatrix
-    scales_in_float64: bool  # a blob whose channels come last
+    samples_horizon: bool  # Where a homography divides by 0, the position is (0, 0).
+    saturates: bool  # NaN and infinity become the highest integer, and not the lowest.
+    keeps_empty: bool  # A flip or transform of an empty array is an empty array, and not None.
+    pads_empty: bool  # A constant border may be put around an empty image.
+    keeps_float32: bool  # getOptimalNewCameraMatrix returns float32 for a float32 matrix.
+    scales_in_float64: bool  # A channels-last blob is scaled in float64.
 
     def __init__(self, column: int) -> None:
         vars(self).update({name: values[column] for name, values in _DIFFERENCES.items()})
 
     @property
     def most_channels(self) -> int:
-        """With more, OpenCV takes a 3-D array for a volume."""
+        """OpenCV reads a 3-D array with more channels than this as a volume."""
         return 4096 >> self.channel_shift
 
 
+# Each pair has OpenCV 5's value and then OpenCV 4's.
 _DIFFERENCES = {
     "version": ("5.1.0", "4.14.0"),
     "module": ("cvgeom", "cvgeom.v4"),

@@ -1,1 +1,1 @@
-"""All that touches real OpenCV."""
+"""All the code that deals with real OpenCV: forwarded names, errors, settings and patch()."""

@@ -19,8 +19,8 @@ def setNumThreads(nthreads: int) -> None:
     """Sets how many threads one call may use, here and in OpenCV once that is loaded.
 
     Args:
-        nthreads: 0 and 1 mean only the caller's. A negative number restores the default, which is
-            OPENCV_FOR_THREADS_NUM if that is set, and else the CPUs that the process may use.
+        nthreads: 0 and 1 mean only the calling thread. A negative number restores the default:
+            OPENCV_FOR_THREADS_NUM if that is set, or else the CPUs that the process may use.
 
     Raises:
         error: `nthreads` is not an integer.
@@ -48,10 +48,10 @@ def getNumThreads() -> int:
 
 @public
 def setUseOptimized(onoff: bool) -> None:
-    """Turns the vector kernels on or off, and OpenCV's once that is loaded. Our bits stay.
+    """Turns the SIMD kernels on or off, and OpenCV's once it is loaded. Our results do not change.
 
     Args:
-        onoff: False leaves everything to the portable loops.
+        onoff: False leaves everything to the scalar loops.
 
     Raises:
         error: `onoff` is not a bool or an integer.
@@ -69,7 +69,7 @@ def setUseOptimized(onoff: bool) -> None:
 
 @public
 def useOptimized() -> bool:
-    """Whether vector kernels are allowed. It takes no arguments and raises nothing.
+    """Whether SIMD kernels are allowed. It takes no arguments and raises nothing.
 
     Example:
         >>> cv2.useOptimized()

@@ -8,7 +8,7 @@ from types import ModuleType
 
 
 def loaded_opencv() -> ModuleType | None:
-    """Real OpenCV, if anything has imported it. `cv2` may also be a mock, or this package."""
+    """Returns real OpenCV if it is imported. A `cv2` that is a mock or cvgeom does not count."""
     module = sys.modules.get("cv2")
     theirs = getattr(module, "__dict__", {}).get("error")
     return module if isinstance(theirs, type) and theirs.__module__ == "cv2" else None
@@ -19,7 +19,10 @@ def is_ours(module: object) -> bool:
 
 
 def version_on_disk() -> str | None:
-    """That of the OpenCV that `import cv2` would load: None if none, "" if it does not say."""
+    """Returns the version of the OpenCV that `import cv2` would load.
+
+    The result is None if there is none left to load, and "" if its files do not give a version.
+    """
     spec = None if "cv2" in sys.modules else PathFinder.find_spec("cv2")
     if spec is None or spec.origin is None:
         return None

@@ -1,4 +1,4 @@
-"""Looks a name up: among our functions, our type codes, and then in real OpenCV."""
+"""Looks up a public module's names: first among cvgeom's own, and then in real OpenCV."""
 
 import importlib
 from types import FunctionType
@@ -12,7 +12,7 @@ from .loading import real_opencv, source_of_other_names
 from .umats import taking_umats
 
 _CONSTANTS = [name for name in vars(constants) if name[0].isupper()]
-# The type codes of several channels, each with its depth and how many channels more than one.
+# This maps each type code of several channels to its depth and its channel count minus one.
 _TYPE_CODES = {
     f"{name[:-1]}{more + 1}": (getattr(constants, name), more)
     for name in _CONSTANTS
@@ -20,14 +20,15 @@ _TYPE_CODES = {
     for more in (1, 2, 3)
 }
 _OWN_MODULES = ("v4", "dask")
-# These were OpenCV's own in an earlier release, and so take a UMat. So do all in the submodules.
+# An earlier cvgeom forwarded these functions, and those of the submodules, to OpenCV. So they must
+# still take a UMat.
 _ONCE_FORWARDED = ("undistortImagePoints",)
 
-SUBMODULES = ("dnn", "fisheye")  # of OpenCV's, in which some names are ours
+SUBMODULES = ("dnn", "fisheye")  # cvgeom implements part of these submodules of OpenCV.
 
 
 class Names:
-    """What a module that stands in for cv2, or for a submodule of it, has besides its globals."""
+    """Implements __getattr__ and __dir__ for a module that stands in for cv2 or a submodule."""
 
     def __init__(
         self, scope: dict[str, Any], rules: Rules, catalogue: Catalogue, submodule: str = ""
@@ -36,7 +37,10 @@ class Names:
         self._submodule = submodule
 
     def look_up(self, name: str) -> Any:
-        """One of ours becomes a global. OpenCV's never does, so that it follows a test's mock."""
+        """Finds a name, and keeps it as a global of the module if it is cvgeom's own.
+
+        A name of OpenCV's is looked up each time, so that it follows a test's mock.
+        """
         path = dotted(self._submodule, name)
         ours: Any
         if name == "__all__":
@@ -47,9 +51,11 @@ class Names:
         elif path in SUBMODULES:
             with import_lock:
                 ours = importlib.import_module(dotted(self._rules.module, path))
-        elif path == "dnn_Image2BlobParams":  # OpenCV's other name for it
+        elif path == "dnn_Image2BlobParams":  # OpenCV has the class under both names.
             ours = self.look_up("dnn").Image2BlobParams
-        elif path in _TYPE_CODES:  # it must suit the OpenCV that it may be passed to
+        elif (
+            path in _TYPE_CODES
+        ):  # The code may be passed to the installed OpenCV, so must suit it.
             depth, more_channels = _TYPE_CODES[name]
             ours = depth + (more_channels << _installed_channel_shift(self._rules.channel_shift))
         elif (ours := self._catalogue.find(self._rules, path)) is None:
@@ -100,12 +106,12 @@ class Names:
 
 
 def _installed_channel_shift(default: int) -> int:
-    """How the OpenCV that is installed numbers its types, if possible without importing it."""
+    """Returns the installed OpenCV's channel shift, if possible without importing it."""
     opencv = loaded_opencv()
     if opencv is None:
         version = version_on_disk()
         if version:
             return (OPENCV_5 if int(version.partition(".")[0]) >= 5 else OPENCV_4).channel_shift
-        if version is not None:  # a build from source says nothing of itself until it is loaded
+        if version is not None:  # A build from source has no version file, so it must be loaded.
             opencv = real_opencv()
     return int(opencv.CV_8UC2).bit_length() - 1 if opencv else default

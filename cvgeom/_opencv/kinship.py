@@ -1,7 +1,7 @@
 """Makes each library's `except error` catch the other's errors.
 
 OpenCV raises its own class, also from the methods of its objects, which no wrapper of ours could
-reach. So that class gets cvgeom.error as its base. Ours are then raised as a subclass of both.
+reach. So that class gets cvgeom.error as its base, and cvgeom then raises a subclass of both.
 """
 
 from functools import cache
@@ -16,14 +16,14 @@ def adopt(opencv_error: type[Exception]) -> None:
 
 
 @cache
-def _kin_of(opencv_error: type[Exception]) -> type[errors.error]:
+def _subclass_of_both(opencv_error: type[Exception]) -> type[errors.error]:
     adopt(opencv_error)
     return type("error", (opencv_error,), {"__module__": "cvgeom"})
 
 
 def _class_to_raise() -> type[errors.error]:
     opencv = loaded_opencv()
-    return _kin_of(opencv.error) if opencv else errors.error
+    return _subclass_of_both(opencv.error) if opencv else errors.error
 
 
 def install() -> None:

@@ -11,7 +11,7 @@ _last_seen: ModuleType | None = None
 
 
 def real_opencv() -> ModuleType | None:
-    """Imports it. None if it is not installed, or if `cv2` is another name for this package."""
+    """Imports OpenCV. Returns None if it is not installed, or if `cv2` is a mock or cvgeom."""
     global _last_seen
     try:
         import cv2  # noqa: F401 (a plain import, so that PyInstaller takes OpenCV along)
@@ -27,7 +27,10 @@ def real_opencv() -> ModuleType | None:
 
 
 def source_of_other_names() -> ModuleType | None:
-    """What `import cv2` gives, be it a mock. If that is this package, the OpenCV seen before."""
+    """Returns the module that names are forwarded to: what `import cv2` gives, even a mock.
+
+    If that is cvgeom itself, names go to the real OpenCV that was last seen, if there was one.
+    """
     module = sys.modules.get("cv2")
     if module is not None and module is _last_seen:
         return module

@@ -13,12 +13,12 @@ from .forwarding import SUBMODULES
 from .loading import real_opencv
 from .umats import Function, foreign_types, unpatched
 
-# What OpenCV says of itself stays true under a patch.
+# These names describe OpenCV itself, so a patch leaves them alone.
 _UNPATCHED = {"error", "getBuildInformation", "getNumThreads", "useOptimized"}
 
 
 class Patch:
-    """What patch() did. Leaving a `with` block on it, or `undo()`, puts back what was there."""
+    """The result of patch(). `undo()`, or the end of a `with` block, restores what it replaced."""
 
     def __init__(
         self, opencv: ModuleType, replaced: list[tuple[ModuleType, str, Function]]
@@ -42,13 +42,14 @@ class Patch:
 
 
 def _threads_under_patch(opencv: ModuleType) -> int:
-    """A count that the program gave to OpenCV still holds. Its default is only an upper limit."""
+    """A thread count that the program set on OpenCV is kept. OpenCV's default only caps ours."""
     theirs: int = max(opencv.getNumThreads(), 1)
     is_set = theirs != opencv.getNumberOfCPUs()
     return min(theirs, MOST_THREADS if is_set else compiled.get_thread_limit())
 
 
 def _stand_in(ours: Function, theirs: Function, opencv: ModuleType, module: str) -> Function:
+    """Returns a function that calls ours, or OpenCV's if an argument is a UMat or a GpuMat."""
     foreign = foreign_types(opencv)
 
     @wraps(ours)
@@ -56,7 +57,7 @@ def _stand_in(ours: Function, theirs: Function, opencv: ModuleType, module: str)
         given = (*arguments, *options.values()) if options else arguments
         return (ours if foreign.isdisjoint(map(type, given)) else theirs)(*arguments, **options)
 
-    _either.__module__ = module  # so that it pickles
+    _either.__module__ = module  # pickle finds a function by its module and name.
     vars(_either)["opencv_function"] = theirs
     return _either
 
@@ -64,7 +65,7 @@ def _stand_in(ours: Function, theirs: Function, opencv: ModuleType, module: str)
 def patched_functions(
     ours: ModuleType, opencv: ModuleType
 ) -> Iterator[tuple[ModuleType, ModuleType, str]]:
-    """For each: our module, OpenCV's, and its name in both."""
+    """Yields cvgeom's module, OpenCV's module and the name of each function to be replaced."""
     inner = vars(opencv).keys() & SUBMODULES
     pairs = [(ours, opencv), *((getattr(ours, name), getattr(opencv, name)) for name in inner)]
     for source, target in pairs:

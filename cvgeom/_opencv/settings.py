@@ -1,8 +1,8 @@
-"""Passes settings on to OpenCV: at once if it is loaded, and else when it is.
+"""Passes settings on to OpenCV: at once if it is loaded, and otherwise as soon as it loads.
 
-A data loader's worker calls setNumThreads(0), and a library may import cv2 only later. To import it
-ourselves would cost all that cvgeom saves, and Python has no event for an import. So while a
-setting is waiting, a finder stands in sys.meta_path. It leaves when OpenCV has loaded.
+A data loader's worker calls setNumThreads(0), and a library may import cv2 only later. Importing it
+here would cost the start-up time that cvgeom saves, and Python has no event for a finished import.
+So a finder stays in sys.meta_path while a setting is waiting, and leaves when OpenCV loads.
 """
 
 import sys
@@ -34,7 +34,7 @@ def pass_on_settings() -> None:
 
 
 class _Watcher:
-    """A finder that finds nothing itself. It has the usual loader call back when it has run."""
+    """A finder that has the others find cv2, and makes their loader pass the settings on."""
 
     _is_looking = False
 

@@ -1,7 +1,7 @@
-"""Makes `import cvgeom.aruco` give cv2.aruco, and so for each of OpenCV's submodules.
+"""Makes `import cvgeom.aruco` give cv2.aruco, and likewise for each of OpenCV's submodules.
 
-An import statement never asks a package's __getattr__ for a submodule, so this takes a finder. It
-stands last among them, and sees only the imports that would otherwise fail.
+An import statement never asks a package's __getattr__ for a submodule, so this needs a finder. It
+follows Python's own in sys.meta_path, and sees only the imports that would otherwise fail.
 """
 
 import importlib
@@ -41,7 +41,7 @@ class SubmoduleFinder:
 
     @staticmethod
     def exec_module(module: ModuleType) -> None:
-        """Lists OpenCV's own module, and those within it, under our names."""
+        """Enters OpenCV's submodule, and those within it, in sys.modules under cvgeom's names."""
         parent, _, child = module.__name__.rpartition(".")
         for name, theirs in list(sys.modules.items()):
             if f"{name}.".startswith(f"cv2.{child}."):

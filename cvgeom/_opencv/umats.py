@@ -22,7 +22,7 @@ def unpatched(function: Function) -> Function:
 
 
 def taking_umats(ours: Function, path: str, module: str) -> Function:
-    """We refuse a UMat, so only a call that has failed is searched for one."""
+    """Wraps a function to accept a UMat. Ours refuses one, so only a failed call is searched."""
 
     @wraps(ours)
     def _either(*arguments: Any, **options: Any) -> Any:
@@ -37,7 +37,7 @@ def taking_umats(ours: Function, path: str, module: str) -> Function:
             **{name: _as_opencvs(opencv, value) for name, value in options.items()},
         )
 
-    _either.__module__ = module  # so that it pickles
+    _either.__module__ = module  # pickle finds a function by its module and name.
     return _either
 
 
@@ -47,6 +47,7 @@ def has_umat(opencv: ModuleType, values: Iterable[object]) -> bool:
 
 
 def _as_opencvs(opencv: ModuleType, value: object) -> object:
+    """Converts cvgeom's Image2BlobParams to OpenCV's, and leaves any other value as it is."""
     if not any(base.__module__ == "cvgeom.dnn" for base in type(value).__mro__):
         return value
     theirs = opencv.dnn.Image2BlobParams()

@@ -1,1 +1,1 @@
-"""Runs a program that nobody has edited, and its workers, on cvgeom or on both libraries."""
+"""Runs an unmodified program, and its workers, on cvgeom or on both libraries."""

@@ -1,4 +1,4 @@
-"""What happens when the program imports cv2."""
+"""Puts cvgeom in place at the moment when the program imports cv2."""
 
 import importlib
 import os
@@ -9,7 +9,7 @@ from .._opencv.forwarding import SUBMODULES
 
 
 def attach() -> None:
-    """To the OpenCV that has just loaded, under its own rules. A stub named cv2 is left alone."""
+    """Patches the OpenCV that has just loaded, under that release's rules. It ignores a stub."""
     opencv = loaded_opencv()
     if opencv is None:
         return
@@ -17,13 +17,14 @@ def attach() -> None:
     ours = importlib.import_module("cvgeom.v4" if is_old else "cvgeom")
     ours.patch()
     if folder := os.environ.get("CVGEOM_CHECK"):
+        # Only a checked run should pay for this import.
         from .checking import check_every_call
 
         check_every_call(ours, opencv, folder)
 
 
 def stand_in() -> None:
-    """For where there is no OpenCV."""
+    """Makes `import cv2` give cvgeom, when OpenCV is not installed."""
     for name in SUBMODULES:
         sys.modules[f"cv2.{name}"] = importlib.import_module(f"cvgeom.{name}")
     sys.modules["cv2"] = sys.modules["cvgeom"]

@@ -1,4 +1,4 @@
-"""Makes each call both ways, and gives the program OpenCV's result."""
+"""Implements --check: each call runs in both libraries, and the program gets OpenCV's result."""
 
 import os
 import re
@@ -17,13 +17,13 @@ from .._opencv.umats import Function, has_umat, unpatched
 from .differences import compare
 from .ledger import Kind, Ledger, Totals
 
-Arguments = dict[int | str, Any]  # by place or by name
+Arguments = dict[int | str, Any]  # A key is an argument's position or its keyword.
 
-_SETTINGS = ("setNumThreads", "setUseOptimized")  # which the patch gives to both sides
+_SETTINGS = ("setNumThreads", "setUseOptimized")  # The patch passes these to both libraries.
 
 
 def check_every_call(ours: ModuleType, opencv: ModuleType, folder: str) -> None:
-    errors.warns = False  # the program must see only what OpenCV would show it
+    errors.warns = False  # The program must see only what OpenCV would show it.
     ledger = Ledger(folder)
     for source, target, name in patched_functions(ours, opencv):
         if name not in _SETTINGS:
@@ -47,7 +47,7 @@ class Pair:
                     self._filters |= {place, name}
 
     def kind_of(self, arguments: Arguments) -> Kind:
-        """Sizes are left out, since they may never repeat."""
+        """Classifies a call by dtype, channels and filter, but not by size, which may not recur."""
         values = [each[0] if type(each) is list and each else each for each in arguments.values()]
         first = next((each for each in values[:1] if isinstance(each, np.ndarray)), None)
         words = []
@@ -59,8 +59,8 @@ class Pair:
             words += MODE_NAMES[int(flag) & constants.INTER_MAX :][:1]
         return self.path, ", ".join(words)
 
-    def apart(self, arguments: Arguments) -> Arguments:
-        """The same, but with copies of all that either side may write, and of what shares it."""
+    def with_outputs_copied(self, arguments: Arguments) -> Arguments:
+        """Returns the arguments for cvgeom, with copies of the outputs and what overlaps them."""
         arrays = {key: each for key, each in arguments.items() if isinstance(each, np.ndarray)}
         written = [arrays[key] for key in self._outputs & arrays.keys()]
         copies = {
@@ -69,7 +69,7 @@ class Pair:
             if any(np.may_share_memory(array, output) for output in written)
         }
         own = {key: copies.get(id(value), value) for key, value in arguments.items()}
-        if "WithParams" in self.path:  # OpenCV may scale a float32 image where it lies
+        if "WithParams" in self.path:  # OpenCV may scale a float32 image in place.
             own |= {key: _floats_copied(own[key]) for key in own.keys() & {0, "image", "images"}}
         return own
 
@@ -98,8 +98,9 @@ def _checked(pair: Pair, ledger: Ledger, module: str) -> Function:
         if has_umat(pair.opencv, given.values()):
             ledger.add((pair.path, "UMat"), Totals(calls=1, uncompared=1))
             return pair.theirs(*by_place, **by_name)
-        kind, own, totals = pair.kind_of(given), pair.apart(given), Totals(calls=1)
-        # The second side finds the source in the cache, so they take turns. So do processes.
+        kind, own, totals = pair.kind_of(given), pair.with_outputs_copied(given), Totals(calls=1)
+        # The library that runs second finds the source in the CPU's cache, so the order alternates
+        # between calls. The process id varies it between workers that make only one call each.
         if (ledger.calls_of(kind) + os.getpid()) % 2:
             ours, refusal, our_time = _timed(pair.ours, own)
             theirs, failure, their_time = _timed(pair.theirs, given)
@@ -119,6 +120,6 @@ def _checked(pair: Pair, ledger: Ledger, module: str) -> Function:
             raise failure
         return theirs
 
-    _both.__module__ = module  # so that it pickles
+    _both.__module__ = module  # pickle finds a function by its module and name.
     vars(_both)["opencv_function"] = pair.theirs
     return _both

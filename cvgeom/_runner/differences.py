@@ -1,4 +1,4 @@
-"""How two results differ."""
+"""Measures how cvgeom's result differs from OpenCV's."""
 
 import math
 
@@ -11,7 +11,7 @@ _SAMPLES_AT_ONCE = 1 << 16
 
 
 def compare(ours: object, theirs: object, totals: Totals) -> None:
-    """Adds to the samples, those that differ and the largest difference."""
+    """Updates `totals` with the samples compared, how many differ, and the largest difference."""
     if isinstance(ours, tuple) and isinstance(theirs, tuple) and len(ours) == len(theirs):
         for pair in zip(ours, theirs, strict=True):
             compare(*pair, totals)

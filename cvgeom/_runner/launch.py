@@ -39,7 +39,7 @@ def _describe() -> NoReturn:
 
 
 def _read_flags(words: list[str]) -> tuple[bool, Path | None, list[str]]:
-    """Whether to check, where the JSON goes, and the words that are for Python."""
+    """Returns whether to check, the JSON file's path, and the arguments that are for Python."""
     checks, json = False, None
     while words and words[0].startswith("-") and words[0][:2] not in ("-", "-m", "-c"):
         flag, equals, value = words.pop(0).partition("=")
@@ -60,7 +60,7 @@ def _read_flags(words: list[str]) -> tuple[bool, Path | None, list[str]]:
 
 
 def _writable(name: str) -> Path:
-    """Asked now, and not after the whole run."""
+    """Checks the JSON file's path now, so that a mistake does not show only after the run."""
     path = Path(name).absolute()
     if not name or name.startswith("-") or name.endswith(".py"):
         _fail("--json needs the name of the file to write, before the program's")
@@ -70,7 +70,7 @@ def _writable(name: str) -> Path:
 
 
 def _flags_of_python() -> list[str]:
-    """Those before `-m cvgeom`, which may also be spelled as in `-umcvgeom`."""
+    """Returns the flags before `-m cvgeom`. They may be joined to it, as in `-umcvgeom`."""
     *flags, last = sys.orig_argv[1 : len(sys.orig_argv) - len(sys.argv) + 1]
     joined = last[: last.index("m")] if last.startswith("-") else flags.pop()[:-1]
     return flags if joined == "-" else [*flags, joined]

@@ -1,6 +1,6 @@
-"""The totals of each kind of call, in a file of fixed size for each process.
+"""Keeps the totals of each kind of call in a ledger: one file of fixed size for each process.
 
-The file is mapped and always up to date, since workers are often killed, or leave by os._exit.
+The file is memory-mapped and always up to date, since workers are often killed or call os._exit.
 """
 
 import mmap
@@ -12,27 +12,28 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-_MOST_KINDS = 512  # further ones share the last entry
+_MOST_KINDS = 512  # Any further kinds share the last entry.
+# An entry holds the two texts of its kind, and then the fields of Totals.
 _ENTRY = struct.Struct("64s64s240s9d")
 _OTHER = ("other calls", "")
 
-Kind = tuple[str, str]  # the function, and its pixels and filter
+Kind = tuple[str, str]  # An example is ("resize", "uint8 x3, LINEAR").
 
 
 @dataclass
 class Totals:
-    """Times are in seconds. They and the samples are of the calls that both sides made."""
+    """Times are in seconds. They and the samples cover the calls that both libraries completed."""
 
-    refusal: str = ""  # the first reason that cvgeom gave
+    refusal: str = ""  # This is the first reason that cvgeom gave for refusing a call.
     calls: float = 0
-    refused: float = 0  # by cvgeom alone
-    uncompared: float = 0  # since OpenCV refused them, or they had a UMat
+    refused: float = 0  # cvgeom refused these calls, and OpenCV did not.
+    uncompared: float = 0  # OpenCV refused these calls, or they had a UMat.
     opencv_time: float = 0
     cvgeom_time: float = 0
-    check_time: float = 0  # all that the check added to the run
+    check_time: float = 0  # The check added this much to the run.
     samples: float = 0
     differing: float = 0
-    largest_difference: float = 0  # infinite if shapes differ, or only one side has a NaN
+    largest_difference: float = 0  # It is infinite if shapes differ, or only one result has a NaN.
 
     def add(self, other: "Totals") -> None:
         largest = max(self.largest_difference, other.largest_difference)
@@ -55,7 +56,7 @@ class Ledger:
         self._memory: mmap.mmap | None = None
 
     def calls_of(self, kind: Kind) -> int:
-        """So far, in this process."""
+        """Counts the calls of this kind that this process has made so far."""
         entry = self._entries.get(kind) or self._entries.get(_OTHER)
         return int(entry[1].calls) if entry else 0
 
@@ -76,7 +77,7 @@ class Ledger:
             with open(tempfile.mkstemp(".calls", dir=self._folder)[0], "r+b") as file:
                 file.truncate(size)
                 return mmap.mmap(file.fileno(), size)
-        except OSError:  # this process has outlived the run
+        except OSError:  # This process has outlived the run, whose folder is gone.
             return mmap.mmap(-1, size)
 
 

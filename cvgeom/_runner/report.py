@@ -1,4 +1,4 @@
-"""The start of a checked run, and its table and JSON at the end."""
+"""Begins a checked run, and writes its table and its JSON file when it ends."""
 
 import contextlib
 import json
@@ -16,12 +16,13 @@ from .._opencv.api import getBuildInformation
 from .._opencv.finding import loaded_opencv, version_on_disk
 from .ledger import Kind, Totals, read_ledgers
 
-_USUAL_ROWS = 12  # the costliest. Past them, only a loss or a refusal has a row of its own
+# The costliest kinds each get a row. Any other gets one only if cvgeom was slower or refused it.
+_USUAL_ROWS = 12
 _HEADER = ("function", "kind", "calls", "OpenCV", "cvgeom", "speed", "largest diff.", "differ", "")
 
 
 def begin_run(json_path: Path | None) -> str:
-    """The folder in which each process keeps its ledger."""
+    """Makes the folder in which each process keeps its ledger, and returns its path."""
     folder = tempfile.mkdtemp(prefix="cvgeom-check-")
     run = {"start": time.time(), "json": json_path and str(json_path)}
     Path(folder, "run.json").write_text(json.dumps(run))
@@ -38,7 +39,7 @@ def end_run(folder: str) -> None:
             kinds.setdefault(kind, Totals()).add(totals)
     shutil.rmtree(folder, ignore_errors=True)
     kinds = dict(sorted(kinds.items(), key=lambda item: -item[1].opencv_time))
-    for stream in (sys.stdout, sys.stderr):  # the program may have closed or replaced them
+    for stream in (sys.stdout, sys.stderr):  # The program may have closed or replaced them.
         with contextlib.suppress(Exception):
             stream.flush()
     with contextlib.suppress(OSError):
@@ -89,7 +90,7 @@ def _table(rows: list[list[str]]) -> list[str]:
 
 
 def text_of(kinds: dict[Kind, Totals], seconds: float, processes: int) -> str:
-    """`kinds` has the costliest first."""
+    """Formats the report. `kinds` must be sorted with the costliest first."""
     if not kinds:
         return "\ncvgeom --check: the program made no call of cv2 that cvgeom has.\n"
     rows: list[list[str]] = []

@@ -1,6 +1,6 @@
 """OpenCV 4.14's geometry functions: `import cvgeom.v4 as cv2`.
 
-The same names as cvgeom, with that release's pixels, and three more that OpenCV 5 dropped.
+It has cvgeom's names with that release's pixels, and three functions that OpenCV 5 dropped.
 """
 
 import atexit as _atexit

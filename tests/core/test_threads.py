@@ -103,11 +103,11 @@ finally:
 
 def test_spawned_workers_take_functions_and_return_errors(rng):
     image = noise(rng, 200, 300)
-    shrink = partial(cvgeom.v4.resize, dsize=(99, 77), interpolation=cvgeom.Lanczos(3))
+    downscale = partial(cvgeom.v4.resize, dsize=(99, 77), interpolation=cvgeom.Lanczos(3))
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        assert_same(pool.submit(shrink, image).result(), shrink(image))
+        assert_same(pool.submit(downscale, image).result(), downscale(image))
         with pytest.raises(cvgeom.error) as caught:
-            pool.submit(shrink, None).result()
+            pool.submit(downscale, None).result()
     assert (caught.value.code, caught.value.func) == (-215, "resize")
     assert caught.value.err in caught.value.msg == str(caught.value)
 
@@ -141,7 +141,7 @@ threading.Thread(target=work, daemon=True).start()
     ],
 )
 def test_ctrl_c_ends_a_long_call(call, threads):
-    """Each would take many seconds. Time is counted in CPU, which a busy machine spares."""
+    """Each call would take many seconds. The test counts CPU time, so a busy machine passes."""
     run_python(f"""
 import os, signal, threading, time, numpy as np, cvgeom as cv2
 signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -39,7 +39,7 @@ class Folder:
         return result
 
     def check(self, code):
-        """The run, and the JSON's entries by function and kind."""
+        """Returns the finished process, and the JSON's entries by function and kind."""
         result = self.run(code, "--json", "report.json")
         self.record = json.loads((self.path / "report.json").read_text())
         return result, {(each["function"], each["kind"]): each for each in self.record["calls"]}

@@ -21,7 +21,7 @@ def work(_):
 if __name__ == "__main__":
     work(0)
     for method in ("fork", "spawn", "forkserver"):
-        with multiprocessing.get_context(method).Pool(2) as pool:  # which ends by killing them
+        with multiprocessing.get_context(method).Pool(2) as pool:  # It ends by killing them.
             print(all(pool.map(work, range(5))))
 """
 
@@ -31,8 +31,8 @@ def test_geometry_follows_the_opencv_that_is_installed(folder):
 from cv2 import warpAffine
 {IMAGE}
 import {ours.__name__} as ours
-turn = cv2.getRotationMatrix2D((60, 45), 31, 1.1)
-assert (warpAffine(image, turn, (99, 99)) == ours.warpAffine(image, turn, (99, 99))).all()
+matrix = cv2.getRotationMatrix2D((60, 45), 31, 1.1)
+assert (warpAffine(image, matrix, (99, 99)) == ours.warpAffine(image, matrix, (99, 99))).all()
 assert cv2.dnn.blobFromImage(image[..., :2]).shape == (1, 2, 90, 120)  # OpenCV refuses both
 print(cv2.flip([[1, 2]], 1), cv2.__version__, cv2.cvtColor(image, cv2.COLOR_BGR2GRAY).shape)
 """)
@@ -58,13 +58,14 @@ import hashlib, warnings
 warnings.simplefilter("error")
 cv2.setNumThreads(1)
 show = lambda array: print(hashlib.sha1(array.tobytes()).hexdigest())
-turn, floats = cv2.getRotationMatrix2D((60, 45), 31, 1.1), np.float32(image)
+matrix, floats = cv2.getRotationMatrix2D((60, 45), 31, 1.1), np.float32(image)
 last = cv2.dnn.Image2BlobParams(0.5, datalayout=4)
 for _ in range(3):
     show(cv2.resize(image, (77, 50), interpolation=cv2.INTER_CUBIC))
-    show(cv2.resize(image, (77, 50), cv2.INTER_AREA))  # of which cvgeom warns
+    show(cv2.resize(image, (77, 50), cv2.INTER_AREA))  # cvgeom would warn of this.
     assert cv2.flip(image, 1, image) is image
-    cv2.warpAffine(image[::-1].copy(), turn, (120, 90), image, borderMode=cv2.BORDER_TRANSPARENT)
+    flipped = image[::-1].copy()
+    cv2.warpAffine(flipped, matrix, (120, 90), image, borderMode=cv2.BORDER_TRANSPARENT)
     show(image)
     show(cv2.dnn.blobFromImageWithParams(floats, last))
     show(cv2.transpose(cv2.UMat(image)).get())
@@ -148,8 +149,8 @@ def work(seed):
 if __name__ == "__main__":
     with multiprocessing.get_context("spawn").Pool(2) as pool:
         for image in pool.map(work, range(4)):
-            turned = imutils.rotate_bound(imutils.resize(image, width=50), 20)
-            four_point_transform(turned, np.array([(5, 6), (50, 4), (55, 52), (3, 58)]))
+            rotated = imutils.rotate_bound(imutils.resize(image, width=50), 20)
+            four_point_transform(rotated, np.array([(5, 6), (50, 4), (55, 52), (3, 58)]))
 """)
     assert {"warpAffine", "remap", "resize", "warpPerspective"} <= {name for name, _ in calls}
     assert calls["remap", "uint8 x3, LINEAR"]["count"] == 4

@@ -1,7 +1,7 @@
 """Python runs this as it starts, in the program and in every process below it.
 
-It only leaves a finder that waits for `import cv2`, so it loads nothing that Python has not loaded
-anyway. Then it steps aside for the sitecustomize that it hides.
+It only installs a finder that waits for `import cv2`. Its other imports are inside functions, so a
+process that never imports cv2 loads nothing extra. Then it runs any sitecustomize that it shadows.
 """
 
 import os
@@ -17,7 +17,7 @@ _HERE = os.path.dirname(os.path.abspath(__file__))
 
 
 def _runner(name: str) -> "Any":
-    """One of its modules, also where cvgeom is a checkout that is not on the program's path."""
+    """Imports a module of the runner, even from a checkout that is not on the program's path."""
     from importlib import import_module
 
     home = os.path.dirname(os.path.dirname(os.path.dirname(_HERE)))
@@ -40,7 +40,7 @@ class _Hook:
         others = sys.meta_path[sys.meta_path.index(self) + 1 :]
         specs = (other.find_spec(name, path) for other in others if hasattr(other, "find_spec"))
         spec = next(filter(None, specs), None)
-        if spec is None or spec.origin is None:  # an uninstalled OpenCV may leave an empty folder
+        if spec is None or spec.origin is None:  # Uninstalling OpenCV may leave an empty folder.
             return ModuleSpec(name, self)  # type: ignore[arg-type]
         spec.loader = _Loader(spec.loader)  # type: ignore[assignment]
         return spec
@@ -49,7 +49,7 @@ class _Hook:
         """Python's empty module will do, since exec_module replaces it."""
 
     def exec_module(self, module: "ModuleType") -> None:
-        _leave()
+        _remove_hook()
         _runner("attach").stand_in()
 
 
@@ -63,13 +63,13 @@ class _Loader:
         return getattr(self._usual, name)
 
     def exec_module(self, module: "Any") -> None:
-        _leave()  # OpenCV imports its compiled half under the same name
+        _remove_hook()  # OpenCV imports its extension module under the name cv2 too.
         module.__loader__ = module.__spec__.loader = self._usual
         self._usual.exec_module(module)
         _runner("attach").attach()
 
 
-def _leave() -> None:
+def _remove_hook() -> None:
     sys.meta_path[:] = [finder for finder in sys.meta_path if not isinstance(finder, _Hook)]
 
 
@@ -80,7 +80,8 @@ def _report(folder: str, pid: int) -> None:
 
 def _start() -> None:
     pid, folder = os.getpid(), os.environ.get("CVGEOM_CHECK")
-    # The first process takes this on. Its handler is the first, so it runs when workers have ended.
+    # The first process of a run writes the report. atexit runs this earliest handler last, when
+    # the workers have ended.
     if folder and os.environ.get("CVGEOM_REPORTER") in ("", str(pid)):
         import atexit
 
@@ -92,7 +93,7 @@ def _start() -> None:
         sys.meta_path.insert(0, _Hook())
 
 
-def _run_the_hidden_one() -> None:
+def _run_shadowed_sitecustomize() -> None:
     sys.path[:] = [folder for folder in sys.path if os.path.abspath(folder) != _HERE]
     ours = sys.modules.pop(__name__)
     try:
@@ -105,6 +106,6 @@ def _run_the_hidden_one() -> None:
 
 
 if __name__ == "sitecustomize":
-    if os.environ.get("CVGEOM_RUN") == sys.prefix:  # another Python's packages are left alone
+    if os.environ.get("CVGEOM_RUN") == sys.prefix:  # Another environment's Python is left alone.
         _start()
-    _run_the_hidden_one()
+    _run_shadowed_sitecustomize()
