@@ -28,4 +28,5 @@ for module in (cv2, cvgeom.v4):
     ]:
         assert (result[3, 3] == 7).all()
     assert pickle.loads(pickle.dumps(module.resize)) is module.resize
+assert pickle.loads(b"ccvgeom._matrices\ngetAffineTransform\n.") is cv2.getAffineTransform
 print("Frozen:", cv2.getBuildInformation())
