@@ -5,6 +5,7 @@ PY := $(BIN)/python
 PYTEST := $(PY) -m pytest -n auto
 CYTHON := $(shell find cvgeom -name '*.pyx' -o -name '*.px[di]')
 KERNELS := $(shell find cvgeom -name '*.h' -o -name '*.cpp')
+STUBBED := $(subst /,.,$(basename $(shell find cvgeom -name '*.pyi')))
 # Ends a command whose output matters only if it fails.
 QUIETLY = >$@.log 2>&1 || { cat $@.log; exit 1; }
 
@@ -38,6 +39,7 @@ demo: build
 	@PYTHONPATH=. $(PY) examples/demo.py $(if $(IMAGE),"$(IMAGE)")
 
 test: setup
+	$(PY) -m mypy.stubtest --concise --ignore-missing-stub --mypy-config-file pyproject.toml $(STUBBED)
 	$(PYTEST)
 	CVGEOM_ORACLE=4 PYTHONPATH=.venv/opencv4 $(PYTEST) -o 'python_files=test_parity*.py'
 

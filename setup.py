@@ -203,6 +203,8 @@ def generate(modules: list[Extension], jobs: int) -> list[Extension]:
             "auto_pickle": False,
             "binding": False,
             "emit_code_comments": False,
+            "embedsignature": True,  # With these two, stubtest can check parameters.
+            "embedsignature.format": "clinic",
         },
     )
     # Cython copies headers beside its output, where `#pragma once` takes them for others.

@@ -4,5 +4,27 @@ from .._core.versions import Rules
 def boxes_in_image(
     boxes: Array, padding: int, image_size: tuple[int, int], blob_size: tuple[int, int]
 ) -> Array: ...
-def blob_by_arguments(images: object, is_batch: bool, rules: Rules, *options: object) -> Array: ...
-def blob_by_params(images: object, is_batch: bool, rules: Rules, *options: object) -> Array: ...
+def blob_by_arguments(
+    given: object,
+    is_batch: bool,
+    rules: Rules,
+    scalefactor: object,
+    size: object,
+    mean: object,
+    swapRB: object,
+    crop: object,
+    ddepth: object,
+    interpolation: object,
+    antialias: object,
+    dst: object,
+) -> Array: ...
+def blob_by_params(
+    given: object,
+    is_batch: bool,
+    rules: Rules,
+    blob: object,
+    param: object,
+    interpolation: object,
+    antialias: object,
+    dst: object,
+) -> Array: ...

@@ -6,5 +6,5 @@ cnp.import_array()
 
 include "framing.pxi"
 include "converter.pxi"
-include "engine.pxi"
-include "plan.pxi"
+include "picture.pxi"
+include "call.pxi"

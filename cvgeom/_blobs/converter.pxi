@@ -1,13 +1,14 @@
 # Writes pixels into a blob: swaps red and blue, subtracts, scales, and splits into planes.
 
 cimport cython
+cimport numpy as cnp
 from libc.stddef cimport ptrdiff_t
 from libc.stdint cimport uint16_t, uint32_t, uint8_t
 from libc.string cimport memcpy, memset
 
 from cvgeom._convert.compiled cimport RowConverter
-from cvgeom._core.loops.float16 cimport to_float16
-from cvgeom._core.loops.image cimport sample_t
+from cvgeom._convert.float16 cimport to_float16
+from cvgeom._core.loops.image cimport depth_of, sample_t
 from cvgeom._simd.basics cimport Depth, kUint8, kVectorDepths
 
 
@@ -68,13 +69,15 @@ cdef struct ChannelRun:
     uint8_t* out
 
 
-cdef BlobConverter blob_converter(Format format, Depth depth, int sample_bytes, bint swaps):
-    """For pixels of this depth. The format's numbers must outlive it."""
+cdef BlobConverter blob_converter(Format format, cnp.dtype dtype, bint swaps):
+    """For pixels of this dtype. The format's numbers must outlive it."""
+    cdef Depth depth = depth_of(dtype)
+    cdef int sample_bytes = <int>dtype.itemsize
     cdef BlobConverter converter = BlobConverter.__new__(BlobConverter)
     converter.format, converter.depth, converter.channels = format, depth, format.channels
     converter.pixel_bytes, converter.swaps = format.channels * sample_bytes, swaps and format.channels >= 3
     converter.plane_bytes = <Py_ssize_t>format.width * format.height * format.sample_bytes
-    converter.cost = format.channels
+    converter.dtype, converter.cost = dtype, format.channels
     cdef bint is_bytes = depth == kUint8
     cdef bint has_twins = is_bytes or (depth < <Depth>kVectorDepths and format.sample_bytes > 1)
     if has_twins and format.channels <= 4:

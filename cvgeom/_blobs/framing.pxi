@@ -4,7 +4,7 @@ cimport numpy as cnp
 from libc.math cimport floor, rint, trunc
 from libc.stdint cimport INT32_MAX, INT32_MIN, int32_t
 
-cdef enum Padding:
+cdef enum PaddingMode:
     STRETCH, CROP, LETTERBOX
 
 
@@ -15,7 +15,7 @@ cdef struct Framing:
 
 
 cdef Framing framing_of(
-    Padding padding, int width, int height, int blob_width, int blob_height
+    PaddingMode padding, int width, int height, int blob_width, int blob_height
 ) noexcept:
     cdef float across = <float>blob_width / <float>width, down = <float>blob_height / <float>height
     cdef Framing framing = Framing(0, blob_width, blob_height, 0, 0)
@@ -40,7 +40,7 @@ def boxes_in_image(cnp.ndarray boxes not None, int padding, image_size, blob_siz
     cdef int blob_sides[2]
     sides, blob_sides = image_size, blob_size
     cdef Framing framing = framing_of(
-        <Padding>padding, sides[0], sides[1], blob_sides[0], blob_sides[1]
+        <PaddingMode>padding, sides[0], sides[1], blob_sides[0], blob_sides[1]
     )
     cdef cnp.ndarray result = cnp.PyArray_EMPTY(2, cnp.PyArray_DIMS(boxes), cnp.NPY_INT32, 0)
     cdef const double* given = <const double*>cnp.PyArray_DATA(boxes)

@@ -4,6 +4,7 @@ from libc.stdint cimport uint8_t
 from cvgeom._convert.weighting.loops cimport WeightingRules
 from cvgeom._convert.weighting.simd cimport WeightingConstants, WeightingKernels
 from cvgeom._core.compiled cimport Engine, Tile
+from cvgeom._core.loops.image cimport pixel_at
 from cvgeom._simd.basics cimport Depth
 
 cdef enum:
@@ -13,6 +14,7 @@ cdef enum:
 
 cdef class RowConverter:
     # The pixels that the engine works on.
+    cdef readonly cnp.dtype dtype
     cdef Depth depth
     cdef readonly int channels
     cdef int pixel_bytes
@@ -44,7 +46,6 @@ cdef class Staged(Engine):
 
 
 cdef class Weighting(RowConverter):
-    cdef readonly cnp.dtype dtype  # of the engine's pixels
     cdef Depth raw_depth  # of the source's and dst's, but kFloat32 for float16
     cdef bint is_float16, linear_light, is_plain
     cdef readonly bint is_nodata_plane  # one channel with nodata, of a depth that vectors take
@@ -76,3 +77,19 @@ cdef class Weighting(RowConverter):
 
 
 cdef Weighting weighting_for(options, cnp.dtype dtype, int channels, int width)
+cdef RowConverter type_converter(
+    cnp.dtype source, cnp.dtype working, cnp.dtype result, int channels
+)
+cdef RowConverter channel_reverser(cnp.dtype dtype)
+cdef Engine staged(Engine inner, RowConverter converter, int width, int height, int rows)
+
+
+cdef inline const uint8_t* decoded_run(
+    RowConverter decoder, const Tile* tile, int x, int y, int count, uint8_t* buffer
+) noexcept nogil:
+    """So many pixels of the tile's source: in place if there is no decoder, and else in `buffer`."""
+    cdef const uint8_t* pixels = pixel_at(&tile.src, x, y)
+    if decoder is None:
+        return pixels
+    decoder.decode(tile.instruction_set, pixels, buffer, count)
+    return buffer

@@ -1,7 +1,15 @@
-from .._core.reading.options import WeightingOptions
+from typing import final
+
+from typing_extensions import disjoint_base
+
 from .._core.types import DType
 
-class Weighting:
-    dtype: DType
-    channels: int
-    def __init__(self, dtype: DType, channels: int, meaning: WeightingOptions) -> None: ...
+@disjoint_base
+class RowConverter:
+    @property
+    def dtype(self) -> DType: ...
+    @property
+    def channels(self) -> int: ...
+
+@final
+class Weighting(RowConverter): ...

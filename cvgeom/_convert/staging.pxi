@@ -41,7 +41,6 @@ cdef class Staged(Engine):
         cdef int step = max(inner.row_step, 1)
         self.inner, self.converter, self.cost = inner, converter, inner.cost + converter.cost
         self.row_step, self.whole_rows = step, inner.whole_rows
-        self.src_left, self.src_top = inner.src_left, inner.src_top
         self.band_columns = width
         if not inner.whole_rows:
             self.band_columns = min((PANEL_BYTES // converter.pixel_bytes + 64) & ~63, width)
@@ -77,3 +76,10 @@ cdef class Staged(Engine):
         self, Tile* tile, uint8_t* pixels, int left, int y, int count
     ) noexcept nogil:
         self.converter.encode(tile.instruction_set, pixels, pixel_at(&tile.dst, left, y), count)
+
+
+cdef Engine staged(Engine inner, RowConverter converter, int width, int height, int rows):
+    """Has the converter encode what `inner` makes, for a window of the result of this size."""
+    cdef Staged made = Staged.__new__(Staged)
+    made.hold(inner, converter, width, height, rows)
+    return made

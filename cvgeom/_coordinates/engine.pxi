@@ -7,9 +7,15 @@ from libc.math cimport fabs, rint
 from libc.stdint cimport uint8_t
 from libc.string cimport memmove
 
+from cvgeom._convert.compiled cimport RowConverter, decoded_run, type_converter
 from cvgeom._core.compiled cimport Engine, Tile
-from cvgeom._core.loops.image cimport narrow_any, new_block, pixel_at, real_t, sample_t, start_of
+from cvgeom._core.loops.image cimport (
+    depth_of, narrow_any, new_block, pixel_at, real_t, sample_t, start_of,
+)
 from cvgeom._core.reading.compiled cimport copy_reals
+from cvgeom._simd.basics cimport kFloat32, kUint8
+
+from cvgeom._core.reading.arrays import FLOAT16, FLOAT32
 
 
 cdef extern from "_coordinates/simd.h" namespace "cvgeom" nogil:
@@ -19,10 +25,13 @@ cdef extern from "_coordinates/simd.h" namespace "cvgeom" nogil:
     const TransformKernels* transform_kernels(int instruction_set)
 
 
-# Row y of a tile, from the pixel `left` on.
+cdef enum:
+    FLOAT16_RUN = 2048  # So many samples of float16 are converted at a time.
+
+
 cdef struct TransformRow:
-    const Tile* tile
-    int left, y
+    const void* pixels
+    int count, inputs, outputs
     const void* matrix
     bint projects
 
@@ -55,8 +64,11 @@ cdef class Mixer(Engine):
     cdef bytes memory
     cdef const void* entries
     cdef bint projects, singles, has_ten_bits
+    cdef RowConverter float16  # It converts single samples. Other types have None.
+    cdef int run_pixels
 
-    def __init__(self, cnp.ndarray matrix not None, int inputs, bint projects, bint of_bytes):
+    def __init__(self, cnp.ndarray matrix not None, int inputs, bint projects, cnp.dtype dtype):
+        cdef bint of_bytes = depth_of(dtype) == kUint8
         cdef Py_ssize_t rows = cnp.PyArray_DIM(matrix, 0), columns = cnp.PyArray_DIM(matrix, 1)
         cdef Py_ssize_t count = rows * (inputs + 1), row, i
         self.memory = new_block(count * (sizeof(double) + sizeof(float)))
@@ -76,37 +88,60 @@ cdef class Mixer(Engine):
             singles[i] = <float>doubles[i]
         self.entries = <void*>singles if self.singles else <void*>doubles
         self.cost = count * (0.1 if self.singles else 0.5)
+        if dtype.type_num == cnp.NPY_FLOAT16:
+            self.float16 = type_converter(FLOAT16, FLOAT32, FLOAT16, 1)
+            self.run_pixels = <int>max(FLOAT16_RUN // (inputs + rows), 1)
+            self.scratch_bytes = self.run_pixels * (inputs + rows) * sizeof(float)
 
     cdef void work(self, Tile* tile) noexcept nogil:
         cdef const TransformKernels* kernels = transform_kernels(tile.instruction_set)
         cdef const float* singles = <const float*>self.entries
-        cdef TransformRow work
+        cdef TransformRow row = TransformRow(
+            NULL, 0, tile.src.channels, tile.dst.channels, self.entries, self.projects
+        )
         cdef int y, left
         for y in range(tile.top, tile.bottom):
             left = tile.left
             if self.singles and kernels != NULL:
                 left += kernels.mix(
-                    singles, self.has_ten_bits, tile.src.channels, tile.dst.channels,
+                    singles, self.has_ten_bits, row.inputs, row.outputs,
                     pixel_at(&tile.src, left, y), pixel_at(&tile.dst, left, y), tile.right - left,
                 )
-            work = TransformRow(tile, left, y, self.entries, self.projects)
+            row.pixels, row.count = pixel_at(&tile.src, left, y), tile.right - left
             if self.singles:
-                mix_row(&work, singles, pixel_at(&tile.dst, left, y))
+                mix_row(&row, singles, pixel_at(&tile.dst, left, y))
+            elif self.float16 is None:
+                run_by_depth(tile.src.depth, &row, pixel_at(&tile.dst, left, y))
             else:
-                run_by_depth(tile.src.depth, &work, pixel_at(&tile.dst, left, y))
+                self.mix_float16(tile, row, y)
+
+    cdef void mix_float16(self, Tile* tile, TransformRow row, int y) noexcept nogil:
+        cdef uint8_t* results = tile.scratch + self.run_pixels * sizeof(float) * row.inputs
+        cdef int left = tile.left
+        while left < tile.right:
+            row.count = min(self.run_pixels, tile.right - left)
+            row.pixels = decoded_run(
+                self.float16, tile, left, y, row.count * row.inputs, tile.scratch
+            )
+            run_by_depth(kFloat32, &row, results)
+            self.float16.encode(
+                tile.instruction_set, results, pixel_at(&tile.dst, left, y), row.count * row.outputs
+            )
+            left += row.count
 
 
-cdef inline void typed_loop(const TransformRow* work, sample_t* out) noexcept nogil:
-    mix_row(work, <const double*>work.matrix, out)
+cdef inline void typed_loop(const TransformRow* row, sample_t* out) noexcept nogil:
+    mix_row(row, <const double*>row.matrix, out)
 
 
-cdef inline void mix_row(const TransformRow* work, const real_t* matrix, sample_t* out) noexcept nogil:
-    cdef const Tile* tile = work.tile
-    cdef bint projects = work.projects
-    cdef const sample_t* pixel = <const sample_t*>pixel_at(&tile.src, work.left, work.y)
-    cdef Py_ssize_t inputs = tile.src.channels, outputs = tile.dst.channels, row, _x
+cdef inline void mix_row(
+    const TransformRow* given, const real_t* matrix, sample_t* out
+) noexcept nogil:
+    cdef bint projects = given.projects
+    cdef const sample_t* pixel = <const sample_t*>given.pixels
+    cdef Py_ssize_t inputs = given.inputs, outputs = given.outputs, row, _x
     cdef real_t shrink = 1, total
-    for _x in range(work.left, tile.right):
+    for _x in range(given.count):
         if projects:
             shrink = weigh(matrix + outputs * (inputs + 1), pixel, inputs)
             # OpenCV puts a point on the horizon at the origin.

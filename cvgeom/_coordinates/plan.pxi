@@ -5,7 +5,7 @@ cimport numpy as cnp
 from cvgeom._core.compiled cimport is_ordinary
 from cvgeom._core.loops.image cimport channels_in, depth_of
 from cvgeom._core.reading.compiled cimport Size, check_result, deliver
-from cvgeom._simd.basics cimport Depth, kFloat32, kFloat64, kOpaque, kUint8
+from cvgeom._simd.basics cimport Depth, kFloat32, kFloat64, kOpaque
 
 
 cdef bint is_plain_matrix(m, int inputs, bint projects) noexcept:
@@ -32,5 +32,5 @@ def mixed(src, m, dst, bint projects):
     cdef Size size = Size(cnp.PyArray_DIM(points, 1), cnp.PyArray_DIM(points, 0))
     cdef int outputs = <int>cnp.PyArray_DIM(m, 0) - projects
     check_result(size, outputs, points.descr)
-    mixer = Mixer(m, inputs, projects, depth == kUint8)
+    mixer = Mixer(m, inputs, projects, points.descr)
     return deliver(mixer, points, size, outputs, points.descr, dst)

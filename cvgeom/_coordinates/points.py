@@ -20,7 +20,6 @@ from .._core.reading.arrays import (
     native,
     produce,
     read_array,
-    run_interpolating,
     shape_of,
     upright,
 )
@@ -69,10 +68,10 @@ def _result_type(given: DType, projects: bool) -> DType:
 def _fill(mixer: Mixer, src: Array, out: Array) -> None:
     if not _is_wide(out.dtype):
         same_type = src if src.dtype == out.dtype else clean_copy(src, out.dtype)
-        run_interpolating(mixer.run, same_type, out)
+        mixer.fill(same_type, out)
         return
     doubles, limits = allocate(out.shape, FLOAT64), np.iinfo(out.dtype)
-    mixer.run(clean_copy(src, FLOAT64), doubles)
+    mixer.fill(clean_copy(src, FLOAT64), doubles)
     highest = np.nextafter(float(limits.max), 0)
     out[...] = np.nan_to_num(doubles).clip(limits.min, highest).round()
 
@@ -97,7 +96,7 @@ def mixed_in_any_form(src: object, m: object, dst: object, rules: Rules, project
     image = read_array(pixels, "src", rules)
     result_shape = (*image.shape[:2], outputs)
     check_image("the result", result_shape, dtype)
-    mixer = Mixer(matrix, inputs, projects, dtype == np.uint8)
+    mixer = Mixer(matrix, inputs, projects, dtype)
     if points.ndim > 3:
         flat = produce(partial(_fill, mixer), image, image.shape, None, dtype)
         return produce(copy_into, flat.reshape(shape), shape, dst)

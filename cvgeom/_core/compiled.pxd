@@ -1,44 +1,78 @@
 cimport numpy as cnp
+from cpython.ref cimport PyObject
 from libc.stdint cimport uint8_t
 
 from cvgeom._core.filters.spec cimport FilterSpec
 from cvgeom._core.loops.flags cimport INTER_MAX
-from cvgeom._core.loops.image cimport Image
+from cvgeom._core.loops.image cimport Image, move_window
 
 
-# One thread's share of a call: the pixels [left, right) x [top, bottom) of dst.
+# One thread's share of an engine's work: the pixels [left, right) x [top, bottom), counted from the
+# first pixel of `dst`. Both images are windows, which say where in their whole picture they lie.
 cdef struct Tile:
     Image src, dst
     int left, top, right, bottom
-    int instruction_set  # 0 for the loops alone
-    uint8_t* scratch  # this thread's own, aligned to a cache line
-    void* job
+    int instruction_set  # With 0, the loops do everything.
+    uint8_t* scratch  # It is this thread's own, and aligned to a cache line.
+    void* job  # This is the state that the threads of one job share.
     bint watches_signals
 
+# One entry of a job, and how it is cut into tiles.
+cdef struct Task:
+    PyObject* engine
+    Image src, dst
+    int tile_width, tile_height, tiles_in_row
+    long long end  # Its tiles and those of the tasks before it are so many.
 
-cdef class Filler:
-    cpdef int fill(self, cnp.ndarray src, cnp.ndarray dst) except -1
+
+cdef class Engine
 
 
-cdef class Engine(Filler):
+cdef class Plan:
+    cdef Engine engine(self, const Image* src, const Image* dst)
+
+
+cdef class Engine(Plan):
     cdef Py_ssize_t scratch_bytes
-    cdef double cost  # nanoseconds a dst pixel, roughly: it only sizes tiles and counts threads
-    cdef int row_step  # a tile's height is a multiple of this
-    cdef bint whole_rows  # tiles may not split a row
-    cdef int src_left, src_top  # the first source pixel that the engine reads
+    cdef double cost  # This guess at the nanoseconds for a pixel sizes tiles and counts threads.
+    cdef int row_step  # A tile's height had best be a multiple of this.
+    cdef bint whole_rows  # A tile must not split a row.
 
     cdef void work(self, Tile* tile) noexcept nogil
-    cdef int run_on(self, Image src, Image dst, bint threaded) except -1
+    cdef int run(self, const Image* src, const Image* dst, bint threaded) except -1
 
 
+cdef class Job:
+    cdef list engines
+    cdef bytes tasks
+
+    cdef int add(self, Engine engine, const Image* src, const Image* dst) except -1
+    cdef int run(self) except -1
+
+
+cdef Job new_job(Py_ssize_t capacity)
 cdef bint interrupted(Tile* tile) noexcept nogil
 cdef void run_out_of_memory(Tile* tile) noexcept nogil
+
+cdef Engine in_sequence(Engine first, Engine second)
+cdef Engine with_margins(
+    Engine inner, const Image* inside, const Image* dst, bytes colour, int planes
+)
+
+
+cdef inline void move_dst(Tile* tile, int left, int top, int width, int height) noexcept nogil:
+    """Gives the tile another window of the result. It goes on meaning the same pixels."""
+    cdef int x = tile.dst.left - left, y = tile.dst.top - top
+    tile.left, tile.right = tile.left + x, tile.right + x
+    tile.top, tile.bottom = tile.top + y, tile.bottom + y
+    move_window(&tile.dst, left, top, width, height)
+
 
 cpdef bint is_ordinary(cnp.ndarray array) noexcept
 cpdef bint is_readable(cnp.ndarray array) noexcept
 cpdef bint is_fillable(cnp.ndarray array) noexcept
 cpdef bint has_channels_first(Py_ssize_t first, Py_ssize_t second, Py_ssize_t third) noexcept
-cpdef bint are_ordinary_planes(cnp.ndarray first, cnp.ndarray second) noexcept
+cdef bint are_ordinary_planes(cnp.ndarray first, cnp.ndarray second) noexcept
 cpdef bint has_reversed_channels(cnp.ndarray array) noexcept
 cpdef void copy_reversed(cnp.ndarray src, cnp.ndarray dst) noexcept
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -19,7 +20,7 @@ from .._core.reading.arrays import FLOAT32, check_image, read_interpolated
 from .._core.types import Array, ArrayLike, Size
 from .._warps.maps import produce_maps, read_form
 from .arguments import checked_size, read_view
-from .compiled import Mapper, PinholeRays, read_camera, undistorted, undistorted_points
+from .compiled import PinholeRays, read_camera, undistorted, undistorted_points, write_maps
 from .framing import centred, frame_about_the_middle, frame_freely
 
 
@@ -60,7 +61,7 @@ def initUndistortRectifyMap(
     check_image("a map", (height, width, 2), FLOAT32)
     view = read_view(R, newCameraMatrix, "newCameraMatrix", centred(matrix, (width, height)))
     form = read_form(m1type, "m1type", "fixed")
-    fill = Mapper(PinholeRays(camera, invert_3x3(view))).write
+    fill = partial(write_maps, PinholeRays(camera, invert_3x3(view)))
     return produce_maps(fill, form, (height, width), {"map1": map1, "map2": map2})
 
 

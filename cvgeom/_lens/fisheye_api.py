@@ -1,6 +1,7 @@
 """Corrects the pictures and points of a fisheye lens, and chooses the camera that shows them."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 from .._core.public import RULES, public_in
@@ -9,12 +10,12 @@ from .._core.reading.arrays import FLOAT32, check_image
 from .._core.types import Array, ArrayLike, Size
 from .._warps.maps import produce_maps, read_form
 from .compiled import (
-    Mapper,
     distorted_points,
     framing_camera,
     rays_of,
     undistorted_fisheye_points,
     undistorted_image,
+    write_maps,
 )
 
 
@@ -48,7 +49,7 @@ def initUndistortRectifyMap(
         >>> cv2.fisheye.initUndistortRectifyMap(np.eye(3), None, None, None, (2, 1), cv2.CV_32F)[0]
         array([[0.       , 0.7853982]], dtype=float32)
     """
-    fill = Mapper(rays_of(K, D, R, P)).write
+    fill = partial(write_maps, rays_of(K, D, R, P))
     width, height = read_positive_size(size, "size")
     check_image("a map", (height, width, 2), FLOAT32)
     form = read_form(m1type, "m1type", "fixed")

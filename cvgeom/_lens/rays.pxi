@@ -9,7 +9,7 @@ from cvgeom._core.loops.image cimport Image, image_of, pixel_at
 from cvgeom._simd.basics cimport kFloat32
 from cvgeom._simd.sampling.samplers cimport kFractionBits
 from cvgeom._warps.compiled cimport Positions, place_doubles
-from cvgeom._warps.fixed_maps cimport fraction_code, to_int16
+from cvgeom._warps.positions.fixed_point cimport fraction_code, to_int16
 from cvgeom._warps.positions.points cimport Run, round_position
 from cvgeom._warps.positions.spans cimport (
     Frame, Points, Rounding, kSpanCapacity, kSpanPixels, kUnfolded,
@@ -24,7 +24,7 @@ cdef class Rays(Positions):
     cdef void trace(self, const Run* run, double* us, double* vs) noexcept nogil:
         cdef double slopes[3]
         cdef double row[3]
-        cdef double y = self.top + run.y
+        cdef double y = run.y
         cdef int i
         for i in range(3):
             slopes[i], row[i] = self.m[3 * i], self.m[3 * i + 1] * y + self.m[3 * i + 2]
@@ -44,17 +44,13 @@ cdef class Rays(Positions):
 
 @cython.final
 cdef class Mapper(Engine):
-    """Writes the positions of rays as a map, in the form that the arrays have."""
+    """Writes the positions of rays as a map, in the form that dst and `second` have."""
 
     cdef Rays rays
     cdef Image second
 
-    def __init__(self, Rays rays not None):
-        self.rays, self.cost = rays, rays.cost + 1
-
-    def write(self, cnp.ndarray first not None, cnp.ndarray second):
-        self.second = image_of(first if second is None else second)
-        self.run_on(image_of(first), image_of(first), True)
+    def __init__(self, Rays rays not None, cnp.ndarray second not None):
+        self.rays, self.cost, self.second = rays, rays.cost + 1, image_of(second)
 
     cdef void work(self, Tile* tile) noexcept nogil:
         cdef Frame frame
@@ -97,3 +93,8 @@ cdef class Mapper(Engine):
             round_position(&to_32nds, &at.y[i], &at.y_fraction[i])
             pairs[2 * i], pairs[2 * i + 1] = to_int16(at.x[i]), to_int16(at.y[i])
             codes[i] = fraction_code(at.x_fraction[i] >> shift, at.y_fraction[i] >> shift)
+
+
+def write_maps(Rays rays not None, cnp.ndarray first not None, cnp.ndarray second):
+    """Fills a map's one or two arrays. There is no source, so `first` stands in for one."""
+    Mapper(rays, first if second is None else second).fill(first, first)

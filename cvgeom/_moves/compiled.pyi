@@ -1,17 +1,7 @@
-from .._core.compiled import Engine
 from .._core.types import Array
 from .._core.versions import Rules
 
 def border_indices(start: int, stop: int, size: int, border: int) -> Array: ...
-
-class Flipper(Engine):
-    def __init__(self, pixel_bytes: int, across: bool, down: bool) -> None: ...
-
-class Transposer(Engine):
-    def __init__(self, pixel_bytes: int, flips_src: bool, flips_dst: bool) -> None: ...
-
-class Padder(Engine):
-    def __init__(self, left: int, top: int, border: int, colour: bytes) -> None: ...
 
 PADDING_BORDERS: tuple[str, ...]
 

@@ -5,4 +5,5 @@ cimport numpy as cnp
 cnp.import_array()
 
 include "engine.pxi"
+include "borders.pxi"
 include "plan.pxi"

@@ -1,17 +1,12 @@
-# The engines that only move pixels: rows back to front, rows into columns, and borders.
+# The engines that only move pixels: rows back to front, and rows into columns.
 
 cimport cython
-cimport numpy as cnp
 from libc.stddef cimport ptrdiff_t
 from libc.stdint cimport INT32_MAX, int32_t, uint8_t
 from libc.string cimport memcpy
 
 from cvgeom._core.compiled cimport Engine, Tile
-from cvgeom._core.loops.image cimport (
-    CONSTANT, Border, Image, border_index, clamp, copy_pixels, fill_pixels, image_of, new_block,
-    new_vector, pixel_at, start_of, upside_down,
-)
-from cvgeom._simd.basics cimport copy_few
+from cvgeom._core.loops.image cimport Image, copy_pixels, pixel_at, upside_down
 
 
 cdef extern from "_moves/simd.h" namespace "cvgeom" nogil:
@@ -28,16 +23,6 @@ cdef enum:
     SPILL = 2  # pixels of 3 bytes that the vector kernel reaches past a band
 
 
-def border_indices(int start, int stop, int size, int border):
-    """The pixel of a line that stands at each index of a range, or -1 for the constant."""
-    cdef cnp.ndarray indices = new_vector(stop - start, cnp.NPY_INT32)
-    cdef int32_t* out = <int32_t*>cnp.PyArray_DATA(indices)
-    cdef int i
-    for i in range(stop - start):
-        out[i] = border_index(start + i, size, <Border>border)
-    return indices
-
-
 @cython.final
 cdef class Flipper(Engine):
     """Swaps left and right if `across`, and top and bottom if `down`."""
@@ -47,21 +32,18 @@ cdef class Flipper(Engine):
     def __init__(self, int pixel_bytes, bint across, bint down):
         self.across, self.down, self.cost = across, down, 0.06 * pixel_bytes
 
-    cpdef int fill(self, cnp.ndarray src, cnp.ndarray dst) except -1:
-        cdef Image source = image_of(src)
-        return self.run_on(upside_down(source) if self.down else source, image_of(dst), True)
-
     cdef void work(self, Tile* tile) noexcept nogil:
         cdef const MoveKernels* kernels = move_kernels(tile.instruction_set)
         cdef int size = tile.dst.pixel_bytes, count = tile.right - tile.left, y
         cdef int left = tile.src.width - tile.right if self.across else tile.left
+        cdef Image src = upside_down(tile.src) if self.down else tile.src
         cdef const uint8_t* row
         cdef uint8_t* out
         for y in range(tile.top, tile.bottom):
-            row, out = pixel_at(&tile.src, left, y), pixel_at(&tile.dst, tile.left, y)
+            row, out = pixel_at(&src, left, y), pixel_at(&tile.dst, tile.left, y)
             if not self.across:
                 memcpy(out, row, count * size)
-            elif not (kernels != NULL and kernels.mirror(size, row, tile.src.stride, out, count)):
+            elif not (kernels != NULL and kernels.mirror(size, row, src.stride, out, count)):
                 mirror(size, row, out, count)
 
 
@@ -97,18 +79,24 @@ cdef class Transposer(Engine):
         self.flips_src, self.flips_dst = flips_src, flips_dst
         self.cost, self.row_step = 0.1 + 0.1 * pixel_bytes, SIDE
 
-    cpdef int fill(self, cnp.ndarray src, cnp.ndarray dst) except -1:
-        cdef Image source = image_of(src), result = image_of(dst)
-        source = upside_down(source) if self.flips_src else source
-        return self.run_on(source, upside_down(result) if self.flips_dst else result, True)
-
     cdef void work(self, Tile* tile) noexcept nogil:
-        cdef int top = tile.top, bottom
-        while top < tile.bottom:
-            # A short last band joins the one before it, so that both are tall enough for vectors.
-            bottom = top + SIDE if tile.bottom - top >= SIDE + SIDE // 2 + SPILL else tile.bottom
-            transpose_band(tile, top, bottom)
-            top = bottom
+        cdef Tile flipped = tile[0]
+        if self.flips_src:
+            flipped.src = upside_down(tile.src)
+        if self.flips_dst:
+            flipped.dst = upside_down(tile.dst)
+            flipped.top, flipped.bottom = tile.dst.height - tile.bottom, tile.dst.height - tile.top
+        transpose_tile(&flipped)
+
+
+cdef void transpose_tile(Tile* tile) noexcept nogil:
+    """Row y of the tile's dst gets column y of its src."""
+    cdef int top = tile.top, bottom
+    while top < tile.bottom:
+        # A short last band joins the one before it, so that both are tall enough for vectors.
+        bottom = top + SIDE if tile.bottom - top >= SIDE + SIDE // 2 + SPILL else tile.bottom
+        transpose_band(tile, top, bottom)
+        top = bottom
 
 
 cdef void transpose_band(Tile* tile, int top, int bottom) noexcept nogil:
@@ -141,62 +129,3 @@ cdef void copy_columns(Tile* tile, int left, int top, int right, int bottom) noe
                 tile.dst.pixel_bytes, False,
             )
         left += count
-
-
-@cython.final
-cdef class Padder(Engine):
-    """Puts a source `left` and `top` pixels into dst, with a border all round. For one call.
-
-    The source may also reach past dst on any side, which cuts it.
-    """
-
-    cdef int left, top
-    cdef int begin, end  # the columns of dst that the source covers
-    cdef Border border
-    cdef bytes colour, memory
-    cdef const uint8_t* constant_row
-    cdef int32_t* offsets  # of the pixels before `begin`, then of those from `end` on
-
-    def __init__(self, int left, int top, int border, bytes colour not None):
-        self.left, self.top, self.border, self.colour = left, top, <Border>border, colour
-        self.cost, self.whole_rows = 0.04 * len(colour), True
-
-    cpdef int fill(self, cnp.ndarray src, cnp.ndarray dst) except -1:
-        cdef Image source = image_of(src), result = image_of(dst)
-        self.begin = <int>clamp(self.left, 0, result.width)
-        self.end = <int>clamp(self.left + source.width, 0, result.width)
-        cdef int size = source.pixel_bytes, covered = self.end - self.begin, i, x
-        if self.border == CONSTANT:
-            self.memory = new_block(result.width * size)
-            self.constant_row = start_of(self.memory)
-            fill_pixels(start_of(self.memory), start_of(self.colour), size, result.width)
-        else:
-            self.memory = new_block((result.width - covered) * sizeof(int32_t))
-            self.offsets = <int32_t*>start_of(self.memory)
-            for i in range(result.width - covered):
-                x = i + (covered if i >= self.begin else 0)
-                self.offsets[i] = size * border_index(x - self.left, source.width, self.border)
-        return self.run_on(source, result, True)
-
-    cdef void work(self, Tile* tile) noexcept nogil:
-        cdef Py_ssize_t size = tile.dst.pixel_bytes
-        cdef int begin = self.begin, end = self.end, after = tile.dst.width - end, y, row
-        cdef uint8_t* out
-        cdef const uint8_t* line
-        for y in range(tile.top, tile.bottom):
-            row = border_index(y - self.top, tile.src.height, self.border)
-            out = pixel_at(&tile.dst, 0, y)
-            if row < 0:
-                memcpy(out, self.constant_row, tile.dst.width * size)
-                continue
-            line = pixel_at(&tile.src, 0, row)
-            if self.border == CONSTANT:
-                copy_few(out, self.constant_row, begin * size)
-            else:
-                copy_pixels(out, line, self.offsets, begin, size, False)
-            if begin < end:
-                memcpy(out + begin * size, line + (begin - self.left) * size, (end - begin) * size)
-            if self.border == CONSTANT:
-                copy_few(out + end * size, self.constant_row, after * size)
-            else:
-                copy_pixels(out + end * size, line, self.offsets + begin, after, size, False)

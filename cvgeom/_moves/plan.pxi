@@ -92,13 +92,13 @@ def with_border(src, top, bottom, left, right, borderType, dst, value, rules):
     if is_all_border:
         shape = shape_of(int(size.width), int(size.height), channels)
         return produce(copy_into, np.frombuffer(colour, dtype), shape, dst)
-    engine = Padder(<int>before, <int>above, border, colour)
-    return deliver(engine, image, size, channels, dtype, dst)
+    plan = plan_border(<int>before, <int>above, border, colour)
+    return deliver(plan, image, size, channels, dtype, dst)
 
 
 def padded(cnp.ndarray image, int rows, int border):
     """With so many more rows above and below."""
     cdef Size size = Size(image.shape[1], image.shape[0] + 2 * rows)
     check_result(size, channels_in(image), image.descr)
-    engine = Padder(0, rows, border, bytes(pixel_bytes_of(image)))
-    return deliver(engine, image, size, channels_in(image), image.descr, None)
+    plan = plan_border(0, rows, border, bytes(pixel_bytes_of(image)))
+    return deliver(plan, image, size, channels_in(image), image.descr, None)

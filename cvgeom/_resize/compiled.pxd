@@ -9,7 +9,7 @@ cdef class Axis:
     cdef readonly int low, high  # the source pixels that are read
     cdef int size  # of the whole source
     cdef int before, after  # how far taps reach past `low` and `high`, where they meet the border
-    cdef int count  # outputs
+    cdef int start, count  # These are its first output and how many it has.
     cdef int taps  # the most of any output
     cdef int32_t* first  # each output's first tap, counted from `low`
     cdef bytes memory
@@ -24,7 +24,7 @@ cdef class Axis:
     cdef void settle(self) noexcept
 
 
-cdef Axis new_axis(int size, int count, int taps, int weight_bytes)
+cdef Axis new_axis(int size, int start, int count, int taps, int weight_bytes)
 cdef Engine nearest_resize(Axis x, Axis y, int pixel_bytes)
 cdef Engine bordered_resize(
     Axis x, Axis y, Depth depth, int channels, int pixel_bytes, bint ties_up, Border border,

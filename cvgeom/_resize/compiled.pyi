@@ -1,29 +1,37 @@
-from typing import Any
+from collections.abc import Iterable
+from typing import final
 
-from .._core.compiled import Engine
+from .._core.compiled import Plan
 from .._core.types import Array, DType, Shape
 from .._core.versions import Rules
-
-class Axis:
-    low: int
-    high: int
-    def reaches(self) -> Array: ...
 
 X: int
 Y: int
 
-class ResizePlan:
-    shape: Shape
-    dtype: DType
-    interpolates: bool
-    takes_pieces: bool
+@final
+class Axis:
+    @property
+    def low(self) -> int: ...
+    @property
+    def high(self) -> int: ...
+    def reaches(self) -> Array: ...
+
+@final
+class ResizePlan(Plan):
+    @property
+    def shape(self) -> Shape: ...
+    @property
+    def interpolates(self) -> bool: ...
+    @property
+    def takes_pieces(self) -> bool: ...
     def axis(self, which: int, start: int, stop: int) -> Axis: ...
-    def engine(self, x: Axis, y: Axis) -> Any: ...
-    def run(
-        self, engine: Engine, src: Array, out: Array, left: int, top: int, threaded: bool
+    def fill_from_pieces(
+        self,
+        pieces: Iterable[tuple[Array, tuple[int, int]]],
+        dst: Array,
+        dst_corner: tuple[int, int],
     ) -> None: ...
 
-def read_resize(rules: Rules, shape: Shape, dtype: DType, *options: object) -> ResizePlan: ...
 def resized(
     src: object,
     dsize: object,
@@ -39,6 +47,18 @@ def resized(
     linear_light: object,
     rules: Rules,
 ) -> Array: ...
+def read_resize(
+    rules: Rules,
+    shape: Shape,
+    dtype: DType,
+    dsize: object,
+    fx: object,
+    fy: object,
+    interpolation: object,
+    antialias: object,
+    align: object,
+    options: object = None,
+) -> ResizePlan: ...
 def cut_patch(
     image: object, patchSize: object, center: object, patch: object, patchType: object, rules: Rules
 ) -> Array: ...

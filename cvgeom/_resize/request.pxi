@@ -21,12 +21,12 @@ cdef enum:
 
 # All that a plan depends on.
 cdef struct Request:
-    AxisScale lines[2]
+    AxisScale scales[2]
     int channels, type_number
     int flag
     FilterSpec filter
     Pick ties  # of a Nearest filter
-    bint antialias, exact_as_pillow
+    bint antialias, exact_as_pillow, reverses_channels
     Placement placement
 
 
@@ -75,6 +75,6 @@ cdef int read_request(
     check_result(size, channels, dtype)
     asked.channels, asked.type_number = channels, dtype.type_num
     asked.exact_as_pillow = asked.flag == INTER_NEAREST_EXACT and rules.exact_as_pillow
-    asked.lines[0] = axis_scale(width, <int>size.width, x_factor)
-    asked.lines[1] = axis_scale(height, <int>size.height, y_factor)
+    asked.scales[0] = axis_scale(width, <int>size.width, x_factor)
+    asked.scales[1] = axis_scale(height, <int>size.height, y_factor)
     return 0

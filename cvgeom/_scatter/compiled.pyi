@@ -1,14 +1,22 @@
 from enum import IntEnum
+from typing import final
 
-from .._core.compiled import Engine
+from .._core.compiled import Engine, Plan
 from .._core.types import Array
 
-Share = IntEnum("Share", "AMONG_FOUR TIES_TO_EVEN TIES_UP TIES_DOWN")
+class Share(IntEnum):
+    AMONG_FOUR = 0
+    TIES_TO_EVEN = 1
+    TIES_UP = 2
+    TIES_DOWN = 3
 
-class Splatter(Engine):
-    def __init__(self, sums: Array, weights: Array, share: Share) -> None: ...
-    def add(self, src: Array, first: Array, second: Array | None) -> None: ...
+@final
+class SplatPlan(Plan):
+    def __init__(
+        self, first: Array, second: Array | None, share: Share, sums: Array, weights: Array
+    ) -> None: ...
 
+@final
 class Upsampler(Engine):
     def __init__(
         self, kernel: Array, strides: tuple[int, int], padding: tuple[int, int], channels: int

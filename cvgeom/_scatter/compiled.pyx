@@ -3,11 +3,13 @@
 cimport cython
 cimport numpy as cnp
 from cpython.exc cimport PyErr_CheckSignals
+from libc.stdint cimport uint16_t
 from libc.string cimport memset
 
-from cvgeom._core.compiled cimport Engine, Tile, interrupted
+from cvgeom._convert.float16 cimport from_float16, to_float16
+from cvgeom._core.compiled cimport Engine, Plan, Tile, interrupted
 from cvgeom._core.loops.image cimport Image, image_of, narrow_any, pixel_at, sample_t
-from cvgeom._simd.basics cimport Depth, prefetch
+from cvgeom._simd.basics cimport Depth, kOpaque, prefetch
 
 cnp.import_array()
 
@@ -29,9 +31,17 @@ cdef struct DoubleRun:
 
 
 cdef void convert(Direction direction, Depth depth, void* samples, double* values, int count) noexcept nogil:
-    """Between samples of any type and doubles."""
+    """Between samples of any type and doubles. The one opaque type that comes here is float16."""
     cdef DoubleRun work = DoubleRun(direction, values, count)
-    run_by_depth(depth, &work, samples)
+    cdef int i
+    if depth != kOpaque:
+        run_by_depth(depth, &work, samples)
+    elif direction == READ:
+        for i in range(count):
+            values[i] = from_float16((<const uint16_t*>samples)[i])
+    else:
+        for i in range(count):
+            (<uint16_t*>samples)[i] = to_float16(<float>values[i])
 
 
 cdef inline void typed_loop(const DoubleRun* work, sample_t* samples) noexcept nogil:
@@ -55,27 +65,34 @@ cdef inline int run_pixels(int channels) noexcept nogil:
 
 
 @cython.final
-cdef class Splatter(Engine):
-    """Adds up in `sums`, then runs as an engine that divides them into the image and `weights`.
+cdef class SplatPlan(Plan):
+    """Adds the source up in `sums`, and returns the engine that divides those.
 
     `sums` starts as float64 zeros, with a margin of one pixel all round, which spares a test of
     each neighbour. Each pixel holds its weight and then its channels. One thread adds, in the order
     of the source, since another order would round differently.
+
+    `first` and `second` say where each source pixel lands. Without `second`, `first` holds pairs.
     """
 
-    cdef Image sums, weights
+    cdef Image sums, weights, xs, ys
     cdef tuple arrays
     cdef Share share
 
-    def __init__(self, cnp.ndarray sums not None, cnp.ndarray weights not None, Share share):
-        self.arrays, self.sums, self.weights = (sums, weights), image_of(sums), image_of(weights)
-        self.share, self.cost = share, 1.5 * self.sums.channels
-        self.scratch_bytes = 8 * (RUN_SAMPLES + <Py_ssize_t>self.sums.channels)
+    def __init__(
+        self, cnp.ndarray first not None, cnp.ndarray second, Share share,
+        cnp.ndarray sums not None, cnp.ndarray weights not None,
+    ):
+        self.arrays, self.share = (first, second, sums, weights), share
+        self.xs, self.ys = image_of(first), image_of(first if second is None else second)
+        self.sums, self.weights = image_of(sums), image_of(weights)
 
-    def add(self, cnp.ndarray src not None, cnp.ndarray first not None, cnp.ndarray second):
-        """Without `second`, `first` holds (x, y) pairs."""
-        cdef Image image = image_of(src), xs = image_of(first)
-        cdef Image ys = image_of(first if second is None else second)
+    cdef Engine engine(self, const Image* src, const Image* dst):
+        self.add(src[0])
+        return new_averager(self.arrays, self.sums, self.weights)
+
+    cdef int add(self, Image image) except -1:
+        cdef Image xs = self.xs, ys = self.ys
         cdef int most = run_pixels(image.channels), step = xs.channels, y = 0, left = 0, count, _run
         cdef cnp.npy_intp size = most * (image.channels + 4)
         cdef cnp.ndarray memory = cnp.PyArray_ZEROS(1, &size, cnp.NPY_FLOAT64, 0)
@@ -98,6 +115,7 @@ cdef class Splatter(Engine):
                         left, y = 0, y + 1
                     if y == image.height:
                         break
+        return 0
 
     cdef void add_run(
         self, const double* xs, const double* ys, int step, const double* values, int count
@@ -113,6 +131,21 @@ cdef class Splatter(Engine):
             add_pixels(self.sums, self.share, xs, ys, step, values, count, 1, False)
         else:
             add_pixels(self.sums, self.share, xs, ys, step, values, count, 3, False)
+
+
+cdef Engine new_averager(tuple arrays, Image sums, Image weights):
+    cdef Averager made = Averager.__new__(Averager)
+    made.arrays, made.sums, made.weights, made.cost = arrays, sums, weights, 1.5 * sums.channels
+    made.scratch_bytes = 8 * (RUN_SAMPLES + <Py_ssize_t>sums.channels)
+    return made
+
+
+@cython.final
+cdef class Averager(Engine):
+    """Divides a splat's sums by their weights into dst, and writes the weights out."""
+
+    cdef Image sums, weights
+    cdef tuple arrays  # These keep both alive.
 
     cdef void work(self, Tile* tile) noexcept nogil:
         cdef Py_ssize_t channels = tile.dst.channels

@@ -18,13 +18,12 @@ from .._core.reading.arrays import (
     clean_copy,
     produce,
     read_array,
-    run_interpolating,
     shape_of,
 )
 from .._core.reading.filters import Filter, Linear, Nearest, read_flags
 from .._core.types import Array
 from .._core.versions import Rules
-from .compiled import Share, Splatter, Upsampler
+from .compiled import Share, SplatPlan, Upsampler
 
 _SHARES: dict[int | Filter, Share] = {
     INTER_LINEAR: Share.AMONG_FOUR,
@@ -68,13 +67,8 @@ def splatted(
     check_image("the result", shape, image.dtype)
     check_image("its sums", sums_shape, FLOAT64)
     weights = allocate((height, width), FLOAT32)
-    splatter = Splatter(allocate(sums_shape, FLOAT64, zeroed=True), weights, _SHARES[mode])
-
-    def fill(src: Array, out: Array) -> None:
-        splatter.add(src, xs, ys)
-        splatter.run(src, out)
-
-    return produce(lambda a, b: run_interpolating(fill, a, b), image, shape, None), weights
+    plan = SplatPlan(xs, ys, _SHARES[mode], allocate(sums_shape, FLOAT64, zeroed=True), weights)
+    return produce(plan.fill, image, shape, None), weights
 
 
 def upsampled(image: Array, kernel: object, stride: object, padding: object) -> Array:
@@ -94,5 +88,5 @@ def upsampled(image: Array, kernel: object, stride: object, padding: object) -> 
     channels = channels_of(image.shape)
     shape = shape_of(width, height, channels)
     check_image("the result", shape, image.dtype)
-    run = Upsampler(clean_copy(taps, FLOAT64), strides, cuts, channels).run
-    return produce(lambda a, b: run_interpolating(run, a, b), image, shape, None)
+    engine = Upsampler(clean_copy(taps, FLOAT64), strides, cuts, channels)
+    return produce(engine.fill, image, shape, None)

@@ -199,6 +199,11 @@ CVGEOM_INLINE Ints bit_xor(Ints a, Ints b) { return _mm256_xor_si256(a, b); }
 // False for NaN.
 CVGEOM_INLINE Mask greater(Floats a, Floats b) { return as_ints(_mm256_cmp_ps(a, b, _CMP_GT_OQ)); }
 
+// It reads kWords samples of float16.
+CVGEOM_INLINE Floats load_float16s(const uint16_t* at) {
+  return _mm256_cvtph_ps(_mm_loadu_si128(reinterpret_cast<const __m128i*>(at)));
+}
+
 // All of a and then all of b as float16. Ties go to even.
 CVGEOM_INLINE Ints to_float16s(Floats a, Floats b) {
   const __m128i low = _mm256_cvtps_ph(a, _MM_FROUND_TO_NEAREST_INT);

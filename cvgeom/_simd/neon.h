@@ -202,6 +202,10 @@ CVGEOM_INLINE Ints bit_xor(Ints a, Ints b) { return {veorq_u32(a.v, b.v)}; }
 
 CVGEOM_INLINE Mask greater(Floats a, Floats b) { return {vcgtq_f32(a.v, b.v)}; }
 
+CVGEOM_INLINE Floats load_float16s(const uint16_t* at) {
+  return {vcvt_f32_f16(vreinterpret_f16_u16(vld1_u16(at)))};
+}
+
 CVGEOM_INLINE Ints to_float16s(Floats a, Floats b) {
   return from_u16(vcombine_u16(vreinterpret_u16_f16(vcvt_f16_f32(a.v)),
                                vreinterpret_u16_f16(vcvt_f16_f32(b.v))));

@@ -11,7 +11,7 @@ from .._core.constants import BORDER_CONSTANT, BORDER_REPLICATE, BORDER_WRAP
 from .._core.types import Array
 from .._moves.compiled import border_indices
 from .._resize.compiled import Axis
-from .._warps.compiled import Positions, Sampling, survey
+from .._warps.compiled import Sampling, WarpPlan
 from .sources import Footprint, Grid, Ruler
 
 # The most source that one task holds at a time, besides the chunk that it is reading.
@@ -37,14 +37,12 @@ def cells_of_axis(ruler: Ruler, axis: Axis) -> Array:
     return np.flatnonzero(np.cumsum(opened - closed))
 
 
-def surveyed(
-    grid: Grid, sampling: Sampling, positions: Positions, size: tuple[int, int]
-) -> Footprint:
+def surveyed(grid: Grid, plan: WarpPlan, rows: range, columns: range) -> Footprint:
     """From every position of a tile."""
-    rows, columns = np.arange(len(grid.y.edges) - 1), np.arange(len(grid.x.edges) - 1)
-    touched = np.zeros((len(rows), len(columns)), bool)
-    survey(sampling, positions, size, grid.x.edges, grid.y.edges, touched)
-    return _trimmed(rows, columns, touched)
+    cell_rows, cell_columns = np.arange(len(grid.y.edges) - 1), np.arange(len(grid.x.edges) - 1)
+    touched = np.zeros((len(cell_rows), len(cell_columns)), bool)
+    plan.survey(rows, columns, grid.x.edges, grid.y.edges, touched)
+    return _trimmed(cell_rows, cell_columns, touched)
 
 
 class Stretches(NamedTuple):

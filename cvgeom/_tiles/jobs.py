@@ -12,15 +12,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._core.compiled import Plan
 from .._core.errors import wrong
-from .._core.reading.arrays import allocate, clean_copy, copy_into, store_floats
+from .._core.reading.arrays import allocate
 from .._core.types import Array, DType, Shape
 from .._core.versions import OPENCV_5
 from .._resize.compiled import Axis, ResizePlan, X, Y, read_resize
-from .._warps.compiled import Positions, WarpPlan, plan_by_maps, plan_by_matrix
+from .._warps.compiled import Sampling, WarpPlan, plan_by_maps, plan_by_matrix
 from .._warps.maps import read_maps
+from .antialias import fill_antialiased
 from .footprints import WINDOW_BYTES, cells_of_axis, outlined, surveyed, windows
-from .shrinking import fill_shrunk
 from .sources import Footprint, Source
 
 
@@ -95,8 +96,7 @@ class ResizeJob(Job):
         return vars(self) | {"_cells": {}}
 
     def _plan(self) -> ResizePlan:
-        plan: ResizePlan = read_resize(OPENCV_5, self.grid.shape, self.dtype, *self._options)
-        return plan
+        return read_resize(OPENCV_5, self.grid.shape, self.dtype, *self._options)
 
     def _read_along(self, which: int, outputs: range) -> tuple[Array, int]:
         """The cells and the number of pixels. A whole row or column of tiles shares them."""
@@ -132,39 +132,22 @@ class ResizeJob(Job):
             self._fill_part(plan, source, rows, columns[:half], out[:, :half])
             self._fill_part(plan, source, rows, columns[half:], out[:, half:])
             return
-        engine = plan.engine(x, y)
         footprint = _product_of(cells_of_axis(self.grid.y, y), cells_of_axis(self.grid.x, x))
+        corner = (columns.start, rows.start)
         if is_large and plan.takes_pieces:
-            self._stream(engine, plan.dtype, source, footprint, x, y, out)
+            plan.fill_from_pieces(self._pieces(source, footprint, x, y), out, corner)
         else:
             window = source.read(footprint, range(y.low, y.high), range(x.low, x.high))
-            plan.run(engine, window, out, x.low, y.low, False)
+            plan.fill(window, out, (x.low, y.low), corner, threaded=False)
 
-    def _stream(
-        self,
-        engine: Any,
-        dtype: DType,
-        source: Source,
-        footprint: Footprint,
-        x: Axis,
-        y: Axis,
-        out: Array,
-    ) -> None:
-        """One pixel whose taps do not fit a window is summed a piece at a time."""
-        sums = engine.new_sums()
+    def _pieces(
+        self, source: Source, footprint: Footprint, x: Axis, y: Axis
+    ) -> Iterator[tuple[Array, tuple[int, int]]]:
+        """The taps of one pixel that do not fit a window, a square at a time, with its corner."""
         side = max(math.isqrt(WINDOW_BYTES // self.grid.pixel_bytes), 1)
         for top, left in product(range(y.low, y.high, side), range(x.low, x.high, side)):
-            piece = source.read(
-                footprint,
-                range(top, min(top + side, y.high)),
-                range(left, min(left + side, x.high)),
-            )
-            engine.add_piece(
-                sums, piece if piece.dtype == dtype else clean_copy(piece, dtype), left, top
-            )
-        pixel = allocate(out.shape, dtype)
-        engine.finish(sums, pixel)
-        (copy_into if dtype == out.dtype else store_floats)(pixel, out)
+            rows, columns = range(top, y.high)[:side], range(left, x.high)[:side]
+            yield source.read(footprint, rows, columns), (left, top)
 
 
 def _product_of(rows: Array, columns: Array) -> Footprint:
@@ -180,21 +163,20 @@ class WarpJob(Job):
         self._keep_options()
 
     def _warp(
-        self, plan: WarpPlan, positions: Positions, footprint: Footprint, source: Source, out: Array
-    ) -> Array:
+        self,
+        plan: Plan,
+        sampling: Sampling,
+        footprint: Footprint,
+        source: Source,
+        out: Array,
+        corner: tuple[int, int],
+    ) -> None:
         """Each window fills the pixels whose taps it holds, and those that have no source."""
-        run = plan.engine(positions)
-        for window, left, top in self._windows(plan, footprint, source):
-            run(window, out, left, top, False)
-        return out
-
-    def _windows(
-        self, plan: WarpPlan, footprint: Footprint, source: Source
-    ) -> Iterator[tuple[Array, int, int]]:
-        pieces = list(windows(self.grid, plan.sampling, footprint)) or [(range(1), range(1))]
+        pieces = list(windows(self.grid, sampling, footprint)) or [(range(1), range(1))]
         for rows, columns in pieces:
             window = source.read(footprint, rows, columns)
-            yield window, columns.start % self.grid.x.size, rows.start % self.grid.y.size
+            window_corner = (columns.start % self.grid.x.size, rows.start % self.grid.y.size)
+            plan.fill(window, out, window_corner, corner, threaded=False)
 
 
 class MatrixJob(WarpJob):
@@ -212,7 +194,7 @@ class MatrixJob(WarpJob):
 
     def small_footprint(self, rows: range, columns: range) -> Footprint | None:
         plan = self._plan()
-        if plan.shrinking is not None:
+        if plan.antialiasing is not None:
             return None
         footprint = outlined(self.grid, plan.sampling, plan.matrix, rows, columns)
         if footprint is None:
@@ -226,16 +208,16 @@ class MatrixJob(WarpJob):
 
     def fill(self, source: Source, rows: range, columns: range, *maps: Array) -> Array:
         plan, out = self._plan(), self._new_tile(rows, columns)
-        shrinking = plan.shrinking
-        if shrinking is None or not shrinking.is_everywhere:
-            positions, footprint = plan.positions_at(columns.start, rows.start), None
-            if shrinking is None:
+        if plan.plain is not None:
+            footprint = None
+            if plan.antialiasing is None:
                 footprint = outlined(self.grid, plan.sampling, plan.matrix, rows, columns)
             if footprint is None:
-                footprint = surveyed(self.grid, plan.sampling, positions, (len(columns), len(rows)))
-            self._warp(plan, positions, footprint, source, out)
-        if shrinking is not None:
-            fill_shrunk(shrinking.engine, source, rows, columns, out)
+                footprint = surveyed(self.grid, plan, rows, columns)
+            corner = (columns.start, rows.start)
+            self._warp(plan.plain, plan.sampling, footprint, source, out, corner)
+        if plan.antialiasing is not None:
+            fill_antialiased(plan.antialiasing, source, rows, columns, out)
         return out
 
 
@@ -251,6 +233,7 @@ class MapJob(WarpJob):
     def fill(self, source: Source, rows: range, columns: range, *maps: Array) -> Array:
         plan = self._plan()
         first, second = read_maps(maps[0], maps[1] if maps[1:] else None, OPENCV_5)
-        positions = plan.map_positions(first, second).at(columns.start, rows.start)
-        footprint = surveyed(self.grid, plan.sampling, positions, (len(columns), len(rows)))
-        return self._warp(plan, positions, footprint, source, self._new_tile(rows, columns))
+        plan.take_maps(first, second, columns.start, rows.start)
+        footprint, out = surveyed(self.grid, plan, rows, columns), self._new_tile(rows, columns)
+        self._warp(plan, plan.sampling, footprint, source, out, (columns.start, rows.start))
+        return out

@@ -4,7 +4,6 @@ from cvgeom._warps.positions.spans cimport Points, Span
 
 
 cdef class Positions:
-    cdef int left, top  # where the window lies in the whole destination
     cdef double cost
     cdef bint follows_rows  # a row of the destination reads along rows, of the source or of maps
 

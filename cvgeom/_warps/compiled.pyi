@@ -1,25 +1,28 @@
-from collections.abc import Callable
-from typing import Any
+from typing import final
+
+from typing_extensions import disjoint_base
 
 from .._convert.compiled import Weighting
-from .._core.reading.filters import Filter, Kernel
+from .._core.compiled import Plan
+from .._core.reading.filters import Filter
 from .._core.types import Array, DType, Shape
 from .._core.versions import Rules
-from .._kernels import Interpolator
-from .choice import Sampling
 
-class Positions:
-    def at(self, left: int, top: int) -> Positions: ...
+LEVELS: range
 
-def natural_log(x: float) -> float: ...
+@disjoint_base
+class Positions: ...
 
+@disjoint_base
 class Polar(Positions):
     def __init__(
         self, centre: tuple[float, float], step: float, is_log: bool, angles: int, wide: bool
     ) -> None: ...
 
+@final
 class Spokes(Polar): ...
 
+@final
 class Rings(Polar):
     def __init__(
         self,
@@ -31,40 +34,26 @@ class Rings(Polar):
         margin: int,
     ) -> None: ...
 
-class AntialiasedWarper:
-    weighting: Weighting
-    def __init__(
-        self,
-        matrix: list[float],
-        kernel: Kernel,
-        border: int,
-        backdrop: int,
-        colour: bytes,
-        width: int,
-        height: int,
-        weighting: Weighting,
-    ) -> None: ...
+@final
+class Sampling:
+    @property
+    def taps(self) -> int: ...
+    @property
+    def border(self) -> int: ...
+    @property
+    def backdrop(self) -> int: ...
+    @property
+    def in_float32(self) -> bool: ...
+
+@final
+class AntialiasPlan(Plan):
+    @property
+    def weighting(self) -> Weighting: ...
     def survey(self, rows: range, columns: range) -> dict[int, tuple[range, range]]: ...
-    def fill_from(
-        self,
-        levels: dict[int, tuple[Array, int, int]],
-        dst: Array,
-        left: int,
-        top: int,
-        threaded: bool,
-    ) -> None: ...
+    def over_levels(self, levels: dict[int, tuple[Array, int, int]]) -> AntialiasPlan: ...
 
-LEVELS: range
-
-def next_level(weighting: Weighting, pixels: Array, level: int, threaded: bool) -> Array: ...
-
-class WarpPlan:
-    shape: Shape
-    sampling: Sampling
-    matrix: list[float]
-    fits_opencv: bool
-    interpolates: bool
-    shrinking: Any
+@final
+class WarpPlan(Plan):
     def __init__(
         self,
         rules: Rules,
@@ -74,30 +63,91 @@ class WarpPlan:
         mode: int | Filter,
         borderMode: int,
     ) -> None: ...
-    def positions_at(self, left: int, top: int) -> Positions: ...
-    def map_positions(self, first: Array, second: Array | None) -> Positions: ...
-    def engine(self, positions: Positions) -> Callable[..., None]: ...
-    def apply(self, positions: Positions, src: Array, dst: object) -> Array: ...
+    @property
+    def shape(self) -> Shape: ...
+    @property
+    def sampling(self) -> Sampling: ...
+    @property
+    def matrix(self) -> list[float]: ...
+    @property
+    def fits_opencv(self) -> bool: ...
+    @property
+    def interpolates(self) -> bool: ...
+    @property
+    def antialiasing(self) -> AntialiasPlan | None: ...
+    @property
+    def plain(self) -> Plan | None: ...
+    def take_maps(self, first: Array, second: Array | None, left: int, top: int) -> int: ...
+    def take_positions(self, positions: Positions) -> WarpPlan: ...
+    def survey(
+        self, rows: range, columns: range, x_edges: Array, y_edges: Array, touched: Array
+    ) -> None: ...
+    def result(
+        self, src: Array, dst: object, maps: tuple[Array | None, ...] = ..., name: str = "dst"
+    ) -> Array: ...
 
-def check_hint(rules: Rules, hint: object) -> int: ...
-def read_options(*options: object) -> tuple[object, ...] | None: ...
-def plan_by_matrix(
-    rules: Rules, shape: Shape, dtype: DType, rows: int, *options: object
-) -> WarpPlan: ...
-def plan_by_maps(
-    rules: Rules, shape: Shape, dtype: DType, map_shape: Shape, map_dtype: DType, *options: object
-) -> WarpPlan: ...
-def warp_by_matrix(rows: int, src: object, *options: object) -> Array: ...
-def warp_by_maps(src: object, *options: object) -> Array: ...
-def survey(
-    interpolator: Interpolator,
-    positions: Positions,
-    border: int,
-    size: tuple[int, int],
-    x_edges: Array,
-    y_edges: Array,
-    touched: Array,
-) -> None: ...
+def natural_log(x: float) -> float: ...
+def next_level(weighting: Weighting, pixels: Array, level: int, threaded: bool) -> Array: ...
 def fix_map(
     first: Array, second: Array | None, pairs: Array, codes: Array | None, overflowing: int
 ) -> None: ...
+def check_hint(rules: Rules, hint: object) -> int: ...
+def read_options(
+    alpha: object, nodata: object, min_valid: object, linear_light: object
+) -> tuple[object, ...] | None: ...
+def plan_by_matrix(
+    rules: Rules,
+    shape: Shape,
+    dtype: DType,
+    rows: int,
+    M: object,
+    dsize: object,
+    flags: object,
+    borderMode: object,
+    borderValue: object,
+    antialias: object,
+    options: object,
+) -> WarpPlan: ...
+def plan_by_maps(
+    rules: Rules,
+    shape: Shape,
+    dtype: DType,
+    map_shape: Shape,
+    map_dtype: DType,
+    interpolation: object,
+    borderMode: object,
+    borderValue: object,
+    options: object,
+) -> WarpPlan: ...
+def warp_by_matrix(
+    rows: int,
+    src: object,
+    M: object,
+    dsize: object,
+    dst: object,
+    flags: object,
+    borderMode: object,
+    borderValue: object,
+    hint: object,
+    antialias: object,
+    alpha: object,
+    nodata: object,
+    min_valid: object,
+    linear_light: object,
+    rules: Rules,
+) -> Array: ...
+def warp_by_maps(
+    src: object,
+    map1: object,
+    map2: object,
+    interpolation: object,
+    dst: object,
+    borderMode: object,
+    borderValue: object,
+    hint: object,
+    alpha: object,
+    nodata: object,
+    min_valid: object,
+    linear_light: object,
+    rules: Rules,
+) -> Array: ...

@@ -85,4 +85,4 @@ def turn_whole(
         return turned(image, int(degrees // 90) % 4, dst)
     if plan.interpolates:
         warn_of_palette(src)
-    return plan.apply(plan.positions_at(0, 0), image, dst)
+    return plan.result(image, dst)

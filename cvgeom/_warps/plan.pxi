@@ -5,30 +5,24 @@ cimport numpy as cnp
 from libc.math cimport fabs, floor
 from libc.string cimport memcpy
 
-from cvgeom._convert.compiled cimport weighting_for
-from cvgeom._core.compiled cimport Filler, are_ordinary_planes, invert, is_ordinary
+from cvgeom._convert.compiled cimport Weighting, weighting_for
+from cvgeom._core.compiled cimport Engine, Plan, in_sequence, invert
 from cvgeom._core.filters.spec cimport LINEAR, NEAREST, keeps_samples
 from cvgeom._core.loops.flags cimport (
     INTER_LINEAR, INTER_MAX, INTER_NEAREST, WARP_INVERSE_MAP, WARP_RELATIVE_MAP,
 )
-from cvgeom._core.loops.image cimport CONSTANT, channels_in, image_of
+from cvgeom._core.loops.image cimport CONSTANT, Image, depth_of
 from cvgeom._core.reading.compiled cimport (
-    Size, border_from, check_result, colour_from, deliver, image_from, integer_from, matrix_from,
-    meaning_from, options_from, size_from,
+    Size, border_from, check_result, colour_from, deliver, integer_from, matrix_from, size_from,
 )
-
-from functools import partial
-
-import numpy as np
+from cvgeom._moves.compiled cimport Padding
+from cvgeom._simd.basics cimport kOpaque
 
 from cvgeom._core.errors import wrong
 from cvgeom._core.reading.arguments import BORDERS, read_switch
-from cvgeom._core.reading.arrays import FLOAT16, FLOAT32, channels_of, run_interpolating, shape_of
+from cvgeom._core.reading.arrays import channels_of, shape_of
 from cvgeom._core.reading.filters import Nearest, read_flags
-from cvgeom._core.reading.mistakes import warn_of_palette
 from cvgeom._core.versions import LARGEST_OPENCV_SIDE
-from cvgeom._moves.compiled import Padder
-from cvgeom._warps.maps import read_maps
 
 cdef int largest_opencv_side = LARGEST_OPENCV_SIDE
 cdef object COPYING = Nearest()
@@ -44,20 +38,22 @@ cdef tuple flags_from(flags, str name, int default):
 
 @cython.final
 @cython.no_gc
-cdef class WarpPlan(Filler):
-    """One warp of a source of this shape and dtype, for any window.
+cdef class WarpPlan(Plan):
+    """One warp of a source of this shape and dtype. It takes any window of the result, and any of
+    the source: a pixel whose taps that lacks is left as it is. An antialiased one takes windows
+    through its two parts, `plain` and `antialiasing`.
 
     Attributes:
         fits_opencv: No side is too long for OpenCV, and so for its float32 positions.
         interpolates: The filter that was asked for is not nearest.
-        shrinking: None, or the part of an antialiased warp that is not left to `positions`.
+        antialiasing: None, or the plan for the pixels that downscale the source.
     """
 
-    cdef Sampling kept
+    cdef readonly Sampling sampling
     cdef Positions positions
-    cdef object meaning  # of the samples, or None
-    cdef object weighting  # or None
-    cdef readonly object shrinking
+    cdef object options  # They are WeightingOptions, or None.
+    cdef Weighting weighting  # With None, the samplers read the source itself.
+    cdef readonly AntialiasPlan antialiasing
     cdef bytes colour
     cdef int width, height, channels, border  # of the source, and as they were asked for
     cdef Size size
@@ -71,19 +67,19 @@ cdef class WarpPlan(Filler):
         self.prepare(rules, dtype, size_from(dsize, "dsize"), mode, BY_OTHER, borderMode, None)
 
     cdef int prepare(
-        self, rules, cnp.dtype dtype, Size size, mode, PositionKind source, borderMode, borderValue
+        self, rules, cnp.dtype dtype, Size size, mode, PositionKind kind, borderMode, borderValue
     ) except -1:
         self.border = border_from(borderMode, "borderMode", CONSTANT, BORDERS)
-        self.kept = sampling_for(
-            rules, mode, source, self.border, dtype, self.channels, self.meaning
+        self.sampling = sampling_for(
+            rules, mode, kind, self.border, dtype, self.channels, self.options
         )
         self.colour = colour_from(borderValue, "borderValue", dtype, self.channels, rules)
         check_result(size, self.channels, dtype)
-        self.size, self.interpolates = size, self.kept.interpolator.sampler.taps > 1
+        self.size, self.interpolates = size, self.sampling.interpolator.sampler.taps > 1
         cdef int longest = max(self.width, self.height, <int>size.width, <int>size.height)
         self.fits_opencv = longest <= largest_opencv_side
-        if self.meaning is not None and self.interpolates:
-            self.weighting = weighting_for(self.meaning, dtype, self.channels, 256)
+        if self.interpolates and (self.options is not None or depth_of(dtype) == kOpaque):
+            self.weighting = weighting_for(self.options, dtype, self.channels, 256)
         return 0
 
     cdef int take_matrix(
@@ -94,135 +90,144 @@ cdef class WarpPlan(Filler):
         cdef double* m = self.m
         if size.width <= 0 or size.height <= 0:
             size = Size(self.width, self.height)
-        mode, options = flags_from(flags, "flags", INTER_LINEAR)
-        cdef PositionKind source = BY_AFFINE if rows == 2 else BY_OTHER
-        self.prepare(rules, dtype, size, mode, source, borderMode, borderValue)
+        mode, bits = flags_from(flags, "flags", INTER_LINEAR)
+        cdef PositionKind kind = BY_AFFINE if rows == 2 else BY_OTHER
+        self.prepare(rules, dtype, size, mode, kind, borderMode, borderValue)
         matrix_from(M, "M", rows, given)
         m[6], m[7], m[8] = 0, 0, 1
-        if options & WARP_INVERSE_MAP:
+        if bits & WARP_INVERSE_MAP:
             memcpy(m, given, 3 * rows * sizeof(double))
         else:
             invert(given, rows, m)
         self.is_aligned = m[1] == m[3] == m[6] == m[7] == 0
-        if self.is_aligned and is_whole_shift(m) and keeps_samples(self.kept.filter):
-            self.kept = sampling_for(
+        if self.is_aligned and is_whole_shift(m) and keeps_samples(self.sampling.filter):
+            self.sampling = sampling_for(
                 rules, COPYING, BY_AFFINE, self.border, dtype, self.channels, None
             )
             self.weighting, rows = None, 2
         self.positions = self.matrix_positions(rows)
         if antialias is not False and read_switch(antialias, "antialias") and self.interpolates:
-            self.plan_antialiasing(dtype)
-        return 0
-
-    cdef int plan_antialiasing(self, cnp.dtype dtype) except -1:
-        self.shrinking = plan_shrinking(
-            self.m, (<int>self.size.width, <int>self.size.height),
-            (self.height, self.width, self.channels), dtype, self.kept, self.colour,
-            self.meaning,
-        )
-        if self.shrinking is not None:
+            self.antialiasing = plan_antialiasing(
+                m, self.width, self.height, self.channels, dtype, size, self.sampling, self.colour,
+                self.options,
+            )
+        if self.antialiasing is not None:
             self.positions, self.is_aligned = Unshrunk(self.positions, self.m), False
         return 0
 
     cdef Positions matrix_positions(self, int rows):
-        cdef Sampling kept = self.kept
+        cdef Sampling sampling = self.sampling
         cdef int width = <int>self.size.width, height = <int>self.size.height
-        if kept.in_float32 and self.fits_opencv and suits_float32(self.m):
+        if sampling.in_float32 and self.fits_opencv and suits_float32(self.m):
             return in_float32(self.m, rows == 3, width, height)
         if rows == 2:
-            return affine(self.m, width, height, kept.is_classic)
-        if not kept.is_classic:
+            return affine(self.m, width, height, sampling.is_classic)
+        if not sampling.is_classic:
             return perspective(self.m)
         cdef int steps = 32 if self.interpolates else 1
-        return classic_perspective(self.m, width, height, steps, kept.samples_horizon)
+        return classic_perspective(self.m, width, height, steps, sampling.samples_horizon)
 
     cdef int take_map_type(
         self, rules, cnp.dtype dtype, Size size, bint is_float, interpolation, borderMode,
         borderValue,
     ) except -1:
-        mode, options = flags_from(interpolation, "interpolation", INTER_NEAREST)
-        if options and options != WARP_RELATIVE_MAP:
+        mode, bits = flags_from(interpolation, "interpolation", INTER_NEAREST)
+        if bits and bits != WARP_RELATIVE_MAP:
             raise wrong("interpolation", interpolation, "a filter, alone or with WARP_RELATIVE_MAP")
-        self.is_relative = options
-        cdef PositionKind source = BY_OTHER if is_float else BY_FIXED_MAP
-        return self.prepare(rules, dtype, size, mode, source, borderMode, borderValue)
+        self.is_relative = bits
+        cdef PositionKind kind = BY_OTHER if is_float else BY_FIXED_MAP
+        return self.prepare(rules, dtype, size, mode, kind, borderMode, borderValue)
 
-    cpdef Positions map_positions(self, cnp.ndarray first, cnp.ndarray second):
+    cpdef int take_maps(self, cnp.ndarray first, cnp.ndarray second, int left, int top) except -1:
+        """The maps are those of the result from (left, top) on."""
         # OpenCV 4 rounds an offset before it adds the pixel, which decides the ties of nearest.
-        cdef bint rounds_first = self.kept.is_classic and not self.interpolates
-        return of_maps(first, second, self.is_relative, rounds_first)
+        cdef bint rounds_first = self.sampling.is_classic and not self.interpolates
+        self.positions = of_maps(first, second, left, top, self.is_relative, rounds_first)
+        return 0
+
+    def take_positions(self, Positions positions not None):
+        """Completes a plan that is neither a matrix's nor a map's, and returns it."""
+        self.positions = positions
+        return self
 
     @property
     def shape(self):
         return shape_of(<int>self.size.width, <int>self.size.height, self.channels)
 
     @property
-    def sampling(self):
-        return self.kept
-
-    @property
     def matrix(self):
         return self.m
 
-    def positions_at(self, left, top):
-        """Those of the matrix, for a window. The plan then serves no other."""
-        return self.positions.at(left, top)
+    @property
+    def plain(self):
+        """The plan for the pixels that `antialiasing` leaves, or None if it leaves none."""
+        if self.antialiasing is None:
+            return self
+        return None if self.antialiasing.is_everywhere else PlainPart(self)
 
-    cdef warper(self, Positions positions):
-        cdef Sampling kept = self.kept
-        cdef Interpolator interpolator = kept.interpolator
-        colour = self.colour
+    def survey(
+        self, rows, columns, cnp.ndarray x_edges not None, cnp.ndarray y_edges not None,
+        cnp.ndarray touched not None,
+    ):
+        """Marks the cells of the source that `plain` reads for these ranges of the result."""
+        survey_positions(self.sampling, self.positions, rows, columns, x_edges, y_edges, touched)
+
+    cdef Engine engine(self, const Image* src, const Image* dst):
+        if self.antialiasing is None:
+            return self.plain_engine(src, dst)
+        cdef Engine widened = self.antialiasing.engine(src, dst)
+        if self.antialiasing.is_everywhere:
+            return widened
+        return in_sequence(self.plain_engine(src, dst), widened)
+
+    cdef Engine plain_engine(self, const Image* src, const Image* dst):
+        cdef Sampling sampling = self.sampling
+        cdef Interpolator interpolator = sampling.interpolator
+        cdef Engine shortcut
         if self.weighting is not None:
-            interpolator = around_holes(interpolator, self.weighting)
-        if interpolator is None:
-            return WeightedWarper(
-                positions, kept, colour, self.width,
-                self.height, self.weighting,
-            )
-        if kept.is_float16:
-            colour = np.frombuffer(colour, FLOAT16).astype(FLOAT32).tobytes()
+            interpolator = nodata_interpolator(interpolator, self.weighting)
+            if interpolator is None:
+                return WeightedWarper(
+                    self.positions, sampling, self.colour, self.width, self.height, self.weighting
+                )
+        elif self.is_aligned and not sampling.backdrop:
+            shortcut = self.aligned_shortcut(src, dst)
+            if shortcut is not None:
+                return shortcut
         return new_warper(
-            positions, kept, interpolator, colour, self.width, self.height
+            self.positions, sampling, interpolator, self.colour, self.width, self.height
         )
 
-    def engine(self, Positions positions not None):
-        """A function of (src, out, left=0, top=0, threaded=True), good for one call at a time.
-
-        It fills `out` where all taps lie in `src`, which starts at (left, top) of the source.
-        """
-        run = self.warper(positions).run
-        return partial(run_interpolating, run) if self.kept.is_float16 else run
-
-    cpdef int fill(self, cnp.ndarray src, cnp.ndarray dst) except -1:
-        if self.shrinking is None:
-            return self.fill_plainly(src, dst)
-        if not self.shrinking.is_everywhere:
-            self.fill_plainly(src, dst)
-        self.shrinking.fill(src, dst)
-        return 0
-
-    cdef int fill_plainly(self, cnp.ndarray src, cnp.ndarray dst) except -1:
-        cdef Sampling kept = self.kept
+    cdef Engine aligned_shortcut(self, const Image* src, const Image* dst):
+        """A quicker engine with the same bits, for a matrix that only scales and shifts. Or None."""
         cdef const double* m = self.m
-        if kept.is_float16:
-            self.engine(self.positions)(src, dst)
-            return 0
-        cdef bint is_simple = self.weighting is None and kept.filter.kind in (NEAREST, LINEAR)
-        if self.is_aligned and is_simple and not kept.backdrop:
-            if is_whole_shift(m) and m[0] == m[4] == 1 and fabs(m[2]) + fabs(m[5]) < 1 << 28:
-                padder = Padder(<int>-m[2], <int>-m[5], kept.border, self.colour)
-                return (<Filler>padder).fill(src, dst)
-            if warp_as_resize(
-                self.positions, kept, self.colour, image_of(src),
-                image_of(dst),
-            ):
-                return 0
-        return (<Filler>self.warper(self.positions)).fill(src, dst)
+        cdef Padding padding
+        if self.sampling.filter.kind not in (NEAREST, LINEAR):
+            return None
+        if is_whole_shift(m) and m[0] == m[4] == 1 and fabs(m[2]) + fabs(m[5]) < 1 << 28:
+            padding = Padding(<int>-m[2], <int>-m[5], self.width, self.height, self.sampling.border)
+            return shifting_engine(padding, self.colour, src, dst)
+        return aligned_engine(
+            self.positions, self.sampling, self.colour, self.width, self.height, src, dst
+        )
 
-    cpdef apply(self, Positions positions, cnp.ndarray src, dst, tuple maps=(), str name="dst"):
-        self.positions = positions
-        cdef bint keeps_dst = self.kept.backdrop
+    cpdef result(self, cnp.ndarray src, dst, tuple maps=(), str name="dst"):
+        """Returns the whole result, in `dst` if that fits."""
+        cdef bint keeps_dst = self.sampling.backdrop
         return deliver(self, src, self.size, self.channels, src.descr, dst, name, keeps_dst, maps)
+
+
+@cython.final
+cdef class PlainPart(Plan):
+    """An antialiased warp without its antialiased pixels."""
+
+    cdef WarpPlan whole
+
+    def __init__(self, WarpPlan whole not None):
+        self.whole = whole
+
+    cdef Engine engine(self, const Image* src, const Image* dst):
+        return self.whole.plain_engine(src, dst)
 
 
 cdef bint is_whole_shift(const double* m) noexcept:
@@ -237,95 +242,3 @@ cdef bint suits_float32(const double* m) noexcept:
     for i in range(9):
         total += fabs(m[i])
     return fabs(m[2]) + fabs(m[5]) <= divisor * (1 << 17) and divisor > 1e-20 and total < 1e20
-
-
-cpdef int check_hint(rules, hint) except -1:
-    """A hint permits less accuracy. No kernel here has a use for that."""
-    if hint is not None:
-        if not rules.takes_hint:
-            raise wrong("hint", hint, f"left out, as OpenCV {rules.version} has no such argument")
-        integer_from(hint, "hint", None)
-    return 0
-
-
-cdef WarpPlan blank_plan(
-    Py_ssize_t width, Py_ssize_t height, int channels, cnp.dtype dtype, tuple options
-):
-    """`options` are alpha and the three after it, or None."""
-    cdef WarpPlan plan = WarpPlan.__new__(WarpPlan)
-    plan.width, plan.height, plan.channels = <int>width, <int>height, channels
-    if options is not None:
-        plan.meaning = meaning_from(options, dtype, channels)
-    return plan
-
-
-def read_options(alpha, nodata, min_valid, linear_light):
-    return options_from(alpha, nodata, min_valid, linear_light)
-
-
-def plan_by_matrix(
-    rules, shape, dtype, rows, M, dsize, flags, borderMode, borderValue, antialias, options
-):
-    """For a source of this shape and dtype. `rows` is 2 for affine, and else 3."""
-    cdef WarpPlan plan = blank_plan(shape[1], shape[0], channels_of(shape), dtype, options)
-    plan.take_matrix(rules, dtype, rows, M, dsize, flags, borderMode, borderValue, antialias)
-    return plan
-
-
-def plan_by_maps(
-    rules, shape, dtype, map_shape, map_dtype, interpolation, borderMode, borderValue, options
-):
-    cdef WarpPlan plan = blank_plan(shape[1], shape[0], channels_of(shape), dtype, options)
-    cdef Size size = Size(map_shape[1], map_shape[0])
-    cdef bint is_float = map_dtype.kind == "f"
-    plan.take_map_type(rules, dtype, size, is_float, interpolation, borderMode, borderValue)
-    return plan
-
-
-def warp_by_matrix(
-    int rows, src, M, dsize, dst, flags, borderMode, borderValue, hint, antialias, alpha, nodata,
-    min_valid, linear_light, rules,
-):
-    cdef cnp.ndarray image = image_from(src, "src", rules)
-    cdef WarpPlan plan = blank_plan(
-        image.shape[1], image.shape[0], channels_in(image), image.descr,
-        options_from(alpha, nodata, min_valid, linear_light),
-    )
-    check_hint(rules, hint)
-    plan.take_matrix(rules, image.descr, rows, M, dsize, flags, borderMode, borderValue, antialias)
-    if image is not src and plan.interpolates:
-        warn_of_palette(src)
-    return plan.apply(plan.positions, image, dst)
-
-
-cdef bint are_usual_maps(map1, map2) noexcept:
-    """Two float32 planes, or what convertMaps makes of them."""
-    if not (cnp.PyArray_CheckExact(map1) and cnp.PyArray_CheckExact(map2)):
-        return False
-    return are_ordinary_planes(<cnp.ndarray>map1, <cnp.ndarray>map2) or (
-        cnp.PyArray_TYPE(map1) == cnp.NPY_INT16 and cnp.PyArray_TYPE(map2) == cnp.NPY_UINT16
-        and is_ordinary(<cnp.ndarray>map1) and is_ordinary(<cnp.ndarray>map2)
-        and channels_in(<cnp.ndarray>map1) == 2 and cnp.PyArray_NDIM(map2) == 2
-        and cnp.PyArray_CompareLists(cnp.PyArray_DIMS(map1), cnp.PyArray_DIMS(map2), 2)
-    )
-
-
-def warp_by_maps(
-    src, map1, map2, interpolation, dst, borderMode, borderValue, hint, alpha, nodata, min_valid,
-    linear_light, rules,
-):
-    cdef cnp.ndarray image = image_from(src, "src", rules), first, second
-    cdef WarpPlan plan = blank_plan(
-        image.shape[1], image.shape[0], channels_in(image), image.descr,
-        options_from(alpha, nodata, min_valid, linear_light),
-    )
-    check_hint(rules, hint)
-    cdef tuple maps = (map1, map2) if are_usual_maps(map1, map2) else read_maps(map1, map2, rules)
-    first, second = maps
-    plan.take_map_type(
-        rules, image.descr, Size(first.shape[1], first.shape[0]), cnp.PyArray_ISFLOAT(first),
-        interpolation, borderMode, borderValue,
-    )
-    if image is not src and plan.interpolates:
-        warn_of_palette(src)
-    return plan.apply(plan.map_positions(first, second), image, dst, maps)

@@ -58,11 +58,11 @@ def warp_polar(
     wide = not plan.fits_opencv
     if not options & WARP_INVERSE_MAP:
         spokes = Spokes(centre, reach / size[0], is_log, size[1], wide)
-        return plan.apply(spokes, image, dst)
+        return plan.take_positions(spokes).result(image, dst)
     # Rows from the other end close the circle. OpenCV adds one, which leaves a seam under longer
     # filters. An odd number keeps the ties of nearest as they are there.
     margin = plan.sampling.taps // 2 | 1
     closed = padded(image, margin, BORDER_WRAP)
     plan = WarpPlan(rules, closed.shape, image.dtype, size, mode, border)
     rings = Rings(centre, reach / image.shape[1], is_log, len(image), wide, margin)
-    return plan.apply(rings, closed, dst)
+    return plan.take_positions(rings).result(closed, dst)

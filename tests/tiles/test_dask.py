@@ -16,7 +16,7 @@ from distributed import Client, LocalCluster
 
 import cvgeom
 import cvgeom.dask as lazy
-from cvgeom._tiles import footprints, graphs, jobs, shrinking, sources
+from cvgeom._tiles import antialias, footprints, graphs, jobs, sources
 
 from ..convert.support import OPTIONS, image_for
 from ..support import (
@@ -38,7 +38,7 @@ INVERSE = cvgeom.WARP_INVERSE_MAP
 
 
 def limit_windows(monkeypatch, size):
-    for module in (footprints, graphs, jobs, shrinking):
+    for module in (footprints, graphs, jobs, antialias):
         monkeypatch.setattr(module, "WINDOW_BYTES", size)
 
 

@@ -10,7 +10,6 @@ from cvgeom._convert.weighting.simd cimport (
     weighting_kernels,
 )
 from cvgeom._convert.weighting.srgb cimport linear_of_byte, linear_to_srgb, srgb_to_linear
-from cvgeom._core.loops.float16 cimport from_float16, to_float16
 from cvgeom._core.loops.image cimport depth_of, new_block, real_t, start_of
 from cvgeom._simd.basics cimport Depth, kFloat32, kInt16, kUint8, kVectorDepths
 
@@ -100,12 +99,12 @@ cdef class Weighting(RowConverter):
     ) noexcept nogil:
         cdef Depth depth = self.raw_depth
         cdef void* samples = <void*>pixels
-        cdef int i
         count *= self.rules.channels
         if self.is_float16:  # into the end of `out`, which the rest then fills from its start
             samples = <float*>out + (count if self.rules.weights == kByValidity else 0)
-            for i in range(count):
-                (<float*>samples)[i] = from_float16((<const uint16_t*>pixels)[i])
+            widen_float16(instruction_set, <const uint16_t*>pixels, <float*>samples, count)
+            if self.rules.weights == kUnweighted and not self.linear_light:
+                return
         if self.linear_light:
             if self.table:
                 self.look_up_light(instruction_set, pixels, <float*>out, count)
@@ -131,18 +130,18 @@ cdef class Weighting(RowConverter):
     cdef void encode(
         self, int instruction_set, uint8_t* pixels, uint8_t* out, int count
     ) noexcept nogil:
-        cdef int i
         count *= self.rules.channels
         if self.linear_light:
             if self.rules.weights == kPremultiplied:
                 self.convert(instruction_set, True, True, self.depth, pixels, pixels, count)
             self.change_light(instruction_set, True, pixels, count)
-        self.convert(
-            instruction_set, True, not self.linear_light, self.raw_depth,
-            pixels if self.is_float16 else out, pixels, count,
-        )
-        for i in range(count if self.is_float16 else 0):
-            (<uint16_t*>out)[i] = to_float16((<const float*>pixels)[i])
+        cdef bint weighs = self.rules.weights != kUnweighted and not self.linear_light
+        if not self.is_float16:
+            self.convert(instruction_set, True, weighs, self.raw_depth, out, pixels, count)
+            return
+        if weighs:
+            self.convert(instruction_set, True, True, kFloat32, pixels, pixels, count)
+        narrow_to_float16(instruction_set, <const float*>pixels, <uint16_t*>out, count)
 
     cdef void convert(
         self, int instruction_set, bint encodes, bint weighs, Depth depth, void* samples,

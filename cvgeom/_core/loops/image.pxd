@@ -32,10 +32,12 @@ ctypedef fused real_t:
 cdef enum Border:
     CONSTANT, REPLICATE, REFLECT, WRAP, REFLECT_101
 
-# The facade sees to it that each row is dense, aligned and under 2 GiB. The stride may be anything.
+# A window of a picture. Reading the arguments has made sure that each row is dense, aligned and
+# under 2 GiB. The stride may be anything.
 cdef struct Image:
     uint8_t* data
     Py_ssize_t stride
+    int left, top  # The pixel at `data` lies here in the whole picture.
     int width, height, channels, pixel_bytes
     Depth depth
 
@@ -64,6 +66,7 @@ cdef inline Image image_of(cnp.ndarray array) noexcept:
     cdef Image image
     image.data = <uint8_t*>cnp.PyArray_DATA(array)
     image.stride = cnp.PyArray_STRIDE(array, 0)
+    image.left = image.top = 0
     image.height = <int>cnp.PyArray_DIM(array, 0)
     image.width = <int>cnp.PyArray_DIM(array, 1)
     image.channels = channels_in(array)
@@ -74,14 +77,36 @@ cdef inline Image image_of(cnp.ndarray array) noexcept:
     return image
 
 
+cdef inline Image window_of(cnp.ndarray array, int left, int top) noexcept:
+    """The array holds the part of a larger picture that starts at (left, top)."""
+    cdef Image image = image_of(array)
+    image.left, image.top = left, top
+    return image
+
+
 cdef inline uint8_t* pixel_at(const Image* image, Py_ssize_t x, Py_ssize_t y) noexcept nogil:
+    """x and y count from the window's first pixel."""
     return image.data + y * image.stride + x * image.pixel_bytes
 
 
-cdef inline Image part_of(Image image, int left, int top, int right, int bottom) noexcept nogil:
-    image.data = pixel_at(&image, left, top)
-    image.width, image.height = right - left, bottom - top
-    return image
+cdef inline uint8_t* pixel_in_whole(const Image* image, Py_ssize_t x, Py_ssize_t y) noexcept nogil:
+    """x and y count from the whole picture's first pixel."""
+    return pixel_at(image, x - image.left, y - image.top)
+
+
+cdef inline void move_window(
+    Image* image, int left, int top, int width, int height
+) noexcept nogil:
+    """Makes it another window of the same picture, in the same memory."""
+    image.data = pixel_in_whole(image, left, top)
+    image.left, image.top, image.width, image.height = left, top, width, height
+
+
+cdef inline void reverse_channels(const uint8_t* pixels, uint8_t* out, int count) noexcept nogil:
+    """Turns pixels of three bytes from BGR into RGB, or back."""
+    cdef Py_ssize_t i
+    for i in range(0, 3 * <Py_ssize_t>count, 3):
+        out[i], out[i + 1], out[i + 2] = pixels[i + 2], pixels[i + 1], pixels[i]
 
 
 cdef inline Image upside_down(Image image) noexcept nogil:

@@ -1,7 +1,8 @@
 # Tells whether the loops can use an array as it lies in memory.
 
 cimport numpy as cnp
-from libc.stdint cimport uint8_t
+
+from cvgeom._core.loops.image cimport Image, image_of, pixel_at, reverse_channels
 
 
 cpdef bint is_ordinary(cnp.ndarray array) noexcept:
@@ -23,7 +24,7 @@ cpdef bint has_channels_first(Py_ssize_t first, Py_ssize_t second, Py_ssize_t th
     return first <= 4 and second >= 16 and third >= 16
 
 
-cpdef bint are_ordinary_planes(cnp.ndarray first, cnp.ndarray second) noexcept:
+cdef bint are_ordinary_planes(cnp.ndarray first, cnp.ndarray second) noexcept:
     """A quick yes for the commonest map: two ordinary float32 planes of one shape."""
     return (
         cnp.PyArray_TYPE(first) == cnp.PyArray_TYPE(second) == cnp.NPY_FLOAT32
@@ -64,14 +65,10 @@ cpdef bint has_reversed_channels(cnp.ndarray array) noexcept:
 
 
 cpdef void copy_reversed(cnp.ndarray src, cnp.ndarray dst) noexcept:
-    """From an array that has reversed channels to a readable one, which may be the same memory."""
-    cdef const uint8_t* pixel
-    cdef uint8_t* out
-    cdef Py_ssize_t width = cnp.PyArray_DIM(src, 1), _x, y
+    """Copies an array that has reversed channels to a readable one."""
+    cdef Image source = image_of(src), result = image_of(dst)
+    cdef int y
+    source.data -= 2  # A pixel's last channel comes first in memory.
     with nogil:
-        for y in range(cnp.PyArray_DIM(src, 0)):
-            pixel = <const uint8_t*>cnp.PyArray_GETPTR1(src, y) - 2  # its last channel comes first
-            out = <uint8_t*>cnp.PyArray_GETPTR1(dst, y)
-            for _x in range(width):
-                out[0], out[1], out[2] = pixel[2], pixel[1], pixel[0]
-                pixel, out = pixel + 3, out + 3
+        for y in range(source.height):
+            reverse_channels(pixel_at(&source, 0, y), pixel_at(&result, 0, y), source.width)

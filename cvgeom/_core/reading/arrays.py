@@ -214,37 +214,5 @@ def produce(
     return result
 
 
-def computed_in(dtype: DType) -> DType:
-    """The loops have no float16, so it goes through float32, which holds it exactly."""
-    return FLOAT32 if dtype == FLOAT16 else dtype
-
-
-def run_interpolating(run: Callable[..., object], src: Array, out: Array, *rest: object) -> None:
-    """Calls run(src, out, *rest) with both arrays in the type that they are computed in."""
-    if src.dtype == FLOAT16:
-        run_in(FLOAT32, run, src, out, *rest)
-    else:
-        run(src, out, *rest)
-
-
-def run_in(dtype: DType, run: Callable[..., object], src: Array, out: Array, *rest: object) -> None:
-    """Calls run(src, out, *rest) on copies in a floating type."""
-    with np.errstate(all="ignore"):
-        floats = clean_copy(out, dtype)
-        run(clean_copy(src, dtype), floats, *rest)
-    store_floats(floats, out)
-
-
-def store_floats(floats: Array, out: Array) -> None:
-    """Integers saturate, and their halves round up."""
-    with np.errstate(all="ignore"):
-        if out.dtype.kind == "f":
-            out[...] = floats
-            return
-        limits, below = np.iinfo(out.dtype), np.floor(floats)
-        out[...] = (below + (floats - below >= 0.5)).clip(limits.min, None)
-        out[floats >= limits.max] = limits.max  # which float64 may not hold
-
-
 def copy_into(src: Array, out: Array) -> None:
     out[...] = src

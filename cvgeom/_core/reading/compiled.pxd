@@ -1,6 +1,6 @@
 cimport numpy as cnp
 
-from cvgeom._core.compiled cimport Filler
+from cvgeom._core.compiled cimport Plan
 
 
 # Whole numbers, but as doubles, which hold even those that an error must report as too large.
@@ -13,6 +13,7 @@ cdef struct Point:
 
 cdef int count_plain(values, double* numbers, int most) except -2
 cdef cnp.ndarray image_from(value, str name, rules)
+cdef cnp.ndarray unreversed(value)
 cdef cnp.ndarray interpolated_from(value, str name, rules)
 cdef long long integer_from(value, str name, default) except? -1
 cdef double number_from(value, str name, default) except? -1
@@ -24,7 +25,7 @@ cdef bint copy_reals(value, double* entries, Py_ssize_t count) noexcept
 cdef int border_from(value, str name, int default, tuple choices) except -1
 cdef bytes colour_from(value, str name, cnp.dtype dtype, int channels, rules)
 
-cdef meaning_from(tuple options, cnp.dtype dtype, int channels)
+cdef weighting_options_from(tuple options, cnp.dtype dtype, int channels)
 
 
 cdef inline tuple options_from(alpha, nodata, min_valid, linear_light):
@@ -37,6 +38,6 @@ cdef inline tuple options_from(alpha, nodata, min_valid, linear_light):
 
 cdef int check_result(Size size, int channels, cnp.dtype dtype) except -1
 cdef deliver(
-    Filler filler, cnp.ndarray src, Size size, int channels, cnp.dtype dtype, dst, str name=*,
+    Plan plan, cnp.ndarray src, Size size, int channels, cnp.dtype dtype, dst, str name=*,
     bint keeps_dst=*, tuple also_read=*,
 )

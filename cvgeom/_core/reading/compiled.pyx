@@ -11,8 +11,10 @@ from cpython.ref cimport Py_INCREF
 from libc.math cimport fabs, isfinite, isnan
 from libc.string cimport memcpy, memset
 
-from cvgeom._core.compiled cimport Filler, is_fillable, is_ordinary
-from cvgeom._core.loops.image cimport depth_of, narrow_any, new_block, sample_t, start_of
+from cvgeom._core.compiled cimport Plan, has_reversed_channels, is_fillable, is_ordinary
+from cvgeom._core.loops.image cimport (
+    Image, depth_of, image_of, narrow_any, new_block, sample_t, start_of,
+)
 from cvgeom._simd.basics cimport kOpaque
 
 import numpy as np
@@ -39,6 +41,13 @@ cdef cnp.ndarray image_from(value, str name, rules):
     if cnp.PyArray_CheckExact(value) and is_ordinary(<cnp.ndarray>value):
         return <cnp.ndarray>value
     return arrays.read_image(value, name, rules)
+
+
+cdef cnp.ndarray unreversed(value):
+    """Takes `image[..., ::-1]` back to `image`, which is readable in place. Else it gives None."""
+    if cnp.PyArray_CheckExact(value) and has_reversed_channels(<cnp.ndarray>value):
+        return value[..., ::-1]
+    return None
 
 
 cdef cnp.ndarray interpolated_from(value, str name, rules):
@@ -189,7 +198,7 @@ cdef bytes colour_from(value, str name, cnp.dtype dtype, int channels, rules):
     return colours.read_colour(value, name, dtype, channels, rules)
 
 
-cdef meaning_from(tuple options, cnp.dtype dtype, int channels):
+cdef weighting_options_from(tuple options, cnp.dtype dtype, int channels):
     return None if options is None else meanings.read_weighting_options(options, dtype, channels)
 
 
@@ -246,21 +255,23 @@ cdef bint is_apart(cnp.ndarray dst, tuple images) noexcept:
 
 
 cdef deliver(
-    Filler filler, cnp.ndarray src, Size size, int channels, cnp.dtype dtype, dst, str name="dst",
+    Plan plan, cnp.ndarray src, Size size, int channels, cnp.dtype dtype, dst, str name="dst",
     bint keeps_dst=False, tuple also_read=(),
 ):
-    """As arrays.produce. The size has been checked."""
+    """Runs the plan, into `dst` if that fits, as arrays.produce does. The size has been checked."""
+    cdef Image source = image_of(src), result
     if dst is not None and not (
         cnp.PyArray_CheckExact(dst)
         and fits(<cnp.ndarray>dst, size, channels, dtype)
         and is_apart(<cnp.ndarray>dst, (src,) + also_read)
     ):
-        shape, fill = shape_of(size, channels), (<object>filler).fill
+        shape, fill = shape_of(size, channels), (<object>plan).fill
         return arrays.produce(fill, src, shape, dst, dtype, also_read, keeps_dst, name)
     try:
         if dst is None:
             dst = new_image(size, channels, dtype, keeps_dst)
-        filler.fill(src, <cnp.ndarray>dst)
+        result = image_of(<cnp.ndarray>dst)
+        plan.engine(&source, &result).run(&source, &result, True)
     except MemoryError:
         raise arrays.out_of_memory(shape_of(size, channels), dtype) from None
     return dst

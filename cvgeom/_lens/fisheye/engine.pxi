@@ -82,7 +82,7 @@ cdef class FisheyeRays(Rays):
         cdef double ws[kSpanCapacity]
         cdef double x_slope = slopes[0], y_slope = slopes[1], w_slope = slopes[2]
         cdef double x = row[0], y = row[1], w = row[2], column
-        cdef int left = self.left + run.left, count = run.count, i
+        cdef int left = run.left, count = run.count, i
         for i in range(count):
             column = left + i
             us[i], vs[i], ws[i] = x_slope * column + x, y_slope * column + y, w_slope * column + w

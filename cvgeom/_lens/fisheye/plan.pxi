@@ -95,7 +95,7 @@ def undistorted_image(rules, distorted, K, D, undistorted, Knew, new_size):
     # Both releases round these positions to 32nds.
     shape = (<object>image).shape
     plan = WarpPlan(OPENCV_4, shape, image.descr, new_size, INTER_LINEAR, BORDER_CONSTANT)
-    return plan.apply(rays, image, undistorted, (), "undistorted")
+    return plan.take_positions(rays).result(image, undistorted, (), "undistorted")
 
 
 cdef pairs_from(value, str name):

@@ -176,7 +176,7 @@ cdef class PinholeRays(Rays):
         self, const Run* run, const double* slopes, const double* row, double* us, double* vs
     ) noexcept nogil:
         cdef double x, shrink
-        cdef int left = self.left + run.left, i
+        cdef int left = run.left, i
         if run.instruction_set:
             pinhole_kernels(run.instruction_set).distort(&self.lens, slopes, row, left, run.count, us, vs)
             return

@@ -62,7 +62,7 @@ def undistorted(image, cameraMatrix, distCoeffs, newCameraMatrix, dst):
     size = (image.shape[1], image.shape[0])
     # Both releases round these positions to 32nds, as OpenCV 4 does all others.
     plan = WarpPlan(OPENCV_4, image.shape, image.dtype, size, INTER_LINEAR, BORDER_CONSTANT)
-    return plan.apply(PinholeRays(camera, invert_3x3(view)), image, dst)
+    return plan.take_positions(PinholeRays(camera, invert_3x3(view))).result(image, dst)
 
 
 def undistorted_points(src, cameraMatrix, distCoeffs, R, P, criteria, dst, rules):

@@ -9,7 +9,7 @@ from libc.stdint cimport int16_t, int32_t, uint8_t
 from libc.string cimport memcpy, memset
 
 from cvgeom._convert.compiled cimport FEWEST_SUMMED, RowConverter
-from cvgeom._core.compiled cimport Engine, Tile, interrupted
+from cvgeom._core.compiled cimport Tile, interrupted
 from cvgeom._core.loops.image cimport (
     Image, depth_of, image_of, new_vector, pixel_at, prefetch_bytes, whole_lines,
 )
@@ -47,8 +47,7 @@ cdef double reads_of_a_row(Axis y) noexcept:
 
 
 @cython.final
-cdef class AreaResize(Engine):
-    cdef Axis x, y
+cdef class AreaResize(ResizeEngine):
     cdef RowConverter decoder  # or None. Then the type of the pixels is that of what it makes
     cdef bint by_alpha  # the pass down is that of alpha_down.pxd, in the place of the decoder
     cdef bint decoder_sums  # it may do the pass down itself
@@ -64,7 +63,7 @@ cdef class AreaResize(Engine):
         bint doubles, RowConverter decoder=None, bint by_alpha=False,
     ):
         cdef double x_scale = (x.high - x.low) / <double>x.count
-        self.x, self.y, self.src_left, self.src_top = x, y, x.low, y.low
+        self.x, self.y = x, y
         self.depth, self.doubles, self.channels = depth_of(dtype), doubles, channels
         self.pixel_bytes = channels * <int>dtype.itemsize
         self.sum_bytes = 8 if doubles else 4
@@ -149,7 +148,7 @@ cdef class AreaResize(Engine):
         taps.weights = <uint8_t*>self.x.weights + <Py_ssize_t>left * taps.most * self.sum_bytes
         return taps
 
-    cdef void work(self, Tile* tile) noexcept nogil:
+    cdef void resize(self, Tile* tile) noexcept nogil:
         cdef const AreaKernels* kernels = area_kernels(tile.instruction_set)
         cdef int width = min(self.panel, tile.right - tile.left), rows = 1, top = tile.top, left
         if kernels and self.strip_rows > 1 and width * self.pixel_bytes >= 16:

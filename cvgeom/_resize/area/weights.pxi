@@ -1,9 +1,8 @@
 # Plans one axis of an area or an antialiased resize. ColumnTaps outside the source are dropped.
 
 from cpython.exc cimport PyErr_CheckSignals
-from libc.math cimport ceil, fabs, floor, lrint, rint
-from libc.stdint cimport int16_t, int32_t, int64_t, uint8_t
-from libc.string cimport memset
+from libc.math cimport ceil, fabs, floor, lrint
+from libc.stdint cimport int16_t, int32_t
 
 from cvgeom._core.filters.spec cimport BOX, FilterSpec, weight_at
 from cvgeom._core.loops.image cimport clamp, new_block, start_of
@@ -48,22 +47,10 @@ cdef void count_whole_blocks(Weigher* x, Weigher* y) noexcept:
         x.divisor = y.divisor = x.total * y.total
 
 
-cdef Axis blank_axis(int size, int count, int taps, int weight_bytes):
-    cdef Axis axis = Axis.__new__(Axis)
-    cdef Py_ssize_t weights_bytes = (<Py_ssize_t>count * taps * weight_bytes + 7) & ~7
-    axis.size, axis.count, axis.taps = size, count, taps
-    axis.memory = new_block(weights_bytes + <Py_ssize_t>12 * count)
-    axis.weights = memset(start_of(axis.memory), 0, len(axis.memory))
-    axis.first = <int32_t*>(<uint8_t*>axis.weights + weights_bytes)
-    axis.counts = axis.first + count
-    axis.scales = <float*>(axis.counts + count)
-    return axis
-
-
 cdef Axis plan_antialiasing(const Weigher* weigher, int start, int stop, WeightType weight_type):
     cdef int most = (weigher.most + 1) & ~1 if weight_type == FIXED_POINT else weigher.most, tap
     cdef int weight_bytes = 8 if weight_type == DOUBLE else 4 if weight_type == SINGLE else 2
-    cdef Axis axis = blank_axis(weigher.line.size, stop - start, most, weight_bytes)
+    cdef Axis axis = counted_axis(weigher.line.size, start, stop - start, most, weight_bytes)
     cdef bytes row = new_block(most * sizeof(double))
     cdef double* weights = <double*>start_of(row)
     cdef double unit, most_gain = 1 << 22 if weight_type == FIXED_POINT else 1 << 16
@@ -82,31 +69,6 @@ cdef Axis plan_antialiasing(const Weigher* weigher, int start, int stop, WeightT
                 (<float*>axis.weights)[at + tap] = <float>weights[tap]
             else:
                 (<double*>axis.weights)[at + tap] = weights[tap]
-    axis.settle()
-    return axis
-
-
-cdef Axis plan_coverage(const AxisScale* line, Placement placement, int start, int stop):
-    """How much of each source pixel an output covers, in whole numbers, so that ties are exact."""
-    cdef double spacing = spacing_on(line, placement), unit = 2 * line.output_step, low, high
-    if placement == CORNERS and line.outputs > 1 and line.size > 1:
-        unit = 2 * (line.outputs - 1)
-    elif line.source_step == 1:  # a factor, whose usual fractions all go into this
-        unit = 2 * 720720 if spacing <= 1024 else 12  # a product of two totals must fit int64
-    cdef int most = <int>min(ceil(spacing) + 1, <double>line.size), first, i, tap
-    cdef Axis axis = blank_axis(line.size, stop - start, most, sizeof(int64_t))
-    cdef int64_t* weights = <int64_t*>axis.weights
-    cdef double end = line.size * unit, centre, covered
-    for i in range(stop - start):
-        centre = position_on(line, placement, start + i) + 0.5
-        low = max(0.0, min(rint((centre - spacing / 2) * unit), end - 1))
-        high = max(low + 1, min(rint((centre + spacing / 2) * unit), end))
-        axis.first[i] = first = <int>clamp(<Py_ssize_t>(low / unit), 0, line.size - 1)
-        axis.counts[i] = <int>clamp(<Py_ssize_t>ceil(high / unit) - first, 1, most)
-        for tap in range(axis.counts[i]):
-            covered = min(high, (first + tap + 1) * unit) - max(low, (first + tap) * unit)
-            weights[tap] = <int64_t>max(covered, 1.0)
-        weights += most
     axis.settle()
     return axis
 

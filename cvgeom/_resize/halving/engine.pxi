@@ -1,25 +1,33 @@
 # The resize engine for exactly half the size: each output is the mean of a 2x2 block.
 
 cimport cython
+from libc.stdint cimport uint8_t
 
-from cvgeom._core.compiled cimport Engine, Tile
-from cvgeom._core.loops.image cimport pixel_at
+from cvgeom._convert.compiled cimport RowConverter, decoded_run
+from cvgeom._core.compiled cimport Tile
+from cvgeom._core.loops.image cimport pixel_at, whole_lines
 from cvgeom._resize.halving.loop cimport HalvedRow, halve_blocks
 
 
 @cython.final
-cdef class HalvingResize(Engine):
+cdef class HalvingResize(ResizeEngine):
     """As in OpenCV, halves round up, but to even in a block that the edge cuts."""
 
-    cdef Axis x, y
 
-    def __init__(self, Axis x not None, Axis y not None, int pixel_bytes):
-        self.x, self.y, self.src_left, self.src_top = x, y, x.low, y.low
-        self.cost = 0.4 * pixel_bytes
+    cdef RowConverter decoder  # It may be None.
 
-    cdef void work(self, Tile* tile) noexcept nogil:
-        cdef HalvedRow work
-        cdef int y
+    def __init__(self, Axis x not None, Axis y not None, int pixel_bytes, RowConverter decoder):
+        self.x, self.y, self.decoder, self.cost = x, y, decoder, 0.4 * pixel_bytes
+        if decoder is not None:
+            self.scratch_bytes = 2 * whole_lines(<Py_ssize_t>(x.high - x.low) * pixel_bytes)
+
+    cdef void resize(self, Tile* tile) noexcept nogil:
+        cdef int left = 2 * tile.left, width = min(2 * tile.right, tile.src.width) - left, y, top
+        cdef uint8_t* second = tile.scratch + self.scratch_bytes // 2
+        cdef HalvedRow row = HalvedRow(tile, NULL, NULL, False, self.x.counts)
         for y in range(tile.top, tile.bottom):
-            work = HalvedRow(tile, self.y.first[y], self.y.counts[y], self.x.counts)
-            halve_blocks(tile.dst.depth, &work, pixel_at(&tile.dst, 0, y))
+            top, row.is_cut = self.y.first[y], self.y.counts[y] == 1
+            row.upper = row.lower = decoded_run(self.decoder, tile, left, top, width, tile.scratch)
+            if not row.is_cut:
+                row.lower = decoded_run(self.decoder, tile, left, top + 1, width, second)
+            halve_blocks(tile.dst.depth, &row, pixel_at(&tile.dst, tile.left, y))

@@ -3,7 +3,7 @@
 from libc.stdint cimport int16_t, int32_t, uint16_t, uint8_t
 
 from cvgeom._core.compiled cimport Tile
-from cvgeom._core.loops.image cimport narrow, pixel_at, sample_t
+from cvgeom._core.loops.image cimport narrow, sample_t
 from cvgeom._simd.basics cimport Depth
 
 
@@ -16,8 +16,10 @@ cdef extern from "_resize/halving/simd.h" namespace "cvgeom" nogil:
 
 cdef struct HalvedRow:
     const Tile* tile
-    int top, rows  # of the source
-    const int32_t* counts  # of each output's columns
+    const uint8_t* upper  # These two source rows start at the tile's first block.
+    const uint8_t* lower
+    bint is_cut  # The bottom edge cuts this row's blocks, so both rows are the same.
+    const int32_t* counts  # Each output has so many columns.
 
 
 cdef inline void typed_loop(const HalvedRow* work, sample_t* out) noexcept nogil:
@@ -28,26 +30,24 @@ cdef inline void typed_loop(const HalvedRow* work, sample_t* out) noexcept nogil
 cdef inline void halve_row(const HalvedRow* work, sample_t* out) noexcept nogil:
     cdef const Tile* tile = work.tile
     cdef const HalvingKernels* kernels = halving_kernels(tile.instruction_set)
-    cdef Py_ssize_t channels = tile.dst.channels, left = tile.left, x, i, right
-    cdef const sample_t* upper = <const sample_t*>pixel_at(&tile.src, 0, work.top)
-    cdef const sample_t* lower = <const sample_t*>pixel_at(&tile.src, 0, work.top + work.rows - 1)
-    cdef int whole_end = 0  # where the blocks that no edge cuts end
+    cdef Py_ssize_t channels = tile.dst.channels, done = 0, x, i, right
+    cdef const sample_t* upper = <const sample_t*>work.upper
+    cdef const sample_t* lower = <const sample_t*>work.lower
+    cdef const int32_t* counts = work.counts + tile.left
+    cdef int count = tile.right - tile.left
+    cdef int uncut = 0 if work.is_cut else count - (counts[count - 1] == 1)
     cdef float mean
-    if work.rows == 2:
-        whole_end = tile.right - (work.counts[tile.right - 1] == 1)
-    if kernels != NULL and left < whole_end:
-        left += kernels.halve(
-            tile.dst.depth, tile.dst.channels, <const uint8_t*>(upper + 2 * left * channels),
-            <const uint8_t*>(lower + 2 * left * channels), <uint8_t*>(out + left * channels),
-            whole_end - tile.left,
+    if kernels != NULL and uncut:
+        done = kernels.halve(
+            tile.dst.depth, tile.dst.channels, work.upper, work.lower, <uint8_t*>out, uncut
         )
-    for x in range(left, tile.right):
-        right = (work.counts[x] - 1) * channels
+    for x in range(done, count):
+        right = (counts[x] - 1) * channels
         for i in range(2 * x * channels, (2 * x + 1) * channels):
             mean = <float>(upper[i] + lower[i]) + <float>(upper[i + right] + lower[i + right])
             mean *= <float>0.25
             if sample_t is not float:
-                mean += <float>(0.125 if x < whole_end else 0)
+                mean += <float>(0.125 if x < uncut else 0)
             narrow(mean, out + i - x * channels)
 
 

@@ -6,7 +6,7 @@ from libc.stdint cimport INT64_MIN, int32_t, int64_t, uint16_t, uint32_t, uint64
 from libc.stdlib cimport free
 from libc.string cimport memset
 
-from cvgeom._core.compiled cimport Engine, Tile, interrupted, run_out_of_memory
+from cvgeom._core.compiled cimport Tile, interrupted, run_out_of_memory
 from cvgeom._core.loops.image cimport Image, image_of, pixel_at
 from cvgeom._resize.majority.tally cimport Slot, Tally, add_to, new_tally, reserve
 
@@ -46,8 +46,7 @@ cdef class KeptTally:
 
 
 @cython.final
-cdef class MajorityResize(Engine):
-    cdef Axis x, y
+cdef class MajorityResize(ResizeEngine):
     cdef int channels, sample_bytes
     cdef uint64_t sign  # flipped, it makes signed labels compare as unsigned ones do
     cdef bint has_nodata
@@ -55,7 +54,7 @@ cdef class MajorityResize(Engine):
     cdef double min_valid
 
     def __init__(self, Axis x not None, Axis y not None, cnp.dtype dtype, int channels, meaning):
-        self.x, self.y, self.src_left, self.src_top = x, y, x.low, y.low
+        self.x, self.y = x, y
         self.channels, self.sample_bytes = channels, <int>dtype.itemsize
         self.sign = <uint64_t>(dtype.kind == c"i") << (8 * self.sample_bytes - 1)
         self.cost = channels * (3 + 0.5 * x.taps * y.taps)
@@ -65,7 +64,7 @@ cdef class MajorityResize(Engine):
             self.has_nodata, self.min_valid = True, meaning.min_valid
             self.nodata = meaning.nodata % (1 << 8 * <object>self.sample_bytes)
 
-    cdef void work(self, Tile* tile) noexcept nogil:
+    cdef void resize(self, Tile* tile) noexcept nogil:
         cdef Tally tally = new_tally(TALLY_BITS)
         cdef uint8_t* out
         cdef int y

@@ -105,19 +105,17 @@ cdef class RowPicker:
 
 
 @cython.final
-cdef class NearestResize(Engine):
+cdef class NearestResize(ResizeEngine):
     """Picks the rows, and then the pixels of each."""
 
     cdef RowPicker across
-    cdef Axis y
 
     def __init__(self, Axis x not None, Axis y not None, int pixel_bytes):
-        self.across, self.y = RowPicker(x, pixel_bytes), y
-        self.src_left, self.src_top = x.low, y.low
+        self.x, self.y, self.across = x, y, RowPicker(x, pixel_bytes)
         cdef double writing_cost = (0.04 if self.across.is_copy else 0.1) * pixel_bytes
         self.cost, self.whole_rows = max(writing_cost, reading_cost(x, y, pixel_bytes)), True
 
-    cdef void work(self, Tile* tile) noexcept nogil:
+    cdef void resize(self, Tile* tile) noexcept nogil:
         cdef uint8_t* out
         cdef int y
         for y in range(tile.top, tile.bottom):

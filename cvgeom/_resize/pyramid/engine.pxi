@@ -7,6 +7,7 @@ cimport cython
 from libc.stdint cimport uint16_t, uint8_t
 from libc.string cimport memcpy
 
+from cvgeom._convert.compiled cimport RowConverter, decoded_run
 from cvgeom._core.compiled cimport Engine, Tile
 from cvgeom._core.loops.image cimport Border, border_index, pixel_at, whole_lines
 from cvgeom._resize.pyramid.loops cimport NARROW, WIDEN, binomial_pass, reduce_grey_row, sum_size
@@ -15,6 +16,7 @@ from cvgeom._simd.basics cimport copy_few
 
 cdef class Pyramid(Engine):
     cdef RowPicker picker
+    cdef RowConverter decoder  # It is None but for float16, which needs more rows of scratch.
     cdef Py_ssize_t sum_bytes, buffer_bytes  # of a pixel's sums, and of a row of scratch
 
     cdef void hold(self, RowPicker picker, int width, int channels, int buffers) noexcept:
@@ -34,13 +36,14 @@ cdef class Reducer(Pyramid):
 
     cdef Border border
 
-    def __init__(self, RowPicker picker, int width, int channels, int border):
-        self.hold(picker, width, channels, 2)
+    def __init__(self, RowPicker picker, int width, int channels, int border, RowConverter decoder):
+        self.hold(picker, width, channels, 2 if decoder is None else 7)
+        self.decoder = decoder
         self.border, self.cost = <Border>border, 4 * self.cost
 
     cdef void work(self, Tile* tile) noexcept nogil:
         cdef int width = tile.src.width, y, k, x
-        cdef Py_ssize_t size = sum_size(tile.src.depth) * <Py_ssize_t>tile.src.channels
+        cdef Py_ssize_t size = sum_size(tile.dst.depth) * <Py_ssize_t>tile.dst.channels
         cdef uint8_t* sums = tile.scratch + 2 * size
         cdef uint8_t* filtered = tile.scratch + self.buffer_bytes
         cdef const uint8_t* rows[5]
@@ -55,7 +58,9 @@ cdef class Reducer(Pyramid):
         for y in range(tile.top, tile.bottom):
             for k in range(5):
                 x = border_index(2 * y + k - 2, tile.src.height, self.border)
-                rows[k] = pixel_at(&tile.src, 0, x)
+                rows[k] = decoded_run(
+                    self.decoder, tile, 0, x, width, filtered + (1 + k) * self.buffer_bytes
+                )
             binomial_pass(tile, WIDEN, rows, 5, sums, width)
             for k in range(5):
                 copy_few(outside[k], inside[k], size)
@@ -71,29 +76,40 @@ cdef class Reducer(Pyramid):
 cdef class Expander(Pyramid):
     """Has `picker` double each pixel, which is the filter 1 1, and then filters by 1 3 3 1.
 
-    As in OpenCV, the second pixel stands before the first, and the last after itself.
+    As in OpenCV, the second pixel stands before the first, and the last after itself. A column past
+    twice the size repeats the last one, and such a row repeats the one before the last.
     """
 
-    def __init__(self, RowPicker picker not None, int width, int channels):
-        self.hold(picker, 2 * width, channels, 4)
+    def __init__(self, RowPicker picker not None, int width, int channels, RowConverter decoder):
+        self.hold(picker, 2 * width, channels, 4 if decoder is None else 5)
+        self.decoder = decoder
 
     cdef void work(self, Tile* tile) noexcept nogil:
         cdef const uint8_t* rows[4]
         cdef int held[3]
-        cdef int last = tile.src.height - 1, y, k, row
+        cdef int last = tile.src.height - 1, width = min(tile.dst.width, 2 * tile.src.width)
+        cdef int y, shown, k, row
+        cdef Py_ssize_t size = tile.dst.pixel_bytes
+        cdef uint8_t* out
         held[0] = held[1] = held[2] = -1
         for y in range(tile.top, tile.bottom):
+            shown = y if y < 2 * tile.src.height else y - 2
             for k in range(4):
-                row = min((y + k - 1) >> 1 if y + k else 1, last)
+                row = min((shown + k - 1) >> 1 if shown + k else 1, last)
                 rows[k] = tile.scratch + (1 + row % 3) * self.buffer_bytes
                 if held[row % 3] != row:
                     held[row % 3] = row
                     self.widen_row(tile, row, <uint8_t*>rows[k])
-            binomial_pass(tile, NARROW, rows, 4, pixel_at(&tile.dst, 0, y), tile.dst.width)
+            out = pixel_at(&tile.dst, 0, y)
+            binomial_pass(tile, NARROW, rows, 4, out, width)
+            if width < tile.dst.width:
+                memcpy(out + width * size, out + (width - 1) * size, size)
 
     cdef void widen_row(self, Tile* tile, int y, uint8_t* out) noexcept nogil:
-        cdef Py_ssize_t size = tile.src.pixel_bytes, width = tile.src.width, k
-        cdef const uint8_t* row = pixel_at(&tile.src, 0, y)
+        cdef Py_ssize_t size = tile.dst.pixel_bytes, width = tile.src.width, k
+        cdef const uint8_t* row = decoded_run(
+            self.decoder, tile, 0, y, tile.src.width, tile.scratch + 4 * self.buffer_bytes
+        )
         cdef const uint8_t* taps[4]
         self.picker.pick(tile.instruction_set, row, tile.scratch + size)
         memcpy(tile.scratch, row + (width > 1) * size, size)
@@ -101,4 +117,4 @@ cdef class Expander(Pyramid):
             memcpy(tile.scratch + (2 * width + 1 + k) * size, row + (width - 1) * size, size)
         for k in range(4):
             taps[k] = tile.scratch + k * size
-        binomial_pass(tile, WIDEN, taps, 4, out, tile.dst.width)
+        binomial_pass(tile, WIDEN, taps, 4, out, min(tile.dst.width, 2 * tile.src.width))

@@ -52,9 +52,9 @@ cdef inline void binomial_pass(
     Tile* tile, Pass which, const uint8_t** rows, int taps, uint8_t* out, int pixels
 ) noexcept nogil:
     cdef const PyramidKernels* kernels = pyramid_kernels(tile.instruction_set)
-    cdef BinomialPass work = BinomialPass(which, rows, taps, pixels * tile.src.channels)
-    if tile.src.depth != kUint8 or kernels == NULL or work.count < kernels.vector_bytes:
-        run_by_depth(tile.src.depth, &work, out)
+    cdef BinomialPass work = BinomialPass(which, rows, taps, pixels * tile.dst.channels)
+    if tile.dst.depth != kUint8 or kernels == NULL or work.count < kernels.vector_bytes:
+        run_by_depth(tile.dst.depth, &work, out)
     elif which == WIDEN:
         kernels.widen_rows[taps - 4](rows, <uint16_t*>out, work.count)
     else:

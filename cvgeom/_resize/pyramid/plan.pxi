@@ -4,8 +4,9 @@ cimport cython
 cimport numpy as cnp
 from libc.math cimport ceil, fabs
 
-from cvgeom._core.compiled cimport Engine, Filler
-from cvgeom._core.loops.image cimport REFLECT_101, channels_in, depth_of
+from cvgeom._convert.compiled cimport RowConverter, staged, type_converter
+from cvgeom._core.compiled cimport Engine, Plan
+from cvgeom._core.loops.image cimport REFLECT_101, Image, channels_in, depth_of
 from cvgeom._core.reading.compiled cimport (
     Size, border_from, check_result, deliver, interpolated_from, size_from,
 )
@@ -13,52 +14,37 @@ from cvgeom._simd.basics cimport kOpaque, kUint8
 
 from cvgeom._core.errors import FAILED_ASSERTION, wrong
 from cvgeom._core.reading.arguments import BORDERS
-from cvgeom._core.reading.arrays import check_interpolated, run_interpolating
+from cvgeom._core.reading.arrays import FLOAT16, FLOAT32, check_interpolated
 
 cdef tuple BORDERS_DOWN = BORDERS[1:REFLECT_101 + 1], BORDERS_UP = (BORDERS[REFLECT_101],)
 
 
-cdef RowPicker picker_of(int size, int outputs, double factor, cnp.ndarray image):
-    cdef int sample_bytes = 4 if depth_of(image.descr) == kOpaque else <int>image.itemsize
+cdef RowPicker picker_of(int size, int outputs, double factor, const Image* src):
     x = plan_nearest(axis_scale(size, outputs, factor), 0, outputs, FLOORED, ORIGIN)
-    return RowPicker(x, channels_in(image) * sample_bytes)
-
-
-cdef int run(Engine engine, cnp.ndarray src, cnp.ndarray dst) except -1:
-    if depth_of(src.descr) != kOpaque:
-        return engine.fill(src, dst)
-    run_interpolating(engine.run, src, dst)
-    return 0
+    return RowPicker(x, 4 * src.channels if src.depth == kOpaque else src.pixel_bytes)
 
 
 @cython.final
-cdef class LevelDown(Filler):
+cdef class PyramidPlan(Plan):
+    cdef bint is_up
     cdef int border
 
-    cpdef int fill(self, cnp.ndarray src, cnp.ndarray dst) except -1:
-        cdef int width = <int>src.shape[1], outputs = <int>dst.shape[1]
-        cdef bint is_grey = depth_of(src.descr) == kUint8 and channels_in(src) == 1
+    cdef Engine engine(self, const Image* src, const Image* dst):
+        if src.depth != kOpaque:
+            return self.chosen(src, dst, None)
+        converter = type_converter(FLOAT16, FLOAT32, FLOAT16, src.channels)
+        return staged(self.chosen(src, dst, converter), converter, dst.width, dst.height, BAND_ROWS)
+
+    cdef Engine chosen(self, const Image* src, const Image* dst, RowConverter decoder):
+        cdef int width = src.width, outputs = dst.width
+        cdef bint is_grey = src.depth == kUint8 and src.channels == 1
         cdef RowPicker picker = None
+        if self.is_up:
+            return Expander(picker_of(width, 2 * width, 2, src), width, src.channels, decoder)
         if not is_grey or 2 * outputs - 1 > width:
             # A column past half an even width is centred by OpenCV on the last pixel, not past it.
             picker = picker_of(min(2 * outputs - 1, max(width, 3)), outputs, 0.5, src)
-        return run(Reducer(picker, width, channels_in(src), self.border), src, dst)
-
-
-@cython.final
-cdef class LevelUp(Filler):
-    cpdef int fill(self, cnp.ndarray src, cnp.ndarray dst) except -1:
-        cdef int height = 2 * <int>src.shape[0], width = 2 * <int>src.shape[1]
-        engine = Expander(picker_of(width // 2, width, 2, src), width // 2, channels_in(src))
-        if dst.shape[0] <= height and dst.shape[1] <= width:
-            return run(engine, src, dst)
-        run(engine, src, dst[:height, :width])
-        # OpenCV's column past twice the size repeats the last, and its row the one before that.
-        if dst.shape[1] > width:
-            dst[:height, width] = dst[:height, width - 1]
-        if dst.shape[0] > height:
-            dst[height] = dst[height - 2]
-        return 0
+        return Reducer(picker, width, src.channels, self.border, decoder)
 
 
 cdef Size next_size(cnp.ndarray image, dstsize, bint is_up) except *:
@@ -79,13 +65,14 @@ cdef Size next_size(cnp.ndarray image, dstsize, bint is_up) except *:
 def level_down(src, dst, dstsize, borderType, rules):
     cdef cnp.ndarray image = interpolated_from(src, "src", rules)
     cdef Size size = next_size(image, dstsize, False)
-    cdef LevelDown level = LevelDown.__new__(LevelDown)
-    level.border = border_from(borderType, "borderType", REFLECT_101, BORDERS_DOWN)
-    return deliver(level, image, size, channels_in(image), image.descr, dst)
+    cdef PyramidPlan plan = PyramidPlan.__new__(PyramidPlan)
+    plan.border = border_from(borderType, "borderType", REFLECT_101, BORDERS_DOWN)
+    return deliver(plan, image, size, channels_in(image), image.descr, dst)
 
 
 def level_up(src, dst, dstsize, borderType, rules):
     cdef cnp.ndarray image = interpolated_from(src, "src", rules)
     cdef Size size = next_size(image, dstsize, True)
-    border_from(borderType, "borderType", REFLECT_101, BORDERS_UP)
-    return deliver(LevelUp.__new__(LevelUp), image, size, channels_in(image), image.descr, dst)
+    cdef PyramidPlan plan = PyramidPlan.__new__(PyramidPlan)
+    plan.is_up, plan.border = True, border_from(borderType, "borderType", REFLECT_101, BORDERS_UP)
+    return deliver(plan, image, size, channels_in(image), image.descr, dst)

@@ -1,11 +1,13 @@
 # The resize engine for linear, cubic and Lanczos in floats, or in doubles where needs_doubles.
 
 cimport cython
+cimport numpy as cnp
 from libc.stdint cimport int32_t, uint8_t
 from libc.string cimport memcmp
 
+from cvgeom._convert.compiled cimport RowConverter
 from cvgeom._core.compiled cimport Engine, Tile
-from cvgeom._core.loops.image cimport Border, needs_doubles, new_block, pixel_at, start_of
+from cvgeom._core.loops.image cimport Border, depth_of, needs_doubles, new_block, pixel_at, start_of
 from cvgeom._kernels cimport (
     FLOAT_KERNELS, resize_horizontally, resize_in_one_pass, resize_vertically,
 )
@@ -15,8 +17,8 @@ from cvgeom._simd.separable.passes cimport (
 )
 
 
-cdef inline bint may_go_down_first(Depth depth, int channels) noexcept nogil:
-    """Whether linear can be done in one pass, which is quicker where rows are shrunk."""
+cdef inline bint has_one_pass_loop(Depth depth, int channels) noexcept nogil:
+    """Whether such pixels can take two taps vertically first, in one pass."""
     return depth in (kUint16, kInt16, kFloat32) and 2 <= channels <= 4
 
 
@@ -25,24 +27,17 @@ cdef enum:
 
 
 cdef FloatResize float_resize(
-    Axis x, Axis y, Depth depth, int channels, int pixel_bytes, bint ties_up
+    Axis x, Axis y, cnp.dtype dtype, int channels, RowConverter decoder, bint ties_up,
+    bint is_vertical_first,
 ):
-    """The result may have another depth than the source, if both are summed in the same type.
+    """It reads pixels of this dtype, or has `decoder` make them. The result may have another
+    depth, if both are summed in the same type.
 
     With `ties_up`, the halves of uint8 round up, if no weight is finer than a 32nd.
     """
     cdef FloatResize engine = FloatResize.__new__(FloatResize)
-    cdef int sum_bytes = 8 if needs_doubles(depth) else 4
-    engine.hold(x, y, channels, pixel_bytes, sum_bytes)
-    engine.depth, engine.bias = depth, 2.0 ** -11 if ties_up else 0
-    engine.cost = max(0.04 * channels * sum_bytes * x.taps, reading_cost(x, y, pixel_bytes))
-    engine.columns = HorizontalPass(
-        x.count, x.taps, channels, is_shift(x, sum_bytes), 0, x.first, NULL, x.weights, x.capacity
-    )
-    if channels == 1 and x.taps == 2 and sum_bytes == 4 and not engine.columns.is_shift:
-        engine.columns.sharing = outputs_sharing(x, pixel_bytes)
-    if engine.columns.is_shift and x.taps == 2 and depth <= kFloat32:
-        engine.shifts_inside = not (x.before or x.after or y.before or y.after) and is_shift(y, 4)
+    engine.decoder, engine.is_vertical_first = decoder, is_vertical_first
+    engine.plan(x, y, depth_of(dtype), channels, channels * <int>dtype.itemsize, ties_up)
     return engine
 
 
@@ -50,8 +45,13 @@ cdef Engine bordered_resize(
     Axis x, Axis y, Depth depth, int channels, int pixel_bytes, bint ties_up, Border border,
     bytes colour,
 ):
-    cdef FloatResize engine = float_resize(x, y, depth, channels, pixel_bytes, ties_up)
-    engine.set_border(border, colour)
+    """The linear engine for a warp that only scales and shifts. Taps outside follow the border.
+
+    For uint8, the horizontal weights must be multiples of 2 ** -14, as a warp's are.
+    """
+    cdef FloatResize engine = FloatResize.__new__(FloatResize)
+    engine.plan(x, y, depth, channels, pixel_bytes, ties_up)
+    engine.border, engine.colour, engine.colour_bytes = border, colour, start_of(colour)
     if depth == kUint8:
         engine.pair_weights()
     return engine
@@ -91,6 +91,22 @@ cdef class FloatResize(SeparableResize):
     cdef bint is_vertical_first, shifts_inside
     cdef bytes pair_memory
 
+    cdef void plan(
+        self, Axis x, Axis y, Depth depth, int channels, int pixel_bytes, bint ties_up
+    ) noexcept:
+        cdef int sum_bytes = 8 if needs_doubles(depth) else 4
+        cdef bint shifts = is_shift(x, sum_bytes)
+        self.hold(x, y, channels, pixel_bytes, sum_bytes)
+        self.depth, self.bias = depth, 2.0 ** -11 if ties_up else 0
+        self.cost = max(0.04 * channels * sum_bytes * x.taps, reading_cost(x, y, pixel_bytes))
+        self.columns = HorizontalPass(
+            x.count, x.taps, channels, shifts, 0, x.first, NULL, x.weights, x.capacity
+        )
+        if channels == 1 and x.taps == 2 and sum_bytes == 4 and not shifts:
+            self.columns.sharing = outputs_sharing(x, pixel_bytes)
+        if shifts and x.taps == 2 and depth <= kFloat32 and self.decoder is None:
+            self.shifts_inside = not (x.before or x.after or y.before or y.after) and is_shift(y, 4)
+
     cdef int pair_weights(self) except -1:
         """For uint8 and two taps whose weights have 14 bits, which vectors can sum as integers."""
         cdef const float* rights = <const float*>self.x.weights + self.x.capacity
@@ -102,11 +118,11 @@ cdef class FloatResize(SeparableResize):
         self.columns.pairs = pairs
         return 0
 
-    cdef void work(self, Tile* tile) noexcept nogil:
+    cdef void resize(self, Tile* tile) noexcept nogil:
         if self.is_vertical_first:
-            self.go_down_first(tile)
+            self.go_vertically_first(tile)
         elif not (self.shifts_inside and self.shift_by_blocks(tile)):
-            SeparableResize.work(self, tile)
+            SeparableResize.resize(self, tile)
 
     cdef bint shift_by_blocks(self, Tile* tile) noexcept nogil:
         """The ring's bits without the ring. False if this tile is better left to it."""
@@ -127,7 +143,7 @@ cdef class FloatResize(SeparableResize):
         kernels.shift[<int>self.depth](&shift)
         return True
 
-    cdef void go_down_first(self, Tile* tile) noexcept nogil:
+    cdef void go_vertically_first(self, Tile* tile) noexcept nogil:
         cdef const uint8_t* rows[2]
         cdef int y
         for y in range(tile.top, tile.bottom):

@@ -1,13 +1,12 @@
-# Quicker ways to interpolate one channel with holes, as depth maps are. Both go down first.
+# A linear resize of one channel with nodata, as depth maps are, in a single SIMD kernel.
 
 cimport cython
 from libc.stdint cimport int32_t, uint8_t
-from libc.string cimport memcpy, memset
 
-from cvgeom._convert.compiled cimport FEWEST_SUMMED, Weighting
+from cvgeom._convert.compiled cimport Weighting
 from cvgeom._convert.weighting.simd cimport WeightingConstants
 from cvgeom._core.compiled cimport Engine, Tile
-from cvgeom._core.loops.image cimport pixel_at, whole_lines
+from cvgeom._core.loops.image cimport pixel_at
 
 
 cdef extern from "_resize/separable/nodata_simd.h" namespace "cvgeom" nogil:
@@ -48,7 +47,7 @@ cdef class NodataResize(SeparableResize):
         self.row.lefts = <const float*>x.weights
         self.row.rights = self.row.lefts + x.capacity
 
-    cdef void work(self, Tile* tile) noexcept nogil:
+    cdef void resize(self, Tile* tile) noexcept nogil:
         cdef const float* weights = <const float*>self.y.weights
         cdef const int32_t* first = self.y.first
         cdef NodataRow row = self.row
@@ -64,57 +63,3 @@ cdef class NodataResize(SeparableResize):
             row.upper_weight, row.lower_weight = weights[y], weights[self.y.capacity + y]
             row.out = pixel_at(&tile.dst, 0, y)
             nodata_resize_kernels(tile.instruction_set).blend[<int>self.weighting.raw_depth](&row)
-
-
-@cython.final
-cdef class HoledShrinker(Engine):
-    """For longer filters where rows shrink. It makes the reals of `floats`, in the other order."""
-
-    cdef FloatResize floats
-    cdef Py_ssize_t columns_at
-
-    def __init__(self, FloatResize floats not None):
-        self.floats, self.cost, self.row_step, self.whole_rows = floats, floats.cost, 2, True
-        self.src_left, self.src_top = floats.src_left, floats.src_top
-        self.columns_at = whole_lines(floats.scratch_bytes)
-        self.scratch_bytes = self.columns_at + 2 * floats.padded_bytes
-
-    cdef void work(self, Tile* tile) noexcept nogil:
-        cdef Py_ssize_t row_bytes = <Py_ssize_t>self.floats.x.count * self.floats.pixel_bytes
-        cdef const uint8_t* rows[2]
-        cdef uint8_t* sums[2]
-        cdef int count, y, i
-        sums[0], sums[1] = tile.scratch, tile.scratch + self.floats.slot_bytes
-        for y in range(tile.top, tile.bottom, 2):
-            count = min(tile.bottom - y, 2)
-            rows[0] = rows[1] = self.sum_columns(tile, y, 0)
-            if count == 2:
-                rows[1] = self.sum_columns(tile, y + 1, 1)
-            self.floats.horizontal(tile, rows, sums)
-            for i in range(count):
-                memcpy(pixel_at(&tile.dst, 0, y + i), sums[i], row_bytes)
-
-    cdef const uint8_t* sum_columns(self, Tile* tile, int y, int which) noexcept nogil:
-        """Into buffer 0 or 1, with its edges repeated."""
-        cdef int width = self.floats.x.high - self.floats.x.low, taps = self.floats.y.taps
-        cdef int first = self.floats.y.first[y], tap, i
-        cdef bint is_inside = 0 <= first <= self.floats.y.high - self.floats.y.low - taps
-        cdef uint8_t* buffer = tile.scratch + self.columns_at + which * self.floats.padded_bytes
-        cdef float* sums = <float*>buffer + 2 * self.floats.x.before
-        cdef const float* row
-        cdef float weights[MOST_TAPS]
-        for tap in range(taps):
-            weights[tap] = (<const float*>self.floats.y.weights)[tap * self.floats.y.capacity + y]
-        if tile.instruction_set and is_inside and width >= FEWEST_SUMMED:
-            self.floats.decoder.sum_vertically(
-                tile.instruction_set, pixel_at(&tile.src, 0, first), tile.src.stride, weights, taps,
-                sums, width,
-            )
-        else:
-            memset(sums, 0, 2 * sizeof(float) * width)
-            for tap in range(taps):
-                row = <const float*>self.floats.readable_row(tile, first + tap, 0)
-                for i in range(2 * width):
-                    sums[i] += row[i] * weights[tap]
-        self.floats.pad_copy(<uint8_t*>sums, <uint8_t*>sums)
-        return <const uint8_t*>sums

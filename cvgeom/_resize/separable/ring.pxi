@@ -11,9 +11,9 @@ from libc.stdint cimport INT32_MIN, int32_t, uint8_t
 from libc.string cimport memcpy, memset
 
 from cvgeom._convert.compiled cimport RowConverter
-from cvgeom._core.compiled cimport Engine, Tile
+from cvgeom._core.compiled cimport Tile
 from cvgeom._core.loops.image cimport (
-    REPLICATE, Border, border_index, fill_pixels, pixel_at, prefetch_bytes, start_of, whole_lines,
+    REPLICATE, Border, border_index, fill_pixels, pixel_at, prefetch_bytes, whole_lines,
 )
 from cvgeom._simd.basics cimport copy_few
 from cvgeom._simd.separable.passes cimport VerticalPass
@@ -25,8 +25,7 @@ cdef enum:
     OVERRUN = 192  # bytes that either pass may reach past a row's sums
 
 
-cdef class SeparableResize(Engine):
-    cdef Axis x, y
+cdef class SeparableResize(ResizeEngine):
     cdef RowConverter decoder  # or None. Then `pixel_bytes` is of what it makes
     cdef Border border
     cdef bytes colour
@@ -40,7 +39,7 @@ cdef class SeparableResize(Engine):
     cdef void hold(self, Axis x, Axis y, int channels, int pixel_bytes, int sum_bytes) noexcept:
         """A weight has the size of a sum."""
         cdef Py_ssize_t padded_width = x.before + x.high - x.low + x.after
-        self.x, self.y, self.src_left, self.src_top = x, y, x.low, y.low
+        self.x, self.y = x, y
         self.pixel_bytes, self.border, self.whole_rows = pixel_bytes, REPLICATE, True
         self.weight_bytes = sum_bytes
         # An odd number of lines keeps the rows from competing for the same sets of the cache.
@@ -64,10 +63,6 @@ cdef class SeparableResize(Engine):
         for i in range(begin, end):
             mends &= <unsigned int>first[i] <= <unsigned int>last
         self.inner_begin, self.inner_end, self.mends_edges = begin, end, mends and begin < end
-
-    cdef void set_border(self, Border border, bytes colour) noexcept:
-        """Any but REPLICATE needs the whole source."""
-        self.border, self.colour, self.colour_bytes = border, colour, start_of(colour)
 
     cdef void horizontal(self, Tile* tile, const uint8_t** rows, uint8_t** sums) noexcept nogil:
         """From two rows, in which every tap can be read."""
@@ -118,7 +113,7 @@ cdef class SeparableResize(Engine):
             rows[0] = rows[1] if step == 1 else self.readable_row(tile, first, first & 1)
             rows[1] = self.readable_row(tile, first + 1, ~first & 1)
 
-    cdef void work(self, Tile* tile) noexcept nogil:
+    cdef void resize(self, Tile* tile) noexcept nogil:
         # Row r of the source, counted on past its edges, belongs in slot r modulo taps + 1.
         cdef int held[MOST_TAPS + 1]
         cdef int missing[MOST_TAPS + 1]

@@ -4,7 +4,6 @@
 # read in place, and one across. Borders are folded into the weights. The other pixels are left alone.
 
 cimport cython
-cimport numpy as cnp
 from libc.math cimport fabs
 from libc.stdint cimport uint8_t
 from libc.string cimport memcpy, memset
@@ -14,13 +13,11 @@ from cvgeom._core.compiled cimport Engine, Tile, interrupted
 from cvgeom._core.filters.spec cimport CUBIC, LINEAR, FilterSpec, may_overshoot, weight_at
 from cvgeom._core.loops.cache cimport keep
 from cvgeom._core.loops.image cimport (
-    REPLICATE, Border, Image, clamp, fill_pixels, image_of, new_block, pixel_at, real_t, start_of,
-    whole_lines,
+    Image, clamp, fill_pixels, new_block, pixel_at, real_t, start_of, whole_lines, window_of,
 )
 from cvgeom._simd.basics cimport Depth, kFloat32, kVectorDepths
 from cvgeom._warps.antialias.footprints cimport (
-    FARTHEST, LAST_LEVEL, MOST_STRETCH, Extent, Reach, Spot, Width, cells_of, extend, first_tap,
-    narrow_past_edge, no_extent, place_spot, range_of, reach_of, settle_spot, shrinks_at, width_of,
+    FARTHEST, LAST_LEVEL, MOST_STRETCH, Reach, Spot, Width, cells_of, first_tap, place_spot,
 )
 from cvgeom._warps.antialias.vertical cimport (
     Footprints, TapRectangle, antialias_kernels, kColumnsOverrun, kMostFootprints, kMostQuickTaps,
@@ -33,37 +30,12 @@ cdef enum:
     DECODED_BYTES = 1 << 14  # of the rows of taps that are decoded at a time
 
 
-# The part of a level that is at hand. Under WRAP it may run past the far edge and start over.
-cdef struct Level:
-    Image image
-    int left, top
-
-# The taps of one pixel.
-cdef struct PixelTaps:
-    int level
-    Reach x, y
-
-# The filter that the last pixel had. Under an affine matrix all have the same.
-cdef struct WidenedFilter:
-    double across, down  # its squared stretches, or 0 at first
-    int level
-    Width x, y
-
 # Up to two runs of cells along one axis: there are two where they cross the edge under WRAP.
 cdef struct Runs:
     int starts[2]  # within what is at hand
     int counts[2]
 
-cdef enum Kind:
-    UNTOUCHED, OF_THE_BORDER, FILTERED
-
 cdef dict distance_tables = {}
-
-
-cdef inline WidenedFilter no_filter() noexcept nogil:
-    cdef WidenedFilter none
-    memset(&none, 0, sizeof(none))
-    return none
 
 
 cdef bytes table_by_distance(FilterSpec filter):
@@ -81,41 +53,41 @@ cdef bytes table_by_distance(FilterSpec filter):
 
 @cython.final
 cdef class AntialiasedWarper(Engine):
-    """Good for one call at a time. `matrix` goes from dst to a source of this width and height."""
+    """Level 0 is the tile's window of the source. The pyramid's levels belong to the engine. Under
+    WRAP, a window of any level may run past the far edge and start over.
+    """
 
-    cdef readonly Weighting weighting
-    cdef double m[9]
+    cdef WarpGeometry warp
+    cdef Weighting weighting
     cdef Curve curve
-    cdef int radius, width, height, backdrop, left, top
     cdef bint has_quick_pixels
-    cdef int spare_pixels  # that a vector may read past a row of taps
-    cdef Border border
+    cdef int spare_pixels  # A vector may read so many past a row of taps.
     cdef bytes colour, table
     cdef const uint8_t* colour_bytes
-    cdef Level levels[LAST_LEVEL + 1]
+    cdef dict arrays  # These keep the levels alive.
+    cdef Image levels[LAST_LEVEL + 1]
     cdef Py_ssize_t weights_bytes, footprints_at, sums_at, results_at, border_at, ranges_at
     cdef Py_ssize_t decoded_at
 
-    def __init__(
-        self, matrix, Sampling sampling not None, bytes colour not None, int width, int height,
-        Weighting weighting not None,
-    ):
-        self.m, self.weighting, self.width, self.height = matrix, weighting, width, height
-        self.border, self.backdrop = sampling.border, sampling.backdrop
-        self.colour, self.colour_bytes = colour, start_of(colour)
-        self.curve.filter = sampling.filter
-        self.radius, self.row_step = self.curve.filter.support, 16
-        if sampling.filter.kind not in (LINEAR, CUBIC):
-            self.table = table_by_distance(sampling.filter)
+    cdef int hold(
+        self, const WarpGeometry* warp, FilterSpec filter, bytes colour, Weighting weighting,
+        dict levels,
+    ) except -1:
+        self.warp, self.weighting, self.curve.filter, self.row_step = warp[0], weighting, filter, 16
+        self.colour, self.colour_bytes, self.arrays = colour, start_of(colour), levels
+        for number, (cells, left, top) in levels.items():
+            self.levels[<int>number] = window_of(cells, left, top)
+        if filter.kind not in (LINEAR, CUBIC):
+            self.table = table_by_distance(filter)
             self.curve.table = <const double*>start_of(self.table)
         self.has_quick_pixels = (
             weighting.is_plain and weighting.raw_depth < <Depth>kVectorDepths
             and weighting.channels <= 4 and self.curve.table == NULL
         )
         self.spare_pixels = (kColumnsOverrun - 1) // weighting.channels + 1
-        self.cost = 30 + 5 * self.radius * self.radius * weighting.channels
-        cdef Py_ssize_t size = weighting.pixel_bytes, taps = 2 * self.radius * MOST_STRETCH + 8
-        cdef Py_ssize_t row_bytes = whole_lines(min(taps, width) * size + 8 * kColumnsOverrun)
+        self.cost = 30 + 5 * filter.support * filter.support * weighting.channels
+        cdef Py_ssize_t size = weighting.pixel_bytes, taps = 2 * filter.support * MOST_STRETCH + 8
+        cdef Py_ssize_t row_bytes = whole_lines(min(taps, warp.width) * size + 8 * kColumnsOverrun)
         self.weights_bytes = whole_lines(taps * sizeof(double))
         self.footprints_at = 3 * self.weights_bytes
         self.sums_at = self.footprints_at + whole_lines(sizeof(Footprints))
@@ -124,68 +96,17 @@ cdef class AntialiasedWarper(Engine):
         self.ranges_at = self.border_at + whole_lines(size)
         self.decoded_at = self.ranges_at + whole_lines(2 * sizeof(double) * weighting.channels)
         self.scratch_bytes = self.decoded_at + DECODED_BYTES + row_bytes
+        return 0
 
-    def fill_from(self, dict levels, cnp.ndarray dst not None, int left, int top, bint threaded):
-        """`dst` starts at (left, top) of the result. Each level that it needs has a tuple (cells,
-        left, top), in which are all that `survey` gives.
-        """
-        cdef Level* level
-        for number, (cells, cells_left, cells_top) in levels.items():
-            level = &self.levels[<int>number]
-            level.image, level.left, level.top = image_of(cells), cells_left, cells_top
-        self.left, self.top = left, top
-        self.run_on(image_of(dst), image_of(dst), threaded)
-
-    def survey(self, rows, columns):
-        """The rows and the columns of each level that these pixels of the result read."""
-        cdef Extent extents[LAST_LEVEL + 1][2]
-        cdef int top = rows.start, bottom = rows.stop, left = columns.start, right = columns.stop
-        cdef int level, x, y
-        cdef WidenedFilter last = no_filter()
-        cdef PixelTaps taps
-        for level in range(LAST_LEVEL + 1):
-            extents[level][0] = no_extent(cells_of(self.width, level))
-            extents[level][1] = no_extent(cells_of(self.height, level))
-        with nogil:
-            for y in range(top, bottom):
-                for x in range(left, right):
-                    if self.find_taps(x, y, &last, &taps) == FILTERED:
-                        extend(&extents[taps.level][0], &taps.x)
-                        extend(&extents[taps.level][1], &taps.y)
-        needs = {}
-        for level in range(LAST_LEVEL + 1):
-            if extents[level][0].stops[0]:
-                needs[level] = range_of(&extents[level][1]), range_of(&extents[level][0])
-        return needs
-
-    cdef inline Kind find_taps(self, int x, int y, WidenedFilter* last, PixelTaps* taps) noexcept nogil:
-        cdef Spot spot
-        if not shrinks_at(self.m, x, y, &spot):
-            return UNTOUCHED
-        if self.backdrop == CUT_OUT:
-            if not (0 <= spot.x < self.width and 0 <= spot.y < self.height):
-                return UNTOUCHED
-        if self.border == REPLICATE:
-            narrow_past_edge(spot.x, &spot.across, self.radius, self.width)
-            narrow_past_edge(spot.y, &spot.down, self.radius, self.height)
-        if spot.across != last.across or spot.down != last.down:
-            last.across, last.down = spot.across, spot.down
-            last.level = settle_spot(&spot)
-            last.x = width_of(spot.across, self.radius, last.level)
-            last.y = width_of(spot.down, self.radius, last.level)
-        taps.level = last.level
-        taps.x = reach_of(spot.x, &last.x, last.level, self.width, self.border)
-        taps.y = reach_of(spot.y, &last.y, last.level, self.height, self.border)
-        if taps.x.count and taps.y.count:
-            return FILTERED
-        return UNTOUCHED if self.backdrop else OF_THE_BORDER
+    cdef inline const Image* level_of(self, Tile* tile, int level) noexcept nogil:
+        return &self.levels[level] if level else &tile.src
 
     cdef void work(self, Tile* tile) noexcept nogil:
         # Down a narrow block, so that each row finds most of its source where the last left it.
         cdef int left = tile.left, y
         cdef Footprints* quick = <Footprints*>(tile.scratch + self.footprints_at)
         memset(quick, 0, sizeof(Footprints))
-        quick.channels, quick.stride = self.weighting.channels, self.levels[0].image.stride
+        quick.channels, quick.stride = self.weighting.channels, tile.src.stride
         quick.is_cubic, quick.a = self.curve.filter.kind == CUBIC, self.curve.filter.parameter
         while left < tile.right:
             for y in range(tile.top, tile.bottom):
@@ -203,17 +124,17 @@ cdef class AntialiasedWarper(Engine):
         cdef uint8_t* result
         cdef const uint8_t* colour = self.colour_bytes
         cdef bint has_twin = self.has_quick_pixels and tile.instruction_set
-        cdef int x = self.left + left, i = 0, listed, k
-        quick.count, y = 0, self.top + y
+        cdef int x = tile.dst.left + left, i = 0, listed, k
+        quick.count, y = 0, tile.dst.top + y
         while i < count:
-            kinds[i], result = self.find_taps(x + i, y, &last, &taps), self.result_of(tile, i)
-            listed = 0
+            kinds[i] = find_pixel_taps(&self.warp, x + i, y, &last, &taps)
+            result, listed = self.result_of(tile, i), 0
             if has_twin and kinds[i] == FILTERED:
-                listed = self.list_quick(quick, &last, x + i, y, count - i, <float*>result)
+                listed = self.list_quick(tile, &last, x + i, y, count - i, <float*>result)
             for k in range(listed):
                 kinds[i + k] = FILTERED
             if kinds[i] == FILTERED and not listed:
-                if self.backdrop == BLENDED:
+                if self.warp.backdrop == BLENDED:
                     colour = out + <Py_ssize_t>i * tile.dst.pixel_bytes
                 if self.weighting.depth == kFloat32:
                     filter_pixel(self, tile, &taps, colour, <float*>result)
@@ -246,7 +167,7 @@ cdef class AntialiasedWarper(Engine):
             start = stop
 
     cdef inline int list_quick(
-        self, Footprints* quick, const WidenedFilter* given, int x, int y, int most, float* result
+        self, Tile* tile, const WidenedFilter* given, int x, int y, int most, float* result
     ) noexcept nogil:
         """Lists up to `most` pixels from (x, y) on, as long as they have its filter and a vector
         kernel can read their taps in place. Returns how many.
@@ -254,14 +175,15 @@ cdef class AntialiasedWarper(Engine):
         cdef Width across = given.x, down = given.y
         if given.level or max(across.taps, down.taps) > kMostQuickTaps:
             return 0
-        most = most if self.m[6] == self.m[7] == 0 else 1
-        cdef Image image = self.levels[0].image
-        cdef int low_x = self.levels[0].left, low_y = self.levels[0].top
-        cdef int high_x = min(low_x + image.width - self.spare_pixels, self.width) - across.taps
-        cdef int high_y = self.height - down.taps, at = quick.count, i = 0, left, top
+        most = most if self.warp.m[6] == self.warp.m[7] == 0 else 1
+        cdef Footprints* quick = <Footprints*>(tile.scratch + self.footprints_at)
+        cdef Image image = tile.src
+        cdef int low_x = image.left, low_y = image.top
+        cdef int high_x = min(low_x + image.width - self.spare_pixels, self.warp.width) - across.taps
+        cdef int high_y = self.warp.height - down.taps, at = quick.count, i = 0, left, top
         cdef double m[9]
         cdef Spot spot
-        memcpy(m, self.m, sizeof(m))
+        memcpy(m, self.warp.m, sizeof(m))
         while i < most:
             place_spot(m, x + i, y, &spot)
             if not fabs(spot.x) + fabs(spot.y) < <double>FARTHEST:
@@ -283,7 +205,7 @@ cdef class AntialiasedWarper(Engine):
         self, Tile* tile, int level, int left, int top, int width, TapRectangle* rectangle
     ) noexcept nogil:
         """The rectangle has its rows, weights and sums."""
-        cdef const Image* image = &self.levels[level].image
+        cdef const Image* image = self.level_of(tile, level)
         cdef int channels = self.weighting.channels, rows = rectangle.rows, done = 0, most, y
         cdef int real_bytes = 4 if self.weighting.depth == kFloat32 else 8
         rectangle.top, rectangle.stride = pixel_at(image, left, top), image.stride
@@ -321,7 +243,7 @@ cdef class AntialiasedWarper(Engine):
             y = (rows // 2 + i) % rows
             y += down.starts[0] if y < down.counts[0] else down.starts[1] - down.counts[0]
             for run in range(1 + (across.counts[1] > 0)):
-                row = pixel_at(&self.levels[level].image, across.starts[run], y)
+                row = pixel_at(self.level_of(tile, level), across.starts[run], y)
                 if not level:
                     self.weighting.decode(tile.instruction_set, row, decoded, across.counts[run])
                     row = decoded
@@ -349,13 +271,14 @@ cdef inline void filter_pixel(
     cdef real_t* border = <real_t*>(tile.scratch + engine.border_at)
     cdef int level = taps.level, channels = engine.weighting.channels, i, j, c
     cdef Totals x = weigh_reach(
-        &engine.curve, &taps.x, level, engine.width, engine.border, x_weights, spare
+        &engine.curve, &taps.x, level, engine.warp.width, engine.warp.border, x_weights, spare
     )
     cdef Totals y = weigh_reach(
-        &engine.curve, &taps.y, level, engine.height, engine.border, y_weights, spare
+        &engine.curve, &taps.y, level, engine.warp.height, engine.warp.border, y_weights, spare
     )
-    cdef Runs across = runs_of(&taps.x, cells_of(engine.width, level), engine.levels[level].left)
-    cdef Runs down = runs_of(&taps.y, cells_of(engine.height, level), engine.levels[level].top)
+    cdef const Image* cells = engine.level_of(tile, level)
+    cdef Runs across = runs_of(&taps.x, cells_of(engine.warp.width, level), cells.left)
+    cdef Runs down = runs_of(&taps.y, cells_of(engine.warp.height, level), cells.top)
     cdef TapRectangle rectangle
     for i in range(1 + (across.counts[1] > 0)):
         for j in range(1 + (down.counts[1] > 0)):

@@ -1,10 +1,15 @@
 # Shares an antialiased warp between two engines. The plain one has what does not shrink.
 
 cimport cython
+cimport numpy as cnp
 from libc.math cimport INFINITY, fabs, isfinite
+from libc.string cimport memcpy
 
-from cvgeom._convert.compiled cimport weighting_for
-from cvgeom._core.loops.image cimport Image
+from cvgeom._convert.compiled cimport Weighting, weighting_for
+from cvgeom._core.compiled cimport Engine, Plan
+from cvgeom._core.filters.spec cimport FilterSpec
+from cvgeom._core.loops.image cimport Image, image_of
+from cvgeom._core.reading.compiled cimport Size
 from cvgeom._warps.antialias.footprints cimport Spot, is_shrinking, settle_spot, shrinks_at
 from cvgeom._warps.positions.points cimport Run
 from cvgeom._warps.positions.spans cimport Points, kNowhere
@@ -21,10 +26,6 @@ cdef class Unshrunk(Positions):
         self.inner, self.m = inner, matrix
         self.cost, self.follows_rows = inner.cost + 3, inner.follows_rows
 
-    def at(self, int left, int top):
-        self.inner.at(left, top)
-        return Positions.at(self, left, top)
-
     cdef Py_ssize_t step(self, Image src, int rows) noexcept nogil:
         return self.inner.step(src, rows)
 
@@ -36,7 +37,7 @@ cdef class Unshrunk(Positions):
         cdef int i
         self.inner.place(run, out)
         for i in range(run.count):
-            if shrinks_at(self.m, self.left + run.left + i, self.top + run.y, &spot):
+            if shrinks_at(self.m, run.left + i, run.y, &spot):
                 out.x[i], out.y[i], out.x_fraction[i], out.y_fraction[i] = kNowhere, 0, 0, 0
 
 
@@ -66,40 +67,63 @@ cdef Spot bound_stretches(const double* m, int width, int height) noexcept:
 
 
 @cython.final
-cdef class Shrinking:
-    """The part of a warp that shrinks the source.
+cdef class AntialiasPlan(Plan):
+    """The pixels of a warp that downscale the source. Its engine leaves the others as they are.
 
-    Attributes:
-        is_everywhere: It leaves no pixel to the plain engine.
+    Given the whole source, it builds the pyramid. For a window, see `over_levels`.
     """
 
-    cdef readonly object engine
-    cdef readonly bint is_everywhere
+    cdef WarpGeometry warp
+    cdef FilterSpec filter
+    cdef bytes colour
+    cdef readonly Weighting weighting
+    cdef bint is_everywhere  # It leaves no pixel to the plain engine.
     cdef bint needs_levels
+    cdef dict levels  # With None, the engine's are built from its source.
 
-    def fill(self, src, dst):
-        levels, cells = {0: (src, 0, 0)}, src
+    def survey(self, rows, columns):
+        """The rows and the columns of each level that these ranges of the result read."""
+        return survey_levels(&self.warp, columns.start, rows.start, columns.stop, rows.stop)
+
+    def over_levels(self, dict levels not None):
+        """The same plan, for a window that has been surveyed. Each level but 0 that it reads has a
+        tuple of its cells and their left and top.
+        """
+        cdef AntialiasPlan plan = AntialiasPlan.__new__(AntialiasPlan)
+        plan.warp, plan.filter, plan.colour = self.warp, self.filter, self.colour
+        plan.weighting, plan.levels = self.weighting, levels
+        return plan
+
+    cdef Engine engine(self, const Image* src, const Image* dst):
+        cdef dict levels = self.build_levels(src[0]) if self.levels is None else self.levels
+        cdef AntialiasedWarper made = AntialiasedWarper.__new__(AntialiasedWarper)
+        made.hold(&self.warp, self.filter, self.colour, self.weighting, levels)
+        return made
+
+    cdef dict build_levels(self, Image below):
+        levels = {}
         for level in LEVELS if self.needs_levels else ():
-            cells = next_level(self.engine.weighting, cells, level, True)
-            levels[level] = cells, 0, 0
-        self.engine.fill_from(levels, dst, 0, 0, True)
+            cells = reduced(self.weighting, &below, level, True)
+            levels[level], below = (cells, 0, 0), image_of(cells)
+        return levels
 
 
-def plan_shrinking(matrix, size, shape, dtype, sampling, colour, meaning):
-    """None if no pixel of a result of this size shrinks. `shape` has the channels too."""
-    cdef double m[9]
-    m = matrix
-    cdef Spot bound = bound_stretches(m, size[0], size[1])
+cdef AntialiasPlan plan_antialiasing(
+    const double* m, int width, int height, int channels, cnp.dtype dtype, Size size,
+    Sampling sampling, bytes colour, options,
+):
+    """For a source of this width and height. It is None if no pixel of the result downscales."""
+    cdef Spot bound = bound_stretches(m, <int>size.width, <int>size.height)
     if not is_shrinking(max(bound.across, bound.down)):
         return None
-    cdef Shrinking shrinking = Shrinking.__new__(Shrinking)
-    shrinking.is_everywhere = m[6] == m[7] == 0 and bound.across + bound.down < INFINITY
-    # With a margin, since a pixel's own stretches are rounded in another way.
+    cdef AntialiasPlan plan = AntialiasPlan.__new__(AntialiasPlan)
+    plan.is_everywhere = m[6] == m[7] == 0 and bound.across + bound.down < INFINITY
+    # There is a margin, since a pixel's own stretches are rounded in another way.
     bound.across, bound.down = 1.001 * bound.across, 1.001 * bound.down
-    shrinking.needs_levels = settle_spot(&bound) > 0
-    height, width, channels = shape
-    shrinking.engine = AntialiasedWarper(
-        matrix, sampling, colour, width, height,
-        weighting_for(meaning, dtype, channels, width),
-    )
-    return shrinking
+    plan.needs_levels = settle_spot(&bound) > 0
+    memcpy(plan.warp.m, m, sizeof(plan.warp.m))
+    plan.warp.width, plan.warp.height, plan.warp.support = width, height, sampling.filter.support
+    plan.warp.border, plan.warp.backdrop = sampling.border, sampling.backdrop
+    plan.filter, plan.colour = sampling.filter, colour
+    plan.weighting = weighting_for(options, dtype, channels, width)
+    return plan

@@ -9,7 +9,7 @@ from libc.stdint cimport uint8_t
 
 from cvgeom._convert.compiled cimport Weighting
 from cvgeom._core.compiled cimport Engine, Tile
-from cvgeom._core.loops.image cimport image_of, pixel_at, real_t, whole_lines
+from cvgeom._core.loops.image cimport Image, image_of, pixel_at, real_t, whole_lines
 from cvgeom._simd.basics cimport kFloat32
 from cvgeom._warps.antialias.footprints cimport FIRST_LEVEL, LAST_LEVEL, cells_of
 
@@ -23,16 +23,17 @@ cdef enum:
 
 def next_level(Weighting weighting not None, cnp.ndarray pixels not None, int level, bint threaded):
     """From the source for the first level, and else from the level before. It starts on a cell."""
-    cdef LevelReducer reducer = LevelReducer.__new__(LevelReducer)
+    cdef Image source = image_of(pixels)
+    return reduced(weighting, &source, level, threaded)
+
+
+cdef cnp.ndarray reduced(Weighting weighting, const Image* pixels, int level, bint threaded):
     cdef int shift = FIRST_LEVEL if level == FIRST_LEVEL else 1
-    height, width = cells_of(<int>pixels.shape[0], shift), cells_of(<int>pixels.shape[1], shift)
-    cells = allocate((height, width, weighting.channels), weighting.dtype)
-    reducer.weighting, reducer.side = weighting, 1 << shift
-    reducer.decodes = level == FIRST_LEVEL
-    reducer.cost = weighting.cost * (2 << 2 * shift)
-    reducer.run_bytes = whole_lines(<Py_ssize_t>(RUN_CELLS << shift) * weighting.pixel_bytes)
-    reducer.scratch_bytes = 2 * reducer.run_bytes
-    reducer.run_on(image_of(pixels), image_of(cells), threaded)
+    shape = cells_of(pixels.height, shift), cells_of(pixels.width, shift), weighting.channels
+    cells = allocate(shape, weighting.dtype)
+    cdef Image result = image_of(cells)
+    cdef Engine engine = LevelReducer(weighting, 1 << shift, level == FIRST_LEVEL)
+    engine.run(pixels, &result, threaded)
     return cells
 
 
@@ -42,6 +43,12 @@ cdef class LevelReducer(Engine):
     cdef int side
     cdef bint decodes
     cdef Py_ssize_t run_bytes
+
+    def __init__(self, Weighting weighting not None, int side, bint decodes):
+        self.weighting, self.side, self.decodes = weighting, side, decodes
+        self.cost = weighting.cost * 2 * side * side
+        self.run_bytes = whole_lines(<Py_ssize_t>RUN_CELLS * side * weighting.pixel_bytes)
+        self.scratch_bytes = 2 * self.run_bytes
 
     cdef void work(self, Tile* tile) noexcept nogil:
         cdef int left, count, y

@@ -4,7 +4,7 @@ cimport cython
 cimport numpy as cnp
 from libc.stdint cimport int16_t, uint16_t
 
-from cvgeom._core.loops.image cimport Image, image_of, pixel_at
+from cvgeom._core.loops.image cimport Image, pixel_in_whole, window_of
 from cvgeom._simd.basics cimport kFloat32
 from cvgeom._simd.sampling.samplers cimport kFractionBits
 from cvgeom._warps.positions.points cimport Run, round_position
@@ -15,14 +15,18 @@ from cvgeom._warps.positions.spans cimport (
 cdef uint16_t no_fractions[kSpanPixels]
 
 
-cdef Positions of_maps(cnp.ndarray first, cnp.ndarray second, bint relative, bint rounds_first):
-    """With `rounds_first`, a relative map's offset is rounded before its pixel is added."""
+cdef Positions of_maps(
+    cnp.ndarray first, cnp.ndarray second, int left, int top, bint relative, bint rounds_first
+):
+    """The maps are for the result from (left, top) on. With `rounds_first`, a relative map's offset
+    is rounded before its pixel is added.
+    """
     cdef Map empty
     if cnp.PyArray_ISFLOAT(first):
         empty = FloatMap.__new__(FloatMap)
     else:
         empty = FixedMap.__new__(FixedMap)
-    cdef Positions positions = empty.holding(first, second)
+    cdef Positions positions = empty.holding(first, second, left, top)
     return Relative(positions, rounds_first) if relative else positions
 
 
@@ -38,11 +42,11 @@ cdef class Map(Positions):
     cdef Image first, second
     cdef tuple arrays
 
-    cdef Map holding(self, cnp.ndarray first, cnp.ndarray second):
-        self.arrays, self.first, self.cost = (first, second), image_of(first), 0.5
+    cdef Map holding(self, cnp.ndarray first, cnp.ndarray second, int left, int top):
+        self.arrays, self.first, self.cost = (first, second), window_of(first, left, top), 0.5
         self.follows_rows = True
         if second is not None:
-            self.second = image_of(second)
+            self.second = window_of(second, left, top)
         return self
 
 
@@ -51,20 +55,20 @@ cdef class FloatMap(Map):
     """Two planes or one array of pairs, of float32 or float64."""
 
     cdef bint locate_at_once(self, const Run* run, Span* span) noexcept nogil:
-        cdef const float* xs = <const float*>pixel_at(&self.first, run.left, run.y)
+        cdef const float* xs = <const float*>pixel_in_whole(&self.first, run.left, run.y)
         cdef const float* ys = NULL
         if self.first.depth != kFloat32:
             return False
         if self.first.channels == 1:
-            ys = <const float*>pixel_at(&self.second, run.left, run.y)
+            ys = <const float*>pixel_in_whole(&self.second, run.left, run.y)
         return kernels_of(run).locate_map(xs, ys, run.frame, run.count, span)
 
     cdef void place(self, const Run* run, Points* out) noexcept nogil:
         cdef int step = self.first.channels, i
-        cdef const void* xs = pixel_at(&self.first, run.left, run.y)
+        cdef const void* xs = pixel_in_whole(&self.first, run.left, run.y)
         cdef const void* ys = (
-            pixel_at(&self.second, run.left, run.y) if step == 1
-            else pixel_at(&self.first, run.left, run.y) + self.first.pixel_bytes // 2
+            pixel_in_whole(&self.second, run.left, run.y) if step == 1
+            else pixel_in_whole(&self.first, run.left, run.y) + self.first.pixel_bytes // 2
         )
         cdef bint is_single = self.first.depth == kFloat32
         if is_single and not steps_to_even(run.frame.rounding):
@@ -87,15 +91,15 @@ cdef class FixedMap(Map):
     """int16 pairs, and perhaps a plane that holds 32 * y's 32nds + x's."""
 
     cdef bint locate_at_once(self, const Run* run, Span* span) noexcept nogil:
-        cdef const int16_t* pairs = <const int16_t*>pixel_at(&self.first, run.left, run.y)
+        cdef const int16_t* pairs = <const int16_t*>pixel_in_whole(&self.first, run.left, run.y)
         cdef const uint16_t* codes = no_fractions
         if self.second.data:
-            codes = <const uint16_t*>pixel_at(&self.second, run.left, run.y)
+            codes = <const uint16_t*>pixel_in_whole(&self.second, run.left, run.y)
         kernels_of(run).locate_fixed_map(pairs, codes, run.frame, run.count, span)
         return True
 
     cdef void place(self, const Run* run, Points* out) noexcept nogil:
-        cdef const int16_t* pairs = <const int16_t*>pixel_at(&self.first, run.left, run.y)
+        cdef const int16_t* pairs = <const int16_t*>pixel_in_whole(&self.first, run.left, run.y)
         cdef const uint16_t* codes
         cdef Py_ssize_t count = run.count, i
         for i in range(count):
@@ -104,7 +108,7 @@ cdef class FixedMap(Map):
             for i in range(count):
                 out.x_fraction[i] = out.y_fraction[i] = 0
             return
-        codes = <const uint16_t*>pixel_at(&self.second, run.left, run.y)
+        codes = <const uint16_t*>pixel_in_whole(&self.second, run.left, run.y)
         for i in range(count):
             out.x_fraction[i] = (codes[i] & 31) << (kFractionBits - 5)
             out.y_fraction[i] = (codes[i] >> 5 & 31) << (kFractionBits - 5)
@@ -122,7 +126,7 @@ cdef class Relative(Positions):
         self.follows_rows = True
 
     cdef void place(self, const Run* run, Points* out) noexcept nogil:
-        cdef int left = self.left + run.left, y = self.top + run.y, count = run.count, i
+        cdef int left = run.left, y = run.y, count = run.count, i
         self.offsets.place(run, out)
         if self.rounds_first:
             for i in range(count):

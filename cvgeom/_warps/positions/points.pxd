@@ -42,7 +42,7 @@ cdef extern from "_warps/positions/simd.h" namespace "cvgeom" nogil:
     const PositionKernels* position_kernels(int instruction_set)
 
 
-# `count` destination pixels from (left, y), counted in the window that is being filled.
+# A run is `count` pixels from (left, y) on, counted in the whole result.
 cdef struct Run:
     int left, y, count
     const Frame* frame

@@ -37,7 +37,7 @@ cdef class Spokes(Polar):
         cdef double radii[kSpanPixels]
         cdef int i
         for i in range(run.count):
-            radii[i] = (self.left + run.left + i) * self.step
+            radii[i] = (run.left + i) * self.step
             if self.is_log:
                 radii[i] = exponential(radii[i]) - 1
             if not self.wide:
@@ -46,7 +46,7 @@ cdef class Spokes(Polar):
 
     cdef void place(self, const Run* run, Points* out) noexcept nogil:
         cdef double radii[kSpanPixels]
-        cdef double half_turns = 2.0 * (self.top + run.y) / self.angles, x = self.x, y = self.y
+        cdef double half_turns = 2.0 * run.y / self.angles, x = self.x, y = self.y
         cdef double cos = sine_of_half_turns(half_turns + 0.5), sin = sine_of_half_turns(half_turns)
         cdef double wide[2][kSpanCapacity]
         cdef float singles[2][kSpanPixels]
@@ -85,10 +85,10 @@ cdef class Rings(Polar):
 
 
 cdef inline void measure(Rings rings, const Run* run, real_t* xs, real_t* ys) noexcept nogil:
-    cdef real_t centre = <real_t>rings.x, dy = <real_t>(rings.top + run.y) - <real_t>rings.y, dx
+    cdef real_t centre = <real_t>rings.x, dy = <real_t>run.y - <real_t>rings.y, dx
     cdef real_t columns = <real_t>(1 / rings.step), rows = <real_t>(rings.angles / (2 * M_PI))
     cdef real_t margin = rings.margin, square
-    cdef int left = rings.left + run.left, count = run.count, i
+    cdef int left = run.left, count = run.count, i
     for i in range(count):
         dx = <real_t>(left + i) - centre
         square = dx * dx + dy * dy

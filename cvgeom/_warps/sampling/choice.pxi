@@ -47,7 +47,6 @@ cdef class Sampling:
     cdef readonly Border border
     cdef readonly Backdrop backdrop
     cdef bint is_classic  # It rounds its positions as OpenCV 4 does.
-    cdef bint is_float16
     cdef readonly bint in_float32  # A matrix's positions are OpenCV 5's, where the sizes allow.
     cdef bint samples_horizon
     # These are what it was chosen for.
@@ -140,8 +139,7 @@ cdef Sampling choose_sampling(
     # For nearest, float32 decides the ties. For a homography it is also much quicker.
     cdef bint is_common = depth in (kUint8, kUint16, kFloat32) and kind == BY_OTHER
     made.in_float32 = is_flag and not made.is_classic and (is_nearest or is_common)
-    made.is_float16 = depth == kOpaque and not is_nearest and options is None
-    if made.is_float16 or (options is not None and not is_nearest):
+    if not is_nearest and (options is not None or depth == kOpaque):
         dtype, channels = (options or WeightingOptions()).reals_of(dtype, channels)
     made.interpolator = new_interpolator(filter, made.is_classic, dtype, channels)
     return made

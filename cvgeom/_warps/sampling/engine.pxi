@@ -4,13 +4,12 @@
 # the rules of the border, into a small patch. The same sampler then reads that.
 
 cimport cython
-cimport numpy as cnp
 from libc.stdint cimport INT32_MAX, int32_t, uint8_t
 from libc.string cimport memcpy, memset
 
 from cvgeom._core.compiled cimport Engine, Tile
 from cvgeom._core.loops.image cimport (
-    REPLICATE, Border, Image, border_index, clamp, fill_pixels, image_of, pixel_at, start_of,
+    REPLICATE, Border, Image, border_index, clamp, fill_pixels, pixel_at, pixel_in_whole, start_of,
     whole_lines,
 )
 from cvgeom._simd.basics cimport copy_few
@@ -41,6 +40,10 @@ cdef enum:
 cdef struct WarpScratch:
     Span span
     SamplerKernel kernel
+    # These depend on the tile's window of the source.
+    Py_ssize_t ahead, out_ahead  # Samplers prefetch so many bytes on.
+    int rows_in_reach  # An int32 offset reaches so many rows.
+    bint keeps_dst
     # Edge pixels wait, over any number of spans, until they make a batch.
     int waiting, patches
     int32_t patch_offsets[kSpanCapacity]
@@ -71,7 +74,9 @@ cdef Engine new_warper(
 @cython.final
 @cython.no_gc
 cdef class Warper(Engine):
-    """One call's worth of warping."""
+    """It takes any window of the source, and leaves a pixel as it is if that lacks one of its taps.
+    Under WRAP the window may run past the far edge and start over.
+    """
 
     cdef Interpolator interpolator
     cdef Positions positions
@@ -82,9 +87,6 @@ cdef class Warper(Engine):
     cdef Frame frame
     cdef int width, height  # of the whole source
     cdef int taps, size, span_pixels, patch_count
-    cdef Py_ssize_t ahead, out_ahead  # bytes by which samplers prefetch
-    cdef int rows_in_reach  # of an int32 offset
-    cdef bint keeps_dst
     cdef Py_ssize_t patch_bytes, kept_at, sampled_at, patches_at
 
     cdef void hold(
@@ -113,37 +115,27 @@ cdef class Warper(Engine):
         self.patches_at = self.sampled_at + whole_lines(<Py_ssize_t>self.patch_count * self.size)
         self.scratch_bytes = self.patches_at + self.patch_count * self.patch_bytes + kWideOverread
 
-    def run(
-        self, cnp.ndarray src not None, cnp.ndarray dst not None, int left=0, int top=0,
-        bint threaded=True,
-    ):
-        """`src` is the part of the source that starts at (left, top). Under WRAP it may run past
-        the far edge and start over. A pixel that needs a tap beyond `src` is left as it is.
-        """
-        self.warp(image_of(src), image_of(dst), left, top, threaded)
+    cdef inline void start_tile(self, Tile* tile) noexcept nogil:
+        cdef WarpScratch* scratch = <WarpScratch*>tile.scratch
+        cdef const Image* src = &tile.src
+        cdef Py_ssize_t row_bytes = <Py_ssize_t>src.width * self.size
+        cdef Py_ssize_t reach = (INT32_MAX - row_bytes) // max(src.stride, -src.stride, 1) + 1
+        cdef bint is_whole = src.width >= self.width and src.height >= self.height
+        cdef bint is_level = self.positions.follows_rows
+        scratch.kernel = self.interpolator.kernel_for(tile.instruction_set)
+        scratch.keeps_dst = self.backdrop != OVERWRITTEN or not is_whole
+        scratch.rows_in_reach = <int>min(reach, src.height - self.taps + 1)
+        scratch.waiting = scratch.patches = scratch.ahead = scratch.out_ahead = 0
+        if row_bytes * src.height > CACHED_BYTES:
+            # A slanted row meets a cache line of small pixels long before a chosen pixel does.
+            scratch.ahead = self.positions.step(src[0], 2 if is_level else max(8, 32 // self.size))
+            scratch.ahead += self.taps // 2 * src.stride
+            scratch.out_ahead = 0 if is_level else 2 * tile.dst.stride
 
-    cpdef int fill(self, cnp.ndarray src, cnp.ndarray dst) except -1:
-        return self.warp(image_of(src), image_of(dst), 0, 0, True)
-
-    cdef int warp(self, Image source, Image dst, int left, int top, bint threaded) except -1:
-        cdef Py_ssize_t row_bytes = <Py_ssize_t>source.width * self.size
-        self.src_left, self.src_top = left, top
-        cdef bint is_whole = source.width >= self.width and source.height >= self.height
-        self.keeps_dst = self.backdrop != OVERWRITTEN or not is_whole
-        if row_bytes * source.height > CACHED_BYTES:
-            self.plan_prefetching(source, dst)
-        cdef Py_ssize_t reach = (INT32_MAX - row_bytes) // max(abs(source.stride), 1) + 1
-        self.rows_in_reach = <int>min(reach, source.height - self.taps + 1)
-        return self.run_on(source, dst, threaded)
-
-    cdef void plan_prefetching(self, Image source, Image dst) noexcept:
-        """A slanted row meets a cache line of small pixels long before a chosen pixel does."""
-        cdef int rows = 2 if self.positions.follows_rows else max(8, 32 // self.size)
-        self.ahead = self.positions.step(source, rows) + self.taps // 2 * source.stride
-        self.out_ahead = 0 if self.positions.follows_rows else 2 * dst.stride
-
-    cdef const uint8_t* aim(self, Frame* frame, const Image* src, int first_row) noexcept nogil:
-        """Sets the frame to read in place from this row of `src` on, and returns its corner."""
+    cdef const uint8_t* aim(self, Frame* frame, const Tile* tile, int first_row) noexcept nogil:
+        """Sets the frame to read in place from this row of the source on, and returns its corner."""
+        cdef const Image* src = &tile.src
+        cdef int rows_in_reach = (<WarpScratch*>tile.scratch).rows_in_reach
         cdef int before = taps_before(self.taps)
         cdef Py_ssize_t rows_after = src.height - first_row - self.taps
         # Offsets up to this leave room for a wide load between the last tap and the end of the
@@ -152,16 +144,16 @@ cdef class Warper(Engine):
             (rows_after if src.stride > 0 else -first_row) * src.stride
             + <Py_ssize_t>(src.width - self.taps) * self.size - self.interpolator.overread
         )
-        frame.stride = <int32_t>src.stride if self.rows_in_reach > 1 else 0
+        frame.stride = <int32_t>src.stride if rows_in_reach > 1 else 0
         frame.largest_offset = <int32_t>clamp(largest, -1, INT32_MAX)
         frame.has_long_rows = max(frame.stride, -frame.stride) >= kWideOverread
-        frame.x.inside_low = self.src_left + before
+        frame.x.inside_low = src.left + before
         # An empty range ends just before it starts, or kNowhere would wrap around into it.
         frame.x.inside_high = frame.x.inside_low - 1
         if largest >= 0 and src.width >= self.taps:
             frame.x.inside_high = frame.x.inside_low + src.width - self.taps
-        frame.y.inside_low = self.src_top + first_row + before
-        frame.y.inside_high = frame.y.inside_low + self.rows_in_reach - 1
+        frame.y.inside_low = src.top + first_row + before
+        frame.y.inside_high = frame.y.inside_low + rows_in_reach - 1
         frame.clamps_inside = (
             frame.fold == kClamped and not self.interpolator.overread
             and is_all_inside(&frame.x) and is_all_inside(&frame.y)
@@ -173,21 +165,22 @@ cdef class Warper(Engine):
         # block one span wide, so that each row finds most of its source where the last left it.
         cdef WarpScratch* scratch = <WarpScratch*>tile.scratch
         cdef int block_width = self.span_pixels * (WIDE_SPANS if self.positions.follows_rows else 1)
-        cdef int left = tile.left, right, y, number
+        cdef int left = tile.dst.left + tile.left, end = tile.dst.left + tile.right
+        cdef int top = tile.dst.top + tile.top, bottom = tile.dst.top + tile.bottom
+        cdef int right, y, number
         cdef Frame frame = self.frame
-        cdef const uint8_t* corner = self.aim(&frame, &tile.src, 0)
+        self.start_tile(tile)
+        cdef const uint8_t* corner = self.aim(&frame, tile, 0)
         cdef Run run
         run.frame, run.instruction_set = &frame, tile.instruction_set
-        scratch.kernel = self.interpolator.kernel_for(tile.instruction_set)
-        scratch.waiting = scratch.patches = 0
-        while left < tile.right:
-            right = min(left + block_width, tile.right)
-            for y in range(tile.top, tile.bottom):
+        while left < end:
+            right = min(left + block_width, end)
+            for y in range(top, bottom):
                 run.left, run.y, number = left, y, 0
                 while run.left < right:
                     run.count = min(self.span_pixels, right - run.left)
                     run.columns = &scratch.columns[number]
-                    if y == tile.top:
+                    if y == top:
                         self.positions.start_columns(&run)
                     corner = self.locate_span(tile, &run, &frame, corner)
                     self.fill_span(tile, corner, &run)
@@ -202,20 +195,21 @@ cdef class Warper(Engine):
     ) noexcept nogil:
         """Returns the frame's corner, which moves only in a source of over 2 GiB."""
         cdef Span* span = &(<WarpScratch*>tile.scratch).span
-        cdef int spare_rows = tile.src.height - self.taps + 1 - self.rows_in_reach, row
+        cdef int rows_in_reach = (<WarpScratch*>tile.scratch).rows_in_reach
+        cdef int spare_rows = tile.src.height - self.taps + 1 - rows_in_reach, row
         span.begin, span.end = 0, run.count
         if tile.instruction_set and not spare_rows and self.positions.locate_at_once(run, span):
             return corner
         self.positions.place(run, &span.points)
         if spare_rows:
             row = border_index(span.points.y[run.count // 2], self.height, self.border)
-            row -= self.src_top + self.rows_in_reach // 2
-            corner = self.aim(frame, &tile.src, <int>clamp(row, 0, spare_rows))
+            row -= tile.src.top + rows_in_reach // 2
+            corner = self.aim(frame, tile, <int>clamp(row, 0, spare_rows))
         locate_placed(tile.instruction_set, frame, run.count, span, False)
         return corner
 
     cdef void fill_span(self, Tile* tile, const uint8_t* corner, const Run* run) noexcept nogil:
-        cdef uint8_t* out = pixel_at(&tile.dst, run.left, run.y)
+        cdef uint8_t* out = pixel_in_whole(&tile.dst, run.left, run.y)
         cdef WarpScratch* scratch = <WarpScratch*>tile.scratch
         cdef Span* span = &scratch.span
         cdef Py_ssize_t size = self.size, begin = span.begin, end = span.end
@@ -225,8 +219,8 @@ cdef class Warper(Engine):
         batch.x_fraction = span.points.x_fraction + begin
         batch.y_fraction = span.points.y_fraction + begin
         batch.is_level, batch.row = self.positions.follows_rows, run.y
-        batch.ahead, batch.out_ahead = self.ahead, self.out_ahead
-        if self.keeps_dst and span.edge_count:
+        batch.ahead, batch.out_ahead = scratch.ahead, scratch.out_ahead
+        if scratch.keeps_dst and span.edge_count:
             memcpy(tile.scratch + self.kept_at, out, end * size)
         if not self.backdrop:
             fill_pixels(out, self.colour_bytes, size, begin)
@@ -273,8 +267,8 @@ cdef class Warper(Engine):
     cdef inline bint copy_taps(
         self, const Image* src, int x, int y, const uint8_t* colour, uint8_t* patch
     ) noexcept nogil:
-        cdef SourceAxis across = SourceAxis(self.width, self.src_left, src.width, self.border)
-        cdef SourceAxis down = SourceAxis(self.height, self.src_top, src.height, self.border)
+        cdef SourceAxis across = SourceAxis(self.width, src.left, src.width, self.border)
+        cdef SourceAxis down = SourceAxis(self.height, src.top, src.height, self.border)
         # With a literal count the compiler unrolls the loops over taps.
         if self.taps == 2:
             return fill_patch(src, across, down, x, y, 2, colour, patch)

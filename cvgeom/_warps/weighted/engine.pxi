@@ -5,14 +5,13 @@
 # decoded. Either way the same sampler meets the same reals.
 
 cimport cython
-cimport numpy as cnp
 from libc.stdint cimport INT32_MAX, INT32_MIN, int32_t, uint8_t
 from libc.string cimport memcpy, memset
 
 from cvgeom._convert.compiled cimport Weighting
 from cvgeom._core.compiled cimport Engine, Tile
 from cvgeom._core.loops.image cimport (
-    Border, Image, clamp, fill_pixels, image_of, pixel_at, prefetch_bytes, start_of, whole_lines,
+    Border, clamp, fill_pixels, pixel_at, pixel_in_whole, prefetch_bytes, start_of, whole_lines,
 )
 from cvgeom._simd.basics cimport copy_few
 from cvgeom._simd.sampling.samplers cimport SamplerInput, SamplerKernel, kWideOverread
@@ -57,6 +56,7 @@ cdef struct BlockRow:
     uint8_t origins[BLOCK_WIDTH]
 
 cdef struct WeightedScratch:
+    Frame frame  # It is the engine's, with the tile's window of the source as its inside.
     Span span
     Points columns
     BlockRow rows[WEIGHTED_BLOCK_ROWS]
@@ -110,34 +110,27 @@ cdef class WeightedWarper(Engine):
         self.window_at = self.patches_at + whole_lines(self.block_width * square * self.size)
         self.scratch_bytes = self.window_at + self.window_bytes + kWideOverread
 
-    def run(
-        self, cnp.ndarray src not None, cnp.ndarray dst not None, int left=0, int top=0,
-        bint threaded=True,
-    ):
-        cdef Image source = image_of(src)
-        self.src_left, self.src_top = left, top
-        set_inside(&self.frame.x, left, source.width, self.taps)
-        set_inside(&self.frame.y, top, source.height, self.taps)
-        self.run_on(source, image_of(dst), threaded)
-
-    cpdef int fill(self, cnp.ndarray src, cnp.ndarray dst) except -1:
-        self.run(src, dst)
-        return 0
-
     cdef void work(self, Tile* tile) noexcept nogil:
         cdef WeightedScratch* scratch = <WeightedScratch*>tile.scratch
         cdef Bounds bounds
-        cdef Run run = Run(tile.left, 0, 0, &self.frame, tile.instruction_set, &scratch.columns)
+        cdef int right = tile.dst.left + tile.right, bottom = tile.dst.top + tile.bottom
         cdef int top, rows, i
+        cdef Run run = Run(
+            tile.dst.left + tile.left, 0, 0, &scratch.frame, tile.instruction_set, &scratch.columns
+        )
         cdef bint has_window
+        scratch.frame = self.frame
+        set_inside(&scratch.frame.x, tile.src.left, tile.src.width, self.taps)
+        set_inside(&scratch.frame.y, tile.src.top, tile.src.height, self.taps)
         scratch.kernel = self.interpolator.kernel_for(tile.instruction_set)
         memset(scratch.offsets, 0, sizeof(scratch.offsets))
         memset(&scratch.patched, 0, sizeof(BlockRow))
-        while run.left < tile.right:
-            run.count, run.y, top = min(self.block_width, tile.right - run.left), tile.top, tile.top
+        while run.left < right:
+            run.count = min(self.block_width, right - run.left)
+            run.y = top = tile.dst.top + tile.top
             self.positions.start_columns(&run)
-            while top < tile.bottom:
-                rows = min(<int>WEIGHTED_BLOCK_ROWS, tile.bottom - top)
+            while top < bottom:
+                rows = min(<int>WEIGHTED_BLOCK_ROWS, bottom - top)
                 bounds = Bounds(INT32_MAX, INT32_MAX, INT32_MIN, INT32_MIN, 0)
                 for i in range(rows):
                     run.y = top + i
@@ -146,7 +139,7 @@ cdef class WeightedWarper(Engine):
                 for i in range(rows):
                     self.fill_row(
                         tile, &scratch.rows[i], &bounds if has_window else NULL,
-                        pixel_at(&tile.dst, run.left, top + i), run.count,
+                        pixel_in_whole(&tile.dst, run.left, top + i), run.count,
                     )
                 top += rows
             run.left += run.count
@@ -157,7 +150,7 @@ cdef class WeightedWarper(Engine):
         cdef Bounds box = bounds[0]
         cdef int i
         self.positions.place(run, &span.points)
-        locate_placed(run.instruction_set, &self.frame, run.count, span, True)
+        locate_placed(run.instruction_set, run.frame, run.count, span, True)
         cdef int begin = span.begin, count = max(span.end - span.begin, 0)
         row.begin, row.count, row.edge_count = begin, count, span.edge_count
         memcpy(row.x, points.x + begin, count * sizeof(int32_t))
@@ -183,8 +176,8 @@ cdef class WeightedWarper(Engine):
             return False
         cdef int width = bounds.right - bounds.left + self.taps, y
         cdef int height = bounds.bottom - bounds.top + self.taps
-        cdef int left = bounds.left - self.frame.x.inside_low
-        cdef int top = bounds.top - self.frame.y.inside_low
+        cdef int left = bounds.left - taps_before(self.taps) - tile.src.left
+        cdef int top = bounds.top - taps_before(self.taps) - tile.src.top
         cdef double area = <double>width * height
         if area * self.size > self.window_bytes:
             return False
@@ -280,8 +273,8 @@ cdef class WeightedWarper(Engine):
         if self.has_backdrop:
             colour = out + i * self.raw_size
         return fill_patch(
-            &tile.src, SourceAxis(self.width, self.src_left, tile.src.width, self.border),
-            SourceAxis(self.height, self.src_top, tile.src.height, self.border), row.x[i], row.y[i],
+            &tile.src, SourceAxis(self.width, tile.src.left, tile.src.width, self.border),
+            SourceAxis(self.height, tile.src.top, tile.src.height, self.border), row.x[i], row.y[i],
             self.taps, colour, tile.scratch + self.raw_at + patch * square * self.raw_size,
         )
 
@@ -318,7 +311,7 @@ cdef class WeightedWarper(Engine):
             i = self.weighting.next_weak(tile.instruction_set, results, i + 1, row.count)
 
 
-cdef inline void set_inside(FrameAxis* axis, int start, int length, int taps) noexcept:
+cdef inline void set_inside(FrameAxis* axis, int start, int length, int taps) noexcept nogil:
     """An empty range ends just before it starts, as in Warper."""
     axis.inside_low = start + taps_before(taps)
     axis.inside_high = axis.inside_low + max(length - taps, -1)

@@ -26,14 +26,14 @@ cdef class NodataInterpolator(Interpolator):
         return self.kernel
 
 
-def around_holes(Interpolator of_reals not None, Weighting weighting not None):
+cdef Interpolator nodata_interpolator(Interpolator plain, Weighting weighting):
     """An interpolator of the samples themselves, or None if there is no such kernel."""
     cdef const NodataWarpKernels* kernels = nodata_warp_kernels(active_instruction_set())
-    if not (kernels and weighting.is_nodata_plane and is_linear(&of_reals.sampler)):
+    if not (kernels and weighting.is_nodata_plane and is_linear(&plain.sampler)):
         return None
-    cdef NodataInterpolator holed = NodataInterpolator.__new__(NodataInterpolator)
-    holed.weighting, holed.kernel = weighting, kernels.sample[<int>weighting.raw_depth]
-    holed.depth, holed.overread = weighting.raw_depth, kOverread
-    holed.sampler.taps, holed.sampler.channels = 2, 1
-    holed.sampler.pixel_bytes, holed.sampler.meaning = weighting.raw_pixel_bytes, &weighting.meaning
-    return holed
+    cdef NodataInterpolator made = NodataInterpolator.__new__(NodataInterpolator)
+    made.weighting, made.kernel = weighting, kernels.sample[<int>weighting.raw_depth]
+    made.depth, made.overread = weighting.raw_depth, kOverread
+    made.sampler.taps, made.sampler.channels = 2, 1
+    made.sampler.pixel_bytes, made.sampler.meaning = weighting.raw_pixel_bytes, &weighting.meaning
+    return made

@@ -49,12 +49,13 @@ cdef inline bint find_cells(CellFinder* finder, int whole) noexcept nogil:
     return True
 
 
-def survey(
-    Sampling sampling not None, Positions positions not None, size,
-    cnp.ndarray x_edges not None, cnp.ndarray y_edges not None, cnp.ndarray touched not None,
+cdef survey_positions(
+    Sampling sampling, Positions positions, rows, columns,
+    cnp.ndarray x_edges, cnp.ndarray y_edges, cnp.ndarray touched,
 ):
-    """Marks in `touched` each cell that a window of this (width, height) reads. Edges are int32."""
-    cdef int width = size[0], height = size[1], taps = sampling.taps, y, i, j, k
+    """Marks in `touched` each cell that these ranges of the result read. Edges are int32."""
+    cdef int top = rows.start, bottom = rows.stop, right = columns.stop
+    cdef int taps = sampling.taps, y, i, j, k
     cdef CellFinder across = cell_finder(x_edges, taps, sampling.border)
     cdef CellFinder down = cell_finder(y_edges, taps, sampling.border)
     cdef Frame frame = frame_of(
@@ -62,16 +63,16 @@ def survey(
         down.edges[down.cells], False, True,
     )
     cdef Image marks = image_of(touched)
-    cdef Points columns
+    cdef Points column_terms
     cdef Span span
     cdef Run run
-    run.frame, run.columns, run.left = &frame, &columns, 0
+    run.frame, run.columns, run.left = &frame, &column_terms, columns.start
     run.instruction_set = active_instruction_set()
     with nogil:
-        while run.left < width:
-            run.count = min(<int>kSpanPixels, width - run.left)
+        while run.left < right:
+            run.count = min(<int>kSpanPixels, right - run.left)
             positions.start_columns(&run)
-            for y in range(height):
+            for y in range(top, bottom):
                 run.y = y
                 positions.place(&run, &span.points)
                 locate(&frame, run.count, &span)

@@ -5,7 +5,7 @@ from libc.stdint cimport int16_t, int32_t, uint16_t
 
 from cvgeom._core.loops.image cimport Image, clamp, image_of, pixel_at, real_t
 from cvgeom._simd.basics cimport kFloat32
-from cvgeom._warps.fixed_maps cimport fraction_code, to_int16
+from cvgeom._warps.positions.fixed_point cimport fraction_code, to_int16
 
 
 def fix_map(

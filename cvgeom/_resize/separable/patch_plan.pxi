@@ -3,15 +3,16 @@
 cimport cython
 cimport numpy as cnp
 
-from cvgeom._core.compiled cimport Engine, Filler
-from cvgeom._core.loops.image cimport channels_in, depth_of, needs_doubles, to_float32
+from cvgeom._convert.compiled cimport type_converter
+from cvgeom._core.compiled cimport Engine, Plan
+from cvgeom._core.loops.image cimport Image, channels_in, depth_of, needs_doubles, to_float32
 from cvgeom._core.reading.compiled cimport (
     Point, Size, centre_from, check_result, deliver, interpolated_from, size_from,
 )
-from cvgeom._simd.basics cimport Depth, kOpaque
+from cvgeom._simd.basics cimport kOpaque
 
 from cvgeom._core.reading.arguments import read_positive_size
-from cvgeom._core.reading.arrays import check_interpolated, computed_in, run_in
+from cvgeom._core.reading.arrays import FLOAT32, FLOAT64, check_interpolated
 from cvgeom._core.versions import LARGEST_OPENCV_SIDE
 from cvgeom._resize.arguments import read_patch_type
 
@@ -27,26 +28,22 @@ cdef Axis shifted_axis(int size, int outputs, double centre, bint doubles):
 
 
 @cython.final
-cdef class Cutter(Filler):
+cdef class PatchPlan(Plan):
     cdef Point centre
+    cdef cnp.dtype source, result
 
-    cpdef int fill(self, cnp.ndarray src, cnp.ndarray dst) except -1:
-        cdef Depth depth = depth_of(src.descr), result = depth_of(dst.descr)
-        cdef bint doubles = needs_doubles(result)
-        cdef Axis x = shifted_axis(<int>src.shape[1], <int>dst.shape[1], self.centre.x, doubles)
-        cdef Axis y = shifted_axis(<int>src.shape[0], <int>dst.shape[0], self.centre.y, doubles)
-        cdef int channels = channels_in(src)
-        cdef cnp.dtype dtype = src.descr
-        cdef bint converts = depth == kOpaque or needs_doubles(depth) != doubles
-        if converts:
-            dtype = computed_in(dst.descr)
-        cdef Engine engine = float_resize(
-            x, y, depth_of(dtype), channels, channels * <int>dtype.itemsize, True
-        )
-        if not converts:
-            return engine.fill(src, dst)
-        run_in(dtype, engine.run, src[y.low:y.high, x.low:x.high], dst, x.low, y.low)
-        return 0
+    cdef Engine engine(self, const Image* src, const Image* dst):
+        cdef bint doubles = needs_doubles(dst.depth)
+        cdef Axis x = shifted_axis(src.width, dst.width, self.centre.x, doubles)
+        cdef Axis y = shifted_axis(src.height, dst.height, self.centre.y, doubles)
+        if src.depth != kOpaque and needs_doubles(src.depth) == doubles:
+            return float_resize(x, y, self.source, src.channels, None, True, False)
+        working = FLOAT64 if doubles else FLOAT32
+        converter = type_converter(self.source, working, self.result, src.channels)
+        engine = float_resize(x, y, working, src.channels, converter, True, False)
+        if dst.depth != kOpaque:
+            return engine
+        return ConvertedResize(engine, converter, x, y, None)
 
 
 def cut_patch(image, patchSize, center, patch, patchType, rules):
@@ -54,11 +51,12 @@ def cut_patch(image, patchSize, center, patch, patchType, rules):
     cdef Size size = size_from(patchSize, "patchSize")
     if size.width <= 0 or size.height <= 0:
         read_positive_size(patchSize, "patchSize")
-    cdef Cutter cutter = Cutter.__new__(Cutter)
-    cutter.centre = centre_from(center)
+    cdef PatchPlan plan = PatchPlan.__new__(PatchPlan)
+    plan.centre = centre_from(center)
     cdef cnp.dtype dtype = source.descr
     if type(patchType) is not int or patchType != -1 or depth_of(dtype) == kOpaque:
         dtype = read_patch_type(patchType, dtype)
         check_interpolated(dtype)
     check_result(size, channels_in(source), dtype)
-    return deliver(cutter, source, size, channels_in(source), dtype, patch, "patch")
+    plan.source, plan.result = source.descr, dtype
+    return deliver(plan, source, size, channels_in(source), dtype, patch, "patch")

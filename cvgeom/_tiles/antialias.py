@@ -3,7 +3,7 @@
 import numpy as np
 
 from .._core.types import Array
-from .._warps.compiled import LEVELS, AntialiasedWarper, next_level
+from .._warps.compiled import LEVELS, AntialiasPlan, next_level
 from .footprints import WINDOW_BYTES
 from .sources import Footprint, Ruler, Source
 
@@ -11,8 +11,8 @@ from .sources import Footprint, Ruler, Source
 class Pyramid:
     """Makes any window of any level, from windows of the source that fit the memory."""
 
-    def __init__(self, engine: AntialiasedWarper, source: Source) -> None:
-        self._weighting, self._source = engine.weighting, source
+    def __init__(self, plan: AntialiasPlan, source: Source) -> None:
+        self._weighting, self._source = plan.weighting, source
         self._whole: dict[int, Array] = {}  # the higher levels then need no more reading
 
     def bytes_of(self, level: int, rows: range, columns: range) -> int:
@@ -78,14 +78,14 @@ def _halves(rows: range, columns: range) -> tuple[int, list[tuple[range, range]]
     return 1, [(rows, columns[: len(columns) // 2]), (rows, columns[len(columns) // 2 :])]
 
 
-def fill_shrunk(
-    engine: AntialiasedWarper, source: Source, rows: range, columns: range, out: Array
+def fill_antialiased(
+    plan: AntialiasPlan, source: Source, rows: range, columns: range, out: Array
 ) -> None:
     """Halves the tile until all that a part of it reads fits one window's memory."""
-    pyramid, waiting = Pyramid(engine, source), [(rows, columns)]
+    pyramid, waiting = Pyramid(plan, source), [(rows, columns)]
     while waiting:
         down, across = waiting.pop()
-        needs = engine.survey(down, across)
+        needs = plan.survey(down, across)
         size = sum(pyramid.bytes_of(level, *cells) for level, cells in needs.items())
         if size > WINDOW_BYTES and len(down) * len(across) > 1:
             waiting += _halves(down, across)[1]
@@ -94,5 +94,9 @@ def fill_shrunk(
             level: (pyramid.window(level, ys, xs), xs.start, ys.start)
             for level, (ys, xs) in needs.items()
         }
+        # Level 0 is the source. Where none of it is read, any array will do in its place.
+        window, left, top = levels.pop(0, (out, 0, 0))
         part = out[down.start - rows.start :, across.start - columns.start :]
-        engine.fill_from(levels, part[: len(down), : len(across)], across.start, down.start, False)
+        plan.over_levels(levels).fill(
+            window, part[: len(down), : len(across)], (left, top), (across.start, down.start), False
+        )

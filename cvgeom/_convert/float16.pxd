@@ -11,8 +11,9 @@ cdef inline uint16_t to_float16(float value) noexcept nogil:
     cdef uint32_t bits, sign
     memcpy(&sign, &value, 4)
     sign = sign >> 16 & 0x8000
-    if not size < 65520:
-        return sign | (0x7C00 if size == size else 0x7E00)
+    if not size < 65520:  # A NaN keeps the top of its payload, as it does in hardware.
+        memcpy(&bits, &size, 4)
+        return sign | (0x7C00 if size == size else 0x7E00 | bits >> 13 & 0x1FF)
     if size < 2.0 ** -14:  # beside a half, a float's last bit is worth the least subnormal
         size += <float>0.5
         memcpy(&bits, &size, 4)

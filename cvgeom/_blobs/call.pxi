@@ -1,0 +1,194 @@
+# Reads the arguments of the blobs, and runs the plans of their images as jobs.
+
+cimport cython
+cimport numpy as cnp
+from libc.stdint cimport uint8_t
+
+from cvgeom._core.compiled cimport Job, new_job
+from cvgeom._core.loops.image cimport Image, channels_in, image_of, new_block, start_of, to_float32
+from cvgeom._core.reading.compiled cimport (
+    Size, check_result, colour_from, count_plain, integer_from, size_from,
+)
+
+import numpy as np
+
+from cvgeom._blobs.arguments import (
+    list_images, read_factors, read_padding, read_scalar, read_sides, refuse_channels,
+    refuse_scaled_bytes, warn_of_unfilled,
+)
+from cvgeom._blobs.constants import DNN_LAYOUT_NCHW, DNN_LAYOUT_NHWC
+from cvgeom._core.constants import CV_16F, CV_32F, CV_8U
+from cvgeom._core.errors import wrong
+from cvgeom._core.reading.arguments import not_among, read_switch
+from cvgeom._core.reading.arrays import FLOAT16, FLOAT32, produce
+from cvgeom._core.reading.mistakes import warn_of_palette
+
+cdef enum:
+    IMAGES_IN_A_JOB = 16
+
+cdef dict DTYPES = {CV_8U: np.dtype(np.uint8), CV_16F: FLOAT16, CV_32F: FLOAT32}
+
+
+cdef int read_each_channel(value, str name, double default, int channels, double* out) except -1:
+    """Missing values are 0, and up to four repeat in fours over further channels."""
+    cdef double four[4]
+    cdef int count = 4, channel
+    if value is None:
+        four = [default, default, default, default]
+    else:
+        count = count_plain(value, four, 4)
+    if count < 0:
+        values = read_scalar(value, name, channels)
+        if len(values) > 4:
+            for channel in range(channels):
+                out[channel] = values[channel] if channel < len(values) else 0
+            return 0
+        four, count = values, 4
+    for channel in range(channels):
+        out[channel] = four[channel & 3] if channel & 3 < count else 0
+    return 0
+
+
+@cython.final
+cdef class BlobCall:
+    """Its steps come in the order of these methods. All errors come before `fill`."""
+
+    cdef object rules
+    cdef list pictures
+    cdef Format format
+    cdef cnp.dtype dtype
+    cdef bytes numbers  # that the format points to
+    cdef bint swaps
+    cdef PaddingMode padding
+    cdef object colour
+
+    cdef int take_images(self, list images, bint is_batch) except -1:
+        cdef PicturePlan picture
+        cdef Py_ssize_t number
+        self.pictures = []
+        for number in range(len(images)):
+            picture = picture_from(images[number], number if is_batch else -1, self.rules)
+            if not number:
+                self.format.channels = channels_in(picture.pixels)
+            elif channels_in(picture.pixels) != self.format.channels:
+                refuse_channels(number, channels_in(picture.pixels), self.format.channels)
+            self.pictures.append(picture)
+        return 0
+
+    cdef int take_shape(self, size, ddepth, layout) except -1:
+        cdef Size sides = size_from(size, "size")
+        cdef cnp.ndarray first = (<PicturePlan>self.pictures[0]).pixels
+        if sides.width == sides.height == 0:
+            sides = Size(first.shape[1], first.shape[0])
+        elif not (0 < sides.width <= 1 << 26 and 0 < sides.height <= 1 << 26):
+            read_sides(size, "size", may_be_none=True)
+        self.dtype = DTYPES.get(integer_from(ddepth, "ddepth", CV_32F))
+        if self.dtype is None:
+            raise not_among("ddepth", ddepth, ("CV_32F", "CV_16F", "CV_8U"))
+        if layout != DNN_LAYOUT_NCHW and layout != DNN_LAYOUT_NHWC:
+            raise not_among("datalayout", layout, ("DNN_LAYOUT_NCHW", "DNN_LAYOUT_NHWC"))
+        check_result(sides, self.format.channels, self.dtype)
+        self.format.width, self.format.height = <int>sides.width, <int>sides.height
+        self.format.sample_bytes = <int>self.dtype.itemsize
+        self.format.is_planar = layout == DNN_LAYOUT_NCHW
+        return 0
+
+    cdef int take_numbers(self, scalefactor, mean, swapRB) except -1:
+        cdef int channels = self.format.channels, channel
+        self.numbers = new_block(2 * sizeof(double) * channels)
+        cdef double* means = <double*>start_of(self.numbers)
+        cdef double* scales = means + channels
+        read_each_channel(scalefactor, "scalefactor", 1, channels, scales)
+        read_each_channel(mean, "mean", 0, channels, means)
+        cdef bint keeps_doubles = not self.format.is_planar and self.rules.scales_in_float64
+        for channel in range(channels):
+            if self.format.sample_bytes == 1 and scales[channel] != 1:
+                refuse_scaled_bytes("scalefactor", scalefactor, 1)
+            if self.format.sample_bytes == 1 and means[channel] != 0:
+                refuse_scaled_bytes("mean", mean, 0)
+            if scales[channel] and not keeps_doubles:
+                scales[channel] = to_float32(scales[channel])
+        self.format.means, self.format.scales = means, scales
+        self.swaps = swapRB is True or (swapRB is not False and read_switch(swapRB, "swapRB"))
+        return 0
+
+    cdef int take_resizing(self, list images, bint is_batch, interpolation, antialias) except -1:
+        cdef PicturePlan picture
+        cdef Py_ssize_t number
+        for number in range(len(images)):
+            picture = self.pictures[number]
+            picture.format, picture.swaps, picture.colour = self.format, self.swaps, self.colour
+            picture.plan_resize(self.padding, interpolation, antialias)
+            if not cnp.PyArray_Check(images[number]) and picture.resize.interpolates:
+                warn_of_palette(images[number], name_of(number if is_batch else -1))
+        if self.padding == LETTERBOX:  # only to refuse a wrong one in time
+            colour_from(self.colour, "borderValue", FLOAT32, self.format.channels, self.rules)
+        return 0
+
+    cdef deliver(self, dst, str name):
+        cdef const Format* format = &self.format
+        count = len(self.pictures)
+        shape = (count, format.height, format.width, format.channels)
+        if format.is_planar:
+            shape = (count, format.channels, format.height, format.width)
+        sources = () if dst is None else [(<PicturePlan>each).pixels for each in self.pictures]
+        blob = produce(self.fill, None, shape, dst, self.dtype, sources, False, name)
+        if dst is not None and blob is not dst and name == "dst":
+            warn_of_unfilled(dst, shape, self.dtype)
+        return blob
+
+    def fill(self, _, cnp.ndarray blob not None):
+        """A job takes some images at a time, so that a long batch has few engines in memory."""
+        cdef Py_ssize_t count = len(self.pictures), start, number
+        cdef PicturePlan picture
+        cdef Image src, dst
+        cdef Job job
+        for start in range(0, count, <Py_ssize_t>IMAGES_IN_A_JOB):
+            job = new_job(min(count - start, <Py_ssize_t>IMAGES_IN_A_JOB))
+            for number in range(start, min(start + <Py_ssize_t>IMAGES_IN_A_JOB, count)):
+                picture = self.pictures[number]
+                src = image_of(picture.pixels)
+                dst = picture.first_plane(<uint8_t*>cnp.PyArray_GETPTR1(blob, number))
+                job.add(picture.engine(&src, &dst), &src, &dst)
+            job.run()
+
+
+cdef BlobCall begin_call(list images, bint is_batch, rules):
+    cdef BlobCall call = BlobCall.__new__(BlobCall)
+    call.rules = rules
+    call.take_images(images, is_batch)
+    return call
+
+
+def blob_by_arguments(
+    given, bint is_batch, rules, scalefactor, size, mean, swapRB, crop, ddepth, interpolation,
+    antialias, dst,
+):
+    cdef list images = list_images(given) if is_batch else [given]
+    cdef BlobCall call = begin_call(images, is_batch, rules)
+    if type(scalefactor) is float:
+        scalefactor = (scalefactor, scalefactor, scalefactor, scalefactor)
+    elif scalefactor is not None:
+        scalefactor = read_factors(scalefactor)
+    call.take_shape(size, ddepth, DNN_LAYOUT_NCHW)
+    call.take_numbers(scalefactor, mean, swapRB)
+    call.padding = CROP if crop is not False and read_switch(crop, "crop") else STRETCH
+    call.take_resizing(images, is_batch, interpolation, antialias)
+    return call.deliver(dst, "dst")
+
+
+def blob_by_params(given, bint is_batch, rules, blob, param, interpolation, antialias, dst):
+    if blob is not None and dst is not None:
+        raise wrong("dst", dst, "left out where blob is given")
+    cdef list images = list_images(given) if is_batch else [given]
+    cdef BlobCall call = begin_call(images, is_batch, rules)
+    call.take_shape(param.size, param.ddepth, param.datalayout)
+    call.take_numbers(param.scalefactor, param.mean, param.swapRB)
+    call.padding, call.colour = <PaddingMode><int>read_padding(param.paddingmode), param.borderValue
+    # OpenCV's own object lacks one of these fields, and OpenCV 4's both.
+    if interpolation is None:
+        interpolation = getattr(param, "interpolation", None)
+    if antialias is None:
+        antialias = getattr(param, "antialias", False)
+    call.take_resizing(images, is_batch, interpolation, antialias)
+    return call.deliver(dst, "dst") if blob is None else call.deliver(blob, "blob")

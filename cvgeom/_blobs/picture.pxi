@@ -1,0 +1,110 @@
+# The plan for one image of a blob: a resize, whose rows a BlobConverter writes into the blob.
+
+cimport cython
+cimport numpy as cnp
+from libc.math cimport rint
+from libc.stdint cimport uint8_t
+
+from cvgeom._convert.compiled cimport staged, type_converter
+from cvgeom._core.compiled cimport Engine, Plan, is_ordinary, with_margins
+from cvgeom._core.loops.image cimport Image, depth_of, move_window, new_block, start_of
+from cvgeom._core.reading.compiled cimport colour_from, unreversed
+from cvgeom._simd.basics cimport kOpaque
+
+from cvgeom._blobs.arguments import read_picture
+from cvgeom._core.reading.arrays import FLOAT32
+from cvgeom._resize.compiled import read_resize
+
+
+@cython.final
+@cython.no_gc
+cdef class PicturePlan(Plan):
+    """Its whole result is the resized image, and the blob is a window of that. So the window of a
+    crop lies within the result, and that of a letterbox reaches past it.
+    """
+
+    cdef object rules
+    cdef cnp.ndarray pixels
+    cdef bint is_reversed  # `pixels` has the channels of what came, back to front.
+    cdef Format format
+    cdef bint swaps
+    cdef object colour
+    cdef Framing framing
+    cdef Plan resize
+
+    cdef int plan_resize(self, PaddingMode padding, interpolation, antialias) except -1:
+        cdef int width = <int>self.pixels.shape[1], height = <int>self.pixels.shape[0]
+        cdef Framing framing = framing_of(
+            padding, width, height, self.format.width, self.format.height
+        )
+        # A crop is resized by its factor, unless float32 has left that a pixel short.
+        cdef double factor = framing.factor if padding == CROP else 0
+        cdef bint by_factor = (
+            rint(width * factor) == framing.width and rint(height * factor) == framing.height
+        )
+        self.framing = framing
+        self.resize = read_resize(
+            self.rules, (height, width, self.format.channels), self.pixels.descr,
+            None if by_factor else (framing.width, framing.height), factor, factor, interpolation,
+            antialias, "centers",
+        )
+        return 0
+
+    cdef Image first_plane(self, uint8_t* start) noexcept:
+        """The image's part of the blob is contiguous from `start` on. Channels last is one plane."""
+        cdef Image plane
+        plane.data, plane.depth = start, kOpaque
+        plane.left, plane.top = <int>-self.framing.left, <int>-self.framing.top
+        plane.width, plane.height = self.format.width, self.format.height
+        plane.channels = 1 if self.format.is_planar else self.format.channels
+        plane.pixel_bytes = plane.channels * self.format.sample_bytes
+        plane.stride = <Py_ssize_t>plane.width * plane.pixel_bytes
+        return plane
+
+    cdef Engine engine(self, const Image* src, const Image* dst):
+        cdef int width = <int>min(self.framing.width, <double>dst.width)
+        cdef int height = <int>min(self.framing.height, <double>dst.height)
+        cdef Image inside = dst[0]
+        move_window(&inside, max(dst.left, 0), max(dst.top, 0), width, height)
+        cdef Engine engine = self.resize.engine(src, &inside)
+        cdef cnp.dtype dtype = self.pixels.descr
+        if dtype.type_num == cnp.NPY_FLOAT16:  # The resize rounds to float16, as it does alone.
+            widening = type_converter(dtype, dtype, FLOAT32, self.format.channels)
+            engine, dtype = staged(engine, widening, width, height, 1), FLOAT32
+        # Reversing three channels is swapping red and blue, which the converter does anyway.
+        writing = blob_converter(self.format, dtype, self.swaps != self.is_reversed)
+        engine = staged(engine, writing, width, height, 1)
+        if width == dst.width and height == dst.height:
+            return engine
+        cdef int planes = self.format.channels // dst.channels
+        return with_margins(engine, &inside, dst, self.margin_colour(dtype), planes)
+
+    cdef bytes margin_colour(self, cnp.dtype dtype):
+        """The border's colour is a pixel of this dtype, which becomes a blob of one pixel."""
+        cdef Format format = self.format
+        cdef bytes colour = colour_from(
+            self.colour, "borderValue", dtype, format.channels, self.rules
+        )
+        cdef bytes pixel = new_block(<Py_ssize_t>format.channels * format.sample_bytes)
+        format.width = format.height = 1
+        blob_converter(format, dtype, self.swaps).encode(0, start_of(colour), start_of(pixel), 1)
+        return pixel
+
+
+cdef PicturePlan picture_from(value, Py_ssize_t number, rules):
+    """`number` is -1 for an image that is in no batch."""
+    cdef PicturePlan picture = PicturePlan.__new__(PicturePlan)
+    forward = unreversed(value)
+    picture.rules, picture.is_reversed = rules, forward is not None
+    if picture.is_reversed:
+        value = forward
+    if cnp.PyArray_CheckExact(value) and is_ordinary(<cnp.ndarray>value):
+        if depth_of((<cnp.ndarray>value).descr) != kOpaque:
+            picture.pixels = value
+            return picture
+    picture.pixels = read_picture(value, name_of(number), rules)
+    return picture
+
+
+cdef str name_of(Py_ssize_t number):
+    return "image" if number < 0 else f"images[{number}]"

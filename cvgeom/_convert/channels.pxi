@@ -1,0 +1,28 @@
+# The row converter for a source that came as `image[..., ::-1]`.
+#
+# An engine treats each channel alike. So it can read `image` in place, and the channels are then
+# reversed in its result.
+
+cimport cython
+cimport numpy as cnp
+from libc.stdint cimport uint8_t
+
+from cvgeom._core.loops.image cimport depth_of, reverse_channels
+
+
+@cython.final
+cdef class ChannelReverser(RowConverter):
+    cdef void encode(
+        self, int instruction_set, uint8_t* pixels, uint8_t* out, int count
+    ) noexcept nogil:
+        cdef const ConvertKernels* kernels = convert_kernels(instruction_set)
+        cdef int done = kernels.reverse_channels(pixels, count, out) if kernels else 0
+        reverse_channels(pixels + 3 * done, out + 3 * done, count - done)
+
+
+cdef RowConverter channel_reverser(cnp.dtype dtype):
+    """For three channels of one byte each."""
+    cdef ChannelReverser made = ChannelReverser.__new__(ChannelReverser)
+    made.dtype, made.depth, made.cost = dtype, depth_of(dtype), 0.2
+    made.channels = made.pixel_bytes = 3
+    return made

@@ -1,0 +1,95 @@
+# Engines that are made of other engines.
+
+cimport cython
+from libc.stdint cimport uint8_t
+from libc.string cimport memcpy
+
+from cvgeom._core.loops.image cimport Image, fill_pixels, new_block, pixel_at, start_of
+from cvgeom._simd.basics cimport copy_few
+
+
+@cython.final
+cdef class Sequence(Engine):
+    """Runs two engines on each tile, so that the second can fill the pixels that the first left."""
+
+    cdef Engine first, second
+
+    cdef void work(self, Tile* tile) noexcept nogil:
+        self.first.work(tile)
+        self.second.work(tile)
+
+
+cdef Engine in_sequence(Engine first, Engine second):
+    cdef Sequence both = Sequence.__new__(Sequence)
+    both.first, both.second, both.cost = first, second, first.cost + second.cost
+    both.scratch_bytes = max(first.scratch_bytes, second.scratch_bytes)
+    both.row_step = min(first.row_step, second.row_step)
+    both.whole_rows = first.whole_rows or second.whole_rows
+    return both
+
+
+@cython.final
+@cython.no_gc
+cdef class Margins(Engine):
+    """Has `inner` fill a rectangle of the result, and paints the rest in one colour."""
+
+    cdef Engine inner
+    cdef int left, top, right, bottom  # These are the rectangle's, counted in dst.
+    cdef int planes
+    cdef bytes memory
+    cdef const uint8_t* painted  # It holds a whole row of the colour for each plane.
+
+    cdef void work(self, Tile* tile) noexcept nogil:
+        self.paint(tile)
+        cdef Tile part = tile[0]
+        part.left, part.right = self.left, self.right
+        part.top, part.bottom = max(tile.top, self.top), min(tile.bottom, self.bottom)
+        if part.top < part.bottom:
+            move_dst(
+                &part, tile.dst.left + self.left, tile.dst.top + self.top, self.right - self.left,
+                self.bottom - self.top,
+            )
+            self.inner.work(&part)
+
+    cdef inline void paint(self, const Tile* tile) noexcept nogil:
+        cdef Py_ssize_t size = tile.dst.pixel_bytes, row_bytes = size * tile.dst.width, plane
+        cdef Py_ssize_t before = self.left * size, after = self.right * size
+        cdef const uint8_t* painted
+        cdef uint8_t* out
+        cdef int y
+        for plane in range(self.planes):
+            painted = self.painted + plane * row_bytes
+            for y in range(tile.top, tile.bottom):
+                out = pixel_at(&tile.dst, 0, plane * tile.dst.height + y)
+                if self.top <= y < self.bottom:
+                    copy_few(out, painted, before)
+                    copy_few(out + after, painted, row_bytes - after)
+                else:
+                    memcpy(out, painted, row_bytes)
+
+
+cdef Engine with_margins(
+    Engine inner, const Image* inside, const Image* dst, bytes colour, int planes
+):
+    """`inner` is made for the window `inside`, which lies within `dst`. None means that all of
+    `dst` is margin.
+
+    With several planes, `dst` is the first, the others follow it in memory, and `colour` has a
+    pixel for each.
+    """
+    cdef Margins made = Margins.__new__(Margins)
+    cdef Py_ssize_t size = dst.pixel_bytes, row_bytes = size * dst.width, plane
+    made.planes, made.whole_rows, made.cost = planes, True, 0.04 * size * planes
+    made.memory = new_block(planes * row_bytes)
+    made.painted = start_of(made.memory)
+    for plane in range(planes):
+        fill_pixels(
+            start_of(made.memory) + plane * row_bytes, start_of(colour) + plane * size, size,
+            dst.width,
+        )
+    if inner is not None:
+        made.inner, made.row_step, made.scratch_bytes = inner, inner.row_step, inner.scratch_bytes
+        made.left, made.top = inside.left - dst.left, inside.top - dst.top
+        made.right, made.bottom = made.left + inside.width, made.top + inside.height
+        made.cost += inner.cost * inside.width * inside.height / dst.width / dst.height
+    return made

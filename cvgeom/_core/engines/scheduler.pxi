@@ -1,0 +1,194 @@
+# Cuts the results of a job into tiles and shares those among threads, with the GIL released.
+
+from cpython.exc cimport PyErr_CheckSignals
+from cpython.ref cimport PyObject
+from libc.stdint cimport uint8_t
+from libc.stdlib cimport free, malloc
+
+from cvgeom._core.loops.image cimport clamp, whole_lines
+from cvgeom._simd.choice cimport active_instruction_set
+
+import sys
+
+
+cdef extern from "_core/engines/pool.h" namespace "cvgeom" nogil:
+    double seconds_now()
+    void share "cvgeom::Pool::share"(void (*)(void*, int) noexcept nogil, void*, int)
+
+    cppclass Tickets:
+        long long take()
+        void cancel()
+        bint is_cancelled()
+
+
+# In the nanoseconds of Engine.cost.
+cdef enum:
+    WORTH_RELEASING_GIL = 2_000
+    WORTH_A_THREAD = 20_000
+    LONGEST_TILE = 4_000_000
+    WORTH_WATCHING_SIGNALS = 10_000_000
+
+cdef enum:
+    TILES_PER_THREAD = 4  # so that a thread that starts late or runs slowly holds nobody up
+    NARROWEST_TILE = 256
+    STACK_BYTES = 4096  # of scratch that is not worth a malloc
+
+cdef double SECONDS_BETWEEN_SIGNAL_CHECKS = 0.05
+
+cdef int thread_limit = 1
+cdef object loaded_modules = sys.modules
+
+
+# What the threads of one job share while it runs.
+cdef struct RunningJob:
+    const Task* tasks
+    long long tile_count
+    Tickets* tickets
+    int instruction_set
+    uint8_t* scratch
+    Py_ssize_t scratch_stride
+    double next_signal_check
+    PyObject* raised  # This list takes what a signal handler raises. With NULL, none is run.
+    bint lacks_memory
+
+
+def set_thread_limit(int count):
+    global thread_limit
+    thread_limit = count
+
+
+def get_thread_limit():
+    return thread_limit
+
+
+cdef inline double cost_of(const Task* task) noexcept:
+    return (<Engine>task.engine).cost * task.dst.width * task.dst.height
+
+
+cdef int run_tasks(Task* tasks, Py_ssize_t count, bint threaded) except -1:
+    cdef double total = 0
+    cdef Py_ssize_t scratch_bytes = 0, i
+    for i in range(count):
+        total += cost_of(&tasks[i])
+        scratch_bytes = max(scratch_bytes, (<Engine>tasks[i].engine).scratch_bytes)
+    cdef int threads = thread_limit if threaded else 1
+    threads = <int>max(1.0, min(total / <double>WORTH_A_THREAD, <double>threads))
+
+    cdef double tile_cost = total / (threads * TILES_PER_THREAD) if threads > 1 else total
+    cdef Tickets tickets
+    cdef RunningJob job
+    cdef list raised = None
+    job.tasks, job.tickets, job.lacks_memory = tasks, &tickets, False
+    job.raised = NULL
+    job.instruction_set, job.tile_count = active_instruction_set(), 0
+    for i in range(count if total >= WORTH_RELEASING_GIL else 0):
+        job.tile_count += cut_tiles(&tasks[i], tile_cost)
+        tasks[i].end = job.tile_count
+    threads = <int>clamp(job.tile_count, 1, threads)
+    if total > WORTH_WATCHING_SIGNALS and on_main_thread():
+        raised = []
+        job.raised = <PyObject*>raised
+        job.next_signal_check = seconds_now() + SECONDS_BETWEEN_SIGNAL_CHECKS
+
+    job.scratch_stride = whole_lines(scratch_bytes)
+    cdef uint8_t on_stack[STACK_BYTES + 64]
+    cdef void* on_heap = NULL
+    cdef uint8_t* memory = on_stack
+    if threads * job.scratch_stride > STACK_BYTES:
+        on_heap = malloc(threads * job.scratch_stride + 64)
+        memory = <uint8_t*>on_heap
+    if not memory:
+        raise MemoryError(f"{threads * job.scratch_stride:,} bytes of scratch")
+    job.scratch = memory + (-<size_t>memory & 63)
+    if total < WORTH_RELEASING_GIL:
+        for i in range(count):
+            run_uncut(&job, &tasks[i])
+    else:
+        with nogil:
+            share(take_tiles, &job, threads - 1)
+    free(on_heap)
+    if raised:
+        raise raised.pop()
+    if job.lacks_memory:
+        raise MemoryError
+    return 0
+
+
+cdef inline void run_uncut(RunningJob* job, const Task* task) noexcept:
+    cdef Tile tile
+    tile.src, tile.dst = task.src, task.dst
+    tile.left, tile.top, tile.right, tile.bottom = 0, 0, task.dst.width, task.dst.height
+    tile.instruction_set, tile.scratch = job.instruction_set, job.scratch
+    tile.job, tile.watches_signals = job, False
+    (<Engine>task.engine).work(&tile)
+
+
+cdef bint on_main_thread() except -1:
+    """Imports nothing, which would fail in a __del__ while Python shuts down."""
+    threading = loaded_modules.get("threading")
+    return threading is None or threading.get_ident() == threading.main_thread().ident
+
+
+cdef long long cut_tiles(Task* task, double tile_cost) noexcept:
+    """Sizes the task's tiles to cost about so much each, and returns how many there are."""
+    cdef Engine engine = <Engine>task.engine
+    cdef int width = task.dst.width, height = task.dst.height
+    tile_cost = min(tile_cost, <double>LONGEST_TILE)
+    task.tile_width, task.tile_height, task.tiles_in_row = width, height, 1
+    if tile_cost >= cost_of(task):
+        return 1
+    cdef int step = min(max(engine.row_step, 1), height)
+    cdef Py_ssize_t pixels = <Py_ssize_t>(tile_cost / engine.cost) + 1
+    task.tile_height = <int>clamp((pixels // width + step - 1) // step * step, step, height)
+    if not engine.whole_rows and <Py_ssize_t>width * step > 2 * pixels:
+        task.tile_width = <int>min(width, (pixels // step // NARROWEST_TILE + 1) * NARROWEST_TILE)
+    task.tiles_in_row = (width - 1) // task.tile_width + 1
+    return <long long>task.tiles_in_row * ((height - 1) // task.tile_height + 1)
+
+
+cdef void take_tiles(void* shared, int seat) noexcept nogil:
+    """Each thread runs this. Its tickets only rise, so it goes through the tasks in order."""
+    cdef RunningJob* job = <RunningJob*>shared
+    cdef const Task* task = job.tasks
+    cdef long long first = 0, number
+    cdef Tile tile
+    tile.instruction_set = job.instruction_set
+    tile.scratch = job.scratch + seat * job.scratch_stride
+    tile.job, tile.watches_signals = job, seat == 0 and job.raised != NULL
+    while not interrupted(&tile):
+        number = job.tickets.take()
+        if number >= job.tile_count:
+            break
+        while number >= task.end:
+            first = task.end
+            task += 1
+        tile.src, tile.dst = task.src, task.dst
+        tile.left = <int>((number - first) % task.tiles_in_row) * task.tile_width
+        tile.top = <int>((number - first) // task.tiles_in_row) * task.tile_height
+        tile.right = min(tile.left + task.tile_width, tile.dst.width)
+        tile.bottom = min(tile.top + task.tile_height, tile.dst.height)
+        (<Engine>task.engine).work(&tile)
+
+
+cdef bint interrupted(Tile* tile) noexcept nogil:
+    """Whether Ctrl-C has ended the call. Engines ask too, where one tile can take long."""
+    cdef RunningJob* job = <RunningJob*>tile.job
+    if tile.watches_signals and seconds_now() > job.next_signal_check:
+        run_signal_handlers(job)
+    return job.tickets.is_cancelled()
+
+
+cdef void run_out_of_memory(Tile* tile) noexcept nogil:
+    """Ends the call, for an engine that cannot know beforehand how much it needs."""
+    cdef RunningJob* job = <RunningJob*>tile.job
+    job.lacks_memory = True
+    job.tickets.cancel()
+
+
+cdef void run_signal_handlers(RunningJob* job) noexcept with gil:
+    try:
+        PyErr_CheckSignals()
+    except BaseException as exception:
+        (<list>job.raised).append(exception)
+        job.tickets.cancel()
+    job.next_signal_check = seconds_now() + SECONDS_BETWEEN_SIGNAL_CHECKS

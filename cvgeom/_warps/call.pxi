@@ -1,0 +1,107 @@
+# The ways in from api.py and from Dask: from a warp's arguments to its plan.
+
+cimport numpy as cnp
+
+from cvgeom._core.compiled cimport are_ordinary_planes, is_ordinary
+from cvgeom._core.loops.image cimport channels_in
+from cvgeom._core.reading.compiled cimport (
+    Size, image_from, integer_from, options_from, weighting_options_from,
+)
+
+from cvgeom._core.errors import wrong
+from cvgeom._core.reading.arrays import channels_of
+from cvgeom._core.reading.mistakes import warn_of_palette
+from cvgeom._warps.maps import read_maps
+
+
+cpdef int check_hint(rules, hint) except -1:
+    """A hint permits less accuracy. No kernel here has a use for that."""
+    if hint is not None:
+        if not rules.takes_hint:
+            raise wrong("hint", hint, f"left out, as OpenCV {rules.version} has no such argument")
+        integer_from(hint, "hint", None)
+    return 0
+
+
+cdef WarpPlan blank_plan(
+    Py_ssize_t width, Py_ssize_t height, int channels, cnp.dtype dtype, tuple options
+):
+    """`options` are alpha and the three after it, or None."""
+    cdef WarpPlan plan = WarpPlan.__new__(WarpPlan)
+    plan.width, plan.height, plan.channels = <int>width, <int>height, channels
+    if options is not None:
+        plan.options = weighting_options_from(options, dtype, channels)
+    return plan
+
+
+def read_options(alpha, nodata, min_valid, linear_light):
+    return options_from(alpha, nodata, min_valid, linear_light)
+
+
+def plan_by_matrix(
+    rules, shape, dtype, rows, M, dsize, flags, borderMode, borderValue, antialias, options
+):
+    """For a source of this shape and dtype. `rows` is 2 for affine, and else 3."""
+    cdef WarpPlan plan = blank_plan(shape[1], shape[0], channels_of(shape), dtype, options)
+    plan.take_matrix(rules, dtype, rows, M, dsize, flags, borderMode, borderValue, antialias)
+    return plan
+
+
+def plan_by_maps(
+    rules, shape, dtype, map_shape, map_dtype, interpolation, borderMode, borderValue, options
+):
+    cdef WarpPlan plan = blank_plan(shape[1], shape[0], channels_of(shape), dtype, options)
+    cdef Size size = Size(map_shape[1], map_shape[0])
+    cdef bint is_float = map_dtype.kind == "f"
+    plan.take_map_type(rules, dtype, size, is_float, interpolation, borderMode, borderValue)
+    return plan
+
+
+def warp_by_matrix(
+    int rows, src, M, dsize, dst, flags, borderMode, borderValue, hint, antialias, alpha, nodata,
+    min_valid, linear_light, rules,
+):
+    cdef cnp.ndarray image = image_from(src, "src", rules)
+    cdef WarpPlan plan = blank_plan(
+        image.shape[1], image.shape[0], channels_in(image), image.descr,
+        options_from(alpha, nodata, min_valid, linear_light),
+    )
+    check_hint(rules, hint)
+    plan.take_matrix(rules, image.descr, rows, M, dsize, flags, borderMode, borderValue, antialias)
+    if image is not src and plan.interpolates:
+        warn_of_palette(src)
+    return plan.result(image, dst)
+
+
+cdef bint are_usual_maps(map1, map2) noexcept:
+    """Two float32 planes, or what convertMaps makes of them."""
+    if not (cnp.PyArray_CheckExact(map1) and cnp.PyArray_CheckExact(map2)):
+        return False
+    return are_ordinary_planes(<cnp.ndarray>map1, <cnp.ndarray>map2) or (
+        cnp.PyArray_TYPE(map1) == cnp.NPY_INT16 and cnp.PyArray_TYPE(map2) == cnp.NPY_UINT16
+        and is_ordinary(<cnp.ndarray>map1) and is_ordinary(<cnp.ndarray>map2)
+        and channels_in(<cnp.ndarray>map1) == 2 and cnp.PyArray_NDIM(map2) == 2
+        and cnp.PyArray_CompareLists(cnp.PyArray_DIMS(map1), cnp.PyArray_DIMS(map2), 2)
+    )
+
+
+def warp_by_maps(
+    src, map1, map2, interpolation, dst, borderMode, borderValue, hint, alpha, nodata, min_valid,
+    linear_light, rules,
+):
+    cdef cnp.ndarray image = image_from(src, "src", rules), first, second
+    cdef WarpPlan plan = blank_plan(
+        image.shape[1], image.shape[0], channels_in(image), image.descr,
+        options_from(alpha, nodata, min_valid, linear_light),
+    )
+    check_hint(rules, hint)
+    cdef tuple maps = (map1, map2) if are_usual_maps(map1, map2) else read_maps(map1, map2, rules)
+    first, second = maps
+    plan.take_map_type(
+        rules, image.descr, Size(first.shape[1], first.shape[0]), cnp.PyArray_ISFLOAT(first),
+        interpolation, borderMode, borderValue,
+    )
+    if image is not src and plan.interpolates:
+        warn_of_palette(src)
+    plan.take_maps(first, second, 0, 0)
+    return plan.result(image, dst, maps)

@@ -1,0 +1,296 @@
+# The positions of an affine matrix or a homography, rounded as each release of OpenCV rounds them.
+
+cimport cython
+from libc.math cimport fabs, fmaf, rint
+from libc.stdint cimport INT32_MAX, int32_t
+from libc.string cimport memcpy
+
+from cvgeom._core.loops.image cimport Image, to_float32
+from cvgeom._simd.sampling.samplers cimport kFractionBits, kOne
+from cvgeom._warps.positions.frames cimport EVERYWHERE
+from cvgeom._warps.positions.points cimport (
+    FloatProjection, Projection, Run, Term, kClassicBlock, kSpanBlocks, place_point, split,
+)
+from cvgeom._warps.positions.spans cimport Frame, FrameAxis, Points, Span, kReach, kSpanPixels
+
+
+cdef class Matrix(Positions):
+    cdef double m[9]  # from destination to source
+
+    cdef Py_ssize_t step(self, Image src, int rows) noexcept nogil:
+        cdef double x = rint(self.m[1] * rows / self.m[8]), y = rint(self.m[4] * rows / self.m[8])
+        if not (fabs(x) < src.width and fabs(y) < src.height):
+            return 0
+        return <Py_ssize_t>x * src.pixel_bytes + <Py_ssize_t>y * src.stride
+
+
+cdef inline bint is_level(double x_step, double y_step) noexcept:
+    return fabs(y_step) <= fabs(x_step) / 8
+
+
+cdef inline void trim(
+    Span* span, const FrameAxis* axis, double start, double slope, double error
+) noexcept nogil:
+    """Leaves out the ends of a span where start + slope * i surely shows nothing of the source."""
+    cdef double low = axis.visible_low - 2 - error - start
+    cdef double high = axis.visible_high + 2 + error - start
+    cdef double first = slope * span.begin, last = slope * span.end
+    if axis.visible_high == EVERYWHERE or (low <= min(first, last) and max(first, last) <= high):
+        return
+    if max(first, last) < low or min(first, last) > high:
+        span.begin = span.end = 0
+        return
+    first, last = min(low / slope, high / slope), max(low / slope, high / slope) + 1
+    span.begin = <int>max(first, <double>span.begin)
+    span.end = <int>min(last, <double>span.end)
+
+
+cdef inline void trim_floats(
+    Span* span, const FrameAxis* axis, const double* m, int left, int top
+) noexcept nogil:
+    """The same for a row of an affine matrix that is worked out in float32."""
+    cdef double largest = fabs(m[0]) * (left + span.end) + fabs(m[1]) * top + fabs(m[2])
+    trim(span, axis, m[0] * left + m[1] * top + m[2], m[0], largest * 1e-6)
+
+
+cdef inline void keep_positive(Span* span, double start, double slope) noexcept nogil:
+    """Leaves out the end of a span where start + slope * i is negative."""
+    cdef bint keeps_first = start + slope * span.begin >= 0
+    cdef bint keeps_last = start + slope * span.end >= 0
+    if not (keeps_first or keeps_last):
+        span.begin = span.end = 0
+    elif not keeps_first:
+        span.begin = <int>min(max(-start / slope, <double>span.begin), <double>span.end)
+    elif not keeps_last:
+        span.end = <int>max(min(1 - start / slope, <double>span.end), <double>span.begin)
+
+
+cdef inline void trim_projected(
+    Span* span, const Frame* frame, const double* m, int left, int top
+) noexcept nogil:
+    """As `trim`, for a homography that stays straight, so that its divisor keeps one sign."""
+    cdef double sign = 1 if m[8] > 0 else -1, w = m[6] * left + m[7] * top + m[8], start, low, high
+    cdef const FrameAxis* axis
+    cdef int k
+    for k in range(0, 6, 3):
+        axis = &frame.y if k else &frame.x
+        if axis.visible_high != EVERYWHERE:
+            start = m[k] * left + m[k + 1] * top + m[k + 2]
+            low, high = axis.visible_low - 2.0, axis.visible_high + 2.0
+            keep_positive(span, sign * (start - low * w), sign * (m[k] - low * m[6]))
+            keep_positive(span, sign * (high * w - start), sign * (high * m[6] - m[k]))
+
+
+@cython.final
+cdef class Affine(Matrix):
+    """A term for the column plus a term for the row, each split on its own."""
+
+    cdef bint coarse
+
+    cdef inline void split_term(
+        self, double term, int32_t* whole, int32_t* fraction
+    ) noexcept nogil:
+        split(rint(term * 1024) / 1024 if self.coarse else term, whole, fraction)
+
+    cdef void start_columns(self, const Run* run) noexcept nogil:
+        cdef Points* columns = run.columns
+        cdef double x
+        cdef int i
+        for i in range(run.count):
+            x = run.left + i
+            self.split_term(self.m[0] * x, &columns.x[i], &columns.x_fraction[i])
+            self.split_term(self.m[3] * x, &columns.y[i], &columns.y_fraction[i])
+
+    cdef inline Term row_term(self, int row) noexcept nogil:
+        cdef double y = row
+        cdef Term term
+        self.split_term(self.m[1] * y + self.m[2], &term.x, &term.x_fraction)
+        self.split_term(self.m[4] * y + self.m[5], &term.y, &term.y_fraction)
+        return term
+
+    cdef bint locate_at_once(self, const Run* run, Span* span) noexcept nogil:
+        cdef double left = run.left, y = run.y
+        cdef const double* m = self.m
+        cdef Term row = self.row_term(run.y)
+        if run.frame.rounding.to_even:
+            return False
+        trim(span, &run.frame.x, m[0] * left + m[1] * y + m[2], m[0], 0)
+        trim(span, &run.frame.y, m[3] * left + m[4] * y + m[5], m[3], 0)
+        kernels_of(run).locate_affine(run.columns, &row, run.frame, span)
+        return True
+
+    cdef void place(self, const Run* run, Points* out) noexcept nogil:
+        cdef const Points* columns = run.columns
+        cdef Term row = self.row_term(run.y)
+        cdef int32_t total
+        cdef int i
+        for i in range(run.count):
+            total = columns.x_fraction[i] + row.x_fraction
+            out.x[i] = columns.x[i] + row.x + (total >> kFractionBits)
+            out.x_fraction[i] = total & (kOne - 1)
+            total = columns.y_fraction[i] + row.y_fraction
+            out.y[i] = columns.y[i] + row.y + (total >> kFractionBits)
+            out.y_fraction[i] = total & (kOne - 1)
+
+
+@cython.final
+cdef class Perspective(Matrix):
+    """A homography in float64."""
+
+    cdef double rounder  # adding and then subtracting it rounds a position
+    cdef int block
+    cdef bint samples_horizon, is_straight
+
+    cdef inline void start_line(self, int column, int row, Projection* line) noexcept nogil:
+        """For the block that holds this column."""
+        cdef int k
+        line.left, line.rounder = column % self.block, self.rounder
+        for k in range(3):
+            line.slopes[k] = self.m[3 * k]
+            line.row[k] = self.m[3 * k + 1] * row
+            if column != line.left:
+                line.row[k] += self.m[3 * k] * (column - line.left)
+            line.row[k] += self.m[3 * k + 2]
+
+    cdef bint locate_at_once(self, const Run* run, Span* span) noexcept nogil:
+        cdef Projection lines[kSpanBlocks]
+        cdef int i
+        if self.block != kClassicBlock or run.left % 16:
+            return False
+        for i in range((run.count - 1) // <int>kClassicBlock + 2):
+            self.start_line(run.left + i * <int>kClassicBlock, run.y, &lines[i])
+        if self.is_straight:
+            trim_projected(span, run.frame, self.m, run.left, run.y)
+        return kernels_of(run).locate_blocks(lines, self.is_straight, run.frame, span)
+
+    cdef void place(self, const Run* run, Points* out) noexcept nogil:
+        cdef Projection line
+        cdef int start = 0, count
+        while start < run.count:
+            self.start_line(run.left + start, run.y, &line)
+            count = min(run.count - start, self.block - line.left)
+            if not (kernels_of(run) and kernels_of(run).place_perspective(&line, start, count, out)):
+                self.place_block(run.frame, &line, start, count, out)
+            start += count
+
+    cdef void place_block(
+        self, const Frame* frame, const Projection* line, int start, int count, Points* out
+    ) noexcept nogil:
+        cdef double column, w, shrink, x, y
+        cdef int i
+        for i in range(count):
+            column = line.left + i
+            w = line.slopes[2] * column + line.row[2]
+            shrink = 0 if w == 0 and self.samples_horizon else 1 / w
+            x = (line.slopes[0] * column + line.row[0]) * shrink
+            y = (line.slopes[1] * column + line.row[1]) * shrink
+            x, y = (x + line.rounder) - line.rounder, (y + line.rounder) - line.rounder
+            place_point(frame, x, y, out, start + i)
+
+
+@cython.final
+cdef class InFloat32(Matrix):
+    """The positions of a matrix as OpenCV 5 has them.
+
+    At round scales up to half of all positions are ties for nearest, and float32's errors decide
+    them. So this rounds just where OpenCV does, which is elsewhere in the columns past its last
+    block of 16.
+    """
+
+    cdef FloatProjection line
+
+    cdef bint locate_at_once(self, const Run* run, Span* span) noexcept nogil:
+        cdef int left = run.left, top = run.y
+        if 0 < self.line.body - left < run.count and left % 16:  # a vector would straddle its end
+            return False
+        if not self.line.divides:
+            trim_floats(span, &run.frame.x, self.m, left, top)
+            trim_floats(span, &run.frame.y, &self.m[3], left, top)
+        elif self.line.is_straight:
+            trim_projected(span, run.frame, self.m, left, top)
+        return kernels_of(run).locate_projection(&self.line, left, top, run.frame, span)
+
+    cdef void place(self, const Run* run, Points* out) noexcept nogil:
+        cdef const FloatProjection* line = &self.line
+        cdef int left = run.left, i, k
+        cdef float at[3][kSpanPixels]
+        cdef float column, row
+        for k in range(2 + line.divides):
+            row = line.rises[k] * <float>run.y
+            for i in range(run.count):
+                column = <float>(left + i)
+                if left + i < line.body:
+                    at[k][i] = fmaf(column, line.slopes[k], row + line.shifts[k])
+                else:
+                    at[k][i] = fmaf(column, line.slopes[k], row) + line.shifts[k]
+        for i in range(run.count if line.divides else 0):
+            at[0][i], at[1][i] = at[0][i] / at[2][i], at[1][i] / at[2][i]
+        place_floats(run, at[0], at[1], 1, out)
+
+
+cdef bint stays_straight(const double* m, int width, int height) noexcept:
+    """Whether float32 is off by under a quarter of a pixel, within any source that OpenCV takes.
+
+    That also means that the destination does not reach the horizon.
+    """
+    cdef double terms[3]
+    cdef int k
+    for k in range(3):
+        terms[k] = fabs(m[3 * k]) * width + fabs(m[3 * k + 1]) * height + fabs(m[3 * k + 2])
+    cdef double sign = 1 if m[8] > 0 else -1
+    cdef double least_w = sign * m[8] + min(sign * m[6], 0) * width + min(sign * m[7], 0) * height
+    return 2.0 ** -21 * (max(terms[0], terms[1]) + 2.0 ** 15 * terms[2]) < least_w / 4
+
+
+cdef Positions in_float32(const double* m, bint divides, int width, int height):
+    """Of nine numbers, from a destination of this size to the source."""
+    cdef InFloat32 positions = InFloat32.__new__(InFloat32)
+    cdef FloatProjection* line = &positions.line
+    cdef int k
+    for k in range(9):
+        positions.m[k] = to_float32(m[k])
+    for k in range(3):
+        line.slopes[k], line.rises[k] = <float>m[3 * k], <float>m[3 * k + 1]
+        line.shifts[k] = <float>m[3 * k + 2]
+    # A vector may reach 16 columns past the last.
+    line.is_straight = stays_straight(positions.m, width + 16, height)
+    line.divides, line.body = divides, width & ~15
+    positions.cost, positions.follows_rows = 0.2, is_level(m[0], m[3])
+    return positions
+
+
+cdef Positions perspective(const double* m):
+    cdef Perspective positions = Perspective.__new__(Perspective)
+    memcpy(positions.m, m, sizeof(positions.m))
+    positions.block, positions.cost, positions.follows_rows = INT32_MAX, 1, is_level(m[0], m[3])
+    return positions
+
+
+cdef Positions classic_perspective(
+    const double* m, int width, int height, int steps, bint samples_horizon
+):
+    """Rounds as OpenCV 4 does, to `steps` in a pixel, for a destination of this size.
+
+    At round scales many positions are ties, and the last bit decides them. So the sums start over
+    with each of OpenCV's blocks. With `samples_horizon`, a divisor of 0 gives (0, 0).
+    """
+    cdef Perspective positions = <Perspective>perspective(m)
+    positions.block, positions.rounder = 1024 // min(height, 16), 1.5 * 2.0 ** 52 / steps
+    positions.samples_horizon = samples_horizon
+    positions.is_straight = stays_straight(m, width + 16, height)
+    return positions
+
+
+cdef Positions affine(const double* m, int width, int height, bint coarse):
+    """Of nine numbers that end in 0, 0, 1, from a destination of this size to the source.
+
+    With `coarse`, each term is first rounded to 1/1024 pixel, as in OpenCV 4.
+    """
+    cdef int i
+    for i in range(0, 6, 3):
+        if not fabs(m[i]) * width + fabs(m[i + 1]) * height + fabs(m[i + 2]) < <double>kReach:
+            return perspective(m)
+    cdef Affine positions = Affine.__new__(Affine)
+    memcpy(positions.m, m, sizeof(positions.m))
+    positions.coarse, positions.follows_rows = coarse, is_level(m[0], m[3])
+    return positions
