@@ -89,6 +89,6 @@ def warn_of_unfilled(dst: Any, shape: Shape, dtype: DType) -> None:
 
 def read_boxes(value: object, wanted: str) -> Array:
     boxes = read_numbers(value, "rBlob", wanted)
-    if boxes.shape[-1:] != (4,) or np.isnan(boxes).any():
+    if boxes.shape[-1:] != (4,) or np.any(np.isnan(boxes)):
         raise wrong("rBlob", value, wanted, FAILED_ASSERTION)
     return np.ascontiguousarray(boxes.reshape(-1, 4), np.float64)

@@ -2,6 +2,7 @@ from typing import final
 
 from typing_extensions import disjoint_base
 
+from .._core.reading.options import WeightingOptions
 from .._core.types import DType
 
 @disjoint_base
@@ -12,4 +13,5 @@ class RowConverter:
     def channels(self) -> int: ...
 
 @final
-class Weighting(RowConverter): ...
+class Weighting(RowConverter):
+    def __init__(self, dtype: DType, channels: int, meaning: WeightingOptions) -> None: ...

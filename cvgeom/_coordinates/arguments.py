@@ -10,6 +10,6 @@ from .._core.types import Array
 def read_corners(value: object, name: str, count: int) -> Array:
     wanted = f"{count} finite points (x, y)"
     points = without_channel(read_numbers(value, name, wanted))
-    if points.size != 2 * count or points.shape[-1] != 2 or not np.isfinite(points).all():
+    if points.size != 2 * count or points.shape[-1] != 2 or not np.all(np.isfinite(points)):
         raise wrong(name, points, wanted, FAILED_ASSERTION)
     return points.reshape(count, 2).astype("f4" if points.dtype.char == "f" else "f8", "C")

@@ -73,7 +73,8 @@ def _fill(mixer: Mixer, src: Array, out: Array) -> None:
     doubles, limits = allocate(out.shape, FLOAT64), np.iinfo(out.dtype)
     mixer.fill(clean_copy(src, FLOAT64), doubles)
     highest = np.nextafter(float(limits.max), 0)
-    out[...] = np.nan_to_num(doubles).clip(limits.min, highest).round()
+    doubles[np.isnan(doubles)] = 0
+    out[...] = np.rint(np.minimum(np.maximum(doubles, limits.min), highest))
 
 
 def mixed_in_any_form(src: object, m: object, dst: object, rules: Rules, projects: bool) -> Array:

@@ -16,6 +16,13 @@ class Plan:
         dst_corner: tuple[int, int] = ...,
         threaded: bool = True,
     ) -> None: ...
+    def engine_for(
+        self,
+        src: Array,
+        dst: Array,
+        src_corner: tuple[int, int] = ...,
+        dst_corner: tuple[int, int] = ...,
+    ) -> Engine: ...
 
 @disjoint_base
 class Engine(Plan): ...

@@ -25,10 +25,10 @@ def _outline(camera: Camera, size: Pair, view: list[float]) -> tuple[Array, Arra
     grid = np.dstack(np.meshgrid(*(steps * (side - 1) / (_GRID_POINTS - 1) for side in size)))
     grid = camera.undistorted(grid, view, USUAL_ROUNDS)
     x, y = grid[..., 0], grid[..., 1]
-    inner = [[x[:, 0].max(), y[0].max()], [x[:, -1].min(), y[-1].min()]]
+    inner = [[np.max(x[:, 0]), np.max(y[0])], [np.min(x[:, -1]), np.min(y[-1])]]
     # A strong lens can throw a point from within past the rim. OpenCV leaves such points out.
     rim = np.concatenate([grid[0], grid[-1], grid[:, 0], grid[:, -1]])
-    return np.array(inner), np.array([rim.min(axis=0), rim.max(axis=0)])
+    return np.array(inner), np.array([np.min(rim, axis=0), np.max(rim, axis=0)])
 
 
 def _reaches(box: Array, centre: Array) -> Array:
@@ -39,7 +39,7 @@ def _reaches(box: Array, centre: Array) -> Array:
 
 def _clipped(start: Array, extent: Array, size: Pair) -> Box:
     low, high = np.maximum(start, 0), np.minimum(start + extent, size)
-    if not (low < high).all():
+    if not np.all(low < high):
         return 0, 0, 0, 0
     return int(low[0]), int(low[1]), int(high[0] - low[0]), int(high[1] - low[1])
 
@@ -67,8 +67,8 @@ def frame_about_the_middle(
     """As frame_freely, but with the principal point in the middle, and one zoom for both axes."""
     middle, old_centre = np.subtract(new_size, 1) / 2, np.array([matrix[2], matrix[5]])
     inner, outer = _outline(camera, size, matrix)
-    near = (middle / _reaches(inner, old_centre)).max()
-    far = (middle / _reaches(outer, old_centre)).min()
+    near = np.max(middle / _reaches(inner, old_centre))
+    far = np.min(middle / _reaches(outer, old_centre))
     zoom = float(near * (1 - share) + far * share)
     framed = centred(matrix, new_size)
     framed[0], framed[4] = framed[0] * zoom, framed[4] * zoom

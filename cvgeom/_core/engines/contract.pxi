@@ -31,6 +31,15 @@ cdef class Plan:
         cdef Image result = window_of(dst, dst_corner[0], dst_corner[1])
         self.engine(&source, &result).run(&source, &result, threaded)
 
+    def engine_for(
+        self, cnp.ndarray src not None, cnp.ndarray dst not None, src_corner=(0, 0),
+        dst_corner=(0, 0),
+    ):
+        """The engine that `fill` would run. Tests look at its type, and run it again and again."""
+        cdef Image source = window_of(src, src_corner[0], src_corner[1])
+        cdef Image result = window_of(dst, dst_corner[0], dst_corner[1])
+        return self.engine(&source, &result)
+
 
 cdef class Engine(Plan):
     """Where there is nothing to choose, as in a flip, the engine serves as its own plan."""
