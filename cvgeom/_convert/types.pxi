@@ -2,7 +2,7 @@
 
 cimport cython
 cimport numpy as cnp
-from libc.math cimport floor
+from libc.math cimport fabs
 from libc.stdint cimport (
     INT32_MAX, INT32_MIN, INT64_MAX, INT64_MIN, UINT32_MAX, UINT64_MAX, int16_t, int32_t, int64_t,
     int8_t, uint16_t, uint32_t, uint64_t, uint8_t,
@@ -114,8 +114,10 @@ cdef inline void round_each(
     cdef double rounded
     cdef int i
     for i in range(count):
-        rounded = floor(values[i])
-        rounded += values[i] - rounded >= 0.5
+        rounded = values[i]
+        if fabs(rounded) < 2.0 ** 52:  # A larger one is whole already. `floor` would be a call.
+            rounded = <double><int64_t>rounded
+            rounded += (values[i] - rounded >= 0.5) - (values[i] - rounded < -0.5)
         if rounded >= <double>high:
             out[i] = high
         else:

@@ -11,7 +11,8 @@ from libc.string cimport memcpy, memset
 from cvgeom._convert.compiled cimport Weighting
 from cvgeom._core.compiled cimport Engine, Tile
 from cvgeom._core.loops.image cimport (
-    Border, clamp, fill_pixels, pixel_at, pixel_in_whole, prefetch_bytes, start_of, whole_lines,
+    Border, Image, clamp, fill_pixels, pixel_at, pixel_in_whole, prefetch_bytes, start_of,
+    whole_lines,
 )
 from cvgeom._simd.basics cimport copy_few
 from cvgeom._simd.sampling.samplers cimport SamplerInput, SamplerKernel, kWideOverread
@@ -205,8 +206,10 @@ cdef class WeightedWarper(Engine):
         out += row.begin * size
         if window and row.edge_count < row.count:
             self.sample_window(tile, row, window)
-        if row.edge_count or not window:
-            is_all_sampled = self.sample_patches(tile, row, window != NULL, out)
+        elif row.edge_count < row.count:
+            self.sample_scattered(tile, row)
+        if row.edge_count:
+            is_all_sampled = self.sample_patches(tile, row, out)
         if self.taps > 2:
             self.clamp_overshoot(tile, row, out)
         self.weighting.encode(
@@ -232,10 +235,29 @@ cdef class WeightedWarper(Engine):
             offsets[i] = offsets[i] if row.origins[i] == WINDOW else 0
         self.sample(tile, row, self.window_at, stride, self.results_at)
 
+    cdef void sample_scattered(self, Tile* tile, const BlockRow* row) noexcept nogil:
+        """For a block that has no window. Each pixel's taps are copied row by row, and decoded."""
+        cdef int32_t* offsets = (<WeightedScratch*>tile.scratch).offsets
+        cdef int taps = self.taps, before = taps_before(taps), count = row.count, i, _tap
+        cdef Py_ssize_t row_bytes = taps * self.raw_size, patch_bytes = taps * taps * self.size
+        cdef uint8_t* patch = tile.scratch + self.raw_at
+        cdef Image src = tile.src
+        cdef const uint8_t* line
+        for i in range(count):
+            line = src.data  # For an edge pixel any taps will do, since `sample_patches` follows.
+            if row.origins[i] == WINDOW:
+                line = pixel_in_whole(&src, row.x[i] - before, row.y[i] - before)
+            for _tap in range(taps):
+                copy_few(patch, line, row_bytes)
+                patch, line = patch + row_bytes, line + src.stride
+            offsets[i] = <int32_t>(i * patch_bytes)
+        self.decode_patches(tile, count)
+        self.sample(tile, row, self.patches_at, taps * self.size, self.results_at)
+
     cdef bint sample_patches(
-        self, Tile* tile, BlockRow* row, bint has_window, const uint8_t* out
+        self, Tile* tile, BlockRow* row, const uint8_t* out
     ) noexcept nogil:
-        """Does the pixels that the window has not. False if some of them need no sample."""
+        """Samples the edge pixels. It returns False if some of them need no sample."""
         cdef WeightedScratch* scratch = <WeightedScratch*>tile.scratch
         cdef BlockRow* patched = &scratch.patched
         cdef Py_ssize_t square = self.taps * self.taps, size = self.size
@@ -243,7 +265,7 @@ cdef class WeightedWarper(Engine):
         cdef int count = 0, i
         cdef bint is_all_sampled = True
         for i in range(row.count):
-            if has_window and row.origins[i] == WINDOW:
+            if row.origins[i] == WINDOW:
                 continue
             if not is_visible(&self.frame, row.x[i], row.y[i]):
                 row.origins[i] = DST if self.has_backdrop else BORDER
