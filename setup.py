@@ -152,6 +152,9 @@ class Build(build_ext):
         if FAMILY_MACRO == "CVGEOM_X86":  # Intel's Skylake cores slow a jump that crosses 32 bytes
             padding = "-mbranches-within-32B-boundaries"
             self.flags += first_taken(compiler, [f"-Wa,{padding}"], [padding])
+        # Loops count on being inlined where a size is a literal. In a large module GCC would stop.
+        growths = ["inline-unit-growth", "large-function-growth", "large-stack-frame-growth"]
+        self.flags += first_taken(compiler, [f"--param={name}=10000" for name in growths])
         # Clang flattens only one level of a kernel's lambdas by itself.
         self.kernel_flags = first_taken(compiler, ["-mllvm", "-inline-threshold=20000"])
         # Python's own flags make int wrap around, which keeps loops from being vectorised.
