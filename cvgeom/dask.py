@@ -60,8 +60,10 @@ def resize(
         ((16, 14), (32, 8))
     """
     source = read_source(src, "src")
-    meaning = alpha, nodata, min_valid, linear_light
-    job = ResizeJob(source, ResizeOptions(dsize, fx, fy, interpolation, antialias, align, meaning))
+    weighting = alpha, nodata, min_valid, linear_light
+    job = ResizeJob(
+        source, ResizeOptions(dsize, fx, fy, interpolation, antialias, align, weighting)
+    )
     _warn_of_palette(job, src)
     return tiled_graph("resize", job, source, chunks)
 
@@ -97,8 +99,8 @@ def warpAffine(
         >>> warpAffine(np.uint8([[10, 20, 30]]), [[1, 0, 0.5], [0, 1, 0]], (4, 1)).compute()
         array([[ 5, 15, 25, 15]], dtype=uint8)
     """
-    meaning = alpha, nodata, min_valid, linear_light
-    options = MatrixOptions(M, dsize, flags, borderMode, borderValue, antialias, meaning)
+    weighting = alpha, nodata, min_valid, linear_light
+    options = MatrixOptions(M, dsize, flags, borderMode, borderValue, antialias, weighting)
     return _warp("warpAffine", 2, src, options, hint, chunks)
 
 
@@ -133,8 +135,8 @@ def warpPerspective(
         >>> warpPerspective(np.uint8([[10, 20, 30]]), np.diag([1, 1, 0.5]), (4, 1)).compute()
         array([[10, 15, 20, 25]], dtype=uint8)
     """
-    meaning = alpha, nodata, min_valid, linear_light
-    options = MatrixOptions(M, dsize, flags, borderMode, borderValue, antialias, meaning)
+    weighting = alpha, nodata, min_valid, linear_light
+    options = MatrixOptions(M, dsize, flags, borderMode, borderValue, antialias, weighting)
     return _warp("warpPerspective", 3, src, options, hint, chunks)
 
 
@@ -191,8 +193,8 @@ def remap(
     first, second = order_maps(
         read_source(map1, "map1"), None if is_absent(map2) else read_source(map2, "map2")
     )
-    meaning = alpha, nodata, min_valid, linear_light
-    job = MapJob(source, first, MapOptions(interpolation, borderMode, borderValue, meaning))
+    weighting = alpha, nodata, min_valid, linear_light
+    job = MapJob(source, first, MapOptions(interpolation, borderMode, borderValue, weighting))
     _warn_of_palette(job, src)
     return map_graph(job, source, [first] if second is None else [first, second], chunks)
 

@@ -51,7 +51,7 @@ cdef class Weighting(RowConverter):
     cdef readonly bint is_nodata_plane  # one channel with nodata, of a depth that vectors take
     cdef int raw_pixel_bytes
     cdef WeightingRules rules
-    cdef WeightingConstants meaning
+    cdef WeightingConstants constants
     cdef double weak, black, span
     cdef const float* table  # of the light of each level, for integers of up to 16 bits
 

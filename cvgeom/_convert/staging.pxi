@@ -7,7 +7,7 @@
 from libc.stdint cimport uint8_t
 
 from cvgeom._core.compiled cimport Engine, Tile, interrupted
-from cvgeom._core.loops.image cimport pixel_at, whole_lines
+from cvgeom._core.loops.image cimport in_cache_lines, pixel_at
 
 cdef enum:
     BAND_BYTES = 1 << 15
@@ -44,8 +44,8 @@ cdef class Staged(Engine):
         self.band_columns = width
         if not inner.whole_rows:
             self.band_columns = min((PANEL_BYTES // converter.pixel_bytes + 64) & ~63, width)
-        self.band_at = whole_lines(inner.scratch_bytes)
-        self.band_stride = whole_lines(<Py_ssize_t>self.band_columns * converter.pixel_bytes)
+        self.band_at = in_cache_lines(inner.scratch_bytes)
+        self.band_stride = in_cache_lines(<Py_ssize_t>self.band_columns * converter.pixel_bytes)
         rows = max(<int>(BAND_BYTES // self.band_stride), rows - 1)
         self.band_rows = min((rows // step + 1) * step, height)
         self.scratch_bytes = self.band_at + self.band_rows * self.band_stride + SLACK

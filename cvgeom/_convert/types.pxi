@@ -111,13 +111,14 @@ cdef inline void round_each(
     const double* values, wide_integer_t* out, int count, wide_integer_t low, wide_integer_t high
 ) noexcept nogil:
     """Saturates, and rounds halves up, as OpenCV's LINEAR_EXACT does."""
-    cdef double rounded
+    cdef double rounder = 2.0 ** 52, size, rounded
     cdef int i
     for i in range(count):
-        rounded = values[i]
-        if fabs(rounded) < 2.0 ** 52:  # A larger one is whole already. `floor` would be a call.
-            rounded = <double><int64_t>rounded
-            rounded += (values[i] - rounded >= 0.5) - (values[i] - rounded < -0.5)
+        # Adding `rounder` rounds halves to even, with no call. A larger size is whole already.
+        size = fabs(values[i])
+        rounded = (size + rounder) - rounder if size < rounder else size
+        rounded = rounded if values[i] >= 0 else -rounded
+        rounded += 1.0 if values[i] - rounded == 0.5 else 0.0
         if rounded >= <double>high:
             out[i] = high
         else:

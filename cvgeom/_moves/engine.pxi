@@ -25,23 +25,23 @@ cdef enum:
 
 @cython.final
 cdef class Flipper(Engine):
-    """Swaps left and right if `across`, and top and bottom if `down`."""
+    """Swaps left and right if `horizontally`, and top and bottom if `vertically`."""
 
-    cdef bint across, down
+    cdef bint horizontally, vertically
 
-    def __init__(self, int pixel_bytes, bint across, bint down):
-        self.across, self.down, self.cost = across, down, 0.06 * pixel_bytes
+    def __init__(self, int pixel_bytes, bint horizontally, bint vertically):
+        self.horizontally, self.vertically, self.cost = horizontally, vertically, 0.06 * pixel_bytes
 
     cdef void work(self, Tile* tile) noexcept nogil:
         cdef const MoveKernels* kernels = move_kernels(tile.instruction_set)
         cdef int size = tile.dst.pixel_bytes, count = tile.right - tile.left, y
-        cdef int left = tile.src.width - tile.right if self.across else tile.left
-        cdef Image src = upside_down(tile.src) if self.down else tile.src
+        cdef int left = tile.src.width - tile.right if self.horizontally else tile.left
+        cdef Image src = upside_down(tile.src) if self.vertically else tile.src
         cdef const uint8_t* row
         cdef uint8_t* out
         for y in range(tile.top, tile.bottom):
             row, out = pixel_at(&src, left, y), pixel_at(&tile.dst, tile.left, y)
-            if not self.across:
+            if not self.horizontally:
                 memcpy(out, row, count * size)
             elif not (kernels != NULL and kernels.mirror(size, row, src.stride, out, count)):
                 mirror(size, row, out, count)
@@ -71,7 +71,7 @@ cdef void mirror(int size, const uint8_t* row, uint8_t* out, int count) noexcept
 
 @cython.final
 cdef class Transposer(Engine):
-    """With either image upside down, it makes a quarter turn."""
+    """With either image upside vertically, it makes a quarter turn."""
 
     cdef bint flips_src, flips_dst
 

@@ -30,9 +30,9 @@ cdef int pixel_bytes_of(cnp.ndarray image) noexcept:
     return channels_in(image) * <int>cnp.PyArray_ITEMSIZE(image)
 
 
-cpdef flipped(cnp.ndarray image, bint across, bint down, dst):
+cpdef flipped(cnp.ndarray image, bint horizontally, bint vertically, dst):
     cdef Size size = Size(cnp.PyArray_DIM(image, 1), cnp.PyArray_DIM(image, 0))
-    engine = Flipper(pixel_bytes_of(image), across, down)
+    engine = Flipper(pixel_bytes_of(image), horizontally, vertically)
     return deliver(engine, image, size, channels_in(image), image.descr, dst)
 
 

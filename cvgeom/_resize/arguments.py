@@ -22,14 +22,14 @@ def read_mode(interpolation: object) -> int | Filter:
     return flag
 
 
-def check_labels(dtype: DType, meaning: WeightingOptions | None) -> None:
+def check_labels(dtype: DType, options: WeightingOptions | None) -> None:
     if dtype.kind not in "biu":
         raise refusal(
             f"Majority() is for labels, so src must be integers or bool, but it is {dtype}",
             FAILED_ASSERTION,
         )
-    if meaning is not None and meaning.nodata is None:
-        name = "alpha" if meaning.alpha else "linear_light"
+    if options is not None and options.nodata is None:
+        name = "alpha" if options.alpha else "linear_light"
         raise wrong(name, True, "False under Majority(), which picks labels and mixes no colours")
 
 

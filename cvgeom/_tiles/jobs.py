@@ -32,7 +32,7 @@ class ResizeOptions(NamedTuple):
     interpolation: object
     antialias: object
     align: object
-    meaning: tuple[object, ...]
+    weighting: tuple[object, ...]
 
 
 class MatrixOptions(NamedTuple):
@@ -42,14 +42,14 @@ class MatrixOptions(NamedTuple):
     borderMode: object
     borderValue: object
     antialias: object
-    meaning: tuple[object, ...]
+    weighting: tuple[object, ...]
 
 
 class MapOptions(NamedTuple):
     interpolation: object
     borderMode: object
     borderValue: object
-    meaning: tuple[object, ...]
+    weighting: tuple[object, ...]
 
 
 class Job:

@@ -339,9 +339,9 @@ def rotateBound(
         >>> cv2.rotateBound(np.zeros((100, 200), np.uint8), 30).shape
         (187, 224)
     """
-    meaning = read_options(alpha, nodata, min_valid, linear_light)
+    weighting = read_options(alpha, nodata, min_valid, linear_light)
     return turn_whole(
-        RULES, src, angle, scale, dst, flags, borderMode, borderValue, hint, antialias, meaning
+        RULES, src, angle, scale, dst, flags, borderMode, borderValue, hint, antialias, weighting
     )
 
 

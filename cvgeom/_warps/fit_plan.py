@@ -64,7 +64,7 @@ def turn_whole(
     borderValue: object,
     hint: object,
     antialias: object,
-    meaning: tuple[object, ...] | None,
+    weighting: tuple[object, ...] | None,
 ) -> Array:
     image = read_image(src, "src", rules)
     degrees, factor = read_finite(angle, "angle") % 360, read_finite(scale, "scale")
@@ -78,10 +78,10 @@ def turn_whole(
     # Any dtype can be moved, so then the options are checked on one that can be interpolated.
     dtype = np.dtype(np.uint8) if only_moves else image.dtype
     options = (np.array(matrix).reshape(2, 3), size, flags, borderMode, borderValue, antialias)
-    plan = plan_by_matrix(rules, image.shape, dtype, 2, *options, None if only_moves else meaning)
+    plan = plan_by_matrix(rules, image.shape, dtype, 2, *options, None if only_moves else weighting)
     if only_moves:
-        if meaning is not None:
-            read_weighting_options(meaning, image.dtype, channels_of(image.shape))
+        if weighting is not None:
+            read_weighting_options(weighting, image.dtype, channels_of(image.shape))
         return turned(image, int(degrees // 90) % 4, dst)
     if plan.interpolates:
         warn_of_palette(src)

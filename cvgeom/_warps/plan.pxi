@@ -112,7 +112,7 @@ cdef class WarpPlan(Plan):
                 self.options,
             )
         if self.antialiasing is not None:
-            self.positions, self.is_aligned = Unshrunk(self.positions, self.m), False
+            self.positions, self.is_aligned = NotDownscaled(self.positions, self.m), False
         return 0
 
     cdef Positions matrix_positions(self, int rows):

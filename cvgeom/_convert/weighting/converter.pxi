@@ -36,13 +36,13 @@ cdef dict light_tables = {}
 cdef class Weighting(RowConverter):
     """With no option it only widens to reals, and rounds back."""
 
-    def __init__(self, cnp.dtype dtype not None, int channels, meaning):
+    def __init__(self, cnp.dtype dtype not None, int channels, options):
         cdef bint alpha, linear_light
-        alpha, nodata, min_valid, linear_light = meaning
+        alpha, nodata, min_valid, linear_light = options
         self.is_float16, self.linear_light = dtype == FLOAT16, linear_light
         self.raw_depth = kFloat32 if self.is_float16 else depth_of(dtype)
         self.raw_pixel_bytes = channels * <int>dtype.itemsize
-        self.dtype, self.channels = meaning.reals_of(dtype, channels)
+        self.dtype, self.channels = options.reals_of(dtype, channels)
         self.depth = depth_of(self.dtype)
         self.pixel_bytes = self.channels * <int>self.dtype.itemsize
         self.cost = self.channels * (1 if linear_light else 0.3)
@@ -64,13 +64,13 @@ cdef class Weighting(RowConverter):
             self.most_reads, self.is_nodata_plane = 2.5, channels == 1
         elif linear_light and not alpha and self.raw_depth == kUint8:
             self.most_reads = 1.5
-        self.meaning.weights, self.meaning.least = self.rules.weights, <float>self.rules.least
-        self.meaning.weak = <float>self.weak
-        self.meaning.black, self.meaning.span = <float>self.black, <float>self.span
+        self.constants.weights, self.constants.least = self.rules.weights, <float>self.rules.least
+        self.constants.weak = <float>self.weak
+        self.constants.black, self.constants.span = <float>self.black, <float>self.span
 
     cdef void mark_missing(self, nodata, limits) except *:
         cdef WeightingRules* rules = &self.rules
-        cdef WeightingConstants* meaning = &self.meaning
+        cdef WeightingConstants* constants = &self.constants
         rules.weights, rules.nodata = kByValidity, nodata
         if limits is not None:
             rules.near = -INFINITY if nodata == limits.min else rules.nodata - 0.5
@@ -79,14 +79,14 @@ cdef class Weighting(RowConverter):
             rules.above = rules.nodata + (-1 if nodata == limits.max else 1)
         if self.depth != kFloat32:
             return
-        meaning.nodata, meaning.kept = <float>rules.nodata, 0x7FFFFFFF
-        meaning.near, meaning.far = <float>rules.near, <float>rules.far
-        meaning.below, meaning.above = <float>rules.below, <float>rules.above
+        constants.nodata, constants.kept = <float>rules.nodata, 0x7FFFFFFF
+        constants.near, constants.far = <float>rules.near, <float>rules.far
+        constants.below, constants.above = <float>rules.below, <float>rules.above
         if isnan(rules.nodata):
-            meaning.first, meaning.more = 0x7F800001, 0x7FFFFE
+            constants.first, constants.more = 0x7F800001, 0x7FFFFE
         elif rules.nodata:
-            meaning.kept = -1
-            memcpy(&meaning.first, &meaning.nodata, 4)
+            constants.kept = -1
+            memcpy(&constants.first, &constants.nodata, 4)
 
     cdef const WeightingKernels* kernels_for(self, int instruction_set, Depth depth) noexcept nogil:
         # A negative alpha can give results beyond the reach of a vector's conversions.
@@ -125,7 +125,7 @@ cdef class Weighting(RowConverter):
         if self.linear_light:
             kernels.sum_light(&row_sum)
         else:
-            kernels.sum_valid[<int>self.raw_depth](&self.meaning, &row_sum)
+            kernels.sum_valid[<int>self.raw_depth](&self.constants, &row_sum)
 
     cdef void encode(
         self, int instruction_set, uint8_t* pixels, uint8_t* out, int count
@@ -150,20 +150,20 @@ cdef class Weighting(RowConverter):
         """Between samples of this depth and reals. Unless it `weighs`, values stay as they are."""
         cdef const WeightingKernels* kernels = self.kernels_for(instruction_set, depth)
         cdef WeightingConstants unweighted
-        cdef const WeightingConstants* meaning = &self.meaning
+        cdef const WeightingConstants* constants = &self.constants
         cdef int done = 0
         if not weighs:
-            unweighted, meaning = self.meaning, &unweighted
+            unweighted, constants = self.constants, &unweighted
             unweighted.weights = kUnweighted
         if kernels and encodes:
-            done = kernels.encode[<int>depth](meaning, <float*>reals, count, <uint8_t*>samples)
+            done = kernels.encode[<int>depth](constants, <float*>reals, count, <uint8_t*>samples)
         elif kernels:
-            done = kernels.decode[<int>depth](meaning, <uint8_t*>samples, count, <float*>reals)
+            done = kernels.decode[<int>depth](constants, <uint8_t*>samples, count, <float*>reals)
         if done == count:
             return
         cdef WeightingRun work
         work.rules, work.encodes, work.sums = self.rules, encodes, reals
-        work.rules.weights, work.begin, work.end = meaning.weights, done, count
+        work.rules.weights, work.begin, work.end = constants.weights, done, count
         convert_run(depth, &work, samples)
 
     cdef void look_up_light(
@@ -172,7 +172,7 @@ cdef class Weighting(RowConverter):
         cdef const WeightingKernels* kernels = self.kernels_for(instruction_set, self.raw_depth)
         cdef int done = 0
         if kernels and self.raw_depth == kUint8:
-            done = kernels.decode_light(&self.meaning, pixels, count, out)
+            done = kernels.decode_light(&self.constants, pixels, count, out)
         pixels, out, count = pixels + done, out + done, count - done
         cdef int channels = self.rules.channels, i = channels - 1
         cdef bint is_bytes = self.raw_pixel_bytes == channels
@@ -192,7 +192,7 @@ cdef class Weighting(RowConverter):
         cdef const WeightingKernels* kernels = self.kernels_for(instruction_set, self.depth)
         cdef int done = 0
         if kernels:
-            done = kernels.change_light(&self.meaning, encodes, <float*>reals, count)
+            done = kernels.change_light(&self.constants, encodes, <float*>reals, count)
         if self.depth == kFloat32:
             change_each(self, encodes, <float*>reals + done, count - done)
         else:
@@ -207,7 +207,7 @@ cdef class Weighting(RowConverter):
         if self.rules.weights == kUnweighted or self.weak <= self.rules.least:
             return count
         if kernels:
-            i += kernels.skip_strong(&self.meaning, <const float*>pixels + i, end - i)
+            i += kernels.skip_strong(&self.constants, <const float*>pixels + i, end - i)
         while i < end:
             if is_weak(self, real_at(self, pixels, i + period - 1)):
                 return i // self.channels
@@ -265,7 +265,7 @@ cdef inline double real_at(Weighting converter, const uint8_t* reals, int i) noe
 
 
 cdef inline bint is_weak(Weighting converter, double weight) noexcept nogil:
-    return converter.meaning.least < weight < converter.meaning.weak
+    return converter.constants.least < weight < converter.constants.weak
 
 
 cdef inline void change_each(

@@ -34,14 +34,14 @@ CVGEOM_INLINE void store_pairs(float* out, Floats values, Floats weights) {
 template <class T>
 CVGEOM_KERNEL int decode(const WeightingConstants* given, const uint8_t* bytes, int count,
                          float* out) {
-  const WeightingConstants meaning = *given;
+  const WeightingConstants constants = *given;
   const T* const source = reinterpret_cast<const T*>(bytes);
   const auto samples = [=](ptrdiff_t i) { return load_samples(source + i); };
   const auto for_vectors = [&](auto step) { return for_samples(source, count, step); };
-  if (meaning.weights == kUnweighted) {
+  if (constants.weights == kUnweighted) {
     return for_vectors([&](ptrdiff_t i) { store(out + i, as_ints(samples(i))); });
   }
-  if (meaning.weights == kPremultiplied) {
+  if (constants.weights == kPremultiplied) {
     const Ints is_alpha = weights_of(kPremultiplied), one = bit_and(is_alpha, as_ints(floats(1)));
     static constexpr ByteMask kAlphaToColours([](int i) { return i < 12 ? 12 + i % 4 : 0x80; });
     return for_vectors([&](ptrdiff_t i) {
@@ -51,7 +51,7 @@ CVGEOM_KERNEL int decode(const WeightingConstants* given, const uint8_t* bytes, 
   }
   return for_vectors([&](ptrdiff_t i) {
     const Floats v = samples(i);
-    const Mask is_valid = valid_in<T>(meaning, v);
+    const Mask is_valid = valid_in<T>(constants, v);
     store_pairs(out + 2 * i, only(is_valid, v), only(is_valid, floats(1)));
   });
 }
@@ -59,7 +59,7 @@ CVGEOM_KERNEL int decode(const WeightingConstants* given, const uint8_t* bytes, 
 template <class T>
 CVGEOM_KERNEL int encode(const WeightingConstants* given, const float* in, int count,
                          uint8_t* out) {
-  const WeightingConstants meaning = *given;
+  const WeightingConstants constants = *given;
   const auto write = [&](auto result) {
     constexpr int kStep = kBytes / sizeof(T);
     for (ptrdiff_t i = 0; i + kStep <= count; i += kStep) {
@@ -68,18 +68,18 @@ CVGEOM_KERNEL int encode(const WeightingConstants* given, const float* in, int c
     }
     return count / kStep * kStep;
   };
-  if (meaning.weights == kUnweighted)
+  if (constants.weights == kUnweighted)
     return write([&](ptrdiff_t i) { return load_floats(in + i); });
-  if (meaning.weights == kPremultiplied) {
+  if (constants.weights == kPremultiplied) {
     return write([&, is_alpha = weights_of(kPremultiplied)](ptrdiff_t i) {
       const Floats v = load_floats(in + i), alpha = spread<3>(v);
-      const Ints colour = bit_and(as_ints(div(v, alpha)), greater(alpha, floats(meaning.least)));
+      const Ints colour = bit_and(as_ints(div(v, alpha)), greater(alpha, floats(constants.least)));
       return select(is_alpha, v, as_floats(colour));
     });
   }
   return write([&](ptrdiff_t i) {
     const Ints a = load(in + 2 * i), b = load(in + 2 * i + kWords);
-    return mean_of_valid<T>(meaning, as_floats(order_packed(even_words(a, b))),
+    return mean_of_valid<T>(constants, as_floats(order_packed(even_words(a, b))),
                             as_floats(order_packed(odd_words(a, b))));
   });
 }
@@ -103,9 +103,9 @@ CVGEOM_INLINE void load_light(const uint8_t* at, Floats (&light)[kCount]) {
 }
 
 // From uint8, as its table has it. An alpha stays a level.
-CVGEOM_KERNEL int decode_light(const WeightingConstants* meaning, const uint8_t* levels, int count,
-                               float* out) {
-  const Mask is_alpha = weights_of(meaning->weights);
+CVGEOM_KERNEL int decode_light(const WeightingConstants* constants, const uint8_t* levels,
+                               int count, float* out) {
+  const Mask is_alpha = weights_of(constants->weights);
   const auto run = [&](auto has_alpha) {
     const auto decode_some = [&](ptrdiff_t i, auto& light) {
       load_light(levels + i, light);
@@ -124,7 +124,7 @@ CVGEOM_KERNEL int decode_light(const WeightingConstants* meaning, const uint8_t*
     for (; i + kWords <= count; i += kWords) decode_some(i, one);
     return int(i);
   };
-  return meaning->weights == kPremultiplied ? run(std::true_type()) : run(std::false_type());
+  return constants->weights == kPremultiplied ? run(std::true_type()) : run(std::false_type());
 }
 
 // Calls finish(i, base(i) to this power), as `power` in elementary.pxd has it. That is too long a
@@ -167,10 +167,10 @@ CVGEOM_INLINE int for_powers(int count, float exponent, Base base, Finish finish
   return count / kWords * kWords;
 }
 
-CVGEOM_KERNEL int change_light(const WeightingConstants* meaning, bool encodes, float* samples,
+CVGEOM_KERNEL int change_light(const WeightingConstants* constants, bool encodes, float* samples,
                                int count) {
-  const Floats black = floats(meaning->black), span = floats(meaning->span);
-  const Mask is_alpha = weights_of(meaning->weights);
+  const Floats black = floats(constants->black), span = floats(constants->span);
+  const Mask is_alpha = weights_of(constants->weights);
   const auto constant = [](double value) { return floats(float(value)); };
   const auto is_curved = [&](Floats v, double last_straight) {
     return bit_and(greater(v, constant(last_straight)), greater(constant(kLastCurved), v));
@@ -187,7 +187,7 @@ CVGEOM_KERNEL int change_light(const WeightingConstants* meaning, bool encodes, 
       put(i, add(mul(level, span), black));
     });
   }
-  const auto level = [&, shrink = floats(1 / meaning->span)](ptrdiff_t i) {
+  const auto level = [&, shrink = floats(1 / constants->span)](ptrdiff_t i) {
     return mul(sub(at(i), black), shrink);
   };
   const auto base = [&](ptrdiff_t i) {
@@ -199,9 +199,9 @@ CVGEOM_KERNEL int change_light(const WeightingConstants* meaning, bool encodes, 
   });
 }
 
-CVGEOM_KERNEL int skip_strong(const WeightingConstants* meaning, const float* in, int count) {
-  const Mask is_weight = weights_of(meaning->weights);
-  const Floats least = floats(meaning->least), weak = floats(meaning->weak);
+CVGEOM_KERNEL int skip_strong(const WeightingConstants* constants, const float* in, int count) {
+  const Mask is_weight = weights_of(constants->weights);
+  const Floats least = floats(constants->least), weak = floats(constants->weak);
   int done = 0;
   for (; done + kWords <= count; done += kWords) {
     const Floats v = load_floats(in + done);
@@ -234,14 +234,14 @@ CVGEOM_KERNEL void sum_light(const RowSum* given) {
 
 template <class T>
 CVGEOM_KERNEL void sum_valid(const WeightingConstants* given_meaning, const RowSum* given) {
-  const WeightingConstants meaning = *given_meaning;
+  const WeightingConstants constants = *given_meaning;
   const RowSum row_sum = *given;
   cover(row_sum.count, 2 * kWords, [&](ptrdiff_t i) {
     Floats sums[2] = {}, weights[2] = {};
     for_rows<T>(row_sum, i, [&](const T* at, Floats weight) {
       repeat<2>([&](int k) {
         const Floats v = load_samples(at + k * kWords);
-        const Mask is_valid = valid_in<T>(meaning, v);
+        const Mask is_valid = valid_in<T>(constants, v);
         sums[k] = add(sums[k], mul(only(is_valid, v), weight));
         weights[k] = add(weights[k], only(is_valid, weight));
       });

@@ -14,9 +14,10 @@ CVGEOM_INLINE Floats only(Mask mask, Floats v) { return as_floats(bit_and(as_int
 
 // The samples were of type T. With their top bits flipped, signed words compare as unsigned ones.
 template <class T>
-CVGEOM_INLINE Mask valid_in(const WeightingConstants& meaning, Floats samples) {
-  const Ints bits = kIsFloat<T> ? bit_and(as_ints(samples), ints(meaning.kept)) : as_ints(samples);
-  return greater(sub(bits, ints(meaning.first ^ INT32_MIN)), ints(meaning.more ^ INT32_MIN));
+CVGEOM_INLINE Mask valid_in(const WeightingConstants& constants, Floats samples) {
+  const Ints bits =
+      kIsFloat<T> ? bit_and(as_ints(samples), ints(constants.kept)) : as_ints(samples);
+  return greater(sub(bits, ints(constants.first ^ INT32_MIN)), ints(constants.more ^ INT32_MIN));
 }
 
 struct ValidSums {
@@ -26,13 +27,13 @@ struct ValidSums {
 // Linear over a square of taps: each pair under the `inner` weights, and then the two under
 // `outer`.
 template <class T>
-CVGEOM_INLINE ValidSums blend_valid(const WeightingConstants& meaning,
+CVGEOM_INLINE ValidSums blend_valid(const WeightingConstants& constants,
                                     const FloatNeighbours (&pairs)[2], const Floats (&inner)[2],
                                     const Floats (&outer)[2]) {
   Floats sums[2], weights[2];
   repeat<2>([&](int k) {
     const Floats a = pairs[k].left, b = pairs[k].right;
-    const Mask has_a = valid_in<T>(meaning, a), has_b = valid_in<T>(meaning, b);
+    const Mask has_a = valid_in<T>(constants, a), has_b = valid_in<T>(constants, b);
     sums[k] = mul(add(mul(only(has_a, a), inner[0]), mul(only(has_b, b), inner[1])), outer[k]);
     weights[k] = mul(add(only(has_a, inner[0]), only(has_b, inner[1])), outer[k]);
   });
@@ -41,15 +42,16 @@ CVGEOM_INLINE ValidSums blend_valid(const WeightingConstants& meaning,
 
 // What a weighted sum of valid samples becomes, before it is rounded to T.
 template <class T>
-CVGEOM_INLINE Floats mean_of_valid(const WeightingConstants& meaning, Floats sum, Floats weight) {
+CVGEOM_INLINE Floats mean_of_valid(const WeightingConstants& constants, Floats sum, Floats weight) {
   Floats value = div(sum, weight);
   if constexpr (!kIsFloat<T>) {
     const Mask is_apart =
-        either(greater(floats(meaning.near), value), greater(value, floats(meaning.far)));
-    const Mask is_below = greater(floats(meaning.nodata), value);
-    value = select(is_apart, value, select(is_below, floats(meaning.below), floats(meaning.above)));
+        either(greater(floats(constants.near), value), greater(value, floats(constants.far)));
+    const Mask is_below = greater(floats(constants.nodata), value);
+    value =
+        select(is_apart, value, select(is_below, floats(constants.below), floats(constants.above)));
   }
-  return select(greater(weight, floats(meaning.least)), value, floats(meaning.nodata));
+  return select(greater(weight, floats(constants.least)), value, floats(constants.nodata));
 }
 
 }  // namespace cvgeom::CVGEOM_ISA

@@ -5,7 +5,7 @@ from cpython.ref cimport PyObject
 from libc.stdint cimport uint8_t
 from libc.stdlib cimport free, malloc
 
-from cvgeom._core.loops.image cimport clamp, whole_lines
+from cvgeom._core.loops.image cimport clamp, in_cache_lines
 from cvgeom._simd.choice cimport active_instruction_set
 
 import sys
@@ -90,7 +90,7 @@ cdef int run_tasks(Task* tasks, Py_ssize_t count, bint threaded) except -1:
         job.raised = <PyObject*>raised
         job.next_signal_check = seconds_now() + SECONDS_BETWEEN_SIGNAL_CHECKS
 
-    job.scratch_stride = whole_lines(scratch_bytes)
+    job.scratch_stride = in_cache_lines(scratch_bytes)
     cdef uint8_t on_stack[STACK_BYTES + 64]
     cdef void* on_heap = NULL
     cdef uint8_t* memory = on_stack

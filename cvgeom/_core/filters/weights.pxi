@@ -9,7 +9,7 @@ from libc.math cimport M_PI
 from cvgeom._core.filters.spec cimport (
     BOX, CUBIC, LANCZOS, LINEAR, MAJORITY, NEAREST, FilterSpec, far_cubic, near_cubic,
 )
-from cvgeom._core.loops.elementary cimport sine_of_half_turns
+from cvgeom._core.loops.elementary cimport sin_pi
 from cvgeom._core.loops.flags cimport (
     INTER_AREA, INTER_CUBIC, INTER_LANCZOS4, INTER_LINEAR, INTER_LINEAR_EXACT, INTER_NEAREST,
     INTER_NEAREST_EXACT,
@@ -27,7 +27,7 @@ cdef double cubic_convolution(double distance, double a) noexcept nogil:
 cdef double windowed_sinc(double distance, double lobes) noexcept nogil:
     if distance < 1e-9:
         return 1
-    cdef double sines = lobes * sine_of_half_turns(distance) * sine_of_half_turns(distance / lobes)
+    cdef double sines = lobes * sin_pi(distance) * sin_pi(distance / lobes)
     return sines / (M_PI * M_PI * distance * distance)
 
 

@@ -8,7 +8,7 @@ from libc.string cimport memcpy
 from cvgeom._core.loops.image cimport real_t
 
 
-cdef inline double sine_of_half_turns(double x) noexcept nogil:
+cdef inline double sin_pi(double x) noexcept nogil:
     """sin(pi * x) for x >= 0, by its Taylor series about the nearest whole x."""
     cdef long long whole = <long long>(x + 0.5)
     cdef double angle = M_PI * (x - whole), square = angle * angle, series = 1

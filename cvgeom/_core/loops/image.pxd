@@ -135,7 +135,7 @@ cdef inline uint8_t* start_of(bytes block) noexcept:
     return <uint8_t*>PyBytes_AS_STRING(block)
 
 
-cdef inline Py_ssize_t whole_lines(Py_ssize_t size) noexcept nogil:
+cdef inline Py_ssize_t in_cache_lines(Py_ssize_t size) noexcept nogil:
     """Rounds a size in bytes up to whole cache lines."""
     return (size + 63) & ~63
 

@@ -4,7 +4,7 @@ cimport numpy as cnp
 from libc.math cimport M_1_PI, sqrt
 
 from cvgeom._core.compiled cimport invert, multiply
-from cvgeom._core.loops.elementary cimport sine_of_half_turns
+from cvgeom._core.loops.elementary cimport sin_pi
 from cvgeom._core.loops.flags cimport INTER_LINEAR
 from cvgeom._core.loops.image cimport depth_of
 from cvgeom._core.reading.compiled cimport (
@@ -44,8 +44,8 @@ cdef void turn_about(const double* vector, double* m) noexcept:
     cdef double angle = sqrt(vector[0] * vector[0] + vector[1] * vector[1] + vector[2] * vector[2])
     cdef double shrink = 1 / angle if angle > 1e-100 else 0
     cdef double x = vector[0] * shrink, y = vector[1] * shrink, z = vector[2] * shrink
-    cdef double sine = sine_of_half_turns(angle * M_1_PI)
-    cdef double half_sine = sine_of_half_turns(angle * M_1_PI / 2)
+    cdef double sine = sin_pi(angle * M_1_PI)
+    cdef double half_sine = sin_pi(angle * M_1_PI / 2)
     cdef double sag = 2 * half_sine * half_sine, cosine = 1 - sag
     m[:9] = [
         sag * x * x + cosine, sag * x * y - sine * z, sag * x * z + sine * y,

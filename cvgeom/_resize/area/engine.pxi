@@ -11,7 +11,7 @@ from libc.string cimport memcpy, memset
 from cvgeom._convert.compiled cimport FEWEST_SUMMED, RowConverter
 from cvgeom._core.compiled cimport Tile, interrupted
 from cvgeom._core.loops.image cimport (
-    Image, depth_of, image_of, new_vector, pixel_at, prefetch_bytes, whole_lines,
+    Image, depth_of, image_of, in_cache_lines, new_vector, pixel_at, prefetch_bytes,
 )
 from cvgeom._resize.area.alpha_vertical cimport AlphaStrip, kMostAlphaOutputs, sum_premultiplied
 from cvgeom._resize.area.horizontal cimport HorizontalSum, sum_strip_row
@@ -90,21 +90,21 @@ cdef class AreaResize(ResizeEngine):
             widest = max(widest, self.x.first[last] + self.x.counts[last] - self.x.first[i])
         widest *= self.channels
         # An odd number of lines keeps a strip's rows from competing for the same sets of the cache.
-        self.sums_stride = whole_lines((widest + 3) * self.sum_bytes) | 64
+        self.sums_stride = in_cache_lines((widest + 3) * self.sum_bytes) | 64
         self.strip_rows = 1
         if self.depth < <Depth>kVectorDepths and not self.doubles and widest <= WIDEST_STRIP:
             self.strip_rows = kMostStripRows
             self.columns_bytes = (
                 (widest + 4 + <Py_ssize_t>self.panel * self.channels) * 4 * kMostStripRows
             )
-            self.spare_stride = whole_lines(<Py_ssize_t>self.panel * self.pixel_bytes)
+            self.spare_stride = in_cache_lines(<Py_ssize_t>self.panel * self.pixel_bytes)
         self.scratch_bytes = self.strip_rows * (self.sums_stride + self.spare_stride)
         self.scratch_bytes += self.columns_bytes
         if self.decoder is not None:
-            self.decoded_at = whole_lines(self.scratch_bytes)
+            self.decoded_at = in_cache_lines(self.scratch_bytes)
             self.decoded_width = max(DECODED_ROW_BYTES // self.pixel_bytes & ~7, 1)
             self.decoded_stride = 2 * <Py_ssize_t>self.decoded_width * self.pixel_bytes
-            self.decoded_stride = whole_lines(self.decoded_stride) | 64
+            self.decoded_stride = in_cache_lines(self.decoded_stride) | 64
             self.scratch_bytes = self.decoded_at + DECODED_ROWS * self.decoded_stride
 
     def new_sums(self):

@@ -5,7 +5,7 @@ from libc.stdint cimport uint8_t
 
 from cvgeom._convert.compiled cimport RowConverter, decoded_run
 from cvgeom._core.compiled cimport Tile
-from cvgeom._core.loops.image cimport pixel_at, whole_lines
+from cvgeom._core.loops.image cimport in_cache_lines, pixel_at
 from cvgeom._resize.halving.loop cimport HalvedRow, halve_blocks
 
 
@@ -19,7 +19,7 @@ cdef class HalvingResize(ResizeEngine):
     def __init__(self, Axis x not None, Axis y not None, int pixel_bytes, RowConverter decoder):
         self.x, self.y, self.decoder, self.cost = x, y, decoder, 0.4 * pixel_bytes
         if decoder is not None:
-            self.scratch_bytes = 2 * whole_lines(<Py_ssize_t>(x.high - x.low) * pixel_bytes)
+            self.scratch_bytes = 2 * in_cache_lines(<Py_ssize_t>(x.high - x.low) * pixel_bytes)
 
     cdef void resize(self, Tile* tile) noexcept nogil:
         cdef int left = 2 * tile.left, width = min(2 * tile.right, tile.src.width) - left, y, top

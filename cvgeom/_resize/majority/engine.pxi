@@ -53,16 +53,16 @@ cdef class MajorityResize(ResizeEngine):
     cdef uint64_t nodata
     cdef double min_valid
 
-    def __init__(self, Axis x not None, Axis y not None, cnp.dtype dtype, int channels, meaning):
+    def __init__(self, Axis x not None, Axis y not None, cnp.dtype dtype, int channels, options):
         self.x, self.y = x, y
         self.channels, self.sample_bytes = channels, <int>dtype.itemsize
         self.sign = <uint64_t>(dtype.kind == c"i") << (8 * self.sample_bytes - 1)
         self.cost = channels * (3 + 0.5 * x.taps * y.taps)
         self.scratch_bytes = SCORES_BYTES
         self.scratch_bytes += <Py_ssize_t>(x.high - x.low) * channels * self.sample_bytes
-        if meaning is not None:
-            self.has_nodata, self.min_valid = True, meaning.min_valid
-            self.nodata = meaning.nodata % (1 << 8 * <object>self.sample_bytes)
+        if options is not None:
+            self.has_nodata, self.min_valid = True, options.min_valid
+            self.nodata = options.nodata % (1 << 8 * <object>self.sample_bytes)
 
     cdef void resize(self, Tile* tile) noexcept nogil:
         cdef Tally tally = new_tally(TALLY_BITS)

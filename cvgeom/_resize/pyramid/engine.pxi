@@ -9,7 +9,7 @@ from libc.string cimport memcpy
 
 from cvgeom._convert.compiled cimport RowConverter, decoded_run
 from cvgeom._core.compiled cimport Engine, Tile
-from cvgeom._core.loops.image cimport Border, border_index, pixel_at, whole_lines
+from cvgeom._core.loops.image cimport Border, border_index, in_cache_lines, pixel_at
 from cvgeom._resize.pyramid.loops cimport NARROW, WIDEN, binomial_pass, reduce_grey_row, sum_size
 from cvgeom._simd.basics cimport copy_few
 
@@ -23,7 +23,7 @@ cdef class Pyramid(Engine):
         cdef int sample_bytes = 1 if picker is None else picker.pixel_bytes // channels
         self.picker, self.whole_rows, self.cost = picker, True, 0.5 * sample_bytes * channels
         self.sum_bytes = <Py_ssize_t>channels * (4 if sample_bytes <= 2 else 8)  # at most
-        self.buffer_bytes = whole_lines((width + 6) * self.sum_bytes + 128)  # for a vector's reach
+        self.buffer_bytes = in_cache_lines((width + 6) * self.sum_bytes + 128)  # for a vector's reach
         self.scratch_bytes = buffers * self.buffer_bytes
 
 

@@ -2,7 +2,7 @@
 
 from libc.math cimport fabs
 
-from cvgeom._core.loops.elementary cimport sine_of_half_turns
+from cvgeom._core.loops.elementary cimport sin_pi
 
 
 # For each tap of Lanczos: the sine and the cosine of its whole distance, over the lobes, in half
@@ -20,8 +20,8 @@ cdef inline Lobes lobes_of(int count) noexcept nogil:
     lobes.count = count
     for tap in range(2 * count):
         half_turns = 2 + (tap + 1.0 - count) / count
-        lobes.sines[tap] = sine_of_half_turns(half_turns)
-        lobes.cosines[tap] = sine_of_half_turns(half_turns + 0.5)
+        lobes.sines[tap] = sin_pi(half_turns)
+        lobes.cosines[tap] = sin_pi(half_turns + 0.5)
     return lobes
 
 
@@ -33,8 +33,8 @@ cdef inline void lanczos_weights(
     All taps share the size of the first sine, so that drops out. The second comes from the sum of
     two angles. So a position takes two sines, and not two for each tap.
     """
-    cdef double sine = sine_of_half_turns(fraction / lobes.count), total = 0, distance
-    cdef double cosine = sine_of_half_turns(fraction / lobes.count + 0.5)
+    cdef double sine = sin_pi(fraction / lobes.count), total = 0, distance
+    cdef double cosine = sin_pi(fraction / lobes.count + 0.5)
     cdef int taps = 2 * lobes.count, tap
     for tap in range(taps):
         distance = tap + 1 - lobes.count - fraction

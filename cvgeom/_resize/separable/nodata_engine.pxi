@@ -11,7 +11,7 @@ from cvgeom._core.loops.image cimport pixel_at
 
 cdef extern from "_resize/separable/nodata_simd.h" namespace "cvgeom" nogil:
     struct NodataRow:
-        const WeightingConstants* meaning
+        const WeightingConstants* constants
         const uint8_t* upper
         const uint8_t* lower
         Py_ssize_t ahead
@@ -42,7 +42,7 @@ cdef class NodataResize(SeparableResize):
         self.hold(x, y, 1, weighting.raw_pixel_bytes, 4)
         self.loops, self.weighting, self.cost = loops, weighting, 1
         self.scratch_bytes = max(self.scratch_bytes, loops.scratch_bytes)
-        self.row.meaning, self.row.count, self.row.first = &weighting.meaning, x.count, x.first
+        self.row.constants, self.row.count, self.row.first = &weighting.constants, x.count, x.first
         self.row.sharing = outputs_sharing(x, self.pixel_bytes)
         self.row.lefts = <const float*>x.weights
         self.row.rights = self.row.lefts + x.capacity

@@ -8,7 +8,7 @@ namespace cvgeom::CVGEOM_ISA {
 
 // The sums of the valid taps of kWords outputs from x on, and of their weights.
 template <int kSharing, class T>
-CVGEOM_INLINE void sum_valid(const NodataRow& row, const WeightingConstants& meaning, ptrdiff_t x,
+CVGEOM_INLINE void sum_valid(const NodataRow& row, const WeightingConstants& constants, ptrdiff_t x,
                              float* sums, float* weights) {
   const TwoTaps<kSharing, T> taps(row.first + x);
   const FloatNeighbours upper = taps.in(reinterpret_cast<const T*>(row.upper));
@@ -16,7 +16,7 @@ CVGEOM_INLINE void sum_valid(const NodataRow& row, const WeightingConstants& mea
   prefetch(row.upper + row.ahead + row.first[x] * ptrdiff_t(sizeof(T)));
   prefetch(row.lower + row.ahead + row.first[x] * ptrdiff_t(sizeof(T)));
   const ValidSums both =
-      blend_valid<T>(meaning, {{upper.left, lower.left}, {upper.right, lower.right}},
+      blend_valid<T>(constants, {{upper.left, lower.left}, {upper.right, lower.right}},
                      {floats(row.upper_weight), floats(row.lower_weight)},
                      {load_floats(row.lefts + x), load_floats(row.rights + x)});
   store(sums, as_ints(both.sum));
@@ -28,20 +28,20 @@ template <class T>
 CVGEOM_KERNEL void blend(const NodataRow* given) {
   constexpr int kRun = 256;
   const NodataRow row = *given;
-  const WeightingConstants meaning = *row.meaning;
+  const WeightingConstants constants = *row.constants;
   alignas(kBytes) float sums[kRun], weights[kRun];
   for (int i = 0; i < kBytes; ++i) sums[i] = weights[i] = 0;  // a short row reads a whole vector
   for (ptrdiff_t start = 0; start < row.count; start += kRun) {
     const int count = row.count - start < kRun ? int(row.count - start) : kRun;
     with_constant<4, 2>(row.sharing, [&](auto sharing) {
       for (ptrdiff_t i = 0; i < count; i += kWords) {
-        sum_valid<decltype(sharing)::value, T>(row, meaning, start + i, sums + i, weights + i);
+        sum_valid<decltype(sharing)::value, T>(row, constants, start + i, sums + i, weights + i);
       }
     });
     store_row<T>(row.out + start * sizeof(T), count, [&](ptrdiff_t i) {
       return narrow_in_order<T>([&](int k) {
         const ptrdiff_t at = i + k * kWords;
-        return mean_of_valid<T>(meaning, load_floats(sums + at), load_floats(weights + at));
+        return mean_of_valid<T>(constants, load_floats(sums + at), load_floats(weights + at));
       });
     });
   }

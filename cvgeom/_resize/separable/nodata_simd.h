@@ -7,7 +7,7 @@ namespace cvgeom {
 
 // A row of the result. `first`, the weights and `sharing` are as HorizontalPass has them.
 struct NodataRow {
-  const WeightingConstants* meaning;
+  const WeightingConstants* constants;
   const uint8_t *upper, *lower;
   ptrdiff_t ahead;  // bytes to the same rows of the next output
   float upper_weight, lower_weight;

@@ -13,7 +13,7 @@ from libc.string cimport memcpy, memset
 from cvgeom._convert.compiled cimport RowConverter
 from cvgeom._core.compiled cimport Tile
 from cvgeom._core.loops.image cimport (
-    REPLICATE, Border, border_index, fill_pixels, pixel_at, prefetch_bytes, whole_lines,
+    REPLICATE, Border, border_index, fill_pixels, in_cache_lines, pixel_at, prefetch_bytes,
 )
 from cvgeom._simd.basics cimport copy_few
 from cvgeom._simd.separable.passes cimport VerticalPass
@@ -43,8 +43,8 @@ cdef class SeparableResize(ResizeEngine):
         self.pixel_bytes, self.border, self.whole_rows = pixel_bytes, REPLICATE, True
         self.weight_bytes = sum_bytes
         # An odd number of lines keeps the rows from competing for the same sets of the cache.
-        self.slot_bytes = whole_lines(<Py_ssize_t>x.count * channels * sum_bytes + OVERRUN) | 64
-        self.padded_bytes = whole_lines(padded_width * pixel_bytes + OVERREAD)
+        self.slot_bytes = in_cache_lines(<Py_ssize_t>x.count * channels * sum_bytes + OVERRUN) | 64
+        self.padded_bytes = in_cache_lines(padded_width * pixel_bytes + OVERREAD)
         self.scratch_bytes = (y.taps + 1) * self.slot_bytes + 2 * self.padded_bytes
         self.row_step = 2 * y.taps  # each tile fills its ring anew
         self.mends_edges = False

@@ -49,26 +49,26 @@ CVGEOM_INLINE Ints weighed(Sample sample, Across across, Down down) {
 }
 
 template <class T, int kTaps>
-CVGEOM_KERNEL void sample_wide(const Sampler* sampler, const SamplerInput* given_batch,
+CVGEOM_KERNEL void sample_wide(const Sampler* sampler, const SamplerInput* given_input,
                                uint8_t* out) {
   using Run = Weights<T, kTaps>;
-  const SamplerInput batch = given_batch->copy();
+  const SamplerInput input = given_input->copy();
   const ptrdiff_t pixel = sampler->pixel_bytes;
-  const uint8_t* const end = out + batch.count * pixel;
-  for (int done = 0; done < batch.count; done += Run::kRun) {
-    const int count = batch.count - done < Run::kRun ? batch.count - done : Run::kRun;
-    const Run across(*sampler, batch.x_fraction + done, count);
-    const Run down(*sampler, batch.y_fraction + done, count);
+  const uint8_t* const end = out + input.count * pixel;
+  for (int done = 0; done < input.count; done += Run::kRun) {
+    const int count = input.count - done < Run::kRun ? input.count - done : Run::kRun;
+    const Run across(*sampler, input.x_fraction + done, count);
+    const Run down(*sampler, input.y_fraction + done, count);
     for (int i = 0; i < count; ++i, out += pixel) {
-      for (ptrdiff_t skip = 0; batch.ahead && skip < pixel; skip += 64) {
-        prefetch(batch.corner + batch.ahead + batch.offsets[done + i] + skip);
+      for (ptrdiff_t skip = 0; input.ahead && skip < pixel; skip += 64) {
+        prefetch(input.corner + input.ahead + input.offsets[done + i] + skip);
       }
       const auto part = [&](ptrdiff_t skip) {
-        const uint8_t* const corner = batch.corner + batch.offsets[done + i] + skip;
+        const uint8_t* const corner = input.corner + input.offsets[done + i] + skip;
         return weighed<kTaps>(
             [&](int row, int tap) {
               return load_samples(
-                  reinterpret_cast<const T*>(corner + row * batch.stride + tap * pixel));
+                  reinterpret_cast<const T*>(corner + row * input.stride + tap * pixel));
             },
             [&](int tap) { return reals(across.of[tap][i]); },
             [&](int row) { return reals(down.of[row][i]); });

@@ -1,4 +1,4 @@
-// How a sampler goes through a batch.
+// How a sampler goes through a input.
 #pragma once
 
 #include "_simd/vectors.h"
@@ -6,26 +6,26 @@
 
 namespace cvgeom::CVGEOM_ISA {
 
-// Calls write(i, to) for the batch's pixels, kGroup at a time. With more than kWords, the batch has
+// Calls write(i, to) for the input's pixels, kGroup at a time. With more than kWords, the input has
 // at least so many, and `write` keeps to its own pixels.
 //
 // Waiting for memory is most of a large warp. A prefetch for every 32 bytes of the result meets
 // nearly every cache line of the source, at any angle, if the pixel that is chosen moves on by
 // three from row to row.
 template <int kPixel, int kGroup = kWords, class Write>
-CVGEOM_INLINE void for_batch(const SamplerInput& batch, uint8_t* out, Write write) {
+CVGEOM_INLINE void for_pixel_groups(const SamplerInput& input, uint8_t* out, Write write) {
   constexpr int kPrefetches = (kGroup * kPixel + 31) / 32, kGap = kGroup / kPrefetches;
-  const uint8_t* const ahead = batch.corner + batch.ahead;
-  const int32_t* const chosen = batch.offsets + 3u * batch.row % kGap;
+  const uint8_t* const ahead = input.corner + input.ahead;
+  const int32_t* const chosen = input.offsets + 3u * input.row % kGap;
   const auto group = [&](ptrdiff_t i, uint8_t* to) {
-    if (batch.ahead) {
+    if (input.ahead) {
       repeat<kPrefetches>([&](int k) { prefetch(ahead + chosen[i + k * kGap]); });
-      repeat<(kPrefetches + 1) / 2>([&](int k) { prefetch(to + batch.out_ahead + 64 * k); });
+      repeat<(kPrefetches + 1) / 2>([&](int k) { prefetch(to + input.out_ahead + 64 * k); });
     }
     write(i, to);
   };
-  if constexpr (kGroup == kWords) for_groups<kPixel>(batch.count, out, group);
-  else cover(batch.count, kGroup, [&](ptrdiff_t i) { group(i, out + i * kPixel); });
+  if constexpr (kGroup == kWords) for_groups<kPixel>(input.count, out, group);
+  else cover(input.count, kGroup, [&](ptrdiff_t i) { group(i, out + i * kPixel); });
 }
 
 }  // namespace cvgeom::CVGEOM_ISA

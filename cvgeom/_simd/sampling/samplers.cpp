@@ -15,7 +15,7 @@ CVGEOM_INLINE ptrdiff_t offset_at(const int32_t* offsets, int k) {
   return k & 1 ? two >> 32 : static_cast<int32_t>(two);
 }
 
-// kWords pixels of a batch. kTaps is 0 where the count, 4 or more, is known only at run time.
+// kWords pixels of a input. kTaps is 0 where the count, 4 or more, is known only at run time.
 template <int kTaps>
 struct Group {
   static constexpr int kRoom = kTaps ? kTaps : kMostTaps;
@@ -46,7 +46,7 @@ struct Group {
 CVGEOM_INLINE void look_up_weights(const Sampler& sampler, int taps, Ints fraction,
                                    Floats* weights) {
   const int shift = sampler.table_shift, row_size = (taps + 3) & ~3;
-  fraction = min_unsigned(fraction, ints(kOne));  // words past the end of a batch hold anything
+  fraction = min_unsigned(fraction, ints(kOne));  // words past the end of a input hold anything
   int32_t rows[kWords];
   store(rows, mul(shift_right(fraction, shift), ints(row_size)));
   const Floats rest = mul(to_floats(bit_and(fraction, ints((1 << shift) - 1))),
@@ -314,19 +314,19 @@ CVGEOM_INLINE void filter_floats(const Group<kTaps>& group, const Floats* across
 
 // Nearest.
 template <int kPixel>
-CVGEOM_KERNEL void pick(const Sampler*, const SamplerInput* given_batch, uint8_t* out) {
-  const SamplerInput batch = given_batch->copy();
+CVGEOM_KERNEL void pick(const Sampler*, const SamplerInput* given_input, uint8_t* out) {
+  const SamplerInput input = given_input->copy();
   const auto from = [&](ptrdiff_t i) {
-    return [&batch, i](int k) { return batch.corner + offset_at(batch.offsets + i, k); };
+    return [&input, i](int k) { return input.corner + offset_at(input.offsets + i, k); };
   };
   if constexpr (kPixel <= 2) {
     using T = std::conditional_t<kPixel == 1, uint8_t, uint16_t>;
-    if (batch.count >= kBytes / kPixel) {
-      return for_batch<kPixel, kBytes / kPixel>(
-          batch, out, [&](ptrdiff_t i, uint8_t* to) { store(to, load_each<T>(from(i))); });
+    if (input.count >= kBytes / kPixel) {
+      return for_pixel_groups<kPixel, kBytes / kPixel>(
+          input, out, [&](ptrdiff_t i, uint8_t* to) { store(to, load_each<T>(from(i))); });
     }
   }
-  for_batch<kPixel>(batch, out, [&](ptrdiff_t i, uint8_t* to) {
+  for_pixel_groups<kPixel>(input, out, [&](ptrdiff_t i, uint8_t* to) {
     static constexpr ByteMask kCloseUp([](int at) { return (at / 3 * 4 + at % 3) % 16; });
     if constexpr (kPixel == 3) store_lanes(to, 12, {shuffle(load_words(from(i)), kCloseUp)});
     else if constexpr (kPixel == 4) store(to, load_words(from(i)));
@@ -338,18 +338,18 @@ CVGEOM_KERNEL void pick(const Sampler*, const SamplerInput* given_batch, uint8_t
 }
 
 template <class T, int kChannels, int kTaps>
-CVGEOM_KERNEL void sample(const Sampler* given_sampler, const SamplerInput* given_batch,
+CVGEOM_KERNEL void sample(const Sampler* given_sampler, const SamplerInput* given_input,
                           uint8_t* out) {
   const Sampler sampler = *given_sampler;
-  const SamplerInput batch = given_batch->copy();
+  const SamplerInput input = given_input->copy();
   const auto sample_group = [&](ptrdiff_t i, Floats* results) {
     const Group<kTaps> group{sampler,
-                             batch.corner,
-                             batch.stride,
-                             batch.offsets + i,
-                             load(batch.x_fraction + i),
-                             load(batch.y_fraction + i),
-                             batch.is_level};
+                             input.corner,
+                             input.stride,
+                             input.offsets + i,
+                             load(input.x_fraction + i),
+                             load(input.y_fraction + i),
+                             input.is_level};
     if constexpr (kIsByte<T> && kTaps == 2) {
       blend_bytes<kChannels>(group, results);
     } else {
@@ -362,15 +362,15 @@ CVGEOM_KERNEL void sample(const Sampler* given_sampler, const SamplerInput* give
     }
   };
   if constexpr (kIsByte<T> && kChannels == 1 && kTaps == 2) {  // so cheap that packing counts
-    if (batch.count >= kBytes) {
-      return for_batch<1, kBytes>(batch, out, [&](ptrdiff_t i, uint8_t* to) {
+    if (input.count >= kBytes) {
+      return for_pixel_groups<1, kBytes>(input, out, [&](ptrdiff_t i, uint8_t* to) {
         Floats results[4];
         repeat<4>([&](int k) { sample_group(i + k * kWords, results + k); });
         store(to, order_twice_packed(narrow<T>(results)));
       });
     }
   }
-  for_batch<kChannels * sizeof(T)>(batch, out, [&](ptrdiff_t i, uint8_t* to) {
+  for_pixel_groups<kChannels * sizeof(T)>(input, out, [&](ptrdiff_t i, uint8_t* to) {
     Floats results[4];
     sample_group(i, results);
     store_pixels<T, kChannels>(results, to);

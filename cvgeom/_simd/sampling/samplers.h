@@ -10,7 +10,7 @@ constexpr int kFractionBits = 24;
 constexpr int32_t kOne = 1 << kFractionBits;
 
 // Samplers may read this many bytes past a pixel's last tap in a row.
-constexpr int kOverread = 16, kWideOverread = 32;
+constexpr int kOverread = 16, kLargeOverread = 32;
 constexpr int kMostTaps = 16;
 constexpr int kWeightBits = 14;  // of the whole-number weights for uint8
 
@@ -22,7 +22,7 @@ struct Sampler {
   // table_shift of fraction.
   const float* table;
   int table_shift, between_rows;
-  const void* meaning;  // of the samples, for a kernel that weighs them itself
+  const void* constants;  // of the samples, for a kernel that weighs them itself
 };
 
 struct SamplerInput {

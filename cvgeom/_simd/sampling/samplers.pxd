@@ -8,7 +8,7 @@ from cvgeom._simd.basics cimport Depth
 
 cdef extern from "_simd/sampling/samplers.h" namespace "cvgeom" nogil:
     enum:
-        kFractionBits, kOne, kOverread, kWideOverread, kMostTaps, kWeightBits
+        kFractionBits, kOne, kOverread, kLargeOverread, kMostTaps, kWeightBits
 
     struct Sampler:
         int taps, channels, pixel_bytes
@@ -16,7 +16,7 @@ cdef extern from "_simd/sampling/samplers.h" namespace "cvgeom" nogil:
         double cubic_a
         const float* table
         int table_shift, between_rows
-        const void* meaning
+        const void* constants
 
     struct SamplerInput:
         const uint8_t* corner

@@ -13,7 +13,7 @@ from cvgeom._core.compiled cimport Engine, Tile, interrupted
 from cvgeom._core.filters.spec cimport CUBIC, LINEAR, FilterSpec, may_overshoot, weight_at
 from cvgeom._core.loops.cache cimport keep
 from cvgeom._core.loops.image cimport (
-    Image, clamp, fill_pixels, new_block, pixel_at, real_t, start_of, whole_lines, window_of,
+    Image, clamp, fill_pixels, in_cache_lines, new_block, pixel_at, real_t, start_of, window_of,
 )
 from cvgeom._simd.basics cimport Depth, kFloat32, kVectorDepths
 from cvgeom._warps.antialias.footprints cimport (
@@ -87,14 +87,14 @@ cdef class AntialiasedWarper(Engine):
         self.spare_pixels = (kColumnsOverrun - 1) // weighting.channels + 1
         self.cost = 30 + 5 * filter.support * filter.support * weighting.channels
         cdef Py_ssize_t size = weighting.pixel_bytes, taps = 2 * filter.support * MOST_STRETCH + 8
-        cdef Py_ssize_t row_bytes = whole_lines(min(taps, warp.width) * size + 8 * kColumnsOverrun)
-        self.weights_bytes = whole_lines(taps * sizeof(double))
+        cdef Py_ssize_t row_bytes = in_cache_lines(min(taps, warp.width) * size + 8 * kColumnsOverrun)
+        self.weights_bytes = in_cache_lines(taps * sizeof(double))
         self.footprints_at = 3 * self.weights_bytes
-        self.sums_at = self.footprints_at + whole_lines(sizeof(Footprints))
+        self.sums_at = self.footprints_at + in_cache_lines(sizeof(Footprints))
         self.results_at = self.sums_at + row_bytes
-        self.border_at = self.results_at + whole_lines(RUN * size)
-        self.ranges_at = self.border_at + whole_lines(size)
-        self.decoded_at = self.ranges_at + whole_lines(2 * sizeof(double) * weighting.channels)
+        self.border_at = self.results_at + in_cache_lines(RUN * size)
+        self.ranges_at = self.border_at + in_cache_lines(size)
+        self.decoded_at = self.ranges_at + in_cache_lines(2 * sizeof(double) * weighting.channels)
         self.scratch_bytes = self.decoded_at + DECODED_BYTES + row_bytes
         return 0
 

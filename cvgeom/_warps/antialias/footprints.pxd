@@ -44,16 +44,16 @@ cdef inline double place_spot(const double* m, double x, double y, Spot* spot) n
     return shrink
 
 
-cdef inline bint shrinks_at(const double* m, double x, double y, Spot* spot) noexcept nogil:
+cdef inline bint downscales_at(const double* m, double x, double y, Spot* spot) noexcept nogil:
     """Leaves the squares of the stretches, which are the lengths of the gradients of x and y."""
     cdef double shrink = place_spot(m, x, y, spot), u = spot.x, v = spot.y
     cdef double a = (m[0] - u * m[6]) * shrink, b = (m[1] - u * m[7]) * shrink
     cdef double c = (m[3] - v * m[6]) * shrink, d = (m[4] - v * m[7]) * shrink
     spot[0] = Spot(u, v, a * a + b * b, c * c + d * d)
-    return is_shrinking(max(spot.across, spot.down)) & (spot.across + spot.down < INFINITY)
+    return is_downscaling(max(spot.across, spot.down)) & (spot.across + spot.down < INFINITY)
 
 
-cdef inline bint is_shrinking(double squared_stretch) noexcept nogil:
+cdef inline bint is_downscaling(double squared_stretch) noexcept nogil:
     """A plain turn must not count, even with its matrix rounded to float32."""
     return squared_stretch > 1.00002
 

@@ -10,13 +10,13 @@ from cvgeom._core.compiled cimport Engine, Plan
 from cvgeom._core.filters.spec cimport FilterSpec
 from cvgeom._core.loops.image cimport Image, image_of
 from cvgeom._core.reading.compiled cimport Size
-from cvgeom._warps.antialias.footprints cimport Spot, is_shrinking, settle_spot, shrinks_at
+from cvgeom._warps.antialias.footprints cimport Spot, downscales_at, is_downscaling, settle_spot
 from cvgeom._warps.positions.points cimport Run
 from cvgeom._warps.positions.spans cimport Points, kNowhere
 
 
 @cython.final
-cdef class Unshrunk(Positions):
+cdef class NotDownscaled(Positions):
     """Those of `inner`, but a pixel that shrinks the source lies nowhere."""
 
     cdef Positions inner
@@ -37,7 +37,7 @@ cdef class Unshrunk(Positions):
         cdef int i
         self.inner.place(run, out)
         for i in range(run.count):
-            if shrinks_at(self.m, run.left + i, run.y, &spot):
+            if downscales_at(self.m, run.left + i, run.y, &spot):
                 out.x[i], out.y[i], out.x_fraction[i], out.y_fraction[i] = kNowhere, 0, 0, 0
 
 
@@ -56,7 +56,7 @@ cdef Spot bound_stretches(const double* m, int width, int height) noexcept:
         depths[corner] = m[6] * x + (m[7] * y + m[8])
         nearest = min(nearest, fabs(depths[corner]))
     for corner in range(4):
-        shrinks_at(m, (corner & 1) * (width - 1), (corner >> 1) * (height - 1), &spot)
+        downscales_at(m, (corner & 1) * (width - 1), (corner >> 1) * (height - 1), &spot)
         factor = depths[corner] / nearest
         if not (factor * depths[0] > 0 and isfinite(spot.across + spot.down)):
             return Spot(0, 0, INFINITY, INFINITY)
@@ -114,7 +114,7 @@ cdef AntialiasPlan plan_antialiasing(
 ):
     """For a source of this width and height. It is None if no pixel of the result downscales."""
     cdef Spot bound = bound_stretches(m, <int>size.width, <int>size.height)
-    if not is_shrinking(max(bound.across, bound.down)):
+    if not is_downscaling(max(bound.across, bound.down)):
         return None
     cdef AntialiasPlan plan = AntialiasPlan.__new__(AntialiasPlan)
     plan.is_everywhere = m[6] == m[7] == 0 and bound.across + bound.down < INFINITY

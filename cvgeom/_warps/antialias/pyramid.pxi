@@ -9,7 +9,7 @@ from libc.stdint cimport uint8_t
 
 from cvgeom._convert.compiled cimport Weighting
 from cvgeom._core.compiled cimport Engine, Tile
-from cvgeom._core.loops.image cimport Image, image_of, pixel_at, real_t, whole_lines
+from cvgeom._core.loops.image cimport Image, image_of, in_cache_lines, pixel_at, real_t
 from cvgeom._simd.basics cimport kFloat32
 from cvgeom._warps.antialias.footprints cimport FIRST_LEVEL, LAST_LEVEL, cells_of
 
@@ -47,7 +47,7 @@ cdef class LevelReducer(Engine):
     def __init__(self, Weighting weighting not None, int side, bint decodes):
         self.weighting, self.side, self.decodes = weighting, side, decodes
         self.cost = weighting.cost * 2 * side * side
-        self.run_bytes = whole_lines(<Py_ssize_t>RUN_CELLS * side * weighting.pixel_bytes)
+        self.run_bytes = in_cache_lines(<Py_ssize_t>RUN_CELLS * side * weighting.pixel_bytes)
         self.scratch_bytes = 2 * self.run_bytes
 
     cdef void work(self, Tile* tile) noexcept nogil:

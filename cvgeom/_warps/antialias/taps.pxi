@@ -4,8 +4,8 @@ from libc.string cimport memset
 
 from cvgeom._core.loops.image cimport REPLICATE, Border
 from cvgeom._warps.antialias.footprints cimport (
-    LAST_LEVEL, Extent, Reach, Spot, Width, cells_of, extend, narrow_past_edge, no_extent, range_of,
-    reach_of, settle_spot, shrinks_at, width_of,
+    LAST_LEVEL, Extent, Reach, Spot, Width, cells_of, downscales_at, extend, narrow_past_edge,
+    no_extent, range_of, reach_of, settle_spot, width_of,
 )
 
 
@@ -42,7 +42,7 @@ cdef inline Kind find_pixel_taps(
     const WarpGeometry* warp, int x, int y, WidenedFilter* last, PixelTaps* taps
 ) noexcept nogil:
     cdef Spot spot
-    if not shrinks_at(warp.m, x, y, &spot):
+    if not downscales_at(warp.m, x, y, &spot):
         return UNTOUCHED
     if warp.backdrop == CUT_OUT:
         if not (0 <= spot.x < warp.width and 0 <= spot.y < warp.height):

@@ -6,7 +6,7 @@ cimport cython
 from libc.math cimport M_PI, fabs, sqrt
 from libc.string cimport memcpy
 
-from cvgeom._core.loops.elementary cimport exponential, logarithm, sine_of_half_turns
+from cvgeom._core.loops.elementary cimport exponential, logarithm, sin_pi
 from cvgeom._core.loops.image cimport real_t, to_float32
 from cvgeom._warps.positions.points cimport Run
 from cvgeom._warps.positions.spans cimport Points, kSpanCapacity, kSpanPixels
@@ -47,7 +47,7 @@ cdef class Spokes(Polar):
     cdef void place(self, const Run* run, Points* out) noexcept nogil:
         cdef double radii[kSpanPixels]
         cdef double half_turns = 2.0 * run.y / self.angles, x = self.x, y = self.y
-        cdef double cos = sine_of_half_turns(half_turns + 0.5), sin = sine_of_half_turns(half_turns)
+        cdef double cos = sin_pi(half_turns + 0.5), sin = sin_pi(half_turns)
         cdef double wide[2][kSpanCapacity]
         cdef float singles[2][kSpanPixels]
         cdef int count = run.count, i

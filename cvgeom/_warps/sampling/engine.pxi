@@ -9,11 +9,11 @@ from libc.string cimport memcpy, memset
 
 from cvgeom._core.compiled cimport Engine, Tile
 from cvgeom._core.loops.image cimport (
-    REPLICATE, Border, Image, border_index, clamp, fill_pixels, pixel_at, pixel_in_whole, start_of,
-    whole_lines,
+    REPLICATE, Border, Image, border_index, clamp, fill_pixels, in_cache_lines, pixel_at,
+    pixel_in_whole, start_of,
 )
 from cvgeom._simd.basics cimport copy_few
-from cvgeom._simd.sampling.samplers cimport SamplerInput, SamplerKernel, kMostTaps, kWideOverread
+from cvgeom._simd.sampling.samplers cimport SamplerInput, SamplerKernel, kLargeOverread, kMostTaps
 from cvgeom._warps.positions.frames cimport frame_of, is_all_inside, is_visible, locate, taps_before
 from cvgeom._warps.positions.points cimport Run
 from cvgeom._warps.positions.spans cimport (
@@ -30,7 +30,7 @@ cdef extern from "_warps/sampling/simd.h" namespace "cvgeom" nogil:
 
 
 cdef enum:
-    PATCH_BYTES = 8192  # for a batch of edge pixels' taps
+    PATCH_BYTES = 8192  # for a input of edge pixels' taps
     SPAN_BYTES = 1 << 16  # limits the spans of very large pixels
     BLOCK_ROWS = 256  # prefetching starts over with each tile
     WIDE_SPANS = 8
@@ -44,7 +44,7 @@ cdef struct WarpScratch:
     Py_ssize_t ahead, out_ahead  # Samplers prefetch so many bytes on.
     int rows_in_reach  # An int32 offset reaches so many rows.
     bint keeps_dst
-    # Edge pixels wait, over any number of spans, until they make a batch.
+    # Edge pixels wait, over any number of spans, until they make a input.
     int waiting, patches
     int32_t patch_offsets[kSpanCapacity]
     int32_t patch_x_fraction[kSpanCapacity]
@@ -110,10 +110,10 @@ cdef class Warper(Engine):
         self.span_pixels = <int>clamp(SPAN_BYTES // self.size, 1, kSpanPixels)
         self.patch_bytes = <Py_ssize_t>self.taps * self.taps * self.size
         self.patch_count = <int>clamp(PATCH_BYTES // self.patch_bytes, 1, self.span_pixels)
-        self.kept_at = whole_lines(sizeof(WarpScratch))
-        self.sampled_at = self.kept_at + whole_lines(<Py_ssize_t>self.span_pixels * self.size)
-        self.patches_at = self.sampled_at + whole_lines(<Py_ssize_t>self.patch_count * self.size)
-        self.scratch_bytes = self.patches_at + self.patch_count * self.patch_bytes + kWideOverread
+        self.kept_at = in_cache_lines(sizeof(WarpScratch))
+        self.sampled_at = self.kept_at + in_cache_lines(<Py_ssize_t>self.span_pixels * self.size)
+        self.patches_at = self.sampled_at + in_cache_lines(<Py_ssize_t>self.patch_count * self.size)
+        self.scratch_bytes = self.patches_at + self.patch_count * self.patch_bytes + kLargeOverread
 
     cdef inline void start_tile(self, Tile* tile) noexcept nogil:
         cdef WarpScratch* scratch = <WarpScratch*>tile.scratch
@@ -146,7 +146,7 @@ cdef class Warper(Engine):
         )
         frame.stride = <int32_t>src.stride if rows_in_reach > 1 else 0
         frame.largest_offset = <int32_t>clamp(largest, -1, INT32_MAX)
-        frame.has_long_rows = max(frame.stride, -frame.stride) >= kWideOverread
+        frame.has_long_rows = max(frame.stride, -frame.stride) >= kLargeOverread
         frame.x.inside_low = src.left + before
         # An empty range ends just before it starts, or kNowhere would wrap around into it.
         frame.x.inside_high = frame.x.inside_low - 1
@@ -213,20 +213,20 @@ cdef class Warper(Engine):
         cdef WarpScratch* scratch = <WarpScratch*>tile.scratch
         cdef Span* span = &scratch.span
         cdef Py_ssize_t size = self.size, begin = span.begin, end = span.end
-        cdef SamplerInput batch
-        batch.corner, batch.stride, batch.count = corner, tile.src.stride, span.end - span.begin
-        batch.offsets = span.offsets + begin
-        batch.x_fraction = span.points.x_fraction + begin
-        batch.y_fraction = span.points.y_fraction + begin
-        batch.is_level, batch.row = self.positions.follows_rows, run.y
-        batch.ahead, batch.out_ahead = scratch.ahead, scratch.out_ahead
+        cdef SamplerInput input
+        input.corner, input.stride, input.count = corner, tile.src.stride, span.end - span.begin
+        input.offsets = span.offsets + begin
+        input.x_fraction = span.points.x_fraction + begin
+        input.y_fraction = span.points.y_fraction + begin
+        input.is_level, input.row = self.positions.follows_rows, run.y
+        input.ahead, input.out_ahead = scratch.ahead, scratch.out_ahead
         if scratch.keeps_dst and span.edge_count:
             memcpy(tile.scratch + self.kept_at, out, end * size)
         if not self.backdrop:
             fill_pixels(out, self.colour_bytes, size, begin)
             fill_pixels(out + end * size, self.colour_bytes, size, run.count - end)
-        if span.edge_count < batch.count:
-            self.interpolator.sample(scratch.kernel, &batch, out + begin * size)
+        if span.edge_count < input.count:
+            self.interpolator.sample(scratch.kernel, &input, out + begin * size)
         if span.edge_count:
             self.fill_edges(tile, out)
 
@@ -281,14 +281,14 @@ cdef class Warper(Engine):
         cdef uint8_t* sampled = tile.scratch + self.sampled_at
         cdef Py_ssize_t size = self.size, i
         cdef int count = scratch.waiting
-        cdef SamplerInput batch
-        batch.corner, batch.stride = tile.scratch + self.patches_at, self.patch_bytes // self.taps
-        batch.offsets, batch.count = &scratch.patch_offsets[0], count
-        batch.x_fraction = &scratch.patch_x_fraction[0]
-        batch.y_fraction = &scratch.patch_y_fraction[0]
-        batch.is_level = batch.row = batch.ahead = batch.out_ahead = 0
+        cdef SamplerInput input
+        input.corner, input.stride = tile.scratch + self.patches_at, self.patch_bytes // self.taps
+        input.offsets, input.count = &scratch.patch_offsets[0], count
+        input.x_fraction = &scratch.patch_x_fraction[0]
+        input.y_fraction = &scratch.patch_y_fraction[0]
+        input.is_level = input.row = input.ahead = input.out_ahead = 0
         memset(scratch.patch_offsets + count, 0, (kSpanCapacity - kSpanPixels) * sizeof(int32_t))
-        self.interpolator.sample(scratch.kernel, &batch, sampled)
+        self.interpolator.sample(scratch.kernel, &input, sampled)
         for i in range(count):
             copy_few(scratch.patch_pixels[i], sampled + i * size, size)
         scratch.waiting = scratch.patches = 0

@@ -10,7 +10,7 @@ from cvgeom._core.loops.image cimport depth_of, new_block, start_of
 from cvgeom._kernels cimport sample_pixels, sampler_kernel
 from cvgeom._simd.basics cimport Depth, kFloat64
 from cvgeom._simd.sampling.samplers cimport (
-    Sampler, SamplerInput, SamplerKernel, kFractionBits, kMostTaps, kOverread, kWideOverread,
+    Sampler, SamplerInput, SamplerKernel, kFractionBits, kLargeOverread, kMostTaps, kOverread,
 )
 
 cdef enum:
@@ -45,7 +45,7 @@ cdef Interpolator new_interpolator(FilterSpec filter, bint in_32nds, cnp.dtype d
     cdef Sampler* sampler = &made.sampler
     cdef int bits = STEP_BITS if in_32nds else TABLE_BITS
     made.depth, sampler.pixel_bytes = depth_of(dtype), channels * <int>dtype.itemsize
-    made.overread = kWideOverread if made.depth == kFloat64 or channels > 4 else kOverread
+    made.overread = kLargeOverread if made.depth == kFloat64 or channels > 4 else kOverread
     if filter.kind == NEAREST and sampler.pixel_bytes % 3:
         made.overread = 0  # Nearest widens its copies only for pixels of 3, 6 and 12 bytes.
     sampler.taps = 1 if filter.kind == NEAREST else 2 * filter.support

@@ -11,11 +11,11 @@ from libc.string cimport memcpy, memset
 from cvgeom._convert.compiled cimport Weighting
 from cvgeom._core.compiled cimport Engine, Tile
 from cvgeom._core.loops.image cimport (
-    Border, Image, clamp, fill_pixels, pixel_at, pixel_in_whole, prefetch_bytes, start_of,
-    whole_lines,
+    Border, Image, clamp, fill_pixels, in_cache_lines, pixel_at, pixel_in_whole, prefetch_bytes,
+    start_of,
 )
 from cvgeom._simd.basics cimport copy_few
-from cvgeom._simd.sampling.samplers cimport SamplerInput, SamplerKernel, kWideOverread
+from cvgeom._simd.sampling.samplers cimport SamplerInput, SamplerKernel, kLargeOverread
 from cvgeom._warps.positions.frames cimport frame_of, is_visible, taps_before
 from cvgeom._warps.positions.points cimport Run
 from cvgeom._warps.positions.spans cimport Frame, FrameAxis, Points, Span
@@ -103,13 +103,13 @@ cdef class WeightedWarper(Engine):
         self.frame.largest_offset = INT32_MAX
         self.block_width = <int>clamp(ROW_PATCH_BYTES // (square * self.size), 1, BLOCK_WIDTH)
         self.window_bytes = min(<Py_ssize_t>WINDOW_BYTES, self.size * width * height)
-        self.results_at = whole_lines(sizeof(WeightedScratch))
-        self.sampled_at = self.results_at + whole_lines(self.block_width * self.size)
-        self.ranges_at = self.sampled_at + whole_lines(self.block_width * self.size)
-        self.raw_at = self.ranges_at + whole_lines(2 * sizeof(double) * weighting.channels)
-        self.patches_at = self.raw_at + whole_lines(self.block_width * square * self.raw_size)
-        self.window_at = self.patches_at + whole_lines(self.block_width * square * self.size)
-        self.scratch_bytes = self.window_at + self.window_bytes + kWideOverread
+        self.results_at = in_cache_lines(sizeof(WeightedScratch))
+        self.sampled_at = self.results_at + in_cache_lines(self.block_width * self.size)
+        self.ranges_at = self.sampled_at + in_cache_lines(self.block_width * self.size)
+        self.raw_at = self.ranges_at + in_cache_lines(2 * sizeof(double) * weighting.channels)
+        self.patches_at = self.raw_at + in_cache_lines(self.block_width * square * self.raw_size)
+        self.window_at = self.patches_at + in_cache_lines(self.block_width * square * self.size)
+        self.scratch_bytes = self.window_at + self.window_bytes + kLargeOverread
 
     cdef void work(self, Tile* tile) noexcept nogil:
         cdef WeightedScratch* scratch = <WeightedScratch*>tile.scratch
@@ -238,21 +238,20 @@ cdef class WeightedWarper(Engine):
     cdef void sample_scattered(self, Tile* tile, const BlockRow* row) noexcept nogil:
         """For a block that has no window. Each pixel's taps are copied row by row, and decoded."""
         cdef int32_t* offsets = (<WeightedScratch*>tile.scratch).offsets
-        cdef int taps = self.taps, before = taps_before(taps), count = row.count, i, _tap
-        cdef Py_ssize_t row_bytes = taps * self.raw_size, patch_bytes = taps * taps * self.size
-        cdef uint8_t* patch = tile.scratch + self.raw_at
-        cdef Image src = tile.src
-        cdef const uint8_t* line
-        for i in range(count):
-            line = src.data  # For an edge pixel any taps will do, since `sample_patches` follows.
-            if row.origins[i] == WINDOW:
-                line = pixel_in_whole(&src, row.x[i] - before, row.y[i] - before)
-            for _tap in range(taps):
-                copy_few(patch, line, row_bytes)
-                patch, line = patch + row_bytes, line + src.stride
-            offsets[i] = <int32_t>(i * patch_bytes)
-        self.decode_patches(tile, count)
-        self.sample(tile, row, self.patches_at, taps * self.size, self.results_at)
+        cdef Py_ssize_t row_bytes = self.taps * self.raw_size
+        cdef uint8_t* patches = tile.scratch + self.raw_at
+        cdef int i
+        # With literal sizes, each row of taps is copied by one instruction.
+        if self.taps == 2 and row_bytes == 4:
+            gather_taps(tile.src, row, 2, 4, patches)
+        elif self.taps == 4 and row_bytes == 8:
+            gather_taps(tile.src, row, 4, 8, patches)
+        else:
+            gather_taps(tile.src, row, self.taps, row_bytes, patches)
+        for i in range(row.count):
+            offsets[i] = <int32_t>(i * self.taps * self.taps * self.size)
+        self.decode_patches(tile, row.count)
+        self.sample(tile, row, self.patches_at, self.taps * self.size, self.results_at)
 
     cdef bint sample_patches(
         self, Tile* tile, BlockRow* row, const uint8_t* out
@@ -310,14 +309,14 @@ cdef class WeightedWarper(Engine):
         self, Tile* tile, const BlockRow* row, Py_ssize_t source_at, Py_ssize_t stride, Py_ssize_t out_at
     ) noexcept nogil:
         cdef WeightedScratch* scratch = <WeightedScratch*>tile.scratch
-        cdef SamplerInput batch
+        cdef SamplerInput input
         memset(scratch.offsets + row.count, 0, (ROW_CAPACITY - BLOCK_WIDTH) * sizeof(int32_t))
-        batch.corner, batch.stride, batch.count = tile.scratch + source_at, stride, row.count
-        batch.offsets = &scratch.offsets[0]
-        batch.x_fraction = &row.x_fraction[0]
-        batch.y_fraction = &row.y_fraction[0]
-        batch.is_level = batch.row = batch.ahead = batch.out_ahead = 0
-        self.interpolator.sample(scratch.kernel, &batch, tile.scratch + out_at)
+        input.corner, input.stride, input.count = tile.scratch + source_at, stride, row.count
+        input.offsets = &scratch.offsets[0]
+        input.x_fraction = &row.x_fraction[0]
+        input.y_fraction = &row.y_fraction[0]
+        input.is_level = input.row = input.ahead = input.out_ahead = 0
+        self.interpolator.sample(scratch.kernel, &input, tile.scratch + out_at)
 
     cdef void clamp_overshoot(self, Tile* tile, const BlockRow* row, const uint8_t* out) noexcept nogil:
         cdef uint8_t* results = tile.scratch + self.results_at
@@ -331,6 +330,20 @@ cdef class WeightedWarper(Engine):
             self.weighting.widen_ranges(ranges, patch, self.taps * self.taps)
             self.weighting.clamp_overshoot(results + i * self.size, ranges, True)
             i = self.weighting.next_weak(tile.instruction_set, results, i + 1, row.count)
+
+
+cdef inline void gather_taps(
+    Image src, const BlockRow* row, int taps, Py_ssize_t row_bytes, uint8_t* out
+) noexcept nogil:
+    cdef int before = taps_before(taps), count = row.count, i, tap
+    cdef const uint8_t* corner
+    for i in range(count):
+        corner = src.data  # For an edge pixel any taps will do, since it is sampled again.
+        if row.origins[i] == WINDOW:
+            corner = pixel_in_whole(&src, row.x[i] - before, row.y[i] - before)
+        for tap in range(taps):
+            copy_few(out + tap * row_bytes, corner + tap * src.stride, row_bytes)
+        out += taps * row_bytes
 
 
 cdef inline void set_inside(FrameAxis* axis, int start, int length, int taps) noexcept nogil:

@@ -35,5 +35,5 @@ cdef Interpolator nodata_interpolator(Interpolator plain, Weighting weighting):
     made.weighting, made.kernel = weighting, kernels.sample[<int>weighting.raw_depth]
     made.depth, made.overread = weighting.raw_depth, kOverread
     made.sampler.taps, made.sampler.channels = 2, 1
-    made.sampler.pixel_bytes, made.sampler.meaning = weighting.raw_pixel_bytes, &weighting.meaning
+    made.sampler.pixel_bytes, made.sampler.constants = weighting.raw_pixel_bytes, &weighting.constants
     return made

@@ -10,22 +10,22 @@ namespace cvgeom::CVGEOM_ISA {
 // The division has a loop of its own, or the chain is too long for a core to overlap with the next.
 template <class T>
 CVGEOM_KERNEL void sample(const Sampler* sampler, const SamplerInput* given, uint8_t* out) {
-  const WeightingConstants meaning = *static_cast<const WeightingConstants*>(sampler->meaning);
-  const SamplerInput batch = given->copy();
+  const WeightingConstants constants = *static_cast<const WeightingConstants*>(sampler->constants);
+  const SamplerInput input = given->copy();
   ValidSums sums[kSpanPixels / kWords];
-  for (ptrdiff_t i = 0; i < batch.count; i += kWords) {
+  for (ptrdiff_t i = 0; i < input.count; i += kWords) {
     const auto row = [&](int number) {
-      const uint8_t* const start = batch.corner + number * batch.stride;
-      return load_neighbours<T>([&](int k) { return start + batch.offsets[i + k]; });
+      const uint8_t* const start = input.corner + number * input.stride;
+      return load_neighbours<T>([&](int k) { return start + input.offsets[i + k]; });
     };
-    const Floats x = mul(to_floats(load(batch.x_fraction + i)), floats(1.0f / kOne));
-    const Floats y = mul(to_floats(load(batch.y_fraction + i)), floats(1.0f / kOne));
+    const Floats x = mul(to_floats(load(input.x_fraction + i)), floats(1.0f / kOne));
+    const Floats y = mul(to_floats(load(input.y_fraction + i)), floats(1.0f / kOne));
     sums[i / kWords] =
-        blend_valid<T>(meaning, {row(0), row(1)}, {sub(floats(1), x), x}, {sub(floats(1), y), y});
+        blend_valid<T>(constants, {row(0), row(1)}, {sub(floats(1), x), x}, {sub(floats(1), y), y});
   }
-  for_batch<sizeof(T)>(batch, out, [&](ptrdiff_t i, uint8_t* to) {
+  for_pixel_groups<sizeof(T)>(input, out, [&](ptrdiff_t i, uint8_t* to) {
     const Floats means[4] = {
-        mean_of_valid<T>(meaning, sums[i / kWords].sum, sums[i / kWords].weight)};
+        mean_of_valid<T>(constants, sums[i / kWords].sum, sums[i / kWords].weight)};
     store_pixels<T, 1>(means, to);
   });
 }

@@ -6,7 +6,7 @@
 
 namespace cvgeom {
 
-// The sampler's `meaning` is a WeightingConstants.
+// The sampler's `constants` is a WeightingConstants.
 struct NodataWarpKernels {
   SamplerKernel sample[kVectorDepths];
 };
