@@ -1,3 +1,5 @@
+# The declarations that other modules cimport. engines/contract.pxi explains the classes.
+
 cimport numpy as cnp
 from cpython.ref cimport PyObject
 from libc.stdint cimport uint8_t
@@ -7,22 +9,23 @@ from cvgeom._core.loops.flags cimport INTER_MAX
 from cvgeom._core.loops.image cimport Image, move_window
 
 
-# One thread's share of an engine's work: the pixels [left, right) x [top, bottom), counted from the
-# first pixel of `dst`. Both images are windows, which say where in their whole picture they lie.
+# A tile is the piece of the result that one call of Engine.work fills: the pixels [left, right) x
+# [top, bottom), counted from the first pixel of `dst`. Both images are windows, which know where
+# they lie in their whole picture.
 cdef struct Tile:
     Image src, dst
     int left, top, right, bottom
-    int instruction_set  # With 0, the loops do everything.
-    uint8_t* scratch  # It is this thread's own, and aligned to a cache line.
-    void* job  # This is the state that the threads of one job share.
-    bint watches_signals
+    int instruction_set  # Set 0 has no SIMD kernels, so the scalar loops do everything.
+    uint8_t* scratch  # This memory is the thread's own, and is aligned to a cache line.
+    void* job  # This points to the RunningJob that all threads of the job share.
+    bint watches_signals  # Only the main thread may run Python's signal handlers.
 
-# One entry of a job, and how it is cut into tiles.
+# A task is one entry of a job. The scheduler fills in how it is cut into tiles.
 cdef struct Task:
     PyObject* engine
     Image src, dst
     int tile_width, tile_height, tiles_in_row
-    long long end  # Its tiles and those of the tasks before it are so many.
+    long long end  # This counts the tiles of this task and of all the tasks before it.
 
 
 cdef class Engine
@@ -33,10 +36,11 @@ cdef class Plan:
 
 
 cdef class Engine(Plan):
-    cdef Py_ssize_t scratch_bytes
-    cdef double cost  # This guess at the nanoseconds for a pixel sizes tiles and counts threads.
-    cdef int row_step  # A tile's height had best be a multiple of this.
-    cdef bint whole_rows  # A tile must not split a row.
+    cdef Py_ssize_t scratch_bytes  # Each thread needs this much scratch.
+    # This estimates the nanoseconds per result pixel. It sets the tile size and the thread count.
+    cdef double cost
+    cdef int row_step  # The scheduler prefers tile heights that are multiples of this.
+    cdef bint whole_rows  # If this is set, every tile has the full width of dst.
 
     cdef void work(self, Tile* tile) noexcept nogil
     cdef int run(self, const Image* src, const Image* dst, bint threaded) except -1
@@ -61,7 +65,7 @@ cdef Engine with_margins(
 
 
 cdef inline void move_dst(Tile* tile, int left, int top, int width, int height) noexcept nogil:
-    """Gives the tile another window of the result. It goes on meaning the same pixels."""
+    """Changes the tile's window of the result, and shifts its bounds to cover the same pixels."""
     cdef int x = tile.dst.left - left, y = tile.dst.top - top
     tile.left, tile.right = tile.left + x, tile.right + x
     tile.top, tile.bottom = tile.top + y, tile.bottom + y

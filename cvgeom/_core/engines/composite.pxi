@@ -1,4 +1,5 @@
-# Engines that are made of other engines.
+# Engines that are made of other engines. One runs two engines in turn, and the other surrounds an
+# engine's rectangle with a constant colour.
 
 cimport cython
 from libc.stdint cimport uint8_t
@@ -9,7 +10,7 @@ from cvgeom._simd.basics cimport copy_few
 
 
 @cython.final
-cdef class Sequence(Engine):
+cdef class EnginePair(Engine):
     """Runs two engines on each tile, so that the second can fill the pixels that the first left."""
 
     cdef Engine first, second
@@ -20,7 +21,8 @@ cdef class Sequence(Engine):
 
 
 cdef Engine in_sequence(Engine first, Engine second):
-    cdef Sequence both = Sequence.__new__(Sequence)
+    """Returns an engine that runs `first` and then `second` on each tile."""
+    cdef EnginePair both = EnginePair.__new__(EnginePair)
     both.first, both.second, both.cost = first, second, first.cost + second.cost
     both.scratch_bytes = max(first.scratch_bytes, second.scratch_bytes)
     both.row_step = min(first.row_step, second.row_step)
@@ -34,10 +36,11 @@ cdef class Margins(Engine):
     """Has `inner` fill a rectangle of the result, and paints the rest in one colour."""
 
     cdef Engine inner
-    cdef int left, top, right, bottom  # These are the rectangle's, counted in dst.
+    # These bound the rectangle, counted from the first pixel of dst.
+    cdef int left, top, right, bottom
     cdef int planes
     cdef bytes memory
-    cdef const uint8_t* painted  # It holds a whole row of the colour for each plane.
+    cdef const uint8_t* colour_rows  # This holds one full row of the colour for each plane.
 
     cdef void work(self, Tile* tile) noexcept nogil:
         self.paint(tile)
@@ -52,36 +55,37 @@ cdef class Margins(Engine):
             self.inner.work(&part)
 
     cdef inline void paint(self, const Tile* tile) noexcept nogil:
+        """Paints the part of the tile's rows that lies outside the rectangle, in every plane."""
         cdef Py_ssize_t size = tile.dst.pixel_bytes, row_bytes = size * tile.dst.width, plane
         cdef Py_ssize_t before = self.left * size, after = self.right * size
-        cdef const uint8_t* painted
+        cdef const uint8_t* colour_row
         cdef uint8_t* out
         cdef int y
         for plane in range(self.planes):
-            painted = self.painted + plane * row_bytes
+            colour_row = self.colour_rows + plane * row_bytes
             for y in range(tile.top, tile.bottom):
                 out = pixel_at(&tile.dst, 0, plane * tile.dst.height + y)
                 if self.top <= y < self.bottom:
-                    copy_few(out, painted, before)
-                    copy_few(out + after, painted, row_bytes - after)
+                    copy_few(out, colour_row, before)
+                    copy_few(out + after, colour_row, row_bytes - after)
                 else:
-                    memcpy(out, painted, row_bytes)
+                    memcpy(out, colour_row, row_bytes)
 
 
 cdef Engine with_margins(
     Engine inner, const Image* inside, const Image* dst, bytes colour, int planes
 ):
-    """`inner` is made for the window `inside`, which lies within `dst`. None means that all of
-    `dst` is margin.
+    """Returns an engine that has `inner` fill the window `inside`, and paints the rest of `dst`.
 
-    With several planes, `dst` is the first, the others follow it in memory, and `colour` has a
-    pixel for each.
+    `inner` must have been made for `inside`, which lies within `dst`. If it is None, all of `dst`
+    is margin. With several planes, `dst` is the first, the others follow it in memory, and `colour`
+    has one pixel for each.
     """
     cdef Margins made = Margins.__new__(Margins)
     cdef Py_ssize_t size = dst.pixel_bytes, row_bytes = size * dst.width, plane
     made.planes, made.whole_rows, made.cost = planes, True, 0.04 * size * planes
     made.memory = new_block(planes * row_bytes)
-    made.painted = start_of(made.memory)
+    made.colour_rows = start_of(made.memory)
     for plane in range(planes):
         fill_pixels(
             start_of(made.memory) + plane * row_bytes, start_of(colour) + plane * size, size,

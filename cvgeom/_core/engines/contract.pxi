@@ -14,8 +14,9 @@ from cvgeom._core.loops.image cimport Image, new_block, start_of, window_of
 
 cdef class Plan:
     cdef Engine engine(self, const Image* src, const Image* dst):
-        """The engine is good for these two windows. Unless a plan says that it takes others, they
-        are the whole source and the whole result.
+        """Returns an engine that is valid for these two windows.
+
+        Unless a plan says that it takes others, they are the whole source and the whole result.
         """
         raise NotImplementedError
 
@@ -35,14 +36,14 @@ cdef class Plan:
         self, cnp.ndarray src not None, cnp.ndarray dst not None, src_corner=(0, 0),
         dst_corner=(0, 0),
     ):
-        """The engine that `fill` would run. Tests look at its type, and run it again and again."""
+        """Returns the engine that `fill` would run, so that tests can inspect it and rerun it."""
         cdef Image source = window_of(src, src_corner[0], src_corner[1])
         cdef Image result = window_of(dst, dst_corner[0], dst_corner[1])
         return self.engine(&source, &result)
 
 
 cdef class Engine(Plan):
-    """Where there is nothing to choose, as in a flip, the engine serves as its own plan."""
+    """Fills tiles. Where there is nothing to choose, as in a flip, it is also its own plan."""
 
     cdef Engine engine(self, const Image* src, const Image* dst):
         return self
@@ -59,10 +60,10 @@ cdef class Engine(Plan):
 
 @cython.final
 cdef class Job:
-    """A list of engine, source and result, whose tiles all share the threads."""
+    """A list of tasks, each an engine with its source and result, that share the threads."""
 
     cdef int add(self, Engine engine, const Image* src, const Image* dst) except -1:
-        """The caller keeps the images' memory alive until the job has run."""
+        """Appends a task. The caller must keep the images' memory alive until the job has run."""
         cdef Py_ssize_t count = len(self.engines)
         if count * sizeof(Task) == <size_t>len(self.tasks):
             raise IndexError("the job is full")
@@ -76,6 +77,7 @@ cdef class Job:
 
 
 cdef Job new_job(Py_ssize_t capacity):
+    """Returns an empty job that can take up to `capacity` tasks."""
     cdef Job job = Job.__new__(Job)
     job.engines, job.tasks = [], new_block(capacity * sizeof(Task))
     return job

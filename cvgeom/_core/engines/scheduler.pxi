@@ -1,4 +1,8 @@
 # Cuts the results of a job into tiles and shares those among threads, with the GIL released.
+#
+# Each engine estimates its cost per pixel. The job's total decides how many threads are worth
+# waking and how large a tile is. The threads then take tile numbers from one shared counter until
+# none are left. A tiny job skips all this, and runs on the calling thread with the GIL held.
 
 from cpython.exc cimport PyErr_CheckSignals
 from cpython.ref cimport PyObject
@@ -15,13 +19,13 @@ cdef extern from "_core/engines/pool.h" namespace "cvgeom" nogil:
     double seconds_now()
     void share "cvgeom::Pool::share"(void (*)(void*, int) noexcept nogil, void*, int)
 
-    cppclass Tickets:
+    cppclass TileCounter:
         long long take()
         void cancel()
         bint is_cancelled()
 
 
-# In the nanoseconds of Engine.cost.
+# These thresholds are in nanoseconds, as Engine.cost estimates them.
 cdef enum:
     WORTH_RELEASING_GIL = 2_000
     WORTH_A_THREAD = 20_000
@@ -29,9 +33,9 @@ cdef enum:
     WORTH_WATCHING_SIGNALS = 10_000_000
 
 cdef enum:
-    TILES_PER_THREAD = 4  # so that a thread that starts late or runs slowly holds nobody up
-    NARROWEST_TILE = 256
-    STACK_BYTES = 4096  # of scratch that is not worth a malloc
+    TILES_PER_THREAD = 4  # With several each, a thread that is late or slow delays no other.
+    NARROWEST_TILE = 256  # in pixels
+    STACK_BYTES = 4096  # Scratch up to this size is on the stack, which saves a malloc.
 
 cdef double SECONDS_BETWEEN_SIGNAL_CHECKS = 0.05
 
@@ -39,16 +43,16 @@ cdef int thread_limit = 1
 cdef object loaded_modules = sys.modules
 
 
-# What the threads of one job share while it runs.
+# The threads of one job share this state while it runs.
 cdef struct RunningJob:
     const Task* tasks
     long long tile_count
-    Tickets* tickets
+    TileCounter* counter
     int instruction_set
     uint8_t* scratch
     Py_ssize_t scratch_stride
     double next_signal_check
-    PyObject* raised  # This list takes what a signal handler raises. With NULL, none is run.
+    PyObject* raised  # This list collects what signal handlers raise. If it is NULL, none is run.
     bint lacks_memory
 
 
@@ -66,6 +70,7 @@ cdef inline double cost_of(const Task* task) noexcept:
 
 
 cdef int run_tasks(Task* tasks, Py_ssize_t count, bint threaded) except -1:
+    """Fills the results of all tasks. It raises MemoryError, or what a signal handler raised."""
     cdef double total = 0
     cdef Py_ssize_t scratch_bytes = 0, i
     for i in range(count):
@@ -75,10 +80,10 @@ cdef int run_tasks(Task* tasks, Py_ssize_t count, bint threaded) except -1:
     threads = <int>max(1.0, min(total / <double>WORTH_A_THREAD, <double>threads))
 
     cdef double tile_cost = total / (threads * TILES_PER_THREAD) if threads > 1 else total
-    cdef Tickets tickets
+    cdef TileCounter counter
     cdef RunningJob job
     cdef list raised = None
-    job.tasks, job.tickets, job.lacks_memory = tasks, &tickets, False
+    job.tasks, job.counter, job.lacks_memory = tasks, &counter, False
     job.raised = NULL
     job.instruction_set, job.tile_count = active_instruction_set(), 0
     for i in range(count if total >= WORTH_RELEASING_GIL else 0):
@@ -115,6 +120,7 @@ cdef int run_tasks(Task* tasks, Py_ssize_t count, bint threaded) except -1:
 
 
 cdef inline void run_uncut(RunningJob* job, const Task* task) noexcept:
+    """Runs a task as a single tile, on the calling thread."""
     cdef Tile tile
     tile.src, tile.dst = task.src, task.dst
     tile.left, tile.top, tile.right, tile.bottom = 0, 0, task.dst.width, task.dst.height
@@ -124,13 +130,16 @@ cdef inline void run_uncut(RunningJob* job, const Task* task) noexcept:
 
 
 cdef bint on_main_thread() except -1:
-    """Imports nothing, which would fail in a __del__ while Python shuts down."""
+    """Returns whether this is the main thread.
+
+    It imports nothing, because an import fails in a __del__ while Python shuts down.
+    """
     threading = loaded_modules.get("threading")
     return threading is None or threading.get_ident() == threading.main_thread().ident
 
 
 cdef long long cut_tiles(Task* task, double tile_cost) noexcept:
-    """Sizes the task's tiles to cost about so much each, and returns how many there are."""
+    """Sizes the task's tiles to cost about `tile_cost` each, and returns how many there are."""
     cdef Engine engine = <Engine>task.engine
     cdef int width = task.dst.width, height = task.dst.height
     tile_cost = min(tile_cost, <double>LONGEST_TILE)
@@ -146,17 +155,20 @@ cdef long long cut_tiles(Task* task, double tile_cost) noexcept:
     return <long long>task.tiles_in_row * ((height - 1) // task.tile_height + 1)
 
 
-cdef void take_tiles(void* shared, int seat) noexcept nogil:
-    """Each thread runs this. Its tickets only rise, so it goes through the tasks in order."""
+cdef void take_tiles(void* shared, int thread_index) noexcept nogil:
+    """Fills tiles until none are left. Every thread of the job runs this.
+
+    A thread's tile numbers only rise, so it can walk through the tasks in order.
+    """
     cdef RunningJob* job = <RunningJob*>shared
     cdef const Task* task = job.tasks
     cdef long long first = 0, number
     cdef Tile tile
     tile.instruction_set = job.instruction_set
-    tile.scratch = job.scratch + seat * job.scratch_stride
-    tile.job, tile.watches_signals = job, seat == 0 and job.raised != NULL
+    tile.scratch = job.scratch + thread_index * job.scratch_stride
+    tile.job, tile.watches_signals = job, thread_index == 0 and job.raised != NULL
     while not interrupted(&tile):
-        number = job.tickets.take()
+        number = job.counter.take()
         if number >= job.tile_count:
             break
         while number >= task.end:
@@ -171,18 +183,24 @@ cdef void take_tiles(void* shared, int seat) noexcept nogil:
 
 
 cdef bint interrupted(Tile* tile) noexcept nogil:
-    """Whether Ctrl-C has ended the call. Engines ask too, where one tile can take long."""
+    """Returns whether the job was cancelled, by Ctrl-C or for lack of memory.
+
+    The scheduler asks between tiles. An engine asks too, if one tile can take long.
+    """
     cdef RunningJob* job = <RunningJob*>tile.job
     if tile.watches_signals and seconds_now() > job.next_signal_check:
         run_signal_handlers(job)
-    return job.tickets.is_cancelled()
+    return job.counter.is_cancelled()
 
 
 cdef void run_out_of_memory(Tile* tile) noexcept nogil:
-    """Ends the call, for an engine that cannot know beforehand how much it needs."""
+    """Cancels the job, which then raises MemoryError.
+
+    This is for an engine that allocates as it works, because it cannot know its needs beforehand.
+    """
     cdef RunningJob* job = <RunningJob*>tile.job
     job.lacks_memory = True
-    job.tickets.cancel()
+    job.counter.cancel()
 
 
 cdef void run_signal_handlers(RunningJob* job) noexcept with gil:
@@ -190,5 +208,5 @@ cdef void run_signal_handlers(RunningJob* job) noexcept with gil:
         PyErr_CheckSignals()
     except BaseException as exception:
         (<list>job.raised).append(exception)
-        job.tickets.cancel()
+        job.counter.cancel()
     job.next_signal_check = seconds_now() + SECONDS_BETWEEN_SIGNAL_CHECKS

@@ -1,4 +1,4 @@
-# A filter as the engines take it. weights.pxi has the filters themselves.
+# Describes a filter to the engines. weights.pxi defines the filters themselves.
 
 from libc.math cimport fabs
 
@@ -13,21 +13,22 @@ cdef enum FilterKind:
 cdef struct FilterSpec:
     FilterKind kind
     int support  # Weights are 0 from this distance on. It is at most 8.
-    WeightFunction weight  # It is asked only for distances from 0 up to the support.
+    WeightFunction weight  # It is called only with distances from 0 up to the support.
     double parameter  # This is the `a` of a cubic or of Lanczos.
 
 
 cdef inline double near_cubic(double a, double d) noexcept nogil:
-    """The cubic's weight at a distance of up to 1."""
+    """Returns the cubic's weight at a distance `d` of up to 1."""
     return (d - 1) * ((a + 2) * d * d - d - 1)
 
 
 cdef inline double far_cubic(double a, double d) noexcept nogil:
-    """The cubic's weight at a distance from 1 to 2."""
+    """Returns the cubic's weight at a distance `d` from 1 to 2."""
     return a * (d - 1) * (d - 2) * (d - 2)
 
 
 cdef inline double weight_at(FilterSpec spec, double distance) noexcept nogil:
+    """Returns the filter's weight at any signed distance. Linear and cubic are inlined."""
     cdef double d = fabs(distance)
     if d >= spec.support:
         return 0
@@ -39,12 +40,12 @@ cdef inline double weight_at(FilterSpec spec, double distance) noexcept nogil:
 
 
 cdef inline bint may_overshoot(FilterSpec spec) noexcept nogil:
-    """Whether it reaches past the nearest taps, and so may have negative lobes."""
+    """Returns whether the filter reaches past the nearest taps, and so may have negative lobes."""
     return spec.support > 1
 
 
 cdef inline bint keeps_samples(FilterSpec spec) noexcept nogil:
-    """Whether a position on a pixel's centre gives just that pixel. A blur does not."""
+    """Returns whether a position on a pixel's centre gives exactly that pixel, unlike a blur."""
     cdef int distance
     for distance in range(1, spec.support if spec.kind == GENERAL else 1):
         if weight_at(spec, distance):

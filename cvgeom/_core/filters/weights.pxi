@@ -38,7 +38,7 @@ cdef FilterSpec filter_named(str name, double parameter) except *:
         return FilterSpec(CUBIC, 2, &cubic_convolution, parameter)
     if name == "lanczos":
         return FilterSpec(LANCZOS, <int>parameter, &windowed_sinc, parameter)
-    # These go by how much of a pixel is covered, or by which is nearest, and not by a distance.
+    # These filters choose by covered area or by the nearest pixel, and have no weight function.
     if name == "nearest":
         return FilterSpec(NEAREST, 1, NULL, 0)
     if name == "box":
@@ -49,12 +49,15 @@ cdef FilterSpec filter_named(str name, double parameter) except *:
 
 
 cdef FilterSpec spec_of(filter) except *:
-    """From one of the public filter objects."""
+    """Returns the FilterSpec of a public filter object, such as Cubic(-0.5)."""
     return filter_named(filter._name, filter._arguments.get("a", 0))
 
 
 def weights_of(filter, distances):
-    """A public filter's own weights, for a test to hold the engines to. None if it has none."""
+    """Returns a public filter's weights at these distances, or None if it has no weight function.
+
+    Tests compare the engines with these.
+    """
     cdef FilterSpec spec = spec_of(filter)
     if spec.weight == NULL:
         return None
@@ -64,7 +67,7 @@ def weights_of(filter, distances):
     ]
 
 
-# The filter of each of OpenCV's INTER_ flags.
+# This table gives the filter for each of OpenCV's INTER_ flags.
 FLAG_FILTERS[<int>INTER_NEAREST] = filter_named("nearest", 0)
 FLAG_FILTERS[<int>INTER_LINEAR] = filter_named("linear", 0)
 FLAG_FILTERS[<int>INTER_CUBIC] = filter_named("cubic", -0.75)

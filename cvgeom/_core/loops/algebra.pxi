@@ -1,10 +1,11 @@
-# Small matrices, row by row. They round alike on every machine, as BLAS and LAPACK do not.
+# Inverts and multiplies small matrices, which are stored row by row. Unlike BLAS and LAPACK, these
+# functions round alike on every machine.
 
 IDENTITY = [1.0, 0, 0, 0, 1, 0, 0, 0, 1]
 
 
 cdef void invert(const double* m, int rows, double* inverse) noexcept:
-    """Of an affine matrix of 2 rows, or of 3. All zeros if there is no inverse, as in OpenCV."""
+    """Inverts a 2x3 affine matrix or a 3x3 one. A singular one gives zeros, as in OpenCV."""
     if rows == 2:
         invert_affine(m, inverse)
     else:
@@ -40,7 +41,7 @@ def invert_3x3(matrix):
 
 
 cdef void multiply(const double* left, const double* right, double* product) noexcept:
-    """Of 3x3 matrices."""
+    """Multiplies two 3x3 matrices. `product` must not overlap either."""
     cdef const double* row
     cdef const double* column
     cdef int i

@@ -1,7 +1,12 @@
-# As by_depth.pxi, for a LoopArguments whose `sums` are floats, or doubles where a float cannot hold every
-# sample. The module defines
+# Extends by_depth.pxi to loops that also need a floating-point type for their sums.
 #
-#     cdef inline void typed_loop_with_sums(const LoopArguments* arguments, sample_t* samples, real_t* sums) noexcept nogil
+# That type is float32, or float64 where float32 cannot represent every sample. Include this file in
+# place of by_depth.pxi. LoopArguments must have a pointer `sums`, which is cast to that type, and
+# the loop to define is
+#
+#     cdef inline void typed_loop_with_sums(
+#         const LoopArguments* arguments, sample_t* samples, real_t* sums
+#     ) noexcept nogil
 
 
 cdef inline void typed_loop(const LoopArguments* arguments, sample_t* samples) noexcept nogil:

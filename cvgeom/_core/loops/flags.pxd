@@ -1,4 +1,4 @@
-# OpenCV's numbers, as constants.py has them.
+# OpenCV's flags as C constants. Their values must match those in _core/constants.py.
 
 cdef enum:
     INTER_NEAREST, INTER_LINEAR, INTER_CUBIC, INTER_AREA, INTER_LANCZOS4, INTER_LINEAR_EXACT

@@ -1,4 +1,4 @@
-# An array as the loops see it, and the small operations on pixels that all of them share.
+# Describes an array to the loops, and defines the small pixel operations that they all share.
 
 cimport numpy as cnp
 from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize
@@ -15,6 +15,7 @@ cdef extern from "Python.h":
     const bint PY_LITTLE_ENDIAN
 
 
+# A sample is one channel of one pixel. There is a type here for each Depth but kOpaque.
 ctypedef fused sample_t:
     uint8_t
     uint16_t
@@ -25,24 +26,27 @@ ctypedef fused sample_t:
     uint32_t
     double
 
+# Weights and sums are float32 or float64.
 ctypedef fused real_t:
     float
     double
 
+# These have the values of OpenCV's BORDER_ constants.
 cdef enum Border:
     CONSTANT, REPLICATE, REFLECT, WRAP, REFLECT_101
 
-# A window of a picture. Reading the arguments has made sure that each row is dense, aligned and
-# under 2 GiB. The stride may be anything.
+# An Image is a window: a rectangle of a picture that may be larger. The argument readers have made
+# sure that each row is contiguous, aligned and under 2 GiB. The stride may be anything.
 cdef struct Image:
     uint8_t* data
-    Py_ssize_t stride
+    Py_ssize_t stride  # in bytes
     int left, top  # The pixel at `data` lies here in the whole picture.
     int width, height, channels, pixel_bytes
     Depth depth
 
 
 cdef inline Depth depth_of(cnp.dtype dtype) noexcept:
+    """Returns the dtype's Depth, or kOpaque if the typed loops have no version for it."""
     cdef Py_ssize_t size = dtype.itemsize
     cdef char kind = dtype.kind
     if kind == c"u":
@@ -55,6 +59,7 @@ cdef inline Depth depth_of(cnp.dtype dtype) noexcept:
 
 
 cdef inline bint needs_doubles(Depth depth) noexcept nogil:
+    """Returns whether sums must be float64, because float32 cannot represent every sample."""
     return depth == kFloat64 or depth == kInt32 or depth == kUint32
 
 
@@ -73,37 +78,37 @@ cdef inline Image image_of(cnp.ndarray array) noexcept:
     image.pixel_bytes = image.channels * <int>cnp.PyArray_ITEMSIZE(array)
     image.depth = depth_of(array.descr)
     if image.height == 1:
-        image.stride = 0  # NumPy lets the stride of a single row be anything, even odd
+        image.stride = 0  # NumPy lets the stride of a single row be anything, even odd.
     return image
 
 
 cdef inline Image window_of(cnp.ndarray array, int left, int top) noexcept:
-    """The array holds the part of a larger picture that starts at (left, top)."""
+    """Describes an array that holds the part of a larger picture that starts at (left, top)."""
     cdef Image image = image_of(array)
     image.left, image.top = left, top
     return image
 
 
 cdef inline uint8_t* pixel_at(const Image* image, Py_ssize_t x, Py_ssize_t y) noexcept nogil:
-    """x and y count from the window's first pixel."""
+    """Returns a pixel's address, with x and y counted from the window's first pixel."""
     return image.data + y * image.stride + x * image.pixel_bytes
 
 
 cdef inline uint8_t* pixel_in_whole(const Image* image, Py_ssize_t x, Py_ssize_t y) noexcept nogil:
-    """x and y count from the whole picture's first pixel."""
+    """Returns a pixel's address, with x and y counted from the whole picture's first pixel."""
     return pixel_at(image, x - image.left, y - image.top)
 
 
 cdef inline void move_window(
     Image* image, int left, int top, int width, int height
 ) noexcept nogil:
-    """Makes it another window of the same picture, in the same memory."""
+    """Makes the image describe another window of the same picture, in the same memory."""
     image.data = pixel_in_whole(image, left, top)
     image.left, image.top, image.width, image.height = left, top, width, height
 
 
 cdef inline void reverse_channels(const uint8_t* pixels, uint8_t* out, int count) noexcept nogil:
-    """Turns pixels of three bytes from BGR into RGB, or back."""
+    """Converts pixels of three bytes from BGR to RGB, or back."""
     cdef Py_ssize_t i
     for i in range(0, 3 * <Py_ssize_t>count, 3):
         out[i], out[i + 1], out[i + 2] = pixels[i + 2], pixels[i + 1], pixels[i]
@@ -122,12 +127,13 @@ cdef inline void prefetch_bytes(const uint8_t* start, Py_ssize_t size) noexcept 
 
 
 cdef inline cnp.ndarray new_vector(Py_ssize_t count, int type_number):
+    """Returns a 1-D array of zeros."""
     cdef cnp.npy_intp size = count
     return cnp.PyArray_ZEROS(1, &size, type_number, 0)
 
 
 cdef inline bytes new_block(Py_ssize_t size):
-    """Memory that holds anything, and is much quicker to get than an array."""
+    """Returns uninitialised memory, which is much faster to allocate than an array."""
     return PyBytes_FromStringAndSize(NULL, size)
 
 
@@ -145,19 +151,23 @@ cdef inline Py_ssize_t clamp(Py_ssize_t value, Py_ssize_t low, Py_ssize_t high) 
 
 
 cdef inline double to_float32(double value) noexcept nogil:
-    """Rounds to float and back. With no sum between, GCC 12 may vectorise both casts away."""
-    cdef float single = <float>value
-    return single + <float>0
+    """Rounds a value to float32 and back.
+
+    Without the addition of zero, GCC 12 may drop both casts when it vectorises.
+    """
+    cdef float rounded = <float>value
+    return rounded + <float>0
 
 
-cdef inline void saturate(long long whole, sample_t* out) noexcept nogil:
+cdef inline void saturate(long long value, sample_t* out) noexcept nogil:
+    """Stores an integer, clamped to the range of the samples' integer type."""
     cdef long long high
     if sample_t is uint8_t or sample_t is uint16_t or sample_t is uint32_t:
         high = (1LL << (8 * sizeof(sample_t))) - 1
-        out[0] = <sample_t>(0 if whole < 0 else high if whole > high else whole)
+        out[0] = <sample_t>(0 if value < 0 else high if value > high else value)
     elif sample_t is int8_t or sample_t is int16_t or sample_t is int32_t:
         high = (1LL << (8 * sizeof(sample_t) - 1)) - 1
-        out[0] = <sample_t>(~high if whole < ~high else high if whole > high else whole)
+        out[0] = <sample_t>(~high if value < ~high else high if value > high else value)
 
 
 cdef inline void narrow(real_t value, sample_t* out) noexcept nogil:
@@ -171,33 +181,35 @@ cdef inline void narrow(real_t value, sample_t* out) noexcept nogil:
 
 
 cdef inline void narrow_any(real_t value, sample_t* out) noexcept nogil:
-    """As narrow, for a value that may be huge, or NaN, which is 0 as an integer."""
-    cdef double rounder = 1.5 * 2.0 ** 52, tame = value if value == value else 0
+    """Stores a value like `narrow`, but also takes huge values, and NaN, whose integer is 0."""
+    cdef double rounder = 1.5 * 2.0 ** 52, clamped = value if value == value else 0
     cdef sample_t lowest, highest
     if sample_t is float or sample_t is double:
         out[0] = <sample_t>value
     else:
         saturate(-(1LL << 40), &lowest)
         saturate(1LL << 40, &highest)
-        tame = tame if tame > <double>lowest else <double>lowest
-        tame = tame if tame < <double>highest else <double>highest
-        out[0] = <sample_t>((tame + rounder) - rounder)
+        clamped = clamped if clamped > <double>lowest else <double>lowest
+        clamped = clamped if clamped < <double>highest else <double>highest
+        out[0] = <sample_t>((clamped + rounder) - rounder)
 
 
 cdef inline int border_period(int size, Border border) noexcept nogil:
+    """Returns the number of pixels after which a wrapped or reflected line repeats."""
     if border == WRAP:
         return size
     return 2 * size - 2 if border == REFLECT_101 and size > 1 else 2 * size
 
 
 cdef inline int modulo(int index, int period) noexcept nogil:
+    """Returns the index modulo the period, from 0 up. Indices near the range need no division."""
     if index >= period or index < -period:
         index %= period
     return index + period if index < 0 else index
 
 
 cdef inline int border_index(int index, int size, Border border) noexcept nogil:
-    """The pixel that stands at any index of a line with this border, or -1 for the constant."""
+    """Maps any index into a line of `size` pixels. It returns -1 for a constant border."""
     if 0 <= index < size:
         return index
     if border == CONSTANT:
@@ -212,6 +224,7 @@ cdef inline int border_index(int index, int size, Border border) noexcept nogil:
 cdef inline void fill_pixels(
     uint8_t* out, const uint8_t* colour, Py_ssize_t size, Py_ssize_t count
 ) noexcept nogil:
+    """Writes `count` copies of a colour of `size` bytes."""
     cdef Py_ssize_t done = 1, total = size * count
     if count <= 0:
         return
@@ -227,25 +240,27 @@ cdef inline void fill_pixels(
         done *= 2
 
 
-cdef inline Py_ssize_t earlier_of(int64_t two) noexcept nogil:
-    """Of two int32 that were loaded together."""
-    return <int32_t>two if PY_LITTLE_ENDIAN else two >> 32
+cdef inline Py_ssize_t first_of_pair(int64_t pair) noexcept nogil:
+    """Of two int32 that were loaded as one int64, returns the one at the lower address."""
+    return <int32_t>pair if PY_LITTLE_ENDIAN else pair >> 32
 
 
-cdef inline Py_ssize_t later_of(int64_t two) noexcept nogil:
-    return two >> 32 if PY_LITTLE_ENDIAN else <int32_t>two
+cdef inline Py_ssize_t second_of_pair(int64_t pair) noexcept nogil:
+    return pair >> 32 if PY_LITTLE_ENDIAN else <int32_t>pair
 
 
 cdef inline void copy_each(
     uint8_t* out, const uint8_t* base, const int32_t* offsets, int count, int size, int copied
 ) noexcept nogil:
+    """Gathers pixels of `size` bytes, and copies `copied` bytes for each, which may be more."""
     cdef Py_ssize_t eights = count & ~7, i, k
-    cdef int64_t two
-    for i in range(0, eights, 8):  # the compiler unrolls the inner loop, which halves the work
+    cdef int64_t pair
+    for i in range(0, eights, 8):  # The compiler unrolls the inner loop, which halves the work.
         for k in range(0, 8, 2):
-            memcpy(&two, offsets + i + k, 8)  # one load for both, as loads and stores are the limit
-            memcpy(out + (i + k) * size, base + earlier_of(two), copied)
-            memcpy(out + (i + k + 1) * size, base + later_of(two), copied)
+            # One load fetches two offsets, since loads and stores limit the speed.
+            memcpy(&pair, offsets + i + k, 8)
+            memcpy(out + (i + k) * size, base + first_of_pair(pair), copied)
+            memcpy(out + (i + k + 1) * size, base + second_of_pair(pair), copied)
     for i in range(eights, count):
         memcpy(out + i * size, base + offsets[i], copied)
 
@@ -254,9 +269,13 @@ cdef inline void copy_pixels(
     uint8_t* out, const uint8_t* base, const int32_t* offsets, int count, int size,
     bint may_overread,
 ) noexcept nogil:
-    """Copies the pixels at the byte offsets. A literal size makes each copy one instruction."""
+    """Gathers the pixels of `size` bytes that lie at these byte offsets from `base`.
+
+    A literal size makes each copy one instruction. With `may_overread`, up to 4 bytes past a source
+    pixel may be read. Nothing is written past the last pixel of `out`.
+    """
     if may_overread and count > 1 and (size == 3 or size == 6 or size == 12):
-        count -= 1  # each copy spills into the next pixel, so the last is made exactly, below
+        count -= 1  # Each copy spills into the next pixel, so the last is made exactly, below.
         if size == 3:
             copy_each(out, base, offsets, count, 3, 4)
         elif size == 6:

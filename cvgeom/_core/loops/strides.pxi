@@ -6,7 +6,10 @@ from cvgeom._core.loops.image cimport Image, image_of, pixel_at, reverse_channel
 
 
 cpdef bint is_ordinary(cnp.ndarray array) noexcept:
-    """A quick yes for most images: readable, of plain numbers, and well within every limit."""
+    """Returns whether an array can skip the full checks, as most images can.
+
+    Such an array is readable, holds plain numbers, and is well within every limit.
+    """
     cdef const cnp.npy_intp* sides = cnp.PyArray_DIMS(array)
     return (
         2 <= cnp.PyArray_NDIM(array) <= 3
@@ -20,12 +23,12 @@ cpdef bint is_ordinary(cnp.ndarray array) noexcept:
 
 
 cpdef bint has_channels_first(Py_ssize_t first, Py_ssize_t second, Py_ssize_t third) noexcept:
-    """Whether a shape is far likelier (channels, height, width) than the other way round."""
+    """Returns whether a shape is far likelier (channels, height, width) than channels last."""
     return first <= 4 and second >= 16 and third >= 16
 
 
 cdef bint are_ordinary_planes(cnp.ndarray first, cnp.ndarray second) noexcept:
-    """A quick yes for the commonest map: two ordinary float32 planes of one shape."""
+    """Returns whether these are the commonest map: two ordinary float32 planes of one shape."""
     return (
         cnp.PyArray_TYPE(first) == cnp.PyArray_TYPE(second) == cnp.NPY_FLOAT32
         and cnp.PyArray_NDIM(first) == 2
@@ -36,7 +39,7 @@ cdef bint are_ordinary_planes(cnp.ndarray first, cnp.ndarray second) noexcept:
 
 
 cpdef bint is_readable(cnp.ndarray array) noexcept:
-    """Whether a 2-D or 3-D array has dense rows of aligned samples in this machine's byte order."""
+    """Returns whether a 2-D or 3-D array has contiguous, aligned rows in native byte order."""
     cdef Py_ssize_t step = cnp.PyArray_ITEMSIZE(array)
     cdef int axis
     for axis in range(cnp.PyArray_NDIM(array) - 1, 0, -1):
@@ -47,7 +50,7 @@ cpdef bint is_readable(cnp.ndarray array) noexcept:
 
 
 cpdef bint is_fillable(cnp.ndarray array) noexcept:
-    """Whether it is readable, and none of its rows lies over another."""
+    """Returns whether the loops can write to an array: it is readable, and no rows overlap."""
     cdef Py_ssize_t height = cnp.PyArray_DIM(array, 0)
     return is_readable(array) and (
         height == 1 or abs(cnp.PyArray_STRIDE(array, 0)) >= cnp.PyArray_NBYTES(array) // height
@@ -55,7 +58,7 @@ cpdef bint is_fillable(cnp.ndarray array) noexcept:
 
 
 cpdef bint has_reversed_channels(cnp.ndarray array) noexcept:
-    """Whether it is `image[..., ::-1]` of three bytes a pixel, as between BGR and RGB."""
+    """Returns whether an array is `image[..., ::-1]` of 3-byte pixels, as from BGR to RGB."""
     return (
         cnp.PyArray_NDIM(array) == 3
         and cnp.PyArray_ITEMSIZE(array) == 1

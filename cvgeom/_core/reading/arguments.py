@@ -1,4 +1,4 @@
-"""Reads numbers, sizes, matrices, borders and colours as OpenCV's Python binding does."""
+"""Reads numbers, sizes, points, matrices and borders as OpenCV's Python binding does."""
 
 import math
 import numbers
@@ -20,7 +20,7 @@ MODES = tuple(f"INTER_{name}" for name in MODE_NAMES)
 
 
 def is_absent(value: object) -> bool:
-    """OpenCV takes None, or anything empty, for an array that is left out."""
+    """Returns whether an array argument is left out, which to OpenCV is None or anything empty."""
     if isinstance(value, tuple | list):
         return not value
     return value is None or getattr(value, "size", None) == 0
@@ -65,6 +65,7 @@ def read_finite(value: Any, name: str, default: float | None = None) -> float:
 
 
 def not_among(name: str, value: object, names: Sequence[str], home: object = constants) -> error:
+    """Returns the error for a value that is none of the named constants of `home`."""
     choices = ", ".join(f"{choice} ({getattr(home, choice)})" for choice in names)
     return wrong(name, value, f"one of {choices}")
 
@@ -86,7 +87,7 @@ def read_point(value: Any, name: str, wanted: str = "two numbers (x, y)") -> tup
 
 
 def read_center(value: object, name: str = "center") -> tuple[float, float]:
-    """A point rounded to float32, as OpenCV holds it. None is the origin."""
+    """Returns a point rounded to float32, as OpenCV stores it. None is the origin."""
     x, y = (0, 0) if value is None else read_point(value, name)
     if not (abs(x) < 3e38 and abs(y) < 3e38):
         raise wrong(name, value, "two finite numbers (x, y)")
@@ -94,7 +95,7 @@ def read_center(value: object, name: str = "center") -> tuple[float, float]:
 
 
 def read_size(value: Any, name: str, parts: str = "width, height") -> tuple[int, int]:
-    """(width, height), or (0, 0) for None."""
+    """Returns (width, height), or (0, 0) for None."""
     if type(value) is tuple and len(value) == 2 and type(value[0]) is type(value[1]) is int:
         return value
     if value is None:
@@ -114,7 +115,7 @@ def read_positive_size(value: object, name: str) -> tuple[int, int]:
 
 
 def read_numbers(value: object, name: str, wanted: str) -> Array:
-    """An array of real numbers, of any shape."""
+    """Returns an array of bools, integers or floats, of any shape."""
     try:
         array = np.asarray(value)
     except (TypeError, ValueError, RuntimeError):
@@ -127,12 +128,12 @@ def read_numbers(value: object, name: str, wanted: str) -> Array:
 
 
 def without_channel(array: Array) -> Array:
-    """To OpenCV, (rows, columns, 1) is a plain matrix."""
+    """Drops a single channel, since to OpenCV (rows, columns, 1) is a plain matrix."""
     return array[..., 0] if array.ndim == 3 and array.shape[2] == 1 else array
 
 
 def read_matrix(value: object, name: str, *shapes: tuple[int, int]) -> list[float]:
-    """The entries, row by row."""
+    """Returns the entries, row by row, of a matrix that must have one of these shapes."""
     if type(value) is np.ndarray and value.shape in shapes and value.dtype.char in "df":
         entries: list[float] = value.ravel().tolist()
         return entries

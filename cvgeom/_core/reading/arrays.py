@@ -1,6 +1,4 @@
-"""Images on their way in and out: any array becomes one that the loops can use, and `dst` is
-filled as OpenCV fills it.
-"""
+"""Converts input arrays to ones that the loops can use, and fills `dst` as OpenCV does."""
 
 import math
 import numbers
@@ -22,9 +20,9 @@ from ..versions import Rules
 from .filters import Filter, FlaggedFilter
 from .mistakes import warn_of_channels_first, warn_of_mask, warn_of_palette
 
-# Positions are 28-bit whole numbers, and must reach a whole mirrored period past either edge.
+# A position's integer part has 28 bits, and must reach a full mirrored period past either edge.
 LARGEST_SIDE = 1 << 26
-# Offsets within a row are int32, with room for a vector's overshoot.
+# Offsets within a row are int32. The margin is for SIMD kernels that reach past the row.
 LARGEST_ROW_BYTES = (1 << 31) - (1 << 16)
 
 FLOAT16, FLOAT32, FLOAT64 = np.dtype("f2"), np.dtype("f4"), np.dtype("f8")
@@ -32,7 +30,7 @@ _INTERPOLATED = frozenset(map(np.dtype, ["u1", "i1", "u2", "i2", "u4", "i4", "f2
 
 
 def as_array(value: object, name: str) -> Array:
-    """Any array of numbers, as a plain ndarray."""
+    """Returns any array of numbers as a plain ndarray."""
     if value is None:
         message = f"{name} must be an image, but it is None (did the file load?)"
         raise refusal(message, FAILED_ASSERTION)
@@ -48,12 +46,12 @@ def as_array(value: object, name: str) -> Array:
 
 
 def column_of(numbers: Array) -> Array:
-    """What OpenCV's binding makes of a tuple."""
+    """Returns a column of at least float64, which is what OpenCV's binding makes of a tuple."""
     return numbers.astype(np.result_type(numbers, FLOAT64))[:, None]
 
 
 def upright(array: Array, rules: Rules) -> Array:
-    """A 1-D array as a row or a column, whichever the release makes of it. Any other as it is."""
+    """Returns a 1-D array as a row or a column, as the release reads it. Others are unchanged."""
     if array.ndim != 1:
         return array
     return array[None, :] if rules.vector_is_row else array[:, None]
@@ -65,6 +63,7 @@ def as_returned(matrix: Array, given: Array, rules: Rules) -> Array:
 
 
 def check_image(name: str, shape: Shape, dtype: DType) -> None:
+    """Raises unless the shape is that of an image with pixels, within the loops' limits."""
     if len(shape) not in (2, 3):
         raise refusal(
             f"{name} must have the shape (height, width) or (height, width, channels), "
@@ -83,7 +82,7 @@ def check_image(name: str, shape: Shape, dtype: DType) -> None:
 
 
 def read_image(value: object, name: str, rules: Rules) -> Array:
-    """As read_array, for what is meant to be a picture."""
+    """Reads a picture like `read_array`, and warns if its channels seem to come first."""
     if type(value) is np.ndarray and is_ordinary(value):
         return value
     image = read_array(value, name, rules)
@@ -92,7 +91,7 @@ def read_image(value: object, name: str, rules: Rules) -> Array:
 
 
 def read_interpolated(value: object, name: str, rules: Rules) -> Array:
-    """As read_image, for a function that always interpolates."""
+    """Reads a picture that will be interpolated, and so also warns if it has a palette."""
     image = read_image(value, name, rules)
     if image is not value:
         warn_of_palette(value, name)
@@ -100,7 +99,7 @@ def read_interpolated(value: object, name: str, rules: Rules) -> Array:
 
 
 def read_array(value: object, name: str, rules: Rules) -> Array:
-    """A 2-D or 3-D array that the loops can read: the array itself, or else a clean copy."""
+    """Returns a 2-D or 3-D array that the loops can read: the array itself, or else a copy."""
     if type(value) is np.ndarray and is_ordinary(value):
         return value
     array = as_array(value, name)
@@ -114,11 +113,13 @@ def native(dtype: DType) -> DType:
 
 
 def clean_copy(array: Array, dtype: DType | None = None) -> Array:
+    """Returns a contiguous, aligned copy, in native byte order or in the given dtype."""
     copy = allocate(array.shape, native(array.dtype) if dtype is None else dtype)
     if has_reversed_channels(array) and copy.dtype == array.dtype:
         copy_reversed(array, copy)
     elif array.ndim == 3 and array.shape[2] <= 4 and array.strides[2] != array.itemsize:
-        for channel in range(array.shape[2]):  # far faster than NumPy's loop over short pixels
+        # A copy per channel is far faster than NumPy's loop over short pixels.
+        for channel in range(array.shape[2]):
             copy[..., channel] = array[..., channel]
     else:
         copy[...] = array
@@ -162,7 +163,7 @@ def allocate(shape: Shape, dtype: DType, zeroed: bool = False) -> Array:
 
 
 def usable_dst(dst: object, shape: Shape, dtype: DType, name: str = "dst") -> Array | None:
-    """A plain view of `dst` in this shape. None if it does not fit, and OpenCV would ignore it."""
+    """Returns a plain view of `dst`, or None if it does not fit and OpenCV would ignore it."""
     if dst is None:
         return None
     if not isinstance(dst, np.ndarray):
@@ -187,7 +188,7 @@ def produce(
     keeps_dst: bool = False,
     name: str = "dst",
 ) -> Array:
-    """Has fill(src, out) make the result, in `dst` if that fits, and else in a new array.
+    """Returns the result that fill(src, out) makes: in `dst` if that fits, or else in a new array.
 
     `out` never overlaps what is read. With `keeps_dst` it starts as `dst`, or as zeros.
     """

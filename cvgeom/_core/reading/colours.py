@@ -12,7 +12,10 @@ from ..versions import Rules
 
 
 def read_colour(value: Any, name: str, dtype: DType, channels: int, rules: Rules) -> bytes:
-    """Missing values are 0, and up to four repeat in fours over further channels."""
+    """Returns a colour as the bytes of one pixel.
+
+    Values that are left out are 0. A colour of up to four values repeats every four channels.
+    """
     if value is None:
         return bytes(dtype.itemsize * channels)
     values, most = values_of(value), max(4, channels)
@@ -44,7 +47,7 @@ def _saturate(value: Any, dtype: DType, rules: Rules) -> Any:
     if not isinstance(number, numbers.Complex if dtype.kind == "c" else numbers.Real):
         raise TypeError
     if dtype.kind not in "iu":
-        return number + 0  # -0.0 is 0.0
+        return number + 0  # Adding 0 changes -0.0 to 0.0.
     limits = np.iinfo(dtype)
     real: Any = number
     if real != real:

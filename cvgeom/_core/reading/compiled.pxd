@@ -1,9 +1,12 @@
+# The declarations that other modules cimport. compiled.pyx explains them.
+
 cimport numpy as cnp
 
 from cvgeom._core.compiled cimport Plan
 
 
-# Whole numbers, but as doubles, which hold even those that an error must report as too large.
+# The sides are integers. They are stored as doubles so that even a size that an error must report
+# as too large fits.
 cdef struct Size:
     double width, height
 
@@ -29,7 +32,7 @@ cdef weighting_options_from(tuple options, cnp.dtype dtype, int channels)
 
 
 cdef inline tuple options_from(alpha, nodata, min_valid, linear_light):
-    """What samples mean. None if all are as by default."""
+    """Packs the weighting options into a tuple, or returns None if all have their defaults."""
     if alpha is False and nodata is None and linear_light is False:
         if type(min_valid) is float and <double>min_valid == 0.5:
             return None

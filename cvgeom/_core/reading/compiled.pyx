@@ -1,7 +1,8 @@
-"""Reads the usual spelling of each kind of argument in nanoseconds, and delivers results.
+"""Reads the usual form of each kind of argument in nanoseconds, and delivers results.
 
-Every other spelling, and so every mistake, goes to the Python reader of the same kind, which has
-the rules and the messages.
+Every other form, and so every mistake, goes to the Python reader of the same kind in this folder,
+which has the full checks and the error messages. A "plain" number is a Python or NumPy integer or
+float.
 """
 
 cimport numpy as cnp
@@ -22,7 +23,7 @@ import numpy as np
 from cvgeom._core.reading import arguments
 from cvgeom._core.reading import arrays
 from cvgeom._core.reading import colours
-from cvgeom._core.reading import options as meanings
+from cvgeom._core.reading import options as option_readers
 
 cnp.import_array()
 
@@ -32,7 +33,7 @@ cdef extern from "numpy/arrayobject.h":
     object PyArray_Zeros(int dimensions, cnp.npy_intp* shape, cnp.dtype stolen, int fortran)
 
 
-cdef tuple NUMPY_REALS = (np.integer, np.floating)
+cdef tuple NUMPY_NUMBERS = (np.integer, np.floating)
 cdef object LARGEST_REPORTED = int(1e300)
 cdef tuple BORDERS = arguments.BORDERS
 
@@ -44,21 +45,21 @@ cdef cnp.ndarray image_from(value, str name, rules):
 
 
 cdef cnp.ndarray unreversed(value):
-    """Takes `image[..., ::-1]` back to `image`, which is readable in place. Else it gives None."""
+    """Returns `image`, which is readable in place, if given `image[..., ::-1]`, and else None."""
     if cnp.PyArray_CheckExact(value) and has_reversed_channels(<cnp.ndarray>value):
         return value[..., ::-1]
     return None
 
 
 cdef cnp.ndarray interpolated_from(value, str name, rules):
-    """For a function that always interpolates."""
+    """Reads the image of a function that always interpolates."""
     if cnp.PyArray_CheckExact(value) and is_ordinary(<cnp.ndarray>value):
         return <cnp.ndarray>value
     return arrays.read_interpolated(value, name, rules)
 
 
 cdef long long integer_from(value, str name, default) except? -1:
-    """One beyond 64 bits saturates."""
+    """Reads an integer. One that does not fit 64 bits becomes 2**62, with its sign."""
     cdef int overflow
     if not PyLong_CheckExact(value):
         value = arguments.read_integer(value, name, default)
@@ -66,13 +67,14 @@ cdef long long integer_from(value, str name, default) except? -1:
     return overflow * (1LL << 62) if overflow else integer
 
 
-cdef inline bint is_plain(value, double* number) except -1:
+cdef inline bint read_plain(value, double* number) except -1:
+    """Stores a plain number as a double, and returns whether the value was one."""
     cdef int overflow = 0
     if PyFloat_Check(value):
         number[0] = PyFloat_AS_DOUBLE(value)
     elif PyLong_CheckExact(value):
         number[0] = <double>PyLong_AsLongLongAndOverflow(value, &overflow)
-    elif isinstance(value, NUMPY_REALS):
+    elif isinstance(value, NUMPY_NUMBERS):
         number[0] = float(value)
     else:
         return False
@@ -80,7 +82,10 @@ cdef inline bint is_plain(value, double* number) except -1:
 
 
 cdef int count_plain(values, double* numbers, int most) except -2:
-    """How many numbers a short tuple, list or vector has, or -1 if it is anything else."""
+    """Copies up to `most` plain numbers from a tuple, list or 1-D array, and returns their count.
+
+    It returns -1 for anything else.
+    """
     cdef int i
     if cnp.PyArray_CheckExact(values) and cnp.PyArray_NDIM(values) == 1 and len(values) <= most:
         values = values.tolist()
@@ -89,40 +94,40 @@ cdef int count_plain(values, double* numbers, int most) except -2:
     if type(values) is not tuple or len(<tuple>values) > most:
         return -1
     for i in range(len(<tuple>values)):
-        if not is_plain((<tuple>values)[i], numbers + i):
+        if not read_plain((<tuple>values)[i], numbers + i):
             return -1
     return <int>len(<tuple>values)
 
 
 cdef double number_from(value, str name, default) except? -1:
     cdef double number
-    return number if is_plain(value, &number) else arguments.read_number(value, name, default)
+    return number if read_plain(value, &number) else arguments.read_number(value, name, default)
 
 
 cdef double finite_from(value, str name, default) except? -1:
     cdef double number
-    if is_plain(value, &number) and isfinite(number):
+    if read_plain(value, &number) and isfinite(number):
         return number
     return arguments.read_finite(value, name, default)
 
 
-cdef inline bint is_whole(double number) noexcept:
+cdef inline bint is_integer(double number) noexcept:
     return fabs(number) < 1e18 and <double><long long>number == number
 
 
 cdef Size size_from(value, str name) except *:
-    """(0, 0) for None."""
+    """Reads a (width, height). None gives (0, 0)."""
     cdef double sides[2]
     if value is None:
         return Size(0, 0)
-    if count_plain(value, sides, 2) == 2 and is_whole(sides[0]) and is_whole(sides[1]):
+    if count_plain(value, sides, 2) == 2 and is_integer(sides[0]) and is_integer(sides[1]):
         return Size(sides[0], sides[1])
     width, height = arguments.read_size(value, name)
     return Size(max(-1, min(width, LARGEST_REPORTED)), max(-1, min(height, LARGEST_REPORTED)))
 
 
 cdef Point centre_from(value) except *:
-    """Rounded to float32, as OpenCV holds it."""
+    """Reads a point and rounds it to float32, as OpenCV stores it."""
     cdef double parts[2]
     if not (count_plain(value, parts, 2) == 2 and fabs(parts[0]) + fabs(parts[1]) < 1e38):
         parts[0], parts[1] = arguments.read_center(value)
@@ -130,7 +135,7 @@ cdef Point centre_from(value) except *:
 
 
 cdef bint copy_reals(value, double* entries, Py_ssize_t count) noexcept:
-    """Whether it is a contiguous array of so many float32 or float64. If so they are copied."""
+    """Copies a contiguous array of `count` float32 or float64, and returns whether it was one."""
     cdef Py_ssize_t i
     if not cnp.PyArray_CheckExact(value) or cnp.PyArray_SIZE(value) != count:
         return False
@@ -148,7 +153,7 @@ cdef bint copy_reals(value, double* entries, Py_ssize_t count) noexcept:
 
 
 cdef int matrix_from(value, str name, int rows, double* entries) except -1:
-    """Of three columns."""
+    """Reads a matrix of three columns into `entries`, row by row."""
     cdef int i
     if copy_reals(value, entries, 3 * rows):
         if cnp.PyArray_NDIM(value) == 2 and cnp.PyArray_DIM(value, 0) == rows:
@@ -166,16 +171,16 @@ cdef int border_from(value, str name, int default, tuple choices) except -1:
     return arguments.read_border(value, name, default, choices)
 
 
-# The four values of a colour, which repeat over a pixel's channels.
+# A colour has four values, which repeat over a pixel's channels.
 cdef struct ColourValues:
     const double* values
     int channels
 
 
-cdef inline void typed_loop(const ColourValues* work, sample_t* pixel) noexcept nogil:
+cdef inline void typed_loop(const ColourValues* colour, sample_t* pixel) noexcept nogil:
     cdef int channel
-    for channel in range(work.channels):
-        narrow_any(work.values[channel & 3] + 0.0, pixel + channel)
+    for channel in range(colour.channels):
+        narrow_any(colour.values[channel & 3] + 0.0, pixel + channel)
 
 
 ctypedef ColourValues LoopArguments
@@ -184,22 +189,25 @@ include "cvgeom/_core/loops/by_depth.pxi"
 
 
 cdef bytes colour_from(value, str name, cnp.dtype dtype, int channels, rules):
+    """Reads a colour, and returns it as the bytes of one pixel."""
     cdef double values[4]
-    cdef ColourValues work = ColourValues(&values[0], channels)
+    cdef ColourValues colour = ColourValues(&values[0], channels)
     cdef bytes pixel = new_block(channels * dtype.itemsize)
     if value is None:
         memset(start_of(pixel), 0, len(pixel))
         return pixel
     memset(values, 0, sizeof(values))
-    if is_plain(value, values) or count_plain(value, values, 4) > 0:
+    if read_plain(value, values) or count_plain(value, values, 4) > 0:
         if depth_of(dtype) != kOpaque and not isnan(values[0] + values[1] + values[2] + values[3]):
-            run_by_depth(depth_of(dtype), &work, start_of(pixel))
+            run_by_depth(depth_of(dtype), &colour, start_of(pixel))
             return pixel
     return colours.read_colour(value, name, dtype, channels, rules)
 
 
 cdef weighting_options_from(tuple options, cnp.dtype dtype, int channels):
-    return None if options is None else meanings.read_weighting_options(options, dtype, channels)
+    if options is None:
+        return None
+    return option_readers.read_weighting_options(options, dtype, channels)
 
 
 cdef tuple shape_of(Size size, int channels):
@@ -236,7 +244,7 @@ cdef bint fits(cnp.ndarray dst, Size size, int channels, cnp.dtype dtype) noexce
 
 
 cdef void find_bounds(cnp.ndarray image, size_t* low, size_t* high) noexcept:
-    """Of an image whose rows are dense."""
+    """Finds the range of addresses [low, high) of an image whose rows are contiguous."""
     cdef Py_ssize_t height = cnp.PyArray_DIM(image, 0)
     cdef Py_ssize_t to_last_row = (height - 1) * cnp.PyArray_STRIDE(image, 0)
     low[0] = <size_t>cnp.PyArray_DATA(image) + min(to_last_row, 0)
@@ -244,6 +252,7 @@ cdef void find_bounds(cnp.ndarray image, size_t* low, size_t* high) noexcept:
 
 
 cdef bint is_apart(cnp.ndarray dst, tuple images) noexcept:
+    """Returns whether the address range of `dst` overlaps none of the images' ranges."""
     cdef size_t dst_low, dst_high, low, high
     find_bounds(dst, &dst_low, &dst_high)
     for image in images:
@@ -258,7 +267,10 @@ cdef deliver(
     Plan plan, cnp.ndarray src, Size size, int channels, cnp.dtype dtype, dst, str name="dst",
     bint keeps_dst=False, tuple also_read=(),
 ):
-    """Runs the plan, into `dst` if that fits, as arrays.produce does. The size has been checked."""
+    """Runs the plan and returns the result: in `dst` if that fits, or else in a new array.
+
+    This is the fast path of arrays.produce. The caller must have checked the size.
+    """
     cdef Image source = image_of(src), result
     if dst is not None and not (
         cnp.PyArray_CheckExact(dst)

@@ -1,4 +1,4 @@
-"""Filters that go wherever an INTER_ flag goes, with no rounding of positions."""
+"""The filter objects, which are accepted wherever an INTER_ flag is and never round positions."""
 
 from __future__ import annotations
 
@@ -15,9 +15,9 @@ class Filter:
     """The base of Nearest, Linear, Cubic, Lanczos and Majority."""
 
     __slots__ = ("_arguments",)
-    __array_ufunc__ = None  # so that a NumPy integer leaves `flag | filter` to us
+    __array_ufunc__ = None  # This makes a NumPy integer leave `flag | filter` to __ror__.
     _arguments: dict[str, Any]
-    _name: str  # of its weight function, in _core/filters/weights.pxi
+    _name: str  # This selects the weight function in _core/filters/weights.pxi.
 
     def __init__(self, **arguments: object) -> None:
         object.__setattr__(self, "_arguments", arguments)
@@ -136,7 +136,7 @@ class Cubic(Filter):
 
     def __init__(self, a: float = -0.75) -> None:
         slope = read_number(a, "a")
-        if not -4 <= slope <= 4:  # beyond, a weight would not fit the warps' int16
+        if not -4 <= slope <= 4:  # Beyond this, a weight would not fit the warps' int16.
             raise wrong("a", a, "a number from -4 to 4, such as -0.5 or -0.75")
         super().__init__(a=slope)
 
@@ -193,7 +193,7 @@ Flags = int | Filter | FlaggedFilter
 
 
 def read_flags(flags: object, name: str, default: int) -> tuple[int | Filter, int]:
-    """The interpolation, and the other flags that came with it."""
+    """Splits flags into the interpolation and the other flags that came with it."""
     if type(flags) is not int:
         if isinstance(flags, Filter):
             return flags, 0

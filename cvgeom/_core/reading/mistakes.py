@@ -16,7 +16,7 @@ def warn_of_channels_first(shape: Shape, name: str) -> None:
 
 
 def warn_of_palette(image: object, name: str = "src") -> None:
-    """For an image that is about to be interpolated."""
+    """Warns if an image that is about to be interpolated is a Pillow palette image."""
     if hasattr(type(image), "getpalette") and getattr(image, "mode", None) in ("P", "PA"):
         warn(
             f"{name} is a palette image, whose indices are blended as if they were colours. Use "

@@ -1,4 +1,4 @@
-"""Reads `alpha`, `nodata`, `min_valid` and `linear_light`."""
+"""Reads the weighting options: `alpha`, `nodata`, `min_valid` and `linear_light`."""
 
 import math
 import numbers
@@ -13,7 +13,7 @@ from .arrays import FLOAT32, FLOAT64
 
 
 class WeightingOptions(NamedTuple):
-    """The options, once they have been read."""
+    """The weighting options of a call, after they have been checked."""
 
     alpha: bool = False
     nodata: float | None = None
@@ -21,15 +21,18 @@ class WeightingOptions(NamedTuple):
     linear_light: bool = False
 
     def reals_of(self, dtype: DType, channels: int) -> tuple[DType, int]:
-        """The dtype and the channels in which pixels are filtered."""
-        is_single = dtype.itemsize < 4 or dtype == FLOAT32
-        return FLOAT32 if is_single else FLOAT64, channels * (1 if self.nodata is None else 2)
+        """Returns the float dtype and the channel count in which pixels are filtered.
+
+        With nodata, each sample is paired with its weight, which doubles the channels.
+        """
+        fits_float32 = dtype.itemsize < 4 or dtype == FLOAT32
+        return FLOAT32 if fits_float32 else FLOAT64, channels * (1 if self.nodata is None else 2)
 
 
 def read_weighting_options(
     options: tuple[Any, ...], dtype: DType, channels: int
 ) -> WeightingOptions | None:
-    """None if they ask for nothing."""
+    """Returns the checked options, or None if they ask for no weighting."""
     alpha, nodata, min_valid, linear_light = options
     alpha, linear_light = read_switch(alpha, "alpha"), read_switch(linear_light, "linear_light")
     share = read_number(min_valid, "min_valid", 0.5)
@@ -52,16 +55,19 @@ def read_weighting_options(
 
 
 def _read_nodata(nodata: Any, dtype: DType) -> float:
-    """An int stays one. A float is rounded to the dtype, as it is in `image == nodata`."""
+    """Returns nodata as an int for an integer dtype, or else as a float rounded to the dtype.
+
+    That is the rounding of `image == nodata`.
+    """
     value = (
         nodata.item() if isinstance(nodata, np.generic | np.ndarray) and not nodata.ndim else nodata
     )
     value = int(value) if isinstance(value, numbers.Integral) else read_number(value, "nodata")
     if dtype.kind in "fc":
         with np.errstate(all="ignore"):
-            held = float(np.real(dtype.type(read_number(value, "nodata"))))
-        if math.isinf(held) == math.isinf(value) and bool(held) == bool(value):
-            return math.nan if math.isnan(held) else held
+            rounded = float(np.real(dtype.type(read_number(value, "nodata"))))
+        if math.isinf(rounded) == math.isinf(value) and bool(rounded) == bool(value):
+            return math.nan if math.isnan(rounded) else rounded
         raise wrong("nodata", nodata, f"a number that {dtype} can hold", FAILED_ASSERTION)
     low, high = (0, 1) if dtype.kind == "b" else (np.iinfo(dtype).min, np.iinfo(dtype).max)
     if not (low <= value <= high and value == int(value)):
