@@ -1,7 +1,7 @@
 # The row converter for a source that came as `image[..., ::-1]`.
 #
-# An engine treats each channel alike. So it can read `image` in place, and the channels are then
-# reversed in its result.
+# An engine treats all channels alike, so it can read `image` in place. This converter then reverses
+# the channels of its result.
 
 cimport cython
 cimport numpy as cnp
@@ -21,7 +21,7 @@ cdef class ChannelReverser(RowConverter):
 
 
 cdef RowConverter channel_reverser(cnp.dtype dtype):
-    """For three channels of one byte each."""
+    """Returns the converter that reverses pixels of three one-byte channels."""
     cdef ChannelReverser made = ChannelReverser.__new__(ChannelReverser)
     made.dtype, made.depth, made.cost = dtype, depth_of(dtype), 0.2
     made.channels = made.pixel_bytes = 3

@@ -1,25 +1,29 @@
+# The declarations that other modules cimport. The .pxi files explain the methods.
+
 cimport numpy as cnp
 from libc.stdint cimport uint8_t
 
-from cvgeom._convert.weighting.loops cimport WeightingRules
+from cvgeom._convert.weighting.loops cimport ScalarConstants
 from cvgeom._convert.weighting.simd cimport WeightingConstants, WeightingKernels
 from cvgeom._core.compiled cimport Engine, Tile
 from cvgeom._core.loops.image cimport pixel_at
 from cvgeom._simd.basics cimport Depth
 
 cdef enum:
-    SLACK = 256  # bytes that a converter may read past the engine's pixels
-    FEWEST_SUMMED = 32  # pixels
+    STRIP_PADDING = 256  # A converter may read this many bytes past the engine's pixels.
+    FEWEST_SUMMED = 32  # `sum_vertically` needs at least this many pixels.
 
 
 cdef class RowConverter:
-    # The pixels that the engine works on.
+    # These four fields describe the pixels that the engine works on.
     cdef readonly cnp.dtype dtype
     cdef Depth depth
     cdef readonly int channels
     cdef int pixel_bytes
-    cdef double cost  # as Engine's
-    cdef double most_reads  # of each row, up to which `sum_vertically` is quicker than `decode`. Or 0
+    cdef double cost  # in nanoseconds per pixel, like Engine.cost
+    # `sum_vertically` is faster than `decode` if a source row is read at most this many times on
+    # average. It is 0 if the converter has no `sum_vertically`.
+    cdef double most_reads
 
     cdef void decode(
         self, int instruction_set, const uint8_t* pixels, uint8_t* out, int count
@@ -36,36 +40,41 @@ cdef class RowConverter:
 cdef class Staged(Engine):
     cdef Engine inner
     cdef RowConverter converter
-    cdef int band_rows, band_columns
-    cdef Py_ssize_t band_at, band_stride
+    cdef int strip_rows, strip_columns
+    # These are the strip's offset in scratch and its stride, in bytes.
+    cdef Py_ssize_t strip_at, strip_stride
 
-    cdef void hold(self, Engine inner, RowConverter converter, int width, int height, int rows) noexcept
+    cdef void hold(
+        self, Engine inner, RowConverter converter, int width, int height, int rows
+    ) noexcept
     cdef void finish_run(
         self, Tile* tile, uint8_t* pixels, int left, int y, int count
     ) noexcept nogil
 
 
 cdef class Weighting(RowConverter):
-    cdef Depth raw_depth  # of the source's and dst's, but kFloat32 for float16
-    cdef bint is_float16, linear_light, is_plain
-    cdef readonly bint is_nodata_plane  # one channel with nodata, of a depth that vectors take
+    cdef Depth raw_depth  # This is the depth of the source and of dst, but kFloat32 for float16.
+    cdef bint is_float16, linear_light
+    cdef bint is_plain  # No option is set, and the samples are not float16.
+    # The image has nodata and one channel, of a depth that has SIMD kernels.
+    cdef readonly bint is_nodata_plane
     cdef int raw_pixel_bytes
-    cdef WeightingRules rules
-    cdef WeightingConstants constants
-    cdef double weak, black, span
-    cdef const float* table  # of the light of each level, for integers of up to 16 bits
+    cdef ScalarConstants scalar  # The scalar loops read these.
+    cdef WeightingConstants constants  # The SIMD kernels read these.
+    cdef double weak_weight, black, full_scale
+    cdef const float* table  # This maps sRGB integers of up to 16 bits to linear light.
 
-    cdef void mark_missing(self, nodata, limits) except *
+    cdef void configure_nodata(self, nodata, limits) except *
     cdef const WeightingKernels* kernels_for(self, int instruction_set, Depth depth) noexcept nogil
     cdef void convert(
-        self, int instruction_set, bint encodes, bint weighs, Depth depth, void* samples,
-        void* reals, int count,
+        self, int instruction_set, bint encodes, bint applies_weights, Depth depth, void* samples,
+        void* floats, int count,
     ) noexcept nogil
-    cdef void look_up_light(
+    cdef void look_up_linear(
         self, int instruction_set, const uint8_t* pixels, float* out, int count
     ) noexcept nogil
-    cdef void change_light(
-        self, int instruction_set, bint encodes, uint8_t* reals, int count
+    cdef void convert_srgb(
+        self, int instruction_set, bint encodes, uint8_t* floats, int count
     ) noexcept nogil
 
     cdef int next_weak(
@@ -73,7 +82,9 @@ cdef class Weighting(RowConverter):
     ) noexcept nogil
     cdef void clear_ranges(self, double* ranges) noexcept nogil
     cdef void widen_ranges(self, double* ranges, const uint8_t* taps, int count) noexcept nogil
-    cdef bint clamp_overshoot(self, uint8_t* pixel, const double* ranges, bint changes) noexcept nogil
+    cdef bint clamp_overshoot(
+        self, uint8_t* pixel, const double* ranges, bint may_change
+    ) noexcept nogil
 
 
 cdef Weighting weighting_for(options, cnp.dtype dtype, int channels, int width)
@@ -87,7 +98,10 @@ cdef Engine staged(Engine inner, RowConverter converter, int width, int height, 
 cdef inline const uint8_t* decoded_run(
     RowConverter decoder, const Tile* tile, int x, int y, int count, uint8_t* buffer
 ) noexcept nogil:
-    """So many pixels of the tile's source: in place if there is no decoder, and else in `buffer`."""
+    """Returns `count` pixels of the tile's source, decoded into `buffer`.
+
+    If there is no decoder, it returns their address in the source.
+    """
     cdef const uint8_t* pixels = pixel_at(&tile.src, x, y)
     if decoder is None:
         return pixels

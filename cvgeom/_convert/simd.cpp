@@ -5,6 +5,7 @@
 
 namespace cvgeom::CVGEOM_ISA {
 
+// The last vector may overlap the one before it, so the input and output must not overlap.
 CVGEOM_KERNEL int widen_float16(const uint16_t* samples, int count, float* out) {
   if (count < kWords) return 0;
   cover(count, kWords, [&](int i) { store(out + i, as_ints(load_float16s(samples + i))); });
@@ -19,8 +20,8 @@ CVGEOM_KERNEL int narrow_to_float16(const float* samples, int count, uint16_t* o
   return i;
 }
 
-// A lane holds five pixels and one byte more, which the next lane's store then covers. So the last
-// pixel of a run is always left to the loop.
+// A lane holds five pixels and one byte of the next pixel, which a later store overwrites. That
+// byte must lie within the run, so the last pixel is always left to the scalar loop.
 CVGEOM_KERNEL int reverse_channels(const uint8_t* pixels, int count, uint8_t* out) {
   static constexpr ByteMask kReversed([](int i) { return i < 15 ? i + 2 - 2 * (i % 3) : i; });
   ptrdiff_t x = 0;

@@ -5,8 +5,9 @@
 
 namespace cvgeom {
 
-// Each does as much of `count` as fills whole vectors, and returns how much that was. The first two
-// count samples. The last counts pixels of three bytes.
+// Each kernel converts the start of a run and returns how much it did, leaving the rest to the
+// scalar loop. The first two count samples, and the last counts pixels of three bytes. None reads
+// or writes past the run.
 struct ConvertKernels {
   int (*widen_float16)(const uint16_t* samples, int count, float* out);
   int (*narrow_to_float16)(const float* samples, int count, uint16_t* out);

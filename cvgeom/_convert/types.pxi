@@ -22,8 +22,8 @@ cdef extern from "_convert/simd.h" namespace "cvgeom" nogil:
 
 
 cdef struct SampleType:
-    char kind  # This is NumPy's letter.
-    int size
+    char kind  # This is NumPy's dtype.kind.
+    int size  # in bytes
 
 
 ctypedef long double longdouble
@@ -72,34 +72,34 @@ cdef inline void cast_each(const stored_t* samples, real_t* out, int count) noex
         out[i] = <real_t>samples[i]
 
 
-cdef void cast_to_reals(
-    SampleType of, const uint8_t* samples, real_t* out, int count
+cdef void cast_to_floats(
+    SampleType source, const uint8_t* samples, real_t* out, int count
 ) noexcept nogil:
-    cdef bint is_signed = of.kind == c"i"
+    cdef bint is_signed = source.kind == c"i"
     cdef int i
-    if of.kind == c"b":
+    if source.kind == c"b":
         for i in range(count):
             out[i] = samples[i] != 0
-    elif of.kind == c"f" and of.size == 2:
+    elif source.kind == c"f" and source.size == 2:
         for i in range(count):
             out[i] = from_float16((<const uint16_t*>samples)[i])
-    elif of.kind == c"f" and of.size == 4:
+    elif source.kind == c"f" and source.size == 4:
         cast_each(<const float*>samples, out, count)
-    elif of.kind == c"f" and of.size == 8:
+    elif source.kind == c"f" and source.size == 8:
         cast_each(<const double*>samples, out, count)
-    elif of.kind == c"f":
+    elif source.kind == c"f":
         cast_each(<const longdouble*>samples, out, count)
-    elif of.size == 1 and is_signed:
+    elif source.size == 1 and is_signed:
         cast_each(<const int8_t*>samples, out, count)
-    elif of.size == 1:
+    elif source.size == 1:
         cast_each(samples, out, count)
-    elif of.size == 2 and is_signed:
+    elif source.size == 2 and is_signed:
         cast_each(<const int16_t*>samples, out, count)
-    elif of.size == 2:
+    elif source.size == 2:
         cast_each(<const uint16_t*>samples, out, count)
-    elif of.size == 4 and is_signed:
+    elif source.size == 4 and is_signed:
         cast_each(<const int32_t*>samples, out, count)
-    elif of.size == 4:
+    elif source.size == 4:
         cast_each(<const uint32_t*>samples, out, count)
     elif is_signed:
         cast_each(<const int64_t*>samples, out, count)
@@ -110,13 +110,14 @@ cdef void cast_to_reals(
 cdef inline void round_each(
     const double* values, wide_integer_t* out, int count, wide_integer_t low, wide_integer_t high
 ) noexcept nogil:
-    """Saturates, and rounds halves up, as OpenCV's LINEAR_EXACT does."""
-    cdef double rounder = 2.0 ** 52, size, rounded
+    """Rounds to integers and saturates. Ties round up, as in OpenCV's INTER_LINEAR_EXACT."""
+    cdef double rounder = 2.0 ** 52, magnitude, rounded
     cdef int i
     for i in range(count):
-        # Adding `rounder` rounds halves to even, with no call. A larger size is whole already.
-        size = fabs(values[i])
-        rounded = (size + rounder) - rounder if size < rounder else size
+        # Adding `rounder` rounds ties to even without a call. Any magnitude beyond it is already an
+        # integer.
+        magnitude = fabs(values[i])
+        rounded = (magnitude + rounder) - rounder if magnitude < rounder else magnitude
         rounded = rounded if values[i] >= 0 else -rounded
         rounded += 1.0 if values[i] - rounded == 0.5 else 0.0
         if rounded >= <double>high:
@@ -126,26 +127,28 @@ cdef inline void round_each(
 
 
 cdef void cast_samples(
-    int instruction_set, SampleType of, SampleType to, const uint8_t* samples, uint8_t* out,
-    int count,
+    int instruction_set, SampleType source, SampleType target, const uint8_t* samples,
+    uint8_t* out, int count,
 ) noexcept nogil:
-    """Any real type becomes float32 or float64. float32 also becomes float16, and float64 an
-    integer of 32 or 64 bits.
+    """Converts `count` samples from one type to another.
+
+    Any bool, integer or float type can become float32 or float64. float32 can also become float16,
+    and float64 an integer of 32 or 64 bits.
     """
     cdef const double* doubles = <const double*>samples
-    if to.kind == c"f" and to.size == 2:
+    if target.kind == c"f" and target.size == 2:
         narrow_to_float16(instruction_set, <const float*>samples, <uint16_t*>out, count)
-    elif to.kind == of.kind == c"f" and to.size == 4 and of.size == 2:
+    elif target.kind == source.kind == c"f" and target.size == 4 and source.size == 2:
         widen_float16(instruction_set, <const uint16_t*>samples, <float*>out, count)
-    elif to.kind == c"f" and to.size == 4:
-        cast_to_reals(of, samples, <float*>out, count)
-    elif to.kind == c"f":
-        cast_to_reals(of, samples, <double*>out, count)
-    elif to.kind == c"i" and to.size == 4:
+    elif target.kind == c"f" and target.size == 4:
+        cast_to_floats(source, samples, <float*>out, count)
+    elif target.kind == c"f":
+        cast_to_floats(source, samples, <double*>out, count)
+    elif target.kind == c"i" and target.size == 4:
         round_each[int32_t](doubles, <int32_t*>out, count, INT32_MIN, INT32_MAX)
-    elif to.kind == c"i":
+    elif target.kind == c"i":
         round_each[int64_t](doubles, <int64_t*>out, count, INT64_MIN, INT64_MAX)
-    elif to.size == 4:
+    elif target.size == 4:
         round_each[uint32_t](doubles, <uint32_t*>out, count, 0, UINT32_MAX)
     else:
         round_each[uint64_t](doubles, <uint64_t*>out, count, 0, UINT64_MAX)
@@ -170,7 +173,10 @@ cdef class TypeConverter(RowConverter):
 cdef RowConverter type_converter(
     cnp.dtype source, cnp.dtype working, cnp.dtype result, int channels
 ):
-    """The engine works in the second type. See `cast_samples` for the pairs that there are."""
+    """Returns a converter that decodes `source` to `working`, and encodes that to `result`.
+
+    `cast_samples` lists the pairs of types that are possible.
+    """
     cdef TypeConverter made = TypeConverter.__new__(TypeConverter)
     made.source = SampleType(source.kind, <int>source.itemsize)
     made.working = SampleType(working.kind, <int>working.itemsize)

@@ -1,12 +1,28 @@
+# The row converter for the weighting options: alpha, nodata and linear light.
+#
+# `decode` converts samples to floats that can be averaged, and `encode` converts the averages back:
+#
+#     alpha          premultiplies the colours by the last channel, and then unpremultiplies them
+#     nodata         makes each sample a pair, (value, 1) or (0, 0), and then divides sum by weight
+#     linear_light   decodes sRGB to linear light, and then encodes it again
+#
+# Under a filter with negative lobes, the alphas or nodata weights of a pixel's taps may almost
+# cancel, and dividing by what is left would give a huge value. Such a small total is called a weak
+# weight. An engine finds those pixels with `next_weak`, and gathers the range of their taps' values
+# with `widen_ranges`. `clamp_overshoot` then lets the result leave that range by at most half its
+# width.
+#
+# loops.pxd and srgb.pxd have the scalar loops, and simd.cpp has their SIMD kernels.
+
 cimport cython
 cimport numpy as cnp
 from libc.math cimport INFINITY, fabs, isnan
 from libc.stdint cimport uint16_t, uint8_t
 from libc.string cimport memcpy
 
-from cvgeom._convert.weighting.loops cimport WeightingRules, WeightingRun, convert_run
+from cvgeom._convert.weighting.loops cimport ScalarConstants, WeightingRun, convert_run
 from cvgeom._convert.weighting.simd cimport (
-    RowSum, WeightingConstants, WeightingKernels, kByValidity, kPremultiplied, kUnweighted,
+    RowSum, WeightingConstants, WeightingKernels, kNodata, kPremultiplied, kUnweighted,
     weighting_kernels,
 )
 from cvgeom._convert.weighting.srgb cimport linear_of_byte, linear_to_srgb, srgb_to_linear
@@ -17,24 +33,16 @@ import numpy as np
 
 from cvgeom._core.reading.arrays import FLOAT16
 
-# kernels_for: simd.cpp
-"""Turns samples into reals that can be averaged, and averages back into samples.
+cdef double NO_WEIGHT = 1e-15  # A weight up to this counts as zero.
+# Rounding may make a sum of weights miss min_valid by this.
+cdef double WEIGHT_TOLERANCE = 2.0 ** -15
 
-Under a filter with negative lobes, weights may all but cancel, and a division by what is left
-would blow a value up. So where a weight is weak, an engine finds the range of the pixel's own taps,
-and `clamp_overshoot` keeps the result within half that range of it.
-"""
-
-
-cdef double NO_WEIGHT = 1e-15
-cdef double SUMS_ERROR = 2.0 ** -15  # by which a weight may miss min_valid
-
-cdef dict light_tables = {}
+cdef dict linear_tables = {}
 
 
 @cython.final
 cdef class Weighting(RowConverter):
-    """With no option it only widens to reals, and rounds back."""
+    """Applies the weighting options. With none set, it only converts to floats and rounds back."""
 
     def __init__(self, cnp.dtype dtype not None, int channels, options):
         cdef bint alpha, linear_light
@@ -47,50 +55,62 @@ cdef class Weighting(RowConverter):
         self.pixel_bytes = self.channels * <int>self.dtype.itemsize
         self.cost = self.channels * (1 if linear_light else 0.3)
         self.is_plain = not (alpha or linear_light or self.is_float16) and nodata is None
-        self.rules = WeightingRules(kPremultiplied if alpha else kUnweighted, channels, NO_WEIGHT, 0, 1, 0, 0, 0)
-        self.black, self.span, self.weak = 0, 1, 0.5
+        self.scalar = ScalarConstants(
+            kPremultiplied if alpha else kUnweighted, channels, NO_WEIGHT, 0, 1, 0, 0, 0
+        )
+        self.black, self.full_scale, self.weak_weight = 0, 1, 0.5
         limits = np.iinfo(dtype) if dtype.kind != c"f" else None
         if limits is not None:
-            self.black, self.span = limits.min, limits.max - limits.min
-            if alpha:  # saturation bounds the rest, where the check would cost much
-                self.weak = limits.max / 8
+            self.black, self.full_scale = limits.min, limits.max - limits.min
+            # Clamping is costly, so it is kept for low alphas. Saturation bounds the others.
+            if alpha:
+                self.weak_weight = limits.max / 8
         if nodata is not None:
-            self.rules.least = max(min_valid - SUMS_ERROR, NO_WEIGHT)
-            self.weak = 0.5 - SUMS_ERROR
-            self.mark_missing(nodata, limits)
+            self.scalar.min_weight = max(min_valid - WEIGHT_TOLERANCE, NO_WEIGHT)
+            self.weak_weight = 0.5 - WEIGHT_TOLERANCE
+            self.configure_nodata(nodata, limits)
         if linear_light and limits is not None and dtype.itemsize <= 2:
-            self.table = <const float*>start_of(light_table(dtype))
+            self.table = <const float*>start_of(linear_table(dtype))
         if nodata is not None and self.raw_depth < <Depth>kVectorDepths and not self.is_float16:
             self.most_reads, self.is_nodata_plane = 2.5, channels == 1
         elif linear_light and not alpha and self.raw_depth == kUint8:
             self.most_reads = 1.5
-        self.constants.weights, self.constants.least = self.rules.weights, <float>self.rules.least
-        self.constants.weak = <float>self.weak
-        self.constants.black, self.constants.span = <float>self.black, <float>self.span
+        self.constants.mode = self.scalar.mode
+        self.constants.min_weight = <float>self.scalar.min_weight
+        self.constants.weak_weight = <float>self.weak_weight
+        self.constants.black, self.constants.full_scale = <float>self.black, <float>self.full_scale
 
-    cdef void mark_missing(self, nodata, limits) except *:
-        cdef WeightingRules* rules = &self.rules
+    cdef void configure_nodata(self, nodata, limits) except *:
+        """Sets the constants that recognise nodata, and keep valid results from rounding to it.
+
+        simd.h explains them. `limits` is the np.iinfo of an integer dtype, or None.
+        """
+        cdef ScalarConstants* scalar = &self.scalar
         cdef WeightingConstants* constants = &self.constants
-        rules.weights, rules.nodata = kByValidity, nodata
+        scalar.mode, scalar.nodata = kNodata, nodata
         if limits is not None:
-            rules.near = -INFINITY if nodata == limits.min else rules.nodata - 0.5
-            rules.far = INFINITY if nodata == limits.max else rules.nodata + 0.5
-            rules.below = rules.nodata + (1 if nodata == limits.min else -1)
-            rules.above = rules.nodata + (-1 if nodata == limits.max else 1)
+            scalar.avoid_low = -INFINITY if nodata == limits.min else scalar.nodata - 0.5
+            scalar.avoid_high = INFINITY if nodata == limits.max else scalar.nodata + 0.5
+            scalar.below = scalar.nodata + (1 if nodata == limits.min else -1)
+            scalar.above = scalar.nodata + (-1 if nodata == limits.max else 1)
         if self.depth != kFloat32:
             return
-        constants.nodata, constants.kept = <float>rules.nodata, 0x7FFFFFFF
-        constants.near, constants.far = <float>rules.near, <float>rules.far
-        constants.below, constants.above = <float>rules.below, <float>rules.above
-        if isnan(rules.nodata):
-            constants.first, constants.more = 0x7F800001, 0x7FFFFE
-        elif rules.nodata:
-            constants.kept = -1
-            memcpy(&constants.first, &constants.nodata, 4)
+        constants.nodata, constants.nodata_mask = <float>scalar.nodata, 0x7FFFFFFF
+        constants.avoid_low = <float>scalar.avoid_low
+        constants.avoid_high = <float>scalar.avoid_high
+        constants.below, constants.above = <float>scalar.below, <float>scalar.above
+        # NaN matches every NaN and 0 matches both zeros. Any other value must match bit for bit.
+        if isnan(scalar.nodata):
+            constants.nodata_first, constants.nodata_extra = 0x7F800001, 0x7FFFFE
+        elif scalar.nodata:
+            constants.nodata_mask = -1
+            memcpy(&constants.nodata_first, &constants.nodata, 4)
 
     cdef const WeightingKernels* kernels_for(self, int instruction_set, Depth depth) noexcept nogil:
-        # A negative alpha can give results beyond the reach of a vector's conversions.
-        if self.rules.weights == kPremultiplied and (self.rules.channels != 4 or depth == kInt16):
+        """Returns the SIMD kernels for samples of this depth, or NULL if there are none."""
+        # The kernels premultiply only four channels. With int16, a negative alpha can give results
+        # beyond the range of their conversion to integers.
+        if self.scalar.mode == kPremultiplied and (self.scalar.channels != 4 or depth == kInt16):
             return NULL
         return weighting_kernels(instruction_set) if depth < <Depth>kVectorDepths else NULL
 
@@ -99,19 +119,21 @@ cdef class Weighting(RowConverter):
     ) noexcept nogil:
         cdef Depth depth = self.raw_depth
         cdef void* samples = <void*>pixels
-        count *= self.rules.channels
-        if self.is_float16:  # into the end of `out`, which the rest then fills from its start
-            samples = <float*>out + (count if self.rules.weights == kByValidity else 0)
+        count *= self.scalar.channels
+        # float16 is widened into the end of `out`. The later steps fill `out` from its start, and
+        # so never overwrite a sample before they have read it.
+        if self.is_float16:
+            samples = <float*>out + (count if self.scalar.mode == kNodata else 0)
             widen_float16(instruction_set, <const uint16_t*>pixels, <float*>samples, count)
-            if self.rules.weights == kUnweighted and not self.linear_light:
+            if self.scalar.mode == kUnweighted and not self.linear_light:
                 return
         if self.linear_light:
             if self.table:
-                self.look_up_light(instruction_set, pixels, <float*>out, count)
+                self.look_up_linear(instruction_set, pixels, <float*>out, count)
             else:
                 self.convert(instruction_set, False, False, depth, samples, out, count)
-                self.change_light(instruction_set, False, out, count)
-            if self.rules.weights == kUnweighted:
+                self.convert_srgb(instruction_set, False, out, count)
+            if self.scalar.mode == kUnweighted:
                 return
             samples, depth = out, self.depth
         self.convert(instruction_set, False, True, depth, samples, out, count)
@@ -121,191 +143,208 @@ cdef class Weighting(RowConverter):
         int taps, float* sums, int count,
     ) noexcept nogil:
         cdef const WeightingKernels* kernels = weighting_kernels(instruction_set)
-        cdef RowSum row_sum = RowSum(top, stride, weights, taps, count * self.rules.channels, sums)
+        cdef RowSum row_sum = RowSum(top, stride, weights, taps, count * self.scalar.channels, sums)
         if self.linear_light:
-            kernels.sum_light(&row_sum)
+            kernels.sum_linear(&row_sum)
         else:
             kernels.sum_valid[<int>self.raw_depth](&self.constants, &row_sum)
 
     cdef void encode(
         self, int instruction_set, uint8_t* pixels, uint8_t* out, int count
     ) noexcept nogil:
-        count *= self.rules.channels
+        count *= self.scalar.channels
         if self.linear_light:
-            if self.rules.weights == kPremultiplied:
+            if self.scalar.mode == kPremultiplied:
                 self.convert(instruction_set, True, True, self.depth, pixels, pixels, count)
-            self.change_light(instruction_set, True, pixels, count)
-        cdef bint weighs = self.rules.weights != kUnweighted and not self.linear_light
+            self.convert_srgb(instruction_set, True, pixels, count)
+        cdef bint applies_weights = self.scalar.mode != kUnweighted and not self.linear_light
         if not self.is_float16:
-            self.convert(instruction_set, True, weighs, self.raw_depth, out, pixels, count)
+            self.convert(instruction_set, True, applies_weights, self.raw_depth, out, pixels, count)
             return
-        if weighs:
+        if applies_weights:
             self.convert(instruction_set, True, True, kFloat32, pixels, pixels, count)
         narrow_to_float16(instruction_set, <const float*>pixels, <uint16_t*>out, count)
 
     cdef void convert(
-        self, int instruction_set, bint encodes, bint weighs, Depth depth, void* samples,
-        void* reals, int count,
+        self, int instruction_set, bint encodes, bint applies_weights, Depth depth, void* samples,
+        void* floats, int count,
     ) noexcept nogil:
-        """Between samples of this depth and reals. Unless it `weighs`, values stay as they are."""
+        """Converts `count` samples of this depth to floats, or back if `encodes` is set.
+
+        Without `applies_weights`, only the type changes: alpha and nodata are not applied.
+        """
         cdef const WeightingKernels* kernels = self.kernels_for(instruction_set, depth)
         cdef WeightingConstants unweighted
         cdef const WeightingConstants* constants = &self.constants
         cdef int done = 0
-        if not weighs:
+        if not applies_weights:
             unweighted, constants = self.constants, &unweighted
-            unweighted.weights = kUnweighted
+            unweighted.mode = kUnweighted
         if kernels and encodes:
-            done = kernels.encode[<int>depth](constants, <float*>reals, count, <uint8_t*>samples)
+            done = kernels.encode[<int>depth](constants, <float*>floats, count, <uint8_t*>samples)
         elif kernels:
-            done = kernels.decode[<int>depth](constants, <uint8_t*>samples, count, <float*>reals)
+            done = kernels.decode[<int>depth](constants, <uint8_t*>samples, count, <float*>floats)
         if done == count:
             return
-        cdef WeightingRun work
-        work.rules, work.encodes, work.sums = self.rules, encodes, reals
-        work.rules.weights, work.begin, work.end = constants.weights, done, count
-        convert_run(depth, &work, samples)
+        cdef WeightingRun run
+        run.scalar, run.encodes, run.sums = self.scalar, encodes, floats
+        run.scalar.mode, run.begin, run.end = constants.mode, done, count
+        convert_run(depth, &run, samples)
 
-    cdef void look_up_light(
+    cdef void look_up_linear(
         self, int instruction_set, const uint8_t* pixels, float* out, int count
     ) noexcept nogil:
+        """Decodes `count` sRGB integers of 8 or 16 bits to linear light. Alpha keeps its value."""
         cdef const WeightingKernels* kernels = self.kernels_for(instruction_set, self.raw_depth)
         cdef int done = 0
         if kernels and self.raw_depth == kUint8:
-            done = kernels.decode_light(&self.constants, pixels, count, out)
+            done = kernels.decode_srgb_bytes(&self.constants, pixels, count, out)
         pixels, out, count = pixels + done, out + done, count - done
-        cdef int channels = self.rules.channels, i = channels - 1
+        cdef int channels = self.scalar.channels, i = channels - 1
         cdef bint is_bytes = self.raw_pixel_bytes == channels
-        cdef int level, sign = <int>-self.black
+        cdef int code, sign = <int>-self.black
         if is_bytes:
             look_up(self.table, pixels, out, count)
         else:
             look_up(self.table, <const uint16_t*>pixels, out, count)
-        while self.rules.weights == kPremultiplied and i < count:
-            level = pixels[i] if is_bytes else (<const uint16_t*>pixels)[i]
-            out[i] = (level ^ sign) - sign
+        while self.scalar.mode == kPremultiplied and i < count:
+            code = pixels[i] if is_bytes else (<const uint16_t*>pixels)[i]
+            out[i] = (code ^ sign) - sign
             i += channels
 
-    cdef void change_light(
-        self, int instruction_set, bint encodes, uint8_t* reals, int count
+    cdef void convert_srgb(
+        self, int instruction_set, bint encodes, uint8_t* floats, int count
     ) noexcept nogil:
+        """Decodes `count` floats from sRGB to linear light in place, or encodes them."""
         cdef const WeightingKernels* kernels = self.kernels_for(instruction_set, self.depth)
         cdef int done = 0
         if kernels:
-            done = kernels.change_light(&self.constants, encodes, <float*>reals, count)
+            done = kernels.convert_srgb(&self.constants, encodes, <float*>floats, count)
         if self.depth == kFloat32:
-            change_each(self, encodes, <float*>reals + done, count - done)
+            convert_srgb_samples(self, encodes, <float*>floats + done, count - done)
         else:
-            change_each(self, encodes, <double*>reals, count)
+            convert_srgb_samples(self, encodes, <double*>floats, count)
 
     cdef int next_weak(
         self, int instruction_set, const uint8_t* pixels, int start, int count
     ) noexcept nogil:
-        """The first of the engine's pixels from `start` on that has a weak weight, or `count`."""
+        """Returns the index of the first pixel from `start` on with a weak weight, or `count`."""
         cdef const WeightingKernels* kernels = self.kernels_for(instruction_set, self.depth)
-        cdef int period = period_of(self), i = start * self.channels, end = count * self.channels
-        if self.rules.weights == kUnweighted or self.weak <= self.rules.least:
+        cdef int group = group_size(self), i = start * self.channels, end = count * self.channels
+        if self.scalar.mode == kUnweighted or self.weak_weight <= self.scalar.min_weight:
             return count
         if kernels:
             i += kernels.skip_strong(&self.constants, <const float*>pixels + i, end - i)
         while i < end:
-            if is_weak(self, real_at(self, pixels, i + period - 1)):
+            if is_weak(self, float_at(self, pixels, i + group - 1)):
                 return i // self.channels
-            i += period
+            i += group
         return count
 
     cdef void clear_ranges(self, double* ranges) noexcept nogil:
-        """There is a low and a high end for each of the engine's channels."""
+        """Empties the ranges, which are a low and a high end for each of the engine's channels."""
         cdef int channel
         for channel in range(self.channels):
             ranges[2 * channel], ranges[2 * channel + 1] = INFINITY, -INFINITY
 
     cdef void widen_ranges(self, double* ranges, const uint8_t* taps, int count) noexcept nogil:
-        """By the values of so many of the engine's pixels, but for those that have no weight."""
-        cdef int period = period_of(self), channel = 0, i = 0, c
+        """Widens the ranges to the values of `count` decoded pixels, if they have any weight."""
+        cdef int group = group_size(self), channel = 0, i = 0, c
         cdef double weight, value
         while i < count * self.channels:
-            weight = real_at(self, taps, i + period - 1)
-            for c in range(channel, channel + period - 1 if weight > 0 else 0):
-                value = real_at(self, taps, i + c - channel) / weight
+            weight = float_at(self, taps, i + group - 1)
+            for c in range(channel, channel + group - 1 if weight > 0 else 0):
+                value = float_at(self, taps, i + c - channel) / weight
                 ranges[2 * c] = min(ranges[2 * c], value)
                 ranges[2 * c + 1] = max(ranges[2 * c + 1], value)
-            i, channel = i + period, channel + period if channel + period < self.channels else 0
+            i, channel = i + group, channel + group if channel + group < self.channels else 0
 
-    cdef bint clamp_overshoot(self, uint8_t* pixel, const double* ranges, bint changes) noexcept nogil:
-        """Whether the pixel was within bounds. If so, wider ranges would leave it alone too."""
-        cdef int period = period_of(self), first = 0, c
+    cdef bint clamp_overshoot(
+        self, uint8_t* pixel, const double* ranges, bint may_change
+    ) noexcept nogil:
+        """Returns whether a pixel is within bounds, and clamps it if not and `may_change` is set.
+
+        A pixel that is within bounds would also be within wider ones, so a caller may stop
+        gathering taps at the first True.
+        """
+        cdef int group = group_size(self), first = 0, c
         cdef double weight, value, low, high, margin
         cdef bint is_within = True
         while first < self.channels:
-            weight = real_at(self, pixel, first + period - 1)
-            for c in range(first, first + period - 1 if is_weak(self, weight) else 0):
+            weight = float_at(self, pixel, first + group - 1)
+            for c in range(first, first + group - 1 if is_weak(self, weight) else 0):
                 low, high = ranges[2 * c], ranges[2 * c + 1]
-                value, margin = real_at(self, pixel, c) / weight, (high - low) / 2
+                value, margin = float_at(self, pixel, c) / weight, (high - low) / 2
                 if low <= high and not max(low - value, value - high) > margin + 1e-6 * fabs(value):
                     continue
                 is_within = False
-                if changes and low <= high:
+                if may_change and low <= high:
                     value = weight * (low - margin if value < low else high + margin)
                     if self.depth == kFloat32:
                         (<float*>pixel)[c] = <float>value
                     else:
                         (<double*>pixel)[c] = value
-            first += period
+            first += group
         return is_within
 
 
-cdef inline int period_of(Weighting converter) noexcept nogil:
-    """So many reals end in a weight."""
-    return 2 if converter.rules.weights == kByValidity else converter.channels
+cdef inline int group_size(Weighting converter) noexcept nogil:
+    """Returns the length of a group of floats that share a weight, which is the last of them."""
+    return 2 if converter.scalar.mode == kNodata else converter.channels
 
 
-cdef inline double real_at(Weighting converter, const uint8_t* reals, int i) noexcept nogil:
-    return (<const float*>reals)[i] if converter.depth == kFloat32 else (<const double*>reals)[i]
+cdef inline double float_at(Weighting converter, const uint8_t* floats, int i) noexcept nogil:
+    return (<const float*>floats)[i] if converter.depth == kFloat32 else (<const double*>floats)[i]
 
 
 cdef inline bint is_weak(Weighting converter, double weight) noexcept nogil:
-    return converter.constants.least < weight < converter.constants.weak
+    return converter.constants.min_weight < weight < converter.constants.weak_weight
 
 
-cdef inline void change_each(
-    Weighting converter, bint encodes, real_t* reals, int count
+cdef inline void convert_srgb_samples(
+    Weighting converter, bint encodes, real_t* floats, int count
 ) noexcept nogil:
-    cdef real_t black = <real_t>converter.black, span = <real_t>converter.span, shrink = <real_t>1 / span
-    cdef int channels = converter.rules.channels, i
+    cdef real_t black = <real_t>converter.black, full_scale = <real_t>converter.full_scale
+    cdef real_t reciprocal = <real_t>1 / full_scale
+    cdef int channels = converter.scalar.channels, i
     for i in range(count):
-        if converter.rules.weights == kPremultiplied and i % channels == channels - 1:
+        if converter.scalar.mode == kPremultiplied and i % channels == channels - 1:
             continue
         if encodes:
-            reals[i] = linear_to_srgb(reals[i]) * span + black
+            floats[i] = linear_to_srgb(floats[i]) * full_scale + black
         else:
-            reals[i] = srgb_to_linear(<real_t>((reals[i] - black) * shrink))
+            floats[i] = srgb_to_linear(<real_t>((floats[i] - black) * reciprocal))
 
 
-ctypedef fused level_t:
+ctypedef fused code_t:
     uint8_t
     uint16_t
 
 
 cdef inline void look_up(
-    const float* table, const level_t* levels, float* out, Py_ssize_t count
+    const float* table, const code_t* codes, float* out, Py_ssize_t count
 ) noexcept nogil:
     cdef Py_ssize_t eights = count & ~7, i, k
     for i in range(0, eights, 8):
         for k in range(8):
-            out[i + k] = table[levels[i + k]]
+            out[i + k] = table[codes[i + k]]
     for i in range(eights, count):
-        out[i] = table[levels[i]]
+        out[i] = table[codes[i]]
 
 
-cdef bytes light_table(cnp.dtype dtype):
-    """By a sample's bits. It is kept for good."""
-    cdef int levels = 1 << 8 * dtype.itemsize, sign = levels // 2 * (dtype.kind == c"i"), bits
-    cdef double light
-    cdef bytes table = light_tables.get(dtype)
+cdef bytes linear_table(cnp.dtype dtype):
+    """Returns the linear light of every sRGB value of a dtype, indexed by the sample's bits.
+
+    A table is never freed, so converters may point into it.
+    """
+    cdef int codes = 1 << 8 * dtype.itemsize, sign = codes // 2 * (dtype.kind == c"i"), bits
+    cdef double linear
+    cdef bytes table = linear_tables.get(dtype)
     if table is None:
-        table = new_block(levels * sizeof(float))
-        for bits in range(levels):
-            light = srgb_to_linear(<double>((bits ^ sign) / (levels - 1.0)))
-            (<float*>start_of(table))[bits] = linear_of_byte(bits ^ sign) if levels == 256 else light
-    return light_tables.setdefault(dtype, table)
+        table = new_block(codes * sizeof(float))
+        for bits in range(codes):
+            linear = srgb_to_linear(<double>((bits ^ sign) / (codes - 1.0)))
+            (<float*>start_of(table))[bits] = (
+                linear_of_byte(bits ^ sign) if codes == 256 else linear
+            )
+    return linear_tables.setdefault(dtype, table)

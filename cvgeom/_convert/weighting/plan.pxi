@@ -1,4 +1,4 @@
-# From what samples mean to their row converter.
+# Finds the row converter for a set of weighting options, and caches it for later calls.
 
 cimport numpy as cnp
 
@@ -11,11 +11,14 @@ cdef dict kept_weightings = {}
 
 
 cdef Weighting weighting_for(options, cnp.dtype dtype, int channels, int width):
-    """For rows of up to this width."""
+    """Returns the converter for these options, which may be None.
+
+    It raises if the dtype cannot be interpolated, or if a converted row of `width` is too large.
+    """
     check_interpolated(dtype)
     options = options or WeightingOptions()
-    reals, count = options.reals_of(dtype, channels)
-    check_image("a row of weighted samples", (1, width, count), reals)
+    float_dtype, count = options.reals_of(dtype, channels)
+    check_image("a row of weighted samples", (1, width, count), float_dtype)
     key = options, dtype, channels
     cdef Weighting weighting = kept_weightings.get(key)
     if weighting is None:

@@ -1,16 +1,19 @@
-// Samples to weighted floats and back, and sRGB to light and back.
+// The SIMD kernels that convert samples to weighted floats and back, and sRGB to linear light and
+// back.
+//
+// Each word holds one sample as a float, in memory order. With four channels, a lane is thus one
+// pixel, whose last word is its alpha. Integer results are rounded half to even and saturated.
 #include "simd.h"
 
 #include "validity.h"
 
 namespace cvgeom::CVGEOM_ISA {
 
-// The words that hold weights.
-CVGEOM_INLINE Mask weights_of(Weights weights) {
+// Returns the mask of the words that hold weights: every second under kNodata, every fourth under
+// kPremultiplied, and none otherwise.
+CVGEOM_INLINE Mask weight_words(WeightingMode mode) {
   static constexpr int32_t kPlaces[] = {0, 1, 0, 2, 0, 1, 0, 2};
-  return greater(load(kPlaces), ints(weights == kByValidity      ? 0
-                                     : weights == kPremultiplied ? 1
-                                                                 : 2));
+  return greater(load(kPlaces), ints(mode == kNodata ? 0 : mode == kPremultiplied ? 1 : 2));
 }
 
 // Calls step(i) for each whole vector of samples, and prefetches those that follow.
@@ -26,6 +29,7 @@ CVGEOM_INLINE int for_samples(const T* source, int count, Step step) {
   return int(i);
 }
 
+// Interleaves values and weights, and writes 2 * kWords floats.
 CVGEOM_INLINE void store_pairs(float* out, Floats values, Floats weights) {
   const Ints a = as_ints(values), b = as_ints(weights);
   store_by_lane(reinterpret_cast<uint8_t*>(out), {zip_low<32>(a, b), zip_high<32>(a, b)});
@@ -38,11 +42,12 @@ CVGEOM_KERNEL int decode(const WeightingConstants* given, const uint8_t* bytes, 
   const T* const source = reinterpret_cast<const T*>(bytes);
   const auto samples = [=](ptrdiff_t i) { return load_samples(source + i); };
   const auto for_vectors = [&](auto step) { return for_samples(source, count, step); };
-  if (constants.weights == kUnweighted) {
+  if (constants.mode == kUnweighted) {
     return for_vectors([&](ptrdiff_t i) { store(out + i, as_ints(samples(i))); });
   }
-  if (constants.weights == kPremultiplied) {
-    const Ints is_alpha = weights_of(kPremultiplied), one = bit_and(is_alpha, as_ints(floats(1)));
+  if (constants.mode == kPremultiplied) {
+    const Ints is_alpha = weight_words(kPremultiplied), one = bit_and(is_alpha, as_ints(floats(1)));
+    // Each lane is multiplied by (alpha, alpha, alpha, 1).
     static constexpr ByteMask kAlphaToColours([](int i) { return i < 12 ? 12 + i % 4 : 0x80; });
     return for_vectors([&](ptrdiff_t i) {
       const Floats v = samples(i);
@@ -68,49 +73,51 @@ CVGEOM_KERNEL int encode(const WeightingConstants* given, const float* in, int c
     }
     return count / kStep * kStep;
   };
-  if (constants.weights == kUnweighted)
-    return write([&](ptrdiff_t i) { return load_floats(in + i); });
-  if (constants.weights == kPremultiplied) {
-    return write([&, is_alpha = weights_of(kPremultiplied)](ptrdiff_t i) {
+  if (constants.mode == kUnweighted) return write([&](ptrdiff_t i) { return load_floats(in + i); });
+  if (constants.mode == kPremultiplied) {
+    return write([&, is_alpha = weight_words(kPremultiplied)](ptrdiff_t i) {
       const Floats v = load_floats(in + i), alpha = spread<3>(v);
-      const Ints colour = bit_and(as_ints(div(v, alpha)), greater(alpha, floats(constants.least)));
+      const Ints colour =
+          bit_and(as_ints(div(v, alpha)), greater(alpha, floats(constants.min_weight)));
       return select(is_alpha, v, as_floats(colour));
     });
   }
   return write([&](ptrdiff_t i) {
+    // Two vectors of (sum, weight) pairs are split into one of sums and one of weights.
     const Ints a = load(in + 2 * i), b = load(in + 2 * i + kWords);
     return mean_of_valid<T>(constants, as_floats(order_packed(even_words(a, b))),
                             as_floats(order_packed(odd_words(a, b))));
   });
 }
 
-// `linear_of_byte` of kCount vectors. They take each step together, so that their chains overlap.
+// Decodes kCount vectors of uint8 sRGB values, as `linear_of_byte` in srgb.pxd does. The vectors
+// take each step together, so that their dependency chains overlap.
 template <int kCount>
-CVGEOM_INLINE void load_light(const uint8_t* at, Floats (&light)[kCount]) {
-  Floats levels[kCount];
+CVGEOM_INLINE void load_linear(const uint8_t* at, Floats (&linear)[kCount]) {
+  Floats codes[kCount];
   repeat<kCount>([&](int k) {
-    levels[k] = load_samples(at + k * kWords);
-    light[k] = floats(kCurve[0]);
+    codes[k] = load_samples(at + k * kWords);
+    linear[k] = floats(kCurve[0]);
   });
   repeat<kCurveTerms - 1>([&](int n) {
-    repeat<kCount>([&](int k) { light[k] = fused(light[k], levels[k], floats(kCurve[n + 1])); });
+    repeat<kCount>([&](int k) { linear[k] = fused(linear[k], codes[k], floats(kCurve[n + 1])); });
   });
   repeat<kCount>([&](int k) {
-    const Mask is_curved = greater(as_ints(levels[k]), as_ints(floats(kFirstCurved - 1)));
-    const Floats straight = mul(levels[k], floats(kLightOfALevel));
-    light[k] = as_floats(select(is_curved, as_ints(light[k]), as_ints(straight)));
+    const Mask is_curved = greater(as_ints(codes[k]), as_ints(floats(kFirstCurved - 1)));
+    const Floats straight = mul(codes[k], floats(kLinearPerCode));
+    linear[k] = as_floats(select(is_curved, as_ints(linear[k]), as_ints(straight)));
   });
 }
 
-// From uint8, as its table has it. An alpha stays a level.
-CVGEOM_KERNEL int decode_light(const WeightingConstants* constants, const uint8_t* levels,
-                               int count, float* out) {
-  const Mask is_alpha = weights_of(constants->weights);
+// Decodes uint8 sRGB to the same linear light as the scalar loop's table. Alpha keeps its value.
+CVGEOM_KERNEL int decode_srgb_bytes(const WeightingConstants* constants, const uint8_t* codes,
+                                    int count, float* out) {
+  const Mask is_alpha = weight_words(constants->mode);
   const auto run = [&](auto has_alpha) {
-    const auto decode_some = [&](ptrdiff_t i, auto& light) {
-      load_light(levels + i, light);
-      for (Floats v : light) {
-        if constexpr (has_alpha) v = select(is_alpha, load_samples(levels + i), v);
+    const auto decode_some = [&](ptrdiff_t i, auto& linear) {
+      load_linear(codes + i, linear);
+      for (Floats v : linear) {
+        if constexpr (has_alpha) v = select(is_alpha, load_samples(codes + i), v);
         store(out + i, as_ints(v));
         i += kWords;
       }
@@ -118,31 +125,38 @@ CVGEOM_KERNEL int decode_light(const WeightingConstants* constants, const uint8_
     Floats four[4], one[1];
     ptrdiff_t i = 0;
     for (; i + 4 * kWords <= count; i += 4 * kWords) {
-      prefetch(levels + i + 1024);
+      prefetch(codes + i + 1024);
       decode_some(i, four);
     }
     for (; i + kWords <= count; i += kWords) decode_some(i, one);
     return int(i);
   };
-  return constants->weights == kPremultiplied ? run(std::true_type()) : run(std::false_type());
+  return constants->mode == kPremultiplied ? run(std::true_type()) : run(std::false_type());
 }
 
-// Calls finish(i, base(i) to this power), as `power` in elementary.pxd has it. That is too long a
-// chain for a core to overlap with the next, so a run of vectors takes each part together.
+// Calls finish(i, base(i) ** exponent) for each whole vector, with the arithmetic of `power` in
+// elementary.pxd. That dependency chain is too long for a core to overlap with the next, so it is
+// cut into steps, and a batch of vectors takes each step together. After each step, `firsts` and
+// `seconds` hold:
+//
+//   1. (rest - 1) / (rest + 1), and the logarithm of the base's power of two;
+//   2. in `firsts`, the logarithm of the result;
+//   3. its remainder modulo ln 2, and the result's power of two, in the low bits;
+//   4. in `firsts`, the result.
 template <class Base, class Finish>
 CVGEOM_INLINE int for_powers(int count, float exponent, Base base, Finish finish) {
   constexpr double kLn2 = 0.693147180559945309417;
-  constexpr int kRun = 32;
+  constexpr int kBatch = 32;
   const Floats one = floats(1), rounder = floats(1.5f * (1 << 23)), ln2 = floats(float(kLn2));
-  Floats firsts[kRun], seconds[kRun];
-  for (ptrdiff_t start = 0; start + kWords <= count; start += kRun * kWords) {
-    const int vectors = count - start < kRun * kWords ? int(count - start) / kWords : kRun;
+  Floats firsts[kBatch], seconds[kBatch];
+  for (ptrdiff_t start = 0; start + kWords <= count; start += kBatch * kWords) {
+    const int vectors = count - start < kBatch * kWords ? int(count - start) / kWords : kBatch;
     for (int k = 0; k < vectors; ++k) {
       const Ints bits = as_ints(base(start + k * kWords));
-      const Ints twos = shift_right_signed(sub(bits, ints(0x3F3504F3)), 23);
-      const Floats rest = as_floats(sub(bits, shift_left(twos, 23)));
+      const Ints exponents = shift_right_signed(sub(bits, ints(0x3F3504F3)), 23);
+      const Floats rest = as_floats(sub(bits, shift_left(exponents, 23)));
       firsts[k] = div(sub(rest, one), add(rest, one));
-      seconds[k] = mul(to_floats(twos), ln2);
+      seconds[k] = mul(to_floats(exponents), ln2);
     }
     for (int k = 0; k < vectors; ++k) {
       const Floats square = mul(firsts[k], firsts[k]);
@@ -167,13 +181,14 @@ CVGEOM_INLINE int for_powers(int count, float exponent, Base base, Finish finish
   return count / kWords * kWords;
 }
 
-CVGEOM_KERNEL int change_light(const WeightingConstants* constants, bool encodes, float* samples,
+// Decodes sRGB floats to linear light in place, or encodes them. Alpha is left as it is.
+CVGEOM_KERNEL int convert_srgb(const WeightingConstants* constants, bool encodes, float* samples,
                                int count) {
-  const Floats black = floats(constants->black), span = floats(constants->span);
-  const Mask is_alpha = weights_of(constants->weights);
+  const Floats black = floats(constants->black), full_scale = floats(constants->full_scale);
+  const Mask is_alpha = weight_words(constants->mode);
   const auto constant = [](double value) { return floats(float(value)); };
   const auto is_curved = [&](Floats v, double last_straight) {
-    return bit_and(greater(v, constant(last_straight)), greater(constant(kLastCurved), v));
+    return bit_and(greater(v, constant(last_straight)), greater(constant(kCurveLimit), v));
   };
   const auto at = [&](ptrdiff_t i) { return load_floats(samples + i); };
   const auto put = [&](ptrdiff_t i, Floats v) {
@@ -182,35 +197,37 @@ CVGEOM_KERNEL int change_light(const WeightingConstants* constants, bool encodes
   if (encodes) {
     return for_powers(count, float(1 / kGamma), at, [&](ptrdiff_t i, Floats power) {
       const Floats curve = sub(mul(power, constant(1 + kCurveOffset)), constant(kCurveOffset));
-      const Floats level = select(is_curved(at(i), kLastStraight / kStraightSlope), curve,
-                                  mul(at(i), constant(kStraightSlope)));
-      put(i, add(mul(level, span), black));
+      const Floats encoded = select(is_curved(at(i), kLinearLimit / kLinearSlope), curve,
+                                    mul(at(i), constant(kLinearSlope)));
+      put(i, add(mul(encoded, full_scale), black));
     });
   }
-  const auto level = [&, shrink = floats(1 / constants->span)](ptrdiff_t i) {
-    return mul(sub(at(i), black), shrink);
+  const auto encoded = [&, reciprocal = floats(1 / constants->full_scale)](ptrdiff_t i) {
+    return mul(sub(at(i), black), reciprocal);
   };
   const auto base = [&](ptrdiff_t i) {
-    return mul(add(level(i), constant(kCurveOffset)), constant(1 / (1 + kCurveOffset)));
+    return mul(add(encoded(i), constant(kCurveOffset)), constant(1 / (1 + kCurveOffset)));
   };
   return for_powers(count, float(kGamma), base, [&](ptrdiff_t i, Floats power) {
-    const Floats v = level(i);
-    put(i, select(is_curved(v, kLastStraight), power, mul(v, constant(1 / kStraightSlope))));
+    const Floats v = encoded(i);
+    put(i, select(is_curved(v, kLinearLimit), power, mul(v, constant(1 / kLinearSlope))));
   });
 }
 
 CVGEOM_KERNEL int skip_strong(const WeightingConstants* constants, const float* in, int count) {
-  const Mask is_weight = weights_of(constants->weights);
-  const Floats least = floats(constants->least), weak = floats(constants->weak);
+  const Mask is_weight = weight_words(constants->mode);
+  const Floats min_weight = floats(constants->min_weight),
+               weak_weight = floats(constants->weak_weight);
   int done = 0;
   for (; done + kWords <= count; done += kWords) {
     const Floats v = load_floats(in + done);
-    if (bits_of(bit_and(is_weight, bit_and(greater(v, least), greater(weak, v))))) break;
+    if (bits_of(bit_and(is_weight, bit_and(greater(v, min_weight), greater(weak_weight, v)))))
+      break;
   }
   return done;
 }
 
-// Calls add(at, weight) for each row of the row_sum, where `at` is its sample i.
+// Calls add(at, weight) for each row of the sum, where `at` points to sample i of that row.
 template <class T, class Add>
 CVGEOM_INLINE void for_rows(const RowSum& row_sum, ptrdiff_t i, Add add) {
   const uint8_t* at = row_sum.top + i * sizeof(T);
@@ -220,21 +237,24 @@ CVGEOM_INLINE void for_rows(const RowSum& row_sum, ptrdiff_t i, Add add) {
   }
 }
 
-CVGEOM_KERNEL void sum_light(const RowSum* given) {
+// Decodes rows of uint8 sRGB, which has no alpha, and stores their weighted sum in linear light.
+CVGEOM_KERNEL void sum_linear(const RowSum* given) {
   const RowSum row_sum = *given;
   cover(row_sum.count, 4 * kWords, [&](ptrdiff_t i) {
-    Floats sums[4] = {}, light[4];
+    Floats sums[4] = {}, linear[4];
     for_rows<uint8_t>(row_sum, i, [&](const uint8_t* at, Floats weight) {
-      load_light(at, light);
-      repeat<4>([&](int k) { sums[k] = add(sums[k], mul(light[k], weight)); });
+      load_linear(at, linear);
+      repeat<4>([&](int k) { sums[k] = add(sums[k], mul(linear[k], weight)); });
     });
     repeat<4>([&](int k) { store(row_sum.sums + i + k * kWords, as_ints(sums[k])); });
   });
 }
 
+// Stores a pair for each column: the weighted sum of its valid samples, and the sum of their
+// weights.
 template <class T>
-CVGEOM_KERNEL void sum_valid(const WeightingConstants* given_meaning, const RowSum* given) {
-  const WeightingConstants constants = *given_meaning;
+CVGEOM_KERNEL void sum_valid(const WeightingConstants* given_constants, const RowSum* given) {
+  const WeightingConstants constants = *given_constants;
   const RowSum row_sum = *given;
   cover(row_sum.count, 2 * kWords, [&](ptrdiff_t i) {
     Floats sums[2] = {}, weights[2] = {};
@@ -254,10 +274,10 @@ CVGEOM_KERNEL void sum_valid(const WeightingConstants* given_meaning, const RowS
 const WeightingKernels kWeightingKernels = {
     {decode<uint8_t>, decode<uint16_t>, decode<int16_t>, decode<float>},
     {encode<uint8_t>, encode<uint16_t>, encode<int16_t>, encode<float>},
-    decode_light,
-    change_light,
+    decode_srgb_bytes,
+    convert_srgb,
     skip_strong,
-    sum_light,
+    sum_linear,
     {sum_valid<uint8_t>, sum_valid<uint16_t>, sum_valid<int16_t>, sum_valid<float>},
 };
 

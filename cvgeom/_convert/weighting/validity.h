@@ -1,4 +1,5 @@
-// Missing data, a vector at a time. It has no operations for AVX-512.
+// Vector operations on samples that may be nodata. They use operations that avx512.h lacks, so they
+// are not for CVGEOM_WIDE_KERNELS.
 #pragma once
 
 #include "_simd/vectors.h"
@@ -10,22 +11,25 @@ CVGEOM_INLINE Floats select(Mask mask, Floats yes, Floats no) {
   return as_floats(select(mask, as_ints(yes), as_ints(no)));
 }
 
+// Keeps the words that the mask selects, and zeroes the others.
 CVGEOM_INLINE Floats only(Mask mask, Floats v) { return as_floats(bit_and(as_ints(v), mask)); }
 
-// The samples were of type T. With their top bits flipped, signed words compare as unsigned ones.
+// Returns the mask of the samples that are not nodata. They were converted to floats from type T.
+// The range test is one unsigned comparison, made as a signed one with the top bits flipped.
 template <class T>
 CVGEOM_INLINE Mask valid_in(const WeightingConstants& constants, Floats samples) {
   const Ints bits =
-      kIsFloat<T> ? bit_and(as_ints(samples), ints(constants.kept)) : as_ints(samples);
-  return greater(sub(bits, ints(constants.first ^ INT32_MIN)), ints(constants.more ^ INT32_MIN));
+      kIsFloat<T> ? bit_and(as_ints(samples), ints(constants.nodata_mask)) : as_ints(samples);
+  return greater(sub(bits, ints(constants.nodata_first ^ INT32_MIN)),
+                 ints(constants.nodata_extra ^ INT32_MIN));
 }
 
 struct ValidSums {
   Floats sum, weight;
 };
 
-// Linear over a square of taps: each pair under the `inner` weights, and then the two under
-// `outer`.
+// Interpolates a 2 x 2 square of taps in each word, leaving nodata out of both the sum and the
+// weight. Each pair is blended by the `inner` weights, and then the two results by the `outer`.
 template <class T>
 CVGEOM_INLINE ValidSums blend_valid(const WeightingConstants& constants,
                                     const FloatNeighbours (&pairs)[2], const Floats (&inner)[2],
@@ -40,18 +44,19 @@ CVGEOM_INLINE ValidSums blend_valid(const WeightingConstants& constants,
   return {add(sums[0], sums[1]), add(weights[0], weights[1])};
 }
 
-// What a weighted sum of valid samples becomes, before it is rounded to T.
+// Divides a sum of valid samples by its weight, ready to be rounded to T. Too little weight gives
+// nodata, and an integer result that would round to nodata is moved off it.
 template <class T>
 CVGEOM_INLINE Floats mean_of_valid(const WeightingConstants& constants, Floats sum, Floats weight) {
   Floats value = div(sum, weight);
   if constexpr (!kIsFloat<T>) {
-    const Mask is_apart =
-        either(greater(floats(constants.near), value), greater(value, floats(constants.far)));
+    const Mask is_apart = either(greater(floats(constants.avoid_low), value),
+                                 greater(value, floats(constants.avoid_high)));
     const Mask is_below = greater(floats(constants.nodata), value);
     value =
         select(is_apart, value, select(is_below, floats(constants.below), floats(constants.above)));
   }
-  return select(greater(weight, floats(constants.least)), value, floats(constants.nodata));
+  return select(greater(weight, floats(constants.min_weight)), value, floats(constants.nodata));
 }
 
 }  // namespace cvgeom::CVGEOM_ISA
