@@ -1,3 +1,5 @@
+# The declarations that the engines cimport. _kernels.pyx explains them.
+
 from libc.stdint cimport uint16_t, uint8_t
 
 from cvgeom._simd.basics cimport Depth
@@ -6,7 +8,7 @@ from cvgeom._simd.separable.passes cimport (
     Arithmetic, FloatKernels, HorizontalPass, Uint8Kernels, VerticalPass,
 )
 
-# Resize's SIMD kernels by instruction set. Both are NULL for set 0, which has only the loops.
+# These are resize's SIMD kernels by instruction set. Set 0 has none, so its entries are NULL.
 cdef const FloatKernels* FLOAT_KERNELS[3]
 cdef const Uint8Kernels* UINT8_KERNELS[3]
 

@@ -10,7 +10,7 @@ takes each pixel as the address of a square of taps, and the fraction of its pos
 
 Where the rest is:
 
-    _simd/separable/, _simd/sampling/   the SIMD kernels that give the bits of these loops
+    _simd/separable/, _simd/sampling/   the SIMD kernels, which match these loops bit for bit
     _core/filters/weights.pxi           the filters' weight functions
     _resize/separable/                  the engines that call the two passes
     _warps/sampling/                    the engine that calls the sampler
@@ -41,6 +41,11 @@ UINT8_KERNELS[:] = [uint8_kernels(0), uint8_kernels(1), uint8_kernels(2)]
 cdef inline void horizontal_loop(
     const HorizontalPass* columns, const sample_t* row, int taps, real_t* sums, int begin, int end
 ) noexcept nogil:
+    """Filters one source row into the sums of outputs [begin, end).
+
+    Output x reads `taps` pixels from `columns.first[x]` on. The weights are stored as one plane for
+    each tap, `capacity` apart.
+    """
     cdef const real_t* weights = <const real_t*>columns.weights
     cdef Py_ssize_t channels = columns.channels, capacity = columns.capacity, x, c, tap
     cdef const sample_t* pixel
@@ -57,6 +62,7 @@ cdef inline void horizontal_loop(
 cdef inline void vertical_loop(
     const VerticalPass* vertical, const real_t* weights, int taps, sample_t* out
 ) noexcept nogil:
+    """Adds `taps` rows of sums, each times its weight, into one row of the result."""
     cdef const real_t** rows = <const real_t**>vertical.sums
     cdef Py_ssize_t capacity = vertical.capacity
     cdef real_t total
@@ -75,7 +81,10 @@ cdef inline void vertical_loop(
 cdef inline void one_pass_loop(
     const HorizontalPass* columns, const uint8_t** rows, float upper, float lower, sample_t* out
 ) noexcept nogil:
-    """Two taps on each axis, vertically first, with no row of sums between."""
+    """Makes a result row from two source rows, with two taps on each axis.
+
+    It blends vertically first, by the weights `upper` and `lower`, and stores no row of sums.
+    """
     cdef const float* weights = <const float*>columns.weights
     cdef const sample_t* top = <const sample_t*>rows[0]
     cdef const sample_t* bottom = <const sample_t*>rows[1]
@@ -96,7 +105,12 @@ cdef void resize_uint8_horizontally(
     Arithmetic kind, const HorizontalPass* columns, const uint8_t* row, uint16_t* sums, int begin,
     int end,
 ) noexcept nogil:
-    """The sums lose their lowest bits, so that they fit 16."""
+    """Filters one source row into 16-bit sums, for outputs [begin, end).
+
+    kExact has 8-bit weights, so its sums fit as they are. The others have 11-bit weights and drop 4
+    bits: kLinear truncates, and kLonger rounds. The sums of kLonger can overshoot on both sides, so
+    kMiddle is subtracted to centre them in int16.
+    """
     cdef const int16_t* weights = <const int16_t*>columns.weights
     cdef Py_ssize_t channels = columns.channels, capacity = columns.capacity, x, c
     cdef int taps = columns.taps, shift = 0 if kind == kExact else 4, total, tap
@@ -117,6 +131,11 @@ cdef void resize_uint8_horizontally(
 
 
 cdef void resize_uint8_vertically(Arithmetic kind, const VerticalPass* vertical) noexcept nogil:
+    """Adds rows of 16-bit sums into rows of the result.
+
+    The two linear kinds round exactly as OpenCV does. For kLonger, sums with 7 fraction bits times
+    11-bit weights have 18 fraction bits, which are rounded half up.
+    """
     cdef const uint16_t* upper = <const uint16_t*>vertical.sums[0]
     cdef const uint16_t* lower = <const uint16_t*>vertical.sums[1]
     cdef const int16_t** rows = <const int16_t**>vertical.sums
@@ -144,7 +163,10 @@ cdef void resize_uint8_vertically(Arithmetic kind, const VerticalPass* vertical)
 
 
 cdef inline void weigh(const Sampler* sampler, int32_t fraction, real_t* weights) noexcept nogil:
-    """The weights of a position's taps on one axis. Only linear and cubic do without a table."""
+    """Computes the weights of a position's taps on one axis, from its fixed-point fraction.
+
+    Linear and cubic weights are computed directly, and all others come from a table.
+    """
     cdef real_t t = <real_t>fraction * <real_t>(1.0 / <double>kOne), s = <real_t>1 - t
     cdef real_t both, outer, bend
     if sampler.table:
@@ -152,7 +174,7 @@ cdef inline void weigh(const Sampler* sampler, int32_t fraction, real_t* weights
     elif sampler.taps == 2:
         weights[0], weights[1] = s, t
     else:
-        # The cubic of weight_at, factored so that its four values share their work.
+        # This is the cubic of weight_at, factored so that its four values share their work.
         both = t * s
         outer, bend = both * <real_t>sampler.cubic_a, both * (s - t)
         weights[0], weights[3] = outer * s, outer * t
@@ -162,6 +184,7 @@ cdef inline void weigh(const Sampler* sampler, int32_t fraction, real_t* weights
 cdef inline void look_up_weights(
     const Sampler* sampler, int32_t fraction, real_t* weights
 ) noexcept nogil:
+    """Reads weights from the sampler's table, and interpolates between its rows if it says to."""
     cdef int shift = sampler.table_shift, row_size = (sampler.taps + 3) & ~3, tap
     cdef const float* row = sampler.table + (fraction >> shift) * row_size
     cdef real_t rest = <real_t>(fraction & ((1 << shift) - 1)) / <real_t>(1 << shift), total = 0
@@ -180,7 +203,7 @@ cdef inline void look_up_weights(
 cdef void sample_linear_uint8(
     const Sampler* sampler, const SamplerInput* pixels, uint8_t* out
 ) noexcept nogil:
-    """Linear on uint8: exact fixed-point sums horizontally, then floats vertically."""
+    """Samples uint8 bilinearly: exact integer sums horizontally, then floats vertically."""
     cdef int channels = sampler.channels, drop = kFractionBits - kWeightBits
     cdef int unit = 1 << kWeightBits, i, c, right, upper, lower
     cdef float lower_share, total
@@ -202,9 +225,10 @@ cdef void sample_linear_uint8(
 cdef void sample_uint8(
     const Sampler* sampler, const SamplerInput* pixels, uint8_t* out
 ) noexcept nogil:
-    """Longer filters on uint8: exact fixed-point sums horizontally, then floats vertically.
+    """Samples uint8 with a longer filter: exact integer sums horizontally, then floats vertically.
 
-    The first weight is what the others leave, so that their rounding does not shift the level.
+    The first fixed-point weight is what the others leave of 1, so that their rounding does not
+    change the brightness.
     """
     cdef Py_ssize_t channels = sampler.channels, taps = sampler.taps, i, c, row, tap
     cdef float x_weights[kMostTaps]
@@ -233,8 +257,9 @@ cdef void sample_uint8(
 cdef inline void sample_linear(
     const Sampler* sampler, const SamplerInput* pixels, sample_t* out, real_t zero
 ) noexcept nogil:
-    """Linear on other types, summed in the type of `zero`. It goes horizontally first, as resize
-    does, so that either can stand in for the other.
+    """Samples the other types bilinearly. `zero` only selects the type of the sums.
+
+    It blends horizontally first, as resize does, so that either can stand in for the other.
     """
     cdef Py_ssize_t channels = sampler.channels, i, c
     cdef real_t x_weights[kMostTaps]
@@ -256,7 +281,7 @@ cdef inline void sample_linear(
 cdef inline void sample_taps(
     const Sampler* sampler, const SamplerInput* pixels, sample_t* out, real_t zero, int taps
 ) noexcept nogil:
-    """Any other filter on those types. It sums each column of taps, and then the columns."""
+    """Samples the other types with a longer filter: it sums each column, and then the columns."""
     cdef Py_ssize_t channels = sampler.channels, i, c, row, tap
     cdef Py_ssize_t stride = pixels.stride // <Py_ssize_t>sizeof(sample_t)
     cdef real_t x_weights[kMostTaps]
@@ -279,7 +304,8 @@ cdef inline void sample_taps(
 # ---- From a depth to the loop for its type ----
 
 
-# Only the fields of one kind of loop are set: `columns`, `vertical` or `sampler` tells which.
+# by_depth.pxi can dispatch only one loop in a module, so this struct carries the arguments of all
+# three. Whichever of `columns`, `vertical` and `sampler` is not NULL selects the loop.
 cdef struct LoopCall:
     const HorizontalPass* columns
     void* sums
@@ -293,7 +319,7 @@ cdef struct LoopCall:
 cdef inline void typed_loop_with_sums(
     const LoopCall* call, sample_t* samples, real_t* sums
 ) noexcept nogil:
-    # With a literal count the compiler unrolls the loops over taps.
+    # Common tap counts are passed as literals, so that the compiler unrolls the loops over taps.
     cdef const VerticalPass* vertical = call.vertical
     cdef const Sampler* sampler = call.sampler
     if call.columns != NULL and call.columns.taps == 2:
@@ -341,6 +367,7 @@ cdef void resize_in_one_pass(
     Depth depth, const HorizontalPass* columns, const uint8_t** rows, float upper, float lower,
     uint8_t* out,
 ) noexcept nogil:
+    """Runs `one_pass_loop`. The depth must be float32, uint16 or int16."""
     if depth == kFloat32:
         one_pass_loop(columns, rows, upper, lower, <float*>out)
     elif depth == kUint16:
@@ -352,6 +379,7 @@ cdef void resize_in_one_pass(
 cdef void sample_pixels(
     Depth depth, const Sampler* sampler, const SamplerInput* pixels, uint8_t* out
 ) noexcept nogil:
+    """Interpolates a warp's pixels into `out`. A sampler of one tap, which is nearest, copies."""
     cdef LoopCall call = LoopCall(NULL, NULL, 0, 0, NULL, 0, sampler, pixels)
     if sampler.taps == 1:
         copy_pixels(out, pixels.corner, pixels.offsets, pixels.count, sampler.pixel_bytes, True)
@@ -362,7 +390,7 @@ cdef void sample_pixels(
 cdef SamplerKernel sampler_kernel(
     int instruction_set, Depth depth, const Sampler* sampler
 ) noexcept nogil:
-    """The SIMD kernel that can take the place of `sample_pixels`, or NULL."""
+    """Returns the SIMD kernel that can take the place of `sample_pixels`, or NULL."""
     if not instruction_set:
         return NULL
     cdef SamplerKernel kernel = sampler_kernels(instruction_set).sampler(depth, sampler)

@@ -1,8 +1,5 @@
-// The vector operations in AVX2, FMA and F16C. This file says what each does; others have its
-// names.
-//
-// A vector is kLanes lanes of 16 bytes, and a lane is four 32-bit words. Shuffles, packs and
-// interleaves work within each lane.
+// The vector operations in AVX2, FMA and F16C. This file documents each operation, and avx512.h and
+// neon.h define the same names. vectors.h explains the notation.
 #pragma once
 
 #include <immintrin.h>
@@ -23,10 +20,11 @@ using Mask = __m256i;
 CVGEOM_INLINE Ints load(const void* at) { return _mm256_loadu_si256(static_cast<const Ints*>(at)); }
 CVGEOM_INLINE void store(void* at, Ints v) { _mm256_storeu_si256(static_cast<Ints*>(at), v); }
 
-// Lane l is loaded from address(l). With kBytes 8, the upper half of each lane is unspecified.
-template <int kBytes = 16, class Address>
+// Lane l is loaded from address(l). If kLoaded is 8, only the low half of each lane is loaded, and
+// the high half is unspecified.
+template <int kLoaded = 16, class Address>
 CVGEOM_INLINE Ints load_lanes(Address address) {
-  if constexpr (kBytes == 8) {
+  if constexpr (kLoaded == 8) {
     return _mm256_blend_epi32(_mm256_set1_epi64x(read<long long>(address(0))),
                               _mm256_set1_epi64x(read<long long>(address(1))), 0xF0);
   } else {
@@ -56,7 +54,7 @@ CVGEOM_INLINE void store_lanes(uint8_t* at, ptrdiff_t step, const Ints (&v)[kCou
   });
 }
 
-// One sample into each word.
+// These load kWords consecutive samples, and widen each to a word.
 CVGEOM_INLINE Ints load_widened(const uint8_t* at) {
   return _mm256_cvtepu8_epi32(_mm_loadl_epi64(reinterpret_cast<const __m128i*>(at)));
 }
@@ -69,6 +67,7 @@ CVGEOM_INLINE Ints load_widened(const int16_t* at) {
 
 // ---- Constants and conversions ----
 
+// These fill a vector with one value.
 CVGEOM_INLINE Ints ints(int32_t value) { return _mm256_set1_epi32(value); }
 CVGEOM_INLINE Ints shorts(int16_t value) { return _mm256_set1_epi16(value); }
 CVGEOM_INLINE Floats floats(float value) { return _mm256_set1_ps(value); }
@@ -80,7 +79,7 @@ CVGEOM_INLINE Doubles as_doubles(Ints v) { return _mm256_castsi256_pd(v); }
 CVGEOM_INLINE Ints as_ints(Doubles v) { return _mm256_castpd_si256(v); }
 
 CVGEOM_INLINE Floats to_floats(Ints v) { return _mm256_cvtepi32_ps(v); }
-// Ties go to even. The result is unspecified beyond the range of int32.
+// This rounds half to even. The result is unspecified beyond the range of int32.
 CVGEOM_INLINE Ints to_ints(Floats v) { return _mm256_cvtps_epi32(v); }
 
 // ---- Arithmetic on floats, doubles and 32-bit words ----
@@ -89,7 +88,7 @@ CVGEOM_INLINE Floats add(Floats a, Floats b) { return _mm256_add_ps(a, b); }
 CVGEOM_INLINE Floats sub(Floats a, Floats b) { return _mm256_sub_ps(a, b); }
 CVGEOM_INLINE Floats mul(Floats a, Floats b) { return _mm256_mul_ps(a, b); }
 CVGEOM_INLINE Floats div(Floats a, Floats b) { return _mm256_div_ps(a, b); }
-// a * b + c, rounded once, as fmaf is.
+// Returns a * b + c, rounded once, as fmaf does.
 CVGEOM_INLINE Floats fused(Floats a, Floats b, Floats c) { return _mm256_fmadd_ps(a, b, c); }
 CVGEOM_INLINE Floats floor(Floats v) { return _mm256_floor_ps(v); }
 
@@ -109,16 +108,17 @@ CVGEOM_INLINE Ints shift_left(Ints v, int bits) { return _mm256_slli_epi32(v, bi
 CVGEOM_INLINE Ints shift_right(Ints v, int bits) { return _mm256_srli_epi32(v, bits); }
 CVGEOM_INLINE Ints shift_right_signed(Ints v, int bits) { return _mm256_srai_epi32(v, bits); }
 
-// ---- Arithmetic on 16-bit halves of words ----
+// ---- Arithmetic on shorts ----
 
 CVGEOM_INLINE Ints add16(Ints a, Ints b) { return _mm256_add_epi16(a, b); }
 CVGEOM_INLINE Ints shift_left16(Ints v, int bits) { return _mm256_slli_epi16(v, bits); }
 CVGEOM_INLINE Ints shift_right16(Ints v, int bits) { return _mm256_srli_epi16(v, bits); }
-// a * b >> 16, signed.
+// Returns a * b >> 16 for signed shorts.
 CVGEOM_INLINE Ints mul_high16(Ints a, Ints b) { return _mm256_mulhi_epi16(a, b); }
-// Each word is the dot product of its two signed halves in a and b.
+// Each word is the dot product of its two signed shorts in a and in b.
 CVGEOM_INLINE Ints dot16(Ints a, Ints b) { return _mm256_madd_epi16(a, b); }
-// Each half is the dot product of its two bytes. Only the weights are signed. Sums fit int16.
+// Each short is the dot product of its two unsigned bytes in v and signed bytes in weights. The
+// caller must make sure that the sums fit int16.
 CVGEOM_INLINE Ints dot8(Ints v, Ints weights) { return _mm256_maddubs_epi16(v, weights); }
 
 // ---- Comparisons of signed words ----
@@ -126,7 +126,7 @@ CVGEOM_INLINE Ints dot8(Ints v, Ints weights) { return _mm256_maddubs_epi16(v, w
 CVGEOM_INLINE Mask greater(Ints a, Ints b) { return _mm256_cmpgt_epi32(a, b); }
 CVGEOM_INLINE Mask either(Mask a, Mask b) { return _mm256_or_si256(a, b); }
 CVGEOM_INLINE Ints select(Mask m, Ints yes, Ints no) { return _mm256_blendv_epi8(no, yes, m); }
-// Bit w tells of word w.
+// Bit w of the result is set if the mask is true for word w.
 CVGEOM_INLINE unsigned bits_of(Mask m) { return _mm256_movemask_ps(as_floats(m)); }
 
 // ---- Shuffles ----
@@ -139,7 +139,7 @@ CVGEOM_INLINE Ints spread(Ints v) {
   return _mm256_shuffle_epi32(v, kWord * 0x55);
 }
 
-// a0 b0 a1 b1 ... in elements of kBits, from the low or the high half of each lane.
+// These interleave elements of kBits as a0 b0 a1 b1 ..., from the low or high half of each lane.
 template <int kBits>
 CVGEOM_INLINE Ints zip_low(Ints a, Ints b) {
   if constexpr (kBits == 8) return _mm256_unpacklo_epi8(a, b);
@@ -155,16 +155,16 @@ CVGEOM_INLINE Ints zip_high(Ints a, Ints b) {
   else return _mm256_unpackhi_epi64(a, b);
 }
 
-// The bytes of a from kSkipped on, and then the first of b.
+// Each lane gets the bytes of a from kSkipped on, and then the first kSkipped bytes of b.
 template <int kSkipped>
 CVGEOM_INLINE Ints slide(Ints a, Ints b) {
   return _mm256_alignr_epi8(b, a, kSkipped);
 }
 
-// The low half of each lane of a, and the high half of b's.
+// Each lane gets its low half from a and its high half from b.
 CVGEOM_INLINE Ints join_halves(Ints a, Ints b) { return _mm256_blend_epi32(a, b, 0xCC); }
 
-// Words a0 a2 b0 b2, and a1 a3 b1 b3.
+// Each lane gets the words a0 a2 b0 b2, or a1 a3 b1 b3.
 CVGEOM_INLINE Ints even_words(Ints a, Ints b) {
   return as_ints(_mm256_shuffle_ps(as_floats(a), as_floats(b), 0x88));
 }
@@ -172,12 +172,13 @@ CVGEOM_INLINE Ints odd_words(Ints a, Ints b) {
   return as_ints(_mm256_shuffle_ps(as_floats(a), as_floats(b), 0xDD));
 }
 
-// The signed elements of a, then of b, saturated to half their width.
+// Each lane gets the signed elements of a and then of b, saturated to the named type, which is half
+// as wide.
 CVGEOM_INLINE Ints pack_int16(Ints a, Ints b) { return _mm256_packs_epi32(a, b); }
 CVGEOM_INLINE Ints pack_uint16(Ints a, Ints b) { return _mm256_packus_epi32(a, b); }
 CVGEOM_INLINE Ints pack_uint8(Ints a, Ints b) { return _mm256_packus_epi16(a, b); }
 
-// ---- Shuffles across lanes ----
+// ---- Shuffles between lanes ----
 
 // Lane l of v[k] and lane k of v[l] change places.
 CVGEOM_INLINE void transpose_lanes(Ints (&v)[kLanes]) {
@@ -185,9 +186,9 @@ CVGEOM_INLINE void transpose_lanes(Ints (&v)[kLanes]) {
   v[1] = _mm256_permute2x128_si256(v[0], v[1], 0x31);
   v[0] = low;
 }
-// After a pack, puts all of a's elements before b's.
+// A pack alternates between a and b from lane to lane. This puts all of a's elements before b's.
 CVGEOM_INLINE Ints order_packed(Ints v) { return _mm256_permute4x64_epi64(v, 0xD8); }
-// The same for four vectors, after two rounds of packs.
+// This restores the order of four vectors after two rounds of packs.
 CVGEOM_INLINE Ints order_twice_packed(Ints v) {
   return _mm256_permutevar8x32_epi32(v, _mm256_setr_epi32(0, 4, 1, 5, 2, 6, 3, 7));
 }
@@ -196,22 +197,22 @@ CVGEOM_INLINE Ints order_twice_packed(Ints v) {
 
 CVGEOM_INLINE Ints bit_xor(Ints a, Ints b) { return _mm256_xor_si256(a, b); }
 
-// False for NaN.
+// The comparison is false if either side is NaN.
 CVGEOM_INLINE Mask greater(Floats a, Floats b) { return as_ints(_mm256_cmp_ps(a, b, _CMP_GT_OQ)); }
 
-// It reads kWords samples of float16.
+// Loads kWords samples of float16.
 CVGEOM_INLINE Floats load_float16s(const uint16_t* at) {
   return _mm256_cvtph_ps(_mm_loadu_si128(reinterpret_cast<const __m128i*>(at)));
 }
 
-// All of a and then all of b as float16. Ties go to even.
+// Converts all of a and then all of b to float16. Ties go to even.
 CVGEOM_INLINE Ints to_float16s(Floats a, Floats b) {
   const __m128i low = _mm256_cvtps_ph(a, _MM_FROUND_TO_NEAREST_INT);
   const __m128i high = _mm256_cvtps_ph(b, _MM_FROUND_TO_NEAREST_INT);
   return _mm256_inserti128_si256(_mm256_castsi128_si256(low), high, 1);
 }
 
-// Each float times its double, in doubles, and rounded back.
+// Multiplies each float by its own factor in float64, and rounds the product to float32.
 CVGEOM_INLINE Floats mul_wide(Floats v, const double* factors) {
   const auto half = [](__m128 four, const double* at) {
     return _mm256_cvtpd_ps(mul(_mm256_cvtps_pd(four), _mm256_loadu_pd(at)));

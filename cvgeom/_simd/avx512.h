@@ -28,9 +28,9 @@ using Mask = __mmask16;
 CVGEOM_INLINE Ints load(const void* at) { return _mm512_loadu_si512(at); }
 CVGEOM_INLINE void store(void* at, Ints v) { _mm512_storeu_si512(at, v); }
 
-template <int kBytes = 16, class Address>
+template <int kLoaded = 16, class Address>
 CVGEOM_INLINE Ints load_lanes(Address address) {
-  if constexpr (kBytes == 8) {
+  if constexpr (kLoaded == 8) {
     Ints v = _mm512_set1_epi64(read<long long>(address(0)));
     v = _mm512_mask_set1_epi64(v, 0x0C, read<long long>(address(1)));
     v = _mm512_mask_set1_epi64(v, 0x30, read<long long>(address(2)));
@@ -114,7 +114,7 @@ CVGEOM_INLINE Ints shift_left(Ints v, int bits) { return _mm512_slli_epi32(v, bi
 CVGEOM_INLINE Ints shift_right(Ints v, int bits) { return _mm512_srli_epi32(v, bits); }
 CVGEOM_INLINE Ints shift_right_signed(Ints v, int bits) { return _mm512_srai_epi32(v, bits); }
 
-// ---- Arithmetic on 16-bit halves of words ----
+// ---- Arithmetic on shorts ----
 
 CVGEOM_INLINE Ints add16(Ints a, Ints b) { return _mm512_add_epi16(a, b); }
 CVGEOM_INLINE Ints shift_left16(Ints v, int bits) { return _mm512_slli_epi16(v, bits); }
@@ -171,7 +171,7 @@ CVGEOM_INLINE Ints pack_int16(Ints a, Ints b) { return _mm512_packs_epi32(a, b);
 CVGEOM_INLINE Ints pack_uint16(Ints a, Ints b) { return _mm512_packus_epi32(a, b); }
 CVGEOM_INLINE Ints pack_uint8(Ints a, Ints b) { return _mm512_packus_epi16(a, b); }
 
-// ---- Shuffles across lanes ----
+// ---- Shuffles between lanes ----
 
 CVGEOM_INLINE void transpose_lanes(Ints (&v)[kLanes]) {
   const Ints low01 = _mm512_shuffle_i32x4(v[0], v[1], 0x44);

@@ -1,4 +1,4 @@
-// What the Cython loops and the vector kernels both start from.
+// The definitions that the Cython loops and the SIMD kernels share.
 #pragma once
 
 #include <cstddef>
@@ -22,7 +22,8 @@ using std::ptrdiff_t;
 using std::uint16_t;
 using std::uint8_t;
 
-// Sample types. Those before kVectorDepths have vector kernels.
+// A depth is a sample type. The first kVectorDepths have SIMD kernels. kOpaque stands for every
+// other type, which the typed loops do not take.
 enum Depth { kUint8, kUint16, kInt16, kFloat32, kInt8, kInt32, kUint32, kFloat64, kOpaque };
 constexpr int kVectorDepths = 4;
 
@@ -30,7 +31,7 @@ constexpr int kVectorDepths = 4;
 static inline void prefetch(const void* at) {
 #if !defined(_MSC_VER)
   __builtin_prefetch(at, 0, 2);
-  asm volatile("");  // or GCC drops the calls of a lambda that only prefetches
+  asm volatile("");  // Without this, GCC drops the calls of a lambda that only prefetches.
 #elif defined(_M_X64)
   _mm_prefetch(static_cast<const char*>(at), _MM_HINT_T1);
 #else
@@ -46,7 +47,7 @@ static inline void copy_both_ends(void* to, const void* from, std::size_t size) 
   std::memcpy(static_cast<uint8_t*>(to) + rest, static_cast<const uint8_t*>(from) + rest, kPart);
 }
 
-// As memcpy, but without a call for the sizes of a pixel or a few.
+// Copies like memcpy, but makes no call for up to 32 bytes, which is a pixel or a few.
 static inline void copy_few(void* to, const void* from, std::size_t size) {
   if (size > 32) std::memcpy(to, from, size);
   else if (size >= 16) copy_both_ends<16>(to, from, size);

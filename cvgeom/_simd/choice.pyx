@@ -1,4 +1,4 @@
-"""Holds the choice of instruction set. With none chosen, the loops do everything."""
+"""Stores which instruction set is in use. With set 0, "none", the scalar loops do everything."""
 
 cdef extern from "_simd/cpu.h" namespace "cvgeom":
     const char* instruction_sets()
@@ -11,7 +11,7 @@ cdef int active_instruction_set() noexcept:
 
 
 def supported():
-    """The names of the instruction sets that this CPU can run, narrowest first."""
+    """Returns the names of the instruction sets that this CPU can run, narrowest first."""
     return instruction_sets().decode().split()
 
 

@@ -15,16 +15,17 @@
 #elif defined(__clang__)
 #define CVGEOM_INLINE static inline __attribute__((always_inline))
 #define CVGEOM_KERNEL static __attribute__((flatten))
-#elif defined(__SANITIZE_ADDRESS__)  // with every access checked, that would take minutes
+#elif defined(__SANITIZE_ADDRESS__)  // With every access checked, that would take minutes.
 #define CVGEOM_INLINE static inline
 #define CVGEOM_KERNEL static
-#else  // GCC does not flatten what a function marked always_inline calls
+#else  // GCC does not flatten what a function marked always_inline calls.
 #define CVGEOM_INLINE static inline
 #define CVGEOM_KERNEL static __attribute__((flatten))
 #endif
 
 namespace cvgeom {
 
+// Reads a T from an address that need not be aligned.
 template <class T>
 CVGEOM_INLINE T read(const void* at) {
   T value;
@@ -32,7 +33,7 @@ CVGEOM_INLINE T read(const void* at) {
   return value;
 }
 
-// Of a number that is not zero.
+// These return the index of the lowest or the highest set bit. `bits` must not be zero.
 CVGEOM_INLINE int lowest_bit(std::uint64_t bits) {
 #if defined(_MSC_VER)
   unsigned long index;
@@ -58,13 +59,13 @@ CVGEOM_INLINE void repeat_over(Body body, std::integer_sequence<int, kIndices...
   (body(std::integral_constant<int, kIndices>()), ...);
 }
 
-// body(0) ... body(kCount - 1), unrolled, with indices that are constant expressions.
+// Calls body(0) ... body(kCount - 1), unrolled, with indices that are constant expressions.
 template <int kCount, class Body>
 CVGEOM_INLINE void repeat(Body body) {
   repeat_over(body, std::make_integer_sequence<int, kCount>());
 }
 
-// The same, but where kCount is 0, a loop of `count`.
+// This is unrolled like the above, unless kCount is 0. Then it is a loop of `count` steps.
 template <int kCount, class Body>
 CVGEOM_INLINE void repeat(int count, Body body) {
   if constexpr (kCount > 0) repeat<kCount>(body);

@@ -12,7 +12,8 @@ namespace cvgeom {
 #if defined(CVGEOM_X86)
 #if defined(_MSC_VER)
 
-// Whether the CPU has FMA, F16C and these bits of leaf 7, and the system saves these registers.
+// Returns whether the CPU has FMA, F16C and these feature bits of CPUID leaf 7, and whether the
+// operating system saves these registers.
 static bool has(unsigned features, unsigned registers) {
   int basic[4], extended[4];
   __cpuid(basic, 1);
@@ -27,7 +28,7 @@ static bool has_avx512() { return has(1u << 16 | 1u << 17 | 1u << 30 | 1u << 31,
 #else
 
 static bool has_avx2() {
-  unsigned a, b, features, d;  // older compilers have no name for F16C
+  unsigned a, b, features, d;  // Older compilers have no name for F16C, so CPUID is asked.
   return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") &&
          __get_cpuid(1, &a, &b, &features, &d) && (features & bit_F16C);
 }
@@ -38,7 +39,8 @@ static bool has_avx512() {
 
 #endif
 
-// Their names, narrowest first, with spaces between. dispatch.h numbers them in this order.
+// Returns the names of the sets, narrowest first, with spaces between. dispatch.h numbers them in
+// this order.
 static const char* instruction_sets() {
   return !has_avx2() ? "none" : has_avx512() ? "none avx2 avx512" : "none avx2";
 }

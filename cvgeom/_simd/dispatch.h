@@ -2,9 +2,11 @@
 //
 // A header declares a table of function pointers, such as MoveKernels. The .cpp file of the same
 // name is compiled for each instruction set, in that set's namespace, and defines kMoveKernels
-// there. Every kernel gives the bits of its loop.
+// there. Every kernel matches its scalar loop bit for bit.
 //
-// Both macros declare lookup(instruction_set), which returns that set's table, or null for set 0.
+// CVGEOM_KERNELS and CVGEOM_WIDE_KERNELS both define lookup(instruction_set), which returns that
+// set's table, or null for set 0.
+//
 // Most kernels gain nothing from 64-byte vectors, so under CVGEOM_KERNELS a CPU with AVX-512 gets
 // the AVX2 table. setup.py also compiles for AVX-512 where a header has CVGEOM_WIDE_KERNELS.
 #pragma once

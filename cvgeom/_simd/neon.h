@@ -9,7 +9,8 @@ namespace cvgeom::CVGEOM_ISA {
 
 constexpr int kLanes = 1;
 
-// Wrapped, since MSVC gives all NEON vectors one type, and overloads must tell these apart.
+// The vectors are wrapped because MSVC gives all NEON vectors one type, and overloads must tell
+// them apart.
 struct Ints {
   uint32x4_t v;
 };
@@ -21,6 +22,7 @@ struct Doubles {
 };
 using Mask = Ints;
 
+// These reinterpret an Ints as each of the NEON integer types, and back.
 CVGEOM_INLINE uint8x16_t u8(Ints a) { return vreinterpretq_u8_u32(a.v); }
 CVGEOM_INLINE uint16x8_t u16(Ints a) { return vreinterpretq_u16_u32(a.v); }
 CVGEOM_INLINE int16x8_t s16(Ints a) { return vreinterpretq_s16_u32(a.v); }
@@ -39,9 +41,9 @@ CVGEOM_INLINE Ints load(const void* at) {
 }
 CVGEOM_INLINE void store(void* at, Ints a) { vst1q_u8(static_cast<uint8_t*>(at), u8(a)); }
 
-template <int kBytes = 16, class Address>
+template <int kLoaded = 16, class Address>
 CVGEOM_INLINE Ints load_lanes(Address address) {
-  if constexpr (kBytes == 8) return from_u64(vdupq_n_u64(read<std::uint64_t>(address(0))));
+  if constexpr (kLoaded == 8) return from_u64(vdupq_n_u64(read<std::uint64_t>(address(0))));
   else return load(address(0));
 }
 
@@ -112,7 +114,7 @@ CVGEOM_INLINE Ints shift_right_signed(Ints a, int bits) {
   return from_s32(vshlq_s32(s32(a), vdupq_n_s32(-bits)));
 }
 
-// ---- Arithmetic on 16-bit halves of words ----
+// ---- Arithmetic on shorts ----
 
 CVGEOM_INLINE Ints add16(Ints a, Ints b) { return from_u16(vaddq_u16(u16(a), u16(b))); }
 CVGEOM_INLINE Ints shift_left16(Ints a, int bits) {
@@ -190,7 +192,7 @@ CVGEOM_INLINE Ints pack_uint8(Ints a, Ints b) {
   return from_u8(vqmovun_high_s16(vqmovun_s16(s16(a)), s16(b)));
 }
 
-// ---- Shuffles across lanes ----
+// ---- Shuffles between lanes ----
 
 CVGEOM_INLINE void transpose_lanes(Ints (&)[kLanes]) {}
 CVGEOM_INLINE Ints order_packed(Ints a) { return a; }

@@ -1,4 +1,4 @@
-// What AVX2 and AVX-512 both build their lanes with.
+// The 128-bit helper with which AVX2 and AVX-512 both build their lanes.
 #pragma once
 
 #include "common.h"

@@ -1,4 +1,30 @@
-// The operations of the instruction set that is being compiled for, and helpers written over them.
+// The header that SIMD kernels include. It selects the operations of the instruction set that is
+// being compiled for, and adds helpers that are written over them. avx2.h documents each operation.
+//
+// Notation
+//
+//   vector    One register: 16 bytes in NEON, 32 in AVX2 and 64 in AVX-512.
+//   lane      16 bytes of a vector. This is x86's sense of the word: in Arm's manuals and in
+//             Highway, a lane is a single element. Shuffles, packs and interleaves work within
+//             each lane, unless they say otherwise.
+//   half      The low or the high 8 bytes of a lane.
+//   word      A 32-bit element, which is an integer or a float. A lane has four.
+//   short     A 16-bit element. Operations on shorts end in 16, such as add16.
+//   sample    One channel of one pixel. T is usually its type in memory.
+//
+//   Ints      A vector of integers. They are words, unless the operation says otherwise.
+//   Floats    A vector of float32.
+//   Doubles   A vector of float64.
+//   Mask      A true or false for each word. In AVX2 and NEON it is an Ints whose words are all
+//             ones or all zeros. In AVX-512 it is one bit for each word.
+//
+//   kLanes    The lanes in a vector: 1, 2 or 4.
+//   kWords    The words in a vector: 4 * kLanes.
+//   kBytes    The bytes in a vector: 16 * kLanes.
+//
+// Elements are numbered in memory order, so a0 is the element of `a` at the lowest address. A
+// function named as_x reinterprets bits, and one named to_x converts values. An `address` argument
+// is a function from the number of a lane or an element to a pointer.
 #pragma once
 
 #if defined(CVGEOM_ARM)
@@ -14,7 +40,7 @@ namespace cvgeom::CVGEOM_ISA {
 constexpr int kBytes = 16 * kLanes;
 constexpr int kWords = 4 * kLanes;
 constexpr unsigned kAllWords = (1u << kWords) - 1;
-// How far ahead of its stores a kernel asks for the result's lines, in bytes.
+// A kernel prefetches the result's cache lines this many bytes ahead of its stores.
 constexpr int kWriteAhead = 1024;
 
 template <class T>
@@ -24,18 +50,20 @@ constexpr bool kIsFloat = std::is_same_v<T, float>;
 template <class T>
 constexpr bool kIsDouble = std::is_same_v<T, double>;
 
-// The type in which samples are weighed, and how many of it a vector holds.
+// Real<T> is the float type in which samples of T are summed, and a vector holds kReals<T> of it.
 template <class T>
 using Real = std::conditional_t<kIsDouble<T>, double, float>;
 template <class T>
 constexpr int kReals = kBytes / sizeof(Real<T>);
 
+// Fills a vector with a float32 or a float64, for code that is generic over the two.
 CVGEOM_INLINE Floats reals(float value) { return floats(value); }
 CVGEOM_INLINE Doubles reals(double value) { return doubles(value); }
 
 CVGEOM_INLINE Floats load_floats(const void* at) { return as_floats(load(at)); }
 
-// A shuffle mask, built at compile time from a function of the byte's place in its lane.
+// A ByteMask is a shuffle mask that is built at compile time. Byte i of each lane comes from byte
+// source(i) of that lane, or is zero for kZero.
 struct ByteMask {
   static constexpr int kZero = 0x80;
   uint8_t bytes[kBytes] = {};
@@ -48,9 +76,9 @@ struct ByteMask {
 
 CVGEOM_INLINE Ints shuffle(Ints v, const ByteMask& mask) { return shuffle(v, load(mask.bytes)); }
 
-template <int kTurn>
+template <int kWord>
 CVGEOM_INLINE Floats spread(Floats v) {
-  return as_floats(spread<kTurn>(as_ints(v)));
+  return as_floats(spread<kWord>(as_ints(v)));
 }
 
 // Transposes the 4 x 4 words that each lane holds in the four vectors.
@@ -63,7 +91,7 @@ CVGEOM_INLINE void transpose(Ints (&v)[4]) {
   v[3] = zip_high<64>(high01, high23);
 }
 
-// As store_lanes with a step of 16, but in whole vectors.
+// Stores the same bytes as store_lanes with a step of 16, but in whole vectors where it can.
 template <int kCount>
 CVGEOM_INLINE void store_by_lane(uint8_t* at, const Ints (&v)[kCount]) {
   if constexpr (kCount % kLanes) {
@@ -78,7 +106,8 @@ CVGEOM_INLINE void store_by_lane(uint8_t* at, const Ints (&v)[kCount]) {
   }
 }
 
-// Rounds and saturates 4 / sizeof(T) vectors into one of T. A lane keeps its samples in order.
+// Packs 4 / sizeof(T) vectors into one of T. Integers are rounded half to even and saturated. Each
+// lane of the result holds that lane of v[0], then that of v[1], and so on.
 template <class T>
 CVGEOM_INLINE Ints narrow(const Floats* v) {
   if constexpr (kIsFloat<T>) return as_ints(v[0]);
@@ -87,8 +116,8 @@ CVGEOM_INLINE Ints narrow(const Floats* v) {
   else return pack_uint16(to_ints(v[0]), to_ints(v[1]));
 }
 
-// Writes kWords pixels, and up to 16 bytes of anything after them. One channel comes as a word each
-// of results[0]. With more, pixel 4 * lane + j fills that lane of results[j].
+// Writes kWords pixels, and up to 16 bytes of garbage after them. With one channel, each word of
+// results[0] is a pixel. With more, each lane is one: pixel 4 * l + j is lane l of results[j].
 template <class T, int kChannels>
 CVGEOM_INLINE void store_pixels(const Floats (&results)[4], uint8_t* out) {
   constexpr int kSize = sizeof(T), kPixel = kChannels * kSize;
@@ -98,6 +127,7 @@ CVGEOM_INLINE void store_pixels(const Floats (&results)[4], uint8_t* out) {
     const Floats same[] = {results[0], results[0], results[0], results[0]};
     store_lanes(out, 4 * kSize, {narrow<T>(same)});
   } else {
+    // This shuffle drops the unused channels, so that the pixels are adjacent.
     static constexpr ByteMask kCloseUp(
         [](int i) { return (i / kPixel * 4 * kSize + i % kPixel) % 16; });
     Ints v[kSize];
@@ -111,7 +141,7 @@ CVGEOM_INLINE void store_pixels(const Floats (&results)[4], uint8_t* out) {
   }
 }
 
-// kReals<T> samples.
+// Loads kReals<T> consecutive samples, and converts them to Real<T>.
 template <class T>
 CVGEOM_INLINE auto load_samples(const T* at) {
   if constexpr (kIsDouble<T>) return as_doubles(load(at));
@@ -119,7 +149,8 @@ CVGEOM_INLINE auto load_samples(const T* at) {
   else return to_floats(load_widened(at));
 }
 
-// Four samples from address(lane) into each lane. It reads 8 bytes at least.
+// Loads four samples from address(lane) into each lane, as floats. It reads 16 bytes there for
+// float32, and 8 for the smaller types.
 template <class T, class Address>
 CVGEOM_INLINE Floats load_sample_lanes(Address address) {
   static constexpr ByteMask kWiden([](int i) { return i % 4 ? ByteMask::kZero : i / 4; });
@@ -130,12 +161,13 @@ CVGEOM_INLINE Floats load_sample_lanes(Address address) {
   else return to_floats(shift_right_signed(zip_low<16>(v, v), 16));
 }
 
+// Loads word w from address(w).
 template <class Address>
 CVGEOM_INLINE Ints load_words(Address address) {
   return load_each<int32_t>(address);
 }
 
-// Half h of all the lanes' halves is loaded from address(h).
+// Loads 8 bytes from address(h) into half h, where halves are counted through all the lanes.
 template <class Address>
 CVGEOM_INLINE Ints load_halves(Address address) {
   return zip_low<64>(load_lanes<8>([&](int lane) { return address(2 * lane); }),
@@ -149,7 +181,7 @@ struct DoubleNeighbours {
   Doubles left, right;
 };
 
-// The first two integer samples of each word.
+// Returns the first and the second integer sample of each word, as floats.
 template <class T>
 CVGEOM_INLINE FloatNeighbours split_words(Ints v) {
   if constexpr (std::is_signed_v<T>) {
@@ -163,8 +195,8 @@ CVGEOM_INLINE FloatNeighbours split_words(Ints v) {
   }
 }
 
-// The sample at address(i), and the one after it, as element i of two vectors. It reads 4 bytes at
-// least.
+// Loads the sample at address(i) into element i of `left`, and the next sample into that of
+// `right`. It reads at least 4 bytes at each address.
 template <class T, class Address>
 CVGEOM_INLINE auto load_neighbours(Address address) {
   if constexpr (kIsDouble<T>) {
@@ -186,16 +218,16 @@ CVGEOM_INLINE Ints narrow_in_order(Get get) {
   if constexpr (sizeof(T) >= 4) {
     return as_ints(get(0));
   } else if constexpr (sizeof(T) == 2) {
-    const Floats halves[] = {get(0), get(1)};
-    return order_packed(narrow<T>(halves));
+    const Floats two[] = {get(0), get(1)};
+    return order_packed(narrow<T>(two));
   } else {
-    const Floats quarters[] = {get(0), get(1), get(2), get(3)};
-    return order_twice_packed(narrow<T>(quarters));
+    const Floats four[] = {get(0), get(1), get(2), get(3)};
+    return order_twice_packed(narrow<T>(four));
   }
 }
 
-// Returns body(a sample of the type, the channel count as a constant), or zero where there are no
-// vector kernels for such pixels.
+// Returns body(a sample of the type, the channel count as a constant). It returns zero if there are
+// no SIMD kernels for such pixels, because of their depth or because they have over four channels.
 template <class Body>
 CVGEOM_INLINE auto for_pixel_type(Depth depth, int channels, Body body) {
   decltype(body(uint8_t(), std::integral_constant<int, 1>())) result{};
@@ -210,7 +242,8 @@ CVGEOM_INLINE auto for_pixel_type(Depth depth, int channels, Body body) {
   return result;
 }
 
-// Calls block(i) for blocks that cover [0, count), where count >= size. The last may overlap.
+// Calls block(i) for blocks of `size` that cover [0, count), where count >= size. The last block
+// ends at `count`, so it may overlap the one before it.
 template <class Block>
 CVGEOM_INLINE void cover(int count, int size, Block block) {
   const int last = count - size;
@@ -218,8 +251,8 @@ CVGEOM_INLINE void cover(int count, int size, Block block) {
   block(last);
 }
 
-// Writes exactly `count` samples, of which vector(i) gives those from i on. If they are fewer than
-// a vector holds, it is still asked for a whole one.
+// Writes exactly `count` samples, where vector(i) returns those from i on. If `count` is less than
+// a vector holds, vector(0) is still called, and must be safe to compute in full.
 template <class T, class Vector>
 CVGEOM_INLINE void store_row(uint8_t* out, int count, Vector vector) {
   constexpr int kSize = sizeof(T);
@@ -236,18 +269,19 @@ CVGEOM_INLINE void store_row(uint8_t* out, int count, Vector vector) {
     for (; kUnrolled > 1 && i + kStep < count; i += kStep) write(i);
     return write(count - kStep);
   }
-  uint8_t whole[kBytes];
-  store(whole, vector(0));
-  copy_few(out, whole, count * kSize & (kBytes - 1));  // the mask is for the compiler's checks
+  uint8_t buffer[kBytes];
+  store(buffer, vector(0));
+  copy_few(out, buffer, count * kSize & (kBytes - 1));  // The mask is for the compiler's checks.
 }
 
-// Calls write(i, to) for each kWords of `count` pixels. It may write 16 bytes past its pixels.
+// Calls write(i, to) for each group of kWords among `count` pixels of kPixel bytes. `write` may
+// store a full group and 16 bytes more, yet nothing is written past the `count` pixels of `out`.
 template <int kPixel, class Write>
 CVGEOM_INLINE void for_groups(ptrdiff_t count, uint8_t* out, Write write) {
   // Groups whose stores would pass the end of `out` go here instead.
   uint8_t tail[16 + 2 * kWords * kPixel + 32];
-  const ptrdiff_t spare = count - (16 + kPixel - 1) / kPixel;
-  const ptrdiff_t in_place = spare > 0 ? spare / kWords * kWords : 0;
+  const ptrdiff_t safe = count - (16 + kPixel - 1) / kPixel;
+  const ptrdiff_t in_place = safe > 0 ? safe / kWords * kWords : 0;
   uint8_t* to = out;
   for (ptrdiff_t i = 0; i < count; i += kWords, to += kWords * kPixel) {
     if (i == in_place) to = tail;
@@ -256,7 +290,8 @@ CVGEOM_INLINE void for_groups(ptrdiff_t count, uint8_t* out, Write write) {
   copy_few(out + in_place * kPixel, tail, (count - in_place) * kPixel);
 }
 
-// Returns body(the number as a constant) if it is one of these, and else body(0 as a constant).
+// Returns body(number), with the number as a compile-time constant, if it is among the template
+// arguments. Otherwise it returns body(0), with 0 as such a constant.
 template <int kFirst, int... kRest, class Body>
 CVGEOM_INLINE auto with_constant(int number, Body body) {
   if (number == kFirst) return body(std::integral_constant<int, kFirst>());
