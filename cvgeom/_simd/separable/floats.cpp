@@ -1,14 +1,16 @@
-// Resize by a filter of a few taps, in floats or doubles. Sums add their terms in the taps' order.
+// These kernels resize by a filter of a few taps, in float32 or float64. Sums add their terms in
+// the order of the taps, as the scalar loops in _kernels.pyx do. Integer results are rounded, with
+// ties to even, and saturated.
 //
-// The pass across takes two rows, and chooses what fills a vector by the size of a pixel. It may
-// read 32 bytes past a tap, and write four vectors past its sums.
+// The horizontal pass takes two rows at once, and chooses a vector layout by the size of a pixel.
+// It may read 32 bytes past a tap, and write four vectors past its sums.
 #include "floats.h"
 
 #include "two_taps.h"
 
 namespace cvgeom::CVGEOM_ISA {
 
-// term(0) + term(1) + ..., unrolled unless kTaps is 0.
+// Returns term(0) + term(1) + ..., unrolled unless kTaps is 0.
 template <int kTaps, class Term>
 CVGEOM_INLINE auto sum_of(int taps, Term term) {
   auto sum = term(0);
@@ -16,9 +18,10 @@ CVGEOM_INLINE auto sum_of(int taps, Term term) {
   return sum;
 }
 
-// Two rows on their way across. It goes by value, so that the compiler keeps it in registers.
+// This holds the two rows of a horizontal pass. It is passed by value, so that the compiler keeps
+// it in registers.
 template <class T>
-struct Pass {
+struct RowPair {
   ptrdiff_t count, channels, capacity;
   int taps;
   const int32_t* first;
@@ -29,16 +32,17 @@ struct Pass {
   const T* row(int which) const { return which ? lower : upper; }
   Real<T>* sums(int which) const { return which ? lower_sums : upper_sums; }
   const Real<T>* weights(int tap) const { return planes + tap * capacity; }
-  // Lane l of `v` is a pixel of row `which` + l.
+  // Stores lane l of `v` as a pixel of row `which` + l.
   void store_pixel(int which, ptrdiff_t sample, Floats v) const {
     const ptrdiff_t gap = (lower_sums - upper_sums) * static_cast<ptrdiff_t>(sizeof(float));
     store_lanes(reinterpret_cast<uint8_t*>(sums(which) + sample), gap, {as_ints(v)});
   }
 };
 
-// Samples lie side by side in the source too, whatever the channels.
+// In a pure shift, consecutive samples have consecutive taps, whatever the channel count. So a
+// vector is a plain load.
 template <class T>
-CVGEOM_INLINE void shifted(const Pass<T> pass) {
+CVGEOM_INLINE void shifted(const RowPair<T> pass) {
   const auto left = reals(*pass.weights(0)), right = reals(*pass.weights(1));
   const ptrdiff_t start = pass.first[0] * pass.channels;
   for (ptrdiff_t i = 0; i < pass.count * pass.channels; i += kReals<T>) {
@@ -51,9 +55,9 @@ CVGEOM_INLINE void shifted(const Pass<T> pass) {
   }
 }
 
-// One channel: a vector has one tap of several outputs.
+// With one channel, a vector holds the same tap of several outputs.
 template <int kTaps, class T>
-CVGEOM_INLINE void by_outputs(const Pass<T> pass) {
+CVGEOM_INLINE void by_outputs(const RowPair<T> pass) {
   const int taps = kTaps ? kTaps : pass.taps;
   for (ptrdiff_t x = 0; x < pass.count; x += kReals<T>) {
     ptrdiff_t first[kReals<T>];
@@ -87,9 +91,9 @@ CVGEOM_INLINE void by_outputs(const Pass<T> pass) {
   }
 }
 
-// The same for two taps, where kSharing outputs share a load.
+// With one channel and two taps, kSharing outputs can share a load. Each word holds one output.
 template <int kSharing, class T>
-CVGEOM_INLINE void by_windows(const Pass<T> pass) {
+CVGEOM_INLINE void by_shared_loads(const RowPair<T> pass) {
   for (ptrdiff_t x = 0; x < pass.count; x += kWords) {
     const TwoTaps<kSharing, T> taps(pass.first + x);
     const Floats left = load_floats(pass.weights(0) + x), right = load_floats(pass.weights(1) + x);
@@ -100,16 +104,15 @@ CVGEOM_INLINE void by_windows(const Pass<T> pass) {
   }
 }
 
-// Calls body(x) for every output, and perhaps for up to three more, which the plan has capacity
-// for.
+// Calls body(x) for every output, and for up to three more, which lie in the padding of the axis.
 template <class T, class Body>
-CVGEOM_INLINE void for_outputs(const Pass<T>& pass, Body body) {
+CVGEOM_INLINE void for_outputs(const RowPair<T>& pass, Body body) {
   for (ptrdiff_t x = 0; x < pass.count; x += 4) repeat<4>([&](int i) { body(x + i); });
 }
 
-// Up to four channels: a lane has a pixel, and a vector the same one of kLanes rows.
+// With up to four channels, a lane holds one pixel, and a vector holds that pixel of kLanes rows.
 template <int kTaps, int kChannels, class T>
-CVGEOM_INLINE void by_lanes(const Pass<T> pass) {
+CVGEOM_INLINE void by_lanes(const RowPair<T> pass) {
   const ptrdiff_t channels = kChannels ? kChannels : pass.channels;
   for_outputs(pass, [&](ptrdiff_t x) {
     const ptrdiff_t first = pass.first[x] * channels;
@@ -124,17 +127,16 @@ CVGEOM_INLINE void by_lanes(const Pass<T> pass) {
   });
 }
 
-// Two channels of floats: a lane has two pixels, and one load has two taps of either.
+// With two channels of float32, a lane holds two pixels, and one load brings two taps of a pixel.
 template <int kTaps>
-CVGEOM_INLINE void by_pixel_pairs(const Pass<float> pass) {
+CVGEOM_INLINE void by_pixel_pairs(const RowPair<float> pass) {
   for (ptrdiff_t x = 0; x < pass.count; x += kWords) {
     repeat<2>([&](int row) {
       Ints sums[2];
       repeat<2>([&](int half) {
-        const auto two_taps = [&](int turn, int tap) {
+        const auto two_taps = [&](int j, int tap) {
           return load_lanes([&](int lane) {
-            return pass.row(row) +
-                   2 * (ptrdiff_t(pass.first[x + 4 * lane + 2 * half + turn]) + tap);
+            return pass.row(row) + 2 * (ptrdiff_t(pass.first[x + 4 * lane + 2 * half + j]) + tap);
           });
         };
         sums[half] = as_ints(sum_of<kTaps>(kTaps, [&](int tap) {
@@ -150,10 +152,10 @@ CVGEOM_INLINE void by_pixel_pairs(const Pass<float> pass) {
   }
 }
 
-// As by_lanes, for two taps of 16 bits. One load has both. A signed sample fills both halves of a
-// word.
+// For two taps of 16-bit samples, the layout is that of by_lanes, but one load brings both taps. A
+// signed sample is copied to both halves of a word, so that a shift extends its sign.
 template <int kChannels, class T>
-CVGEOM_INLINE void by_short_pairs(const Pass<T> pass) {
+CVGEOM_INLINE void by_short_pairs(const RowPair<T> pass) {
   static constexpr ByteMask kFirstTaps(
       [](int i) { return i % 4 < 2 || std::is_signed_v<T> ? i / 4 * 2 + i % 2 : ByteMask::kZero; });
   const int channels = kChannels ? kChannels : static_cast<int>(pass.channels);
@@ -171,9 +173,10 @@ CVGEOM_INLINE void by_short_pairs(const Pass<T> pass) {
   });
 }
 
-// The same for two taps of uint8 under whole weights. One load has both.
+// For two taps of uint8 with 14-bit fixed-point weights, a lane also holds one pixel. Each word
+// gets both taps of a channel, for one dot16. The sum is below 2 ** 22, so it is exact as a float.
 template <int kChannels>
-CVGEOM_INLINE void by_whole_pairs(const Pass<uint8_t> pass, const int32_t* pairs) {
+CVGEOM_INLINE void by_fixed_point_pairs(const RowPair<uint8_t> pass, const int32_t* pairs) {
   static constexpr ByteMask kFirstTaps([](int i) { return i % 2 ? ByteMask::kZero : i / 4; });
   const int channels = kChannels ? kChannels : static_cast<int>(pass.channels);
   const Ints picks = add(load(kFirstTaps.bytes), ints(channels << 16));
@@ -187,9 +190,9 @@ CVGEOM_INLINE void by_whole_pairs(const Pass<uint8_t> pass, const int32_t* pairs
   });
 }
 
-// More channels, or doubles: a pixel is one vector, or with kIsOne false several.
+// With more channels, or in float64, a pixel fills one vector, or several if kIsOne is false.
 template <int kTaps, bool kIsOne, class T>
-CVGEOM_INLINE void by_pixels(const Pass<T> pass) {
+CVGEOM_INLINE void by_pixels(const RowPair<T> pass) {
   const ptrdiff_t channels = pass.channels;
   const auto fill = [&](ptrdiff_t x) {
     const ptrdiff_t first = pass.first[x] * channels;
@@ -209,13 +212,14 @@ CVGEOM_INLINE void by_pixels(const Pass<T> pass) {
     for (ptrdiff_t x = 0; x < pass.count; ++x) fill(x);
 }
 
+// Chooses among the layouts above.
 template <class T, int kTaps>
-CVGEOM_INLINE void go_across(const HorizontalPass& columns, const Pass<T> pass) {
+CVGEOM_INLINE void choose_layout(const HorizontalPass& columns, const RowPair<T> pass) {
   if constexpr (kTaps == 2) {
     if (columns.is_shift) return shifted(pass);
     if constexpr (!kIsDouble<T>) {
-      if (columns.sharing == 4) return by_windows<4>(pass);
-      if (columns.sharing == 2) return by_windows<2>(pass);
+      if (columns.sharing == 4) return by_shared_loads<4>(pass);
+      if (columns.sharing == 2) return by_shared_loads<2>(pass);
     }
   }
   if (pass.channels == 1) return by_outputs<kTaps>(pass);
@@ -223,8 +227,8 @@ CVGEOM_INLINE void go_across(const HorizontalPass& columns, const Pass<T> pass) 
     if (pass.channels == 2) return by_pixel_pairs<kTaps>(pass);
   }
   if constexpr (kIsByte<T> && kTaps == 2) {
-    if (columns.pairs && pass.channels == 3) return by_whole_pairs<3>(pass, columns.pairs);
-    if (columns.pairs && pass.channels <= 4) return by_whole_pairs<0>(pass, columns.pairs);
+    if (columns.pairs && pass.channels == 3) return by_fixed_point_pairs<3>(pass, columns.pairs);
+    if (columns.pairs && pass.channels <= 4) return by_fixed_point_pairs<0>(pass, columns.pairs);
   }
   if constexpr (sizeof(T) == 2 && kTaps == 2) {
     if (pass.channels == 3) return by_short_pairs<3>(pass);
@@ -238,36 +242,38 @@ CVGEOM_INLINE void go_across(const HorizontalPass& columns, const Pass<T> pass) 
 }
 
 template <class T>
-CVGEOM_KERNEL void across(const HorizontalPass* columns, const uint8_t* const* rows,
-                          uint8_t* const* sums) {
-  const Pass<T> pass = {columns->count,
-                        columns->channels,
-                        columns->capacity,
-                        columns->taps,
-                        columns->first,
-                        static_cast<const Real<T>*>(columns->weights),
-                        reinterpret_cast<const T*>(rows[0]),
-                        reinterpret_cast<const T*>(rows[1]),
-                        reinterpret_cast<Real<T>*>(sums[0]),
-                        reinterpret_cast<Real<T>*>(sums[1])};
+CVGEOM_KERNEL void horizontal_pass(const HorizontalPass* columns, const uint8_t* const* rows,
+                                   uint8_t* const* sums) {
+  const RowPair<T> pass = {columns->count,
+                           columns->channels,
+                           columns->capacity,
+                           columns->taps,
+                           columns->first,
+                           static_cast<const Real<T>*>(columns->weights),
+                           reinterpret_cast<const T*>(rows[0]),
+                           reinterpret_cast<const T*>(rows[1]),
+                           reinterpret_cast<Real<T>*>(sums[0]),
+                           reinterpret_cast<Real<T>*>(sums[1])};
   with_constant<2, 4>(pass.taps,
-                      [&](auto taps) { go_across<T, decltype(taps)::value>(*columns, pass); });
+                      [&](auto taps) { choose_layout<T, decltype(taps)::value>(*columns, pass); });
 }
 
-// Two rows of uint8 are joined as the warps join them.
-CVGEOM_INLINE Floats join_bytes(Floats upper, Floats lower, float lower_weight, float bias) {
+// Blends two rows of uint8 sums in the same order of operations as the warps, so the bits agree.
+CVGEOM_INLINE Floats blend_uint8_rows(Floats upper, Floats lower, float lower_weight, float bias) {
   return add(add(upper, mul(sub(lower, upper), floats(lower_weight))), floats(bias));
 }
 
+// A vector holds consecutive samples of a row. It writes exactly `count` samples to each output
+// row, but reads the sums for a full vector of output even if the row is shorter.
 template <class T, int kTaps>
-CVGEOM_INLINE void go_down(const VerticalPass vertical) {
-  constexpr int kRoom = kTaps ? kTaps : 16;
+CVGEOM_INLINE void vertical_rows(const VerticalPass vertical) {
+  constexpr int kCapacity = kTaps ? kTaps : 16;
   const int taps = kTaps ? kTaps : vertical.taps;
-  const Real<T>* rows[kRoom] = {};
+  const Real<T>* rows[kCapacity] = {};
   for (int tap = 0; tap < taps; ++tap)
     rows[tap] = reinterpret_cast<const Real<T>*>(vertical.sums[tap]);
   for (int y = 0; y < vertical.rows; ++y) {
-    Real<T> weights[kRoom] = {};
+    Real<T> weights[kCapacity] = {};
     for (int tap = 0; tap < taps; ++tap)
       weights[tap] = static_cast<const Real<T>*>(vertical.weights)[tap * vertical.capacity + y];
     store_row<T>(vertical.out + y * vertical.stride, vertical.count, [&](ptrdiff_t i) {
@@ -275,7 +281,7 @@ CVGEOM_INLINE void go_down(const VerticalPass vertical) {
         const auto row = [&](int tap) { return load_samples(rows[tap] + i + k * kWords); };
         const auto term = [&](int tap) { return mul(row(tap), reals(weights[tap])); };
         if constexpr (kIsByte<T> && kTaps == 2) {
-          return join_bytes(row(0), row(1), weights[1], vertical.bias);
+          return blend_uint8_rows(row(0), row(1), weights[1], vertical.bias);
         } else if constexpr (kIsByte<T>) {
           return add(sum_of<kTaps>(taps, term), floats(vertical.bias));
         } else {
@@ -287,13 +293,15 @@ CVGEOM_INLINE void go_down(const VerticalPass vertical) {
 }
 
 template <class T>
-CVGEOM_KERNEL void down(const VerticalPass* vertical) {
-  with_constant<2, 4, 8>(vertical->taps,
-                         [&](auto taps) { go_down<T, decltype(taps)::value>(vertical->copy()); });
+CVGEOM_KERNEL void vertical_pass(const VerticalPass* vertical) {
+  with_constant<2, 4, 8>(vertical->taps, [&](auto taps) {
+    vertical_rows<T, decltype(taps)::value>(vertical->copy());
+  });
 }
 
-// Linear in one pass, down first. One load of each row holds both taps of a pixel, and turn j of
-// four takes pixel 4 * lane + j.
+// Does a linear resize in one pass, vertically first. It reads up to eight samples from a pixel's
+// first tap, which cover both taps, and writes exactly `count` pixels. Lane l of results[j] holds
+// pixel 4 * l + j of a group.
 template <class T, int kChannels>
 CVGEOM_KERNEL void in_one_pass(const HorizontalPass* columns, const uint8_t* const* rows,
                                float upper_weight, float lower_weight, uint8_t* out) {
@@ -302,7 +310,7 @@ CVGEOM_KERNEL void in_one_pass(const HorizontalPass* columns, const uint8_t* con
   const int32_t* const first = columns->first;
   const float* const lefts = static_cast<const float*>(columns->weights);
   const float* const rights = lefts + columns->capacity;
-  const auto down = [&](ptrdiff_t x, int skip) {
+  const auto blend_rows = [&](ptrdiff_t x, int skip) {
     const ptrdiff_t at = static_cast<ptrdiff_t>(first[x]) * kChannels + skip;
     return as_ints(add(mul(load_samples(upper + at), floats(upper_weight)),
                        mul(load_samples(lower + at), floats(lower_weight))));
@@ -310,42 +318,45 @@ CVGEOM_KERNEL void in_one_pass(const HorizontalPass* columns, const uint8_t* con
   for_groups<kChannels * sizeof(T)>(columns->count, out, [&](ptrdiff_t x, uint8_t* to) {
     const Floats left = load_floats(lefts + x), right = load_floats(rights + x);
     prefetch(to + kWriteAhead);
-    if constexpr (kIsFloat<T> && kChannels == 2) {  // a lane holds both taps of a pixel
-      const auto taps = [&](int turn) {
+    if constexpr (kIsFloat<T> && kChannels == 2) {  // A lane holds both taps of a pixel.
+      const auto taps = [&](int j) {
         const auto of = [&](const T* row) {
-          return as_floats(
-              load_lanes([&](int lane) { return row + 2 * first[x + 4 * lane + turn]; }));
+          return as_floats(load_lanes([&](int lane) { return row + 2 * first[x + 4 * lane + j]; }));
         };
         return as_ints(
             add(mul(of(upper), floats(upper_weight)), mul(of(lower), floats(lower_weight))));
       };
-      const auto across = [](Ints a, Ints b, Ints to_left, Ints to_right) {
+      const auto blend_columns = [](Ints a, Ints b, Ints to_left, Ints to_right) {
         return as_ints(add(mul(as_floats(zip_low<64>(a, b)), as_floats(to_left)),
                            mul(as_floats(zip_high<64>(a, b)), as_floats(to_right))));
       };
       const Ints l = as_ints(left), r = as_ints(right);
-      return store_by_lane(to, {across(taps(0), taps(1), zip_low<32>(l, l), zip_low<32>(r, r)),
-                                across(taps(2), taps(3), zip_high<32>(l, l), zip_high<32>(r, r))});
+      return store_by_lane(
+          to, {blend_columns(taps(0), taps(1), zip_low<32>(l, l), zip_low<32>(r, r)),
+               blend_columns(taps(2), taps(3), zip_high<32>(l, l), zip_high<32>(r, r))});
     }
     prefetch(to + kWriteAhead + 64);
     Floats results[4];
-    repeat<4>([&](auto turn) {
-      constexpr int kTurn = decltype(turn)::value;
-      Ints lanes[kLanes];  // then each pixel's first four samples, and `rest` its next four
-      repeat<kLanes>([&](int lane) { lanes[lane] = down(x + 4 * lane + kTurn, 0); });
+    repeat<4>([&](auto j) {
+      constexpr int kIndex = decltype(j)::value;
+      // After the transpose, lanes[0] has each pixel's first four samples, and `rest` gets its next
+      // four.
+      Ints lanes[kLanes];
+      repeat<kLanes>([&](int lane) { lanes[lane] = blend_rows(x + 4 * lane + kIndex, 0); });
       transpose_lanes(lanes);
-      Ints rest = kLanes == 2 ? lanes[kLanes - 1] : down(x + kTurn, 4);
+      Ints rest = kLanes == 2 ? lanes[kLanes - 1] : blend_rows(x + kIndex, 4);
       if constexpr (kChannels < 4) rest = slide<4 * kChannels>(lanes[0], rest);
-      results[kTurn] = add(mul(as_floats(lanes[0]), spread<kTurn>(left)),
-                           mul(as_floats(rest), spread<kTurn>(right)));
+      results[kIndex] = add(mul(as_floats(lanes[0]), spread<kIndex>(left)),
+                            mul(as_floats(rest), spread<kIndex>(right)));
     });
     store_pixels<T, kChannels>(results, to);
   });
 }
 
-// A vector's width of kShiftSide rows, with the sums across in registers. It reads only its taps.
+// Fills a block of kWords samples and kShiftSide rows, and keeps the horizontal sums in registers.
+// It reads only its taps, and writes only its outputs.
 template <class T>
-CVGEOM_INLINE void shift_block(const Shift& shift, const uint8_t* src, uint8_t* out) {
+CVGEOM_INLINE void shift_block(const LinearShift& shift, const uint8_t* src, uint8_t* out) {
   constexpr int kRowsInVector = 4 / sizeof(T), kRowBytes = kWords * sizeof(T);
   const auto next_row = [&] {
     const T* const at = reinterpret_cast<const T*>(src);
@@ -359,7 +370,7 @@ CVGEOM_INLINE void shift_block(const Shift& shift, const uint8_t* src, uint8_t* 
     repeat<kRowsInVector>([&](int k) {
       const Floats upper = lower;
       lower = next_row();
-      if constexpr (kIsByte<T>) rows[k] = join_bytes(upper, lower, shift.lower, shift.bias);
+      if constexpr (kIsByte<T>) rows[k] = blend_uint8_rows(upper, lower, shift.lower, shift.bias);
       else rows[k] = add(mul(upper, floats(shift.upper)), mul(lower, floats(shift.lower)));
     });
     uint8_t packed[kRowsInVector][kRowBytes];
@@ -372,9 +383,9 @@ CVGEOM_INLINE void shift_block(const Shift& shift, const uint8_t* src, uint8_t* 
 
 // The last block of each axis overlaps the one before.
 template <class T>
-CVGEOM_KERNEL void shift_by_blocks(const Shift* given) {
+CVGEOM_KERNEL void shift_by_blocks(const LinearShift* given) {
   static_assert(kWords <= kShiftSide);
-  const Shift shift = *given;
+  const LinearShift shift = *given;
   const ptrdiff_t last_top = shift.rows - kShiftSide, last_left = shift.count - kWords;
   for (int y = 0; y < shift.rows; y += kShiftSide) {
     const ptrdiff_t top = y < last_top ? y : last_top;
@@ -387,8 +398,22 @@ CVGEOM_KERNEL void shift_by_blocks(const Shift* given) {
 }
 
 const FloatKernels kFloatKernels = {
-    {across<uint8_t>, across<uint16_t>, across<int16_t>, across<float>, {}, {}, {}, across<double>},
-    {down<uint8_t>, down<uint16_t>, down<int16_t>, down<float>, {}, {}, {}, down<double>},
+    {horizontal_pass<uint8_t>,
+     horizontal_pass<uint16_t>,
+     horizontal_pass<int16_t>,
+     horizontal_pass<float>,
+     {},
+     {},
+     {},
+     horizontal_pass<double>},
+    {vertical_pass<uint8_t>,
+     vertical_pass<uint16_t>,
+     vertical_pass<int16_t>,
+     vertical_pass<float>,
+     {},
+     {},
+     {},
+     vertical_pass<double>},
     {{},
      {in_one_pass<uint16_t, 2>, in_one_pass<uint16_t, 3>, in_one_pass<uint16_t, 4>},
      {in_one_pass<int16_t, 2>, in_one_pass<int16_t, 3>, in_one_pass<int16_t, 4>},

@@ -1,4 +1,4 @@
-// What the interpolating engine shares with its vector kernels.
+// This declares the SIMD kernels of resize's float engine.
 #pragma once
 
 #include "_simd/dispatch.h"
@@ -6,8 +6,9 @@
 
 namespace cvgeom {
 
-// A block of at least kShiftSide rows and samples, in which every pixel has the same four weights.
-struct Shift {
+// This describes a linear shift, in which every output has the same four weights. It must have at
+// least kShiftSide rows, and as many samples in each.
+struct LinearShift {
   const uint8_t* src;
   uint8_t* out;
   ptrdiff_t src_stride, stride;
@@ -22,12 +23,12 @@ using VerticalKernel = void (*)(const VerticalPass*);
 using OnePass = void (*)(const HorizontalPass*, const uint8_t* const* rows, float upper_weight,
                          float lower_weight, uint8_t* out);
 
-// Indexed by Depth, and null where there is no kernel.
+// The arrays are indexed by Depth, and hold null where there is no kernel.
 struct FloatKernels {
   HorizontalKernel horizontal[kOpaque];
   VerticalKernel vertical[kOpaque];
-  OnePass in_one_pass[kVectorDepths][3];  // and by the channels, less 2
-  void (*shift[kVectorDepths])(const Shift*);
+  OnePass in_one_pass[kVectorDepths][3];  // The second index is the channel count minus 2.
+  void (*shift[kVectorDepths])(const LinearShift*);
 };
 CVGEOM_KERNELS(FloatKernels, float_kernels)
 

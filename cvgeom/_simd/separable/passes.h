@@ -1,32 +1,37 @@
-// The arguments of the two passes of a separable resize.
+// These are the arguments of the two passes of a separable resize, which the scalar loops in
+// _kernels.pyx and the SIMD kernels share.
 #pragma once
 
 #include "_simd/basics.h"
 
 namespace cvgeom {
 
-// The taps of every output of a row. Weights have the type of the sums, or are int16.
+// This holds the taps of every output of a row. Weights have the type of the sums, or are int16.
 struct HorizontalPass {
   int count, taps, channels;
-  int is_shift;  // each output's taps lie one pixel on from the last one's, with the same weights
-  int sharing;   // one channel, two taps: so many outputs in a row, 4 or 2, can share one load
+  int is_shift;  // The outputs step by exactly one pixel, and all have the same weights.
+  // With one channel and two taps, this many consecutive outputs share a load: 4, 2 or 0.
+  int sharing;
   const int32_t* first;
-  const int32_t* pairs;  // uint8: if not null, each output's two weights as int16, in 1 / 2 ** 14
-  const void* weights;   // a plane for each tap
-  ptrdiff_t capacity;    // of a plane, and of `first`: a multiple of 8
+  // For uint8 this may hold each output's two weights, as int16 in units of 2 ** -14. Otherwise it
+  // is null.
+  const int32_t* pairs;
+  const void* weights;  // Each tap has a plane, with one weight for each output.
+  ptrdiff_t capacity;   // This is the length of a plane and of `first`, a multiple of 8.
 };
 
-// Some rows of the result that are all made from the same rows of sums.
+// This describes consecutive rows of the result that are all made from the same rows of sums.
 struct VerticalPass {
   const uint8_t** sums;
-  const void* weights;  // of the first row. Each tap has a plane of `capacity`
+  const void* weights;  // They start at the first row's. Each tap has a plane of `capacity`.
   ptrdiff_t capacity;
-  int taps, rows, count;  // `count` samples in each row
-  float bias;             // is added to a float sum before it is rounded to uint8
+  int taps, rows, count;  // Each row has `count` samples.
+  float bias;             // This is added to a float sum before it is rounded to uint8.
   uint8_t* out;
   ptrdiff_t stride;
 
-  // A copy for registers. Field by field, since a wide load would wait for the stores just made.
+  // Returns a copy that can live in registers. It reads field by field, since a wide load would
+  // stall on the narrow stores that the caller has just made.
   VerticalPass copy() const {
     const volatile VerticalPass& from = *this;
     return {from.sums,  from.weights, from.capacity, from.taps,  from.rows,

@@ -1,4 +1,4 @@
-# The declarations of passes.h, floats.h and uint8.h, which explain them.
+# These are the declarations of passes.h, floats.h and uint8.h, which explain them.
 
 from libc.stddef cimport ptrdiff_t
 from libc.stdint cimport int16_t, int32_t, uint8_t
@@ -23,7 +23,7 @@ cdef extern from "_simd/separable/passes.h" namespace "cvgeom" nogil:
 
 
 cdef extern from "_simd/separable/floats.h" namespace "cvgeom" nogil:
-    struct Shift:
+    struct LinearShift:
         const uint8_t* src
         uint8_t* out
         ptrdiff_t src_stride, stride
@@ -37,7 +37,7 @@ cdef extern from "_simd/separable/floats.h" namespace "cvgeom" nogil:
         void (*vertical[8])(const VerticalPass*) noexcept nogil
         void (*in_one_pass[4][3])(
             const HorizontalPass*, const uint8_t**, float, float, uint8_t*) noexcept nogil
-        void (*shift[4])(const Shift*) noexcept nogil
+        void (*shift[4])(const LinearShift*) noexcept nogil
 
     const FloatKernels* float_kernels(int instruction_set)
 
@@ -49,20 +49,20 @@ cdef extern from "_simd/separable/uint8.h" namespace "cvgeom" nogil:
     enum:
         kMiddle
 
-    struct Lanes:
-        int count, step, halves, pairs, channels
+    struct LanePlan:
+        int count, step, half_lanes, pairs, channels
         const int32_t* offsets
         const uint8_t* planes
 
-    struct Words:
+    struct WordPlan:
         int count, taps
         const int32_t* first
         const int16_t* weights
         Py_ssize_t capacity
 
     struct Uint8Kernels:
-        void (*horizontal_by_words)(const Words*, const uint8_t**, uint8_t**) noexcept nogil
-        void (*horizontal[3])(const Lanes*, const uint8_t**, uint8_t**) noexcept nogil
+        void (*horizontal_by_words)(const WordPlan*, const uint8_t**, uint8_t**) noexcept nogil
+        void (*horizontal[3])(const LanePlan*, const uint8_t**, uint8_t**) noexcept nogil
         void (*vertical[3])(const VerticalPass*) noexcept nogil
 
     const Uint8Kernels* uint8_kernels(int instruction_set)

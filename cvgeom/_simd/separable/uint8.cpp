@@ -1,14 +1,20 @@
-// OpenCV's linear, cubic and Lanczos resize of uint8, in 16-bit sums.
+// These kernels do OpenCV's linear, cubic and Lanczos resize of uint8, with 16-bit sums between the
+// passes. Their scalar loops are in _kernels.pyx.
 #include "uint8.h"
 
 #include "_simd/vectors.h"
 
 namespace cvgeom::CVGEOM_ISA {
 
-// Two rows at once, which share the loads of the plan. A pair's coarse weights add up to under 128,
-// so dot8 cannot saturate. Eight fine ones are under 256, so their sum fits uint16.
-template <Arithmetic kKind, int kPairs, bool kHalves>
-CVGEOM_INLINE void sum_lanes(const Lanes plan, const uint8_t* const* row_pair,
+// Filters two rows at once, so that they share the loads of the masks and weights. A lane holds up
+// to eight 16-bit sums. It reads up to 16 bytes from a tap, and writes less than 32 bytes past a
+// row's sums.
+//
+// A pair's coarse weights add up to less than 128, so dot8 cannot saturate. Eight fine weights add
+// up to less than 256, so their sum fits uint16. kExact keeps the exact sum. kLinear truncates its
+// lowest 4 bits, and kLonger rounds them off, with ties up.
+template <Arithmetic kKind, int kPairs, bool kHalfLanes>
+CVGEOM_INLINE void sum_lanes(const LanePlan plan, const uint8_t* const* row_pair,
                              uint8_t* const* sum_pair) {
   const uint8_t* const rows[] = {row_pair[0], row_pair[1]};
   uint8_t* outs[] = {sum_pair[0], sum_pair[1]};
@@ -17,16 +23,17 @@ CVGEOM_INLINE void sum_lanes(const Lanes plan, const uint8_t* const* row_pair,
     const uint8_t* const planned = plan.planes + 16 * lane;
     const Ints mask = load(planned);
     ptrdiff_t offsets[2 * kLanes];
-    repeat<(kLanes << kHalves)>([&](int i) { offsets[i] = plan.offsets[(lane << kHalves) + i]; });
+    repeat<(kLanes << kHalfLanes)>(
+        [&](int i) { offsets[i] = plan.offsets[(lane << kHalfLanes) + i]; });
     Ints high[2], low[2];
     repeat<kPairs>([&](int pair) {
       const Ints coarse = load(planned + (2 * pair + 1) * plane);
       const Ints fine = load(planned + (2 * pair + 2) * plane);
       repeat<2>([&](int row) {
-        const auto window = [&](int i) {
+        const auto address = [&](int i) {
           return rows[row] + 2 * pair * plan.channels + offsets[i];
         };
-        const Ints taps = shuffle(kHalves ? load_halves(window) : load_lanes(window), mask);
+        const Ints taps = shuffle(kHalfLanes ? load_halves(address) : load_lanes(address), mask);
         high[row] = pair ? add16(high[row], dot8(taps, coarse)) : dot8(taps, coarse);
         low[row] = pair ? add16(low[row], dot8(taps, fine)) : dot8(taps, fine);
       });
@@ -44,10 +51,11 @@ CVGEOM_INLINE void sum_lanes(const Lanes plan, const uint8_t* const* row_pair,
 }
 
 template <Arithmetic kKind>
-CVGEOM_KERNEL void across(const Lanes* plan, const uint8_t* const* rows, uint8_t* const* sums) {
+CVGEOM_KERNEL void horizontal_by_lanes(const LanePlan* plan, const uint8_t* const* rows,
+                                       uint8_t* const* sums) {
   const auto run = [&](auto pairs) {
     constexpr int kPairs = decltype(pairs)::value;
-    if (plan->halves) sum_lanes<kKind, kPairs, true>(*plan, rows, sums);
+    if (plan->half_lanes) sum_lanes<kKind, kPairs, true>(*plan, rows, sums);
     else sum_lanes<kKind, kPairs, false>(*plan, rows, sums);
   };
   if constexpr (kKind != kLonger) run(std::integral_constant<int, 1>());
@@ -55,13 +63,15 @@ CVGEOM_KERNEL void across(const Lanes* plan, const uint8_t* const* rows, uint8_t
   else run(std::integral_constant<int, 4>());
 }
 
-// A word holds four taps of an output.
-CVGEOM_KERNEL void horizontal_by_words(const Words* given, const uint8_t* const* rows,
+// Each word loads four taps of one output, and sums them exactly in int32. The totals start with
+// kLonger's offset and the half that rounds them. It reads only taps. The last store starts at a
+// multiple of kWords sums, and is a full vector.
+CVGEOM_KERNEL void horizontal_by_words(const WordPlan* given, const uint8_t* const* rows,
                                        uint8_t* const* sums) {
   static constexpr ByteMask kFront([](int i) { return i % 2 ? ByteMask::kZero : i - i % 4 / 2; });
   static constexpr ByteMask kBack(
       [](int i) { return i % 2 ? ByteMask::kZero : i + 2 - i % 4 / 2; });
-  const Words plan = *given;
+  const WordPlan plan = *given;
   const uint16_t* const weights = reinterpret_cast<const uint16_t*>(plan.weights);
   for (ptrdiff_t x = 0; x < plan.count; x += kWords) {
     const auto pair = [&](int tap) {
@@ -84,10 +94,11 @@ CVGEOM_KERNEL void horizontal_by_words(const Words* given, const uint8_t* const*
   }
 }
 
-// Makes each row of a vertical. blend(weights) gives a function from a vector of each row of sums
-// to the samples, as int16.
+// Writes exactly `count` samples to each output row, saturated to uint8. It reads at least kBytes
+// sums of each row. blend(weights) returns a function that turns one vector from each row of sums
+// into int16 samples.
 template <int kTaps, class Blend>
-CVGEOM_INLINE void go_down(const VerticalPass vertical, Blend blend) {
+CVGEOM_INLINE void vertical_rows(const VerticalPass vertical, Blend blend) {
   const uint8_t* rows[kTaps];
   repeat<kTaps>([&](int tap) { rows[tap] = vertical.sums[tap]; });
   for (int y = 0; y < vertical.rows; ++y) {
@@ -105,8 +116,10 @@ CVGEOM_INLINE void go_down(const VerticalPass vertical, Blend blend) {
   }
 }
 
-CVGEOM_KERNEL void linear_down(const VerticalPass* vertical) {
-  go_down<2>(vertical->copy(), [](const int16_t* weights) {
+// This is OpenCV's arithmetic. A sum has 7 bits of fraction and fits int16. Its product with an
+// 11-bit weight is truncated to 2 bits of fraction, and the total is rounded, with ties up.
+CVGEOM_KERNEL void vertical_linear(const VerticalPass* vertical) {
+  vertical_rows<2>(vertical->copy(), [](const int16_t* weights) {
     return [upper = shorts(weights[0]), lower = shorts(weights[1])](auto row) {
       const Ints sum = add16(mul_high16(row(0), upper), mul_high16(row(1), lower));
       return shift_right16(add16(sum, shorts(2)), 2);
@@ -114,7 +127,8 @@ CVGEOM_KERNEL void linear_down(const VerticalPass* vertical) {
   });
 }
 
-// The exact sum of kTaps signed rows, plus a bias, over 2 ** kShift.
+// Computes the exact int32 dot product of kTaps signed rows with their weights, adds a bias, and
+// shifts right by kShift. Two rows are interleaved, so that one dot16 weights both.
 template <int kTaps, int kShift>
 struct Dot {
   Ints pairs[kTaps / 2], bias;
@@ -135,33 +149,36 @@ struct Dot {
   }
 };
 
-// dot16 is signed, so both rows go down by 32768, and the sum by 256 times that.
-CVGEOM_KERNEL void exact_down(const VerticalPass* vertical) {
-  go_down<2>(vertical->copy(), [](const int16_t* weights) {
+// dot16 is signed, so 32768 is subtracted from both rows. The weights add up to 256, so the bias
+// adds 256 * 32768 back, and another 32768 to round ties up.
+CVGEOM_KERNEL void vertical_exact(const VerticalPass* vertical) {
+  vertical_rows<2>(vertical->copy(), [](const int16_t* weights) {
     return [dot = Dot<2, 16>(weights, 257 * 32768)](auto row) {
       return dot([&](int tap) { return add16(row(tap), shorts(INT16_MIN)); });
     };
   });
 }
 
+// The bias restores the kMiddle that each row lacks, and adds a half to round ties up. A total has
+// 7 + 11 bits of fraction, so int32 leaves ample headroom for overshoot.
 template <int kTaps>
-CVGEOM_INLINE void longer_down_of(const VerticalPass* vertical) {
-  go_down<kTaps>(vertical->copy(), [](const int16_t* weights) {
+CVGEOM_INLINE void vertical_longer_of(const VerticalPass* vertical) {
+  vertical_rows<kTaps>(vertical->copy(), [](const int16_t* weights) {
     int32_t bias = 1 << 17;
     repeat<kTaps>([&](int tap) { bias += kMiddle * weights[tap]; });
     return Dot<kTaps, 18>(weights, bias);
   });
 }
 
-CVGEOM_KERNEL void longer_down(const VerticalPass* vertical) {
-  if (vertical->taps == 4) longer_down_of<4>(vertical);
-  else longer_down_of<8>(vertical);
+CVGEOM_KERNEL void vertical_longer(const VerticalPass* vertical) {
+  if (vertical->taps == 4) vertical_longer_of<4>(vertical);
+  else vertical_longer_of<8>(vertical);
 }
 
 const Uint8Kernels kUint8Kernels = {
     horizontal_by_words,
-    {across<kLinear>, across<kExact>, across<kLonger>},
-    {linear_down, exact_down, longer_down},
+    {horizontal_by_lanes<kLinear>, horizontal_by_lanes<kExact>, horizontal_by_lanes<kLonger>},
+    {vertical_linear, vertical_exact, vertical_longer},
 };
 
 }  // namespace cvgeom::CVGEOM_ISA

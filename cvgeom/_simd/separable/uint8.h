@@ -1,4 +1,4 @@
-// What the engine of OpenCV's uint8 filters shares with its vector kernels.
+// This declares the SIMD kernels of resize's uint8 engine.
 #pragma once
 
 #include "_simd/dispatch.h"
@@ -6,36 +6,42 @@
 
 namespace cvgeom {
 
-// LINEAR has weights of 11 bits, and LINEAR_EXACT of 8. kLonger is CUBIC and LANCZOS4, of 11.
+// kLinear is INTER_LINEAR, whose weights have 11 bits of fraction. kExact is INTER_LINEAR_EXACT,
+// with 8. kLonger is INTER_CUBIC and INTER_LANCZOS4, with 11.
 enum Arithmetic { kLinear, kExact, kLonger };
 
-// What kLonger takes from its sums across, which have 7 bits of fraction, so that they fit int16.
+// The horizontal sums of kLonger have 7 bits of fraction, and may overshoot at both ends. This is
+// subtracted from them, so that they fit int16.
 constexpr int kMiddle = 128 << 7;
 
-// The pass across as byte shuffles. A lane loads 16 source bytes from one of `offsets`, or with
-// `halves` 8 from each of two. Its mask puts the first two taps of `step` samples side by side.
-// Each further pair of taps comes from two pixels on. A weight is 32 * coarse + fine, but 4 * for
-// kExact.
-struct Lanes {
-  int count;  // even
-  int step, halves, pairs, channels;
+// This plans the horizontal pass as byte shuffles. A lane loads 16 source bytes from one of
+// `offsets`, or with `half_lanes` 8 bytes from each of two. Its mask puts the first two taps of
+// `step` samples side by side. Each further pair of taps is loaded from two pixels further on.
+//
+// dot8 takes weights of one byte, so each is split as 32 * coarse + fine. For kExact, the factor
+// is 4 instead of 32.
+struct LanePlan {
+  int count;  // This is the number of lanes, which is even.
+  int step, half_lanes, pairs, channels;
   const int32_t* offsets;
-  // Of 16 * count bytes: the masks, then each pair's coarse and fine weights.
+  // Each plane has 16 * count bytes. The masks come first, and then a coarse and a fine plane for
+  // each pair of taps.
   const uint8_t* planes;
 };
 
-// The same pass for kLonger on one channel, where outputs lie too far apart to share a window.
-struct Words {
+// This plans the horizontal pass of kLonger on one channel, where outputs lie too far apart to
+// share a load.
+struct WordPlan {
   int count, taps;
   const int32_t* first;
-  const int16_t* weights;  // a plane for each tap
-  ptrdiff_t capacity;      // of a plane, and of `first`: a multiple of 8
+  const int16_t* weights;  // Each tap has a plane, with one weight for each output.
+  ptrdiff_t capacity;      // This is the length of a plane and of `first`, a multiple of 8.
 };
 
 // The arrays are indexed by Arithmetic.
 struct Uint8Kernels {
-  void (*horizontal_by_words)(const Words*, const uint8_t* const* rows, uint8_t* const* sums);
-  void (*horizontal[3])(const Lanes*, const uint8_t* const* rows, uint8_t* const* sums);
+  void (*horizontal_by_words)(const WordPlan*, const uint8_t* const* rows, uint8_t* const* sums);
+  void (*horizontal[3])(const LanePlan*, const uint8_t* const* rows, uint8_t* const* sums);
   void (*vertical[3])(const VerticalPass*);
 };
 CVGEOM_KERNELS(Uint8Kernels, uint8_kernels)
