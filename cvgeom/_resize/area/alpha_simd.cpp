@@ -1,4 +1,5 @@
-// The pass down for uint8 with alpha, in whole numbers.
+// This kernel does the vertical pass for uint8 with alpha, in integers. alpha_vertical.pxd explains
+// the method, and has the scalar loop.
 #include "alpha_simd.h"
 
 #include "_simd/vectors.h"
@@ -9,9 +10,11 @@ constexpr int kMostPairs = kMostAlphaRows / 2;
 constexpr int kBlockPixels = 2 * kWords;
 static_assert(kBlockPixels <= kFewestAlphaPixels);
 
-// A word gets one weighted sample of each row. Lane l of out[k] is pixel 4 * l + k.
-CVGEOM_INLINE void weigh_pair(const uint8_t* upper, const uint8_t* lower, Ints* out) {
-  // dot8 multiplies (alpha, 0) by (colour - 128, 1), and for the alpha itself (0, alpha).
+// Premultiplies kWords pixels of two rows. Lane l of out[k] holds pixel 4 * l + k, with one channel
+// in each word: the upper row's value in the low 16 bits, and the lower row's in the high 16. A
+// colour becomes (colour - 128) * alpha, and alpha stays as it is.
+CVGEOM_INLINE void premultiply_pair(const uint8_t* upper, const uint8_t* lower, Ints* out) {
+  // dot8 multiplies (alpha, 0) by (colour - 128, 1). For the alpha channel it takes (0, alpha).
   static constexpr auto kAlphaOf = [](int pixel, int i) {
     return i % 2 == (i >= 12) ? 8 * pixel + 6 + i / 2 % 2 : ByteMask::kZero;
   };
@@ -26,7 +29,10 @@ CVGEOM_INLINE void weigh_pair(const uint8_t* upper, const uint8_t* lower, Ints* 
   });
 }
 
-// A narrow block of each pair of source rows is weighted once, for all the outputs that read it.
+// Premultiplies a narrow block of each pair of source rows once, for all the outputs that read it.
+// One dot16 then weights both rows. A value is at most 128 * 255 in size, and the weights'
+// magnitudes add up to about 2 ** 16 at most, so the sums fit int32 and are exact. They are rounded
+// only as they become floats. Loads and stores stay within `width` pixels.
 CVGEOM_KERNEL void sum_vertically(const AlphaStrip* given) {
   const AlphaStrip strip = *given;
   int top = strip.first[0], bottom = 0;
@@ -34,12 +40,14 @@ CVGEOM_KERNEL void sum_vertically(const AlphaStrip* given) {
     top = strip.first[y] < top ? strip.first[y] : top;
     bottom = strip.first[y] + strip.counts[y] > bottom ? strip.first[y] + strip.counts[y] : bottom;
   }
-  int16_t weights[kMostAlphaOutputs][kMostAlphaRows];  // by the row, counted from `top`
+  // The second index is the source row, counted from `top`.
+  int16_t weights[kMostAlphaOutputs][kMostAlphaRows];
   for (int y = 0; y < strip.outputs; ++y) {
     const int start = strip.first[y] - top, stop = start + strip.counts[y];
     weights[y][start & ~1] = weights[y][(stop - 1) | 1] = 0;
-    std::memcpy(weights[y] + start, strip.weights + y * strip.most, 2 * strip.counts[y]);
+    std::memcpy(weights[y] + start, strip.weights + y * strip.max_taps, 2 * strip.counts[y]);
   }
+  // Adding 128 times the alpha sum to each colour undoes the offset.
   static constexpr float kMiddles[] = {128, 128, 128, 0, 128, 128, 128, 0};
   Ints pairs[kMostPairs][8];
   cover(strip.width, kBlockPixels, [&](ptrdiff_t x) {
@@ -49,7 +57,7 @@ CVGEOM_KERNEL void sum_vertically(const AlphaStrip* given) {
       prefetch(upper + 128);
       prefetch(lower + 128);
       repeat<2>([&](int k) {
-        weigh_pair(upper + k * kBytes, lower + k * kBytes, pairs[(row - top) / 2] + 4 * k);
+        premultiply_pair(upper + k * kBytes, lower + k * kBytes, pairs[(row - top) / 2] + 4 * k);
       });
     }
     for (int y = 0; y < strip.outputs; ++y) {

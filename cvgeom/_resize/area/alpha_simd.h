@@ -1,4 +1,4 @@
-// What the pass down for uint8 with alpha shares with its vector kernel.
+// This declares the SIMD kernel of the vertical pass for uint8 with alpha.
 #pragma once
 
 #include "_simd/dispatch.h"
@@ -7,17 +7,18 @@ namespace cvgeom {
 
 constexpr int kMostAlphaOutputs = 8, kMostAlphaRows = 256, kFewestAlphaPixels = 16;
 
-// Some rows of the result, whose taps between them lie in kMostAlphaRows of the source.
+// This describes up to kMostAlphaOutputs output rows, whose taps all lie within kMostAlphaRows
+// source rows. The kernel needs a width of at least kFewestAlphaPixels.
 struct AlphaStrip {
-  const uint8_t* src;  // row 0, at the first of `width` pixels
+  const uint8_t* src;  // This points into source row 0, at the first of `width` pixels.
   ptrdiff_t stride;
   int width, outputs;
   const int32_t* first;
   const int32_t* counts;
-  const int16_t* weights;  // `most` for each output
+  const int16_t* weights;  // Each output row has `max_taps` of them.
   const float* scales;
-  int most;
-  uint8_t* out;  // floats, as a Weighting decodes them
+  int max_taps;
+  uint8_t* out;  // It receives premultiplied floats, like those that a Weighting decodes.
   ptrdiff_t out_stride;
 };
 

@@ -1,7 +1,8 @@
-# The antialiasing pass down for uint8 of four channels with alpha, the commonest weighted job.
+# This is the vertical pass for uint8 of four channels with alpha, the commonest weighted resize.
 #
-# A colour less 128, times its alpha, fits int16. So the sums are exact, and take half the work of
-# floats. They come out as the floats that a Weighting's decoded rows would give.
+# The premultiplied value (colour - 128) * alpha fits int16. So the sums are exact integers, and
+# take half the work of floats. They are stored as the floats that the area engine would get from a
+# Weighting's decoded rows.
 
 from libc.stddef cimport ptrdiff_t
 from libc.stdint cimport int16_t, int32_t, uint8_t
@@ -19,7 +20,7 @@ cdef extern from "_resize/area/alpha_simd.h" namespace "cvgeom" nogil:
         const int32_t* counts
         const int16_t* weights
         const float* scales
-        int most
+        int max_taps
         uint8_t* out
         ptrdiff_t out_stride
 
@@ -30,6 +31,7 @@ cdef extern from "_resize/area/alpha_simd.h" namespace "cvgeom" nogil:
 
 
 cdef inline void sum_premultiplied(int instruction_set, const AlphaStrip* strip) noexcept nogil:
+    """Fills the strip's rows of sums, by the SIMD kernel or else by the scalar loop."""
     cdef const uint8_t* pixel
     cdef float* out
     cdef int32_t sums[4]
@@ -43,7 +45,7 @@ cdef inline void sum_premultiplied(int instruction_set, const AlphaStrip* strip)
             sums = [0, 0, 0, 0]
             for tap in range(strip.counts[y]):
                 pixel = strip.src + (strip.first[y] + tap) * strip.stride + 4 * x
-                weight = strip.weights[y * strip.most + tap] * pixel[3]
+                weight = strip.weights[y * strip.max_taps + tap] * pixel[3]
                 for c in range(3):
                     sums[c] += weight * (pixel[c] - 128)
                 sums[3] += weight

@@ -1,7 +1,10 @@
-# The resize engine for area and antialiased filters: a pass down the columns, then one across.
+# The area engine does INTER_AREA and antialiased downscaling, where an output may have any number
+# of taps. A vertical pass sums source rows, and a horizontal pass then filters those sums.
 #
-# It works on a strip of rows and a panel of columns at a time, so the sums between the passes stay
-# in the cache. They are int32 for uint8, else floats, or doubles where floats would lose too much.
+# It works on a strip of output rows and a panel of output columns at a time, so that the sums
+# between the passes stay in the cache. They are int32 for uint8 and float32 for other types, or
+# float64 where those would lose too much. The SIMD horizontal pass filters all the rows of a strip
+# at once, and takes the panel in narrower chunks.
 
 cimport cython
 cimport numpy as cnp
@@ -21,24 +24,29 @@ from cvgeom._simd.basics cimport Depth, kUint8, kVectorDepths
 from cvgeom._simd.choice cimport active_instruction_set
 
 cdef enum:
-    TAPS_AT_ONCE = 32  # source rows read side by side: prefetchers lose track of many more
-    PANEL_SAMPLES = 4096  # across a panel, whose sums stay in the second-level cache
-    CHUNK_SAMPLES = 256  # across a chunk, whose columns stay in the first
-    # A block of the source that is decoded at a time, and stays in the first-level cache.
+    # This many source rows are read together. Prefetchers cannot follow many more.
+    TAPS_AT_ONCE = 32
+    PANEL_SAMPLES = 4096  # At this width, a panel's sums stay in the L2 cache.
+    CHUNK_SAMPLES = 256  # At this width, a chunk's transposed sums stay in the L1 cache.
+    # A row converter decodes a block of this size at a time, which stays in the L1 cache.
     DECODED_ROW_BYTES = 1024
     DECODED_ROWS = 22
-    WIDEST_STRIP = 1 << 18  # past this many samples, rows go across one at a time
+    # With more samples in a panel, the horizontal pass takes one row at a time.
+    WIDEST_STRIP = 1 << 18
 
 
-cdef int whole_stores(double pixels, int pixel_bytes) noexcept:
-    """About this many pixels: a vector's stores take 16 bytes at least, and do best with 64."""
+cdef int round_for_stores(double pixels, int pixel_bytes) noexcept:
+    """Rounds a width in pixels to suit vector stores, which need at least 16 bytes and do best with
+    multiples of 64.
+    """
     cdef int unit = 64
     while unit > 1 and (unit > 2 * pixels or unit // 2 * pixel_bytes % 64 == 0):
         unit //= 2
     return max(<int>(pixels / unit + 0.5) * unit, 1 + 15 // pixel_bytes)
 
 
-cdef double reads_of_a_row(Axis y) noexcept:
+cdef double mean_reads_per_row(Axis y) noexcept:
+    """Returns how many output rows read a source row, on average."""
     cdef double total = 0
     cdef int i
     for i in range(y.count):
@@ -48,19 +56,20 @@ cdef double reads_of_a_row(Axis y) noexcept:
 
 @cython.final
 cdef class AreaResize(ResizeEngine):
-    cdef RowConverter decoder  # or None. Then the type of the pixels is that of what it makes
-    cdef bint by_alpha  # the pass down is that of alpha_down.pxd, in the place of the decoder
-    cdef bint decoder_sums  # it may do the pass down itself
+    # If it is not None, `depth` and `channels` describe what it decodes to.
+    cdef RowConverter decoder
+    cdef bint premultiplies  # The vertical pass of alpha_vertical.pxd replaces the decoder.
+    cdef bint decoder_sums  # The decoder may do the vertical pass itself.
     cdef int decoded_width
     cdef Depth depth
     cdef bint doubles
     cdef int channels, pixel_bytes, sum_bytes, panel, chunk
-    cdef int strip_rows  # that the scratch has capacity for
+    cdef int strip_rows  # The scratch has space for the sums of this many rows.
     cdef Py_ssize_t sums_stride, columns_bytes, spare_stride, decoded_at, decoded_stride
 
     def __init__(
         self, Axis x not None, Axis y not None, cnp.dtype dtype not None, int channels,
-        bint doubles, RowConverter decoder=None, bint by_alpha=False,
+        bint doubles, RowConverter decoder=None, bint premultiplies=False,
     ):
         cdef double x_scale = (x.high - x.low) / <double>x.count
         self.x, self.y = x, y
@@ -71,25 +80,28 @@ cdef class AreaResize(ResizeEngine):
         self.row_step = kMostStripRows
 
         cdef double samples_per_output = max(x_scale, 1.0) * channels
-        self.decoder, self.by_alpha = decoder, by_alpha
+        self.decoder, self.premultiplies = decoder, premultiplies
         if decoder is not None and not doubles and y.taps <= 2 * TAPS_AT_ONCE:
-            self.decoder_sums = reads_of_a_row(y) <= decoder.most_reads
-        self.panel = whole_stores(PANEL_SAMPLES / samples_per_output, self.pixel_bytes)
+            self.decoder_sums = mean_reads_per_row(y) <= decoder.most_reads
+        self.panel = round_for_stores(PANEL_SAMPLES / samples_per_output, self.pixel_bytes)
         self.panel = min(self.panel, x.count)
         # Neighbouring chunks both transpose the taps between them, so long filters need wider ones.
-        self.chunk = whole_stores(
+        self.chunk = round_for_stores(
             max(CHUNK_SAMPLES / samples_per_output, 4 * x.taps / (x_scale + 1)), self.pixel_bytes
         )
         self.size_scratch()
 
     cdef void size_scratch(self) noexcept:
+        """Lays out the scratch: a strip of sums, spare output rows for a strip that the tile cuts
+        short, the transposed sums, and a block of decoded rows.
+        """
         cdef Py_ssize_t widest = 0
         cdef int i, last
         for i in range(self.x.count - self.panel + 1):
             last = i + self.panel - 1
             widest = max(widest, self.x.first[last] + self.x.counts[last] - self.x.first[i])
         widest *= self.channels
-        # An odd number of lines keeps a strip's rows from competing for the same sets of the cache.
+        # An odd number of cache lines keeps a strip's rows from competing for the same cache sets.
         self.sums_stride = in_cache_lines((widest + 3) * self.sum_bytes) | 64
         self.strip_rows = 1
         if self.depth < <Depth>kVectorDepths and not self.doubles and widest <= WIDEST_STRIP:
@@ -108,12 +120,15 @@ cdef class AreaResize(ResizeEngine):
             self.scratch_bytes = self.decoded_at + DECODED_ROWS * self.decoded_stride
 
     def new_sums(self):
-        """For an engine of one output, which can take its source in pieces: see `add_piece`."""
+        """Returns the buffer for `add_piece`. The engine must have only one output."""
         cdef Py_ssize_t width = self.x.high - self.x.low
         return new_vector(width * self.channels * self.sum_bytes, cnp.NPY_UINT8)
 
     def add_piece(self, cnp.ndarray sums not None, cnp.ndarray src not None, int left, int top):
-        """Adds the part of the taps that starts at (left, top). Each column's come top down."""
+        """Adds the piece of the taps whose corner is (left, top) to the vertical sums.
+
+        The pieces of a column must come from top to bottom.
+        """
         cdef Image piece = image_of(src)
         cdef uint8_t* at = <uint8_t*>cnp.PyArray_DATA(sums)
         at += <Py_ssize_t>(left - self.x.low) * self.channels * self.sum_bytes
@@ -129,6 +144,7 @@ cdef class AreaResize(ResizeEngine):
                 row += taps
 
     def finish(self, cnp.ndarray sums not None, cnp.ndarray dst not None):
+        """Runs the horizontal pass over the sums of all the pieces, and writes the output."""
         cdef ColumnTaps taps = self.taps_from(0)
         cdef Strip strip
         strip.sums, strip.channels = <uint8_t*>cnp.PyArray_DATA(sums), self.channels
@@ -143,9 +159,9 @@ cdef class AreaResize(ResizeEngine):
 
     cdef inline ColumnTaps taps_from(self, int left) noexcept nogil:
         cdef ColumnTaps taps
-        taps.most = self.x.taps
+        taps.max_taps = self.x.taps
         taps.first, taps.counts = self.x.first + left, self.x.counts + left
-        taps.weights = <uint8_t*>self.x.weights + <Py_ssize_t>left * taps.most * self.sum_bytes
+        taps.weights = <uint8_t*>self.x.weights + <Py_ssize_t>left * taps.max_taps * self.sum_bytes
         return taps
 
     cdef void resize(self, Tile* tile) noexcept nogil:
@@ -157,7 +173,8 @@ cdef class AreaResize(ResizeEngine):
             left = tile.left
             while left < tile.right:
                 width = min(self.panel, tile.right - left)
-                if rows > 1 and width * self.pixel_bytes < 16:  # too few for a vector's stores
+                # A vector store needs 16 bytes, so a narrow last panel overlaps the one before.
+                if rows > 1 and width * self.pixel_bytes < 16:
                     width = 1 + 15 // self.pixel_bytes
                     left = tile.right - width
                 if not self.filter_panel(tile, left, width, top, rows):
@@ -168,7 +185,7 @@ cdef class AreaResize(ResizeEngine):
     cdef bint filter_panel(
         self, Tile* tile, int left, int width, int top, int rows
     ) noexcept nogil:
-        """Fills `width` pixels of a strip's rows, unless the call is interrupted."""
+        """Fills `width` pixels in each row of a strip. Returns False if the call is interrupted."""
         cdef const AreaKernels* kernels = area_kernels(tile.instruction_set)
         cdef uint8_t* sums = tile.scratch
         cdef uint8_t* spare = sums + self.strip_rows * self.sums_stride
@@ -183,8 +200,8 @@ cdef class AreaResize(ResizeEngine):
             strip.scales[row] = self.y.scales[top + row]
             if self.decoder is None and not self.sum_row(tile, &strip, top + row, row):
                 return False
-        if self.by_alpha:
-            self.sum_by_alpha(tile, &strip, top, present)
+        if self.premultiplies:
+            self.sum_premultiplied_rows(tile, &strip, top, present)
         elif self.decoder_sums and kernels and strip.width >= FEWEST_SUMMED:
             self.sum_by_decoder(tile, &strip, top, present)
         elif self.decoder is not None and not self.sum_decoded_rows(tile, &strip, top, present):
@@ -195,10 +212,13 @@ cdef class AreaResize(ResizeEngine):
         elif present == rows:
             kernels.sum_horizontally[<int>self.depth](&strip, &taps, width, out, tile.dst.stride)
         else:
+            # The kernel always writes a full strip, so a short one goes through spare rows.
             for row in range(present, rows):
                 strip.scales[row] = 0
                 memset(sums + row * strip.stride, 0, strip.stride)
-            kernels.sum_horizontally[<int>self.depth](&strip, &taps, width, spare, self.spare_stride)
+            kernels.sum_horizontally[<int>self.depth](
+                &strip, &taps, width, spare, self.spare_stride
+            )
             for row in range(present):
                 memcpy(
                     out + row * tile.dst.stride, spare + row * self.spare_stride,
@@ -206,11 +226,14 @@ cdef class AreaResize(ResizeEngine):
                 )
         return True
 
-    cdef void sum_by_alpha(self, Tile* tile, const Strip* strip, int top, int rows) noexcept nogil:
+    cdef void sum_premultiplied_rows(
+        self, Tile* tile, const Strip* strip, int top, int rows
+    ) noexcept nogil:
+        """Runs the vertical pass of a strip of uint8 with alpha, premultiplying as it sums."""
         cdef AlphaStrip part
         cdef int y = top
         part.src, part.stride = pixel_at(&tile.src, strip.left, 0), tile.src.stride
-        part.width, part.most, part.out_stride = strip.width, self.y.taps, strip.stride
+        part.width, part.max_taps, part.out_stride = strip.width, self.y.taps, strip.stride
         while y < top + rows:
             part.outputs = min(<int>kMostAlphaOutputs, top + rows - y)
             part.first, part.counts = self.y.first + y, self.y.counts + y
@@ -222,6 +245,7 @@ cdef class AreaResize(ResizeEngine):
     cdef void sum_by_decoder(
         self, Tile* tile, const Strip* strip, int top, int rows
     ) noexcept nogil:
+        """Lets the row converter run the vertical pass of a strip, decoding as it sums."""
         cdef int y
         for y in range(top, top + rows):
             self.decoder.sum_vertically(
@@ -233,7 +257,10 @@ cdef class AreaResize(ResizeEngine):
     cdef bint sum_decoded_rows(
         self, Tile* tile, const Strip* strip, int top, int rows
     ) noexcept nogil:
-        """Block by block. The last of a row of blocks is wider, so that none is too narrow."""
+        """Runs the vertical pass of a strip on decoded blocks. Returns False if interrupted.
+
+        The rightmost block takes the remainder too, so that no block is too narrow.
+        """
         cdef int start = self.y.first[top], end = 0, stop, left, width, y
         for y in range(top, top + rows):
             start, end = min(start, self.y.first[y]), max(end, self.y.first[y] + self.y.counts[y])
@@ -263,7 +290,7 @@ cdef class AreaResize(ResizeEngine):
         cdef int y
         for y in range(start, stop):
             row = pixel_at(&tile.src, left, y)
-            prefetch_bytes(row + row_bytes, row_bytes)  # for the next block
+            prefetch_bytes(row + row_bytes, row_bytes)  # The next block will read these.
             self.decoder.decode(
                 tile.instruction_set, row,
                 tile.scratch + self.decoded_at + (y - start) * self.decoded_stride, width,
@@ -272,7 +299,7 @@ cdef class AreaResize(ResizeEngine):
     cdef inline void add_block(
         self, Tile* tile, int y, int width, int start, int stop, uint8_t* sums
     ) noexcept nogil:
-        """Adds those of the decoded rows that output row y reads."""
+        """Adds the decoded rows that output row y reads to its sums."""
         cdef int first = self.y.first[y], low = max(first, start)
         cdef int high = min(first + self.y.counts[y], stop)
         if low < high:
@@ -283,6 +310,7 @@ cdef class AreaResize(ResizeEngine):
             )
 
     cdef inline bint sum_row(self, Tile* tile, const Strip* strip, int y, int row) noexcept nogil:
+        """Sums the taps of output row y into a row of the strip. Returns False if interrupted."""
         cdef int done = 0, taps
         while done < self.y.counts[y]:
             if done and interrupted(tile):
@@ -300,7 +328,7 @@ cdef class AreaResize(ResizeEngine):
         self, const AreaKernels* kernels, const uint8_t* rows, Py_ssize_t stride, int y, int done,
         int taps, uint8_t* sums, int count,
     ) noexcept nogil:
-        """Adds `taps` more rows to the sums of output row y, which hold its first `done`."""
+        """Adds `taps` more rows to the sums of output row y, which already have `done` taps."""
         cdef int weight_bytes = 2 if self.depth == kUint8 and not self.doubles else self.sum_bytes
         cdef const uint8_t* weights = (
             <uint8_t*>self.y.weights + (<Py_ssize_t>y * self.y.taps + done) * weight_bytes
@@ -320,7 +348,10 @@ cdef class AreaResize(ResizeEngine):
         add_weighted_rows(self.depth, &work, <void*>rows)
 
     cdef inline int rows_to_prefetch(self, int y, int taps) noexcept nogil:
-        """Those that only the next output reads, where they are few beside the work on this one."""
+        """Returns how many source rows the next output row reads beyond this one's.
+
+        It returns 0 unless they are few, compared with the work on this row.
+        """
         cdef const int32_t* first = self.y.first + y
         if taps < self.y.counts[y] or y + 1 == self.y.count or self.decoder is not None:
             return 0

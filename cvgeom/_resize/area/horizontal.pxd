@@ -1,4 +1,5 @@
-# A separable filter's pass across a row of sums, for every type. area_kernels.cpp has its twin.
+# This is the scalar loop of the area engine's horizontal pass, for every type. It turns one row of
+# sums into output pixels. Its SIMD kernel is sum_horizontally in simd.cpp.
 
 from libc.stdint cimport int32_t, uint8_t
 
@@ -15,7 +16,7 @@ cdef struct HorizontalSum:
     int count
 
 
-cdef inline void weigh_across(
+cdef inline void horizontal_sums_as(
     const sum_t* sums, const real_t* weights, const Strip* strip, const ColumnTaps* taps, int count,
     sample_t* out,
 ) noexcept nogil:
@@ -31,7 +32,7 @@ cdef inline void weigh_across(
             if sum_t is int32_t:
                 total *= strip.scales[0]
             narrow(total, out + x * channels + c)
-        weights += taps.most
+        weights += taps.max_taps
 
 
 cdef inline void typed_loop(const HorizontalSum* work, sample_t* out) noexcept nogil:
@@ -40,11 +41,15 @@ cdef inline void typed_loop(const HorizontalSum* work, sample_t* out) noexcept n
     cdef const void* weights = taps.weights
     cdef int count = work.count
     if work.doubles:
-        weigh_across(<const double*>strip.sums, <const double*>weights, strip, taps, count, out)
+        horizontal_sums_as(
+            <const double*>strip.sums, <const double*>weights, strip, taps, count, out
+        )
     elif sample_t is uint8_t:
-        weigh_across(<const int32_t*>strip.sums, <const float*>weights, strip, taps, count, out)
+        horizontal_sums_as(
+            <const int32_t*>strip.sums, <const float*>weights, strip, taps, count, out
+        )
     else:
-        weigh_across(<const float*>strip.sums, <const float*>weights, strip, taps, count, out)
+        horizontal_sums_as(<const float*>strip.sums, <const float*>weights, strip, taps, count, out)
 
 
 ctypedef HorizontalSum LoopArguments

@@ -1,49 +1,52 @@
-// Area and antialiased resize: a pass down the columns, then one across a strip of rows.
+// These are the area engine's kernels: a vertical pass for one output row, and a horizontal pass
+// for a strip of rows. Their scalar loops are in vertical.pxd and horizontal.pxd.
 #include "simd.h"
 
 #include "_simd/vectors.h"
 
 namespace cvgeom::CVGEOM_ISA {
 
-// The sums of kBytes samples, which make four vectors whatever the samples' type.
-struct Sums {
+// The sums of kBytes samples fill four vectors, whatever the samples' type.
+struct BlockSums {
   Ints v[4];
 };
 
-// uint8 has int16 weights, padded to an even count, and exact int32 sums. Two rows are zipped so
-// that one dot16 weighs both. Lane l of v[k] holds the sums of samples 16 * l + 4 * k onward.
-CVGEOM_INLINE Sums sum_block(const uint8_t* at, ptrdiff_t stride, const int16_t* weights, int taps,
-                             const int32_t* earlier) {
+// uint8 has int16 weights, padded to an even count, and exact int32 sums. The weights' magnitudes
+// add up to about 2 ** 22 at most, so a sum cannot overflow. Two rows are interleaved so that one
+// dot16 weights both. Lane l of v[k] holds the sums of the four samples from 16 * l + 4 * k on.
+CVGEOM_INLINE BlockSums sum_block(const uint8_t* at, ptrdiff_t stride, const int16_t* weights,
+                                  int taps, const int32_t* earlier) {
   const Ints zero = ints(0);
-  Sums sums;
+  BlockSums sums;
   repeat<4>([&](int k) {
     sums.v[k] = earlier ? load_lanes([&](int lane) { return earlier + 16 * lane + 4 * k; }) : zero;
   });
-  const auto weighed = [&](int tap, bool paired) {
+  const auto weighted = [&](int tap, bool paired) {
     const Ints a = load(at + tap * stride), b = paired ? load(at + (tap + 1) * stride) : zero;
     const Ints pair = ints(read<int32_t>(weights + tap));
     const Ints low = zip_low<8>(a, b), high = zip_high<8>(a, b);
-    return Sums{{dot16(zip_low<8>(low, zero), pair), dot16(zip_high<8>(low, zero), pair),
-                 dot16(zip_low<8>(high, zero), pair), dot16(zip_high<8>(high, zero), pair)}};
+    return BlockSums{{dot16(zip_low<8>(low, zero), pair), dot16(zip_high<8>(low, zero), pair),
+                      dot16(zip_low<8>(high, zero), pair), dot16(zip_high<8>(high, zero), pair)}};
   };
-  const auto gather = [&](const Sums& more) {
+  const auto accumulate = [&](const BlockSums& more) {
     repeat<4>([&](int k) { sums.v[k] = add(sums.v[k], more.v[k]); });
   };
   int tap = 0;
   for (; tap + 4 <= taps; tap += 4) {
-    gather(weighed(tap, true));
-    gather(weighed(tap + 2, true));
+    accumulate(weighted(tap, true));
+    accumulate(weighted(tap + 2, true));
   }
-  if (taps & 2) gather(weighed(tap, true));
-  if (taps & 1) gather(weighed(taps - 1, false));
+  if (taps & 2) accumulate(weighted(tap, true));
+  if (taps & 1) accumulate(weighted(taps - 1, false));
   return sums;
 }
 
-// The other types have float weights and sums, added from the top row down.
+// The other types have float weights and sums, which are added from the top row to the bottom one.
+// v[k] holds the sums of the kWords samples from k * kWords on.
 template <class T>
-CVGEOM_INLINE Sums sum_block(const T* at, ptrdiff_t stride, const float* weights, int taps,
-                             const float* earlier) {
-  Sums sums;
+CVGEOM_INLINE BlockSums sum_block(const T* at, ptrdiff_t stride, const float* weights, int taps,
+                                  const float* earlier) {
+  BlockSums sums;
   repeat<4>([&](int k) { sums.v[k] = earlier ? load(earlier + k * kWords) : ints(0); });
   for (int tap = 0; tap < taps; ++tap) {
     const T* row = reinterpret_cast<const T*>(reinterpret_cast<const uint8_t*>(at) + tap * stride);
@@ -56,15 +59,15 @@ CVGEOM_INLINE Sums sum_block(const T* at, ptrdiff_t stride, const float* weights
   return sums;
 }
 
-// count >= kBytes. With `resume`, adds to what `out` holds. The `next_rows` below the taps are
-// prefetched.
+// Sums `taps` rows of `count` samples, where count >= kBytes, and touches nothing past them. With
+// `resume`, it adds to the sums that are in `out`. It prefetches `next_rows` rows below the taps.
 template <class T>
 CVGEOM_KERNEL void sum_vertically(const uint8_t* top, ptrdiff_t stride, const void* weights,
                                   int taps, int next_rows, bool resume, void* out, int count) {
   using Weight = std::conditional_t<kIsByte<T>, int16_t, float>;
   using Sum = std::conditional_t<kIsByte<T>, int32_t, float>;
   Sum* const sums = static_cast<Sum*>(out);
-  const auto keep = [&](int i, const Sums& block) {
+  const auto keep = [&](int i, const BlockSums& block) {
     if constexpr (kIsByte<T>) store_by_lane(reinterpret_cast<uint8_t*>(sums + i), block.v);
     else repeat<4>([&](int k) { store(sums + i + k * kWords, block.v[k]); });
   };
@@ -81,7 +84,7 @@ CVGEOM_KERNEL void sum_vertically(const uint8_t* top, ptrdiff_t stride, const vo
     if (!resuming) return cover(count, kBytes, [&](int i) { keep(i, block(i)); });
     // The last block may overlap the one before, so it reads its sums before that one adds to them.
     const int last = count - kBytes;
-    const Sums last_block = block(last);
+    const BlockSums last_block = block(last);
     for (int i = 0; i < last; i += kBytes) keep(i, block(i));
     keep(last, last_block);
   };
@@ -92,9 +95,12 @@ CVGEOM_KERNEL void sum_vertically(const uint8_t* top, ptrdiff_t stride, const vo
   else run(taps, false);
 }
 
-// The pass across works on the strip transposed: a "column" is a vector with one sample of each of
-// kWords rows. Its taps are then whole vectors, at any ratio and for any number of channels.
+// The horizontal pass works on the transposed strip: a "column" is a vector with one sample from
+// each of kWords rows. Every tap is then a full vector, at any ratio and for any number of
+// channels.
 
+// Transposes `count` sums of each row into columns of floats. It goes four at a time, so it may
+// read 3 samples and write 3 columns too many.
 template <class T>
 CVGEOM_INLINE void rows_to_columns(const uint8_t* sums, ptrdiff_t stride, ptrdiff_t count,
                                    float* columns) {
@@ -110,13 +116,14 @@ CVGEOM_INLINE void rows_to_columns(const uint8_t* sums, ptrdiff_t stride, ptrdif
   }
 }
 
-// Weighs kChannels of the `channels` that a pixel has. Outputs with kUsual taps run unrolled.
+// Filters kChannels of a pixel's `channels`, adding the taps from left to right. The loop is
+// unrolled for outputs that have kUsual taps.
 template <int kChannels, int kUsual>
-CVGEOM_INLINE void weigh_columns(const float* columns, int left, ptrdiff_t channels,
-                                 const ColumnTaps taps, int count, float* out) {
+CVGEOM_INLINE void filter_columns(const float* columns, int left, ptrdiff_t channels,
+                                  const ColumnTaps taps, int count, float* out) {
   const float* weights = static_cast<const float*>(taps.weights);
   const ptrdiff_t pixel = channels * kWords;
-  for (int x = 0; x < count; ++x, weights += taps.most, out += pixel) {
+  for (int x = 0; x < count; ++x, weights += taps.max_taps, out += pixel) {
     const float* at = columns + (taps.first[x] - left) * pixel;
     Floats sums[kChannels];
     repeat<kChannels>(
@@ -136,19 +143,20 @@ CVGEOM_INLINE void weigh_columns(const float* columns, int left, ptrdiff_t chann
 }
 
 template <int kChannels>
-CVGEOM_KERNEL void weigh_channels(const float* columns, int left, int channels,
-                                  const ColumnTaps& taps, int count, float* out) {
-  switch (taps.most) {
+CVGEOM_KERNEL void filter_channels(const float* columns, int left, int channels,
+                                   const ColumnTaps& taps, int count, float* out) {
+  switch (taps.max_taps) {
     case 2:
-    case 3: return weigh_columns<kChannels, 2>(columns, left, channels, taps, count, out);
-    case 4: return weigh_columns<kChannels, 4>(columns, left, channels, taps, count, out);
-    case 6: return weigh_columns<kChannels, 6>(columns, left, channels, taps, count, out);
-    default: return weigh_columns<kChannels, 8>(columns, left, channels, taps, count, out);
+    case 3: return filter_columns<kChannels, 2>(columns, left, channels, taps, count, out);
+    case 4: return filter_columns<kChannels, 4>(columns, left, channels, taps, count, out);
+    case 6: return filter_columns<kChannels, 6>(columns, left, channels, taps, count, out);
+    default: return filter_columns<kChannels, 8>(columns, left, channels, taps, count, out);
   }
 }
 
-// Narrowing leaves a lane as column-major samples. A shuffle makes it one word to a row, and a
-// transpose of four such vectors makes 16 bytes of each row.
+// Transposes columns back into exactly `count` samples of each row. Integers are rounded, with ties
+// to even, and saturated. Narrowing leaves a lane's samples in column-major order. A shuffle gives
+// each row one word, and a transpose of four such vectors then gives 16 bytes of each row.
 template <class T>
 CVGEOM_INLINE void columns_to_rows(const float* columns, Floats scales, int count, uint8_t* out,
                                    ptrdiff_t stride) {
@@ -173,8 +181,8 @@ CVGEOM_INLINE void columns_to_rows(const float* columns, Floats scales, int coun
       store_lanes(out + i * kSize, stride, v);
     });
   }
-  // Whole vectors, where there is capacity: the rows may all share one set of the cache, which
-  // could not hold their lines from one short store to the next.
+  // Longer rows are stored in full vectors. The rows may all map to one cache set, which could not
+  // keep their lines from one short store to the next.
   cover(count, kBytes / kSize, [&](int i) {
     Ints pieces[kLanes][4];
     repeat<kLanes>([&](int piece) { sixteen_bytes(i + piece * 16 / kSize, pieces[piece]); });
@@ -191,20 +199,21 @@ CVGEOM_INLINE void columns_to_rows(const float* columns, Floats scales, int coun
   });
 }
 
-CVGEOM_KERNEL void weigh_chunk(const float* columns, int left, int channels, const ColumnTaps& taps,
-                               int count, float* results) {
+CVGEOM_KERNEL void filter_chunk(const float* columns, int left, int channels,
+                                const ColumnTaps& taps, int count, float* results) {
   switch (channels) {
-    case 1: return weigh_channels<1>(columns, left, 1, taps, count, results);
-    case 2: return weigh_channels<2>(columns, left, 2, taps, count, results);
-    case 3: return weigh_channels<3>(columns, left, 3, taps, count, results);
-    case 4: return weigh_channels<4>(columns, left, 4, taps, count, results);
+    case 1: return filter_channels<1>(columns, left, 1, taps, count, results);
+    case 2: return filter_channels<2>(columns, left, 2, taps, count, results);
+    case 3: return filter_channels<3>(columns, left, 3, taps, count, results);
+    case 4: return filter_channels<4>(columns, left, 4, taps, count, results);
   }
   cover(channels, 4, [&](int c) {
-    weigh_columns<4, 2>(columns + c * kWords, left, channels, taps, count, results + c * kWords);
+    filter_columns<4, 2>(columns + c * kWords, left, channels, taps, count, results + c * kWords);
   });
 }
 
-// Writes `count` pixels to each of kWords rows. They, and a chunk, make 16 bytes at least.
+// Writes `count` pixels to each of kWords rows. Both `count` pixels and a chunk must make at least
+// 16 bytes. A last chunk that is shorter overlaps the one before.
 template <class T>
 CVGEOM_KERNEL void sum_horizontally(const Strip* strip, const ColumnTaps* all_taps, int count,
                                     uint8_t* out, ptrdiff_t stride) {
@@ -212,15 +221,15 @@ CVGEOM_KERNEL void sum_horizontally(const Strip* strip, const ColumnTaps* all_ta
   for (int done = 0; done < count; done += strip->chunk) {
     const int end = done + strip->chunk < count ? done + strip->chunk : count;
     const int x = (end - done) * pixel_bytes < 16 ? end - 1 - 15 / pixel_bytes : done;
-    const ColumnTaps taps = {all_taps->most, all_taps->first + x, all_taps->counts + x,
-                             static_cast<const float*>(all_taps->weights) + x * all_taps->most};
+    const ColumnTaps taps = {all_taps->max_taps, all_taps->first + x, all_taps->counts + x,
+                             static_cast<const float*>(all_taps->weights) + x * all_taps->max_taps};
     const int left = taps.first[0], last = end - x - 1;
     const int samples = (taps.first[last] + taps.counts[last] - left) * channels;
     float* const columns = strip->scratch;
     float* const results = columns + (samples + 4) * kWords;
     rows_to_columns<T>(strip->sums + (left - strip->left) * channels * 4, strip->stride, samples,
                        columns);
-    weigh_chunk(columns, left, channels, taps, end - x, results);
+    filter_chunk(columns, left, channels, taps, end - x, results);
     columns_to_rows<T>(results, load_floats(strip->scales), (end - x) * channels,
                        out + x * pixel_bytes, stride);
   }

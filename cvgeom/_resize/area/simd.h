@@ -1,28 +1,28 @@
-// What the antialiasing engine shares with its vector kernels.
+// This declares the SIMD kernels of the area engine.
 #pragma once
 
 #include "_simd/dispatch.h"
 
 namespace cvgeom {
 
-// The taps of a run of output columns.
+// These are the taps of a run of output columns.
 struct ColumnTaps {
-  int most;               // the largest count, and the stride of `weights`
-  const int32_t* first;   // first source pixel of each output
-  const int32_t* counts;  // taps of each output
+  int max_taps;           // This is the largest count, and the stride of `weights`.
+  const int32_t* first;   // This is each output's first source pixel.
+  const int32_t* counts;  // This is each output's number of taps.
   const void* weights;
 };
 
-// A strip of rows between the two passes of a filter.
+// A strip holds some rows of sums between the two passes.
 constexpr int kMostStripRows = 16;
 struct Strip {
-  const uint8_t* sums;  // what the pass down left, with capacity for 3 more samples in each row
+  const uint8_t* sums;  // The vertical pass wrote these. Each row has 3 samples of padding.
   ptrdiff_t stride;
-  int left, width;  // the source pixels that the rows hold
+  int left, width;  // The rows hold these source pixels.
   int channels;
-  int chunk;  // outputs that go across together: few enough to stay in the first-level cache
-  float scales[kMostStripRows];  // uint8 only: the worth of 1 in each row's whole-number sums
-  float* scratch;                // a vector per sample of input and of output, and 4 more
+  int chunk;  // This many outputs are filtered together, so that they stay in the L1 cache.
+  float scales[kMostStripRows];  // For uint8, each row's results are multiplied by its scale.
+  float* scratch;  // It has a vector for each sample of input and of output, and 4 more.
 };
 
 struct AreaKernels {

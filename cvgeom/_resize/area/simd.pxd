@@ -1,4 +1,4 @@
-# The declarations of area_kernels.h, which explains them.
+# These are the declarations of simd.h, which explains them.
 
 from libc.stddef cimport ptrdiff_t
 from libc.stdint cimport int32_t, uint8_t
@@ -9,7 +9,7 @@ cdef extern from "_resize/area/simd.h" namespace "cvgeom" nogil:
         kMostStripRows
 
     struct ColumnTaps:
-        int most
+        int max_taps
         const int32_t* first
         const int32_t* counts
         const void* weights

@@ -1,8 +1,8 @@
-# An area or antialiased resize that filters horizontally first.
+# This engine does an area or antialiased resize with the horizontal pass first.
 #
-# AreaResize always goes vertically first. A wide strip that becomes a tall one would then pass
-# through an image that is both wide and tall. So each tile's source is transposed for it, and its
-# result is transposed back.
+# AreaResize always runs its vertical pass first. A wide, short image that becomes a narrow, tall
+# one would then pass through an image that is both wide and tall. So each tile's source is
+# transposed for AreaResize, and its result is transposed back.
 
 cimport cython
 from libc.stdint cimport uint8_t
@@ -15,7 +15,7 @@ from cvgeom._moves.compiled cimport transpose_tile
 
 @cython.final
 cdef class TransposedResize(ResizeEngine):
-    """`inner` is made with the two axes swapped."""
+    """Runs `inner`, which was made with the two axes swapped, between two transposes."""
 
     cdef Engine inner
 
@@ -37,23 +37,23 @@ cdef class TransposedResize(ResizeEngine):
             &dst, dst.left + tile.left, dst.top + tile.top, tile.right - tile.left,
             tile.bottom - tile.top,
         )
-        cdef Image turned_src = new_transposed(src), turned_dst = new_transposed(dst)
+        cdef Image transposed_src = new_transposed(src), transposed_dst = new_transposed(dst)
         cdef Tile step
-        if turned_src.data and turned_dst.data:
-            step = whole_tile(tile, src, turned_src)
+        if transposed_src.data and transposed_dst.data:
+            step = whole_tile(tile, src, transposed_src)
             transpose_tile(&step)
-            step = whole_tile(tile, turned_src, turned_dst)
+            step = whole_tile(tile, transposed_src, transposed_dst)
             self.inner.work(&step)
-            step = whole_tile(tile, turned_dst, dst)
+            step = whole_tile(tile, transposed_dst, dst)
             transpose_tile(&step)
         else:
             run_out_of_memory(tile)
-        free(turned_src.data)
-        free(turned_dst.data)
+        free(transposed_src.data)
+        free(transposed_dst.data)
 
 
 cdef inline Image new_transposed(Image image) noexcept nogil:
-    """The window with its axes swapped, in new memory. Its data is NULL if there is none."""
+    """Allocates a window with its axes swapped. Its data is NULL if memory has run out."""
     image.left, image.top = image.top, image.left
     image.width, image.height = image.height, image.width
     image.stride = <Py_ssize_t>image.width * image.pixel_bytes
@@ -62,6 +62,7 @@ cdef inline Image new_transposed(Image image) noexcept nogil:
 
 
 cdef inline Tile whole_tile(const Tile* like, Image src, Image dst) noexcept nogil:
+    """Returns a copy of a tile that fills all of `dst` from `src`."""
     cdef Tile tile = like[0]
     tile.src, tile.dst = src, dst
     tile.left, tile.top, tile.right, tile.bottom = 0, 0, dst.width, dst.height
@@ -69,7 +70,7 @@ cdef inline Tile whole_tile(const Tile* like, Image src, Image dst) noexcept nog
 
 
 cdef inline int taps_of_run(Axis axis, int begin, int end, int* first) noexcept nogil:
-    """How many source pixels these outputs read between them, and the first of those."""
+    """Returns how many source pixels the outputs [begin, end) read, and stores the first one."""
     cdef int low = axis.first[begin], high = low, i
     for i in range(begin, end):
         low, high = min(low, axis.first[i]), max(high, axis.first[i] + axis.counts[i])

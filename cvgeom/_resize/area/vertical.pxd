@@ -1,4 +1,5 @@
-# A separable filter's pass down the columns, for every type. area_kernels.cpp has its twin.
+# This is the scalar loop of the area engine's vertical pass, for every type. Its SIMD kernel is
+# sum_vertically in simd.cpp.
 
 from libc.stdint cimport int16_t, int32_t, uint8_t
 
@@ -16,7 +17,7 @@ ctypedef fused weight_t:
     double
 
 
-# Adds `taps` rows, each times its weight, to `count` sums.
+# The loop adds `taps` rows, each times its weight, to `count` sums.
 cdef struct VerticalSum:
     bint doubles
     Py_ssize_t stride
@@ -26,7 +27,7 @@ cdef struct VerticalSum:
     int count
 
 
-cdef inline void add_weighed(
+cdef inline void add_rows_as(
     const VerticalSum* work, const sample_t* top, const weight_t* weights, sum_t* sums
 ) noexcept nogil:
     cdef const sample_t* row
@@ -41,11 +42,11 @@ cdef inline void add_weighed(
 
 cdef inline void typed_loop(const VerticalSum* work, sample_t* top) noexcept nogil:
     if work.doubles:
-        add_weighed(work, top, <const double*>work.weights, <double*>work.sums)
+        add_rows_as(work, top, <const double*>work.weights, <double*>work.sums)
     elif sample_t is uint8_t:
-        add_weighed(work, top, <const int16_t*>work.weights, <int32_t*>work.sums)
+        add_rows_as(work, top, <const int16_t*>work.weights, <int32_t*>work.sums)
     else:
-        add_weighed(work, top, <const float*>work.weights, <float*>work.sums)
+        add_rows_as(work, top, <const float*>work.weights, <float*>work.sums)
 
 
 ctypedef VerticalSum LoopArguments

@@ -1,4 +1,6 @@
-# The resize engine for exactly half the size: each output is the mean of a 2x2 block.
+# The halving engine downscales by exactly 2: each output is the mean of a 2x2 block. It is separate
+# from the area engine because OpenCV rounds this case differently. It needs no weights, and makes
+# each output row from two source rows in one pass.
 
 cimport cython
 from libc.stdint cimport uint8_t
@@ -11,8 +13,7 @@ from cvgeom._resize.halving.loop cimport HalvedRow, halve_blocks
 
 @cython.final
 cdef class HalvingResize(ResizeEngine):
-    """As in OpenCV, halves round up, but to even in a block that the edge cuts."""
-
+    """Rounds as OpenCV does: ties go up, but to even in a block that the image's edge cuts."""
 
     cdef RowConverter decoder  # It may be None.
 

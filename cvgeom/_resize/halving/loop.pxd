@@ -1,4 +1,4 @@
-# The means of one row of 2x2 blocks.
+# This is the scalar loop of the halving engine. It averages one row of 2x2 blocks.
 
 from libc.stdint cimport int16_t, int32_t, uint16_t, uint8_t
 
@@ -19,7 +19,7 @@ cdef struct HalvedRow:
     const uint8_t* upper  # These two source rows start at the tile's first block.
     const uint8_t* lower
     bint is_cut  # The bottom edge cuts this row's blocks, so both rows are the same.
-    const int32_t* counts  # Each output has so many columns.
+    const int32_t* counts  # Each block has this many columns: 2, or 1 at the right edge.
 
 
 cdef inline void typed_loop(const HalvedRow* work, sample_t* out) noexcept nogil:
@@ -28,6 +28,7 @@ cdef inline void typed_loop(const HalvedRow* work, sample_t* out) noexcept nogil
 
 
 cdef inline void halve_row(const HalvedRow* work, sample_t* out) noexcept nogil:
+    """Lets the SIMD kernel do what it can of the uncut blocks, and then does the rest."""
     cdef const Tile* tile = work.tile
     cdef const HalvingKernels* kernels = halving_kernels(tile.instruction_set)
     cdef Py_ssize_t channels = tile.dst.channels, done = 0, x, i, right
@@ -47,6 +48,7 @@ cdef inline void halve_row(const HalvedRow* work, sample_t* out) noexcept nogil:
             mean = <float>(upper[i] + lower[i]) + <float>(upper[i + right] + lower[i + right])
             mean *= <float>0.25
             if sample_t is not float:
+                # A mean is a multiple of 1/4, so adding 1/8 makes only the ties round up.
                 mean += <float>(0.125 if x < uncut else 0)
             narrow(mean, out + i - x * channels)
 

@@ -1,12 +1,12 @@
-// Means of 2x2 blocks. A kernel stops while its loads and stores are still within the `count`
-// pixels of output, and returns how many it has done.
+// These kernels average 2x2 blocks. Each stops while its loads and stores are still within the
+// `count` blocks and their outputs, and returns how many outputs it has done.
 #include "simd.h"
 
 #include "_simd/vectors.h"
 
 namespace cvgeom::CVGEOM_ISA {
 
-// Asks for kCount bytes of the next two rows, from byte i on.
+// Prefetches kCount bytes of the next two rows, from byte i on.
 template <int kCount>
 CVGEOM_INLINE void fetch_next_rows(const uint8_t* upper, const uint8_t* lower, ptrdiff_t i) {
   repeat<(kCount + 63) / 64>([&](int line) {
@@ -14,13 +14,15 @@ CVGEOM_INLINE void fetch_next_rows(const uint8_t* upper, const uint8_t* lower, p
   });
 }
 
-// dot16 and pack_int16 are signed, so uint16 goes through them less 32768.
+// dot16 and pack_int16 are signed, so uint16 samples are offset by 32768 on the way in, and back
+// again on the way out.
 template <class T>
 CVGEOM_INLINE Ints recentre(Ints v) {
   return std::is_signed_v<T> ? v : add16(v, shorts(INT16_MIN));
 }
 
-// The mean of each two neighbouring samples in both rows, at twice their width. Halves round up.
+// Averages each two adjacent samples with the two below them, and rounds ties up. The sums and the
+// means have twice the samples' width, so four samples cannot overflow.
 template <class T>
 CVGEOM_INLINE Ints means_of_pairs(Ints upper, Ints lower) {
   if constexpr (kIsByte<T>) {
@@ -33,7 +35,8 @@ CVGEOM_INLINE Ints means_of_pairs(Ints upper, Ints lower) {
   }
 }
 
-// A lane takes as many whole blocks as fit, and a shuffle puts each sample beside its neighbour.
+// A lane loads as many complete blocks as fit in 16 bytes, which give kStep bytes of output. A
+// shuffle puts each sample beside the same channel of the next pixel.
 template <class T, int kChannels>
 CVGEOM_KERNEL int halve_integers(const uint8_t* upper, const uint8_t* lower, uint8_t* out,
                                  int count) {
@@ -49,7 +52,8 @@ CVGEOM_KERNEL int halve_integers(const uint8_t* upper, const uint8_t* lower, uin
   const auto means = [&](ptrdiff_t i) {
     return means_of_pairs<T>(pairs(upper + 2 * i), pairs(lower + 2 * i));
   };
-  // Each lane of the result has kStep bytes, and 8 bytes on as many from `other`.
+  // Each lane of the result has kStep output bytes from offset i in its low half, and as many from
+  // offset `other` in its high half.
   const auto packed = [&](ptrdiff_t i, ptrdiff_t other) {
     fetch_next_rows<2 * kBytes>(upper, lower, 2 * i);
     if constexpr (kIsByte<T>) return pack_uint8(means(i), means(other));
@@ -71,6 +75,8 @@ CVGEOM_KERNEL int halve_integers(const uint8_t* upper, const uint8_t* lower, uin
   }
 }
 
+// Adds each column of a block first and then the two columns, as the scalar loop does. With one
+// channel a vector holds kWords outputs. With more, lane l of results[j] holds output 4 * l + j.
 template <int kChannels>
 CVGEOM_KERNEL int halve_floats(const uint8_t* upper, const uint8_t* lower, uint8_t* out,
                                int count) {
@@ -85,18 +91,18 @@ CVGEOM_KERNEL int halve_floats(const uint8_t* upper, const uint8_t* lower, uint8
         return as_ints(add(load_floats(upper + i * kPixel), load_floats(lower + i * kPixel)));
       };
       const Ints a = column_sums(2 * x), b = column_sums(2 * x + kWords);
-      const Floats dealt = mean(as_floats(even_words(a, b)), as_floats(odd_words(a, b)));
-      results[0] = as_floats(order_packed(as_ints(dealt)));
+      const Floats means = mean(as_floats(even_words(a, b)), as_floats(odd_words(a, b)));
+      results[0] = as_floats(order_packed(as_ints(means)));
     } else {
-      repeat<4>([&](int turn) {
+      repeat<4>([&](int j) {
         const auto column_sums = [&](int side) {
           const auto pixels = [&](const uint8_t* row) {
             return as_floats(load_lanes(
-                [&](int lane) { return row + (2 * (x + 4 * lane + turn) + side) * kPixel; }));
+                [&](int lane) { return row + (2 * (x + 4 * lane + j) + side) * kPixel; }));
           };
           return add(pixels(upper), pixels(lower));
         };
-        results[turn] = mean(column_sums(0), column_sums(1));
+        results[j] = mean(column_sums(0), column_sums(1));
       });
     }
     store_pixels<float, kChannels>(results, out + x * kPixel);

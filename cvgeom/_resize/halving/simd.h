@@ -1,4 +1,4 @@
-// The halving engine's vector kernel.
+// This declares the SIMD kernel of the halving engine.
 #pragma once
 
 #include "_simd/dispatch.h"

@@ -1,4 +1,8 @@
-# The resize engine for labels: each source pixel votes with the area that it covers.
+# The majority engine resizes label images. Each source pixel votes for its label with the area of
+# the output that it covers. The label with the most weight wins, and a tie goes to the smallest.
+#
+# There are three routes. An output whose taps all agree needs no vote. A few taps that differ only
+# in their low byte are counted in a table of 256 scores. All others go into a hash table.
 
 cimport cython
 cimport numpy as cnp
@@ -19,22 +23,22 @@ ctypedef fused label_t:
 cdef enum:
     TALLY_BITS = 10
     VOTES_AT_ONCE = 256
-    FEW_VOTES = 64  # with more, a second pass over them costs as much as hashing
-    SCORES_BYTES = 256 * 8  # at the start of the scratch: the weight of each low byte of a label
+    FEW_VOTES = 64  # With more votes, the table's second pass costs as much as hashing.
+    SCORES_BYTES = 256 * 8  # The scratch starts with an int64 score for each low byte of a label.
 
 
-# A rectangle of one channel's labels, and the weights of its columns and rows.
-cdef struct Ballot:
+# This is a rectangle of one channel's labels, with the weights of its columns and rows.
+cdef struct VoteBlock:
     const uint8_t* corner
     Py_ssize_t stride, step
     int width, height
-    const int64_t* across
-    const int64_t* down
+    const int64_t* x_weights
+    const int64_t* y_weights
 
 
 @cython.final
 cdef class KeptTally:
-    """Of one channel of an output whose source comes in pieces."""
+    """Owns the tally of one channel of an output whose source comes in pieces."""
 
     cdef Tally tally
 
@@ -48,7 +52,7 @@ cdef class KeptTally:
 @cython.final
 cdef class MajorityResize(ResizeEngine):
     cdef int channels, sample_bytes
-    cdef uint64_t sign  # flipped, it makes signed labels compare as unsigned ones do
+    cdef uint64_t sign  # Flipping this bit lets signed labels be compared as unsigned ones.
     cdef bint has_nodata
     cdef uint64_t nodata
     cdef double min_valid
@@ -72,21 +76,21 @@ cdef class MajorityResize(ResizeEngine):
         for y in range(tile.top, tile.bottom):
             out = pixel_at(&tile.dst, 0, y)
             if self.sample_bytes == 1:
-                vote_along(self, tile, &tally, y, out)
+                vote_row(self, tile, &tally, y, out)
             elif self.sample_bytes == 2:
-                vote_along(self, tile, &tally, y, <uint16_t*>out)
+                vote_row(self, tile, &tally, y, <uint16_t*>out)
             elif self.sample_bytes == 4:
-                vote_along(self, tile, &tally, y, <uint32_t*>out)
+                vote_row(self, tile, &tally, y, <uint32_t*>out)
             else:
-                vote_along(self, tile, &tally, y, <uint64_t*>out)
+                vote_row(self, tile, &tally, y, <uint64_t*>out)
         if not tally.slots:
             run_out_of_memory(tile)
         free(tally.slots)
 
     cdef inline uint64_t winner(self, Tally* tally) noexcept nogil:
-        """It empties the tally."""
+        """Returns the winning label, or nodata, and empties the tally."""
         cdef uint64_t best = 0, label
-        cdef int64_t most = 0, valid = 0, total = 0, weight
+        cdef int64_t top_weight = 0, valid = 0, total = 0, weight
         cdef bint wins
         cdef size_t i
         cdef Slot* slot
@@ -98,22 +102,24 @@ cdef class MajorityResize(ResizeEngine):
                 if slot.label == self.nodata:
                     continue
                 valid += weight
-            wins = (weight > most) | ((weight == most) & (label < best))
-            best, most = best ^ ((best ^ label) & -<uint64_t>wins), max(most, weight)  # no branch
+            wins = (weight > top_weight) | ((weight == top_weight) & (label < best))
+            # This selects without a branch.
+            best, top_weight = best ^ ((best ^ label) & -<uint64_t>wins), max(top_weight, weight)
         tally.count = 0
-        return self.nodata if self.is_missing(valid, total) else best ^ self.sign
+        return self.nodata if self.is_nodata(valid, total) else best ^ self.sign
 
-    cdef inline bint is_missing(self, int64_t valid, int64_t total) noexcept nogil:
+    cdef inline bint is_nodata(self, int64_t valid, int64_t total) noexcept nogil:
         return self.has_nodata and not (valid and <double>valid / total >= self.min_valid)
 
-    # For an engine of one output, as AreaResize has them.
+    # An engine of one output can take its source in pieces. ResizePlan.fill_from_pieces calls
+    # these three methods.
 
     def new_sums(self):
         return [KeptTally() for _ in range(self.channels)]
 
     def add_piece(self, list sums, cnp.ndarray src not None, int left, int top):
         cdef Image piece = image_of(src)
-        cdef Ballot ballot = Ballot(
+        cdef VoteBlock block = VoteBlock(
             piece.data, piece.stride, self.channels, piece.width, piece.height,
             <const int64_t*>self.x.weights + left - self.x.low,
             <const int64_t*>self.y.weights + top - self.y.low,
@@ -123,16 +129,16 @@ cdef class MajorityResize(ResizeEngine):
             tally = &(<KeptTally?>each).tally
             with nogil:
                 if self.sample_bytes == 1:
-                    count_votes(&ballot, <const uint8_t*>ballot.corner, tally, NULL)
+                    count_votes(&block, <const uint8_t*>block.corner, tally, NULL)
                 elif self.sample_bytes == 2:
-                    count_votes(&ballot, <const uint16_t*>ballot.corner, tally, NULL)
+                    count_votes(&block, <const uint16_t*>block.corner, tally, NULL)
                 elif self.sample_bytes == 4:
-                    count_votes(&ballot, <const uint32_t*>ballot.corner, tally, NULL)
+                    count_votes(&block, <const uint32_t*>block.corner, tally, NULL)
                 else:
-                    count_votes(&ballot, <const uint64_t*>ballot.corner, tally, NULL)
+                    count_votes(&block, <const uint64_t*>block.corner, tally, NULL)
             if not tally.slots:
                 raise MemoryError
-            ballot.corner += self.sample_bytes
+            block.corner += self.sample_bytes
 
     def finish(self, list sums, cnp.ndarray dst not None):
         labels = [self.winner(&(<KeptTally?>each).tally) for each in sums]
@@ -140,67 +146,83 @@ cdef class MajorityResize(ResizeEngine):
 
 
 cdef inline bint count_votes(
-    const Ballot* ballot, const label_t* labels, Tally* tally, Tile* tile
+    const VoteBlock* block, const label_t* labels, Tally* tally, Tile* tile
 ) noexcept nogil:
-    """False if memory has run out, or the call is interrupted."""
-    cdef Ballot own = ballot[0]
-    cdef Tally near  # a copy that stays in registers
+    """Adds a block's votes to the tally. Returns False if out of memory or interrupted."""
+    cdef VoteBlock local = block[0]
+    cdef Tally local_tally  # A local copy can stay in registers.
     cdef int x, y, start, stop
-    if <double>own.width * own.height <= <double>VOTES_AT_ONCE and reserve(tally, VOTES_AT_ONCE):
-        near = tally[0]
-        for y in range(own.height):
-            for x in range(own.width):
-                add_to(&near, labels[x * own.step], own.across[x] * own.down[y])
-            labels = <const label_t*>(<const uint8_t*>labels + own.stride)
-        tally.count = near.count
+    if (
+        <double>local.width * local.height <= <double>VOTES_AT_ONCE
+        and reserve(tally, VOTES_AT_ONCE)
+    ):
+        local_tally = tally[0]
+        for y in range(local.height):
+            for x in range(local.width):
+                add_to(
+                    &local_tally, labels[x * local.step], local.x_weights[x] * local.y_weights[y]
+                )
+            labels = <const label_t*>(<const uint8_t*>labels + local.stride)
+        tally.count = local_tally.count
         return True
-    for y in range(ballot.height):
+    for y in range(block.height):
         start = 0
-        while start < ballot.width:
-            stop = min(start + <int>VOTES_AT_ONCE, ballot.width)
+        while start < block.width:
+            stop = min(start + <int>VOTES_AT_ONCE, block.width)
             if not reserve(tally, stop - start):
                 return False
             for x in range(start, stop):
-                add_to(tally, labels[x * ballot.step], ballot.across[x] * ballot.down[y])
+                add_to(tally, labels[x * block.step], block.x_weights[x] * block.y_weights[y])
             start = stop
-        labels = <const label_t*>(<const uint8_t*>labels + ballot.stride)
+        labels = <const label_t*>(<const uint8_t*>labels + block.stride)
         if y & 63 == 63 and tile and interrupted(tile):
             return False
     return True
 
 
-cdef inline label_t near_winner(
-    MajorityResize engine, const Ballot* ballot, const label_t* labels, int64_t* scores
+cdef inline label_t low_byte_winner(
+    MajorityResize engine, const VoteBlock* block, const label_t* labels, int64_t* scores
 ) noexcept nogil:
-    """Of labels that differ only in their low byte. The scores are 0 before and after."""
-    cdef Ballot own = ballot[0]
+    """Returns the winner among labels that differ only in their low byte.
+
+    The first pass adds up the scores. The second finds the winner and clears them, so that they are
+    all 0 before and after.
+    """
+    cdef VoteBlock local = block[0]
     cdef const label_t* row = labels
     cdef label_t high = labels[0] & ~<label_t>255
-    cdef bint may_miss = engine.has_nodata and engine.nodata >> 8 == <uint64_t>high >> 8
+    cdef bint may_be_nodata = engine.has_nodata and engine.nodata >> 8 == <uint64_t>high >> 8
     cdef size_t sign = engine.sign & 255, best = 256, low, x, y, _y
-    cdef int64_t most = 0, total = 0, missing = 0, weight
-    if may_miss:
-        scores[engine.nodata & 255] = INT64_MIN  # so that it never has most
-    for y in range(<size_t>own.height):
-        for x in range(<size_t>own.width):
-            low, weight = row[x * own.step] & 255, own.across[x] * own.down[y]
+    cdef int64_t top_weight = 0, total = 0, nodata_weight = 0, weight
+    if may_be_nodata:
+        scores[engine.nodata & 255] = INT64_MIN  # Thus nodata never has the top score.
+    for y in range(<size_t>local.height):
+        for x in range(<size_t>local.width):
+            low, weight = row[x * local.step] & 255, local.x_weights[x] * local.y_weights[y]
             scores[low] += weight
-            most, total = max(most, scores[low]), total + weight
-        row = <const label_t*>(<const uint8_t*>row + own.stride)
-    if may_miss:
-        missing, scores[engine.nodata & 255] = scores[engine.nodata & 255] - INT64_MIN, 0
-    for _y in range(<size_t>own.height):
-        for x in range(<size_t>own.width):
-            low = labels[x * own.step] & 255
-            best, scores[low] = min(best, (low ^ sign) + (<size_t>(scores[low] != most) << 8)), 0
-        labels = <const label_t*>(<const uint8_t*>labels + own.stride)
-    if engine.is_missing(total - missing, total):
+            top_weight, total = max(top_weight, scores[low]), total + weight
+        row = <const label_t*>(<const uint8_t*>row + local.stride)
+    if may_be_nodata:
+        nodata_weight, scores[engine.nodata & 255] = scores[engine.nodata & 255] - INT64_MIN, 0
+    for _y in range(<size_t>local.height):
+        for x in range(<size_t>local.width):
+            low = labels[x * local.step] & 255
+            best = min(best, (low ^ sign) + (<size_t>(scores[low] != top_weight) << 8))
+            scores[low] = 0
+        labels = <const label_t*>(<const uint8_t*>labels + local.stride)
+    if engine.is_nodata(total - nodata_weight, total):
         return <label_t>engine.nodata
     return <label_t>(high | best ^ sign)
 
 
-cdef void vote_along(MajorityResize engine, Tile* tile, Tally* tally, int y, label_t* out) noexcept nogil:
-    """Most pixels of a map of labels have only one, which a look down the columns shows."""
+cdef void vote_row(
+    MajorityResize engine, Tile* tile, Tally* tally, int y, label_t* out
+) noexcept nogil:
+    """Fills the tile's part of output row y.
+
+    Most outputs of a label image cover only one label. To find those cheaply, `changes` first
+    collects the bits that vary within each source column.
+    """
     cdef const int32_t* first = engine.x.first
     cdef const int32_t* counts = engine.x.counts
     cdef Py_ssize_t channels = engine.channels, begin = first[tile.left] * channels, i, c
@@ -208,15 +230,15 @@ cdef void vote_along(MajorityResize engine, Tile* tile, Tally* tally, int y, lab
     cdef const label_t* top = <const label_t*>pixel_at(&tile.src, 0, engine.y.first[y])
     cdef const label_t* row
     cdef label_t* changes = <label_t*>(tile.scratch + SCORES_BYTES)
-    cdef label_t label, others
+    cdef label_t label, differences
     cdef int x, tap
     cdef bint is_few = <double>engine.x.taps * engine.y.taps <= <double>FEW_VOTES
-    cdef Ballot ballot = Ballot(
+    cdef VoteBlock block = VoteBlock(
         NULL, tile.src.stride, channels, 0, engine.y.counts[y], NULL,
         <const int64_t*>engine.y.weights + <Py_ssize_t>y * engine.y.taps,
     )
     memset(changes + begin, 0, (end - begin) * sizeof(label_t))
-    for tap in range(1, ballot.height):
+    for tap in range(1, block.height):
         row = <const label_t*>pixel_at(&tile.src, 0, engine.y.first[y] + tap)
         for i in range(begin, end):
             changes[i] |= row[i] ^ top[i]
@@ -225,15 +247,15 @@ cdef void vote_along(MajorityResize engine, Tile* tile, Tally* tally, int y, lab
     for x in range(tile.left, tile.right):
         for c in range(channels):
             i = first[x] * channels + c
-            label, others = top[i], changes[i]
+            label, differences = top[i], changes[i]
             for tap in range(1, counts[x]):
-                others |= changes[i + tap * channels] | (top[i + tap * channels] ^ label)
-            if others:
-                ballot.width = counts[x]
-                ballot.across = <const int64_t*>engine.x.weights + <Py_ssize_t>x * engine.x.taps
-                if is_few and others <= <label_t>255:
-                    label = near_winner(engine, &ballot, top + i, <int64_t*>tile.scratch)
-                elif count_votes(&ballot, top + i, tally, tile):
+                differences |= changes[i + tap * channels] | (top[i + tap * channels] ^ label)
+            if differences:
+                block.width = counts[x]
+                block.x_weights = <const int64_t*>engine.x.weights + <Py_ssize_t>x * engine.x.taps
+                if is_few and differences <= <label_t>255:
+                    label = low_byte_winner(engine, &block, top + i, <int64_t*>tile.scratch)
+                elif count_votes(&block, top + i, tally, tile):
                     label = <label_t>engine.winner(tally)
                 else:
                     return

@@ -1,4 +1,5 @@
-# How much weight each label has got: a hash table that grows with the labels, not with the votes.
+# A tally adds up the weight of each label. It is a hash table with linear probing, which grows with
+# the number of labels, not of votes.
 
 from libc.stdint cimport int64_t, uint64_t
 from libc.stdlib cimport calloc, free
@@ -6,13 +7,13 @@ from libc.stdlib cimport calloc, free
 
 cdef struct Slot:
     uint64_t label
-    int64_t weight  # 0 in an empty one
+    int64_t weight  # It is 0 in an empty slot.
 
 cdef struct Tally:
-    Slot* slots  # NULL if memory ran out. After them comes the list of those in use
-    size_t* used
+    Slot* slots  # It is NULL if memory has run out.
+    size_t* used  # This lists the `count` slots in use. It follows the slots in their allocation.
     size_t count
-    int bits
+    int bits  # There are 2 ** bits slots, of which at most half are used.
 
 
 cdef inline Tally new_tally(int bits) noexcept nogil:
@@ -25,11 +26,11 @@ cdef inline Tally new_tally(int bits) noexcept nogil:
 
 
 cdef inline void add_to(Tally* tally, uint64_t label, int64_t weight) noexcept nogil:
-    """There must be capacity."""
+    """Adds weight to a label. The caller must have reserved a slot for it."""
     cdef size_t at = <size_t>(label * 0x9E3779B97F4A7C15ULL >> (64 - tally.bits))
     cdef size_t count = tally.count
     cdef Slot* slots = tally.slots
-    # An emptied slot keeps its label, so that the first test is seldom a surprise.
+    # An emptied slot keeps its label, so that the first test is easy to predict.
     while slots[at].label != label and slots[at].weight:
         at = (at + 1) & ((<size_t>1 << tally.bits) - 1)
     cdef int64_t before = slots[at].weight
@@ -38,7 +39,7 @@ cdef inline void add_to(Tally* tally, uint64_t label, int64_t weight) noexcept n
 
 
 cdef inline bint reserve(Tally* tally, size_t more) noexcept nogil:
-    """For so many more labels. False if memory has run out."""
+    """Grows the table to take `more` new labels. Returns False if memory has run out."""
     cdef Tally old
     cdef size_t i
     while tally.slots and 2 * (tally.count + more) > <size_t>1 << tally.bits:

@@ -1,4 +1,8 @@
-# The resize engine that copies one source pixel to each output.
+# The nearest engine copies one source pixel to each output, so it works for any dtype.
+#
+# Every row picks the same columns, so a RowPicker works out their byte offsets once. Where several
+# outputs come from the same 16 source bytes, it also plans byte shuffles for the SIMD kernel. An
+# output row that repeats the one above is copied from it.
 
 cimport cython
 from libc.stdint cimport int32_t, uint64_t, uint8_t
@@ -21,9 +25,10 @@ cdef extern from "_resize/nearest/simd.h" namespace "cvgeom" nogil:
 
 
 cdef enum:
-    SHUFFLE_BYTES = 16  # bytes that one shuffle reaches
-    FEWEST_SHUFFLED = 3  # pixels in a block: a shuffle costs about two pixels' copies
-    LONGEST_SHUFFLED_ROW = 1 << 20  # in bytes: a plan takes several times as much as its row
+    SHUFFLE_BYTES = 16  # One shuffle picks among this many source bytes.
+    FEWEST_SHUFFLED = 3  # A block needs this many pixels, since a shuffle costs about two copies.
+    # This limits a row's bytes, since its shuffles take several times as much memory.
+    LONGEST_SHUFFLED_ROW = 1 << 20
 
 
 cdef inline int32_t lowest_of(const int32_t* offsets, int count) noexcept:
@@ -35,7 +40,7 @@ cdef inline int32_t lowest_of(const int32_t* offsets, int count) noexcept:
 
 
 cdef bint fits_blocks(const int32_t* offsets, int count, int pixels, int pixel_bytes) noexcept:
-    """Whether the sources of each so many pixels lie within one block."""
+    """Returns whether each group of `pixels` outputs has its sources within one shuffle's reach."""
     cdef int start = 0, lowest, i
     while start + pixels <= count:
         lowest = lowest_of(offsets + start, pixels)
@@ -48,10 +53,12 @@ cdef bint fits_blocks(const int32_t* offsets, int count, int pixels, int pixel_b
 
 @cython.final
 cdef class RowPicker:
+    """Copies the pixels that an axis names out of a row. The pyramids use it too."""
+
     cdef int count, pixel_bytes
     cdef bytes memory, shuffle_memory
     cdef int32_t* offsets
-    cdef Shuffles shuffles  # of no step, if the pixels lie too far apart
+    cdef Shuffles shuffles  # Its step is 0 if the scalar loop must do the whole row.
     cdef bint may_overread, is_copy
 
     def __init__(self, Axis x not None, int pixel_bytes):
@@ -65,12 +72,14 @@ cdef class RowPicker:
             is_copy &= x.first[i] == i
         for i in range(x.count - 1):
             highest = max(highest, self.offsets[i])
-        # Only the last output is copied exactly, so no other may read the row's last pixel.
+        # copy_pixels may read a little past every pixel but the last. That is safe only if no other
+        # output reads the last pixel of the source row.
         self.is_copy, self.may_overread = is_copy, highest + pixel_bytes < source_bytes
         if not is_copy and 2 * SHUFFLE_BYTES <= x.count * pixel_bytes <= LONGEST_SHUFFLED_ROW:
             self.plan_shuffles(source_bytes)
 
     cdef int plan_shuffles(self, int source_bytes) except -1:
+        """Plans blocks of as many pixels as always fit one shuffle, unless those are too few."""
         cdef int size = self.pixel_bytes, pixels = SHUFFLE_BYTES // size, block, base, i
         while pixels >= FEWEST_SHUFFLED and not fits_blocks(self.offsets, self.count, pixels, size):
             pixels -= 1
@@ -85,7 +94,8 @@ cdef class RowPicker:
         for block in range(blocks):
             offsets = self.offsets + block * pixels
             bases[block] = base = min(lowest_of(offsets, pixels), source_bytes - SHUFFLE_BYTES)
-            for i in range(pixels):  # eight rising bytes each, of which the next pixel's cover some
+            # Each pixel writes eight consecutive indices, and the next overwrites the surplus.
+            for i in range(pixels):
                 eight = 0x0706050403020100ULL + (offsets[i] - base) * 0x0101010101010101ULL
                 memcpy(masks + block * SHUFFLE_BYTES + i * size, &eight, 8)
         self.shuffles = Shuffles(pixels * size, bases, masks)
@@ -97,7 +107,9 @@ cdef class RowPicker:
             memcpy(out, row, self.count * size)
             return
         if instruction_set and self.shuffles.step:
-            done = nearest_kernels(instruction_set).pick(&self.shuffles, row, out, self.count * size)
+            done = nearest_kernels(instruction_set).pick(
+                &self.shuffles, row, out, self.count * size
+            )
             done //= size
         copy_pixels(
             out + done * size, row, self.offsets + done, self.count - done, size, self.may_overread
@@ -106,13 +118,13 @@ cdef class RowPicker:
 
 @cython.final
 cdef class NearestResize(ResizeEngine):
-    """Picks the rows, and then the pixels of each."""
+    """Picks a source row for each output row, and then the pixels in it."""
 
-    cdef RowPicker across
+    cdef RowPicker picker
 
     def __init__(self, Axis x not None, Axis y not None, int pixel_bytes):
-        self.x, self.y, self.across = x, y, RowPicker(x, pixel_bytes)
-        cdef double writing_cost = (0.04 if self.across.is_copy else 0.1) * pixel_bytes
+        self.x, self.y, self.picker = x, y, RowPicker(x, pixel_bytes)
+        cdef double writing_cost = (0.04 if self.picker.is_copy else 0.1) * pixel_bytes
         self.cost, self.whole_rows = max(writing_cost, reading_cost(x, y, pixel_bytes)), True
 
     cdef void resize(self, Tile* tile) noexcept nogil:
@@ -123,7 +135,7 @@ cdef class NearestResize(ResizeEngine):
             if y > tile.top and self.y.first[y] == self.y.first[y - 1]:
                 memcpy(out, out - tile.dst.stride, tile.dst.width * tile.dst.pixel_bytes)
             else:
-                self.across.pick(tile.instruction_set, pixel_at(&tile.src, 0, self.y.first[y]), out)
+                self.picker.pick(tile.instruction_set, pixel_at(&tile.src, 0, self.y.first[y]), out)
 
 
 cdef Engine nearest_resize(Axis x, Axis y, int pixel_bytes):

@@ -1,12 +1,12 @@
-// What the engine of nearest shares with its vector kernel.
+// This declares the SIMD kernel of the nearest engine.
 #pragma once
 
 #include "_simd/dispatch.h"
 
 namespace cvgeom {
 
-// A row's gathers as byte shuffles: block b loads the 16 source bytes at offsets[b], reorders them
-// by masks[16 * b ...] and yields `step` bytes.
+// A row is gathered by byte shuffles. Block b loads the 16 source bytes at offsets[b], reorders
+// them by the 16 bytes at masks[16 * b], and yields `step` bytes.
 struct Shuffles {
   int step;
   const int32_t* offsets;

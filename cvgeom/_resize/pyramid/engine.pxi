@@ -1,7 +1,9 @@
-# The engines of the pyramids: the filter 1 4 6 4 1 on both axes, at half or twice the size.
+# These are the engines of pyrDown and pyrUp. Both apply the binomial filter 1 4 6 4 1 on each axis,
+# and halve or double the size.
 #
-# Each has a pass that widens samples to sums and one that narrows those again. A pass adds whole
-# rows, so going across it is given one row at offsets of a pixel.
+# Each has one pass that widens samples to sums, and one that narrows the sums to samples again. A
+# pass always adds up whole rows. To filter horizontally, it is given the same row several times, at
+# offsets of one pixel.
 
 cimport cython
 from libc.stdint cimport uint16_t, uint8_t
@@ -14,30 +16,35 @@ from cvgeom._resize.pyramid.loops cimport NARROW, WIDEN, binomial_pass, reduce_g
 from cvgeom._simd.basics cimport copy_few
 
 
-cdef class Pyramid(Engine):
-    cdef RowPicker picker
-    cdef RowConverter decoder  # It is None but for float16, which needs more rows of scratch.
-    cdef Py_ssize_t sum_bytes, buffer_bytes  # of a pixel's sums, and of a row of scratch
+cdef class PyramidEngine(Engine):
+    """Holds what the two engines share."""
 
-    cdef void hold(self, RowPicker picker, int width, int channels, int buffers) noexcept:
+    cdef RowPicker picker
+    cdef RowConverter decoder  # Only float16 has one, and it needs more buffers.
+    # These are the sizes of a pixel's sums and of a row buffer.
+    cdef Py_ssize_t sum_bytes, buffer_bytes
+
+    cdef void configure(self, RowPicker picker, int width, int channels, int buffers) noexcept:
         cdef int sample_bytes = 1 if picker is None else picker.pixel_bytes // channels
         self.picker, self.whole_rows, self.cost = picker, True, 0.5 * sample_bytes * channels
-        self.sum_bytes = <Py_ssize_t>channels * (4 if sample_bytes <= 2 else 8)  # at most
-        self.buffer_bytes = in_cache_lines((width + 6) * self.sum_bytes + 128)  # for a vector's reach
+        # This is an upper bound.
+        self.sum_bytes = <Py_ssize_t>channels * (4 if sample_bytes <= 2 else 8)
+        # The padding is for the border pixels, and for vectors that read past the row.
+        self.buffer_bytes = in_cache_lines((width + 6) * self.sum_bytes + 128)
         self.scratch_bytes = buffers * self.buffer_bytes
 
 
 @cython.final
-cdef class Reducer(Pyramid):
-    """Filters down, then across, and has `picker` take every second pixel.
+cdef class PyrDownEngine(PyramidEngine):
+    """Filters vertically and then horizontally, and has `picker` take every second pixel.
 
-    Without a picker it is for grey uint8, and filters across only at those pixels.
+    Without a picker, the image is grey uint8, and only those pixels are filtered horizontally.
     """
 
     cdef Border border
 
     def __init__(self, RowPicker picker, int width, int channels, int border, RowConverter decoder):
-        self.hold(picker, width, channels, 2 if decoder is None else 7)
+        self.configure(picker, width, channels, 2 if decoder is None else 7)
         self.decoder = decoder
         self.border, self.cost = <Border>border, 4 * self.cost
 
@@ -48,8 +55,8 @@ cdef class Reducer(Pyramid):
         cdef uint8_t* filtered = tile.scratch + self.buffer_bytes
         cdef const uint8_t* rows[5]
         cdef const uint8_t* taps[5]
-        cdef uint8_t* outside[5]  # two pixels before the row and three after it
-        cdef const uint8_t* inside[5]  # and what the border puts there
+        cdef uint8_t* outside[5]  # These are the two pixels before the row and the three after it.
+        cdef const uint8_t* inside[5]  # The border mode copies these pixels there.
         cdef uint8_t* out
         for k in range(5):
             x = k - 2 if k < 2 else width + k - 2
@@ -73,32 +80,33 @@ cdef class Reducer(Pyramid):
 
 
 @cython.final
-cdef class Expander(Pyramid):
-    """Has `picker` double each pixel, which is the filter 1 1, and then filters by 1 3 3 1.
+cdef class PyrUpEngine(PyramidEngine):
+    """Has `picker` double each pixel, which applies the filter 1 1, and then filters by 1 3 3 1.
 
-    As in OpenCV, the second pixel stands before the first, and the last after itself. A column past
-    twice the size repeats the last one, and such a row repeats the one before the last.
+    As in OpenCV, the border before the first pixel is the second pixel, and the border after the
+    last is the last itself. If the result is larger than twice the source, its extra column repeats
+    the last one, and its extra row repeats the one before the last.
     """
 
     def __init__(self, RowPicker picker not None, int width, int channels, RowConverter decoder):
-        self.hold(picker, 2 * width, channels, 4 if decoder is None else 5)
+        self.configure(picker, 2 * width, channels, 4 if decoder is None else 5)
         self.decoder = decoder
 
     cdef void work(self, Tile* tile) noexcept nogil:
         cdef const uint8_t* rows[4]
-        cdef int held[3]
+        cdef int row_in_slot[3]  # A ring of three buffers keeps the last rows filtered.
         cdef int last = tile.src.height - 1, width = min(tile.dst.width, 2 * tile.src.width)
-        cdef int y, shown, k, row
+        cdef int y, filtered_y, k, row
         cdef Py_ssize_t size = tile.dst.pixel_bytes
         cdef uint8_t* out
-        held[0] = held[1] = held[2] = -1
+        row_in_slot[0] = row_in_slot[1] = row_in_slot[2] = -1
         for y in range(tile.top, tile.bottom):
-            shown = y if y < 2 * tile.src.height else y - 2
+            filtered_y = y if y < 2 * tile.src.height else y - 2
             for k in range(4):
-                row = min((shown + k - 1) >> 1 if shown + k else 1, last)
+                row = min((filtered_y + k - 1) >> 1 if filtered_y + k else 1, last)
                 rows[k] = tile.scratch + (1 + row % 3) * self.buffer_bytes
-                if held[row % 3] != row:
-                    held[row % 3] = row
+                if row_in_slot[row % 3] != row:
+                    row_in_slot[row % 3] = row
                     self.widen_row(tile, row, <uint8_t*>rows[k])
             out = pixel_at(&tile.dst, 0, y)
             binomial_pass(tile, NARROW, rows, 4, out, width)
@@ -106,6 +114,7 @@ cdef class Expander(Pyramid):
                 memcpy(out + width * size, out + (width - 1) * size, size)
 
     cdef void widen_row(self, Tile* tile, int y, uint8_t* out) noexcept nogil:
+        """Doubles the pixels of source row y, and filters them horizontally into `out`."""
         cdef Py_ssize_t size = tile.dst.pixel_bytes, width = tile.src.width, k
         cdef const uint8_t* row = decoded_run(
             self.decoder, tile, 0, y, tile.src.width, tile.scratch + 4 * self.buffer_bytes

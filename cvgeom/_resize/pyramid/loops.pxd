@@ -1,4 +1,4 @@
-# The passes of the pyramids' binomial filters.
+# These are the scalar loops of the pyramids' binomial filters, and the calls of their SIMD kernels.
 
 from libc.stdint cimport int16_t, int32_t, int8_t, uint16_t, uint8_t
 
@@ -23,16 +23,19 @@ ctypedef fused binomial_sum_t:
     float
     double
 
-cdef enum Pass:
+cdef enum PassKind:
     WIDEN, NARROW
 
 cdef struct BinomialPass:
-    Pass which
+    PassKind kind
     const uint8_t** rows
     int taps, count
 
 
-cdef inline void reduce_grey_row(const Tile* tile, const uint16_t* sums, uint8_t* out) noexcept nogil:
+cdef inline void reduce_grey_row(
+    const Tile* tile, const uint16_t* sums, uint8_t* out
+) noexcept nogil:
+    """Filters one channel of uint8 sums horizontally, at every second pixel only."""
     cdef const PyramidKernels* kernels = pyramid_kernels(tile.instruction_set)
     cdef int count = tile.dst.width, x
     if kernels != NULL and count >= kernels.vector_bytes // 2:
@@ -44,18 +47,19 @@ cdef inline void reduce_grey_row(const Tile* tile, const uint16_t* sums, uint8_t
 
 
 cdef inline int sum_size(Depth depth) noexcept nogil:
-    """As typed_loop chooses the type of the sums."""
+    """Returns the bytes of one sum. It must agree with the types in typed_loop."""
     return 2 if depth == kUint8 else 4 if depth in (kInt8, kUint16, kInt16, kFloat32) else 8
 
 
 cdef inline void binomial_pass(
-    Tile* tile, Pass which, const uint8_t** rows, int taps, uint8_t* out, int pixels
+    Tile* tile, PassKind kind, const uint8_t** rows, int taps, uint8_t* out, int pixels
 ) noexcept nogil:
+    """Adds four rows with the weights 1 3 3 1, or five with 1 4 6 4 1, into `out`."""
     cdef const PyramidKernels* kernels = pyramid_kernels(tile.instruction_set)
-    cdef BinomialPass work = BinomialPass(which, rows, taps, pixels * tile.dst.channels)
+    cdef BinomialPass work = BinomialPass(kind, rows, taps, pixels * tile.dst.channels)
     if tile.dst.depth != kUint8 or kernels == NULL or work.count < kernels.vector_bytes:
         run_by_depth(tile.dst.depth, &work, out)
-    elif which == WIDEN:
+    elif kind == WIDEN:
         kernels.widen_rows[taps - 4](rows, <uint16_t*>out, work.count)
     else:
         kernels.narrow_rows[taps - 4](rows, out, work.count)
@@ -72,8 +76,13 @@ cdef inline void typed_loop(const BinomialPass* work, sample_t* out) noexcept no
         add_as(work, out, <double*>out)
 
 
-cdef inline void add_as(const BinomialPass* work, sample_t* samples, binomial_sum_t* sums) noexcept nogil:
-    """Writes `sums` if it widens, else `samples`. Whole sums round their halves up."""
+cdef inline void add_as(
+    const BinomialPass* work, sample_t* samples, binomial_sum_t* sums
+) noexcept nogil:
+    """Writes `sums` in a widening pass, and `samples` in a narrowing one.
+
+    Narrowing divides by the total weight of both passes. Integer sums round their ties up.
+    """
     cdef const uint8_t** rows = work.rows
     cdef int taps = work.taps, count = work.count
     cdef const uint8_t* a = rows[0]
@@ -83,10 +92,11 @@ cdef inline void add_as(const BinomialPass* work, sample_t* samples, binomial_su
     cdef const uint8_t* e = rows[taps - 1]
     cdef int shift = 2 * (taps - 1), i
     cdef binomial_sum_t total, scale = 1
-    if work.which == WIDEN:
+    if work.kind == WIDEN:
         for i in range(count):
             sums[i] = binomial(
-                taps, <binomial_sum_t>(<const sample_t*>a)[i], <binomial_sum_t>(<const sample_t*>b)[i],
+                taps,
+                <binomial_sum_t>(<const sample_t*>a)[i], <binomial_sum_t>(<const sample_t*>b)[i],
                 <binomial_sum_t>(<const sample_t*>c)[i], <binomial_sum_t>(<const sample_t*>d)[i],
                 <binomial_sum_t>(<const sample_t*>e)[i],
             )
@@ -95,7 +105,8 @@ cdef inline void add_as(const BinomialPass* work, sample_t* samples, binomial_su
         scale /= 1 << shift
     for i in range(count):
         total = binomial(
-            taps, (<binomial_sum_t*>a)[i], (<binomial_sum_t*>b)[i], (<binomial_sum_t*>c)[i], (<binomial_sum_t*>d)[i], (<binomial_sum_t*>e)[i]
+            taps, (<binomial_sum_t*>a)[i], (<binomial_sum_t*>b)[i], (<binomial_sum_t*>c)[i],
+            (<binomial_sum_t*>d)[i], (<binomial_sum_t*>e)[i],
         )
         if binomial_sum_t is float or binomial_sum_t is double:
             narrow(<binomial_sum_t>(total * scale), samples + i)
@@ -103,8 +114,11 @@ cdef inline void add_as(const BinomialPass* work, sample_t* samples, binomial_su
             samples[i] = <sample_t>((total + (scale << (shift - 1))) >> shift)
 
 
-cdef inline binomial_sum_t binomial(int taps, binomial_sum_t a, binomial_sum_t b, binomial_sum_t c, binomial_sum_t d, binomial_sum_t e) noexcept nogil:
-    """With four taps there is no c."""
+cdef inline binomial_sum_t binomial(
+    int taps, binomial_sum_t a, binomial_sum_t b, binomial_sum_t c, binomial_sum_t d,
+    binomial_sum_t e,
+) noexcept nogil:
+    """Returns the weighted sum. With four taps, `c` is not used."""
     if taps == 4:
         return <binomial_sum_t>((a + e) + (b + d) * <binomial_sum_t>3)
     return <binomial_sum_t>((a + e) + (b + d) * <binomial_sum_t>4 + c * <binomial_sum_t>6)

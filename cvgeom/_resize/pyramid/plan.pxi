@@ -1,4 +1,4 @@
-# From the arguments of pyrDown and pyrUp to their engines.
+# Reads the arguments of pyrDown and pyrUp, and chooses their engines.
 
 cimport cython
 cimport numpy as cnp
@@ -20,6 +20,7 @@ cdef tuple BORDERS_DOWN = BORDERS[1:REFLECT_101 + 1], BORDERS_UP = (BORDERS[REFL
 
 
 cdef RowPicker picker_of(int size, int outputs, double factor, const Image* src):
+    """Returns a picker that resizes a row by `factor`. It sees float16 as decoded to float32."""
     x = plan_nearest(axis_scale(size, outputs, factor), 0, outputs, FLOORED, ORIGIN)
     return RowPicker(x, 4 * src.channels if src.depth == kOpaque else src.pixel_bytes)
 
@@ -40,14 +41,16 @@ cdef class PyramidPlan(Plan):
         cdef bint is_grey = src.depth == kUint8 and src.channels == 1
         cdef RowPicker picker = None
         if self.is_up:
-            return Expander(picker_of(width, 2 * width, 2, src), width, src.channels, decoder)
+            return PyrUpEngine(picker_of(width, 2 * width, 2, src), width, src.channels, decoder)
         if not is_grey or 2 * outputs - 1 > width:
-            # A column past half an even width is centred by OpenCV on the last pixel, not past it.
+            # If the result has a column beyond half of an even width, OpenCV centres it on the last
+            # pixel, not past it.
             picker = picker_of(min(2 * outputs - 1, max(width, 3)), outputs, 0.5, src)
-        return Reducer(picker, width, src.channels, self.border, decoder)
+        return PyrDownEngine(picker, width, src.channels, self.border, decoder)
 
 
 cdef Size next_size(cnp.ndarray image, dstsize, bint is_up) except *:
+    """Checks the dtype and `dstsize`, and returns the size of the result."""
     cdef int width = <int>image.shape[1], height = <int>image.shape[0]
     cdef double factor = 2 if is_up else 0.5
     if depth_of(image.descr) == kOpaque:
@@ -62,7 +65,7 @@ cdef Size next_size(cnp.ndarray image, dstsize, bint is_up) except *:
     return size
 
 
-def level_down(src, dst, dstsize, borderType, rules):
+def pyr_down(src, dst, dstsize, borderType, rules):
     cdef cnp.ndarray image = interpolated_from(src, "src", rules)
     cdef Size size = next_size(image, dstsize, False)
     cdef PyramidPlan plan = PyramidPlan.__new__(PyramidPlan)
@@ -70,7 +73,7 @@ def level_down(src, dst, dstsize, borderType, rules):
     return deliver(plan, image, size, channels_in(image), image.descr, dst)
 
 
-def level_up(src, dst, dstsize, borderType, rules):
+def pyr_up(src, dst, dstsize, borderType, rules):
     cdef cnp.ndarray image = interpolated_from(src, "src", rules)
     cdef Size size = next_size(image, dstsize, True)
     cdef PyramidPlan plan = PyramidPlan.__new__(PyramidPlan)

@@ -1,5 +1,8 @@
-// The two passes of a uint8 pyramid: sums of rows weighted 1 3 3 1 or 1 4 6 4 1. After both passes
-// a sum is at most 255 * 256, which leaves capacity in 16 bits to round it. count >= kBytes.
+// These are the two passes of a uint8 pyramid, which add rows with the weights 1 3 3 1 or 1 4 6 4
+// 1. The sums are uint16. After both passes a sum is at most 255 * 256, so adding a half to round
+// it cannot overflow. Ties round up.
+//
+// widen_rows and narrow_rows need count >= kBytes, and touch nothing past `count` samples.
 #include "simd.h"
 
 #include "_simd/vectors.h"
@@ -17,20 +20,21 @@ CVGEOM_INLINE Ints binomial(Tap tap) {
   }
 }
 
+// Interleaves the bytes of two rows, so that one dot8 weights both.
 template <int kTaps>
 CVGEOM_KERNEL void widen_rows(const uint8_t* const* given_rows, uint16_t* out, int count) {
   const uint8_t* rows[kTaps];
   repeat<kTaps>([&](int k) { rows[k] = given_rows[k]; });
   cover(count, kBytes, [&](int i) {
-    const auto weighed = [&](auto zip) {
+    const auto weighted = [&](auto zip) {
       const auto pair = [&](int k, int16_t weights) {
         return dot8(zip(load(rows[k] + i), load(rows[k + 1] + i)), shorts(weights));
       };
       if constexpr (kTaps == 4) return add16(pair(0, 0x0301), pair(2, 0x0103));
       else return add16(add16(pair(0, 0x0401), pair(2, 0x0406)), zip(load(rows[4] + i), ints(0)));
     };
-    const Ints sums[] = {weighed([](Ints a, Ints b) { return zip_low<8>(a, b); }),
-                         weighed([](Ints a, Ints b) { return zip_high<8>(a, b); })};
+    const Ints sums[] = {weighted([](Ints a, Ints b) { return zip_low<8>(a, b); }),
+                         weighted([](Ints a, Ints b) { return zip_high<8>(a, b); })};
     store_by_lane(reinterpret_cast<uint8_t*>(out + i), sums);
   });
 }
@@ -48,9 +52,10 @@ CVGEOM_KERNEL void narrow_rows(const uint8_t* const* given_rows, uint8_t* out, i
         [&](int i) { store(out + i, order_packed(pack_uint8(mean(i), mean(i + kBytes / 2)))); });
 }
 
-// The narrowing pass across for one channel, at every second sum alone. It starts two sums before
-// the first centre, and reads up to three past the last one, or past kBytes of them if they are
-// fewer.
+// Runs the narrowing horizontal pass for one channel, at every second sum only. Each word holds one
+// output, and one dot16 weights two of its taps. `sums` starts two sums before the first centre.
+// The kernel reads up to three sums past the last centre, and reads as if there were kBytes outputs
+// if there are fewer.
 CVGEOM_KERNEL void halve_row(const uint16_t* sums, uint8_t* out, int count) {
   const auto means = [&](ptrdiff_t i) {
     const auto pair = [&](int k, int32_t weights) {

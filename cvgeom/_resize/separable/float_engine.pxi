@@ -1,4 +1,9 @@
-# The resize engine for linear, cubic and Lanczos in floats, or in doubles where needs_doubles.
+# The float engine interpolates with linear, cubic and Lanczos filters. It sums in float32, or in
+# float64 for the depths that need it.
+#
+# Most calls go through the ring of ring.pxi. Linear has two shortcuts. One does both axes in a
+# single pass, vertically first. The other does a pure shift in small blocks that stay in registers.
+# The scalar loops are in _kernels.pyx, and the SIMD kernels in _simd/separable/floats.cpp.
 
 cimport cython
 cimport numpy as cnp
@@ -13,27 +18,27 @@ from cvgeom._kernels cimport (
 )
 from cvgeom._simd.basics cimport Depth, kFloat32, kInt16, kUint16, kUint8
 from cvgeom._simd.separable.passes cimport (
-    FloatKernels, HorizontalPass, Shift, VerticalPass, kShiftSide,
+    FloatKernels, HorizontalPass, LinearShift, VerticalPass, kShiftSide,
 )
 
 
 cdef inline bint has_one_pass_loop(Depth depth, int channels) noexcept nogil:
-    """Whether such pixels can take two taps vertically first, in one pass."""
+    """Returns whether a linear resize of such pixels can run vertically first, in one pass."""
     return depth in (kUint16, kInt16, kFloat32) and 2 <= channels <= 4
 
 
 cdef enum:
-    WIDEST_IN_BLOCKS = 512  # samples. The ring costs more for a row, and less for a sample
+    WIDEST_IN_BLOCKS = 512  # This is in samples. The ring costs more per row, but less per sample.
 
 
 cdef FloatResize float_resize(
     Axis x, Axis y, cnp.dtype dtype, int channels, RowConverter decoder, bint ties_up,
     bint is_vertical_first,
 ):
-    """It reads pixels of this dtype, or has `decoder` make them. The result may have another
-    depth, if both are summed in the same type.
+    """Returns an engine that reads pixels of this dtype, or has `decoder` produce them.
 
-    With `ties_up`, the halves of uint8 round up, if no weight is finer than a 32nd.
+    The result may have another depth, if both are summed in the same type. With `ties_up`, uint8
+    results round their ties up, provided that no weight is finer than 1/32.
     """
     cdef FloatResize engine = FloatResize.__new__(FloatResize)
     engine.decoder, engine.is_vertical_first = decoder, is_vertical_first
@@ -45,9 +50,10 @@ cdef Engine bordered_resize(
     Axis x, Axis y, Depth depth, int channels, int pixel_bytes, bint ties_up, Border border,
     bytes colour,
 ):
-    """The linear engine for a warp that only scales and shifts. Taps outside follow the border.
+    """Returns the linear engine for a warp that only scales and shifts.
 
-    For uint8, the horizontal weights must be multiples of 2 ** -14, as a warp's are.
+    Taps outside the source follow the border mode. For uint8, the horizontal weights must be
+    multiples of 2 ** -14, as a warp's are.
     """
     cdef FloatResize engine = FloatResize.__new__(FloatResize)
     engine.plan(x, y, depth, channels, pixel_bytes, ties_up)
@@ -58,9 +64,9 @@ cdef Engine bordered_resize(
 
 
 cdef int outputs_sharing(Axis x, int sample_bytes) noexcept:
-    """How many outputs in a row always have their taps within 16 bytes of the first one's.
+    """Returns how many consecutive outputs can always share one load of 16 bytes: 4, 2 or 0.
 
-    Four floats take their second taps from a second load.
+    Four float32 outputs may lie one sample further apart, as a second load has their second taps.
     """
     cdef unsigned int reach = 16 // sample_bytes - 2, reach_of_four = reach + (sample_bytes == 4)
     cdef bint by_fours = True, by_twos = True
@@ -72,6 +78,7 @@ cdef int outputs_sharing(Axis x, int sample_bytes) noexcept:
 
 
 cdef bint is_shift(Axis x, int weight_bytes) noexcept:
+    """Returns whether the outputs step by exactly one pixel, and all have the same weights."""
     cdef const uint8_t* plane
     cdef int i, tap
     for i in range(x.count):
@@ -96,7 +103,7 @@ cdef class FloatResize(SeparableResize):
     ) noexcept:
         cdef int sum_bytes = 8 if needs_doubles(depth) else 4
         cdef bint shifts = is_shift(x, sum_bytes)
-        self.hold(x, y, channels, pixel_bytes, sum_bytes)
+        self.configure(x, y, channels, pixel_bytes, sum_bytes)
         self.depth, self.bias = depth, 2.0 ** -11 if ties_up else 0
         self.cost = max(0.04 * channels * sum_bytes * x.taps, reading_cost(x, y, pixel_bytes))
         self.columns = HorizontalPass(
@@ -108,7 +115,10 @@ cdef class FloatResize(SeparableResize):
             self.shifts_inside = not (x.before or x.after or y.before or y.after) and is_shift(y, 4)
 
     cdef int pair_weights(self) except -1:
-        """For uint8 and two taps whose weights have 14 bits, which vectors can sum as integers."""
+        """Packs each output's two weights into one int32, as 14-bit fixed point.
+
+        The SIMD kernel can then sum uint8 as integers. The left weight is in the low 16 bits.
+        """
         cdef const float* rights = <const float*>self.x.weights + self.x.capacity
         self.pair_memory = new_block(self.x.capacity * sizeof(int32_t))
         cdef int32_t* pairs = <int32_t*>start_of(self.pair_memory)
@@ -120,12 +130,15 @@ cdef class FloatResize(SeparableResize):
 
     cdef void resize(self, Tile* tile) noexcept nogil:
         if self.is_vertical_first:
-            self.go_vertically_first(tile)
+            self.resize_vertically_first(tile)
         elif not (self.shifts_inside and self.shift_by_blocks(tile)):
             SeparableResize.resize(self, tile)
 
     cdef bint shift_by_blocks(self, Tile* tile) noexcept nogil:
-        """The ring's bits without the ring. False if this tile is better left to it."""
+        """Fills the tile without the ring, but with the same result.
+
+        It returns False, and does nothing, if the ring suits this tile better.
+        """
         cdef const FloatKernels* kernels = FLOAT_KERNELS[tile.instruction_set]
         cdef int channels = self.columns.channels
         cdef int rows = tile.bottom - tile.top, count = self.x.count * channels
@@ -133,17 +146,17 @@ cdef class FloatResize(SeparableResize):
             return False
         if min(rows, count) < kShiftSide or count > WIDEST_IN_BLOCKS:
             return False
-        cdef const float* across = <const float*>self.x.weights
-        cdef const float* down = <const float*>self.y.weights
-        cdef Shift shift = Shift(
+        cdef const float* x_weights = <const float*>self.x.weights
+        cdef const float* y_weights = <const float*>self.y.weights
+        cdef LinearShift shift = LinearShift(
             pixel_at(&tile.src, 0, tile.top), pixel_at(&tile.dst, 0, tile.top), tile.src.stride,
-            tile.dst.stride, rows, count, channels, across[0], across[self.x.capacity], down[0],
-            down[self.y.capacity], self.bias,
+            tile.dst.stride, rows, count, channels, x_weights[0], x_weights[self.x.capacity],
+            y_weights[0], y_weights[self.y.capacity], self.bias,
         )
         kernels.shift[<int>self.depth](&shift)
         return True
 
-    cdef void go_vertically_first(self, Tile* tile) noexcept nogil:
+    cdef void resize_vertically_first(self, Tile* tile) noexcept nogil:
         cdef const uint8_t* rows[2]
         cdef int y
         for y in range(tile.top, tile.bottom):

@@ -1,12 +1,12 @@
-# A shortcut to the weights of Lanczos, for the many positions of a resize.
+# Computes Lanczos weights faster than the filter's weight function, for a resize's many positions.
 
 from libc.math cimport fabs
 
 from cvgeom._core.loops.elementary cimport sin_pi
 
 
-# For each tap of Lanczos: the sine and the cosine of its whole distance, over the lobes, in half
-# turns.
+# For each tap, this holds the sine and cosine of pi * d / count. d is the tap's offset from the
+# position's integer part, and `count` is the number of lobes.
 cdef struct Lobes:
     int count
     double sines[16]
@@ -15,23 +15,24 @@ cdef struct Lobes:
 
 cdef inline Lobes lobes_of(int count) noexcept nogil:
     cdef Lobes lobes
-    cdef double half_turns
+    cdef double angle_over_pi
     cdef int tap
     lobes.count = count
     for tap in range(2 * count):
-        half_turns = 2 + (tap + 1.0 - count) / count
-        lobes.sines[tap] = sin_pi(half_turns)
-        lobes.cosines[tap] = sin_pi(half_turns + 0.5)
+        angle_over_pi = 2 + (tap + 1.0 - count) / count
+        lobes.sines[tap] = sin_pi(angle_over_pi)
+        lobes.cosines[tap] = sin_pi(angle_over_pi + 0.5)
     return lobes
 
 
 cdef inline void lanczos_weights(
     const Lobes* lobes, double fraction, double* weights
 ) noexcept nogil:
-    """The weight function at every tap of one position, scaled to add up to 1.
+    """Computes the weights of all the taps of one position, normalised to add up to 1.
 
-    All taps share the size of the first sine, so that drops out. The second comes from the sum of
-    two angles. So a position takes two sines, and not two for each tap.
+    Lanczos is a product of two sines. The first has the same magnitude at every tap, so only its
+    sign matters. The second follows from the angle difference formula. So a position takes two
+    sines in all, and not two for each tap.
     """
     cdef double sine = sin_pi(fraction / lobes.count), total = 0, distance
     cdef double cosine = sin_pi(fraction / lobes.count + 0.5)

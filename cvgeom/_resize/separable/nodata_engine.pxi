@@ -1,4 +1,5 @@
-# A linear resize of one channel with nodata, as depth maps are, in a single SIMD kernel.
+# This engine does a linear resize of one channel with nodata, such as a depth map. A single SIMD
+# kernel decodes, filters on both axes and encodes, with no rows of sums between the steps.
 
 cimport cython
 from libc.stdint cimport int32_t, uint8_t
@@ -30,18 +31,22 @@ cdef extern from "_resize/separable/nodata_simd.h" namespace "cvgeom" nogil:
 
 @cython.final
 cdef class NodataResize(SeparableResize):
-    """Linear, with one vector kernel for all the steps of `loops`. Of the ring it uses the rows."""
+    """Runs that kernel, or without SIMD runs `fallback`, the general engine with the same result.
 
-    cdef Engine loops
+    From its base class it takes only the source rows with their borders, and not the ring.
+    """
+
+    cdef Engine fallback
     cdef Weighting weighting
     cdef NodataRow row
 
     def __init__(
-        self, Engine loops not None, Weighting weighting not None, Axis x not None, Axis y not None
+        self, Engine fallback not None, Weighting weighting not None, Axis x not None,
+        Axis y not None,
     ):
-        self.hold(x, y, 1, weighting.raw_pixel_bytes, 4)
-        self.loops, self.weighting, self.cost = loops, weighting, 1
-        self.scratch_bytes = max(self.scratch_bytes, loops.scratch_bytes)
+        self.configure(x, y, 1, weighting.raw_pixel_bytes, 4)
+        self.fallback, self.weighting, self.cost = fallback, weighting, 1
+        self.scratch_bytes = max(self.scratch_bytes, fallback.scratch_bytes)
         self.row.constants, self.row.count, self.row.first = &weighting.constants, x.count, x.first
         self.row.sharing = outputs_sharing(x, self.pixel_bytes)
         self.row.lefts = <const float*>x.weights
@@ -54,7 +59,7 @@ cdef class NodataResize(SeparableResize):
         cdef const uint8_t* rows[2]
         cdef int y
         if not tile.instruction_set:
-            self.loops.work(tile)
+            self.fallback.work(tile)
             return
         for y in range(tile.top, tile.bottom):
             self.move_two_rows(tile, y, rows)

@@ -1,4 +1,6 @@
-// Decodes, goes down, goes across and encodes, with no row between them.
+// This kernel masks nodata, filters vertically and then horizontally, and divides by the valid
+// weight. Each word of a vector holds one output, as a float. It reads as far as two_taps.h says,
+// and writes exactly `count` samples.
 #include "nodata_simd.h"
 
 #include "_convert/weighting/validity.h"
@@ -6,7 +8,7 @@
 
 namespace cvgeom::CVGEOM_ISA {
 
-// The sums of the valid taps of kWords outputs from x on, and of their weights.
+// For the kWords outputs from x on, stores the weighted sum of the valid taps, and their weight.
 template <int kSharing, class T>
 CVGEOM_INLINE void sum_valid(const NodataRow& row, const WeightingConstants& constants, ptrdiff_t x,
                              float* sums, float* weights) {
@@ -23,14 +25,16 @@ CVGEOM_INLINE void sum_valid(const NodataRow& row, const WeightingConstants& con
   store(weights, as_ints(both.weight));
 }
 
-// The division has a loop of its own, or the chain is too long for a core to overlap with the next.
+// The division has its own loop. In one loop, the dependency chain would be too long for the CPU to
+// overlap one iteration with the next.
 template <class T>
 CVGEOM_KERNEL void blend(const NodataRow* given) {
   constexpr int kRun = 256;
   const NodataRow row = *given;
   const WeightingConstants constants = *row.constants;
   alignas(kBytes) float sums[kRun], weights[kRun];
-  for (int i = 0; i < kBytes; ++i) sums[i] = weights[i] = 0;  // a short row reads a whole vector
+  // Even a short row reads enough of these for a full vector of samples.
+  for (int i = 0; i < kBytes; ++i) sums[i] = weights[i] = 0;
   for (ptrdiff_t start = 0; start < row.count; start += kRun) {
     const int count = row.count - start < kRun ? int(row.count - start) : kRun;
     with_constant<4, 2>(row.sharing, [&](auto sharing) {

@@ -1,15 +1,16 @@
-// What the linear resize of one channel with holes shares with its vector kernel.
+// This declares the SIMD kernel for the linear resize of one channel with nodata.
 #pragma once
 
 #include "_convert/weighting/simd.h"
 
 namespace cvgeom {
 
-// A row of the result. `first`, the weights and `sharing` are as HorizontalPass has them.
+// This describes one row of the result. `first`, `sharing` and the planes of weights, `lefts` and
+// `rights`, mean what they do in HorizontalPass.
 struct NodataRow {
   const WeightingConstants* constants;
   const uint8_t *upper, *lower;
-  ptrdiff_t ahead;  // bytes to the same rows of the next output
+  ptrdiff_t ahead;  // The next output row's source rows lie this many bytes on, and are prefetched.
   float upper_weight, lower_weight;
   int count, sharing;
   const int32_t* first;

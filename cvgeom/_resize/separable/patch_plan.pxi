@@ -1,4 +1,4 @@
-# getRectSubPix, as a resize that only shifts.
+# getRectSubPix is a linear resize that only shifts, so it runs on the float engine.
 
 cimport cython
 cimport numpy as cnp
@@ -20,11 +20,12 @@ cdef int largest_opencv_side = LARGEST_OPENCV_SIDE
 
 
 cdef Axis shifted_axis(int size, int outputs, double centre, bint doubles):
+    """Returns the axis of a patch that has `outputs` pixels and its middle at `centre`."""
     cdef double shift = centre - (outputs - 1) / 2.0
     if max(size, outputs) <= largest_opencv_side:
-        shift = to_float32(shift)  # as OpenCV holds it, where that is precise enough
+        shift = to_float32(shift)  # OpenCV rounds it so, which is precise enough at these sizes.
     shift = min(max(shift, <double>-outputs), <double>size)
-    return plan_shift(size, outputs, shift, DOUBLE if doubles else SINGLE)
+    return plan_shift(size, outputs, shift, FLOAT64_WEIGHTS if doubles else FLOAT32_WEIGHTS)
 
 
 @cython.final
@@ -47,6 +48,7 @@ cdef class PatchPlan(Plan):
 
 
 def cut_patch(image, patchSize, center, patch, patchType, rules):
+    """Implements api.getRectSubPix."""
     cdef cnp.ndarray source = interpolated_from(image, "image", rules)
     cdef Size size = size_from(patchSize, "patchSize")
     if size.width <= 0 or size.height <= 0:

@@ -1,11 +1,13 @@
-# What the interpolating resize engines share: the order of their two passes.
+# This is the base of the interpolating engines. It schedules their two passes.
 #
-# Source rows go across first, two at a time, into a ring that holds one row more than the filter has
-# taps. Each row of the result is then a weighted sum down the ring. So an enlargement pays for the
-# costly pass once a source row, and a steep shrink reads no row that it does not need.
+# Source rows are filtered horizontally first, two at a time, into a ring that has one slot more
+# than the filter has taps. Each output row is then a weighted sum of rows in the ring. So upscaling
+# pays for the costly horizontal pass once per source row, and a steep downscale skips the rows that
+# it does not need.
 #
-# Where taps cross an edge, a short row is copied with its border. A long one goes across in place, so
-# that those taps meet the rows beside it, and the few outputs that have them are then summed again.
+# Where taps cross the left or right edge, a short row is copied with its border. A long row is
+# filtered in place, so those taps wrongly read the memory of the neighbouring rows. The few outputs
+# that have such taps are then computed again, from a copy of the row's two ends.
 
 from libc.stdint cimport INT32_MIN, int32_t, uint8_t
 from libc.string cimport memcpy, memset
@@ -19,39 +21,52 @@ from cvgeom._simd.basics cimport copy_few
 from cvgeom._simd.separable.passes cimport VerticalPass
 
 cdef enum:
-    LONG_ROW = 1024  # bytes
-    WORTH_MENDING = 64  # bytes of a row that can be copied in the time of one tap of one sample
-    OVERREAD = 32  # bytes that a pass across may read past a row's last tap
-    OVERRUN = 192  # bytes that either pass may reach past a row's sums
+    LONG_ROW = 1024  # in bytes
+    COPIED_BYTES_PER_TAP = 64  # This many bytes can be copied in the time of one tap of one sample.
+    OVERREAD = 32  # A horizontal pass may read this many bytes past a row's last tap.
+    OVERRUN = 192  # Either pass may reach this many bytes past a row's sums.
 
 
 cdef class SeparableResize(ResizeEngine):
-    cdef RowConverter decoder  # or None. Then `pixel_bytes` is of what it makes
+    """Runs the ring. A subclass supplies `sum_outputs` and `vertical`, and may give `horizontal` a
+    SIMD kernel.
+    """
+
+    cdef RowConverter decoder  # If it is not None, `pixel_bytes` is that of a decoded pixel.
     cdef Border border
     cdef bytes colour
     cdef const uint8_t* colour_bytes
     cdef int pixel_bytes, weight_bytes
     cdef float bias
     cdef Py_ssize_t slot_bytes, padded_bytes
-    cdef int inner_begin, inner_end  # the outputs whose taps cross no edge
-    cdef bint mends_edges
+    cdef int inner_begin, inner_end  # The taps of these outputs cross no edge.
+    cdef bint redoes_edges  # Rows are filtered in place, and their edge outputs are then redone.
 
-    cdef void hold(self, Axis x, Axis y, int channels, int pixel_bytes, int sum_bytes) noexcept:
-        """A weight has the size of a sum."""
+    cdef void configure(
+        self, Axis x, Axis y, int channels, int pixel_bytes, int sum_bytes
+    ) noexcept:
+        """Sets the axes, and lays out the scratch: the ring, and then two buffers for padded rows.
+
+        A weight has the same size as a sum.
+        """
         cdef Py_ssize_t padded_width = x.before + x.high - x.low + x.after
         self.x, self.y = x, y
         self.pixel_bytes, self.border, self.whole_rows = pixel_bytes, REPLICATE, True
         self.weight_bytes = sum_bytes
-        # An odd number of lines keeps the rows from competing for the same sets of the cache.
+        # An odd number of cache lines keeps the rows from competing for the same cache sets.
         self.slot_bytes = in_cache_lines(<Py_ssize_t>x.count * channels * sum_bytes + OVERRUN) | 64
         self.padded_bytes = in_cache_lines(padded_width * pixel_bytes + OVERREAD)
         self.scratch_bytes = (y.taps + 1) * self.slot_bytes + 2 * self.padded_bytes
-        self.row_step = 2 * y.taps  # each tile fills its ring anew
-        self.mends_edges = False
+        # Each tile must fill its own ring, so tiles should not be short.
+        self.row_step = 2 * y.taps
+        self.redoes_edges = False
         if (x.before or x.after) and self.padded_bytes > LONG_ROW:
             self.find_inner_outputs(channels)
 
     cdef void find_inner_outputs(self, int channels) noexcept:
+        """Finds the outputs that cross no edge, and decides whether redoing the others is cheaper
+        than copying each row.
+        """
         cdef const int32_t* first = self.x.first
         cdef int last = self.x.high - self.x.low - self.x.taps, begin = 0, end = self.x.count, i
         while begin < end and not 0 <= first[begin] <= last:
@@ -59,39 +74,42 @@ cdef class SeparableResize(ResizeEngine):
         while begin < end and not 0 <= first[end - 1] <= last:
             end -= 1
         cdef double terms = <double>(self.x.count - end + begin) * channels * self.x.taps
-        cdef bint mends = terms * <int>WORTH_MENDING < self.padded_bytes
+        cdef bint redoes = terms * <int>COPIED_BYTES_PER_TAP < self.padded_bytes
         for i in range(begin, end):
-            mends &= <unsigned int>first[i] <= <unsigned int>last
-        self.inner_begin, self.inner_end, self.mends_edges = begin, end, mends and begin < end
+            redoes &= <unsigned int>first[i] <= <unsigned int>last
+        self.inner_begin, self.inner_end, self.redoes_edges = begin, end, redoes and begin < end
 
     cdef void horizontal(self, Tile* tile, const uint8_t** rows, uint8_t** sums) noexcept nogil:
-        """From two rows, in which every tap can be read."""
+        """Filters two rows horizontally. Every tap in them must be readable."""
         self.sum_outputs(rows[0], sums[0], 0, self.x.count)
         self.sum_outputs(rows[1], sums[1], 0, self.x.count)
 
     cdef void sum_outputs(
         self, const uint8_t* row, uint8_t* sums, int begin, int end
     ) noexcept nogil:
-        """The portable loop of the pass across."""
+        """Runs the scalar loop of the horizontal pass, for the outputs [begin, end)."""
 
     cdef void vertical(self, Tile* tile, const VerticalPass* vertical) noexcept nogil:
-        pass
+        """Filters rows of the ring vertically, into one or more rows of the result."""
 
-    cdef const uint8_t* readable_row(self, Tile* tile, int number, int which) noexcept nogil:
-        """The row in place if it can be, and else a copy with its border, in buffer 0 or 1."""
+    cdef const uint8_t* readable_row(self, Tile* tile, int index, int which) noexcept nogil:
+        """Returns a source row whose taps can all be read.
+
+        That is the row in place if possible, and else a copy with its border, in buffer `which`.
+        """
         cdef int before = self.x.before, after = self.x.after
-        if not (before or after) and is_readable_in_place(self, tile, number):
-            return pixel_at(&tile.src, 0, number)
+        if not (before or after) and is_readable_in_place(self, tile, index):
+            return pixel_at(&tile.src, 0, index)
         cdef int width = self.x.high - self.x.low, height = self.y.high - self.y.low
         cdef Py_ssize_t size = self.pixel_bytes
         cdef uint8_t* copy = buffer_of(self, tile, which)
         # No output needs a row beyond these, but one may be fetched ahead.
-        number = max(-self.y.before, min(number, height + self.y.after - 1))
-        number = border_index(number + self.y.low, self.y.size, self.border)
-        if number < 0:
+        index = max(-self.y.before, min(index, height + self.y.after - 1))
+        index = border_index(index + self.y.low, self.y.size, self.border)
+        if index < 0:
             fill_pixels(copy - before * size, self.colour_bytes, size, before + width + after)
             return copy
-        cdef const uint8_t* row = pixel_at(&tile.src, 0, number - self.y.low)
+        cdef const uint8_t* row = pixel_at(&tile.src, 0, index - self.y.low)
         if self.decoder is None:
             memcpy(copy, row, width * size)
         else:
@@ -101,21 +119,24 @@ cdef class SeparableResize(ResizeEngine):
         return copy
 
     cdef void pad_copy(self, const uint8_t* row, uint8_t* copy) noexcept nogil:
-        """Gives a copy of a row its border, and zeros for what is read past that."""
+        """Adds the border to a copy of a row, and zeros the bytes that may be read past it."""
         cdef Py_ssize_t end = self.x.high - self.x.low + self.x.after
         add_border(self, row, copy)
         memset(copy + end * self.pixel_bytes, 0, OVERREAD)
 
     cdef void move_two_rows(self, Tile* tile, int y, const uint8_t** rows) noexcept nogil:
-        """From the two readable rows of the output before to those of y. None is made again."""
+        """Advances `rows` from the two source rows of output row y - 1 to those of y.
+
+        A row that both use is not copied or decoded again.
+        """
         cdef int first = self.y.first[y], step = first - self.y.first[y - 1] if y > tile.top else -1
         if step:
             rows[0] = rows[1] if step == 1 else self.readable_row(tile, first, first & 1)
             rows[1] = self.readable_row(tile, first + 1, ~first & 1)
 
     cdef void resize(self, Tile* tile) noexcept nogil:
-        # Row r of the source, counted on past its edges, belongs in slot r modulo taps + 1.
-        cdef int held[MOST_TAPS + 1]
+        # Source row r, which may lie outside the image, belongs in slot r modulo (taps + 1).
+        cdef int row_in_slot[MOST_TAPS + 1]
         cdef int missing[MOST_TAPS + 1]
         cdef int missing_slots[MOST_TAPS + 1]
         cdef const uint8_t* sums[MOST_TAPS]
@@ -126,24 +147,27 @@ cdef class SeparableResize(ResizeEngine):
         )
         cdef Py_ssize_t row_bytes = <Py_ssize_t>vertical.count * self.weight_bytes
         for slot in range(taps + 1):
-            held[slot] = INT32_MIN
-            # Vectors also work on what lies past a row, where a stray denormal would slow them.
+            row_in_slot[slot] = INT32_MIN
+            # Vectors also compute on what lies past a row, where a leftover denormal would be slow.
             clear_overrun(tile.scratch + slot * self.slot_bytes + row_bytes)
         while y < tile.bottom:
             first, count = self.y.first[y], 0
-            if taps == 2:  # a literal needs no division
+            if taps == 2:  # The compiler needs no division for a literal modulus.
                 slot = <unsigned int>(first + 3) % 3U
             else:
                 slot = <unsigned int>(first + taps + 1) % <unsigned int>(taps + 1)
             for tap in range(taps):
                 sums[tap] = tile.scratch + slot * self.slot_bytes
-                if held[slot] != first + tap:
-                    held[slot] = missing[count] = first + tap
+                if row_in_slot[slot] != first + tap:
+                    row_in_slot[slot] = missing[count] = first + tap
                     missing_slots[count] = slot
                     count += 1
                 slot = slot + 1 if slot < taps else 0
-            if count & 1:  # the spare slot takes the row that will most likely come next
-                held[slot] = missing[count] = first - 1 if missing[0] == first else first + taps
+            # Rows go in pairs, so the spare slot takes the row that most likely comes next.
+            if count & 1:
+                row_in_slot[slot] = missing[count] = (
+                    first - 1 if missing[0] == first else first + taps
+                )
                 missing_slots[count] = slot
             for tap in range(0, count, 2):
                 sum_rows(self, tile, missing + tap, missing_slots + tap)
@@ -152,42 +176,51 @@ cdef class SeparableResize(ResizeEngine):
             while y < tile.bottom and self.y.first[y] == first:
                 y, vertical.rows = y + 1, vertical.rows + 1
             if y < tile.bottom and self.padded_bytes > LONG_ROW:
-                # Hardware takes a few lines to notice each new row.
+                # The hardware prefetcher takes a few cache lines to notice each new row.
                 for tap in range(max(self.y.first[y], first + taps), self.y.first[y] + taps):
                     prefetch_bytes(pixel_at(&tile.src, 0, tap), 256)
             self.vertical(tile, &vertical)
 
 
 cdef inline void clear_overrun(uint8_t* at) noexcept nogil:
-    """AxisScale by line, as one memset of this size becomes an instruction that is slow to start."""
+    """Zeros OVERRUN bytes, a cache line at a time.
+
+    One memset of the full size would compile to an instruction that is slow to start.
+    """
     cdef int line
     for line in range(<int>OVERRUN // 64):
         memset(at + 64 * line, 0, 64)
 
 
 cdef inline void sum_rows(
-    SeparableResize engine, Tile* tile, const int* numbers, const int* slots
+    SeparableResize engine, Tile* tile, const int* indices, const int* slots
 ) noexcept nogil:
+    """Filters two source rows horizontally, into these two slots of the ring."""
     cdef const uint8_t* rows[2]
     cdef uint8_t* sums[2]
-    cdef bint mends[2]
+    cdef bint redoes[2]
     cdef bint crosses_edge = engine.x.before or engine.x.after
     cdef int i
     for i in range(2):
         sums[i] = tile.scratch + slots[i] * engine.slot_bytes
-        if (engine.mends_edges or not crosses_edge) and is_readable_in_place(engine, tile, numbers[i]):
-            rows[i], mends[i] = pixel_at(&tile.src, 0, numbers[i]), crosses_edge
+        if (
+            (engine.redoes_edges or not crosses_edge)
+            and is_readable_in_place(engine, tile, indices[i])
+        ):
+            rows[i], redoes[i] = pixel_at(&tile.src, 0, indices[i]), crosses_edge
         else:
-            rows[i], mends[i] = engine.readable_row(tile, numbers[i], i), False
+            rows[i], redoes[i] = engine.readable_row(tile, indices[i], i), False
     engine.horizontal(tile, rows, sums)
     for i in range(2):
-        if mends[i]:
-            mend_edges(engine, rows[i], buffer_of(engine, tile, i), sums[i])
+        if redoes[i]:
+            redo_edges(engine, rows[i], buffer_of(engine, tile, i), sums[i])
 
 
-cdef inline bint is_readable_in_place(SeparableResize engine, const Tile* tile, int number) noexcept nogil:
-    """Whether all that a pass across reads around this row lies within the source's memory."""
-    cdef Py_ssize_t above = number, below = engine.y.high - engine.y.low - 1 - number
+cdef inline bint is_readable_in_place(
+    SeparableResize engine, const Tile* tile, int index
+) noexcept nogil:
+    """Returns whether all that the horizontal pass reads around a row is the source's memory."""
+    cdef Py_ssize_t above = index, below = engine.y.high - engine.y.low - 1 - index
     cdef Py_ssize_t stride = tile.src.stride, size = engine.pixel_bytes
     if stride < 0:
         above, below, stride = below, above, -stride
@@ -200,14 +233,15 @@ cdef inline bint is_readable_in_place(SeparableResize engine, const Tile* tile, 
 
 
 cdef inline uint8_t* buffer_of(SeparableResize engine, const Tile* tile, int which) noexcept nogil:
-    """Where a copy of a row has its first pixel."""
+    """Returns the address of the first pixel in buffer 0 or 1, after the left border."""
     cdef uint8_t* buffers = tile.scratch + (engine.y.taps + 1) * engine.slot_bytes
     return buffers + which * engine.padded_bytes + <Py_ssize_t>engine.x.before * engine.pixel_bytes
 
 
-cdef inline void mend_edges(
+cdef inline void redo_edges(
     SeparableResize engine, const uint8_t* row, uint8_t* copy, uint8_t* sums
 ) noexcept nogil:
+    """Computes the edge outputs again, from a copy of the row's two ends with their border."""
     cdef Py_ssize_t size = engine.pixel_bytes, end_bytes = engine.x.taps * size
     cdef Py_ssize_t tail = (engine.x.high - engine.x.low) * size - end_bytes
     copy_few(copy, row, end_bytes)
@@ -217,16 +251,19 @@ cdef inline void mend_edges(
     engine.sum_outputs(copy, sums, engine.inner_end, engine.x.count)
 
 
-cdef inline void add_border(SeparableResize engine, const uint8_t* row, uint8_t* copy) noexcept nogil:
-    cdef int before = engine.x.before, width = engine.x.high - engine.x.low, number, i
+cdef inline void add_border(
+    SeparableResize engine, const uint8_t* row, uint8_t* copy
+) noexcept nogil:
+    cdef int before = engine.x.before, width = engine.x.high - engine.x.low, index, i
     cdef Py_ssize_t size = engine.pixel_bytes
     for i in range(before + engine.x.after):
-        number = i - before + (width if i >= before else 0)
-        copy_few(copy + number * size, border_pixel(engine, row, number), size)
+        index = i - before + (width if i >= before else 0)
+        copy_few(copy + index * size, border_pixel(engine, row, index), size)
 
 
 cdef inline const uint8_t* border_pixel(
-    SeparableResize engine, const uint8_t* row, int number
+    SeparableResize engine, const uint8_t* row, int index
 ) noexcept nogil:
-    cdef Py_ssize_t pixel = border_index(number + engine.x.low, engine.x.size, engine.border)
+    """Returns the pixel that the border mode puts at an index outside the row."""
+    cdef Py_ssize_t pixel = border_index(index + engine.x.low, engine.x.size, engine.border)
     return engine.colour_bytes if pixel < 0 else row + (pixel - engine.x.low) * engine.pixel_bytes

@@ -1,7 +1,12 @@
-# The resize engine for OpenCV's linear, cubic and Lanczos on uint8, with its whole weights.
+# The uint8 engine does OpenCV's linear, cubic and Lanczos resize, with OpenCV's fixed-point
+# weights.
 #
-# The two linear modes are OpenCV's to the bit. The longer filters round their sums across to 1/128 of
-# a level, so that those fit 16 bits too.
+# It runs on the ring of ring.pxi, with sums of 16 bits. The two linear modes match OpenCV to the
+# bit. The longer filters round their horizontal sums to multiples of 1/128, so that those fit 16
+# bits too.
+#
+# Most of this file prepares byte shuffles for the SIMD horizontal pass. _simd/separable/uint8.h
+# describes their layout, and the scalar loops are in _kernels.pyx.
 
 cimport cython
 from libc.stdint cimport int16_t, int32_t, uint16_t, uint64_t, uint8_t
@@ -11,18 +16,19 @@ from cvgeom._core.compiled cimport Engine, Tile
 from cvgeom._core.loops.image cimport new_block, start_of
 from cvgeom._kernels cimport UINT8_KERNELS, resize_uint8_horizontally, resize_uint8_vertically
 from cvgeom._simd.separable.passes cimport (
-    Arithmetic, HorizontalPass, Lanes, VerticalPass, Words, kExact, kLinear, kLonger,
+    Arithmetic, HorizontalPass, LanePlan, VerticalPass, WordPlan, kExact, kLinear, kLonger,
 )
 
 cdef enum:
-    LANE_SAMPLES = 8
-    WORD_SPACING = 5  # grey outputs this far apart are quicker loaded one by one
-    LONGEST_PLANNED_ROW = 1 << 20  # in samples: a plan takes several times as much as its row
+    LANE_SAMPLES = 8  # A lane of 16 bytes holds this many sums.
+    WORD_SPACING = 5  # Grey outputs that lie this far apart are faster to load one by one.
+    # This limits a row's samples, since its shuffles take several times as much memory.
+    LONGEST_PLANNED_ROW = 1 << 20
 
 
-cdef int pixels_in_window(Axis x, int channels, int window_bytes) noexcept:
-    """The most outputs in a row whose first two taps always lie in a window of this size."""
-    cdef int pixels = window_bytes // 2 // channels, reach = window_bytes // channels - 2, start
+cdef int pixels_per_load(Axis x, int channels, int load_bytes) noexcept:
+    """Returns how many consecutive outputs always have their first two taps within one load."""
+    cdef int pixels = load_bytes // 2 // channels, reach = load_bytes // channels - 2, start
     while pixels > 1:
         start = 0
         while start < x.count:
@@ -36,7 +42,10 @@ cdef int pixels_in_window(Axis x, int channels, int window_bytes) noexcept:
 
 
 cdef inline void write_samples(uint8_t* at, uint64_t pair, uint64_t rise, int channels) noexcept:
-    """A pair of bytes for each channel, and some more, which the next pixel's then cover."""
+    """Writes the two bytes of pair + c * rise for each channel c.
+
+    It always writes 8 or 16 bytes, and the next pixel overwrites the surplus.
+    """
     cdef uint64_t four = pair * 0x0001000100010001ULL + rise * 0x0003000200010000ULL
     memcpy(at, &four, 8)
     if channels > 4:
@@ -44,8 +53,12 @@ cdef inline void write_samples(uint8_t* at, uint64_t pair, uint64_t rise, int ch
         memcpy(at + 8, &four, 8)
 
 
-cdef void flatten_edges(Axis x, int whole) noexcept:
-    """Past an edge OpenCV takes one pixel across. With its taps inside, rows need no border."""
+cdef void flatten_edges(Axis x, int unit) noexcept:
+    """Gives an output whose taps cross an edge the edge pixel alone, as OpenCV does horizontally.
+
+    Both taps then lie inside, so a row needs no border unless it has only one pixel. `unit` is the
+    fixed-point weight of 1.
+    """
     cdef int16_t* weights = <int16_t*>x.weights
     cdef int last = x.high - x.low - 1, i
     cdef bint is_past
@@ -55,7 +68,7 @@ cdef void flatten_edges(Axis x, int whole) noexcept:
         if not 0 <= x.first[i] < last:
             is_past = x.first[i] > 0
             x.first[i] = last - 1 if is_past else 0
-            weights[i], weights[x.capacity + i] = whole * (not is_past), whole * is_past
+            weights[i], weights[x.capacity + i] = unit * (not is_past), unit * is_past
     x.before, x.after = 0, not last
 
 
@@ -68,9 +81,9 @@ cdef Engine uint8_resize(Axis x, Axis y, int channels, bint exact):
 @cython.final
 cdef class Uint8Resize(SeparableResize):
     cdef Arithmetic kind
-    # At most one of these has a count. With neither, the loop must go across.
-    cdef Lanes lanes
-    cdef Words words
+    # At most one of these has a count. With neither, the scalar loop does the horizontal pass.
+    cdef LanePlan lanes
+    cdef WordPlan words
     cdef bytes memory
 
     cdef int plan(self, Axis x, Axis y, int channels, bint exact) except -1:
@@ -78,46 +91,55 @@ cdef class Uint8Resize(SeparableResize):
         self.cost = max(0.15 * channels * x.taps, reading_cost(x, y, channels))
         if x.taps == 2:
             flatten_edges(x, 256 if exact else 2048)
-        self.hold(x, y, channels, channels, 2)
+        self.configure(x, y, channels, channels, 2)
         if channels == 1 and x.taps > 2 and x.high - x.low >= WORD_SPACING * <double>x.count:
-            self.words = Words(x.count, x.taps, x.first, <const int16_t*>x.weights, x.capacity)
+            self.words = WordPlan(x.count, x.taps, x.first, <const int16_t*>x.weights, x.capacity)
         elif channels <= LANE_SAMPLES and x.count * channels <= LONGEST_PLANNED_ROW:
             self.plan_lanes(channels)
         return 0
 
     cdef int plan_lanes(self, int channels) except -1:
-        cdef int pixels = pixels_in_window(self.x, channels, 16), pairs = self.x.taps // 2
+        """Chooses how many pixels a lane makes, and builds the LanePlan."""
+        cdef int pixels = pixels_per_load(self.x, channels, 16), pairs = self.x.taps // 2
         cdef int pixels_in_half = 0
         if 2 * pixels * channels <= LANE_SAMPLES + 2 and 2 * channels <= LANE_SAMPLES:
-            pixels_in_half = pixels_in_window(self.x, channels, 8)
-        cdef bint halves = 3 * pixels_in_half > 2 * pixels  # they take more loads
-        cdef int in_window = pixels_in_half if halves else pixels
-        cdef int in_lane = in_window << halves, count = ((self.x.count - 1) // in_lane + 2) & ~1
+            pixels_in_half = pixels_per_load(self.x, channels, 8)
+        # Half lanes take twice the loads, so they must fit many more pixels.
+        cdef bint half_lanes = 3 * pixels_in_half > 2 * pixels
+        cdef int per_load = pixels_in_half if half_lanes else pixels
+        cdef int per_lane = per_load << half_lanes
+        cdef int count = ((self.x.count - 1) // per_lane + 2) & ~1
         cdef Py_ssize_t plane = 16 * <Py_ssize_t>count
         self.memory = new_block((1 + 2 * pairs) * plane + 8 * count + 64)
         cdef uint8_t* planes = start_of(self.memory) + (-<size_t>start_of(self.memory) & 31)
         cdef int32_t* offsets = <int32_t*>(planes + (1 + 2 * pairs) * plane + 16)
-        self.lanes = Lanes(count, in_lane * channels, halves, pairs, channels, offsets, planes)
-        self.plan_masks(in_window, offsets, planes)
-        self.plan_weights(in_lane, planes + plane)
+        self.lanes = LanePlan(
+            count, per_lane * channels, half_lanes, pairs, channels, offsets, planes
+        )
+        self.plan_masks(per_load, offsets, planes)
+        self.plan_weights(per_lane, planes + plane)
         return 0
 
-    cdef void plan_masks(self, int in_window, int32_t* offsets, uint8_t* masks) noexcept:
+    cdef void plan_masks(self, int per_load, int32_t* offsets, uint8_t* masks) noexcept:
+        """Writes each load's source offset, and the shuffle mask that pairs up its taps."""
         cdef const int32_t* first = self.x.first
-        cdef int channels = self.lanes.channels, halves = self.lanes.halves
-        cdef int last = self.x.count - 1, x = 0, window, base, half, byte, i
+        cdef int channels = self.lanes.channels, half_lanes = self.lanes.half_lanes
+        cdef int last = self.x.count - 1, x = 0, load, base, half, byte, i
         cdef uint8_t* at
-        for window in range(self.lanes.count << halves):
-            base, half = first[min(x, last)], window & halves
-            offsets[window] = base * channels
-            at = masks + 16 * (window >> halves) + 2 * half * in_window * channels
-            for i in range(in_window):
+        for load in range(self.lanes.count << half_lanes):
+            base, half = first[min(x, last)], load & half_lanes
+            offsets[load] = base * channels
+            at = masks + 16 * (load >> half_lanes) + 2 * half * per_load * channels
+            for i in range(per_load):
                 byte = (first[min(x + i, last)] - base) * channels + 8 * half
                 write_samples(at + 2 * i * channels, byte * 257 + channels * 256, 257, channels)
-            x += in_window
+            x += per_load
 
-    cdef void plan_weights(self, int in_lane, uint8_t* planes) noexcept:
-        """Plane by plane, since the last pixel of one spills into the next."""
+    cdef void plan_weights(self, int per_lane, uint8_t* planes) noexcept:
+        """Splits the weights into coarse and fine bytes, in the order of the shuffled taps.
+
+        It goes plane by plane, since the last pixel of one plane spills into the next.
+        """
         cdef int channels = self.lanes.channels, lanes = self.lanes.count, last = self.x.count - 1
         cdef int bits = 2 if self.kind == kExact else 5, plane, shift, kept, lane, x, i
         cdef Py_ssize_t capacity = self.x.capacity
@@ -128,9 +150,11 @@ cdef class Uint8Resize(SeparableResize):
             shift = 0 if plane & 1 else bits
             kept = (1 << bits) - 1 if plane & 1 else 255
             for lane in range(lanes):
-                for i in range(in_lane):
-                    x = min(lane * in_lane + i, last)
-                    pair = (weights[x] >> shift & kept) | (weights[capacity + x] >> shift & kept) << 8
+                for i in range(per_lane):
+                    x = min(lane * per_lane + i, last)
+                    pair = (
+                        (weights[x] >> shift & kept) | (weights[capacity + x] >> shift & kept) << 8
+                    )
                     write_samples(planes + 2 * i * channels, pair, 0, channels)
                 planes += 16
 
