@@ -6,7 +6,7 @@ from .._core.constants import BORDER_DEFAULT, INTER_LINEAR
 from .._core.public import RULES, public
 from .._core.reading.filters import Filter
 from .._core.types import Array, ArrayLike, Point, Size
-from .compiled import cut_patch, level_down, level_up, resized
+from .compiled import cut_patch, pyr_down, pyr_up, resized
 
 
 @public
@@ -34,13 +34,16 @@ def resize(
         fx: The factor for the width.
         fy: The factor for the height.
         interpolation: An INTER_ flag, or Nearest, Linear, Cubic, Lanczos or Majority.
-        antialias: Widens the filter when shrinking, as Pillow does. Nearest ignores it.
+        antialias: Widens the filter when downscaling, as Pillow does. Nearest ignores it.
         align: Where output x lies in the source: "centers" is (x + 0.5) * scale - 0.5,
             "corners" puts the first and last pixels on the source's, "origin" is x * scale.
-        alpha: The last channel is straight alpha, by which the others are weighted.
-        nodata: Samples that hold this value, which may be NaN, do not count.
-        min_valid: Where the others have less than this share of the weight, the result is `nodata`.
-        linear_light: Filters the light that sRGB values stand for. Floats go from 0 to 1.
+        alpha: The last channel is straight alpha. The colours are premultiplied by it before
+            filtering, and unpremultiplied after.
+        nodata: Samples with this value, which may be NaN, are left out of the filter.
+        min_valid: Where the valid samples have less than this share of the filter's weight, the
+            result is `nodata`.
+        linear_light: Decodes sRGB to linear light before filtering, and encodes it again after.
+            Float samples go from 0 to 1.
 
     Raises:
         error: `src` is None or empty, its dtype cannot be interpolated, no size is given, an
@@ -78,7 +81,7 @@ def getRectSubPix(
     """Cuts a patch at a fractional position, by linear interpolation. Edges are replicated.
 
     Args:
-        image: Of shape (height, width) or (height, width, channels).
+        image: The image, of shape (height, width) or (height, width, channels).
         patchSize: The result's (width, height).
         center: The (x, y) of the image that lies in the patch's middle.
         patch: An array to fill and return, if it has the result's shape and dtype.
@@ -86,7 +89,7 @@ def getRectSubPix(
 
     Raises:
         error: `image` is None or empty, its dtype cannot be interpolated, `center` is not
-            finite, the type is another, or the result is empty or too large.
+            finite, `patchType` is not supported, or the result is empty or too large.
 
     Example:
         >>> cv2.getRectSubPix(np.uint8([[10, 20, 30]]), (3, 1), (1.5, 0))
@@ -107,7 +110,8 @@ def pyrDown(
     Args:
         src: The image, of shape (height, width) or (height, width, channels).
         dst: An array to fill and return, if it has the result's shape and dtype.
-        dstsize: The result's (width, height), within a pixel of half. None is half, rounded up.
+        dstsize: The result's (width, height), within a pixel of half the source's. None means
+            half, rounded up.
         borderType: A BORDER_ flag other than CONSTANT and TRANSPARENT.
 
     Raises:
@@ -118,7 +122,7 @@ def pyrDown(
         >>> cv2.pyrDown(np.uint8([[0, 0, 160, 0, 0]]))
         array([[20, 60, 20]], dtype=uint8)
     """
-    return level_down(src, dst, dstsize, borderType, RULES)
+    return pyr_down(src, dst, dstsize, borderType, RULES)
 
 
 @public
@@ -133,7 +137,8 @@ def pyrUp(
     Args:
         src: The image, of shape (height, width) or (height, width, channels).
         dst: An array to fill and return, if it has the result's shape and dtype.
-        dstsize: The result's (width, height), within a pixel of twice. None is twice.
+        dstsize: The result's (width, height), within a pixel of twice the source's. None means
+            exactly twice.
         borderType: Only BORDER_DEFAULT, as in OpenCV.
 
     Raises:
@@ -144,4 +149,4 @@ def pyrUp(
         >>> cv2.pyrUp(np.uint8([[0, 80, 0]]))[0]
         array([20, 40, 60, 40, 10,  0], dtype=uint8)
     """
-    return level_up(src, dst, dstsize, borderType, RULES)
+    return pyr_up(src, dst, dstsize, borderType, RULES)

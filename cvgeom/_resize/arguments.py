@@ -1,4 +1,4 @@
-"""The less usual arguments of resize and getRectSubPix, and the messages for wrong ones."""
+"""Reads the less usual arguments of resize and getRectSubPix, and words their errors."""
 
 import numpy as np
 
@@ -10,10 +10,11 @@ from .._core.reading.filters import Filter
 from .._core.reading.options import WeightingOptions
 from .._core.types import DType
 
-_DEPTHS = ("u1", "i1", "u2", "i2", "i4", "f4", "f8", "f2")  # by OpenCV's number for each
+_DEPTHS = ("u1", "i1", "u2", "i2", "i4", "f4", "f8", "f2")  # The index is OpenCV's depth code.
 
 
 def read_mode(interpolation: object) -> int | Filter:
+    """Returns `interpolation` as an INTER_ flag or a Filter, and raises if it is neither."""
     if isinstance(interpolation, Filter):
         return interpolation
     flag = read_integer(interpolation, "interpolation", INTER_LINEAR)
@@ -23,6 +24,7 @@ def read_mode(interpolation: object) -> int | Filter:
 
 
 def check_labels(dtype: DType, options: WeightingOptions | None) -> None:
+    """Raises unless the dtype and the weighting options suit Majority()."""
     if dtype.kind not in "biu":
         raise refusal(
             f"Majority() is for labels, so src must be integers or bool, but it is {dtype}",
@@ -43,6 +45,7 @@ def refuse_factors(width: int, height: int, dsize: object, fx: float, fy: float)
 
 
 def read_patch_type(patchType: object, source: DType) -> DType:
+    """Returns the dtype of getRectSubPix's result."""
     code = read_integer(patchType, "patchType", -1)
     dtype = source if code < 0 else np.dtype(_DEPTHS[code % len(_DEPTHS)])
     if dtype not in (source, FLOAT32, FLOAT64) or source.kind == "c":

@@ -1,6 +1,8 @@
-# Plans one axis of a resize: which source pixels each output reads, and with what weights.
+# An Axis describes one dimension of a resize: which source pixels each output reads, and with what
+# weights. Each engine has a function that fills in its axes.
 #
-# A plan depends on the whole line alone, so a window of it holds the same numbers.
+# The numbers depend only on the sizes of the whole images, so an axis for a window of the result is
+# a slice of the axis for all of it.
 
 cimport cython
 cimport numpy as cnp
@@ -10,66 +12,77 @@ from libc.string cimport memset
 
 from cvgeom._core.loops.image cimport clamp, new_block, new_vector, start_of, to_float32
 
-# Where output x lies in the source.
+# A placement says where output x lies in the source. The first three are resize's `align`.
 cdef enum Placement:
     CENTERS, CORNERS, ORIGIN
-    CENTERS_IN_FLOAT32  # OpenCV's interpolating modes: its pixels depend on this rounding
-    CENTERS_BY_INVERSE  # its LINEAR_EXACT: in float64, but from its own scale
-    AREA_ENLARGED  # its AREA where an axis grows: flat, but for a blend where two pixels meet
+    CENTERS_IN_FLOAT32  # OpenCV's interpolating modes round the position to float32.
+    CENTERS_BY_INVERSE  # OpenCV's LINEAR_EXACT works in float64, but from its own rounded scale.
+    AREA_ENLARGED  # When OpenCV's AREA upscales, it repeats pixels and blends only where two meet.
 
 
-# From here on float32 cannot tell pixels apart, and OpenCV's rounding is not worth keeping.
+# In a longer source, float32 cannot tell pixels apart, so OpenCV's rounding is not kept.
 cdef enum:
     FLOAT32_REACH = 1 << 24
 
 
-# The type of an axis's weights.
+# An axis stores its weights in one of these types.
 cdef enum WeightType:
-    SINGLE, DOUBLE
-    FIXED_POINT  # int16, scaled for each output
-    FIXED_POINT_FOR_16_BITS  # the same, but small enough for samples of 16 bits
-    ELEVEN_BITS, EIGHT_BITS  # int16, each rounded on its own, as OpenCV's are for uint8
+    FLOAT32_WEIGHTS, FLOAT64_WEIGHTS
+    FIXED_POINT  # They are int16, with a scale for each output.
+    FIXED_POINT_FOR_16_BITS  # They are int16 too, but small enough for samples of 16 bits.
+    ELEVEN_BITS, EIGHT_BITS  # They are int16, each rounded alone, as OpenCV's are for uint8.
 
 
-# `size` source pixels become `outputs`, at `source_step` of them to every `output_step`.
+# Along one axis, `size` source pixels become `outputs`. Every `source_step` source pixels give
+# `output_step` outputs, and `scale` is that ratio as OpenCV computes it.
 cdef struct AxisScale:
     int size, outputs
     double source_step, output_step, scale
 
 
 cdef inline AxisScale axis_scale(int size, int outputs, double factor) noexcept:
-    """With a factor of 0, the sizes give the scale. It is rounded twice, as OpenCV's is."""
+    """Returns the scale for a factor, or for the two sizes if the factor is 0.
+
+    `scale` is the reciprocal of a quotient, so that it is rounded twice, as OpenCV's is.
+    """
     cdef double source_step = 1 if factor else size, output_step = factor if factor else outputs
     return AxisScale(size, outputs, source_step, output_step, 1 / (output_step / source_step))
 
 
-cdef inline double position_on(const AxisScale* line, Placement placement, int x) noexcept:
+cdef inline double position_on(const AxisScale* scaling, Placement placement, int x) noexcept:
+    """Returns the source position of output x. Pixel centres lie at integers."""
     # Our own placements divide last, so that a position halfway between pixels is exactly so.
-    cdef double whole, rest
+    cdef double integer_part, rest
     if placement == CENTERS:
-        return ((2.0 * x + 1) * line.source_step - line.output_step) / (2 * line.output_step)
+        return (
+            ((2.0 * x + 1) * scaling.source_step - scaling.output_step) / (2 * scaling.output_step)
+        )
     if placement == CORNERS:
-        return <double>x * (line.size - 1) / max(line.outputs - 1, 1)
+        return <double>x * (scaling.size - 1) / max(scaling.outputs - 1, 1)
     if placement == ORIGIN:
-        return x * line.source_step / line.output_step
+        return x * scaling.source_step / scaling.output_step
     if placement == AREA_ENLARGED:
-        whole = floor(x * line.scale)
-        rest = to_float32((x + 1) - (whole + 1) * (line.output_step / line.source_step))
-        return whole + (rest - floor(rest) if rest > 0 else 0)
-    if placement == CENTERS_IN_FLOAT32 and line.size <= FLOAT32_REACH:
-        return to_float32((x + 0.5) * line.scale - 0.5)
-    return (x + 0.5) * line.scale - 0.5
+        integer_part = floor(x * scaling.scale)
+        rest = to_float32(
+            (x + 1) - (integer_part + 1) * (scaling.output_step / scaling.source_step)
+        )
+        return integer_part + (rest - floor(rest) if rest > 0 else 0)
+    if placement == CENTERS_IN_FLOAT32 and scaling.size <= FLOAT32_REACH:
+        return to_float32((x + 0.5) * scaling.scale - 0.5)
+    return (x + 0.5) * scaling.scale - 0.5
 
 
-cdef inline double spacing_on(const AxisScale* line, Placement placement) noexcept:
-    if placement == CORNERS and line.outputs > 1 and line.size > 1:
-        return (line.size - 1.0) / (line.outputs - 1)
-    return line.source_step / line.output_step
+cdef inline double spacing_on(const AxisScale* scaling, Placement placement) noexcept:
+    """Returns the distance between neighbouring outputs, in source pixels."""
+    if placement == CORNERS and scaling.outputs > 1 and scaling.size > 1:
+        return (scaling.size - 1.0) / (scaling.outputs - 1)
+    return scaling.source_step / scaling.output_step
 
 
 cdef inline double reading_cost(Axis x, Axis y, int pixel_bytes) noexcept:
-    """For an output pixel, in the nanoseconds of Engine.cost. It is most of a steep shrink's time,
-    since memory comes in lines of 64 bytes.
+    """Estimates the time to read an output pixel's taps, in the nanoseconds of Engine.cost.
+
+    This is most of the time of a steep downscale, since memory comes in lines of 64 bytes.
     """
     cdef double columns = min(x.high - x.low, x.count * (x.taps + 64.0 / pixel_bytes))
     cdef double rows = min(y.high - y.low, <double>y.count * y.taps)
@@ -77,18 +90,20 @@ cdef inline double reading_cost(Axis x, Axis y, int pixel_bytes) noexcept:
 
 
 cdef inline Py_ssize_t floor_of(double value) noexcept:
-    cdef Py_ssize_t whole = <Py_ssize_t>value
-    return whole - (whole > value)
+    cdef Py_ssize_t integer_part = <Py_ssize_t>value
+    return integer_part - (integer_part > value)
 
 
 @cython.final
 @cython.freelist(4)
 @cython.no_gc
 cdef class Axis:
-    """The taps of a run of outputs."""
+    """Holds the taps of a run of outputs. compiled.pxd describes its fields."""
 
     cdef void settle(self) noexcept:
-        """Finds the source pixels that are read, and counts `first` from the lowest."""
+        """Completes the axis: finds the source pixels that are read, makes `first` count from the
+        lowest of them, and fills the padding of `first`.
+        """
         cdef int32_t* first = self.first
         cdef int lowest = first[0], end = first[0], count = self.count, low, i
         for i in range(count):
@@ -107,7 +122,7 @@ cdef class Axis:
             first[i] = first[count - 1]
 
     def reaches(self):
-        """For each output, the first source pixel that it reads, and the one after its last."""
+        """Returns two rows: each output's first source pixel, and the one after its last."""
         cdef cnp.ndarray pairs = new_vector(2 * <Py_ssize_t>self.count, cnp.NPY_INT32)
         cdef int32_t* starts = <int32_t*>cnp.PyArray_DATA(pairs)
         cdef int i, start, stop
@@ -120,7 +135,10 @@ cdef class Axis:
 
 
 cdef Axis new_axis(int size, int start, int count, int taps, int weight_bytes):
-    """The caller fills `first` and `weights`, and then settles it."""
+    """Allocates an axis on which every output has `taps` taps.
+
+    The caller fills `first` and `weights`, and then calls `settle`.
+    """
     cdef Axis axis = Axis.__new__(Axis)
     axis.start = start
     axis.size, axis.count, axis.taps, axis.capacity = size, count, taps, (count + 7) & ~7
@@ -132,6 +150,7 @@ cdef Axis new_axis(int size, int start, int count, int taps, int weight_bytes):
 
 
 cdef Axis counted_axis(int size, int start, int count, int taps, int weight_bytes):
+    """Allocates a zeroed axis on which each output has its own count of taps, up to `taps`."""
     cdef Axis axis = Axis.__new__(Axis)
     axis.start = start
     cdef Py_ssize_t weights_bytes = (<Py_ssize_t>count * taps * weight_bytes + 7) & ~7
@@ -145,7 +164,7 @@ cdef Axis counted_axis(int size, int start, int count, int taps, int weight_byte
 
 
 cdef inline int taps_of(Axis axis, int output, int* first) noexcept nogil:
-    """How many source pixels an output reads, and the first of them."""
+    """Returns how many source pixels an output reads, and stores the first of them in `first`."""
     cdef int length = axis.high - axis.low, start = axis.first[output]
     cdef int stop = start + (axis.counts[output] if axis.counts else axis.taps)
     first[0] = <int>clamp(start, 0, length - 1)

@@ -1,4 +1,5 @@
-# resize's way in from api.py: from its arguments to a plan, which may be kept from an earlier call.
+# This is where api.resize enters. The arguments become a request, and the request finds a plan,
+# which may be cached from an earlier call.
 
 cimport numpy as cnp
 from libc.string cimport memcmp, memcpy
@@ -21,17 +22,20 @@ def resized(
     src, dsize, dst, fx, fy, interpolation, antialias, align, alpha, nodata, min_valid,
     linear_light, rules,
 ):
+    """Implements api.resize."""
+    # A view such as image[..., ::-1] is resized in its stored order, and the channels of the result
+    # are reversed on their way out.
     forward = unreversed(src) if dst is None and alpha is False else None
     cdef cnp.ndarray image = image_from(src if forward is None else forward, "src", rules)
     cdef int channels = channels_in(image)
-    cdef Request asked
+    cdef Request request
     read_request(
-        &asked, rules, <int>cnp.PyArray_DIM(image, 1), <int>cnp.PyArray_DIM(image, 0), channels,
+        &request, rules, <int>cnp.PyArray_DIM(image, 1), <int>cnp.PyArray_DIM(image, 0), channels,
         image.descr, dsize, fx, fy, interpolation, antialias, align,
     )
-    asked.reverses_channels = forward is not None
+    request.reverses_channels = forward is not None
     cdef ResizePlan plan = plan_for(
-        &asked, image.descr, options_from(alpha, nodata, min_valid, linear_light)
+        &request, image.descr, options_from(alpha, nodata, min_valid, linear_light)
     )
     if image is not src and plan.interpolates:
         warn_of_palette(src)
@@ -40,29 +44,35 @@ def resized(
 
 
 def read_resize(rules, shape, dtype, dsize, fx, fy, interpolation, antialias, align, options=None):
-    """The plan for a source of this shape and dtype. `options` are alpha and the three after it."""
-    cdef Request asked
+    """Returns the plan for a source of this shape and dtype.
+
+    `options` is None, or the tuple (alpha, nodata, min_valid, linear_light).
+    """
+    cdef Request request
     read_request(
-        &asked, rules, shape[1], shape[0], channels_of(shape), dtype, dsize, fx, fy, interpolation,
-        antialias, align,
+        &request, rules, shape[1], shape[0], channels_of(shape), dtype, dsize, fx, fy,
+        interpolation, antialias, align,
     )
-    return plan_for(&asked, dtype, options)
+    return plan_for(&request, dtype, options)
 
 
-cdef ResizePlan plan_for(const Request* asked, cnp.dtype dtype, tuple given_options):
-    """A plan is kept until another request has the same hash."""
-    options = weighting_options_from(given_options, dtype, asked.channels)
-    cdef unsigned int mixed = asked.channels + 5 * asked.flag + 41 * asked.type_number
+cdef ResizePlan plan_for(const Request* request, cnp.dtype dtype, tuple given_options):
+    """Returns the cached plan for a request, or makes one.
+
+    A plan stays in the cache until another request hashes to the same slot.
+    """
+    options = weighting_options_from(given_options, dtype, request.channels)
+    cdef unsigned int hashed = request.channels + 5 * request.flag + 41 * request.type_number
     cdef int i
     for i in range(2):
-        mixed = (mixed * 31 + asked.scales[i].size) * 1021 + asked.scales[i].outputs
-    cdef int slot = (mixed * 2654435761U >> 16) % KEPT_PLANS
+        hashed = (hashed * 31 + request.scales[i].size) * 1021 + request.scales[i].outputs
+    cdef int slot = (hashed * 2654435761U >> 16) % KEPT_PLANS
     cdef ResizePlan plan = <ResizePlan>kept_plans[slot]
-    if plan is None or memcmp(&plan.asked, asked, sizeof(Request)) or (
+    if plan is None or memcmp(&plan.request, request, sizeof(Request)) or (
         options is not plan.options and options != plan.options
     ):
         plan = ResizePlan.__new__(ResizePlan)
-        memcpy(&plan.asked, asked, sizeof(Request))
+        memcpy(&plan.request, request, sizeof(Request))
         plan.dtype, plan.options = dtype, options
         plan.choose()
         kept_plans[slot] = plan

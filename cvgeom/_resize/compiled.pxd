@@ -1,3 +1,6 @@
+# The other families use these names. The warps build two axes and borrow a resize engine when a
+# matrix only scales and shifts.
+
 from libc.stdint cimport int32_t
 
 from cvgeom._core.compiled cimport Engine
@@ -6,20 +9,21 @@ from cvgeom._simd.basics cimport Depth
 
 
 cdef class Axis:
-    cdef readonly int low, high  # the source pixels that are read
-    cdef int size  # of the whole source
-    cdef int before, after  # how far taps reach past `low` and `high`, where they meet the border
-    cdef int start, count  # These are its first output and how many it has.
-    cdef int taps  # the most of any output
-    cdef int32_t* first  # each output's first tap, counted from `low`
-    cdef bytes memory
-    # An interpolating axis has a plane of `capacity` weights for each tap. Its `first` has that capacity
-    # too.
+    cdef readonly int low, high  # The outputs read the source pixels [low, high).
+    cdef int size  # This is the length of the whole source along the axis.
+    cdef int before, after  # Taps reach this far past `low` and `high`, into the border.
+    cdef int start, count  # The axis covers the outputs [start, start + count).
+    cdef int taps  # No output has more taps than this.
+    cdef int32_t* first  # This is each output's first tap, counted from `low`.
+    cdef bytes memory  # It owns all the arrays.
+    # An axis from `new_axis` stores its weights tap by tap: each tap has a plane of `capacity`
+    # weights, one for each output. `first` is padded to `capacity` too.
     cdef void* weights
     cdef Py_ssize_t capacity
-    # An antialiasing axis has `taps` weights for each output, of which it uses `counts`.
+    # An axis from `counted_axis` stores `taps` weights for each output in turn, of which output i
+    # uses counts[i]. In other axes `counts` is NULL.
     cdef int32_t* counts
-    cdef float* scales  # whole weights only: what 1 is worth, for each output
+    cdef float* scales  # Each output's sum of fixed-point terms is multiplied by its scale.
 
     cdef void settle(self) noexcept
 

@@ -62,9 +62,9 @@ def read_resize(
 def cut_patch(
     image: object, patchSize: object, center: object, patch: object, patchType: object, rules: Rules
 ) -> Array: ...
-def level_down(
+def pyr_down(
     src: object, dst: object, dstsize: object, borderType: object, rules: Rules
 ) -> Array: ...
-def level_up(
+def pyr_up(
     src: object, dst: object, dstsize: object, borderType: object, rules: Rules
 ) -> Array: ...

@@ -1,4 +1,6 @@
-# A resize engine between the two halves of a row converter: float16, alpha, nodata or linear light.
+# This engine runs another between the two sides of a row converter, for float16, alpha, nodata and
+# linear light. The inner engine decodes source rows as it reads them, and writes a band of float
+# rows into scratch. The converter then encodes that band into the result.
 
 cimport cython
 cimport numpy as cnp
@@ -14,14 +16,16 @@ from cvgeom._simd.choice cimport active_instruction_set
 import numpy as np
 
 cdef enum:
-    BAND_ROWS = 16  # A ring starts over with each band, and decodes some rows again.
-    PIECE_BYTES = 1 << 22
+    BAND_ROWS = 16  # A ring starts again with each band, and so decodes some rows twice.
+    PIECE_BYTES = 1 << 22  # `add_piece` decodes about this much at a time.
 
 
 @cython.final
 cdef class ConvertedResize(Staged):
-    """`inner` decodes through the same converter. `clamping` is None, or is that converter too, if
-    it is a Weighting under a filter that may overshoot.
+    """Encodes the output of `inner`, which decodes its source through the same converter.
+
+    `clamping` is that converter again if it is a Weighting and the filter may overshoot. Otherwise
+    it is None.
     """
 
     cdef Weighting clamping
@@ -44,6 +48,7 @@ cdef class ConvertedResize(Staged):
     cdef void finish_run(
         self, Tile* tile, uint8_t* pixels, int left, int y, int count
     ) noexcept nogil:
+        """Clamps the pixels whose total weight is low, and then encodes the run."""
         cdef int i = -1
         while self.clamping is not None:
             i = self.clamping.next_weak(tile.instruction_set, pixels, i + 1, count)
@@ -56,7 +61,11 @@ cdef class ConvertedResize(Staged):
         Staged.finish_run(self, tile, pixels, left, y, count)
 
     cdef void clamp_overshoot(self, Tile* tile, uint8_t* pixel, int x, int y) noexcept nogil:
-        """x and y count along the axes. The middle row of taps comes first, as it often suffices."""
+        """Clamps a pixel by the range of its taps. x and y are its indices on the two axes.
+
+        The search ends as soon as the pixel is within the range so far. It starts at the middle row
+        of taps, which often suffices.
+        """
         cdef double* ranges = <double*>(tile.scratch + self.ranges_at)
         cdef uint8_t* taps = tile.scratch + self.taps_at
         cdef int left, top, width = taps_of(self.x, x, &left), height = taps_of(self.y, y, &top)
@@ -73,7 +82,8 @@ cdef class ConvertedResize(Staged):
             if i & 63 == 63 and interrupted(tile):
                 return
 
-    # Around an AreaResize of one output, it too can take its source in pieces.
+    # If `inner` is an AreaResize of one output, this engine too can take its source in pieces.
+    # ResizePlan.fill_from_pieces calls these three methods.
 
     def new_sums(self):
         cdef cnp.ndarray ranges = new_vector(2 * self.converter.channels, cnp.NPY_FLOAT64)
@@ -102,9 +112,9 @@ cdef class ConvertedResize(Staged):
             self.inner.add_piece(sums[0], decoded, left, top + start)
 
     def finish(self, tuple sums, cnp.ndarray dst not None):
-        cdef cnp.ndarray reals = np.empty(self.converter.channels, self.converter.dtype)
-        cdef uint8_t* pixel = <uint8_t*>cnp.PyArray_DATA(reals)
-        self.inner.finish(sums[0], reals)
+        cdef cnp.ndarray floats = np.empty(self.converter.channels, self.converter.dtype)
+        cdef uint8_t* pixel = <uint8_t*>cnp.PyArray_DATA(floats)
+        self.inner.finish(sums[0], floats)
         if self.clamping is not None and self.clamping.next_weak(0, pixel, 0, 1) == 0:
             self.clamping.clamp_overshoot(pixel, <double*>cnp.PyArray_DATA(sums[1]), True)
         self.converter.encode(0, pixel, <uint8_t*>cnp.PyArray_DATA(dst), 1)

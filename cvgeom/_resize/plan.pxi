@@ -1,4 +1,6 @@
-# From a request to the resize engine that gives OpenCV's pixels. Its quirks are chosen here.
+# The plan turns a request into the engine that gives OpenCV's pixels. It chooses the engine, the
+# row converter, the order of the passes and the type of the weights. OpenCV's quirks are decided
+# here.
 
 cimport cython
 cimport numpy as cnp
@@ -21,7 +23,7 @@ from cvgeom._resize.arguments import check_labels
 X, Y = 0, 1
 
 cdef enum:
-    # With more taps, the rounding errors of float32 sums could move a flat image by a level.
+    # With more taps, the rounding errors of float32 sums could change a flat image by 1.
     MOST_FLOAT_TAPS = 128
     MOST_FLOAT_TAPS_OF_UINT8 = 8192
     LARGEST_KEPT_BYTES = 1 << 18  # A plan keeps an engine whose axes and rows are within this.
@@ -30,44 +32,45 @@ cdef enum EngineKind:
     NEAREST_ENGINE, UINT8_ENGINE, FLOAT_ENGINE, AREA_ENGINE, HALVING_ENGINE, MAJORITY_ENGINE
 
 
-cdef Pick pick_of(const Request* asked) noexcept:
-    if asked.flag == A_FILTER:
-        return asked.ties
-    if asked.flag == INTER_NEAREST and asked.placement != CORNERS:
+cdef NearestRounding nearest_rounding(const Request* request) noexcept:
+    """Returns how a nearest resize rounds its positions."""
+    if request.flag == A_FILTER:
+        return request.ties
+    if request.flag == INTER_NEAREST and request.placement != CORNERS:
         return FLOORED
-    if asked.placement != CENTERS:
+    if request.placement != CENTERS:
         return TIES_UP
-    return RUNNING_SUM if asked.exact_as_pillow else SIXTEEN_BITS
+    return RUNNING_SUM if request.exact_as_pillow else SIXTEEN_BITS
 
 
 @cython.final
 @cython.no_gc
 cdef class ResizePlan(Plan):
-    """One resize. It takes any window of the result, with a window of the source that holds all
-    that `axis` says is read.
+    """Plans one resize. It accepts any window of the result, with a window of the source that
+    contains all the pixels that `axis` says are read.
     """
 
-    cdef Request asked
+    cdef Request request
     cdef cnp.dtype dtype  # This is the image's.
-    cdef object options  # They are WeightingOptions, or None.
+    cdef object options  # These are the WeightingOptions, or None.
     cdef RowConverter converter  # With None, the engine works on the image's own pixels.
-    cdef Weighting weighting  # This is the converter again, if it is one of those.
-    cdef Depth depth  # The engine works on pixels of this depth, and so many channels.
+    cdef Weighting weighting  # This is the converter again if it is a Weighting, or else None.
+    cdef Depth depth  # This and `channels` describe the pixels that the engine works on.
     cdef int channels
     cdef AxisScale scales[2]
     cdef EngineKind kind
-    cdef Pick pick
+    cdef NearestRounding rounding
     cdef Placement placement
     cdef FilterSpec filter
     cdef bint is_vertical_first
-    cdef Weigher weighers[2]
+    cdef AxisFilter axis_filters[2]
     cdef WeightType weight_types[2]
     cdef Engine kept_engine
     cdef int kept_left, kept_top, kept_width, kept_height
 
     @property
     def shape(self):
-        return shape_of(self.scales[0].outputs, self.scales[1].outputs, self.asked.channels)
+        return shape_of(self.scales[0].outputs, self.scales[1].outputs, self.request.channels)
 
     @property
     def interpolates(self):
@@ -76,30 +79,32 @@ cdef class ResizePlan(Plan):
     # ---- The choices, which are made once ----
 
     cdef int choose(self) except -1:
-        cdef const Request* asked = &self.asked
-        cdef AxisScale x = asked.scales[0], y = asked.scales[1]
-        cdef bint is_flag = asked.flag != A_FILTER, is_nearest = asked.filter.kind == NEAREST
-        cdef bint is_opencv = is_flag and not asked.antialias and asked.placement == CENTERS
+        """Makes every choice that does not depend on a window."""
+        cdef const Request* request = &self.request
+        cdef AxisScale x = request.scales[0], y = request.scales[1]
+        cdef bint is_flag = request.flag != A_FILTER, is_nearest = request.filter.kind == NEAREST
+        cdef bint is_opencv = is_flag and not request.antialias and request.placement == CENTERS
         cdef bint keeps_size = x.size == x.outputs and y.size == y.outputs
-        # At the same size OpenCV copies, whatever fx and fy were, and an image of any type.
+        # When the size does not change, OpenCV copies an image of any type, whatever fx and fy are.
         cdef bint ignores_scale = is_opencv or (is_flag and is_nearest)
         self.scales[0], self.scales[1], self.depth = x, y, depth_of(self.dtype)
-        self.filter, self.placement, self.channels = asked.filter, asked.placement, asked.channels
+        self.filter, self.placement = request.filter, request.placement
+        self.channels = request.channels
         if self.filter.kind == MAJORITY:
             check_labels(self.dtype, self.options)
         if keeps_size and (ignores_scale or x.scale == y.scale == 1) and keeps_samples(self.filter):
             self.scales[0] = axis_scale(x.size, x.size, 0)
             self.scales[1] = axis_scale(y.size, y.size, 0)
-            self.kind, self.pick = NEAREST_ENGINE, FLOORED
+            self.kind, self.rounding = NEAREST_ENGINE, FLOORED
         elif is_nearest:
-            self.kind, self.pick = NEAREST_ENGINE, pick_of(asked)
+            self.kind, self.rounding = NEAREST_ENGINE, nearest_rounding(request)
         elif self.filter.kind == MAJORITY:
             self.kind = MAJORITY_ENGINE
         else:
             self.choose_converter()
             if is_opencv:
                 self.follow_opencv()
-            elif self.filter.kind == BOX or (asked.antialias and self.downscales()):
+            elif self.filter.kind == BOX or (request.antialias and self.downscales()):
                 self.kind = AREA_ENGINE
             else:
                 self.kind = FLOAT_ENGINE
@@ -115,13 +120,16 @@ cdef class ResizePlan(Plan):
         return max(horizontal, spacing_on(&self.scales[1], self.placement)) > 1
 
     cdef int choose_converter(self) except -1:
+        """Chooses a row converter, if the engine cannot work on the image's own pixels."""
         cdef cnp.dtype dtype = self.dtype
         if self.options is not None:
             width = max(self.scales[0].size, self.scales[0].outputs)
             self.weighting = weighting_for(self.options, dtype, self.channels, width)
             self.converter = self.weighting
-        elif self.asked.flag == INTER_LINEAR_EXACT and dtype.kind in b"iu" and dtype.itemsize >= 4:
-            # This is OpenCV's one mode for wide integers, whose halves it rounds up.
+        elif (
+            self.request.flag == INTER_LINEAR_EXACT and dtype.kind in b"iu" and dtype.itemsize >= 4
+        ):
+            # This is OpenCV's only mode for wide integers, and it rounds their ties up.
             self.converter = type_converter(dtype, FLOAT64, dtype, self.channels)
         elif self.depth == kOpaque:
             check_interpolated(dtype)
@@ -132,20 +140,22 @@ cdef class ResizePlan(Plan):
         return 0
 
     cdef void follow_opencv(self) noexcept:
+        """Chooses the engine, filter and placement that match what OpenCV does for the flag."""
         cdef double x_scale = self.scales[0].scale, y_scale = self.scales[1].scale
-        cdef int flag = self.asked.flag, channels = self.asked.channels
+        cdef int flag = self.request.flag, channels = self.request.channels
         cdef bint is_halving = x_scale == y_scale == 2
         if flag == INTER_LINEAR_EXACT and self.dtype.kind == c"f":
             flag = INTER_LINEAR
         if is_halving and (flag == INTER_LINEAR or (flag == INTER_LINEAR_EXACT and channels != 2)):
             flag = INTER_AREA
         if flag == INTER_AREA and is_halving and self.is_nodata_plane() and self.halves_evenly():
-            # Linear has the same weights here, and its kernel for nodata is quicker.
+            # Linear has the same weights here, and its SIMD kernel for nodata is faster.
             self.kind, self.filter = FLOAT_ENGINE, FLAG_FILTERS[<int>INTER_LINEAR]
             return
         if flag == INTER_AREA and min(x_scale, y_scale) >= 1:
             self.kind, self.filter = AREA_ENGINE, FLAG_FILTERS[<int>INTER_AREA]
-            # Halves round up for these channel counts. For others they go to even, as in an area.
+            # OpenCV rounds ties up for these channel counts. For others it rounds them to even, as
+            # the area engine does.
             if is_halving and self.weighting is None and self.depth < <Depth>kVectorDepths:
                 if self.depth == kFloat32 or channels in (1, 3, 4):
                     self.kind = HALVING_ENGINE
@@ -165,8 +175,10 @@ cdef class ResizePlan(Plan):
         return x.size == 2 * x.outputs and y.size == 2 * y.outputs
 
     cdef bint goes_vertically_first(self) noexcept:
-        """The order of the two passes. It decides a float's last bit, so it depends on the whole
-        call alone, and never on a window.
+        """Returns whether the vertical pass runs before the horizontal one.
+
+        The order decides a float's last bit, so it depends only on the whole call, and never on a
+        window.
         """
         cdef AxisScale x = self.scales[0], y = self.scales[1]
         cdef double pixels = <double>x.size * y.size + <double>x.outputs * y.outputs
@@ -184,65 +196,77 @@ cdef class ResizePlan(Plan):
     cdef WeightType separable_weight_type(self) noexcept:
         if self.kind == UINT8_ENGINE:
             return EIGHT_BITS if self.placement == CENTERS_BY_INVERSE else ELEVEN_BITS
-        return DOUBLE if needs_doubles(self.depth) else SINGLE
+        return FLOAT64_WEIGHTS if needs_doubles(self.depth) else FLOAT32_WEIGHTS
 
     cdef void choose_area_weights(self) except *:
-        cdef int most_taps = MOST_FLOAT_TAPS
+        """Fits the filter to each axis, and chooses the cheapest weights that are precise enough.
+        """
+        cdef int float_tap_limit = MOST_FLOAT_TAPS
         if self.depth == kUint8 or (self.weighting is not None and self.dtype.itemsize == 1):
-            most_taps = MOST_FLOAT_TAPS_OF_UINT8
-        self.weighers[0] = weigher_of(self.scales[0], self.filter, self.placement)
-        self.weighers[1] = weigher_of(self.scales[1], self.filter, self.placement)
-        cdef int longest = max(self.weighers[0].most, self.weighers[1].most)
-        if needs_doubles(self.depth) or longest > most_taps:
-            self.weight_types[0] = self.weight_types[1] = DOUBLE
+            float_tap_limit = MOST_FLOAT_TAPS_OF_UINT8
+        self.axis_filters[0] = fit_filter(self.scales[0], self.filter, self.placement)
+        self.axis_filters[1] = fit_filter(self.scales[1], self.filter, self.placement)
+        cdef int longest = max(self.axis_filters[0].max_taps, self.axis_filters[1].max_taps)
+        if needs_doubles(self.depth) or longest > float_tap_limit:
+            self.weight_types[0] = self.weight_types[1] = FLOAT64_WEIGHTS
             return
-        self.weight_types[0] = self.weight_types[1] = SINGLE
+        self.weight_types[0] = self.weight_types[1] = FLOAT32_WEIGHTS
         if self.depth == kUint8:
             self.weight_types[1 if self.is_vertical_first else 0] = FIXED_POINT
-            count_whole_blocks(&self.weighers[0], &self.weighers[1])
+            use_exact_block_sums(&self.axis_filters[0], &self.axis_filters[1])
         elif self.premultiplies_in_fixed_point():
             self.weight_types[1] = FIXED_POINT_FOR_16_BITS
 
     cdef bint premultiplies_in_fixed_point(self) except -1:
-        """Short filters would gain little by that, so they keep the finer weights of floats."""
+        """Returns whether the vertical pass can be that of area/alpha_vertical.pxd.
+
+        Short filters would gain little from it, so they keep the finer weights of floats.
+        """
         if self.weighting is None or not (self.is_vertical_first and may_overshoot(self.filter)):
             return False
-        cdef double rows = self.weighers[1].most + <int>kMostAlphaOutputs * self.weighers[1].stretch
+        cdef double rows = (
+            self.axis_filters[1].max_taps + <int>kMostAlphaOutputs * self.axis_filters[1].footprint
+        )
         return (
             self.options.alpha and not self.options.linear_light and self.channels == 4
-            and self.asked.type_number == cnp.NPY_UINT8
+            and self.request.type_number == cnp.NPY_UINT8
             and rows < <double>kMostAlphaRows
         )
 
     # ---- The engine for a window ----
 
     cpdef Axis axis(self, int which, int start, int stop):
-        """Plans these outputs along X or Y. The Axis also tells what source they read."""
+        """Plans the outputs [start, stop) along X or Y. The Axis says what source they read."""
         if self.kind == NEAREST_ENGINE:
-            return plan_nearest(self.scales[which], start, stop, self.pick, self.placement)
+            return plan_nearest(self.scales[which], start, stop, self.rounding, self.placement)
         if self.kind == MAJORITY_ENGINE:
             return plan_coverage(&self.scales[which], self.placement, start, stop)
         if self.kind == AREA_ENGINE or self.kind == HALVING_ENGINE:
-            return plan_antialiasing(&self.weighers[which], start, stop, self.weight_types[which])
+            return plan_antialiasing(
+                &self.axis_filters[which], start, stop, self.weight_types[which]
+            )
         return plan_interpolation(
             self.scales[which], start, stop, self.filter, self.placement, self.weight_types[which],
-            self.asked.antialias,
+            self.request.antialias,
         )
 
     cdef Engine engine(self, const Image* src, const Image* dst):
-        """It depends on the window of the result alone. The last one is kept, if it is small."""
+        """Returns the engine for a window of the result. `src` is not used.
+
+        The last engine is cached, if it is small.
+        """
         if self.kept_width == dst.width and self.kept_height == dst.height:
             if self.kept_left == dst.left and self.kept_top == dst.top:
                 return self.kept_engine
         cdef Axis x = self.axis(0, dst.left, dst.left + dst.width)
         cdef Axis y = self.axis(1, dst.top, dst.top + dst.height)
-        cdef int pixel_bytes = self.asked.channels * <int>self.dtype.itemsize
+        cdef int pixel_bytes = self.request.channels * <int>self.dtype.itemsize
         cdef Engine engine
         if self.kind == AREA_ENGINE and not self.is_vertical_first:
             engine = TransposedResize(self.converted(y, x), x, y, pixel_bytes)
         else:
             engine = self.converted(x, y)
-        if self.asked.reverses_channels:
+        if self.request.reverses_channels:
             engine = staged(engine, channel_reverser(self.dtype), x.count, y.count, BAND_ROWS)
         cdef Py_ssize_t row_bytes = <Py_ssize_t>x.count * pixel_bytes
         if max(len(x.memory) + len(y.memory), row_bytes) <= LARGEST_KEPT_BYTES:
@@ -251,7 +275,7 @@ cdef class ResizePlan(Plan):
         return engine
 
     cdef Engine converted(self, Axis x, Axis y):
-        """The chosen engine, within its row converter if there is one."""
+        """Returns the chosen engine, wrapped in its row converter if there is one."""
         if self.converter is None:
             return self.chosen(x, y, self.dtype)
         cdef Engine engine = ConvertedResize(
@@ -263,6 +287,7 @@ cdef class ResizePlan(Plan):
         return engine
 
     cdef Engine chosen(self, Axis x, Axis y, cnp.dtype dtype):
+        """Returns the chosen engine, for pixels of this dtype."""
         cdef int channels = self.channels, pixel_bytes = channels * <int>dtype.itemsize
         if self.kind == NEAREST_ENGINE:
             return NearestResize(x, y, pixel_bytes)
@@ -277,20 +302,25 @@ cdef class ResizePlan(Plan):
         if self.kind == MAJORITY_ENGINE:
             return MajorityResize(x, y, dtype, channels, self.options)
         return AreaResize(
-            x, y, dtype, channels, self.weight_types[0] == DOUBLE, self.converter,
+            x, y, dtype, channels, self.weight_types[0] == FLOAT64_WEIGHTS, self.converter,
             self.weight_types[1] == FIXED_POINT_FOR_16_BITS,
         )
 
-    # ---- One pixel whose taps do not fit the memory ----
+    # ---- One output pixel whose taps do not fit in memory ----
 
     @property
     def takes_pieces(self):
+        """Tells whether `fill_from_pieces` can be used."""
         if self.kind == AREA_ENGINE:
             return self.is_vertical_first and self.weight_types[1] != FIXED_POINT_FOR_16_BITS
         return self.kind == MAJORITY_ENGINE
 
     def fill_from_pieces(self, pieces, cnp.ndarray dst not None, dst_corner):
-        """Each piece is an array of taps and its corner. A column's pieces come from the top down."""
+        """Fills one output pixel from its taps, which arrive in pieces.
+
+        Each piece is an array and the (x, y) of its corner in the source. The pieces of a column
+        must come from top to bottom.
+        """
         cdef Image pixel = window_of(dst, dst_corner[0], dst_corner[1])
         engine = <object>self.engine(NULL, &pixel)
         sums = engine.new_sums()

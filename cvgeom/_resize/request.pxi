@@ -1,4 +1,4 @@
-# Reads resize's arguments as cv2 does.
+# Reads resize's arguments as cv2 does, into a Request.
 
 cimport numpy as cnp
 from libc.math cimport isfinite, rint
@@ -16,38 +16,39 @@ from cvgeom._core.reading.arguments import read_switch
 from cvgeom._resize.arguments import read_mode, refuse_factors
 
 cdef enum:
-    A_FILTER = -1  # in the place of a flag
+    A_FILTER = -1  # `Request.flag` has this value when `interpolation` is a Filter object.
 
 
-# All that a plan depends on.
+# A plan depends only on this and on the weighting options, which together are its key in the cache.
 cdef struct Request:
     AxisScale scales[2]
     int channels, type_number
     int flag
     FilterSpec filter
-    Pick ties  # of a Nearest filter
+    NearestRounding ties  # Only a Nearest filter sets this.
     bint antialias, exact_as_pillow, reverses_channels
     Placement placement
 
 
-# Zeros, in its padding too, since requests are compared as bytes. A memset is slower to start.
+# Requests are compared as bytes, so even their padding must be zero. Copying this blank one is
+# faster than a memset, which is slow to start.
 cdef Request BLANK
 cdef dict ALIGNMENTS = {"centers": CENTERS, "corners": CORNERS, "origin": ORIGIN}
 cdef object USUAL_ALIGNMENT = intern("centers")
 
 
-cdef int read_filter(Request* asked, interpolation) except -1:
+cdef int read_filter(Request* request, interpolation) except -1:
     cdef long long flag = integer_from(interpolation, "", 0) if type(interpolation) is int else -1
     if not 0 <= flag < INTER_MAX:
         interpolation = read_mode(interpolation)
         flag = interpolation if isinstance(interpolation, int) else A_FILTER
-    asked.flag = <int>flag
+    request.flag = <int>flag
     if flag != A_FILTER:
-        asked.filter = FLAG_FILTERS[flag]
+        request.filter = FLAG_FILTERS[flag]
         return 0
-    asked.filter = spec_of(interpolation)
-    if asked.filter.kind == NEAREST:
-        asked.ties = TIES_UP if interpolation.ties == "up" else TIES_DOWN
+    request.filter = spec_of(interpolation)
+    if request.filter.kind == NEAREST:
+        request.ties = TIES_UP if interpolation.ties == "up" else TIES_DOWN
     return 0
 
 
@@ -58,9 +59,10 @@ cdef Placement placement_of(align) except *:
 
 
 cdef int read_request(
-    Request* asked, rules, int width, int height, int channels, cnp.dtype dtype, dsize, fx, fy,
+    Request* request, rules, int width, int height, int channels, cnp.dtype dtype, dsize, fx, fy,
     interpolation, antialias, align,
 ) except -1:
+    """Checks the arguments, and fills in the request."""
     cdef Size size = size_from(dsize, "dsize")
     cdef double x_factor = 0, y_factor = 0
     if size.width <= 0 or size.height <= 0:
@@ -68,13 +70,13 @@ cdef int read_request(
         size = Size(rint(width * x_factor), rint(height * y_factor))
         if not (size.width > 0 and size.height > 0 and isfinite(size.width + size.height)):
             refuse_factors(width, height, dsize, x_factor, y_factor)
-    memcpy(asked, &BLANK, sizeof(Request))
-    read_filter(asked, interpolation)
-    asked.antialias = antialias is not False and read_switch(antialias, "antialias")
-    asked.placement = CENTERS if align is USUAL_ALIGNMENT else placement_of(align)
+    memcpy(request, &BLANK, sizeof(Request))
+    read_filter(request, interpolation)
+    request.antialias = antialias is not False and read_switch(antialias, "antialias")
+    request.placement = CENTERS if align is USUAL_ALIGNMENT else placement_of(align)
     check_result(size, channels, dtype)
-    asked.channels, asked.type_number = channels, dtype.type_num
-    asked.exact_as_pillow = asked.flag == INTER_NEAREST_EXACT and rules.exact_as_pillow
-    asked.scales[0] = axis_scale(width, <int>size.width, x_factor)
-    asked.scales[1] = axis_scale(height, <int>size.height, y_factor)
+    request.channels, request.type_number = channels, dtype.type_num
+    request.exact_as_pillow = request.flag == INTER_NEAREST_EXACT and rules.exact_as_pillow
+    request.scales[0] = axis_scale(width, <int>size.width, x_factor)
+    request.scales[1] = axis_scale(height, <int>size.height, y_factor)
     return 0
