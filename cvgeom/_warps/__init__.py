@@ -1,1 +1,1 @@
-"""The warps by a matrix, by maps and about a pole."""
+"""The warps, which take their positions from a matrix, from maps or from polar coordinates."""

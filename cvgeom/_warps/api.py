@@ -1,4 +1,4 @@
-"""The warps: by a matrix, by maps, about a pole, and onto a canvas that fits."""
+"""The public warps: by a matrix, by maps, to and from polar form, and onto a canvas that fits."""
 
 from typing import Any
 
@@ -13,8 +13,8 @@ from .._core.reading.filters import Flags, read_flags
 from .._core.types import Array, ArrayLike, Colour, Point, Size
 from .compiled import read_options, warp_by_maps, warp_by_matrix
 from .convert_maps import convert_maps
-from .fit_plan import fit, turn_whole
-from .polar_plan import log_of, polar_size, warp_polar
+from .fit_plan import fit, rotate_bound
+from .polar_plan import log_radius, polar_size, warp_polar
 
 
 @public
@@ -34,11 +34,11 @@ def warpAffine(
     min_valid: float = 0.5,
     linear_light: bool = False,
 ) -> Array:
-    """Shifts, turns, scales or shears an image by a 2x3 matrix.
+    """Shifts, rotates, scales or shears an image by a 2x3 matrix.
 
     Args:
         src: The image, of shape (height, width) or (height, width, channels).
-        M: Takes a source point (x, y, 1) to the result.
+        M: The matrix that takes a source point (x, y, 1) to the result.
         dsize: The result's (width, height). None or a side of 0 means that of `src`.
         dst: An array to fill and return, if it has the result's shape and dtype.
         flags: An INTER_ flag other than the EXACT ones, or Nearest, Linear, Cubic or Lanczos.
@@ -46,9 +46,9 @@ def warpAffine(
         borderMode: A BORDER_ flag. TRANSPARENT keeps `dst` where there is no source.
         borderValue: The colour of BORDER_CONSTANT. Channels that it leaves out are 0.
         hint: An ALGO_HINT_ flag, which changes nothing here. cvgeom.v4 refuses it.
-        antialias: Widens the filter wherever the picture shrinks. Nearest ignores it.
-        alpha, nodata, min_valid, linear_light: As for resize. A constant border that holds
-            `nodata` is missing data.
+        antialias: Widens the filter wherever the image is downscaled. Nearest ignores it.
+        alpha, nodata, min_valid, linear_light: As for resize. A constant border whose value
+            is `nodata` counts as nodata.
 
     Raises:
         error: `src` is None or empty, its dtype cannot be interpolated, `M` is not 2x3, a
@@ -146,7 +146,7 @@ def remap(
     min_valid: float = 0.5,
     linear_light: bool = False,
 ) -> Array:
-    """Makes an image of the maps' size, each pixel from the source position that they give.
+    """Makes an image of the maps' size, reading each pixel at the position that they give.
 
     Args:
         src: The image, of shape (height, width) or (height, width, channels).
@@ -193,12 +193,12 @@ def convertMaps(
     dstmap2: Array | None = None,
     nninterpolation: bool = False,
 ) -> tuple[Array, Any]:
-    """Converts maps for remap from one form to another. The second is None if one will do.
+    """Converts maps for remap to another form. The second result is None if one map is enough.
 
     Args:
         map1, map2: A map in any form that remap takes.
         dstmap1type: CV_32FC1 for two planes, CV_32FC2 for (x, y) pairs, CV_16SC2 for int16
-            pairs and 32nds of a pixel. 0 turns floats into CV_16SC2, and that into CV_32FC2.
+            pairs and 32nds of a pixel. 0 converts floats to CV_16SC2, and that to CV_32FC2.
         dstmap1, dstmap2: Arrays to fill and return, if they have the right shape and dtype.
         nninterpolation: For CV_16SC2, rounds to whole pixels and makes no second map.
 
@@ -230,7 +230,7 @@ def warpPolar(
         center: The (x, y) of the pole.
         maxRadius: The radius at the right edge of the polar form.
         flags: A filter as for warpAffine, joined by `|` with any of: WARP_POLAR_LOG for a
-            logarithmic radius; WARP_INVERSE_MAP to roll a polar form up again;
+            logarithmic radius; WARP_INVERSE_MAP to go from a polar form back to the image;
             WARP_FILL_OUTLIERS for zeros where there is no source, in place of what `dst` holds.
         dst: An array to fill and return, if it has the result's shape and dtype.
 
@@ -249,8 +249,8 @@ def warpPolar(
         read_finite(maxRadius, "maxRadius", 0.0),
     )
     is_log = bool(read_flags(flags, "flags", INTER_NEAREST)[1] & WARP_POLAR_LOG)
-    size, reach = polar_size(dsize, radius), log_of(radius) if is_log else radius
-    return warp_polar(RULES, src, image, size, center, reach, is_log, flags, dst)
+    size, outer = polar_size(dsize, radius), log_radius(radius) if is_log else radius
+    return warp_polar(RULES, src, image, size, center, outer, is_log, flags, dst)
 
 
 @dropped("warpPolar")
@@ -261,7 +261,7 @@ def linearPolar(
     flags: Flags,
     dst: Array | None = None,
 ) -> Array:
-    """warpPolar with a linear radius, at the size of `src`.
+    """Does what warpPolar does with a linear radius, at the size of `src`.
 
     Args:
         src, center, maxRadius, flags, dst: As for warpPolar.
@@ -286,7 +286,7 @@ def linearPolar(
 def logPolar(
     src: ArrayLike | None, center: Point, M: float, flags: Flags, dst: Array | None = None
 ) -> Array:
-    """warpPolar with a logarithmic radius, at the size of `src`.
+    """Does what warpPolar does with a logarithmic radius, at the size of `src`.
 
     Args:
         src, center, flags, dst: As for warpPolar.
@@ -302,8 +302,8 @@ def logPolar(
     """
     image, scale = read_image(src, "src", RULES), read_finite(M, "M", 0.0)
     size = (image.shape[1], image.shape[0])
-    reach = min(size[0] / scale, 1e300) if scale > 0 else 0
-    return warp_polar(RULES, src, image, size, center, reach, True, flags, dst)
+    outer = min(size[0] / scale, 1e300) if scale > 0 else 0
+    return warp_polar(RULES, src, image, size, center, outer, True, flags, dst)
 
 
 @public
@@ -323,7 +323,7 @@ def rotateBound(
     min_valid: float = 0.5,
     linear_light: bool = False,
 ) -> Array:
-    """Turns an image by any angle, onto the smallest canvas that holds all of it.
+    """Rotates an image by any angle, onto the smallest canvas that holds all of it.
 
     Args:
         src: The image, of shape (height, width) or (height, width, channels).
@@ -340,14 +340,14 @@ def rotateBound(
         (187, 224)
     """
     weighting = read_options(alpha, nodata, min_valid, linear_light)
-    return turn_whole(
+    return rotate_bound(
         RULES, src, angle, scale, dst, flags, borderMode, borderValue, hint, antialias, weighting
     )
 
 
 @public
 def fitTransform(M: ArrayLike, size: Size) -> tuple[Array, tuple[int, int]]:
-    """A matrix shifted, and the smallest (width, height), so that a warp cuts nothing off.
+    """Returns a shifted matrix and the smallest (width, height) at which a warp cuts nothing off.
 
     Args:
         M: A 2x3 or 3x3 matrix that takes a source point to the result.

@@ -1,4 +1,4 @@
-# The ways in from api.py and from Dask: from a warp's arguments to its plan.
+# These are the entry points for api.py and for Dask. They read a warp's arguments into a plan.
 
 cimport numpy as cnp
 
@@ -15,7 +15,8 @@ from cvgeom._warps.maps import read_maps
 
 
 cpdef int check_hint(rules, hint) except -1:
-    """A hint permits less accuracy. No kernel here has a use for that."""
+    """Checks `hint`, and otherwise ignores it. It permits less accuracy, which nothing here uses.
+    """
     if hint is not None:
         if not rules.takes_hint:
             raise wrong("hint", hint, f"left out, as OpenCV {rules.version} has no such argument")
@@ -23,10 +24,10 @@ cpdef int check_hint(rules, hint) except -1:
     return 0
 
 
-cdef WarpPlan blank_plan(
+cdef WarpPlan new_warp_plan(
     Py_ssize_t width, Py_ssize_t height, int channels, cnp.dtype dtype, tuple options
 ):
-    """`options` are alpha and the three after it, or None."""
+    """Starts a plan. `options` is (alpha, nodata, min_valid, linear_light), or None."""
     cdef WarpPlan plan = WarpPlan.__new__(WarpPlan)
     plan.width, plan.height, plan.channels = <int>width, <int>height, channels
     if options is not None:
@@ -35,14 +36,15 @@ cdef WarpPlan blank_plan(
 
 
 def read_options(alpha, nodata, min_valid, linear_light):
+    """Returns the weighting options as the tuple that plans take, or None for the defaults."""
     return options_from(alpha, nodata, min_valid, linear_light)
 
 
 def plan_by_matrix(
     rules, shape, dtype, rows, M, dsize, flags, borderMode, borderValue, antialias, options
 ):
-    """For a source of this shape and dtype. `rows` is 2 for affine, and else 3."""
-    cdef WarpPlan plan = blank_plan(shape[1], shape[0], channels_of(shape), dtype, options)
+    """Plans a warp of a source of this shape and dtype. `rows` is 2 if affine, and else 3."""
+    cdef WarpPlan plan = new_warp_plan(shape[1], shape[0], channels_of(shape), dtype, options)
     plan.take_matrix(rules, dtype, rows, M, dsize, flags, borderMode, borderValue, antialias)
     return plan
 
@@ -50,7 +52,8 @@ def plan_by_matrix(
 def plan_by_maps(
     rules, shape, dtype, map_shape, map_dtype, interpolation, borderMode, borderValue, options
 ):
-    cdef WarpPlan plan = blank_plan(shape[1], shape[0], channels_of(shape), dtype, options)
+    """Plans a remap from the maps' shape and dtype. The maps come later, through `take_maps`."""
+    cdef WarpPlan plan = new_warp_plan(shape[1], shape[0], channels_of(shape), dtype, options)
     cdef Size size = Size(map_shape[1], map_shape[0])
     cdef bint is_float = map_dtype.kind == "f"
     plan.take_map_type(rules, dtype, size, is_float, interpolation, borderMode, borderValue)
@@ -61,8 +64,9 @@ def warp_by_matrix(
     int rows, src, M, dsize, dst, flags, borderMode, borderValue, hint, antialias, alpha, nodata,
     min_valid, linear_light, rules,
 ):
+    """Runs warpAffine if `rows` is 2, and warpPerspective if it is 3."""
     cdef cnp.ndarray image = image_from(src, "src", rules)
-    cdef WarpPlan plan = blank_plan(
+    cdef WarpPlan plan = new_warp_plan(
         image.shape[1], image.shape[0], channels_in(image), image.descr,
         options_from(alpha, nodata, min_valid, linear_light),
     )
@@ -74,7 +78,9 @@ def warp_by_matrix(
 
 
 cdef bint are_usual_maps(map1, map2) noexcept:
-    """Two float32 planes, or what convertMaps makes of them."""
+    """Returns whether the maps can skip `read_maps`, because they are two ordinary float32 planes
+    or the fixed-point pair that convertMaps makes.
+    """
     if not (cnp.PyArray_CheckExact(map1) and cnp.PyArray_CheckExact(map2)):
         return False
     return are_ordinary_planes(<cnp.ndarray>map1, <cnp.ndarray>map2) or (
@@ -89,8 +95,9 @@ def warp_by_maps(
     src, map1, map2, interpolation, dst, borderMode, borderValue, hint, alpha, nodata, min_valid,
     linear_light, rules,
 ):
+    """Runs remap."""
     cdef cnp.ndarray image = image_from(src, "src", rules), first, second
-    cdef WarpPlan plan = blank_plan(
+    cdef WarpPlan plan = new_warp_plan(
         image.shape[1], image.shape[0], channels_in(image), image.descr,
         options_from(alpha, nodata, min_valid, linear_light),
     )

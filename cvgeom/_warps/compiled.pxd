@@ -1,11 +1,14 @@
+# The lens family cimports these, to add its own sources of positions. See positions/base.pxi.
+
 from cvgeom._core.loops.image cimport Image
 from cvgeom._warps.positions.points cimport Run
 from cvgeom._warps.positions.spans cimport Points, Span
 
 
 cdef class Positions:
-    cdef double cost
-    cdef bint follows_rows  # a row of the destination reads along rows, of the source or of maps
+    cdef double cost  # This is a guess at the nanoseconds for one pixel's position.
+    # A row of the result reads along rows, either of the source or of the maps.
+    cdef bint follows_rows
 
     cdef Py_ssize_t step(self, Image src, int rows) noexcept nogil
     cdef void start_columns(self, const Run* run) noexcept nogil

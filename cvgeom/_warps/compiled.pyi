@@ -16,21 +16,26 @@ class Positions: ...
 @disjoint_base
 class Polar(Positions):
     def __init__(
-        self, centre: tuple[float, float], step: float, is_log: bool, angles: int, wide: bool
+        self,
+        centre: tuple[float, float],
+        radius_step: float,
+        is_log: bool,
+        angles: int,
+        in_float64: bool,
     ) -> None: ...
 
 @final
-class Spokes(Polar): ...
+class ForwardPolar(Polar): ...
 
 @final
-class Rings(Polar):
+class InversePolar(Polar):
     def __init__(
         self,
         centre: tuple[float, float],
-        step: float,
+        radius_step: float,
         is_log: bool,
         angles: int,
-        wide: bool,
+        in_float64: bool,
         margin: int,
     ) -> None: ...
 
@@ -88,7 +93,7 @@ class WarpPlan(Plan):
 
 def natural_log(x: float) -> float: ...
 def next_level(weighting: Weighting, pixels: Array, level: int, threaded: bool) -> Array: ...
-def fix_map(
+def to_fixed_point_map(
     first: Array, second: Array | None, pairs: Array, codes: Array | None, overflowing: int
 ) -> None: ...
 def check_hint(rules: Rules, hint: object) -> int: ...

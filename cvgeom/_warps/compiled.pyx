@@ -1,24 +1,44 @@
-"""The warps."""
+"""The warps: warpAffine, warpPerspective, remap and the polar warps.
+
+A warp finds the source position of each pixel of the result, and interpolates there. A call enters
+at call.pxi, and plan.pxi picks its positions and its engine. The included files share one
+namespace, so each may use the others' names without importing them.
+"""
 
 cimport numpy as cnp
 
 cnp.import_array()
 
+# These say where in the source each pixel of the result lies.
 include "positions/base.pxi"
 include "positions/matrices.pxi"
 include "positions/maps.pxi"
 include "positions/polar.pxi"
+
+# These choose the filter, the rounding and the border, and hold the general engine.
 include "sampling/interpolator.pxi"
 include "sampling/choice.pxi"
 include "sampling/engine.pxi"
+
+# These warp with alpha, nodata, linear light or float16.
 include "weighted/engine.pxi"
 include "weighted/nodata.pxi"
+
+# These widen the filter wherever the warp downscales.
 include "antialias/taps.pxi"
 include "antialias/engine.pxi"
 include "antialias/pyramid.pxi"
 include "antialias/plan.pxi"
+
+# This hands a matrix that only scales and shifts to the engines of resize and padding.
 include "sampling/aligned.pxi"
+
+# These read a call's arguments and choose its engine.
 include "plan.pxi"
 include "call.pxi"
+
+# This tells Dask which parts of the source a chunk of the result reads.
 include "positions/survey.pxi"
+
+# This has the loops of convertMaps.
 include "positions/fixed_maps.pxi"

@@ -1,4 +1,4 @@
-"""convertMaps, from one form of a map to another."""
+"""The implementation of convertMaps, which converts a map from one form to another."""
 
 from typing import Any
 
@@ -9,7 +9,7 @@ from .._core.reading.arguments import read_switch
 from .._core.reading.arrays import channels_of
 from .._core.types import Array
 from .._core.versions import Rules
-from .compiled import fix_map
+from .compiled import to_fixed_point_map
 from .maps import produce_maps, read_form, read_maps
 
 
@@ -32,7 +32,9 @@ def convert_maps(
             for axis, plane in enumerate(planes):
                 _write_coordinate(first, second, axis, plane)
         elif not is_fixed:
-            fix_map(first, second, out, out_second, _overflowing(rules, first, whole_pixels))
+            to_fixed_point_map(
+                first, second, out, out_second, _overflowing(rules, first, whole_pixels)
+            )
         else:
             out[...] = first
             if out_second is not None:
@@ -42,9 +44,9 @@ def convert_maps(
 
 
 def _overflowing(rules: Rules, first: Array, whole_pixels: bool) -> int:
-    """In how many leading pixels OpenCV turns NaN, and all that int32 cannot hold, into -32768.
+    """Counts the leading pixels in which OpenCV converts NaN and int32 overflows to -32768.
 
-    Those are all in OpenCV 4. In OpenCV 5 they are the ones that its vector code reaches.
+    OpenCV 4 does so in every pixel, and OpenCV 5 only in those that its SIMD code reaches.
     """
     count: int = first.shape[0] * first.shape[1]
     if not rules.saturates:
@@ -55,6 +57,7 @@ def _overflowing(rules: Rules, first: Array, whole_pixels: bool) -> int:
 
 
 def _write_coordinate(first: Array, second: Array | None, axis: int, out: Array) -> None:
+    """Writes a map's x (axis 0) or y (axis 1) into `out` as floats."""
     with np.errstate(all="ignore"):
         if channels_of(first.shape) == 1 and second is not None:
             out[...] = (first, second)[axis].reshape(out.shape)

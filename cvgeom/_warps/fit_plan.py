@@ -1,4 +1,4 @@
-"""Warps that keep the whole picture."""
+"""fitTransform and rotateBound, which size the canvas so that it holds the whole picture."""
 
 import math
 
@@ -16,16 +16,19 @@ from .._core.versions import Rules
 from .._moves.compiled import turned
 from .compiled import check_hint, plan_by_matrix
 
-# An extent this little over a whole number of pixels is an error of rounding.
+# An extent that passes an integer by less than this is taken for a rounding error.
 _SLACK = 1e-6
 
 
 def fit(matrix: list[float], size: tuple[int, int]) -> tuple[list[float], tuple[int, int]]:
-    """A source reaches half a pixel past its outermost centres. It lands in the canvas's middle."""
+    """Returns the matrix shifted to centre the source on the smallest canvas, and that size.
+
+    The source reaches half a pixel past the centres of its outermost pixels.
+    """
     corners = [(x - 0.5, y - 0.5) for x in (0, size[0]) for y in (0, size[1])]
     rows = [matrix[:3], matrix[3:6], matrix[6:] or [0, 0, 1]]
-    xs, ys, depths = ([a * x + b * y + c for x, y in corners] for a, b, c in rows)
-    if min(depths) <= 0 <= max(depths):
+    xs, ys, divisors = ([a * x + b * y + c for x, y in corners] for a, b, c in rows)
+    if min(divisors) <= 0 <= max(divisors):
         raise refusal(
             f"the horizon of M crosses the {size[0]} x {size[1]} picture, so no canvas can hold "
             "it: crop the source to one side of the line where M's last row gives 0",
@@ -33,7 +36,7 @@ def fit(matrix: list[float], size: tuple[int, int]) -> tuple[list[float], tuple[
         )
     shifted, sides = [], []
     for row, values in zip(rows[:2], (xs, ys), strict=True):
-        placed = [value / depth for value, depth in zip(values, depths, strict=True)]
+        placed = [value / divisor for value, divisor in zip(values, divisors, strict=True)]
         low, high = min(placed), max(placed)
         if not math.isfinite(sum(placed) + (high - low)):
             wanted = "finite, and keep the picture so"
@@ -44,8 +47,8 @@ def fit(matrix: list[float], size: tuple[int, int]) -> tuple[list[float], tuple[
     return shifted + matrix[6:], (sides[0], sides[1])
 
 
-def _turning(degrees: float, factor: float) -> list[float]:
-    """The 2x3 matrix about the origin. Its whole quarter turns are exact."""
+def _rotation_matrix(degrees: float, factor: float) -> list[float]:
+    """Returns the 2x3 rotation about the origin. Multiples of 90 degrees are exact."""
     quarters, rest = divmod(degrees, 90)
     cos, sin = math.cos(math.radians(rest)) * factor, math.sin(math.radians(rest)) * factor
     for _ in range(int(quarters)):
@@ -53,7 +56,7 @@ def _turning(degrees: float, factor: float) -> list[float]:
     return [cos, sin, 0, -sin, cos, 0]
 
 
-def turn_whole(
+def rotate_bound(
     rules: Rules,
     src: object,
     angle: object,
@@ -66,6 +69,7 @@ def turn_whole(
     antialias: object,
     weighting: tuple[object, ...] | None,
 ) -> Array:
+    """Runs rotateBound. At a scale of 1, a multiple of 90 degrees only moves pixels."""
     image = read_image(src, "src", rules)
     degrees, factor = read_finite(angle, "angle") % 360, read_finite(scale, "scale")
     if factor <= 0:
@@ -73,7 +77,7 @@ def turn_whole(
     check_hint(rules, hint)
     if read_flags(flags, "flags", INTER_LINEAR)[1] & WARP_INVERSE_MAP:
         raise wrong("flags", flags, "without WARP_INVERSE_MAP (negate the angle instead)")
-    matrix, size = fit(_turning(degrees, factor), (image.shape[1], image.shape[0]))
+    matrix, size = fit(_rotation_matrix(degrees, factor), (image.shape[1], image.shape[0]))
     only_moves = not degrees % 90 and factor == 1
     # Any dtype can be moved, so then the options are checked on one that can be interpolated.
     dtype = np.dtype(np.uint8) if only_moves else image.dtype

@@ -1,4 +1,4 @@
-"""The forms that a map can take."""
+"""The forms of a map for remap: two float planes, float (x, y) pairs, or fixed point."""
 
 from collections.abc import Callable
 from typing import Any, Literal, Protocol, TypeVar
@@ -14,7 +14,7 @@ from .._core.versions import OPENCV_4, OPENCV_5, Rules
 
 Form = Literal["planes", "pairs", "fixed"]
 
-# Either version's codes are taken, since no other map type shares a number with them.
+# The type codes of both OpenCV versions are accepted, since no other map type shares their numbers.
 _FORMS: dict[int, Form] = {CV_32F: "planes"}
 for _rules in (OPENCV_4, OPENCV_5):
     _FORMS[CV_32F + (1 << _rules.channel_shift)] = "pairs"
@@ -22,6 +22,8 @@ for _rules in (OPENCV_4, OPENCV_5):
 
 
 class Shaped(Protocol):
+    """The checks need only a shape and a dtype, so they serve Dask's arrays too."""
+
     @property
     def shape(self) -> Shape: ...
     @property
@@ -32,7 +34,10 @@ AnyMap = TypeVar("AnyMap", bound=Shaped)
 
 
 def order_maps(first: AnyMap, second: AnyMap | None) -> tuple[AnyMap, AnyMap | None]:
-    """Checks that two arrays make a map. OpenCV 4 also takes a fixed-point one back to front."""
+    """Checks that two arrays make a map, and returns them in order.
+
+    OpenCV 4 also accepts the two parts of a fixed-point map in reverse order.
+    """
     if second is not None and second.dtype.char == "h" and channels_of(second.shape) == 2:
         first, second = second, first
     kind, channels = first.dtype.char, channels_of(first.shape)
@@ -58,6 +63,7 @@ def order_maps(first: AnyMap, second: AnyMap | None) -> tuple[AnyMap, AnyMap | N
 
 
 def read_maps(map1: object, map2: object, rules: Rules) -> tuple[Array, Array | None]:
+    """Returns the maps as checked arrays. A float32 plane beside a float64 one is widened."""
     if map1 is None:
         raise wrong("map1", map1, "an array of positions", FAILED_ASSERTION)
     first, second = order_maps(
@@ -70,6 +76,7 @@ def read_maps(map1: object, map2: object, rules: Rules) -> tuple[Array, Array | 
 
 
 def read_form(code: object, name: str, default: Form) -> Form:
+    """Returns the form that a type code such as CV_16SC2 names, or `default` for 0 or less."""
     number = read_integer(code, name, 0)
     if number > 0 and number not in _FORMS:
         raise wrong(name, code, "CV_32FC1, CV_32FC2 or CV_16SC2", FAILED_ASSERTION)
@@ -85,7 +92,11 @@ def produce_maps(
     *,
     whole_pixels: bool = False,
 ) -> tuple[Array, Any]:
-    """Has fill(first, second) make maps of this (height, width), in the two targets if they fit."""
+    """Returns maps of this (height, width), which fill(first, second) writes.
+
+    `targets` has the names and values of the caller's two output arguments, which are used if they
+    fit.
+    """
     (first_name, first_target), (second_name, second_target) = targets.items()
     first_type = np.dtype(np.int16 if form == "fixed" else np.float32)
     second_type = np.dtype(np.uint16 if form == "fixed" else np.float32)

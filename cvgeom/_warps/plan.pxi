@@ -1,4 +1,4 @@
-# From the arguments of warpAffine, warpPerspective and remap to their positions and engine.
+# The plan of a warp reads its arguments, and chooses its positions and its engine.
 
 cimport cython
 cimport numpy as cnp
@@ -29,7 +29,7 @@ cdef object COPYING = Nearest()
 
 
 cdef tuple flags_from(flags, str name, int default):
-    """The interpolation, and the other flags that came with it."""
+    """Splits `flags` into the interpolation and the other bits that came with it."""
     cdef long long bits = integer_from(flags, name, None) if type(flags) is int else -1
     if 0 <= bits < 1 << 30:
         return bits & INTER_MAX, bits & ~INTER_MAX
@@ -39,14 +39,16 @@ cdef tuple flags_from(flags, str name, int default):
 @cython.final
 @cython.no_gc
 cdef class WarpPlan(Plan):
-    """One warp of a source of this shape and dtype. It takes any window of the result, and any of
-    the source: a pixel whose taps that lacks is left as it is. An antialiased one takes windows
-    through its two parts, `plain` and `antialiasing`.
+    """The plan of one warp of a source of this shape and dtype.
+
+    It accepts any window of the result and any window of the source. A pixel is left as it is if
+    the source's window lacks one of its taps. An antialiased warp accepts windows only through its
+    two parts, `plain` and `antialiasing`.
 
     Attributes:
-        fits_opencv: No side is too long for OpenCV, and so for its float32 positions.
-        interpolates: The filter that was asked for is not nearest.
-        antialiasing: None, or the plan for the pixels that downscale the source.
+        fits_opencv: Whether every side is short enough for OpenCV and its float32 positions.
+        interpolates: Whether the filter that was asked for is other than nearest.
+        antialiasing: The plan for the pixels that downscale the source, or None.
     """
 
     cdef readonly Sampling sampling
@@ -55,20 +57,22 @@ cdef class WarpPlan(Plan):
     cdef Weighting weighting  # With None, the samplers read the source itself.
     cdef readonly AntialiasPlan antialiasing
     cdef bytes colour
-    cdef int width, height, channels, border  # of the source, and as they were asked for
+    # These are the source's size and the border that was asked for.
+    cdef int width, height, channels, border
     cdef Size size
-    cdef double m[9]  # from destination to source, if the positions are a matrix's
+    cdef double m[9]  # If the warp has a matrix, this takes the result to the source.
     cdef bint is_aligned, is_relative
     cdef readonly bint fits_opencv, interpolates
 
     def __init__(self, rules, shape, dtype, dsize, mode, borderMode):
-        """For positions that are neither a matrix's nor a map's."""
+        """Starts a plan that has neither a matrix nor maps. `take_positions` completes it."""
         self.width, self.height, self.channels = shape[1], shape[0], channels_of(shape)
         self.prepare(rules, dtype, size_from(dsize, "dsize"), mode, BY_OTHER, borderMode, None)
 
     cdef int prepare(
         self, rules, cnp.dtype dtype, Size size, mode, PositionKind kind, borderMode, borderValue
     ) except -1:
+        """Reads the arguments that all warps share: the filter, the border and the size."""
         self.border = border_from(borderMode, "borderMode", CONSTANT, BORDERS)
         self.sampling = sampling_for(
             rules, mode, kind, self.border, dtype, self.channels, self.options
@@ -85,6 +89,7 @@ cdef class WarpPlan(Plan):
     cdef int take_matrix(
         self, rules, cnp.dtype dtype, int rows, M, dsize, flags, borderMode, borderValue, antialias
     ) except -1:
+        """Completes the plan from the arguments of warpAffine or warpPerspective."""
         cdef Size size = size_from(dsize, "dsize")
         cdef double given[9]
         cdef double* m = self.m
@@ -100,7 +105,8 @@ cdef class WarpPlan(Plan):
         else:
             invert(given, rows, m)
         self.is_aligned = m[1] == m[3] == m[6] == m[7] == 0
-        if self.is_aligned and is_whole_shift(m) and keeps_samples(self.sampling.filter):
+        # Every position is then a pixel's centre, where the filter would only copy that pixel.
+        if self.is_aligned and is_integer_shift(m) and keeps_samples(self.sampling.filter):
             self.sampling = sampling_for(
                 rules, COPYING, BY_AFFINE, self.border, dtype, self.channels, None
             )
@@ -116,6 +122,7 @@ cdef class WarpPlan(Plan):
         return 0
 
     cdef Positions matrix_positions(self, int rows):
+        """Returns the matrix's positions, computed as the sampling's OpenCV version does."""
         cdef Sampling sampling = self.sampling
         cdef int width = <int>self.size.width, height = <int>self.size.height
         if sampling.in_float32 and self.fits_opencv and suits_float32(self.m):
@@ -131,6 +138,7 @@ cdef class WarpPlan(Plan):
         self, rules, cnp.dtype dtype, Size size, bint is_float, interpolation, borderMode,
         borderValue,
     ) except -1:
+        """Reads the arguments of remap, apart from the maps themselves."""
         mode, bits = flags_from(interpolation, "interpolation", INTER_NEAREST)
         if bits and bits != WARP_RELATIVE_MAP:
             raise wrong("interpolation", interpolation, "a filter, alone or with WARP_RELATIVE_MAP")
@@ -139,14 +147,14 @@ cdef class WarpPlan(Plan):
         return self.prepare(rules, dtype, size, mode, kind, borderMode, borderValue)
 
     cpdef int take_maps(self, cnp.ndarray first, cnp.ndarray second, int left, int top) except -1:
-        """The maps are those of the result from (left, top) on."""
+        """Completes the plan with maps that cover the result from (left, top) on."""
         # OpenCV 4 rounds an offset before it adds the pixel, which decides the ties of nearest.
         cdef bint rounds_first = self.sampling.is_classic and not self.interpolates
-        self.positions = of_maps(first, second, left, top, self.is_relative, rounds_first)
+        self.positions = map_positions(first, second, left, top, self.is_relative, rounds_first)
         return 0
 
     def take_positions(self, Positions positions not None):
-        """Completes a plan that is neither a matrix's nor a map's, and returns it."""
+        """Completes a plan that has neither a matrix nor maps, and returns it."""
         self.positions = positions
         return self
 
@@ -181,6 +189,7 @@ cdef class WarpPlan(Plan):
         return in_sequence(self.plain_engine(src, dst), widened)
 
     cdef Engine plain_engine(self, const Image* src, const Image* dst):
+        """Returns the engine for the pixels that are not antialiased."""
         cdef Sampling sampling = self.sampling
         cdef Interpolator interpolator = sampling.interpolator
         cdef Engine shortcut
@@ -199,12 +208,15 @@ cdef class WarpPlan(Plan):
         )
 
     cdef Engine aligned_shortcut(self, const Image* src, const Image* dst):
-        """A quicker engine with the same bits, for a matrix that only scales and shifts. Or None."""
+        """Returns a faster engine with the same bits, or None if there is none.
+
+        The matrix must only scale and shift.
+        """
         cdef const double* m = self.m
         cdef Padding padding
         if self.sampling.filter.kind not in (NEAREST, LINEAR):
             return None
-        if is_whole_shift(m) and m[0] == m[4] == 1 and fabs(m[2]) + fabs(m[5]) < 1 << 28:
+        if is_integer_shift(m) and m[0] == m[4] == 1 and fabs(m[2]) + fabs(m[5]) < 1 << 28:
             padding = Padding(<int>-m[2], <int>-m[5], self.width, self.height, self.sampling.border)
             return shifting_engine(padding, self.colour, src, dst)
         return aligned_engine(
@@ -219,7 +231,7 @@ cdef class WarpPlan(Plan):
 
 @cython.final
 cdef class PlainPart(Plan):
-    """An antialiased warp without its antialiased pixels."""
+    """The plan for the pixels of an antialiased warp that are not downscaled."""
 
     cdef WarpPlan whole
 
@@ -230,13 +242,14 @@ cdef class PlainPart(Plan):
         return self.whole.plain_engine(src, dst)
 
 
-cdef bint is_whole_shift(const double* m) noexcept:
-    """Of an aligned matrix. A flip counts."""
+cdef bint is_integer_shift(const double* m) noexcept:
+    """Returns whether an axis-aligned matrix only shifts by whole pixels, with or without a flip.
+    """
     return fabs(m[0]) == fabs(m[4]) == m[8] == 1 and m[2] == floor(m[2]) and m[5] == floor(m[5])
 
 
 cdef bint suits_float32(const double* m) noexcept:
-    """Whether float32 has the range for it, and holds the first position to 1/64 pixel."""
+    """Returns whether the matrix fits float32, which must hold its first position to 1/64 pixel."""
     cdef double divisor = fabs(m[8]), total = 0
     cdef int i
     for i in range(9):

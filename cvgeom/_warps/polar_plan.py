@@ -1,4 +1,4 @@
-"""From the arguments of the polar warps to their positions."""
+"""Reads the arguments of the polar warps, and chooses their positions."""
 
 import math
 
@@ -17,10 +17,11 @@ from .._core.reading.mistakes import warn_of_palette
 from .._core.types import Array
 from .._core.versions import Rules
 from .._moves.compiled import padded
-from .compiled import Rings, Spokes, WarpPlan, natural_log
+from .compiled import ForwardPolar, InversePolar, WarpPlan, natural_log
 
 
 def polar_size(dsize: object, radius: float) -> tuple[int, int]:
+    """Returns the result's (width, height), with OpenCV's defaults for sides that are left out."""
     width, height = read_size(dsize, "dsize")
     if width <= 0 and height <= 0 and abs(radius) < 1e300:
         width, height = round(radius), round(radius * math.pi)
@@ -32,7 +33,7 @@ def polar_size(dsize: object, radius: float) -> tuple[int, int]:
     return width, height
 
 
-def log_of(radius: float) -> float:
+def log_radius(radius: float) -> float:
     if radius <= 0:
         raise wrong("maxRadius", radius, "positive for WARP_POLAR_LOG", FAILED_ASSERTION)
     return natural_log(radius)
@@ -44,25 +45,30 @@ def warp_polar(
     image: Array,
     size: tuple[int, int],
     center: object,
-    reach: float,
+    outer: float,
     is_log: bool,
     flags: object,
     dst: object,
 ) -> Array:
-    """`image` is `src` as read. `reach` is the radius, or its logarithm, at the far edge."""
+    """Runs a polar warp in either direction.
+
+    `image` is `src` as an array. `outer` is the radius at the right edge of the polar form, or its
+    logarithm if `is_log`.
+    """
     centre, (mode, options) = read_center(center), read_flags(flags, "flags", INTER_NEAREST)
     border = BORDER_CONSTANT if options & WARP_FILL_OUTLIERS else BORDER_TRANSPARENT
     plan = WarpPlan(rules, image.shape, image.dtype, size, mode, border)
     if plan.interpolates:
         warn_of_palette(src)
-    wide = not plan.fits_opencv
+    in_float64 = not plan.fits_opencv
     if not options & WARP_INVERSE_MAP:
-        spokes = Spokes(centre, reach / size[0], is_log, size[1], wide)
-        return plan.take_positions(spokes).result(image, dst)
-    # Rows from the other end close the circle. OpenCV adds one, which leaves a seam under longer
-    # filters. An odd number keeps the ties of nearest as they are there.
+        forward = ForwardPolar(centre, outer / size[0], is_log, size[1], in_float64)
+        return plan.take_positions(forward).result(image, dst)
+    # The angle wraps around, so the polar form is padded with rows from its other end. OpenCV adds
+    # one row, which leaves a seam under longer filters. An odd margin keeps the ties of nearest as
+    # they are in OpenCV.
     margin = plan.sampling.taps // 2 | 1
     closed = padded(image, margin, BORDER_WRAP)
     plan = WarpPlan(rules, closed.shape, image.dtype, size, mode, border)
-    rings = Rings(centre, reach / image.shape[1], is_log, len(image), wide, margin)
-    return plan.take_positions(rings).result(closed, dst)
+    inverse = InversePolar(centre, outer / image.shape[1], is_log, len(image), in_float64, margin)
+    return plan.take_positions(inverse).result(closed, dst)

@@ -1,4 +1,4 @@
-// How a sampler goes through a input.
+// This is the loop in which a SIMD sampler goes through its pixels and prefetches their taps.
 #pragma once
 
 #include "_simd/vectors.h"
@@ -6,12 +6,12 @@
 
 namespace cvgeom::CVGEOM_ISA {
 
-// Calls write(i, to) for the input's pixels, kGroup at a time. With more than kWords, the input has
-// at least so many, and `write` keeps to its own pixels.
+// Calls write(i, to) for the input's pixels, kGroup at a time. If kGroup is more than kWords, the
+// input must have at least kGroup pixels, and `write` must not store past its own.
 //
-// Waiting for memory is most of a large warp. A prefetch for every 32 bytes of the result meets
-// nearly every cache line of the source, at any angle, if the pixel that is chosen moves on by
-// three from row to row.
+// A large warp spends most of its time waiting for memory. One prefetch for every 32 bytes of the
+// result meets nearly every cache line of the source, at any angle, provided that the pixel chosen
+// for it moves on by three from row to row.
 template <int kPixel, int kGroup = kWords, class Write>
 CVGEOM_INLINE void for_pixel_groups(const SamplerInput& input, uint8_t* out, Write write) {
   constexpr int kPrefetches = (kGroup * kPixel + 31) / 32, kGap = kGroup / kPrefetches;

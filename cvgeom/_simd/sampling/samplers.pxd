@@ -1,4 +1,4 @@
-# The declarations of samplers.h, which explains them.
+# These are the declarations of samplers.h, which explains them.
 
 from libc.stddef cimport ptrdiff_t
 from libc.stdint cimport int32_t, uint8_t
@@ -25,7 +25,7 @@ cdef extern from "_simd/sampling/samplers.h" namespace "cvgeom" nogil:
         const int32_t* x_fraction
         const int32_t* y_fraction
         int count
-        bint is_level
+        bint is_horizontal
         ptrdiff_t ahead, out_ahead
         int row
 

@@ -1,6 +1,6 @@
-# The pyramid that bounds the cost of an antialiased warp.
+# The pyramid bounds the cost of an antialiased warp. A cell of level n covers 2^n x 2^n pixels.
 #
-# A cell of a level is the sum of its decoded pixels, over the area of a whole cell. So one that the
+# A cell is the sum of its decoded pixels, divided by the area of a whole cell. So a cell that the
 # edge cuts is fainter, and every level is made from the one before in the same way.
 
 cimport cython
@@ -22,7 +22,10 @@ cdef enum:
 
 
 def next_level(Weighting weighting not None, cnp.ndarray pixels not None, int level, bint threaded):
-    """From the source for the first level, and else from the level before. It starts on a cell."""
+    """Returns the cells of `level` for `pixels`, which must start on the corner of such a cell.
+
+    `pixels` is part of the source for the first level, and otherwise of the level before.
+    """
     cdef Image source = image_of(pixels)
     return reduced(weighting, &source, level, threaded)
 
@@ -39,6 +42,8 @@ cdef cnp.ndarray reduced(Weighting weighting, const Image* pixels, int level, bi
 
 @cython.final
 cdef class LevelReducer(Engine):
+    """Averages squares of `side` x `side` pixels. With `decodes`, it decodes them first."""
+
     cdef Weighting weighting
     cdef int side
     cdef bint decodes

@@ -1,11 +1,15 @@
-// An antialiased warp: the pass down the taps of any pixel, and all of the work on the usual ones.
+// These are the antialiased warp's SIMD kernels. `sum_columns` is the vertical pass of any pixel,
+// and `filter` does all the work for a batch of the usual pixels.
+//
+// All sums are float32, in the order of the scalar loops. The Weighting rounds them later.
 #include "simd.h"
 
 #include "_simd/vectors.h"
 
 namespace cvgeom::CVGEOM_ISA {
 
-// The weights lie kApart floats apart.
+// Sums kVectors vectors of columns, from sample i on, over all rows. A word holds one column's sum.
+// The rows' weights lie kApart floats apart.
 template <class T, int kApart, int kVectors>
 CVGEOM_INLINE void sum_block(const TapRectangle& rectangle, ptrdiff_t i) {
   const float* const weights = static_cast<const float*>(rectangle.weights);
@@ -23,8 +27,9 @@ CVGEOM_INLINE void sum_block(const TapRectangle& rectangle, ptrdiff_t i) {
   repeat<kVectors>([&](int k) { store(out + k * kWords, as_ints(sums[k])); });
 }
 
+// Sums all columns in whole vectors, so it may read and write up to kColumnsOverrun past `count`.
 template <class T, int kApart>
-CVGEOM_INLINE void sum_stack(const TapRectangle& rectangle) {
+CVGEOM_INLINE void sum_rows(const TapRectangle& rectangle) {
   ptrdiff_t i = 0;
   for (; rectangle.count - i > 3 * kWords; i += 4 * kWords) sum_block<T, kApart, 4>(rectangle, i);
   if (rectangle.count - i > 2 * kWords) sum_block<T, kApart, 3>(rectangle, i);
@@ -34,28 +39,30 @@ CVGEOM_INLINE void sum_stack(const TapRectangle& rectangle) {
 
 template <class T>
 CVGEOM_KERNEL void sum_columns(const TapRectangle* rectangle) {
-  sum_stack<T, 1>(*rectangle);
+  sum_rows<T, 1>(*rectangle);
 }
 
-// As `weigh_taps` and `total_of`, for the kWords pixels from `first` on. Each has a word of a tap.
-CVGEOM_INLINE Floats weigh(const Footprints* pixels, int axis, int first, int count,
+// Computes one axis's weights for the kWords pixels from `first` on, and returns their totals, as
+// `weigh_taps` and `total_of` in weights.pxd do. Each tap gets a vector, with one pixel in each
+// word.
+CVGEOM_INLINE Floats weigh(const FootprintBatch* pixels, int axis, int first, int count,
                            float* weights) {
   const Floats one = floats(1), two = floats(2), a = floats(pixels->a);
   const Floats distance = load_floats(pixels->distances[axis] + first);
   const Floats step = load_floats(pixels->steps[axis] + first);
   const int32_t* const taps = pixels->taps[axis] + first;
-  const Ints reach = as_ints(pixels->is_cubic ? two : one);
+  const Ints support = as_ints(pixels->is_cubic ? two : one);
   int most = 0;
   for (int i = 0; i < count; ++i) most = taps[i] > most ? taps[i] : most;
   Floats total = floats(0);
   for (int tap = 0; tap < most; ++tap) {
     const Ints away = as_ints(add(distance, mul(to_floats(ints(tap)), step)));
-    const Floats d = as_floats(min_unsigned(bit_and(away, ints(INT32_MAX)), reach));
+    const Floats d = as_floats(min_unsigned(bit_and(away, ints(INT32_MAX)), support));
     Floats weight = sub(one, d);
     if (pixels->is_cubic) {
-      const Ints near = as_ints(sub(sub(mul(mul(add(a, two), d), d), d), one));
-      const Ints far = as_ints(mul(mul(a, sub(d, two)), sub(d, two)));
-      weight = mul(sub(d, one), as_floats(select(greater(one, d), near, far)));
+      const Ints inner = as_ints(sub(sub(mul(mul(add(a, two), d), d), d), one));
+      const Ints outer = as_ints(mul(mul(a, sub(d, two)), sub(d, two)));
+      weight = mul(sub(d, one), as_floats(select(greater(one, d), inner, outer)));
     }
     store(weights + tap * kWords, as_ints(weight));
     total = add(total, as_floats(bit_and(as_ints(weight), greater(load(taps), ints(tap)))));
@@ -63,38 +70,40 @@ CVGEOM_INLINE Floats weigh(const Footprints* pixels, int axis, int first, int co
   return total;
 }
 
-// The pass down for kWords pixels, and then the pass across, so that their sums overlap.
+// Filters a batch. It does the vertical pass for kWords pixels before their horizontal pass, so
+// that the sums of several pixels overlap in the core. In the horizontal pass of two to four
+// channels, a lane holds one pixel's channels.
 template <class T>
-CVGEOM_KERNEL void filter(const Footprints* pixels) {
-  float across[kMostQuickTaps * kWords], down[kMostQuickTaps * kWords], shrinks[kWords];
-  float sums[kWords][4 * kMostQuickTaps + kWords];
+CVGEOM_KERNEL void filter(const FootprintBatch* pixels) {
+  float x_weights[kMaxBatchTaps * kWords], y_weights[kMaxBatchTaps * kWords], reciprocals[kWords];
+  float sums[kWords][4 * kMaxBatchTaps + kWords];
   const int channels = pixels->channels;
   for (int first = 0; first < pixels->count; first += kWords) {
     const int count = pixels->count - first < kWords ? pixels->count - first : kWords;
     const Floats total =
-        mul(weigh(pixels, 0, first, count, across), weigh(pixels, 1, first, count, down));
-    store(shrinks, as_ints(div(floats(1), total)));
+        mul(weigh(pixels, 0, first, count, x_weights), weigh(pixels, 1, first, count, y_weights));
+    store(reciprocals, as_ints(div(floats(1), total)));
     for (int i = 0; i < count; ++i) {
       const int samples = pixels->taps[0][first + i] * channels, rows = pixels->taps[1][first + i];
       prefetch(pixels->corners[first + i] + (rows + 3) * pixels->stride);
-      sum_stack<T, kWords>(
-          {pixels->corners[first + i], pixels->stride, down + i, rows, samples, 0, sums[i]});
+      sum_rows<T, kWords>(
+          {pixels->corners[first + i], pixels->stride, y_weights + i, rows, samples, 0, sums[i]});
     }
     for (int i = 0; i < count; ++i) {
       const int taps = pixels->taps[0][first + i];
       if (channels == 1) {
         float sum = 0;
-        for (int tap = 0; tap < taps; ++tap) sum += sums[i][tap] * across[tap * kWords + i];
-        *pixels->results[first + i] = sum * shrinks[i];
+        for (int tap = 0; tap < taps; ++tap) sum += sums[i][tap] * x_weights[tap * kWords + i];
+        *pixels->results[first + i] = sum * reciprocals[i];
         continue;
       }
       Floats sum = floats(0);
       for (int tap = 0; tap < taps; ++tap) {
         const Floats column = as_floats(load_lanes([&](int) { return sums[i] + tap * channels; }));
-        sum = add(sum, mul(column, floats(across[tap * kWords + i])));
+        sum = add(sum, mul(column, floats(x_weights[tap * kWords + i])));
       }
       float result[kWords];
-      store(result, as_ints(mul(sum, floats(shrinks[i]))));
+      store(result, as_ints(mul(sum, floats(reciprocals[i]))));
       copy_few(pixels->results[first + i], result, channels * sizeof(float) & 31);
     }
   }

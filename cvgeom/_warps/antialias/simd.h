@@ -1,39 +1,41 @@
-// What the antialiased warp shares with its vector kernels.
+// The antialiased warp shares these types with its SIMD kernels.
 #pragma once
 
 #include "_simd/dispatch.h"
 
 namespace cvgeom {
 
-// Samples that a kernel may read past a row of taps, and sums that it may write past its count.
+// A kernel may read this many samples past a row of taps, and write as many sums past its count.
 constexpr int kColumnsOverrun = 7;
 
-// Rows of `count` samples, each times its weight, are added to as many sums, from the top down.
+// This describes a vertical pass. Each row of `count` samples is multiplied by its weight and added
+// to `count` sums, from the top row on.
 struct TapRectangle {
   const uint8_t* top;
   ptrdiff_t stride;
   const void* weights;
   int rows, count;
-  int resumes;  // or the sums start at 0
+  int resumes;  // If this is 0 the sums start at 0, and otherwise at what they hold.
   void* sums;
 };
 
-// Pixels of up to four channels whose taps are all in the source, under a triangle or a cubic.
-constexpr int kMostFootprints = 32, kMostQuickTaps = 64;
-struct Footprints {
+// A batch lists pixels of up to four channels, under a linear or cubic filter, whose taps are all
+// in the source.
+constexpr int kMaxBatchPixels = 32, kMaxBatchTaps = 64;
+struct FootprintBatch {
   int count, channels, is_cubic;
-  float a;
+  float a;  // This is the cubic's parameter.
   ptrdiff_t stride;
-  const uint8_t* corners[kMostFootprints];
-  float* results[kMostFootprints];
-  // Along x and y. Tap k lies distance + k * step widths of the filter away. The kernel reads whole
-  // vectors of these.
-  int32_t taps[2][kMostFootprints];
-  float distances[2][kMostFootprints], steps[2][kMostFootprints];
+  const uint8_t* corners[kMaxBatchPixels];
+  float* results[kMaxBatchPixels];
+  // The first index is the axis, x or y. The filter's argument at tap k is distance + k * step. The
+  // kernel reads whole vectors of these arrays.
+  int32_t taps[2][kMaxBatchPixels];
+  float distances[2][kMaxBatchPixels], steps[2][kMaxBatchPixels];
 };
 
 struct AntialiasKernels {
-  void (*filter[kVectorDepths])(const Footprints*);
+  void (*filter[kVectorDepths])(const FootprintBatch*);
   void (*sum_columns[kVectorDepths])(const TapRectangle*);
 };
 CVGEOM_KERNELS(AntialiasKernels, antialias_kernels)

@@ -1,15 +1,16 @@
-# Which taps each pixel of an antialiased warp has, and on which level of the pyramid.
+# These functions find the taps of each pixel of an antialiased warp, and their level of the
+# pyramid.
 
 from libc.string cimport memset
 
 from cvgeom._core.loops.image cimport REPLICATE, Border
 from cvgeom._warps.antialias.footprints cimport (
-    LAST_LEVEL, Extent, Reach, Spot, Width, cells_of, downscales_at, extend, narrow_past_edge,
-    no_extent, range_of, reach_of, settle_spot, width_of,
+    LAST_LEVEL, CellExtent, FilterWidth, PixelFootprint, TapRange, cells_of, choose_level,
+    downscales_at, extend, narrow_past_edge, no_extent, range_of, tap_range_of, width_of,
 )
 
 
-# All that decides a pixel's taps.
+# This holds all that decides a pixel's taps.
 cdef struct WarpGeometry:
     double m[9]  # It goes from the result to the source.
     int width, height  # These are the whole source's.
@@ -17,19 +18,21 @@ cdef struct WarpGeometry:
     Border border
     Backdrop backdrop
 
-# The taps of one pixel.
+
 cdef struct PixelTaps:
     int level
-    Reach x, y
+    TapRange x, y
 
-# The filter that the last pixel had. Under an affine matrix all have the same.
+
+# This remembers the previous pixel's filter. Under an affine matrix, all pixels have the same one.
 cdef struct WidenedFilter:
-    double across, down  # its squared stretches, or 0 at first
+    double x_scale, y_scale  # These are squared, and are 0 before the first pixel.
     int level
-    Width x, y
+    FilterWidth x, y
 
-cdef enum Kind:
-    UNTOUCHED, OF_THE_BORDER, FILTERED
+
+cdef enum PixelOutcome:
+    UNTOUCHED, BORDER_COLOUR, FILTERED
 
 
 cdef inline WidenedFilter no_filter() noexcept nogil:
@@ -38,34 +41,35 @@ cdef inline WidenedFilter no_filter() noexcept nogil:
     return none
 
 
-cdef inline Kind find_pixel_taps(
+cdef inline PixelOutcome find_pixel_taps(
     const WarpGeometry* warp, int x, int y, WidenedFilter* last, PixelTaps* taps
 ) noexcept nogil:
-    cdef Spot spot
-    if not downscales_at(warp.m, x, y, &spot):
+    """Returns what becomes of pixel (x, y) of the result, and sets `taps` if it is FILTERED."""
+    cdef PixelFootprint footprint
+    if not downscales_at(warp.m, x, y, &footprint):
         return UNTOUCHED
     if warp.backdrop == CUT_OUT:
-        if not (0 <= spot.x < warp.width and 0 <= spot.y < warp.height):
+        if not (0 <= footprint.x < warp.width and 0 <= footprint.y < warp.height):
             return UNTOUCHED
     if warp.border == REPLICATE:
-        narrow_past_edge(spot.x, &spot.across, warp.support, warp.width)
-        narrow_past_edge(spot.y, &spot.down, warp.support, warp.height)
-    if spot.across != last.across or spot.down != last.down:
-        last.across, last.down = spot.across, spot.down
-        last.level = settle_spot(&spot)
-        last.x = width_of(spot.across, warp.support, last.level)
-        last.y = width_of(spot.down, warp.support, last.level)
+        narrow_past_edge(footprint.x, &footprint.x_scale, warp.support, warp.width)
+        narrow_past_edge(footprint.y, &footprint.y_scale, warp.support, warp.height)
+    if footprint.x_scale != last.x_scale or footprint.y_scale != last.y_scale:
+        last.x_scale, last.y_scale = footprint.x_scale, footprint.y_scale
+        last.level = choose_level(&footprint)
+        last.x = width_of(footprint.x_scale, warp.support, last.level)
+        last.y = width_of(footprint.y_scale, warp.support, last.level)
     taps.level = last.level
-    taps.x = reach_of(spot.x, &last.x, last.level, warp.width, warp.border)
-    taps.y = reach_of(spot.y, &last.y, last.level, warp.height, warp.border)
+    taps.x = tap_range_of(footprint.x, &last.x, last.level, warp.width, warp.border)
+    taps.y = tap_range_of(footprint.y, &last.y, last.level, warp.height, warp.border)
     if taps.x.count and taps.y.count:
         return FILTERED
-    return UNTOUCHED if warp.backdrop else OF_THE_BORDER
+    return UNTOUCHED if warp.backdrop else BORDER_COLOUR
 
 
 cdef dict survey_levels(const WarpGeometry* warp, int left, int top, int right, int bottom):
-    """The rows and the columns of each level that these pixels of the result read."""
-    cdef Extent extents[LAST_LEVEL + 1][2]
+    """Returns the rows and columns of each level that these pixels of the result read."""
+    cdef CellExtent extents[LAST_LEVEL + 1][2]
     cdef int level, x, y
     cdef WidenedFilter last = no_filter()
     cdef PixelTaps taps

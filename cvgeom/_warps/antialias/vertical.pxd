@@ -1,4 +1,5 @@
-# The pass down a rectangle of taps, for every type. area_kernels.cpp has its kernel.
+# This is the scalar loop of the vertical pass over a rectangle of taps, for every dtype. Its SIMD
+# kernel is in simd.cpp.
 
 from libc.stddef cimport ptrdiff_t
 from libc.stdint cimport int32_t, uint8_t
@@ -10,7 +11,7 @@ from cvgeom._simd.basics cimport Depth, kVectorDepths
 
 cdef extern from "_warps/antialias/simd.h" namespace "cvgeom" nogil:
     enum:
-        kColumnsOverrun, kMostFootprints, kMostQuickTaps
+        kColumnsOverrun, kMaxBatchPixels, kMaxBatchTaps
 
     struct TapRectangle:
         const uint8_t* top
@@ -19,18 +20,18 @@ cdef extern from "_warps/antialias/simd.h" namespace "cvgeom" nogil:
         int rows, count, resumes
         void* sums
 
-    struct Footprints:
+    struct FootprintBatch:
         int count, channels, is_cubic
         float a
         ptrdiff_t stride
-        const uint8_t* corners[kMostFootprints]
-        float* results[kMostFootprints]
-        int32_t taps[2][kMostFootprints]
-        float distances[2][kMostFootprints]
-        float steps[2][kMostFootprints]
+        const uint8_t* corners[kMaxBatchPixels]
+        float* results[kMaxBatchPixels]
+        int32_t taps[2][kMaxBatchPixels]
+        float distances[2][kMaxBatchPixels]
+        float steps[2][kMaxBatchPixels]
 
     struct AntialiasKernels:
-        void (*filter[4])(const Footprints*) noexcept nogil
+        void (*filter[4])(const FootprintBatch*) noexcept nogil
         void (*sum_columns[4])(const TapRectangle*) noexcept nogil
 
     const AntialiasKernels* antialias_kernels(int instruction_set)
@@ -38,7 +39,9 @@ cdef extern from "_warps/antialias/simd.h" namespace "cvgeom" nogil:
 ctypedef TapRectangle LoopArguments
 
 
-cdef inline void typed_loop_with_sums(const TapRectangle* rectangle, const sample_t* row, real_t* sums) noexcept nogil:
+cdef inline void typed_loop_with_sums(
+    const TapRectangle* rectangle, const sample_t* row, real_t* sums
+) noexcept nogil:
     cdef int count = rectangle.count, y, i
     cdef real_t weight
     if not rectangle.resumes:
@@ -56,6 +59,7 @@ include "cvgeom/_core/loops/by_depth_with_sums.pxi"
 cdef inline void sum_columns(
     int instruction_set, Depth depth, const TapRectangle* rectangle, bint may_overrun
 ) noexcept nogil:
+    """Runs the vertical pass. The SIMD kernel needs `may_overrun`, as it reads past each row."""
     if instruction_set and may_overrun and depth < <Depth>kVectorDepths:
         antialias_kernels(instruction_set).sum_columns[<int>depth](rectangle)
     else:

@@ -1,47 +1,58 @@
-# The weights of one pixel of an antialiased warp along one axis, with its border folded in.
+# These functions compute the weights of one pixel of an antialiased warp along one axis, with the
+# border folded in.
 
 from libc.math cimport fabs, fabsf
 
 from cvgeom._core.filters.spec cimport CUBIC, LINEAR, FilterSpec
 from cvgeom._core.loops.image cimport CONSTANT, WRAP, Border, real_t
-from cvgeom._warps.antialias.footprints cimport Reach, cell_of_tap, cells_of
+from cvgeom._warps.antialias.footprints cimport TapRange, cell_of_tap, cells_of
 
 cdef enum:
-    TABLE_STEPS = 1024  # in a distance of 1. Between them, Lanczos is straight to within 1e-6
+    # A table has this many entries to a distance of 1. Interpolating Lanczos linearly between them
+    # errs by under 1e-6.
+    TABLE_STEPS = 1024
 
 
-cdef struct Curve:
+cdef struct FilterCurve:
     FilterSpec filter
-    const double* table  # of any filter but linear and cubic
-
-cdef struct Totals:
-    double all, inside  # of the weights. The rest is the constant border's
+    const double* table  # Any filter but linear and cubic has a table.
 
 
-cdef inline real_t size_of(real_t value) noexcept nogil:
+cdef struct WeightTotals:
+    # These are sums of weights. Their difference belongs to the constant border.
+    double all, inside
+
+
+cdef inline real_t magnitude(real_t value) noexcept nogil:
     if real_t is float:
         return fabsf(value)
     else:
         return fabs(value)
 
 
-cdef inline void weigh_taps(const Curve* curve, const Reach* reach, real_t* weights) noexcept nogil:
-    """It fills whole fours, so that the compiler's vectors leave no tail."""
-    cdef real_t start = <real_t>reach.distance, step = <real_t>reach.step, one = 1, two = 2, d
-    cdef real_t a = <real_t>curve.filter.parameter, near, far
-    cdef int room = (reach.taps + 3) & ~3, tap, row
+cdef inline void weigh_taps(
+    const FilterCurve* curve, const TapRange* tap_range, real_t* weights
+) noexcept nogil:
+    """Computes the weight of each tap.
+
+    Linear and cubic fill a multiple of four weights, so that the compiler's vectors leave no tail.
+    """
+    cdef real_t start = <real_t>tap_range.distance, step = <real_t>tap_range.step
+    cdef real_t one = 1, two = 2, d
+    cdef real_t a = <real_t>curve.filter.parameter, inner, outer
+    cdef int padded_taps = (tap_range.taps + 3) & ~3, tap, row
     cdef double place
     if curve.filter.kind == LINEAR:
-        for tap in range(room):
-            weights[tap] = max(one - size_of(<real_t>(start + <real_t>tap * step)), <real_t>0)
+        for tap in range(padded_taps):
+            weights[tap] = max(one - magnitude(<real_t>(start + <real_t>tap * step)), <real_t>0)
     elif curve.filter.kind == CUBIC:
-        for tap in range(room):
-            d = min(size_of(<real_t>(start + <real_t>tap * step)), two)
-            near, far = (a + two) * d * d - d - one, a * (d - two) * (d - two)
-            weights[tap] = (d - one) * (near if d < one else far)
+        for tap in range(padded_taps):
+            d = min(magnitude(<real_t>(start + <real_t>tap * step)), two)
+            inner, outer = (a + two) * d * d - d - one, a * (d - two) * (d - two)
+            weights[tap] = (d - one) * (inner if d < one else outer)
     else:
-        for tap in range(reach.taps):
-            place = fabs(reach.distance + tap * reach.step) * <double>TABLE_STEPS
+        for tap in range(tap_range.taps):
+            place = fabs(tap_range.distance + tap * tap_range.step) * <double>TABLE_STEPS
             place = min(place, curve.filter.support * <double>TABLE_STEPS)
             row = <int>place
             weights[tap] = <real_t>(
@@ -57,28 +68,32 @@ cdef inline real_t total_of(const real_t* weights, int count) noexcept nogil:
     return total
 
 
-cdef inline Totals weigh_reach(
-    const Curve* curve, const Reach* reach, int level, int size, Border border, real_t* weights,
-    real_t* spare,
+cdef inline WeightTotals weigh_cells(
+    const FilterCurve* curve, const TapRange* tap_range, int level, int size, Border border,
+    real_t* weights, real_t* unfolded,
 ) noexcept nogil:
-    """A weight for each of its cells."""
-    cdef int cells = cells_of(size, level), last = cells - 1 - reach.start, tap, cell
-    cdef bint is_folded = reach.first < 0 or reach.first + reach.taps > cells
+    """Computes a weight for each cell of the range, and returns their totals.
+
+    `unfolded` is scratch for the taps' weights before the border folds them.
+    """
+    cdef int cells = cells_of(size, level), last = cells - 1 - tap_range.start, tap, cell
+    cdef bint is_folded = tap_range.first < 0 or tap_range.first + tap_range.taps > cells
     cdef double share
-    cdef Totals totals
-    weigh_taps(curve, reach, spare if is_folded else weights)
-    totals.all = totals.inside = total_of(spare if is_folded else weights, reach.taps)
+    cdef WeightTotals totals
+    weigh_taps(curve, tap_range, unfolded if is_folded else weights)
+    totals.all = totals.inside = total_of(unfolded if is_folded else weights, tap_range.taps)
     if is_folded and border == CONSTANT:
-        for cell in range(reach.count):
-            weights[cell] = spare[reach.start - reach.first + cell]
-        totals.inside = total_of(weights, reach.count)
+        for cell in range(tap_range.count):
+            weights[cell] = unfolded[tap_range.start - tap_range.first + cell]
+        totals.inside = total_of(weights, tap_range.count)
     elif is_folded:
-        for cell in range(reach.count):
+        for cell in range(tap_range.count):
             weights[cell] = 0
-        for tap in range(reach.taps):
-            cell = cell_of_tap(reach.first + tap, level, size, border) - reach.start
-            weights[cell + (cells if border == WRAP and cell < 0 else 0)] += spare[tap]
-    if level and last < reach.count:  # the edge may cut this cell, which then holds only a share
+        for tap in range(tap_range.taps):
+            cell = cell_of_tap(tap_range.first + tap, level, size, border) - tap_range.start
+            weights[cell + (cells if border == WRAP and cell < 0 else 0)] += unfolded[tap]
+    # The edge may cut the last cell, which then holds only a share.
+    if level and last < tap_range.count:
         share = <double>(size - ((cells - 1) << level)) / (1 << level)
         if border == CONSTANT:
             totals.inside -= weights[last] * (1 - share)

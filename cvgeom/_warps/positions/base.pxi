@@ -1,3 +1,11 @@
+# A source of positions says where in the source image each pixel of the result lies.
+#
+# An engine asks for one run at a time, which is part of a row. To "place" a run is to compute its
+# positions, each as an integer part and a fixed-point fraction. To "locate" them is to round them,
+# apply the border, and find the address of each pixel's taps. The outcome is a span (see spans.h).
+#
+# A position is a function of its pixel alone, never a running sum, so tiling cannot change it.
+
 from libc.math cimport fabsf, floorf, lrintf
 from libc.stdint cimport int32_t
 from libc.string cimport memset
@@ -5,13 +13,7 @@ from libc.string cimport memset
 from cvgeom._core.loops.image cimport Image
 from cvgeom._simd.sampling.samplers cimport kOne
 from cvgeom._warps.positions.points cimport PositionKernels, Run, place_point, position_kernels
-from cvgeom._warps.positions.spans cimport Points, Span, kReach
-
-# kernels_of: simd.cpp
-"""Sources of positions: where in the source each destination pixel lies.
-
-A position is a function of the destination pixel alone, never a running sum.
-"""
+from cvgeom._warps.positions.spans cimport Points, Span, kPositionLimit
 
 
 cdef const PositionKernels* kernels_of(const Run* run) noexcept nogil:
@@ -19,30 +21,33 @@ cdef const PositionKernels* kernels_of(const Run* run) noexcept nogil:
 
 
 cdef class Positions:
+    """The base class of the sources of positions. A subclass needs only `place`."""
+
     cdef Py_ssize_t step(self, Image src, int rows) noexcept nogil:
-        """Guesses the bytes that a position moves in the source over so many rows."""
+        """Estimates how many bytes a position moves in the source over `rows` result rows."""
         return rows * src.stride
 
     cdef void start_columns(self, const Run* run) noexcept nogil:
-        """Comes before the rows of a block of columns."""
+        """Precomputes what depends on the column alone, before the rows of these columns."""
 
     cdef void place(self, const Run* run, Points* out) noexcept nogil:
-        pass
+        """Writes the positions of the run's pixels."""
 
     cdef bint locate_at_once(self, const Run* run, Span* span) noexcept nogil:
-        """Does the work of `place` and of locating the span, if vector kernels have a short way."""
+        """Places and locates the run in one SIMD kernel, or returns False if it cannot."""
         return False
 
 
-cdef inline void split_float(float position, int32_t* whole, int32_t* fraction) noexcept nogil:
+cdef inline void split_float(float position, int32_t* integer, int32_t* fraction) noexcept nogil:
     cdef float below = floorf(position)
-    whole[0] = <int32_t>below
+    integer[0] = <int32_t>below
     fraction[0] = <int32_t>lrintf((position - below) * <float>kOne)
 
 
 cdef void place_floats(
     const Run* run, const float* xs, const float* ys, int step, Points* out
 ) noexcept nogil:
+    """Splits float32 positions into integer parts and fractions. They are `step` floats apart."""
     cdef float x, y
     cdef int i
     cdef float padded[2][16]
@@ -57,7 +62,7 @@ cdef void place_floats(
             return
     for i in range(run.count):
         x, y = xs[i * step], ys[i * step]
-        if fabsf(x) < <float>kReach and fabsf(y) < <float>kReach:
+        if fabsf(x) < <float>kPositionLimit and fabsf(y) < <float>kPositionLimit:
             split_float(x, &out.x[i], &out.x_fraction[i])
             split_float(y, &out.y[i], &out.y_fraction[i])
         else:
@@ -65,7 +70,10 @@ cdef void place_floats(
 
 
 cdef void place_doubles(const Run* run, double* xs, double* ys, Points* out) noexcept nogil:
-    """The arrays have the room of a span."""
+    """Splits float64 positions into integer parts and fractions.
+
+    Both arrays must have kSpanCapacity items, because they are padded here to whole vectors.
+    """
     cdef int i
     if kernels_of(run):
         for i in range(run.count, (run.count + 15) & ~15):

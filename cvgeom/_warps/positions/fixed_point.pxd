@@ -1,4 +1,5 @@
-# The parts of a fixed-point map.
+# OpenCV's fixed-point map has an int16 pair for the integer parts of each position, and a uint16
+# code that packs its two fractions, in 32nds of a pixel.
 
 from libc.stdint cimport INT16_MAX, INT16_MIN, int16_t, int32_t, uint16_t
 

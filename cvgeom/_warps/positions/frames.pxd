@@ -1,4 +1,5 @@
-# How positions relate to a source and its border. Holds the loop that `locate` is the kernel of.
+# A frame says how positions relate to the source and its border (see spans.h). This file builds
+# frames, and has `locate`, the scalar loop of the SIMD kernel `locate_from` in span_vectors.h.
 
 from libc.stdint cimport int32_t
 
@@ -12,23 +13,30 @@ from cvgeom._warps.positions.spans cimport (
 )
 
 cdef enum:
-    EVERYWHERE = 1 << 30  # how far a source shows under any border but the constant
+    EVERYWHERE = 1 << 30  # The source is visible this far out under any border but the constant.
 
 
 cdef inline int taps_before(int taps) noexcept nogil:
-    """How far the first tap lies before a position's whole number."""
+    """Returns how far the first tap lies before a position's integer part."""
     return (taps - 1) // 2
 
 
 cdef inline Fold fold_of(Border border, int taps, int width, int height) noexcept nogil:
-    """Folding moves a position outside to one inside with the same taps, which is read in place."""
+    """Returns how this border folds positions.
+
+    Folding moves a position outside the source to one inside that has the same taps, so that they
+    can be read in place.
+    """
     if border == REPLICATE:
         return kClamped if taps <= min(2, width, height) else kUnfolded
     return kUnfolded if border == CONSTANT else kPeriodic
 
 
 cdef inline FrameAxis frame_axis(int size, int taps, Border border, bint cut_off) noexcept nogil:
-    """All but the inside range. With `cut_off`, a position outside shows nothing at all."""
+    """Returns one axis of a frame, whose inside range is still empty.
+
+    With `cut_off`, a position outside the source shows nothing of it, whatever the border.
+    """
     cdef FrameAxis axis
     axis.visible_low, axis.visible_high = -EVERYWHERE, EVERYWHERE
     if cut_off:
@@ -37,16 +45,16 @@ cdef inline FrameAxis frame_axis(int size, int taps, Border border, bint cut_off
         axis.visible_low, axis.visible_high = -(taps // 2), size - 1 + taps_before(taps)
     axis.inside_low, axis.inside_high = 0, -1
     axis.last, axis.period = size - taps, border_period(size, border)
-    # Mirroring a position between two pixels makes the other one its whole number.
+    # Mirroring a position between two pixels makes the other pixel its integer part.
     axis.mirror = axis.period - (border == REFLECT) - (taps > 1)
-    axis.turn = axis.period if border == WRAP else size - (taps > 1 and border != REFLECT)
+    axis.mirror_from = axis.period if border == WRAP else size - (taps > 1 and border != REFLECT)
     return axis
 
 
 cdef inline Frame frame_of(
     Rounding rounding, int taps, Border border, int width, int height, bint cut_off, bint may_fold
 ) noexcept nogil:
-    """A frame with nothing inside it yet."""
+    """Returns a frame whose inside is empty. The engine sets that for its window of the source."""
     cdef Frame frame
     frame.x = frame_axis(width, taps, border, cut_off)
     frame.y = frame_axis(height, taps, border, cut_off)
@@ -69,16 +77,17 @@ cdef inline bint is_visible(const Frame* frame, int32_t x, int32_t y) noexcept n
 
 
 cdef inline void fold_position(
-    Fold fold, const FrameAxis* axis, int32_t* whole, int32_t* fraction
+    Fold fold, const FrameAxis* axis, int32_t* integer, int32_t* fraction
 ) noexcept nogil:
+    """Moves one coordinate into the source, by the border's period or by clamping."""
     if fold == kPeriodic:
-        whole[0] = modulo(whole[0], axis.period)
-        if whole[0] >= axis.turn:
-            whole[0], fraction[0] = axis.mirror - whole[0], kOne - fraction[0]
-    elif whole[0] < 0:
-        whole[0], fraction[0] = 0, 0
-    elif whole[0] > axis.last:
-        whole[0], fraction[0] = axis.last, kOne
+        integer[0] = modulo(integer[0], axis.period)
+        if integer[0] >= axis.mirror_from:
+            integer[0], fraction[0] = axis.mirror - integer[0], kOne - fraction[0]
+    elif integer[0] < 0:
+        integer[0], fraction[0] = 0, 0
+    elif integer[0] > axis.last:
+        integer[0], fraction[0] = axis.last, kOne
 
 
 cdef inline void locate(const Frame* frame, int count, Span* span) noexcept nogil:

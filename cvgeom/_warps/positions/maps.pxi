@@ -1,4 +1,4 @@
-# Sources of positions that read them from maps.
+# These sources of positions read them from the maps of remap.
 
 cimport cython
 cimport numpy as cnp
@@ -15,34 +15,35 @@ from cvgeom._warps.positions.spans cimport (
 cdef uint16_t no_fractions[kSpanPixels]
 
 
-cdef Positions of_maps(
+cdef Positions map_positions(
     cnp.ndarray first, cnp.ndarray second, int left, int top, bint relative, bint rounds_first
 ):
-    """The maps are for the result from (left, top) on. With `rounds_first`, a relative map's offset
-    is rounded before its pixel is added.
+    """Returns the positions of maps that cover the result from (left, top) on.
+
+    With `rounds_first`, a relative map's offset is rounded before its pixel is added.
     """
     cdef Map empty
     if cnp.PyArray_ISFLOAT(first):
         empty = FloatMap.__new__(FloatMap)
     else:
         empty = FixedMap.__new__(FixedMap)
-    cdef Positions positions = empty.holding(first, second, left, top)
-    return Relative(positions, rounds_first) if relative else positions
+    cdef Positions positions = empty.configure(first, second, left, top)
+    return RelativeMap(positions, rounds_first) if relative else positions
 
 
 cdef inline double to_32nds(float position) noexcept nogil:
-    """Ties go to even."""
+    """Rounds to a multiple of 1/32, with ties to even."""
     cdef double rounder = 1.5 * (1LL << 47)
     return (position + rounder) - rounder
 
 
 cdef class Map(Positions):
-    """Arrays that hold the window's positions."""
+    """The base class of maps. Its arrays hold the positions of a window of the result."""
 
     cdef Image first, second
     cdef tuple arrays
 
-    cdef Map holding(self, cnp.ndarray first, cnp.ndarray second, int left, int top):
+    cdef Map configure(self, cnp.ndarray first, cnp.ndarray second, int left, int top):
         self.arrays, self.first, self.cost = (first, second), window_of(first, left, top), 0.5
         self.follows_rows = True
         if second is not None:
@@ -52,7 +53,7 @@ cdef class Map(Positions):
 
 @cython.final
 cdef class FloatMap(Map):
-    """Two planes or one array of pairs, of float32 or float64."""
+    """A map of float32 or float64, as two planes or as one array of (x, y) pairs."""
 
     cdef bint locate_at_once(self, const Run* run, Span* span) noexcept nogil:
         cdef const float* xs = <const float*>pixel_in_whole(&self.first, run.left, run.y)
@@ -70,25 +71,25 @@ cdef class FloatMap(Map):
             pixel_in_whole(&self.second, run.left, run.y) if step == 1
             else pixel_in_whole(&self.first, run.left, run.y) + self.first.pixel_bytes // 2
         )
-        cdef bint is_single = self.first.depth == kFloat32
-        if is_single and not steps_to_even(run.frame.rounding):
+        cdef bint is_float32 = self.first.depth == kFloat32
+        if is_float32 and not steps_to_even(run.frame.rounding):
             place_floats(run, <const float*>xs, <const float*>ys, step, out)
             return
-        cdef double wide[2][kSpanCapacity]
-        if is_single:
+        cdef double doubles[2][kSpanCapacity]
+        if is_float32:
             for i in range(run.count):
-                wide[0][i] = to_32nds((<const float*>xs)[i * step])
-                wide[1][i] = to_32nds((<const float*>ys)[i * step])
+                doubles[0][i] = to_32nds((<const float*>xs)[i * step])
+                doubles[1][i] = to_32nds((<const float*>ys)[i * step])
         else:
             for i in range(run.count):
-                wide[0][i] = (<const double*>xs)[i * step]
-                wide[1][i] = (<const double*>ys)[i * step]
-        place_doubles(run, wide[0], wide[1], out)
+                doubles[0][i] = (<const double*>xs)[i * step]
+                doubles[1][i] = (<const double*>ys)[i * step]
+        place_doubles(run, doubles[0], doubles[1], out)
 
 
 @cython.final
 cdef class FixedMap(Map):
-    """int16 pairs, and perhaps a plane that holds 32 * y's 32nds + x's."""
+    """A map of int16 pairs. An optional plane holds the fractions in 32nds, as 32 * y + x."""
 
     cdef bint locate_at_once(self, const Run* run, Span* span) noexcept nogil:
         cdef const int16_t* pairs = <const int16_t*>pixel_in_whole(&self.first, run.left, run.y)
@@ -115,8 +116,8 @@ cdef class FixedMap(Map):
 
 
 @cython.final
-cdef class Relative(Positions):
-    """A map of offsets from each destination pixel."""
+cdef class RelativeMap(Positions):
+    """A map of offsets from each pixel of the result."""
 
     cdef Positions offsets
     cdef bint rounds_first

@@ -1,4 +1,5 @@
-# The positions of an affine matrix or a homography, rounded as each release of OpenCV rounds them.
+# These sources compute the positions of an affine matrix or a homography. There are several,
+# because each release of OpenCV rounds in its own way, and the rounding decides ties.
 
 cimport cython
 from libc.math cimport fabs, fmaf, rint
@@ -9,13 +10,15 @@ from cvgeom._core.loops.image cimport Image, to_float32
 from cvgeom._simd.sampling.samplers cimport kFractionBits, kOne
 from cvgeom._warps.positions.frames cimport EVERYWHERE
 from cvgeom._warps.positions.points cimport (
-    FloatProjection, Projection, Run, Term, kClassicBlock, kSpanBlocks, place_point, split,
+    AffineTerm, FloatProjection, Projection, Run, kClassicBlock, kSpanBlocks, place_point, split,
 )
-from cvgeom._warps.positions.spans cimport Frame, FrameAxis, Points, Span, kReach, kSpanPixels
+from cvgeom._warps.positions.spans cimport (
+    Frame, FrameAxis, Points, Span, kPositionLimit, kSpanPixels,
+)
 
 
 cdef class Matrix(Positions):
-    cdef double m[9]  # from destination to source
+    cdef double m[9]  # It takes the result to the source.
 
     cdef Py_ssize_t step(self, Image src, int rows) noexcept nogil:
         cdef double x = rint(self.m[1] * rows / self.m[8]), y = rint(self.m[4] * rows / self.m[8])
@@ -24,14 +27,15 @@ cdef class Matrix(Positions):
         return <Py_ssize_t>x * src.pixel_bytes + <Py_ssize_t>y * src.stride
 
 
-cdef inline bint is_level(double x_step, double y_step) noexcept:
+cdef inline bint is_horizontal(double x_step, double y_step) noexcept:
+    """Returns whether a row of the result crosses at most one source row in eight columns."""
     return fabs(y_step) <= fabs(x_step) / 8
 
 
 cdef inline void trim(
     Span* span, const FrameAxis* axis, double start, double slope, double error
 ) noexcept nogil:
-    """Leaves out the ends of a span where start + slope * i surely shows nothing of the source."""
+    """Trims the ends of a span where the coordinate start + slope * i is surely not visible."""
     cdef double low = axis.visible_low - 2 - error - start
     cdef double high = axis.visible_high + 2 + error - start
     cdef double first = slope * span.begin, last = slope * span.end
@@ -48,13 +52,13 @@ cdef inline void trim(
 cdef inline void trim_floats(
     Span* span, const FrameAxis* axis, const double* m, int left, int top
 ) noexcept nogil:
-    """The same for a row of an affine matrix that is worked out in float32."""
+    """Trims a span by one row of an affine matrix, allowing for the errors of float32."""
     cdef double largest = fabs(m[0]) * (left + span.end) + fabs(m[1]) * top + fabs(m[2])
     trim(span, axis, m[0] * left + m[1] * top + m[2], m[0], largest * 1e-6)
 
 
 cdef inline void keep_positive(Span* span, double start, double slope) noexcept nogil:
-    """Leaves out the end of a span where start + slope * i is negative."""
+    """Trims the end of a span where start + slope * i is negative."""
     cdef bint keeps_first = start + slope * span.begin >= 0
     cdef bint keeps_last = start + slope * span.end >= 0
     if not (keeps_first or keeps_last):
@@ -68,7 +72,10 @@ cdef inline void keep_positive(Span* span, double start, double slope) noexcept 
 cdef inline void trim_projected(
     Span* span, const Frame* frame, const double* m, int left, int top
 ) noexcept nogil:
-    """As `trim`, for a homography that stays straight, so that its divisor keeps one sign."""
+    """Trims the ends of a span that are surely not visible under a homography.
+
+    The homography must pass `stays_straight`, so that its divisor keeps one sign.
+    """
     cdef double sign = 1 if m[8] > 0 else -1, w = m[6] * left + m[7] * top + m[8], start, low, high
     cdef const FrameAxis* axis
     cdef int k
@@ -83,14 +90,17 @@ cdef inline void trim_projected(
 
 @cython.final
 cdef class Affine(Matrix):
-    """A term for the column plus a term for the row, each split on its own."""
+    """The positions of an affine matrix, in fixed point.
+
+    Each is the sum of a term for its column and a term for its row, which are rounded separately.
+    """
 
     cdef bint coarse
 
     cdef inline void split_term(
-        self, double term, int32_t* whole, int32_t* fraction
+        self, double term, int32_t* integer, int32_t* fraction
     ) noexcept nogil:
-        split(rint(term * 1024) / 1024 if self.coarse else term, whole, fraction)
+        split(rint(term * 1024) / 1024 if self.coarse else term, integer, fraction)
 
     cdef void start_columns(self, const Run* run) noexcept nogil:
         cdef Points* columns = run.columns
@@ -101,9 +111,9 @@ cdef class Affine(Matrix):
             self.split_term(self.m[0] * x, &columns.x[i], &columns.x_fraction[i])
             self.split_term(self.m[3] * x, &columns.y[i], &columns.y_fraction[i])
 
-    cdef inline Term row_term(self, int row) noexcept nogil:
+    cdef inline AffineTerm row_term(self, int row) noexcept nogil:
         cdef double y = row
-        cdef Term term
+        cdef AffineTerm term
         self.split_term(self.m[1] * y + self.m[2], &term.x, &term.x_fraction)
         self.split_term(self.m[4] * y + self.m[5], &term.y, &term.y_fraction)
         return term
@@ -111,7 +121,7 @@ cdef class Affine(Matrix):
     cdef bint locate_at_once(self, const Run* run, Span* span) noexcept nogil:
         cdef double left = run.left, y = run.y
         cdef const double* m = self.m
-        cdef Term row = self.row_term(run.y)
+        cdef AffineTerm row = self.row_term(run.y)
         if run.frame.rounding.to_even:
             return False
         trim(span, &run.frame.x, m[0] * left + m[1] * y + m[2], m[0], 0)
@@ -121,7 +131,7 @@ cdef class Affine(Matrix):
 
     cdef void place(self, const Run* run, Points* out) noexcept nogil:
         cdef const Points* columns = run.columns
-        cdef Term row = self.row_term(run.y)
+        cdef AffineTerm row = self.row_term(run.y)
         cdef int32_t total
         cdef int i
         for i in range(run.count):
@@ -135,14 +145,14 @@ cdef class Affine(Matrix):
 
 @cython.final
 cdef class Perspective(Matrix):
-    """A homography in float64."""
+    """The positions of a homography, computed in float64."""
 
-    cdef double rounder  # adding and then subtracting it rounds a position
-    cdef int block
+    cdef double rounder  # Adding and then subtracting this rounds a position.
+    cdef int block  # The sums start over after this many columns.
     cdef bint samples_horizon, is_straight
 
     cdef inline void start_line(self, int column, int row, Projection* line) noexcept nogil:
-        """For the block that holds this column."""
+        """Fills `line` for the block that holds this column."""
         cdef int k
         line.left, line.rounder = column % self.block, self.rounder
         for k in range(3):
@@ -169,39 +179,43 @@ cdef class Perspective(Matrix):
         while start < run.count:
             self.start_line(run.left + start, run.y, &line)
             count = min(run.count - start, self.block - line.left)
-            if not (kernels_of(run) and kernels_of(run).place_perspective(&line, start, count, out)):
+            if not (
+                kernels_of(run) and kernels_of(run).place_perspective(&line, start, count, out)
+            ):
                 self.place_block(run.frame, &line, start, count, out)
             start += count
 
     cdef void place_block(
         self, const Frame* frame, const Projection* line, int start, int count, Points* out
     ) noexcept nogil:
-        cdef double column, w, shrink, x, y
+        """Places pixels of one block. This is the scalar loop of `place_perspective`."""
+        cdef double column, w, reciprocal, x, y
         cdef int i
         for i in range(count):
             column = line.left + i
             w = line.slopes[2] * column + line.row[2]
-            shrink = 0 if w == 0 and self.samples_horizon else 1 / w
-            x = (line.slopes[0] * column + line.row[0]) * shrink
-            y = (line.slopes[1] * column + line.row[1]) * shrink
+            reciprocal = 0 if w == 0 and self.samples_horizon else 1 / w
+            x = (line.slopes[0] * column + line.row[0]) * reciprocal
+            y = (line.slopes[1] * column + line.row[1]) * reciprocal
             x, y = (x + line.rounder) - line.rounder, (y + line.rounder) - line.rounder
             place_point(frame, x, y, out, start + i)
 
 
 @cython.final
-cdef class InFloat32(Matrix):
-    """The positions of a matrix as OpenCV 5 has them.
+cdef class Float32Matrix(Matrix):
+    """The positions of a matrix, computed in float32 as OpenCV 5 does.
 
-    At round scales up to half of all positions are ties for nearest, and float32's errors decide
-    them. So this rounds just where OpenCV does, which is elsewhere in the columns past its last
-    block of 16.
+    At round scales, up to half of all positions are ties for nearest, and float32's errors decide
+    them. So this rounds at exactly the steps where OpenCV does. Those differ in the columns after
+    its last block of 16.
     """
 
     cdef FloatProjection line
 
     cdef bint locate_at_once(self, const Run* run, Span* span) noexcept nogil:
         cdef int left = run.left, top = run.y
-        if 0 < self.line.body - left < run.count and left % 16:  # a vector would straddle its end
+        # A vector would straddle the end of the body.
+        if 0 < self.line.body - left < run.count and left % 16:
             return False
         if not self.line.divides:
             trim_floats(span, &run.frame.x, self.m, left, top)
@@ -229,9 +243,9 @@ cdef class InFloat32(Matrix):
 
 
 cdef bint stays_straight(const double* m, int width, int height) noexcept:
-    """Whether float32 is off by under a quarter of a pixel, within any source that OpenCV takes.
+    """Returns whether float32 errs by under a quarter of a pixel, in any source that OpenCV takes.
 
-    That also means that the destination does not reach the horizon.
+    If so, the result does not reach the horizon either.
     """
     cdef double terms[3]
     cdef int k
@@ -243,8 +257,8 @@ cdef bint stays_straight(const double* m, int width, int height) noexcept:
 
 
 cdef Positions in_float32(const double* m, bint divides, int width, int height):
-    """Of nine numbers, from a destination of this size to the source."""
-    cdef InFloat32 positions = InFloat32.__new__(InFloat32)
+    """Returns float32 positions. The 3x3 matrix `m` takes a result of this size to the source."""
+    cdef Float32Matrix positions = Float32Matrix.__new__(Float32Matrix)
     cdef FloatProjection* line = &positions.line
     cdef int k
     for k in range(9):
@@ -255,24 +269,26 @@ cdef Positions in_float32(const double* m, bint divides, int width, int height):
     # A vector may reach 16 columns past the last.
     line.is_straight = stays_straight(positions.m, width + 16, height)
     line.divides, line.body = divides, width & ~15
-    positions.cost, positions.follows_rows = 0.2, is_level(m[0], m[3])
+    positions.cost, positions.follows_rows = 0.2, is_horizontal(m[0], m[3])
     return positions
 
 
 cdef Positions perspective(const double* m):
     cdef Perspective positions = Perspective.__new__(Perspective)
     memcpy(positions.m, m, sizeof(positions.m))
-    positions.block, positions.cost, positions.follows_rows = INT32_MAX, 1, is_level(m[0], m[3])
+    positions.block, positions.cost = INT32_MAX, 1
+    positions.follows_rows = is_horizontal(m[0], m[3])
     return positions
 
 
 cdef Positions classic_perspective(
     const double* m, int width, int height, int steps, bint samples_horizon
 ):
-    """Rounds as OpenCV 4 does, to `steps` in a pixel, for a destination of this size.
+    """Returns positions that are rounded as in OpenCV 4, to `steps` steps in a pixel.
 
     At round scales many positions are ties, and the last bit decides them. So the sums start over
-    with each of OpenCV's blocks. With `samples_horizon`, a divisor of 0 gives (0, 0).
+    with each of OpenCV's blocks, which depend on the result's size. With `samples_horizon`, a
+    divisor of 0 gives the position (0, 0).
     """
     cdef Perspective positions = <Perspective>perspective(m)
     positions.block, positions.rounder = 1024 // min(height, 16), 1.5 * 2.0 ** 52 / steps
@@ -282,15 +298,18 @@ cdef Positions classic_perspective(
 
 
 cdef Positions affine(const double* m, int width, int height, bint coarse):
-    """Of nine numbers that end in 0, 0, 1, from a destination of this size to the source.
+    """Returns the positions of an affine matrix, for a result of this size.
 
-    With `coarse`, each term is first rounded to 1/1024 pixel, as in OpenCV 4.
+    `m` has nine numbers that end in 0, 0, 1, and takes the result to the source. With `coarse`,
+    each term is first rounded to 1/1024 pixel, as in OpenCV 4.
     """
     cdef int i
     for i in range(0, 6, 3):
-        if not fabs(m[i]) * width + fabs(m[i + 1]) * height + fabs(m[i + 2]) < <double>kReach:
+        if not (
+            fabs(m[i]) * width + fabs(m[i + 1]) * height + fabs(m[i + 2]) < <double>kPositionLimit
+        ):
             return perspective(m)
     cdef Affine positions = Affine.__new__(Affine)
     memcpy(positions.m, m, sizeof(positions.m))
-    positions.coarse, positions.follows_rows = coarse, is_level(m[0], m[3])
+    positions.coarse, positions.follows_rows = coarse, is_horizontal(m[0], m[3])
     return positions

@@ -1,10 +1,13 @@
+# These functions split a position into its integer part and its fixed-point fraction, and round it.
+# The extern block declares simd.h, which explains its types.
+
 from libc.math cimport floor, isfinite, lrint
 from libc.stdint cimport int16_t, int32_t, int64_t, uint16_t
 from libc.string cimport memcpy
 
 from cvgeom._simd.sampling.samplers cimport kFractionBits, kOne
 from cvgeom._warps.positions.spans cimport (
-    Frame, FrameAxis, Points, Rounding, Span, kNowhere, kPeriodic, kReach, kSplitter,
+    Frame, FrameAxis, Points, Rounding, Span, kNowhere, kPeriodic, kPositionLimit, kSplitter,
 )
 
 
@@ -24,11 +27,11 @@ cdef extern from "_warps/positions/simd.h" namespace "cvgeom" nogil:
         float shifts[3]
         int body, divides, is_straight
 
-    struct Term:
+    struct AffineTerm:
         int32_t x, y, x_fraction, y_fraction
 
     struct PositionKernels:
-        void (*locate_affine)(const Points*, const Term*, const Frame*, Span*) noexcept nogil
+        void (*locate_affine)(const Points*, const AffineTerm*, const Frame*, Span*) noexcept nogil
         bint (*locate_projection)(
             const FloatProjection*, int, int, const Frame*, Span*) noexcept nogil
         bint (*locate_blocks)(const Projection*, bint, const Frame*, Span*) noexcept nogil
@@ -47,37 +50,41 @@ cdef struct Run:
     int left, y, count
     const Frame* frame
     int instruction_set
-    Points* columns  # a source's own, and kept from start_columns to the next
+    Points* columns  # The source of positions keeps here what `start_columns` computes.
 
 
-cdef inline void split(double position, int32_t* whole, int32_t* fraction) noexcept nogil:
-    """Rounds a coordinate within kReach to the grid of fractions."""
+cdef inline void split(double position, int32_t* integer, int32_t* fraction) noexcept nogil:
+    """Splits a coordinate within kPositionLimit, rounded to the nearest fixed-point fraction."""
     cdef double shifted = position + kSplitter, splitter = kSplitter
     cdef int64_t bits, zero
     memcpy(&bits, &shifted, 8)
     memcpy(&zero, &splitter, 8)
-    whole[0] = <int32_t>((bits - zero) >> kFractionBits)
+    integer[0] = <int32_t>((bits - zero) >> kFractionBits)
     fraction[0] = <int32_t>(bits & (kOne - 1))
 
 
 cdef inline void split_any(
-    const Frame* frame, const FrameAxis* axis, double position, int32_t* whole, int32_t* fraction
+    const Frame* frame, const FrameAxis* axis, double position, int32_t* integer, int32_t* fraction
 ) noexcept nogil:
-    """Brings a finite coordinate into range: by whole periods of the border, or to the limit."""
-    cdef double limit = 2.0 ** 62 if frame.fold == kPeriodic else <double>kReach
-    if -<double>kReach < position < <double>kReach:
-        split(position, whole, fraction)
+    """Splits any finite coordinate.
+
+    One beyond kPositionLimit is first reduced by whole periods of the border, or else clamped.
+    """
+    cdef double limit = 2.0 ** 62 if frame.fold == kPeriodic else <double>kPositionLimit
+    if -<double>kPositionLimit < position < <double>kPositionLimit:
+        split(position, integer, fraction)
         return
     position = max(-limit, min(position, limit))
     cdef int64_t below = <int64_t>floor(position)
     fraction[0] = <int32_t>lrint((position - below) * <double>kOne)
-    # Two periods, so that even stays even for the ties of nearest.
-    whole[0] = <int32_t>(below % (2 * axis.period) if frame.fold == kPeriodic else below)
+    # The modulus is two periods, so that an even coordinate stays even for the ties of nearest.
+    integer[0] = <int32_t>(below % (2 * axis.period) if frame.fold == kPeriodic else below)
 
 
 cdef inline void place_point(
     const Frame* frame, double x, double y, Points* out, int i
 ) noexcept nogil:
+    """Stores position i. If a coordinate is not finite, x becomes kNowhere."""
     if isfinite(x) and isfinite(y):
         split_any(frame, &frame.x, x, &out.x[i], &out.x_fraction[i])
         split_any(frame, &frame.y, y, &out.y[i], &out.y_fraction[i])
@@ -86,9 +93,10 @@ cdef inline void place_point(
 
 
 cdef inline void round_position(
-    const Rounding* rule, int32_t* whole, int32_t* fraction
+    const Rounding* rule, int32_t* integer, int32_t* fraction
 ) noexcept nogil:
-    cdef int32_t joined = ((whole[0] & 1) << kFractionBits) + fraction[0]
+    """Rounds one coordinate in place, by the rule that spans.h gives for Rounding."""
+    cdef int32_t joined = ((integer[0] & 1) << kFractionBits) + fraction[0]
     cdef int32_t raised = fraction[0] + rule.bias + (joined >> rule.shift & rule.to_even)
-    whole[0] += raised >> kFractionBits
+    integer[0] += raised >> kFractionBits
     fraction[0] = raised & (kOne - (1 << rule.shift))

@@ -1,4 +1,4 @@
-// What the sources of positions share with their vector kernels.
+// The sources of positions share these types with their SIMD kernels.
 #pragma once
 
 #include "_simd/dispatch.h"
@@ -6,36 +6,38 @@
 
 namespace cvgeom {
 
-// Part of a row under a homography: x, y and w are slopes * column + row, from the column `left`
-// on.
+// This is part of a row under a homography. From the column `left` on, x, y and the divisor w are
+// slopes * column + row.
 struct Projection {
   double slopes[3], row[3];
-  double rounder;  // is added to a position and taken away again
+  double rounder;  // Adding and then subtracting this rounds a position.
   int left;
 };
 
 // OpenCV 4 starts a Projection over after so many columns, in a result of 16 rows or more.
 constexpr int kClassicBlock = 64;
-constexpr int kSpanBlocks = kSpanPixels / kClassicBlock + 1;  // that a span can touch
+// A span can touch this many blocks.
+constexpr int kSpanBlocks = kSpanPixels / kClassicBlock + 1;
 
-// A whole result's in float32, where row = rises * its number: fma(column, slopes, row + shifts) in
-// the first `body` columns, and after those fma(column, slopes, row) + shifts. Without `divides`, w
-// is 1. The positions are rounded to even for nearest, and else not at all.
+// This is a matrix in float32, for the whole result. With row = rises * y, a coordinate is
+// fma(column, slopes, row + shifts) in the first `body` columns, and fma(column, slopes, row) +
+// shifts after those. Without `divides`, w is 1. Positions are rounded to even for nearest, and
+// otherwise not at all.
 struct FloatProjection {
   float slopes[3], rises[3], shifts[3];
   int body, divides;
-  int is_straight;  // no position within the source is off by a quarter of a pixel
+  int is_straight;  // No position within the source is off by a quarter of a pixel.
 };
 
-// What a row adds to the positions of an affine matrix's columns.
-struct Term {
+// A row of the result adds this to the positions of an affine matrix's columns.
+struct AffineTerm {
   int32_t x, y, x_fraction, y_fraction;
 };
 
-// Those that locate do the work of placing a span and of locating it, in one pass. They work from
-// the span's `begin` to its `end`.
+// The locate_ kernels both place a span and locate it, in one pass. They work from the span's
+// `begin` to its `end`.
 struct PositionKernels {
-  void (*locate_affine)(const Points* columns, const Term* row, const Frame*, Span*);
+  void (*locate_affine)(const Points* columns, const AffineTerm* row, const Frame*, Span*);
   bool (*locate_projection)(const FloatProjection*, int left, int top, const Frame*, Span*);
   bool (*locate_blocks)(const Projection* lines, bool is_straight, const Frame*, Span*);
   bool (*locate_map)(const float* xs, const float* ys, const Frame*, int count, Span*);

@@ -1,4 +1,4 @@
-# The declarations of spans.h, which explains them.
+# These are the declarations of spans.h, which explains them.
 
 from libc.stdint cimport int32_t
 
@@ -8,7 +8,7 @@ cdef extern from "_warps/positions/spans.h" namespace "cvgeom" nogil:
         kUnfolded, kClamped, kPeriodic
 
     enum:
-        kReach, kNowhere, kSpanPixels, kSpanCapacity
+        kPositionLimit, kNowhere, kSpanPixels, kSpanCapacity
 
     const double kSplitter
 
@@ -30,7 +30,8 @@ cdef extern from "_warps/positions/spans.h" namespace "cvgeom" nogil:
     bint steps_to_even(Rounding rule)
 
     struct FrameAxis:
-        int32_t visible_low, visible_high, inside_low, inside_high, last, period, turn, mirror
+        int32_t visible_low, visible_high, inside_low, inside_high
+        int32_t last, period, mirror_from, mirror
 
     struct Frame:
         FrameAxis x, y

@@ -1,4 +1,5 @@
-# Finds which parts of a source a warp will read, without reading any.
+# A survey finds which parts of the source a warp will read, without reading any. Dask uses it to
+# fetch only those.
 
 cimport numpy as cnp
 from libc.stdint cimport int32_t, uint8_t
@@ -11,12 +12,13 @@ from cvgeom._warps.positions.points cimport Run
 from cvgeom._warps.positions.spans cimport Frame, Points, Span, kSpanPixels
 
 
-# One axis of the source, cut into cells.
+# This finds the cells that a position's taps fall in, along one axis of the source.
 cdef struct CellFinder:
-    const int32_t* edges  # where each cell starts, and last the size
+    const int32_t* edges  # These are the start of each cell, followed by the axis's size.
     int cells, taps
     Border border
-    int low, high  # a whole number in [low, high) has all its taps in the one cell found last
+    # An integer part in [low, high) has all its taps in the one cell that was found last.
+    int low, high
     int count
     int found[kMostTaps]
 
@@ -28,14 +30,14 @@ cdef CellFinder cell_finder(cnp.ndarray edges, int taps, Border border) noexcept
     return finder
 
 
-cdef inline bint find_cells(CellFinder* finder, int whole) noexcept nogil:
-    """Lists the cells of a position's taps, and tells if they may differ from the last list."""
+cdef inline bint find_cells(CellFinder* finder, int integer) noexcept nogil:
+    """Lists the cells of a position's taps, and returns whether the list may have changed."""
     cdef int before = taps_before(finder.taps), tap, pixel, cell = 0, end, middle
-    if finder.low <= whole < finder.high:
+    if finder.low <= integer < finder.high:
         return False
     finder.count = 0
     for tap in range(finder.taps):
-        pixel = border_index(whole - before + tap, finder.edges[finder.cells], finder.border)
+        pixel = border_index(integer - before + tap, finder.edges[finder.cells], finder.border)
         if pixel < 0 or (finder.count and finder.edges[cell] <= pixel < finder.edges[cell + 1]):
             continue
         cell, end = 0, finder.cells
@@ -53,14 +55,14 @@ cdef survey_positions(
     Sampling sampling, Positions positions, rows, columns,
     cnp.ndarray x_edges, cnp.ndarray y_edges, cnp.ndarray touched,
 ):
-    """Marks in `touched` each cell that these ranges of the result read. Edges are int32."""
+    """Marks in `touched` each cell that these ranges of the result read. The edges are int32."""
     cdef int top = rows.start, bottom = rows.stop, right = columns.stop
     cdef int taps = sampling.taps, y, i, j, k
-    cdef CellFinder across = cell_finder(x_edges, taps, sampling.border)
-    cdef CellFinder down = cell_finder(y_edges, taps, sampling.border)
+    cdef CellFinder x_cells = cell_finder(x_edges, taps, sampling.border)
+    cdef CellFinder y_cells = cell_finder(y_edges, taps, sampling.border)
     cdef Frame frame = frame_of(
-        sampling.rounding, taps, sampling.border, across.edges[across.cells],
-        down.edges[down.cells], False, True,
+        sampling.rounding, taps, sampling.border, x_cells.edges[x_cells.cells],
+        y_cells.edges[y_cells.cells], False, True,
     )
     cdef Image marks = image_of(touched)
     cdef Points column_terms
@@ -78,9 +80,10 @@ cdef survey_positions(
                 locate(&frame, run.count, &span)
                 for i in range(span.begin, span.end):
                     if is_visible(&frame, span.points.x[i], span.points.y[i]) and (
-                        find_cells(&across, span.points.x[i]) | find_cells(&down, span.points.y[i])
+                        find_cells(&x_cells, span.points.x[i])
+                        | find_cells(&y_cells, span.points.y[i])
                     ):
-                        for j in range(down.count):
-                            for k in range(across.count):
-                                pixel_at(&marks, across.found[k], down.found[j])[0] = <uint8_t>1
+                        for j in range(y_cells.count):
+                            for k in range(x_cells.count):
+                                pixel_at(&marks, x_cells.found[k], y_cells.found[j])[0] = <uint8_t>1
             run.left += run.count

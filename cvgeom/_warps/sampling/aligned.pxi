@@ -1,4 +1,4 @@
-# A warp that only scales and shifts is a resize: each column and each row has its own taps.
+# A warp that only scales and shifts is a resize, because each column and each row has its own taps.
 #
 # The taps come from the warp's own positions, rounded and folded by its own rules, and the resize
 # engines add them up in the same order. So the bits are those of the general engine.
@@ -20,17 +20,19 @@ from cvgeom._warps.positions.spans cimport (
 )
 
 
-# The positions of every column, or of every row.
+# These are the positions of every column of a window of the result, or of every row.
 cdef struct AxisPositions:
     int size  # This is the whole source's.
-    int start, count  # These are the outputs.
-    int32_t* wholes
+    int start, count  # This is the window's range in the result.
+    int32_t* integers
     int32_t* fractions
-    int begin, end  # the outputs that show the source
+    int begin, end  # The outputs in [begin, end) show the source.
 
 
-cdef bint place_lines(Positions positions, const Frame* frame, AxisPositions* x, AxisPositions* y) noexcept:
-    """False if a position is not finite."""
+cdef bint place_axes(
+    Positions positions, const Frame* frame, AxisPositions* x, AxisPositions* y
+) noexcept:
+    """Computes the x of each column and the y of each row. Returns False if one is not finite."""
     cdef Points columns, points
     cdef Run run = Run(x.start, y.start, 0, frame, 0, &columns)
     cdef bint is_finite = True
@@ -40,7 +42,7 @@ cdef bint place_lines(Positions positions, const Frame* frame, AxisPositions* x,
         positions.start_columns(&run)
         positions.place(&run, &points)
         for i in range(run.count):
-            x.wholes[done + i], x.fractions[done + i] = points.x[i], points.x_fraction[i]
+            x.integers[done + i], x.fractions[done + i] = points.x[i], points.x_fraction[i]
             is_finite &= points.x[i] != kNowhere
         done += run.count
     run.left, run.count = x.start, 1
@@ -48,34 +50,34 @@ cdef bint place_lines(Positions positions, const Frame* frame, AxisPositions* x,
     for i in range(y.count):
         run.y = y.start + i
         positions.place(&run, &points)
-        y.wholes[i], y.fractions[i] = points.y[0], points.y_fraction[0]
+        y.integers[i], y.fractions[i] = points.y[0], points.y_fraction[0]
         is_finite &= points.x[0] != kNowhere
     return is_finite
 
 
-cdef bint settle_line(const Frame* frame, const FrameAxis* axis, AxisPositions* line) noexcept:
-    """Rounds and folds. False unless the outputs that show the source are one run."""
+cdef bint round_and_fold(const Frame* frame, const FrameAxis* axis, AxisPositions* line) noexcept:
+    """Rounds and folds an axis's positions. Returns whether the visible ones are contiguous."""
     cdef int shown = 0, i
     line.begin = line.end = 0
     for i in range(line.count):
         if frame.rounding.shift:
-            round_position(&frame.rounding, line.wholes + i, line.fractions + i)
-        if axis.visible_low <= line.wholes[i] <= axis.visible_high:
+            round_position(&frame.rounding, line.integers + i, line.fractions + i)
+        if axis.visible_low <= line.integers[i] <= axis.visible_high:
             line.begin = line.begin if shown else i
             line.end, shown = i + 1, shown + 1
         if frame.fold != kUnfolded:
-            fold_position(frame.fold, axis, line.wholes + i, line.fractions + i)
+            fold_position(frame.fold, axis, line.integers + i, line.fractions + i)
     return shown == line.end - line.begin
 
 
 cdef Axis axis_of(const AxisPositions* line, int taps, bint doubles, int kept_bits):
-    """Fractions are rounded to `kept_bits`."""
+    """Returns a resize axis for the visible positions, with fractions rounded to `kept_bits`."""
     cdef int count = line.end - line.begin, dropped = kFractionBits - kept_bits, i, at
     cdef int weight_bytes = 0 if taps == 1 else 8 if doubles else 4
     cdef Axis axis = new_axis(line.size, line.start + line.begin, count, taps, weight_bytes)
     cdef double fraction
     for i in range(count):
-        axis.first[i] = <int32_t>clamp(line.wholes[line.begin + i], 1 - taps, line.size - 1)
+        axis.first[i] = <int32_t>clamp(line.integers[line.begin + i], 1 - taps, line.size - 1)
     for i in range(<int>axis.capacity if taps == 2 else 0):
         at = line.begin + min(i, count - 1)
         fraction = ((line.fractions[at] + (1 << dropped >> 1)) >> dropped << dropped) / <double>kOne
@@ -89,8 +91,8 @@ cdef Axis axis_of(const AxisPositions* line, int taps, bint doubles, int kept_bi
     return axis
 
 
-cdef inline bint holds(int start, int length, int low, int high) noexcept:
-    """Whether one axis of a window of the source has the pixels [low, high)."""
+cdef inline bint covers(int start, int length, int low, int high) noexcept:
+    """Returns whether one axis of a window of the source has the pixels [low, high)."""
     return start <= low and high <= start + length
 
 
@@ -98,31 +100,34 @@ cdef inline bint is_periodic(Border border) noexcept:
     return border != CONSTANT and border != REPLICATE
 
 
-cdef bint holds_taps(int start, int length, Axis axis, Border border) noexcept:
-    """A periodic border may take a tap from anywhere on the axis."""
+cdef bint covers_taps(int start, int length, Axis axis, Border border) noexcept:
+    """Returns whether a window has all the axis's taps. A periodic border may read anywhere."""
     if is_periodic(border) and (axis.before or axis.after):
-        return holds(start, length, 0, axis.size)
-    return holds(start, length, axis.low, axis.high)
+        return covers(start, length, 0, axis.size)
+    return covers(start, length, axis.low, axis.high)
 
 
-cdef bint holds_shifted(
+cdef bint covers_shifted(
     int start, int length, int size, int first, int count, Border border
 ) noexcept:
-    """The same for `count` pixels in a row from `first` on, which may lie outside the source."""
-    if is_periodic(border) and not holds(0, size, first, first + count):
-        return holds(start, length, 0, size)
+    """Returns whether a window has all that is needed for `count` pixels from `first` on.
+
+    Those pixels may lie outside the source, which has `size` pixels on this axis.
+    """
+    if is_periodic(border) and not covers(0, size, first, first + count):
+        return covers(start, length, 0, size)
     if border == CONSTANT and (first >= size or first + count <= 0):
         return True
-    return holds(start, length, <int>clamp(first, 0, size - 1), <int>clamp(first + count, 1, size))
+    return covers(start, length, <int>clamp(first, 0, size - 1), <int>clamp(first + count, 1, size))
 
 
 cdef Engine shifting_engine(Padding padding, bytes colour, const Image* src, const Image* dst):
-    """A shift by whole pixels is a copy with a border. It is None if `src` lacks a pixel."""
+    """Returns a padding engine for a shift by whole pixels, or None if `src` lacks a pixel."""
     cdef Border border = padding.border
     cdef int left = dst.left - padding.left, top = dst.top - padding.top
-    if not holds_shifted(src.left, src.width, padding.width, left, dst.width, border):
+    if not covers_shifted(src.left, src.width, padding.width, left, dst.width, border):
         return None
-    if not holds_shifted(src.top, src.height, padding.height, top, dst.height, border):
+    if not covers_shifted(src.top, src.height, padding.height, top, dst.height, border):
         return None
     return new_padder(padding, colour, src, dst)
 
@@ -131,10 +136,10 @@ cdef Engine aligned_engine(
     Positions positions, Sampling sampling, bytes colour, int width, int height, const Image* src,
     const Image* dst,
 ):
-    """For nearest or linear, where x depends on the column alone and y on the row alone.
+    """Returns a nearest or linear resize engine for positions whose x and y are independent.
 
-    The whole source has this width and height. It returns None if the general engine is needed
-    after all: a position is not finite, or `src` lacks a tap.
+    The whole source has this width and height. The result is None if the general engine is needed
+    after all: a position is not finite, the visible ones are not contiguous, or `src` lacks a tap.
     """
     cdef const Sampler* sampler = &sampling.interpolator.sampler
     cdef Border border = sampling.border
@@ -145,9 +150,9 @@ cdef Engine aligned_engine(
     x = AxisPositions(width, dst.left, dst.width, numbers, numbers + dst.width, 0, 0)
     numbers += 2 * dst.width
     y = AxisPositions(height, dst.top, dst.height, numbers, numbers + dst.height, 0, 0)
-    if not place_lines(positions, &frame, &x, &y):
+    if not place_axes(positions, &frame, &x, &y):
         return None
-    if not (settle_line(&frame, &frame.x, &x) and settle_line(&frame, &frame.y, &y)):
+    if not (round_and_fold(&frame, &frame.x, &x) and round_and_fold(&frame, &frame.y, &y)):
         return None
     if not (x.end and y.end):
         return with_margins(None, dst, dst, colour, 1)
@@ -156,9 +161,9 @@ cdef Engine aligned_engine(
     cdef int horizontal_bits = <int>kWeightBits if depth == kUint8 else <int>kFractionBits
     cdef Axis columns = axis_of(&x, sampler.taps, needs_doubles(depth), horizontal_bits)
     cdef Axis rows = axis_of(&y, sampler.taps, needs_doubles(depth), kFractionBits)
-    if not holds_taps(src.left, src.width, columns, border):
+    if not covers_taps(src.left, src.width, columns, border):
         return None
-    if not holds_taps(src.top, src.height, rows, border):
+    if not covers_taps(src.top, src.height, rows, border):
         return None
     cdef Engine engine
     if sampler.taps == 1:

@@ -1,4 +1,5 @@
-# From a warp's flags to the sampling that gives OpenCV's pixels. Its quirks are chosen here.
+# This file turns a warp's flags into the filter, rounding and border that give OpenCV's pixels.
+# OpenCV's quirks of sampling are all chosen here.
 
 cimport cython
 cimport numpy as cnp
@@ -20,26 +21,29 @@ from cvgeom._core.reading.arrays import check_interpolated
 from cvgeom._core.reading.filters import Filter
 from cvgeom._core.reading.options import WeightingOptions
 
+
 # OpenCV's rounding depends on where positions come from.
 cdef enum PositionKind:
     BY_AFFINE, BY_FIXED_MAP, BY_OTHER
 
-# What becomes of the pixels that dst already holds.
+
+# The backdrop says what becomes of the pixels that dst already holds.
 cdef enum Backdrop:
     OVERWRITTEN
-    BLENDED  # Each is its own constant border.
-    CUT_OUT  # Each stays unless its position is inside. Then taps outside follow the border.
+    BLENDED  # Each pixel of dst serves as its own constant border.
+    # A pixel stays unless its position is inside. Then any taps outside follow the border.
+    CUT_OUT
 
 cdef enum:
     TRANSPARENT = 5  # This is BORDER_TRANSPARENT, which becomes a border and a backdrop.
 
-cdef dict kept_samplings = {}
-cdef Sampling last_sampling = None  # It is found sooner than any in the dict.
+cdef dict cached_samplings = {}
+cdef Sampling last_sampling = None  # Checking this first is faster than a look-up in the dict.
 
 
 @cython.final
 cdef class Sampling:
-    """All that a warp does with a position. It depends on no size, so calls share it."""
+    """The filter, rounding and border of a warp. It depends on no size, so calls share it."""
 
     cdef FilterSpec filter
     cdef Interpolator interpolator
@@ -48,8 +52,8 @@ cdef class Sampling:
     cdef readonly Backdrop backdrop
     cdef bint is_classic  # It rounds its positions as OpenCV 4 does.
     cdef readonly bint in_float32  # A matrix's positions are OpenCV 5's, where the sizes allow.
-    cdef bint samples_horizon
-    # These are what it was chosen for.
+    cdef bint samples_horizon  # A pixel on a homography's horizon reads the source at (0, 0).
+    # These are the arguments that it was chosen for, which are its key in the cache.
     cdef object rules, mode, options
     cdef long long numbers
 
@@ -61,7 +65,10 @@ cdef class Sampling:
 cdef Sampling sampling_for(
     rules, mode, PositionKind kind, int border, cnp.dtype dtype, int channels, options
 ):
-    """`mode` is an INTER_ flag or a filter, and `options` are WeightingOptions or None."""
+    """Returns the sampling for these arguments, from the cache if it is there.
+
+    `mode` is an INTER_ flag or a filter, and `options` are WeightingOptions or None.
+    """
     global last_sampling
     cdef long long numbers = channels * 65536LL + dtype.type_num * 256 + 8 * <int>kind + border
     cdef Sampling sampling = last_sampling
@@ -69,16 +76,17 @@ cdef Sampling sampling_for(
         if sampling.mode is mode and sampling.rules is rules and sampling.options is options:
             return sampling
     key = rules, mode, numbers, options
-    sampling = kept_samplings.get(key)
+    sampling = cached_samplings.get(key)
     if sampling is None:
         sampling = choose_sampling(rules, mode, kind, border, dtype, channels, options)
         sampling.rules, sampling.mode, sampling.numbers, sampling.options = key
-        keep(kept_samplings, key, sampling)
+        keep(cached_samplings, key, sampling)
     last_sampling = sampling
     return sampling
 
 
 cdef FilterSpec warp_filter(mode) except *:
+    """Returns the filter that `mode` means in a warp, where INTER_AREA is linear."""
     cdef FilterSpec filter
     if isinstance(mode, Filter):
         filter = spec_of(mode)
@@ -94,6 +102,7 @@ cdef FilterSpec warp_filter(mode) except *:
 cdef bint is_classic_in_opencv(
     rules, FilterKind filter, PositionKind kind, Depth depth, int channels
 ) except -1:
+    """Returns whether positions are rounded as in OpenCV 4, which OpenCV 5 still does at times."""
     if not rules.smooth_warps or filter == LANCZOS:
         return True
     if filter == CUBIC:
@@ -112,7 +121,7 @@ cdef bint is_classic_in_opencv(
 cdef Sampling choose_sampling(
     rules, mode, PositionKind kind, int border, cnp.dtype dtype, int channels, options
 ):
-    """The weighting options change what is sampled, but not where."""
+    """Makes a new sampling. The weighting options change what is sampled, but not where."""
     cdef Sampling made = Sampling.__new__(Sampling)
     cdef Depth depth = depth_of(dtype)
     cdef FilterSpec filter = warp_filter(mode)
@@ -136,7 +145,7 @@ cdef Sampling choose_sampling(
     else:
         made.backdrop, made.border = BLENDED, CONSTANT
 
-    # For nearest, float32 decides the ties. For a homography it is also much quicker.
+    # For nearest, float32 decides the ties. For a homography it is also much faster.
     cdef bint is_common = depth in (kUint8, kUint16, kFloat32) and kind == BY_OTHER
     made.in_float32 = is_flag and not made.is_classic and (is_nearest or is_common)
     if not is_nearest and (options is not None or depth == kOpaque):

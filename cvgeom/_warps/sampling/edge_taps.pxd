@@ -1,4 +1,5 @@
-# Copies the taps of a warp's edge pixel, by the rules of the border, into a small square.
+# An edge pixel of a warp has taps that cannot be read in place. These functions copy them, by the
+# rules of the border, into a small square called a patch.
 
 from libc.stdint cimport uint8_t
 from libc.string cimport memcpy
@@ -8,15 +9,18 @@ from cvgeom._simd.sampling.samplers cimport kMostTaps
 from cvgeom._warps.positions.frames cimport taps_before
 
 
-# One axis of a source, of which `length` pixels from `start` on are at hand.
+# This is one axis of the source, whose window has `length` pixels from `start` on.
 cdef struct SourceAxis:
     int size, start, length
     Border border
 
 
-cdef inline bint find_taps(SourceAxis window, int whole, int taps, int* indices) noexcept nogil:
-    """Counts them within the window, or -1 for the constant. False if the window lacks one."""
-    cdef int first = whole - taps_before(taps), tap, index
+cdef inline bint find_taps(SourceAxis window, int integer, int taps, int* indices) noexcept nogil:
+    """Lists the taps' indices in the window, with -1 for the constant border.
+
+    Returns False if the window lacks one of them.
+    """
+    cdef int first = integer - taps_before(taps), tap, index
     if window.start <= first <= window.start + window.length - taps:
         for tap in range(taps):
             indices[tap] = first - window.start + tap
@@ -53,15 +57,16 @@ cdef inline void copy_square(
 
 
 cdef inline bint fill_patch(
-    const Image* src, SourceAxis across, SourceAxis down, int x, int y, int taps, const uint8_t* colour,
-    uint8_t* patch,
+    const Image* src, SourceAxis x_axis, SourceAxis y_axis, int x, int y, int taps,
+    const uint8_t* colour, uint8_t* patch,
 ) noexcept nogil:
-    """False if a window lacks one of the taps. A literal size makes each copy an instruction."""
+    """Copies the taps of position (x, y) into `patch`. Returns False if the window lacks one."""
     cdef int columns[kMostTaps]
     cdef int rows[kMostTaps]
     cdef int size = src.pixel_bytes
-    if not (find_taps(across, x, taps, columns) and find_taps(down, y, taps, rows)):
+    if not (find_taps(x_axis, x, taps, columns) and find_taps(y_axis, y, taps, rows)):
         return False
+    # With a literal size, each copy compiles to plain moves and not to a call.
     if size == 1:
         copy_square(src, columns, rows, taps, 1, colour, patch)
     elif size == 2:

@@ -1,7 +1,9 @@
-# The warp engine: positions of a span, then its samples, then its edge pixels.
+# This is the general warp engine. For each span it locates the positions, samples them, and then
+# mends the edge pixels.
 #
 # Most pixels are interpolated straight from the source. An edge pixel first has its taps copied, by
-# the rules of the border, into a small patch. The same sampler then reads that.
+# the rules of the border, into a small patch. The same sampler then reads the patch, so no sampler
+# knows about borders.
 
 cimport cython
 from libc.stdint cimport INT32_MAX, int32_t, uint8_t
@@ -30,21 +32,21 @@ cdef extern from "_warps/sampling/simd.h" namespace "cvgeom" nogil:
 
 
 cdef enum:
-    PATCH_BYTES = 8192  # for a input of edge pixels' taps
-    SPAN_BYTES = 1 << 16  # limits the spans of very large pixels
-    BLOCK_ROWS = 256  # prefetching starts over with each tile
-    WIDE_SPANS = 8
-    CACHED_BYTES = 1 << 20  # a source this small needs no prefetching
+    PATCH_BYTES = 8192  # This is the scratch for the patches that wait to be sampled.
+    SPAN_BYTES = 1 << 16  # This shortens the spans of very large pixels.
+    BLOCK_ROWS = 256  # Tiles are tall, because prefetching starts over with each.
+    WIDE_SPANS = 8  # A block is this many spans wide if rows are nearly horizontal.
+    CACHED_BYTES = 1 << 20  # A source this small needs no prefetching.
 
 
 cdef struct WarpScratch:
     Span span
     SamplerKernel kernel
     # These depend on the tile's window of the source.
-    Py_ssize_t ahead, out_ahead  # Samplers prefetch so many bytes on.
-    int rows_in_reach  # An int32 offset reaches so many rows.
+    Py_ssize_t ahead, out_ahead  # Samplers prefetch this many bytes ahead.
+    int addressable_rows  # An int32 offset reaches this many rows.
     bint keeps_dst
-    # Edge pixels wait, over any number of spans, until they make a input.
+    # Edge pixels wait, over any number of spans, until there are enough for a call of the sampler.
     int waiting, patches
     int32_t patch_offsets[kSpanCapacity]
     int32_t patch_x_fraction[kSpanCapacity]
@@ -54,10 +56,11 @@ cdef struct WarpScratch:
 
 
 cdef void locate_placed(
-    int instruction_set, const Frame* frame, int count, Span* span, bint keeps_wholes
+    int instruction_set, const Frame* frame, int count, Span* span, bint keeps_integers
 ) noexcept nogil:
+    """Locates a span that has been placed, with the SIMD kernel if there is one."""
     if instruction_set:
-        locating_kernels(instruction_set).locate[keeps_wholes](frame, count, span)
+        locating_kernels(instruction_set).locate[keeps_integers](frame, count, span)
     else:
         locate(frame, count, span)
 
@@ -67,15 +70,17 @@ cdef Engine new_warper(
     int width, int height,
 ):
     cdef Warper warper = Warper.__new__(Warper)
-    warper.hold(positions, sampling, interpolator, colour, width, height)
+    warper.configure(positions, sampling, interpolator, colour, width, height)
     return warper
 
 
 @cython.final
 @cython.no_gc
 cdef class Warper(Engine):
-    """It takes any window of the source, and leaves a pixel as it is if that lacks one of its taps.
-    Under WRAP the window may run past the far edge and start over.
+    """The general warp engine, which accepts any window of the source.
+
+    It leaves a pixel as it is if the window lacks one of its taps. Under WRAP the window may run
+    past the far edge and start over.
     """
 
     cdef Interpolator interpolator
@@ -86,10 +91,11 @@ cdef class Warper(Engine):
     cdef const uint8_t* colour_bytes
     cdef Frame frame
     cdef int width, height  # of the whole source
-    cdef int taps, size, span_pixels, patch_count
+    cdef int taps, size, span_pixels, patch_count  # `size` is a pixel's, in bytes.
+    # Each _at is an offset in scratch.
     cdef Py_ssize_t patch_bytes, kept_at, sampled_at, patches_at
 
-    cdef void hold(
+    cdef void configure(
         self, Positions positions, Sampling sampling, Interpolator interpolator,
         bytes colour, int width, int height,
     ) noexcept:
@@ -119,32 +125,36 @@ cdef class Warper(Engine):
         cdef WarpScratch* scratch = <WarpScratch*>tile.scratch
         cdef const Image* src = &tile.src
         cdef Py_ssize_t row_bytes = <Py_ssize_t>src.width * self.size
-        cdef Py_ssize_t reach = (INT32_MAX - row_bytes) // max(src.stride, -src.stride, 1) + 1
+        cdef Py_ssize_t most_rows = (INT32_MAX - row_bytes) // max(src.stride, -src.stride, 1) + 1
         cdef bint is_whole = src.width >= self.width and src.height >= self.height
-        cdef bint is_level = self.positions.follows_rows
+        cdef bint is_horizontal = self.positions.follows_rows
         scratch.kernel = self.interpolator.kernel_for(tile.instruction_set)
         scratch.keeps_dst = self.backdrop != OVERWRITTEN or not is_whole
-        scratch.rows_in_reach = <int>min(reach, src.height - self.taps + 1)
+        scratch.addressable_rows = <int>min(most_rows, src.height - self.taps + 1)
         scratch.waiting = scratch.patches = scratch.ahead = scratch.out_ahead = 0
         if row_bytes * src.height > CACHED_BYTES:
-            # A slanted row meets a cache line of small pixels long before a chosen pixel does.
-            scratch.ahead = self.positions.step(src[0], 2 if is_level else max(8, 32 // self.size))
+            # A slanted row enters a cache line of small pixels long before the pixel that is chosen
+            # for prefetching does, so it looks further ahead.
+            scratch.ahead = self.positions.step(
+                src[0], 2 if is_horizontal else max(8, 32 // self.size)
+            )
             scratch.ahead += self.taps // 2 * src.stride
-            scratch.out_ahead = 0 if is_level else 2 * tile.dst.stride
+            scratch.out_ahead = 0 if is_horizontal else 2 * tile.dst.stride
 
-    cdef const uint8_t* aim(self, Frame* frame, const Tile* tile, int first_row) noexcept nogil:
-        """Sets the frame to read in place from this row of the source on, and returns its corner."""
+    cdef const uint8_t* aim_frame(
+        self, Frame* frame, const Tile* tile, int first_row
+    ) noexcept nogil:
+        """Sets the frame to read in place from this source row on, and returns its corner."""
         cdef const Image* src = &tile.src
-        cdef int rows_in_reach = (<WarpScratch*>tile.scratch).rows_in_reach
+        cdef int addressable_rows = (<WarpScratch*>tile.scratch).addressable_rows
         cdef int before = taps_before(self.taps)
         cdef Py_ssize_t rows_after = src.height - first_row - self.taps
-        # Offsets up to this leave room for a wide load between the last tap and the end of the
-        # array.
+        # From any offset up to this one, a wide load at the last tap stays within the array.
         cdef Py_ssize_t largest = (
             (rows_after if src.stride > 0 else -first_row) * src.stride
             + <Py_ssize_t>(src.width - self.taps) * self.size - self.interpolator.overread
         )
-        frame.stride = <int32_t>src.stride if rows_in_reach > 1 else 0
+        frame.stride = <int32_t>src.stride if addressable_rows > 1 else 0
         frame.largest_offset = <int32_t>clamp(largest, -1, INT32_MAX)
         frame.has_long_rows = max(frame.stride, -frame.stride) >= kLargeOverread
         frame.x.inside_low = src.left + before
@@ -153,7 +163,7 @@ cdef class Warper(Engine):
         if largest >= 0 and src.width >= self.taps:
             frame.x.inside_high = frame.x.inside_low + src.width - self.taps
         frame.y.inside_low = src.top + first_row + before
-        frame.y.inside_high = frame.y.inside_low + rows_in_reach - 1
+        frame.y.inside_high = frame.y.inside_low + addressable_rows - 1
         frame.clamps_inside = (
             frame.fold == kClamped and not self.interpolator.overread
             and is_all_inside(&frame.x) and is_all_inside(&frame.y)
@@ -161,8 +171,9 @@ cdef class Warper(Engine):
         return pixel_at(src, 0, first_row)
 
     cdef void work(self, Tile* tile) noexcept nogil:
-        # Level rows are read in long runs, which hardware prefetches best. Slanted ones go down a
-        # block one span wide, so that each row finds most of its source where the last left it.
+        # Nearly horizontal rows are read in long runs, which the hardware prefetches best. Slanted
+        # rows are done in blocks one span wide, so that each finds most of its source in the cache,
+        # where the row above left it.
         cdef WarpScratch* scratch = <WarpScratch*>tile.scratch
         cdef int block_width = self.span_pixels * (WIDE_SPANS if self.positions.follows_rows else 1)
         cdef int left = tile.dst.left + tile.left, end = tile.dst.left + tile.right
@@ -170,7 +181,7 @@ cdef class Warper(Engine):
         cdef int right, y, number
         cdef Frame frame = self.frame
         self.start_tile(tile)
-        cdef const uint8_t* corner = self.aim(&frame, tile, 0)
+        cdef const uint8_t* corner = self.aim_frame(&frame, tile, 0)
         cdef Run run
         run.frame, run.instruction_set = &frame, tile.instruction_set
         while left < end:
@@ -193,22 +204,26 @@ cdef class Warper(Engine):
     cdef inline const uint8_t* locate_span(
         self, Tile* tile, const Run* run, Frame* frame, const uint8_t* corner
     ) noexcept nogil:
-        """Returns the frame's corner, which moves only in a source of over 2 GiB."""
+        """Locates the run, and returns the frame's corner.
+
+        The corner moves only in a source of over 2 GiB, which int32 offsets cannot cover.
+        """
         cdef Span* span = &(<WarpScratch*>tile.scratch).span
-        cdef int rows_in_reach = (<WarpScratch*>tile.scratch).rows_in_reach
-        cdef int spare_rows = tile.src.height - self.taps + 1 - rows_in_reach, row
+        cdef int addressable_rows = (<WarpScratch*>tile.scratch).addressable_rows
+        cdef int spare_rows = tile.src.height - self.taps + 1 - addressable_rows, row
         span.begin, span.end = 0, run.count
         if tile.instruction_set and not spare_rows and self.positions.locate_at_once(run, span):
             return corner
         self.positions.place(run, &span.points)
         if spare_rows:
             row = border_index(span.points.y[run.count // 2], self.height, self.border)
-            row -= tile.src.top + rows_in_reach // 2
-            corner = self.aim(frame, tile, <int>clamp(row, 0, spare_rows))
+            row -= tile.src.top + addressable_rows // 2
+            corner = self.aim_frame(frame, tile, <int>clamp(row, 0, spare_rows))
         locate_placed(tile.instruction_set, frame, run.count, span, False)
         return corner
 
     cdef void fill_span(self, Tile* tile, const uint8_t* corner, const Run* run) noexcept nogil:
+        """Writes the pixels of a located span: the border at its ends, and the samples between."""
         cdef uint8_t* out = pixel_in_whole(&tile.dst, run.left, run.y)
         cdef WarpScratch* scratch = <WarpScratch*>tile.scratch
         cdef Span* span = &scratch.span
@@ -218,8 +233,9 @@ cdef class Warper(Engine):
         input.offsets = span.offsets + begin
         input.x_fraction = span.points.x_fraction + begin
         input.y_fraction = span.points.y_fraction + begin
-        input.is_level, input.row = self.positions.follows_rows, run.y
+        input.is_horizontal, input.row = self.positions.follows_rows, run.y
         input.ahead, input.out_ahead = scratch.ahead, scratch.out_ahead
+        # The sampler overwrites edge pixels too, so their old values are saved first.
         if scratch.keeps_dst and span.edge_count:
             memcpy(tile.scratch + self.kept_at, out, end * size)
         if not self.backdrop:
@@ -231,6 +247,7 @@ cdef class Warper(Engine):
             self.fill_edges(tile, out)
 
     cdef void fill_edges(self, Tile* tile, uint8_t* out) noexcept nogil:
+        """Copies the taps of the span's edge pixels into patches, and queues them for sampling."""
         cdef WarpScratch* scratch = <WarpScratch*>tile.scratch
         cdef const Points* points = &scratch.span.points
         cdef const uint8_t* kept = tile.scratch + self.kept_at
@@ -244,9 +261,10 @@ cdef class Warper(Engine):
             if not is_visible(&self.frame, x, y):
                 copy_few(out + i * size, colour, size)
                 continue
-            if self.border == REPLICATE:  # farther out the taps stay the same
+            if self.border == REPLICATE:  # Farther out, the taps stay the same.
                 x = <int>clamp(x, -kMostTaps, self.width + kMostTaps)
                 y = <int>clamp(y, -kMostTaps, self.height + kMostTaps)
+            # Consecutive edge pixels with the same taps share a patch.
             if not scratch.patches or self.backdrop or x != last_x or y != last_y:
                 if not self.copy_taps(
                     &tile.src, x, y, colour,
@@ -267,16 +285,17 @@ cdef class Warper(Engine):
     cdef inline bint copy_taps(
         self, const Image* src, int x, int y, const uint8_t* colour, uint8_t* patch
     ) noexcept nogil:
-        cdef SourceAxis across = SourceAxis(self.width, src.left, src.width, self.border)
-        cdef SourceAxis down = SourceAxis(self.height, src.top, src.height, self.border)
+        cdef SourceAxis x_axis = SourceAxis(self.width, src.left, src.width, self.border)
+        cdef SourceAxis y_axis = SourceAxis(self.height, src.top, src.height, self.border)
         # With a literal count the compiler unrolls the loops over taps.
         if self.taps == 2:
-            return fill_patch(src, across, down, x, y, 2, colour, patch)
+            return fill_patch(src, x_axis, y_axis, x, y, 2, colour, patch)
         if self.taps == 4:
-            return fill_patch(src, across, down, x, y, 4, colour, patch)
-        return fill_patch(src, across, down, x, y, self.taps, colour, patch)
+            return fill_patch(src, x_axis, y_axis, x, y, 4, colour, patch)
+        return fill_patch(src, x_axis, y_axis, x, y, self.taps, colour, patch)
 
     cdef void sample_patches(self, Tile* tile) noexcept nogil:
+        """Samples the waiting edge pixels, and copies each to its place in the result."""
         cdef WarpScratch* scratch = <WarpScratch*>tile.scratch
         cdef uint8_t* sampled = tile.scratch + self.sampled_at
         cdef Py_ssize_t size = self.size, i
@@ -286,7 +305,7 @@ cdef class Warper(Engine):
         input.offsets, input.count = &scratch.patch_offsets[0], count
         input.x_fraction = &scratch.patch_x_fraction[0]
         input.y_fraction = &scratch.patch_y_fraction[0]
-        input.is_level = input.row = input.ahead = input.out_ahead = 0
+        input.is_horizontal = input.row = input.ahead = input.out_ahead = 0
         memset(scratch.patch_offsets + count, 0, (kSpanCapacity - kSpanPixels) * sizeof(int32_t))
         self.interpolator.sample(scratch.kernel, &input, sampled)
         for i in range(count):

@@ -1,4 +1,4 @@
-# A filter made ready for the samplers of _kernels.pyx.
+# An interpolator prepares a filter for the samplers of _kernels.pyx, and calls them.
 
 cimport numpy as cnp
 from libc.stdint cimport uint8_t
@@ -15,7 +15,8 @@ from cvgeom._simd.sampling.samplers cimport (
 
 cdef enum:
     STEP_BITS = 5  # OpenCV's classic warps round positions to 32nds of a pixel.
-    TABLE_BITS = 11  # Between rows this close, a Lanczos weight is straight to within 1e-7.
+    # With rows this close, interpolating a Lanczos weight linearly errs by under 1e-7.
+    TABLE_BITS = 11
 
 cdef dict fraction_tables = {}
 
@@ -25,10 +26,11 @@ cdef class Interpolator:
 
     cdef Sampler sampler
     cdef Depth depth
-    cdef int overread  # A sampler may read so many bytes past a row of taps.
+    cdef int overread  # A sampler may read this many bytes past a row of taps.
     cdef bytes table
 
     cdef SamplerKernel kernel_for(self, int instruction_set) noexcept nogil:
+        """Returns the SIMD kernel, or NULL if the scalar loop must do the work."""
         return sampler_kernel(instruction_set, self.depth, &self.sampler)
 
     cdef inline void sample(
@@ -41,6 +43,7 @@ cdef class Interpolator:
 
 
 cdef Interpolator new_interpolator(FilterSpec filter, bint in_32nds, cnp.dtype dtype, int channels):
+    """Returns an interpolator. `in_32nds` says that its positions are multiples of 1/32."""
     cdef Interpolator made = Interpolator.__new__(Interpolator)
     cdef Sampler* sampler = &made.sampler
     cdef int bits = STEP_BITS if in_32nds else TABLE_BITS
@@ -50,7 +53,8 @@ cdef Interpolator new_interpolator(FilterSpec filter, bint in_32nds, cnp.dtype d
         made.overread = 0  # Nearest widens its copies only for pixels of 3, 6 and 12 bytes.
     sampler.taps = 1 if filter.kind == NEAREST else 2 * filter.support
     sampler.channels, sampler.cubic_a = channels, filter.parameter
-    sampler.bias = 2.0 ** -11 if in_32nds else 0  # It makes the halves of such sums round up.
+    # The bias makes results that end in exactly .5 round up.
+    sampler.bias = 2.0 ** -11 if in_32nds else 0
     if filter.kind not in (NEAREST, LINEAR, CUBIC):
         made.table = table_by_fraction(filter, bits)
         sampler.table = <float*>start_of(made.table)
@@ -59,7 +63,10 @@ cdef Interpolator new_interpolator(FilterSpec filter, bint in_32nds, cnp.dtype d
 
 
 cdef bytes table_by_fraction(FilterSpec filter, int bits):
-    """Rows of weights that add up to 1, for fractions from 0 to one step past 1."""
+    """Returns a table with a row of weights for each fraction from 0 to one step past 1.
+
+    A step is 2 ** -bits, and the weights of each row add up to 1.
+    """
     cdef int taps = 2 * filter.support, row_size = (taps + 3) & ~3, row, tap
     cdef double weights[kMostTaps]
     cdef double total

@@ -1,4 +1,4 @@
-// The warp engine's vector kernel.
+// This declares the general warp engine's SIMD kernel.
 #pragma once
 
 #include "_simd/dispatch.h"
@@ -7,7 +7,8 @@
 namespace cvgeom {
 
 struct LocatingKernels {
-  void (*locate[2])(const Frame*, int count, Span*);  // the second keeps every whole number
+  // The second one also stores every position's integer part.
+  void (*locate[2])(const Frame*, int count, Span*);
 };
 CVGEOM_WIDE_KERNELS(LocatingKernels, locating_kernels)
 

@@ -1,8 +1,9 @@
-# The warp engine between the two halves of a Weighting.
+# This is the warp engine for alpha, nodata, linear light and float16. A Weighting decodes the
+# source's pixels to floats, the sampler interpolates those, and the Weighting encodes the results.
 #
-# It takes a block of dst at a time, and decodes the window of the source that the block reads. A
-# pixel at an edge, or in a block that is scattered too widely for that, has its own taps copied and
-# decoded. Either way the same sampler meets the same reals.
+# The engine takes a block of dst at a time, and decodes the window of the source that the block
+# reads. A pixel at an edge, or in a block that is scattered too widely for a window, has its own
+# taps copied and decoded. Either way the same sampler meets the same floats.
 
 cimport cython
 from libc.stdint cimport INT32_MAX, INT32_MIN, int32_t, uint8_t
@@ -38,16 +39,17 @@ cdef extern from "_warps/weighted/simd.h" namespace "cvgeom" nogil:
 cdef enum:
     BLOCK_WIDTH = 64
     WEIGHTED_BLOCK_ROWS = 32
-    ROW_CAPACITY = BLOCK_WIDTH + 32  # as kSpanCapacity
+    ROW_CAPACITY = BLOCK_WIDTH + 32  # The padding is the same as in kSpanCapacity.
     WINDOW_BYTES = 1 << 19
-    ROW_PATCH_BYTES = 1 << 16  # for the taps of a whole row of a block
-    PATCH_COST = 24  # besides its taps, in pixels that could be decoded instead
+    ROW_PATCH_BYTES = 1 << 16  # This limits the patches of one row of a block.
+    PATCH_COST = 24  # Besides its taps, a patch costs as much as decoding this many pixels.
 
-# Where a pixel's result comes from.
+# These say where a pixel's result comes from.
 cdef enum:
     WINDOW, PATCH, BORDER, DST
 
-# One row of a block. Its arrays start at `begin`.
+
+# This is one row of a block. Item 0 of its arrays is the pixel `begin`.
 cdef struct BlockRow:
     int begin, count, edge_count
     int32_t x[ROW_CAPACITY]
@@ -56,19 +58,20 @@ cdef struct BlockRow:
     int32_t y_fraction[ROW_CAPACITY]
     uint8_t origins[BLOCK_WIDTH]
 
+
 cdef struct WeightedScratch:
     Frame frame  # It is the engine's, with the tile's window of the source as its inside.
     Span span
     Points columns
     BlockRow rows[WEIGHTED_BLOCK_ROWS]
-    BlockRow patched  # its `x` are the pixels that have patches
+    BlockRow patched  # Its `x` lists the pixels that have patches.
     int32_t offsets[ROW_CAPACITY]
     SamplerKernel kernel
 
 
 @cython.final
 cdef class WeightedWarper(Engine):
-    """As Warper, but `interpolator` is for the weighting's reals."""
+    """A warp engine that samples decoded pixels. It accepts the same windows as Warper."""
 
     cdef Interpolator interpolator
     cdef Positions positions
@@ -80,6 +83,7 @@ cdef class WeightedWarper(Engine):
     cdef Frame frame
     cdef int width, height  # of the whole source
     cdef int taps, block_width
+    # A raw pixel is the image's, and `size` is a decoded one's.
     cdef Py_ssize_t raw_size, size, window_bytes
     cdef Py_ssize_t results_at, sampled_at, ranges_at, raw_at, patches_at, window_at
 
@@ -145,7 +149,10 @@ cdef class WeightedWarper(Engine):
                 top += rows
             run.left += run.count
 
-    cdef void locate_row(self, const Run* run, Span* span, BlockRow* row, Bounds* bounds) noexcept nogil:
+    cdef void locate_row(
+        self, const Run* run, Span* span, BlockRow* row, Bounds* bounds
+    ) noexcept nogil:
+        """Locates one row of a block, and extends `bounds` by its pixels that are not edges."""
         cdef const Points* points = &span.points
         cdef const WeightedWarpKernels* kernels = weighted_warp_kernels(run.instruction_set)
         cdef Bounds box = bounds[0]
@@ -172,7 +179,7 @@ cdef class WeightedWarper(Engine):
         bounds[0] = box
 
     cdef bint decode_window(self, Tile* tile, const Bounds* bounds) noexcept nogil:
-        """False if patches are the quicker way."""
+        """Decodes the window that a block reads. Returns False if patches must serve instead."""
         if not bounds.count:
             return False
         cdef int width = bounds.right - bounds.left + self.taps, y
@@ -195,6 +202,7 @@ cdef class WeightedWarper(Engine):
     cdef void fill_row(
         self, Tile* tile, BlockRow* row, const Bounds* window, uint8_t* out, int width
     ) noexcept nogil:
+        """Samples one row of a block and encodes it. `window` is NULL if none was decoded."""
         cdef uint8_t* results = tile.scratch + self.results_at
         cdef uint8_t* encoded = tile.scratch + self.raw_at
         cdef Py_ssize_t size = self.raw_size
@@ -221,7 +229,9 @@ cdef class WeightedWarper(Engine):
             elif row.origins[i] != DST:
                 copy_few(out + i * size, encoded + i * size, size)
 
-    cdef void sample_window(self, Tile* tile, const BlockRow* row, const Bounds* window) noexcept nogil:
+    cdef void sample_window(
+        self, Tile* tile, const BlockRow* row, const Bounds* window
+    ) noexcept nogil:
         cdef int32_t* offsets = (<WeightedScratch*>tile.scratch).offsets
         cdef unsigned int size = <unsigned int>self.size, left = window.left, top = window.top
         cdef unsigned int stride = (window.right - window.left + self.taps) * size
@@ -236,7 +246,8 @@ cdef class WeightedWarper(Engine):
         self.sample(tile, row, self.window_at, stride, self.results_at)
 
     cdef void sample_scattered(self, Tile* tile, const BlockRow* row) noexcept nogil:
-        """For a block that has no window. Each pixel's taps are copied row by row, and decoded."""
+        """Samples a row of a block that has no window, by copying and decoding each pixel's taps.
+        """
         cdef int32_t* offsets = (<WeightedScratch*>tile.scratch).offsets
         cdef Py_ssize_t row_bytes = self.taps * self.raw_size
         cdef uint8_t* patches = tile.scratch + self.raw_at
@@ -306,7 +317,8 @@ cdef class WeightedWarper(Engine):
         )
 
     cdef void sample(
-        self, Tile* tile, const BlockRow* row, Py_ssize_t source_at, Py_ssize_t stride, Py_ssize_t out_at
+        self, Tile* tile, const BlockRow* row, Py_ssize_t source_at, Py_ssize_t stride,
+        Py_ssize_t out_at,
     ) noexcept nogil:
         cdef WeightedScratch* scratch = <WeightedScratch*>tile.scratch
         cdef SamplerInput input
@@ -315,10 +327,13 @@ cdef class WeightedWarper(Engine):
         input.offsets = &scratch.offsets[0]
         input.x_fraction = &row.x_fraction[0]
         input.y_fraction = &row.y_fraction[0]
-        input.is_level = input.row = input.ahead = input.out_ahead = 0
+        input.is_horizontal = input.row = input.ahead = input.out_ahead = 0
         self.interpolator.sample(scratch.kernel, &input, tile.scratch + out_at)
 
-    cdef void clamp_overshoot(self, Tile* tile, const BlockRow* row, const uint8_t* out) noexcept nogil:
+    cdef void clamp_overshoot(
+        self, Tile* tile, const BlockRow* row, const uint8_t* out
+    ) noexcept nogil:
+        """Limits how far each result of little total weight overshoots the range of its taps."""
         cdef uint8_t* results = tile.scratch + self.results_at
         cdef const uint8_t* patch = tile.scratch + self.patches_at
         cdef double* ranges = <double*>(tile.scratch + self.ranges_at)
@@ -347,7 +362,7 @@ cdef inline void gather_taps(
 
 
 cdef inline void set_inside(FrameAxis* axis, int start, int length, int taps) noexcept nogil:
-    """An empty range ends just before it starts, as in Warper."""
+    """Sets the inside range for a window. An empty one ends just before it starts, as in Warper."""
     axis.inside_low = start + taps_before(taps)
     axis.inside_high = axis.inside_low + max(length - taps, -1)
 

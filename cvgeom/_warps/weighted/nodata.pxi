@@ -1,6 +1,7 @@
-# A linear warp of one channel with holes, as depth maps are: one vector kernel for all steps.
+# This is a shortcut for the linear warp of one channel with nodata, such as a depth map. One SIMD
+# kernel decodes, interpolates and encodes, and the general engine, Warper, drives it.
 #
-# The plain engine drives it. It is the kernel of WeightedWarper, which has the loops.
+# It has no scalar loop of its own. WeightedWarper gives the same bits without it.
 
 cimport cython
 
@@ -22,12 +23,12 @@ cdef class NodataInterpolator(Interpolator):
     cdef SamplerKernel kernel
 
     cdef SamplerKernel kernel_for(self, int instruction_set) noexcept nogil:
-        """It has no loop, so it keeps to the instruction set that it was made under."""
+        """Returns the kernel that was chosen when it was made, since there is no scalar loop."""
         return self.kernel
 
 
 cdef Interpolator nodata_interpolator(Interpolator plain, Weighting weighting):
-    """An interpolator of the samples themselves, or None if there is no such kernel."""
+    """Returns an interpolator that reads the undecoded source, or None if it has no kernel."""
     cdef const NodataWarpKernels* kernels = nodata_warp_kernels(active_instruction_set())
     if not (kernels and weighting.is_nodata_plane and is_linear(&plain.sampler)):
         return None
@@ -35,5 +36,6 @@ cdef Interpolator nodata_interpolator(Interpolator plain, Weighting weighting):
     made.weighting, made.kernel = weighting, kernels.sample[<int>weighting.raw_depth]
     made.depth, made.overread = weighting.raw_depth, kOverread
     made.sampler.taps, made.sampler.channels = 2, 1
-    made.sampler.pixel_bytes, made.sampler.constants = weighting.raw_pixel_bytes, &weighting.constants
+    made.sampler.pixel_bytes = weighting.raw_pixel_bytes
+    made.sampler.constants = &weighting.constants
     return made

@@ -1,4 +1,5 @@
-// Decodes a pixel's four taps, blends them and encodes the result, with no window between.
+// This SIMD kernel decodes a pixel's four taps, blends the valid ones and encodes the result, with
+// no decoded window in between.
 #include "nodata_simd.h"
 
 #include "_convert/weighting/validity.h"
@@ -7,7 +8,11 @@
 
 namespace cvgeom::CVGEOM_ISA {
 
-// The division has a loop of its own, or the chain is too long for a core to overlap with the next.
+// Each word holds one pixel, as a float32. The input has at most kSpanPixels pixels. Their offsets
+// are read in whole vectors, and nothing is written past the last.
+//
+// The division has a loop of its own. Otherwise the dependency chain is too long for a core to
+// overlap one group with the next.
 template <class T>
 CVGEOM_KERNEL void sample(const Sampler* sampler, const SamplerInput* given, uint8_t* out) {
   const WeightingConstants constants = *static_cast<const WeightingConstants*>(sampler->constants);

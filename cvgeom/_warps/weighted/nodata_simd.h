@@ -1,4 +1,4 @@
-// What the linear warp of one channel with holes shares with its vector kernel.
+// This declares the SIMD kernel for the linear warp of one channel with nodata.
 #pragma once
 
 #include "_convert/weighting/simd.h"

@@ -1,10 +1,13 @@
-// The window that a row of a block reads, and where in it each pixel's taps lie.
+// These SIMD kernels find the window that a row of a block reads, and where in it each pixel's taps
+// lie. A word holds one coordinate of one pixel. They read and write nothing past `count`.
 #include "simd.h"
 
 #include "_simd/vectors.h"
 
 namespace cvgeom::CVGEOM_ISA {
 
+// Extends [low, high] to include the values. They are not negative, so unsigned comparisons will
+// do.
 CVGEOM_INLINE void widen(const int32_t* values, int count, int32_t& low, int32_t& high) {
   Ints lows = load(values), highs = lows;
   for (int i = kWords; i < count; i += kWords) {
@@ -29,13 +32,15 @@ CVGEOM_KERNEL int enclose(const int32_t* xs, const int32_t* ys, int count, Bound
   return count;
 }
 
+// The window has at most WINDOW_BYTES, so an offset within it cannot overflow. The caller replaces
+// the offsets of edge pixels.
 CVGEOM_KERNEL int find_offsets(const int32_t* xs, const int32_t* ys, int count,
                                const Bounds* window, int size, int stride, int32_t* offsets) {
   const Ints left = ints(window->left), top = ints(window->top);
   count -= count % kWords;
   for (int i = 0; i < count; i += kWords) {
-    const Ints down = mul(sub(load(ys + i), top), ints(stride));
-    store(offsets + i, add(down, mul(sub(load(xs + i), left), ints(size))));
+    const Ints row_offsets = mul(sub(load(ys + i), top), ints(stride));
+    store(offsets + i, add(row_offsets, mul(sub(load(xs + i), left), ints(size))));
   }
   return count;
 }
