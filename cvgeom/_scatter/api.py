@@ -26,8 +26,8 @@ def splat(
 ) -> tuple[Array, Array]:
     """Sends each source pixel to a position, as forward optical flow does.
 
-    It returns the weighted mean of what landed on each pixel, in the dtype of `src` and 0 in
-    holes, and the float32 sum of the weights, which shows those holes.
+    It returns the weighted mean of what landed on each pixel, in the dtype of `src`, and the
+    float32 sum of the weights. Both are 0 in the gaps where nothing landed.
 
     Args:
         src: The image, of shape (height, width) or (height, width, channels).
@@ -38,8 +38,8 @@ def splat(
             INTER_NEAREST or Nearest gives it to one.
 
     Raises:
-        error: `src` is None or empty, its dtype cannot be interpolated, a map has not its
-            size, the filter is another, or the result is empty or too large.
+        error: `src` is None or empty, its dtype cannot be interpolated, a map differs from it
+            in size, the filter is not one of these, or the result is empty or too large.
 
     Example:
         >>> cv2.splat(np.uint8([[10, 40]]), [[0.5, 1]], [[0, 0]], (3, 1))
@@ -56,14 +56,14 @@ def convTranspose(
     stride: int | Sequence[int] = 2,
     padding: int | Sequence[int] = 0,
 ) -> Array:
-    """Transposed convolution of each channel, as in PyTorch's conv_transpose2d.
+    """Applies a transposed convolution to each channel, as PyTorch's conv_transpose2d does.
 
     A side of n pixels becomes (n - 1) * stride - 2 * padding + the kernel's side. The result
     has the dtype of `src`, rounded and saturated.
 
     Args:
         src: The image, of shape (height, width) or (height, width, channels).
-        kernel: A 2-D array, of which each source pixel adds its multiple to the result.
+        kernel: A 2-D array. Each source pixel adds a copy of it, times its value, to the result.
         stride: How far apart those copies are: one number, or (rows, columns).
         padding: How much is cut from each edge: one number, or (rows, columns).
 
@@ -81,7 +81,7 @@ def convTranspose(
 
 @public
 def getBilinearKernel(factor: int) -> Array:
-    """The float64 kernel with which convTranspose enlarges linearly, away from the edges.
+    """Returns the float64 kernel with which convTranspose upscales linearly, except at the edges.
 
     Args:
         factor: How many times larger, from 1 to 4096. Use it as the stride, with a padding of

@@ -4,8 +4,8 @@ from typing import final
 from .._core.compiled import Engine, Plan
 from .._core.types import Array
 
-class Share(IntEnum):
-    AMONG_FOUR = 0
+class SplatMode(IntEnum):
+    BILINEAR = 0
     TIES_TO_EVEN = 1
     TIES_UP = 2
     TIES_DOWN = 3
@@ -13,7 +13,7 @@ class Share(IntEnum):
 @final
 class SplatPlan(Plan):
     def __init__(
-        self, first: Array, second: Array | None, share: Share, sums: Array, weights: Array
+        self, first: Array, second: Array | None, mode: SplatMode, sums: Array, weights: Array
     ) -> None: ...
 
 @final
