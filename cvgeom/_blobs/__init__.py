@@ -1,1 +1,1 @@
-"""From pictures to a network's input."""
+"""Functions that turn images into blobs, which are the input tensors of neural networks."""

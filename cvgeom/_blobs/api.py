@@ -25,7 +25,7 @@ def blobFromImage(
     dst: Array | None = None,
     antialias: bool = False,
 ) -> Array:
-    """A network's input, of shape (1, channels, height, width): (pixel - mean) * scalefactor.
+    """Returns a network's input, (pixel - mean) * scalefactor, as (1, channels, height, width).
 
     Args:
         image: Of shape (height, width) or (height, width, channels). It is resized in its dtype.
@@ -33,7 +33,7 @@ def blobFromImage(
         size: The blob's (width, height). None is the image's.
         mean: A number for each of the blob's channels. As in OpenCV, missing ones are 0.
         swapRB: Swaps the first and the third channel, if there is a third.
-        crop: Keeps the image's aspect, and cuts its middle out.
+        crop: Keeps the image's aspect ratio, and crops its centre.
         ddepth: CV_32F, CV_16F, or CV_8U, which takes no mean or scale.
         interpolation, antialias: As for resize.
         dst: An array to fill and return. One of another shape or dtype gets a warning.
@@ -65,7 +65,7 @@ def blobFromImages(
     dst: Array | None = None,
     antialias: bool = False,
 ) -> Array:
-    """A batch of a network's inputs, of shape (count, channels, height, width).
+    """Returns a batch of a network's inputs, of shape (count, channels, height, width).
 
     Args:
         images: Of any sizes, with one number of channels.
@@ -94,13 +94,13 @@ def blobFromImageWithParams(
     interpolation: int | Filter | None = None,
     antialias: bool | None = None,
 ) -> Array:
-    """As blobFromImage, but it can also make a letterbox, and put the channels last.
+    """Makes a blob as blobFromImage does, but can also letterbox it and put the channels last.
 
     Args:
         image, dst: As for blobFromImage.
         blob: OpenCV's name for `dst`. `param` may take its place.
         param: An Image2BlobParams, which may be OpenCV's.
-        interpolation, antialias: In the place of those of `param`.
+        interpolation, antialias: If given, they override those of `param`.
 
     Raises:
         error: As for blobFromImage.
@@ -124,7 +124,7 @@ def blobFromImagesWithParams(
     interpolation: int | Filter | None = None,
     antialias: bool | None = None,
 ) -> Array:
-    """As blobFromImageWithParams, for a batch.
+    """Makes one blob from a batch of images, with the options of blobFromImageWithParams.
 
     Args:
         images: As for blobFromImages.

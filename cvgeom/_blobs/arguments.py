@@ -1,4 +1,4 @@
-"""The less usual arguments of the blobs, and the messages for wrong ones."""
+"""Reads the blobs' arguments in their less usual forms, and words the errors for wrong ones."""
 
 import math
 from collections.abc import Iterable
@@ -18,7 +18,10 @@ _PADDINGS = ("DNN_PMODE_NULL", "DNN_PMODE_CROP_CENTER", "DNN_PMODE_LETTERBOX")
 
 
 def read_scalar(value: object, name: str, channels: int | None = None) -> tuple[float, ...]:
-    """Four numbers, or one for each of more channels. Missing ones are 0."""
+    """Returns OpenCV's Scalar: four numbers, of which missing ones are 0.
+
+    An image with more channels may have a number for each.
+    """
     values, most = values_of(value), math.inf if channels is None else max(channels, 4)
     try:
         if len(values) <= most:
@@ -29,7 +32,7 @@ def read_scalar(value: object, name: str, channels: int | None = None) -> tuple[
 
 
 def read_factors(value: object) -> tuple[float, ...]:
-    """As an argument, and unlike the field, one number is for all channels."""
+    """Reads the argument `scalefactor`. One number is for all channels, unlike in the field."""
     factors = read_scalar(value, "scalefactor")
     return factors[:1] * 4 if len(values_of(value)) == 1 else factors
 
@@ -57,7 +60,7 @@ def list_images(images: object) -> list[object]:
 
 
 def read_picture(value: object, name: str, rules: Rules) -> Array:
-    """A dtype that cannot be interpolated goes the way of the blob, to float32."""
+    """Reads an image. A dtype that cannot be interpolated is converted to float32, as blobs are."""
     image = read_image(value, name, rules)
     if image.dtype.kind == "c":
         raise wrong(name, image, "an image of real numbers", FAILED_ASSERTION)
@@ -80,7 +83,7 @@ def refuse_scaled_bytes(name: str, value: object, neutral: int) -> None:
 
 
 def warn_of_unfilled(dst: Any, shape: Shape, dtype: DType) -> None:
-    """A buffer that goes unused, with nothing said, would feed a network its old contents."""
+    """Warns that `dst` was not used, since the caller might feed its old contents to a network."""
     if isinstance(dst, np.ndarray):
         warn(
             f"dst is not filled: it is {describe(dst)}, but the blob is {dtype} with shape {shape}"

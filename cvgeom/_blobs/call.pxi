@@ -1,4 +1,4 @@
-# Reads the arguments of the blobs, and runs the plans of their images as jobs.
+# These functions read the arguments of a blob, and run the engines of its images as jobs.
 
 cimport cython
 cimport numpy as cnp
@@ -23,14 +23,19 @@ from cvgeom._core.reading.arguments import not_among, read_switch
 from cvgeom._core.reading.arrays import FLOAT16, FLOAT32, produce
 from cvgeom._core.reading.mistakes import warn_of_palette
 
+
 cdef enum:
     IMAGES_IN_A_JOB = 16
+
 
 cdef dict DTYPES = {CV_8U: np.dtype(np.uint8), CV_16F: FLOAT16, CV_32F: FLOAT32}
 
 
 cdef int read_each_channel(value, str name, double default, int channels, double* out) except -1:
-    """Missing values are 0, and up to four repeat in fours over further channels."""
+    """Writes a value for each channel to `out`.
+
+    Missing values are 0. If there are no more than four, further channels repeat those four.
+    """
     cdef double four[4]
     cdef int count = 4, channel
     if value is None:
@@ -51,14 +56,14 @@ cdef int read_each_channel(value, str name, double default, int channels, double
 
 @cython.final
 cdef class BlobCall:
-    """Its steps come in the order of these methods. All errors come before `fill`."""
+    """Holds one call while it is read. The methods run in order, and raise before `fill` starts."""
 
     cdef object rules
     cdef list pictures
     cdef Format format
     cdef cnp.dtype dtype
-    cdef bytes numbers  # that the format points to
-    cdef bint swaps
+    cdef bytes numbers  # This owns the means and scales that `format` points to.
+    cdef bint swaps  # This is swapRB.
     cdef PaddingMode padding
     cdef object colour
 
@@ -121,7 +126,8 @@ cdef class BlobCall:
             picture.plan_resize(self.padding, interpolation, antialias)
             if not cnp.PyArray_Check(images[number]) and picture.resize.interpolates:
                 warn_of_palette(images[number], name_of(number if is_batch else -1))
-        if self.padding == LETTERBOX:  # only to refuse a wrong one in time
+        # The colour is read here only so that a wrong one is refused before anything is written.
+        if self.padding == LETTERBOX:
             colour_from(self.colour, "borderValue", FLOAT32, self.format.channels, self.rules)
         return 0
 
@@ -138,7 +144,7 @@ cdef class BlobCall:
         return blob
 
     def fill(self, _, cnp.ndarray blob not None):
-        """A job takes some images at a time, so that a long batch has few engines in memory."""
+        """Fills the blob a few images at a time, so that a long batch has few engines in memory."""
         cdef Py_ssize_t count = len(self.pictures), start, number
         cdef PicturePlan picture
         cdef Image src, dst
@@ -185,7 +191,7 @@ def blob_by_params(given, bint is_batch, rules, blob, param, interpolation, anti
     call.take_shape(param.size, param.ddepth, param.datalayout)
     call.take_numbers(param.scalefactor, param.mean, param.swapRB)
     call.padding, call.colour = <PaddingMode><int>read_padding(param.paddingmode), param.borderValue
-    # OpenCV's own object lacks one of these fields, and OpenCV 4's both.
+    # OpenCV 5's own object lacks one of these two fields, and OpenCV 4's lacks both.
     if interpolation is None:
         interpolation = getattr(param, "interpolation", None)
     if antialias is None:

@@ -1,4 +1,4 @@
-"""The constants of dnn that blobs take."""
+"""The constants of cv2.dnn that the blob functions take."""
 
 from .._core import constants as _constants
 

@@ -1,4 +1,9 @@
-# Writes pixels into a blob: swaps red and blue, subtracts, scales, and splits into planes.
+# This row converter writes pixels into a blob. It swaps red and blue, subtracts the mean,
+# multiplies by the scale, and splits the channels into planes.
+#
+# It has three methods, which give the same bits. One SIMD kernel does all of that at once, from
+# uint8 to float32. Other common types take two steps: a shuffle into scratch, and then the scaling.
+# The scalar loop takes any type, one channel at a time.
 
 cimport cython
 cimport numpy as cnp
@@ -19,8 +24,8 @@ cdef extern from "_blobs/simd.h" namespace "cvgeom" nogil:
     struct Pattern:
         float means[kPatternCapacity]
         float scales[kPatternCapacity]
-        double wide_scales[kPatternCapacity]
-        int is_wide
+        double double_scales[kPatternCapacity]
+        int needs_double
 
     struct Widening:
         int channels, is_planar
@@ -36,32 +41,32 @@ cdef extern from "_blobs/simd.h" namespace "cvgeom" nogil:
         void (*split)(
             const uint8_t*, int, int, int, const uint8_t*, uint8_t*, ptrdiff_t) noexcept nogil
         void (*swap)(const uint8_t*, int, int, const uint8_t*, uint8_t*) noexcept nogil
-        Scale to_singles[4]
+        Scale to_float32s[4]
         Scale to_float16s[4]
 
     const BlobKernels* blob_kernels(int instruction_set)
 
 
-# How a blob holds one image.
+# This describes how a blob holds one image.
 cdef struct Format:
     int width, height, channels
-    int sample_bytes  # 1 is uint8, and the others are floats
+    int sample_bytes  # 1 is uint8, 2 is float16 and 4 is float32.
     bint is_planar
-    const double* means  # for each of the blob's channels
+    const double* means  # Both arrays have a value for each of the blob's channels.
     const double* scales
 
 
-# What vector kernels can do for a converter.
+# A converter uses one of these methods when SIMD kernels are available.
 cdef enum BlobMethod:
-    BY_LOOPS, BY_WIDENING, IN_TWO_STEPS
+    BY_SCALAR_LOOP, BY_WIDENING, IN_TWO_STEPS
 
 
 cdef enum:
-    RUN_BYTES = 1024  # of one channel, that are rearranged at a time
-    PLANE_CAPACITY = RUN_BYTES + 64  # `split` and `swap` write whole vectors
+    RUN_BYTES = 1024  # So many bytes of each channel are rearranged at a time.
+    PLANE_CAPACITY = RUN_BYTES + 64  # `split` and `swap` write whole vectors.
 
 
-# One channel of a run of pixels. The steps are in samples.
+# The scalar loop converts this one channel of a run of pixels. The steps are in samples.
 cdef struct ChannelRun:
     int count, step, out_step, out_bytes
     float mean
@@ -70,19 +75,20 @@ cdef struct ChannelRun:
 
 
 cdef BlobConverter blob_converter(Format format, cnp.dtype dtype, bint swaps):
-    """For pixels of this dtype. The format's numbers must outlive it."""
+    """Returns a converter for pixels of this dtype. The format's arrays must outlive it."""
     cdef Depth depth = depth_of(dtype)
     cdef int sample_bytes = <int>dtype.itemsize
     cdef BlobConverter converter = BlobConverter.__new__(BlobConverter)
     converter.format, converter.depth, converter.channels = format, depth, format.channels
-    converter.pixel_bytes, converter.swaps = format.channels * sample_bytes, swaps and format.channels >= 3
+    converter.pixel_bytes = format.channels * sample_bytes
+    converter.swaps = swaps and format.channels >= 3
     converter.plane_bytes = <Py_ssize_t>format.width * format.height * format.sample_bytes
     converter.dtype, converter.cost = dtype, format.channels
-    cdef bint is_bytes = depth == kUint8
-    cdef bint has_twins = is_bytes or (depth < <Depth>kVectorDepths and format.sample_bytes > 1)
-    if has_twins and format.channels <= 4:
+    cdef bint is_uint8 = depth == kUint8
+    cdef bint has_kernels = is_uint8 or (depth < <Depth>kVectorDepths and format.sample_bytes > 1)
+    if has_kernels and format.channels <= 4:
         converter.cost *= 0.04 * format.sample_bytes
-        if is_bytes and format.sample_bytes == 4 and converter.plan_widening():
+        if is_uint8 and format.sample_bytes == 4 and converter.plan_widening():
             converter.method = BY_WIDENING
         else:
             converter.method = IN_TWO_STEPS
@@ -101,10 +107,11 @@ cdef class BlobConverter(RowConverter):
     cdef Pattern patterns[4]
 
     cdef inline int source_of(self, int channel) noexcept nogil:
+        """Returns the channel of the image that goes to this channel of the blob."""
         return 2 - channel if self.swaps and channel < 3 else channel
 
     cdef bint plan_widening(self) noexcept:
-        """False if a scale needs a double."""
+        """Prepares the one-step kernel. Returns False if float32 cannot hold one of the scales."""
         cdef Widening* plan = &self.widening
         cdef const Format* format = &self.format
         cdef int channels = self.channels, pixel, channel, k, word
@@ -124,7 +131,7 @@ cdef class BlobConverter(RowConverter):
         return True
 
     cdef void plan_two_steps(self) noexcept:
-        """The first puts samples in the blob's order, and the second scales runs of them."""
+        """Prepares the mask that reorders the samples, and the patterns that scale them."""
         cdef int size = self.pixel_bytes // self.channels, pixel, channel, plane, i
         cdef Pattern* pattern
         for i in range(16):
@@ -137,16 +144,16 @@ cdef class BlobConverter(RowConverter):
             pattern, channel = &self.patterns[plane], plane
             for i in range(<int>kPatternCapacity):
                 pattern.means[i] = <float>self.format.means[channel]
-                pattern.wide_scales[i] = self.format.scales[channel]
-                pattern.scales[i] = <float>pattern.wide_scales[i]
-                pattern.is_wide |= pattern.scales[i] != pattern.wide_scales[i]
+                pattern.double_scales[i] = self.format.scales[channel]
+                pattern.scales[i] = <float>pattern.double_scales[i]
+                pattern.needs_double |= pattern.scales[i] != pattern.double_scales[i]
                 if not self.format.is_planar:
                     channel = channel + 1 if channel + 1 < self.channels else 0
 
     cdef void encode(
         self, int instruction_set, uint8_t* pixels, uint8_t* out, int count
     ) noexcept nogil:
-        """`out` is in the first plane."""
+        """Writes `count` pixels to the blob. `out` points into the first plane."""
         if instruction_set and self.method == BY_WIDENING and count >= kFewestWidened:
             blob_kernels(instruction_set).widen(&self.widening, pixels, count, out)
             return
@@ -155,12 +162,12 @@ cdef class BlobConverter(RowConverter):
             return
         cdef const Format* format = &self.format
         cdef int size = self.pixel_bytes // self.channels, channel
-        cdef Py_ssize_t apart = self.plane_bytes if format.is_planar else format.sample_bytes
+        cdef Py_ssize_t channel_step = self.plane_bytes if format.is_planar else format.sample_bytes
         cdef ChannelRun work
         for channel in range(self.channels):
             work = ChannelRun(
                 count, self.channels, 1 if format.is_planar else self.channels, format.sample_bytes,
-                <float>format.means[channel], format.scales[channel], out + channel * apart,
+                <float>format.means[channel], format.scales[channel], out + channel * channel_step,
             )
             run_by_depth(self.depth, &work, <void*>(pixels + self.source_of(channel) * size))
 
@@ -168,8 +175,9 @@ cdef class BlobConverter(RowConverter):
         self, const BlobKernels* kernels, const uint8_t* pixels, uint8_t* out, int count
     ) noexcept nogil:
         cdef int channels = self.channels, size = self.pixel_bytes // channels, run, plane
-        cdef uint32_t room[PLANE_CAPACITY]  # for four planes, and aligned for any sample
-        cdef uint8_t* arranged = <uint8_t*>room
+        # This holds four planes, and is aligned for any sample.
+        cdef uint32_t scratch[PLANE_CAPACITY]
+        cdef uint8_t* arranged = <uint8_t*>scratch
         if channels == 1 or not (self.swaps or self.format.is_planar):
             self.scale(kernels, 0, pixels, count * channels, out)
             return
@@ -192,7 +200,7 @@ cdef class BlobConverter(RowConverter):
         self, const BlobKernels* kernels, int plane, const uint8_t* samples, int count, uint8_t* out
     ) noexcept nogil:
         if self.format.sample_bytes == 4:
-            kernels.to_singles[<int>self.depth](&self.patterns[plane], samples, count, out)
+            kernels.to_float32s[<int>self.depth](&self.patterns[plane], samples, count, out)
         elif self.format.sample_bytes == 2:
             kernels.to_float16s[<int>self.depth](&self.patterns[plane], samples, count, out)
         else:
@@ -211,7 +219,7 @@ cdef inline void typed_loop(const ChannelRun* given, sample_t* samples) noexcept
             (<float*>work.out)[at] = value
         elif work.out_bytes == 2:
             (<uint16_t*>work.out)[at] = to_float16(value)
-        else:  # OpenCV drops the fraction
+        else:  # OpenCV truncates here, and does not round.
             work.out[at] = 255 if value >= 255 else <uint8_t>value if value > 0 else 0
 
 

@@ -1,8 +1,10 @@
-# Where an image lies in its blob, and the way back for boxes. Both round as OpenCV's floats do.
+# These functions place an image in its blob, and map boxes back from the blob to the image. Both
+# use float32 where OpenCV does, so that they round as it does.
 
 cimport numpy as cnp
 from libc.math cimport floor, rint, trunc
 from libc.stdint cimport INT32_MAX, INT32_MIN, int32_t
+
 
 cdef enum PaddingMode:
     STRETCH, CROP, LETTERBOX
@@ -17,16 +19,17 @@ cdef struct Framing:
 cdef Framing framing_of(
     PaddingMode padding, int width, int height, int blob_width, int blob_height
 ) noexcept:
-    cdef float across = <float>blob_width / <float>width, down = <float>blob_height / <float>height
+    cdef float x_scale = <float>blob_width / <float>width
+    cdef float y_scale = <float>blob_height / <float>height
     cdef Framing framing = Framing(0, blob_width, blob_height, 0, 0)
     if padding == STRETCH or (width == blob_width and height == blob_height):
         return framing
     if padding == CROP:
-        framing.factor = max(across, down)
+        framing.factor = max(x_scale, y_scale)
         framing.width = max(rint(<double>width * framing.factor), framing.width)
         framing.height = max(rint(<double>height * framing.factor), framing.height)
     else:
-        framing.factor = min(across, down)
+        framing.factor = min(x_scale, y_scale)
         framing.width = max(1.0, min(floor(<float>width * framing.factor), framing.width))
         framing.height = max(1.0, min(floor(<float>height * framing.factor), framing.height))
     framing.left = trunc((blob_width - framing.width) / 2)
@@ -35,7 +38,10 @@ cdef Framing framing_of(
 
 
 def boxes_in_image(cnp.ndarray boxes not None, int padding, image_size, blob_size):
-    """From contiguous float64 rows of (x, y, width, height), none of them NaN, to int32 ones."""
+    """Returns int32 boxes in the image, from contiguous float64 rows of (x, y, width, height).
+
+    No value may be NaN.
+    """
     cdef int sides[2]
     cdef int blob_sides[2]
     sides, blob_sides = image_size, blob_size

@@ -1,4 +1,4 @@
-"""Image2BlobParams."""
+"""Image2BlobParams, which holds the options of a blob, and maps boxes back to the image."""
 
 from collections.abc import Callable
 from typing import Any
@@ -18,7 +18,7 @@ def _read_filter(value: object, name: str) -> int | Filter:
     return value if isinstance(value, Filter) else read_integer(value, name)
 
 
-# Each field's reader, and its default.
+# Each field has a function that reads it, and a default.
 _FIELDS: dict[str, tuple[Callable[[Any, str], object], object]] = {
     "scalefactor": (read_scalar, (1.0, 1.0, 1.0, 1.0)),
     "size": (read_size, (0, 0)),
@@ -35,7 +35,9 @@ _FIELDS: dict[str, tuple[Callable[[Any, str], object], object]] = {
 
 @public_in("dnn")
 class Image2BlobParams:
-    """How blobFromImageWithParams makes a blob. Each argument is a field, which None leaves alone.
+    """Holds the options of blobFromImageWithParams.
+
+    Each argument is also a field. Setting a field to None leaves it as it is.
 
     Args:
         scalefactor: What multiplies each of the blob's channels, after the mean. As in OpenCV, one
@@ -55,7 +57,7 @@ class Image2BlobParams:
         (0, 0, 128, 72)
     """
 
-    # They read back as OpenCV's do, but take every spelling.
+    # The fields read back in OpenCV's types, but accept every form that the arguments do.
     scalefactor: Any
     size: Any
     mean: Any
@@ -102,7 +104,7 @@ class Image2BlobParams:
         return f"{type(self).__name__}({', '.join(fields)})"
 
     def blobRectToImageRect(self, rBlob: ArrayLike, size: Size) -> tuple[int, int, int, int]:
-        """Takes a box (x, y, width, height) of the blob to an image of this (width, height)."""
+        """Maps a box (x, y, width, height) from the blob to an image of this (width, height)."""
         wanted = "four numbers (x, y, width, height)"
         boxes = read_boxes((0, 0, 0, 0) if rBlob is None else rBlob, wanted)
         if len(boxes) != 1:
@@ -111,7 +113,7 @@ class Image2BlobParams:
         return x, y, width, height
 
     def blobRectsToImageRects(self, rBlob: ArrayLike, size: Size) -> Any:
-        """The same for many boxes, as int32 of shape (count, 4). No boxes give ()."""
+        """Maps many boxes to the image, as int32 of shape (count, 4). No boxes give ()."""
         if is_absent(rBlob):
             return ()
         return self._in_image(
@@ -126,14 +128,14 @@ class Image2BlobParams:
 
 
 def is_params(value: object) -> bool:
-    """Ours, or OpenCV's."""
+    """Says whether a value is an Image2BlobParams, either cvgeom's or OpenCV's."""
     return isinstance(value, Image2BlobParams) or any(
         base.__name__.endswith("Image2BlobParams") for base in type(value).__mro__
     )
 
 
 def read_params(blob: object, param: object) -> tuple[object, object]:
-    """OpenCV's two overloads have either of these in the second place."""
+    """Returns (blob, param). OpenCV has two overloads, so either may be the second argument."""
     if param is None and blob is not None and is_params(blob):
         return None, blob
     if param is not None and not is_params(param):

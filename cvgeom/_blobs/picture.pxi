@@ -1,4 +1,5 @@
-# The plan for one image of a blob: a resize, whose rows a BlobConverter writes into the blob.
+# This is the plan for one image of a blob. It is a resize, whose rows a BlobConverter writes into
+# the blob. A letterbox also gets margins of the border's colour.
 
 cimport cython
 cimport numpy as cnp
@@ -19,13 +20,14 @@ from cvgeom._resize.compiled import read_resize
 @cython.final
 @cython.no_gc
 cdef class PicturePlan(Plan):
-    """Its whole result is the resized image, and the blob is a window of that. So the window of a
-    crop lies within the result, and that of a letterbox reaches past it.
+    """Plans one image. Its whole result is the resized image, and the blob is a window of that.
+
+    So the window of a crop lies within the result, and that of a letterbox reaches past it.
     """
 
     cdef object rules
     cdef cnp.ndarray pixels
-    cdef bint is_reversed  # `pixels` has the channels of what came, back to front.
+    cdef bint is_reversed  # The caller gave a view of `pixels` with its channels reversed.
     cdef Format format
     cdef bint swaps
     cdef object colour
@@ -51,7 +53,10 @@ cdef class PicturePlan(Plan):
         return 0
 
     cdef Image first_plane(self, uint8_t* start) noexcept:
-        """The image's part of the blob is contiguous from `start` on. Channels last is one plane."""
+        """Returns the first plane of the image's part of the blob, which begins at `start`.
+
+        The planes are contiguous. A blob with channels last has only one for each image.
+        """
         cdef Image plane
         plane.data, plane.depth = start, kOpaque
         plane.left, plane.top = <int>-self.framing.left, <int>-self.framing.top
@@ -69,18 +74,18 @@ cdef class PicturePlan(Plan):
         cdef Engine engine = self.resize.engine(src, &inside)
         cdef cnp.dtype dtype = self.pixels.descr
         if dtype.type_num == cnp.NPY_FLOAT16:  # The resize rounds to float16, as it does alone.
-            widening = type_converter(dtype, dtype, FLOAT32, self.format.channels)
-            engine, dtype = staged(engine, widening, width, height, 1), FLOAT32
+            to_floats = type_converter(dtype, dtype, FLOAT32, self.format.channels)
+            engine, dtype = staged(engine, to_floats, width, height, 1), FLOAT32
         # Reversing three channels is swapping red and blue, which the converter does anyway.
-        writing = blob_converter(self.format, dtype, self.swaps != self.is_reversed)
-        engine = staged(engine, writing, width, height, 1)
+        writer = blob_converter(self.format, dtype, self.swaps != self.is_reversed)
+        engine = staged(engine, writer, width, height, 1)
         if width == dst.width and height == dst.height:
             return engine
         cdef int planes = self.format.channels // dst.channels
         return with_margins(engine, &inside, dst, self.margin_colour(dtype), planes)
 
     cdef bytes margin_colour(self, cnp.dtype dtype):
-        """The border's colour is a pixel of this dtype, which becomes a blob of one pixel."""
+        """Returns the border's colour as the blob holds it, by converting it as a 1 x 1 image."""
         cdef Format format = self.format
         cdef bytes colour = colour_from(
             self.colour, "borderValue", dtype, format.channels, self.rules
@@ -92,7 +97,7 @@ cdef class PicturePlan(Plan):
 
 
 cdef PicturePlan picture_from(value, Py_ssize_t number, rules):
-    """`number` is -1 for an image that is in no batch."""
+    """Reads one image. `number` is its index in the batch, or -1 if there is no batch."""
     cdef PicturePlan picture = PicturePlan.__new__(PicturePlan)
     forward = unreversed(value)
     picture.rules, picture.is_reversed = rules, forward is not None

@@ -1,10 +1,13 @@
-// Puts a row's channels in a blob's order, and scales runs of samples.
+// These SIMD kernels put a row's channels in a blob's order, and normalise runs of samples.
 #include "simd.h"
 
 #include "_simd/vectors.h"
 
 namespace cvgeom::CVGEOM_ISA {
 
+// Each lane loads 16 bytes and uses four pixels of them, so it reads up to 12 bytes past the row.
+// The last vector overlaps the one before it, so nothing is written past the row. The difference
+// and the product are each rounded to float32, as in the scalar loop.
 template <int kChannels, bool kPlanar>
 CVGEOM_INLINE void widen_row(const Widening* plan, const uint8_t* pixels, int count, uint8_t* out) {
   const auto in_each_lane = [](const void* at) { return load_lanes([=](int) { return at; }); };
@@ -43,7 +46,8 @@ CVGEOM_KERNEL void widen(const Widening* plan, const uint8_t* pixels, int count,
   });
 }
 
-// Four shuffled vectors, transposed, are one vector of each channel.
+// Splits pixels into planes. After the shuffle, word c of each lane holds 4 bytes of channel c. So
+// transposing four such vectors gives one vector of each channel.
 CVGEOM_KERNEL void split(const uint8_t* pixels, int count, int channels, int sample_bytes,
                          const uint8_t* mask, uint8_t* planes, ptrdiff_t plane_bytes) {
   const Ints gather = load_lanes([&](int) { return mask; });
@@ -63,6 +67,8 @@ CVGEOM_KERNEL void split(const uint8_t* pixels, int count, int channels, int sam
   });
 }
 
+// Swaps red and blue. Each lane shuffles the whole pixels that fit its 16 bytes, which are `step`
+// bytes. The next lane's store overwrites the rest.
 CVGEOM_KERNEL void swap(const uint8_t* pixels, int count, int pixel_bytes, const uint8_t* mask,
                         uint8_t* out) {
   const Ints order = load_lanes([&](int) { return mask; });
@@ -73,22 +79,23 @@ CVGEOM_KERNEL void swap(const uint8_t* pixels, int count, int pixel_bytes, const
   }
 }
 
-// Calls write(get), where get(i) gives the scaled samples from i on.
+// Calls write(get), where get(i) returns a vector of the normalised samples from i on. A scale that
+// needs a double is multiplied in float64, and the product is rounded to float32.
 template <class T, class Write>
 CVGEOM_INLINE void with_scaled(const Pattern* pattern, const uint8_t* samples, Write write) {
   const auto centred = [=](unsigned i) {
     const Floats v = load_samples(reinterpret_cast<const T*>(samples) + i);
     return sub(v, load_floats(pattern->means + i % kPeriod));
   };
-  if (pattern->is_wide) {
-    write([=](unsigned i) { return mul_wide(centred(i), pattern->wide_scales + i % kPeriod); });
+  if (pattern->needs_double) {
+    write([=](unsigned i) { return mul_wide(centred(i), pattern->double_scales + i % kPeriod); });
   } else {
     write([=](unsigned i) { return mul(centred(i), load_floats(pattern->scales + i % kPeriod)); });
   }
 }
 
 template <class T>
-CVGEOM_KERNEL void scale_to_singles(const Pattern* pattern, const uint8_t* samples, int count,
+CVGEOM_KERNEL void scale_to_float32(const Pattern* pattern, const uint8_t* samples, int count,
                                     uint8_t* out) {
   with_scaled<T>(pattern, samples, [&](auto get) {
     store_row<float>(out, count, [&](int i) { return as_ints(get(i)); });
@@ -107,8 +114,8 @@ const BlobKernels kBlobKernels = {
     widen,
     split,
     swap,
-    {scale_to_singles<uint8_t>, scale_to_singles<uint16_t>, scale_to_singles<int16_t>,
-     scale_to_singles<float>},
+    {scale_to_float32<uint8_t>, scale_to_float32<uint16_t>, scale_to_float32<int16_t>,
+     scale_to_float32<float>},
     {scale_to_float16<uint8_t>, scale_to_float16<uint16_t>, scale_to_float16<int16_t>,
      scale_to_float16<float>},
 };
