@@ -1,1 +1,1 @@
-"""Matrices, and the points that they transform."""
+"""Functions that make transformation matrices, and apply them to points or to channels."""

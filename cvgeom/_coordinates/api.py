@@ -1,4 +1,4 @@
-"""The matrices that the warps take, and the same applied to points or to channels."""
+"""The public functions that make the warps' matrices, and apply matrices to points or channels."""
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from .points import mixed_in_any_form
 
 @public
 def getRotationMatrix2D(center: Point, angle: float, scale: float) -> Array:
-    """The 2x3 matrix that turns and scales about a point.
+    """Returns the 2x3 matrix that rotates and scales about a point.
 
     Args:
         center: The (x, y) that stays put. It is rounded to float32, as in OpenCV.
@@ -36,7 +36,7 @@ def getRotationMatrix2D(center: Point, angle: float, scale: float) -> Array:
 
 @public
 def getShearMatrix2D(center: Point, shx: float, shy: float) -> Array:
-    """The 2x3 matrix of x' = x + shx * (y - cy), y' = y + shy * (x - cx).
+    """Returns the 2x3 matrix of x' = x + shx * (y - cy), y' = y + shy * (x - cx).
 
     Args:
         center: The (cx, cy) that stays put.
@@ -52,13 +52,13 @@ def getShearMatrix2D(center: Point, shx: float, shy: float) -> Array:
                [ 0. ,  1. ,  0. ]])
     """
     x, y = (read_finite(part, "center") for part in read_point(center, "center"))
-    across, down = read_finite(shx, "shx"), read_finite(shy, "shy")
-    return np.array([[1, across, 0 - across * y], [down, 1, 0 - down * x]])
+    x_shear, y_shear = read_finite(shx, "shx"), read_finite(shy, "shy")
+    return np.array([[1, x_shear, 0 - x_shear * y], [y_shear, 1, 0 - y_shear * x]])
 
 
 @public
 def getAffineTransform(src: ArrayLike, dst: ArrayLike) -> Array:
-    """The 2x3 matrix that takes three points to three others.
+    """Returns the 2x3 matrix that takes three points to three others.
 
     Args:
         src: Three points (x, y). If they lie on a line, the matrix is all zeros, as in OpenCV.
@@ -79,12 +79,12 @@ def getAffineTransform(src: ArrayLike, dst: ArrayLike) -> Array:
 def getPerspectiveTransform(
     src: ArrayLike, dst: ArrayLike, solveMethod: int | None = DECOMP_LU
 ) -> Array:
-    """The 3x3 homography that takes four points to four others.
+    """Returns the 3x3 homography that takes four points to four others.
 
     Args:
         src: Four points (x, y).
         dst: Where they go.
-        solveMethod: A DECOMP_ flag. All of them give the one solution here.
+        solveMethod: A DECOMP_ flag. All of them give the same solution here.
 
     Raises:
         error: An argument is not four finite points.
@@ -103,7 +103,7 @@ def getPerspectiveTransform(
 
 @public
 def invertAffineTransform(M: ArrayLike, iM: Array | None = None) -> Array:
-    """The 2x3 matrix that undoes another, or zeros if none does. float32 stays float32.
+    """Returns the inverse of a 2x3 matrix, or zeros if it is singular. float32 stays float32.
 
     Args:
         M: A 2x3 matrix.

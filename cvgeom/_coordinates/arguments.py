@@ -1,4 +1,4 @@
-"""Reads the corners from which a matrix is solved, in every spelling."""
+"""Reads the points from which a matrix is solved, in every form that a caller may give them."""
 
 import numpy as np
 
@@ -8,6 +8,7 @@ from .._core.types import Array
 
 
 def read_corners(value: object, name: str, count: int) -> Array:
+    """Returns contiguous points of shape (count, 2). float32 stays so, and all else is float64."""
     wanted = f"{count} finite points (x, y)"
     points = without_channel(read_numbers(value, name, wanted))
     if points.size != 2 * count or points.shape[-1] != 2 or not np.all(np.isfinite(points)):

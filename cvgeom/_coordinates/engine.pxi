@@ -1,4 +1,8 @@
-# The engine that applies a matrix to the channels of each pixel, or the coordinates of a point.
+# This engine applies a matrix to the channels of each pixel, or to the coordinates of each point.
+#
+# Each output is an offset plus a dot product, summed in float64. A homography then divides by one
+# more such sum. uint8 is summed in float32 wherever the totals fit int32, and only that case has a
+# SIMD kernel. float16 is converted to float32 and back, a run at a time.
 
 cimport cython
 cimport numpy as cnp
@@ -36,8 +40,8 @@ cdef struct TransformRow:
     bint projects
 
 
-cdef bint is_fixed_in_opencv(const double* matrix) noexcept:
-    """Whether OpenCV applies this 3 x 4 matrix to uint8 in fixed point."""
+cdef bint opencv_uses_fixed_point(const double* matrix) noexcept:
+    """Says whether OpenCV applies this 3 x 4 matrix to uint8 in fixed point."""
     cdef bint mixes = False, fits = True
     cdef int i
     for i in range(12):
@@ -46,8 +50,11 @@ cdef bint is_fixed_in_opencv(const double* matrix) noexcept:
     return mixes and fits
 
 
-cdef void round_to_ten_bits(double* matrix) noexcept:
-    """The offsets get half a step more, which makes halves round up."""
+cdef void round_to_fixed_point(double* matrix) noexcept:
+    """Rounds a 3 x 4 matrix to OpenCV's 10 fractional bits.
+
+    Each offset gains half a step, so that ties round up as OpenCV's do.
+    """
     cdef int i
     for i in range(12):
         matrix[i] = (rint(<float>matrix[i] * 1024.0) + (0.5 if i % 4 == 3 else 0)) / 1024
@@ -55,39 +62,39 @@ cdef void round_to_ten_bits(double* matrix) noexcept:
 
 @cython.final
 cdef class Mixer(Engine):
-    """`matrix` has a row of `inputs` factors and perhaps an offset for each channel of the result.
+    """Applies `matrix`, which is contiguous float32 or float64.
 
-    It is contiguous float32 or float64. If `projects`, it has a row more, by which the others are
-    divided. For uint8 pixels whose totals all fit int32, the sums are float32.
+    For each channel of the result, the matrix has a row of `inputs` factors and perhaps an offset.
+    If `projects` is true it has one more row, which gives the divisor.
     """
 
     cdef bytes memory
     cdef const void* entries
-    cdef bint projects, singles, has_ten_bits
-    cdef RowConverter float16  # It converts single samples. Other types have None.
+    cdef bint projects, in_float32, is_fixed_point
+    cdef RowConverter float16  # It treats each sample as a pixel. Other dtypes have None.
     cdef int run_pixels
 
     def __init__(self, cnp.ndarray matrix not None, int inputs, bint projects, cnp.dtype dtype):
-        cdef bint of_bytes = depth_of(dtype) == kUint8
+        cdef bint is_uint8 = depth_of(dtype) == kUint8
         cdef Py_ssize_t rows = cnp.PyArray_DIM(matrix, 0), columns = cnp.PyArray_DIM(matrix, 1)
         cdef Py_ssize_t count = rows * (inputs + 1), row, i
         self.memory = new_block(count * (sizeof(double) + sizeof(float)))
         cdef double* doubles = <double*>start_of(self.memory)
-        cdef float* singles = <float*>(doubles + count)
+        cdef float* floats = <float*>(doubles + count)
         copy_reals(matrix, doubles, rows * columns)
-        if columns == inputs:  # make room for offsets of 0
+        if columns == inputs:  # The rows move apart, and each gains an offset of 0.
             for row in range(rows - 1, -1, -1):
                 memmove(doubles + row * (inputs + 1), doubles + row * inputs, 8 * columns)
                 doubles[row * (inputs + 1) + inputs] = 0
-        self.has_ten_bits = of_bytes and rows == inputs == 3 and is_fixed_in_opencv(doubles)
-        if self.has_ten_bits:
-            round_to_ten_bits(doubles)
-        self.projects, self.singles = projects, of_bytes
-        for i in range(count if of_bytes else 0):
-            self.singles &= fabs(doubles[i]) < <double>(1 << 22) / (inputs + 1)
-            singles[i] = <float>doubles[i]
-        self.entries = <void*>singles if self.singles else <void*>doubles
-        self.cost = count * (0.1 if self.singles else 0.5)
+        self.is_fixed_point = is_uint8 and rows == inputs == 3 and opencv_uses_fixed_point(doubles)
+        if self.is_fixed_point:
+            round_to_fixed_point(doubles)
+        self.projects, self.in_float32 = projects, is_uint8
+        for i in range(count if is_uint8 else 0):
+            self.in_float32 &= fabs(doubles[i]) < <double>(1 << 22) / (inputs + 1)
+            floats[i] = <float>doubles[i]
+        self.entries = <void*>floats if self.in_float32 else <void*>doubles
+        self.cost = count * (0.1 if self.in_float32 else 0.5)
         if dtype.type_num == cnp.NPY_FLOAT16:
             self.float16 = type_converter(FLOAT16, FLOAT32, FLOAT16, 1)
             self.run_pixels = <int>max(FLOAT16_RUN // (inputs + rows), 1)
@@ -95,21 +102,21 @@ cdef class Mixer(Engine):
 
     cdef void work(self, Tile* tile) noexcept nogil:
         cdef const TransformKernels* kernels = transform_kernels(tile.instruction_set)
-        cdef const float* singles = <const float*>self.entries
+        cdef const float* floats = <const float*>self.entries
         cdef TransformRow row = TransformRow(
             NULL, 0, tile.src.channels, tile.dst.channels, self.entries, self.projects
         )
         cdef int y, left
         for y in range(tile.top, tile.bottom):
             left = tile.left
-            if self.singles and kernels != NULL:
+            if self.in_float32 and kernels != NULL:
                 left += kernels.mix(
-                    singles, self.has_ten_bits, row.inputs, row.outputs,
+                    floats, self.is_fixed_point, row.inputs, row.outputs,
                     pixel_at(&tile.src, left, y), pixel_at(&tile.dst, left, y), tile.right - left,
                 )
             row.pixels, row.count = pixel_at(&tile.src, left, y), tile.right - left
-            if self.singles:
-                mix_row(&row, singles, pixel_at(&tile.dst, left, y))
+            if self.in_float32:
+                mix_row(&row, floats, pixel_at(&tile.dst, left, y))
             elif self.float16 is None:
                 run_by_depth(tile.src.depth, &row, pixel_at(&tile.dst, left, y))
             else:
@@ -140,19 +147,24 @@ cdef inline void mix_row(
     cdef bint projects = given.projects
     cdef const sample_t* pixel = <const sample_t*>given.pixels
     cdef Py_ssize_t inputs = given.inputs, outputs = given.outputs, row, _x
-    cdef real_t shrink = 1, total
+    cdef real_t reciprocal = 1, total
     for _x in range(given.count):
         if projects:
-            shrink = weigh(matrix + outputs * (inputs + 1), pixel, inputs)
+            reciprocal = dot_with_offset(matrix + outputs * (inputs + 1), pixel, inputs)
             # OpenCV puts a point on the horizon at the origin.
-            shrink = 1 / shrink if fabs(shrink) > FLT_EPSILON else 0
+            reciprocal = 1 / reciprocal if fabs(reciprocal) > FLT_EPSILON else 0
         for row in range(outputs):
-            total = weigh(matrix + row * (inputs + 1), pixel, inputs) * shrink if shrink else 0
+            total = (
+                dot_with_offset(matrix + row * (inputs + 1), pixel, inputs) * reciprocal
+                if reciprocal else 0
+            )
             narrow_any(total, out + row)
         pixel, out = pixel + inputs, out + outputs
 
 
-cdef inline real_t weigh(const real_t* row, const sample_t* pixel, Py_ssize_t count) noexcept nogil:
+cdef inline real_t dot_with_offset(
+    const real_t* row, const sample_t* pixel, Py_ssize_t count
+) noexcept nogil:
     cdef real_t total = row[count]
     cdef Py_ssize_t c
     for c in range(count):

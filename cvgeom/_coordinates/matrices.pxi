@@ -1,4 +1,4 @@
-# Makes the matrices that the warps take.
+# These functions build, solve for and invert the matrices that the warps take.
 
 cimport numpy as cnp
 from libc.math cimport M_PI, cos, fabs, isfinite, sin
@@ -14,21 +14,23 @@ from cvgeom._coordinates.arguments import read_corners
 from cvgeom._core.errors import FAILED_ASSERTION, wrong
 from cvgeom._core.reading.arrays import copy_into, produce
 
+
 cdef enum:
     MOST_UNKNOWNS = 8
 
-# Each has the factors of the unknowns, and then the total.
+
+# A linear equation holds the factors of its unknowns, and then its right-hand side.
 ctypedef double Equation[MOST_UNKNOWNS + 1]
 
 
-cdef cnp.ndarray new_matrix(const double* entries, int rows, bint singles=False):
+cdef cnp.ndarray new_matrix(const double* entries, int rows, bint is_float32=False):
     cdef cnp.npy_intp shape[2]
     cdef int i
     shape[0], shape[1] = rows, 3
     cdef cnp.ndarray matrix = cnp.PyArray_SimpleNew(
-        2, shape, cnp.NPY_FLOAT32 if singles else cnp.NPY_FLOAT64
+        2, shape, cnp.NPY_FLOAT32 if is_float32 else cnp.NPY_FLOAT64
     )
-    if not singles:
+    if not is_float32:
         memcpy(cnp.PyArray_DATA(matrix), entries, 3 * rows * sizeof(double))
         return matrix
     for i in range(3 * rows):
@@ -55,7 +57,7 @@ def inverse_of(M, iM):
 
 
 cdef bint corners_from(value, str name, int count, double* corners) except -1:
-    """Returns whether they are float32."""
+    """Reads `count` points into `corners`, and returns whether they were given as float32."""
     cdef double total = 0
     cdef int i
     cdef bint is_plain = copy_reals(value, corners, 2 * count)
@@ -70,7 +72,7 @@ cdef bint corners_from(value, str name, int count, double* corners) except -1:
 
 
 cdef bint solve(const Equation* given, int count, double* unknowns) noexcept:
-    """By elimination with partial pivoting. False if the equations do not settle the unknowns."""
+    """Solves by Gaussian elimination with partial pivoting. Returns False for a singular system."""
     cdef Equation copies[MOST_UNKNOWNS]
     cdef double* rows[MOST_UNKNOWNS]
     cdef double largest, factor
@@ -101,7 +103,7 @@ cdef bint solve(const Equation* given, int count, double* unknowns) noexcept:
 
 
 def affine_through(src, dst):
-    """All zeros if the points lie on a line."""
+    """Returns the matrix from three points to three others, or zeros if they are collinear."""
     cdef double before[6]
     cdef double after[6]
     cdef double matrix[6]
@@ -119,6 +121,7 @@ def affine_through(src, dst):
 
 
 def homography_through(src, dst):
+    """Returns the homography from four points to four others. Its last entry is usually 1."""
     cdef double before[8]
     cdef double after[8]
     cdef double matrix[9]
@@ -126,8 +129,8 @@ def homography_through(src, dst):
     cdef double* equation
     cdef double product
     cdef int axis, i, k
-    cdef bint singles = corners_from(src, "src", 4, before)
-    singles &= corners_from(dst, "dst", 4, after)
+    cdef bint is_float32 = corners_from(src, "src", 4, before)
+    is_float32 &= corners_from(dst, "dst", 4, after)
     memset(equations, 0, sizeof(equations))
     for axis in range(2):
         for i in range(4):
@@ -135,7 +138,7 @@ def homography_through(src, dst):
             equation[3 * axis + 2], equation[8] = 1, after[2 * i + axis]
             for k in range(2):
                 product = -before[2 * i + k] * after[2 * i + axis]
-                if singles:  # as in OpenCV
+                if is_float32:  # OpenCV multiplies float32 points in float32.
                     product = to_float32(product)
                 if not isfinite(product):
                     raise wrong("src", src, "small enough to multiply by dst", FAILED_ASSERTION)
@@ -143,6 +146,6 @@ def homography_through(src, dst):
     matrix[8] = 1
     if solve(equations, 8, matrix):
         return new_matrix(matrix, 3)
-    # No solution ends in 1, so take the one of unit length that fits best.
+    # No unique solution has 1 as its last entry, so the SVD finds the best fit of unit length.
     homogeneous = np.array(equations) * ([1] * 8 + [-1])
     return np.linalg.svd(homogeneous)[2][8].reshape(3, 3)

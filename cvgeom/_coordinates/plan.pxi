@@ -1,4 +1,4 @@
-# From the arguments of transform and perspectiveTransform to their engine.
+# This is the fast path from the arguments of transform and perspectiveTransform to their engine.
 
 cimport numpy as cnp
 
@@ -9,6 +9,7 @@ from cvgeom._simd.basics cimport Depth, kFloat32, kFloat64, kOpaque
 
 
 cdef bint is_plain_matrix(m, int inputs, bint projects) noexcept:
+    """Says whether `m` is a contiguous float matrix that fits points of `inputs` coordinates."""
     return (
         cnp.PyArray_CheckExact(m)
         and cnp.PyArray_NDIM(m) == 2
@@ -20,7 +21,7 @@ cdef bint is_plain_matrix(m, int inputs, bint projects) noexcept:
 
 
 def mixed(src, m, dst, bint projects):
-    """None unless the arguments have their usual spelling."""
+    """Returns the result, or None if the arguments need the slow path in points.py."""
     if not (cnp.PyArray_CheckExact(src) and is_ordinary(<cnp.ndarray>src)):
         return None
     cdef cnp.ndarray points = <cnp.ndarray>src

@@ -1,4 +1,4 @@
-"""transform and perspectiveTransform, for the spellings that the compiled plan declines."""
+"""The slow path of transform and perspectiveTransform, for arguments that `mixed` declines."""
 
 from functools import partial
 
@@ -28,10 +28,10 @@ from .._core.versions import Rules
 from .compiled import Mixer
 
 
-def _read_factors(m: object, channels: int, rules: Rules) -> Array:
-    """The matrix, from each spelling that OpenCV's binding takes."""
+def _read_matrix(m: object, channels: int, rules: Rules) -> Array:
+    """Returns the matrix, from any form that OpenCV's binding takes."""
     matrix = without_channel(read_numbers(m, "m", "a matrix of numbers"))
-    if matrix.ndim == 0:  # a bare number is the first of four
+    if matrix.ndim == 0:  # OpenCV reads a bare number as the first of four.
         return column_of(np.append(matrix, [] if isinstance(m, np.ndarray) else [0, 0, 0]))
     if matrix.ndim == 1 and type(m) is tuple and channels == 1:
         return column_of(matrix)
@@ -39,34 +39,34 @@ def _read_factors(m: object, channels: int, rules: Rules) -> Array:
 
 
 def _count_inputs(matrix: Array, points: Array, projects: bool) -> int:
-    """How many coordinates a point has."""
-    channels, spare_columns = channels_of(points.shape), (1,) if projects else (0, 1)
-    # To OpenCV, (count, 2) has one channel. Where it would refuse that, they are points.
-    readings = [channels, points.shape[1]] if points.ndim == 2 else [channels]
+    """Returns how many coordinates a point has, or raises if the matrix does not fit the points."""
+    channels, extra_columns = channels_of(points.shape), (1,) if projects else (0, 1)
+    # To OpenCV, shape (count, 2) has one channel. Where it would refuse that, each row is a point.
+    candidates = [channels, points.shape[1]] if points.ndim == 2 else [channels]
     if matrix.ndim == 2 and len(matrix) > projects:
-        for inputs in readings:
-            if inputs and matrix.shape[1] - inputs in spare_columns:
+        for inputs in candidates:
+            if inputs and matrix.shape[1] - inputs in extra_columns:
                 return int(inputs)
-    columns = " or ".join(str(channels + spare) for spare in spare_columns)
+    columns = " or ".join(str(channels + extra) for extra in extra_columns)
     wanted = f"a matrix of {columns} columns, for the {channels} channels of src"
     wanted += ", and 2 rows or more" if projects else ""
     raise wrong("m", matrix, wanted, FAILED_ASSERTION)
 
 
-def _is_wide(dtype: DType) -> bool:
-    """Points made from Python's ints are int64. They go through float64."""
+def _is_64_bit_integer(dtype: DType) -> bool:
+    """Says whether points must go through float64. Those made from Python's ints are int64."""
     return dtype.kind in "iu" and dtype.itemsize == 8
 
 
 def _result_type(given: DType, projects: bool) -> DType:
     dtype = FLOAT64 if projects and given.kind in "iu" else native(given)
-    if not _is_wide(dtype):
+    if not _is_64_bit_integer(dtype):
         check_interpolated(dtype)
     return dtype
 
 
 def _fill(mixer: Mixer, src: Array, out: Array) -> None:
-    if not _is_wide(out.dtype):
+    if not _is_64_bit_integer(out.dtype):
         same_type = src if src.dtype == out.dtype else clean_copy(src, out.dtype)
         mixer.fill(same_type, out)
         return
@@ -79,13 +79,13 @@ def _fill(mixer: Mixer, src: Array, out: Array) -> None:
 
 def mixed_in_any_form(src: object, m: object, dst: object, rules: Rules, projects: bool) -> Array:
     points = as_array(src, "src")
-    matrix = _read_factors(m, channels_of(points.shape), rules).astype(FLOAT64, "C")
+    matrix = _read_matrix(m, channels_of(points.shape), rules).astype(FLOAT64, "C")
     inputs, outputs = _count_inputs(matrix, points, projects), len(matrix) - projects
     dtype = _result_type(points.dtype, projects)
     shape: Shape
-    if inputs != channels_of(points.shape):  # a list of points
+    if inputs != channels_of(points.shape):  # Each row is a point.
         pixels, shape = points[:, None], (len(points), outputs)
-    elif points.ndim > 3 and points.size and outputs == 1:  # a volume, which has one channel
+    elif points.ndim > 3 and points.size and outputs == 1:  # A volume has one channel.
         pixels, shape = points.reshape(len(points), -1), points.shape
     else:
         pixels = upright(points, rules)
@@ -101,5 +101,5 @@ def mixed_in_any_form(src: object, m: object, dst: object, rules: Rules, project
     if points.ndim > 3:
         flat = produce(partial(_fill, mixer), image, image.shape, None, dtype)
         return produce(copy_into, flat.reshape(shape), shape, dst)
-    # Only axes of 1 come and go, so reshaping makes no copy.
+    # The two shapes differ only in axes of length 1, so reshaping makes no copy.
     return produce(lambda a, b: _fill(mixer, a, b.reshape(result_shape)), image, shape, dst, dtype)

@@ -1,11 +1,12 @@
-// A matrix applied to the channels of each uint8 pixel.
+// These SIMD kernels apply a matrix to the channels of each uint8 pixel. They sum in float32 in the
+// scalar loop's order, round to nearest with ties to even, and saturate.
 #include "simd.h"
 
 #include "_simd/vectors.h"
 
 namespace cvgeom::CVGEOM_ISA {
 
-// Channel kChannel of a lane's four pixels, one to a word.
+// Returns channel kChannel of each lane's first four pixels, as floats.
 template <int kFrom, int kChannel>
 CVGEOM_INLINE Floats channel_of(Ints pixels) {
   static constexpr ByteMask kMask(
@@ -13,7 +14,9 @@ CVGEOM_INLINE Floats channel_of(Ints pixels) {
   return to_floats(shuffle(pixels, kMask));
 }
 
-// Where products are exact, fusing them with their sums moves no bit.
+// Each lane loads four pixels, and totals[to] holds output channel `to` of them. The last pixels go
+// through buffers, so nothing is read or written past the row. kIsExact says that every product is
+// exact in float32, as with a fixed-point matrix, so a fused multiply-add gives the same bits.
 template <int kFrom, int kTo, bool kIsExact = false>
 CVGEOM_KERNEL int mix_channels(const float* matrix, const uint8_t* row, uint8_t* out, int count) {
   static constexpr ByteMask kByPixel([](int i) { return (i % kTo * 4 + i / kTo) % 16; });
@@ -44,7 +47,8 @@ CVGEOM_KERNEL int mix_channels(const float* matrix, const uint8_t* row, uint8_t*
   return count;
 }
 
-// One channel needs no regrouping, so a lane can be 16 pixels.
+// One channel needs no regrouping, so a lane holds 16 pixels. The last vector overlaps the one
+// before it, and a row shorter than a vector is left to the scalar loop.
 CVGEOM_KERNEL int mix_gray(const float* matrix, const uint8_t* row, uint8_t* out, int count) {
   const Floats factor = floats(matrix[0]), offset = floats(matrix[1]);
   if (count < kBytes) return 0;
@@ -59,12 +63,12 @@ CVGEOM_KERNEL int mix_gray(const float* matrix, const uint8_t* row, uint8_t* out
   return count;
 }
 
-// `matrix` has a row of `from` factors and an offset for each of `to` channels, and no total may
-// leave int32. Returns how many pixels are done.
-static int mix(const float* matrix, bool has_ten_bits, int from, int to, const uint8_t* row,
+// For each of `to` channels, `matrix` has a row of `from` factors and an offset. The caller has
+// checked that every total fits int32. Returns how many pixels were done, which is all or none.
+static int mix(const float* matrix, bool is_fixed_point, int from, int to, const uint8_t* row,
                uint8_t* out, int count) {
   if (from == 1 && to == 1) return mix_gray(matrix, row, out, count);
-  if (has_ten_bits) return mix_channels<3, 3, true>(matrix, row, out, count);
+  if (is_fixed_point) return mix_channels<3, 3, true>(matrix, row, out, count);
   int done = 0;
   repeat<16>([&](auto index) {
     constexpr int kFrom = decltype(index)::value / 4 + 1, kTo = decltype(index)::value % 4 + 1;

@@ -1,4 +1,4 @@
-// The vector kernel of transform.
+// This is the table of SIMD kernels for transform.
 #pragma once
 
 #include "_simd/dispatch.h"
@@ -6,7 +6,7 @@
 namespace cvgeom {
 
 struct TransformKernels {
-  int (*mix)(const float* matrix, bool has_ten_bits, int from, int to, const uint8_t* row,
+  int (*mix)(const float* matrix, bool is_fixed_point, int from, int to, const uint8_t* row,
              uint8_t* out, int count);
 };
 CVGEOM_WIDE_KERNELS(TransformKernels, transform_kernels)

@@ -1,1 +1,1 @@
-"""Flips, quarter turns and borders, which only move pixels."""
+"""Flips, transposes, rotations by right angles and borders, which all only move pixels."""

@@ -17,15 +17,15 @@ from .compiled import (
     PADDING_BORDERS,
     border_indices,
     flipped_by_code,
+    rotated_by_code,
     transposed,
-    turned_by_code,
     with_border,
 )
 from .volumes import flipped_along, is_order, reordered
 
 
 def _shown_as(signature: str) -> Callable[[Declared], Declared]:
-    """What help() shows of a function whose overloads no one signature can take."""
+    """Sets the signature that help() shows, for a function whose overloads do not fit in one."""
 
     def mark(function: Declared) -> Declared:
         vars(function)["__text_signature__"] = signature
@@ -76,7 +76,7 @@ def flipND(src: ArrayLike | None, axis: int, dst: Array | None = None) -> Array:
 
 @public
 def rotate(src: ArrayLike | None, rotateCode: int, dst: Array | None = None) -> Array:
-    """Turns an image by a quarter or a half. rotateBound takes any angle.
+    """Rotates an image by 90, 180 or 270 degrees. rotateBound takes any angle.
 
     Args:
         src: The image, of any numeric dtype or bool.
@@ -90,7 +90,7 @@ def rotate(src: ArrayLike | None, rotateCode: int, dst: Array | None = None) -> 
         >>> cv2.rotate(np.uint8([[1], [2]]), cv2.ROTATE_90_CLOCKWISE)
         array([[2, 1]], dtype=uint8)
     """
-    return turned_by_code(src, rotateCode, dst, RULES)
+    return rotated_by_code(src, rotateCode, dst, RULES)
 
 
 @overload
@@ -123,7 +123,7 @@ def transpose(src: Any, *rest: Any, dst: Any = None, order: Any = None) -> Array
     dst = given[0] if given else dst
     if order is not None:
         return reordered(src, order, dst, RULES)
-    if isinstance(dst, tuple) and dst == (1, 0):  # it asks for what is done anyway
+    if isinstance(dst, tuple) and dst == (1, 0):  # This order is the plain transpose.
         dst = None
     return transposed(read_image(src, "src", RULES), dst)
 
@@ -182,15 +182,18 @@ def copyMakeBorder(
 
 @public
 def borderInterpolate(p: int, len: int, borderType: int) -> int:
-    """Which pixel of a line stands at an index outside it. -1 stands for BORDER_CONSTANT's colour.
+    """Returns the pixel of a row or column that a border repeats at an index outside it.
+
+    It returns -1 where BORDER_CONSTANT shows its colour.
 
     Args:
         p: The index.
-        len: The length of the line.
+        len: The length of the row or column.
         borderType: A BORDER_ flag other than TRANSPARENT.
 
     Raises:
-        error: `len` is not positive, a number is beyond 2**30, or the flag is unknown.
+        error: `len` is not positive or not under 2**30, `p` is beyond int32, or the flag is
+            unknown.
 
     Example:
         >>> [cv2.borderInterpolate(p, 3, cv2.BORDER_REFLECT_101) for p in range(-2, 5)]

@@ -1,4 +1,7 @@
-# The engine that puts a border round an image, which also serves a shift by whole pixels.
+# This engine puts a border around an image. It also serves a warp that shifts by whole pixels.
+#
+# Each row of the result is a left border, a copy of part of a source row, and a right border. The
+# borders come from a row of the constant colour, or from a table of offsets into the source row.
 
 cimport cython
 cimport numpy as cnp
@@ -14,7 +17,7 @@ from cvgeom._simd.basics cimport copy_few
 
 
 def border_indices(int start, int stop, int size, int border):
-    """The pixel of a line that stands at each index of a range, or -1 for the constant."""
+    """Returns the source index for each index in [start, stop), or -1 for the constant colour."""
     cdef cnp.ndarray indices = new_vector(stop - start, cnp.NPY_INT32)
     cdef int32_t* out = <int32_t*>cnp.PyArray_DATA(indices)
     cdef int i
@@ -30,7 +33,9 @@ cdef class Padder(Engine):
     cdef int begin, end  # The source covers these columns of dst.
     cdef bytes memory
     cdef const uint8_t* constant_row
-    cdef int32_t* offsets  # These are for the pixels before `begin`, and then those from `end` on.
+    # These byte offsets into a source row are for the pixels before `begin`, and then for those
+    # from `end` on.
+    cdef int32_t* offsets
 
     cdef void work(self, Tile* tile) noexcept nogil:
         cdef Py_ssize_t size = tile.dst.pixel_bytes
@@ -62,7 +67,7 @@ cdef class Padder(Engine):
 
 
 cdef Engine new_padder(Padding padding, bytes colour, const Image* src, const Image* dst):
-    """The window `src` must hold every pixel that the window `dst` shows."""
+    """Returns a Padder. The window `src` must hold every pixel that the window `dst` shows."""
     cdef Padder made = Padder.__new__(Padder)
     cdef int size = dst.pixel_bytes, left = dst.left - padding.left, i, x
     made.padding, made.cost, made.whole_rows = padding, 0.04 * size, True

@@ -2,8 +2,8 @@ from cvgeom._core.compiled cimport Engine, Tile
 from cvgeom._core.loops.image cimport Border, Image
 
 
-# A source of this size has its first pixel at (left, top) of the result, with a border all round.
-# It may also reach past the result on any side, which cuts it.
+# This places a source of width x height with its first pixel at (left, top) of the result, and a
+# border all round. The source may reach past the result on any side, and is then cropped.
 cdef struct Padding:
     int left, top, width, height
     Border border

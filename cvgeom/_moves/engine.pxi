@@ -1,4 +1,8 @@
-# The engines that only move pixels: rows back to front, and rows into columns.
+# These engines flip and transpose an image, of any dtype, by copying its pixels as bytes.
+#
+# A vertical flip reads the source with a negative stride, and a horizontal flip reverses each row.
+# A transpose works on bands of rows of the result, so that the source lines that a band reads stay
+# in cache. A rotation by 90 degrees is a transpose with one of the two images upside down.
 
 cimport cython
 from libc.stddef cimport ptrdiff_t
@@ -19,8 +23,8 @@ cdef extern from "_moves/simd.h" namespace "cvgeom" nogil:
 
 
 cdef enum:
-    SIDE = 64  # rows of the result that are transposed together, within the first-level cache
-    SPILL = 2  # pixels of 3 bytes that the vector kernel reaches past a band
+    BAND_ROWS = 64  # So many rows of the result are transposed together, within the L1 cache.
+    OVERRUN = 2  # With 3-byte pixels, the SIMD kernel reaches this many pixels past its block.
 
 
 @cython.final
@@ -54,7 +58,7 @@ cdef inline void mirror_each(int size, const uint8_t* row, uint8_t* out, int cou
 
 
 cdef void mirror(int size, const uint8_t* row, uint8_t* out, int count) noexcept nogil:
-    """A literal size makes each copy an instruction or two."""
+    """Reverses a row. A literal pixel size lets the compiler make each copy a move or two."""
     if size == 1:
         mirror_each(1, row, out, count)
     elif size == 3:
@@ -71,13 +75,13 @@ cdef void mirror(int size, const uint8_t* row, uint8_t* out, int count) noexcept
 
 @cython.final
 cdef class Transposer(Engine):
-    """With either image upside vertically, it makes a quarter turn."""
+    """Swaps rows and columns. If it also flips either image vertically, that is a rotation."""
 
     cdef bint flips_src, flips_dst
 
     def __init__(self, int pixel_bytes, bint flips_src, bint flips_dst):
         self.flips_src, self.flips_dst = flips_src, flips_dst
-        self.cost, self.row_step = 0.1 + 0.1 * pixel_bytes, SIDE
+        self.cost, self.row_step = 0.1 + 0.1 * pixel_bytes, BAND_ROWS
 
     cdef void work(self, Tile* tile) noexcept nogil:
         cdef Tile flipped = tile[0]
@@ -90,20 +94,25 @@ cdef class Transposer(Engine):
 
 
 cdef void transpose_tile(Tile* tile) noexcept nogil:
-    """Row y of the tile's dst gets column y of its src."""
+    """Fills each row y of the tile from column y of its source."""
     cdef int top = tile.top, bottom
     while top < tile.bottom:
-        # A short last band joins the one before it, so that both are tall enough for vectors.
-        bottom = top + SIDE if tile.bottom - top >= SIDE + SIDE // 2 + SPILL else tile.bottom
+        # A short last band joins the one before it, so that each is tall enough for the SIMD
+        # kernel.
+        bottom = (
+            top + BAND_ROWS if tile.bottom - top >= BAND_ROWS + BAND_ROWS // 2 + OVERRUN
+            else tile.bottom
+        )
         transpose_band(tile, top, bottom)
         top = bottom
 
 
 cdef void transpose_band(Tile* tile, int top, int bottom) noexcept nogil:
+    """Gives the SIMD kernel what it can safely do of a band, and the scalar loop the rest."""
     cdef const MoveKernels* kernels = move_kernels(tile.instruction_set)
-    cdef int size = tile.dst.pixel_bytes, spill = SPILL if size == 3 else 0, left = tile.left
-    cdef int width = tile.right - spill - left
-    cdef int height = min(bottom, tile.dst.height - spill) - top
+    cdef int size = tile.dst.pixel_bytes, overrun = OVERRUN if size == 3 else 0, left = tile.left
+    cdef int width = tile.right - overrun - left
+    cdef int height = min(bottom, tile.dst.height - overrun) - top
     if not (
         kernels != NULL and kernels.transpose(
             size, pixel_at(&tile.src, top, left), tile.src.stride, pixel_at(&tile.dst, left, top),
@@ -116,9 +125,14 @@ cdef void transpose_band(Tile* tile, int top, int bottom) noexcept nogil:
 
 
 cdef void copy_columns(Tile* tile, int left, int top, int right, int bottom) noexcept nogil:
-    cdef int32_t offsets[2 * SIDE]
-    cdef Py_ssize_t reach = INT32_MAX // (2 * SIDE)
-    cdef int step = 2 * SIDE if -reach < tile.src.stride < reach else 1, count, i, y
+    """Transposes a rectangle with the scalar loop.
+
+    If the stride is too long for int32 offsets, it takes one source row at a time.
+    """
+    cdef int32_t offsets[2 * BAND_ROWS]
+    cdef Py_ssize_t stride_limit = INT32_MAX // (2 * BAND_ROWS)
+    cdef int step = 2 * BAND_ROWS if -stride_limit < tile.src.stride < stride_limit else 1
+    cdef int count, i, y
     while left < right and top < bottom:
         count = min(step, right - left)
         for i in range(count):

@@ -1,4 +1,4 @@
-# From the arguments of the flips, turns and borders to their engines.
+# These functions read the arguments of the flips, rotations and borders, and run their engines.
 
 cimport numpy as cnp
 
@@ -14,7 +14,7 @@ from cvgeom._core.reading.arguments import BORDERS, not_among, read_integer, wit
 from cvgeom._core.reading.arrays import copy_into, native, produce, shape_of
 
 PADDING_BORDERS = BORDERS[:len(BORDERS) - 1]
-TURNS = ("ROTATE_90_CLOCKWISE", "ROTATE_180", "ROTATE_90_COUNTERCLOCKWISE")
+ROTATE_CODES = ("ROTATE_90_CLOCKWISE", "ROTATE_180", "ROTATE_90_COUNTERCLOCKWISE")
 
 
 cdef bint is_empty_image(src) noexcept:
@@ -37,7 +37,7 @@ cpdef flipped(cnp.ndarray image, bint horizontally, bint vertically, dst):
 
 
 cpdef transposed(cnp.ndarray image, dst, int quarters=0):
-    """With `quarters` of 1 or 3, it is also flipped, which makes that turn."""
+    """Transposes an image. With `quarters` of 1 or 3 it also flips it, as `turned` needs."""
     cdef Size size = Size(cnp.PyArray_DIM(image, 0), cnp.PyArray_DIM(image, 1))
     check_result(size, channels_in(image), image.descr)
     engine = Transposer(pixel_bytes_of(image), quarters == 3, quarters == 1)
@@ -45,7 +45,7 @@ cpdef transposed(cnp.ndarray image, dst, int quarters=0):
 
 
 cpdef turned(cnp.ndarray image, int quarters, dst):
-    """Counter-clockwise, by 0 to 3 quarter turns."""
+    """Rotates an image counter-clockwise by `quarters` times 90 degrees, from 0 to 3."""
     if quarters % 2:
         return transposed(image, dst, quarters)
     return flipped(image, quarters == 2, quarters == 2, dst)
@@ -58,28 +58,29 @@ def flipped_by_code(src, flipCode, dst, rules):
     return flipped(image_from(src, "src", rules), code != 0, code <= 0, dst)
 
 
-def turned_by_code(src, rotateCode, dst, rules):
+def rotated_by_code(src, rotateCode, dst, rules):
     cdef cnp.ndarray image = image_from(src, "src", rules)
     cdef long long code = integer_from(rotateCode, "rotateCode", 0)
     if not 0 <= code <= 2:
-        raise not_among("rotateCode", rotateCode, TURNS)
+        raise not_among("rotateCode", rotateCode, ROTATE_CODES)
     return turned(image, 3 - <int>code, dst)
 
 
 cdef double margin_from(value, str name) except -1:
+    """Returns a border's width as a double, so that the result's size cannot overflow."""
     cdef long long margin = integer_from(value, name, 0)
     if margin < 0:
         raise wrong(name, value, "0 or more", FAILED_ASSERTION)
     if margin < 1LL << 62:
         return <double>margin
-    return min(read_integer(value, name), 1e300)  # for the error to report
+    return min(read_integer(value, name), 1e300)  # check_result will report this size.
 
 
 def with_border(src, top, bottom, left, right, borderType, dst, value, rules):
     cdef double above = margin_from(top, "top"), below = margin_from(bottom, "bottom")
     cdef double before = margin_from(left, "left"), after = margin_from(right, "right")
     cdef int border = border_from(borderType, "borderType", CONSTANT, PADDING_BORDERS)
-    # Around no pixels, a constant border is still a picture.
+    # OpenCV 4 pads an empty image with a constant border, and the result is all border.
     cdef bint is_all_border = is_empty_image(src) and border == CONSTANT and rules.pads_empty
     cdef cnp.ndarray image = src if is_all_border else image_from(src, "src", rules)
     cdef cnp.dtype dtype = native(image.descr) if is_all_border else image.descr
@@ -97,7 +98,7 @@ def with_border(src, top, bottom, left, right, borderType, dst, value, rules):
 
 
 def padded(cnp.ndarray image, int rows, int border):
-    """With so many more rows above and below."""
+    """Returns the image with a border of `rows` rows above it and below it."""
     cdef Size size = Size(image.shape[1], image.shape[0] + 2 * rows)
     check_result(size, channels_in(image), image.descr)
     plan = plan_border(0, rows, border, bytes(pixel_bytes_of(image)))

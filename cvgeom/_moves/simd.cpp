@@ -1,12 +1,14 @@
-// Rows turned back to front, and rows into columns.
+// These SIMD kernels reverse the pixels of a row, and transpose blocks of pixels.
 #include "simd.h"
 
 #include "_simd/vectors.h"
 
 namespace cvgeom::CVGEOM_ISA {
 
-// A lane takes the last whole pixels before where the one before it began. Hardware does not
-// foresee a row that is read backward, so the next one, `stride` on, is asked for.
+// Each lane loads 16 bytes, and reverses the whole pixels at their end, which fill kStep bytes. The
+// next lane loads from kStep bytes earlier. No load or store leaves the row, and the last few
+// pixels are copied one by one. Hardware does not prefetch a row that is read backward, so the
+// kernel prefetches the next one, which lies `stride` bytes on.
 template <int kPixel>
 CVGEOM_KERNEL bool mirror_pixels(const uint8_t* row, ptrdiff_t stride, uint8_t* out, int count) {
   constexpr int kStep = 16 / kPixel * kPixel;
@@ -29,7 +31,7 @@ CVGEOM_KERNEL bool mirror_pixels(const uint8_t* row, ptrdiff_t stride, uint8_t* 
   return true;
 }
 
-// Returns false for the loop to do the row.
+// Returns false if the scalar loop must do the row: it is short, or its pixels pass 8 bytes.
 static inline bool mirror(int pixel_bytes, const uint8_t* row, ptrdiff_t stride, uint8_t* out,
                           int count) {
   bool done = false;
@@ -40,15 +42,16 @@ static inline bool mirror(int pixel_bytes, const uint8_t* row, ptrdiff_t stride,
   return done;
 }
 
-// A lane holds kSide pixels of one source row, and lane l has the kSide rows from l * kSide on.
-// Each round zips the upper half of those rows with the lower, and log2(kSide) rounds transpose
-// them. Pixels of 3 bytes travel as words, so their loads and stores reach 4 bytes too far.
+// In vector k, lane l holds kSide pixels of source row l * kSide + k. Each round interleaves the
+// first half of the vectors with the second, and log2(kSide) rounds transpose each lane's square.
+// Pixels of 3 bytes are expanded to 32-bit words, and their loads and stores reach 4 bytes past the
+// block. Other sizes stay inside it.
 template <int kPixel>
 CVGEOM_KERNEL bool transpose_pixels(const uint8_t* src, ptrdiff_t src_stride, uint8_t* out,
                                     ptrdiff_t out_stride, int width, int height) {
   constexpr int kElement = kPixel == 3 ? 4 : kPixel, kSide = 16 / kElement;
-  static constexpr ByteMask kOpenUp([](int i) { return i / 4 * 3 + i % 4; });
-  static constexpr ByteMask kCloseUp([](int i) { return (i / 3 * 4 + i % 3) % 16; });
+  static constexpr ByteMask kExpand([](int i) { return i / 4 * 3 + i % 4; });
+  static constexpr ByteMask kPack([](int i) { return (i / 3 * 4 + i % 3) % 16; });
   if (width < kLanes * kSide || height < kSide) return false;
   cover(width, kLanes * kSide, [&](ptrdiff_t x) {
     cover(height, kSide, [&](ptrdiff_t y) {
@@ -56,7 +59,7 @@ CVGEOM_KERNEL bool transpose_pixels(const uint8_t* src, ptrdiff_t src_stride, ui
       repeat<kSide>([&](int k) {
         v[k] =
             load_lanes([&](int l) { return src + (x + l * kSide + k) * src_stride + y * kPixel; });
-        if constexpr (kPixel == 3) v[k] = shuffle(v[k], kOpenUp);
+        if constexpr (kPixel == 3) v[k] = shuffle(v[k], kExpand);
       });
       repeat<kSide == 16  ? 4
              : kSide == 8 ? 3
@@ -69,7 +72,7 @@ CVGEOM_KERNEL bool transpose_pixels(const uint8_t* src, ptrdiff_t src_stride, ui
       });
       repeat<kSide>([&](int k) {
         uint8_t* at = out + (y + k) * out_stride + x * kPixel;
-        if constexpr (kPixel == 3) store_lanes(at, 12, {shuffle(v[k], kCloseUp)});
+        if constexpr (kPixel == 3) store_lanes(at, 12, {shuffle(v[k], kPack)});
         else store(at, v[k]);
       });
     });
@@ -77,7 +80,7 @@ CVGEOM_KERNEL bool transpose_pixels(const uint8_t* src, ptrdiff_t src_stride, ui
   return true;
 }
 
-// Fills width x height pixels of `out`, or returns false for the loop to do them.
+// Fills width x height pixels of `out`, or returns false if the scalar loop must do them.
 static inline bool transpose_block(int pixel_bytes, const uint8_t* src, ptrdiff_t src_stride,
                                    uint8_t* out, ptrdiff_t out_stride, int width, int height) {
   switch (pixel_bytes) {

@@ -1,4 +1,4 @@
-// The vector kernels that move pixels.
+// This is the table of SIMD kernels for flips and transposes.
 #pragma once
 
 #include "_simd/dispatch.h"

@@ -22,7 +22,7 @@ from .compiled import flipped, transposed
 
 
 def _read_volume(src: object, rules: Rules) -> Array:
-    """An array of any number of dimensions."""
+    """Returns `src` as an array, which may have any number of dimensions."""
     array = as_array(src, "src")
     if not (array.size or rules.keeps_empty):
         raise wrong("src", array, "an array with elements", FAILED_ASSERTION)
@@ -36,7 +36,10 @@ def _copied(view: Array, dst: object) -> Array:
 
 
 def is_order(second: object, src: object) -> bool:
-    """Whether transpose's second argument is an order. To OpenCV a tuple is a dst, if it can be."""
+    """Says whether transpose's second argument is an order of axes, and not a `dst`.
+
+    OpenCV takes a tuple for a `dst` wherever it can.
+    """
     if isinstance(second, np.ndarray):
         return second.ndim == 1 and second.dtype == np.int64
     if isinstance(second, tuple):
@@ -57,6 +60,7 @@ def _read_order(order: Any, dimensions: int) -> list[int]:
 
 
 def flipped_along(src: object, axis: object, dst: object, rules: Rules) -> Array:
+    """Returns the result of flipND. An image goes to the engine, and NumPy flips the rest."""
     array, which = _read_volume(src, rules), read_integer(axis, "axis", 0)
     is_image = array.ndim in (2, 3) and channels_of(array.shape) <= rules.most_channels
     counted = 2 if is_image else array.ndim
@@ -69,6 +73,7 @@ def flipped_along(src: object, axis: object, dst: object, rules: Rules) -> Array
 
 
 def reordered(src: object, order: object, dst: object, rules: Rules) -> Array:
+    """Returns the result of transposeND. An image goes to the engine, and NumPy does the rest."""
     array = _read_volume(src, rules)
     axes = _read_order(order, array.ndim)
     if axes == [1, 0] and array.size:
