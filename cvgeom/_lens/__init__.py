@@ -1,1 +1,1 @@
-"""Cameras, and the distortion of their lenses."""
+"""Functions that correct the distortion of pinhole and fisheye cameras."""

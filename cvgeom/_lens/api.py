@@ -21,7 +21,7 @@ from .._core.types import Array, ArrayLike, Size
 from .._warps.maps import produce_maps, read_form
 from .arguments import checked_size, read_view
 from .compiled import PinholeRays, read_camera, undistorted, undistorted_points, write_maps
-from .framing import centred, frame_about_the_middle, frame_freely
+from .framing import centred, frame_centred, frame_freely
 
 
 @public
@@ -35,7 +35,9 @@ def initUndistortRectifyMap(
     map1: Array | None = None,
     map2: Array | None = None,
 ) -> tuple[Array, Any]:
-    """The maps with which remap corrects a camera's pictures. The second is None if one will do.
+    """Returns the maps with which remap corrects a camera's pictures.
+
+    The second map is None for CV_32FC2, which needs only one.
 
     Args:
         cameraMatrix: The 3x3 matrix of focal lengths and principal point.
@@ -103,15 +105,15 @@ def undistortPoints(
     P: ArrayLike | None = None,
     criteria: Sequence[float] | None = None,
 ) -> Array:
-    """Where points of a camera's picture would lie with no distortion, as (count, 1, 2).
+    """Returns where points of a camera's picture would lie with no distortion, as (count, 1, 2).
 
     Args:
         src: Points (x, y). float32 stays float32, and all else gives float64.
         cameraMatrix, distCoeffs, R: As for initUndistortRectifyMap.
         dst: An array to fill and return, if it has the result's shape and dtype.
         P: The 3x3 or 3x4 matrix of the result. None gives points of the plane at distance 1.
-        criteria: (TERM_CRITERIA_ flags, most rounds, distance in pixels). None is five rounds.
-            With TERM_CRITERIA_EPS the steps are damped, which a strong lens needs.
+        criteria: (TERM_CRITERIA_ flags, most iterations, error in pixels). None is five
+            iterations. With TERM_CRITERIA_EPS the steps are damped, which a strong lens needs.
 
     Raises:
         error: The points, a matrix, the coefficients or the criteria have the wrong form.
@@ -134,7 +136,7 @@ def undistortImagePoints(
     *,
     arg1: Sequence[float] | None = None,
 ) -> Array:
-    """undistortPoints to the pixels of the same camera, which is where undistort shows them.
+    """Undistorts points to the pixels of the same camera, which is where undistort shows them.
 
     Args:
         src, cameraMatrix, distCoeffs, dst, criteria: As for undistortPoints.
@@ -162,7 +164,7 @@ def undistortPointsIter(
     criteria: Sequence[float],
     dst: Array | None = None,
 ) -> Array:
-    """OpenCV 4's name for undistortPoints with criteria.
+    """Undistorts points with the given criteria. This is OpenCV 4's name for undistortPoints.
 
     Args:
         src, cameraMatrix, distCoeffs, R, P, criteria, dst: As for undistortPoints.
@@ -187,12 +189,14 @@ def getOptimalNewCameraMatrix(
     newImgSize: Size | None = None,
     centerPrincipalPoint: bool = False,
 ) -> tuple[Array, tuple[int, int, int, int]]:
-    """A camera matrix that frames the corrected picture, and its valid (x, y, width, height).
+    """Returns a camera matrix that frames the corrected picture, and its valid region.
+
+    The region is (x, y, width, height).
 
     Args:
         cameraMatrix, distCoeffs: As for initUndistortRectifyMap.
         imageSize: The (width, height) of the camera's pictures.
-        alpha: 0 shows only valid pixels, 1 shows every pixel of the source, and between blends.
+        alpha: 0 shows only valid pixels, and 1 every pixel of the source. Others blend the two.
         newImgSize: The (width, height) of the corrected ones. None means `imageSize`.
         centerPrincipalPoint: Puts the principal point in the middle, and keeps the aspect.
 
@@ -206,22 +210,22 @@ def getOptimalNewCameraMatrix(
     """
     matrix, camera = read_camera(cameraMatrix, distCoeffs)
     size = checked_size(read_positive_size(imageSize, "imageSize"), "imageSize")
-    share = read_finite(alpha, "alpha", 0.0)
+    blend = read_finite(alpha, "alpha", 0.0)
     new_size = checked_size(read_size(newImgSize, "newImgSize"), "newImgSize")
     new_size = new_size if math.prod(new_size) else size
-    centres = read_switch(centerPrincipalPoint, "centerPrincipalPoint")
-    frame = frame_about_the_middle if centres else frame_freely
+    is_centred = read_switch(centerPrincipalPoint, "centerPrincipalPoint")
+    frame = frame_centred if is_centred else frame_freely
     with np.errstate(all="ignore"):
-        matrix, valid = frame(matrix, camera, size, new_size, share)
-        is_single = RULES.keeps_float32 and np.asarray(cameraMatrix).dtype.char == "f"
-        return np.array(matrix, np.float32 if is_single else np.float64).reshape(3, 3), valid
+        matrix, valid = frame(matrix, camera, size, new_size, blend)
+        is_float32 = RULES.keeps_float32 and np.asarray(cameraMatrix).dtype.char == "f"
+        return np.array(matrix, np.float32 if is_float32 else np.float64).reshape(3, 3), valid
 
 
 @public
 def getDefaultNewCameraMatrix(
     cameraMatrix: ArrayLike, imgsize: Size | None = None, centerPrincipalPoint: bool = False
 ) -> Array:
-    """A float64 copy of a camera matrix, perhaps with its principal point moved to the middle.
+    """Returns a float64 copy of a camera matrix, optionally with its principal point centred.
 
     Args:
         cameraMatrix: A 3x3 matrix.
@@ -229,7 +233,7 @@ def getDefaultNewCameraMatrix(
         centerPrincipalPoint: Whether to move the point.
 
     Raises:
-        error: `cameraMatrix` is not 3x3, or `imgsize` is not two whole numbers.
+        error: `cameraMatrix` is not 3x3, or `imgsize` is not two integers.
 
     Example:
         >>> cv2.getDefaultNewCameraMatrix(np.eye(3), (641, 481), True)[:2, 2]

@@ -21,13 +21,13 @@ from .._core.types import Array
 
 Tilt = list[float] | None
 
-USUAL_ROUNDS = 5
-# With no count OpenCV goes on for ever where the iteration does not settle.
-_MOST_ROUNDS = 10_000
+DEFAULT_ITERATIONS = 5
+# This limits criteria that have no count. OpenCV loops for ever on those if they do not converge.
+_MAX_ITERATIONS = 10_000
 
 
 def read_coefficients(distCoeffs: object) -> tuple[list[float], Tilt, Tilt]:
-    """Twelve of them, and the sensor's tilt and its inverse."""
+    """Returns the first twelve coefficients, and the sensor's tilt and its inverse, if any."""
     k = [0.0] * 14
     if not is_absent(distCoeffs):
         wanted = "None, k1 alone, or a row or a column of 4, 5, 8, 12 or 14 numbers"
@@ -43,23 +43,25 @@ def read_coefficients(distCoeffs: object) -> tuple[list[float], Tilt, Tilt]:
 
 
 def _tilt_of(about_x: float, about_y: float) -> tuple[list[float], list[float]]:
-    """The homography of a sensor turned about x and then y, and its inverse.
+    """Returns the homography of a sensor that is rotated about x and then y, and its inverse.
 
-    After the turn comes a projection, which puts the optical axis back in its place.
+    After the rotation comes a projection, which puts the optical axis back in its place.
     """
     cos_x, sin_x = math.cos(about_x), math.sin(about_x)
     cos_y, sin_y = math.cos(about_y), math.sin(about_y)
-    turn = multiply_3x3(
+    rotation = multiply_3x3(
         [cos_y, 0, -sin_y, 0, 1, 0, sin_y, 0, cos_y], [1, 0, 0, 0, cos_x, sin_x, 0, -sin_x, cos_x]
     )
-    x, y, z = turn[2::3]  # where the optical axis went. No cosine of a float is 0
+    # This is the rotated optical axis. z is not 0, since no float has a cosine of exactly 0.
+    x, y, z = rotation[2::3]
     onto_sensor = [z, 0, -x, 0, z, -y, 0, 0, 1]
     off_sensor = [1 / z, 0, 1 / z * x, 0, 1 / z, 1 / z * y, 0, 0, 1]
-    turn_back = [*turn[0::3], *turn[1::3], *turn[2::3]]
-    return multiply_3x3(onto_sensor, turn), multiply_3x3(turn_back, off_sensor)
+    inverse_rotation = [*rotation[0::3], *rotation[1::3], *rotation[2::3]]
+    return multiply_3x3(onto_sensor, rotation), multiply_3x3(inverse_rotation, off_sensor)
 
 
 def read_projection(projection: object, name: str, default: list[float]) -> list[float]:
+    """Returns the nine entries of the first three columns of a 3x3 or 3x4 matrix."""
     if is_absent(projection):
         return default
     entries = read_matrix(projection, name, (3, 3), (3, 4))
@@ -69,32 +71,32 @@ def read_projection(projection: object, name: str, default: list[float]) -> list
 
 
 def read_view(R: object, projection: object, name: str, default: list[float]) -> list[float]:
-    """The matrix from a ray of the camera to a pixel of the corrected picture."""
+    """Returns the matrix that takes a ray of the camera to a pixel of the corrected picture."""
     view = read_projection(projection, name, default)
     return multiply_3x3(view, IDENTITY if is_absent(R) else read_matrix(R, "R", (3, 3)))
 
 
 def read_criteria(
-    criteria: Any, usual_rounds: int, usual_distance: float
+    criteria: Any, default_count: int, default_epsilon: float
 ) -> tuple[int, float | None]:
-    """The most rounds, and the distance in pixels that is near enough, if it is to be measured."""
+    """Returns the most iterations, and epsilon, which is None without TERM_CRITERIA_EPS."""
     wanted = "(TERM_CRITERIA_ flags, a count, a distance), with a positive count or a distance"
     try:
         kind, count, distance = criteria
         kind = read_integer(kind, "criteria", TERM_CRITERIA_COUNT)
-        count = read_integer(count, "criteria", usual_rounds)
-        distance = read_number(distance, "criteria", usual_distance)
+        count = read_integer(count, "criteria", default_count)
+        distance = read_number(distance, "criteria", default_epsilon)
     except (TypeError, ValueError, error):
         raise wrong("criteria", criteria, wanted, FAILED_ASSERTION) from None
-    counts, measures = kind & TERM_CRITERIA_COUNT, kind & TERM_CRITERIA_EPS
-    if not ((counts and count > 0) or (measures and not math.isnan(distance))):
+    has_count, has_epsilon = kind & TERM_CRITERIA_COUNT, kind & TERM_CRITERIA_EPS
+    if not ((has_count and count > 0) or (has_epsilon and not math.isnan(distance))):
         raise wrong("criteria", criteria, wanted, FAILED_ASSERTION)
-    rounds = min(max(count, 0), 1 << 30) if counts else _MOST_ROUNDS
-    return rounds, distance if measures else None
+    iterations = min(max(count, 0), 1 << 30) if has_count else _MAX_ITERATIONS
+    return iterations, distance if has_epsilon else None
 
 
 def read_pixels(src: object) -> Array:
-    """Points of shape (count, 1, 2), from each of the shapes that OpenCV takes."""
+    """Returns points of shape (count, 1, 2), from any of the shapes that OpenCV takes."""
     wanted = "points of shape (count, 2), (count, 1, 2), (1, count, 2) or (2, count)"
     points = without_channel(read_numbers(src, "src", wanted))
     if points.ndim == 2 and len(points) == 2 != points.shape[1]:
@@ -106,7 +108,7 @@ def read_pixels(src: object) -> Array:
 
 
 def read_pairs(value: object, name: str) -> Array:
-    """Points that keep their shape."""
+    """Returns points as floats, in the shape in which they were given."""
     wanted = "points of shape (count, 1, 2), (rows, columns, 2) or (count, 2)"
     points = read_numbers(value, name, wanted)
     if points.shape[-1:] != (2,):
@@ -115,7 +117,7 @@ def read_pairs(value: object, name: str) -> Array:
 
 
 def _in_floats(points: Array) -> Array:
-    """float32 stays float32, and all else gives float64."""
+    """Returns a contiguous copy. float32 stays float32, and all else gives float64."""
     with np.errstate(over="ignore"):
         return clean_copy(points, FLOAT32 if points.dtype.char == "f" else FLOAT64)
 
@@ -131,7 +133,7 @@ def read_fisheye_coefficients(D: object) -> list[float]:
 
 
 def read_rotation(R: object) -> list[float]:
-    """The nine entries of a matrix, or the three of a vector."""
+    """Returns the nine entries of a rotation matrix, or the three of a rotation vector."""
     if is_absent(R):
         return IDENTITY
     wanted = "None, a 3x3 matrix, or a rotation vector of three finite numbers"

@@ -30,7 +30,9 @@ def initUndistortRectifyMap(
     map1: Array | None = None,
     map2: Array | None = None,
 ) -> tuple[Array, Any]:
-    """The maps with which remap corrects a fisheye's pictures. The second is None if one will do.
+    """Returns the maps with which remap corrects a fisheye's pictures.
+
+    The second map is None for CV_32FC2, which needs only one.
 
     Args:
         K: The 3x3 matrix of focal lengths and principal point.
@@ -96,15 +98,15 @@ def undistortPoints(
     P: ArrayLike | None = None,
     criteria: Sequence[float] | None = None,
 ) -> Array:
-    """Where points would lie with no distortion. One that has no ray becomes (-1e6, -1e6).
+    """Returns where points would lie with no distortion. One with no ray becomes (-1e6, -1e6).
 
     Args:
         distorted: Points (x, y), whose shape is kept. float32 stays so, and all else gives float64.
         K, D, R: As for initUndistortRectifyMap.
         undistorted: An array to fill and return, if it has the result's shape and dtype.
         P: The 3x3 or 3x4 matrix of the result. None gives points of the plane at distance 1.
-        criteria: (TERM_CRITERIA_ flags, most rounds, a step in radians that is small enough).
-            None is ten rounds and 1e-8.
+        criteria: (TERM_CRITERIA_ flags, most iterations, a step in radians that is small enough).
+            None is ten iterations and 1e-8.
 
     Raises:
         error: The points, a matrix, the coefficients or the criteria have the wrong form.
@@ -118,7 +120,7 @@ def undistortPoints(
 
 @public_in("fisheye")
 def distortPoints(undistorted: ArrayLike, *arguments: Any, **options: Any) -> Array:
-    """The pixels at which the lens shows points. As in OpenCV, it has two forms:
+    """Returns the pixels at which the lens shows points. As in OpenCV, it has two forms:
 
         distortPoints(undistorted, K, D, distorted=None, alpha=0)
         distortPoints(undistorted, Kundistorted, K, D, distorted=None, alpha=0)
@@ -150,7 +152,7 @@ def estimateNewCameraMatrixForUndistortRectify(
     new_size: Size | None = None,
     fov_scale: float | None = 1.0,
 ) -> Array:
-    """A camera matrix that frames the corrected picture. It is float32 if `K` is.
+    """Returns a camera matrix that frames the corrected picture. It is float32 if `K` is.
 
     Args:
         K, D, R: As for initUndistortRectifyMap.

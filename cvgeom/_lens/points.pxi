@@ -1,4 +1,4 @@
-# Takes arrays of points through a lens, a block at a time, in float64.
+# This code takes arrays of points through a lens model, a block at a time, in float64.
 
 cimport numpy as cnp
 from cpython.exc cimport PyErr_CheckSignals
@@ -9,20 +9,22 @@ from cvgeom._core.constants import TERM_CRITERIA_COUNT, TERM_CRITERIA_EPS
 from cvgeom._core.reading.arrays import copy_into, produce
 from cvgeom._lens.arguments import read_criteria
 
+
 cdef enum:
-    BLOCK = 64  # points that are moved at a time
+    BLOCK = 64  # So many points are moved at a time.
 
 
+# These are OpenCV's TermCriteria, for the iteration that undistorts a point.
 cdef struct Search:
-    int rounds  # at most, for one point
-    bint measures
-    double enough
-    int work  # the rounds of all points since signals were last let in
+    int iterations  # One point gets at most this many.
+    bint has_epsilon
+    double epsilon
+    int work  # This counts the iterations of all points since the last check for signals.
 
 
-cdef inline int count_rounds(Search* search, int rounds) except -1 nogil:
-    """Lets Ctrl-C in now and then."""
-    search.work += rounds
+cdef inline int count_iterations(Search* search, int iterations) except -1 nogil:
+    """Adds to the count of work, and checks for Ctrl-C about once in a million iterations."""
+    search.work += iterations
     if search.work >= 1 << 20:
         search.work = 0
         with gil:
@@ -31,32 +33,35 @@ cdef inline int count_rounds(Search* search, int rounds) except -1 nogil:
 
 
 cdef inline void project(const double* m, double* x, double* y) noexcept nogil:
+    """Applies the 3x3 homography `m` to a point, in place."""
     cdef double u = x[0], v = y[0], scale = 1 / (m[6] * u + m[7] * v + m[8])
     x[0], y[0] = (m[0] * u + m[1] * v + m[2]) * scale, (m[3] * u + m[4] * v + m[5]) * scale
 
 
-cdef int COUNTS = TERM_CRITERIA_COUNT, MEASURES = TERM_CRITERIA_EPS
+cdef int HAS_COUNT = TERM_CRITERIA_COUNT, HAS_EPSILON = TERM_CRITERIA_EPS
 
 
 cdef class PointMover:
+    """This is the base of the classes that distort or undistort points."""
+
     cdef int move(self, double* xs, double* ys, int count) except -1 nogil:
-        """In place."""
+        """Moves up to BLOCK points in place."""
         return 0
 
 
-cdef Search search_from(criteria, int usual_rounds, double usual_distance) except *:
-    """The usual numbers stand for a None within the criteria."""
+cdef Search search_from(criteria, int default_count, double default_epsilon) except *:
+    """Reads the criteria. The defaults stand in for a None within them."""
     if type(criteria) is tuple and len(<tuple>criteria) == 3:
         kind, count, distance = <tuple>criteria
         if type(kind) is int and type(count) is int and type(distance) is float:
-            if kind in (COUNTS, COUNTS | MEASURES) and 0 < count < 1 << 30:
-                return Search(count, <int>kind & MEASURES, distance, 0)
-    count, distance = read_criteria(criteria, usual_rounds, usual_distance)
+            if kind in (HAS_COUNT, HAS_COUNT | HAS_EPSILON) and 0 < count < 1 << 30:
+                return Search(count, <int>kind & HAS_EPSILON, distance, 0)
+    count, distance = read_criteria(criteria, default_count, default_epsilon)
     return Search(count, distance is not None, distance or 0, 0)
 
 
 cdef bint are_usual_points(value) noexcept:
-    """Contiguous float32 or float64 of shape (rows, columns, 2)."""
+    """Says whether a value is contiguous float32 or float64 of shape (rows, columns, 2)."""
     return (
         cnp.PyArray_CheckExact(value)
         and cnp.PyArray_NDIM(value) == 3
@@ -84,7 +89,7 @@ cdef int move_all(
 
 
 cdef cnp.ndarray moved(PointMover mover, cnp.ndarray points):
-    """From contiguous float32 or float64 pairs to new ones of the same shape."""
+    """Returns a moved copy of contiguous float32 or float64 pairs."""
     cdef int kind = cnp.PyArray_TYPE(points)
     cdef cnp.ndarray result = cnp.PyArray_EMPTY(points.ndim, cnp.PyArray_DIMS(points), kind, 0)
     cdef const void* pairs = cnp.PyArray_DATA(points)

@@ -1,4 +1,8 @@
-# The rays of a camera's pixels, as a source of positions and as maps.
+# A lens model gives a warp its positions, and this file's engine writes those positions as maps.
+#
+# A matrix takes each pixel of the corrected picture to a ray. The model then distorts the ray,
+# which gives the position in the source. undistort samples at those positions directly, with no
+# map.
 
 cimport cython
 cimport numpy as cnp
@@ -17,7 +21,7 @@ from cvgeom._warps.positions.spans cimport (
 
 
 cdef class Rays(Positions):
-    """Where a camera sees the ray of each pixel. `m` takes a pixel (x, y, 1) to its ray."""
+    """Finds where a camera sees the ray of each pixel. `m` takes a pixel (x, y, 1) to its ray."""
 
     cdef double m[9]
 
@@ -33,7 +37,7 @@ cdef class Rays(Positions):
     cdef void trace_row(
         self, const Run* run, const double* slopes, const double* row, double* us, double* vs
     ) noexcept nogil:
-        """A ray (x, y, w) is slopes * column + row."""
+        """Writes the position (u, v) of each pixel. Its ray is slopes * column + row."""
 
     cdef void place(self, const Run* run, Points* out) noexcept nogil:
         cdef double us[kSpanCapacity]
@@ -82,6 +86,7 @@ cdef class Mapper(Engine):
                 xs[2 * i], xs[2 * i + 1] = <float>us[i], <float>vs[i]
 
     cdef void write_fixed(self, const Run* run, const Image* first) noexcept nogil:
+        """Writes OpenCV's fixed-point maps: int16 integer parts, and a code for the 32nds."""
         cdef int16_t* pairs = <int16_t*>pixel_at(first, run.left, run.y)
         cdef uint16_t* codes = <uint16_t*>pixel_at(&self.second, run.left, run.y)
         cdef int shift = kFractionBits - 5, count = run.count, i

@@ -1,4 +1,8 @@
-# OpenCV's model of a fisheye lens: as a source of positions, and both ways for points.
+# This is OpenCV's fisheye model, in which a pixel's radius is a polynomial in its ray's angle.
+#
+# Distorting a ray takes an arctangent, which is computed here as a polynomial, so that the scalar
+# loop and the SIMD kernel give the same bits. Undistorting a point solves for the angle by Newton's
+# method.
 
 cimport cython
 from libc.math cimport INFINITY, M_PI_2, fabs, sqrt
@@ -20,47 +24,50 @@ cdef extern from "_lens/fisheye/simd.h" namespace "cvgeom" nogil:
     const double* kArctangent
 
     struct FisheyeKernels:
-        void (*bend)(const Fisheye*, double*, double*, const double*, int) noexcept nogil
+        void (*distort_rays)(const Fisheye*, double*, double*, const double*, int) noexcept nogil
 
     const FisheyeKernels* fisheye_kernels(int instruction_set)
 
 
 cdef enum:
-    VECTOR = 8  # the most doubles in one
-    LOST = -1_000_000  # OpenCV's coordinates for a point that no ray is found for
+    VECTOR_DOUBLES = 8  # The widest vector holds this many doubles.
+    NO_RAY = -1_000_000  # OpenCV gives this coordinate to a point whose ray is not found.
 
 
 cdef inline double newton_step(const double* k, double angle, double radius) noexcept nogil:
-    """Term by term, which rounds as OpenCV does. That shows where the search wanders."""
+    """Returns one step of Newton's method for the angle.
+
+    It sums term by term to round as OpenCV does, which matters where the search does not converge.
+    """
     cdef double second = angle * angle, fourth = second * second, sixth = fourth * second
     cdef double a = k[0] * second, b = k[1] * fourth, c = k[2] * sixth, d = k[3] * (sixth * second)
     return (angle * (1 + a + b + c + d) - radius) / (1 + 3 * a + 5 * b + 7 * c + 9 * d)
 
 
-cdef void bend(
+cdef void distort_rays(
     int instruction_set, const Fisheye* given, double* xs, double* ys, double* ws, int count
 ) noexcept nogil:
-    """Turns rays (x, y, w > 0) into pixels (x, y). The arrays have room for whole vectors.
+    """Turns rays (x, y, w > 0) into pixels (x, y). The arrays must be padded to whole vectors.
 
-    To add a ray's length to its w halves its angle. After that twice, the tangent is small enough
-    for a polynomial. The radius itself cancels out, so the axis is no special case.
+    Adding a ray's length to its w halves its angle. After doing that twice, the tangent is small
+    enough for a polynomial. The radius cancels out, so the optical axis is no special case.
     """
     cdef Fisheye lens = given[0]
-    cdef double r2, depth, shrink, t2, gain
+    cdef double r2, halved_w, reciprocal, t2, gain
     cdef int i, n
     if instruction_set:
-        for i in range(count, (count + VECTOR - 1) & -VECTOR):
+        for i in range(count, (count + VECTOR_DOUBLES - 1) & -VECTOR_DOUBLES):
             xs[i] = ys[i] = ws[i] = 1
-        fisheye_kernels(instruction_set).bend(given, xs, ys, ws, count)
+        fisheye_kernels(instruction_set).distort_rays(given, xs, ys, ws, count)
         return
     for i in range(count):
         r2 = xs[i] * xs[i] + ys[i] * ys[i]
-        depth = ws[i] + sqrt(ws[i] * ws[i] + r2)
-        shrink = 1 / (depth + sqrt(depth * depth + r2))
-        t2, gain = r2 * (shrink * shrink), kArctangent[kArctangentTerms - 1]
+        halved_w = ws[i] + sqrt(ws[i] * ws[i] + r2)
+        reciprocal = 1 / (halved_w + sqrt(halved_w * halved_w + r2))
+        t2, gain = r2 * (reciprocal * reciprocal), kArctangent[kArctangentTerms - 1]
         for n in range(<int>kArctangentTerms - 2, -1, -1):
             gain = gain * t2 + kArctangent[n]
-        gain *= shrink  # the angle over the radius
+        gain *= reciprocal  # This is now the angle divided by the radius.
         t2 = r2 * (gain * gain)
         gain *= (((lens.k[3] * t2 + lens.k[2]) * t2 + lens.k[1]) * t2 + lens.k[0]) * t2 + 1
         xs[i] = lens.focal[0] * (xs[i] * gain) + lens.centre[0]
@@ -69,7 +76,10 @@ cdef void bend(
 
 @cython.final
 cdef class FisheyeRays(Rays):
-    """As in OpenCV, a ray that points backward lands infinitely far away, on the other side."""
+    """Gives a warp the positions of the fisheye model.
+
+    As in OpenCV, a ray that points backward lands infinitely far away, on the opposite side.
+    """
 
     cdef Fisheye lens
 
@@ -86,7 +96,7 @@ cdef class FisheyeRays(Rays):
         for i in range(count):
             column = left + i
             us[i], vs[i], ws[i] = x_slope * column + x, y_slope * column + y, w_slope * column + w
-        bend(run.instruction_set, &self.lens, us, vs, ws, count)
+        distort_rays(run.instruction_set, &self.lens, us, vs, ws, count)
         if ws[0] > 0 and ws[count - 1] > 0:
             return
         for i in range(count):
@@ -97,21 +107,25 @@ cdef class FisheyeRays(Rays):
 
 @cython.final
 cdef class Distorter(PointMover):
+    """Takes the pixels of an ideal pinhole camera to those of the fisheye."""
+
     cdef Fisheye lens
-    cdef Fisheye pinhole  # whose pixels the points are. Its `k` has no use
+    cdef Fisheye pinhole  # The points are pixels of this camera. Its `k` is not used.
     cdef double skew
     cdef int instruction_set
 
     cdef int move(self, double* xs, double* ys, int count) except -1 nogil:
         cdef double ws[BLOCK]
         cdef Fisheye lens = self.lens, pinhole = self.pinhole
-        cdef double across = 1 / pinhole.focal[0], down = 1 / pinhole.focal[1], skew = self.skew
+        cdef double x_scale = 1 / pinhole.focal[0], y_scale = 1 / pinhole.focal[1]
+        cdef double skew = self.skew
         cdef int i
         for i in range(count):
-            xs[i], ys[i] = (xs[i] - pinhole.centre[0]) * across, (ys[i] - pinhole.centre[1]) * down
+            xs[i] = (xs[i] - pinhole.centre[0]) * x_scale
+            ys[i] = (ys[i] - pinhole.centre[1]) * y_scale
             ws[i] = 1
         lens.focal, lens.centre = [1, 1], [0, 0]
-        bend(self.instruction_set, &lens, xs, ys, ws, count)
+        distort_rays(self.instruction_set, &lens, xs, ys, ws, count)
         lens = self.lens
         for i in range(count):
             xs[i] = lens.focal[0] * (xs[i] + skew * ys[i]) + lens.centre[0]
@@ -121,12 +135,12 @@ cdef class Distorter(PointMover):
 
 @cython.final
 cdef class Undistorter(PointMover):
-    """Moves pixels to their rays, as seen by `view`."""
+    """Undistorts pixels to their rays, and projects those by `view`."""
 
     cdef Fisheye lens
     cdef double view[9]
     cdef Search search
-    # Of the block that is being moved.
+    # These arrays describe the block of points that is being moved.
     cdef double radii[BLOCK]
     cdef double angles[BLOCK]
     cdef bint is_found[BLOCK]
@@ -136,48 +150,51 @@ cdef class Undistorter(PointMover):
         cdef const double* angles = self.angles
         cdef Fisheye lens = self.lens
         cdef double radius, gain
-        cdef double least = max(self.search.enough, 0.0) if self.search.measures else 0
+        cdef double min_radius = max(self.search.epsilon, 0.0) if self.search.has_epsilon else 0
         cdef int i
         for i in range(count):
             xs[i] = (xs[i] - lens.centre[0]) / lens.focal[0]
             ys[i] = (ys[i] - lens.centre[1]) / lens.focal[1]
-            # OpenCV cuts the radius off here, as if it were the angle.
+            # OpenCV clamps the radius to pi / 2, as if it were the angle.
             radius = sqrt(xs[i] * xs[i] + ys[i] * ys[i])
             radii[i] = radius if radius < M_PI_2 else M_PI_2
         self.find_angles(count)
         for i in range(count):
             gain = tangent(angles[i]) / radii[i]
-            gain = gain if radii[i] > least else 0
+            gain = gain if radii[i] > min_radius else 0
             xs[i], ys[i] = xs[i] * gain, ys[i] * gain
         for i in range(count):
             if self.is_found[i] and not angles[i] < 0:
                 project(self.view, xs + i, ys + i)
             else:
-                xs[i] = ys[i] = LOST
+                xs[i] = ys[i] = NO_RAY
         return 0
 
     cdef int find_angles(self, int count) except -1 nogil:
-        """By Newton's method. The points take each round together, so that their work overlaps."""
-        cdef int open_points[BLOCK]
+        """Solves for each point's angle by Newton's method.
+
+        It iterates all the points in step, so that the CPU can overlap their arithmetic.
+        """
+        cdef int active[BLOCK]
         cdef const double* radii = self.radii
         cdef double* angles = self.angles
         cdef Fisheye lens = self.lens
-        cdef double enough = self.search.enough if self.search.measures else -1, step
-        cdef int still_open = 0, _round, before, place, i
+        cdef double epsilon = self.search.epsilon if self.search.has_epsilon else -1, step
+        cdef int remaining = 0, _iteration, before, place, i
         for i in range(count):
-            angles[i], self.is_found[i], open_points[still_open] = radii[i], True, i
-            still_open += radii[i] > enough
-        for _round in range(self.search.rounds):
-            if not still_open:
+            angles[i], self.is_found[i], active[remaining] = radii[i], True, i
+            remaining += radii[i] > epsilon
+        for _iteration in range(self.search.iterations):
+            if not remaining:
                 break
-            count_rounds(&self.search, still_open)
-            before, still_open = still_open, 0
+            count_iterations(&self.search, remaining)
+            before, remaining = remaining, 0
             for place in range(before):
-                i = open_points[place]
+                i = active[place]
                 step = newton_step(lens.k, angles[i], radii[i])
                 angles[i] -= step
-                open_points[still_open] = i
-                still_open += not fabs(step) < enough
-        for place in range(still_open):
-            self.is_found[open_points[place]] = not self.search.measures
+                active[remaining] = i
+                remaining += not fabs(step) < epsilon
+        for place in range(remaining):
+            self.is_found[active[place]] = not self.search.has_epsilon
         return 0

@@ -1,4 +1,4 @@
-# From the arguments of the fisheye functions to their engines.
+# These functions read the arguments of cv2.fisheye, and run the fisheye model.
 
 cimport numpy as cnp
 from libc.math cimport M_1_PI, sqrt
@@ -23,11 +23,11 @@ from cvgeom._lens.arguments import (
 )
 from cvgeom._warps.compiled import WarpPlan
 
-cdef Search USUAL_SEARCH = Search(10, True, 1e-8, 0)
+cdef Search DEFAULT_SEARCH = Search(10, True, 1e-8, 0)
 
 
 cdef Fisheye fisheye_from(K, str name, D) except *:
-    """OpenCV takes no skew from the matrix."""
+    """Reads a lens. As in OpenCV, the skew in the matrix is ignored."""
     cdef double matrix[9]
     cdef Fisheye lens
     matrix_from(K, name, 3, matrix)
@@ -39,39 +39,39 @@ cdef Fisheye fisheye_from(K, str name, D) except *:
     return lens
 
 
-cdef void turn_about(const double* vector, double* m) noexcept:
-    """The rotation about a vector by its length, which is under 1e9."""
+cdef void rodrigues(const double* vector, double* m) noexcept:
+    """Writes the 3x3 matrix of a rotation vector, whose length must be under 1e9."""
     cdef double angle = sqrt(vector[0] * vector[0] + vector[1] * vector[1] + vector[2] * vector[2])
-    cdef double shrink = 1 / angle if angle > 1e-100 else 0
-    cdef double x = vector[0] * shrink, y = vector[1] * shrink, z = vector[2] * shrink
+    cdef double reciprocal = 1 / angle if angle > 1e-100 else 0
+    cdef double x = vector[0] * reciprocal, y = vector[1] * reciprocal, z = vector[2] * reciprocal
     cdef double sine = sin_pi(angle * M_1_PI)
     cdef double half_sine = sin_pi(angle * M_1_PI / 2)
-    cdef double sag = 2 * half_sine * half_sine, cosine = 1 - sag
+    cdef double versine = 2 * half_sine * half_sine, cosine = 1 - versine
     m[:9] = [
-        sag * x * x + cosine, sag * x * y - sine * z, sag * x * z + sine * y,
-        sag * x * y + sine * z, sag * y * y + cosine, sag * y * z - sine * x,
-        sag * x * z - sine * y, sag * y * z + sine * x, sag * z * z + cosine,
+        versine * x * x + cosine, versine * x * y - sine * z, versine * x * z + sine * y,
+        versine * x * y + sine * z, versine * y * y + cosine, versine * y * z - sine * x,
+        versine * x * z - sine * y, versine * y * z + sine * x, versine * z * z + cosine,
     ]
 
 
 cdef int view_from(R, P, str name, double* view) except -1:
-    """The matrix from a ray of the camera to a pixel of the corrected picture."""
-    cdef double turn[9]
+    """Writes the matrix that takes a ray of the camera to a pixel of the corrected picture."""
+    cdef double rotation[9]
     cdef double projection[9]
     cdef double v[3]
     if R is None:
         return projection_from(P, name, view)
     if copy_reals(R, v, 3) and v[0] * v[0] + v[1] * v[1] + v[2] * v[2] < 1e18:
-        turn_about(v, turn)
-    elif not (copy_reals(R, turn, 9) and cnp.PyArray_DIM(R, 0) == 3):
+        rodrigues(v, rotation)
+    elif not (copy_reals(R, rotation, 9) and cnp.PyArray_DIM(R, 0) == 3):
         entries = read_rotation(R)
         if len(entries) == 3:
             v = entries
-            turn_about(v, turn)
+            rodrigues(v, rotation)
         else:
-            turn = entries
+            rotation = entries
     projection_from(P, name, projection)
-    multiply(projection, turn, view)
+    multiply(projection, rotation, view)
     return 0
 
 
@@ -92,8 +92,8 @@ def undistorted_image(rules, distorted, K, D, undistorted, Knew, new_size):
     cdef Size size = size_from(new_size, "new_size")
     if size.width <= 0 or size.height <= 0:
         new_size = (image.shape[1], image.shape[0])
-    # Both releases round these positions to 32nds.
     shape = (<object>image).shape
+    # OpenCV 4 and 5 both round these positions to 32nds, so the plan follows OpenCV 4's rules.
     plan = WarpPlan(OPENCV_4, shape, image.descr, new_size, INTER_LINEAR, BORDER_CONSTANT)
     return plan.take_positions(rays).result(image, undistorted, (), "undistorted")
 
@@ -104,7 +104,7 @@ cdef pairs_from(value, str name):
 
 cdef Undistorter undistorter_for(K, D, R, P):
     cdef Undistorter mover = Undistorter.__new__(Undistorter)
-    mover.lens, mover.search = fisheye_from(K, "K", D), USUAL_SEARCH
+    mover.lens, mover.search = fisheye_from(K, "K", D), DEFAULT_SEARCH
     view_from(R, P, "P", mover.view)
     return mover
 
@@ -113,12 +113,12 @@ def undistorted_fisheye_points(rules, distorted, K, D, undistorted, R, P, criter
     points = pairs_from(distorted, "distorted")
     cdef Undistorter mover = undistorter_for(K, D, R, P)
     if criteria is not None:
-        mover.search = search_from(criteria, USUAL_SEARCH.rounds, USUAL_SEARCH.enough)
+        mover.search = search_from(criteria, DEFAULT_SEARCH.iterations, DEFAULT_SEARCH.epsilon)
     return deliver_moved(mover, points, undistorted, "undistorted", rules)
 
 
 cdef bint is_matrix(value) except -1:
-    """Whether it is more like K than like D."""
+    """Says whether an argument looks like a camera matrix, and not like the coefficients D."""
     if cnp.PyArray_Check(value):
         return cnp.PyArray_SIZE(value) == 9
     return isinstance(value, (list, tuple)) and len(value) == 3 and hasattr(value[0], "__len__")
@@ -133,6 +133,7 @@ def _with_two_cameras(Kundistorted, K, D, distorted=None, alpha=0.0):
 
 
 cdef tuple bind_either_form(tuple arguments, dict options):
+    """Returns (Kundistorted, K, D, distorted, alpha) from either overload of distortPoints."""
     if len(arguments) > 1:
         has_two_cameras = is_matrix(arguments[1])
     else:
@@ -154,39 +155,42 @@ def distorted_points(rules, undistorted, tuple arguments, dict options):
     mover.pinhole.focal = [1, 1]
     if Kundistorted is not None:
         mover.pinhole = fisheye_from(Kundistorted, "Kundistorted", None)
-        points = cnp.PyArray_Cast(points, cnp.NPY_FLOAT64)  # as in OpenCV
+        points = cnp.PyArray_Cast(points, cnp.NPY_FLOAT64)  # OpenCV's result is float64 here.
     mover.lens, mover.skew = fisheye_from(K, "K", D), number_from(alpha, "alpha", 0)
     mover.instruction_set = active_instruction_set()
     return deliver_moved(mover, points, distorted, "distorted", rules)
 
 
-cdef int frame(
+cdef int fit_view(
     Undistorter mover, Size size, double balance, double zoom, double* focal, double* centre
 ) except -1:
-    """From where the middles of the picture's edges go, in units of the focal length across."""
+    """Writes the focal lengths and the principal point that frame the corrected picture.
+
+    It undistorts the middles of the picture's edges, and works in units of the focal length in x.
+    """
     cdef double aspect = mover.lens.focal[0] / mover.lens.focal[1]
     cdef double middle_x = <int>size.width // 2, middle_y = <int>size.height // 2
     cdef double edges[2][4]
-    cdef double halves[2]
+    cdef double half_sizes[2]
     cdef double fits[4]
     cdef double* at
     cdef int axis, i
     edges[0], edges[1] = [middle_x, size.width, middle_x, 0], [0, middle_y, size.height, middle_y]
-    halves = [size.width / 2, size.height / 2 * aspect]
+    half_sizes = [size.width / 2, size.height / 2 * aspect]
     mover.move(edges[0], edges[1], 4)
     for i in range(4):
         edges[1][i] *= aspect
     for axis in range(2):
         at = edges[axis]
         centre[axis] = (at[0] + at[1] + at[2] + at[3]) / 4
-        fits[2 * axis] = halves[axis] / (centre[axis] - min(at[0], at[1], at[2], at[3]))
-        fits[2 * axis + 1] = halves[axis] / (max(at[0], at[1], at[2], at[3]) - centre[axis])
+        fits[2 * axis] = half_sizes[axis] / (centre[axis] - min(at[0], at[1], at[2], at[3]))
+        fits[2 * axis + 1] = half_sizes[axis] / (max(at[0], at[1], at[2], at[3]) - centre[axis])
     cdef double widest = min(fits[0], fits[1], fits[2], fits[3])
-    cdef double nearest = max(fits[0], fits[1], fits[2], fits[3])
-    focal[0] = (balance * widest + (1 - balance) * nearest) * zoom
+    cdef double narrowest = max(fits[0], fits[1], fits[2], fits[3])
+    focal[0] = (balance * widest + (1 - balance) * narrowest) * zoom
     focal[1] = focal[0] / aspect
-    centre[0] = halves[0] - centre[0] * focal[0]
-    centre[1] = (halves[1] - centre[1] * focal[0]) / aspect
+    centre[0] = half_sizes[0] - centre[0] * focal[0]
+    centre[1] = (half_sizes[1] - centre[1] * focal[0]) / aspect
     return 0
 
 
@@ -195,18 +199,20 @@ def framing_camera(K, D, image_size, R, P, balance, new_size, fov_scale):
     cdef Size size = size_from(image_size, "image_size"), new = size_from(new_size, "new_size")
     if not (0 < size.width <= 1 << 26 and 0 < size.height <= 1 << 26):
         checked_size(read_positive_size(image_size, "image_size"), "image_size")
-    cdef double share = max(0.0, min(finite_from(balance, "balance", 0), 1.0))
-    cdef double widening = finite_from(fov_scale, "fov_scale", 1), across = 1, down = 1
+    cdef double blend = max(0.0, min(finite_from(balance, "balance", 0), 1.0))
+    cdef double widening = finite_from(fov_scale, "fov_scale", 1), x_scale = 1, y_scale = 1
     cdef double focal[2]
     cdef double centre[2]
-    frame(mover, size, share, 1 / widening if widening > 0 else 1, focal, centre)
+    fit_view(mover, size, blend, 1 / widening if widening > 0 else 1, focal, centre)
     if new.width > 0 and new.height > 0:
-        across, down = new.width / size.width, new.height / size.height
+        x_scale, y_scale = new.width / size.width, new.height / size.height
     cdef cnp.npy_intp shape[2]
     shape = [3, 3]
     matrix = cnp.PyArray_EMPTY(2, shape, cnp.NPY_FLOAT64, 0)
     (<double*>cnp.PyArray_DATA(matrix))[:9] = [
-        focal[0] * across, 0, centre[0] * across, 0, focal[1] * down, centre[1] * down, 0, 0, 1
+        focal[0] * x_scale, 0, centre[0] * x_scale,
+        0, focal[1] * y_scale, centre[1] * y_scale,
+        0, 0, 1,
     ]
     model = P if cnp.PyArray_Check(P) and cnp.PyArray_SIZE(P) else K
     if cnp.PyArray_Check(model) and cnp.PyArray_TYPE(model) == cnp.NPY_FLOAT32:

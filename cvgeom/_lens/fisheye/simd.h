@@ -1,4 +1,4 @@
-// What the fisheye model shares with its vector kernel.
+// The fisheye model shares these definitions with its SIMD kernel.
 #pragma once
 
 #include "_simd/dispatch.h"
@@ -11,8 +11,8 @@ struct Fisheye {
   double k[4], focal[2], centre[2];
 };
 
-// 4 * atan(t) / t as a polynomial in t * t, to 5e-16 for t up to tan(pi / 8): Taylor's series, with
-// its higher terms folded into these by Chebyshev's polynomials.
+// These terms give 4 * atan(t) / t as a polynomial in t * t, to 5e-16 for t up to tan(pi / 8). They
+// are the Taylor series, with its higher terms folded in by Chebyshev economisation.
 constexpr int kArctangentTerms = 11;
 constexpr double kArctangent[kArctangentTerms] = {4.0,
                                                   -1.333333333333143,
@@ -27,7 +27,7 @@ constexpr double kArctangent[kArctangentTerms] = {4.0,
                                                   0.08464263762749379};
 
 struct FisheyeKernels {
-  void (*bend)(const Fisheye*, double* xs, double* ys, const double* ws, int count);
+  void (*distort_rays)(const Fisheye*, double* xs, double* ys, const double* ws, int count);
 };
 CVGEOM_WIDE_KERNELS(FisheyeKernels, fisheye_kernels)
 

@@ -1,4 +1,4 @@
-# From the arguments of undistort and undistortPoints to their engines.
+# These functions read the arguments of undistort and undistortPoints, and run the pinhole model.
 
 cimport numpy as cnp
 from libc.string cimport memcpy, memset
@@ -12,12 +12,13 @@ from cvgeom._core.constants import BORDER_CONSTANT
 from cvgeom._core.reading.arguments import is_absent
 from cvgeom._core.versions import OPENCV_4
 from cvgeom._lens.arguments import (
-    USUAL_ROUNDS, read_coefficients, read_pixels, read_projection, read_view,
+    DEFAULT_ITERATIONS, read_coefficients, read_pixels, read_projection, read_view,
 )
 from cvgeom._warps.compiled import WarpPlan
 
 
 cdef Camera camera_from(cameraMatrix, distCoeffs, double* matrix):
+    """Returns the camera, and writes the nine entries of its matrix to `matrix`."""
     cdef double k[12]
     cdef Py_ssize_t count = 0
     matrix_from(cameraMatrix, "cameraMatrix", 3, matrix)
@@ -28,7 +29,7 @@ cdef Camera camera_from(cameraMatrix, distCoeffs, double* matrix):
     if distCoeffs is not None and not (count in (4, 5, 8, 12) and copy_reals(distCoeffs, k, count)):
         return Camera([matrix[i] for i in range(9)], *read_coefficients(distCoeffs))
     cdef Camera camera = Camera.__new__(Camera)
-    camera.hold(matrix, k)
+    camera.configure(matrix, k)
     return camera
 
 
@@ -39,7 +40,7 @@ def read_camera(cameraMatrix, distCoeffs):
 
 
 cdef int projection_from(value, str name, double* entries) except -1:
-    """The first three columns of a 3x3 or 3x4 matrix. None is the identity."""
+    """Writes the first three columns of a 3x3 or 3x4 matrix to `entries`. None is the identity."""
     cdef double given[12]
     cdef int columns = 3, i
     if value is None:
@@ -60,22 +61,22 @@ def undistorted(image, cameraMatrix, distCoeffs, newCameraMatrix, dst):
     matrix, camera = read_camera(cameraMatrix, distCoeffs)
     view = read_view(None, newCameraMatrix, "newCameraMatrix", matrix)
     size = (image.shape[1], image.shape[0])
-    # Both releases round these positions to 32nds, as OpenCV 4 does all others.
+    # OpenCV 4 and 5 both round these positions to 32nds, so the plan follows OpenCV 4's rules.
     plan = WarpPlan(OPENCV_4, image.shape, image.dtype, size, INTER_LINEAR, BORDER_CONSTANT)
     return plan.take_positions(PinholeRays(camera, invert_3x3(view))).result(image, dst)
 
 
 def undistorted_points(src, cameraMatrix, distCoeffs, R, P, criteria, dst, rules):
     cdef double matrix[9]
-    cdef double turn[9]
+    cdef double rotation[9]
     points = src if are_usual_points(src) and cnp.PyArray_DIM(src, 1) == 1 else read_pixels(src)
     cdef Camera camera = camera_from(cameraMatrix, distCoeffs, matrix)
     projection_from(P, "P", matrix)
-    turn = [1, 0, 0, 0, 1, 0, 0, 0, 1]
+    rotation = [1, 0, 0, 0, 1, 0, 0, 0, 1]
     if R is not None and not is_absent(R):
-        matrix_from(R, "R", 3, turn)
-    multiply(matrix, turn, camera.view)
-    camera.search = Search(USUAL_ROUNDS, False, 0, 0)
+        matrix_from(R, "R", 3, rotation)
+    multiply(matrix, rotation, camera.view)
+    camera.search = Search(DEFAULT_ITERATIONS, False, 0, 0)
     if criteria is not None:
-        camera.search = search_from(criteria, camera.search.rounds, 0.01)
+        camera.search = search_from(criteria, camera.search.iterations, 0.01)
     return deliver_moved(camera, points, dst, "dst", rules)

@@ -1,11 +1,11 @@
-// What the lens model shares with its vector kernel.
+// The pinhole model shares this struct with its SIMD kernel.
 #pragma once
 
 #include "_simd/dispatch.h"
 
 namespace cvgeom {
 
-// OpenCV's coefficients: k1 to k6, then p2 and p1, then s1 to s4. Pairs are for x and y.
+// The coefficients are OpenCV's k1 to k6, then p2 and p1, then s1 to s4. Pairs are for x and y.
 struct Lens {
   double radial[6], tangential[2], prism[2][2], tilt[9], focal[2], centre[2];
   int is_rational, is_tilted;
