@@ -1,7 +1,7 @@
-"""resize, remap and the warps for images larger than memory, as lazy Dask arrays.
+"""Lazy versions of resize, remap and the warps, for images larger than memory.
 
-They give the bits of their namesakes in cvgeom. `src` and maps may be arrays of Dask, Zarr,
-xarray or NumPy.
+They return Dask arrays, with the same bits as the functions of the same names in cvgeom. `src` and
+the maps may be arrays of Dask, Zarr, xarray or NumPy.
 """
 
 from typing import Any, Literal
@@ -21,7 +21,15 @@ from ._core.reading.mistakes import warn_of_palette
 from ._core.types import Colour, Size
 from ._core.versions import OPENCV_5
 from ._tiles.graphs import Chunks, map_graph, tiled_graph
-from ._tiles.jobs import Job, MapJob, MapOptions, MatrixJob, MatrixOptions, ResizeJob, ResizeOptions
+from ._tiles.jobs import (
+    DaskJob,
+    MapJob,
+    MapOptions,
+    MatrixJob,
+    MatrixOptions,
+    ResizeJob,
+    ResizeOptions,
+)
 from ._tiles.sources import read_source
 from ._warps.compiled import check_hint
 from ._warps.maps import order_maps
@@ -44,12 +52,12 @@ def resize(
     linear_light: bool = False,
     chunks: Chunks = None,
 ) -> DaskArray:
-    """cvgeom.resize, lazily.
+    """Returns the result of cvgeom.resize as a lazy Dask array.
 
     Args:
         src, dsize, fx, fy, interpolation, antialias, align: As for cvgeom.resize.
         alpha, nodata, min_valid, linear_light: The same.
-        chunks: Those of the result, in any of Dask's spellings. None makes them up to 16 MiB.
+        chunks: The result's chunks, in any form that Dask takes. None makes them up to 16 MiB.
 
     Raises:
         error: As for cvgeom.resize, or `chunks` is not positive. It is raised here, not later.
@@ -84,7 +92,7 @@ def warpAffine(
     linear_light: bool = False,
     chunks: Chunks = None,
 ) -> DaskArray:
-    """cvgeom.warpAffine, lazily.
+    """Returns the result of cvgeom.warpAffine as a lazy Dask array.
 
     Args:
         src, M, dsize, flags, borderMode, borderValue, hint: As for cvgeom.warpAffine.
@@ -120,7 +128,7 @@ def warpPerspective(
     linear_light: bool = False,
     chunks: Chunks = None,
 ) -> DaskArray:
-    """cvgeom.warpPerspective, lazily.
+    """Returns the result of cvgeom.warpPerspective as a lazy Dask array.
 
     Args:
         src, M, dsize, flags, borderMode, borderValue, hint: As for cvgeom.warpPerspective.
@@ -170,7 +178,7 @@ def remap(
     linear_light: bool = False,
     chunks: Chunks = None,
 ) -> DaskArray:
-    """cvgeom.remap, lazily.
+    """Returns the result of cvgeom.remap as a lazy Dask array.
 
     Args:
         src, map1, map2, interpolation, borderMode, borderValue, hint: As for cvgeom.remap.
@@ -199,6 +207,6 @@ def remap(
     return map_graph(job, source, [first] if second is None else [first, second], chunks)
 
 
-def _warn_of_palette(job: Job, src: object) -> None:
+def _warn_of_palette(job: DaskJob, src: object) -> None:
     if job.interpolates:
         warn_of_palette(src)

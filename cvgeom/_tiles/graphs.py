@@ -1,7 +1,8 @@
 """Builds the Dask graph of a job, with a task for each tile.
 
 A tile of a Dask source depends on the blocks that it touches, where those are known and few. Every
-other tile reads for itself, a window at a time, so that no scheduler has to hold all that it needs.
+other tile reads the source itself, a window at a time, so that the scheduler never has to hold all
+that it needs. Users' pickled graphs name `_from_blocks` and `_from_source`, so those names stay.
 """
 
 import math
@@ -19,18 +20,18 @@ from dask.highlevelgraph import HighLevelGraph
 from .._core.errors import FAILED_ASSERTION, wrong
 from .._core.types import Array
 from .footprints import WINDOW_BYTES
-from .jobs import Job
+from .jobs import DaskJob
 from .sources import Block, Source
 from .stores import token_of
 
 Chunks = Sequence[Any] | Mapping[int, Any] | int | str | None
-Cuts = list[tuple[int, ...]]  # the sizes of the chunks along each axis
+Cuts = list[tuple[int, ...]]  # These are the sizes of the chunks along each axis.
 
 _CHUNK_BYTES = 1 << 24
 
 
-def _read_chunks(chunks: Any, job: Job, pixel_bytes: int) -> Cuts:
-    """From any of Dask's spellings. A pixel's channels stay together unless they are named."""
+def _read_chunks(chunks: Any, job: DaskJob, pixel_bytes: int) -> Cuts:
+    """Reads `chunks` in any form that Dask takes. Channels stay together unless it splits them."""
     if chunks is None:
         chunks = 1 << math.isqrt(_CHUNK_BYTES // pixel_bytes or 1).bit_length() - 1
     try:
@@ -47,13 +48,13 @@ def _read_chunks(chunks: Any, job: Job, pixel_bytes: int) -> Cuts:
                 return [tuple(map(int, sizes)) for sizes in cuts]
     except (TypeError, ValueError, ArithmeticError, AssertionError):
         pass
-    wanted = 'positive sizes, -1 for a whole side or "auto": one, or one for each axis'
+    wanted = 'positive sizes, -1 for a count side or "auto": one, or one for each axis'
     raise wrong("chunks", chunks, wanted, FAILED_ASSERTION)
 
 
 def _cut(size: int, side: int) -> tuple[int, ...]:
-    whole, rest = divmod(size, side)
-    return (side,) * whole + (rest,) * (rest > 0)
+    count, rest = divmod(size, side)
+    return (side,) * count + (rest,) * (rest > 0)
 
 
 def _cut_evenly(sizes: tuple[int, ...], most: int) -> tuple[int, ...]:
@@ -67,16 +68,20 @@ def _ranges(sizes: tuple[int, ...]) -> list[range]:
 
 
 def _from_blocks(
-    rows: range, columns: range, places: list[Block], job: Job, *blocks: Array
+    rows: range, columns: range, places: list[Block], job: DaskJob, *blocks: Array
 ) -> Array:
+    """Fills a tile from the blocks of the source that the scheduler has computed for it."""
     return job.fill(Source(job.grid, None, dict(zip(places, blocks, strict=True))), rows, columns)
 
 
-def _from_source(rows: range, columns: range, job: Job, source: Source, *maps: Array) -> Array:
+def _from_source(rows: range, columns: range, job: DaskJob, source: Source, *maps: Array) -> Array:
+    """Fills a tile, and reads what it needs of the source itself."""
     return job.fill(source, rows, columns, *maps)
 
 
-def _graph(label: str, job: Job, source: Source, tiles: Cuts, maps: list[DaskArray]) -> DaskArray:
+def _graph(
+    label: str, job: DaskJob, source: Source, tiles: Cuts, maps: list[DaskArray]
+) -> DaskArray:
     source_token = token_of(source.array)
     token = tokenize(job, source_token, tiles, maps)
     name, job_key, source_key = f"{label}-{token}", f"job-{token}", f"source-{source_token}"
@@ -85,12 +90,12 @@ def _graph(label: str, job: Job, source: Source, tiles: Cuts, maps: list[DaskArr
     for (i, rows), (j, columns) in product(*(enumerate(_ranges(sizes)) for sizes in tiles)):
         key = _key(name, (i, j), job.shape)
         is_lazy = isinstance(source.array, DaskArray)
-        footprint = job.small_footprint(rows, columns) if is_lazy else None
-        if footprint is None:
+        cells_read = job.cells_if_few(rows, columns) if is_lazy else None
+        if cells_read is None:
             tasks[source_key] = source
             pieces = [_key(array.name, (i, j), array.shape) for array in maps]
             tasks[key] = (partial(_from_source, rows, columns), job_key, source_key, *pieces)
-        elif places := source.grid.blocks_of(footprint):
+        elif places := source.grid.blocks_of(cells_read):
             inputs[source.array.name] = source.array
             pieces = [_key(source.array.name, place, source.shape) for place in places]
             tasks[key] = (partial(_from_blocks, rows, columns, places), job_key, *pieces)
@@ -106,8 +111,11 @@ def _key(name: str, place: Block, shape: tuple[int, ...]) -> tuple[Any, ...]:
     return (name, *place, 0)[: 1 + len(shape)]
 
 
-def tiled_graph(label: str, job: Job, source: Source, chunks: Chunks) -> DaskArray:
-    """A chunk that spans much of the source is made as smaller tiles, to run side by side."""
+def tiled_graph(label: str, job: DaskJob, source: Source, chunks: Chunks) -> DaskArray:
+    """Returns the lazy result of a resize or of a warp by a matrix.
+
+    A chunk that reads much of the source is made as smaller tiles, which can run in parallel.
+    """
     wanted = _read_chunks(chunks, job, job.grid.pixel_bytes)
     source_side = 0.75 * math.sqrt(WINDOW_BYTES / job.grid.pixel_bytes)
     tiles = []
@@ -119,7 +127,8 @@ def tiled_graph(label: str, job: Job, source: Source, chunks: Chunks) -> DaskArr
     return _rechunked(_graph(label, job, source, tiles, []), wanted)
 
 
-def map_graph(job: Job, source: Source, maps: list[Source], chunks: Chunks) -> DaskArray:
+def map_graph(job: DaskJob, source: Source, maps: list[Source], chunks: Chunks) -> DaskArray:
+    """Returns the lazy result of remap. The maps are rechunked to match the tiles."""
     wanted = _read_chunks(chunks, job, max(job.grid.pixel_bytes, maps[0].grid.pixel_bytes))
     tiles = wanted[:2]
     pieces = [_rechunked(part.array, [*tiles, part.shape[2:]][: len(part.shape)]) for part in maps]

@@ -1,7 +1,8 @@
-"""One call on a large image, and how any tile of its result is made.
+"""Each job here holds one call on a large image, and fills any tile of its result.
 
-A job travels to the workers as the arguments that it was given, and plans again from them there.
-Each tile runs on one thread, since the scheduler has the others.
+A job is pickled as the arguments that it was given, and plans again from them on the worker. Each
+tile runs on one thread, since the scheduler uses the others. Users' pickled graphs name the
+concrete classes, their attributes and the order of the options' fields, so those must not change.
 """
 
 import copy
@@ -22,7 +23,7 @@ from .._warps.compiled import Sampling, WarpPlan, plan_by_maps, plan_by_matrix
 from .._warps.maps import read_maps
 from .antialias import fill_antialiased
 from .footprints import WINDOW_BYTES, cells_of_axis, outlined, surveyed, windows
-from .sources import Footprint, Source
+from .sources import Source, TouchedCells
 
 
 class ResizeOptions(NamedTuple):
@@ -52,12 +53,12 @@ class MapOptions(NamedTuple):
     weighting: tuple[object, ...]
 
 
-class Job:
-    """What all kinds of job have.
+class DaskJob:
+    """This is the base of the jobs. Unlike the core's Job, it leaves the threads to Dask.
 
     Attributes:
-        shape, dtype: Of the whole result.
-        spread: About how many source pixels one of the result spans, down and across.
+        shape, dtype: Those of the whole result.
+        spread: About how many source pixels a pixel of the result covers, in y and in x.
     """
 
     shape: Shape
@@ -69,11 +70,11 @@ class Job:
         self.dtype: DType = source.dtype
 
     def _keep_options(self) -> None:
-        """Once they have proved good: the caller may go on to change a list or an array."""
+        """Copies the options once they are checked, since the caller may later change an array."""
         self._options = copy.deepcopy(self._options)
 
-    def small_footprint(self, rows: range, columns: range) -> Footprint | None:
-        """What a tile reads, if that is known beforehand and fits one window."""
+    def cells_if_few(self, rows: range, columns: range) -> TouchedCells | None:
+        """Returns the cells that a tile reads, if they are known beforehand and fit one window."""
         return None
 
     def fill(self, source: Source, rows: range, columns: range, *maps: Array) -> Array:
@@ -83,7 +84,7 @@ class Job:
         return allocate((len(rows), len(columns), *self.shape[2:]), self.dtype)
 
 
-class ResizeJob(Job):
+class ResizeJob(DaskJob):
     def __init__(self, source: Source, options: ResizeOptions) -> None:
         super().__init__(source, options)
         plan = self._plan()
@@ -99,17 +100,23 @@ class ResizeJob(Job):
         return read_resize(OPENCV_5, self.grid.shape, self.dtype, *self._options)
 
     def _read_along(self, which: int, outputs: range) -> tuple[Array, int]:
-        """The cells and the number of pixels. A whole row or column of tiles shares them."""
+        """Returns the cells and the number of pixels that these outputs read along one axis.
+
+        A whole row or column of tiles shares the answer, so it is cached.
+        """
         if (which, outputs) not in self._cells:
             axis = self._plan().axis(which, outputs.start, outputs.stop)
             cells = cells_of_axis(self.grid.x if which == X else self.grid.y, axis)
             self._cells[which, outputs] = cells, axis.high - axis.low
         return self._cells[which, outputs]
 
-    def small_footprint(self, rows: range, columns: range) -> Footprint | None:
-        (down, height), (across, width) = self._read_along(Y, rows), self._read_along(X, columns)
+    def cells_if_few(self, rows: range, columns: range) -> TouchedCells | None:
+        (y_cells, height), (x_cells, width) = (
+            self._read_along(Y, rows),
+            self._read_along(X, columns),
+        )
         fits = height * width * self.grid.pixel_bytes <= WINDOW_BYTES
-        return _product_of(down, across) if fits else None
+        return _product_of(y_cells, x_cells) if fits else None
 
     def fill(self, source: Source, rows: range, columns: range, *maps: Array) -> Array:
         out = self._new_tile(rows, columns)
@@ -119,6 +126,7 @@ class ResizeJob(Job):
     def _fill_part(
         self, plan: ResizePlan, source: Source, rows: range, columns: range, out: Array
     ) -> None:
+        """Fills part of a tile, and splits it until what it reads fits in WINDOW_BYTES."""
         x, y = plan.axis(X, columns.start, columns.stop), plan.axis(Y, rows.start, rows.stop)
         height, width = y.high - y.low, x.high - x.low
         is_large = height * width * self.grid.pixel_bytes > WINDOW_BYTES
@@ -132,29 +140,29 @@ class ResizeJob(Job):
             self._fill_part(plan, source, rows, columns[:half], out[:, :half])
             self._fill_part(plan, source, rows, columns[half:], out[:, half:])
             return
-        footprint = _product_of(cells_of_axis(self.grid.y, y), cells_of_axis(self.grid.x, x))
+        cells_read = _product_of(cells_of_axis(self.grid.y, y), cells_of_axis(self.grid.x, x))
         corner = (columns.start, rows.start)
         if is_large and plan.takes_pieces:
-            plan.fill_from_pieces(self._pieces(source, footprint, x, y), out, corner)
+            plan.fill_from_pieces(self._pieces(source, cells_read, x, y), out, corner)
         else:
-            window = source.read(footprint, range(y.low, y.high), range(x.low, x.high))
+            window = source.read(cells_read, range(y.low, y.high), range(x.low, x.high))
             plan.fill(window, out, (x.low, y.low), corner, threaded=False)
 
     def _pieces(
-        self, source: Source, footprint: Footprint, x: Axis, y: Axis
+        self, source: Source, cells_read: TouchedCells, x: Axis, y: Axis
     ) -> Iterator[tuple[Array, tuple[int, int]]]:
-        """The taps of one pixel that do not fit a window, a square at a time, with its corner."""
+        """Yields squares of the source and their corners, for a pixel with very many taps."""
         side = max(math.isqrt(WINDOW_BYTES // self.grid.pixel_bytes), 1)
         for top, left in product(range(y.low, y.high, side), range(x.low, x.high, side)):
             rows, columns = range(top, y.high)[:side], range(left, x.high)[:side]
-            yield source.read(footprint, rows, columns), (left, top)
+            yield source.read(cells_read, rows, columns), (left, top)
 
 
-def _product_of(rows: Array, columns: Array) -> Footprint:
-    return Footprint(rows, columns, np.ones((len(rows), len(columns)), bool))
+def _product_of(rows: Array, columns: Array) -> TouchedCells:
+    return TouchedCells(rows, columns, np.ones((len(rows), len(columns)), bool))
 
 
-class WarpJob(Job):
+class WarpJob(DaskJob):
     def _accept(self, plan: WarpPlan, borderMode: object) -> None:
         if plan.sampling.backdrop:
             wanted = "a border that needs no dst, so not BORDER_TRANSPARENT"
@@ -166,15 +174,18 @@ class WarpJob(Job):
         self,
         plan: Plan,
         sampling: Sampling,
-        footprint: Footprint,
+        cells_read: TouchedCells,
         source: Source,
         out: Array,
         corner: tuple[int, int],
     ) -> None:
-        """Each window fills the pixels whose taps it holds, and those that have no source."""
-        pieces = list(windows(self.grid, sampling, footprint)) or [(range(1), range(1))]
+        """Fills a tile from one window after another.
+
+        Each window fills the pixels whose taps it holds, and those that read no source at all.
+        """
+        pieces = list(windows(self.grid, sampling, cells_read)) or [(range(1), range(1))]
         for rows, columns in pieces:
-            window = source.read(footprint, rows, columns)
+            window = source.read(cells_read, rows, columns)
             window_corner = (columns.start % self.grid.x.size, rows.start % self.grid.y.size)
             plan.fill(window, out, window_corner, corner, threaded=False)
 
@@ -192,30 +203,30 @@ class MatrixJob(WarpJob):
     def _plan(self) -> WarpPlan:
         return plan_by_matrix(OPENCV_5, self.grid.shape, self.dtype, self._rows, *self._options)
 
-    def small_footprint(self, rows: range, columns: range) -> Footprint | None:
+    def cells_if_few(self, rows: range, columns: range) -> TouchedCells | None:
         plan = self._plan()
         if plan.antialiasing is not None:
             return None
-        footprint = outlined(self.grid, plan.sampling, plan.matrix, rows, columns)
-        if footprint is None:
+        cells_read = outlined(self.grid, plan.sampling, plan.matrix, rows, columns)
+        if cells_read is None:
             return None
         cells = (
-            np.diff(self.grid.y.edges)[footprint.rows],
-            np.diff(self.grid.x.edges)[footprint.columns],
+            np.diff(self.grid.y.edges)[cells_read.rows],
+            np.diff(self.grid.x.edges)[cells_read.columns],
         )
-        pixels = cells[0].astype(float) @ footprint.touched @ cells[1]
-        return footprint if pixels * self.grid.pixel_bytes <= WINDOW_BYTES else None
+        pixels = cells[0].astype(float) @ cells_read.touched @ cells[1]
+        return cells_read if pixels * self.grid.pixel_bytes <= WINDOW_BYTES else None
 
     def fill(self, source: Source, rows: range, columns: range, *maps: Array) -> Array:
         plan, out = self._plan(), self._new_tile(rows, columns)
         if plan.plain is not None:
-            footprint = None
+            cells_read = None
             if plan.antialiasing is None:
-                footprint = outlined(self.grid, plan.sampling, plan.matrix, rows, columns)
-            if footprint is None:
-                footprint = surveyed(self.grid, plan, rows, columns)
+                cells_read = outlined(self.grid, plan.sampling, plan.matrix, rows, columns)
+            if cells_read is None:
+                cells_read = surveyed(self.grid, plan, rows, columns)
             corner = (columns.start, rows.start)
-            self._warp(plan.plain, plan.sampling, footprint, source, out, corner)
+            self._warp(plan.plain, plan.sampling, cells_read, source, out, corner)
         if plan.antialiasing is not None:
             fill_antialiased(plan.antialiasing, source, rows, columns, out)
         return out
@@ -234,6 +245,6 @@ class MapJob(WarpJob):
         plan = self._plan()
         first, second = read_maps(maps[0], maps[1] if maps[1:] else None, OPENCV_5)
         plan.take_maps(first, second, columns.start, rows.start)
-        footprint, out = surveyed(self.grid, plan, rows, columns), self._new_tile(rows, columns)
-        self._warp(plan, plan.sampling, footprint, source, out, (columns.start, rows.start))
+        cells_read, out = surveyed(self.grid, plan, rows, columns), self._new_tile(rows, columns)
+        self._warp(plan, plan.sampling, cells_read, source, out, (columns.start, rows.start))
         return out

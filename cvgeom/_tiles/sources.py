@@ -1,4 +1,4 @@
-"""A large image as a grid of cells, and the windows of it that are read into memory."""
+"""Divides a large image into a grid of cells, and reads windows of it into memory."""
 
 from collections.abc import Iterator
 from itertools import pairwise, product
@@ -14,15 +14,16 @@ from .._core.types import Array, DType, Shape
 from .._core.versions import OPENCV_5
 from .stores import open_array
 
-# A cell is what a tile is found to touch or not. It lies in one chunk, and is at most this wide.
+# A cell is the unit in which we record what a tile reads. It lies within one chunk, and is at most
+# this wide, unless the axis is so long that it would have more than _MOST_CELLS.
 _CELL_SIDE = 256
-_MOST_CELLS = 1024  # on an axis, but for those that its chunks make
+_MOST_CELLS = 1024  # The edges of chunks may add more cells to an axis.
 
-Block = tuple[int, int]
+Block = tuple[int, int]  # This is the (row, column) of a chunk of a Dask array.
 
 
 class Ruler:
-    """One axis of a source: where its chunks and its cells start, and last its size."""
+    """Holds where the chunks and the cells of one axis start. Both lists end with its size."""
 
     def __init__(self, chunk_edges: Array) -> None:
         self.chunk_edges, self.size = chunk_edges, int(chunk_edges[-1])
@@ -36,27 +37,35 @@ class Ruler:
         return cells
 
     def parts(self, cells: Array, start: int, stop: int) -> Iterator["Part"]:
-        """Cuts a window by chunk, down to these cells. Past the far edge it starts over."""
-        for lap in range(0, stop, self.size):
-            lows = np.maximum(self.edges[cells], start - lap)
-            highs = np.minimum(self.edges[cells + 1], stop - lap)
+        """Yields the part of [start, stop) that lies in each chunk, trimmed to these cells.
+
+        A range that passes the far edge wraps around.
+        """
+        for wrap_offset in range(0, stop, self.size):
+            lows = np.maximum(self.edges[cells], start - wrap_offset)
+            highs = np.minimum(self.edges[cells + 1], stop - wrap_offset)
             chunks = np.where(lows < highs, self.chunk_of_cell[cells], -1)
             for chunk in np.unique(chunks[chunks >= 0]).tolist():
                 members = np.flatnonzero(chunks == chunk)
                 low, high = int(lows[members[0]]), int(highs[members[-1]])
-                place = slice(low + lap - start, high + lap - start)
+                place = slice(low + wrap_offset - start, high + wrap_offset - start)
                 yield Part(chunk, members, slice(low, high), place)
 
 
 class Part(NamedTuple):
+    """Describes the part of a window, along one axis, that lies in one chunk."""
+
     chunk: int
-    members: Array  # among the cells that were asked for
-    pixels: slice  # of the source
-    place: slice  # in the window
+    members: Array  # These index the cells that were asked for.
+    pixels: slice  # This is where the part lies in the source.
+    place: slice  # This is where it lies in the window.
 
 
-class Footprint(NamedTuple):
-    """The cells that a tile reads: `touched` has a row and a column for each, ascending."""
+class TouchedCells(NamedTuple):
+    """Holds the cells that a tile reads.
+
+    `rows` and `columns` are ascending indices of cells, and `touched` has a flag for each pair.
+    """
 
     rows: Array
     columns: Array
@@ -64,23 +73,24 @@ class Footprint(NamedTuple):
 
 
 class Grid:
-    """What is known of a source without reading it."""
+    """Holds what is known of a source without reading it."""
 
     def __init__(self, shape: Shape, dtype: DType, chunk_edges: list[Array]) -> None:
         self.shape, self.dtype = shape, dtype
         self.y, self.x = map(Ruler, chunk_edges)
         self.pixel_bytes = channels_of(shape) * dtype.itemsize
 
-    def blocks_of(self, footprint: Footprint) -> list[Block]:
-        rows, columns = np.nonzero(footprint.touched)
-        across = len(self.x.chunk_edges)
-        numbers = self.y.chunk_of_cell[footprint.rows[rows]] * across
-        numbers += self.x.chunk_of_cell[footprint.columns[columns]]
-        return [divmod(number, across) for number in np.unique(numbers).tolist()]
+    def blocks_of(self, cells_read: TouchedCells) -> list[Block]:
+        """Returns the chunks that hold the touched cells."""
+        rows, columns = np.nonzero(cells_read.touched)
+        row_length = len(self.x.chunk_edges)
+        numbers = self.y.chunk_of_cell[cells_read.rows[rows]] * row_length
+        numbers += self.x.chunk_of_cell[cells_read.columns[columns]]
+        return [divmod(number, row_length) for number in np.unique(numbers).tolist()]
 
 
 class Source:
-    """Reads an array, or the blocks of one that a graph has already brought."""
+    """Reads windows from an array, or from the blocks of one that the scheduler has computed."""
 
     def __init__(self, grid: Grid, array: Any, blocks: dict[Block, Array] | None = None) -> None:
         self.grid, self.array, self._blocks = grid, array, blocks
@@ -96,14 +106,14 @@ class Source:
             y.pixels.start - top : y.pixels.stop - top, x.pixels.start - left : x.pixels.stop - left
         ]
 
-    def read(self, footprint: Footprint, rows: range, columns: range) -> Array:
-        """A window, of which only the touched cells are sure to be filled."""
+    def read(self, cells_read: TouchedCells, rows: range, columns: range) -> Array:
+        """Returns a window, in which only the touched cells are sure to be filled."""
         shape = (len(rows), len(columns), *self.shape[2:])
         window = np.zeros(shape, self.dtype)
-        down = self.grid.y.parts(footprint.rows, rows.start, rows.stop)
-        across = self.grid.x.parts(footprint.columns, columns.start, columns.stop)
-        for y, x in product(down, across):
-            if footprint.touched[np.ix_(y.members, x.members)].any():
+        y_parts = self.grid.y.parts(cells_read.rows, rows.start, rows.stop)
+        x_parts = self.grid.x.parts(cells_read.columns, columns.start, columns.stop)
+        for y, x in product(y_parts, x_parts):
+            if cells_read.touched[np.ix_(y.members, x.members)].any():
                 part = self.read_part(y, x)
                 if part.shape == shape:
                     return read_array(part, "src", OPENCV_5)
@@ -112,7 +122,10 @@ class Source:
 
 
 def _computed(block: DaskArray) -> Any:
-    """Computes from inside a task. Only a cluster has the values of an array persisted on it."""
+    """Computes a block from inside a task.
+
+    An array that is persisted on a cluster has its values only there, so it needs the client.
+    """
     graph: Any = block.__dask_graph__()
     for layer in graph.layers.values():
         node = next(iter(layer.values()), None) if layer.is_materialized() else None

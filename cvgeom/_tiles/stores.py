@@ -1,4 +1,4 @@
-"""The kinds of array that a large image comes in: how each travels, and what names it."""
+"""Wraps the kinds of array that a large image comes in, so that Dask can pickle and name them."""
 
 import mmap
 import os
@@ -14,9 +14,10 @@ from .._core.types import Array, DType, Shape
 
 
 class Store:
-    """An array that is read a window at a time.
+    """Wraps an array that is read a window at a time.
 
-    Dask names it by its pickle. Its own name for a lazily opened xarray would read every pixel.
+    Dask makes its token from its pickle. Dask's own token for a lazily opened xarray would read
+    every pixel.
     """
 
     def __init__(self, array: Any) -> None:
@@ -28,7 +29,7 @@ class Store:
 
 
 class MappedFile(Store):
-    """A view of an np.memmap. It travels as its path and its place in the file."""
+    """Wraps a view of an np.memmap, and is pickled as its path and its place in the file."""
 
     def __init__(self, view: Array, path: str, start: int, changed: int) -> None:
         super().__init__(view)
@@ -41,26 +42,27 @@ class MappedFile(Store):
 def _mapped_again(
     path: str, start: int, changed: int, shape: Shape, strides: Shape, dtype: DType
 ) -> MappedFile:
+    """Unpickles a MappedFile. `changed` is the file's mtime, which only alters the token."""
     view = np.ndarray(shape, dtype, np.memmap(path, np.uint8, "r"), start, strides)
     return MappedFile(view, path, start, changed)
 
 
 def _mapped_file(view: Array) -> MappedFile | None:
-    """None unless the pixels are those of a file that another process can open."""
-    whole: Any = view
-    while isinstance(whole.base, np.ndarray):
-        whole = whole.base
-    is_mapped = isinstance(whole, np.memmap) and isinstance(whole.base, mmap.mmap)
-    if not is_mapped or whole.mode == "c" or not os.path.isfile(whole.filename or ""):
+    """Returns a MappedFile, or None unless another process can open the pixels' file."""
+    owner: Any = view
+    while isinstance(owner.base, np.ndarray):
+        owner = owner.base
+    is_mapped = isinstance(owner, np.memmap) and isinstance(owner.base, mmap.mmap)
+    if not is_mapped or owner.mode == "c" or not os.path.isfile(owner.filename or ""):
         return None
-    start = whole.offset + view.ctypes.data - whole.ctypes.data
-    return MappedFile(view, os.fspath(whole.filename), start, os.stat(whole.filename).st_mtime_ns)
+    start = owner.offset + view.ctypes.data - owner.ctypes.data
+    return MappedFile(view, os.fspath(owner.filename), start, os.stat(owner.filename).st_mtime_ns)
 
 
 def open_array(value: Any, name: str) -> Any:
-    """A Dask array, a Store or an ndarray, of at least two dimensions. It reads no lazy pixels."""
+    """Returns a Dask array, a Store or an ndarray of two axes or more. It reads no lazy pixels."""
     if is_dask_collection(value) and not isinstance(value, DaskArray):
-        value = getattr(value, "data", value)  # of an xarray
+        value = getattr(value, "data", value)  # This unwraps an xarray.
     if isinstance(value, DaskArray):
         if hasattr(value._meta, "mask"):
             warn_that_mask_is_dropped(name)
@@ -77,7 +79,7 @@ def _is_stored(value: Any) -> bool:
 
 
 def token_of(array: Any) -> str:
-    """The same for the same array. One in memory is hashed, each pixel once if it is broadcast."""
+    """Returns Dask's token for an array. One in memory is hashed, without a broadcast's repeats."""
     if not isinstance(array, np.ndarray):
         return tokenize(array)
     distinct = tuple(slice(None if stride else 1) for stride in array.strides)
