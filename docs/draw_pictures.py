@@ -1,4 +1,7 @@
-"""python -m docs.draw_pictures: makes the pictures of interpolation.md."""
+"""Draws the pictures in interpolation.md.
+
+Usage: python -m docs.draw_pictures
+"""
 
 from pathlib import Path
 
@@ -18,7 +21,7 @@ def save(figure: Figure, name: str) -> None:
 
 
 def save_strip(name: str, panels: dict[str, np.ndarray]) -> None:
-    """Side by side and pixel for pixel, since a plot would resample them."""
+    """Saves the panels side by side, pixel for pixel, because a plot would resample them."""
     framed = []
     for label, panel in panels.items():
         colour = panel if panel.ndim == 3 else np.dstack([panel] * 3)
@@ -37,8 +40,8 @@ def filters() -> None:
         curve.axhline(0, color="0.8", linewidth=1)
         curve.plot(x[0], cv2.remap(impulse, x + 4, 0 * x, mode)[0])
         curve.set(title=repr(mode), ylim=(-0.25, 1.1), xticks=range(-3, 4), yticks=[0, 1])
-        enlarged = cv2.resize(np.uint8(shapes), (200, 200), interpolation=mode)
-        picture.imshow(enlarged, "gray", vmin=0, vmax=255)
+        upscaled = cv2.resize(np.uint8(shapes), (200, 200), interpolation=mode)
+        picture.imshow(upscaled, "gray", vmin=0, vmax=255)
         picture.axis("off")
     save(figure, "filters")
 
@@ -55,7 +58,7 @@ def antialiasing() -> None:
     save_strip("antialiasing", {name: cv2.resize(plate, size, **o) for name, o in options.items()})
 
 
-def meanings() -> None:
+def option_pairs() -> None:
     for name, (before, after) in scenes.pairs(220).items():
         save_strip(name, dict([before, after]))
 
@@ -65,8 +68,8 @@ def alignment() -> None:
     axes, x = figure.subplots(), np.arange(8)
     for pixel in range(4):
         axes.axvspan(pixel - 0.5, pixel + 0.5, color=f"0.{9 - pixel % 2}5", linewidth=0)
-    for row, places in enumerate([(x + 0.5) / 2 - 0.5, x * 3 / 7, x / 2]):
-        axes.scatter(places, [row] * 8, zorder=3)
+    for row, positions in enumerate([(x + 0.5) / 2 - 0.5, x * 3 / 7, x / 2]):
+        axes.scatter(positions, [row] * 8, zorder=3)
     axes.set(xticks=range(4), yticks=range(3), yticklabels=names, ylim=(2.6, -0.6))
     axes.set_xlabel("source pixel")
     save(figure, "alignment")
@@ -79,7 +82,7 @@ def mapping() -> None:
     forward, weight = cv2.splat(source, targets, None, size)
     panels = {
         "forward: splat": forward,
-        "its holes in black: weight == 0": np.uint8(weight > 0) * np.uint8(255),
+        "its gaps in black: weight == 0": np.uint8(weight > 0) * np.uint8(255),
         "backward: warpAffine": cv2.warpAffine(source, matrix, size),
     }
     save_strip("mapping", panels)
@@ -88,21 +91,22 @@ def mapping() -> None:
 def differences() -> None:
     opencv.ipp.setUseIPP(False)
     source, size = chart(330, 330), (220, 220)
-    turn = cv2.getRotationMatrix2D((110, 110), 30, 0.8)
+    rotation = cv2.getRotationMatrix2D((110, 110), 30, 0.8)
     calls = {
         "resize, linear": lambda cv: cv.resize(source, size),
         "resize, cubic": lambda cv: cv.resize(source, size, interpolation=cv.INTER_CUBIC),
-        "warpAffine, linear": lambda cv: cv.warpAffine(source, turn, size),
+        "warpAffine, linear": lambda cv: cv.warpAffine(source, rotation, size),
         "warpAffine, Lanczos": lambda cv: cv.warpAffine(
-            source, turn, size, flags=cv.INTER_LANCZOS4
+            source, rotation, size, flags=cv.INTER_LANCZOS4
         ),
     }
-    gaps = {name: cv2.absdiff(call(cv2), call(opencv)).max(axis=2) for name, call in calls.items()}
-    save_strip(
-        "differences", {name: np.uint8([0, 128, 255])[gap.clip(0, 2)] for name, gap in gaps.items()}
-    )
+    errors = {
+        name: cv2.absdiff(call(cv2), call(opencv)).max(axis=2) for name, call in calls.items()
+    }
+    greys = np.uint8([0, 128, 255])  # for a difference of 0, 1, and 2 or more levels
+    save_strip("differences", {name: greys[error.clip(0, 2)] for name, error in errors.items()})
 
 
 if __name__ == "__main__":
-    for draw in filters, antialiasing, meanings, alignment, mapping, differences:
+    for draw in filters, antialiasing, option_pairs, alignment, mapping, differences:
         draw()

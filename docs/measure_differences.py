@@ -1,4 +1,7 @@
-"""python -m docs.measure_differences: fills the table of compatibility.md."""
+"""Measures the differences from OpenCV, and writes them into the table in compatibility.md.
+
+Usage: python -m docs.measure_differences
+"""
 
 from collections.abc import Callable
 from itertools import product
@@ -18,13 +21,13 @@ from tests.support import picture
 Call = Callable[[ModuleType, np.ndarray], Any]
 
 SIZE, CENTRE = (331, 257), (160.317, 130.643)
-TURN = cvgeom.getRotationMatrix2D(CENTRE, 31, 1.1)
-TILT = np.vstack([TURN, [2e-4, -3e-4, 1]])
+ROTATION = cvgeom.getRotationMatrix2D(CENTRE, 31, 1.1)
+TILT = np.vstack([ROTATION, [2e-4, -3e-4, 1]])
 CAMERA, LENS = camera(SIZE)
 MAPS = cvgeom.initUndistortRectifyMap(CAMERA, LENS, None, CAMERA, SIZE, cvgeom.CV_32FC1)
 POINTS = np.float32(np.random.default_rng(0).uniform(0, 257, (200, 1, 2)))
 MIX = np.random.default_rng(0).uniform(0, 0.6, (3, 4))
-EXACT, CLOSE, WARPED = "identical", "1 level; 2e-4", "1 level; 2e-4; strays"
+EXACT, CLOSE, WARPED = "identical", "1 level; 2e-4", "1 level; 2e-4; outliers"
 
 
 def resizes(*modes: int) -> list[Call]:
@@ -50,12 +53,12 @@ PIXELS: dict[str, tuple[str, list[Call]]] = {
     "`resize`, cubic and Lanczos": (CLOSE, resizes(2, 4)),
     "`resize`, area": ("1 level; 2e-3", resizes(3)),
     "the warps and `remap`, nearest": (
-        "identical; strays",
-        warps("warpAffine", TURN, SIZE, None, modes=(0,))
+        "identical; outliers",
+        warps("warpAffine", ROTATION, SIZE, None, modes=(0,))
         + warps("warpPerspective", TILT, SIZE, None, modes=(0,))
         + warps("remap", *MAPS, modes=(0,)),
     ),
-    "`warpAffine`": (WARPED, warps("warpAffine", TURN, SIZE, None)),
+    "`warpAffine`": (WARPED, warps("warpAffine", ROTATION, SIZE, None)),
     "`warpPerspective`": (WARPED, warps("warpPerspective", TILT, SIZE, None)),
     "`remap`": (WARPED, warps("remap", *MAPS)),
     "`warpPolar`, `linearPolar`, `logPolar`": (
@@ -88,7 +91,7 @@ NUMBERS: dict[str, tuple[float, Callable[[ModuleType], Any]]] = {
         1e-9,
         lambda cv: cv.getPerspectiveTransform(POINTS[:4], POINTS[4:8]),
     ),
-    "invertAffineTransform": (1e-9, lambda cv: cv.invertAffineTransform(TURN)),
+    "invertAffineTransform": (1e-9, lambda cv: cv.invertAffineTransform(ROTATION)),
     "perspectiveTransform": (1e-6, lambda cv: cv.perspectiveTransform(POINTS, TILT)),
     "initUndistortRectifyMap": (
         1e-6,
@@ -125,27 +128,27 @@ NUMBERS: dict[str, tuple[float, Callable[[ModuleType], Any]]] = {
 def largest_difference(
     ours: ModuleType, theirs: ModuleType, tolerance: str, calls: list[Call]
 ) -> str:
-    worst, strays = {"uint8": 0.0, "wider": 0.0}, 0.0
-    for dtype, span in [("uint8", 1), ("uint16", 65535), ("float32", 1)]:
+    """Returns the worst error in uint8 and in the wider dtypes, and the share of outliers."""
+    worst, outliers = {"uint8": 0.0, "wider": 0.0}, 0.0
+    for dtype, unit in [("uint8", 1), ("uint16", 65535), ("float32", 1)]:
         for image in [np.atleast_3d(noise(SIZE, f"{dtype} x{channels}")) for channels in (1, 3)]:
             for call in calls:
                 if (expected := call(theirs, image)) is None:
                     continue
-                gaps = np.abs(call(ours, image) - np.float64(expected)) / span
-                gaps, kind = (
-                    np.atleast_3d(gaps).max(axis=2),
-                    "uint8" if dtype == "uint8" else "wider",
-                )
-                if "strays" in tolerance:
+                errors = np.abs(call(ours, image) - np.float64(expected)) / unit
+                errors = np.atleast_3d(errors).max(axis=2)
+                kind = "uint8" if dtype == "uint8" else "wider"
+                if "outliers" in tolerance:
                     limit = 0 if "identical" in tolerance else 1 if kind == "uint8" else 2e-4
-                    strays, gaps = max(strays, np.mean(gaps > limit)), gaps[gaps <= limit]
-                worst[kind] = max(worst[kind], gaps.max())
-    return f"{worst['uint8']:.0f}; {worst['wider']:.1g}" + f"; {strays:.3%}" * (
-        "strays" in tolerance
-    )
+                    outliers = max(outliers, np.mean(errors > limit))
+                    errors = errors[errors <= limit]
+                worst[kind] = max(worst[kind], errors.max())
+    text = f"{worst['uint8']:.0f}; {worst['wider']:.1g}"
+    return f"{text}; {outliers:.3%}" if "outliers" in tolerance else text
 
 
 def share_differing(pairs: list[tuple[ModuleType, ModuleType]], calls: list[Call]) -> str:
+    """Returns the largest share of a picture's samples that differ, over all the calls."""
     pictures = [np.atleast_3d(picture(*SIZE[::-1], channels)) for channels in (1, 3)]
     worst = max(
         np.mean(call(ours, image) != call(theirs, image))
@@ -166,8 +169,8 @@ def main() -> None:
     ]
     for name, (tolerance, call) in NUMBERS.items():
         results = [np.float64([call(module) for module in pair]) for pair in pairs]
-        gaps = [f"{np.abs(a - b).max() / np.abs(b).max():.1g}" for a, b in results]
-        rows.append([f"`{name}`", "", f"{tolerance:g}" if tolerance else EXACT, *gaps])
+        errors = [f"{np.abs(a - b).max() / np.abs(b).max():.1g}" for a, b in results]
+        rows.append([f"`{name}`", "", f"{tolerance:g}" if tolerance else EXACT, *errors])
     header = ["Function", "Samples that differ", "Tolerance", "Against 5.1", "Against 4.14"]
     rewrite(ROOT / "docs/compatibility.md", "differences", table(header, rows))
 

@@ -26,7 +26,8 @@ def milliseconds_each(count: int = 30) -> float:
     return (time.perf_counter() - start) / count * 1e3
 
 
-cvgeom.setNumThreads(0)  # as in a data loader's worker. It reaches OpenCV too.
+# A data loader's worker runs on one thread. This setting applies to OpenCV too.
+cvgeom.setNumThreads(0)
 print(f"OpenCV: {milliseconds_each():.1f} ms a sample")
 with cvgeom.patch():
     print(f"cvgeom: {milliseconds_each():.1f} ms a sample")

@@ -1,4 +1,4 @@
-"""An ordinary OpenCV script, but for its import. It writes a contact sheet and times each job.
+"""Writes a contact sheet and times each job. Apart from its import, it is a plain OpenCV script.
 
 Usage: python examples/demo.py [photo.jpg]
 """
@@ -17,11 +17,11 @@ from scenes import pairs
 
 Job = Callable[[ModuleType], np.ndarray]
 
-SIDE = 300  # of a panel
+SIDE = 300  # a panel's side, in pixels
 
 
 def jobs_for(image: np.ndarray) -> dict[str, Job]:
-    """Calls that OpenCV has too."""
+    """Returns the jobs by caption. Each runs on either cvgeom or OpenCV."""
     height, width = image.shape[:2]
     size, centre = (width, height), (width / 2, height / 2)
     small = (
@@ -31,7 +31,7 @@ def jobs_for(image: np.ndarray) -> dict[str, Job]:
     )
     letter = np.full((14, 14, 3), (235, 225, 200), np.uint8)
     cv2.putText(letter, "g", (3, 9), cv2.FONT_HERSHEY_SIMPLEX, 0.45, (90, 30, 20), 1, cv2.LINE_AA)
-    turn = cv2.getRotationMatrix2D(centre, 30, 0.8)
+    rotation = cv2.getRotationMatrix2D(centre, 30, 0.8)
     tilt = np.array([[0.9, 0.25, 0], [0, 1.1, 0], [0, 0.5 / height, 1]])
     y, x = np.indices((height, width), np.float32)
     ripple = x + width / 60 * np.sin(y * 20 / height), y + height / 40 * np.sin(x * 20 / width)
@@ -42,13 +42,13 @@ def jobs_for(image: np.ndarray) -> dict[str, Job]:
         return lambda cv: cv.resize(source, to, interpolation=getattr(cv, f"INTER_{name}"))
 
     return {
-        "shrink, LINEAR: moire": resize(image, small, "LINEAR"),
-        "shrink, AREA: less of it": resize(image, small, "AREA"),
-        "enlarge, NEAREST: blocks": resize(letter, (SIDE, SIDE), "NEAREST"),
-        "enlarge, LINEAR: soft": resize(letter, (SIDE, SIDE), "LINEAR"),
-        "enlarge, LANCZOS4: ringing": resize(letter, (SIDE, SIDE), "LANCZOS4"),
-        "turn, mirrored border": lambda cv: cv.warpAffine(
-            image, turn, size, flags=cv.INTER_CUBIC, borderMode=cv.BORDER_REFLECT_101
+        "downscale, LINEAR: moire": resize(image, small, "LINEAR"),
+        "downscale, AREA: less moire": resize(image, small, "AREA"),
+        "upscale, NEAREST: blocks": resize(letter, (SIDE, SIDE), "NEAREST"),
+        "upscale, LINEAR: soft": resize(letter, (SIDE, SIDE), "LINEAR"),
+        "upscale, LANCZOS4: ringing": resize(letter, (SIDE, SIDE), "LANCZOS4"),
+        "rotate, mirrored border": lambda cv: cv.warpAffine(
+            image, rotation, size, flags=cv.INTER_CUBIC, borderMode=cv.BORDER_REFLECT_101
         ),
         "perspective": lambda cv: cv.warpPerspective(image, tilt, size),
         "remap by any positions": lambda cv: cv.remap(image, *ripple, cv.INTER_LINEAR),
@@ -76,15 +76,15 @@ def panel(label: str, result: np.ndarray) -> np.ndarray:
 
 def best_times(job: Job, modules: list[ModuleType]) -> list[float]:
     times = np.zeros((7, len(modules)))
-    for turn, side in np.ndindex(times.shape):
+    for repeat, library in np.ndindex(times.shape):
         start = time.perf_counter()
-        job(modules[side])
-        times[turn, side] = time.perf_counter() - start
+        job(modules[library])
+        times[repeat, library] = time.perf_counter() - start
     return times.min(axis=0).tolist()
 
 
 def main() -> None:
-    import cv2 as opencv  # only to be timed beside
+    import cv2 as opencv  # The real OpenCV is imported only to compare times.
 
     image = cv2.imread(sys.argv[1]) if sys.argv[1:] else chart()
     if image is None:

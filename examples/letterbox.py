@@ -1,4 +1,4 @@
-"""Prepares frames for a detector in one pass each, and takes its boxes back to the frame."""
+"""Prepares frames for a detector in one pass each, and maps its boxes back to the frame."""
 
 import numpy as np
 from pictures import chart
@@ -13,7 +13,8 @@ letterbox = cv2.dnn.Image2BlobParams(
     borderValue=(114, 114, 114),
 )
 frame = chart(1280, 720)
-tensor = np.empty((1, 3, 640, 640), np.float32)  # made once: it might be pinned memory
+# One buffer serves every frame. It could be pinned memory.
+tensor = np.empty((1, 3, 640, 640), np.float32)
 cv2.dnn.blobFromImageWithParams(frame, letterbox, dst=tensor)
 
 boxes = [(100, 200, 200, 150)]  # (x, y, width, height), as a detector might give them

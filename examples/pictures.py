@@ -4,7 +4,7 @@ import numpy as np
 
 
 def chart(width: int = 1920, height: int = 1080) -> np.ndarray:
-    """A colour wash with a grid, and rings that grow finer outward, in blue-green-red order."""
+    """Returns a BGR colour gradient with a grid, and rings that grow finer outward."""
     y, x = np.indices((height, width), np.float32)
     image = np.dstack([255 * y / height, 120 + 100 * np.sin(6 * x / width), 255 * x / width])
     cell = max(height // 12, 4)

@@ -1,4 +1,4 @@
-"""For each option that resamples what pixels mean: a picture made without it, and one with it."""
+"""Before-and-after pictures for alpha, nodata, linear light, Majority and antialiased warps."""
 
 import numpy as np
 
@@ -21,27 +21,27 @@ def _logo(side: int) -> tuple[Panel, Panel]:
         opacity = larger[..., 3:] / 255
         return np.uint8(larger[..., :3] * opacity + 255 * (1 - opacity))
 
-    return ("red on clear green", on_white()), ("alpha=True", on_white(alpha=True))
+    return ("red on transparent green", on_white()), ("alpha=True", on_white(alpha=True))
 
 
 def _depth(side: int) -> tuple[Panel, Panel]:
     y, x = np.indices((160, 160))
-    is_hole = (np.hypot(x - 60, y - 70) < 30) | (np.random.default_rng(0).random(x.shape) < 0.12)
-    depth = np.uint16(np.where(is_hole, 0, 1500 + 3 * x + 2 * y))
+    is_nodata = (np.hypot(x - 60, y - 70) < 30) | (np.random.default_rng(0).random(x.shape) < 0.12)
+    depth = np.uint16(np.where(is_nodata, 0, 1500 + 3 * x + 2 * y))
 
     def grey(**options: int) -> np.ndarray:
         smaller = cv2.resize(depth, (45, 45), interpolation=cv2.INTER_AREA, **options)
         return _shown(np.uint8(smaller // 10), side)
 
-    return ("depth with holes of 0", grey()), ("nodata=0", grey(nodata=0))
+    return ("depth, 0 where missing", grey()), ("nodata=0", grey(nodata=0))
 
 
 def _stripes(side: int) -> tuple[Panel, Panel]:
-    """A disc of fine stripes, on the grey that looks as bright."""
+    """Halves a disc of fine stripes, on a grey background of the same brightness."""
     y, x = np.indices((2 * side, 2 * side)) - side
     image = np.uint8(np.where(np.hypot(x, y) < 0.7 * side, y % 2 * 255, 188))
-    plain, lit = (cv2.resize(image, (side, side), linear_light=on) for on in (False, True))
-    return ("stripes on as bright a grey", plain), ("linear_light=True", lit)
+    plain, linear = (cv2.resize(image, (side, side), linear_light=on) for on in (False, True))
+    return ("stripes on matching grey", plain), ("linear_light=True", linear)
 
 
 def _labels(side: int) -> tuple[Panel, Panel]:
@@ -69,6 +69,6 @@ def _floor(side: int) -> tuple[Panel, Panel]:
 
 
 def pairs(side: int) -> dict[str, tuple[Panel, Panel]]:
-    """Each panel is a caption, and uint8 of this side in grey or BGR."""
+    """Returns each scene's two panels. A panel is a caption and a square grey or BGR image."""
     scenes = {"alpha": _logo, "nodata": _depth, "light": _stripes, "labels": _labels}
     return {name: scene(side) for name, scene in (scenes | {"floor": _floor}).items()}

@@ -15,9 +15,9 @@ MASK = FRAME[..., 0] // 64
 
 def sample(seed: int) -> float:
     rng = np.random.default_rng(seed)
-    turn = cv2.getRotationMatrix2D((640, 360), rng.uniform(-20, 20), rng.uniform(0.8, 1.2))
-    image = cv2.warpAffine(FRAME, turn, (1280, 720), borderMode=cv2.BORDER_REFLECT_101)
-    mask = cv2.warpAffine(MASK, turn, (1280, 720), flags=cv2.INTER_NEAREST)
+    matrix = cv2.getRotationMatrix2D((640, 360), rng.uniform(-20, 20), rng.uniform(0.8, 1.2))
+    image = cv2.warpAffine(FRAME, matrix, (1280, 720), borderMode=cv2.BORDER_REFLECT_101)
+    mask = cv2.warpAffine(MASK, matrix, (1280, 720), flags=cv2.INTER_NEAREST)
     height, width = rng.integers(300, 720, 2)
     image = cv2.resize(image[:height, :width], (256, 256), interpolation=cv2.INTER_AREA)
     mask = cv2.resize(mask[:height, :width], (256, 256), interpolation=cv2.INTER_NEAREST)
