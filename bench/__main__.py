@@ -1,4 +1,4 @@
-"""python -m bench: times cvgeom beside its peers."""
+"""Times cvgeom beside its peers. Run it as `python -m bench`."""
 
 import argparse
 import json
@@ -19,7 +19,9 @@ def main() -> None:
         help=f"with commas between, from: all, {', '.join(ALL_GROUPS)} (default: everyday)",
     )
     parser.add_argument("-t", "--threads", type=int, default=1, help="for each side (default: 1)")
-    parser.add_argument("-r", "--rounds", type=int, default=ROUNDS, help="turns for each side")
+    parser.add_argument(
+        "-r", "--rounds", type=int, default=ROUNDS, help="timed rounds for each side"
+    )
     parser.add_argument("--json", action="store_true", help="print JSON in place of tables")
     options = parser.parse_args()
     groups = ALL_GROUPS if options.groups == "all" else options.groups.split(",")

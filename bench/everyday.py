@@ -1,6 +1,6 @@
-"""The group `everyday`: calls that training, inference, tracking and OCR programs make.
+"""The group `everyday` times the calls of training, inference, tracking and OCR programs.
 
-They are chosen by what programs do, and named for their job.
+Each cell is chosen for what a real program does, and is named for that use.
 """
 
 from itertools import cycle
@@ -11,7 +11,18 @@ import numpy as np
 import cvgeom
 
 from . import jobs
-from .jobs import MODES, WARP_STRAYS, Job, Work, cells, plain, resize, size_of, turn, warp
+from .jobs import (
+    MODES,
+    WARP_OUTLIERS,
+    Job,
+    Workload,
+    by_name,
+    cells,
+    resize,
+    rotation,
+    size_of,
+    warp,
+)
 from .timing import Cell
 
 VGA, PHOTO, HD, PAGE = (640, 480), (500, 375), (1280, 720), (850, 1100)
@@ -19,9 +30,9 @@ COLOUR, GREY = "uint8 x3", "uint8 x1"
 
 
 def _crops(size: tuple[int, int], mode: str, least: int, most: int) -> Job:
-    """Each call cuts 16 boxes, of sizes that come round again only after thousands of others."""
+    """Returns a job that resizes 16 crops a call. Their sizes repeat only after thousands more."""
 
-    def job(image: np.ndarray) -> Work:
+    def job(image: np.ndarray) -> Workload:
         rng, (width, height) = np.random.default_rng(0), size_of(image)
         sides = rng.integers(least, (min(most, width), min(most, height)), (256, 16, 2))
         corners = rng.integers(0, (width, height) - sides + 1)
@@ -29,17 +40,19 @@ def _crops(size: tuple[int, int], mode: str, least: int, most: int) -> Job:
             [image[y : y + h, x : x + w] for x, y, w, h in boxes]
             for boxes in np.concatenate([corners, sides], axis=2).tolist()
         ]
-        turns = jobs.for_each_side(lambda: cycle(batches))
+        batches_for = jobs.for_each_side(lambda: cycle(batches))
 
         def call(cv: ModuleType) -> list[np.ndarray]:
-            return [cv.resize(crop, size, interpolation=MODES[mode]) for crop in next(turns(cv))]
+            return [
+                cv.resize(crop, size, interpolation=MODES[mode]) for crop in next(batches_for(cv))
+            ]
 
-        return Work(call, sum(crop.nbytes for crop in batches[0]))
+        return Workload(call, sum(crop.nbytes for crop in batches[0]))
 
     return job
 
 
-def _reversed_channels(image: np.ndarray) -> Work:
+def _reversed_channels(image: np.ndarray) -> Workload:
     return resize((224, 224), "linear")(image[..., ::-1])
 
 
@@ -47,34 +60,41 @@ def _zoom(scale: float, x: float, y: float, size: tuple[int, int], **options: ob
     return warp(np.float64([[scale, 0, x], [0, scale, y]]), size, "linear", **options)
 
 
-def _flattened(
+def _rectified(
     corners: list[tuple[int, int]], size: tuple[int, int], mode: str, **more: object
 ) -> Job:
+    """Returns a job that warps the quadrilateral with these corners to an upright rectangle."""
     upright = np.float32([(0, 0), (1, 0), (1, 1), (0, 1)]) * np.float32(size)
     return warp(cvgeom.getPerspectiveTransform(np.float32(corners), upright), size, mode, **more)
 
 
 def _elastic(mode: str) -> Job:
-    def job(image: np.ndarray) -> Work:
+    """Returns a job that remaps by smooth random offsets, as elastic augmentation does."""
+
+    def job(image: np.ndarray) -> Workload:
         knots = np.random.default_rng(0).uniform(-8, 8, (12, 12, 2)).astype(np.float32)
         offsets = cvgeom.resize(knots, size_of(image), interpolation=cvgeom.INTER_CUBIC)
         y, x = np.indices(image.shape[:2], np.float32)
         maps = x + offsets[..., 0], y + offsets[..., 1]
         flag, border = MODES[mode], cvgeom.BORDER_REFLECT_101
         read = image.nbytes + offsets.nbytes
-        return Work(lambda cv: cv.remap(image, *maps, flag, borderMode=border), read, WARP_STRAYS)
+        return Workload(
+            lambda cv: cv.remap(image, *maps, flag, borderMode=border), read, WARP_OUTLIERS
+        )
 
     return job
 
 
-def _letterbox_border(image: np.ndarray) -> Work:
-    return plain("copyMakeBorder", 95, 95, 20, 20, cvgeom.BORDER_CONSTANT, None, (114,) * 3)(image)
+def _letterbox_border(image: np.ndarray) -> Workload:
+    return by_name("copyMakeBorder", 95, 95, 20, 20, cvgeom.BORDER_CONSTANT, None, (114,) * 3)(
+        image
+    )
 
 
 _PAGE_CORNERS = [(310, 60), (980, 95), (1040, 690), (250, 660)]
 _WORD_CORNERS = [(400, 300), (720, 318), (717, 366), (398, 346)]
 
-# The job's name, its source's size and pixels, and the call.
+# Each entry holds a cell's name, its source's size and pixel type, and the job.
 _CALLS: list[tuple[str, tuple[int, int], str, Job]] = [
     ("a photo to a classifier", PHOTO, COLOUR, resize((224, 224), "linear")),
     ("a photo to a classifier, cubic", PHOTO, COLOUR, resize((341, 256), "cubic")),
@@ -110,26 +130,26 @@ _CALLS: list[tuple[str, tuple[int, int], str, Job]] = [
         _zoom(0.83, -190.5, -260.2, (640, 640), borderValue=(114,) * 3),
     ),
     ("a person's box to a pose model", VGA, COLOUR, _zoom(0.71, -130.4, -40.8, (192, 256))),
-    ("face alignment", VGA, COLOUR, turn("linear", degrees=12, scale=0.7, size=(112, 112))),
-    ("an augmenting turn, mirrored", PHOTO, COLOUR, turn("linear", "REFLECT_101", 20, 1.05)),
-    ("a mask's turn", PHOTO, GREY, turn("nearest", degrees=20, scale=1.05)),
-    ("a turn of image / 255", (256, 256), "float64 x3", turn("linear", degrees=20)),
-    ("a turn of 8 bands", (256, 256), "float32 x8", turn("linear", degrees=20)),
-    ("deskewing a page", PAGE, GREY, turn("cubic", "REPLICATE", 2.5)),
-    ("flattening a page", HD, COLOUR, _flattened(_PAGE_CORNERS, (600, 800), "linear")),
+    ("face alignment", VGA, COLOUR, rotation("linear", degrees=12, scale=0.7, size=(112, 112))),
+    ("an augmenting turn, mirrored", PHOTO, COLOUR, rotation("linear", "REFLECT_101", 20, 1.05)),
+    ("a mask's turn", PHOTO, GREY, rotation("nearest", degrees=20, scale=1.05)),
+    ("a turn of image / 255", (256, 256), "float64 x3", rotation("linear", degrees=20)),
+    ("a turn of 8 bands", (256, 256), "float32 x8", rotation("linear", degrees=20)),
+    ("deskewing a page", PAGE, GREY, rotation("cubic", "REPLICATE", 2.5)),
+    ("flattening a page", HD, COLOUR, _rectified(_PAGE_CORNERS, (600, 800), "linear")),
     (
         "a text box by cubic perspective",
         HD,
         COLOUR,
-        _flattened(_WORD_CORNERS, (320, 48), "cubic", borderMode=cvgeom.BORDER_REPLICATE),
+        _rectified(_WORD_CORNERS, (320, 48), "cubic", borderMode=cvgeom.BORDER_REPLICATE),
     ),
     ("elastic remap", (512, 512), COLOUR, _elastic("linear")),
     ("elastic remap of a mask", (512, 512), GREY, _elastic("nearest")),
     ("rectifying with fixed-point maps", (752, 480), GREY, jobs.lens_remap("linear", "CV_16SC2")),
-    ("a horizontal flip", (600, 450), COLOUR, plain("flip", 1)),
+    ("a horizontal flip", (600, 450), COLOUR, by_name("flip", 1)),
     ("a letterbox's border", (600, 450), COLOUR, _letterbox_border),
-    ("a phone's quarter turn", VGA, COLOUR, plain("rotate", cvgeom.ROTATE_90_CLOCKWISE)),
-    ("a tracker's pyramid", VGA, GREY, plain("pyrDown")),
+    ("a phone's quarter turn", VGA, COLOUR, by_name("rotate", cvgeom.ROTATE_90_CLOCKWISE)),
+    ("a tracker's pyramid", VGA, GREY, by_name("pyrDown")),
 ]
 
 

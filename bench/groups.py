@@ -1,4 +1,4 @@
-"""Which cells make up each group of the benchmark."""
+"""Lists the cells of each group that is timed against OpenCV."""
 
 from collections.abc import Callable
 
@@ -7,7 +7,7 @@ import cvgeom
 from . import jobs
 from .everyday import everyday
 from .fisheye import fisheye
-from .jobs import Job, cells, lens_remap, plain, resize, turn
+from .jobs import Job, by_name, cells, lens_remap, resize, rotation
 from .networks import blobs
 from .overheads import overheads
 from .timing import Cell
@@ -17,14 +17,14 @@ HEADLINE: dict[str, Job] = {
     **{f"resize to 224x224, {mode}": resize((224, 224), mode) for mode in ("linear", "area")},
     "resize to half, area": resize((960, 540), "area"),
     **{f"resize to 1440p, {mode}": resize((2560, 1440), mode) for mode in ("linear", "cubic")},
-    **{f"warpAffine, {mode}": turn(mode) for mode in jobs.TAPS},
-    "warpAffine, linear, REFLECT_101": turn("linear", "REFLECT_101"),
+    **{f"warpAffine, {mode}": rotation(mode) for mode in jobs.TAPS},
+    "warpAffine, linear, REFLECT_101": rotation("linear", "REFLECT_101"),
     "warpPerspective, linear": jobs.perspective,
     **{f"remap, {mode}": lens_remap(mode) for mode in ("linear", "cubic")},
 }
 USUAL_PIXELS = ["uint8 x1", "uint8 x3", "uint8 x4", "float32 x1", "float32 x3"]
-BYTES = ["uint8 x1", "uint8 x3"]
-FEW_PIXELS = [*BYTES, "float32 x1"]
+UINT8_PIXELS = ["uint8 x1", "uint8 x3"]
+FEW_PIXELS = [*UINT8_PIXELS, "float32 x1"]
 
 
 def _some(*names: str) -> dict[str, Job]:
@@ -35,7 +35,7 @@ def _borders() -> list[Cell]:
     borders = ["REPLICATE", "REFLECT", "WRAP", "TRANSPARENT"]
     chosen = [(mode, border) for mode in ("nearest", "linear") for border in borders]
     chosen += [("cubic", "REPLICATE"), ("cubic", "REFLECT_101"), ("Lanczos", "REPLICATE")]
-    return cells({f"warpAffine, {a}, {b}": turn(a, b) for a, b in chosen}, FEW_PIXELS)
+    return cells({f"warpAffine, {a}, {b}": rotation(a, b) for a, b in chosen}, FEW_PIXELS)
 
 
 def _maps() -> list[Cell]:
@@ -51,22 +51,22 @@ def _ratios() -> list[Cell]:
         "resize to 224x224, nearest": resize((224, 224), "nearest"),
         "resize to 224x224, cubic": resize((224, 224), "cubic"),
         "resize to 64x64, linear": resize((64, 64), "linear"),
-        "warpAffine, a shift": turn("linear", degrees=0),
-        "warpAffine, 5 degrees": turn("linear", degrees=5),
-        "warpAffine, 89 degrees": turn("linear", degrees=89),
-        "warpAffine, shrunk 3 times": turn("linear", degrees=10, scale=1 / 3, size=(640, 360)),
+        "warpAffine, a shift": rotation("linear", degrees=0),
+        "warpAffine, 5 degrees": rotation("linear", degrees=5),
+        "warpAffine, 89 degrees": rotation("linear", degrees=89),
+        "warpAffine, shrunk 3 times": rotation("linear", degrees=10, scale=1 / 3, size=(640, 360)),
     }
-    enlarged = {
+    upscaled = {
         f"resize 480x270 to 1080p, {m}": resize(jobs.FULL_HD, m) for m in ("linear", "cubic")
     }
-    return cells(others, FEW_PIXELS) + cells(enlarged, FEW_PIXELS, (480, 270))
+    return cells(others, FEW_PIXELS) + cells(upscaled, FEW_PIXELS, (480, 270))
 
 
 def _small() -> list[Cell]:
     on_256 = {
         "256x256 to 224x224": resize((224, 224), "linear"),
         "64 crops to 224x224": jobs.random_crops,
-        "112x112 face by warpAffine": turn("linear", degrees=12, scale=0.7, size=(112, 112)),
+        "112x112 face by warpAffine": rotation("linear", degrees=12, scale=0.7, size=(112, 112)),
     }
     pixels = [*FEW_PIXELS, "float32 x3"]
     halving = {"64x64 to 32x32": resize((32, 32), "linear")}
@@ -75,27 +75,29 @@ def _small() -> list[Cell]:
 
 def _family() -> list[Cell]:
     polar = (jobs.FULL_HD, (960, 540), 540)
-    flags, strays = cvgeom.INTER_LINEAR | cvgeom.WARP_FILL_OUTLIERS, jobs.WARP_STRAYS
+    flags, outliers = cvgeom.INTER_LINEAR | cvgeom.WARP_FILL_OUTLIERS, jobs.WARP_OUTLIERS
     family = {
-        "warpPolar": plain("warpPolar", *polar, flags, strays=strays),
-        "warpPolar, log": plain("warpPolar", *polar, flags | cvgeom.WARP_POLAR_LOG, strays=strays),
-        "warpPolar, inverse": plain("warpPolar", *polar, flags | 16, strays=strays),
-        "flip, left to right": plain("flip", 1),
-        "flip, top to bottom": plain("flip", 0),
-        "flipND": plain("flipND", 1),
-        "rotate, 90 degrees": plain("rotate", cvgeom.ROTATE_90_CLOCKWISE),
-        "rotate, 180 degrees": plain("rotate", cvgeom.ROTATE_180),
-        "transpose": plain("transpose"),
-        "copyMakeBorder, CONSTANT": plain("copyMakeBorder", *[64] * 4, cvgeom.BORDER_CONSTANT),
-        "copyMakeBorder, REFLECT_101": plain("copyMakeBorder", *[64] * 4, cvgeom.BORDER_DEFAULT),
+        "warpPolar": by_name("warpPolar", *polar, flags, outliers=outliers),
+        "warpPolar, log": by_name(
+            "warpPolar", *polar, flags | cvgeom.WARP_POLAR_LOG, outliers=outliers
+        ),
+        "warpPolar, inverse": by_name("warpPolar", *polar, flags | 16, outliers=outliers),
+        "flip, left to right": by_name("flip", 1),
+        "flip, top to bottom": by_name("flip", 0),
+        "flipND": by_name("flipND", 1),
+        "rotate, 90 degrees": by_name("rotate", cvgeom.ROTATE_90_CLOCKWISE),
+        "rotate, 180 degrees": by_name("rotate", cvgeom.ROTATE_180),
+        "transpose": by_name("transpose"),
+        "copyMakeBorder, CONSTANT": by_name("copyMakeBorder", *[64] * 4, cvgeom.BORDER_CONSTANT),
+        "copyMakeBorder, REFLECT_101": by_name("copyMakeBorder", *[64] * 4, cvgeom.BORDER_DEFAULT),
         "getRectSubPix, 720p": jobs.patch,
-        "pyrDown": plain("pyrDown"),
-        "pyrUp": plain("pyrUp"),
+        "pyrDown": by_name("pyrDown"),
+        "pyrUp": by_name("pyrUp"),
         "transform": jobs.colour_transform,
         "undistort": jobs.undistort,
     }
     maps = {f"initUndistortRectifyMap, {f}": jobs.lens_maps(f) for f in ("CV_32FC1", "CV_16SC2")}
-    return cells(family, BYTES) + cells(maps, BYTES[:1])
+    return cells(family, UINT8_PIXELS) + cells(maps, UINT8_PIXELS[:1])
 
 
 _COMMON = _some("resize to 720p, linear", "resize to 224x224, area", "warpAffine, linear")

@@ -1,4 +1,4 @@
-"""cvgeom.dask on images in Zarr: time and memory on a cluster, and speed beside dask-image."""
+"""Measures cvgeom.dask's time and memory on a cluster, and its speed beside dask-image."""
 
 import re
 import tempfile
@@ -10,15 +10,15 @@ import numpy as np
 
 import cvgeom
 
-from .timing import check, take_turns
+from .timing import check, time_interleaved
 
-_SIDES = (12_649, 40_000)  # a tenth of the pixels, and all of them
+_SIDES = (12_649, 40_000)  # The first has a tenth of the pixels of the second.
 _SHARED_SIDE = 8192
 _CHUNK = 2048
 
 
-def _chart(side: int, path: Path) -> Any:
-    """Stripes that compress well, written a chunk at a time."""
+def _stripes(side: int, path: Path) -> Any:
+    """Writes a Zarr image of stripes, which compress well, one chunk at a time."""
     import zarr
 
     stored = zarr.create_array(path, shape=(side, side), chunks=(_CHUNK, _CHUNK), dtype="uint8")
@@ -31,7 +31,7 @@ def _chart(side: int, path: Path) -> Any:
     return stored
 
 
-def _turned(source: Any) -> tuple[Any, np.ndarray]:
+def _rotated(source: Any) -> tuple[Any, np.ndarray]:
     from cvgeom.dask import warpAffine
 
     matrix = cvgeom.getRotationMatrix2D(np.divide(source.shape, 2), 30, 1)
@@ -45,14 +45,14 @@ def _peak_megabytes() -> float:
 def _on_a_cluster(side: int, folder: Path) -> tuple[str, str]:
     from distributed import Client, LocalCluster
 
-    source = _chart(side, folder / f"{side}.zarr")
+    source = _stripes(side, folder / f"{side}.zarr")
     options = {"threads_per_worker": 1, "memory_limit": "1GB", "dashboard_address": None}
     with (
         LocalCluster(n_workers=2, host="127.0.0.1", **options) as cluster,
         Client(cluster) as client,
     ):
         start = time.perf_counter()
-        _turned(source)[0].to_zarr(folder / f"{side}-turned.zarr")
+        _rotated(source)[0].to_zarr(folder / f"{side}-rotated.zarr")
         seconds, peak = time.perf_counter() - start, max(client.run(_peak_megabytes).values())
     label = f"turn {side:,} x {side:,} uint8, Zarr to Zarr, two workers"
     return label, f"{seconds:.1f} s; peak {peak:.0f} MB a worker"
@@ -62,14 +62,14 @@ def _beside_dask_image(folder: Path) -> tuple[str, str]:
     import dask.array as da
     from dask_image.ndinterp import affine_transform
 
-    source = da.from_array(_chart(_SHARED_SIDE, folder / "shared.zarr")[:], _CHUNK)
-    ours, matrix = _turned(source)
+    source = da.from_array(_stripes(_SHARED_SIDE, folder / "shared.zarr")[:], _CHUNK)
+    ours, matrix = _rotated(source)
     backward = cvgeom.invertAffineTransform(matrix)[::-1]
     theirs = affine_transform(
         source, backward[:, 1::-1], backward[:, 2], order=1, output_chunks=(_CHUNK, _CHUNK)
     )
-    check(ours.compute(), theirs.compute(), 0.002)  # SciPy does not blend into the border
-    seconds = take_turns({"ours": ours.compute, "theirs": theirs.compute}, 3)
+    check(ours.compute(), theirs.compute(), 0.002)  # SciPy does not blend into the border.
+    seconds = time_interleaved({"ours": ours.compute, "theirs": theirs.compute}, 3)
     label = f"turn {_SHARED_SIDE:,} x {_SHARED_SIDE:,} uint8 in memory, threaded scheduler"
     ratio = seconds["theirs"] / seconds["ours"]
     return (

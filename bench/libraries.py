@@ -1,4 +1,4 @@
-"""Cells whose peer is not OpenCV alone."""
+"""These groups time cvgeom against other resizers and NumPy, and inside albumentations."""
 
 import os
 from functools import partial
@@ -7,11 +7,11 @@ import numpy as np
 
 import cvgeom
 
-from .jobs import FULL_HD, WARP_STRAYS, noise
-from .timing import Cell, Race, check
+from .jobs import FULL_HD, WARP_OUTLIERS, noise
+from .timing import Cell, Comparison, check
 
 
-def _antialiased(name: str, size: tuple[int, int], channels: int) -> Race:
+def _antialiased(name: str, size: tuple[int, int], channels: int) -> Comparison:
     import cykooz_resizer as fir
     from PIL import Image
 
@@ -19,7 +19,7 @@ def _antialiased(name: str, size: tuple[int, int], channels: int) -> Race:
         "Lanczos(3)": (cvgeom.Lanczos(3), fir.FilterType.lanczos3, Image.Resampling.LANCZOS),
         "Cubic(-0.5)": (cvgeom.Cubic(-0.5), fir.FilterType.catmull_rom, Image.Resampling.BICUBIC),
     }[name]
-    # Off the ends of the range, or the peers' clipping between their passes would fail the check.
+    # The peers clamp between their passes, which would fail the check on full-range noise.
     image = noise(FULL_HD, f"uint8 x{channels}") // 2 + 64
     pixel_type = {1: fir.PixelType.U8, 3: fir.PixelType.U8x3, 4: fir.PixelType.U8x4}[channels]
     source = fir.ImageData(*FULL_HD, pixel_type, image.tobytes())
@@ -31,7 +31,7 @@ def _antialiased(name: str, size: tuple[int, int], channels: int) -> Race:
     peer()
     check(result, np.frombuffer(target.get_buffer(), np.uint8).reshape(result.shape))
     others = {"Pillow": partial(picture.resize, size, pillows)}
-    return Race(call, {"fast_image_resize": peer}, image.nbytes + result.nbytes, others)
+    return Comparison(call, {"fast_image_resize": peer}, image.nbytes + result.nbytes, others)
 
 
 def antialias() -> list[Cell]:
@@ -49,11 +49,11 @@ def _splat_in_numpy(image: np.ndarray, xs: np.ndarray, ys: np.ndarray) -> tuple[
     height, width = image.shape[:2]
     sums, weights = np.zeros((height * width, *image.shape[2:])), np.zeros(height * width)
     left, top = np.floor(xs), np.floor(ys)
-    for x, across in ((left, 1 - (xs - left)), (left + 1, xs - left)):
-        for y, down in ((top, 1 - (ys - top)), (top + 1, ys - top)):
+    for x, x_weight in ((left, 1 - (xs - left)), (left + 1, xs - left)):
+        for y, y_weight in ((top, 1 - (ys - top)), (top + 1, ys - top)):
             inside = (x >= 0) & (x < width) & (y >= 0) & (y < height)
             index = y[inside].astype(np.intp) * width + x[inside].astype(np.intp)
-            share = (across * down)[inside].astype(np.float64)
+            share = (x_weight * y_weight)[inside].astype(np.float64)
             np.add.at(weights, index, share)
             np.add.at(sums, index, (image[inside].T * share).T)
     mean = (sums.T / np.where(weights, weights, 1)).T.reshape(image.shape)
@@ -61,7 +61,7 @@ def _splat_in_numpy(image: np.ndarray, xs: np.ndarray, ys: np.ndarray) -> tuple[
     return mean.astype(image.dtype), np.float32(weights).reshape(height, width)
 
 
-def _splatted(pixels: str) -> Race:
+def _splatted(pixels: str) -> Comparison:
     image, (y, x) = noise(FULL_HD, pixels), np.float32(np.indices(FULL_HD[::-1]))
     maps = x + 20 * np.sin(y / 90) + 0.3, y + 15 * np.cos(x / 70)
     ours, peer = (
@@ -69,7 +69,7 @@ def _splatted(pixels: str) -> Race:
         partial(_splat_in_numpy, image, *maps),
     )
     check(ours(), peer())
-    return Race(ours, {"np.add.at": peer})
+    return Comparison(ours, {"np.add.at": peer})
 
 
 def splat() -> list[Cell]:
@@ -77,7 +77,7 @@ def splat() -> list[Cell]:
     return [Cell("splat by optical flow", pixels, partial(_splatted, pixels)) for pixels in kinds]
 
 
-def _augmented(size: tuple[int, int]) -> Race:
+def _augmented(size: tuple[int, int]) -> Comparison:
     os.environ["NO_ALBUMENTATIONS_UPDATE"] = "1"
     import albumentations as A
 
@@ -101,8 +101,8 @@ def _augmented(size: tuple[int, int]) -> Race:
         with cvgeom.patch():
             return batch()
 
-    check(patched(), batch(), 3 * WARP_STRAYS)
-    return Race(patched, {"OpenCV 5.1": batch})
+    check(patched(), batch(), 3 * WARP_OUTLIERS)
+    return Comparison(patched, {"OpenCV 5.1": batch})
 
 
 def augmentation() -> list[Cell]:

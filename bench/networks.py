@@ -1,4 +1,4 @@
-"""The group `blobs`: from a frame to a network's input."""
+"""The group `blobs` times the preparation of a network's input from a frame."""
 
 from collections.abc import Callable
 from functools import cache, partial
@@ -12,7 +12,7 @@ from cvgeom.dnn import DNN_LAYOUT_NCHW, DNN_LAYOUT_NHWC, DNN_PMODE_CROP_CENTER, 
 
 from .jobs import FULL_HD, noise
 from .peers import opencv_releases
-from .timing import Cell, Race, against_opencv, check
+from .timing import Cell, Comparison, against_opencv, check
 
 Size = tuple[int, int]
 IMAGENET = (123.7, 116.3, 103.5)
@@ -60,6 +60,7 @@ def _in_one_call(recipe: Recipe, images: list[np.ndarray]) -> Callable[[ModuleTy
 
 
 def _framed(cv: ModuleType, recipe: Recipe, image: np.ndarray) -> np.ndarray:
+    """Resizes, crops or letterboxes an image to the recipe's size."""
     (width, height), size = recipe.size, image.shape[1::-1]
     factors = np.float32(recipe.size) / np.float32(size)
     if recipe.mode == DNN_PMODE_CROP_CENTER:
@@ -68,14 +69,19 @@ def _framed(cv: ModuleType, recipe: Recipe, image: np.ndarray) -> np.ndarray:
         return image[top : top + height, left : left + width]
     if recipe.mode == DNN_PMODE_LETTERBOX:
         image = cv.resize(image, [int(side * factors.min()) for side in size])
-        across, down = width - image.shape[1], height - len(image)
-        margins = down // 2, down - down // 2, across // 2, across - across // 2
+        x_padding, y_padding = width - image.shape[1], height - len(image)
+        margins = (
+            y_padding // 2,
+            y_padding - y_padding // 2,
+            x_padding // 2,
+            x_padding - x_padding // 2,
+        )
         return cv.copyMakeBorder(image, *margins, cv.BORDER_CONSTANT, value=GREY)
     return image if size == recipe.size else cv.resize(image, recipe.size)
 
 
 def _by_hand(cv: ModuleType, recipe: Recipe, images: list[np.ndarray]) -> np.ndarray:
-    """As most programs have it."""
+    """Makes the blob step by step with cv2 and NumPy, as most programs do."""
     inputs = []
     for image in images:
         image = _framed(cv, recipe, image)
@@ -88,19 +94,19 @@ def _by_hand(cv: ModuleType, recipe: Recipe, images: list[np.ndarray]) -> np.nda
     return np.ascontiguousarray(inputs[0][None] if len(inputs) == 1 else inputs)
 
 
-def _race(recipe: Recipe) -> Race:
+def _comparison(recipe: Recipe) -> Comparison:
     images = [noise(size, f"uint8 x{recipe.channels}") for size in recipe.sources]
     call = _in_one_call(recipe, images)
     rows_read = [min(1, 2 * recipe.size[0] / image.shape[1]) for image in images]
-    race = against_opencv(call, int(np.dot(rows_read, [image.nbytes for image in images])))
+    comparison = against_opencv(call, int(np.dot(rows_read, [image.nbytes for image in images])))
     by_hand = partial(_by_hand, opencv_releases()["OpenCV 5.1"], recipe, images)
     check(call(cvgeom), by_hand(), share_of_range=0.01)
-    race.others["cv2 and NumPy"] = by_hand
-    return race
+    comparison.others["cv2 and NumPy"] = by_hand
+    return comparison
 
 
 def blobs() -> list[Cell]:
     return [
-        Cell(name, f"uint8 x{recipe.channels}", partial(_race, recipe))
+        Cell(name, f"uint8 x{recipe.channels}", partial(_comparison, recipe))
         for name, recipe in RECIPES.items()
     ]

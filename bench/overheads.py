@@ -1,4 +1,4 @@
-"""The group `calls`: those that are all overhead. Their arguments change from call to call."""
+"""The group `calls` times tiny calls, which are all overhead. Each has new arguments."""
 
 from collections.abc import Callable
 from functools import partial
@@ -7,10 +7,10 @@ import numpy as np
 
 import cvgeom
 
-from .jobs import WARP_STRAYS, noise
-from .timing import Cell, Race, against_opencv
+from .jobs import WARP_OUTLIERS, noise
+from .timing import Cell, Comparison, against_opencv
 
-CALLS = 200  # in one timed batch: more than any cache of plans holds
+CALLS = 200  # One timed batch makes this many calls, which is more than any cache of plans holds.
 
 Rng = np.random.Generator
 _SQUARE = np.float32([(0, 0), (100, 0), (100, 100), (0, 100)])
@@ -20,12 +20,12 @@ def _corners(rng: Rng, count: int) -> np.ndarray:
     return _SQUARE[:count] + rng.uniform(-9, 9, (count, 2)).astype(np.float32)
 
 
-def _turn(rng: Rng, middle: float = 16) -> np.ndarray:
+def _rotation(rng: Rng, middle: float = 16) -> np.ndarray:
     return cvgeom.getRotationMatrix2D((middle, middle), rng.uniform(-30, 30), rng.uniform(1, 1.2))
 
 
 def _homography(rng: Rng) -> np.ndarray:
-    return np.vstack([_turn(rng), [*rng.uniform(-0.002, 0.002, 2), 1]])
+    return np.vstack([_rotation(rng), [*rng.uniform(-0.002, 0.002, 2), 1]])
 
 
 def _point(rng: Rng) -> tuple[float, ...]:
@@ -44,13 +44,14 @@ def _maps(rng: Rng) -> np.ndarray:
     return rng.uniform(0, 31, (2, *_size(rng, 6, 12))).astype(np.float32)
 
 
-# The function, what it is given, its pixels, and the arguments of one call.
+# Each entry holds a function's name, a label for its input, the pixel type, and a function that
+# draws the arguments of one call.
 _CALLS: list[tuple[str, str, str, Callable[[Rng], tuple[object, ...]]]] = [
     ("getRotationMatrix2D", "", "", lambda rng: (_point(rng), rng.uniform(0, 360), 1.0)),
     ("getAffineTransform", "", "", lambda rng: (_corners(rng, 3), _corners(rng, 3))),
     ("getPerspectiveTransform", "", "", lambda rng: (_corners(rng, 4), _corners(rng, 4))),
-    ("invertAffineTransform", "", "", lambda rng: (_turn(rng),)),
-    ("transform", "of 4 points", "", lambda rng: (_corners(rng, 4)[None], _turn(rng))),
+    ("invertAffineTransform", "", "", lambda rng: (_rotation(rng),)),
+    ("transform", "of 4 points", "", lambda rng: (_corners(rng, 4)[None], _rotation(rng))),
     (
         "perspectiveTransform",
         "of 4 points",
@@ -74,13 +75,13 @@ _CALLS: list[tuple[str, str, str, Callable[[Rng], tuple[object, ...]]]] = [
         "warpAffine",
         "32x32",
         "uint8 x1",
-        lambda rng: (noise((32, 32), "uint8 x1"), _turn(rng), (32, 32)),
+        lambda rng: (noise((32, 32), "uint8 x1"), _rotation(rng), (32, 32)),
     ),
     (
         "warpAffine",
         "about 10x10",
         "uint8 x3",
-        lambda rng: (_tiny(rng, "uint8 x3"), _turn(rng, 5), _size(rng, 6, 12)),
+        lambda rng: (_tiny(rng, "uint8 x3"), _rotation(rng, 5), _size(rng, 6, 12)),
     ),
     (
         "warpPerspective",
@@ -101,7 +102,7 @@ _CALLS: list[tuple[str, str, str, Callable[[Rng], tuple[object, ...]]]] = [
 ]
 
 
-def _race(function: str, draw: Callable[[Rng], tuple[object, ...]]) -> Race:
+def _comparison(function: str, draw: Callable[[Rng], tuple[object, ...]]) -> Comparison:
     rng = np.random.default_rng(0)
     batch = [draw(rng) for _ in range(CALLS)]
 
@@ -109,12 +110,16 @@ def _race(function: str, draw: Callable[[Rng], tuple[object, ...]]) -> Race:
         each = getattr(cv, function)
         return [each(*arguments) for arguments in batch]
 
-    race = against_opencv(call, 0, WARP_STRAYS)
-    return Race(race.ours, race.peers, calls=CALLS)
+    comparison = against_opencv(call, 0, WARP_OUTLIERS)
+    return Comparison(comparison.ours, comparison.peers, calls=CALLS)
 
 
 def overheads() -> list[Cell]:
     return [
-        Cell(f"{function} {given}".strip(), pixels or "no pixels", partial(_race, function, draw))
+        Cell(
+            f"{function} {given}".strip(),
+            pixels or "no pixels",
+            partial(_comparison, function, draw),
+        )
         for function, given, pixels, draw in _CALLS
     ]

@@ -1,4 +1,4 @@
-"""Both OpenCV releases, loaded side by side in this process."""
+"""Loads both OpenCV releases side by side in this process."""
 
 import importlib.util
 import os

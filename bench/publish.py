@@ -1,4 +1,4 @@
-"""python -m bench.publish: runs every group, and writes the figures into the docs."""
+"""Runs every group, and writes the figures into the docs. Run it as `python -m bench.publish`."""
 
 import os
 import re
@@ -14,7 +14,7 @@ from .timing import ROUNDS
 
 
 def rewrite(path: Path, name: str, text: str) -> None:
-    """Replaces what stands between a page's two marks of this name."""
+    """Replaces the text between a page's two HTML comments of this name."""
     pattern = rf"(<!-- {name} -->\n).*?(<!-- /{name} -->)"
     page = re.sub(
         pattern, lambda marks: f"{marks[1]}{text}\n{marks[2]}", path.read_text(), flags=re.S

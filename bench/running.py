@@ -9,7 +9,7 @@ from typing import Any
 
 import cvgeom
 
-from . import footprint, large, libraries, weighted
+from . import large, libraries, resources, weighted
 from .groups import OPENCV_GROUPS
 from .peers import set_threads
 from .timing import Cell, measure
@@ -20,17 +20,17 @@ TIMED_GROUPS: dict[str, Callable[[], list[Cell]]] = OPENCV_GROUPS | {
     "splat": libraries.splat,
     "patch": libraries.augmentation,
 }
-# These measure other things than a ratio of times, and give rows of (what, result).
+# These groups do not measure a ratio of times. Each returns rows of (measure, result).
 OTHER_GROUPS: dict[str, Callable[[], list[tuple[str, str]]]] = {
-    "scaling": footprint.scaling,
-    "package": footprint.package,
+    "scaling": resources.scaling,
+    "package": resources.package,
     "dask": large.measure,
 }
 ALL_GROUPS = [*TIMED_GROUPS, *OTHER_GROUPS]
 
 
 def cpu_name() -> str:
-    """With family and model, since virtual machines give many generations one name."""
+    """Returns the CPU's name, family and model. Virtual machines give many CPUs one name."""
     info = Path("/proc/cpuinfo")
     fields = dict(re.findall(r"(.+?)\s*: (.*)", info.read_text())) if info.exists() else {}
     try:

@@ -1,10 +1,11 @@
-"""Results as Markdown tables, which read as well in a terminal."""
+"""Formats results as Markdown tables, which also read well in a terminal."""
 
 from collections.abc import Sequence
 from statistics import geometric_mean
 from typing import Any
 
-# A cell that takes at most this many times its floor has nothing left to gain.
+# A cell's floor is the time of a memory copy that moves as many bytes. A cell that takes at most
+# this many times its floor has nothing left to gain.
 AT_THE_FLOOR = 1.3
 
 

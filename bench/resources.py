@@ -1,4 +1,4 @@
-"""What cvgeom costs besides time per call: growth with size, memory, disk and import."""
+"""Measures cvgeom's other costs: growth with image size, memory, disk space and import time."""
 
 import os
 import statistics
@@ -15,9 +15,9 @@ import cvgeom
 
 from .jobs import noise
 from .peers import ROOT
-from .timing import take_turns
+from .timing import time_interleaved
 
-# Each makes a call that fills `dst`, from a source of this width and height.
+# Each expression fills `dst`, whose width and height are `size`, from `src`.
 _JOBS = {
     "linear resize": "cvgeom.resize(src, size, dst)",
     "Lanczos resize": "cvgeom.resize(src, size, dst, interpolation=cvgeom.INTER_LANCZOS4)",
@@ -44,6 +44,7 @@ def _python(code: str, folder: Path = ROOT) -> str:
 
 
 def scaling() -> list[tuple[str, str]]:
+    """Compares the time per pixel at two sizes, and measures the peak memory at the larger."""
     rows = []
     for name, job in _JOBS.items():
         calls, pixels, code = {}, {}, compile(job, name, "eval")
@@ -52,7 +53,7 @@ def scaling() -> list[tuple[str, str]]:
             dst, src = np.ones((*size[::-1], 3), np.uint8), noise(source_size, "uint8 x3")
             names = {"cvgeom": cvgeom, "src": src, "dst": dst, "size": size}
             calls[label], pixels[label] = lambda code=code, names=names: eval(code, names), dst.size
-        seconds = take_turns(calls, 15)
+        seconds = time_interleaved(calls, 15)
         growth = seconds["large"] / pixels["large"] / (seconds["small"] / pixels["small"])
         scratch = int(_python(_PEAK.format(size=_LARGE, job=job))) * 1024 / (3 * _LARGE[0])
         result = f"{growth:.2f}x the time per pixel; plan and scratch of {scratch:.0f} source rows"
@@ -61,6 +62,7 @@ def scaling() -> list[tuple[str, str]]:
 
 
 def package() -> list[tuple[str, str]]:
+    """Installs the last commit in a temporary folder, and measures its size and import time."""
     theirs = sum(
         path.locate().stat().st_size for path in metadata.files("opencv-python-headless") or []
     )
@@ -87,7 +89,7 @@ def package() -> list[tuple[str, str]]:
             "loaded = time.perf_counter(); cv2.resize(numpy.ones((8, 8), 'u1'), (5, 5)); "
             "print(loaded - start, time.perf_counter() - start)"
         )
-        turns = [
+        samples = [
             [
                 float(part)
                 for name in ("cvgeom", "cv2")
@@ -95,7 +97,7 @@ def package() -> list[tuple[str, str]]:
             ]
             for _ in range(15)
         ]
-    milliseconds = [1e3 * statistics.median(column) for column in zip(*turns, strict=True)]
+    milliseconds = [1e3 * statistics.median(column) for column in zip(*samples, strict=True)]
 
     def beside(ours: float, theirs: float) -> str:
         return f"{ours:.1f} ms; OpenCV {theirs:.1f} ms, {theirs / ours:.1f}x as long"
