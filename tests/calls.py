@@ -1,6 +1,7 @@
-"""One call of every function that touches pixels, for tests of what must hold for them all.
+"""Lists calls of every function that touches pixels, for tests of what must hold for them all.
 
-Each takes the module, a source and perhaps `dst=`. Their numbers are literal, not from a sine.
+Each call takes the module, a source and perhaps `dst=`. The matrices are literals, so that they do
+not depend on a machine's sine. The keys name the lines of data/digest.txt.
 """
 
 import numpy as np
@@ -9,9 +10,10 @@ import cvgeom
 
 from .support import BORDERS, RESIZE_MODES, WARP_MODES, positions_of
 
-TURN = np.array([[0.8125, -0.4413, 5.3], [0.4729, 0.8371, -6.1]])
-TILT = np.vstack([TURN, [0.0011, -0.0007, 1]])
+ROTATION = np.array([[0.8125, -0.4413, 5.3], [0.4729, 0.8371, -6.1]])
+HOMOGRAPHY = np.vstack([ROTATION, [0.0011, -0.0007, 1]])
 LENS = [-0.21, 0.07, 0.002, -0.003, 0.01, 0.03, -0.02, 0.005, 0.002, -0.001, 0.0015, 0.001]
+# FLOOR is the homography of a floor that recedes to a horizon within the result.
 FLOOR = np.array([[2, 0.3, -9], [0.2, 1, 30], [0.001, 0.25, -0.6]])
 FISHEYE = [-0.03, 0.02, -0.004, 0.001]
 FILTERS = [cvgeom.Linear(), cvgeom.Cubic(-0.5), *map(cvgeom.Lanczos, (2, 3, 8))]
@@ -41,7 +43,7 @@ def _warp(matrix, mode, border="CONSTANT", **options):
 
 def _remap(mode, form):
     def call(cv, a, **dst):
-        maps = cv.convertMaps(*positions_of(TILT, size_of(a)), form)
+        maps = cv.convertMaps(*positions_of(HOMOGRAPHY, size_of(a)), form)
         return cv.remap(a, *maps, mode, borderMode=cv.BORDER_REFLECT, **dst)
 
     return call
@@ -57,7 +59,7 @@ def _polar(flags):
     return call
 
 
-def _plain(function, *arguments, **options):
+def _by_name(function, *arguments, **options):
     return lambda cv, a, **dst: getattr(cv, function)(a, *arguments, **options, **dst)
 
 
@@ -94,21 +96,21 @@ MOVING = {
     "resize nearest": _resize(cvgeom.INTER_NEAREST, 0.7),
     "resize nearest exact": _resize(cvgeom.INTER_NEAREST_EXACT, 1.6),
     "resize Nearest": _resize(cvgeom.Nearest("up"), 0.5),
-    **{f"warp nearest {border}": _warp(TURN, 0, border) for border in list(BORDERS)[:-1]},
-    "perspective nearest": _warp(TILT, 0),
-    "perspective Nearest": _warp(TILT, cvgeom.Nearest()),
+    **{f"warp nearest {border}": _warp(ROTATION, 0, border) for border in list(BORDERS)[:-1]},
+    "perspective nearest": _warp(HOMOGRAPHY, 0),
+    "perspective Nearest": _warp(HOMOGRAPHY, cvgeom.Nearest()),
     "remap nearest": _remap(0, cvgeom.CV_32FC2),
     "polar nearest": _polar(FILL),
     "inverse polar nearest": _polar(FILL | INVERSE),
     "whole shift": _warp(np.array([[1, 0, 3], [0, 1, -2]]), 0, "REFLECT"),
     "zoom nearest": _warp(np.array([[0.7, 0, -2.3], [0, 1.2, -1.6]]), 0),
-    **{f"flip {code}": _plain("flip", code) for code in (-1, 0, 1)},
-    "flipND": _plain("flipND", 1),
-    **{f"rotate {code}": _plain("rotate", code) for code in (0, 2)},
-    "transpose": _plain("transpose"),
-    "transposeND": _plain("transposeND", (1, 0)),
-    "rotateBound 90": _plain("rotateBound", 90),
-    **{f"border {code}": _plain("copyMakeBorder", 3, 1, 40, 2, code) for code in (0, 2, 3)},
+    **{f"flip {code}": _by_name("flip", code) for code in (-1, 0, 1)},
+    "flipND": _by_name("flipND", 1),
+    **{f"rotate {code}": _by_name("rotate", code) for code in (0, 2)},
+    "transpose": _by_name("transpose"),
+    "transposeND": _by_name("transposeND", (1, 0)),
+    "rotateBound 90": _by_name("rotateBound", 90),
+    **{f"border {code}": _by_name("copyMakeBorder", 3, 1, 40, 2, code) for code in (0, 2, 3)},
 }
 INTERPOLATING = {
     **{
@@ -120,7 +122,7 @@ INTERPOLATING = {
     **{f"antialiased {mode}": _resize(mode, 0.3, antialias=True) for mode in FILTERS},
     "resize by corners": _resize(FILTERS[1], 1.3, align="corners"),
     **{
-        f"warp {name} {border}": _warp(TURN, mode, border)
+        f"warp {name} {border}": _warp(ROTATION, mode, border)
         for name, mode in list(WARP_MODES.items())[1:]
         for border in list(BORDERS)[:-1]
     },
@@ -128,19 +130,19 @@ INTERPOLATING = {
     "zoom": _warp(np.array([[0.7, 0, 2.3], [0, 1.2, -1.6]]), 1, "REFLECT_101"),
     "zoom out": _warp(np.array([[2.6, 0, -2.3], [0, 1.7, -1.6]]), 1),
     **{f"resize LINEAR by {factor}": _resize(1, factor) for factor in (0.3, 4.2)},
-    **{f"perspective {mode}": _warp(TILT, mode, "REFLECT") for mode in [1, *FILTERS]},
+    **{f"perspective {mode}": _warp(HOMOGRAPHY, mode, "REFLECT") for mode in [1, *FILTERS]},
     **{f"remap {form}": _remap(1, form) for form in (5, 35, 37)},
     "log polar": _polar(FILL | cvgeom.WARP_POLAR_LOG | 1),
     "inverse polar": _polar(FILL | INVERSE | 2),
     "inverse log polar": _polar(FILL | INVERSE | cvgeom.WARP_POLAR_LOG | 1),
     "undistort": lambda cv, a, **dst: cv.undistort(a, camera_of(a), LENS, **dst),
     "fisheye": _fisheye,
-    "antialiased warp": _warp(TURN * 3, 1, "REFLECT_101", antialias=True),
-    "antialiased cubic warp": _warp(TILT * [[1.6], [1.3], [1]], 2, antialias=True),
+    "antialiased warp": _warp(ROTATION * 3, 1, "REFLECT_101", antialias=True),
+    "antialiased cubic warp": _warp(HOMOGRAPHY * [[1.6], [1.3], [1]], 2, antialias=True),
     "antialiased floor": _warp(FLOOR, 2, "WRAP", antialias=True),
     "getRectSubPix": _patch,
-    "pyrDown": _plain("pyrDown"),
-    "pyrUp": _plain("pyrUp"),
+    "pyrDown": _by_name("pyrDown"),
+    "pyrUp": _by_name("pyrUp"),
     "transform": _transform,
 }
 WITH_DST = MOVING | INTERPOLATING
@@ -153,17 +155,21 @@ BLOBS = {
     "blob of bytes": _blob(2, PLANAR, cvgeom.CV_8U),
 }
 WITHOUT_DST = {
-    "splat": lambda cv, a: cv.splat(a, *positions_of(TURN, size_of(a)), size_of(a))[0],
+    "splat": lambda cv, a: cv.splat(a, *positions_of(ROTATION, size_of(a)), size_of(a))[0],
     "convTranspose": lambda cv, a: cv.convTranspose(a, cv.getBilinearKernel(2), 2, 1),
     **{
-        f"transparent {name}": _warp(TURN, mode, "TRANSPARENT") for name, mode in WARP_MODES.items()
+        f"transparent {name}": _warp(ROTATION, mode, "TRANSPARENT")
+        for name, mode in WARP_MODES.items()
     },
 }
 IMAGE_TO_IMAGE = WITH_DST | WITHOUT_DST
 
 
-def _meaning(make, *arguments, **options):
-    """With the first sample as nodata, and with an alpha where there can be one."""
+def _weighted(make, *arguments, **options):
+    """Returns a call with weighting options that suit its source.
+
+    The first sample serves as nodata, and alpha is used only if there are several channels.
+    """
 
     def call(cv, a, **dst):
         given = dict(options)
@@ -177,6 +183,8 @@ def _meaning(make, *arguments, **options):
 
 
 def _majority(factor):
+    """Returns a resize by Majority, which views a float image as integer labels."""
+
     def call(cv, a, **dst):
         image = np.asarray(a)
         labels = a if image.dtype.kind != "f" else image.view(image.dtype.str.replace("f", "i"))
@@ -187,21 +195,21 @@ def _majority(factor):
     return call
 
 
-# Their channels are not each on its own, or their results depend on the dtype.
+# In these calls the channels are not independent, or the result depends on the dtype.
 WEIGHTED = {
-    "alpha, antialiased": _meaning(_resize, FILTERS[3], 0.4, antialias=True, alpha=True),
-    "alpha, antialiased steeply": _meaning(_resize, 2, 0.11, antialias=True, alpha=True),
-    "alpha in light": _meaning(_resize, 2, 1.3, alpha=True, linear_light=True),
-    "light, steeply": _meaning(_resize, 1, 0.3, linear_light=True),
-    "light, area": _meaning(_resize, 3, 0.3, linear_light=True),
-    "nodata, area": _meaning(_resize, 3, 0.7, nodata=True),
-    "nodata, linear": _meaning(_resize, 1, 0.7, nodata=True),
-    "nodata, enlarged": _meaning(_resize, 1, 1.6, nodata=True),
-    "nodata, cubic": _meaning(_resize, 2, 0.6, nodata=True),
-    "nodata, sparse": _meaning(_resize, 2, 1.2, nodata=True, min_valid=0),
-    "warp by alpha": _meaning(_warp, TURN, 2, alpha=True),
-    "warp with nodata": _meaning(_warp, TILT, 1, "REFLECT", nodata=True),
-    "floor in light": _meaning(_warp, FLOOR, 1, antialias=True, alpha=True, linear_light=True),
+    "alpha, antialiased": _weighted(_resize, FILTERS[3], 0.4, antialias=True, alpha=True),
+    "alpha, antialiased steeply": _weighted(_resize, 2, 0.11, antialias=True, alpha=True),
+    "alpha in light": _weighted(_resize, 2, 1.3, alpha=True, linear_light=True),
+    "light, steeply": _weighted(_resize, 1, 0.3, linear_light=True),
+    "light, area": _weighted(_resize, 3, 0.3, linear_light=True),
+    "nodata, area": _weighted(_resize, 3, 0.7, nodata=True),
+    "nodata, linear": _weighted(_resize, 1, 0.7, nodata=True),
+    "nodata, enlarged": _weighted(_resize, 1, 1.6, nodata=True),
+    "nodata, cubic": _weighted(_resize, 2, 0.6, nodata=True),
+    "nodata, sparse": _weighted(_resize, 2, 1.2, nodata=True, min_valid=0),
+    "warp by alpha": _weighted(_warp, ROTATION, 2, alpha=True),
+    "warp with nodata": _weighted(_warp, HOMOGRAPHY, 1, "REFLECT", nodata=True),
+    "floor in light": _weighted(_warp, FLOOR, 1, antialias=True, alpha=True, linear_light=True),
     "majority": _majority(0.4),
 }
 EVERY_CALL = IMAGE_TO_IMAGE | BLOBS | WEIGHTED

@@ -1,3 +1,5 @@
+"""Defines the fixtures that all tests share."""
+
 import numpy as np
 import pytest
 
@@ -8,7 +10,7 @@ from cvgeom._simd import choice
 
 @pytest.fixture
 def rng(request):
-    """Seeded by the test's name, so that each test has its own noise and keeps it."""
+    """Returns a generator seeded by the test's name, so each test has its own repeatable noise."""
     return np.random.default_rng(list(request.node.name.encode()))
 
 
@@ -28,7 +30,7 @@ def default_settings():
 
 @pytest.fixture(autouse=True)
 def no_ipp(request):
-    """With Intel's IPP, OpenCV differs from itself. setUseOptimized turns it back on."""
+    """Turns off Intel's IPP, which changes OpenCV's results. setUseOptimized turns it back on."""
     if request.path.name.startswith("test_parity"):
         from .oracle import opencv
 

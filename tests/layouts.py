@@ -1,4 +1,4 @@
-"""The ways in which the same pixels can lie in memory."""
+"""Lays out the same pixels in memory in different ways."""
 
 import ctypes
 import mmap
@@ -9,14 +9,14 @@ MPROTECT = ctypes.CDLL(None).mprotect
 
 
 def unaligned(array):
-    room = np.zeros(array.nbytes + 1, np.uint8)[1:].view(array.dtype).reshape(array.shape)
-    room[...] = array
-    return room
+    buffer = np.zeros(array.nbytes + 1, np.uint8)[1:].view(array.dtype).reshape(array.shape)
+    buffer[...] = array
+    return buffer
 
 
 def with_odd_row_stride(array):
-    room = np.zeros((len(array), array[0].nbytes + 1), np.uint8)
-    view = np.ndarray(array.shape, array.dtype, room, 0, (room.strides[0], *array.strides[1:]))
+    buffer = np.zeros((len(array), array[0].nbytes + 1), np.uint8)
+    view = np.ndarray(array.shape, array.dtype, buffer, 0, (buffer.strides[0], *array.strides[1:]))
     view[...] = array
     return view
 
@@ -37,12 +37,12 @@ LAYOUTS = [
 
 
 def writable_layouts(array):
-    """Arrays equal to a contiguous one."""
+    """Returns a writable copy of a contiguous array in each layout."""
     return [layout(array) for layout in LAYOUTS]
 
 
 def guarded(array, at_end):
-    """A copy whose first or last byte lies against a page that cannot be touched."""
+    """Returns a copy whose first or last byte lies next to a page that cannot be accessed."""
     page = mmap.PAGESIZE
     inner = -(-array.nbytes // page) * page
     memory = np.frombuffer(mmap.mmap(-1, inner + 2 * page), np.uint8)
@@ -56,7 +56,7 @@ def guarded(array, at_end):
 
 
 def against_guards(array):
-    """At either end, and upside down too, which puts its other end there."""
+    """Yields copies with a guard page at either end, each with both signs of the row stride."""
     for at_end in (False, True):
         yield guarded(array, at_end)
         yield guarded(array[::-1], at_end)[::-1]

@@ -1,4 +1,7 @@
-"""Real OpenCV, and the module of ours that mirrors it. `make test` runs test_parity* on each."""
+"""Pairs OpenCV with the cvgeom module that mirrors it.
+
+`make test` runs the test_parity* files once for each OpenCV release.
+"""
 
 import os
 
@@ -14,7 +17,7 @@ assert opencv.__version__ == ours.__version__, f"the oracle must be OpenCV {ours
 
 
 def both(function, *arguments, **options):
-    """Our result and OpenCV's, each with its own copy of any `dst`."""
+    """Returns our result and OpenCV's. Each side gets its own copy of any `dst`."""
     return [
         getattr(module, function)(
             *arguments, **{k: v.copy() if k == "dst" else v for k, v in options.items()}

@@ -1,4 +1,4 @@
-"""Records what a release offers, for test_released.py to hold every later commit to.
+"""Records what a release offers, so that test_released.py can check every later commit.
 
 Run it by its path, with a build of that release first on the import path:
 
@@ -38,7 +38,7 @@ BLOB_PARAMS = [
     "cvgeom.dnn.Image2BlobParams((0.5, 2, 3), (8, 6), (1, 2, 3), True, 7, 4, 2, (9, 8, 7), "
     "cvgeom.Lanczos(3), antialias=True)",
 ]
-# Calls that cvgeom and cvgeom.dask both take. Each kind of Dask graph pickles other classes.
+# Both cvgeom and cvgeom.dask take these calls. Each kind of Dask graph pickles different classes.
 LAZY_CALLS = [
     "resize(image, (7, 5), interpolation=cvgeom.Cubic(-0.5), antialias=True, alpha=True{})",
     "warpAffine(image, [[0.8, 0.3, 1], [-0.2, 0.9, 2]], (7, 5), borderMode=3, nodata=4{})",
@@ -56,14 +56,14 @@ def evaluate(expression):
 
 
 def types_in(value):
-    """The keys of a JSON value at every depth, each with the name of its type."""
+    """Returns a JSON value with each leaf replaced by the name of its type."""
     if isinstance(value, dict):
         return {key: types_in(part) for key, part in value.items()}
     return [types_in(part) for part in value] if isinstance(value, list) else type(value).__name__
 
 
 def report_keys():
-    """What `python -m cvgeom --json` writes."""
+    """Returns the keys and types of the report that `python -m cvgeom --json` writes."""
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "report.json")
         command = [sys.executable, "-m", "cvgeom", "--json", str(path), "-c", CHECKED_PROGRAM]
@@ -72,7 +72,7 @@ def report_keys():
 
 
 def pickled_graph(call):
-    """Only our own tasks are pickled, so that the record does not depend on Dask's version."""
+    """Pickles only our own tasks of a graph, so the record does not depend on Dask's version."""
     lazy = evaluate(f"cvgeom.dask.{call.format(', chunks=-1')}")
     tasks = dict(lazy.dask.layers[lazy.name])
     maps = {key: lazy.dask.layers[key] for key in lazy.dask.layers if key != lazy.name}
@@ -81,7 +81,7 @@ def pickled_graph(call):
 
 
 def parameters_of(function):
-    """Each one's name, its kind, and its default as text, which is None if it has none."""
+    """Returns each parameter's name, kind and default. A default is text, or None if absent."""
     return [
         [name, each.kind.name, None if each.default is each.empty else repr(each.default)]
         for name, each in inspect.signature(function).parameters.items()
@@ -92,14 +92,14 @@ def describe(name, value):
     if name == "error":
         return {"attributes": ["code", "err", "func", "msg", "file", "line"]}
     if not callable(value):
-        # A code of several channels follows the OpenCV that is installed.
+        # A multi-channel type code follows the OpenCV that is installed.
         return {} if name.startswith("CV_") and name[-2:] in ("C2", "C3", "C4") else {"is": value}
     attributes = [each for each in dir(value) if each[0] != "_"] if inspect.isclass(value) else []
     return {"parameters": parameters_of(value), "attributes": attributes}
 
 
 def pickles_of(value):
-    """Under each protocol that can write it."""
+    """Returns a value's pickle, in base64, under each protocol that can write it."""
     written = {}
     for protocol in range(pickle.HIGHEST_PROTOCOL + 1):
         try:

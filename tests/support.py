@@ -1,4 +1,4 @@
-"""Noise, matrices and the one helper for tolerances."""
+"""Provides the test images, random matrices and tolerances that all tests share."""
 
 import os
 import subprocess
@@ -36,7 +36,7 @@ def public_functions(module):
 
 
 def every_function(module):
-    """With those of the submodules, by names such as "dnn.blobFromImage"."""
+    """Returns the public functions by name, with submodules' as in "dnn.blobFromImage"."""
     places = {"": module, "dnn.": module.dnn, "fisheye.": module.fisheye}
     return {
         prefix + name: getattr(place, name)
@@ -46,7 +46,7 @@ def every_function(module):
 
 
 def noise(rng, height, width, channels=1, dtype="uint8"):
-    """Uniform over the whole range of an integer type, and over 0 to 1 for floats."""
+    """Returns uniform noise over the whole range of an integer type, or over 0 to 1 for floats."""
     shape, dtype = (height, width) if channels == 1 else (height, width, channels), np.dtype(dtype)
     if dtype.kind in "iu":
         return rng.integers(np.iinfo(dtype).min, np.iinfo(dtype).max, shape, dtype, endpoint=True)
@@ -54,11 +54,11 @@ def noise(rng, height, width, channels=1, dtype="uint8"):
 
 
 def picture(height, width, channels=1):
-    """uint8 with what a photograph has: smooth areas, the edges of discs, and a little grain."""
+    """Returns a uint8 image like a photograph, with smooth areas, edges and a little grain."""
     rng = np.random.default_rng(0)
     y, x = np.mgrid[:height, :width, :1][:2] / max(height, width)
-    across, down, phase = rng.uniform(2, 9, (3, channels))
-    image = 128 + 90 * np.sin(across * x + phase) * np.cos(down * y)
+    x_frequency, y_frequency, phase = rng.uniform(2, 9, (3, channels))
+    image = 128 + 90 * np.sin(x_frequency * x + phase) * np.cos(y_frequency * y)
     for left, top, size in rng.random((40, 3)):
         image += (np.hypot(x - left, y - top) < size / 5) * rng.uniform(-70, 70, channels)
     return rounded_to(image + rng.normal(0, 1.5, image.shape), "uint8").squeeze()
@@ -69,7 +69,7 @@ def range_of(dtype):
 
 
 def differences(actual, expected):
-    """Each pixel's largest difference over its channels."""
+    """Returns each pixel's largest difference over its channels."""
     assert (actual.shape, actual.dtype) == (expected.shape, expected.dtype)
     difference = np.abs(actual.astype(np.float64) - expected.astype(np.float64))
     return difference.reshape(*difference.shape[:2], -1).max(axis=2)
@@ -80,13 +80,13 @@ def tolerance(dtype, share_of_range=2e-4):
 
 
 def assert_close(actual, expected, *, exact=False, share_of_range=2e-4, note=""):
-    """As docs/compatibility.md allows: 1 level for 8 bits, else a share of the range."""
+    """Asserts docs/compatibility.md's tolerance: 1 level in 8 bits, else a share of the range."""
     worst = differences(actual, expected).max()
     assert worst <= (0 if exact else tolerance(actual.dtype, share_of_range)), f"{worst} {note}"
 
 
 def assert_warp_close(actual, expected, mode="LINEAR"):
-    """As assert_close, but for the few strays, whose position rounds the other way."""
+    """Asserts the usual tolerance, but allows a few outliers whose position rounds otherwise."""
     limit, share = (0, 0.01) if mode == "NEAREST" else (tolerance(actual.dtype), 0.004)
     assert np.mean(~(differences(actual, expected) <= limit)) <= share
 
@@ -104,7 +104,10 @@ def rounded_to(values, dtype):
 
 
 def random_affine(rng, source_size, size):
-    """From destination to source: any turn and some shear, roughly from centre to centre."""
+    """Returns a matrix from result to source, with any rotation and some scale and shear.
+
+    It maps the centre of the result to about the centre of the source.
+    """
     angle, scale = rng.uniform(0, 2 * np.pi), rng.uniform(0.6, 1.5)
     linear = scale * np.array([[np.cos(angle), -np.sin(angle)], [np.sin(angle), np.cos(angle)]])
     linear = (linear + rng.uniform(-0.1, 0.1, (2, 2))) * min(1, max(source_size) / max(size))
@@ -118,7 +121,7 @@ def random_homography(rng, source_size, size):
 
 
 def positions_of(matrix, size):
-    """The float64 maps of a matrix that goes from destination to source."""
+    """Returns the float64 x and y maps of a matrix that goes from result to source."""
     y, x = np.mgrid[: size[1], : size[0]]
     mapped = [row[0] * x + row[1] * y + row[2] for row in matrix]
     return (

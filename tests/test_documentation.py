@@ -84,7 +84,7 @@ def test_the_benchmark_runs():
     assert "Geometric mean" in result.stdout, result.stderr
 
 
-def test_the_benchmark_is_fair_when_the_machine_changes_pace():
+def test_the_benchmark_is_fair_when_the_machine_changes_speed():
     # The machine slows by half in the middle of the third round.
     seconds = typical_seconds({"ours": [2, 2, 2, 4, 4], "peer": [3, 3, 6, 6, 6]})
     assert seconds == {"ours": 2, "peer": 3}
@@ -97,9 +97,9 @@ import cvgeom.v4 as old
 image = cv2.imread("photo.jpg", cv2.IMREAD_COLOR)
 small = cv2.resize(image, (8, 8), interpolation=cv2.Lanczos(3), antialias=True)
 matrix = cv2.getRotationMatrix2D((4, 4), 30, 1)
-turned = old.warpAffine(small, matrix, None, flags=old.Cubic() | old.WARP_INVERSE_MAP)
+rotated = old.warpAffine(small, matrix, None, flags=old.Cubic() | old.WARP_INVERSE_MAP)
 with cv2.patch():
-    print(cv2.cvtColor(turned, cv2.COLOR_BGR2GRAY), cv2.CV_16SC2, cv2.__version__)
+    print(cv2.cvtColor(rotated, cv2.COLOR_BGR2GRAY), cv2.CV_16SC2, cv2.__version__)
 param = cv2.dnn.Image2BlobParams(size=(8, 8), mode=cv2.dnn.DNN_PMODE_LETTERBOX)
 cv2.dnn.readNet("net.onnx").setInput(cv2.dnn.blobFromImageWithParams(image, param))
 cv2.resize(image, (8, 8), align="left")  # type: ignore[arg-type]

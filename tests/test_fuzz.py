@@ -1,4 +1,4 @@
-"""Any call gives either the bits of the portable loops on clean copies, or cvgeom.error.
+"""Any call gives either the bits of the scalar loops on contiguous copies, or cvgeom.error.
 
 CVGEOM_FUZZ_CALLS sets how many calls are tried in all. `make fuzz` asks for a million.
 """
@@ -21,14 +21,27 @@ from cvgeom._simd import choice
 from .layouts import LAYOUTS, guarded
 from .support import DTYPES, MORE_DTYPES, MOVED_DTYPES, assert_same, noise
 
-SHARES = 8
-CALLS_PER_EXAMPLE = 20  # drawing costs more than calling, so each draw is tried on several arrays
-EXAMPLES = int(os.environ.get("CVGEOM_FUZZ_CALLS", 24_000)) // SHARES // CALLS_PER_EXAMPLE
+SHARDS = 8
+CALLS_PER_EXAMPLE = 20  # Drawing costs more than calling, so each draw is tried on several arrays.
+EXAMPLES = int(os.environ.get("CVGEOM_FUZZ_CALLS", 24_000)) // SHARDS // CALLS_PER_EXAMPLE
 
-WILD = [np.nan, np.inf, -np.inf, 1e300, -1e30, 2.0**31, -(2.0**27), 2.0**27 - 1, 32768.5, 1e-310]
+EXTREME_VALUES = [
+    np.nan,
+    np.inf,
+    -np.inf,
+    1e300,
+    -1e30,
+    2.0**31,
+    -(2.0**27),
+    2.0**27 - 1,
+    32768.5,
+    1e-310,
+]
 JUNK = [None, "x", -1, 99, 2**70, 1.5, (), (1, 2, 3), [[]], {}, 1j, True, object, np.zeros((2, 2))]
 
-number = st.one_of(st.floats(-3, 3), st.floats(-80, 80), st.integers(-2, 2), st.sampled_from(WILD))
+number = st.one_of(
+    st.floats(-3, 3), st.floats(-80, 80), st.integers(-2, 2), st.sampled_from(EXTREME_VALUES)
+)
 side = st.one_of(st.integers(1, 70), st.integers(-1, 20))
 short, long = st.integers(1, 9), st.sampled_from([255, 256, 257, 300])
 size = st.one_of(*[st.tuples(side, side)] * 3, st.tuples(long, short), st.tuples(short, long))
@@ -70,7 +83,9 @@ class Maps:
     def make(self, rng, shape):
         shape = shape if self.size is None else np.abs(self.size[::-1])
         planes = rng.uniform(-20, 90, (2, *shape)) * rng.choice([1, 1, 0.2, 1e4])
-        planes = np.where(rng.random(planes.shape) < 0.05, rng.choice(WILD, planes.shape), planes)
+        planes = np.where(
+            rng.random(planes.shape) < 0.05, rng.choice(EXTREME_VALUES, planes.shape), planes
+        )
         if self.form == "fixed":
             return rng.integers(-40, 99, (*shape, 2), np.int16), noise(rng, *shape, 1, "uint16")
         with np.errstate(over="ignore"):
@@ -144,8 +159,12 @@ FUNCTIONS = {
         "padding": st.integers(0, 4),
     },
 }
-MEANINGS = [{"alpha": True}, {"linear_light": True}, {"alpha": True, "linear_light": True}]
-MEANINGS += [{"nodata": 0}, {"nodata": 1, "min_valid": 0}, {"nodata": np.nan, "min_valid": 1}]
+WEIGHTING_OPTIONS = [{"alpha": True}, {"linear_light": True}, {"alpha": True, "linear_light": True}]
+WEIGHTING_OPTIONS += [
+    {"nodata": 0},
+    {"nodata": 1, "min_valid": 0},
+    {"nodata": np.nan, "min_valid": 1},
+]
 for _name in ("warpAffine", "warpPerspective", "rotateBound"):
     FUNCTIONS[_name]["antialias"] = st.sampled_from([False, False, True])
 NAMES = [*FUNCTIONS, *["resize", "warpAffine", "warpPerspective", "remap"] * 3]
@@ -157,7 +176,7 @@ def calls(draw):
     name = draw(st.sampled_from(NAMES))
     options = draw(st.fixed_dictionaries(FUNCTIONS[name]))
     if name in ("resize", "remap", "rotateBound", "warpAffine", "warpPerspective"):
-        options |= draw(st.sampled_from([{}] * 9 + MEANINGS))
+        options |= draw(st.sampled_from([{}] * 9 + WEIGHTING_OPTIONS))
     if options and draw(st.integers(0, 9)) == 9:
         options[draw(st.sampled_from(list(options)))] = draw(st.sampled_from(JUNK))
     return name, options
@@ -168,6 +187,7 @@ def any_of(rng, choices):
 
 
 def outcome(function, image, options):
+    """Returns the call's first result, or the code of its error."""
     try:
         result = function(image, **options)
     except cvgeom.error as failure:
@@ -175,7 +195,7 @@ def outcome(function, image, options):
     return result[0] if isinstance(result, tuple) else result
 
 
-def disguised(rng, array):
+def in_random_layout(rng, array):
     if not isinstance(array, np.ndarray) or array.ndim < 2 or not array.size:
         return array
     if rng.random() < 0.5:
@@ -206,19 +226,19 @@ def try_once(rng, name, drawn, sides):
     expected = outcome(function, image, options)
     choice.choose(any_of(rng, choice.supported()))
     cvgeom.setNumThreads(int(rng.integers(1, 4)))
-    options = {key: disguised(rng, value) for key, value in options.items()}
+    options = {key: in_random_layout(rng, value) for key, value in options.items()}
     if isinstance(expected, np.ndarray) and name_of_dst(name) and rng.random() < 0.5:
-        options[name_of_dst(name)] = disguised(rng, np.zeros_like(expected))
-    actual = outcome(function, disguised(rng, image), options)
+        options[name_of_dst(name)] = in_random_layout(rng, np.zeros_like(expected))
+    actual = outcome(function, in_random_layout(rng, image), options)
     if isinstance(expected, np.ndarray):
         assert_same(actual.astype(actual.dtype.newbyteorder("=")), expected, f"{image.shape}")
     else:
         assert actual == expected
 
 
-@pytest.mark.parametrize("share", range(SHARES))
-def test_any_call(share):
-    @seed(share)
+@pytest.mark.parametrize("shard", range(SHARDS))
+def test_any_call(shard):
+    @seed(shard)
     @settings(
         max_examples=EXAMPLES, deadline=None, database=None, suppress_health_check=list(HealthCheck)
     )

@@ -24,7 +24,7 @@ import pytest
 import cvgeom
 import cvgeom.v4
 
-from .calls import EVERY_CALL, TURN
+from .calls import EVERY_CALL, ROTATION
 from .support import ROOT, every_function, noise, run_python
 
 PACKAGE = ROOT / "cvgeom"
@@ -90,7 +90,7 @@ class Import(NamedTuple):
 
 
 def file_of(module, suffixes=(".py", ".pyx", "/__init__.py")):
-    """The source of a module such as cvgeom._core.errors, or None if the package has none."""
+    """Returns the source file of a module such as cvgeom._core.errors, or None if it has none."""
     if module == "cvgeom":
         return "__init__.py"
     if not module.startswith("cvgeom."):
@@ -100,7 +100,7 @@ def file_of(module, suffixes=(".py", ".pyx", "/__init__.py")):
 
 
 def files_imported(source, module, names, is_cimport=False):
-    """The files that `from module import names` reads. A name may be a submodule."""
+    """Returns the files that `from module import names` reads. A name may be a submodule."""
     if dots := len(module) - len(module.lstrip(".")):
         parents = ["cvgeom", *source.split("/")][:-dots]
         module = ".".join(filter(None, [*parents, module[dots:]]))
@@ -138,7 +138,7 @@ def python_imports(source, node, function="", runs=True):
 
 
 def cython_imports(source, text):
-    """Any import that is indented counts as being inside a function."""
+    """Yields a Cython file's imports. Any that is indented counts as being inside a function."""
     statement = r"^( *)(?:from ([\w.]+) )?(c?import) (\([^)]*\)|.+)"
     text = re.sub(r'""".*?"""|#[^\n]*', "", text, flags=re.DOTALL)
     for indent, module, keyword, listed in re.findall(statement, text, re.MULTILINE):
@@ -153,7 +153,7 @@ def cython_imports(source, text):
 
 
 def includes(source, text):
-    """Cython's `include` and `cdef extern from`, and C++'s #include."""
+    """Yields the files named by Cython's `include` and `cdef extern from`, or C++'s #include."""
     for name in re.findall(r'^ *(?:# *include|include|cdef extern from) "(.+?)"', text, re.M):
         places = [
             (folder / name).resolve() for folder in ((PACKAGE / source).parent, PACKAGE, ROOT)
@@ -177,7 +177,7 @@ def all_imports():
 
 
 def height_of(file):
-    """A name that is computed may be that of any public module."""
+    """Returns the index of a file's layer. A computed name may be that of any public module."""
     return HEIGHTS["__init__" if file == COMPUTED else re.split(r"[/.]", file)[0]]
 
 
@@ -207,7 +207,7 @@ def test_imports_stand_outside_functions():
     assert inside == set(IMPORTING_FUNCTIONS)
 
 
-# The modules that declare public names. The test below loads each in a process of its own.
+# These modules declare public names. The test below loads each in a process of its own.
 FAMILIES = [
     "cvgeom." + source.removesuffix(".py").replace("/", ".")
     for source in SOURCES
@@ -262,7 +262,7 @@ class Recorder:
         return record
 
 
-def with_each_argument_spoilt(arguments):
+def with_each_argument_replaced(arguments):
     """Yields the call with one argument at a time replaced, to reach errors and warnings."""
     by_place, by_name = pickle.loads(arguments)
     for other in [None, "text", 3, -1.5, [[1, 2], [3]], [[1, 2], [3, 4]], np.ones((3, 40, 40))]:
@@ -274,7 +274,7 @@ def with_each_argument_spoilt(arguments):
 
 @pytest.fixture(scope="module")
 def recorded_calls():
-    """Each docstring's example, rightly and wrongly called, and EVERY_CALL on several dtypes."""
+    """Records each docstring's example, with good and bad arguments, and EVERY_CALL's calls."""
     calls = []
     cv = Recorder(cvgeom.v4, calls)
     documented = every_function(cvgeom.v4)
@@ -287,7 +287,9 @@ def recorded_calls():
                 exec(example.source, scope)
     cv.Nearest("up"), cv.Linear(), cv.Cubic(-0.5), cv.Lanczos(3), cv.Majority()
     assert set(documented) <= {name for name, _ in calls}
-    calls += [(name, spoilt) for name, each in calls for spoilt in with_each_argument_spoilt(each)]
+    calls += [
+        (name, replaced) for name, each in calls for replaced in with_each_argument_replaced(each)
+    ]
 
     rng = np.random.default_rng(0)
     for dtype in ["uint8", "uint16", "int32", "float16", "float32", "float64", ">f4", "bool"]:
@@ -298,7 +300,7 @@ def recorded_calls():
                     call(cv, noise(rng, 20, 24, channels, dtype))
     image = noise(rng, 20, 24, 3)
     cv.resize(np.asfortranarray(image), (9, 9))
-    cv.warpAffine(np.asfortranarray(image), TURN, None)
+    cv.warpAffine(np.asfortranarray(image), ROTATION, None)
     with pytest.warns(UserWarning, match="wrong place"):
         cv.resize(image, (9, 9), cv.INTER_AREA)
     return calls

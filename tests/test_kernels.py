@@ -1,4 +1,4 @@
-"""One input, one output: under every instruction set, thread count and machine.
+"""One input gives one output, under every instruction set, thread count and machine.
 
 This file needs only NumPy and pytest, since CI also runs it on an emulated CPU.
 """
@@ -15,16 +15,17 @@ import cvgeom
 import cvgeom.v4
 from cvgeom._simd import choice
 
-from .calls import EVERY_CALL, FISHEYE, LENS, TILT, TURN, camera_of
+from .calls import EVERY_CALL, FISHEYE, HOMOGRAPHY, LENS, ROTATION, camera_of
 from .support import BORDERS, assert_same, noise, positions_of
 
-VECTOR_DTYPES = ["uint8", "uint16", "int16", "float32", "float64"]
-# Around the pixels in one and two vectors of every width, and around a span and a block.
+SIMD_DTYPES = ["uint8", "uint16", "int16", "float32", "float64"]
+# These widths lie around the pixel counts of one and two SIMD vectors, a span and a block.
 WIDTHS = [1, 2, 3, 4, 5, 7, 8, 9, 15, 16, 17, 22, 31, 32, 33, 47, 63, 64, 65, 97, 129]
 WIDTHS += [255, 257, 401, 513]
 
 
-def assert_twins_agree(call, note):
+def assert_simd_agrees(call, note):
+    """Asserts that the call gives the scalar loops' bits under every instruction set."""
     choice.choose("none")
     expected = call()
     for name in choice.supported()[1:]:
@@ -33,73 +34,75 @@ def assert_twins_agree(call, note):
 
 
 @pytest.mark.parametrize("name", EVERY_CALL)
-def test_vector_kernels_give_the_bits_of_the_loops(rng, name):
-    for dtype, channels in product(VECTOR_DTYPES, (1, 2, 3, 4, 5, 8, 15)):
+def test_simd_kernels_give_the_bits_of_the_loops(rng, name):
+    for dtype, channels in product(SIMD_DTYPES, (1, 2, 3, 4, 5, 8, 15)):
         is_common = channels < 5 and dtype != "float64"
         for width in WIDTHS if is_common else WIDTHS[channels % 5 :: 5]:
             image = noise(rng, int(rng.choice([3, 18, 37])), width, channels, dtype)
             module = [cvgeom, cvgeom.v4][rng.integers(2)]
             call = EVERY_CALL[name]
-            assert_twins_agree(lambda: call(module, image), f"{image.shape} {dtype}")  # noqa: B023
+            assert_simd_agrees(lambda: call(module, image), f"{image.shape} {dtype}")  # noqa: B023
 
 
-HOLES = [("uint8", 0), ("uint8", 2), ("uint16", 4), ("int16", -2), ("f4", 0), ("f4", np.nan)]
+NODATA_CASES = [("uint8", 0), ("uint8", 2), ("uint16", 4), ("int16", -2), ("f4", 0), ("f4", np.nan)]
 
 
-def holed(rng, shape, dtype, nodata):
-    """Its values lie on both sides of nodata, so that some means round to that."""
+def image_with_nodata(rng, shape, dtype, nodata):
+    """Returns an image with values on both sides of nodata, so that some means round to it."""
     image = rng.integers(-4, 5, shape).astype(dtype)
     image[rng.random(shape) < 0.4] = nodata
     return image
 
 
 @pytest.mark.parametrize("mode", [cvgeom.INTER_LINEAR, cvgeom.INTER_AREA, cvgeom.Lanczos(3)])
-@pytest.mark.parametrize(("dtype", "nodata"), HOLES)
-def test_resizes_of_many_holes(rng, dtype, nodata, mode):
+@pytest.mark.parametrize(("dtype", "nodata"), NODATA_CASES)
+def test_resizes_with_much_nodata(rng, dtype, nodata, mode):
     for width, factor, share in product(WIDTHS, (0.3, 1.1, 2, 2.3, 5, 11), (0, 0.5)):
-        image = holed(rng, (int(13 * factor), max(int(width * factor), 1)), dtype, nodata)
+        image = image_with_nodata(
+            rng, (int(13 * factor), max(int(width * factor), 1)), dtype, nodata
+        )
         options = {"interpolation": mode, "nodata": nodata, "min_valid": share}
         call = partial(cvgeom.resize, image, (width, 13), **options)
-        assert_twins_agree(call, f"{image.shape} {width}")
+        assert_simd_agrees(call, f"{image.shape} {width}")
 
 
 @pytest.mark.parametrize("border", BORDERS.values(), ids=BORDERS)
-@pytest.mark.parametrize(("dtype", "nodata"), HOLES)
-def test_linear_warps_of_many_holes(rng, dtype, nodata, border):
+@pytest.mark.parametrize(("dtype", "nodata"), NODATA_CASES)
+def test_linear_warps_with_much_nodata(rng, dtype, nodata, border):
     for width, module, colour in product([1, 2, 9, 70, 600], (cvgeom, cvgeom.v4), (nodata, 3)):
-        image, dst = (holed(rng, (23, width), dtype, nodata) for _ in range(2))
-        maps = positions_of(TURN, (width, 23))
+        image, dst = (image_with_nodata(rng, (23, width), dtype, nodata) for _ in range(2))
+        maps = positions_of(ROTATION, (width, 23))
         options = {"borderMode": border, "borderValue": colour, "nodata": nodata}
         for warp in [
             partial(module.warpAffine, image, [[1.1, 0, 0.3], [0, 0.9, 1]], None),
-            partial(module.warpPerspective, image, TILT, None),
+            partial(module.warpPerspective, image, HOMOGRAPHY, None),
             partial(module.remap, image, *maps, 1),
             partial(module.remap, image, *module.convertMaps(*maps, module.CV_16SC2), 1),
         ]:
-            assert_twins_agree(lambda: warp(dst=dst.copy(), **options), f"{width} {warp.func}")  # noqa: B023
+            assert_simd_agrees(lambda: warp(dst=dst.copy(), **options), f"{width} {warp.func}")  # noqa: B023
 
 
-def test_areas_of_light_over_many_rows(rng):
+def test_area_in_linear_light_over_many_rows(rng):
     for height, size in product((70, 300), [(1, 1), (5, 2), (200, 31), (900, 17)]):
         image = noise(rng, height, 1500, 3)
         call = partial(cvgeom.resize, image, size, None, 0, 0, cvgeom.INTER_AREA, linear_light=True)
-        assert_twins_agree(call, f"{image.shape} {size}")
+        assert_simd_agrees(call, f"{image.shape} {size}")
 
 
 def test_every_shape_of_colour_matrix(rng):
     for inputs, outputs, width in product(range(1, 5), range(1, 5), WIDTHS):
         image, matrix = noise(rng, 2, width, inputs), rng.uniform(-1, 1.5, (outputs, inputs + 1))
-        assert_twins_agree(lambda: cvgeom.transform(image, matrix), image.shape)  # noqa: B023
+        assert_simd_agrees(lambda: cvgeom.transform(image, matrix), image.shape)  # noqa: B023
 
 
 @pytest.mark.parametrize("border", [cvgeom.BORDER_CONSTANT, cvgeom.BORDER_WRAP])
-def test_stepped_maps_near_ties_and_far_out(rng, border):
+def test_classic_maps_near_ties_and_far_out(rng, border):
     ties = np.float32(np.arange(-65, 64, 2) / 64)
     near = np.concatenate([ties, np.nextafter(ties, 9), np.nextafter(ties, -9)])
     far = np.float32([2**26 - 4, 2**26, -(2**26), 2**27 - 8, 2**27, 1e30])
     x = np.stack([near, *(np.where(near == near[9], value, near) for value in far)])
     image, y = noise(rng, 11, 13, 1, "float32"), x[:, ::-1].copy()
-    assert_twins_agree(lambda: cvgeom.v4.remap(image, x, y, 1, borderMode=border), border)
+    assert_simd_agrees(lambda: cvgeom.v4.remap(image, x, y, 1, borderMode=border), border)
 
 
 @pytest.mark.parametrize("mode", [0, 1])
@@ -109,36 +112,36 @@ def test_classic_homographies_to_the_horizon_and_far_out(rng, mode):
         [0, 2**21, -(2**26), 2**32, 1e20], [0, 1e-3, -1 / 64], (0, 3)
     ):
         arguments = image, [[0.1, 0.3, shift], [0.05, 1, 0.5], [tilt, 0, 1]], (700, 20), None, flags
-        assert_twins_agree(lambda: cvgeom.v4.warpPerspective(*arguments, border), arguments[1])  # noqa: B023
+        assert_simd_agrees(lambda: cvgeom.v4.warpPerspective(*arguments, border), arguments[1])  # noqa: B023
 
 
 @pytest.mark.parametrize("lens", [LENS[:4], LENS, [*LENS, 0.02, -0.03]])
 def test_lens_maps(lens):
-    for width, form, turn in product(WIDTHS, (5, 35, 37), (None, TILT)):
-        arguments = camera_of(np.zeros((9, width))), lens, turn, None, (width, 9), form
+    for width, form, rotation in product(WIDTHS, (5, 35, 37), (None, HOMOGRAPHY)):
+        arguments = camera_of(np.zeros((9, width))), lens, rotation, None, (width, 9), form
 
         def call(arguments=arguments):
             maps = cvgeom.initUndistortRectifyMap(*arguments)
             return np.dstack([part for part in maps if part is not None])
 
-        assert_twins_agree(call, f"{width} {form}")
+        assert_simd_agrees(call, f"{width} {form}")
 
 
 def test_fisheye_maps_and_points(rng):
-    for width, form, turn in product(WIDTHS, (5, 35, 37), (None, [0.1, 1.4, -0.2])):
+    for width, form, rotation in product(WIDTHS, (5, 35, 37), (None, [0.1, 1.4, -0.2])):
         camera, points = camera_of(np.zeros((9, width))), rng.normal(0, 3, (width, 2))
 
-        def call(arguments=(camera, FISHEYE, turn, camera, (width, 9), form)):
+        def call(arguments=(camera, FISHEYE, rotation, camera, (width, 9), form)):
             maps = cvgeom.fisheye.initUndistortRectifyMap(*arguments)
             return np.dstack([part for part in maps if part is not None])
 
-        assert_twins_agree(call, f"{width} {form}")
-        assert_twins_agree(lambda: cvgeom.fisheye.distortPoints(points, camera, FISHEYE), width)  # noqa: B023
+        assert_simd_agrees(call, f"{width} {form}")
+        assert_simd_agrees(lambda: cvgeom.fisheye.distortPoints(points, camera, FISHEYE), width)  # noqa: B023
 
 
 def test_every_float16_and_the_ties_between_them(instruction_set):
-    halves = np.arange(1 << 16).astype(np.uint16).view(np.float16)
-    exact = np.sort(halves[np.isfinite(halves)]).astype(np.float32)
+    float16s = np.arange(1 << 16).astype(np.uint16).view(np.float16)
+    exact = np.sort(float16s[np.isfinite(float16s)]).astype(np.float32)
     ties = np.append((exact[1:] + exact[:-1]) / 2, np.float32([65520, -65520, 1e30]))
     near = [np.nextafter(ties, np.float32(side)) for side in (-np.inf, np.inf)]
     row = np.concatenate([exact, ties, *near, np.float32([np.inf, np.nan])])[None]
@@ -147,7 +150,7 @@ def test_every_float16_and_the_ties_between_them(instruction_set):
 
 
 def fixed_noise(shape, dtype):
-    """The same under every NumPy, as its generators need not be."""
+    """Returns noise that is the same under every NumPy, whose own generators may change."""
     size = int(np.prod(shape))
     words = np.frombuffer(hashlib.shake_128(b"cvgeom").digest(2 * size), "<u2").reshape(shape)
     if dtype.startswith("float"):
@@ -156,7 +159,7 @@ def fixed_noise(shape, dtype):
 
 
 def digests():
-    """A line for each call, so that a change shows which ones it has moved."""
+    """Yields a line for each call, so that a change shows which results it has altered."""
     kinds = [
         ("uint8", 1),
         ("uint8", 3),
@@ -166,7 +169,7 @@ def digests():
         ("int32", 1),
     ]
     images = [fixed_noise((90, 134, channels), dtype) for dtype, channels in kinds]
-    images.append(fixed_noise((300, 420, 3), "uint8"))  # large enough for threads
+    images.append(fixed_noise((300, 420, 3), "uint8"))  # This one is large enough for threads.
     for name, call in EVERY_CALL.items():
         digest = hashlib.sha256()
         for module, image in product((cvgeom, cvgeom.v4), images):

@@ -1,4 +1,4 @@
-"""Any layout of `src`, maps and `dst` gives the result of a clean copy."""
+"""Any layout of `src`, maps and `dst` gives the result of a contiguous copy."""
 
 from itertools import product
 
@@ -9,7 +9,7 @@ from PIL import Image
 
 import cvgeom
 
-from .calls import BLOBS, EVERY_CALL, FISHEYE, TURN, WEIGHTED, WITH_DST, WITHOUT_DST
+from .calls import BLOBS, EVERY_CALL, FISHEYE, ROTATION, WEIGHTED, WITH_DST, WITHOUT_DST
 from .layouts import against_guards, writable_layouts
 from .support import assert_same, noise, positions_of
 
@@ -42,7 +42,7 @@ def test_layouts_of_dst(rng, name):
         for dst in writable_layouts(~expected):
             assert call(cvgeom, image, dst=dst) is dst
             assert np.array_equal(dst, expected)
-        for at in (0, 1, 5):  # dst lies partly over src, and nothing around it may change
+        for at in (0, 1, 5):  # Here dst partly overlaps src, and nothing around it may change.
             canvas = noise(rng, 99, 169, channels, dtype)
             src, dst = canvas[1:23, 1:39], canvas[at:, at:][: len(expected), : expected.shape[1]]
             src[...] = image
@@ -68,7 +68,7 @@ def test_layouts_of_a_blob(rng, name):
 
 @pytest.mark.parametrize("form", [cvgeom.CV_32FC1, cvgeom.CV_32FC2, cvgeom.CV_16SC2])
 def test_layouts_of_maps(rng, form):
-    image, planes = noise(rng, 30, 40, 3), positions_of(TURN, (40, 30))
+    image, planes = noise(rng, 30, 40, 3), positions_of(ROTATION, (40, 30))
     maps = cvgeom.convertMaps(*planes, form)
     expected = cvgeom.remap(image, *maps, cvgeom.INTER_LINEAR)
     seconds = [None] if maps[1] is None else list(writable_layouts(maps[1]))
@@ -80,7 +80,10 @@ def test_layouts_of_maps(rng, form):
 
 
 def test_dst_may_be_a_map(rng):
-    image, (x, y) = noise(rng, 300, 400, 1, "float32"), np.float32(positions_of(TURN, (400, 300)))
+    image, (x, y) = (
+        noise(rng, 300, 400, 1, "float32"),
+        np.float32(positions_of(ROTATION, (400, 300))),
+    )
     expected, swapped = cvgeom.remap(image, x, y, 1), (y.copy(), x.copy())
     cvgeom.convertMaps(*swapped, cvgeom.CV_32FC1, *swapped[::-1])
     assert_same(np.array(swapped), np.array([x, y]))

@@ -1,4 +1,4 @@
-"""The largest images, the strangest shapes, and running out of memory. Each runs in a child."""
+"""Tests huge images, extreme shapes and running out of memory, each in a child process."""
 
 import pytest
 
@@ -15,13 +15,13 @@ def allow(megabytes):
     resource.setrlimit(resource.RLIMIT_AS, (limit, limit))
 
 cv2.setNumThreads(2)
-small, turn = np.ones((8, 8), np.uint8), np.eye(2, 3)
+small, identity = np.ones((8, 8), np.uint8), np.eye(2, 3)
 """
 
 SIZED_CALLS = """[
     lambda n: cv2.resize(small, (n, n)),
     lambda n: cv2.resize(small, None, fx=n / 8, fy=n / 8, interpolation=cv2.Lanczos(8)),
-    lambda n: cv2.warpAffine(small, turn, (n, n), borderMode=cv2.BORDER_TRANSPARENT),
+    lambda n: cv2.warpAffine(small, identity, (n, n), borderMode=cv2.BORDER_TRANSPARENT),
     lambda n: cv2.warpPerspective(small, np.eye(3), (n, n)),
     lambda n: cv2.warpPolar(small, (n, n), (4, 4), 4, 1),
     lambda n: cv2.copyMakeBorder(small, n - 8, 0, n - 8, 0, cv2.BORDER_WRAP),
@@ -88,8 +88,8 @@ for mode in 0, 1, 2, 4:
 for mode in range(7):
     expected = cv2.resize(big[-128:, -128:].copy(), (16, 16), interpolation=mode)
     assert (cv2.resize(big, (side // 8,) * 2, interpolation=mode)[-16:, -16:] == expected).all()
-for shrink in cv2.pyrDown, lambda a: cv2.resize(a, None, fx=0.5, fy=0.5):
-    assert (shrink(big)[-40:, -40:] == shrink(big[-128:, -128:].copy())[-40:, -40:]).all()
+for downscale in cv2.pyrDown, lambda a: cv2.resize(a, None, fx=0.5, fy=0.5):
+    assert (downscale(big)[-40:, -40:] == downscale(big[-128:, -128:].copy())[-40:, -40:]).all()
 assert (cv2.transpose(big[:, -64:])[:, -64:] == corner.T).all()
 assert (cv2.getRectSubPix(big, (64, 64), (side - 32.5,) * 2) == corner).all()
 assert (cv2.transform(big[:, -64:], [[1]])[-64:] == corner).all()
@@ -130,14 +130,14 @@ n = 10_000_000
 row = np.full((1, n), 200, np.uint8)
 allow(1500)
 for line in row, row.T:
-    size, turned = line.shape[::-1], line.shape
+    size, transposed = line.shape[::-1], line.shape
     for mode in range(7):
         assert (cv2.resize(line, (5, 5), interpolation=mode) == 200).all()
     for mode in 0, 1, 3:
-        assert (cv2.resize(line, turned, interpolation=mode) == 200).all()
+        assert (cv2.resize(line, transposed, interpolation=mode) == 200).all()
     thin = tuple(max(side // 10_000, 1) for side in size)
     assert (cv2.resize(line, thin, interpolation=cv2.Lanczos(3), antialias=True) == 200).all()
-    assert (cv2.warpAffine(line, turn, None) == 200).all()
+    assert (cv2.warpAffine(line, identity, None) == 200).all()
     assert (cv2.transpose(line) == 200).all() and (cv2.flip(line, -1) == 200).all()
     assert (cv2.pyrDown(line) == 200).all()
 square = np.full((10_000, 10_000), 200, np.uint8)
@@ -154,7 +154,7 @@ import gc, sys
 from tests.calls import EVERY_CALL
 image, calls = np.ones((9, 11, 3), np.uint8), list(EVERY_CALL.values())
 plane, dst = np.zeros((9, 11), np.float32), image.copy()
-watched = image, plane, dst, turn, image.dtype, cv2.error
+watched = image, plane, dst, identity, image.dtype, cv2.error
 
 def work(start, stop):
     for i in range(start, stop):
@@ -162,7 +162,7 @@ def work(start, stop):
         cv2.resize(image, (1 + i % 97, 1 + i % 89), interpolation=cv2.Cubic(-i / 1e5))
         cv2.remap(image, plane, plane, 1, dst, borderValue=i)
         try:
-            cv2.warpAffine(image, turn, None, dst, borderMode=99 + 32 * i)
+            cv2.warpAffine(image, identity, None, dst, borderMode=99 + 32 * i)
         except cv2.error:
             pass
     gc.collect()

@@ -1,4 +1,4 @@
-"""The right value wherever OpenCV refuses or goes wrong, in cvgeom and in cvgeom.v4."""
+"""Where OpenCV refuses or goes wrong, cvgeom and cvgeom.v4 both return the right value."""
 
 from itertools import product
 
@@ -9,7 +9,7 @@ from scipy import ndimage
 import cvgeom
 
 from . import formulas
-from .calls import FILL, IMAGE_TO_IMAGE, INTERPOLATING, INVERSE, MOVING, TURN, WITHOUT_DST
+from .calls import FILL, IMAGE_TO_IMAGE, INTERPOLATING, INVERSE, MOVING, ROTATION, WITHOUT_DST
 from .support import (
     BORDERS,
     DTYPES,
@@ -58,7 +58,7 @@ def test_periodic_borders_go_on_for_ever(rng, cv, mode, border):
     image, options = noise(rng, 16, 16, 3), {"flags": mode | INVERSE, "borderMode": BORDERS[border]}
     tiled = np.pad(image, [(0, 600), (0, 600), (0, 0)], NUMPY_PADS[border])
     for offset in (0, 100_001, -100_001, 2**40 + 7):
-        at = offset % 480  # a multiple of every period
+        at = offset % 480  # 480 is a multiple of every border's period.
         actual = cv.warpAffine(image, shift(offset, offset), (64, 64), **options)
         assert_same(actual, tiled[at : at + 64, at : at + 64])
 
@@ -66,17 +66,17 @@ def test_periodic_borders_go_on_for_ever(rng, cv, mode, border):
 @pytest.mark.parametrize("channels", [1, 3, 4])
 def test_transparent_cubic_blends_each_pixel_with_its_own_backdrop(rng, channels):
     image, backdrop = (noise(rng, 20, 20, channels, "float32") for _ in range(2))
-    positions, weight = positions_of(TURN, (20, 20)), formulas.cubic(-0.75)
+    positions, weight = positions_of(ROTATION, (20, 20)), formulas.cubic(-0.75)
     covered = formulas.sample(np.ones_like(image), *positions, weight, "CONSTANT")
     expected = formulas.sample(image, *positions, weight, "CONSTANT") + (1 - covered) * backdrop
-    actual = cvgeom.warpAffine(image, TURN, None, backdrop, 2 | INVERSE, BORDERS["TRANSPARENT"])
+    actual = cvgeom.warpAffine(image, ROTATION, None, backdrop, 2 | INVERSE, BORDERS["TRANSPARENT"])
     assert_close(actual, np.float32(expected))
 
 
 @pytest.mark.parametrize("channels", [5, 129, 513])
 @pytest.mark.parametrize("name", IMAGE_TO_IMAGE)
 def test_any_number_of_channels(rng, cv, name, channels):
-    """Each channel is on its own: it is what it would be among five copies of itself."""
+    """Channels are independent: each gives what it would among five copies of itself."""
     image = noise(rng, 12, 18, channels)
     result = IMAGE_TO_IMAGE[name](cv, image)
     assert result.shape[2] == channels
@@ -135,7 +135,7 @@ def test_more_dtypes_are_interpolated_and_rounded(rng, cv, dtype):
 
 
 @pytest.mark.parametrize("name", INTERPOLATING | WITHOUT_DST)
-def test_every_function_takes_them(cv, name):
+def test_every_function_takes_more_dtypes(cv, name):
     ramp = np.add.outer(np.arange(30), np.arange(40))
     expected = IMAGE_TO_IMAGE[name](cv, np.float32(ramp))
     for dtype in MORE_DTYPES:
@@ -150,7 +150,7 @@ def test_area_drops_no_slivers(cv):
 
 
 @pytest.mark.parametrize("mode", WARP_MODES.values())
-def test_an_int16_map_alone_holds_whole_pixels(rng, cv, mode):
+def test_an_int16_map_alone_holds_integer_positions(rng, cv, mode):
     image, pairs = noise(rng, 20, 20, 3), rng.integers(0, 20, (9, 9, 2), np.int16)
     assert_same(cv.remap(image, pairs, None, mode), image[pairs[..., 1], pairs[..., 0]])
 
@@ -190,15 +190,15 @@ def test_border_values(cv, value, expected):
 @pytest.mark.parametrize("mode", WARP_MODES.values())
 def test_positions_that_are_not_finite_get_the_border_value(cv, instruction_set, mode, border):
     expected = 3 if border == "TRANSPARENT" else 9
-    for dtype, wild in product(["uint8", "float32"], [np.nan, np.inf, -np.inf]):
+    for dtype, non_finite in product(["uint8", "float32"], [np.nan, np.inf, -np.inf]):
         image, backdrop = np.full((40, 40), 100, dtype), np.full((40, 40), 3, dtype)
         for precision, axis in product([np.float32, np.float64], range(2)):
             maps = np.full((2, 40, 40), 20, precision)
-            maps[axis, :, ::3] = wild
+            maps[axis, :, ::3] = non_finite
             result = cv.remap(image, *maps, mode, backdrop.copy(), BORDERS[border], 9)
             assert_same(result, np.where(np.isfinite(maps[axis]), image, expected).astype(dtype))
         options = (None, backdrop, mode | INVERSE, BORDERS[border], 9)
-        assert (cv.warpAffine(image, shift(wild), *options) == expected).all()
+        assert (cv.warpAffine(image, shift(non_finite), *options) == expected).all()
         assert (cv.warpPerspective(image, np.diag([1, 1, np.nan]), *options) == expected).all()
         assert (cvgeom.warpPerspective(image, np.diag([1, 1, 0]), *options) == expected).all()
 
@@ -225,7 +225,7 @@ def test_huge_positions_and_singular_matrices(rng, cv, instruction_set, mode):
 def test_no_output_holds_leftover_memory(cv, direction):
     image = np.full((50, 50), 200, np.uint8)
     for _ in range(5):
-        np.full((50, 50), 77, np.uint8)  # for the allocator to hand out again
+        np.full((50, 50), 77, np.uint8)  # The allocator may hand this memory out again.
         assert not cv.warpAffine(image, shift(99), None, borderMode=BORDERS["TRANSPARENT"]).any()
         np.full((50, 50), 77, np.uint8)
         polar = cv.warpPolar(image, (50, 50), (25, 25), 10 if direction else 99, direction)

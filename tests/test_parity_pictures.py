@@ -1,4 +1,4 @@
-"""On a picture, the 8-bit modes that may differ by a level seldom do."""
+"""On an image like a photograph, the 8-bit modes that may differ by a level seldom do."""
 
 import numpy as np
 import pytest
@@ -37,7 +37,7 @@ def test_resize(image, mode):
 
 
 @pytest.mark.parametrize("ratios", [(3, 2), (4, 4), (6, 6), (10, 12), (1, 6), (160, 90)], ids=str)
-def test_area_at_whole_ratios_is_identical(image, ratios):
+def test_area_at_integer_ratios_is_identical(image, ratios):
     size = np.floor_divide(SIZE, ratios).tolist()
     assert_same(*both("resize", image, size, interpolation=ours.INTER_AREA))
 

@@ -1,4 +1,4 @@
-"""Round scales, angles, centres and shifts, where many positions are ties."""
+"""Compares with OpenCV at round scales, angles, centres and shifts, where many positions tie."""
 
 from itertools import product
 
@@ -44,12 +44,14 @@ def test_nearest_warps_pick_opencvs_pixels(rng, dtype, channels, direction, size
     image = noise(rng, *size[::-1], channels, dtype)
     for matrix in round_matrices(*size):
         assert_same(*both("warpAffine", image, matrix, size, flags=direction), matrix)
-        for whole in (
+        for homography in (
             homography_of(matrix),
             homography_of(matrix, 0.001),
             3 * homography_of(matrix),
         ):
-            assert_same(*both("warpPerspective", image, whole, size, flags=direction), whole)
+            assert_same(
+                *both("warpPerspective", image, homography, size, flags=direction), homography
+            )
 
 
 @pytest.mark.parametrize("border", ["CONSTANT", "REPLICATE", "TRANSPARENT"])
@@ -57,7 +59,7 @@ def test_nearest_warps_pick_opencvs_pixels(rng, dtype, channels, direction, size
 @pytest.mark.parametrize("mode", ["LINEAR", "CUBIC", "LANCZOS4"])
 def test_interpolating_warps(rng, mode, dtype, channels, border):
     if (mode, border) == ("CUBIC", "TRANSPARENT") and not IS_V4:
-        channels = 2  # 5.1 smears dst for the other counts
+        channels = 2  # OpenCV 5.1 smears dst for other channel counts.
     image, backdrop = (noise(rng, 40, 100, channels, dtype) for _ in range(2))
     options = {"dst": backdrop, "flags": WARP_MODES[mode], "borderMode": BORDERS[border]}
     for matrix in round_matrices(100, 40):
@@ -95,7 +97,7 @@ def test_polar(rng, mode, form):
 
 
 def test_undistort(rng):
-    """OpenCV's running sums decide these ties, one way in its vector code and one in its plain."""
+    """OpenCV's running sums decide these ties, differently in its SIMD and scalar code."""
     image = noise(rng, 100, 100, 3)
     for scale, centre, lens in product(SCALES, [49.5, 50], [None, np.array([-0.25, 0, 0, 0])]):
         camera = np.array([[100, 0, centre], [0, 100, centre], [0, 0, 1]])
@@ -116,7 +118,7 @@ def test_patches(rng):
 
 @pytest.mark.parametrize("mode", WARP_MODES.values())
 def test_a_divisor_of_zero(rng, mode):
-    """4.14 takes the position (0, 0). Under 5.1 we give the border value, as it mostly does."""
+    """OpenCV 4.14 samples (0, 0). For 5.1 we give the border value, as it mostly does."""
     image = noise(rng, 20, 20, 3)
     for matrix in (np.zeros((3, 3)), np.array([[1, 0, 0], [0, 1, 0], [0.25, 0, -1]])):
         options = {"flags": mode | ours.WARP_INVERSE_MAP, "borderValue": (9, 9, 9)}

@@ -25,7 +25,7 @@ def record(request):
 
 
 def recorded(part):
-    """This part of each record that has it. The first release's has only some."""
+    """Returns this part of each record that has it. The first release's lacks some parts."""
     records = [json.loads(path.read_text()) for path in RECORDS]
     found = [record[part] for record in records if part in record]
     assert found
@@ -38,7 +38,7 @@ def loaded(pickles):
 
 
 def assert_takes_every_call(now, then, name):
-    """A parameter keeps its place, its kind and any default. A new one has a default."""
+    """Asserts that old parameters keep place, kind and default, and new ones have a default."""
     positional = [parameter for parameter, kind, _ in then if kind == POSITIONAL]
     assert [parameter for parameter, _, _ in now[: len(positional)]] == positional, name
     rest = {parameter: (kind, default) for parameter, kind, default in now}

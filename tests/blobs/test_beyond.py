@@ -1,4 +1,4 @@
-"""What the blobs do that OpenCV's do not."""
+"""Tests the features of the blob functions that OpenCV's lack."""
 
 import copy
 import pickle
@@ -16,7 +16,7 @@ from ..support import MORE_DTYPES, RESIZE_MODES, assert_same, noise
 
 
 def step_by_step(image, param):
-    """By the rule that docs/blobs.md gives."""
+    """Makes one image's blob with separate calls, by the steps that docs/blobs.md gives."""
     sides, size = np.array(image.shape[1::-1]), np.array(param.size)
     ratios, channels = np.float32(size) / np.float32(sides), np.atleast_3d(image).shape[2]
     options = {"interpolation": param.interpolation, "antialias": param.antialias}
@@ -40,6 +40,7 @@ def step_by_step(image, param):
 
 
 def every_form(size, **options):
+    """Yields parameters for every padding mode, layout and float depth."""
     for mode, layout, ddepth in product(range(3), (2, 4), (cvgeom.CV_32F, cvgeom.CV_16F)):
         scale = (1e-5, 2e-6, 3e-6, 4e-6) if ddepth == cvgeom.CV_16F else (0.1, 0.2, 0.3, 0.4)
         yield dnn.Image2BlobParams(
@@ -47,7 +48,7 @@ def every_form(size, **options):
         )
 
 
-def assert_follows_the_rule(images, param):
+def assert_matches_step_by_step(images, param):
     expected = np.stack([step_by_step(image, param) for image in images])
     assert_same(dnn.blobFromImagesWithParams(images, param), expected, f"{param}")
 
@@ -63,7 +64,7 @@ def test_every_filter_gives_the_bits_of_resize(rng, mode, antialias):
         sides = [(300, 260), (31, 47), (260, 400), (130, 200)]
         images = [noise(rng, height, width, 3, dtype) for height, width in sides]
         for param in every_form((200, 130), interpolation=mode, antialias=antialias):
-            assert_follows_the_rule(images, param)
+            assert_matches_step_by_step(images, param)
 
 
 @pytest.mark.parametrize("channels", [1, 2, 3, 4, 5, 13, 513])
@@ -71,24 +72,28 @@ def test_any_channels_and_dtypes_in_one_batch(rng, channels):
     dtypes = ["uint8", "uint16", "int16", "float32", "float64", *MORE_DTYPES]
     images = [noise(rng, *rng.integers(5, 50, 2), channels, dtype) for dtype in dtypes]
     for param in every_form((23, 19)):
-        assert_follows_the_rule(images, param)
+        assert_matches_step_by_step(images, param)
 
 
 @pytest.mark.parametrize("threads", [1, 3])
 def test_a_long_batch_and_long_rows(rng, threads):
     cvgeom.setNumThreads(threads)
     for param in every_form((33, 21)):
-        assert_follows_the_rule([noise(rng, *rng.integers(1, 60, 2), 3) for _ in range(49)], param)
+        assert_matches_step_by_step(
+            [noise(rng, *rng.integers(1, 60, 2), 3) for _ in range(49)], param
+        )
     for param in every_form((2500, 9)):
-        assert_follows_the_rule([noise(rng, 11, 2300, 3), noise(rng, 9, 2500, 3, "uint16")], param)
+        assert_matches_step_by_step(
+            [noise(rng, 11, 2300, 3), noise(rng, 9, 2500, 3, "uint16")], param
+        )
 
 
 def test_strips(rng):
     for param in every_form((3, 400), interpolation=cvgeom.Linear(), antialias=True):
-        assert_follows_the_rule([noise(rng, 2, 900, 3), noise(rng, 9000, 1, 3)], param)
+        assert_matches_step_by_step([noise(rng, 2, 900, 3), noise(rng, 9000, 1, 3)], param)
 
 
-def test_a_number_for_each_of_many_channels():
+def test_a_mean_and_scale_for_each_of_many_channels():
     image, numbers = np.full((1, 1, 6), 9, np.uint8), np.arange(6)
     blob = dnn.blobFromImage(image, numbers, mean=numbers)
     assert_same(blob.ravel(), np.float32((9 - numbers) * numbers))
@@ -100,17 +105,17 @@ def test_masks_and_wide_integers_are_resized_as_floats():
         assert dnn.blobFromImage(image, size=(4, 1)).ravel().tolist() == [0, 0.25, 0.75, 1]
 
 
-def test_floats_saturate_in_a_blob_of_bytes():
+def test_floats_saturate_in_a_uint8_blob():
     blob = dnn.blobFromImage(np.float32([[-3, 300, np.nan, 7.9]]), ddepth=cvgeom.CV_8U)
     assert blob.ravel().tolist() == [0, 255, 0, 7]
 
 
 def test_torchvisions_preparation(rng):
-    """Its Resize of a Pillow image is Pillow's."""
-    image, mean, spread = noise(rng, 375, 500, 3), [0.485, 0.456, 0.406], [0.229, 0.224, 0.225]
+    """Pillow is the oracle, since torchvision's Resize calls it for a Pillow image."""
+    image, mean, std = noise(rng, 375, 500, 3), [0.485, 0.456, 0.406], [0.229, 0.224, 0.225]
     resized = Image.fromarray(image).resize((224, 224), Image.Resampling.BILINEAR)
-    expected = ((np.asarray(resized) / 255 - mean) / spread).transpose(2, 0, 1)
-    scale, levels = 1 / (255 * np.array(spread)), 255 * np.array(mean)
+    expected = ((np.asarray(resized) / 255 - mean) / std).transpose(2, 0, 1)
+    scale, levels = 1 / (255 * np.array(std)), 255 * np.array(mean)
     blob = dnn.blobFromImage(
         image, scale, (224, 224), levels, interpolation=cvgeom.Linear(), antialias=True
     )
@@ -139,7 +144,7 @@ def test_a_buffer_is_filled_with_no_temporary_array(rng, mode):
 
 
 def test_a_crop_computes_only_what_it_keeps():
-    strip = np.broadcast_to(np.uint8(7), (2, 200_000))  # resized whole, it would take 36 GB
+    strip = np.broadcast_to(np.uint8(7), (2, 200_000))  # Resizing all of it would take 36 GB.
     assert (dnn.blobFromImage(strip, size=(600, 600), crop=True) == 7).all()
 
 

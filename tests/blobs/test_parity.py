@@ -1,4 +1,4 @@
-"""Blobs, against OpenCV's."""
+"""Compares the blob functions with OpenCV's."""
 
 import pickle
 from itertools import product
@@ -29,7 +29,10 @@ def random_arguments(rng, mode, layout, ddepth, channels):
 
 
 def by_params(images, *arguments):
-    """OpenCV gets copies, since it writes into a float image whose channels stay last."""
+    """Returns our blob and OpenCV's.
+
+    Each side gets copies, since OpenCV writes into a float image when the layout is NHWC.
+    """
     return [
         dnn.blobFromImagesWithParams(
             [each.copy() for each in images], dnn.Image2BlobParams(*arguments)
@@ -69,7 +72,7 @@ def test_other_dtypes_are_within_the_resizes_tolerance(rng, dtype, layout):
         np.testing.assert_allclose(*by_params([image], *arguments), atol=2e-4 * span * 0.1)
 
 
-def test_floats_lose_their_fraction_in_a_blob_of_bytes(rng):
+def test_floats_are_truncated_in_a_uint8_blob(rng):
     image = noise(rng, 9, 11, 3, "float32") * 255
     assert_same(*(dnn.blobFromImage(image, ddepth=ours.CV_8U) for dnn in (ours.dnn, opencv.dnn)))
 
@@ -198,6 +201,7 @@ def test_a_patch_reaches_the_submodules(rng):
     image, before = noise(rng, 9, 12, 2), [dict(vars(opencv.dnn)), dict(vars(opencv.fisheye))]
     with ours.patch():
         blob = pickle.loads(pickle.dumps(opencv.dnn.blobFromImageWithParams))
-        assert blob(image, opencv.dnn.Image2BlobParams()).shape == (1, 2, 9, 12)  # OpenCV refuses
+        # OpenCV refuses this.
+        assert blob(image, opencv.dnn.Image2BlobParams()).shape == (1, 2, 9, 12)
         assert opencv.fisheye.undistortPoints([[0, 0]], np.eye(3), None).tolist() == [[0, 0]]
     assert [vars(opencv.dnn), vars(opencv.fisheye)] == before

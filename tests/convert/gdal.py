@@ -1,4 +1,4 @@
-"""GDAL, by way of rasterio, as an oracle and as the benchmark's peer."""
+"""Calls GDAL through rasterio, as the tests' oracle and as the benchmark's peer."""
 
 import numpy as np
 from rasterio import Affine
@@ -9,9 +9,10 @@ _PLANE = "EPSG:3857"
 
 
 def warped_by_gdal(planes, to_source, size, method, nodata=None):
-    """`to_source` takes the corners of the result's pixels to those of the planes."""
+    """Warps planes. `to_source` maps the corners of the result's pixels to the source's."""
     result = np.zeros((*planes.shape[:-2], *size[::-1]), planes.dtype)
-    on_the_map = np.array([[2, 0, 10], [0, -2, 10]])  # GDAL takes the identity for no transform
+    # GDAL treats the identity as a missing transform.
+    on_the_map = np.array([[2, 0, 10], [0, -2, 10]])
     moved = on_the_map @ np.append(to_source, [0, 0, 1]).reshape(3, 3)
     reproject(
         planes,

@@ -1,4 +1,4 @@
-"""alpha, nodata and linear_light in resize."""
+"""Tests the weighting options alpha, nodata and linear_light in resize."""
 
 import tracemalloc
 from functools import partial
@@ -26,7 +26,7 @@ LOBED = [cvgeom.INTER_CUBIC, cvgeom.INTER_LANCZOS4, cvgeom.Cubic(-0.5), cvgeom.L
 @pytest.mark.parametrize("mode", FILTERS.values(), ids=FILTERS)
 @pytest.mark.parametrize("options", OPTIONS.values(), ids=OPTIONS)
 def test_formulas(rng, options, mode, antialias):
-    """The plain resize of float64, which other tests hold to its own formulas, is the filter."""
+    """The oracle filters with the unweighted float64 resize, which other tests check."""
     compared = []
     for dtype, size in product(DTYPES, [(19, 11), (33, 20), (100, 57), (3, 70)]):
         image = image_for(rng, options, 40, 66, rng.choice([1, 2, 3, 4, 4, 5]), dtype)
@@ -47,20 +47,20 @@ def test_many_panels_bands_and_taps(rng, options):
 
 
 @pytest.mark.parametrize("mode", [cvgeom.Lanczos(3), cvgeom.Cubic(-0.5)], ids=str)
-def test_rgba_in_whole_numbers_keeps_faint_and_opaque_colours(rng, instruction_set, mode):
-    """Antialiased uint8 has a pass down of its own, up to a ratio of about 18."""
+def test_fixed_point_rgba_keeps_faint_and_opaque_colours(rng, instruction_set, mode):
+    """Antialiased uint8 has a vertical pass of its own, up to a ratio of about 18."""
     image = noise(rng, 310, 1100, 4) // 2 + 64
     image[..., 3] = noise(rng, 310, 1100) % 2 + np.where(np.arange(1100) < 500, 2, 254)
     for size in [(700, 207), (230, 64), (61, 18), (50, 12), (1200, 300)]:
         resize = partial(cvgeom.resize, dsize=size, interpolation=mode, antialias=True)
         expected = formulas.weighted(resize, image, alpha=True)[0].clip(0, 255)
         difference = np.abs(resize(image, alpha=True) - expected)
-        away = np.abs(np.arange(size[0]) - 500 * size[0] / 1100) > 4  # from the step in alpha
-        is_tame = (np.abs(expected - 128) < 80)[..., :3].all(axis=2)  # so that none is restrained
-        assert difference[away & is_tame].max() <= 0.6
+        is_far_from_step = np.abs(np.arange(size[0]) - 500 * size[0] / 1100) > 4
+        is_unclamped = (np.abs(expected - 128) < 80)[..., :3].all(axis=2)
+        assert difference[is_far_from_step & is_unclamped].max() <= 0.6
 
 
-def test_the_troubles():
+def test_each_option_on_two_pixels():
     logo = np.uint8([[[255, 0, 0, 255], [0, 255, 0, 0]]])
     assert cvgeom.resize(logo, (1, 1), alpha=True).tolist() == [[[255, 0, 0, 128]]]
     assert cvgeom.resize(np.uint16([[2000, 0]]), (1, 1), nodata=0).tolist() == [[2000]]
@@ -96,7 +96,7 @@ def test_flat_levels_of_wide_types(rng, dtype):
 
 @pytest.mark.parametrize("name", ["BILINEAR", "BICUBIC", "LANCZOS"])
 def test_rgba_is_pillows(rng, name):
-    """Pillow rounds its weighted colours to 8 bits, so its own error is over the alpha."""
+    """Pillow rounds premultiplied colours to 8 bits, so its error grows as 1 / alpha."""
     mode = {"BILINEAR": cvgeom.Linear(), "BICUBIC": cvgeom.Cubic(-0.5)}.get(name, cvgeom.Lanczos(3))
     image = noise(rng, 30, 40, 4).repeat(3, 0).repeat(3, 1) // 2 + 64
     for size in [(47, 31), (150, 100)]:
@@ -123,13 +123,13 @@ def test_min_valid():
     row = np.float32(
         [[5, np.nan, np.nan, np.nan, 5, 7, np.nan, np.nan, 5, 6, 7, np.nan, 1, 2, 3, 6]]
     )
-    for share, holes in [(0, 0), (0.25, 0), (0.5, 1), (0.51, 2), (0.75, 2), (1, 3)]:
+    for share, nodata_count in [(0, 0), (0.25, 0), (0.5, 1), (0.51, 2), (0.75, 2), (1, 3)]:
         result = cvgeom.resize(row, (4, 1), interpolation=3, nodata=np.nan, min_valid=share)
-        assert_same(result[0], np.float32([np.nan] * holes + [5, 6, 6, 3][holes:]))
+        assert_same(result[0], np.float32([np.nan] * nodata_count + [5, 6, 6, 3][nodata_count:]))
 
 
 def test_a_halved_depth_map_has_the_means_of_its_blocks(rng):
-    """A factor leaves a last row or column of half a block, or drops one."""
+    """On an odd side, fx=0.5 either leaves half a block at the end or drops it."""
     for height, width in [(40, 66), (43, 67), (41, 65)]:
         image = image_for(rng, {"nodata": 7}, height, width, 1, "uint16")
         for mode in (cvgeom.INTER_LINEAR, cvgeom.INTER_AREA):
@@ -137,7 +137,7 @@ def test_a_halved_depth_map_has_the_means_of_its_blocks(rng):
             assert_same(halve(image), halve(np.dstack([image, image]))[..., 0])
 
 
-def test_only_the_value_is_missing(instruction_set):
+def test_only_the_given_value_counts_as_nodata(instruction_set):
     row = np.tile(np.float32([-0.0, 4, np.nan, 2, -np.inf, 6]), (1, 8))
     for nodata, expected in [
         (0, [4, np.nan, -np.inf]),
@@ -148,7 +148,7 @@ def test_only_the_value_is_missing(instruction_set):
         assert_same(result, np.tile(np.float32(expected), (1, 8)))
 
 
-def test_a_valid_integer_never_becomes_a_hole(instruction_set):
+def test_a_valid_integer_never_rounds_to_nodata(instruction_set):
     assert (cvgeom.resize(np.tile(np.int16([-3, 3]), (1, 40)), (40, 1), nodata=0) == 1).all()
     for nodata, row in [(0, [1, 1, 1, 254]), (255, [254, 254, 254, 1])]:
         result = cvgeom.resize(
@@ -159,7 +159,7 @@ def test_a_valid_integer_never_becomes_a_hole(instruction_set):
 
 @pytest.mark.parametrize("antialias", [False, True])
 @pytest.mark.parametrize("mode", LOBED, ids=str)
-def test_a_small_weight_blows_nothing_up(rng, mode, antialias):
+def test_a_small_total_weight_limits_overshoot(rng, mode, antialias):
     for size, share in product([(190, 170), (41, 33)], (0.05, 0.4)):
         resize = partial(cvgeom.resize, dsize=size, interpolation=mode, antialias=antialias)
         values, is_valid = noise(rng, 80, 90, 1, "float32") + 10, rng.random((80, 90)) < share
@@ -173,7 +173,7 @@ def test_a_small_weight_blows_nothing_up(rng, mode, antialias):
 
 
 @pytest.mark.parametrize("options", OPTIONS.values(), ids=OPTIONS)
-def test_what_only_picks_pixels_is_unchanged(rng, options):
+def test_copies_and_nearest_ignore_the_weighting_options(rng, options):
     for dtype in ("uint8", "int64"):
         image = image_for(rng, options, 20, 30, 3, dtype)
         assert_same(cvgeom.resize(image, (30, 20), **options), image)
@@ -182,7 +182,7 @@ def test_what_only_picks_pixels_is_unchanged(rng, options):
 
 
 @pytest.mark.parametrize("mode", FILTERS.values(), ids=FILTERS)
-def test_an_opaque_whole_image_is_the_plain_one(rng, mode):
+def test_an_opaque_image_without_nodata_matches_the_unweighted_result(rng, mode):
     image = np.dstack([noise(rng, 40, 50, 3) | 1, np.full((40, 50), 255, np.uint8)])
     plain = cvgeom.resize(np.float32(image), (33, 61), interpolation=mode).round().clip(0, 255)
     for options in ({"alpha": True}, {"nodata": 0}):
@@ -211,7 +211,7 @@ def test_reversed_channels_keep_their_alpha(rng):
         ("int64", 1, {"nodata": 0}, "int64, which can be moved but not interpolated"),
     ],
 )
-def test_what_means_nothing_is_refused(dtype, channels, options, message):
+def test_invalid_weighting_options_are_refused(dtype, channels, options, message):
     with pytest.raises(cvgeom.error, match=message):
         cvgeom.resize(np.ones((4, 4, channels), dtype), (3, 3), **options)
 

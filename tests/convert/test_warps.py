@@ -1,4 +1,4 @@
-"""alpha, nodata and linear_light in the warps."""
+"""Tests the weighting options alpha, nodata and linear_light in the warps."""
 
 from functools import partial
 from itertools import product
@@ -9,7 +9,7 @@ import pytest
 import cvgeom
 
 from .. import formulas
-from ..calls import INVERSE, TILT, TURN
+from ..calls import HOMOGRAPHY, INVERSE, ROTATION
 from ..support import (
     BORDERS,
     NUMPY_PADS,
@@ -33,13 +33,14 @@ FILTERS = {
 @pytest.mark.parametrize("mode", FILTERS, ids=str)
 @pytest.mark.parametrize("options", OPTIONS.values(), ids=OPTIONS)
 def test_formulas(rng, options, mode, border):
-    """The constant border is a colour of the image, and so is missing or weighted as that is."""
+    """A constant border is weighted like any pixel of the image, so it can be nodata too."""
     margin, compared = 70, []
     for dtype in DTYPES:
         image = image_for(rng, options, 20, 33, rng.choice([1, 2, 3, 4, 4, 5]), dtype)
         matrix = random_homography(rng, (33, 20), (37, 22))
         colour = image[rng.integers(20), 0].copy()
-        if "alpha" in options:  # a pixel that shows only the border keeps its colour, however clear
+        # A pixel that shows only the border keeps its colour, even if it is transparent.
+        if "alpha" in options:
             colour[-1] = image[..., -1].max()
         padded = cvgeom.copyMakeBorder(image, *[margin] * 4, BORDERS[border], value=colour)
         x, y = np.array(positions_of(matrix, (37, 22))) + margin
@@ -54,17 +55,17 @@ def test_formulas(rng, options, mode, border):
 
 @pytest.mark.parametrize("border", BORDERS)
 @pytest.mark.parametrize("mode", WARP_MODES)
-def test_an_opaque_whole_image_is_the_plain_one(rng, cv, mode, border):
+def test_an_opaque_image_without_nodata_matches_the_unweighted_result(rng, cv, mode, border):
     image, backdrop = (noise(rng, 70, 150, 4) // 2 | np.uint8([64, 64, 64, 255]) for _ in range(2))
     flag, given = (
         WARP_MODES[mode],
         {"borderMode": BORDERS[border], "borderValue": (99, 88, 77, 255)},
     )
-    maps = cv.convertMaps(*positions_of(TILT, (150, 70)), cv.CV_16SC2)
+    maps = cv.convertMaps(*positions_of(HOMOGRAPHY, (150, 70)), cv.CV_16SC2)
     for warp in [
-        partial(cv.warpAffine, image, TURN, None, flags=flag),
+        partial(cv.warpAffine, image, ROTATION, None, flags=flag),
         partial(cv.warpAffine, image, [[1.3, 0, 2.2], [0, 0.7, -1]], None, flags=flag),
-        partial(cv.warpPerspective, image, TILT, None, flags=flag),
+        partial(cv.warpPerspective, image, HOMOGRAPHY, None, flags=flag),
         partial(cv.remap, image, *maps, flag),
         partial(cv.rotateBound, image, 0.1, 0.993, flags=flag),
     ]:
@@ -77,7 +78,7 @@ def test_an_opaque_whole_image_is_the_plain_one(rng, cv, mode, border):
 @pytest.mark.parametrize("options", OPTIONS.values(), ids=OPTIONS)
 def test_scattered_pixels_have_the_bits_of_neighbouring_ones(rng, options):
     image, order = image_for(rng, options, 300, 400, 4, "uint16"), rng.permutation(90 * 130)
-    maps = np.float32(np.dstack(positions_of(TURN * 2.7, (130, 90))))
+    maps = np.float32(np.dstack(positions_of(ROTATION * 2.7, (130, 90))))
     maps[::7, ::9] = np.nan
     for mode, border in product([1, 2], [0, 1, 3]):
         remap = partial(
@@ -87,7 +88,7 @@ def test_scattered_pixels_have_the_bits_of_neighbouring_ones(rng, options):
         assert_same(shuffled.reshape(-1, 4), remap(maps).reshape(-1, 4)[order])
 
 
-def test_a_border_that_holds_nodata_is_missing():
+def test_a_border_value_can_be_nodata():
     row, shift = np.float32([[10, 20]]), [[1, 0, 0.4], [0, 1, 0]]
     result = cvgeom.warpAffine(row, shift, (4, 1), borderValue=np.nan, nodata=np.nan)
     np.testing.assert_allclose(result, [[10, 16, np.nan, np.nan]], rtol=1e-6)
@@ -103,14 +104,14 @@ def test_a_logo_over_a_backdrop_blends_by_both_alphas():
 
 @pytest.mark.parametrize("scale", [1.3, 0.6, 0.02])
 @pytest.mark.parametrize("mode", [2, 4, cvgeom.Lanczos(3)], ids=str)
-def test_a_small_weight_blows_nothing_up(rng, mode, scale):
+def test_a_small_total_weight_limits_overshoot(rng, mode, scale):
     values, is_valid = (
         noise(rng, 300, 400, 1, "float32") + 10,
         rng.random((300, 400)) < 0.1 * scale**2,
     )
-    turn = partial(cvgeom.rotateBound, angle=20, scale=scale, flags=mode, antialias=True)
-    depth = turn(values * is_valid, nodata=0, min_valid=0)
-    picture = turn(np.dstack([values, is_valid]), alpha=True)
+    rotate = partial(cvgeom.rotateBound, angle=20, scale=scale, flags=mode, antialias=True)
+    depth = rotate(values * is_valid, nodata=0, min_valid=0)
+    picture = rotate(np.dstack([values, is_valid]), alpha=True)
     is_weak = (picture[..., 1] > 1e-9) & (picture[..., 1] < 0.499)
     for result in (depth[is_weak], picture[is_weak, 0]):
         assert 9.5 - 1e-3 <= result.min() < result.max() <= 11.5 + 1e-3
@@ -122,4 +123,4 @@ def test_moves_check_the_options_and_ignore_them(rng):
     with pytest.raises(cvgeom.error, match="alpha must be False"):
         cvgeom.rotateBound(labels, 90, alpha=True)
     with pytest.raises(cvgeom.error, match="nodata must be"):
-        cvgeom.warpAffine(labels, TURN, None, flags=0, nodata=0.5)
+        cvgeom.warpAffine(labels, ROTATION, None, flags=0, nodata=0.5)

@@ -1,4 +1,4 @@
-"""Making matrices, and applying them to points."""
+"""Compares the functions that make matrices and transform points with OpenCV's."""
 
 from itertools import product
 

@@ -11,7 +11,7 @@ from cvgeom._core.versions import OPENCV_5
 from cvgeom._resize.compiled import read_resize
 from cvgeom._warps.compiled import plan_by_matrix
 
-from ..calls import TURN
+from ..calls import ROTATION
 from ..support import BORDERS, assert_same, noise
 
 SIZE = (150, 110)
@@ -45,9 +45,9 @@ ENGINES = {
     "MajorityResize": ("uint8", (200, 300, 1), lambda a: resize(a, cvgeom.Majority())),
     "NodataResize": ("uint8", (200, 300, 1), lambda a: resize(a, options=NODATA)),
     "ConvertedResize": ("float16", (200, 300, 3), resize),
-    "Warper": ("uint8", (200, 300, 3), lambda a: warp(a, TURN)),
-    "WeightedWarper": ("uint8", (200, 300, 3), lambda a: warp(a, TURN, options=NODATA)),
-    "AntialiasedWarper": ("uint8", (200, 300, 3), lambda a: warp(a, TURN * 2, antialias=True)),
+    "Warper": ("uint8", (200, 300, 3), lambda a: warp(a, ROTATION)),
+    "WeightedWarper": ("uint8", (200, 300, 3), lambda a: warp(a, ROTATION, options=NODATA)),
+    "AntialiasedWarper": ("uint8", (200, 300, 3), lambda a: warp(a, ROTATION * 2, antialias=True)),
     "Padder": ("uint8", (200, 300, 3), lambda a: warp(a, SHIFT)),
     "Margins": ("uint8", (40, 50, 3), lambda a: warp(a, ZOOM)),
 }
@@ -104,7 +104,7 @@ def test_a_warps_shortcuts_take_windows_of_the_source(rng, matrix, mode, shortcu
     [
         lambda a: cvgeom.resize(a, (700, 650), interpolation=cvgeom.INTER_CUBIC),
         lambda a: cvgeom.resize(a, (500, 500)),
-        lambda a: cvgeom.warpAffine(a, TURN, (700, 650)),
+        lambda a: cvgeom.warpAffine(a, ROTATION, (700, 650)),
         lambda a: cvgeom.getRectSubPix(a, (700, 650), (500.2, 500.3)),
         lambda a: cvgeom.dnn.blobFromImage(a, size=(300, 300)),
         lambda a: cvgeom.transform(a, [[0.5]]),

@@ -1,4 +1,4 @@
-"""Bad input names the argument, what came and what would do, and leaves `dst` alone."""
+"""An error names the argument, what it got and what it accepts, and `dst` is left unchanged."""
 
 import inspect
 import pickle
@@ -15,7 +15,7 @@ from ..support import every_function
 
 IMAGE, PLANE, EYE = np.ones((6, 6), np.uint8), np.ones((6, 6), np.float32), np.eye(3)
 POINTS, SQUARE = np.ones((3, 1, 2)), [(0, 0), (1, 0), (1, 1), (0, 1)]
-GOOD = {
+GOOD_ARGUMENTS = {
     "borderInterpolate": (7, 3, 1),
     "convTranspose": (IMAGE, EYE),
     "convertMaps": (PLANE, PLANE, 5),
@@ -65,7 +65,7 @@ GOOD = {
     "warpPerspective": (IMAGE, EYE, (6, 6)),
     "warpPolar": (IMAGE, (6, 6), (3, 3), 3, 1),
 }
-ODD = [
+ODD_VALUES = [
     None,
     10**400,
     -(2**63),
@@ -79,7 +79,7 @@ ODD = [
     (np.nan, 1),
     (10**400, 1),
 ]
-ODD += [
+ODD_VALUES += [
     np.zeros((0, 3)),
     np.zeros((2, 2, 2, 2)),
     np.array(["a", "b"]),
@@ -92,19 +92,19 @@ FUNCTIONS = every_function(cvgeom.v4)
 
 
 def signature_of(name):
-    if name == "fisheye.distortPoints":  # the longer of its forms
+    if name == "fisheye.distortPoints":  # This is the longer of its two overloads.
         return inspect.signature(lambda undistorted, Kundistorted, K, D, distorted=0, alpha=0: 0)
     return inspect.signature(FUNCTIONS[name])
 
 
 def test_every_function_with_arguments_is_listed():
-    assert set(GOOD) == {name for name in FUNCTIONS if signature_of(name).parameters}
+    assert set(GOOD_ARGUMENTS) == {name for name in FUNCTIONS if signature_of(name).parameters}
 
 
-@pytest.mark.parametrize("name", GOOD)
+@pytest.mark.parametrize("name", GOOD_ARGUMENTS)
 def test_every_argument_is_checked_by_name(name):
     function, signature = FUNCTIONS[name], signature_of(name)
-    good = signature.bind(*GOOD[name]).arguments
+    good = signature.bind(*GOOD_ARGUMENTS[name]).arguments
     result = function(**good)
     for parameter in signature.parameters:
         dst = np.full_like(result, 7) if isinstance(result, np.ndarray) else IMAGE + 6
@@ -117,11 +117,11 @@ def test_every_argument_is_checked_by_name(name):
 
 
 @pytest.mark.filterwarnings("error", "ignore:.*is (ignored|not filled)")
-@pytest.mark.parametrize("name", GOOD)
+@pytest.mark.parametrize("name", GOOD_ARGUMENTS)
 def test_no_other_exception_gets_out(name):
     function, signature, refused = FUNCTIONS[name], signature_of(name), 0
-    good = signature.bind(*GOOD[name]).arguments
-    for parameter, value in product(signature.parameters, ODD):
+    good = signature.bind(*GOOD_ARGUMENTS[name]).arguments
+    for parameter, value in product(signature.parameters, ODD_VALUES):
         try:
             function(**good | {parameter: value})
         except cvgeom.error:

@@ -1,4 +1,4 @@
-"""Nearest, Linear, Cubic and Lanczos, antialiasing and alignment."""
+"""Tests the filters Nearest, Linear, Cubic and Lanczos, with antialiasing and alignment."""
 
 import copy
 import pickle
@@ -72,11 +72,13 @@ def test_warps_follow_the_formula_with_no_rounding_of_positions(rng, cv, mode, b
     size, edge = (27, 19), BORDERS[border]
     for dtype in DTYPES + MORE_DTYPES:
         image = noise(rng, 17, 23, rng.integers(1, 5), dtype)
-        affine, tilted = (make(rng, (23, 17), size) for make in (random_affine, random_homography))
-        flags, maps = mode | cv.WARP_INVERSE_MAP, positions_of(tilted, size)
+        affine, homography = (
+            make(rng, (23, 17), size) for make in (random_affine, random_homography)
+        )
+        flags, maps = mode | cv.WARP_INVERSE_MAP, positions_of(homography, size)
         for actual, positions in [
             (cv.warpAffine(image, affine, size, None, flags, edge), positions_of(affine, size)),
-            (cv.warpPerspective(image, tilted, size, None, flags, edge), maps),
+            (cv.warpPerspective(image, homography, size, None, flags, edge), maps),
             (cv.remap(image, *maps, mode, None, edge), maps),
         ]:
             assert_follows(actual, formulas.sample(image, *positions, WEIGHTS[mode], border))
@@ -94,8 +96,8 @@ def test_cubic_of_minus_a_half_is_hermite_bicubic(rng):
     fy, fx = np.gradient(image)
     f, fx, fy, fxy = (part[1:3, 1:3] for part in (image, fx, fy, np.gradient(fx, axis=0)))
     hermite = np.array([[1, 0, 0, 0], [0, 0, 1, 0], [-3, 3, -2, -1], [2, -2, 1, 1]])
-    sixteen = hermite @ np.block([[f, fx], [fy, fxy]]) @ hermite.T
-    expected = np.polynomial.polynomial.polyval2d(y, x, sixteen)
+    coefficients = hermite @ np.block([[f, fx], [fy, fxy]]) @ hermite.T
+    expected = np.polynomial.polynomial.polyval2d(y, x, coefficients)
     np.testing.assert_allclose(cvgeom.remap(image, x + 1, y + 1, Cubic(-0.5)), expected, atol=1e-6)
 
 
@@ -128,9 +130,10 @@ def test_antialiasing_is_pillows(rng, mode, channels):
         floats = noise(rng, 97, 161, channels, "float32")
         actual = cvgeom.resize(floats, size, interpolation=mode, antialias=True)
         assert_close(actual, pillow_resize(floats, size, PILLOW[mode]), share_of_range=1e-4)
-        harsh = np.uint8(floats > 0.5) * np.uint8(255)  # it would be clipped between the passes
-        actual = cvgeom.resize(harsh, size, interpolation=mode, antialias=True)
-        assert_close(actual, rounded_to(pillow_resize(harsh, size, PILLOW[mode]), "uint8"))
+        # This image overshoots, so it would show any clamping between the passes.
+        binary = np.uint8(floats > 0.5) * np.uint8(255)
+        actual = cvgeom.resize(binary, size, interpolation=mode, antialias=True)
+        assert_close(actual, rounded_to(pillow_resize(binary, size, PILLOW[mode]), "uint8"))
 
 
 @pytest.mark.parametrize(

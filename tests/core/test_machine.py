@@ -1,4 +1,4 @@
-"""The defaults that come from the machine and the environment."""
+"""Tests the defaults that come from the machine and the environment."""
 
 import os
 import sys

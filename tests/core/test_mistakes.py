@@ -9,7 +9,7 @@ import cvgeom
 import cvgeom.dask as lazy
 
 from .. import calls
-from ..calls import EVERY_CALL, INTERPOLATING, MOVING, TURN
+from ..calls import EVERY_CALL, INTERPOLATING, MOVING, ROTATION
 from ..support import assert_same, noise
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -17,7 +17,7 @@ pytestmark = pytest.mark.filterwarnings("error")
 NOT_FOR_PICTURES = {"flipND", "transposeND", "transform"}
 LAZY_CALLS = [
     lambda src, mode: lazy.resize(src, (9, 9), interpolation=mode),
-    lambda src, mode: lazy.warpAffine(src, TURN, (9, 9), mode),
+    lambda src, mode: lazy.warpAffine(src, ROTATION, (9, 9), mode),
     lambda src, mode: lazy.remap(src, *np.ones((2, 3, 3)), mode),
 ]
 
@@ -33,7 +33,7 @@ def warned(call, remedy):
 @pytest.mark.parametrize("name", EVERY_CALL)
 def test_channels_first(rng, cv, name):
     planes = noise(rng, 3, 24, 32)
-    if name in calls.BLOBS | calls.WEIGHTED:  # whose channels are not each on its own
+    if name in calls.BLOBS | calls.WEIGHTED:  # Their channels are not independent.
         warned(lambda: EVERY_CALL[name](cv, planes), r"(images\[0\]|src).transpose\(1, 2, 0\)")
     elif name in NOT_FOR_PICTURES:
         assert EVERY_CALL[name](cv, planes).size == planes.size

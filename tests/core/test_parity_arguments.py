@@ -1,4 +1,4 @@
-"""How arguments are read. Each test runs on real OpenCV and on us."""
+"""Tests how arguments are read. Each test runs on both OpenCV and cvgeom."""
 
 import enum
 import inspect
@@ -111,7 +111,7 @@ def test_src_layouts(cv, rng):
     locked = image.copy()
     locked.flags.writeable = False
     views = [image[::-1, ::2, ::-1], np.asfortranarray(image), locked]
-    if not (IS_V4 and cv is opencv):  # 4.14 takes the bytes as they lie
+    if not (IS_V4 and cv is opencv):  # OpenCV 4.14 ignores the byte order.
         views.append(image.astype(">u2"))
     for view in [*views, image.view(type("Picture", (np.ndarray,), {}))]:
         result = cv.resize(view, (5, 7))
@@ -177,6 +177,6 @@ def test_argument_names_and_order_are_opencvs():
     for name in shared:
         theirs = re.findall(r"\w+", getattr(opencv, name).__doc__.partition(")")[0])[1:]
         parameters = list(inspect.signature(getattr(ours, name)).parameters)
-        if theirs[-1:] == ["arg1"]:  # OpenCV 4 left it unnamed. We take it by either name
+        if theirs[-1:] == ["arg1"]:  # OpenCV 4 left it unnamed. We take it by either name.
             assert parameters[len(theirs)] == theirs.pop()
         assert parameters[: len(theirs)] == theirs, name

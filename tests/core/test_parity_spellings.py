@@ -1,4 +1,4 @@
-"""What OpenCV takes and answers usably, we take: in every shape, type and spelling."""
+"""Whatever form of an argument OpenCV accepts with a usable result, cvgeom accepts too."""
 
 import array
 import copy
@@ -134,9 +134,9 @@ def numbers_like(value):
 
 
 def tuples_like(value):
-    whole = [int(part) for part in value]
-    yield from (None, (), value[0], value[:1], list(value), deque(value), bytes(whole))
-    yield from (bytearray(whole), array.array("i", whole), range(1, 1 + len(value)))
+    integers = [int(part) for part in value]
+    yield from (None, (), value[0], value[:1], list(value), deque(value), bytes(integers))
+    yield from (bytearray(integers), array.array("i", integers), range(1, 1 + len(value)))
     for dtype in ("u1", "i4", "i8", "f4", "f8"):
         yield from (np.array(value, dtype), np.array([value], dtype), np.array([value], dtype).T)
     for part in numbers_like(value[-1]):
@@ -144,7 +144,7 @@ def tuples_like(value):
 
 
 def arrays_like(value):
-    """The same numbers, held in another way."""
+    """Yields the same numbers in other containers, layouts and dtypes."""
     yield from (None, value.tolist(), np.asfortranarray(value), value[..., None][..., :1])
     if value.ndim < 3:
         yield from (opencv.Mat(value), np.atleast_2d(value).view(np.matrix))
@@ -164,7 +164,10 @@ def points_like(value):
 
 
 def spellings_of(name, parameter, value):
-    """OpenCV reads past a matrix or a map of the wrong size, and may crash, so none is tried."""
+    """Returns the other forms in which an argument might be passed.
+
+    No matrix or map has the wrong size, since OpenCV reads past the end of one and may crash.
+    """
     if not isinstance(value, np.ndarray):
         return tuples_like(value) if isinstance(value, tuple) else numbers_like(value)
     spellings = [each for each in arrays_like(value) if np.ndim(each) <= max(value.ndim, 3)]
@@ -182,7 +185,7 @@ def spellings_of(name, parameter, value):
 
 
 def answer_of_opencv(name, arguments):
-    """None if it refuses, or answers with no array or with one that is not finite."""
+    """Returns OpenCV's first result, or None if it refuses or gives no finite array."""
     try:
         answer = attrgetter(name)(opencv)(**copy.deepcopy(arguments))
     except (opencv.error, TypeError, SystemError):
@@ -195,7 +198,7 @@ def is_different_on_purpose(name, parameter, value):
     has_none = value is None or (isinstance(value, tuple) and any(part is None for part in value))
     is_bool_image = parameter == "src" and getattr(value, "dtype", None) == np.bool_
     is_no_size = parameter in ("len", "imageSize", "image_size") and has_none
-    is_no_distance = parameter == "criteria" and has_none  # 5.1's in both
+    is_no_distance = parameter == "criteria" and has_none  # Both modules follow 5.1 here.
     # OpenCV's fisheye reads any D as floats, even past its end, and writes no maps for a type of 0.
     is_misread = parameter == "D" and np.asarray(value).dtype.char not in "fd"
     is_unwritten = name.startswith("fisheye") and parameter == "m1type" and not value
@@ -254,7 +257,7 @@ def test_transpose_nd(rng, shape):
 
 
 def test_transpose_with_an_order(rng):
-    """Only 5.1 has this overload, and takes an image's channels along."""
+    """Only OpenCV 5.1 has this overload. It leaves an image's channels in the last axis."""
     for module in {ours, ours if IS_V4 else opencv}:
         for order in ([1, 0], range(1, -1, -1), np.array([1, 0]), (1, 0)):
             assert_same(module.transpose(IMAGE, order), IMAGE.swapaxes(0, 1))

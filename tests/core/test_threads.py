@@ -1,4 +1,4 @@
-"""Threads, forks, exits and Ctrl-C."""
+"""Tests threads, forks, interpreter exit and Ctrl-C."""
 
 import multiprocessing
 import os
@@ -42,7 +42,7 @@ def test_eight_threads_call_while_another_changes_the_settings(rng):
     expected = {name: call(cvgeom, image) for name, call in EVERY_CALL.items()}
     done = threading.Event()
 
-    def meddle():
+    def change_settings():
         for count in cycle([0, 2, 9, 3, -1]):
             cvgeom.setNumThreads(count)
             cvgeom.setUseOptimized(count != 3)
@@ -54,12 +54,12 @@ def test_eight_threads_call_while_another_changes_the_settings(rng):
             assert_same(call(cvgeom, image), expected[name], name)
 
     with ThreadPoolExecutor(9) as pool:
-        meddler = pool.submit(meddle)
+        changer = pool.submit(change_settings)
         try:
             list(pool.map(work, range(8)))
         finally:
             done.set()
-        meddler.result()
+        changer.result()
 
 
 def test_helpers_work_in_the_floating_point_mode_of_the_caller():

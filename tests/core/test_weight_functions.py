@@ -23,7 +23,7 @@ every_pixel = pytest.mark.parametrize(
 
 
 def weights_at(filter, positions, widening):
-    """A row of weights over the source's pixels for each position."""
+    """Returns a row of weights over the source's pixels for each position."""
     distances = (np.arange(SIDE) - np.ravel(positions)[:, None]) / widening
     weights = np.reshape(weights_of(filter, distances.ravel().tolist()), distances.shape)
     return weights / weights.sum(axis=1, keepdims=True)
@@ -63,7 +63,7 @@ def test_resize(rng, filter, dtype, channels, size, antialias):
         ([[1, 0, 20], [0, 1, 30]], 1),
         ([[2.3, 0, 0.4], [0, 2.3, 1.2]], 2.3),
     ],
-    ids=["rotation", "zoom", "whole shift", "antialiased"],
+    ids=["rotation", "zoom", "integer shift", "antialiased"],
 )
 def test_warps(rng, filter, dtype, channels, matrix, widening):
     image, flags = noise(rng, SIDE, SIDE, channels, dtype), filter | cvgeom.WARP_INVERSE_MAP

@@ -1,3 +1,5 @@
+"""Compares the pinhole lens functions with OpenCV's."""
+
 import numpy as np
 import pytest
 

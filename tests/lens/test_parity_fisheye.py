@@ -1,4 +1,4 @@
-"""Hundreds of random fisheye lenses, from mild ones to those that lose points."""
+"""Compares with OpenCV on random fisheye lenses, from mild ones to those that lose points."""
 
 import numpy as np
 import pytest
@@ -45,19 +45,20 @@ def assert_near(actual, expected, share=1e-9):
 
 def test_float_maps(rng):
     for camera, lens in fisheyes(rng, 300, SMALL):
-        view = rotation(rng, 0.6), projection(rng, camera)  # some rays point backward
+        view = rotation(rng, 0.6), projection(rng, camera)  # Some rays point backward.
         maps = both("initUndistortRectifyMap", camera, lens, *view, SMALL, ours.CV_32FC1)
         assert_near(*np.array(maps))
 
 
-def test_fixed_maps(rng):
+def test_fixed_point_maps(rng):
     for camera, lens in fisheyes(rng, 400, SMALL):
         arguments = camera, lens, rotation(rng, 0.05), projection(rng, camera), SMALL
         maps = both("initUndistortRectifyMap", *arguments, ours.CV_16SC2)
-        by_default = ours.fisheye.initUndistortRectifyMap(*arguments, 0)  # OpenCV fills nothing
+        # For a map type of 0, OpenCV fills nothing.
+        by_default = ours.fisheye.initUndistortRectifyMap(*arguments, 0)
         for actual, expected, same in zip(*maps, by_default, strict=True):
             assert (actual.shape, actual.dtype) == (expected.shape, expected.dtype)
-            assert np.count_nonzero(actual != expected) <= 1  # a tie may round the other way
+            assert np.count_nonzero(actual != expected) <= 1  # A tie may round the other way.
             assert_same(same, actual)
 
 
@@ -95,7 +96,7 @@ def test_undistort_points(rng, criteria):
 
 
 def test_the_principal_point_is_on_the_axis():
-    for criteria in (None, (1, 9, 0)):  # OpenCV gives NaN for the second
+    for criteria in (None, (1, 9, 0)):  # OpenCV gives NaN for the second.
         ray = ours.fisheye.undistortPoints(
             [FULL_HD], camera_of(9, (3840, 2160)), None, criteria=criteria
         )

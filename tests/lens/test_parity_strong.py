@@ -1,4 +1,4 @@
-"""Hundreds of random lenses, up to those whose model folds over within the picture."""
+"""Compares with OpenCV on random lenses, up to those whose model folds over within the image."""
 
 import numpy as np
 import pytest
@@ -8,7 +8,7 @@ from ..support import assert_warp_close, noise
 
 UNDISTORT_POINTS = "undistortPointsIter" if IS_V4 else "undistortPoints"
 FULL_HD = (1920, 1080)
-# How large each coefficient gets, at a strength of 1.
+# This is the largest magnitude of each distortion coefficient.
 SPREAD = np.array([60, 60, 1, 1, 30, 30, 20, 10, 1, 1, 1, 1, 3, 3]) / 100
 
 

@@ -1,4 +1,4 @@
-"""Flips, turns and borders."""
+"""Compares flips, right-angle rotations and borders with OpenCV's."""
 
 from itertools import product
 
@@ -16,7 +16,7 @@ every_pixel_type = pytest.mark.parametrize(
 
 
 @every_pixel_type
-def test_flips_and_turns(rng, dtype, channels):
+def test_flips_and_rotations(rng, dtype, channels):
     calls = [("transpose",), *product(["flip"], [0, 1, -1, 7]), *product(["rotate"], range(3))]
     for width, height in SIZES:
         image = noise(rng, height, width, channels, dtype)

@@ -1,4 +1,4 @@
-"""Living with real OpenCV: forwarded names, errors, settings and patch()."""
+"""Tests cvgeom beside an installed OpenCV: forwarded names, errors, settings and patch()."""
 
 import os
 import pickle
@@ -198,7 +198,7 @@ TRANSFORMS = [
 ]
 
 
-def noting(function, calls):
+def recording(function, calls):
     return lambda *arguments, **options: calls.append(function) or function(*arguments, **options)
 
 
@@ -209,7 +209,7 @@ def test_albumentations_gives_the_same_pictures_and_masks(rng, monkeypatch, tran
     pipeline = albumentations.Compose([eval(transform, vars(albumentations))])
     inputs, made = {"image": noise(rng, 120, 150, 3), "mask": noise(rng, 120, 150) // 32}, []
     for name in set(public_functions(ours)) & set(vars(opencv)):
-        monkeypatch.setattr(ours, name, noting(getattr(ours, name), made))
+        monkeypatch.setattr(ours, name, recording(getattr(ours, name), made))
     pipeline.set_random_seed(1)
     expected = pipeline(**inputs)
     assert not made

@@ -1,4 +1,4 @@
-"""A long row goes across in place, where the taps past its ends meet other rows."""
+"""The horizontal pass reads a long row in place, so taps past its ends lie in other rows."""
 
 from itertools import product
 
@@ -22,7 +22,7 @@ def test_each_row_is_resized_as_if_alone(rng, instruction_set, dtype, channels, 
         alone = [cvgeom.resize(row[None], (width, 1), interpolation=mode) for row in image]
         for src in against_guards(image):
             result = cvgeom.resize(src, (width, 7), interpolation=mode)
-            # Lanczos weighs the rows beside a whole position by about 1e-17.
+            # Lanczos weighs the rows beside an integer position by about 1e-17.
             np.testing.assert_allclose(result, np.concatenate(alone), rtol=0, atol=1e-12)
 
 

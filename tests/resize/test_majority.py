@@ -1,4 +1,4 @@
-"""Majority(), against a count of subpixels and against GDAL's mode."""
+"""Compares Majority() with a count of subpixels, and with GDAL's mode."""
 
 import pickle
 from itertools import product
@@ -21,7 +21,7 @@ def labels(rng, height, width, channels=1, dtype="uint8", count=4):
 
 
 def counted(image, size, nodata=None, min_valid=0.5):
-    """On a grid so fine that every footprint is whole cells."""
+    """Returns the majority, counted on a grid so fine that no footprint splits a subpixel."""
     fine = np.atleast_3d(image).repeat(size[1], 0).repeat(size[0], 1)
     blocks = fine.reshape(size[1], len(image), size[0], image.shape[1], -1)
     values = np.unique(image)
@@ -51,18 +51,18 @@ def test_regions_and_many_labels(rng):
 
 @pytest.mark.parametrize("dtype", DTYPES[1:])
 def test_labels_that_are_nearly_the_same(rng, dtype):
-    """They lie about the places where a byte or a sign turns over. So do the missing ones."""
+    """The labels and nodata lie around the values at which a byte or a sign wraps."""
     limits = np.iinfo(dtype)
     for start, size in product([-3, 0, 125, 253, limits.min, limits.max - 5], [(9, 6), (7, 5)]):
         values = [each for each in range(start, start + 6) if limits.min <= each <= limits.max]
         image = rng.choice(np.array(values or [1], dtype), (12, 18, 2))
-        twin = int(image.flat[0]) ^ 256 * (limits.bits > 8)  # of the same low byte
-        for options in [{}, {"nodata": image.min(), "min_valid": 0.8}, {"nodata": twin}]:
+        same_low_byte = int(image.flat[0]) ^ 256 * (limits.bits > 8)
+        for options in [{}, {"nodata": image.min(), "min_valid": 0.8}, {"nodata": same_low_byte}]:
             result = cvgeom.resize(image, size, interpolation=MAJORITY, **options)
             assert_same(result, counted(image, size, **options), (start, size, options))
 
 
-def test_ties_go_to_the_least_and_values_stay_whole():
+def test_ties_go_to_the_least_and_64_bit_values_stay_exact():
     for row in (np.int64([2**62 + 1, 2**62, -5, 3]), np.uint64([2**64 - 1, 2**63, 2**63, 1])):
         result = cvgeom.resize(row[None], (2, 1), interpolation=MAJORITY)
         assert_same(result[0], row.reshape(2, 2).min(axis=1))
@@ -84,7 +84,7 @@ def test_factors_and_alignments(rng):
 
 
 @pytest.mark.parametrize("min_valid", [0, 0.5, 0.75, 1])
-def test_missing_labels_do_not_vote(rng, min_valid):
+def test_nodata_does_not_vote(rng, min_valid):
     image = labels(rng, 12, 18, 2, "int16", 3)
     options = {"nodata": image.min(), "min_valid": min_valid}
     for size in [(9, 6), (7, 5)]:
@@ -97,16 +97,16 @@ def test_missing_labels_do_not_vote(rng, min_valid):
 def test_the_mode_is_gdals_where_there_is_no_tie(rng, dtype, ratio):
     image, size = (rng.integers(1, 4, (96, 72))).astype(dtype), (72 // ratio, 96 // ratio)
     least = cvgeom.resize(image, size, interpolation=MAJORITY)
-    is_clear = least == 9 - cvgeom.resize(9 - image, size, interpolation=MAJORITY)
-    assert is_clear.mean() > 0.6
-    assert_same(least[is_clear], resized_by_gdal(image, size, "mode")[is_clear])
+    has_no_tie = least == 9 - cvgeom.resize(9 - image, size, interpolation=MAJORITY)
+    assert has_no_tie.mean() > 0.6
+    assert_same(least[has_no_tie], resized_by_gdal(image, size, "mode")[has_no_tie])
 
 
-def test_it_is_a_value():
+def test_majority_compares_and_pickles_by_value():
     assert pickle.loads(pickle.dumps(MAJORITY)) == cvgeom.Majority() != cvgeom.Linear()
 
 
-def test_what_means_nothing_is_refused():
+def test_invalid_uses_are_refused():
     image = np.ones((4, 4, 2), np.uint8)
     for message, call in [
         (

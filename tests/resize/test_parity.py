@@ -1,3 +1,5 @@
+"""Compares resize with OpenCV's, in every mode."""
+
 import numpy as np
 import pytest
 

@@ -1,4 +1,4 @@
-"""Patches and pyramids."""
+"""Compares getRectSubPix, pyrDown and pyrUp with OpenCV's."""
 
 from itertools import product
 
@@ -47,6 +47,6 @@ def test_pyr_up(rng, dtype, channels):
         for wider, taller in product([0, -1, 1], repeat=2):
             size = (2 * width + wider, 2 * height + taller) if wider or taller else None
             actual, expected = both("pyrUp", image, dstsize=size)
-            if width == 1 and wider == 1:  # OpenCV never writes this column
+            if width == 1 and wider == 1:  # OpenCV never writes this column.
                 expected[:, 2] = expected[:, 1]
             assert_close(actual, expected, exact="int" in dtype, note=f"{image.shape} {size}")

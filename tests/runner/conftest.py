@@ -1,3 +1,5 @@
+"""Defines the fixture that runs programs under `python -m cvgeom`."""
+
 import json
 import os
 import subprocess

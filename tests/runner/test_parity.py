@@ -1,4 +1,4 @@
-"""`python -m cvgeom` on either OpenCV: what it replaces, where, and what --check reports."""
+"""Tests what `python -m cvgeom` replaces in either OpenCV, and what --check reports."""
 
 import pytest
 
@@ -33,7 +33,7 @@ from cv2 import warpAffine
 import {ours.__name__} as ours
 matrix = cv2.getRotationMatrix2D((60, 45), 31, 1.1)
 assert (warpAffine(image, matrix, (99, 99)) == ours.warpAffine(image, matrix, (99, 99))).all()
-assert cv2.dnn.blobFromImage(image[..., :2]).shape == (1, 2, 90, 120)  # OpenCV refuses both
+assert cv2.dnn.blobFromImage(image[..., :2]).shape == (1, 2, 90, 120)  # OpenCV refuses both.
 print(cv2.flip([[1, 2]], 1), cv2.__version__, cv2.cvtColor(image, cv2.COLOR_BGR2GRAY).shape)
 """)
     assert (result.stdout, result.stderr) == (f"[[2 1]] {ours.__version__} (90, 120)\n", "")
@@ -91,12 +91,12 @@ for _ in range(3):
     assert folder.record["saved_seconds"] == pytest.approx(saved)
 
 
-def test_the_sides_take_turns_and_a_wrong_result_shows(folder):
+def test_the_sides_alternate_and_a_wrong_result_shows(folder):
     result, calls = folder.check(f"""
 import sys, numpy as np, {ours.__name__} as ours
 order, image = [], np.zeros((2, 2), "u1")
 def flip(src, code, dst):
-    order.append(int(image[0, 1]))  # 0 until OpenCV has had its turn
+    order.append(int(image[0, 1]))  # It is 0 until OpenCV has run.
     return np.uint8([[0, 9], [0, 5]])
 ours.flip = flip
 import cv2

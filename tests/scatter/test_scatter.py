@@ -1,4 +1,4 @@
-"""splat, convTranspose and getBilinearKernel."""
+"""Tests splat, convTranspose and getBilinearKernel."""
 
 from itertools import product
 
@@ -20,12 +20,12 @@ def test_splat_is_a_weighted_mean(rng, mode, dtype, channels):
     x[0, :4], y[1, :3], x[2] = [np.nan, np.inf, -np.inf, 1e300], np.nan, np.arange(19) / 2 - 1
     weight = formulas.triangle if mode else lambda d: d == 0
     with np.errstate(invalid="ignore"):
-        across, down = (
+        x_weights, y_weights = (
             np.nan_to_num(weight((v if mode else np.rint(v))[..., None] - np.arange(side)) * 1.0)
             for v, side in ((x, 21), (y, 17))
         )
-    weights = np.einsum("iju,ijv->vu", across, down)
-    sums = np.einsum("iju,ijv,ij...->...vu", across, down, np.float64(image))
+    weights = np.einsum("iju,ijv->vu", x_weights, y_weights)
+    sums = np.einsum("iju,ijv,ij...->...vu", x_weights, y_weights, np.float64(image))
     means = np.moveaxis(sums / np.where(weights, weights, 1), (-2, -1), (0, 1))
     actual, actual_weights = cvgeom.splat(image, x, y, (21, 17), mode)
     share = 1e-3 if dtype == "float16" else 2e-5
@@ -35,7 +35,7 @@ def test_splat_is_a_weighted_mean(rng, mode, dtype, channels):
     assert_same(cvgeom.splat(image, np.dstack([x, y]), None, (21, 17), mode)[0], actual)
 
 
-def test_splat_to_whole_pixels_moves_them_exactly(rng):
+def test_splat_to_integer_positions_moves_pixels_exactly(rng):
     image, (y, x) = noise(rng, 3, 5000, 1, "float32"), np.indices((3, 5000))
     image[1, 7] = np.nan
     moved, weights = cvgeom.splat(image, 4999 - x, y, (5000, 3))
@@ -72,7 +72,7 @@ def test_conv_transpose_is_pytorchs(stride, padding):
 
 
 @pytest.mark.parametrize("factor", range(1, 7))
-def test_the_bilinear_kernel_enlarges_linearly(rng, factor):
+def test_the_bilinear_kernel_upscales_linearly(rng, factor):
     image, inner = rng.random((7, 9)), (slice(factor, -factor),) * 2
     actual = cvgeom.convTranspose(image, cvgeom.getBilinearKernel(factor), factor, factor // 2)
     expected = formulas.resize(image, (9 * factor, 7 * factor), formulas.triangle)

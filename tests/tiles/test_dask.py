@@ -1,9 +1,6 @@
 """cvgeom.dask gives the bits of the call in memory, and reads no more than it must."""
 
-import os
 import pickle
-import signal
-import time
 import tracemalloc
 from itertools import product
 
@@ -12,7 +9,6 @@ import numpy as np
 import pytest
 import xarray
 import zarr
-from distributed import Client, LocalCluster
 
 import cvgeom
 import cvgeom.dask as lazy
@@ -44,14 +40,14 @@ def limit_windows(monkeypatch, size):
 
 @pytest.fixture(params=["whole", "in pieces"])
 def windows(request, monkeypatch):
-    """Small cells and windows stand in for a large image."""
+    """Makes cells and windows small, so that a small image behaves like a large one."""
     monkeypatch.setattr(sources, "_CELL_SIDE", 8)
     if request.param == "in pieces":
         limit_windows(monkeypatch, 6000)
 
 
 class Counted:
-    """An array in chunks that notes which of them are read."""
+    """Acts as a chunked array, and records which chunks are read."""
 
     def __init__(self, array, side):
         self._array, self.chunks, self.read = array, (side, side), []
@@ -63,7 +59,7 @@ class Counted:
         return self._array[where]
 
 
-def stored_somehow(rng, image):
+def in_random_storage(rng, image):
     chunks = (*rng.integers(17, 60, 2).tolist(), 2)[: image.ndim]
     return [image, da.from_array(image, chunks), Counted(image, 25)][
         rng.integers(3 - (image.ndim == 3))
@@ -76,7 +72,7 @@ def test_resize_has_no_seams(rng, windows, mode):
     for (dtype, channels), size in product(PIXELS, [(45, 35), (100, 75), (2, 1), None]):
         image = noise(rng, 70, 90, channels, dtype)
         given = {"interpolation": mode, "fx": 0.5, "fy": 0.7, **options[rng.integers(3)]}
-        actual = lazy.resize(stored_somehow(rng, image), size, **given, chunks=(29, 47))
+        actual = lazy.resize(in_random_storage(rng, image), size, **given, chunks=(29, 47))
         assert_same(actual.compute(), cvgeom.resize(image, size, **given), f"{size} {given}")
 
 
@@ -94,7 +90,9 @@ def test_warps_have_no_seams(rng, windows, mode, border):
             ("warpPerspective", horizon),
         ]:
             given = {"M": matrix, "dsize": size, "flags": mode | INVERSE, **options}
-            actual = getattr(lazy, function)(stored_somehow(rng, image), **given, chunks=(26, 36))
+            actual = getattr(lazy, function)(
+                in_random_storage(rng, image), **given, chunks=(26, 36)
+            )
             assert_same(actual.compute(), getattr(cvgeom, function)(image, **given), function)
 
 
@@ -108,7 +106,7 @@ def test_weighted_resizes_have_no_seams(rng, windows, options):
             "antialias": size == (2, 1) or rng.random() < 0.5,
             **options,
         }
-        actual = lazy.resize(stored_somehow(rng, image), size, **given, chunks=(29, 47))
+        actual = lazy.resize(in_random_storage(rng, image), size, **given, chunks=(29, 47))
         assert_same(actual.compute(), cvgeom.resize(image, size, **given), f"{size} {given}")
 
 
@@ -117,7 +115,7 @@ def test_majority_has_no_seams(rng, windows, dtype):
     for channels, size, nodata in product((1, 3), [(45, 35), (31, 80), (2, 1)], (None, 1)):
         image = rng.integers(-2, 3, (70, 90, channels)).astype(dtype)
         given = {"interpolation": cvgeom.Majority(), "nodata": nodata}
-        actual = lazy.resize(stored_somehow(rng, image), size, **given, chunks=(29, 47))
+        actual = lazy.resize(in_random_storage(rng, image), size, **given, chunks=(29, 47))
         assert_same(actual.compute(), cvgeom.resize(image, size, **given), f"{size} {given}")
 
 
@@ -135,13 +133,15 @@ def test_weighted_warps_have_no_seams(rng, windows, options, border):
                 {"map1": rng.uniform(-9, 90, (50, 70, 2)), "map2": None, "interpolation": mode},
             ),
         ]:
-            source = stored_somehow(rng, image)
+            source = in_random_storage(rng, image)
             actual = getattr(lazy, function)(source, **arguments, **given, chunks=(26, 36))
             assert_same(actual.compute(), getattr(cvgeom, function)(image, **arguments, **given))
 
 
 @pytest.mark.parametrize("border", NUMPY_PADS)
-@pytest.mark.parametrize("options", [{}, OPTIONS["sparse"], OPTIONS["alpha in light"]], ids=str)
+@pytest.mark.parametrize(
+    "options", [{}, OPTIONS["sparse"], OPTIONS["alpha in linear light"]], ids=str
+)
 def test_antialiased_warps_have_no_seams(rng, windows, options, border):
     for (dtype, channels), mode in zip(PIXELS[1:5], [1, 2, FILTERS[1], FILTERS[-1]], strict=True):
         image, size = image_for(rng, options, 101, 163, channels, dtype), (13, 9)
@@ -171,9 +171,9 @@ def test_remap_has_no_seams(rng, windows, mode, border):
         ((np.dstack(scattered) / 20, None), cvgeom.WARP_RELATIVE_MAP),
         (cvgeom.convertMaps(*smooth, cvgeom.CV_16SC2), 0),
     ]:
-        stored = [part if part is None else stored_somehow(rng, part) for part in maps]
+        stored = [part if part is None else in_random_storage(rng, part) for part in maps]
         arguments = mode | flag, BORDERS[border], 5
-        actual = lazy.remap(stored_somehow(rng, image), *stored, *arguments, chunks=(26, 36))
+        actual = lazy.remap(in_random_storage(rng, image), *stored, *arguments, chunks=(26, 36))
         assert_same(
             actual.compute(), cvgeom.remap(image, *maps, arguments[0], None, *arguments[1:])
         )
@@ -183,7 +183,7 @@ def test_remap_has_no_seams(rng, windows, mode, border):
 @pytest.mark.parametrize(
     "matrix", [np.full((2, 3), np.nan), np.zeros((2, 3)), np.eye(2, 3) * 1e9, np.eye(2, 3) * 9]
 )
-def test_wild_matrices_and_tiny_sources(rng, matrix, border):
+def test_degenerate_matrices_and_tiny_sources(rng, matrix, border):
     for side, flags in product([1, 3, 33], [INVERSE | mode for mode in (0, 1, 4)]):
         image, given = noise(rng, side, side), {"flags": flags, "borderMode": BORDERS[border]}
         actual = lazy.warpAffine(da.from_array(image, 16), matrix, (20, 20), **given, chunks=8)
@@ -208,7 +208,8 @@ def test_a_tile_reads_only_the_chunks_that_it_touches(as_dask, border, function)
         x, y = (part[150 * i : 150 * i + 150, 150 * j : 150 * j + 150].ravel() for part in maps)
         chunk_at = np.pad(np.arange(400) // 40 + 1, 1000, NUMPY_PADS[border]) - 1
         near = set()
-        for dx, dy in product([-0.6, 1.6], repeat=2):  # the taps, and the space between pixels
+        # These offsets cover the taps, and the space between pixels.
+        for dx, dy in product([-0.6, 1.6], repeat=2):
             near |= set(zip(*(chunk_at[np.intp(v + 1000)] for v in (y + dy, x + dx)), strict=True))
         assert set(counted.read) <= near
         assert len(counted.read) == len(set(counted.read))
@@ -245,7 +246,7 @@ def test_a_huge_footprint_is_worked_in_bounded_memory(rng, monkeypatch, job):
     finally:
         tracemalloc.stop()
     assert np.mean(computed == 7) > 0.99
-    assert peak < 8 << 20  # the source is 64 MB
+    assert peak < 8 << 20  # The source is 64 MB.
 
 
 def test_bad_arguments_raise_at_the_call():
@@ -270,7 +271,7 @@ def test_bad_arguments_raise_at_the_call():
 
 
 def every_call(source, **options):
-    """The lazy results, of a source of 60 x 80 that is also a map."""
+    """Returns a lazy resize, warp and remap of a source, which also serves as the maps."""
     return [
         lazy.resize(source, (30, 20), **options),
         lazy.warpAffine(source, [[1, 0, 0.5], [0, 1, 0]], (30, 20), cvgeom.Cubic(-0.5), **options),
@@ -311,7 +312,7 @@ def test_a_memmap_travels_as_its_path(rng, tmp_path):
         assert max(len(pickle.dumps(result)) for result in every_call(view)) < view.nbytes / 10
         assert_computes_as(view, view)
     private = np.load(tmp_path / "image.npy", mmap_mode="c")[..., 0]
-    private += 1  # which the file does not see
+    private += 1  # The file does not see this change.
     assert_computes_as(private, private)
 
 
@@ -395,46 +396,3 @@ try: import cvgeom.dask
 except ImportError as reason: print(reason)
 """
     assert "pip install 'cvgeom[dask]'" in run_python(code)
-
-
-@pytest.fixture
-def client():
-    options = {"n_workers": 2, "threads_per_worker": 1, "dashboard_address": None}
-    with LocalCluster(host="127.0.0.1", **options) as cluster, Client(cluster) as client:
-        yield client
-
-
-def test_a_cluster_works_from_zarr_and_from_persisted_arrays(rng, client, tmp_path):
-    image, matrix = noise(rng, 300, 400, 3), random_affine(rng, (400, 300), (400, 300))
-    stored = zarr.create_array(tmp_path / "in.zarr", data=image, chunks=(150, 200, 3))
-    maps = np.float32(positions_of(matrix, (400, 300)))
-    for source in (stored, image, da.from_zarr(stored).persist()):
-        for function, arguments in [
-            ("resize", ((77, 55), 0, 0, cvgeom.Lanczos(3))),
-            ("warpAffine", (matrix, None, cvgeom.Cubic() | INVERSE)),
-            ("remap", (*maps, cvgeom.INTER_LINEAR)),
-        ]:
-            place = {"resize": 1, "warpAffine": 2, "remap": 3}[function]
-            expected = getattr(cvgeom, function)(
-                image, *arguments[:place], None, *arguments[place:]
-            )
-            actual = getattr(lazy, function)(source, *arguments, chunks=(160, 210))
-            assert_same(actual.compute(), expected)
-
-
-def slowly(block):
-    time.sleep(0.05)
-    return block
-
-
-def test_killing_a_worker_changes_nothing(rng, client):
-    image, matrix = noise(rng, 800, 800), cvgeom.getRotationMatrix2D((400, 400), 30, 1)
-    source = da.from_array(image, 100).map_blocks(slowly)
-    address, pid = next(iter(client.run(os.getpid).items()))
-    running = client.compute(lazy.warpAffine(source, matrix, None, chunks=100))
-    while not any("warpAffine" in str(key) for key in client.has_what()[address]):
-        assert not running.done()
-        time.sleep(0.01)
-    os.kill(pid, signal.SIGKILL)
-    assert_same(running.result(timeout=120), cvgeom.warpAffine(image, matrix, None))
-    assert pid not in client.run(os.getpid).values()

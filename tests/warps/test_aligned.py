@@ -1,4 +1,4 @@
-"""A matrix that only scales and shifts has paths of its own, with the general engine's bits."""
+"""A matrix that only scales and shifts takes shortcuts, which give the general engine's bits."""
 
 from itertools import product
 
@@ -31,7 +31,7 @@ def test_a_shear_too_small_to_move_a_position_changes_no_bit(rng, cv, mode, bord
 
 @pytest.mark.parametrize("border", NUMPY_PADS)
 @pytest.mark.parametrize("mode", WARP_MODES)
-def test_a_whole_shift_is_a_copy(rng, cv, mode, border):
+def test_an_integer_shift_is_a_copy(rng, cv, mode, border):
     for (dtype, channels), x_step in product(PIXELS, (1, -1)):
         image, (x, y) = noise(rng, 23, 31, channels, dtype), rng.integers(-50, 50, 2)
         if image.dtype.kind == "f":

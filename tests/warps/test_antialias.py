@@ -1,4 +1,4 @@
-"""antialias=True in the warps."""
+"""Tests antialias=True in the warps."""
 
 from functools import partial
 from itertools import product
@@ -9,7 +9,7 @@ import pytest
 import cvgeom
 
 from .. import formulas
-from ..calls import INVERSE, TURN
+from ..calls import INVERSE, ROTATION
 from ..convert.support import DTYPES, OPTIONS, assert_follows_formula, image_for
 from ..support import (
     BORDERS,
@@ -29,7 +29,8 @@ FILTERS = {
     cvgeom.Cubic(-0.5): (formulas.cubic(-0.5), 2),
     cvgeom.Lanczos(3): (formulas.lanczos(3), 3),
 }
-FLOOR = np.array([[40, 0.3, -4000], [0.2, 0, 9000], [0, 1, -20.5]])  # its horizon is under row 20
+# This homography shows a floor whose horizon lies between rows 20 and 21.
+FLOOR = np.array([[40, 0.3, -4000], [0.2, 0, 9000], [0, 1, -20.5]])
 
 
 def warp(image, matrix, size, mode=1, border="CONSTANT", **options):
@@ -47,7 +48,7 @@ def test_formulas(rng, mode, border):
         matrix[:2, :2] *= rng.uniform(0.7, 6, 2)
         matrix[:2, 2] -= 20
         colour = image[0, 0]
-        expected = formulas.widened(image, matrix, (11, 9), *FILTERS[mode], border, colour)
+        expected = formulas.antialiased_warp(image, matrix, (11, 9), *FILTERS[mode], border, colour)
         actual = warp(image, matrix, (11, 9), mode, border, borderValue=colour)
         share = 2e-3 if dtype == "float16" else 2e-5
         assert_close(actual, rounded_to(expected, dtype), share_of_range=share, note=f"{matrix}")
@@ -55,13 +56,13 @@ def test_formulas(rng, mode, border):
 
 @pytest.mark.parametrize("mode", FILTERS, ids=str)
 @pytest.mark.parametrize("options", OPTIONS.values(), ids=OPTIONS)
-def test_with_the_other_options(rng, options, mode):
+def test_with_the_weighting_options(rng, options, mode):
     for dtype, border in zip(DTYPES, ["REFLECT", "WRAP", "REPLICATE"] * 3, strict=True):
         image = image_for(rng, options, 30, 40, rng.choice([1, 4, 5]), dtype)
         matrix = random_homography(rng, (40, 30), (9, 8)) @ np.diag([1.7, 1.2, 1])
         weight, radius = FILTERS[mode]
         apply = partial(
-            formulas.widened,
+            formulas.antialiased_warp,
             matrix=matrix,
             size=(9, 8),
             weight=weight,
@@ -84,17 +85,17 @@ def test_an_aligned_matrix_is_the_antialiased_resize(rng, mode):
 
 @pytest.mark.parametrize("border", BORDERS)
 @pytest.mark.parametrize("mode", WARP_MODES)
-def test_where_nothing_shrinks_it_is_the_plain_warp(rng, cv, mode, border):
+def test_where_nothing_is_downscaled_it_is_the_plain_warp(rng, cv, mode, border):
     image, backdrop = noise(rng, 60, 80, 3), noise(rng, 60, 80, 3)
     given = {"flags": WARP_MODES[mode], "borderMode": BORDERS[border]}
     for scale in (1, 1.7):
-        turn = np.float32(cv.getRotationMatrix2D((40, 30), 31, scale))
+        rotation = np.float32(cv.getRotationMatrix2D((40, 30), 31, scale))
         results = [
-            cv.warpAffine(image, turn, None, backdrop.copy(), **given, antialias=on)
+            cv.warpAffine(image, rotation, None, backdrop.copy(), **given, antialias=on)
             for on in (True, False)
         ]
         assert_same(*results)
-    # Rows up to 19 enlarge the source, and those from 40 on shrink it.
+    # Rows up to 19 upscale the source, and those from 40 on downscale it.
     matrix, given["flags"] = [[0.4, 0, 9], [0, 0.55, 2], [0, -0.007, 1]], given["flags"] | INVERSE
     smooth, plain = (
         cv.warpPerspective(image, matrix, None, backdrop.copy(), **given, antialias=on)
@@ -110,9 +111,10 @@ def test_a_transparent_border_blends_with_dst_once(rng):
         np.array([[0.6, 0.1, -5], [0, 0.5, -3], [0, -0.02, 1]]),
     )
     backdrop = noise(rng, 30, 70, 1, "float32")
-    covered = formulas.widened(np.ones((30, 40)), matrix, (70, 30), formulas.triangle, 1)
+    covered = formulas.antialiased_warp(np.ones((30, 40)), matrix, (70, 30), formulas.triangle, 1)
     expected = (
-        formulas.widened(image, matrix, (70, 30), formulas.triangle, 1) + (1 - covered) * backdrop
+        formulas.antialiased_warp(image, matrix, (70, 30), formulas.triangle, 1)
+        + (1 - covered) * backdrop
     )
     assert_close(
         warp(image, matrix, (70, 30), cvgeom.Linear(), "TRANSPARENT", dst=backdrop),
@@ -128,7 +130,7 @@ def supersampled(image, matrix, size, border, times=16):
     return cvgeom.resize(fine, size, interpolation=cvgeom.Linear(), antialias=True)
 
 
-@pytest.mark.parametrize("matrix", [TURN * 5, FLOOR], ids=["turn", "floor"])
+@pytest.mark.parametrize("matrix", [ROTATION * 5, FLOOR], ids=["rotation", "floor"])
 def test_it_is_far_nearer_to_supersampling_than_the_plain_warp(matrix):
     y, x = np.indices((512, 512))
     image = np.float32((x // 2 + y // 2) % 2 / 2 + np.sin(x * np.pi / 128) / 4)
@@ -154,8 +156,10 @@ def test_far_past_a_corner_replicate_gives_that_pixel(rng):
 def test_the_pyramid_is_near_the_formula(dtype, border):
     image = picture(301, 443, 3).astype(dtype)
     for scale in (40, 90, 700):
-        matrix = TURN * scale + [[0, 0, 100 - 7 * scale], [0, 0, 100 + 2 * scale]]
-        expected = formulas.widened(image, matrix, (9, 7), formulas.triangle, 1, border, 255)
+        matrix = ROTATION * scale + [[0, 0, 100 - 7 * scale], [0, 0, 100 + 2 * scale]]
+        expected = formulas.antialiased_warp(
+            image, matrix, (9, 7), formulas.triangle, 1, border, 255
+        )
         difference = np.abs(
             warp(image, matrix, (9, 7), 1, border, borderValue=[255] * 3) - expected
         )
@@ -173,7 +177,7 @@ def test_a_flat_floor_stays_flat_to_its_horizon(mode, border):
 
 
 def test_the_horizon_of_a_large_chequered_floor_is_grey():
-    """Read tap by tap, its first rows alone would take hours."""
+    """Without the pyramid, the taps of the first rows alone would take hours to read."""
     y, x = np.indices((3000, 3000), np.uint16)
     board = np.uint8((x // 3 + y // 3) % 2 * 200)
     result = warp(board, FLOOR * [[30], [30], [1]], (2000, 40), 1, "WRAP")

@@ -1,4 +1,4 @@
-"""fitTransform, rotateBound and getShearMatrix2D."""
+"""Tests fitTransform, rotateBound and getShearMatrix2D."""
 
 import numpy as np
 import pytest
@@ -9,7 +9,7 @@ import cvgeom
 from ..support import WARP_MODES, assert_same, noise, random_affine, random_homography
 
 
-def placed(matrix, points):
+def transformed(matrix, points):
     x, y, w = np.vstack([matrix, [0, 0, 1]])[:3] @ np.column_stack([points, np.ones(len(points))]).T
     return np.column_stack([x / w, y / w])
 
@@ -21,13 +21,14 @@ def test_the_canvas_is_the_smallest_that_holds_the_picture(rng, make):
         matrix *= rng.choice([1, -3]) if len(matrix) == 3 else 1
         fitted, size = cvgeom.fitTransform(matrix, (width, height))
         corners = np.array([(0, 0), (width, 0), (0, height), (width, height)]) - 0.5
-        after = placed(fitted, corners)
+        after = transformed(fitted, corners)
         assert fitted.shape == matrix.shape
         assert all(type(side) is int for side in size)
         assert (after >= -0.5 - 1e-6).all()
         assert (after <= np.array(size) - 0.5 + 1e-6).all()
         assert (np.ptp(after, axis=0) > np.array(size) - 1).all()
-        assert np.ptp(after - placed(matrix, corners), axis=0).max() < 1e-9  # only a shift
+        # Fitting adds only a shift.
+        assert np.ptp(after - transformed(matrix, corners), axis=0).max() < 1e-9
 
 
 def test_fitting_a_shift_undoes_it():
@@ -49,7 +50,7 @@ def test_right_angles_equal_rot90(rng, cv, mode, quarters):
 
 
 @pytest.mark.parametrize("angle", [1, 30, -77.7, 135, 250, 1000])
-def test_a_turn_is_scipys_and_loses_nothing(rng, angle):
+def test_a_rotation_is_scipys_and_loses_nothing(rng, angle):
     image = ndimage.gaussian_filter(rng.random((60, 90)), 2)
     actual = cvgeom.rotateBound(image, angle, flags=cvgeom.Linear())
     cos, sin = np.cos(np.radians(angle)), np.sin(np.radians(angle))
@@ -71,5 +72,5 @@ def test_scale_and_border_options(rng):
 
 def test_shear(rng):
     x, y = rng.uniform(-50, 50, (2, 9))
-    sheared = placed(cvgeom.getShearMatrix2D((3.3, -7), 0.4, -0.2), np.column_stack([x, y]))
+    sheared = transformed(cvgeom.getShearMatrix2D((3.3, -7), 0.4, -0.2), np.column_stack([x, y]))
     np.testing.assert_allclose(sheared.T, [x + 0.4 * (y + 7), y - 0.2 * (x - 3.3)], atol=1e-12)

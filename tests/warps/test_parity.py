@@ -1,3 +1,5 @@
+"""Compares warpAffine, warpPerspective, remap and convertMaps with OpenCV's."""
+
 from itertools import product
 
 import numpy as np
@@ -24,7 +26,7 @@ KINDS = ["affine", "perspective", "planes", "pairs", "fixed", "relative"]
 
 
 def call_of(rng, kind, source_size, size, flags):
-    """The function, its arguments after `src`, and the positions that it reads."""
+    """Returns a function's name, its arguments after `src`, and the positions that it reads."""
     matrix = (random_homography if kind == "perspective" else random_affine)(rng, source_size, size)
     x, y = positions_of(matrix, size)
     if kind in ("affine", "perspective"):
@@ -44,8 +46,8 @@ def call_of(rng, kind, source_size, size, flags):
     return "remap", (*maps, flags, None), (x, y)
 
 
-def sound_opencv(function, image, arguments, positions, mode, border, backdrop, colour):
-    """OpenCV's result, by another road where its cubic in 5.1 is at fault."""
+def corrected_opencv(function, image, arguments, positions, mode, border, backdrop, colour):
+    """Returns OpenCV's result, with workarounds for the faults of its cubic in 5.1."""
 
     def call(image, backdrop, arguments=arguments, function=function):
         place = 3 if function == "remap" else 2
@@ -54,11 +56,11 @@ def sound_opencv(function, image, arguments, positions, mode, border, backdrop, 
 
     if mode != "CUBIC" or IS_V4:
         return call(image, backdrop)
-    if border == "TRANSPARENT":  # it smears dst unless there are two channels
+    if border == "TRANSPARENT":  # It smears dst unless there are two channels.
         planes = zip(np.atleast_3d(image).T, np.atleast_3d(backdrop).T, strict=True)
         results = [call(np.dstack([a.T, a.T]), np.dstack([b.T, b.T]))[..., 0] for a, b in planes]
         return np.dstack(results).reshape(backdrop.shape)
-    if border in ("WRAP", "REFLECT", "REFLECT_101"):  # it stops tiling one image away
+    if border in ("WRAP", "REFLECT", "REFLECT_101"):  # It stops tiling one image away.
         reach = np.abs(positions).max() + 4
         for axis in range(2):
             period = image
@@ -77,23 +79,23 @@ def sound_opencv(function, image, arguments, positions, mode, border, backdrop, 
 @pytest.mark.parametrize("kind", KINDS)
 def test_every_mode(rng, kind, mode, dtype, border):
     for channels in (1, 2, 3, 4):
-        strays = pixels = 0
+        outliers = pixels = 0
         for source_size in SIZES:
             size = (101, 77) if source_size == SIZES[-1] else tuple(rng.integers(1, 50, 2).tolist())
             image = noise(rng, *source_size[::-1], channels, dtype)
             backdrop = noise(rng, *size[::-1], channels, dtype)
             colour = tuple(rng.random(4) * range_of(image.dtype) / 2)
             function, arguments, positions = call_of(rng, kind, source_size, size, WARP_MODES[mode])
-            expected = sound_opencv(
+            expected = corrected_opencv(
                 function, image, arguments, positions, mode, border, backdrop, colour
             )
             given = [backdrop if argument is None else argument for argument in arguments[2:]]
             actual = getattr(ours, function)(image, *arguments[:2], *given, BORDERS[border], colour)
             limit = 0 if mode == "NEAREST" else tolerance(image.dtype)
-            strays += np.count_nonzero(~(differences(actual, expected) <= limit))
+            outliers += np.count_nonzero(~(differences(actual, expected) <= limit))
             pixels += size[0] * size[1]
-        # Strays are pixels whose position rounds the other way.
-        assert strays <= pixels * (0.01 if mode == "NEAREST" else 0.004), f"{channels} channels"
+        # Outliers are pixels whose position rounds the other way.
+        assert outliers <= pixels * (0.01 if mode == "NEAREST" else 0.004), f"{channels} channels"
 
 
 @pytest.mark.parametrize("shift", [0.5, -0.5, 1.5, 0.25, 1 / 64, 3 / 64, 2])
@@ -127,7 +129,7 @@ def test_area_means_linear_and_outliers_are_always_filled(rng):
     assert_same(actual, ours.warpAffine(image, matrix, None))
 
 
-def test_whole_pixel_map_with_nearest(rng):
+def test_integer_map_with_nearest(rng):
     pairs = rng.integers(-5, 45, (30, 31, 2), np.int16)
     assert_same(*both("remap", noise(rng, 40, 40, 3), pairs, None, ours.INTER_NEAREST))
 
@@ -136,7 +138,7 @@ def test_whole_pixel_map_with_nearest(rng):
     ("form", "target"),
     [
         *product(["planes", "pairs", "fixed"], ["CV_16SC2", "CV_32FC1", "CV_32FC2", None]),
-        ("whole pixels", "CV_16SC2"),
+        ("nearest", "CV_16SC2"),
     ],
 )
 def test_convert_maps(rng, form, target):
@@ -146,7 +148,7 @@ def test_convert_maps(rng, form, target):
         form, (x, y)
     )
     code = getattr(ours, target) if target else 0
-    actual, expected = both("convertMaps", *maps, code, nninterpolation=form == "whole pixels")
+    actual, expected = both("convertMaps", *maps, code, nninterpolation=form == "nearest")
     assert_same(actual[0], expected[0])
     if expected[1] is None:
         assert actual[1] is None
@@ -162,20 +164,20 @@ def special_maps(rng, shape):
     return np.float32(np.where(rng.random(maps.shape) < 0.3, rng.choice(SPECIAL, maps.shape), maps))
 
 
-@pytest.mark.parametrize("whole_pixels", [False, True])
-def test_convert_maps_of_special_values(rng, whole_pixels):
+@pytest.mark.parametrize("nearest", [False, True])
+def test_convert_maps_of_special_values(rng, nearest):
     for shape in product([1, 3, 16], [1, 2, 7, 16, 43]):
         x, y = special_maps(rng, shape)
         for maps in [(x, y), (np.dstack([x, y]), None)]:
-            actual, expected = both("convertMaps", *maps, 0, nninterpolation=whole_pixels)
+            actual, expected = both("convertMaps", *maps, 0, nninterpolation=nearest)
             assert_same(actual[0], expected[0], shape)
-            assert whole_pixels or np.array_equal(actual[1], expected[1])
+            assert nearest or np.array_equal(actual[1], expected[1])
 
 
 @pytest.mark.parametrize("mode", WARP_MODES)
 def test_remap_of_special_values(rng, mode):
     image, maps = noise(rng, 30, 30, 3), special_maps(rng, (40, 45))
     actual, expected = both("remap", image, *maps, WARP_MODES[mode], borderValue=(9, 8, 7))
-    if not IS_V4:  # 5.1 multiplies the border by the fraction of NaN or infinity
+    if not IS_V4:  # OpenCV 5.1 multiplies the border by the fraction of NaN or infinity.
         expected[~np.isfinite(maps).all(axis=0)] = (9, 8, 7)
     assert_close(actual, expected, exact=mode == "NEAREST")

@@ -1,3 +1,5 @@
+"""Compares the polar warps with OpenCV's."""
+
 import numpy as np
 import pytest
 
@@ -9,7 +11,10 @@ CENTRE, RADIUS = (61.3, 48.6), 71.5
 
 
 def away_from_the_seam(size, angles, taps):
-    """OpenCV closes the circle with one row, so longer filters meet its border there."""
+    """Returns a mask of the pixels whose taps do not cross the seam at angle 0.
+
+    OpenCV closes the circle with one row, so longer filters meet its border there.
+    """
     y, x = np.mgrid[: size[1], : size[0]]
     row = np.arctan2(y - CENTRE[1], x - CENTRE[0]) / (2 * np.pi) * angles
     return np.abs(row) >= (taps / 2 if taps > 2 else 0)
@@ -34,7 +39,7 @@ class TestEveryMode:
 
 @pytest.mark.parametrize("mode", ["NEAREST", "LINEAR"])
 def test_inverse_log(rng, mode):
-    """OpenCV's own is wrong with IPP off, so its remap is given the right positions."""
+    """OpenCV's inverse is wrong with IPP off, so the oracle is remap at the right positions."""
     polar = noise(rng, 150, 80, 3)
     y, x = np.float32(np.mgrid[:100, :130]) - np.float32(CENTRE[::-1])[:, None, None]
     radius, angle = opencv.cartToPolar(x, y)
