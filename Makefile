@@ -31,7 +31,7 @@ setup: .venv/built .venv/development
 	@touch $@
 
 .venv/built: .venv/base setup.py $(CYTHON) $(KERNELS)
-	@echo "Compiling cvgeom. The first time takes a few minutes"
+	@echo "Compiling cvgeom. The first time takes a minute or two"
 	@$(PY) setup.py -q build_ext --inplace $(QUIETLY)
 	@touch $@
 

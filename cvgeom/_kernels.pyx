@@ -23,12 +23,12 @@ from libc.stdint cimport int16_t, int32_t, uint16_t, uint8_t
 from cvgeom._core.loops.image cimport clamp, copy_pixels, narrow, real_t, sample_t
 from cvgeom._simd.basics cimport Depth, kFloat32, kUint16
 from cvgeom._simd.sampling.samplers cimport (
-    Sampler, SamplerInput, SamplerKernel, is_linear, kFractionBits, kMostTaps, kOne, kWeightBits,
+    Sampler, SamplerInput, SamplerKernel, is_linear, kFractionBits, kMaxTaps, kOne, kWeightBits,
     large_pixel_kernels, sampler_kernels,
 )
 from cvgeom._simd.separable.passes cimport (
-    Arithmetic, HorizontalPass, VerticalPass, float_kernels, kExact, kLinear, kLonger, kMiddle,
-    uint8_kernels,
+    Arithmetic, HorizontalPass, VerticalPass, float_kernels, kCubicOrLanczos, kExact, kLinear,
+    kSumOffset, uint8_kernels,
 )
 
 FLOAT_KERNELS[:] = [float_kernels(0), float_kernels(1), float_kernels(2)]
@@ -108,13 +108,13 @@ cdef void resize_uint8_horizontally(
     """Filters one source row into 16-bit sums, for outputs [begin, end).
 
     kExact has 8-bit weights, so its sums fit as they are. The others have 11-bit weights and drop 4
-    bits: kLinear truncates, and kLonger rounds. The sums of kLonger can overshoot on both sides, so
-    kMiddle is subtracted to centre them in int16.
+    bits: kLinear truncates, and kCubicOrLanczos rounds. The sums of kCubicOrLanczos can overshoot
+    on both sides, so kSumOffset is subtracted to centre them in int16.
     """
     cdef const int16_t* weights = <const int16_t*>columns.weights
     cdef Py_ssize_t channels = columns.channels, capacity = columns.capacity, x, c
     cdef int taps = columns.taps, shift = 0 if kind == kExact else 4, total, tap
-    cdef int start = 8 - 16 * kMiddle if kind == kLonger else 0
+    cdef int start = 8 - 16 * kSumOffset if kind == kCubicOrLanczos else 0
     cdef const uint8_t* pixel
     for x in range(begin, end):
         pixel = row + columns.first[x] * channels
@@ -133,8 +133,8 @@ cdef void resize_uint8_horizontally(
 cdef void resize_uint8_vertically(Arithmetic kind, const VerticalPass* vertical) noexcept nogil:
     """Adds rows of 16-bit sums into rows of the result.
 
-    The two linear kinds round exactly as OpenCV does. For kLonger, sums with 7 fraction bits times
-    11-bit weights have 18 fraction bits, which are rounded half up.
+    The two linear kinds round exactly as OpenCV does. For kCubicOrLanczos, sums with 7 fraction
+    bits times 11-bit weights have 18 fraction bits, which are rounded half up.
     """
     cdef const uint16_t* upper = <const uint16_t*>vertical.sums[0]
     cdef const uint16_t* lower = <const uint16_t*>vertical.sums[1]
@@ -155,7 +155,7 @@ cdef void resize_uint8_vertically(Arithmetic kind, const VerticalPass* vertical)
             for i in range(count):
                 total = 1 << 17
                 for tap in range(vertical.taps):
-                    total += (rows[tap][i] + kMiddle) * weights[tap * vertical.capacity]
+                    total += (rows[tap][i] + kSumOffset) * weights[tap * vertical.capacity]
                 out[i] = <uint8_t>clamp(total >> 18, 0, 255)
 
 
@@ -231,9 +231,9 @@ cdef void sample_uint8(
     change the brightness.
     """
     cdef Py_ssize_t channels = sampler.channels, taps = sampler.taps, i, c, row, tap
-    cdef float x_weights[kMostTaps]
-    cdef float y_weights[kMostTaps]
-    cdef int32_t fixed[kMostTaps]
+    cdef float x_weights[kMaxTaps]
+    cdef float y_weights[kMaxTaps]
+    cdef int32_t fixed[kMaxTaps]
     cdef int32_t row_sum
     cdef float total, unit = 1 << kWeightBits
     cdef const uint8_t* line
@@ -262,8 +262,8 @@ cdef inline void sample_linear(
     It blends horizontally first, as resize does, so that either can stand in for the other.
     """
     cdef Py_ssize_t channels = sampler.channels, i, c
-    cdef real_t x_weights[kMostTaps]
-    cdef real_t y_weights[kMostTaps]
+    cdef real_t x_weights[kMaxTaps]
+    cdef real_t y_weights[kMaxTaps]
     cdef real_t upper = zero, lower
     cdef const sample_t* top
     cdef const sample_t* bottom
@@ -284,8 +284,8 @@ cdef inline void sample_taps(
     """Samples the other types with a longer filter: it sums each column, and then the columns."""
     cdef Py_ssize_t channels = sampler.channels, i, c, row, tap
     cdef Py_ssize_t stride = pixels.stride // <Py_ssize_t>sizeof(sample_t)
-    cdef real_t x_weights[kMostTaps]
-    cdef real_t y_weights[kMostTaps]
+    cdef real_t x_weights[kMaxTaps]
+    cdef real_t y_weights[kMaxTaps]
     cdef real_t column, total = zero
     cdef const sample_t* top
     for i in range(pixels.count):

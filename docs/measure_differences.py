@@ -22,7 +22,7 @@ Call = Callable[[ModuleType, np.ndarray], Any]
 
 SIZE, CENTRE = (331, 257), (160.317, 130.643)
 ROTATION = cvgeom.getRotationMatrix2D(CENTRE, 31, 1.1)
-TILT = np.vstack([ROTATION, [2e-4, -3e-4, 1]])
+HOMOGRAPHY = np.vstack([ROTATION, [2e-4, -3e-4, 1]])
 CAMERA, LENS = camera(SIZE)
 MAPS = cvgeom.initUndistortRectifyMap(CAMERA, LENS, None, CAMERA, SIZE, cvgeom.CV_32FC1)
 POINTS = np.float32(np.random.default_rng(0).uniform(0, 257, (200, 1, 2)))
@@ -55,11 +55,11 @@ PIXELS: dict[str, tuple[str, list[Call]]] = {
     "the warps and `remap`, nearest": (
         "identical; outliers",
         warps("warpAffine", ROTATION, SIZE, None, modes=(0,))
-        + warps("warpPerspective", TILT, SIZE, None, modes=(0,))
+        + warps("warpPerspective", HOMOGRAPHY, SIZE, None, modes=(0,))
         + warps("remap", *MAPS, modes=(0,)),
     ),
     "`warpAffine`": (WARPED, warps("warpAffine", ROTATION, SIZE, None)),
-    "`warpPerspective`": (WARPED, warps("warpPerspective", TILT, SIZE, None)),
+    "`warpPerspective`": (WARPED, warps("warpPerspective", HOMOGRAPHY, SIZE, None)),
     "`remap`": (WARPED, warps("remap", *MAPS)),
     "`warpPolar`, `linearPolar`, `logPolar`": (
         WARPED,
@@ -92,7 +92,7 @@ NUMBERS: dict[str, tuple[float, Callable[[ModuleType], Any]]] = {
         lambda cv: cv.getPerspectiveTransform(POINTS[:4], POINTS[4:8]),
     ),
     "invertAffineTransform": (1e-9, lambda cv: cv.invertAffineTransform(ROTATION)),
-    "perspectiveTransform": (1e-6, lambda cv: cv.perspectiveTransform(POINTS, TILT)),
+    "perspectiveTransform": (1e-6, lambda cv: cv.perspectiveTransform(POINTS, HOMOGRAPHY)),
     "initUndistortRectifyMap": (
         1e-6,
         lambda cv: cv.initUndistortRectifyMap(CAMERA, LENS, None, CAMERA, SIZE, cv.CV_32FC1),

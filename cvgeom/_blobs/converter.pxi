@@ -14,7 +14,7 @@ from libc.string cimport memcpy, memset
 from cvgeom._convert.compiled cimport RowConverter
 from cvgeom._convert.float16 cimport to_float16
 from cvgeom._core.loops.image cimport depth_of, sample_t
-from cvgeom._simd.basics cimport Depth, kUint8, kVectorDepths
+from cvgeom._simd.basics cimport Depth, kUint8, kSimdDepths
 
 
 cdef extern from "_blobs/simd.h" namespace "cvgeom" nogil:
@@ -85,7 +85,7 @@ cdef BlobConverter blob_converter(Format format, cnp.dtype dtype, bint swaps):
     converter.plane_bytes = <Py_ssize_t>format.width * format.height * format.sample_bytes
     converter.dtype, converter.cost = dtype, format.channels
     cdef bint is_uint8 = depth == kUint8
-    cdef bint has_kernels = is_uint8 or (depth < <Depth>kVectorDepths and format.sample_bytes > 1)
+    cdef bint has_kernels = is_uint8 or (depth < <Depth>kSimdDepths and format.sample_bytes > 1)
     if has_kernels and format.channels <= 4:
         converter.cost *= 0.04 * format.sample_bytes
         if is_uint8 and format.sample_bytes == 4 and converter.plan_widening():

@@ -38,8 +38,8 @@ struct BlobKernels {
   // `mask` rearranges as many whole pixels as a lane holds.
   void (*swap)(const uint8_t* pixels, int count, int pixel_bytes, const uint8_t* mask,
                uint8_t* out);
-  void (*to_float32s[kVectorDepths])(const Pattern*, const uint8_t*, int count, uint8_t* out);
-  void (*to_float16s[kVectorDepths])(const Pattern*, const uint8_t*, int count, uint8_t* out);
+  void (*to_float32s[kSimdDepths])(const Pattern*, const uint8_t*, int count, uint8_t* out);
+  void (*to_float16s[kSimdDepths])(const Pattern*, const uint8_t*, int count, uint8_t* out);
 };
 CVGEOM_KERNELS(BlobKernels, blob_kernels)
 

@@ -11,7 +11,7 @@ from cvgeom._simd.basics cimport Depth
 
 cdef enum:
     STRIP_PADDING = 256  # A converter may read this many bytes past the engine's pixels.
-    FEWEST_SUMMED = 32  # `sum_vertically` needs at least this many pixels.
+    MIN_SUMMED_PIXELS = 32  # `sum_vertically` needs at least this many pixels.
 
 
 cdef class RowConverter:
@@ -23,7 +23,7 @@ cdef class RowConverter:
     cdef double cost  # in nanoseconds per pixel, like Engine.cost
     # `sum_vertically` is faster than `decode` if a source row is read at most this many times on
     # average. It is 0 if the converter has no `sum_vertically`.
-    cdef double most_reads
+    cdef double max_row_reads
 
     cdef void decode(
         self, int instruction_set, const uint8_t* pixels, uint8_t* out, int count
@@ -44,7 +44,7 @@ cdef class Staged(Engine):
     # These are the strip's offset in scratch and its stride, in bytes.
     cdef Py_ssize_t strip_at, strip_stride
 
-    cdef void hold(
+    cdef void configure(
         self, Engine inner, RowConverter converter, int width, int height, int rows
     ) noexcept
     cdef void finish_run(

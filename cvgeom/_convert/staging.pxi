@@ -29,7 +29,7 @@ cdef class RowConverter:
         """Decodes `taps` rows and stores their weighted sum, added from the top down.
 
         No decoded row is stored on the way. This exists only as a SIMD kernel, so it needs an
-        instruction set other than 0, and at least FEWEST_SUMMED pixels.
+        instruction set other than 0, and at least MIN_SUMMED_PIXELS pixels.
         """
 
     cdef void encode(
@@ -41,7 +41,7 @@ cdef class RowConverter:
 cdef class Staged(Engine):
     """Runs an inner engine into scratch, a strip at a time, and encodes each strip into dst."""
 
-    cdef void hold(
+    cdef void configure(
         self, Engine inner, RowConverter converter, int width, int height, int rows
     ) noexcept:
         """Sizes the strips for a result of this size.
@@ -93,5 +93,5 @@ cdef class Staged(Engine):
 cdef Engine staged(Engine inner, RowConverter converter, int width, int height, int rows):
     """Returns an engine that encodes what `inner` makes, for a result window of this size."""
     cdef Staged made = Staged.__new__(Staged)
-    made.hold(inner, converter, width, height, rows)
+    made.configure(inner, converter, width, height, rows)
     return made

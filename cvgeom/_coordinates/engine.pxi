@@ -16,7 +16,7 @@ from cvgeom._core.compiled cimport Engine, Tile
 from cvgeom._core.loops.image cimport (
     depth_of, narrow_any, new_block, pixel_at, real_t, sample_t, start_of,
 )
-from cvgeom._core.reading.compiled cimport copy_reals
+from cvgeom._core.reading.compiled cimport copy_floats
 from cvgeom._simd.basics cimport kFloat32, kUint8
 
 from cvgeom._core.reading.arrays import FLOAT16, FLOAT32
@@ -81,7 +81,7 @@ cdef class Mixer(Engine):
         self.memory = new_block(count * (sizeof(double) + sizeof(float)))
         cdef double* doubles = <double*>start_of(self.memory)
         cdef float* floats = <float*>(doubles + count)
-        copy_reals(matrix, doubles, rows * columns)
+        copy_floats(matrix, doubles, rows * columns)
         if columns == inputs:  # The rows move apart, and each gains an offset of 0.
             for row in range(rows - 1, -1, -1):
                 memmove(doubles + row * (inputs + 1), doubles + row * inputs, 8 * columns)

@@ -6,7 +6,7 @@ from libc.string cimport memcpy, memset
 
 from cvgeom._core.compiled cimport invert
 from cvgeom._core.loops.image cimport to_float32
-from cvgeom._core.reading.compiled cimport Point, centre_from, copy_reals, finite_from, matrix_from
+from cvgeom._core.reading.compiled cimport Point, centre_from, copy_floats, finite_from, matrix_from
 
 import numpy as np
 
@@ -60,14 +60,14 @@ cdef bint corners_from(value, str name, int count, double* corners) except -1:
     """Reads `count` points into `corners`, and returns whether they were given as float32."""
     cdef double total = 0
     cdef int i
-    cdef bint is_plain = copy_reals(value, corners, 2 * count)
+    cdef bint is_plain = copy_floats(value, corners, 2 * count)
     if is_plain:
         for i in range(2 * count):
             total += corners[i]
         is_plain = isfinite(total) and cnp.PyArray_DIM(value, cnp.PyArray_NDIM(value) - 1) == 2
     if not is_plain:
         value = read_corners(value, name, count)
-        copy_reals(value, corners, 2 * count)
+        copy_floats(value, corners, 2 * count)
     return cnp.PyArray_TYPE(value) == cnp.NPY_FLOAT32
 
 

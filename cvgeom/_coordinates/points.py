@@ -10,6 +10,7 @@ from .._core.reading.arrays import (
     FLOAT64,
     allocate,
     as_array,
+    as_matrix,
     as_returned,
     channels_of,
     check_image,
@@ -21,7 +22,6 @@ from .._core.reading.arrays import (
     produce,
     read_array,
     shape_of,
-    upright,
 )
 from .._core.types import Array, DType, Shape
 from .._core.versions import Rules
@@ -35,7 +35,7 @@ def _read_matrix(m: object, channels: int, rules: Rules) -> Array:
         return column_of(np.append(matrix, [] if isinstance(m, np.ndarray) else [0, 0, 0]))
     if matrix.ndim == 1 and type(m) is tuple and channels == 1:
         return column_of(matrix)
-    return upright(matrix, rules)
+    return as_matrix(matrix, rules)
 
 
 def _count_inputs(matrix: Array, points: Array, projects: bool) -> int:
@@ -88,7 +88,7 @@ def mixed_in_any_form(src: object, m: object, dst: object, rules: Rules, project
     elif points.ndim > 3 and points.size and outputs == 1:  # A volume has one channel.
         pixels, shape = points.reshape(len(points), -1), points.shape
     else:
-        pixels = upright(points, rules)
+        pixels = as_matrix(points, rules)
         shape = shape_of(pixels.shape[1], pixels.shape[0], outputs)
         shape = as_returned(pixels, points, rules).shape if points.ndim == outputs == 1 else shape
     if not points.size:

@@ -37,14 +37,14 @@ cpdef flipped(cnp.ndarray image, bint horizontally, bint vertically, dst):
 
 
 cpdef transposed(cnp.ndarray image, dst, int quarters=0):
-    """Transposes an image. With `quarters` of 1 or 3 it also flips it, as `turned` needs."""
+    """Transposes an image. With `quarters` of 1 or 3 it also flips it, as `rotated` needs."""
     cdef Size size = Size(cnp.PyArray_DIM(image, 0), cnp.PyArray_DIM(image, 1))
     check_result(size, channels_in(image), image.descr)
     engine = Transposer(pixel_bytes_of(image), quarters == 3, quarters == 1)
     return deliver(engine, image, size, channels_in(image), image.descr, dst)
 
 
-cpdef turned(cnp.ndarray image, int quarters, dst):
+cpdef rotated(cnp.ndarray image, int quarters, dst):
     """Rotates an image counter-clockwise by `quarters` times 90 degrees, from 0 to 3."""
     if quarters % 2:
         return transposed(image, dst, quarters)
@@ -63,7 +63,7 @@ def rotated_by_code(src, rotateCode, dst, rules):
     cdef long long code = integer_from(rotateCode, "rotateCode", 0)
     if not 0 <= code <= 2:
         raise not_among("rotateCode", rotateCode, ROTATE_CODES)
-    return turned(image, 3 - <int>code, dst)
+    return rotated(image, 3 - <int>code, dst)
 
 
 cdef double margin_from(value, str name) except -1:

@@ -8,13 +8,13 @@ from .._core.errors import FAILED_ASSERTION, error, wrong
 from .._core.reading.arguments import read_integer, without_channel
 from .._core.reading.arrays import (
     as_array,
+    as_matrix,
     as_returned,
     channels_of,
     copy_into,
     native,
     produce,
     read_array,
-    upright,
 )
 from .._core.types import Array
 from .._core.versions import Rules
@@ -26,7 +26,7 @@ def _read_volume(src: object, rules: Rules) -> Array:
     array = as_array(src, "src")
     if not (array.size or rules.keeps_empty):
         raise wrong("src", array, "an array with elements", FAILED_ASSERTION)
-    return as_returned(upright(array, rules), array, rules)
+    return as_returned(as_matrix(array, rules), array, rules)
 
 
 def _copied(view: Array, dst: object) -> Array:

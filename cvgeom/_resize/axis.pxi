@@ -100,7 +100,7 @@ cdef inline Py_ssize_t floor_of(double value) noexcept:
 cdef class Axis:
     """Holds the taps of a run of outputs. compiled.pxd describes its fields."""
 
-    cdef void settle(self) noexcept:
+    cdef void find_source_range(self) noexcept:
         """Completes the axis: finds the source pixels that are read, makes `first` count from the
         lowest of them, and fills the padding of `first`.
         """
@@ -137,7 +137,7 @@ cdef class Axis:
 cdef Axis new_axis(int size, int start, int count, int taps, int weight_bytes):
     """Allocates an axis on which every output has `taps` taps.
 
-    The caller fills `first` and `weights`, and then calls `settle`.
+    The caller fills `first` and `weights`, and then calls `find_source_range`.
     """
     cdef Axis axis = Axis.__new__(Axis)
     axis.start = start

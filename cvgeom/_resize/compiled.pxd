@@ -25,7 +25,7 @@ cdef class Axis:
     cdef int32_t* counts
     cdef float* scales  # Each output's sum of fixed-point terms is multiplied by its scale.
 
-    cdef void settle(self) noexcept
+    cdef void find_source_range(self) noexcept
 
 
 cdef Axis new_axis(int size, int start, int count, int taps, int weight_bytes)

@@ -36,7 +36,7 @@ cdef class ConvertedResize(Staged):
         self, Engine inner not None, RowConverter converter not None, Axis x not None,
         Axis y not None, Weighting clamping,
     ):
-        self.hold(inner, converter, x.count, y.count, BAND_ROWS)
+        self.configure(inner, converter, x.count, y.count, BAND_ROWS)
         self.clamping, self.x, self.y = clamping, x, y
         self.cost += converter.cost * (x.high - x.low) / x.count * min(
             <double>(y.high - y.low) / y.count, <double>y.taps

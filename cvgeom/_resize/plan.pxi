@@ -15,7 +15,7 @@ from cvgeom._core.filters.spec cimport (
 from cvgeom._core.loops.flags cimport INTER_AREA, INTER_LINEAR, INTER_LINEAR_EXACT, INTER_NEAREST
 from cvgeom._core.loops.image cimport Image, depth_of, needs_doubles, window_of
 from cvgeom._resize.area.alpha_vertical cimport kMostAlphaOutputs, kMostAlphaRows
-from cvgeom._simd.basics cimport Depth, kFloat32, kOpaque, kUint8, kVectorDepths
+from cvgeom._simd.basics cimport Depth, kFloat32, kOpaque, kUint8, kSimdDepths
 
 from cvgeom._core.reading.arrays import FLOAT32, FLOAT64, check_interpolated, shape_of
 from cvgeom._resize.arguments import check_labels
@@ -156,7 +156,7 @@ cdef class ResizePlan(Plan):
             self.kind, self.filter = AREA_ENGINE, FLAG_FILTERS[<int>INTER_AREA]
             # OpenCV rounds ties up for these channel counts. For others it rounds them to even, as
             # the area engine does.
-            if is_halving and self.weighting is None and self.depth < <Depth>kVectorDepths:
+            if is_halving and self.weighting is None and self.depth < <Depth>kSimdDepths:
                 if self.depth == kFloat32 or channels in (1, 3, 4):
                     self.kind = HALVING_ENGINE
             return

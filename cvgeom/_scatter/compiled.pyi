@@ -13,7 +13,7 @@ class SplatMode(IntEnum):
 @final
 class SplatPlan(Plan):
     def __init__(
-        self, first: Array, second: Array | None, mode: SplatMode, sums: Array, weights: Array
+        self, first: Array, second: Array | None, mode: SplatMode, weights: Array
     ) -> None: ...
 
 @final

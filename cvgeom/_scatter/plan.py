@@ -70,9 +70,7 @@ def splatted(
     check_image("the result", shape, image.dtype)
     check_image("its sums", sums_shape, FLOAT64)
     weights = allocate((height, width), FLOAT32)
-    plan = SplatPlan(
-        xs, ys, _SPLAT_MODES[mode], allocate(sums_shape, FLOAT64, zeroed=True), weights
-    )
+    plan = SplatPlan(xs, ys, _SPLAT_MODES[mode], weights)
     return produce(plan.fill, image, shape, None), weights
 
 

@@ -12,6 +12,8 @@ from cvgeom._core.compiled cimport Engine, Plan, Tile
 from cvgeom._core.loops.image cimport Image, image_of, pixel_at
 from cvgeom._simd.basics cimport prefetch
 
+from cvgeom._core.reading.arrays import FLOAT64, allocate
+
 
 # BILINEAR shares a pixel among its four neighbours. The others give all of it to the nearest one,
 # and differ in where a position goes that lies half way between two.
@@ -21,31 +23,32 @@ cpdef enum SplatMode:
 
 @cython.final
 cdef class SplatPlan(Plan):
-    """Accumulates the source in `sums`, and returns the engine that divides those sums.
+    """Accumulates the source in sums, and returns the engine that divides those sums.
 
-    `sums` starts as float64 zeros, with a margin of one pixel all round, which spares a bounds
-    check for each neighbour. Each of its pixels holds a weight and then the channels.
+    The sums start as float64 zeros, with a margin of one pixel all round, which spares a bounds
+    check for each neighbour. Each of their pixels holds a weight and then the channels.
 
     `first` and `second` are the maps of x and y. If `second` is None, `first` holds (x, y) pairs.
     """
 
-    cdef Image sums, weights, xs, ys
+    cdef Image weights, xs, ys
     cdef tuple arrays
     cdef SplatMode mode
 
     def __init__(
         self, cnp.ndarray first not None, cnp.ndarray second, SplatMode mode,
-        cnp.ndarray sums not None, cnp.ndarray weights not None,
+        cnp.ndarray weights not None,
     ):
-        self.arrays, self.mode = (first, second, sums, weights), mode
+        self.arrays, self.mode = (first, second, weights), mode
         self.xs, self.ys = image_of(first), image_of(first if second is None else second)
-        self.sums, self.weights = image_of(sums), image_of(weights)
+        self.weights = image_of(weights)
 
     cdef Engine engine(self, const Image* src, const Image* dst):
-        self.add(src[0])
-        return new_averager(self.arrays, self.sums, self.weights)
+        sums = allocate((dst.height + 2, dst.width + 2, dst.channels + 1), FLOAT64, True)
+        self.add(src[0], image_of(sums))
+        return new_averager((sums, self.arrays), image_of(sums), self.weights)
 
-    cdef int add(self, Image image) except -1:
+    cdef int add(self, Image image, Image sums) except -1:
         """Accumulates the whole source, and checks for Ctrl-C after every 1,024 runs."""
         cdef Image xs = self.xs, ys = self.ys
         cdef int most = run_pixels(image.channels), step = xs.channels, y = 0, left = 0, count, _run
@@ -64,7 +67,7 @@ cdef class SplatPlan(Plan):
                         convert(READ, ys.depth, pixel_at(&ys, left, y), y_values, count)
                     convert(READ, image.depth, pixel_at(&image, left, y), values,
                             count * image.channels)
-                    self.add_run(x_values, y_values, step, values, count)
+                    self.add_run(sums, x_values, y_values, step, values, count)
                     left += count
                     if left == image.width:
                         left, y = 0, y + 1
@@ -73,19 +76,20 @@ cdef class SplatPlan(Plan):
         return 0
 
     cdef void add_run(
-        self, const double* xs, const double* ys, int step, const double* values, int count
+        self, Image sums, const double* xs, const double* ys, int step, const double* values,
+        int count,
     ) noexcept nogil:
-        cdef Py_ssize_t channels = self.sums.channels - 1, i
+        cdef Py_ssize_t channels = sums.channels - 1, i
         cdef int has_nonfinite = 0
         for i in range(count * channels):
             has_nonfinite |= values[i] - values[i] != 0  # Only NaN and infinity pass.
         # With literal arguments the compiler drops the tests, and unrolls the loops over channels.
         if has_nonfinite or channels not in (1, 3):
-            add_pixels(self.sums, self.mode, xs, ys, step, values, count, channels, True)
+            add_pixels(sums, self.mode, xs, ys, step, values, count, channels, True)
         elif channels == 1:
-            add_pixels(self.sums, self.mode, xs, ys, step, values, count, 1, False)
+            add_pixels(sums, self.mode, xs, ys, step, values, count, 1, False)
         else:
-            add_pixels(self.sums, self.mode, xs, ys, step, values, count, 3, False)
+            add_pixels(sums, self.mode, xs, ys, step, values, count, 3, False)
 
 
 cdef Engine new_averager(tuple arrays, Image sums, Image weights):

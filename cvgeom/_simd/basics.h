@@ -22,10 +22,10 @@ using std::ptrdiff_t;
 using std::uint16_t;
 using std::uint8_t;
 
-// A depth is a sample type. The first kVectorDepths have SIMD kernels. kOpaque stands for every
+// A depth is a sample type. The first kSimdDepths have SIMD kernels. kOpaque stands for every
 // other type, which the typed loops do not take.
 enum Depth { kUint8, kUint16, kInt16, kFloat32, kInt8, kInt32, kUint32, kFloat64, kOpaque };
-constexpr int kVectorDepths = 4;
+constexpr int kSimdDepths = 4;
 
 // Asks for a cache line ahead of its use. Any address will do: nothing is read.
 static inline void prefetch(const void* at) {

@@ -5,7 +5,7 @@ cdef extern from "_simd/basics.h" namespace "cvgeom" nogil:
         kUint8, kUint16, kInt16, kFloat32, kInt8, kInt32, kUint32, kFloat64, kOpaque
 
     enum:
-        kVectorDepths
+        kSimdDepths
 
     void prefetch(const void* at)
     void copy_few(void* to, const void* source, size_t size)

@@ -57,8 +57,8 @@ template <class T>
 constexpr int kReals = kBytes / sizeof(Real<T>);
 
 // Fills a vector with a float32 or a float64, for code that is generic over the two.
-CVGEOM_INLINE Floats reals(float value) { return floats(value); }
-CVGEOM_INLINE Doubles reals(double value) { return doubles(value); }
+CVGEOM_INLINE Floats broadcast(float value) { return floats(value); }
+CVGEOM_INLINE Doubles broadcast(double value) { return doubles(value); }
 
 CVGEOM_INLINE Floats load_floats(const void* at) { return as_floats(load(at)); }
 

@@ -13,7 +13,7 @@ from .._core.reading.mistakes import warn_of_palette
 from .._core.reading.options import read_weighting_options
 from .._core.types import Array
 from .._core.versions import Rules
-from .._moves.compiled import turned
+from .._moves.compiled import rotated
 from .compiled import check_hint, plan_by_matrix
 
 # An extent that passes an integer by less than this is taken for a rounding error.
@@ -86,7 +86,7 @@ def rotate_bound(
     if only_moves:
         if weighting is not None:
             read_weighting_options(weighting, image.dtype, channels_of(image.shape))
-        return turned(image, int(degrees // 90) % 4, dst)
+        return rotated(image, int(degrees // 90) % 4, dst)
     if plan.interpolates:
         warn_of_palette(src)
     return plan.result(image, dst)

@@ -27,7 +27,7 @@ from cvgeom._convert.weighting.simd cimport (
 )
 from cvgeom._convert.weighting.srgb cimport linear_of_byte, linear_to_srgb, srgb_to_linear
 from cvgeom._core.loops.image cimport depth_of, new_block, real_t, start_of
-from cvgeom._simd.basics cimport Depth, kFloat32, kInt16, kUint8, kVectorDepths
+from cvgeom._simd.basics cimport Depth, kFloat32, kInt16, kUint8, kSimdDepths
 
 import numpy as np
 
@@ -50,7 +50,7 @@ cdef class Weighting(RowConverter):
         self.is_float16, self.linear_light = dtype == FLOAT16, linear_light
         self.raw_depth = kFloat32 if self.is_float16 else depth_of(dtype)
         self.raw_pixel_bytes = channels * <int>dtype.itemsize
-        self.dtype, self.channels = options.reals_of(dtype, channels)
+        self.dtype, self.channels = options.float_format(dtype, channels)
         self.depth = depth_of(self.dtype)
         self.pixel_bytes = self.channels * <int>self.dtype.itemsize
         self.cost = self.channels * (1 if linear_light else 0.3)
@@ -71,10 +71,10 @@ cdef class Weighting(RowConverter):
             self.configure_nodata(nodata, limits)
         if linear_light and limits is not None and dtype.itemsize <= 2:
             self.table = <const float*>start_of(linear_table(dtype))
-        if nodata is not None and self.raw_depth < <Depth>kVectorDepths and not self.is_float16:
-            self.most_reads, self.is_nodata_plane = 2.5, channels == 1
+        if nodata is not None and self.raw_depth < <Depth>kSimdDepths and not self.is_float16:
+            self.max_row_reads, self.is_nodata_plane = 2.5, channels == 1
         elif linear_light and not alpha and self.raw_depth == kUint8:
-            self.most_reads = 1.5
+            self.max_row_reads = 1.5
         self.constants.mode = self.scalar.mode
         self.constants.min_weight = <float>self.scalar.min_weight
         self.constants.weak_weight = <float>self.weak_weight
@@ -112,7 +112,7 @@ cdef class Weighting(RowConverter):
         # beyond the range of their conversion to integers.
         if self.scalar.mode == kPremultiplied and (self.scalar.channels != 4 or depth == kInt16):
             return NULL
-        return weighting_kernels(instruction_set) if depth < <Depth>kVectorDepths else NULL
+        return weighting_kernels(instruction_set) if depth < <Depth>kSimdDepths else NULL
 
     cdef void decode(
         self, int instruction_set, const uint8_t* pixels, uint8_t* out, int count

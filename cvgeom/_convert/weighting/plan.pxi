@@ -17,7 +17,7 @@ cdef Weighting weighting_for(options, cnp.dtype dtype, int channels, int width):
     """
     check_interpolated(dtype)
     options = options or WeightingOptions()
-    float_dtype, count = options.reals_of(dtype, channels)
+    float_dtype, count = options.float_format(dtype, channels)
     check_image("a row of weighted samples", (1, width, count), float_dtype)
     key = options, dtype, channels
     cdef Weighting weighting = kept_weightings.get(key)

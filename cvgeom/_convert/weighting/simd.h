@@ -53,17 +53,17 @@ struct RowSum {
 // returns how many samples it did. None reads or writes past the run. Under kPremultiplied, pixels
 // must have four channels. The kernels from floats to floats also work in place.
 struct WeightingKernels {
-  int (*decode[kVectorDepths])(const WeightingConstants*, const uint8_t* samples, int count,
-                               float* out);
-  int (*encode[kVectorDepths])(const WeightingConstants*, const float* floats, int count,
-                               uint8_t* out);
+  int (*decode[kSimdDepths])(const WeightingConstants*, const uint8_t* samples, int count,
+                             float* out);
+  int (*encode[kSimdDepths])(const WeightingConstants*, const float* floats, int count,
+                             uint8_t* out);
   int (*decode_srgb_bytes)(const WeightingConstants*, const uint8_t* codes, int count, float* out);
   int (*convert_srgb)(const WeightingConstants*, bool encodes, float* floats, int count);
   // This counts floats, and stops at the first vector that has a weak weight.
   int (*skip_strong)(const WeightingConstants*, const float* floats, int count);
   // These do all of a RowSum, as if they decoded its rows and added them from the top down.
   void (*sum_linear)(const RowSum*);
-  void (*sum_valid[kVectorDepths])(const WeightingConstants*, const RowSum*);
+  void (*sum_valid[kSimdDepths])(const WeightingConstants*, const RowSum*);
 };
 CVGEOM_KERNELS(WeightingKernels, weighting_kernels)
 

@@ -9,6 +9,7 @@ from libc.math cimport M_PI
 from cvgeom._core.filters.spec cimport (
     BOX, CUBIC, LANCZOS, LINEAR, MAJORITY, NEAREST, FilterSpec, far_cubic, near_cubic,
 )
+from cvgeom._core.filters.spec cimport GENERAL  # no-cython-lint: the next filter needs it
 from cvgeom._core.loops.elementary cimport sin_pi
 from cvgeom._core.loops.flags cimport (
     INTER_AREA, INTER_CUBIC, INTER_LANCZOS4, INTER_LINEAR, INTER_LINEAR_EXACT, INTER_NEAREST,

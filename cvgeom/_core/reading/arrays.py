@@ -50,7 +50,7 @@ def column_of(numbers: Array) -> Array:
     return numbers.astype(np.result_type(numbers, FLOAT64))[:, None]
 
 
-def upright(array: Array, rules: Rules) -> Array:
+def as_matrix(array: Array, rules: Rules) -> Array:
     """Returns a 1-D array as a row or a column, as the release reads it. Others are unchanged."""
     if array.ndim != 1:
         return array
@@ -58,7 +58,7 @@ def upright(array: Array, rules: Rules) -> Array:
 
 
 def as_returned(matrix: Array, given: Array, rules: Rules) -> Array:
-    """Undoes `upright`, for a function that needs no rows. OpenCV 4 returns no 1-D arrays."""
+    """Undoes `as_matrix`, for a function that needs no rows. OpenCV 4 returns no 1-D arrays."""
     return matrix[0] if given.ndim == 1 and matrix.ndim == 2 and rules.vector_is_row else matrix
 
 
@@ -103,7 +103,7 @@ def read_array(value: object, name: str, rules: Rules) -> Array:
     if type(value) is np.ndarray and is_ordinary(value):
         return value
     array = as_array(value, name)
-    array = upright(array, rules) if array.size else array
+    array = as_matrix(array, rules) if array.size else array
     check_image(name, array.shape, array.dtype)
     return array if is_readable(array) else clean_copy(array)
 

@@ -24,7 +24,7 @@ cdef double finite_from(value, str name, default) except? -1
 cdef Size size_from(value, str name) except *
 cdef Point centre_from(value) except *
 cdef int matrix_from(value, str name, int rows, double* entries) except -1
-cdef bint copy_reals(value, double* entries, Py_ssize_t count) noexcept
+cdef bint copy_floats(value, double* entries, Py_ssize_t count) noexcept
 cdef int border_from(value, str name, int default, tuple choices) except -1
 cdef bytes colour_from(value, str name, cnp.dtype dtype, int channels, rules)
 

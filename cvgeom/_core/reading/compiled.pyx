@@ -134,7 +134,7 @@ cdef Point centre_from(value) except *:
     return Point(<float>parts[0], <float>parts[1])
 
 
-cdef bint copy_reals(value, double* entries, Py_ssize_t count) noexcept:
+cdef bint copy_floats(value, double* entries, Py_ssize_t count) noexcept:
     """Copies a contiguous array of `count` float32 or float64, and returns whether it was one."""
     cdef Py_ssize_t i
     if not cnp.PyArray_CheckExact(value) or cnp.PyArray_SIZE(value) != count:
@@ -155,7 +155,7 @@ cdef bint copy_reals(value, double* entries, Py_ssize_t count) noexcept:
 cdef int matrix_from(value, str name, int rows, double* entries) except -1:
     """Reads a matrix of three columns into `entries`, row by row."""
     cdef int i
-    if copy_reals(value, entries, 3 * rows):
+    if copy_floats(value, entries, 3 * rows):
         if cnp.PyArray_NDIM(value) == 2 and cnp.PyArray_DIM(value, 0) == rows:
             return 0
     listed = arguments.read_matrix(value, name, (rows, 3))

@@ -20,7 +20,7 @@ class WeightingOptions(NamedTuple):
     min_valid: float = 0.5
     linear_light: bool = False
 
-    def reals_of(self, dtype: DType, channels: int) -> tuple[DType, int]:
+    def float_format(self, dtype: DType, channels: int) -> tuple[DType, int]:
         """Returns the float dtype and the channel count in which pixels are filtered.
 
         With nodata, each sample is paired with its weight, which doubles the channels.
@@ -49,7 +49,7 @@ def read_weighting_options(
     if alpha or linear_light:
         raise refusal(
             f"nodata cannot go with {'alpha' if alpha else 'linear_light'}: it is for "
-            "measurements. For holes in a picture, make their alpha 0 and pass alpha=True"
+            "measurements. For missing parts of a picture, make their alpha 0 and pass alpha=True"
         )
     return WeightingOptions(False, value, share, False)
 

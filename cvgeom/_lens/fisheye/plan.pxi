@@ -8,7 +8,7 @@ from cvgeom._core.loops.elementary cimport sin_pi
 from cvgeom._core.loops.flags cimport INTER_LINEAR
 from cvgeom._core.loops.image cimport depth_of
 from cvgeom._core.reading.compiled cimport (
-    Size, copy_reals, finite_from, interpolated_from, matrix_from, number_from, size_from,
+    Size, copy_floats, finite_from, interpolated_from, matrix_from, number_from, size_from,
 )
 from cvgeom._simd.basics cimport kOpaque
 from cvgeom._simd.choice cimport active_instruction_set
@@ -34,7 +34,7 @@ cdef Fisheye fisheye_from(K, str name, D) except *:
     lens.focal, lens.centre = [matrix[0], matrix[4]], [matrix[2], matrix[5]]
     if D is None:
         lens.k = [0, 0, 0, 0]
-    elif not copy_reals(D, lens.k, 4):
+    elif not copy_floats(D, lens.k, 4):
         lens.k = read_fisheye_coefficients(D)
     return lens
 
@@ -61,9 +61,9 @@ cdef int view_from(R, P, str name, double* view) except -1:
     cdef double v[3]
     if R is None:
         return projection_from(P, name, view)
-    if copy_reals(R, v, 3) and v[0] * v[0] + v[1] * v[1] + v[2] * v[2] < 1e18:
+    if copy_floats(R, v, 3) and v[0] * v[0] + v[1] * v[1] + v[2] * v[2] < 1e18:
         rodrigues(v, rotation)
-    elif not (copy_reals(R, rotation, 9) and cnp.PyArray_DIM(R, 0) == 3):
+    elif not (copy_floats(R, rotation, 9) and cnp.PyArray_DIM(R, 0) == 3):
         entries = read_rotation(R)
         if len(entries) == 3:
             v = entries

@@ -5,7 +5,7 @@ from libc.string cimport memcpy, memset
 
 from cvgeom._core.compiled cimport multiply
 from cvgeom._core.loops.flags cimport INTER_LINEAR
-from cvgeom._core.reading.compiled cimport copy_reals, matrix_from
+from cvgeom._core.reading.compiled cimport copy_floats, matrix_from
 
 from cvgeom._core.compiled import IDENTITY, invert_3x3
 from cvgeom._core.constants import BORDER_CONSTANT
@@ -26,7 +26,9 @@ cdef Camera camera_from(cameraMatrix, distCoeffs, double* matrix):
     if cnp.PyArray_CheckExact(distCoeffs) and 1 <= cnp.PyArray_NDIM(distCoeffs) <= 2:
         count = cnp.PyArray_SIZE(distCoeffs)
         count *= cnp.PyArray_DIM(distCoeffs, 0) in (1, count)
-    if distCoeffs is not None and not (count in (4, 5, 8, 12) and copy_reals(distCoeffs, k, count)):
+    if distCoeffs is not None and not (
+        count in (4, 5, 8, 12) and copy_floats(distCoeffs, k, count)
+    ):
         return Camera([matrix[i] for i in range(9)], *read_coefficients(distCoeffs))
     cdef Camera camera = Camera.__new__(Camera)
     camera.configure(matrix, k)
@@ -48,7 +50,7 @@ cdef int projection_from(value, str name, double* entries) except -1:
         return 0
     if cnp.PyArray_CheckExact(value) and cnp.PyArray_NDIM(value) == 2:
         columns += cnp.PyArray_DIM(value, 1) == 4
-        if cnp.PyArray_DIM(value, 0) == 3 and copy_reals(value, given, 3 * columns):
+        if cnp.PyArray_DIM(value, 0) == 3 and copy_floats(value, given, 3 * columns):
             for i in range(3):
                 memcpy(entries + 3 * i, given + columns * i, 3 * sizeof(double))
             return 0

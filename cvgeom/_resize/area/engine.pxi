@@ -11,7 +11,7 @@ cimport numpy as cnp
 from libc.stdint cimport int16_t, int32_t, uint8_t
 from libc.string cimport memcpy, memset
 
-from cvgeom._convert.compiled cimport FEWEST_SUMMED, RowConverter
+from cvgeom._convert.compiled cimport MIN_SUMMED_PIXELS, RowConverter
 from cvgeom._core.compiled cimport Tile, interrupted
 from cvgeom._core.loops.image cimport (
     Image, depth_of, image_of, in_cache_lines, new_vector, pixel_at, prefetch_bytes,
@@ -20,7 +20,7 @@ from cvgeom._resize.area.alpha_vertical cimport AlphaStrip, kMostAlphaOutputs, s
 from cvgeom._resize.area.horizontal cimport HorizontalSum, sum_strip_row
 from cvgeom._resize.area.simd cimport AreaKernels, ColumnTaps, Strip, area_kernels, kMostStripRows
 from cvgeom._resize.area.vertical cimport VerticalSum, add_weighted_rows
-from cvgeom._simd.basics cimport Depth, kUint8, kVectorDepths
+from cvgeom._simd.basics cimport Depth, kUint8, kSimdDepths
 from cvgeom._simd.choice cimport active_instruction_set
 
 cdef enum:
@@ -82,7 +82,7 @@ cdef class AreaResize(ResizeEngine):
         cdef double samples_per_output = max(x_scale, 1.0) * channels
         self.decoder, self.premultiplies = decoder, premultiplies
         if decoder is not None and not doubles and y.taps <= 2 * TAPS_AT_ONCE:
-            self.decoder_sums = mean_reads_per_row(y) <= decoder.most_reads
+            self.decoder_sums = mean_reads_per_row(y) <= decoder.max_row_reads
         self.panel = round_for_stores(PANEL_SAMPLES / samples_per_output, self.pixel_bytes)
         self.panel = min(self.panel, x.count)
         # Neighbouring chunks both transpose the taps between them, so long filters need wider ones.
@@ -104,7 +104,7 @@ cdef class AreaResize(ResizeEngine):
         # An odd number of cache lines keeps a strip's rows from competing for the same cache sets.
         self.sums_stride = in_cache_lines((widest + 3) * self.sum_bytes) | 64
         self.strip_rows = 1
-        if self.depth < <Depth>kVectorDepths and not self.doubles and widest <= WIDEST_STRIP:
+        if self.depth < <Depth>kSimdDepths and not self.doubles and widest <= WIDEST_STRIP:
             self.strip_rows = kMostStripRows
             self.columns_bytes = (
                 (widest + 4 + <Py_ssize_t>self.panel * self.channels) * 4 * kMostStripRows
@@ -202,7 +202,7 @@ cdef class AreaResize(ResizeEngine):
                 return False
         if self.premultiplies:
             self.sum_premultiplied_rows(tile, &strip, top, present)
-        elif self.decoder_sums and kernels and strip.width >= FEWEST_SUMMED:
+        elif self.decoder_sums and kernels and strip.width >= MIN_SUMMED_PIXELS:
             self.sum_by_decoder(tile, &strip, top, present)
         elif self.decoder is not None and not self.sum_decoded_rows(tile, &strip, top, present):
             return False
@@ -334,7 +334,7 @@ cdef class AreaResize(ResizeEngine):
             <uint8_t*>self.y.weights + (<Py_ssize_t>y * self.y.taps + done) * weight_bytes
         )
         if (
-            kernels != NULL and self.depth < <Depth>kVectorDepths and not self.doubles
+            kernels != NULL and self.depth < <Depth>kSimdDepths and not self.doubles
             and count >= kernels.vector_bytes
         ):
             kernels.sum_vertically[<int>self.depth](

@@ -27,11 +27,10 @@ struct Strip {
 
 struct AreaKernels {
   int vector_bytes;
-  void (*sum_vertically[kVectorDepths])(const uint8_t* top, ptrdiff_t stride, const void* weights,
-                                        int taps, int next_rows, bool resume, void* sums,
-                                        int count);
-  void (*sum_horizontally[kVectorDepths])(const Strip*, const ColumnTaps*, int count, uint8_t* out,
-                                          ptrdiff_t stride);
+  void (*sum_vertically[kSimdDepths])(const uint8_t* top, ptrdiff_t stride, const void* weights,
+                                      int taps, int next_rows, bool resume, void* sums, int count);
+  void (*sum_horizontally[kSimdDepths])(const Strip*, const ColumnTaps*, int count, uint8_t* out,
+                                        ptrdiff_t stride);
 };
 CVGEOM_WIDE_KERNELS(AreaKernels, area_kernels)
 

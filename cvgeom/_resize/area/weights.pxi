@@ -89,7 +89,7 @@ cdef Axis plan_antialiasing(
                 (<float*>axis.weights)[at + tap] = <float>weights[tap]
             else:
                 (<double*>axis.weights)[at + tap] = weights[tap]
-    axis.settle()
+    axis.find_source_range()
     return axis
 
 

@@ -32,5 +32,5 @@ cdef Axis plan_coverage(const AxisScale* scaling, Placement placement, int start
             covered = min(high, (first + tap + 1) * unit) - max(low, (first + tap) * unit)
             weights[tap] = <int64_t>max(covered, 1.0)
         weights += max_taps
-    axis.settle()
+    axis.find_source_range()
     return axis

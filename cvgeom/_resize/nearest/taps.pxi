@@ -38,5 +38,5 @@ cdef Axis plan_nearest(
         else:
             index = ceil(position_on(&scaling, placement, x) - 0.5)
         axis.first[x - start] = <int32_t>clamp(<Py_ssize_t>index, 0, scaling.size - 1)
-    axis.settle()
+    axis.find_source_range()
     return axis

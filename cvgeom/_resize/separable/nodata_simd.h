@@ -19,7 +19,7 @@ struct NodataRow {
 };
 
 struct NodataResizeKernels {
-  void (*blend[kVectorDepths])(const NodataRow*);
+  void (*blend[kSimdDepths])(const NodataRow*);
 };
 CVGEOM_KERNELS(NodataResizeKernels, nodata_resize_kernels)
 

@@ -16,7 +16,7 @@ from cvgeom._core.compiled cimport Engine, Tile
 from cvgeom._core.loops.image cimport new_block, start_of
 from cvgeom._kernels cimport UINT8_KERNELS, resize_uint8_horizontally, resize_uint8_vertically
 from cvgeom._simd.separable.passes cimport (
-    Arithmetic, HorizontalPass, LanePlan, VerticalPass, WordPlan, kExact, kLinear, kLonger,
+    Arithmetic, HorizontalPass, LanePlan, VerticalPass, WordPlan, kExact, kLinear, kCubicOrLanczos,
 )
 
 cdef enum:
@@ -87,7 +87,7 @@ cdef class Uint8Resize(SeparableResize):
     cdef bytes memory
 
     cdef int plan(self, Axis x, Axis y, int channels, bint exact) except -1:
-        self.kind = kExact if exact else kLinear if x.taps == 2 else kLonger
+        self.kind = kExact if exact else kLinear if x.taps == 2 else kCubicOrLanczos
         self.cost = max(0.15 * channels * x.taps, reading_cost(x, y, channels))
         if x.taps == 2:
             flatten_edges(x, 256 if exact else 2048)

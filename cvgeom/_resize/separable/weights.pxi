@@ -30,7 +30,7 @@ cdef Axis plan_shift(int size, int count, double shift, WeightType weight_type):
             doubles[i], doubles[capacity + i] = left, right
         else:
             floats[i], floats[capacity + i] = <float>left, <float>right
-    axis.settle()
+    axis.find_source_range()
     return axis
 
 
@@ -66,7 +66,7 @@ cdef Axis plan_interpolation(
         else:
             weights_by_tap(axis, filter, weight_type, fractions, done, count)
         done += count
-    axis.settle()
+    axis.find_source_range()
     return axis
 
 

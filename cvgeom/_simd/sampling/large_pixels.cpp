@@ -77,8 +77,8 @@ CVGEOM_KERNEL void sample_large(const Sampler* sampler, const SamplerInput* give
               return load_samples(
                   reinterpret_cast<const T*>(corner + row * input.stride + tap * pixel));
             },
-            [&](int tap) { return reals(x_weights.of[tap][i]); },
-            [&](int row) { return reals(y_weights.of[row][i]); });
+            [&](int tap) { return broadcast(x_weights.of[tap][i]); },
+            [&](int row) { return broadcast(y_weights.of[row][i]); });
       };
       if (pixel > kBytes) {
         cover(static_cast<int>(pixel), kBytes, [&](int skip) { store(out + skip, part(skip)); });

@@ -25,7 +25,7 @@ CVGEOM_INLINE ptrdiff_t offset_at(const int32_t* offsets, int k) {
 // is known only at run time.
 template <int kTaps>
 struct PixelGroup {
-  static constexpr int kCapacity = kTaps ? kTaps : kMostTaps;
+  static constexpr int kCapacity = kTaps ? kTaps : kMaxTaps;
   const Sampler& sampler;
   const uint8_t* corner;
   ptrdiff_t stride;

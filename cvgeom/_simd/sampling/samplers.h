@@ -12,7 +12,7 @@ constexpr int32_t kOne = 1 << kFractionBits;
 // Samplers may read this many bytes past a pixel's last tap in a row. The larger number is for
 // float64, and for more than four channels.
 constexpr int kOverread = 16, kLargeOverread = 32;
-constexpr int kMostTaps = 16;
+constexpr int kMaxTaps = 16;
 // The fixed-point weights for uint8 have this many fractional bits.
 constexpr int kWeightBits = 14;
 

@@ -8,7 +8,7 @@ from cvgeom._simd.basics cimport Depth
 
 cdef extern from "_simd/sampling/samplers.h" namespace "cvgeom" nogil:
     enum:
-        kFractionBits, kOne, kOverread, kLargeOverread, kMostTaps, kWeightBits
+        kFractionBits, kOne, kOverread, kLargeOverread, kMaxTaps, kWeightBits
 
     struct Sampler:
         int taps, channels, pixel_bytes

@@ -43,7 +43,7 @@ struct RowPair {
 // vector is a plain load.
 template <class T>
 CVGEOM_INLINE void shifted(const RowPair<T> pass) {
-  const auto left = reals(*pass.weights(0)), right = reals(*pass.weights(1));
+  const auto left = broadcast(*pass.weights(0)), right = broadcast(*pass.weights(1));
   const ptrdiff_t start = pass.first[0] * pass.channels;
   for (ptrdiff_t i = 0; i < pass.count * pass.channels; i += kReals<T>) {
     repeat<2>([&](int row) {
@@ -64,7 +64,7 @@ CVGEOM_INLINE void by_outputs(const RowPair<T> pass) {
     repeat<kReals<T>>([&](int i) { first[i] = pass.first[x + i]; });
     repeat<2>([&](int row) {
       const T* const samples = pass.row(row);
-      auto sum = reals(Real<T>(0));
+      auto sum = broadcast(Real<T>(0));
       const auto take = [&](int tap, auto values) {
         const auto term = mul(values, load_samples(pass.weights(tap) + x));
         sum = tap ? add(sum, term) : term;
@@ -199,7 +199,8 @@ CVGEOM_INLINE void by_pixels(const RowPair<T> pass) {
     for (ptrdiff_t c = 0; c < (kIsOne ? 1 : channels); c += kReals<T>) {
       const auto sum_in = [&](const T* row) {
         return as_ints(sum_of<kTaps>(pass.taps, [&](int tap) {
-          return mul(load_samples(row + first + tap * channels + c), reals(pass.weights(tap)[x]));
+          return mul(load_samples(row + first + tap * channels + c),
+                     broadcast(pass.weights(tap)[x]));
         }));
       };
       const Ints upper = sum_in(pass.upper), lower = sum_in(pass.lower);
@@ -279,7 +280,7 @@ CVGEOM_INLINE void vertical_rows(const VerticalPass vertical) {
     store_row<T>(vertical.out + y * vertical.stride, vertical.count, [&](ptrdiff_t i) {
       return narrow_in_order<T>([&](int k) {
         const auto row = [&](int tap) { return load_samples(rows[tap] + i + k * kWords); };
-        const auto term = [&](int tap) { return mul(row(tap), reals(weights[tap])); };
+        const auto term = [&](int tap) { return mul(row(tap), broadcast(weights[tap])); };
         if constexpr (kIsByte<T> && kTaps == 2) {
           return blend_uint8_rows(row(0), row(1), weights[1], vertical.bias);
         } else if constexpr (kIsByte<T>) {

@@ -44,10 +44,10 @@ cdef extern from "_simd/separable/floats.h" namespace "cvgeom" nogil:
 
 cdef extern from "_simd/separable/uint8.h" namespace "cvgeom" nogil:
     enum Arithmetic:
-        kLinear, kExact, kLonger
+        kLinear, kExact, kCubicOrLanczos
 
     enum:
-        kMiddle
+        kSumOffset
 
     struct LanePlan:
         int count, step, half_lanes, pairs, channels

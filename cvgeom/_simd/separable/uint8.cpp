@@ -12,7 +12,7 @@ namespace cvgeom::CVGEOM_ISA {
 //
 // A pair's coarse weights add up to less than 128, so dot8 cannot saturate. Eight fine weights add
 // up to less than 256, so their sum fits uint16. kExact keeps the exact sum. kLinear truncates its
-// lowest 4 bits, and kLonger rounds them off, with ties up.
+// lowest 4 bits, and kCubicOrLanczos rounds them off, with ties up.
 template <Arithmetic kKind, int kPairs, bool kHalfLanes>
 CVGEOM_INLINE void sum_lanes(const LanePlan plan, const uint8_t* const* row_pair,
                              uint8_t* const* sum_pair) {
@@ -43,7 +43,8 @@ CVGEOM_INLINE void sum_lanes(const LanePlan plan, const uint8_t* const* row_pair
       if constexpr (kKind == kExact) sums = add16(add16(sums, sums), low[row]);
       else if constexpr (kKind == kLinear) sums = add16(sums, shift_right16(low[row], 4));
       else
-        sums = add16(add16(sums, shorts(-kMiddle)), shift_right16(add16(low[row], shorts(8)), 4));
+        sums =
+            add16(add16(sums, shorts(-kSumOffset)), shift_right16(add16(low[row], shorts(8)), 4));
       store_lanes(outs[row], step, {sums});
       outs[row] += kLanes * step;
     });
@@ -58,14 +59,14 @@ CVGEOM_KERNEL void horizontal_by_lanes(const LanePlan* plan, const uint8_t* cons
     if (plan->half_lanes) sum_lanes<kKind, kPairs, true>(*plan, rows, sums);
     else sum_lanes<kKind, kPairs, false>(*plan, rows, sums);
   };
-  if constexpr (kKind != kLonger) run(std::integral_constant<int, 1>());
+  if constexpr (kKind != kCubicOrLanczos) run(std::integral_constant<int, 1>());
   else if (plan->pairs == 2) run(std::integral_constant<int, 2>());
   else run(std::integral_constant<int, 4>());
 }
 
 // Each word loads four taps of one output, and sums them exactly in int32. The totals start with
-// kLonger's offset and the half that rounds them. It reads only taps. The last store starts at a
-// multiple of kWords sums, and is a full vector.
+// kCubicOrLanczos's offset and the half that rounds them. It reads only taps. The last store starts
+// at a multiple of kWords sums, and is a full vector.
 CVGEOM_KERNEL void horizontal_by_words(const WordPlan* given, const uint8_t* const* rows,
                                        uint8_t* const* sums) {
   static constexpr ByteMask kFront([](int i) { return i % 2 ? ByteMask::kZero : i - i % 4 / 2; });
@@ -78,7 +79,7 @@ CVGEOM_KERNEL void horizontal_by_words(const WordPlan* given, const uint8_t* con
       const uint16_t* const at = weights + tap * plan.capacity + x;
       return bit_or(load_widened(at), shift_left(load_widened(at + plan.capacity), 16));
     };
-    Ints totals[] = {ints(8 - 16 * kMiddle), ints(8 - 16 * kMiddle)};
+    Ints totals[] = {ints(8 - 16 * kSumOffset), ints(8 - 16 * kSumOffset)};
     for (int tap = 0; tap < plan.taps; tap += 4) {
       const Ints front = pair(tap), back = pair(tap + 2);
       repeat<2>([&](int row) {
@@ -159,13 +160,13 @@ CVGEOM_KERNEL void vertical_exact(const VerticalPass* vertical) {
   });
 }
 
-// The bias restores the kMiddle that each row lacks, and adds a half to round ties up. A total has
-// 7 + 11 bits of fraction, so int32 leaves ample headroom for overshoot.
+// The bias restores the kSumOffset that each row lacks, and adds a half to round ties up. A total
+// has 7 + 11 bits of fraction, so int32 leaves ample headroom for overshoot.
 template <int kTaps>
 CVGEOM_INLINE void vertical_longer_of(const VerticalPass* vertical) {
   vertical_rows<kTaps>(vertical->copy(), [](const int16_t* weights) {
     int32_t bias = 1 << 17;
-    repeat<kTaps>([&](int tap) { bias += kMiddle * weights[tap]; });
+    repeat<kTaps>([&](int tap) { bias += kSumOffset * weights[tap]; });
     return Dot<kTaps, 18>(weights, bias);
   });
 }
@@ -177,7 +178,8 @@ CVGEOM_KERNEL void vertical_longer(const VerticalPass* vertical) {
 
 const Uint8Kernels kUint8Kernels = {
     horizontal_by_words,
-    {horizontal_by_lanes<kLinear>, horizontal_by_lanes<kExact>, horizontal_by_lanes<kLonger>},
+    {horizontal_by_lanes<kLinear>, horizontal_by_lanes<kExact>,
+     horizontal_by_lanes<kCubicOrLanczos>},
     {vertical_linear, vertical_exact, vertical_longer},
 };
 

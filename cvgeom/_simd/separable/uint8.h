@@ -7,12 +7,12 @@
 namespace cvgeom {
 
 // kLinear is INTER_LINEAR, whose weights have 11 bits of fraction. kExact is INTER_LINEAR_EXACT,
-// with 8. kLonger is INTER_CUBIC and INTER_LANCZOS4, with 11.
-enum Arithmetic { kLinear, kExact, kLonger };
+// with 8. kCubicOrLanczos is INTER_CUBIC and INTER_LANCZOS4, with 11.
+enum Arithmetic { kLinear, kExact, kCubicOrLanczos };
 
-// The horizontal sums of kLonger have 7 bits of fraction, and may overshoot at both ends. This is
-// subtracted from them, so that they fit int16.
-constexpr int kMiddle = 128 << 7;
+// The horizontal sums of kCubicOrLanczos have 7 bits of fraction, and may overshoot at both ends.
+// This is subtracted from them, so that they fit int16.
+constexpr int kSumOffset = 128 << 7;
 
 // This plans the horizontal pass as byte shuffles. A lane loads 16 source bytes from one of
 // `offsets`, or with `half_lanes` 8 bytes from each of two. Its mask puts the first two taps of
@@ -29,8 +29,8 @@ struct LanePlan {
   const uint8_t* planes;
 };
 
-// This plans the horizontal pass of kLonger on one channel, where outputs lie too far apart to
-// share a load.
+// This plans the horizontal pass of kCubicOrLanczos on one channel, where outputs lie too far apart
+// to share a load.
 struct WordPlan {
   int count, taps;
   const int32_t* first;

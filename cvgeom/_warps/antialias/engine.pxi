@@ -18,7 +18,7 @@ from cvgeom._core.loops.cache cimport keep
 from cvgeom._core.loops.image cimport (
     Image, clamp, fill_pixels, in_cache_lines, new_block, pixel_at, real_t, start_of, window_of,
 )
-from cvgeom._simd.basics cimport Depth, kFloat32, kVectorDepths
+from cvgeom._simd.basics cimport Depth, kFloat32, kSimdDepths
 from cvgeom._warps.antialias.footprints cimport (
     FARTHEST, LAST_LEVEL, MAX_SCALE, FilterWidth, PixelFootprint, TapRange, cells_of, first_tap,
     place_footprint,
@@ -90,7 +90,7 @@ cdef class AntialiasedWarper(Engine):
             self.table = table_by_distance(filter)
             self.curve.table = <const double*>start_of(self.table)
         self.can_batch = (
-            weighting.is_plain and weighting.raw_depth < <Depth>kVectorDepths
+            weighting.is_plain and weighting.raw_depth < <Depth>kSimdDepths
             and weighting.channels <= 4 and self.curve.table == NULL
         )
         self.overread_pixels = (kColumnsOverrun - 1) // weighting.channels + 1

@@ -35,8 +35,8 @@ struct FootprintBatch {
 };
 
 struct AntialiasKernels {
-  void (*filter[kVectorDepths])(const FootprintBatch*);
-  void (*sum_columns[kVectorDepths])(const TapRectangle*);
+  void (*filter[kSimdDepths])(const FootprintBatch*);
+  void (*sum_columns[kSimdDepths])(const TapRectangle*);
 };
 CVGEOM_KERNELS(AntialiasKernels, antialias_kernels)
 

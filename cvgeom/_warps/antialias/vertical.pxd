@@ -6,7 +6,7 @@ from libc.stdint cimport int32_t, uint8_t
 from libc.string cimport memset
 
 from cvgeom._core.loops.image cimport real_t, sample_t
-from cvgeom._simd.basics cimport Depth, kVectorDepths
+from cvgeom._simd.basics cimport Depth, kSimdDepths
 
 
 cdef extern from "_warps/antialias/simd.h" namespace "cvgeom" nogil:
@@ -60,7 +60,7 @@ cdef inline void sum_columns(
     int instruction_set, Depth depth, const TapRectangle* rectangle, bint may_overrun
 ) noexcept nogil:
     """Runs the vertical pass. The SIMD kernel needs `may_overrun`, as it reads past each row."""
-    if instruction_set and may_overrun and depth < <Depth>kVectorDepths:
+    if instruction_set and may_overrun and depth < <Depth>kSimdDepths:
         antialias_kernels(instruction_set).sum_columns[<int>depth](rectangle)
     else:
         run_by_depth(depth, rectangle, <void*>rectangle.top)

@@ -6,7 +6,7 @@ from libc.stdint cimport int32_t, uint8_t
 
 from cvgeom._core.loops.image cimport Border, Image, border_index, image_of, pixel_at
 from cvgeom._simd.choice cimport active_instruction_set
-from cvgeom._simd.sampling.samplers cimport kMostTaps
+from cvgeom._simd.sampling.samplers cimport kMaxTaps
 from cvgeom._warps.positions.frames cimport frame_of, is_visible, locate, taps_before
 from cvgeom._warps.positions.points cimport Run
 from cvgeom._warps.positions.spans cimport Frame, Points, Span, kSpanPixels
@@ -20,7 +20,7 @@ cdef struct CellFinder:
     # An integer part in [low, high) has all its taps in the one cell that was found last.
     int low, high
     int count
-    int found[kMostTaps]
+    int found[kMaxTaps]
 
 
 cdef CellFinder cell_finder(cnp.ndarray edges, int taps, Border border) noexcept:

@@ -87,7 +87,7 @@ cdef Axis axis_of(const AxisPositions* line, int taps, bint doubles, int kept_bi
         else:
             (<float*>axis.weights)[i] = <float>(1 - fraction)
             (<float*>axis.weights)[axis.capacity + i] = <float>fraction
-    axis.settle()
+    axis.find_source_range()
     return axis
 
 

@@ -149,6 +149,6 @@ cdef Sampling choose_sampling(
     cdef bint is_common = depth in (kUint8, kUint16, kFloat32) and kind == BY_OTHER
     made.in_float32 = is_flag and not made.is_classic and (is_nearest or is_common)
     if not is_nearest and (options is not None or depth == kOpaque):
-        dtype, channels = (options or WeightingOptions()).reals_of(dtype, channels)
+        dtype, channels = (options or WeightingOptions()).float_format(dtype, channels)
     made.interpolator = new_interpolator(filter, made.is_classic, dtype, channels)
     return made

@@ -5,7 +5,7 @@ from libc.stdint cimport uint8_t
 from libc.string cimport memcpy
 
 from cvgeom._core.loops.image cimport REPLICATE, Border, Image, border_index, clamp
-from cvgeom._simd.sampling.samplers cimport kMostTaps
+from cvgeom._simd.sampling.samplers cimport kMaxTaps
 from cvgeom._warps.positions.frames cimport taps_before
 
 
@@ -61,8 +61,8 @@ cdef inline bint fill_patch(
     const uint8_t* colour, uint8_t* patch,
 ) noexcept nogil:
     """Copies the taps of position (x, y) into `patch`. Returns False if the window lacks one."""
-    cdef int columns[kMostTaps]
-    cdef int rows[kMostTaps]
+    cdef int columns[kMaxTaps]
+    cdef int rows[kMaxTaps]
     cdef int size = src.pixel_bytes
     if not (find_taps(x_axis, x, taps, columns) and find_taps(y_axis, y, taps, rows)):
         return False

@@ -15,7 +15,7 @@ from cvgeom._core.loops.image cimport (
     pixel_in_whole, start_of,
 )
 from cvgeom._simd.basics cimport copy_few
-from cvgeom._simd.sampling.samplers cimport SamplerInput, SamplerKernel, kLargeOverread, kMostTaps
+from cvgeom._simd.sampling.samplers cimport SamplerInput, SamplerKernel, kLargeOverread, kMaxTaps
 from cvgeom._warps.positions.frames cimport frame_of, is_all_inside, is_visible, locate, taps_before
 from cvgeom._warps.positions.points cimport Run
 from cvgeom._warps.positions.spans cimport (
@@ -262,8 +262,8 @@ cdef class Warper(Engine):
                 copy_few(out + i * size, colour, size)
                 continue
             if self.border == REPLICATE:  # Farther out, the taps stay the same.
-                x = <int>clamp(x, -kMostTaps, self.width + kMostTaps)
-                y = <int>clamp(y, -kMostTaps, self.height + kMostTaps)
+                x = <int>clamp(x, -kMaxTaps, self.width + kMaxTaps)
+                y = <int>clamp(y, -kMaxTaps, self.height + kMaxTaps)
             # Consecutive edge pixels with the same taps share a patch.
             if not scratch.patches or self.backdrop or x != last_x or y != last_y:
                 if not self.copy_taps(

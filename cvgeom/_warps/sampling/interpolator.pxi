@@ -10,7 +10,7 @@ from cvgeom._core.loops.image cimport depth_of, new_block, start_of
 from cvgeom._kernels cimport sample_pixels, sampler_kernel
 from cvgeom._simd.basics cimport Depth, kFloat64
 from cvgeom._simd.sampling.samplers cimport (
-    Sampler, SamplerInput, SamplerKernel, kFractionBits, kLargeOverread, kMostTaps, kOverread,
+    Sampler, SamplerInput, SamplerKernel, kFractionBits, kLargeOverread, kMaxTaps, kOverread,
 )
 
 cdef enum:
@@ -68,7 +68,7 @@ cdef bytes table_by_fraction(FilterSpec filter, int bits):
     A step is 2 ** -bits, and the weights of each row add up to 1.
     """
     cdef int taps = 2 * filter.support, row_size = (taps + 3) & ~3, row, tap
-    cdef double weights[kMostTaps]
+    cdef double weights[kMaxTaps]
     cdef double total
     key = <size_t>filter.weight, filter.parameter, bits
     cdef bytes table = fraction_tables.get(key)

@@ -8,7 +8,7 @@ namespace cvgeom {
 
 // The sampler's `constants` is a WeightingConstants.
 struct NodataWarpKernels {
-  SamplerKernel sample[kVectorDepths];
+  SamplerKernel sample[kSimdDepths];
 };
 CVGEOM_KERNELS(NodataWarpKernels, nodata_warp_kernels)
 
