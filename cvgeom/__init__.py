@@ -28,6 +28,7 @@ if _typing.TYPE_CHECKING:
     from . import _frozen  # noqa: F401
     from . import dnn as dnn
     from . import fisheye as fisheye
+    from . import ipp as ipp
     from ._coordinates.api import *  # noqa: F403
     from ._core.reading.filters import *  # noqa: F403
     from ._lens.api import *  # noqa: F403

@@ -37,7 +37,7 @@ def public_functions(module):
 
 def every_function(module):
     """Returns the public functions by name, with submodules' as in "dnn.blobFromImage"."""
-    places = {"": module, "dnn.": module.dnn, "fisheye.": module.fisheye}
+    places = {"": module, "dnn.": module.dnn, "fisheye.": module.fisheye, "ipp.": module.ipp}
     return {
         prefix + name: getattr(place, name)
         for prefix, place in places.items()

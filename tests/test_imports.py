@@ -50,7 +50,7 @@ LAYERS = [
     "_opencv",
     "_runner",
     "_frozen",
-    "__init__ __main__ dask dnn fisheye v4",
+    "__init__ __main__ dask dnn fisheye ipp v4",
     "_old_pickles",
 ]
 HEIGHTS = {name: height for height, names in enumerate(LAYERS) for name in names.split()}
@@ -68,7 +68,7 @@ UPWARD = {
 # Only these functions may import. Each key is a file and a function in it.
 IMPORTING_FUNCTIONS = {
     ("__init__.py", "_load_families"): "A family loads on the first use of one of its names.",
-    ("_opencv/forwarding.py", "look_up"): "So do the submodules dnn and fisheye.",
+    ("_opencv/forwarding.py", "look_up"): "So do the submodules, such as dnn.",
     ("_old_pickles.py", "_load"): "An old pickle loads only the modules that it needs.",
     ("_opencv/loading.py", "real_opencv"): "OpenCV is optional, and slow to import.",
     ("_opencv/submodules.py", "find_spec"): "It serves an import of one of OpenCV's submodules.",
@@ -309,7 +309,7 @@ def recorded_calls():
 def names_declared_in(family):
     for name, value in vars(importlib.import_module(family)).items():
         submodule = getattr(value, "__module__", "").removeprefix("cvgeom.")
-        yield f"{submodule}.{name}" if submodule in ("dnn", "fisheye") else name
+        yield f"{submodule}.{name}" if submodule in ("dnn", "fisheye", "ipp") else name
 
 
 @pytest.mark.parametrize("families", [FAMILIES, *zip(FAMILIES)], ids=["all", *FAMILIES])

@@ -1,4 +1,4 @@
-"""What the machine and the environment allow: how many threads, and which instruction set."""
+"""What the machine and the environment allow: threads, an instruction set, and IPP's pixels."""
 
 import os
 import sys
@@ -7,6 +7,7 @@ import warnings
 from .._simd import choice
 from . import compiled
 from .cpus import usable_cpus
+from .public import use_ipp
 
 MOST_THREADS = 1024
 _WIDTHS = {"none": 0, "neon": 1, "avx2": 1, "avx512": 2}
@@ -42,8 +43,11 @@ def default_threads() -> int:
 
 
 BEST_INSTRUCTION_SET = best_instruction_set()
+# As in OpenCV, no later call can turn on what the environment has disabled.
+ALLOWS_IPP = os.environ.get("OPENCV_IPP", "").lower() != "disabled"
 
 
 def use_defaults() -> None:
     choice.choose(BEST_INSTRUCTION_SET)
     compiled.set_thread_limit(default_threads())
+    use_ipp(ALLOWS_IPP)

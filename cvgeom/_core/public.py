@@ -7,6 +7,8 @@ that function, which has the same code but globals in which RULES is OpenCV 4's.
 a partial, a copy keeps the plain signature and adds no time to a call. Its globals are copied when
 it is declared, so its helpers must come before it in its file. The helpers themselves are not
 copied, so they must take the rules as an argument and never read RULES.
+
+Turning IPP on or off replaces RULES in all those globals, so a call never looks the setting up.
 """
 
 import _thread
@@ -15,7 +17,7 @@ from collections.abc import Callable, Iterator
 from types import FunctionType
 from typing import Any, TypeVar
 
-from .versions import OPENCV_4, OPENCV_5, Rules
+from .versions import OPENCV_4, OPENCV_5, Rules, rules_of
 
 Declared = TypeVar("Declared", bound=Callable[..., Any])
 
@@ -23,6 +25,8 @@ RULES = OPENCV_5
 SUCCESSORS: dict[str, str] = {}  # This names a replacement for each function that OpenCV 5 dropped.
 
 _declared: dict[Rules, dict[str, Any]] = {OPENCV_5: {}, OPENCV_4: {}}
+_in_force = {OPENCV_5: OPENCV_5, OPENCV_4: OPENCV_4}  # These are each release's present rules.
+_scopes: list[tuple[dict[str, Any], Rules]] = []  # These globals have RULES, of this release.
 
 # Every import on first use holds this lock, and a fork waits for it. A child that was forked in the
 # middle of another thread's import would otherwise wait for that thread for ever.
@@ -39,12 +43,28 @@ def dotted(*parts: str) -> str:
     return ".".join(filter(None, parts))
 
 
+def uses_ipp() -> bool:
+    return _in_force[OPENCV_5].uses_ipp
+
+
+def use_ipp(flag: bool) -> None:
+    _in_force.update({release: rules_of(release, flag) for release in _in_force})
+    for scope, release in _scopes:
+        scope["RULES"] = _in_force[release]
+
+
+def _keep_in_force(scope: dict[str, Any], release: Rules) -> None:
+    _scopes.append((scope, release))  # It is listed first, since another thread may call use_ipp.
+    scope["RULES"] = _in_force[release]
+
+
 def public(declared: Declared, submodule: str = "") -> Declared:
     """Declares a function or a class of both releases. It then pickles under its public name."""
     name = dotted(submodule, declared.__name__)
     declared.__module__ = dotted(OPENCV_5.module, submodule)
     _declared[OPENCV_5][name] = _declared[OPENCV_4][name] = declared
     if isinstance(declared, FunctionType) and "RULES" in declared.__code__.co_names:
+        _keep_in_force(declared.__globals__, OPENCV_5)
         _declare_v4_copy(declared, submodule)
     return declared
 
@@ -65,7 +85,8 @@ def dropped(successor: str) -> Callable[[Declared], Declared]:
 
 
 def _declare_v4_copy(function: Any, submodule: str = "") -> None:
-    scope = function.__globals__ | {"RULES": OPENCV_4}
+    scope = dict(function.__globals__)
+    _keep_in_force(scope, OPENCV_4)
     copy = FunctionType(function.__code__, scope, None, function.__defaults__)
     copy.__kwdefaults__, copy.__annotations__ = function.__kwdefaults__, function.__annotations__
     copy.__module__ = dotted(OPENCV_4.module, submodule)

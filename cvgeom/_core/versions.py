@@ -8,13 +8,14 @@ LARGEST_OPENCV_SIDE = 32767
 
 
 class Rules:
-    """The behaviour of one OpenCV release.
+    """The behaviour of one OpenCV release, with Intel's IPP on or off.
 
-    Each release has one instance, so a cache of plans can hash it by identity.
+    There are four instances, which never change, so a cache of plans can hash them by identity.
     """
 
     version: str
     module: str  # This public module follows the release.
+    uses_ipp: bool  # The pixels are those of the x86-64 wheel, and not of OpenCV's plain code.
     channel_shift: int  # A type code is depth + ((channels - 1) << channel_shift).
     vector_is_row: bool  # A 1-D array is an image of one row, and not of one column.
     takes_hint: bool  # The warps have a `hint` argument.
@@ -30,7 +31,8 @@ class Rules:
     keeps_float32: bool  # getOptimalNewCameraMatrix returns float32 for a float32 matrix.
     scales_in_float64: bool  # A channels-last blob is scaled in float64.
 
-    def __init__(self, column: int) -> None:
+    def __init__(self, column: int, uses_ipp: bool) -> None:
+        self.uses_ipp = uses_ipp
         vars(self).update({name: values[column] for name, values in _DIFFERENCES.items()})
 
     @property
@@ -56,4 +58,10 @@ _DIFFERENCES = {
     "keeps_float32": (False, True),
     "scales_in_float64": (False, True),
 }
-OPENCV_5, OPENCV_4 = Rules(0), Rules(1)
+OPENCV_5, OPENCV_4 = Rules(0, uses_ipp=True), Rules(1, uses_ipp=True)
+_WITHOUT_IPP = {OPENCV_5: Rules(0, uses_ipp=False), OPENCV_4: Rules(1, uses_ipp=False)}
+
+
+def rules_of(release: Rules, uses_ipp: bool) -> Rules:
+    """Returns the rules of OPENCV_5 or OPENCV_4 under this setting."""
+    return release if uses_ipp else _WITHOUT_IPP[release]

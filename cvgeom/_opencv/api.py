@@ -3,8 +3,8 @@
 import sys
 
 from .._core import compiled
-from .._core.machine import BEST_INSTRUCTION_SET, MOST_THREADS, default_threads
-from .._core.public import RULES, public
+from .._core.machine import ALLOWS_IPP, BEST_INSTRUCTION_SET, MOST_THREADS, default_threads
+from .._core.public import RULES, public, public_in, use_ipp, uses_ipp
 from .._core.reading.arguments import read_integer, read_switch
 from .._core.versions import PACKAGE_VERSION
 from .._simd import choice
@@ -48,7 +48,9 @@ def getNumThreads() -> int:
 
 @public
 def setUseOptimized(onoff: bool) -> None:
-    """Turns the SIMD kernels on or off, and OpenCV's once it is loaded. Our results do not change.
+    """Turns the SIMD kernels on or off, here and in OpenCV once that is loaded.
+
+    As in OpenCV, it also sets `ipp.setUseIPP(onoff)`. Nothing else about it changes a result.
 
     Args:
         onoff: False leaves everything to the scalar loops.
@@ -64,6 +66,7 @@ def setUseOptimized(onoff: bool) -> None:
     global _optimized
     _optimized = read_switch(onoff, "onoff")
     choice.choose(BEST_INSTRUCTION_SET if _optimized else "none")
+    use_ipp(_optimized and ALLOWS_IPP)
     tell_opencv("setUseOptimized", _optimized)
 
 
@@ -76,6 +79,42 @@ def useOptimized() -> bool:
         True
     """
     return _optimized
+
+
+@public_in("ipp")
+def setUseIPP(flag: bool) -> None:
+    """Chooses between the pixels of OpenCV's x86-64 wheel, which uses IPP, and of its plain code.
+
+    The setting holds for the whole process. It reaches OpenCV too once that is loaded, but OpenCV
+    keeps it for one thread only.
+
+    Args:
+        flag: True, the default, gives the wheel's pixels on every machine. It has no effect if
+            the process started with OPENCV_IPP=disabled.
+
+    Raises:
+        error: `flag` is not a bool or an integer.
+
+    Example:
+        >>> cv2.ipp.setUseIPP(False)
+        >>> cv2.ipp.useIPP()
+        False
+    """
+    wanted = read_switch(flag, "flag")
+    use_ipp(wanted and ALLOWS_IPP)
+    tell_opencv("ipp.setUseIPP", wanted)
+
+
+@public_in("ipp")
+def useIPP() -> bool:
+    """Whether results follow OpenCV with IPP on. It takes no arguments and raises nothing.
+
+    Example:
+        >>> cv2.ipp.setUseIPP(True)
+        >>> cv2.ipp.useIPP()
+        True
+    """
+    return uses_ipp()
 
 
 @public
@@ -99,7 +138,7 @@ def patch() -> Patch:
 
     It takes no arguments. As a context manager it undoes itself. A call with a UMat still goes
     to OpenCV, and so does a function that was taken from cv2 before the patch. A thread count
-    that was set on cv2 is kept.
+    or an IPP setting that was made on cv2 is kept.
 
     Raises:
         error: OpenCV is not installed.

@@ -24,7 +24,7 @@ _OWN_MODULES = ("v4", "dask")
 # still take a UMat.
 _ONCE_FORWARDED = ("undistortImagePoints",)
 
-SUBMODULES = ("dnn", "fisheye")  # cvgeom implements part of these submodules of OpenCV.
+SUBMODULES = ("dnn", "fisheye", "ipp")  # cvgeom implements part of these submodules of OpenCV.
 
 
 class Names:

@@ -7,14 +7,16 @@ from typing import Any
 
 from .._core import compiled
 from .._core.errors import refusal
-from .._core.machine import MOST_THREADS
+from .._core.machine import ALLOWS_IPP, MOST_THREADS
+from .._core.public import use_ipp, uses_ipp
 from .finding import why_there_is_no_opencv
 from .forwarding import SUBMODULES
 from .loading import real_opencv
+from .settings import ipp_set_on
 from .umats import Function, foreign_types, unpatched
 
 # These names describe OpenCV itself, so a patch leaves them alone.
-_UNPATCHED = {"error", "getBuildInformation", "getNumThreads", "useOptimized"}
+_UNPATCHED = {"error", "getBuildInformation", "getNumThreads", "useIPP", "useOptimized"}
 
 
 class Patch:
@@ -27,10 +29,15 @@ class Patch:
         self._threads_before = compiled.get_thread_limit()
         self._threads = _threads_under_patch(opencv)
         compiled.set_thread_limit(self._threads)
+        self._ipp_before, theirs = uses_ipp(), ipp_set_on(opencv)
+        self._ipp = self._ipp_before if theirs is None else theirs and ALLOWS_IPP
+        use_ipp(self._ipp)
 
     def undo(self) -> None:
         if self._replaced and compiled.get_thread_limit() == self._threads:
             compiled.set_thread_limit(self._threads_before)
+        if self._replaced and uses_ipp() == self._ipp:
+            use_ipp(self._ipp_before)
         while self._replaced:
             setattr(*self._replaced.pop())
 

@@ -5,9 +5,11 @@ here would cost the start-up time that cvgeom saves, and Python has no event for
 So a finder stays in sys.meta_path while a setting is waiting, and leaves when OpenCV loads.
 """
 
+import _thread
 import sys
 from collections.abc import Sequence
 from importlib.machinery import ModuleSpec
+from operator import attrgetter
 from types import ModuleType
 from typing import Any
 
@@ -15,9 +17,11 @@ from .finding import loaded_opencv
 from .umats import unpatched
 
 _waiting: dict[str, int] = {}
+_this_thread = _thread._local()  # Its `ipp` is the last value that we gave OpenCV's flag.
 
 
 def tell_opencv(function: str, value: int) -> None:
+    _waiting.pop(function, None)  # The order counts, since setUseOptimized sets IPP's flag too.
     _waiting[function] = value
     if loaded_opencv():
         pass_on_settings()
@@ -30,7 +34,23 @@ def pass_on_settings() -> None:
     if opencv := loaded_opencv():
         for name in list(_waiting):
             if (value := _waiting.pop(name, None)) is not None:
-                unpatched(getattr(opencv, name))(value)
+                unpatched(attrgetter(name)(opencv))(value)
+                if name != "setNumThreads":
+                    _this_thread.ipp = value
+
+
+def ipp_set_on(opencv: ModuleType) -> bool | None:
+    """Returns the IPP setting that this thread made on OpenCV itself, or None if it made none."""
+    flag: bool = opencv.ipp.useIPP()
+    if not flag:
+        # A build without IPP, such as an ARM wheel, says False whatever the program has set.
+        set_flag = unpatched(opencv.ipp.setUseIPP)
+        set_flag(True)
+        has_ipp = opencv.ipp.useIPP()
+        set_flag(False)
+        if not has_ipp:
+            return None if opencv.useOptimized() else False
+    return None if flag == getattr(_this_thread, "ipp", True) else flag
 
 
 class _Watcher:

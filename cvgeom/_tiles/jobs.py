@@ -15,9 +15,10 @@ import numpy as np
 
 from .._core.compiled import Plan
 from .._core.errors import wrong
+from .._core.public import uses_ipp
 from .._core.reading.arrays import allocate
 from .._core.types import Array, DType, Shape
-from .._core.versions import OPENCV_5
+from .._core.versions import OPENCV_5, Rules, rules_of
 from .._resize.compiled import Axis, ResizePlan, X, Y, read_resize
 from .._warps.compiled import Sampling, WarpPlan, plan_by_maps, plan_by_matrix
 from .._warps.maps import read_maps
@@ -64,10 +65,17 @@ class DaskJob:
     shape: Shape
     interpolates: bool
     spread = (1.0, 1.0)
+    _uses_ipp = False  # A job that an earlier release pickled has no setting of its own.
 
     def __init__(self, source: Source, options: tuple[Any, ...]) -> None:
         self.grid, self._options = source.grid, options
         self.dtype: DType = source.dtype
+        self._uses_ipp = uses_ipp()
+
+    @property
+    def _rules(self) -> Rules:
+        """The rules under which the graph was built, whatever a worker's own setting is."""
+        return rules_of(OPENCV_5, self._uses_ipp)
 
     def _keep_options(self) -> None:
         """Copies the options once they are checked, since the caller may later change an array."""
@@ -97,7 +105,7 @@ class ResizeJob(DaskJob):
         return vars(self) | {"_cells": {}}
 
     def _plan(self) -> ResizePlan:
-        return read_resize(OPENCV_5, self.grid.shape, self.dtype, *self._options)
+        return read_resize(self._rules, self.grid.shape, self.dtype, *self._options)
 
     def _read_along(self, which: int, outputs: range) -> tuple[Array, int]:
         """Returns the cells and the number of pixels that these outputs read along one axis.
@@ -201,7 +209,7 @@ class MatrixJob(WarpJob):
             self.spread = (abs(m[1]) + abs(m[4]), abs(m[0]) + abs(m[3]))
 
     def _plan(self) -> WarpPlan:
-        return plan_by_matrix(OPENCV_5, self.grid.shape, self.dtype, self._rows, *self._options)
+        return plan_by_matrix(self._rules, self.grid.shape, self.dtype, self._rows, *self._options)
 
     def cells_if_few(self, rows: range, columns: range) -> TouchedCells | None:
         plan = self._plan()
@@ -239,11 +247,13 @@ class MapJob(WarpJob):
         self._accept(self._plan(), options.borderMode)
 
     def _plan(self) -> WarpPlan:
-        return plan_by_maps(OPENCV_5, self.grid.shape, self.dtype, *self._map_type, *self._options)
+        return plan_by_maps(
+            self._rules, self.grid.shape, self.dtype, *self._map_type, *self._options
+        )
 
     def fill(self, source: Source, rows: range, columns: range, *maps: Array) -> Array:
         plan = self._plan()
-        first, second = read_maps(maps[0], maps[1] if maps[1:] else None, OPENCV_5)
+        first, second = read_maps(maps[0], maps[1] if maps[1:] else None, self._rules)
         plan.take_maps(first, second, columns.start, rows.start)
         cells_read, out = surveyed(self.grid, plan, rows, columns), self._new_tile(rows, columns)
         self._warp(plan, plan.sampling, cells_read, source, out, (columns.start, rows.start))

@@ -16,6 +16,7 @@ if _typing.TYPE_CHECKING:
     from .. import *  # noqa: F403
     from . import dnn as dnn  # type: ignore[no-redef]
     from . import fisheye as fisheye  # type: ignore[no-redef]
+    from . import ipp as ipp  # type: ignore[no-redef]
 
 _names = _Names(globals(), _RULES, _catalogue)
 __version__ = _RULES.version

@@ -42,6 +42,7 @@ GOOD_ARGUMENTS = {
     "getShearMatrix2D": ((0, 0), 1, 1),
     "initUndistortRectifyMap": (EYE, None, None, EYE, (6, 6), 5),
     "invertAffineTransform": (EYE[:2],),
+    "ipp.setUseIPP": (True,),
     "linearPolar": (IMAGE, (3, 3), 3, 1),
     "logPolar": (IMAGE, (3, 3), 3, 1),
     "perspectiveTransform": (POINTS, EYE),

@@ -45,7 +45,7 @@ def test_eight_threads_call_while_another_changes_the_settings(rng):
     def change_settings():
         for count in cycle([0, 2, 9, 3, -1]):
             cvgeom.setNumThreads(count)
-            cvgeom.setUseOptimized(count != 3)
+            choice.choose("none" if count == 3 else choice.supported()[-1])
             if done.wait(0.001):
                 return
 

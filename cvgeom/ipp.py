@@ -1,0 +1,23 @@
+"""Chooses whether results follow OpenCV with Intel's IPP. Any other name is cv2.ipp's."""
+
+import typing as _typing
+
+# The imports are absolute because this file loads under cv2 if sys.modules["cv2"] is cvgeom.
+from cvgeom import _catalogue
+from cvgeom._core.versions import OPENCV_5 as _RULES
+from cvgeom._opencv import api as _declarations  # noqa: F401
+from cvgeom._opencv.forwarding import Names as _Names
+
+if _typing.TYPE_CHECKING:
+    from cvgeom._opencv.api import setUseIPP as setUseIPP
+    from cvgeom._opencv.api import useIPP as useIPP
+
+_names = _Names(globals(), _RULES, _catalogue, "ipp")
+
+
+def __getattr__(name: str) -> _typing.Any:
+    return _names.look_up(name)
+
+
+def __dir__() -> list[str]:
+    return _names.listed()
