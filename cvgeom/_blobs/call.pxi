@@ -23,7 +23,6 @@ from cvgeom._core.reading.arguments import not_among, read_switch
 from cvgeom._core.reading.arrays import FLOAT16, FLOAT32, produce
 from cvgeom._core.reading.mistakes import warn_of_palette
 
-
 cdef enum:
     IMAGES_IN_A_JOB = 16
 

@@ -14,7 +14,7 @@ from libc.string cimport memcpy, memset
 from cvgeom._convert.compiled cimport RowConverter
 from cvgeom._convert.float16 cimport to_float16
 from cvgeom._core.loops.image cimport depth_of, sample_t
-from cvgeom._simd.basics cimport Depth, kUint8, kSimdDepths
+from cvgeom._simd.basics cimport Depth, kSimdDepths, kUint8
 
 
 cdef extern from "_blobs/simd.h" namespace "cvgeom" nogil:

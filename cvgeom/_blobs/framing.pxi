@@ -5,7 +5,6 @@ cimport numpy as cnp
 from libc.math cimport floor, rint, trunc
 from libc.stdint cimport INT32_MAX, INT32_MIN, int32_t
 
-
 cdef enum PaddingMode:
     STRETCH, CROP, LETTERBOX
 

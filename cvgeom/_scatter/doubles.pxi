@@ -6,7 +6,6 @@ from cvgeom._convert.float16 cimport from_float16, to_float16
 from cvgeom._core.loops.image cimport narrow_any, sample_t
 from cvgeom._simd.basics cimport Depth, kOpaque
 
-
 cdef enum:
     # An engine holds about this many samples as doubles at a time.
     RUN_SAMPLES = 2048

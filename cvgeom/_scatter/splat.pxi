@@ -14,7 +14,6 @@ from cvgeom._simd.basics cimport prefetch
 
 from cvgeom._core.reading.arrays import FLOAT64, allocate
 
-
 # BILINEAR shares a pixel among its four neighbours. The others give all of it to the nearest one,
 # and differ in where a position goes that lies half way between two.
 cpdef enum SplatMode:

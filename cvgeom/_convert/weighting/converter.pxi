@@ -27,7 +27,7 @@ from cvgeom._convert.weighting.simd cimport (
 )
 from cvgeom._convert.weighting.srgb cimport linear_of_byte, linear_to_srgb, srgb_to_linear
 from cvgeom._core.loops.image cimport depth_of, new_block, real_t, start_of
-from cvgeom._simd.basics cimport Depth, kFloat32, kInt16, kUint8, kSimdDepths
+from cvgeom._simd.basics cimport Depth, kFloat32, kInt16, kSimdDepths, kUint8
 
 import numpy as np
 

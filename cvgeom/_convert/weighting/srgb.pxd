@@ -4,7 +4,7 @@
 from libc.math cimport fmaf
 
 from cvgeom._convert.weighting.simd cimport (
-    kCurve, kCurveOffset, kCurveTerms, kFirstCurved, kGamma, kCurveLimit, kLinearLimit,
+    kCurve, kCurveLimit, kCurveOffset, kCurveTerms, kFirstCurved, kGamma, kLinearLimit,
     kLinearPerCode, kLinearSlope,
 )
 from cvgeom._core.loops.elementary cimport power

@@ -20,7 +20,7 @@ from cvgeom._resize.area.alpha_vertical cimport AlphaStrip, kMostAlphaOutputs, s
 from cvgeom._resize.area.horizontal cimport HorizontalSum, sum_strip_row
 from cvgeom._resize.area.simd cimport AreaKernels, ColumnTaps, Strip, area_kernels, kMostStripRows
 from cvgeom._resize.area.vertical cimport VerticalSum, add_weighted_rows
-from cvgeom._simd.basics cimport Depth, kUint8, kSimdDepths
+from cvgeom._simd.basics cimport Depth, kSimdDepths, kUint8
 from cvgeom._simd.choice cimport active_instruction_set
 
 cdef enum:
