@@ -146,7 +146,7 @@ def perspectiveTransform(src: ArrayLike | None, m: ArrayLike, dst: Array | None 
 
     Args:
         src: Points of shape (count, 1, n), (1, count, n) or (count, n). Integers give float64.
-        m: A matrix of n + 1 columns. Its last row gives the divisor.
+        m: A matrix of n + 1 columns. Its last row gives the divisor. Its scale does not matter.
         dst: An array to fill and return, if it has the result's shape and dtype.
 
     Raises:

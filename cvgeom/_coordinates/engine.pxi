@@ -6,8 +6,8 @@
 
 cimport cython
 cimport numpy as cnp
-from libc.float cimport FLT_EPSILON
-from libc.math cimport fabs, rint
+from libc.float cimport DBL_EPSILON, DBL_MAX, FLT_EPSILON
+from libc.math cimport fabs, frexp, ldexp, rint
 from libc.stdint cimport uint8_t
 from libc.string cimport memmove
 
@@ -60,6 +60,19 @@ cdef void round_to_fixed_point(double* matrix) noexcept:
         matrix[i] = (rint(<float>matrix[i] * 1024.0) + (0.5 if i % 4 == 3 else 0)) / 1024
 
 
+cdef void normalise(double* homography, Py_ssize_t count) noexcept:
+    """Scales an extreme homography by a power of two, so that its sums stay in float64's range."""
+    cdef double largest = 0
+    cdef int exponent
+    cdef Py_ssize_t i
+    for i in range(count):
+        largest = max(largest, fabs(homography[i]))
+    if 0 < largest < 1e-100 or 1e100 < largest <= DBL_MAX:
+        frexp(largest, &exponent)
+        for i in range(count):
+            homography[i] = ldexp(homography[i], -exponent)
+
+
 @cython.final
 cdef class Mixer(Engine):
     """Applies `matrix`, which is contiguous float32 or float64.
@@ -86,6 +99,8 @@ cdef class Mixer(Engine):
             for row in range(rows - 1, -1, -1):
                 memmove(doubles + row * (inputs + 1), doubles + row * inputs, 8 * columns)
                 doubles[row * (inputs + 1) + inputs] = 0
+        if projects:
+            normalise(doubles, count)
         self.is_fixed_point = is_uint8 and rows == inputs == 3 and opencv_uses_fixed_point(doubles)
         if self.is_fixed_point:
             round_to_fixed_point(doubles)
@@ -150,9 +165,7 @@ cdef inline void mix_row(
     cdef real_t reciprocal = 1, total
     for _x in range(given.count):
         if projects:
-            reciprocal = dot_with_offset(matrix + outputs * (inputs + 1), pixel, inputs)
-            # OpenCV puts a point on the horizon at the origin.
-            reciprocal = 1 / reciprocal if fabs(reciprocal) > FLT_EPSILON else 0
+            reciprocal = reciprocal_of_divisor(matrix + outputs * (inputs + 1), pixel, inputs)
         for row in range(outputs):
             total = (
                 dot_with_offset(matrix + row * (inputs + 1), pixel, inputs) * reciprocal
@@ -160,6 +173,22 @@ cdef inline void mix_row(
             )
             narrow_any(total, out + row)
         pixel, out = pixel + inputs, out + outputs
+
+
+cdef inline real_t reciprocal_of_divisor(
+    const real_t* row, const sample_t* pixel, Py_ssize_t count
+) noexcept nogil:
+    """Returns 0 for a point on the horizon, which OpenCV puts at the origin.
+
+    There the divisor's terms cancel to within their rounding. OpenCV compares the divisor with a
+    constant instead, and so loses every point of a homography that is scaled down.
+    """
+    cdef real_t total = row[count], magnitude = fabs(total), term
+    cdef Py_ssize_t c
+    for c in range(count):
+        term = <real_t>pixel[c] * row[c]
+        total, magnitude = total + term, magnitude + fabs(term)
+    return 1 / total if fabs(total) > 4 * DBL_EPSILON * magnitude else 0
 
 
 cdef inline real_t dot_with_offset(

@@ -1,6 +1,7 @@
 # These functions build, solve for and invert the matrices that the warps take.
 
 cimport numpy as cnp
+from libc.float cimport DBL_EPSILON
 from libc.math cimport M_PI, cos, fabs, isfinite, sin
 from libc.string cimport memcpy, memset
 
@@ -102,6 +103,18 @@ cdef bint solve(const Equation* given, int count, double* unknowns) noexcept:
     return True
 
 
+cdef bint are_collinear(const double* a, const double* b, const double* c) noexcept:
+    """Says whether three points lie on a line, to within the rounding of their coordinates.
+
+    A pivot cannot tell, since elimination may leave an error of any size where 0 belongs.
+    """
+    cdef double x1 = b[0] - a[0], y1 = b[1] - a[1], x2 = c[0] - a[0], y2 = c[1] - a[1]
+    cdef double largest_x = max(fabs(a[0]), fabs(b[0]), fabs(c[0]))
+    cdef double largest_y = max(fabs(a[1]), fabs(b[1]), fabs(c[1]))
+    cdef double reach = largest_x * (fabs(y1) + fabs(y2)) + largest_y * (fabs(x1) + fabs(x2))
+    return fabs(x1 * y2 - y1 * x2) < 4 * DBL_EPSILON * reach
+
+
 def affine_through(src, dst):
     """Returns the matrix from three points to three others, or zeros if they are collinear."""
     cdef double before[6]
@@ -111,10 +124,11 @@ def affine_through(src, dst):
     cdef int axis, i
     corners_from(src, "src", 3, before)
     corners_from(dst, "dst", 3, after)
+    cdef bint is_line = are_collinear(before, before + 2, before + 4)
     for axis in range(2):
         for i in range(3):
             equations[i][:4] = [before[2 * i], before[2 * i + 1], 1, after[2 * i + axis]]
-        if not solve(equations, 3, matrix + 3 * axis):
+        if is_line or not solve(equations, 3, matrix + 3 * axis):
             memset(matrix, 0, sizeof(matrix))
             break
     return new_matrix(matrix, 2)
