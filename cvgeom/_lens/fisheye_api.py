@@ -100,6 +100,9 @@ def undistortPoints(
 ) -> Array:
     """Returns where points would lie with no distortion. One with no ray becomes (-1e6, -1e6).
 
+    It inverts distortPoints up to the lens's rim, which is at 90 degrees from the axis, or where
+    the radius stops growing. Beyond the rim it gives OpenCV's values.
+
     Args:
         distorted: Points (x, y), whose shape is kept. float32 stays so, and all else gives float64.
         K, D, R: As for initUndistortRectifyMap.

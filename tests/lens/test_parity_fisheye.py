@@ -90,7 +90,12 @@ def test_undistort_points(rng, criteria):
         points = rng.uniform(0, FULL_HD, shape).astype(any_of(rng, "f4", "f8"))
         options = {"R": rotation(rng), "P": any_of(rng, None, projection(rng, camera))}
         results = both("undistortPoints", points, camera, lens, criteria=criteria, **options)
-        assert_near(*results, 1e-6)
+        # Where the rays differ, ours must be the true one. Everywhere else the results must agree.
+        rays = both("undistortPoints", points.astype("f8"), camera, lens, criteria=criteria)
+        is_mended = ~np.isclose(*rays, rtol=1e-9, atol=1e-9).all(axis=-1)
+        pixels = opencv.fisheye.distortPoints(rays[0], camera, lens)
+        np.testing.assert_allclose(pixels[is_mended], points[is_mended], atol=1e-6)
+        assert_near(*(result[~is_mended] for result in results), 1e-6)
         lost += (results[1] == -1e6).any()
     assert lost
 

@@ -32,6 +32,9 @@ cdef extern from "_lens/fisheye/simd.h" namespace "cvgeom" nogil:
 cdef enum:
     VECTOR_DOUBLES = 8  # The widest vector holds this many doubles.
     NO_RAY = -1_000_000  # OpenCV gives this coordinate to a point whose ray is not found.
+    USUAL_ITERATIONS = 10
+    RIM_STEPS = 64  # The slope is sampled at this many angles in search of the rim.
+    BISECTIONS = 52  # This many halvings use up the bits of a double.
 
 
 cdef inline double newton_step(const double* k, double angle, double radius) noexcept nogil:
@@ -42,6 +45,52 @@ cdef inline double newton_step(const double* k, double angle, double radius) noe
     cdef double second = angle * angle, fourth = second * second, sixth = fourth * second
     cdef double a = k[0] * second, b = k[1] * fourth, c = k[2] * sixth, d = k[3] * (sixth * second)
     return (angle * (1 + a + b + c + d) - radius) / (1 + 3 * a + 5 * b + 7 * c + 9 * d)
+
+
+cdef inline double radius_at(const double* k, double angle) noexcept nogil:
+    cdef double square = angle * angle
+    return angle * (1 + square * (k[0] + square * (k[1] + square * (k[2] + square * k[3]))))
+
+
+cdef inline double slope_at(const double* k, double angle) noexcept nogil:
+    cdef double square = angle * angle
+    return 1 + square * (3 * k[0] + square * (5 * k[1] + square * (7 * k[2] + square * 9 * k[3])))
+
+
+cdef double rim_of(const double* k) noexcept nogil:
+    """Returns the angle of the lens's rim: 90 degrees, or less if the radius stops growing."""
+    cdef double low = 0, high = 0, middle
+    cdef int step
+    for step in range(1, RIM_STEPS + 1):
+        low, high = high, step * (M_PI_2 / RIM_STEPS)
+        if not slope_at(k, high) > 0:
+            break
+    else:
+        return M_PI_2
+    for step in range(BISECTIONS):
+        middle = (low + high) / 2
+        if slope_at(k, middle) > 0:
+            low = middle
+        else:
+            high = middle
+    return low
+
+
+cdef double angle_within(const double* k, double radius, double rim) noexcept nogil:
+    """Solves for an angle below `rim`. It bisects where a Newton step would leave the bracket."""
+    cdef double low = 0, high = rim, angle = rim * radius / radius_at(k, rim), excess, step
+    cdef int _iteration
+    for _iteration in range(BISECTIONS):
+        excess = radius_at(k, angle) - radius
+        step = excess / slope_at(k, angle)
+        if fabs(step) < 1e-12:
+            return angle - step
+        if excess < 0:
+            low = angle
+        else:
+            high = angle
+        angle = angle - step if low < angle - step < high else (low + high) / 2
+    return angle
 
 
 cdef void distort_rays(
@@ -140,6 +189,8 @@ cdef class Undistorter(PointMover):
     cdef Fisheye lens
     cdef double view[9]
     cdef Search search
+    cdef bint reaches_rim  # If this is false, every point gets OpenCV's value.
+    cdef double rim  # It is 0 until a point needs it.
     # These arrays describe the block of points that is being moved.
     cdef double radii[BLOCK]
     cdef double angles[BLOCK]
@@ -159,6 +210,8 @@ cdef class Undistorter(PointMover):
             radius = sqrt(xs[i] * xs[i] + ys[i] * ys[i])
             radii[i] = radius if radius < M_PI_2 else M_PI_2
         self.find_angles(count)
+        if self.reaches_rim:
+            self.mend_angles(xs, ys, count)
         for i in range(count):
             gain = tangent(angles[i]) / radii[i]
             gain = gain if radii[i] > min_radius else 0
@@ -169,6 +222,28 @@ cdef class Undistorter(PointMover):
             else:
                 xs[i] = ys[i] = NO_RAY
         return 0
+
+    cdef void mend_angles(self, const double* xs, const double* ys, int count) noexcept nogil:
+        """Solves again for the points within the rim that OpenCV's search gets wrong.
+
+        That search clamps the radius, and on a strong lens it may stray past the rim or never
+        settle. A point that is lost only because the caller cut the search short stays lost.
+        """
+        cdef const double* k = self.lens.k
+        cdef bint may_lose = self.search.iterations < USUAL_ITERATIONS, is_sound
+        cdef double angle, radius
+        cdef int i
+        for i in range(count):
+            angle = self.angles[i]
+            is_sound = 0 <= angle < M_PI_2 and slope_at(k, angle) > 0
+            if self.radii[i] < M_PI_2 and (is_sound if self.is_found[i] else may_lose):
+                continue
+            if not self.rim:
+                self.rim = rim_of(k)
+            radius = sqrt(xs[i] * xs[i] + ys[i] * ys[i])
+            if radius < radius_at(k, self.rim):
+                self.radii[i], self.is_found[i] = radius, True
+                self.angles[i] = angle_within(k, radius, self.rim)
 
     cdef int find_angles(self, int count) except -1 nogil:
         """Solves for each point's angle by Newton's method.

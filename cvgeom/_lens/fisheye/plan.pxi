@@ -23,7 +23,7 @@ from cvgeom._lens.arguments import (
 )
 from cvgeom._warps.compiled import WarpPlan
 
-cdef Search DEFAULT_SEARCH = Search(10, True, 1e-8, 0)
+cdef Search DEFAULT_SEARCH = Search(USUAL_ITERATIONS, True, 1e-8, 0)
 
 
 cdef Fisheye fisheye_from(K, str name, D) except *:
@@ -112,6 +112,7 @@ cdef Undistorter undistorter_for(K, D, R, P):
 def undistorted_fisheye_points(rules, distorted, K, D, undistorted, R, P, criteria):
     points = pairs_from(distorted, "distorted")
     cdef Undistorter mover = undistorter_for(K, D, R, P)
+    mover.reaches_rim = True
     if criteria is not None:
         mover.search = search_from(criteria, DEFAULT_SEARCH.iterations, DEFAULT_SEARCH.epsilon)
     return deliver_moved(mover, points, undistorted, "undistorted", rules)
@@ -167,6 +168,7 @@ cdef int fit_view(
     """Writes the focal lengths and the principal point that frame the corrected picture.
 
     It undistorts the middles of the picture's edges, and works in units of the focal length in x.
+    Those points keep OpenCV's clamped radius, since near the rim the true ones are too far away.
     """
     cdef double aspect = mover.lens.focal[0] / mover.lens.focal[1]
     cdef double middle_x = <int>size.width // 2, middle_y = <int>size.height // 2
