@@ -1,6 +1,6 @@
 """The slow path of transform and perspectiveTransform, for arguments that `mixed` declines."""
 
-from functools import partial
+import math
 
 import numpy as np
 
@@ -9,9 +9,9 @@ from .._core.reading.arguments import read_numbers, without_channel
 from .._core.reading.arrays import (
     FLOAT64,
     allocate,
-    as_array,
     as_matrix,
     as_returned,
+    as_volume,
     channels_of,
     check_image,
     check_interpolated,
@@ -77,16 +77,35 @@ def _fill(mixer: Mixer, src: Array, out: Array) -> None:
     out[...] = np.rint(np.minimum(np.maximum(doubles, limits.min), highest))
 
 
+def _volume_axes(points: Array, has_channels: bool | None, m: object, rules: Rules) -> Shape | None:
+    """Returns the shape without its channels if the points are no image, and else None."""
+    if has_channels:
+        return None if points.ndim == 3 else points.shape[:-1]
+    if has_channels is not None and points.ndim == 3:
+        # Where the matrix does not fit one channel, OpenCV refuses the Mat, and we read an image.
+        return points.shape if _read_matrix(m, 1, rules).shape[-1] <= 2 else None
+    is_vector = points.ndim == 1 and rules.vector_is_row
+    return points.shape if is_vector or points.ndim > 3 else None
+
+
 def mixed_in_any_form(src: object, m: object, dst: object, rules: Rules, projects: bool) -> Array:
-    points = as_array(src, "src")
+    points, has_channels = as_volume(src, "src", rules)
+    axes = _volume_axes(points, has_channels, m, rules)
+    if axes is None or not points.size:
+        return _mixed_image(points, m, dst, rules, projects)
+    image = points.reshape(math.prod(axes[:1]), math.prod(axes[1:]), -1)
+    flat = _mixed_image(image, m, None, rules, projects)
+    shape = (*axes, *flat.shape[2:]) or (1,)
+    return produce(copy_into, flat.reshape(shape), shape, dst)
+
+
+def _mixed_image(points: Array, m: object, dst: object, rules: Rules, projects: bool) -> Array:
     matrix = _read_matrix(m, channels_of(points.shape), rules).astype(FLOAT64, "C")
     inputs, outputs = _count_inputs(matrix, points, projects), len(matrix) - projects
     dtype = _result_type(points.dtype, projects)
     shape: Shape
     if inputs != channels_of(points.shape):  # Each row is a point.
         pixels, shape = points[:, None], (len(points), outputs)
-    elif points.ndim > 3 and points.size and outputs == 1:  # A volume has one channel.
-        pixels, shape = points.reshape(len(points), -1), points.shape
     else:
         pixels = as_matrix(points, rules)
         shape = shape_of(pixels.shape[1], pixels.shape[0], outputs)
@@ -98,8 +117,5 @@ def mixed_in_any_form(src: object, m: object, dst: object, rules: Rules, project
     result_shape = (*image.shape[:2], outputs)
     check_image("the result", result_shape, dtype)
     mixer = Mixer(matrix, inputs, projects, dtype)
-    if points.ndim > 3:
-        flat = produce(partial(_fill, mixer), image, image.shape, None, dtype)
-        return produce(copy_into, flat.reshape(shape), shape, dst)
     # The two shapes differ only in axes of length 1, so reshaping makes no copy.
     return produce(lambda a, b: _fill(mixer, a, b.reshape(result_shape)), image, shape, dst, dtype)

@@ -60,7 +60,8 @@ def flipND(src: ArrayLike | None, axis: int, dst: Array | None = None) -> Array:
     Args:
         src: The array, of any numeric dtype or bool.
         axis: Negative ones count from the end. As in OpenCV they pass over the channels of an
-            image, so -1 is its width, and 2 is the way to reverse its channels.
+            image, so -1 is its width, and 2 is the way to reverse its channels. A cv2.Mat has
+            channels only if its `wrap_channels` says so.
         dst: An array to fill and return, if it has the result's shape and dtype.
 
     Raises:

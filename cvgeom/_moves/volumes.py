@@ -7,10 +7,9 @@ import numpy as np
 from .._core.errors import FAILED_ASSERTION, error, wrong
 from .._core.reading.arguments import read_integer, without_channel
 from .._core.reading.arrays import (
-    as_array,
     as_matrix,
     as_returned,
-    channels_of,
+    as_volume,
     copy_into,
     native,
     produce,
@@ -21,12 +20,12 @@ from .._core.versions import Rules
 from .compiled import flipped, transposed
 
 
-def _read_volume(src: object, rules: Rules) -> Array:
-    """Returns `src` as an array, which may have any number of dimensions."""
-    array = as_array(src, "src")
+def _read_volume(src: object, rules: Rules) -> tuple[Array, bool | None]:
+    """Returns `src`, with any number of dimensions, and whether a cv2.Mat says it has channels."""
+    array, has_channels = as_volume(src, "src", rules)
     if not (array.size or rules.keeps_empty):
         raise wrong("src", array, "an array with elements", FAILED_ASSERTION)
-    return as_returned(as_matrix(array, rules), array, rules)
+    return as_returned(as_matrix(array, rules), array, rules), has_channels
 
 
 def _copied(view: Array, dst: object) -> Array:
@@ -47,8 +46,8 @@ def is_order(second: object, src: object) -> bool:
     return isinstance(second, list | range)
 
 
-def _read_order(order: Any, dimensions: int) -> list[int]:
-    counts = (2, 3) if dimensions == 3 else (dimensions,)
+def _read_order(order: Any, dimensions: int, has_channels: bool | None) -> list[int]:
+    counts = (dimensions - 1, dimensions) if has_channels or dimensions == 3 else (dimensions,)
     try:
         axes = [read_integer(axis, "order", 0) for axis in order]
         if len(axes) in counts and sorted(axes) == list(range(len(axes))):
@@ -61,23 +60,25 @@ def _read_order(order: Any, dimensions: int) -> list[int]:
 
 def flipped_along(src: object, axis: object, dst: object, rules: Rules) -> Array:
     """Returns the result of flipND. An image goes to the engine, and NumPy flips the rest."""
-    array, which = _read_volume(src, rules), read_integer(axis, "axis", 0)
-    is_image = array.ndim in (2, 3) and channels_of(array.shape) <= rules.most_channels
-    counted = 2 if is_image else array.ndim
+    array, has_channels = _read_volume(src, rules)
+    which = read_integer(axis, "axis", 0)
+    if has_channels is None:
+        has_channels = array.ndim == 3 and array.shape[2] <= rules.most_channels
+    counted = array.ndim - has_channels
     if not -counted <= which < array.ndim:
         raise wrong("axis", axis, f"from {-counted} to {array.ndim - 1}", FAILED_ASSERTION)
     which += counted if which < 0 else 0
-    if is_image and which < 2 and array.size:
+    if counted == 2 and which < 2 and array.size:
         return flipped(read_array(array, "src", rules), which == 1, which == 0, dst)
     return _copied(np.flip(array, which), dst)
 
 
 def reordered(src: object, order: object, dst: object, rules: Rules) -> Array:
     """Returns the result of transposeND. An image goes to the engine, and NumPy does the rest."""
-    array = _read_volume(src, rules)
-    axes = _read_order(order, array.ndim)
+    array, has_channels = _read_volume(src, rules)
+    axes = _read_order(order, array.ndim, has_channels)
     if axes == [1, 0] and array.size:
         return transposed(read_array(array, "src", rules), dst)
     if len(axes) == 2:
         return _copied(without_channel(array).swapaxes(0, axes[0]), dst)
-    return _copied(array.transpose(axes), dst)
+    return _copied(array.transpose(*axes, *range(len(axes), array.ndim)), dst)

@@ -65,6 +65,7 @@ def test_a_point_on_the_horizon_goes_to_the_origin():
 
 def test_vectors_and_no_points():
     assert_agree(*both("transform", np.arange(5.0), np.array([[2.0, 1]])))
+    assert_agree(*both("transform", np.arange(5.0), np.array([[2.0, 1], [3, 0]])))
     assert_agree(*both("transform", np.ones((5, 2)), np.eye(2)))
     assert_agree(*both("transform", np.ones((0, 1, 2)), np.eye(3)))
     assert_agree(*both("undistortPoints", np.ones((0, 1, 2)), np.eye(3), None))

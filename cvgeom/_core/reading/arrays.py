@@ -62,6 +62,32 @@ def as_returned(matrix: Array, given: Array, rules: Rules) -> Array:
     return matrix[0] if given.ndim == 1 and matrix.ndim == 2 and rules.vector_is_row else matrix
 
 
+def wraps_channels(value: object) -> bool | None:
+    """Says whether the last axis of a cv2.Mat is its channels. Any other value gives None."""
+    if isinstance(value, np.ndarray) and hasattr(value, "wrap_channels"):
+        return bool(value.wrap_channels)
+    return None
+
+
+def as_pixels(array: Array, rules: Rules) -> Array:
+    """Returns one pixel or a vector of pixels as an image, as `as_matrix` does for numbers."""
+    pixels = np.atleast_2d(array)
+    return pixels[None] if rules.vector_is_row else pixels[:, None]
+
+
+def as_volume(value: object, name: str, rules: Rules) -> tuple[Array, bool | None]:
+    """Reads an array of any number of axes, and returns it with `wraps_channels` for it.
+
+    As in OpenCV's results, a single channel has no axis, and OpenCV 4 has no vectors of pixels.
+    """
+    array, has_channels = as_array(value, name), wraps_channels(value)
+    if has_channels and array.ndim < 3 and not rules.vector_is_row:
+        array = as_pixels(array, rules)
+    if has_channels and array.ndim > 1 and array.shape[-1] == 1:
+        return array[..., 0], False
+    return array, has_channels
+
+
 def check_image(name: str, shape: Shape, dtype: DType) -> None:
     """Raises unless the shape is that of an image with pixels, within the loops' limits."""
     if len(shape) not in (2, 3):
@@ -103,6 +129,8 @@ def read_array(value: object, name: str, rules: Rules) -> Array:
     if type(value) is np.ndarray and is_ordinary(value):
         return value
     array = as_array(value, name)
+    if array.ndim < 3 and wraps_channels(value):
+        array = as_pixels(array, rules)
     array = as_matrix(array, rules) if array.size else array
     check_image(name, array.shape, array.dtype)
     return array if is_readable(array) else clean_copy(array)
