@@ -1,15 +1,17 @@
 """Looks up a public module's names: first among cvgeom's own, and then in real OpenCV."""
 
 import importlib
+from operator import attrgetter
 from types import FunctionType
 from typing import Any
 
 from .._core import constants
 from .._core.public import SUCCESSORS, Catalogue, dotted, import_lock
 from .._core.versions import OPENCV_4, OPENCV_5, Rules
+from .compiled import Builtin
 from .finding import loaded_opencv, version_on_disk, why_there_is_no_opencv
+from .handover import fallback_to
 from .loading import real_opencv, source_of_other_names
-from .umats import taking_umats
 
 _CONSTANTS = [name for name in vars(constants) if name[0].isupper()]
 # This maps each type code of several channels to its depth and its channel count minus one.
@@ -20,11 +22,10 @@ _TYPE_CODES = {
     for more in (1, 2, 3)
 }
 _OWN_MODULES = ("v4", "dask")
-# An earlier cvgeom forwarded these functions, and those of the submodules, to OpenCV. So they must
-# still take a UMat.
-_ONCE_FORWARDED = ("undistortImagePoints",)
 
 SUBMODULES = ("dnn", "fisheye", "ipp")  # cvgeom implements part of these submodules of OpenCV.
+
+_builtins: dict[tuple[str, str], Builtin] = {}  # A key is a module and a name in it.
 
 
 class Names:
@@ -60,8 +61,8 @@ class Names:
             ours = depth + (more_channels << _installed_channel_shift(self._rules.channel_shift))
         elif (ours := self._catalogue.find(self._rules, path)) is None:
             return self._from_opencv(name, path)
-        elif isinstance(ours, FunctionType) and (self._submodule or name in _ONCE_FORWARDED):
-            ours = taking_umats(ours, path, dotted(self._rules.module, self._submodule))
+        elif isinstance(ours, FunctionType):
+            ours = self._as_builtin(ours, path)
         return self._scope.setdefault(name, ours)
 
     def listed(self) -> list[str]:
@@ -79,6 +80,16 @@ class Names:
                 self.look_up(name)
         except ImportError:  # The package was uninstalled while the process ran.
             pass
+
+    def _as_builtin(self, function: FunctionType, path: str) -> Builtin:
+        """Wraps a function once, since pickle needs the very object that its module has.
+
+        A top-level function that is the same in both releases belongs to cvgeom.
+        """
+        own_module = dotted(self._rules.module, self._submodule)
+        module = own_module if self._submodule else function.__module__
+        wrapped = Builtin(function, module, fallback_to(attrgetter(path)))
+        return _builtins.setdefault((module, function.__name__), wrapped)
 
     def _all(self) -> list[str]:
         declared = self._catalogue.names_in(self._rules, self._submodule)

@@ -1,19 +1,19 @@
 """Puts our functions into the real cv2 module, for libraries that cannot be edited."""
 
 from collections.abc import Iterator
-from functools import wraps
 from types import ModuleType
-from typing import Any
 
 from .._core import compiled
 from .._core.errors import refusal
 from .._core.machine import ALLOWS_IPP, MOST_THREADS
 from .._core.public import use_ipp, uses_ipp
+from .compiled import Builtin
 from .finding import why_there_is_no_opencv
 from .forwarding import SUBMODULES
+from .handover import fallback_to
 from .loading import real_opencv
 from .settings import ipp_set_on
-from .umats import Function, foreign_types, unpatched
+from .umats import Function, unpatched
 
 # These names describe OpenCV itself, so a patch leaves them alone.
 _UNPATCHED = {"error", "getBuildInformation", "getNumThreads", "useIPP", "useOptimized"}
@@ -55,18 +55,12 @@ def _threads_under_patch(opencv: ModuleType) -> int:
     return min(theirs, MOST_THREADS if is_set else compiled.get_thread_limit())
 
 
-def _stand_in(ours: Function, theirs: Function, opencv: ModuleType, module: str) -> Function:
-    """Returns a function that calls ours, or OpenCV's if an argument is a UMat or a GpuMat."""
-    foreign = foreign_types(opencv)
-
-    @wraps(ours)
-    def _either(*arguments: Any, **options: Any) -> Any:
-        given = (*arguments, *options.values()) if options else arguments
-        return (ours if foreign.isdisjoint(map(type, given)) else theirs)(*arguments, **options)
-
-    _either.__module__ = module  # pickle finds a function by its module and name.
-    vars(_either)["opencv_function"] = theirs
-    return _either
+def _stand_in(ours: Function, theirs: Function, module: str) -> Function:
+    """Returns a function that calls ours, or `theirs` for an array that only OpenCV takes."""
+    function = ours.__wrapped__ if isinstance(ours, Builtin) else ours
+    stand_in = Builtin(function, module, fallback_to(lambda opencv: theirs))
+    vars(stand_in)["opencv_function"] = theirs
+    return stand_in
 
 
 def patched_functions(
@@ -88,7 +82,7 @@ def patch_with(ours: ModuleType) -> Patch:
     replaced = []
     for source, target, name in patched_functions(ours, opencv):
         before = getattr(target, name)
-        stand_in = _stand_in(getattr(source, name), unpatched(before), opencv, target.__name__)
+        stand_in = _stand_in(getattr(source, name), unpatched(before), target.__name__)
         setattr(target, name, stand_in)
         replaced.append((target, name, before))
     return Patch(opencv, replaced)

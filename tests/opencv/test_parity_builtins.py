@@ -1,0 +1,75 @@
+"""Public functions behave as OpenCV's built-in ones do, and keep what a Python function offers."""
+
+import copy
+import enum
+import gc
+import inspect
+import pickle
+import pydoc
+import sys
+import traceback
+import typing
+import weakref
+from operator import attrgetter
+
+import numpy as np
+import pytest
+
+from ..oracle import opencv, ours
+from ..support import every_function
+
+IMAGE = np.uint8([[1, 2]])
+
+
+def test_no_function_binds(cv):
+    for name, function in every_function(cv).items():
+        assert type("Holder", (), {"op": function})().op is function, name
+
+
+def test_no_function_binds_under_a_patch():
+    shared = [name for name in every_function(ours) if "." in name or name in vars(opencv)]
+    with ours.patch():
+        for name in shared:
+            function = attrgetter(name)(opencv)
+            assert type("Holder", (), {"op": function})().op is function, name
+            assert pickle.loads(pickle.dumps(function)) is function
+        assert type("Holder", (), {"op": opencv.flip})().op(IMAGE, flipCode=1).tolist() == [[2, 1]]
+
+
+def test_a_function_can_be_a_member_of_an_enum(cv):
+    for module in cv, opencv:
+        assert enum.Enum("Step", {"FLIP": module.flip}).FLIP.value is module.flip
+
+
+def test_help_and_inspect_show_the_python_function(cv):
+    for name, function in every_function(cv).items():
+        signature = inspect.signature(function.__wrapped__)
+        assert inspect.signature(function, follow_wrapped=False) == signature
+        assert typing.get_type_hints(function) == typing.get_type_hints(function.__wrapped__)
+        text = pydoc.render_doc(function, renderer=pydoc.plaintext)
+        assert f"\n{name.rpartition('.')[2]}(" in text
+        assert function.__doc__.splitlines()[0] in text
+        assert copy.deepcopy(function) is weakref.ref(function)() is function
+
+
+def test_errors_and_warnings_point_at_the_caller(cv):
+    with pytest.raises(TypeError, match=r"flip\(\) missing 1 required"):
+        cv.flip(IMAGE)
+    with pytest.raises(cv.error, match=r"cvgeom\.flip: ") as caught:
+        cv.flip(None, 0)
+    assert [frame.name for frame in traceback.extract_tb(caught.tb)][1] == "flip"
+    with pytest.warns(UserWarning, match="wrong place") as warned:
+        line = cv.resize(IMAGE, (1, 1), cv.INTER_AREA).size * inspect.currentframe().f_lineno
+    assert (warned[0].filename, warned[0].lineno) == (__file__, line)
+
+
+def test_no_way_out_of_a_call_keeps_a_reference():
+    image, umat = IMAGE.copy(), opencv.UMat(IMAGE)
+    before = sys.getrefcount(image), sys.getrefcount(umat)
+    ours.flip(image, 0), ours.flip.__call__(image, flipCode=0), ours.flip(image, 0, umat)
+    for arguments in (image, "wrong"), (umat, "wrong"):
+        with pytest.raises(ours.error):
+            ours.flip(*arguments)
+    del arguments
+    gc.collect()
+    assert (sys.getrefcount(image), sys.getrefcount(umat)) == before
