@@ -5,7 +5,7 @@ PY := $(BIN)/python
 PYTEST := $(PY) -m pytest -n auto
 CYTHON := $(shell find cvgeom -name '*.pyx' -o -name '*.px[di]')
 KERNELS := $(shell find cvgeom -name '*.h' -o -name '*.cpp')
-STUBBED := $(subst /,.,$(basename $(shell find cvgeom -name '*.pyi')))
+STUBBED := $(subst /,.,$(basename $(shell find cvgeom -name '*.pyi' -not -path '*/stubs/*')))
 # Ends a command whose output matters only if it fails.
 QUIETLY = >$@.log 2>&1 || { cat $@.log; exit 1; }
 

@@ -34,6 +34,7 @@ if _typing.TYPE_CHECKING:
     from ._lens.api import *  # noqa: F403
     from ._moves.api import *  # noqa: F403
     from ._opencv.api import *  # noqa: F403
+    from ._opencv.stubs.top_level import *  # noqa: F403
     from ._resize.api import *  # noqa: F403
     from ._scatter.api import *  # noqa: F403
     from ._warps.api import *  # noqa: F403

@@ -10,6 +10,7 @@ from cvgeom._opencv.forwarding import Names as _Names
 
 if _typing.TYPE_CHECKING:
     from cvgeom._lens.fisheye_api import *  # noqa: F403
+    from cvgeom._opencv.stubs.fisheye import *  # noqa: F403
 
 _names = _Names(globals(), _RULES, _catalogue, "fisheye")
 

@@ -11,6 +11,7 @@ from cvgeom._opencv.forwarding import Names as _Names
 if _typing.TYPE_CHECKING:
     from cvgeom._opencv.api import setUseIPP as setUseIPP
     from cvgeom._opencv.api import useIPP as useIPP
+    from cvgeom._opencv.stubs.ipp import *  # noqa: F403
 
 _names = _Names(globals(), _RULES, _catalogue, "ipp")
 

@@ -6,6 +6,7 @@ import os
 import re
 import subprocess
 import sys
+import venv
 
 import numpy as np
 import pytest
@@ -112,6 +113,27 @@ cv2.resize(image, (8, 8), align="left")  # type: ignore[arg-type]
     )
     result = run("-m", "mypy", "--strict", "--follow-imports=silent", "script.py", folder=tmp_path)
     assert result.returncode == 0, result.stdout
+
+
+@pytest.mark.parametrize("has_opencv", [True, False])
+def test_mypy_knows_forwarded_names_where_opencv_is_installed(tmp_path, has_opencv):
+    names = ["imread", "VideoCapture", "IMREAD_COLOR", "CV_8UC3", "aruco.drawDetectedMarkers"]
+    names += ["dnn.readNet", "fisheye.calibrate", "ipp.getIppVersion"]
+    (tmp_path / "script.py").write_text(
+        "import cvgeom, cvgeom.v4\n"
+        "image: cvgeom.typing.MatLike = cvgeom.resize(cvgeom.imread('a.png'), (8, 8), alpha=True)\n"
+        + "".join(f"reveal_type(cvgeom{v4}.{name})\n" for name in names for v4 in ("", ".v4"))
+    )
+    options = ["--strict", "--follow-imports=silent"]
+    if not has_opencv:  # mypy then looks for packages in an environment that has only NumPy.
+        venv.create(tmp_path / "bare", symlinks=True)
+        packages = next(tmp_path.glob("bare/lib/*/site-packages"))
+        (packages / "numpy").symlink_to(np.__path__[0])
+        options.append(f"--python-executable={tmp_path}/bare/bin/python")
+    result = run("-m", "mypy", *options, "script.py", folder=tmp_path)
+    assert result.returncode == 0, result.stdout
+    types = re.findall(r'Revealed type is "(.*)"', result.stdout)
+    assert [kind != "Any" for kind in types] == [has_opencv] * 2 * len(names)
 
 
 def test_an_unbuilt_checkout_says_how_to_build_it(tmp_path):

@@ -105,7 +105,7 @@ def files_imported(source, module, names, is_cimport=False):
         parents = ["cvgeom", *source.split("/")][:-dots]
         module = ".".join(filter(None, [*parents, module[dots:]]))
     # A cimport of an extension module imports it. A .pxd without one is only inline code.
-    suffixes = (".pyx", ".pxd") if is_cimport else (".py", ".pyx", "/__init__.py")
+    suffixes = (".pyx", ".pxd") if is_cimport else (".py", ".pyx", "/__init__.py", ".pyi")
     found = {file_of(f"{module}.{name}", suffixes) or file_of(module, suffixes) for name in names}
     is_ours = module.partition(".")[0] == "cvgeom"
     assert not is_ours or None not in found or source.endswith(".pyi"), f"{source}: {module}"

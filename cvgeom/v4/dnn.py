@@ -10,6 +10,7 @@ from cvgeom._opencv.forwarding import Names as _Names
 
 if _typing.TYPE_CHECKING:
     from cvgeom._blobs.api import *  # noqa: F403
+    from cvgeom._opencv.stubs.dnn import *  # noqa: F403
 
 _names = _Names(globals(), _RULES, _catalogue, "dnn")
 
