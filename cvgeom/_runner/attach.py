@@ -3,6 +3,8 @@
 import importlib
 import os
 import sys
+from functools import partial
+from types import ModuleType
 
 from .._opencv.finding import loaded_opencv
 from .._opencv.forwarding import SUBMODULES
@@ -23,8 +25,10 @@ def attach() -> None:
         check_every_call(ours, opencv, folder)
 
 
-def stand_in() -> None:
+def stand_in(placeholder: ModuleType) -> None:
     """Makes `import cv2` give cvgeom, when OpenCV is not installed."""
     for name in SUBMODULES:
         sys.modules[f"cv2.{name}"] = importlib.import_module(f"cvgeom.{name}")
     sys.modules["cv2"] = sys.modules["cvgeom"]
+    # A thread that began its import meanwhile is given the placeholder.
+    vars(placeholder)["__getattr__"] = partial(getattr, sys.modules["cvgeom"])

@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 
+import numpy
 import pytest
 
 from ..support import ROOT
@@ -83,9 +84,9 @@ def test_it_works_from_a_checkout_that_the_program_cannot_see(folder):
     assert result.stdout == "[[2 1]]\n", result.stderr
 
 
-def test_without_opencv_cv2_is_cvgeom(folder):
-    import numpy
-
+@pytest.fixture
+def without_opencv(folder):
+    """Returns a function that runs a program in an environment that has only NumPy."""
     (folder.path / "packages").mkdir()
     for path in os.scandir(os.path.dirname(numpy.__path__[0])):
         if path.name.startswith("numpy"):
@@ -94,19 +95,39 @@ def test_without_opencv_cv2_is_cvgeom(folder):
         [sys.executable, "-m", "venv", "--without-pip", folder.path / "bare"], check=True
     )
     folder.environment["PYTHONPATH"] = f"{ROOT}{os.pathsep}{folder.path / 'packages'}"
-    folder.write("""
+
+    def run(code, *flags):
+        folder.write(code)
+        command = [folder.path / "bare/bin/python", "-m", "cvgeom", *flags, "program.py"]
+        return subprocess.run(
+            command, cwd=folder.path, env=folder.environment, capture_output=True, text=True
+        )
+
+    return run
+
+
+def test_without_opencv_cv2_is_cvgeom(without_opencv):
+    code = """
 from cv2.dnn import blobFromImage
 import cv2, cvgeom
 assert cv2 is cvgeom and blobFromImage is cvgeom.dnn.blobFromImage
 cv2.imread
-""")
+"""
     for flags, message in [([], "AttributeError"), (["--check"], "--check needs OpenCV")]:
-        command = [folder.path / "bare/bin/python", "-m", "cvgeom", *flags, "program.py"]
-        result = subprocess.run(
-            command, cwd=folder.path, env=folder.environment, capture_output=True, text=True
-        )
+        result = without_opencv(code, *flags)
         assert message in result.stderr
         assert "pip install opencv-python-headless" in result.stderr
+
+
+def test_without_opencv_threads_that_import_together_all_get_cvgeom(without_opencv):
+    result = without_opencv("""
+from concurrent.futures import ThreadPoolExecutor
+def work(_):
+    from cv2 import flip
+    return flip([[1, 2]], 1).tolist()
+print(list(ThreadPoolExecutor(8).map(work, range(8))) == [[[2, 1]]] * 8)
+""")
+    assert result.stdout == "True\n", result.stderr
 
 
 @pytest.mark.parametrize("words", [[], ["--help"]], ids=str)

@@ -44,6 +44,33 @@ def test_a_program_that_uses_cvgeom_itself(folder):
     assert folder.run(code + "print(cv2.getNumThreads(), cv2.flip([[1]], 0))").stdout == "3 [[1]]\n"
 
 
+@pytest.mark.parametrize("flags", [[], ["--check"]], ids=str)
+def test_threads_that_import_cv2_while_it_loads(folder, flags):
+    code = """
+import builtins, importlib, sys, threading
+def by_name():
+    from cv2 import resize
+    return resize
+def from_a_submodule():
+    from cv2.dnn import blobFromImage
+    return blobFromImage
+ways = [by_name, from_a_submodule, lambda: importlib.import_module("cv2.dnn").blobFromImage]
+found, threads, usual = [], [], builtins.__import__
+def start_threads(frame, event, _):
+    # They start as soon as OpenCV's extension module has taken the name cv2.
+    if "cv2.dnn" in sys.modules:
+        sys.setprofile(None)
+        for way in ways:
+            threads.append(threading.Thread(target=lambda way=way: found.append(way())))
+            threads[-1].start()
+sys.setprofile(start_threads)
+import cv2
+for thread in threads: thread.join()
+print([each in (cv2.resize, cv2.dnn.blobFromImage) for each in found], builtins.__import__ is usual)
+"""
+    assert folder.run(code, *flags).stdout == "[True, True, True] True\n"
+
+
 def test_workers_of_every_kind(folder):
     assert folder.run(WORKERS).stdout.split() == ["True"] * 3
     result, calls = folder.check(WORKERS)

@@ -50,7 +50,7 @@ class _Hook:
 
     def exec_module(self, module: "ModuleType") -> None:
         _remove_hook()
-        _runner("attach").stand_in()
+        _runner("attach").stand_in(module)
 
 
 class _Loader:
@@ -65,12 +65,14 @@ class _Loader:
     def exec_module(self, module: "Any") -> None:
         _remove_hook()  # OpenCV imports its extension module under the name cv2 too.
         module.__loader__ = module.__spec__.loader = self._usual
-        self._usual.exec_module(module)
-        _runner("attach").attach()
+        with _runner("waiting").other_threads_waiting():
+            self._usual.exec_module(module)
+            _runner("attach").attach()
 
 
 def _remove_hook() -> None:
-    sys.meta_path[:] = [finder for finder in sys.meta_path if not isinstance(finder, _Hook)]
+    # This is a new list, since a thread that is going through the old one would skip a finder.
+    sys.meta_path = [finder for finder in sys.meta_path if not isinstance(finder, _Hook)]
 
 
 def _report(folder: str, pid: int) -> None:
