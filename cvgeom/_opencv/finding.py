@@ -6,6 +6,8 @@ import sys
 from importlib.machinery import PathFinder
 from types import ModuleType
 
+note_on_stand_in = ""  # _runner/attach.py sets this if it puts cvgeom in the place of cv2.
+
 
 def loaded_opencv() -> ModuleType | None:
     """Returns real OpenCV if it is imported. A `cv2` that is a mock or cvgeom does not count."""
@@ -42,4 +44,4 @@ def why_there_is_no_opencv() -> str:
             f'{start}, which cannot be imported while sys.modules["cv2"] is cvgeom. Call '
             "cvgeom.patch() instead of setting that"
         )
-    return f"{start}. To get it: pip install opencv-python-headless"
+    return f"{start}. To get it: pip install opencv-python-headless{note_on_stand_in}"
