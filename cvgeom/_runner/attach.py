@@ -6,13 +6,19 @@ import sys
 from functools import partial
 from types import ModuleType
 
-from .._opencv.finding import loaded_opencv
+from .._opencv import finding
 from .._opencv.forwarding import SUBMODULES
+from .._opencv.submodules import SubmoduleFinder
+
+_NOTE = (
+    ". OpenCV is not installed, so `python -m cvgeom` supplied cv2. If the program can do without "
+    "cv2, run it with plain `python`"
+)
 
 
 def attach() -> None:
     """Patches the OpenCV that has just loaded, under that release's rules. It ignores a stub."""
-    opencv = loaded_opencv()
+    opencv = finding.loaded_opencv()
     if opencv is None:
         return
     is_old = int(opencv.__version__.partition(".")[0]) < 5
@@ -25,8 +31,22 @@ def attach() -> None:
         check_every_call(ours, opencv, folder)
 
 
+class _Explainer:
+    """A finder that tells why `import cv2.aruco` or `from cv2 import imread` fails."""
+
+    @staticmethod
+    def find_spec(name: str, path: object, target: object = None) -> None:
+        parent, _, child = name.rpartition(".")
+        if parent in ("cv2", "cvgeom") and not child.startswith("_"):
+            # `from` would replace an error that carried the child's name with one of its own.
+            message = f"cannot import {child!r} from cv2: {finding.why_there_is_no_opencv()}"
+            raise ModuleNotFoundError(message, name="cv2")
+
+
 def stand_in(placeholder: ModuleType) -> None:
     """Makes `import cv2` give cvgeom, when OpenCV is not installed."""
+    finding.note_on_stand_in = _NOTE
+    sys.meta_path.insert(sys.meta_path.index(SubmoduleFinder), _Explainer)
     for name in SUBMODULES:
         sys.modules[f"cv2.{name}"] = importlib.import_module(f"cvgeom.{name}")
     sys.modules["cv2"] = sys.modules["cvgeom"]

@@ -119,6 +119,20 @@ cv2.imread
         assert "pip install opencv-python-headless" in result.stderr
 
 
+def test_without_opencv_an_error_says_who_supplied_cv2(without_opencv):
+    result = without_opencv("""
+import cv2
+uses = ["cv2.imread", "cv2.dnn.readNet", "from cv2 import imread", "import cv2.aruco"]
+for use in uses:
+    try: exec(use)
+    except (AttributeError, ImportError) as failure: print(failure)
+""")
+    messages = result.stdout.splitlines()
+    for message, name in zip(messages, ["imread", "readNet", "imread", "aruco"], strict=True):
+        for part in (name, "`python -m cvgeom` supplied cv2", "pip install", "plain `python`"):
+            assert part in message
+
+
 def test_without_opencv_threads_that_import_together_all_get_cvgeom(without_opencv):
     result = without_opencv("""
 from concurrent.futures import ThreadPoolExecutor
