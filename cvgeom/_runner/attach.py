@@ -9,6 +9,7 @@ from types import ModuleType
 from .._opencv import finding
 from .._opencv.forwarding import SUBMODULES
 from .._opencv.submodules import SubmoduleFinder
+from .shadows import standard_library
 
 _NOTE = (
     ". OpenCV is not installed, so `python -m cvgeom` supplied cv2. If the program can do without "
@@ -25,8 +26,8 @@ def attach() -> None:
     ours = importlib.import_module("cvgeom.v4" if is_old else "cvgeom")
     ours.patch()
     if folder := os.environ.get("CVGEOM_CHECK"):
-        # Only a checked run should pay for this import.
-        from .checking import check_every_call
+        with standard_library():  # Only a checked run should pay for this import.
+            from .checking import check_every_call
 
         check_every_call(ours, opencv, folder)
 

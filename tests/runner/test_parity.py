@@ -138,6 +138,18 @@ print(sorted(order[:2]), order == order[:2] * 3)
     ] == [5, 0.25]
 
 
+@pytest.mark.parametrize("is_first", [True, False], ids=["before cv2", "after cv2"])
+def test_a_program_whose_modules_have_standard_names(folder, is_first):
+    for name in ("json", "dataclasses", "mmap"):
+        folder.write(f"print('own {name}')", f"{name}.py")
+    imports = ["import json, dataclasses, mmap", IMAGE]
+    code = "\n".join(imports if is_first else imports[::-1])
+    result, calls = folder.check(f"{code}\ncv2.flip(image, 0)")
+    assert result.stdout == "own json\nown dataclasses\nown mmap\n"
+    assert calls["flip", "uint8 x3"]["count"] == 1
+    assert "flip" in result.stderr
+
+
 def test_memory_does_not_grow_with_the_calls(folder):
     result, _ = folder.check(f"""{IMAGE}
 import gc, sys

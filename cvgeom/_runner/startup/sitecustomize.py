@@ -77,7 +77,8 @@ def _remove_hook() -> None:
 
 def _report(folder: str, pid: int) -> None:
     if os.getpid() == pid:
-        _runner("report").end_run(folder)
+        with _runner("shadows").standard_library():
+            _runner("report").end_run(folder)
 
 
 def _start() -> None:
