@@ -1,7 +1,9 @@
 """Tests what `python -m cvgeom` replaces in either OpenCV, and what --check reports."""
 
+import numpy as np
 import pytest
 
+from cvgeom._runner.differences import compare
 from cvgeom._runner.ledger import Ledger, Totals, read_ledgers
 from cvgeom._runner.report import text_of
 
@@ -148,6 +150,14 @@ def test_a_program_whose_modules_have_standard_names(folder, is_first):
     assert result.stdout == "own json\nown dataclasses\nown mmap\n"
     assert calls["flip", "uint8 x3"]["count"] == 1
     assert "flip" in result.stderr
+
+
+def test_fixed_point_maps_are_compared_as_positions():
+    xs, ys = np.float32([[5, 7, -3, 2]]), np.float32([[9, 4, 1, 2]])
+    lower = xs - np.float32([1, 0, 0, 0]) / 32, ys - np.float32([0, 1, 0, 0]) / 32
+    totals = Totals()
+    compare(*(ours.convertMaps(*maps, ours.CV_16SC2) for maps in [(xs, ys), lower]), totals)
+    assert (totals.largest_difference, totals.differing, totals.samples) == (1 / 32, 2, 8)
 
 
 def test_memory_does_not_grow_with_the_calls(folder):
