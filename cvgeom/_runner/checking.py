@@ -2,7 +2,8 @@
 
 import os
 import re
-from functools import wraps
+import sys
+from functools import update_wrapper
 from time import perf_counter
 from types import ModuleType
 from typing import Any
@@ -19,17 +20,18 @@ from .ledger import Kind, Ledger, Totals
 
 Arguments = dict[int | str, Any]  # A key is an argument's position or its keyword.
 
-_SETTINGS = ("setNumThreads", "setUseOptimized")  # The patch passes these to both libraries.
+# The names of settings, such as setNumThreads and ipp.useIPP, begin so. The patch serves those.
+_SETTINGS = ("set", "use")
 
 
 def check_every_call(ours: ModuleType, opencv: ModuleType, folder: str) -> None:
     errors.warns = False  # The program must see only what OpenCV would show it.
     ledger = Ledger(folder)
     for source, target, name in patched_functions(ours, opencv):
-        if name not in _SETTINGS:
+        if not name.startswith(_SETTINGS):
             path = dotted(target.__name__.partition(".")[2], name)
             pair = Pair(path, getattr(source, name), unpatched(getattr(target, name)), opencv)
-            setattr(target, name, _checked(pair, ledger, target.__name__))
+            setattr(target, name, _Checked(pair, ledger, target.__name__))
 
 
 class Pair:
@@ -90,10 +92,28 @@ def _timed(function: Function, arguments: Arguments) -> tuple[Any, Exception | N
         return None, failure, perf_counter() - start
 
 
-def _checked(pair: Pair, ledger: Ledger, module: str) -> Function:
-    @wraps(pair.theirs)
-    def _both(*by_place: Any, **by_name: Any) -> Any:
-        start = perf_counter()
+class _Checked:
+    """Takes a function's place in cv2. Like a builtin, it does not bind as a method."""
+
+    __name__: str
+    # This is kept here because a __del__ may call after Python has emptied this module.
+    _is_finalizing = staticmethod(sys.is_finalizing)
+
+    def __init__(self, pair: Pair, ledger: Ledger, module: str) -> None:
+        update_wrapper(self, pair.theirs)
+        self.__module__ = module  # pickle finds a function by its module and name.
+        self.opencv_function, self._pair, self._ledger = pair.theirs, pair, ledger
+
+    def __reduce__(self) -> str:
+        return self.__name__
+
+    def __repr__(self) -> str:
+        return repr(self.opencv_function)
+
+    def __call__(self, /, *by_place: Any, **by_name: Any) -> Any:
+        if self._is_finalizing():  # The report is written, and NumPy can import nothing more.
+            return self.opencv_function(*by_place, **by_name)
+        start, pair, ledger = perf_counter(), self._pair, self._ledger
         given: Arguments = {**dict(enumerate(by_place)), **by_name}  # type: ignore[dict-item]
         if has_umat(pair.opencv, given.values()):
             ledger.add((pair.path, "UMat"), Totals(calls=1, uncompared=1))
@@ -119,7 +139,3 @@ def _checked(pair: Pair, ledger: Ledger, module: str) -> Function:
         if failure is not None:
             raise failure
         return theirs
-
-    _both.__module__ = module  # pickle finds a function by its module and name.
-    vars(_both)["opencv_function"] = pair.theirs
-    return _both

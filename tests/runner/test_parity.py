@@ -160,6 +160,34 @@ def test_fixed_point_maps_are_compared_as_positions():
     assert (totals.largest_difference, totals.differing, totals.samples) == (1 / 32, 2, 8)
 
 
+def test_a_checked_function_is_like_a_builtin(folder):
+    result, calls = folder.check(f"""{IMAGE}
+import copy, pickle
+class Step:
+    resize, blob = cv2.resize, cv2.dnn.blobFromImage
+print(Step().resize(image, (4, 3)).shape, Step().blob(image).shape)
+for each in (cv2.resize, cv2.dnn.blobFromImage):
+    assert pickle.loads(pickle.dumps(each)) is copy.deepcopy(each) is each
+    print(each.__name__, each, each.__doc__)
+""")
+    assert result.stdout == folder.python("program.py").stdout
+    assert len(calls) == 2
+
+
+@pytest.mark.parametrize("owner", ["sys.modules[__name__]", "cv2", "np"])
+def test_a_call_from_a_del_while_python_exits(folder, owner):
+    code = f"""{IMAGE}
+import os, sys
+class Last:
+    def __del__(self, cv2=cv2, flip=cv2.flip, image=image, write=os.write):
+        write(1, b"%d %d" % (flip(image, 0).size, cv2.COLOR_BGR2GRAY))
+{owner}.last = Last()
+"""
+    result, expected = folder.run(code, "--check"), folder.python("program.py")
+    assert result.stdout == expected.stdout == "32400 6"
+    assert "Exception" not in result.stderr
+
+
 def test_memory_does_not_grow_with_the_calls(folder):
     result, _ = folder.check(f"""{IMAGE}
 import gc, sys
