@@ -33,7 +33,7 @@ class _Finder:
         if name not in sys.stdlib_module_names or _thread.get_ident() != self._thread:
             return None
         usual = PathFinder.find_spec(name)
-        if spec := _hidden_by(name, usual and usual.origin):
+        if spec := _hidden_by(name, usual.origin if usual else None):
             self.found.add(name)
         return spec
 

@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 
 from cvgeom._runner.differences import compare
-from cvgeom._runner.ledger import Ledger, Totals, read_ledgers
-from cvgeom._runner.report import text_of
+from cvgeom._runner.ledger import Totals
 
 from ..oracle import ours
 
@@ -180,11 +179,11 @@ def test_a_call_from_a_del_while_python_exits(folder, owner):
 import os, sys
 class Last:
     def __del__(self, cv2=cv2, flip=cv2.flip, image=image, write=os.write):
-        write(1, b"%d %d" % (flip(image, 0).size, cv2.COLOR_BGR2GRAY))
+        write(1, b"%d %d" % (flip(image, 0).size, hasattr(cv2, "imread")))
 {owner}.last = Last()
 """
     result, expected = folder.run(code, "--check"), folder.python("program.py")
-    assert result.stdout == expected.stdout == "32400 6"
+    assert result.stdout == expected.stdout == "32400 1"
     assert "Exception" not in result.stderr
 
 
@@ -201,18 +200,41 @@ print(blocks(3000) - before)
     assert int(result.stdout) < 300
 
 
-def test_a_ledger_and_a_table_stay_short_but_hide_no_loss(tmp_path):
-    ledger = Ledger(str(tmp_path))
-    for number in range(2000):
-        ours_took = 3 if number == 400 else 1
-        ledger.add(("resize", f"x{number}"), Totals(calls=1, opencv_time=2, cvgeom_time=ours_took))
-    (kinds,) = read_ledgers(str(tmp_path))
-    assert (len(kinds), sum(each.calls for each in kinds.values())) == (512, 2000)
-    lines = text_of(kinds, 9, 1).splitlines()
-    assert len(lines) < 22
-    assert [line.split()[1] for line in lines if "SLOWER" in line] == ["x400"]
-    slower = {("flip", ""): Totals(calls=1, opencv_time=1, cvgeom_time=3)}
-    assert "Switching would COST 2 s" in text_of(slower, 9, 1)
+def test_call_sites_and_their_sizes(folder):
+    result, _ = folder.check(f"""{IMAGE}
+for _ in range(6):
+    cv2.resize(image, (40, 30))
+    cv2.dnn.blobFromImages([image, image], size=(16, 8))
+    cv2.initUndistortRectifyMap(np.eye(3), None, None, np.eye(3), (7, 5), cv2.CV_16SC2)
+""")
+    assert {
+        each["site"]: (each["usual_size"], each["count"]) for each in folder.record["sites"]
+    } == {
+        "program.py:6": ("120x90 to 40x30", 6),
+        "program.py:7": ("120x90 to 16x8", 6),
+        "program.py:8": ("7x5", 6),
+    }
+    assert all(part in result.stderr for part in ("program.py:6", "does not need OpenCV"))
+    assert folder.record["other_names"] == []
+
+
+def test_the_other_names_of_cv2_are_listed_even_from_a_killed_worker(folder):
+    result, calls = folder.check(f"""{IMAGE}
+import cloudpickle, cvgeom, os
+from cv2 import imread
+from cv2.ocl import setUseOpenCL
+cv2.setNumThreads(1), cv2.getNumThreads(), cv2.error, cv2.INTER_AREA, cv2.dnn.Image2BlobParams
+assert cloudpickle.loads(cloudpickle.dumps(cv2)) is cv2 and not hasattr(cv2, "nothing")
+cv2.dnn.NMSBoxes, cvgeom.findContours, vars(cv2)["blur"]
+if os.fork() == 0:
+    cv2.flip(cv2.cvtColor(image, cv2.COLOR_BGR2GRAY), 0)
+    os.kill(os.getpid(), 9)
+os.wait()
+""")
+    names = "COLOR_BGR2GRAY cvtColor dnn.NMSBoxes findContours imread ocl.setUseOpenCL"
+    assert folder.record["other_names"] == names.split()
+    assert "OpenCV is still needed for cvtColor, findContours, imread" in result.stderr
+    assert (calls["flip", "uint8 x1"]["count"], folder.record["processes"]) == (1, 1)
 
 
 def test_albumentations_in_spawned_workers_and_imutils(folder):
