@@ -83,6 +83,10 @@ def main() -> None:
     rewrite(page, "losses", table(["Group", "Job", "Pixels", "Ratio"], losses))
     for name in ("blobs", "weighted"):
         rewrite(page, name, group_table(groups[name]).partition("\n\n")[0])
+    programs = groups.pop("programs")
+    rewrite(page, "programs", group_table(programs))
+    gains = [[row.job, row.share, row.gain] for row in programs]
+    rewrite(ROOT / "README.md", "programs", table(["Program", "Geometry", "Whole run"], gains))
     others = [row for name, rows in groups.items() if name not in timed for row in rows]
     rewrite(page, "others", group_table(others))
     package = dict(groups["package"])

@@ -9,7 +9,7 @@ from typing import Any
 
 import cvgeom
 
-from . import large, libraries, resources, weighted
+from . import large, libraries, programs, resources, weighted
 from .groups import OPENCV_GROUPS
 from .peers import set_threads
 from .timing import Cell, measure
@@ -20,8 +20,10 @@ TIMED_GROUPS: dict[str, Callable[[], list[Cell]]] = OPENCV_GROUPS | {
     "splat": libraries.splat,
     "patch": libraries.augmentation,
 }
-# These groups do not measure a ratio of times. Each returns rows of (measure, result).
-OTHER_GROUPS: dict[str, Callable[[], list[tuple[str, str]]]] = {
+# These groups have no cells. Each returns rows of text, which are pairs of
+# measure and result unless they have a header of their own.
+OTHER_GROUPS: dict[str, Callable[[], list[Any]]] = {
+    "programs": programs.measure,
     "scaling": resources.scaling,
     "package": resources.package,
     "dask": large.measure,

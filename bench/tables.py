@@ -41,7 +41,7 @@ def worst_cell(cells: list[dict[str, Any]]) -> str:
 
 def group_table(cells: list[Any]) -> str:
     if not is_timed(cells):
-        return table(["Measure", "Result"], cells)
+        return table(getattr(cells[0], "header", ["Measure", "Result"]), cells)
     sides = list(cells[0]["seconds"])
     rows = [
         [
