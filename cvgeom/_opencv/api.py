@@ -50,7 +50,7 @@ def getNumThreads() -> int:
 def setUseOptimized(onoff: bool) -> None:
     """Turns the SIMD kernels on or off, here and in OpenCV once that is loaded.
 
-    As in OpenCV, it also sets `ipp.setUseIPP(onoff)`. Nothing else about it changes a result.
+    It changes none of cvgeom's results.
 
     Args:
         onoff: False leaves everything to the scalar loops.
@@ -66,7 +66,6 @@ def setUseOptimized(onoff: bool) -> None:
     global _optimized
     _optimized = read_switch(onoff, "onoff")
     choice.choose(BEST_INSTRUCTION_SET if _optimized else "none")
-    use_ipp(_optimized and ALLOWS_IPP)
     tell_opencv("setUseOptimized", _optimized)
 
 

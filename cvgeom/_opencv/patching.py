@@ -1,6 +1,7 @@
 """Puts our functions into the real cv2 module, for libraries that cannot be edited."""
 
 from collections.abc import Iterator
+from functools import wraps
 from types import ModuleType
 
 from .._core import compiled
@@ -55,9 +56,22 @@ def _threads_under_patch(opencv: ModuleType) -> int:
     return min(theirs, MOST_THREADS if is_set else compiled.get_thread_limit())
 
 
+def _setting_ipp_too(set_use_optimized: Function) -> Function:
+    """OpenCV's setUseOptimized also turns IPP on or off, so the one that a patch installs does."""
+
+    @wraps(set_use_optimized)
+    def set_both(onoff: bool) -> None:
+        set_use_optimized(onoff)
+        use_ipp(bool(onoff) and ALLOWS_IPP)
+
+    return set_both
+
+
 def _stand_in(ours: Function, theirs: Function, module: str) -> Function:
     """Returns a function that calls ours, or `theirs` for an array that only OpenCV takes."""
     function = ours.__wrapped__ if isinstance(ours, Builtin) else ours
+    if getattr(function, "__name__", "") == "setUseOptimized":
+        function = _setting_ipp_too(function)
     stand_in = Builtin(function, module, fallback_to(lambda opencv: theirs))
     vars(stand_in)["opencv_function"] = theirs
     return stand_in

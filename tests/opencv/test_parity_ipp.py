@@ -30,11 +30,10 @@ for module in cvgeom, cvgeom.v4:
         ("", "avx2", True),
         ("cvgeom.resize, cvgeom.ipp.setUseIPP(False)", "", False),
         ("cvgeom.ipp.setUseIPP(False), cvgeom.resize, cvgeom.ipp.setUseIPP(1)", "", True),
-        ("cvgeom.setUseOptimized(False)", "", False),
-        ("cvgeom.setUseOptimized(False), cvgeom.ipp.setUseIPP(True)", "", True),
-        ("cvgeom.ipp.setUseIPP(False), cvgeom.setUseOptimized(True)", "", True),
+        ("cvgeom.setUseOptimized(False)", "", True),
+        ("cvgeom.ipp.setUseIPP(False), cvgeom.setUseOptimized(True)", "", False),
         ("", "disabled", False),
-        ("cvgeom.ipp.setUseIPP(True), cvgeom.setUseOptimized(True)", "DISABLED", False),
+        ("cvgeom.ipp.setUseIPP(True)", "DISABLED", False),
     ],
 )
 def test_the_setting_reaches_early_and_late_families_without_opencv(steps, variable, expected):
