@@ -66,16 +66,11 @@ def check(actual: Any, expected: Any, outliers: float = 0.0, share_of_range: flo
 def against_opencv(
     call: Callable[[ModuleType], Any], read_bytes: int, outliers: float = 0.0, *, v4: bool = False
 ) -> Comparison:
-    """Checks call(cvgeom) with IPP off, as the tests do, and leaves it on for the timing."""
+    """Checks call(cvgeom) against the release that it follows, and times it against both."""
     releases = opencv_releases()
     ours, oracle = (cvgeom.v4, releases["OpenCV 4.14"]) if v4 else (cvgeom, releases["OpenCV 5.1"])
     result = call(ours)
-    oracle.ipp.setUseIPP(False)
-    threads = oracle.getNumThreads()
-    oracle.setNumThreads(1)  # The switch for IPP affects only the calling thread.
     check(result, call(oracle), outliers)
-    oracle.setNumThreads(threads)
-    oracle.ipp.setUseIPP(True)
     peers = {name: (lambda module=module: call(module)) for name, module in releases.items()}
     written = sum(part.nbytes for part in _arrays_in(result))
     return Comparison(lambda: call(ours), peers, read_bytes + written)

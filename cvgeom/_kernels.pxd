@@ -5,7 +5,7 @@ from libc.stdint cimport uint16_t, uint8_t
 from cvgeom._simd.basics cimport Depth
 from cvgeom._simd.sampling.samplers cimport Sampler, SamplerInput, SamplerKernel
 from cvgeom._simd.separable.passes cimport (
-    Arithmetic, FloatKernels, HorizontalPass, Uint8Kernels, VerticalPass,
+    Arithmetic, FloatKernels, HorizontalPass, Uint8Kernels, Uint8Shift, VerticalPass,
 )
 
 # These are resize's SIMD kernels by instruction set. Set 0 has none, so its entries are NULL.
@@ -26,6 +26,7 @@ cdef void resize_in_one_pass(
     Depth depth, const HorizontalPass* columns, const uint8_t** rows, float upper, float lower,
     uint8_t* out,
 ) noexcept nogil
+cdef void shift_uint8(const Uint8Shift* shift) noexcept nogil
 cdef void sample_pixels(
     Depth depth, const Sampler* sampler, const SamplerInput* pixels, uint8_t* out
 ) noexcept nogil

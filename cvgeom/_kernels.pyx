@@ -20,19 +20,24 @@ Where the rest is:
 from libc.math cimport lrintf
 from libc.stdint cimport int16_t, int32_t, uint16_t, uint8_t
 
-from cvgeom._core.loops.image cimport clamp, copy_pixels, narrow, real_t, sample_t
+from cvgeom._core.loops.image cimport clamp, copy_pixels, fused_float, narrow, real_t, sample_t
 from cvgeom._simd.basics cimport Depth, kFloat32, kUint16
 from cvgeom._simd.sampling.samplers cimport (
-    Sampler, SamplerInput, SamplerKernel, is_linear, kFractionBits, kMaxTaps, kOne, kWeightBits,
-    large_pixel_kernels, sampler_kernels,
+    Sampler, SamplerInput, SamplerKernel, is_linear, kFractionBits, kLerps, kMaxTaps, kOne,
+    kWeightBits, large_pixel_kernels, sampler_kernels,
 )
 from cvgeom._simd.separable.passes cimport (
-    Arithmetic, HorizontalPass, VerticalPass, float_kernels, kCubicOrLanczos, kExact, kLinear,
-    kSumOffset, uint8_kernels,
+    Arithmetic, HorizontalPass, Uint8Shift, VerticalPass, dropped_bits, float_kernels, kExact,
+    kLinear, kSumOffset, kTrueCubic, kWarp, uint8_kernels,
 )
 
 FLOAT_KERNELS[:] = [float_kernels(0), float_kernels(1), float_kernels(2)]
 UINT8_KERNELS[:] = [uint8_kernels(0), uint8_kernels(1), uint8_kernels(2)]
+
+
+cdef inline float lerp(float a, float b, float t) noexcept nogil:
+    """Interpolates as OpenCV 5's warps do, with one fused multiply-add."""
+    return fused_float(t, b - a, a)
 
 
 # ---- Resize, with floating-point weights ----
@@ -53,6 +58,12 @@ cdef inline void horizontal_loop(
     for x in range(begin, end):
         pixel = row + columns.first[x] * channels
         for c in range(channels):
+            if sample_t is uint8_t:
+                if taps == 2:  # This is sample_linear_uint8's arithmetic, so that the bits agree.
+                    sums[x * channels + c] = lerp(
+                        pixel[c], pixel[channels + c], <float>weights[capacity + x]
+                    )
+                    continue
             total = <real_t>pixel[c] * weights[x]
             for tap in range(1, taps):
                 total += <real_t>pixel[tap * channels + c] * weights[tap * capacity + x]
@@ -72,8 +83,8 @@ cdef inline void vertical_loop(
         for tap in range(1, taps):
             total += rows[tap][i] * weights[tap * capacity]
         if sample_t is uint8_t:
-            if taps == 2:  # This is the order of sample_linear_uint8, so that the bits agree.
-                total = rows[0][i] + (rows[1][i] - rows[0][i]) * weights[capacity]
+            if taps == 2:
+                total = lerp(<float>rows[0][i], <float>rows[1][i], <float>weights[capacity])
             total += vertical.bias
         narrow(total, out + i)
 
@@ -98,7 +109,7 @@ cdef inline void one_pass_loop(
             out += 1
 
 
-# ---- Resize of uint8, with OpenCV's fixed-point weights ----
+# ---- Resize of uint8, with fixed-point weights ----
 
 
 cdef void resize_uint8_horizontally(
@@ -107,24 +118,24 @@ cdef void resize_uint8_horizontally(
 ) noexcept nogil:
     """Filters one source row into 16-bit sums, for outputs [begin, end).
 
-    kExact has 8-bit weights, so its sums fit as they are. The others have 11-bit weights and drop 4
-    bits: kLinear truncates, and kCubicOrLanczos rounds. The sums of kCubicOrLanczos can overshoot
-    on both sides, so kSumOffset is subtracted to centre them in int16.
+    _simd/separable/uint8.h lists the bits of each kind's weights and sums. kLinear truncates the
+    bits that it drops, and the others round them. The sums of the longer filters can overshoot on
+    both sides, so kSumOffset is subtracted to centre them in int16.
     """
     cdef const int16_t* weights = <const int16_t*>columns.weights
     cdef Py_ssize_t channels = columns.channels, capacity = columns.capacity, x, c
-    cdef int taps = columns.taps, shift = 0 if kind == kExact else 4, total, tap
-    cdef int start = 8 - 16 * kSumOffset if kind == kCubicOrLanczos else 0
+    cdef int taps = columns.taps, shift = dropped_bits(kind), total, tap
+    cdef int half = 0 if kind == kLinear else 1 << shift >> 1
     cdef const uint8_t* pixel
     for x in range(begin, end):
         pixel = row + columns.first[x] * channels
         if taps == 2:  # The compiler can vectorise this loop over many channels.
             for c in range(channels):
                 total = pixel[c] * weights[x] + pixel[channels + c] * weights[capacity + x]
-                sums[x * channels + c] = <uint16_t>(total >> shift)
+                sums[x * channels + c] = <uint16_t>((total + half) >> shift)
             continue
         for c in range(channels):
-            total = start
+            total = half - (kSumOffset << shift)
             for tap in range(taps):
                 total += pixel[tap * channels + c] * weights[tap * capacity + x]
             sums[x * channels + c] = <uint16_t>(total >> shift)
@@ -133,15 +144,17 @@ cdef void resize_uint8_horizontally(
 cdef void resize_uint8_vertically(Arithmetic kind, const VerticalPass* vertical) noexcept nogil:
     """Adds rows of 16-bit sums into rows of the result.
 
-    The two linear kinds round exactly as OpenCV does. For kCubicOrLanczos, sums with 7 fraction
-    bits times 11-bit weights have 18 fraction bits, which are rounded half up.
+    The linear kinds round exactly as OpenCV does. The longer filters round half up, except for
+    kTrueCubic in a row that lies on a source row or midway between two. Only such a row can have
+    many ties, and they go to even, as in IPP.
     """
     cdef const uint16_t* upper = <const uint16_t*>vertical.sums[0]
     cdef const uint16_t* lower = <const uint16_t*>vertical.sums[1]
     cdef const int16_t** rows = <const int16_t**>vertical.sums
     cdef const int16_t* weights
     cdef uint8_t* out
-    cdef int count = vertical.count, a, b, total, y, tap, i
+    cdef int count = vertical.count, shift = 21 if kind == kTrueCubic else 18
+    cdef int a, b, to_even, total, y, tap, i
     for y in range(vertical.rows):
         weights, out = <const int16_t*>vertical.weights + y, vertical.out + y * vertical.stride
         a, b = weights[0], weights[vertical.capacity]
@@ -151,15 +164,46 @@ cdef void resize_uint8_vertically(Arithmetic kind, const VerticalPass* vertical)
         elif kind == kLinear:
             for i in range(count):
                 out[i] = <uint8_t>(((upper[i] * a >> 16) + (lower[i] * b >> 16) + 2) >> 2)
-        else:
+        elif kind == kWarp:
             for i in range(count):
-                total = 1 << 17
+                out[i] = <uint8_t>((upper[i] * a + lower[i] * b + (1 << 19)) >> 20)
+        else:
+            to_even = kind == kTrueCubic and a == weights[3 * vertical.capacity]
+            for i in range(count):
+                total = (1 << (shift - 1)) - to_even
                 for tap in range(vertical.taps):
                     total += (rows[tap][i] + kSumOffset) * weights[tap * vertical.capacity]
-                out[i] = <uint8_t>clamp(total >> 18, 0, 255)
+                total += total >> shift & to_even
+                out[i] = <uint8_t>clamp(total >> shift, 0, 255)
+
+
+# ---- A patch of uint8 ----
+
+
+cdef void shift_uint8(const Uint8Shift* shift) noexcept nogil:
+    """Adds four taps with the same four weights at every pixel, and rounds ties up.
+
+    The weights are multiples of 2 ** -16, so that every sum is exact in float32.
+    """
+    cdef const float* weights = shift.weights
+    cdef const uint8_t* top
+    cdef const uint8_t* bottom
+    cdef Py_ssize_t right = shift.right, y, i
+    cdef float total
+    for y in range(shift.rows):
+        top = shift.src + y * shift.src_stride
+        bottom = top + shift.src_stride
+        for i in range(shift.count):
+            total = <float>0.5 + top[i] * weights[0] + top[i + right] * weights[1]
+            total += bottom[i] * weights[2] + bottom[i + right] * weights[3]
+            shift.out[y * shift.stride + i] = <uint8_t>total
 
 
 # ---- Warps ----
+
+
+cdef inline float as_float(int32_t fraction) noexcept nogil:
+    return <float>fraction * <float>(1.0 / <double>kOne)
 
 
 cdef inline void weigh(const Sampler* sampler, int32_t fraction, real_t* weights) noexcept nogil:
@@ -203,22 +247,42 @@ cdef inline void look_up_weights(
 cdef void sample_linear_uint8(
     const Sampler* sampler, const SamplerInput* pixels, uint8_t* out
 ) noexcept nogil:
-    """Samples uint8 bilinearly: exact integer sums horizontally, then floats vertically."""
-    cdef int channels = sampler.channels, drop = kFractionBits - kWeightBits
-    cdef int unit = 1 << kWeightBits, i, c, right, upper, lower
-    cdef float lower_share, total
+    """Samples uint8 bilinearly, in float32: along both rows, and then between them."""
+    cdef int channels = sampler.channels, i, c
+    cdef float x, y, upper, lower
     cdef const uint8_t* top
     cdef const uint8_t* bottom
     for i in range(pixels.count):
         top = pixels.corner + pixels.offsets[i]
         bottom = top + pixels.stride
-        right = (pixels.x_fraction[i] + (1 << (drop - 1))) >> drop
-        lower_share = <float>pixels.y_fraction[i] * <float>(1.0 / <double>kOne)
+        x, y = as_float(pixels.x_fraction[i]), as_float(pixels.y_fraction[i])
         for c in range(channels):
-            upper = top[c] * (unit - right) + top[channels + c] * right
-            lower = bottom[c] * (unit - right) + bottom[channels + c] * right
-            total = <float>upper + <float>(lower - upper) * lower_share
-            narrow(<float>(total * <float>(1.0 / unit) + sampler.bias), out + c)
+            upper = lerp(top[c], top[channels + c], x)
+            lower = lerp(bottom[c], bottom[channels + c], x)
+            narrow(lerp(upper, lower, y), out + c)
+        out += channels
+
+
+cdef void sample_fixed_point_uint8(
+    const Sampler* sampler, const SamplerInput* pixels, uint8_t* out
+) noexcept nogil:
+    """Samples uint8 bilinearly, in the arithmetic that resize's passes call kWarp.
+
+    Fractions are truncated to 14 bits, and the rows' sums are rounded to 6. Neither loses anything
+    at positions in 32nds. Ties round up.
+    """
+    cdef int channels = sampler.channels, drop = kFractionBits - kWeightBits
+    cdef int unit = 1 << kWeightBits, i, c, x, y, upper, lower
+    cdef const uint8_t* top
+    cdef const uint8_t* bottom
+    for i in range(pixels.count):
+        top = pixels.corner + pixels.offsets[i]
+        bottom = top + pixels.stride
+        x, y = pixels.x_fraction[i] >> drop, pixels.y_fraction[i] >> drop
+        for c in range(channels):
+            upper = (top[c] * (unit - x) + top[channels + c] * x + 128) >> 8
+            lower = (bottom[c] * (unit - x) + bottom[channels + c] * x + 128) >> 8
+            out[c] = <uint8_t>((upper * (unit - y) + lower * y + (1 << 19)) >> 20)
         out += channels
 
 
@@ -250,7 +314,7 @@ cdef void sample_uint8(
                 line, row_sum = pixels.corner + pixels.offsets[i] + row * pixels.stride + c, 0
                 for tap in range(taps):
                     row_sum += line[tap * channels] * fixed[tap]
-                total += <float>row_sum * y_weights[row]
+                total = fused_float(<float>row_sum, y_weights[row], total)
             narrow(<float>(total / unit + sampler.bias), out + i * channels + c)
 
 
@@ -278,6 +342,35 @@ cdef inline void sample_linear(
             narrow(<real_t>(upper * y_weights[0] + lower * y_weights[1]), out + i * channels + c)
 
 
+cdef inline float lerp_to_end(float a, float b, float t) noexcept nogil:
+    """Interpolates as `lerp` does, but gives exactly b at 1, where a border folds positions to."""
+    return b if t == 1 else lerp(a, b, t)
+
+
+cdef inline void sample_by_lerps(
+    const Sampler* sampler, const SamplerInput* pixels, sample_t* out
+) noexcept nogil:
+    """Samples uint16 or float32 bilinearly, in the steps of `sample_linear_uint8`."""
+    cdef Py_ssize_t channels = sampler.channels, i, c
+    cdef float x, y, upper, lower
+    cdef const sample_t* top
+    cdef const sample_t* bottom
+    for i in range(pixels.count):
+        top = <const sample_t*>(pixels.corner + pixels.offsets[i])
+        bottom = <const sample_t*>(pixels.corner + pixels.offsets[i] + pixels.stride)
+        x, y = as_float(pixels.x_fraction[i]), as_float(pixels.y_fraction[i])
+        for c in range(channels):
+            upper = lerp_to_end(<float>top[c], <float>top[channels + c], x)
+            lower = lerp_to_end(<float>bottom[c], <float>bottom[channels + c], x)
+            narrow(lerp_to_end(upper, lower, y), out + i * channels + c)
+
+
+cdef inline real_t add_tap(real_t total, real_t value, real_t weight, bint fuses) noexcept nogil:
+    if real_t is float and fuses:
+        return fused_float(value, weight, total)
+    return total + value * weight
+
+
 cdef inline void sample_taps(
     const Sampler* sampler, const SamplerInput* pixels, sample_t* out, real_t zero, int taps
 ) noexcept nogil:
@@ -287,6 +380,7 @@ cdef inline void sample_taps(
     cdef real_t x_weights[kMaxTaps]
     cdef real_t y_weights[kMaxTaps]
     cdef real_t column, total = zero
+    cdef bint fuses = sample_t is float and taps == 4 and sampler.table == NULL
     cdef const sample_t* top
     for i in range(pixels.count):
         weigh(sampler, pixels.x_fraction[i], &x_weights[0])
@@ -296,8 +390,11 @@ cdef inline void sample_taps(
                 top = <const sample_t*>(pixels.corner + pixels.offsets[i]) + tap * channels + c
                 column = <real_t>top[0] * y_weights[0]
                 for row in range(1, taps):
-                    column += <real_t>top[row * stride] * y_weights[row]
-                total = total + column * x_weights[tap] if tap else column * x_weights[0]
+                    column = add_tap(column, <real_t>top[row * stride], y_weights[row], fuses)
+                if tap:
+                    total = add_tap(total, column, x_weights[tap], fuses)
+                else:
+                    total = column * x_weights[0]
             narrow(total, out + i * channels + c)
 
 
@@ -331,10 +428,14 @@ cdef inline void typed_loop_with_sums(
     elif vertical != NULL:
         vertical_loop(vertical, <const real_t*>vertical.weights + call.y, vertical.taps, samples)
     elif sample_t is uint8_t:
-        if is_linear(sampler):
+        if not is_linear(sampler):
+            sample_uint8(sampler, call.pixels, samples)
+        elif sampler.blend == kLerps:
             sample_linear_uint8(sampler, call.pixels, samples)
         else:
-            sample_uint8(sampler, call.pixels, samples)
+            sample_fixed_point_uint8(sampler, call.pixels, samples)
+    elif (sample_t is uint16_t or sample_t is float) and sampler.blend == kLerps:
+        sample_by_lerps(sampler, call.pixels, samples)
     elif is_linear(sampler):
         sample_linear(sampler, call.pixels, samples, <real_t>0)
     elif sampler.taps == 4:

@@ -89,7 +89,6 @@ def mapping() -> None:
 
 
 def differences() -> None:
-    opencv.ipp.setUseIPP(False)
     source, size = chart(330, 330), (220, 220)
     rotation = cv2.getRotationMatrix2D((110, 110), 30, 0.8)
     calls = {

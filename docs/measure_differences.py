@@ -161,7 +161,6 @@ def main() -> None:
     pairs = list(zip((cvgeom, cvgeom.v4), opencv_releases().values(), strict=True))
     for _, theirs in pairs:
         theirs.setNumThreads(1)
-        theirs.ipp.setUseIPP(False)
     rows = [
         [name, share_differing(pairs, calls), tolerance]
         + [largest_difference(*pair, tolerance, calls) for pair in pairs]

@@ -67,6 +67,18 @@ def _patch(cv, a, dst=None):
     return cv.getRectSubPix(a, size_of(a), (size_of(a)[0] / 2 + 0.3, 1.6), dst)
 
 
+def _without_ipp(call):
+    def plain(cv, a, **dst):
+        uses_ipp = cv.ipp.useIPP()
+        cv.ipp.setUseIPP(False)
+        try:
+            return call(cv, a, **dst)
+        finally:
+            cv.ipp.setUseIPP(uses_ipp)
+
+    return plain
+
+
 def _transform(cv, a, **dst):
     channels = np.atleast_3d(a).shape[2]
     return cv.transform(a, np.eye(channels) * 0.75, **dst)
@@ -104,6 +116,7 @@ MOVING = {
     "inverse polar nearest": _polar(FILL | INVERSE),
     "whole shift": _warp(np.array([[1, 0, 3], [0, 1, -2]]), 0, "REFLECT"),
     "zoom nearest": _warp(np.array([[0.7, 0, -2.3], [0, 1.2, -1.6]]), 0),
+    "shear nearest": _warp(np.array([[1, 0.5, 0], [0, 0.5, 0.5]]), 0),
     **{f"flip {code}": _by_name("flip", code) for code in (-1, 0, 1)},
     "flipND": _by_name("flipND", 1),
     **{f"rotate {code}": _by_name("rotate", code) for code in (0, 2)},
@@ -128,6 +141,8 @@ INTERPOLATING = {
     },
     **{f"shift {mode}": _warp(np.array([[1, 0, 2.3], [0, 1, -1.6]]), mode) for mode in (1, 2)},
     "zoom": _warp(np.array([[0.7, 0, 2.3], [0, 1.2, -1.6]]), 1, "REFLECT_101"),
+    "zoom, replicated": _warp(np.array([[-0.7, 0, 40.3], [0, 1.2, -1.6]]), 1, "REPLICATE"),
+    "perspective on a colour": _warp(HOMOGRAPHY, 1),
     "zoom out": _warp(np.array([[2.6, 0, -2.3], [0, 1.7, -1.6]]), 1),
     **{f"resize LINEAR by {factor}": _resize(1, factor) for factor in (0.3, 4.2)},
     **{f"perspective {mode}": _warp(HOMOGRAPHY, mode, "REFLECT") for mode in [1, *FILTERS]},
@@ -137,6 +152,14 @@ INTERPOLATING = {
     "inverse log polar": _polar(FILL | INVERSE | cvgeom.WARP_POLAR_LOG | 1),
     "undistort": lambda cv, a, **dst: cv.undistort(a, camera_of(a), LENS, **dst),
     "fisheye": _fisheye,
+    **{
+        f"{name} without IPP": _without_ipp(call)
+        for name, call in [
+            ("cubic resize", _resize(2, 0.7)),
+            ("warp", _warp(ROTATION, 1)),
+            ("getRectSubPix", _patch),
+        ]
+    },
     "antialiased warp": _warp(ROTATION * 3, 1, "REFLECT_101", antialias=True),
     "antialiased cubic warp": _warp(HOMOGRAPHY * [[1.6], [1.3], [1]], 2, antialias=True),
     "antialiased floor": _warp(FLOOR, 2, "WRAP", antialias=True),

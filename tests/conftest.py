@@ -1,5 +1,7 @@
 """Defines the fixtures that all tests share."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -10,8 +12,12 @@ from cvgeom._simd import choice
 
 @pytest.fixture
 def rng(request):
-    """Returns a generator seeded by the test's name, so each test has its own repeatable noise."""
-    return np.random.default_rng(list(request.node.name.encode()))
+    """Returns a generator seeded by the test's name, so each test has its own repeatable noise.
+
+    The two IPP settings of a test get the same noise.
+    """
+    name = re.sub(r"\[(IPP|plain)\]|(?<=\[)(IPP|plain)-", "", request.node.name)
+    return np.random.default_rng(list(name.encode()))
 
 
 @pytest.fixture(params=[cvgeom, cvgeom.v4], ids=["v5", "v4"])
@@ -28,13 +34,21 @@ def default_settings():
     choice.choose(instruction_set)
 
 
-@pytest.fixture(autouse=True)
-def no_ipp(request):
-    """Turns off Intel's IPP, which changes OpenCV's results. setUseOptimized turns it back on."""
-    if request.path.name.startswith("test_parity"):
-        from .oracle import opencv
+def pytest_generate_tests(metafunc):
+    """Runs every comparison of results with OpenCV twice: with IPP on in both, and off."""
+    path = metafunc.definition.path
+    if path.name.startswith("test_parity") and path.parent.name not in ("opencv", "runner"):
+        from .oracle import HAS_IPP
 
-        opencv.ipp.setUseIPP(False)
+        settings = {"IPP": True, "plain": False} if HAS_IPP else {"plain": False}
+        metafunc.parametrize("uses_ipp", settings.values(), ids=list(settings), indirect=True)
+
+
+@pytest.fixture(autouse=True)
+def uses_ipp(request):
+    flag = getattr(request, "param", True)
+    cvgeom.ipp.setUseIPP(flag)
+    return flag
 
 
 @pytest.fixture(params=choice.supported())

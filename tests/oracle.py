@@ -6,14 +6,33 @@
 import os
 
 import cv2 as opencv
+import numpy as np
 
 import cvgeom
 import cvgeom.v4
 
+from .support import differences, positions_of
+
 IS_V4 = os.environ.get("CVGEOM_ORACLE") == "4"
 ours = cvgeom.v4 if IS_V4 else cvgeom
+# Only the x86-64 wheels have IPP.
+HAS_IPP = "Intel IPP:" in opencv.getBuildInformation()
 
 assert opencv.__version__ == ours.__version__, f"the oracle must be OpenCV {ours.__version__}"
+
+
+def assert_same_but_at_ties(actual, expected, inverse):
+    """Asserts that a nearest warp differs only where a position is within 1e-7 of a tie.
+
+    With IPP, rounding errors decide such a position, and they depend on the CPU.
+    """
+    distances = np.abs(np.array(positions_of(inverse, actual.shape[1::-1])) % 1 - 0.5)
+    assert not differences(actual, expected)[distances.min(axis=0) > 1e-7].any(), inverse
+
+
+def avoid_ipp():
+    """Turns IPP off in OpenCV alone, for a call that IPP gets wrong. The fixtures undo it."""
+    opencv.ipp.setUseIPP(False)
 
 
 def both(function, *arguments, **options):

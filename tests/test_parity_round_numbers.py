@@ -5,7 +5,7 @@ from itertools import product
 import numpy as np
 import pytest
 
-from .oracle import IS_V4, both, opencv, ours
+from .oracle import IS_V4, assert_same_but_at_ties, avoid_ipp, both, opencv, ours
 from .support import (
     BORDERS,
     RESIZE_MODES,
@@ -40,10 +40,15 @@ def homography_of(matrix, tilt=0.0):
 @pytest.mark.parametrize("size", SIZES, ids=str)
 @pytest.mark.parametrize("direction", [0, ours.WARP_INVERSE_MAP])
 @pytest.mark.parametrize(("dtype", "channels"), [("uint8", 1), ("uint8", 3), ("float32", 4)])
-def test_nearest_warps_pick_opencvs_pixels(rng, dtype, channels, direction, size):
+def test_nearest_warps_pick_opencvs_pixels(rng, dtype, channels, direction, size, uses_ipp):
     image = noise(rng, *size[::-1], channels, dtype)
     for matrix in round_matrices(*size):
-        assert_same(*both("warpAffine", image, matrix, size, flags=direction), matrix)
+        results = both("warpAffine", image, matrix, size, flags=direction)
+        if uses_ipp and not IS_V4:
+            inverse = matrix if direction else ours.invertAffineTransform(matrix)
+            assert_same_but_at_ties(*results, inverse)
+        else:
+            assert_same(*results, matrix)
         for homography in (
             homography_of(matrix),
             homography_of(matrix, 0.001),
@@ -60,6 +65,8 @@ def test_nearest_warps_pick_opencvs_pixels(rng, dtype, channels, direction, size
 def test_interpolating_warps(rng, mode, dtype, channels, border):
     if (mode, border) == ("CUBIC", "TRANSPARENT") and not IS_V4:
         channels = 2  # OpenCV 5.1 smears dst for other channel counts.
+    if IS_V4 and (mode, dtype) == ("LINEAR", "int16"):
+        avoid_ipp()  # It misplaces the pixels of a homography.
     image, backdrop = (noise(rng, 40, 100, channels, dtype) for _ in range(2))
     options = {"dst": backdrop, "flags": WARP_MODES[mode], "borderMode": BORDERS[border]}
     for matrix in round_matrices(100, 40):
@@ -96,7 +103,7 @@ def test_polar(rng, mode, form):
         assert_warp_close(*both("warpPolar", image, size, centre, radius, flags), mode)
 
 
-def test_undistort(rng):
+def test_undistort(rng, uses_ipp):
     """OpenCV's running sums decide these ties, differently in its SIMD and scalar code."""
     image = noise(rng, 100, 100, 3)
     for scale, centre, lens in product(SCALES, [49.5, 50], [None, np.array([-0.25, 0, 0, 0])]):
@@ -105,7 +112,7 @@ def test_undistort(rng):
         agrees = np.zeros(image.shape[:2], bool)
         for is_optimized in (False, True):
             opencv.setUseOptimized(is_optimized)
-            opencv.ipp.setUseIPP(False)
+            opencv.ipp.setUseIPP(uses_ipp)
             agrees |= differences(*both("undistort", image, camera, lens, None, view)) <= 1
         assert np.mean(~agrees) <= 0.004
 

@@ -31,6 +31,7 @@ cdef enum WeightType:
     FIXED_POINT  # They are int16, with a scale for each output.
     FIXED_POINT_FOR_16_BITS  # They are int16 too, but small enough for samples of 16 bits.
     ELEVEN_BITS, EIGHT_BITS  # They are int16, each rounded alone, as OpenCV's are for uint8.
+    THIRTEEN_BITS, FOURTEEN_BITS  # They are a cubic's, in int16, and add up to exactly 1.
 
 
 # Along one axis, `size` source pixels become `outputs`. Every `source_step` source pixels give

@@ -31,6 +31,6 @@ cdef class Axis:
 cdef Axis new_axis(int size, int start, int count, int taps, int weight_bytes)
 cdef Engine nearest_resize(Axis x, Axis y, int pixel_bytes)
 cdef Engine bordered_resize(
-    Axis x, Axis y, Depth depth, int channels, int pixel_bytes, bint ties_up, Border border,
-    bytes colour,
+    Axis x, Axis y, Depth depth, int channels, int pixel_bytes, Border border, bytes colour
 )
+cdef Engine bordered_uint8_resize(Axis x, Axis y, int channels, Border border, bytes colour)

@@ -41,7 +41,8 @@ include "request.pxi"
 include "plan.pxi"
 include "call.pxi"
 
-# getRectSubPix reuses the float engine, and the pyramids have two engines of their own.
+# getRectSubPix reuses the float engine, except on uint8. The pyramids have their own two engines.
+include "separable/patch_engine.pxi"
 include "separable/patch_plan.pxi"
 include "pyramid/engine.pxi"
 include "pyramid/plan.pxi"

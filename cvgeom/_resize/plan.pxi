@@ -15,7 +15,7 @@ from cvgeom._core.filters.spec cimport (
 from cvgeom._core.loops.flags cimport INTER_AREA, INTER_LINEAR, INTER_LINEAR_EXACT, INTER_NEAREST
 from cvgeom._core.loops.image cimport Image, depth_of, needs_doubles, window_of
 from cvgeom._resize.area.alpha_vertical cimport kMostAlphaOutputs, kMostAlphaRows
-from cvgeom._simd.basics cimport Depth, kFloat32, kOpaque, kUint8, kSimdDepths
+from cvgeom._simd.basics cimport Depth, kFloat32, kOpaque, kSimdDepths, kUint8
 
 from cvgeom._core.reading.arrays import FLOAT32, FLOAT64, check_interpolated, shape_of
 from cvgeom._resize.arguments import check_labels
@@ -63,6 +63,7 @@ cdef class ResizePlan(Plan):
     cdef Placement placement
     cdef FilterSpec filter
     cdef bint is_vertical_first
+    cdef bint follows_ipp  # Positions are then exact, and ties round to even.
     cdef AxisFilter axis_filters[2]
     cdef WeightType weight_types[2]
     cdef Engine kept_engine
@@ -113,6 +114,8 @@ cdef class ResizePlan(Plan):
                 self.choose_area_weights()
             else:
                 self.weight_types[0] = self.weight_types[1] = self.separable_weight_type()
+                if self.kind == UINT8_ENGINE and self.follows_ipp:
+                    self.weight_types[0], self.weight_types[1] = THIRTEEN_BITS, FOURTEEN_BITS
         return 0
 
     cdef bint downscales(self) noexcept:
@@ -144,6 +147,7 @@ cdef class ResizePlan(Plan):
         cdef double x_scale = self.scales[0].scale, y_scale = self.scales[1].scale
         cdef int flag = self.request.flag, channels = self.request.channels
         cdef bint is_halving = x_scale == y_scale == 2
+        self.follows_ipp = self.request.uses_ipp and self.converter is None
         if flag == INTER_LINEAR_EXACT and self.dtype.kind == c"f":
             flag = INTER_LINEAR
         if is_halving and (flag == INTER_LINEAR or (flag == INTER_LINEAR_EXACT and channels != 2)):
@@ -161,7 +165,7 @@ cdef class ResizePlan(Plan):
                     self.kind = HALVING_ENGINE
             return
         self.kind = UINT8_ENGINE if self.depth == kUint8 else FLOAT_ENGINE
-        self.placement = CENTERS_IN_FLOAT32
+        self.placement = CENTERS if self.follows_ipp else CENTERS_IN_FLOAT32
         if flag == INTER_AREA:
             self.filter, self.placement = FLAG_FILTERS[<int>INTER_LINEAR], AREA_ENLARGED
         elif flag == INTER_LINEAR_EXACT:
@@ -292,13 +296,13 @@ cdef class ResizePlan(Plan):
         if self.kind == NEAREST_ENGINE:
             return NearestResize(x, y, pixel_bytes)
         if self.kind == UINT8_ENGINE:
-            return uint8_resize(x, y, channels, self.weight_types[0] == EIGHT_BITS)
+            return uint8_resize(x, y, channels, self.weight_types[0])
         if self.kind == FLOAT_ENGINE:
             return float_resize(
                 x, y, dtype, channels, self.converter, False, self.is_vertical_first
             )
         if self.kind == HALVING_ENGINE:
-            return HalvingResize(x, y, pixel_bytes, self.converter)
+            return HalvingResize(x, y, pixel_bytes, self.converter, self.follows_ipp)
         if self.kind == MAJORITY_ENGINE:
             return MajorityResize(x, y, dtype, channels, self.options)
         return AreaResize(

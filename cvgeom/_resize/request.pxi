@@ -6,8 +6,12 @@ from libc.string cimport memcpy
 
 from cvgeom._core.compiled cimport FLAG_FILTERS, spec_of
 from cvgeom._core.filters.spec cimport NEAREST, FilterSpec
-from cvgeom._core.loops.flags cimport INTER_MAX, INTER_NEAREST_EXACT
+from cvgeom._core.loops.flags cimport (
+    INTER_CUBIC, INTER_LINEAR, INTER_LINEAR_EXACT, INTER_MAX, INTER_NEAREST_EXACT,
+)
+from cvgeom._core.loops.image cimport depth_of
 from cvgeom._core.reading.compiled cimport Size, check_result, integer_from, number_from, size_from
+from cvgeom._simd.basics cimport Depth, kFloat32, kFloat64, kInt16, kUint16, kUint8
 
 from sys import intern
 
@@ -26,7 +30,7 @@ cdef struct Request:
     int flag
     FilterSpec filter
     NearestRounding ties  # Only a Nearest filter sets this.
-    bint antialias, exact_as_pillow, reverses_channels
+    bint antialias, exact_as_pillow, uses_ipp, reverses_channels
     Placement placement
 
 
@@ -58,6 +62,20 @@ cdef Placement placement_of(align) except *:
     return ALIGNMENTS[align]
 
 
+cdef bint is_taken_by_ipp(const Request* request, int width, int height, cnp.dtype dtype) noexcept:
+    """Returns whether OpenCV gives this resize to Intel's IPP, when that is on."""
+    cdef Depth depth = depth_of(dtype)
+    if request.channels not in (1, 3, 4):
+        return False
+    if request.flag == INTER_CUBIC:
+        return depth in (kUint8, kUint16, kInt16, kFloat32) and min(width, height) >= 4
+    if request.flag == INTER_LINEAR_EXACT:
+        return depth in (kFloat32, kFloat64) and min(width, height) >= 2
+    if request.flag == INTER_LINEAR:
+        return depth in (kUint16, kInt16, kFloat32, kFloat64) and min(width, height) >= 2
+    return False
+
+
 cdef int read_request(
     Request* request, rules, int width, int height, int channels, cnp.dtype dtype, dsize, fx, fy,
     interpolation, antialias, align,
@@ -77,6 +95,7 @@ cdef int read_request(
     check_result(size, channels, dtype)
     request.channels, request.type_number = channels, dtype.type_num
     request.exact_as_pillow = request.flag == INTER_NEAREST_EXACT and rules.exact_as_pillow
+    request.uses_ipp = is_taken_by_ipp(request, width, height, dtype) and rules.uses_ipp
     request.scales[0] = axis_scale(width, <int>size.width, x_factor)
     request.scales[1] = axis_scale(height, <int>size.height, y_factor)
     return 0

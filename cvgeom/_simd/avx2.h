@@ -79,6 +79,10 @@ CVGEOM_INLINE Doubles as_doubles(Ints v) { return _mm256_castsi256_pd(v); }
 CVGEOM_INLINE Ints as_ints(Doubles v) { return _mm256_castpd_si256(v); }
 
 CVGEOM_INLINE Floats to_floats(Ints v) { return _mm256_cvtepi32_ps(v); }
+// This rounds all of a and then all of b to float32.
+CVGEOM_INLINE Floats to_floats(Doubles a, Doubles b) {
+  return _mm256_insertf128_ps(_mm256_castps128_ps256(_mm256_cvtpd_ps(a)), _mm256_cvtpd_ps(b), 1);
+}
 // This rounds half to even. The result is unspecified beyond the range of int32.
 CVGEOM_INLINE Ints to_ints(Floats v) { return _mm256_cvtps_epi32(v); }
 
@@ -95,6 +99,7 @@ CVGEOM_INLINE Floats floor(Floats v) { return _mm256_floor_ps(v); }
 CVGEOM_INLINE Doubles add(Doubles a, Doubles b) { return _mm256_add_pd(a, b); }
 CVGEOM_INLINE Doubles mul(Doubles a, Doubles b) { return _mm256_mul_pd(a, b); }
 CVGEOM_INLINE Doubles div(Doubles a, Doubles b) { return _mm256_div_pd(a, b); }
+CVGEOM_INLINE Doubles fused(Doubles a, Doubles b, Doubles c) { return _mm256_fmadd_pd(a, b, c); }
 CVGEOM_INLINE Doubles sqrt(Doubles v) { return _mm256_sqrt_pd(v); }
 
 CVGEOM_INLINE Ints add(Ints a, Ints b) { return _mm256_add_epi32(a, b); }

@@ -87,6 +87,9 @@ CVGEOM_INLINE Doubles as_doubles(Ints v) { return _mm512_castsi512_pd(v); }
 CVGEOM_INLINE Ints as_ints(Doubles v) { return _mm512_castpd_si512(v); }
 
 CVGEOM_INLINE Floats to_floats(Ints v) { return _mm512_cvtepi32_ps(v); }
+CVGEOM_INLINE Floats to_floats(Doubles a, Doubles b) {
+  return _mm512_insertf32x8(_mm512_castps256_ps512(_mm512_cvtpd_ps(a)), _mm512_cvtpd_ps(b), 1);
+}
 CVGEOM_INLINE Ints to_ints(Floats v) { return _mm512_cvtps_epi32(v); }
 
 // ---- Arithmetic on floats, doubles and 32-bit words ----
@@ -101,6 +104,7 @@ CVGEOM_INLINE Floats floor(Floats v) { return _mm512_floor_ps(v); }
 CVGEOM_INLINE Doubles add(Doubles a, Doubles b) { return _mm512_add_pd(a, b); }
 CVGEOM_INLINE Doubles mul(Doubles a, Doubles b) { return _mm512_mul_pd(a, b); }
 CVGEOM_INLINE Doubles div(Doubles a, Doubles b) { return _mm512_div_pd(a, b); }
+CVGEOM_INLINE Doubles fused(Doubles a, Doubles b, Doubles c) { return _mm512_fmadd_pd(a, b, c); }
 CVGEOM_INLINE Doubles sqrt(Doubles v) { return _mm512_sqrt_pd(v); }
 
 CVGEOM_INLINE Ints add(Ints a, Ints b) { return _mm512_add_epi32(a, b); }

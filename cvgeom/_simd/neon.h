@@ -85,6 +85,9 @@ CVGEOM_INLINE Doubles as_doubles(Ints a) { return {vreinterpretq_f64_u32(a.v)}; 
 CVGEOM_INLINE Ints as_ints(Doubles a) { return {vreinterpretq_u32_f64(a.v)}; }
 
 CVGEOM_INLINE Floats to_floats(Ints a) { return {vcvtq_f32_s32(s32(a))}; }
+CVGEOM_INLINE Floats to_floats(Doubles a, Doubles b) {
+  return {vcvt_high_f32_f64(vcvt_f32_f64(a.v), b.v)};
+}
 CVGEOM_INLINE Ints to_ints(Floats a) { return from_s32(vcvtnq_s32_f32(a.v)); }
 
 // ---- Arithmetic on floats, doubles and 32-bit words ----
@@ -99,6 +102,7 @@ CVGEOM_INLINE Floats floor(Floats a) { return {vrndmq_f32(a.v)}; }
 CVGEOM_INLINE Doubles add(Doubles a, Doubles b) { return {vaddq_f64(a.v, b.v)}; }
 CVGEOM_INLINE Doubles mul(Doubles a, Doubles b) { return {vmulq_f64(a.v, b.v)}; }
 CVGEOM_INLINE Doubles div(Doubles a, Doubles b) { return {vdivq_f64(a.v, b.v)}; }
+CVGEOM_INLINE Doubles fused(Doubles a, Doubles b, Doubles c) { return {vfmaq_f64(c.v, a.v, b.v)}; }
 CVGEOM_INLINE Doubles sqrt(Doubles a) { return {vsqrtq_f64(a.v)}; }
 
 CVGEOM_INLINE Ints add(Ints a, Ints b) { return {vaddq_u32(a.v, b.v)}; }

@@ -62,6 +62,9 @@ CVGEOM_INLINE Doubles broadcast(double value) { return doubles(value); }
 
 CVGEOM_INLINE Floats load_floats(const void* at) { return as_floats(load(at)); }
 
+// Interpolates from a to b with one fused multiply-add, as `lerp` in _kernels.pyx does.
+CVGEOM_INLINE Floats lerp(Floats a, Floats b, Floats t) { return fused(t, sub(b, a), a); }
+
 // A ByteMask is a shuffle mask that is built at compile time. Byte i of each lane comes from byte
 // source(i) of that lane, or is zero for kZero.
 struct ByteMask {

@@ -12,6 +12,7 @@ cnp.import_array()
 # These say where in the source each pixel of the result lies.
 include "positions/base.pxi"
 include "positions/matrices.pxi"
+include "positions/float32_matrices.pxi"
 include "positions/maps.pxi"
 include "positions/polar.pxi"
 

@@ -67,7 +67,8 @@ cdef class WarpPlan(Plan):
     def __init__(self, rules, shape, dtype, dsize, mode, borderMode):
         """Starts a plan that has neither a matrix nor maps. `take_positions` completes it."""
         self.width, self.height, self.channels = shape[1], shape[0], channels_of(shape)
-        self.prepare(rules, dtype, size_from(dsize, "dsize"), mode, BY_OTHER, borderMode, None)
+        cdef Size size = size_from(dsize, "dsize")
+        self.prepare(rules, dtype, size, mode, BY_FLOAT_MAP, borderMode, None)
 
     cdef int prepare(
         self, rules, cnp.dtype dtype, Size size, mode, PositionKind kind, borderMode, borderValue
@@ -96,8 +97,6 @@ cdef class WarpPlan(Plan):
         if size.width <= 0 or size.height <= 0:
             size = Size(self.width, self.height)
         mode, bits = flags_from(flags, "flags", INTER_LINEAR)
-        cdef PositionKind kind = BY_AFFINE if rows == 2 else BY_OTHER
-        self.prepare(rules, dtype, size, mode, kind, borderMode, borderValue)
         matrix_from(M, "M", rows, given)
         m[6], m[7], m[8] = 0, 0, 1
         if bits & WARP_INVERSE_MAP:
@@ -105,6 +104,10 @@ cdef class WarpPlan(Plan):
         else:
             invert(given, rows, m)
         self.is_aligned = m[1] == m[3] == m[6] == m[7] == 0
+        cdef PositionKind kind = BY_AFFINE if rows == 2 else BY_HOMOGRAPHY
+        if self.is_aligned:
+            kind = BY_ALIGNED_AFFINE if rows == 2 else BY_ALIGNED_HOMOGRAPHY
+        self.prepare(rules, dtype, size, mode, kind, borderMode, borderValue)
         # Every position is then a pixel's centre, where the filter would only copy that pixel.
         if self.is_aligned and is_integer_shift(m) and keeps_samples(self.sampling.filter):
             self.sampling = sampling_for(
@@ -125,10 +128,15 @@ cdef class WarpPlan(Plan):
         """Returns the matrix's positions, computed as the sampling's OpenCV version does."""
         cdef Sampling sampling = self.sampling
         cdef int width = <int>self.size.width, height = <int>self.size.height
-        if sampling.in_float32 and self.fits_opencv and suits_float32(self.m):
+        if sampling.precision != FLOAT64_POSITIONS and self.fits_opencv and suits_float32(self.m):
+            if sampling.precision == ROUNDED_TO_FLOAT32:
+                return rounded_to_float32(self.m, rows == 3, width, height)
             return in_float32(self.m, rows == 3, width, height)
         if rows == 2:
-            return affine(self.m, width, height, sampling.is_classic)
+            positions = affine(self.m, width, height, sampling.is_classic)
+            if sampling.closes_far_edges and type(positions) is Affine:
+                (<Affine>positions).close_far_edges(self.width, self.height)
+            return positions
         if not sampling.is_classic:
             return perspective(self.m)
         cdef int steps = 32 if self.interpolates else 1
@@ -143,7 +151,7 @@ cdef class WarpPlan(Plan):
         if bits and bits != WARP_RELATIVE_MAP:
             raise wrong("interpolation", interpolation, "a filter, alone or with WARP_RELATIVE_MAP")
         self.is_relative = bits
-        cdef PositionKind kind = BY_OTHER if is_float else BY_FIXED_MAP
+        cdef PositionKind kind = BY_FLOAT_MAP if is_float else BY_FIXED_MAP
         return self.prepare(rules, dtype, size, mode, kind, borderMode, borderValue)
 
     cpdef int take_maps(self, cnp.ndarray first, cnp.ndarray second, int left, int top) except -1:

@@ -92,6 +92,8 @@ def test_a_warps_shortcuts_take_windows_of_the_source(rng, matrix, mode, shortcu
     image = noise(rng, 200, 300, 3)
     plan, part = warp(image, matrix, mode, border), np.zeros((30, 40, 3), np.uint8)
     windows = image[20:100, 30:120], part, (30, 20), (60, 50)
+    if (shortcut, border) == ("FloatResize", cvgeom.BORDER_REPLICATE):
+        shortcut = "Uint8Resize"  # IPP computes this one in fixed point.
     assert type(plan.engine_for(*windows)).__name__ == shortcut
     plan.fill(*windows)
     assert_same(part, filled(plan, image, np.zeros(plan.shape, np.uint8))[50:80, 60:100])
@@ -120,3 +122,14 @@ def test_float16_is_converted_by_rows_and_not_copied(rng, call):
     finally:
         tracemalloc.stop()
     assert peak - result.nbytes < image.nbytes / 4
+
+
+@pytest.mark.parametrize("channels", [1, 3, 4])
+def test_ipps_fixed_point_has_the_same_bits_in_the_general_engine(rng, channels):
+    """A window of the source that lacks the last column takes the general engine."""
+    image, matrix = noise(rng, 40, 50, channels), [[0.37, 0, -2.1], [0, -1.3, 44.2]]
+    plan = warp(image, matrix, 1, cvgeom.BORDER_REPLICATE)
+    part = np.zeros(plan.shape, np.uint8)
+    assert type(plan.engine_for(image[:, :-1], part, (0, 0), (0, 0))).__name__ == "Warper"
+    plan.fill(image[:, :-1], part, (0, 0), (0, 0))
+    assert_same(part[:, :130], filled(plan, image, np.zeros_like(part))[:, :130])

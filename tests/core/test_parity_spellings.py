@@ -234,7 +234,7 @@ def test_every_spelling(name):
 def test_every_function_and_overload_of_opencvs_stubs_is_covered():
     functions = every_function(ours)
     shared = {name for name in functions if "." in name or name in vars(opencv)}
-    settings = {name for name in shared if re.search("Threads|Optimized|Build", name)}
+    settings = {name for name in shared if re.search("Threads|Optimized|Build|IPP", name)}
     assert set(CALLS) == shared - settings
     for name in shared:
         submodule, _, short_name = name.rpartition(".")

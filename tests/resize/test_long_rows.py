@@ -19,7 +19,9 @@ WIDTH = 9000
 def test_each_row_is_resized_as_if_alone(rng, instruction_set, dtype, channels, mode):
     image = noise(rng, 7, WIDTH, channels, dtype)
     for width in (WIDTH * 2 // 3, WIDTH * 3 // 2):
-        alone = [cvgeom.resize(row[None], (width, 1), interpolation=mode) for row in image]
+        # A row is repeated, since OpenCV has other positions for a source of under four rows.
+        repeated = [row[None].repeat(4, axis=0) for row in image]
+        alone = [cvgeom.resize(rows, (width, 4), interpolation=mode)[:1] for rows in repeated]
         for src in against_guards(image):
             result = cvgeom.resize(src, (width, 7), interpolation=mode)
             # Lanczos weighs the rows beside an integer position by about 1e-17.

@@ -18,8 +18,14 @@ PIXELS += [("float32", 1), ("float32", 3), ("float32", 8), ("float64", 3), ("int
 @pytest.mark.parametrize("border", NUMPY_PADS)
 @pytest.mark.parametrize("mode", ["NEAREST", "LINEAR"])
 def test_a_shear_too_small_to_move_a_position_changes_no_bit(rng, cv, mode, border):
-    options = WARP_MODES[mode] | INVERSE, BORDERS[border], (9, 70, 200, 31)
-    for (dtype, channels), rows, _ in product(PIXELS, (2, 3), range(12)):
+    for (dtype, channels), rows, turn in product(PIXELS, (2, 3), range(12)):
+        flags = WARP_MODES[mode]
+        # Under 5.1's linear flag the shear itself chooses the arithmetic, except for plain uint8.
+        if (cv, mode) == (cvgeom, "LINEAR"):
+            cv.ipp.setUseIPP(dtype != "uint8")
+            is_classic = channels not in (1, 3, 4) or dtype in ("int16", "float64")
+            flags = flags if (is_classic or dtype == "uint8") and turn % 2 else cv.Linear()
+        options = flags | INVERSE, BORDERS[border], (9, 70, 200, 31)
         image, size = noise(rng, *rng.integers(1, 70, 2), channels, dtype), rng.integers(1, 90, 2)
         aligned = np.diag([*rng.choice(SCALES, 2), 1])[:rows]
         aligned[:2, 2] = rng.integers(-30, 60, 2) + rng.choice([0.25, 0.5, rng.random()])

@@ -5,7 +5,7 @@ from itertools import product
 import numpy as np
 import pytest
 
-from ..oracle import IS_V4, both, opencv, ours
+from ..oracle import IS_V4, assert_same_but_at_ties, avoid_ipp, both, opencv, ours
 from ..support import (
     BORDERS,
     DTYPES,
@@ -78,6 +78,13 @@ def corrected_opencv(function, image, arguments, positions, mode, border, backdr
 @pytest.mark.parametrize("mode", WARP_MODES)
 @pytest.mark.parametrize("kind", KINDS)
 def test_every_mode(rng, kind, mode, dtype, border):
+    is_misplaced = (kind, mode) == ("perspective", "LINEAR") and "int16" in dtype
+    is_cut_short = (mode, border) == ("NEAREST", "TRANSPARENT") and dtype not in (
+        "uint8",
+        "float32",
+    )
+    if IS_V4 and (is_misplaced or is_cut_short):
+        avoid_ipp()
     for channels in (1, 2, 3, 4):
         outliers = pixels = 0
         for source_size in SIZES:
@@ -115,10 +122,13 @@ def test_ties_fall_as_in_opencv(rng, shift, mode, channels):
 
 
 @pytest.mark.parametrize("scale", [0.4, 0.8, 1.2, 1.5, 2, 2.4, 3, 6])
-def test_nearest_at_round_scales(rng, scale):
+def test_nearest_at_round_scales(rng, scale, uses_ipp):
     matrix = np.array([[scale, 0, 0], [0, scale, 0]], float)
     actual, expected = both("warpAffine", noise(rng, 200, 300), matrix, None, flags=0)
-    assert np.mean(actual != expected) <= 0.01
+    if uses_ipp and not IS_V4:
+        assert_same_but_at_ties(actual, expected, ours.invertAffineTransform(matrix))
+    else:
+        assert np.mean(actual != expected) <= 0.01
 
 
 def test_area_means_linear_and_outliers_are_always_filled(rng):

@@ -2,8 +2,9 @@
 
 cimport numpy as cnp
 from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize
-from libc.math cimport llrint, lrintf
-from libc.stdint cimport int16_t, int32_t, int64_t, int8_t, uint16_t, uint32_t, uint8_t
+from libc.float cimport FLT_MIN
+from libc.math cimport fabs, fmaf, llrint, lrintf
+from libc.stdint cimport int16_t, int32_t, int64_t, int8_t, uint16_t, uint32_t, uint64_t, uint8_t
 from libc.string cimport memcpy, memset
 
 from cvgeom._simd.basics cimport (
@@ -219,6 +220,20 @@ cdef inline int border_index(int index, int size, Border border) noexcept nogil:
     cdef int period = border_period(size, border)
     index = modulo(index, period)
     return index if index < size else period - index - (border == REFLECT)
+
+
+cdef inline float fused_float(float a, float b, float c) noexcept nogil:
+    """Returns fmaf(a, b, c), which as a call is slow, and very slow on a CPU without FMA.
+
+    The product is exact in float64. Rounding the sum twice can err only if the first result lies
+    midway between two float32, or among their denormals.
+    """
+    cdef double wide = <double>a * b + c
+    cdef uint64_t bits
+    memcpy(&bits, &wide, 8)
+    if bits & 0x1FFFFFFFU == 0x10000000U or 0 < fabs(wide) < FLT_MIN:
+        return fmaf(a, b, c)
+    return <float>wide
 
 
 cdef inline void fill_pixels(

@@ -13,11 +13,19 @@ from cvgeom._resize.halving.loop cimport HalvedRow, halve_blocks
 
 @cython.final
 cdef class HalvingResize(ResizeEngine):
-    """Rounds as OpenCV does: ties go up, but to even in a block that the image's edge cuts."""
+    """Rounds as OpenCV does: ties go up, but to even in a block that the image's edge cuts.
+
+    With `ties_to_even`, which is for 16-bit samples, they go to even everywhere, as in IPP.
+    """
 
     cdef RowConverter decoder  # It may be None.
+    cdef bint ties_to_even
 
-    def __init__(self, Axis x not None, Axis y not None, int pixel_bytes, RowConverter decoder):
+    def __init__(
+        self, Axis x not None, Axis y not None, int pixel_bytes, RowConverter decoder,
+        bint ties_to_even,
+    ):
+        self.ties_to_even = ties_to_even
         self.x, self.y, self.decoder, self.cost = x, y, decoder, 0.4 * pixel_bytes
         if decoder is not None:
             self.scratch_bytes = 2 * in_cache_lines(<Py_ssize_t>(x.high - x.low) * pixel_bytes)
@@ -25,7 +33,7 @@ cdef class HalvingResize(ResizeEngine):
     cdef void resize(self, Tile* tile) noexcept nogil:
         cdef int left = 2 * tile.left, width = min(2 * tile.right, tile.src.width) - left, y, top
         cdef uint8_t* second = tile.scratch + self.scratch_bytes // 2
-        cdef HalvedRow row = HalvedRow(tile, NULL, NULL, False, self.x.counts)
+        cdef HalvedRow row = HalvedRow(tile, NULL, NULL, False, self.x.counts, self.ties_to_even)
         for y in range(tile.top, tile.bottom):
             top, row.is_cut = self.y.first[y], self.y.counts[y] == 1
             row.upper = row.lower = decoded_run(self.decoder, tile, left, top, width, tile.scratch)

@@ -9,7 +9,7 @@ from cvgeom._simd.basics cimport Depth
 
 cdef extern from "_resize/halving/simd.h" namespace "cvgeom" nogil:
     struct HalvingKernels:
-        int (*halve)(Depth, int, const uint8_t*, const uint8_t*, uint8_t*, int) noexcept nogil
+        int (*halve)(Depth, int, const uint8_t*, const uint8_t*, uint8_t*, int, bint) noexcept nogil
 
     const HalvingKernels* halving_kernels(int instruction_set)
 
@@ -20,6 +20,7 @@ cdef struct HalvedRow:
     const uint8_t* lower
     bint is_cut  # The bottom edge cuts this row's blocks, so both rows are the same.
     const int32_t* counts  # Each block has this many columns: 2, or 1 at the right edge.
+    bint ties_to_even
 
 
 cdef inline void typed_loop(const HalvedRow* work, sample_t* out) noexcept nogil:
@@ -40,7 +41,8 @@ cdef inline void halve_row(const HalvedRow* work, sample_t* out) noexcept nogil:
     cdef float mean
     if kernels != NULL and uncut:
         done = kernels.halve(
-            tile.dst.depth, tile.dst.channels, work.upper, work.lower, <uint8_t*>out, uncut
+            tile.dst.depth, tile.dst.channels, work.upper, work.lower, <uint8_t*>out, uncut,
+            work.ties_to_even,
         )
     for x in range(done, count):
         right = (counts[x] - 1) * channels
@@ -49,7 +51,7 @@ cdef inline void halve_row(const HalvedRow* work, sample_t* out) noexcept nogil:
             mean *= <float>0.25
             if sample_t is not float:
                 # A mean is a multiple of 1/4, so adding 1/8 makes only the ties round up.
-                mean += <float>(0.125 if x < uncut else 0)
+                mean += <float>(0.125 if x < uncut and not work.ties_to_even else 0)
             narrow(mean, out + i - x * channels)
 
 

@@ -21,17 +21,19 @@ CVGEOM_INLINE Ints recentre(Ints v) {
   return std::is_signed_v<T> ? v : add16(v, shorts(INT16_MIN));
 }
 
-// Averages each two adjacent samples with the two below them, and rounds ties up. The sums and the
-// means have twice the samples' width, so four samples cannot overflow.
+// Averages each two adjacent samples with the two below them, and rounds ties up. Those of 16-bit
+// samples go to even instead if `ties_to_even` is 1. The sums and the means have twice the samples'
+// width, so four samples cannot overflow.
 template <class T>
-CVGEOM_INLINE Ints means_of_pairs(Ints upper, Ints lower) {
+CVGEOM_INLINE Ints means_of_pairs(Ints upper, Ints lower, int ties_to_even) {
   if constexpr (kIsByte<T>) {
     const Ints sums = add16(dot8(upper, shorts(0x0101)), dot8(lower, shorts(0x0101)));
     return shift_right16(add16(sums, shorts(2)), 2);
   } else {
     const Ints sums =
         add(dot16(recentre<T>(upper), shorts(1)), dot16(recentre<T>(lower), shorts(1)));
-    return shift_right_signed(add(sums, ints(2)), 2);
+    const Ints odd = bit_and(shift_right(sums, 2), ints(ties_to_even));
+    return shift_right_signed(add(add(sums, ints(2 - ties_to_even)), odd), 2);
   }
 }
 
@@ -39,7 +41,7 @@ CVGEOM_INLINE Ints means_of_pairs(Ints upper, Ints lower) {
 // shuffle puts each sample beside the same channel of the next pixel.
 template <class T, int kChannels>
 CVGEOM_KERNEL int halve_integers(const uint8_t* upper, const uint8_t* lower, uint8_t* out,
-                                 int count) {
+                                 int count, int ties_to_even) {
   constexpr int kSize = sizeof(T), kPixel = kChannels * kSize, kStep = 8 / kPixel * kPixel;
   static constexpr ByteMask kPairs([](int i) {
     const int block = i / (2 * kPixel), channel = i / (2 * kSize) % kChannels, side = i / kSize % 2;
@@ -50,7 +52,7 @@ CVGEOM_KERNEL int halve_integers(const uint8_t* upper, const uint8_t* lower, uin
     return kChannels == 1 ? v : shuffle(v, kPairs);
   };
   const auto means = [&](ptrdiff_t i) {
-    return means_of_pairs<T>(pairs(upper + 2 * i), pairs(lower + 2 * i));
+    return means_of_pairs<T>(pairs(upper + 2 * i), pairs(lower + 2 * i), ties_to_even);
   };
   // Each lane of the result has kStep output bytes from offset i in its low half, and as many from
   // offset `other` in its high half.
@@ -111,12 +113,12 @@ CVGEOM_KERNEL int halve_floats(const uint8_t* upper, const uint8_t* lower, uint8
 }
 
 static inline int halve(Depth depth, int channels, const uint8_t* upper, const uint8_t* lower,
-                        uint8_t* out, int count) {
+                        uint8_t* out, int count, int ties_to_even) {
   return for_pixel_type(depth, channels, [&](auto sample, auto channel_count) {
     using T = decltype(sample);
     constexpr int kChannels = decltype(channel_count)::value;
     if constexpr (kIsFloat<T>) return halve_floats<kChannels>(upper, lower, out, count);
-    else return halve_integers<T, kChannels>(upper, lower, out, count);
+    else return halve_integers<T, kChannels>(upper, lower, out, count, ties_to_even);
   });
 }
 

@@ -7,16 +7,16 @@
 
 cimport cython
 cimport numpy as cnp
-from libc.stdint cimport int32_t, uint8_t
+from libc.stdint cimport uint8_t
 from libc.string cimport memcmp
 
 from cvgeom._convert.compiled cimport RowConverter
 from cvgeom._core.compiled cimport Engine, Tile
-from cvgeom._core.loops.image cimport Border, depth_of, needs_doubles, new_block, pixel_at, start_of
+from cvgeom._core.loops.image cimport Border, depth_of, needs_doubles, pixel_at
 from cvgeom._kernels cimport (
     FLOAT_KERNELS, resize_horizontally, resize_in_one_pass, resize_vertically,
 )
-from cvgeom._simd.basics cimport Depth, kFloat32, kInt16, kUint16, kUint8
+from cvgeom._simd.basics cimport Depth, kFloat32, kInt16, kUint16
 from cvgeom._simd.separable.passes cimport (
     FloatKernels, HorizontalPass, LinearShift, VerticalPass, kShiftSide,
 )
@@ -47,19 +47,12 @@ cdef FloatResize float_resize(
 
 
 cdef Engine bordered_resize(
-    Axis x, Axis y, Depth depth, int channels, int pixel_bytes, bint ties_up, Border border,
-    bytes colour,
+    Axis x, Axis y, Depth depth, int channels, int pixel_bytes, Border border, bytes colour
 ):
-    """Returns the linear engine for a warp that only scales and shifts.
-
-    Taps outside the source follow the border mode. For uint8, the horizontal weights must be
-    multiples of 2 ** -14, as a warp's are.
-    """
+    """Returns the engine for a linear warp with float weights. Taps outside follow the border."""
     cdef FloatResize engine = FloatResize.__new__(FloatResize)
-    engine.plan(x, y, depth, channels, pixel_bytes, ties_up)
-    engine.border, engine.colour, engine.colour_bytes = border, colour, start_of(colour)
-    if depth == kUint8:
-        engine.pair_weights()
+    engine.plan(x, y, depth, channels, pixel_bytes, False)
+    engine.set_border(border, colour)
     return engine
 
 
@@ -96,7 +89,6 @@ cdef class FloatResize(SeparableResize):
     cdef HorizontalPass columns
     cdef Depth depth
     cdef bint is_vertical_first, shifts_inside
-    cdef bytes pair_memory
 
     cdef void plan(
         self, Axis x, Axis y, Depth depth, int channels, int pixel_bytes, bint ties_up
@@ -107,26 +99,12 @@ cdef class FloatResize(SeparableResize):
         self.depth, self.bias = depth, 2.0 ** -11 if ties_up else 0
         self.cost = max(0.04 * channels * sum_bytes * x.taps, reading_cost(x, y, pixel_bytes))
         self.columns = HorizontalPass(
-            x.count, x.taps, channels, shifts, 0, x.first, NULL, x.weights, x.capacity
+            x.count, x.taps, channels, shifts, 0, x.first, x.weights, x.capacity
         )
         if channels == 1 and x.taps == 2 and sum_bytes == 4 and not shifts:
             self.columns.sharing = outputs_sharing(x, pixel_bytes)
         if shifts and x.taps == 2 and depth <= kFloat32 and self.decoder is None:
             self.shifts_inside = not (x.before or x.after or y.before or y.after) and is_shift(y, 4)
-
-    cdef int pair_weights(self) except -1:
-        """Packs each output's two weights into one int32, as 14-bit fixed point.
-
-        The SIMD kernel can then sum uint8 as integers. The left weight is in the low 16 bits.
-        """
-        cdef const float* rights = <const float*>self.x.weights + self.x.capacity
-        self.pair_memory = new_block(self.x.capacity * sizeof(int32_t))
-        cdef int32_t* pairs = <int32_t*>start_of(self.pair_memory)
-        cdef int i
-        for i in range(self.x.capacity):
-            pairs[i] = (1 << 14) + <int32_t>(rights[i] * (1 << 14)) * 0xFFFF
-        self.columns.pairs = pairs
-        return 0
 
     cdef void resize(self, Tile* tile) noexcept nogil:
         if self.is_vertical_first:
@@ -151,7 +129,7 @@ cdef class FloatResize(SeparableResize):
         cdef LinearShift shift = LinearShift(
             pixel_at(&tile.src, 0, tile.top), pixel_at(&tile.dst, 0, tile.top), tile.src.stride,
             tile.dst.stride, rows, count, channels, x_weights[0], x_weights[self.x.capacity],
-            y_weights[0], y_weights[self.y.capacity], self.bias,
+            y_weights[0], y_weights[self.y.capacity],
         )
         kernels.shift[<int>self.depth](&shift)
         return True

@@ -1,4 +1,5 @@
-# getRectSubPix is a linear resize that only shifts, so it runs on the float engine.
+# getRectSubPix is a linear resize that only shifts, so it runs on the float engine. A patch of
+# uint8 has an engine of its own, for OpenCV's rounding.
 
 cimport cython
 cimport numpy as cnp
@@ -9,7 +10,7 @@ from cvgeom._core.loops.image cimport Image, channels_in, depth_of, needs_double
 from cvgeom._core.reading.compiled cimport (
     Point, Size, centre_from, check_result, deliver, interpolated_from, size_from,
 )
-from cvgeom._simd.basics cimport kOpaque
+from cvgeom._simd.basics cimport kOpaque, kUint8
 
 from cvgeom._core.reading.arguments import read_positive_size
 from cvgeom._core.reading.arrays import FLOAT32, FLOAT64, check_interpolated
@@ -19,24 +20,31 @@ from cvgeom._resize.arguments import read_patch_type
 cdef int largest_opencv_side = LARGEST_OPENCV_SIDE
 
 
-cdef Axis shifted_axis(int size, int outputs, double centre, bint doubles):
-    """Returns the axis of a patch that has `outputs` pixels and its middle at `centre`."""
+cdef double first_position(int size, int outputs, double centre) noexcept:
+    """Returns where a patch starts that has `outputs` pixels and its middle at `centre`."""
     cdef double shift = centre - (outputs - 1) / 2.0
     if max(size, outputs) <= largest_opencv_side:
         shift = to_float32(shift)  # OpenCV rounds it so, which is precise enough at these sizes.
-    shift = min(max(shift, <double>-outputs), <double>size)
-    return plan_shift(size, outputs, shift, FLOAT64_WEIGHTS if doubles else FLOAT32_WEIGHTS)
+    return min(max(shift, <double>-outputs), <double>size)
 
 
 @cython.final
 cdef class PatchPlan(Plan):
     cdef Point centre
     cdef cnp.dtype source, result
+    cdef bint follows_ipp
 
     cdef Engine engine(self, const Image* src, const Image* dst):
+        cdef double left = first_position(src.width, dst.width, self.centre.x)
+        cdef double top = first_position(src.height, dst.height, self.centre.y)
+        if src.depth == dst.depth == kUint8:
+            # IPP refuses a patch that crosses both the top and the right edge.
+            follows_ipp = self.follows_ipp and not (top < 0 and left + dst.width > src.width)
+            return uint8_patch(left, top, src.channels, follows_ipp)
         cdef bint doubles = needs_doubles(dst.depth)
-        cdef Axis x = shifted_axis(src.width, dst.width, self.centre.x, doubles)
-        cdef Axis y = shifted_axis(src.height, dst.height, self.centre.y, doubles)
+        cdef WeightType weight_type = FLOAT64_WEIGHTS if doubles else FLOAT32_WEIGHTS
+        cdef Axis x = plan_shift(src.width, dst.width, left, weight_type)
+        cdef Axis y = plan_shift(src.height, dst.height, top, weight_type)
         if src.depth != kOpaque and needs_doubles(src.depth) == doubles:
             return float_resize(x, y, self.source, src.channels, None, True, False)
         working = FLOAT64 if doubles else FLOAT32
@@ -61,4 +69,5 @@ def cut_patch(image, patchSize, center, patch, patchType, rules):
         check_interpolated(dtype)
     check_result(size, channels_in(source), dtype)
     plan.source, plan.result = source.descr, dtype
+    plan.follows_ipp = channels_in(source) == 1 and rules.uses_ipp
     return deliver(plan, source, size, channels_in(source), dtype, patch, "patch")

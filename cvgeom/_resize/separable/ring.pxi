@@ -16,6 +16,7 @@ from cvgeom._convert.compiled cimport RowConverter
 from cvgeom._core.compiled cimport Tile
 from cvgeom._core.loops.image cimport (
     REPLICATE, Border, border_index, fill_pixels, in_cache_lines, pixel_at, prefetch_bytes,
+    start_of,
 )
 from cvgeom._simd.basics cimport copy_few
 from cvgeom._simd.separable.passes cimport VerticalPass
@@ -62,6 +63,9 @@ cdef class SeparableResize(ResizeEngine):
         self.redoes_edges = False
         if (x.before or x.after) and self.padded_bytes > LONG_ROW:
             self.find_inner_outputs(channels)
+
+    cdef void set_border(self, Border border, bytes colour) noexcept:
+        self.border, self.colour, self.colour_bytes = border, colour, start_of(colour)
 
     cdef void find_inner_outputs(self, int channels) noexcept:
         """Finds the outputs that cross no edge, and decides whether redoing the others is cheaper

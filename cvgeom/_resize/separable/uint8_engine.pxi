@@ -1,7 +1,7 @@
-# The uint8 engine does OpenCV's linear, cubic and Lanczos resize, with OpenCV's fixed-point
-# weights.
+# The uint8 engine does OpenCV's linear, cubic and Lanczos resize, with fixed-point weights. It
+# also serves the linear warps that only scale and shift, if their arithmetic is in fixed point.
 #
-# It runs on the ring of ring.pxi, with sums of 16 bits. The two linear modes match OpenCV to the
+# It runs on the ring of ring.pxi, with sums of 16 bits. The linear modes match OpenCV to the
 # bit. The longer filters round their horizontal sums to multiples of 1/128, so that those fit 16
 # bits too.
 #
@@ -13,10 +13,11 @@ from libc.stdint cimport int16_t, int32_t, uint16_t, uint64_t, uint8_t
 from libc.string cimport memcpy
 
 from cvgeom._core.compiled cimport Engine, Tile
-from cvgeom._core.loops.image cimport new_block, start_of
+from cvgeom._core.loops.image cimport Border, new_block, start_of
 from cvgeom._kernels cimport UINT8_KERNELS, resize_uint8_horizontally, resize_uint8_vertically
 from cvgeom._simd.separable.passes cimport (
-    Arithmetic, HorizontalPass, LanePlan, VerticalPass, WordPlan, kExact, kLinear, kCubicOrLanczos,
+    Arithmetic, HorizontalPass, LanePlan, VerticalPass, WordPlan, dropped_bits, fine_bits,
+    kCubicOrLanczos, kExact, kLinear, kTrueCubic, kWarp,
 )
 
 cdef enum:
@@ -26,18 +27,28 @@ cdef enum:
     LONGEST_PLANNED_ROW = 1 << 20
 
 
+cdef inline int lowest_tap(Axis x, int start, int count, int* spread) noexcept:
+    """Returns the lowest first tap of some outputs, and stores how far the highest lies from it.
+
+    Outputs past the last count as the last. A warp's taps may run backward or turn around.
+    """
+    cdef int lowest = x.first[min(start, x.count - 1)], highest = lowest, i
+    for i in range(start + 1, min(start + count, x.count)):
+        lowest, highest = min(lowest, x.first[i]), max(highest, x.first[i])
+    spread[0] = highest - lowest
+    return lowest
+
+
 cdef int pixels_per_load(Axis x, int channels, int load_bytes) noexcept:
     """Returns how many consecutive outputs always have their first two taps within one load."""
-    cdef int pixels = load_bytes // 2 // channels, reach = load_bytes // channels - 2, start
-    while pixels > 1:
-        start = 0
-        while start < x.count:
-            if x.first[min(start + pixels, x.count) - 1] - x.first[start] > reach:
-                break
-            start += pixels
+    cdef int pixels = load_bytes // 2 // channels, reach = load_bytes // channels - 2
+    cdef int start = 0, spread
+    while pixels > 1 and start < x.count:
+        lowest_tap(x, start, pixels, &spread)
+        if spread > reach:
+            pixels, start = pixels - 1, 0
         else:
-            break
-        pixels -= 1
+            start += pixels
     return pixels
 
 
@@ -72,9 +83,21 @@ cdef void flatten_edges(Axis x, int unit) noexcept:
     x.before, x.after = 0, not last
 
 
-cdef Engine uint8_resize(Axis x, Axis y, int channels, bint exact):
+cdef Engine uint8_resize(Axis x, Axis y, int channels, WeightType weight_type):
     cdef Uint8Resize engine = Uint8Resize.__new__(Uint8Resize)
-    engine.plan(x, y, channels, exact)
+    if x.taps == 2:
+        flatten_edges(x, 256 if weight_type == EIGHT_BITS else 2048)
+        engine.plan(x, y, channels, kExact if weight_type == EIGHT_BITS else kLinear)
+    else:
+        engine.plan(x, y, channels, kTrueCubic if weight_type == THIRTEEN_BITS else kCubicOrLanczos)
+    return engine
+
+
+cdef Engine bordered_uint8_resize(Axis x, Axis y, int channels, Border border, bytes colour):
+    """Returns the engine for a linear warp with 14-bit weights. Taps outside follow the border."""
+    cdef Uint8Resize engine = Uint8Resize.__new__(Uint8Resize)
+    engine.plan(x, y, channels, kWarp)
+    engine.set_border(border, colour)
     return engine
 
 
@@ -86,14 +109,14 @@ cdef class Uint8Resize(SeparableResize):
     cdef WordPlan words
     cdef bytes memory
 
-    cdef int plan(self, Axis x, Axis y, int channels, bint exact) except -1:
-        self.kind = kExact if exact else kLinear if x.taps == 2 else kCubicOrLanczos
+    cdef int plan(self, Axis x, Axis y, int channels, Arithmetic kind) except -1:
+        self.kind = kind
         self.cost = max(0.15 * channels * x.taps, reading_cost(x, y, channels))
-        if x.taps == 2:
-            flatten_edges(x, 256 if exact else 2048)
         self.configure(x, y, channels, channels, 2)
         if channels == 1 and x.taps > 2 and x.high - x.low >= WORD_SPACING * <double>x.count:
-            self.words = WordPlan(x.count, x.taps, x.first, <const int16_t*>x.weights, x.capacity)
+            self.words = WordPlan(
+                x.count, x.taps, dropped_bits(kind), x.first, <const int16_t*>x.weights, x.capacity
+            )
         elif channels <= LANE_SAMPLES and x.count * channels <= LONGEST_PLANNED_ROW:
             self.plan_lanes(channels)
         return 0
@@ -124,10 +147,10 @@ cdef class Uint8Resize(SeparableResize):
         """Writes each load's source offset, and the shuffle mask that pairs up its taps."""
         cdef const int32_t* first = self.x.first
         cdef int channels = self.lanes.channels, half_lanes = self.lanes.half_lanes
-        cdef int last = self.x.count - 1, x = 0, load, base, half, byte, i
+        cdef int last = self.x.count - 1, x = 0, load, base, spread, half, byte, i
         cdef uint8_t* at
         for load in range(self.lanes.count << half_lanes):
-            base, half = first[min(x, last)], load & half_lanes
+            base, half = lowest_tap(self.x, x, per_load, &spread), load & half_lanes
             offsets[load] = base * channels
             at = masks + 16 * (load >> half_lanes) + 2 * half * per_load * channels
             for i in range(per_load):
@@ -141,21 +164,23 @@ cdef class Uint8Resize(SeparableResize):
         It goes plane by plane, since the last pixel of one plane spills into the next.
         """
         cdef int channels = self.lanes.channels, lanes = self.lanes.count, last = self.x.count - 1
-        cdef int bits = 2 if self.kind == kExact else 5, plane, shift, kept, lane, x, i
+        cdef int bits = fine_bits(self.kind), sign = -1 if self.kind == kWarp else 1
+        cdef int plane, lane, x, i, left, right
         cdef Py_ssize_t capacity = self.x.capacity
         cdef const int16_t* weights
-        cdef uint64_t pair
         for plane in range(2 * self.lanes.pairs):
             weights = <const int16_t*>self.x.weights + (plane & ~1) * capacity
-            shift = 0 if plane & 1 else bits
-            kept = (1 << bits) - 1 if plane & 1 else 255
             for lane in range(lanes):
                 for i in range(per_lane):
                     x = min(lane * per_lane + i, last)
-                    pair = (
-                        (weights[x] >> shift & kept) | (weights[capacity + x] >> shift & kept) << 8
+                    left = min(weights[x] >> bits, 127)
+                    right = min(weights[capacity + x] >> bits, 127)
+                    if plane & 1:
+                        left = sign * (weights[x] - left * (1 << bits))
+                        right = sign * (weights[capacity + x] - right * (1 << bits))
+                    write_samples(
+                        planes + 2 * i * channels, (left & 255) | (right & 255) << 8, 0, channels
                     )
-                    write_samples(planes + 2 * i * channels, pair, 0, channels)
                 planes += 16
 
     cdef void horizontal(self, Tile* tile, const uint8_t** rows, uint8_t** sums) noexcept nogil:
@@ -170,7 +195,7 @@ cdef class Uint8Resize(SeparableResize):
         self, const uint8_t* row, uint8_t* sums, int begin, int end
     ) noexcept nogil:
         cdef HorizontalPass columns = HorizontalPass(
-            self.x.count, self.x.taps, self.pixel_bytes, 0, 0, self.x.first, NULL, self.x.weights,
+            self.x.count, self.x.taps, self.pixel_bytes, 0, 0, self.x.first, self.x.weights,
             self.x.capacity,
         )
         resize_uint8_horizontally(self.kind, &columns, row, <uint16_t*>sums, begin, end)

@@ -123,6 +123,25 @@ cdef void weights_by_tap(
             for i in range(count):
                 weights[i] = far_cubic(filter.parameter, integer_part + sign * fractions[i])
         store_weights(axis, weight_type, tap * axis.capacity + done, weights, count)
+    if weight_type == THIRTEEN_BITS or weight_type == FOURTEEN_BITS:
+        balance_cubic(<int16_t*>axis.weights + done, axis.capacity, count, unit_of(weight_type))
+
+
+cdef inline int unit_of(WeightType weight_type) noexcept:
+    """Returns the weight of 1 in EIGHT_BITS, THIRTEEN_BITS or FOURTEEN_BITS."""
+    return 1 << (8 if weight_type == EIGHT_BITS else 13 if weight_type == THIRTEEN_BITS else 14)
+
+
+cdef inline void balance_cubic(int16_t* weights, Py_ssize_t capacity, int count, int unit) noexcept:
+    """Makes each output's four weights add up to `unit`, by changing the largest of them."""
+    cdef int16_t* left = weights + capacity
+    cdef int16_t* right = left + capacity
+    cdef int missing, to_left, i
+    for i in range(count):
+        missing = unit - weights[i] - left[i] - right[i] - right[capacity + i]
+        to_left = missing if left[i] >= right[i] else 0
+        left[i] += to_left
+        right[i] += missing - to_left
 
 
 cdef void weights_by_output(
@@ -153,14 +172,14 @@ cdef inline void store_weights(
     cdef int16_t* fixed = <int16_t*>axis.weights + at
     cdef float* floats = <float*>axis.weights + at
     cdef float float_rounder = 1.5 * 2.0 ** 23, eleven_bits = 2048
-    cdef double rounder = 1.5 * 2.0 ** 52
+    cdef double rounder = 1.5 * 2.0 ** 52, unit = unit_of(weight_type)
     cdef int i
     if weight_type == ELEVEN_BITS:
         for i in range(count):
             fixed[i] = <int>((<float>weights[i] * eleven_bits + float_rounder) - float_rounder)
-    elif weight_type == EIGHT_BITS:
+    elif weight_type in (EIGHT_BITS, THIRTEEN_BITS, FOURTEEN_BITS):
         for i in range(count):
-            fixed[i] = <int>((weights[i] * 256 + rounder) - rounder)
+            fixed[i] = <int>((weights[i] * unit + rounder) - rounder)
     elif weight_type == FLOAT32_WEIGHTS:
         for i in range(count):
             floats[i] = <float>weights[i]

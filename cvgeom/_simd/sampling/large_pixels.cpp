@@ -4,7 +4,7 @@
 // is rounded to an integer, and the sums are made in the order of the scalar loops in _kernels.pyx.
 #include "large_pixels.h"
 
-#include "_simd/vectors.h"
+#include "pixel_groups.h"
 
 namespace cvgeom::CVGEOM_ISA {
 
@@ -32,11 +32,12 @@ struct WeightPlanes {
 
 // Returns the weighted sum of sample(row, tap). As in the scalar loops, linear sums horizontally
 // first, and cubic vertically first.
-template <int kTaps, class Sample, class XWeight, class YWeight>
+template <class T, int kTaps, class Sample, class XWeight, class YWeight>
 CVGEOM_INLINE Ints weighted_sum(Sample sample, XWeight x_weight, YWeight y_weight) {
   const auto sum = [](auto value, auto weight) {
     auto total = mul(value(0), weight(0));
-    repeat<kTaps - 1>([&](int k) { total = add(total, mul(value(k + 1), weight(k + 1))); });
+    repeat<kTaps - 1>(
+        [&](int k) { total = add_tap<T, kTaps>(k + 1, total, value(k + 1), weight(k + 1)); });
     return total;
   };
   if constexpr (kTaps == 2) {
@@ -72,7 +73,7 @@ CVGEOM_KERNEL void sample_large(const Sampler* sampler, const SamplerInput* give
       }
       const auto part = [&](ptrdiff_t skip) {
         const uint8_t* const corner = input.corner + input.offsets[done + i] + skip;
-        return weighted_sum<kTaps>(
+        return weighted_sum<T, kTaps>(
             [&](int row, int tap) {
               return load_samples(
                   reinterpret_cast<const T*>(corner + row * input.stride + tap * pixel));

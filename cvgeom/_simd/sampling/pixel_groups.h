@@ -1,10 +1,54 @@
-// This is the loop in which a SIMD sampler goes through its pixels and prefetches their taps.
+// A SIMD sampler goes through its pixels in groups of one vector. This file has the group, the loop
+// that prefetches its taps, and the step of a sum. samplers.cpp explains the layout.
 #pragma once
 
 #include "_simd/vectors.h"
 #include "samplers.h"
 
 namespace cvgeom::CVGEOM_ISA {
+
+// Returns offset k. Two offsets share a load, because loads are what limits a gather.
+CVGEOM_INLINE ptrdiff_t offset_at(const int32_t* offsets, int k) {
+  const auto two = read<std::int64_t>(offsets + (k & ~1));
+  return k & 1 ? two >> 32 : static_cast<int32_t>(two);
+}
+
+// A group is kWords pixels of the input. kTaps is 0 if the number of taps, which is then 4 or more,
+// is known only at run time.
+template <int kTaps>
+struct PixelGroup {
+  static constexpr int kCapacity = kTaps ? kTaps : kMaxTaps;
+  const Sampler& sampler;
+  const uint8_t* corner;
+  ptrdiff_t stride;
+  const int32_t* offsets;
+  Ints x_fraction, y_fraction;
+  bool is_horizontal;
+
+  int taps() const { return kTaps ? kTaps : sampler.taps < 4 ? 4 : sampler.taps; }
+
+  // These return the address functions for load_lanes, in one slot, and for load_words. Each
+  // address lies `skip` bytes into one row of a pixel's taps.
+  auto lanes(int slot, int row, int skip) const {
+    const uint8_t* start = corner + row * stride + skip;
+    return [start, slot, at = offsets](int lane) { return start + at[4 * lane + slot]; };
+  }
+  auto words(int row, int skip) const {
+    const uint8_t* start = corner + row * stride + skip;
+    // The offsets do not fit the registers, and reading one again is cheaper than spilling it.
+    const volatile int32_t* at = offsets;
+    return [start, at](int word) { return start + at[word]; };
+  }
+};
+
+// Adds a weighted value to the sum of a longer filter, which tap 0 starts. The cubic of float32 is
+// fused, since arithmetic is what limits its speed.
+template <class T, int kTaps, class Vector>
+CVGEOM_INLINE Vector add_tap(int tap, Vector total, Vector value, Vector weight) {
+  if (!tap) return mul(value, weight);
+  if constexpr (kIsFloat<T> && kTaps == 4) return fused(value, weight, total);
+  else return add(total, mul(value, weight));
+}
 
 // Calls write(i, to) for the input's pixels, kGroup at a time. If kGroup is more than kWords, the
 // input must have at least kGroup pixels, and `write` must not store past its own.

@@ -16,10 +16,19 @@ constexpr int kMaxTaps = 16;
 // The fixed-point weights for uint8 have this many fractional bits.
 constexpr int kWeightBits = 14;
 
+// These are the ways to blend the four taps of the linear filter.
+enum Blend {
+  kWeighted,  // Each tap is multiplied by its weight. This is not for uint8.
+  kLerps,     // There are three fused steps, as in OpenCV 5. This is for uint8, uint16 and float32.
+  kFixedPoint,  // The weights have kWeightBits, and ties round up. This is for uint8.
+  kIn32nds,     // This is kFixedPoint where all positions are in 32nds, which makes it exact.
+};
+
 // A sampler describes the filter and the pixels. It is the same for a whole call.
 struct Sampler {
   int taps, channels, pixel_bytes;
-  float bias;  // This is added to a uint8 result before it is rounded.
+  Blend blend;  // A longer filter has kWeighted.
+  float bias;   // This is added to a uint8 result in float32 before it is rounded.
   double cubic_a;
   // Any filter but linear and cubic has a table. It holds a row of weights, padded to a multiple of
   // 4, for every 1 << table_shift of the fraction. With `between_rows`, the weights are

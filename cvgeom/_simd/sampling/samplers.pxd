@@ -10,8 +10,12 @@ cdef extern from "_simd/sampling/samplers.h" namespace "cvgeom" nogil:
     enum:
         kFractionBits, kOne, kOverread, kLargeOverread, kMaxTaps, kWeightBits
 
+    enum Blend:
+        kWeighted, kLerps, kFixedPoint, kIn32nds
+
     struct Sampler:
         int taps, channels, pixel_bytes
+        Blend blend
         float bias
         double cubic_a
         const float* table

@@ -18,6 +18,13 @@ CVGEOM_INLINE auto sum_of(int taps, Term term) {
   return sum;
 }
 
+// Weighs two taps of type T. For uint8 these are the operations of a warp, so that the bits agree.
+template <class T, class Vector>
+CVGEOM_INLINE Vector blend(Vector a, Vector b, Vector left, Vector right) {
+  if constexpr (kIsByte<T>) return lerp(a, b, right);
+  else return add(mul(a, left), mul(b, right));
+}
+
 // This holds the two rows of a horizontal pass. It is passed by value, so that the compiler keeps
 // it in registers.
 template <class T>
@@ -48,8 +55,7 @@ CVGEOM_INLINE void shifted(const RowPair<T> pass) {
   for (ptrdiff_t i = 0; i < pass.count * pass.channels; i += kReals<T>) {
     repeat<2>([&](int row) {
       const T* const at = pass.row(row) + start + i;
-      const auto sum =
-          add(mul(load_samples(at), left), mul(load_samples(at + pass.channels), right));
+      const auto sum = blend<T>(load_samples(at), load_samples(at + pass.channels), left, right);
       store(pass.sums(row) + i, as_ints(sum));
     });
   }
@@ -64,6 +70,11 @@ CVGEOM_INLINE void by_outputs(const RowPair<T> pass) {
     repeat<kReals<T>>([&](int i) { first[i] = pass.first[x + i]; });
     repeat<2>([&](int row) {
       const T* const samples = pass.row(row);
+      if constexpr (kIsByte<T> && kTaps == 2) {
+        const auto two = load_neighbours<T>([&](int i) { return samples + first[i]; });
+        const Floats right = load_floats(pass.weights(1) + x);
+        return store(pass.sums(row) + x, as_ints(lerp(two.left, two.right, right)));
+      }
       auto sum = broadcast(Real<T>(0));
       const auto take = [&](int tap, auto values) {
         const auto term = mul(values, load_samples(pass.weights(tap) + x));
@@ -99,7 +110,7 @@ CVGEOM_INLINE void by_shared_loads(const RowPair<T> pass) {
     const Floats left = load_floats(pass.weights(0) + x), right = load_floats(pass.weights(1) + x);
     repeat<2>([&](int row) {
       const FloatNeighbours two = taps.in(pass.row(row));
-      store(pass.sums(row) + x, as_ints(add(mul(two.left, left), mul(two.right, right))));
+      store(pass.sums(row) + x, as_ints(blend<T>(two.left, two.right, left, right)));
     });
   }
 }
@@ -152,40 +163,28 @@ CVGEOM_INLINE void by_pixel_pairs(const RowPair<float> pass) {
   }
 }
 
-// For two taps of 16-bit samples, the layout is that of by_lanes, but one load brings both taps. A
-// signed sample is copied to both halves of a word, so that a shift extends its sign.
+// For two taps of integers, the layout is that of by_lanes, but one load brings both taps. A signed
+// sample is copied to both halves of a word, so that a shift extends its sign.
 template <int kChannels, class T>
-CVGEOM_INLINE void by_short_pairs(const RowPair<T> pass) {
-  static constexpr ByteMask kFirstTaps(
-      [](int i) { return i % 4 < 2 || std::is_signed_v<T> ? i / 4 * 2 + i % 2 : ByteMask::kZero; });
-  const int channels = kChannels ? kChannels : static_cast<int>(pass.channels);
-  const Ints left = load(kFirstTaps.bytes), right = add(left, ints(0x02020202 * channels));
-  for_outputs(pass, [&](ptrdiff_t x) {
-    const ptrdiff_t first = static_cast<ptrdiff_t>(pass.first[x]) * channels;
-    repeat<2 / kLanes>([&](int row) {
-      const Ints both = load_lanes([&](int lane) { return pass.row(row + lane) + first; });
-      pass.store_pixel(row, x * channels, sum_of<2>(2, [&](int tap) {
-                         Ints samples = shuffle(both, tap ? right : left);
-                         if (std::is_signed_v<T>) samples = shift_right_signed(samples, 16);
-                         return mul(to_floats(samples), floats(pass.weights(tap)[x]));
-                       }));
-    });
+CVGEOM_INLINE void by_tap_pairs(const RowPair<T> pass) {
+  constexpr int kSize = sizeof(T);
+  static constexpr ByteMask kFirstTaps([](int i) {
+    return i % 4 < kSize || std::is_signed_v<T> ? i / 4 * kSize + i % kSize : ByteMask::kZero;
   });
-}
-
-// For two taps of uint8 with 14-bit fixed-point weights, a lane also holds one pixel. Each word
-// gets both taps of a channel, for one dot16. The sum is below 2 ** 22, so it is exact as a float.
-template <int kChannels>
-CVGEOM_INLINE void by_fixed_point_pairs(const RowPair<uint8_t> pass, const int32_t* pairs) {
-  static constexpr ByteMask kFirstTaps([](int i) { return i % 2 ? ByteMask::kZero : i / 4; });
   const int channels = kChannels ? kChannels : static_cast<int>(pass.channels);
-  const Ints picks = add(load(kFirstTaps.bytes), ints(channels << 16));
+  const Ints left = load(kFirstTaps.bytes), right = add(left, ints(0x01010101 * kSize * channels));
   for_outputs(pass, [&](ptrdiff_t x) {
     const ptrdiff_t first = static_cast<ptrdiff_t>(pass.first[x]) * channels;
     repeat<2 / kLanes>([&](int row) {
-      const Ints bytes = load_lanes<8>([&](int lane) { return pass.row(row + lane) + first; });
-      const Floats sum = to_floats(dot16(shuffle(bytes, picks), ints(pairs[x])));
-      pass.store_pixel(row, x * channels, mul(sum, floats(1.0f / (1 << 14))));
+      const Ints both =
+          load_lanes<8 * kSize>([&](int lane) { return pass.row(row + lane) + first; });
+      const auto tap = [&](Ints picks) {
+        const Ints samples = shuffle(both, picks);
+        return to_floats(std::is_signed_v<T> ? shift_right_signed(samples, 16) : samples);
+      };
+      pass.store_pixel(
+          row, x * channels,
+          blend<T>(tap(left), tap(right), floats(pass.weights(0)[x]), floats(pass.weights(1)[x])));
     });
   });
 }
@@ -198,10 +197,15 @@ CVGEOM_INLINE void by_pixels(const RowPair<T> pass) {
     const ptrdiff_t first = pass.first[x] * channels;
     for (ptrdiff_t c = 0; c < (kIsOne ? 1 : channels); c += kReals<T>) {
       const auto sum_in = [&](const T* row) {
-        return as_ints(sum_of<kTaps>(pass.taps, [&](int tap) {
-          return mul(load_samples(row + first + tap * channels + c),
-                     broadcast(pass.weights(tap)[x]));
-        }));
+        const auto samples = [&](int tap) {
+          return load_samples(row + first + tap * channels + c);
+        };
+        const auto weight = [&](int tap) { return broadcast(pass.weights(tap)[x]); };
+        if constexpr (kTaps == 2)
+          return as_ints(blend<T>(samples(0), samples(1), weight(0), weight(1)));
+        else
+          return as_ints(
+              sum_of<kTaps>(pass.taps, [&](int tap) { return mul(samples(tap), weight(tap)); }));
       };
       const Ints upper = sum_in(pass.upper), lower = sum_in(pass.lower);
       store(pass.upper_sums + x * channels + c, upper);
@@ -227,13 +231,9 @@ CVGEOM_INLINE void choose_layout(const HorizontalPass& columns, const RowPair<T>
   if constexpr (kIsFloat<T> && kTaps > 0) {
     if (pass.channels == 2) return by_pixel_pairs<kTaps>(pass);
   }
-  if constexpr (kIsByte<T> && kTaps == 2) {
-    if (columns.pairs && pass.channels == 3) return by_fixed_point_pairs<3>(pass, columns.pairs);
-    if (columns.pairs && pass.channels <= 4) return by_fixed_point_pairs<0>(pass, columns.pairs);
-  }
-  if constexpr (sizeof(T) == 2 && kTaps == 2) {
-    if (pass.channels == 3) return by_short_pairs<3>(pass);
-    if (pass.channels <= 4) return by_short_pairs<0>(pass);
+  if constexpr (sizeof(T) <= 2 && kTaps == 2) {
+    if (pass.channels == 3) return by_tap_pairs<3>(pass);
+    if (pass.channels <= 4) return by_tap_pairs<0>(pass);
   } else if constexpr (!kIsDouble<T>) {
     if (pass.channels == 3) return by_lanes<kTaps, 3>(pass);
     if (pass.channels <= 4) return by_lanes<kTaps, 0>(pass);
@@ -259,11 +259,6 @@ CVGEOM_KERNEL void horizontal_pass(const HorizontalPass* columns, const uint8_t*
                       [&](auto taps) { choose_layout<T, decltype(taps)::value>(*columns, pass); });
 }
 
-// Blends two rows of uint8 sums in the same order of operations as the warps, so the bits agree.
-CVGEOM_INLINE Floats blend_uint8_rows(Floats upper, Floats lower, float lower_weight, float bias) {
-  return add(add(upper, mul(sub(lower, upper), floats(lower_weight))), floats(bias));
-}
-
 // A vector holds consecutive samples of a row. It writes exactly `count` samples to each output
 // row, but reads the sums for a full vector of output even if the row is shorter.
 template <class T, int kTaps>
@@ -282,7 +277,7 @@ CVGEOM_INLINE void vertical_rows(const VerticalPass vertical) {
         const auto row = [&](int tap) { return load_samples(rows[tap] + i + k * kWords); };
         const auto term = [&](int tap) { return mul(row(tap), broadcast(weights[tap])); };
         if constexpr (kIsByte<T> && kTaps == 2) {
-          return blend_uint8_rows(row(0), row(1), weights[1], vertical.bias);
+          return add(lerp(row(0), row(1), floats(weights[1])), floats(vertical.bias));
         } else if constexpr (kIsByte<T>) {
           return add(sum_of<kTaps>(taps, term), floats(vertical.bias));
         } else {
@@ -362,8 +357,8 @@ CVGEOM_INLINE void shift_block(const LinearShift& shift, const uint8_t* src, uin
   const auto next_row = [&] {
     const T* const at = reinterpret_cast<const T*>(src);
     src += shift.src_stride;
-    return add(mul(load_samples(at), floats(shift.left)),
-               mul(load_samples(at + shift.channels), floats(shift.right)));
+    return blend<T>(load_samples(at), load_samples(at + shift.channels), floats(shift.left),
+                    floats(shift.right));
   };
   Floats lower = next_row();
   repeat<kShiftSide / kRowsInVector>([&](int group) {
@@ -371,8 +366,7 @@ CVGEOM_INLINE void shift_block(const LinearShift& shift, const uint8_t* src, uin
     repeat<kRowsInVector>([&](int k) {
       const Floats upper = lower;
       lower = next_row();
-      if constexpr (kIsByte<T>) rows[k] = blend_uint8_rows(upper, lower, shift.lower, shift.bias);
-      else rows[k] = add(mul(upper, floats(shift.upper)), mul(lower, floats(shift.lower)));
+      rows[k] = blend<T>(upper, lower, floats(shift.upper), floats(shift.lower));
     });
     uint8_t packed[kRowsInVector][kRowBytes];
     store(packed, narrow_in_order<T>([&](int k) { return rows[k]; }));

@@ -13,7 +13,7 @@ struct LinearShift {
   uint8_t* out;
   ptrdiff_t src_stride, stride;
   int rows, count, channels;
-  float left, right, upper, lower, bias;
+  float left, right, upper, lower;
 };
 constexpr int kShiftSide = 8;
 

@@ -13,9 +13,6 @@ struct HorizontalPass {
   // With one channel and two taps, this many consecutive outputs share a load: 4, 2 or 0.
   int sharing;
   const int32_t* first;
-  // For uint8 this may hold each output's two weights, as int16 in units of 2 ** -14. Otherwise it
-  // is null.
-  const int32_t* pairs;
   const void* weights;  // Each tap has a plane, with one weight for each output.
   ptrdiff_t capacity;   // This is the length of a plane and of `first`, a multiple of 8.
 };

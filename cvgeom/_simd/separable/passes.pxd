@@ -8,7 +8,6 @@ cdef extern from "_simd/separable/passes.h" namespace "cvgeom" nogil:
     struct HorizontalPass:
         int count, taps, channels, is_shift, sharing
         const int32_t* first
-        const int32_t* pairs
         const void* weights
         ptrdiff_t capacity
 
@@ -28,7 +27,7 @@ cdef extern from "_simd/separable/floats.h" namespace "cvgeom" nogil:
         uint8_t* out
         ptrdiff_t src_stride, stride
         int rows, count, channels
-        float left, right, upper, lower, bias
+        float left, right, upper, lower
 
     const int kShiftSide
 
@@ -44,10 +43,13 @@ cdef extern from "_simd/separable/floats.h" namespace "cvgeom" nogil:
 
 cdef extern from "_simd/separable/uint8.h" namespace "cvgeom" nogil:
     enum Arithmetic:
-        kLinear, kExact, kCubicOrLanczos
+        kLinear, kExact, kWarp, kCubicOrLanczos, kTrueCubic
+
+    int dropped_bits(Arithmetic)
+    int fine_bits(Arithmetic)
 
     enum:
-        kSumOffset
+        kSumOffset, kNarrowestShift
 
     struct LanePlan:
         int count, step, half_lanes, pairs, channels
@@ -55,14 +57,22 @@ cdef extern from "_simd/separable/uint8.h" namespace "cvgeom" nogil:
         const uint8_t* planes
 
     struct WordPlan:
-        int count, taps
+        int count, taps, dropped_bits
         const int32_t* first
         const int16_t* weights
         Py_ssize_t capacity
 
+    struct Uint8Shift:
+        const uint8_t* src
+        uint8_t* out
+        ptrdiff_t src_stride, stride
+        int rows, count, right
+        const float* weights
+
     struct Uint8Kernels:
+        void (*shift)(const Uint8Shift*) noexcept nogil
         void (*horizontal_by_words)(const WordPlan*, const uint8_t**, uint8_t**) noexcept nogil
-        void (*horizontal[3])(const LanePlan*, const uint8_t**, uint8_t**) noexcept nogil
-        void (*vertical[3])(const VerticalPass*) noexcept nogil
+        void (*horizontal[5])(const LanePlan*, const uint8_t**, uint8_t**) noexcept nogil
+        void (*vertical[5])(const VerticalPass*) noexcept nogil
 
     const Uint8Kernels* uint8_kernels(int instruction_set)

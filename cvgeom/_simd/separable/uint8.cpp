@@ -6,13 +6,31 @@
 
 namespace cvgeom::CVGEOM_ISA {
 
+// Joins the sums of the coarse and of the fine weights, and drops the bits that kKind does not
+// keep.
+template <Arithmetic kKind>
+CVGEOM_INLINE Ints joined(Ints high, Ints low) {
+  constexpr int kDropped = dropped_bits(kKind);
+  if constexpr (kKind == kWarp) {
+    // The high half of this product is -low >> 7.
+    return shift_right16(add16(add16(high, shorts(1)), mul_high16(low, shorts(-512))), 1);
+  } else {
+    repeat<fine_bits(kKind) - kDropped>([&](int) { high = add16(high, high); });
+    if constexpr (kKind == kExact) return add16(high, low);
+    else if constexpr (kKind == kLinear) return add16(high, shift_right16(low, kDropped));
+    else
+      return add16(add16(high, shorts(-kSumOffset)),
+                   shift_right16(add16(low, shorts(1 << kDropped >> 1)), kDropped));
+  }
+}
+
 // Filters two rows at once, so that they share the loads of the masks and weights. A lane holds up
 // to eight 16-bit sums. It reads up to 16 bytes from a tap, and writes less than 32 bytes past a
 // row's sums.
 //
-// A pair's coarse weights add up to less than 128, so dot8 cannot saturate. Eight fine weights add
-// up to less than 256, so their sum fits uint16. kExact keeps the exact sum. kLinear truncates its
-// lowest 4 bits, and kCubicOrLanczos rounds them off, with ties up.
+// A pair's coarse weights add up to at most 128, and so do its fine ones, so dot8 cannot saturate.
+// All of a sample's fine weights add up to less than 256, so their sum fits uint16. Where bits are
+// rounded off, ties go up.
 template <Arithmetic kKind, int kPairs, bool kHalfLanes>
 CVGEOM_INLINE void sum_lanes(const LanePlan plan, const uint8_t* const* row_pair,
                              uint8_t* const* sum_pair) {
@@ -39,13 +57,7 @@ CVGEOM_INLINE void sum_lanes(const LanePlan plan, const uint8_t* const* row_pair
       });
     });
     repeat<2>([&](int row) {
-      Ints sums = add16(high[row], high[row]);
-      if constexpr (kKind == kExact) sums = add16(add16(sums, sums), low[row]);
-      else if constexpr (kKind == kLinear) sums = add16(sums, shift_right16(low[row], 4));
-      else
-        sums =
-            add16(add16(sums, shorts(-kSumOffset)), shift_right16(add16(low[row], shorts(8)), 4));
-      store_lanes(outs[row], step, {sums});
+      store_lanes(outs[row], step, {joined<kKind>(high[row], low[row])});
       outs[row] += kLanes * step;
     });
   }
@@ -59,13 +71,14 @@ CVGEOM_KERNEL void horizontal_by_lanes(const LanePlan* plan, const uint8_t* cons
     if (plan->half_lanes) sum_lanes<kKind, kPairs, true>(*plan, rows, sums);
     else sum_lanes<kKind, kPairs, false>(*plan, rows, sums);
   };
-  if constexpr (kKind != kCubicOrLanczos) run(std::integral_constant<int, 1>());
+  if constexpr (kKind < kCubicOrLanczos) run(std::integral_constant<int, 1>());
+  else if constexpr (kKind == kTrueCubic) run(std::integral_constant<int, 2>());
   else if (plan->pairs == 2) run(std::integral_constant<int, 2>());
   else run(std::integral_constant<int, 4>());
 }
 
 // Each word loads four taps of one output, and sums them exactly in int32. The totals start with
-// kCubicOrLanczos's offset and the half that rounds them. It reads only taps. The last store starts
+// the offset and the half that rounds them. It reads only taps. The last store starts
 // at a multiple of kWords sums, and is a full vector.
 CVGEOM_KERNEL void horizontal_by_words(const WordPlan* given, const uint8_t* const* rows,
                                        uint8_t* const* sums) {
@@ -74,12 +87,13 @@ CVGEOM_KERNEL void horizontal_by_words(const WordPlan* given, const uint8_t* con
       [](int i) { return i % 2 ? ByteMask::kZero : i + 2 - i % 4 / 2; });
   const WordPlan plan = *given;
   const uint16_t* const weights = reinterpret_cast<const uint16_t*>(plan.weights);
+  const Ints start = ints((1 - 2 * kSumOffset) * (1 << plan.dropped_bits >> 1));
   for (ptrdiff_t x = 0; x < plan.count; x += kWords) {
     const auto pair = [&](int tap) {
       const uint16_t* const at = weights + tap * plan.capacity + x;
       return bit_or(load_widened(at), shift_left(load_widened(at + plan.capacity), 16));
     };
-    Ints totals[] = {ints(8 - 16 * kSumOffset), ints(8 - 16 * kSumOffset)};
+    Ints totals[] = {start, start};
     for (int tap = 0; tap < plan.taps; tap += 4) {
       const Ints front = pair(tap), back = pair(tap + 2);
       repeat<2>([&](int row) {
@@ -89,7 +103,7 @@ CVGEOM_KERNEL void horizontal_by_words(const WordPlan* given, const uint8_t* con
       });
     }
     repeat<2>([&](int row) {
-      const Ints total = shift_right_signed(totals[row], 4);
+      const Ints total = shift_right_signed(totals[row], plan.dropped_bits);
       store(sums[row] + 2 * x, order_packed(pack_int16(total, total)));
     });
   }
@@ -129,8 +143,9 @@ CVGEOM_KERNEL void vertical_linear(const VerticalPass* vertical) {
 }
 
 // Computes the exact int32 dot product of kTaps signed rows with their weights, adds a bias, and
-// shifts right by kShift. Two rows are interleaved, so that one dot16 weights both.
-template <int kTaps, int kShift>
+// shifts right by kShift. With kToEven, the bias is 1 more where the shifted sum is odd. Two rows
+// are interleaved, so that one dot16 weights both.
+template <int kTaps, int kShift, bool kToEven = false>
 struct Dot {
   Ints pairs[kTaps / 2], bias;
 
@@ -146,7 +161,11 @@ struct Dot {
       low = add(low, dot16(zip_low<16>(a, b), pairs[k]));
       high = add(high, dot16(zip_high<16>(a, b), pairs[k]));
     });
-    return pack_int16(shift_right_signed(low, kShift), shift_right_signed(high, kShift));
+    const auto shifted = [](Ints sum) {
+      if constexpr (kToEven) sum = add(sum, bit_and(shift_right(sum, kShift), ints(1)));
+      return shift_right_signed(sum, kShift);
+    };
+    return pack_int16(shifted(low), shifted(high));
   }
 };
 
@@ -158,6 +177,11 @@ CVGEOM_KERNEL void vertical_exact(const VerticalPass* vertical) {
       return dot([&](int tap) { return add16(row(tap), shorts(INT16_MIN)); });
     };
   });
+}
+
+CVGEOM_KERNEL void vertical_warp(const VerticalPass* vertical) {
+  vertical_rows<2>(vertical->copy(),
+                   [](const int16_t* weights) { return Dot<2, 20>(weights, 1 << 19); });
 }
 
 // The bias restores the kSumOffset that each row lacks, and adds a half to round ties up. A total
@@ -176,11 +200,62 @@ CVGEOM_KERNEL void vertical_longer(const VerticalPass* vertical) {
   else vertical_longer_of<8>(vertical);
 }
 
+// The weights add up to 1 << 14, so the bias is a constant. Only the rows that can have many ties
+// pay for rounding them to even.
+CVGEOM_KERNEL void vertical_true_cubic(const VerticalPass* vertical) {
+  constexpr int32_t kBias = (kSumOffset << 14) + (1 << 20);
+  VerticalPass row = vertical->copy();
+  const int16_t* weights = static_cast<const int16_t*>(row.weights);
+  const int16_t* const end = weights + row.rows;
+  for (row.rows = 1; weights < end; row.weights = ++weights, row.out += row.stride) {
+    if (weights[0] == weights[3 * row.capacity]) {
+      vertical_rows<4>(row, [](const int16_t* four) { return Dot<4, 21, true>(four, kBias - 1); });
+    } else {
+      vertical_rows<4>(row, [](const int16_t* four) { return Dot<4, 21>(four, kBias); });
+    }
+  }
+}
+
+// Fills kRows rows of a column that is kWords samples wide, with one sample in each word. It reads
+// only its taps, and writes only its outputs. All sums are exact, so their order is free.
+template <int kRows>
+CVGEOM_INLINE void shift_column(const Uint8Shift& shift, const Floats (&weights)[4],
+                                const uint8_t* src, uint8_t* out) {
+  Floats left = load_samples(src), right = load_samples(src + shift.right), rows[4];
+  repeat<kRows>([&](int k) {
+    const Floats upper = fused(right, weights[1], fused(left, weights[0], floats(0.5f)));
+    src += shift.src_stride;
+    left = load_samples(src), right = load_samples(src + shift.right);
+    rows[k] = floor(fused(right, weights[3], fused(left, weights[2], upper)));
+  });
+  uint8_t packed[4][kWords];
+  store(packed, narrow_in_order<uint8_t>([&](int k) { return rows[k % kRows]; }));
+  repeat<kRows>([&](int k) { std::memcpy(out + k * shift.stride, packed[k], kWords); });
+}
+
+CVGEOM_KERNEL void shift_rows(const Uint8Shift* given) {
+  static_assert(kWords <= kNarrowestShift);
+  const Uint8Shift shift = *given;
+  Floats weights[4];
+  repeat<4>([&](int k) { weights[k] = floats(shift.weights[k]); });
+  const auto by = [&](auto rows) {
+    cover(shift.rows, rows, [&](ptrdiff_t y) {
+      cover(shift.count, kWords, [&](ptrdiff_t i) {
+        shift_column<decltype(rows)::value>(shift, weights, shift.src + y * shift.src_stride + i,
+                                            shift.out + y * shift.stride + i);
+      });
+    });
+  };
+  if (shift.rows >= 4) by(std::integral_constant<int, 4>());
+  else by(std::integral_constant<int, 1>());
+}
+
 const Uint8Kernels kUint8Kernels = {
     horizontal_by_words,
-    {horizontal_by_lanes<kLinear>, horizontal_by_lanes<kExact>,
-     horizontal_by_lanes<kCubicOrLanczos>},
-    {vertical_linear, vertical_exact, vertical_longer},
+    {horizontal_by_lanes<kLinear>, horizontal_by_lanes<kExact>, horizontal_by_lanes<kWarp>,
+     horizontal_by_lanes<kCubicOrLanczos>, horizontal_by_lanes<kTrueCubic>},
+    {vertical_linear, vertical_exact, vertical_warp, vertical_longer, vertical_true_cubic},
+    shift_rows,
 };
 
 }  // namespace cvgeom::CVGEOM_ISA

@@ -2,23 +2,22 @@
 # because each release of OpenCV rounds in its own way, and the rounding decides ties.
 
 cimport cython
-from libc.math cimport fabs, fmaf, rint
+from libc.math cimport fabs, rint
 from libc.stdint cimport INT32_MAX, int32_t
 from libc.string cimport memcpy
 
-from cvgeom._core.loops.image cimport Image, to_float32
+from cvgeom._core.loops.image cimport Image
 from cvgeom._simd.sampling.samplers cimport kFractionBits, kOne
 from cvgeom._warps.positions.frames cimport EVERYWHERE
 from cvgeom._warps.positions.points cimport (
-    AffineTerm, FloatProjection, Projection, Run, kClassicBlock, kSpanBlocks, place_point, split,
+    AffineTerm, Projection, Run, kClassicBlock, kSpanBlocks, place_point, split,
 )
-from cvgeom._warps.positions.spans cimport (
-    Frame, FrameAxis, Points, Span, kPositionLimit, kSpanPixels,
-)
+from cvgeom._warps.positions.spans cimport Frame, FrameAxis, Points, Span, kPositionLimit
 
 
 cdef class Matrix(Positions):
     cdef double m[9]  # It takes the result to the source.
+    cdef bint is_straight  # See `stays_straight`. Not every subclass needs it.
 
     cdef Py_ssize_t step(self, Image src, int rows) noexcept nogil:
         cdef double x = rint(self.m[1] * rows / self.m[8]), y = rint(self.m[4] * rows / self.m[8])
@@ -47,14 +46,6 @@ cdef inline void trim(
     first, last = min(low / slope, high / slope), max(low / slope, high / slope) + 1
     span.begin = <int>max(first, <double>span.begin)
     span.end = <int>min(last, <double>span.end)
-
-
-cdef inline void trim_floats(
-    Span* span, const FrameAxis* axis, const double* m, int left, int top
-) noexcept nogil:
-    """Trims a span by one row of an affine matrix, allowing for the errors of float32."""
-    cdef double largest = fabs(m[0]) * (left + span.end) + fabs(m[1]) * top + fabs(m[2])
-    trim(span, axis, m[0] * left + m[1] * top + m[2], m[0], largest * 1e-6)
 
 
 cdef inline void keep_positive(Span* span, double start, double slope) noexcept nogil:
@@ -88,6 +79,35 @@ cdef inline void trim_projected(
             keep_positive(span, sign * (high * w - start), sign * (high * m[6] - m[k]))
 
 
+cdef bint has_ties(const double* row) noexcept:
+    """Returns whether one row of an affine matrix may give many positions that are ties.
+
+    Such a row is in 64ths or follows an axis, but is not all integers.
+    """
+    cdef double off_64ths = 0, off_integers = 0
+    cdef int k
+    for k in range(3):
+        off_64ths += fabs(row[k] * 64 - rint(row[k] * 64))
+        off_integers += fabs(row[k] - rint(row[k]))
+    return min(off_64ths, fabs(row[0]), fabs(row[1])) < 1e-9 < off_integers
+
+
+cdef inline bint may_meet(const double* row, const Run* run, double edge) noexcept nogil:
+    """Returns whether one row of an affine matrix takes a run across an edge, or very near it."""
+    cdef double first = row[0] * run.left + row[1] * run.y + row[2]
+    cdef double last = first + row[0] * run.count
+    return min(first, last) - 0.01 < edge < max(first, last) + 0.01
+
+
+cdef inline void step_inside(
+    const int32_t* integers, int32_t* fractions, int count, int last
+) noexcept nogil:
+    """Lowers the coordinates that lie exactly half a pixel past `last` by the least step."""
+    cdef int i
+    for i in range(count):
+        fractions[i] -= (integers[i] == last) & (fractions[i] == kOne >> 1)
+
+
 @cython.final
 cdef class Affine(Matrix):
     """The positions of an affine matrix, in fixed point.
@@ -96,6 +116,17 @@ cdef class Affine(Matrix):
     """
 
     cdef bint coarse
+    # If the far edges are closed, this is the source's size. See `close_far_edges`.
+    cdef int closed_width, closed_height
+
+    cdef void close_far_edges(self, int width, int height) noexcept:
+        """Makes a position on the right or bottom edge of the source round to the inside.
+
+        IPP does so, although it rounds all other ties up. A matrix that both rotates and has no
+        round numbers meets an edge only by chance, and is left to the faster kernel.
+        """
+        if has_ties(self.m) or has_ties(&self.m[3]):
+            self.closed_width, self.closed_height = width, height
 
     cdef inline void split_term(
         self, double term, int32_t* integer, int32_t* fraction
@@ -118,11 +149,17 @@ cdef class Affine(Matrix):
         self.split_term(self.m[4] * y + self.m[5], &term.y, &term.y_fraction)
         return term
 
+    cdef inline bint may_meet_closed_edge(self, const Run* run) noexcept nogil:
+        return self.closed_width and (
+            may_meet(self.m, run, self.closed_width - 0.5)
+            or may_meet(&self.m[3], run, self.closed_height - 0.5)
+        )
+
     cdef bint locate_at_once(self, const Run* run, Span* span) noexcept nogil:
         cdef double left = run.left, y = run.y
         cdef const double* m = self.m
         cdef AffineTerm row = self.row_term(run.y)
-        if run.frame.rounding.to_even:
+        if run.frame.rounding.to_even or self.may_meet_closed_edge(run):
             return False
         trim(span, &run.frame.x, m[0] * left + m[1] * y + m[2], m[0], 0)
         trim(span, &run.frame.y, m[3] * left + m[4] * y + m[5], m[3], 0)
@@ -141,6 +178,9 @@ cdef class Affine(Matrix):
             total = columns.y_fraction[i] + row.y_fraction
             out.y[i] = columns.y[i] + row.y + (total >> kFractionBits)
             out.y_fraction[i] = total & (kOne - 1)
+        if self.may_meet_closed_edge(run):
+            step_inside(out.x, out.x_fraction, run.count, self.closed_width - 1)
+            step_inside(out.y, out.y_fraction, run.count, self.closed_height - 1)
 
 
 @cython.final
@@ -149,7 +189,7 @@ cdef class Perspective(Matrix):
 
     cdef double rounder  # Adding and then subtracting this rounds a position.
     cdef int block  # The sums start over after this many columns.
-    cdef bint samples_horizon, is_straight
+    cdef bint samples_horizon
 
     cdef inline void start_line(self, int column, int row, Projection* line) noexcept nogil:
         """Fills `line` for the block that holds this column."""
@@ -201,47 +241,6 @@ cdef class Perspective(Matrix):
             place_point(frame, x, y, out, start + i)
 
 
-@cython.final
-cdef class Float32Matrix(Matrix):
-    """The positions of a matrix, computed in float32 as OpenCV 5 does.
-
-    At round scales, up to half of all positions are ties for nearest, and float32's errors decide
-    them. So this rounds at exactly the steps where OpenCV does. Those differ in the columns after
-    its last block of 16.
-    """
-
-    cdef FloatProjection line
-
-    cdef bint locate_at_once(self, const Run* run, Span* span) noexcept nogil:
-        cdef int left = run.left, top = run.y
-        # A vector would straddle the end of the body.
-        if 0 < self.line.body - left < run.count and left % 16:
-            return False
-        if not self.line.divides:
-            trim_floats(span, &run.frame.x, self.m, left, top)
-            trim_floats(span, &run.frame.y, &self.m[3], left, top)
-        elif self.line.is_straight:
-            trim_projected(span, run.frame, self.m, left, top)
-        return kernels_of(run).locate_projection(&self.line, left, top, run.frame, span)
-
-    cdef void place(self, const Run* run, Points* out) noexcept nogil:
-        cdef const FloatProjection* line = &self.line
-        cdef int left = run.left, i, k
-        cdef float at[3][kSpanPixels]
-        cdef float column, row
-        for k in range(2 + line.divides):
-            row = line.rises[k] * <float>run.y
-            for i in range(run.count):
-                column = <float>(left + i)
-                if left + i < line.body:
-                    at[k][i] = fmaf(column, line.slopes[k], row + line.shifts[k])
-                else:
-                    at[k][i] = fmaf(column, line.slopes[k], row) + line.shifts[k]
-        for i in range(run.count if line.divides else 0):
-            at[0][i], at[1][i] = at[0][i] / at[2][i], at[1][i] / at[2][i]
-        place_floats(run, at[0], at[1], 1, out)
-
-
 cdef bint stays_straight(const double* m, int width, int height) noexcept:
     """Returns whether float32 errs by under a quarter of a pixel, in any source that OpenCV takes.
 
@@ -254,23 +253,6 @@ cdef bint stays_straight(const double* m, int width, int height) noexcept:
     cdef double sign = 1 if m[8] > 0 else -1
     cdef double least_w = sign * m[8] + min(sign * m[6], 0) * width + min(sign * m[7], 0) * height
     return 2.0 ** -21 * (max(terms[0], terms[1]) + 2.0 ** 15 * terms[2]) < least_w / 4
-
-
-cdef Positions in_float32(const double* m, bint divides, int width, int height):
-    """Returns float32 positions. The 3x3 matrix `m` takes a result of this size to the source."""
-    cdef Float32Matrix positions = Float32Matrix.__new__(Float32Matrix)
-    cdef FloatProjection* line = &positions.line
-    cdef int k
-    for k in range(9):
-        positions.m[k] = to_float32(m[k])
-    for k in range(3):
-        line.slopes[k], line.rises[k] = <float>m[3 * k], <float>m[3 * k + 1]
-        line.shifts[k] = <float>m[3 * k + 2]
-    # A vector may reach 16 columns past the last.
-    line.is_straight = stays_straight(positions.m, width + 16, height)
-    line.divides, line.body = divides, width & ~15
-    positions.cost, positions.follows_rows = 0.2, is_horizontal(m[0], m[3])
-    return positions
 
 
 cdef Positions perspective(const double* m):

@@ -7,7 +7,8 @@ from libc.string cimport memcpy
 
 from cvgeom._simd.sampling.samplers cimport kFractionBits, kOne
 from cvgeom._warps.positions.spans cimport (
-    Frame, FrameAxis, Points, Rounding, Span, kNowhere, kPeriodic, kPositionLimit, kSplitter,
+    Frame, FrameAxis, Points, Rounding, Span, kNowhere, kPeriodic, kPositionLimit, kSpanCapacity,
+    kSplitter,
 )
 
 
@@ -30,10 +31,22 @@ cdef extern from "_warps/positions/simd.h" namespace "cvgeom" nogil:
     struct AffineTerm:
         int32_t x, y, x_fraction, y_fraction
 
+    struct FloatTerm:
+        float integers[2]
+        float fractions[2]
+
+    struct FloatTerms:
+        float integers[2][kSpanCapacity]
+        float fractions[2][kSpanCapacity]
+
     struct PositionKernels:
         void (*locate_affine)(const Points*, const AffineTerm*, const Frame*, Span*) noexcept nogil
         bint (*locate_projection)(
             const FloatProjection*, int, int, const Frame*, Span*) noexcept nogil
+        bint (*locate_rounded_affine)(
+            const FloatTerms*, const FloatTerm*, bint, const Frame*, Span*) noexcept nogil
+        bint (*locate_rounded_perspective)(
+            const Projection*, bint, const Frame*, Span*) noexcept nogil
         bint (*locate_blocks)(const Projection*, bint, const Frame*, Span*) noexcept nogil
         bint (*locate_map)(const float*, const float*, const Frame*, int, Span*) noexcept nogil
         void (*locate_fixed_map)(

@@ -131,13 +131,15 @@ CVGEOM_INLINE bool locate_floats(const Frame& frame, bool is_straight, Span* spa
   return !bits_of(greater(shift_right(farthest, 1), ints(kHalfLimitBits - 1)));
 }
 
+template <class T>
 struct ColumnNumbers {
-  float numbers[kSpanCapacity] = {};
+  T numbers[kSpanCapacity] = {};
   constexpr ColumnNumbers() {
-    for (int i = 0; i < kSpanCapacity; ++i) numbers[i] = static_cast<float>(i);
+    for (int i = 0; i < kSpanCapacity; ++i) numbers[i] = static_cast<T>(i);
   }
 };
-constexpr ColumnNumbers kColumns;
+template <class T>
+constexpr ColumnNumbers<T> kColumns;
 
 // Locates the positions of a matrix in float32. The line's `body` must end on a vector's boundary,
 // or outside the span.
@@ -153,7 +155,7 @@ CVGEOM_KERNEL bool locate_projection(const FloatProjection* line, int left, int 
   bool is_in_range = true;
   const auto loop = [&](auto flags, auto divides) {
     is_in_range = locate_floats<flags>(*frame, line->is_straight, span, [&](ptrdiff_t i) {
-      const Floats columns = add(load_floats(kColumns.numbers + i), first);
+      const Floats columns = add(load_floats(kColumns<float>.numbers + i), first);
       const auto project = [&](auto term) {
         if (!decltype(divides)::value) return FloatPositionVector{term(0), term(1)};
         return FloatPositionVector{div(term(0), term(2)), div(term(1), term(2))};
@@ -168,6 +170,41 @@ CVGEOM_KERNEL bool locate_projection(const FloatProjection* line, int left, int 
     else loop(flags, std::false_type());
   });
   return is_in_range;
+}
+
+// These two locate positions that are rounded once, to float32. They are only for the linear
+// filter.
+CVGEOM_KERNEL bool locate_rounded_affine(const FloatTerms* columns, const FloatTerm* row,
+                                         bool is_straight, const Frame* frame, Span* span) {
+  Floats integers[2], fractions[2];
+  repeat<2>([&](int k) {
+    integers[k] = floats(row->integers[k]), fractions[k] = floats(row->fractions[k]);
+  });
+  return locate_floats<kKeepFractions>(*frame, is_straight, span, [&](ptrdiff_t i) {
+    const auto along = [&](int k) {
+      return add(add(load_floats(columns->integers[k] + i), integers[k]),
+                 add(load_floats(columns->fractions[k] + i), fractions[k]));
+    };
+    return FloatPositionVector{along(0), along(1)};
+  });
+}
+
+CVGEOM_KERNEL bool locate_rounded_perspective(const Projection* line, bool is_straight,
+                                              const Frame* frame, Span* span) {
+  const Doubles first = doubles(line->left);
+  Doubles slopes[3], rows[3];
+  repeat<3>([&](int k) { slopes[k] = doubles(line->slopes[k]), rows[k] = doubles(line->row[k]); });
+  return locate_floats<kKeepFractions>(*frame, is_straight, span, [&](ptrdiff_t i) {
+    Doubles x[2], y[2];
+    repeat<2>([&](int half) {
+      const Doubles columns =
+          add(load_samples(kColumns<double>.numbers + i + half * kWords / 2), first);
+      const auto term = [&](int k) { return fused(columns, slopes[k], rows[k]); };
+      const Doubles reciprocal = div(doubles(1), term(2));
+      x[half] = mul(term(0), reciprocal), y[half] = mul(term(1), reciprocal);
+    });
+    return FloatPositionVector{to_floats(x[0], x[1]), to_floats(y[0], y[1])};
+  });
 }
 
 // Locates a span of a homography as OpenCV 4 rounds it. Each of its blocks has its own line, and no
@@ -323,8 +360,9 @@ CVGEOM_KERNEL bool place_floats(const float* xs, const float* ys, int step, int 
 }
 
 const PositionKernels kPositionKernels = {
-    locate_affine,    locate_projection, locate_blocks, locate_map,
-    locate_fixed_map, place_perspective, place_floats,  place_doubles,
+    locate_affine, locate_projection, locate_rounded_affine, locate_rounded_perspective,
+    locate_blocks, locate_map,        locate_fixed_map,      place_perspective,
+    place_floats,  place_doubles,
 };
 
 }  // namespace cvgeom::CVGEOM_ISA

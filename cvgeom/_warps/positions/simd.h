@@ -34,11 +34,24 @@ struct AffineTerm {
   int32_t x, y, x_fraction, y_fraction;
 };
 
+// These are the terms of one row and of a span's columns in float32, for x and for y. The columns'
+// take the place of a Points.
+struct FloatTerm {
+  float integers[2], fractions[2];
+};
+struct FloatTerms {
+  float integers[2][kSpanCapacity], fractions[2][kSpanCapacity];
+};
+static_assert(sizeof(FloatTerms) <= sizeof(Points));
+
 // The locate_ kernels both place a span and locate it, in one pass. They work from the span's
 // `begin` to its `end`.
 struct PositionKernels {
   void (*locate_affine)(const Points* columns, const AffineTerm* row, const Frame*, Span*);
   bool (*locate_projection)(const FloatProjection*, int left, int top, const Frame*, Span*);
+  bool (*locate_rounded_affine)(const FloatTerms* columns, const FloatTerm* row, bool is_straight,
+                                const Frame*, Span*);
+  bool (*locate_rounded_perspective)(const Projection*, bool is_straight, const Frame*, Span*);
   bool (*locate_blocks)(const Projection* lines, bool is_straight, const Frame*, Span*);
   bool (*locate_map)(const float* xs, const float* ys, const Frame*, int count, Span*);
   void (*locate_fixed_map)(const int16_t* pairs, const uint16_t* codes, const Frame*, int count,

@@ -3,16 +3,19 @@
 # The taps come from the warp's own positions, rounded and folded by its own rules, and the resize
 # engines add them up in the same order. So the bits are those of the general engine.
 
-from libc.stdint cimport int32_t
+from libc.stdint cimport int16_t, int32_t
 
 from cvgeom._core.compiled cimport Engine, with_margins
 from cvgeom._core.loops.image cimport (
     CONSTANT, REPLICATE, Border, Image, clamp, move_window, needs_doubles, new_block, start_of,
 )
 from cvgeom._moves.compiled cimport Padding, new_padder
-from cvgeom._resize.compiled cimport Axis, bordered_resize, nearest_resize, new_axis
-from cvgeom._simd.basics cimport Depth, kUint8
-from cvgeom._simd.sampling.samplers cimport Sampler, kFractionBits, kOne, kWeightBits
+from cvgeom._resize.compiled cimport (
+    Axis, bordered_resize, bordered_uint8_resize, nearest_resize, new_axis,
+)
+from cvgeom._simd.sampling.samplers cimport (
+    Sampler, kFixedPoint, kFractionBits, kIn32nds, kOne, kWeightBits,
+)
 from cvgeom._warps.positions.frames cimport fold_position, frame_of
 from cvgeom._warps.positions.points cimport Run, round_position
 from cvgeom._warps.positions.spans cimport (
@@ -70,9 +73,14 @@ cdef bint round_and_fold(const Frame* frame, const FrameAxis* axis, AxisPosition
     return shown == line.end - line.begin
 
 
-cdef Axis axis_of(const AxisPositions* line, int taps, bint doubles, int kept_bits):
-    """Returns a resize axis for the visible positions, with fractions rounded to `kept_bits`."""
-    cdef int count = line.end - line.begin, dropped = kFractionBits - kept_bits, i, at
+cdef inline bint is_fixed_point(const Sampler* sampler) noexcept:
+    return sampler.blend == kFixedPoint or sampler.blend == kIn32nds
+
+
+cdef Axis axis_of(const AxisPositions* line, Interpolator interpolator):
+    """Returns a resize axis for the visible positions, with the interpolator's kind of weights."""
+    cdef int count = line.end - line.begin, taps = interpolator.sampler.taps, fixed, i, at
+    cdef bint doubles = needs_doubles(interpolator.depth)
     cdef int weight_bytes = 0 if taps == 1 else 8 if doubles else 4
     cdef Axis axis = new_axis(line.size, line.start + line.begin, count, taps, weight_bytes)
     cdef double fraction
@@ -80,8 +88,12 @@ cdef Axis axis_of(const AxisPositions* line, int taps, bint doubles, int kept_bi
         axis.first[i] = <int32_t>clamp(line.integers[line.begin + i], 1 - taps, line.size - 1)
     for i in range(<int>axis.capacity if taps == 2 else 0):
         at = line.begin + min(i, count - 1)
-        fraction = ((line.fractions[at] + (1 << dropped >> 1)) >> dropped << dropped) / <double>kOne
-        if doubles:
+        fraction = line.fractions[at] / <double>kOne
+        if is_fixed_point(&interpolator.sampler):
+            fixed = line.fractions[at] >> (kFractionBits - kWeightBits)
+            (<int16_t*>axis.weights)[i] = (1 << kWeightBits) - fixed
+            (<int16_t*>axis.weights)[axis.capacity + i] = fixed
+        elif doubles:
             (<double*>axis.weights)[i] = 1 - fraction
             (<double*>axis.weights)[axis.capacity + i] = fraction
         else:
@@ -157,10 +169,8 @@ cdef Engine aligned_engine(
     if not (x.end and y.end):
         return with_margins(None, dst, dst, colour, 1)
 
-    cdef Depth depth = sampling.interpolator.depth
-    cdef int horizontal_bits = <int>kWeightBits if depth == kUint8 else <int>kFractionBits
-    cdef Axis columns = axis_of(&x, sampler.taps, needs_doubles(depth), horizontal_bits)
-    cdef Axis rows = axis_of(&y, sampler.taps, needs_doubles(depth), kFractionBits)
+    cdef Axis columns = axis_of(&x, sampling.interpolator)
+    cdef Axis rows = axis_of(&y, sampling.interpolator)
     if not covers_taps(src.left, src.width, columns, border):
         return None
     if not covers_taps(src.top, src.height, rows, border):
@@ -168,10 +178,12 @@ cdef Engine aligned_engine(
     cdef Engine engine
     if sampler.taps == 1:
         engine = nearest_resize(columns, rows, sampler.pixel_bytes)
+    elif is_fixed_point(sampler):
+        engine = bordered_uint8_resize(columns, rows, sampler.channels, border, colour)
     else:
         engine = bordered_resize(
-            columns, rows, depth, sampler.channels, sampler.pixel_bytes, sampler.bias != 0, border,
-            colour,
+            columns, rows, sampling.interpolator.depth, sampler.channels, sampler.pixel_bytes,
+            border, colour,
         )
     if columns.count == dst.width and rows.count == dst.height:
         return engine

@@ -12,7 +12,7 @@ from cvgeom._core.loops.cache cimport keep
 from cvgeom._core.loops.flags cimport INTER_AREA, INTER_LANCZOS4, INTER_LINEAR
 from cvgeom._core.loops.image cimport CONSTANT, REFLECT_101, REPLICATE, Border, depth_of
 from cvgeom._simd.basics cimport Depth, kFloat32, kFloat64, kInt16, kOpaque, kUint16, kUint8
-from cvgeom._simd.sampling.samplers cimport kFractionBits
+from cvgeom._simd.sampling.samplers cimport Blend, kFixedPoint, kFractionBits, kLerps, kWeighted
 from cvgeom._warps.positions.spans cimport Rounding
 
 from cvgeom._core.errors import wrong
@@ -21,10 +21,17 @@ from cvgeom._core.reading.arrays import check_interpolated
 from cvgeom._core.reading.filters import Filter
 from cvgeom._core.reading.options import WeightingOptions
 
-
-# OpenCV's rounding depends on where positions come from.
+# OpenCV's rounding depends on where positions come from. An aligned matrix only scales and shifts.
 cdef enum PositionKind:
-    BY_AFFINE, BY_FIXED_MAP, BY_OTHER
+    BY_AFFINE, BY_ALIGNED_AFFINE, BY_HOMOGRAPHY, BY_ALIGNED_HOMOGRAPHY, BY_FIXED_MAP, BY_FLOAT_MAP
+
+
+# This is the arithmetic of a matrix's positions, unless they are classic or the sizes are too large
+# for float32.
+cdef enum Precision:
+    FLOAT64_POSITIONS
+    FLOAT32_POSITIONS  # OpenCV 5's own code computes in float32.
+    ROUNDED_TO_FLOAT32  # IPP computes in float64, and for uint8 rounds the result to float32.
 
 
 # The backdrop says what becomes of the pixels that dst already holds.
@@ -51,7 +58,8 @@ cdef class Sampling:
     cdef readonly Border border
     cdef readonly Backdrop backdrop
     cdef bint is_classic  # It rounds its positions as OpenCV 4 does.
-    cdef readonly bint in_float32  # A matrix's positions are OpenCV 5's, where the sizes allow.
+    cdef Precision precision
+    cdef bint closes_far_edges  # A position on the source's right or bottom edge is inside.
     cdef bint samples_horizon  # A pixel on a homography's horizon reads the source at (0, 0).
     # These are the arguments that it was chosen for, which are its key in the cache.
     cdef object rules, mode, options
@@ -60,6 +68,11 @@ cdef class Sampling:
     @property
     def taps(self):
         return self.interpolator.sampler.taps
+
+    @property
+    def in_float32(self):
+        """Whether a matrix's positions may have the errors of float32."""
+        return self.precision != FLOAT64_POSITIONS
 
 
 cdef Sampling sampling_for(
@@ -118,21 +131,57 @@ cdef bint is_classic_in_opencv(
     return depth in (kInt16, kFloat64)
 
 
+cdef inline bint is_affine(PositionKind kind) noexcept:
+    return kind == BY_AFFINE or kind == BY_ALIGNED_AFFINE
+
+
+cdef bint is_taken_by_ipp(rules, FilterKind filter, PositionKind kind, int border) except -1:
+    """Returns whether OpenCV 5 gives a warp that is not classic to Intel's IPP."""
+    if not rules.uses_ipp or border not in (CONSTANT, REPLICATE):
+        return False
+    if filter == NEAREST:
+        return is_affine(kind)
+    return filter == LINEAR and kind not in (BY_FIXED_MAP, BY_FLOAT_MAP)
+
+
+cdef Blend follow_smooth_linear(
+    Sampling made, PositionKind kind, Depth depth, bint by_ipp
+) noexcept:
+    """Sets the precision of OpenCV 5's linear warp of uint8, uint16 or float32, and returns its
+    blend.
+    """
+    cdef bint is_aligned = kind == BY_ALIGNED_AFFINE or kind == BY_ALIGNED_HOMOGRAPHY
+    # IPP's last bits in uint16 and float32 depend on the CPU, so there a homography keeps to
+    # float32, which is much faster.
+    if not by_ipp or (depth != kUint8 and not is_affine(kind)):
+        made.precision = FLOAT32_POSITIONS
+    elif depth == kUint8 and kind != BY_ALIGNED_AFFINE:
+        made.precision = ROUNDED_TO_FLOAT32
+    elif depth == kUint8 and made.border == REPLICATE:
+        return kFixedPoint
+    # An aligned warp runs on resize's float engine, which has the three steps only for uint8.
+    return kWeighted if is_aligned else kLerps
+
+
 cdef Sampling choose_sampling(
     rules, mode, PositionKind kind, int border, cnp.dtype dtype, int channels, options
 ):
-    """Makes a new sampling. The weighting options change what is sampled, but not where."""
+    """Makes a new sampling. The weighting options move no position by more than float32's error."""
     cdef Sampling made = Sampling.__new__(Sampling)
     cdef Depth depth = depth_of(dtype)
     cdef FilterSpec filter = warp_filter(mode)
     cdef bint is_flag = not isinstance(mode, Filter), is_nearest = filter.kind == NEAREST
     made.filter, made.samples_horizon = filter, rules.samples_horizon
     made.is_classic = is_flag and is_classic_in_opencv(rules, filter.kind, kind, depth, channels)
+    cdef bint is_smooth = is_flag and not made.is_classic
+    cdef bint by_ipp = is_smooth and is_taken_by_ipp(rules, filter.kind, kind, border)
     if not is_nearest:
         check_interpolated(dtype)
 
     cdef int shift = kFractionBits - (0 if is_nearest else STEP_BITS)
-    cdef bint ties_up = made.is_classic and kind != BY_OTHER
+    cdef bint ties_up = made.is_classic and (is_affine(kind) or kind == BY_FIXED_MAP)
+    ties_up |= by_ipp and is_nearest
+    made.closes_far_edges = by_ipp and is_nearest and border == CONSTANT
     if is_nearest and not is_flag:
         ties_up = mode.ties == "up"
     if is_nearest or made.is_classic:
@@ -145,10 +194,14 @@ cdef Sampling choose_sampling(
     else:
         made.backdrop, made.border = BLENDED, CONSTANT
 
-    # For nearest, float32 decides the ties. For a homography it is also much faster.
-    cdef bint is_common = depth in (kUint8, kUint16, kFloat32) and kind == BY_OTHER
-    made.in_float32 = is_flag and not made.is_classic and (is_nearest or is_common)
+    cdef bint is_common = is_smooth and depth in (kUint8, kUint16, kFloat32)
+    cdef Blend blend = kWeighted
+    if is_common and filter.kind == LINEAR and options is None:
+        blend = follow_smooth_linear(made, kind, depth, by_ipp)
+    elif (is_smooth and not by_ipp) if is_nearest else (is_common and not is_affine(kind)):
+        # For nearest, float32 decides the ties. For a homography it is much faster.
+        made.precision = FLOAT32_POSITIONS
     if not is_nearest and (options is not None or depth == kOpaque):
         dtype, channels = (options or WeightingOptions()).float_format(dtype, channels)
-    made.interpolator = new_interpolator(filter, made.is_classic, dtype, channels)
+    made.interpolator = new_interpolator(filter, made.is_classic, dtype, channels, blend)
     return made

@@ -8,9 +8,10 @@ from cvgeom._core.filters.spec cimport CUBIC, LINEAR, NEAREST, FilterSpec, weigh
 from cvgeom._core.loops.cache cimport keep
 from cvgeom._core.loops.image cimport depth_of, new_block, start_of
 from cvgeom._kernels cimport sample_pixels, sampler_kernel
-from cvgeom._simd.basics cimport Depth, kFloat64
+from cvgeom._simd.basics cimport Depth, kFloat64, kUint8
 from cvgeom._simd.sampling.samplers cimport (
-    Sampler, SamplerInput, SamplerKernel, kFractionBits, kLargeOverread, kMaxTaps, kOverread,
+    Blend, Sampler, SamplerInput, SamplerKernel, kFractionBits, kIn32nds, kLargeOverread, kLerps,
+    kMaxTaps, kOverread, kWeighted,
 )
 
 cdef enum:
@@ -42,8 +43,13 @@ cdef class Interpolator:
             sample_pixels(self.depth, &self.sampler, pixels, out)
 
 
-cdef Interpolator new_interpolator(FilterSpec filter, bint in_32nds, cnp.dtype dtype, int channels):
-    """Returns an interpolator. `in_32nds` says that its positions are multiples of 1/32."""
+cdef Interpolator new_interpolator(
+    FilterSpec filter, bint in_32nds, cnp.dtype dtype, int channels, Blend blend=kWeighted
+):
+    """Returns an interpolator. `in_32nds` says that its positions are multiples of 1/32.
+
+    `blend` is for the linear filter. uint8 has no kWeighted, and takes another in its place.
+    """
     cdef Interpolator made = Interpolator.__new__(Interpolator)
     cdef Sampler* sampler = &made.sampler
     cdef int bits = STEP_BITS if in_32nds else TABLE_BITS
@@ -53,6 +59,9 @@ cdef Interpolator new_interpolator(FilterSpec filter, bint in_32nds, cnp.dtype d
         made.overread = 0  # Nearest widens its copies only for pixels of 3, 6 and 12 bytes.
     sampler.taps = 1 if filter.kind == NEAREST else 2 * filter.support
     sampler.channels, sampler.cubic_a = channels, filter.parameter
+    sampler.blend = blend
+    if blend == kWeighted and filter.kind == LINEAR and made.depth == kUint8:
+        sampler.blend = kIn32nds if in_32nds else kLerps
     # The bias makes results that end in exactly .5 round up.
     sampler.bias = 2.0 ** -11 if in_32nds else 0
     if filter.kind not in (NEAREST, LINEAR, CUBIC):

@@ -1,0 +1,179 @@
+# These sources give a matrix's positions in float32, as OpenCV 5 has them. Its own code computes in
+# float32 throughout, and IPP rounds only at the end.
+
+cimport cython
+from libc.math cimport fabs, fma, fmaf
+from libc.string cimport memcpy
+
+from cvgeom._core.loops.image cimport to_float32
+from cvgeom._warps.positions.points cimport FloatProjection, FloatTerm, FloatTerms, Projection, Run
+from cvgeom._warps.positions.spans cimport FrameAxis, Points, Span, kSpanPixels
+
+
+cdef inline void trim_floats(
+    Span* span, const FrameAxis* axis, const double* m, int left, int top
+) noexcept nogil:
+    """Trims a span by one row of an affine matrix, allowing for the errors of float32."""
+    cdef double largest = fabs(m[0]) * (left + span.end) + fabs(m[1]) * top + fabs(m[2])
+    trim(span, axis, m[0] * left + m[1] * top + m[2], m[0], largest * 1e-6)
+
+
+cdef inline void trim_span(
+    Span* span, const Run* run, const double* m, bint divides, bint is_straight
+) noexcept nogil:
+    """Trims a span by an affine matrix or a homography, allowing for the errors of float32."""
+    if not divides:
+        trim_floats(span, &run.frame.x, m, run.left, run.y)
+        trim_floats(span, &run.frame.y, &m[3], run.left, run.y)
+    elif is_straight:
+        trim_projected(span, run.frame, m, run.left, run.y)
+
+
+@cython.final
+cdef class Float32Matrix(Matrix):
+    """The positions of a matrix, computed in float32 as OpenCV 5 does.
+
+    At round scales, up to half of all positions are ties for nearest, and float32's errors decide
+    them. So this rounds at exactly the steps where OpenCV does. Those differ in the columns after
+    its last block of 16.
+    """
+
+    cdef FloatProjection line
+
+    cdef bint locate_at_once(self, const Run* run, Span* span) noexcept nogil:
+        cdef int left = run.left, top = run.y
+        # A vector would straddle the end of the body.
+        if 0 < self.line.body - left < run.count and left % 16:
+            return False
+        trim_span(span, run, self.m, self.line.divides, self.line.is_straight)
+        return kernels_of(run).locate_projection(&self.line, left, top, run.frame, span)
+
+    cdef void place(self, const Run* run, Points* out) noexcept nogil:
+        cdef const FloatProjection* line = &self.line
+        cdef int left = run.left, i, k
+        cdef float at[3][kSpanPixels]
+        cdef float column, row
+        for k in range(2 + line.divides):
+            row = line.rises[k] * <float>run.y
+            for i in range(run.count):
+                column = <float>(left + i)
+                if left + i < line.body:
+                    at[k][i] = fmaf(column, line.slopes[k], row + line.shifts[k])
+                else:
+                    at[k][i] = fmaf(column, line.slopes[k], row) + line.shifts[k]
+        for i in range(run.count if line.divides else 0):
+            at[0][i], at[1][i] = at[0][i] / at[2][i], at[1][i] / at[2][i]
+        place_floats(run, at[0], at[1], 1, out)
+
+
+cdef inline void split_in_floats(double term, float* integer, float* fraction) noexcept nogil:
+    cdef double rounder = 1.5 * 2.0 ** 52, nearest = (term + rounder) - rounder
+    integer[0], fraction[0] = <float>nearest, <float>(term - nearest)
+
+
+@cython.final
+cdef class RoundedAffine(Matrix):
+    """The positions of an affine matrix, exact but for one rounding to float32, as IPP's are.
+
+    The terms of a column and of a row are each kept as an integer and a fraction, both in float32.
+    The integers add up exactly, so only the last sum rounds by more than 2 ** -24.
+    """
+
+    cdef void start_columns(self, const Run* run) noexcept nogil:
+        cdef FloatTerms* columns = <FloatTerms*>run.columns
+        cdef double slope
+        # The kernel reads whole vectors, and would take leftovers for positions out of range.
+        cdef int left = run.left, count = (run.count + 15) & ~15, i, k
+        for k in range(2):
+            slope = self.m[3 * k]
+            for i in range(count):
+                split_in_floats(
+                    slope * (left + i), &columns.integers[k][i], &columns.fractions[k][i]
+                )
+
+    cdef inline void row_term(self, int row, FloatTerm* term) noexcept nogil:
+        cdef const double* m = self.m
+        split_in_floats(m[1] * row + m[2], &term.integers[0], &term.fractions[0])
+        split_in_floats(m[4] * row + m[5], &term.integers[1], &term.fractions[1])
+
+    cdef bint locate_at_once(self, const Run* run, Span* span) noexcept nogil:
+        cdef FloatTerm row
+        self.row_term(run.y, &row)
+        trim_span(span, run, self.m, False, self.is_straight)
+        return kernels_of(run).locate_rounded_affine(
+            <const FloatTerms*>run.columns, &row, self.is_straight, run.frame, span
+        )
+
+    cdef void place(self, const Run* run, Points* out) noexcept nogil:
+        cdef const FloatTerms* columns = <const FloatTerms*>run.columns
+        cdef FloatTerm row
+        cdef float at[2][kSpanPixels]
+        cdef int i, k
+        self.row_term(run.y, &row)
+        for k in range(2):
+            for i in range(run.count):
+                at[k][i] = columns.integers[k][i] + row.integers[k]
+                at[k][i] += columns.fractions[k][i] + row.fractions[k]
+        place_floats(run, at[0], at[1], 1, out)
+
+
+@cython.final
+cdef class RoundedPerspective(Matrix):
+    """The positions of a homography, computed in float64 and rounded to float32, as IPP's are."""
+
+    cdef inline void start_line(self, const Run* run, Projection* line) noexcept nogil:
+        cdef int k
+        line.left = run.left
+        for k in range(3):
+            line.slopes[k] = self.m[3 * k]
+            line.row[k] = self.m[3 * k + 1] * run.y + self.m[3 * k + 2]
+
+    cdef bint locate_at_once(self, const Run* run, Span* span) noexcept nogil:
+        cdef Projection line
+        self.start_line(run, &line)
+        trim_span(span, run, self.m, True, self.is_straight)
+        return kernels_of(run).locate_rounded_perspective(&line, self.is_straight, run.frame, span)
+
+    cdef void place(self, const Run* run, Points* out) noexcept nogil:
+        cdef Projection line
+        cdef float xs[kSpanPixels]
+        cdef float ys[kSpanPixels]
+        cdef double column, reciprocal
+        cdef int i
+        self.start_line(run, &line)
+        for i in range(run.count):
+            column = line.left + i
+            reciprocal = 1 / fma(column, line.slopes[2], line.row[2])
+            xs[i] = <float>(fma(column, line.slopes[0], line.row[0]) * reciprocal)
+            ys[i] = <float>(fma(column, line.slopes[1], line.row[1]) * reciprocal)
+        place_floats(run, xs, ys, 1, out)
+
+
+cdef Positions in_float32(const double* m, bint divides, int width, int height):
+    """Returns float32 positions. The 3x3 matrix `m` takes a result of this size to the source."""
+    cdef Float32Matrix positions = Float32Matrix.__new__(Float32Matrix)
+    cdef FloatProjection* line = &positions.line
+    cdef int k
+    for k in range(9):
+        positions.m[k] = to_float32(m[k])
+    for k in range(3):
+        line.slopes[k], line.rises[k] = <float>m[3 * k], <float>m[3 * k + 1]
+        line.shifts[k] = <float>m[3 * k + 2]
+    # A vector may reach 16 columns past the last.
+    line.is_straight = stays_straight(positions.m, width + 16, height)
+    line.divides, line.body = divides, width & ~15
+    positions.cost, positions.follows_rows = 0.2, is_horizontal(m[0], m[3])
+    return positions
+
+
+cdef Positions rounded_to_float32(const double* m, bint divides, int width, int height):
+    """Returns IPP's positions. The arguments are those of `in_float32`."""
+    cdef Matrix positions
+    if divides:
+        positions = RoundedPerspective.__new__(RoundedPerspective)
+    else:
+        positions = RoundedAffine.__new__(RoundedAffine)
+    memcpy(positions.m, m, sizeof(positions.m))
+    positions.is_straight = stays_straight(m, width + 16, height)
+    positions.cost, positions.follows_rows = 0.2, is_horizontal(m[0], m[3])
+    return positions
