@@ -35,6 +35,12 @@ def avoid_ipp():
     opencv.ipp.setUseIPP(False)
 
 
+def is_patch_wrong_in_ipp(image, size, centre):
+    """Returns whether a patch crosses the top right corner, which 4.14 still leaves to IPP."""
+    left, top = np.subtract(centre, np.subtract(size, 1) / 2)
+    return IS_V4 and top < 0 and left + size[0] >= image.shape[1]
+
+
 def both(function, *arguments, **options):
     """Returns our result and OpenCV's. Each side gets its own copy of any `dst`."""
     return [

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from .calls import HOMOGRAPHY, ROTATION
-from .oracle import IS_V4, both, ours
+from .oracle import IS_V4, both, is_patch_wrong_in_ipp, ours
 from .support import BORDERS, assert_same, differences, noise, picture, positions_of
 
 SIZE = (600, 150)  # From column 256 on, the uint8 sampler takes a shortcut.
@@ -57,9 +57,12 @@ def test_exact_ties_in_a_warp(rng, mode, border, channels):
 
 
 @pytest.mark.parametrize("channels", [1, 3])
-def test_patches_of_uint8_are_identical(rng, channels):
+def test_patches_of_uint8_are_identical(rng, channels, uses_ipp):
     image = noise(rng, 60, 70, channels)
-    for size, x, y in product([(41, 33), (5, 2)], [1.5, 30.1, 30.75, 66.31], [2.2, 30, 30.5, 58.1]):
+    for size, x, y in product(
+        [(41, 33), (5, 2)], [1.5, 30.1, 30.75, 49, 66.31], [2.2, 3.5, 30, 30.5, 58.1]
+    ):
+        ours.ipp.setUseIPP(uses_ipp and not is_patch_wrong_in_ipp(image, size, (x, y)))
         assert_same(*both("getRectSubPix", image, size, (x, y)), (size, x, y))
 
 

@@ -29,6 +29,7 @@ class Rules:
     keeps_empty: bool  # A flip or transform of an empty array is an empty array, and not None.
     pads_empty: bool  # A constant border may be put around an empty image.
     keeps_float32: bool  # getOptimalNewCameraMatrix returns float32 for a float32 matrix.
+    shields_ipp: bool  # A patch that crosses the top and the right edge is kept from IPP.
     scales_in_float64: bool  # A channels-last blob is scaled in float64.
 
     def __init__(self, column: int, uses_ipp: bool) -> None:
@@ -56,6 +57,7 @@ _DIFFERENCES = {
     "keeps_empty": (True, False),
     "pads_empty": (False, True),
     "keeps_float32": (False, True),
+    "shields_ipp": (True, False),
     "scales_in_float64": (False, True),
 }
 OPENCV_5, OPENCV_4 = Rules(0, uses_ipp=True), Rules(1, uses_ipp=True)

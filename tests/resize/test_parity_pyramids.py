@@ -4,7 +4,7 @@ from itertools import product
 
 import pytest
 
-from ..oracle import IS_V4, avoid_ipp, both, ours
+from ..oracle import both, is_patch_wrong_in_ipp, ours
 from ..support import BORDERS, DTYPES, NUMPY_PADS, assert_close, noise
 
 SIZES = [(1, 1), (1, 9), (7, 1), (2, 2), (5, 3), (16, 16), (33, 47), (131, 90), (259, 171)]
@@ -18,12 +18,10 @@ every_pixel_type = pytest.mark.parametrize(
 @pytest.mark.parametrize("channels", [1, 3])
 def test_get_rect_sub_pix(rng, dtype, patch_type, channels, uses_ipp):
     for (width, height), _ in product(SIZES, range(20)):
-        ours.ipp.setUseIPP(uses_ipp)
-        if IS_V4 and min(width, height) == 1:
-            avoid_ipp()  # It reads beyond so thin a source.
         image = noise(rng, height, width, channels, dtype)
         size = tuple(rng.integers(1, 60, 2).tolist())
         centre = tuple(rng.uniform(0, (width - 1, height - 1)).tolist())
+        ours.ipp.setUseIPP(uses_ipp and not is_patch_wrong_in_ipp(image, size, centre))
         actual, expected = both("getRectSubPix", image, size, centre, patchType=patch_type)
         share = 2e-4 * (255 if dtype == "uint8" else 1)
         assert_close(actual, expected, share_of_range=share, note=f"{image.shape} {size} {centre}")

@@ -32,14 +32,16 @@ cdef double first_position(int size, int outputs, double centre) noexcept:
 cdef class PatchPlan(Plan):
     cdef Point centre
     cdef cnp.dtype source, result
-    cdef bint follows_ipp
+    cdef object rules
 
     cdef Engine engine(self, const Image* src, const Image* dst):
         cdef double left = first_position(src.width, dst.width, self.centre.x)
         cdef double top = first_position(src.height, dst.height, self.centre.y)
         if src.depth == dst.depth == kUint8:
-            # IPP refuses a patch that crosses both the top and the right edge.
-            follows_ipp = self.follows_ipp and not (top < 0 and left + dst.width > src.width)
+            crosses_corner = top < 0 and left + dst.width >= src.width
+            follows_ipp = src.channels == 1 and self.rules.uses_ipp
+            if follows_ipp and crosses_corner:
+                follows_ipp = not self.rules.shields_ipp
             return uint8_patch(left, top, src.channels, follows_ipp)
         cdef bint doubles = needs_doubles(dst.depth)
         cdef WeightType weight_type = FLOAT64_WEIGHTS if doubles else FLOAT32_WEIGHTS
@@ -68,6 +70,5 @@ def cut_patch(image, patchSize, center, patch, patchType, rules):
         dtype = read_patch_type(patchType, dtype)
         check_interpolated(dtype)
     check_result(size, channels_in(source), dtype)
-    plan.source, plan.result = source.descr, dtype
-    plan.follows_ipp = channels_in(source) == 1 and rules.uses_ipp
+    plan.source, plan.result, plan.rules = source.descr, dtype, rules
     return deliver(plan, source, size, channels_in(source), dtype, patch, "patch")
