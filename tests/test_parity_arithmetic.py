@@ -48,8 +48,9 @@ def test_linear_warps_of_uint8_all_but_never_differ(rng, border, channels):
 @every_count
 @pytest.mark.parametrize("border", ["CONSTANT", "REPLICATE", "REFLECT"])
 @pytest.mark.parametrize("mode", [0, 1])
-def test_exact_ties_in_a_warp(rng, mode, border, channels):
-    image = noise(rng, 21, 37, channels)
+@pytest.mark.parametrize("shape", [(21, 37), (3, 3), (1, 9), (9, 1)], ids=str)
+def test_exact_ties_in_a_warp(rng, shape, mode, border, channels):
+    image = noise(rng, *shape, channels)
     matrices = [[[1, 0, 0.5], [0, 1, -0.5]], [[2, 0, 0], [0, 2, 0]], [[1, 0.5, 0], [0, 1, 0.5]]]
     for matrix in np.array([*matrices, [[-2, 0, 70], [0, 4, 1]], [[0, 2, 0], [1, 0, -0.5]]]):
         options = {"flags": mode, "borderMode": BORDERS[border]}

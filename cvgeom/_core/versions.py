@@ -66,4 +66,8 @@ _WITHOUT_IPP = {OPENCV_5: Rules(0, uses_ipp=False), OPENCV_4: Rules(1, uses_ipp=
 
 def rules_of(release: Rules, uses_ipp: bool) -> Rules:
     """Returns the rules of OPENCV_5 or OPENCV_4 under this setting."""
-    return release if uses_ipp else _WITHOUT_IPP[release]
+    return release if uses_ipp else without_ipp(release)
+
+
+def without_ipp(rules: Rules) -> Rules:
+    return _WITHOUT_IPP.get(rules, rules)

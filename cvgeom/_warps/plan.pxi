@@ -22,7 +22,7 @@ from cvgeom._core.errors import wrong
 from cvgeom._core.reading.arguments import BORDERS, read_switch
 from cvgeom._core.reading.arrays import channels_of, shape_of
 from cvgeom._core.reading.filters import Nearest, read_flags
-from cvgeom._core.versions import LARGEST_OPENCV_SIDE
+from cvgeom._core.versions import LARGEST_OPENCV_SIDE, without_ipp
 
 cdef int largest_opencv_side = LARGEST_OPENCV_SIDE
 cdef object COPYING = Nearest()
@@ -107,6 +107,8 @@ cdef class WarpPlan(Plan):
         cdef PositionKind kind = BY_AFFINE if rows == 2 else BY_HOMOGRAPHY
         if self.is_aligned:
             kind = BY_ALIGNED_AFFINE if rows == 2 else BY_ALIGNED_HOMOGRAPHY
+        if self.width == 1 or self.height == 1:
+            rules = without_ipp(rules)  # IPP refuses so thin a source.
         self.prepare(rules, dtype, size, mode, kind, borderMode, borderValue)
         # Every position is then a pixel's centre, where the filter would only copy that pixel.
         if self.is_aligned and is_integer_shift(m) and keeps_samples(self.sampling.filter):
