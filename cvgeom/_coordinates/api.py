@@ -3,18 +3,25 @@
 import numpy as np
 
 from .._core.constants import DECOMP_LU
-from .._core.public import RULES, public
+from .._core.public import RULES, enters, public
 from .._core.reading.arguments import (
     read_finite,
-    read_integer,
     read_point,
 )
 from .._core.types import Array, ArrayLike, Point
-from .compiled import affine_through, homography_through, inverse_of, mixed, rotation
+from .compiled import (
+    affine_through,
+    homography_through,
+    inverse_of,
+    projected,
+    rotation,
+    transformed,
+)
 from .points import mixed_in_any_form
 
 
 @public
+@enters(rotation, takes_rules=False)
 def getRotationMatrix2D(center: Point, angle: float, scale: float) -> Array:
     """Returns the 2x3 matrix that rotates and scales about a point.
 
@@ -57,6 +64,7 @@ def getShearMatrix2D(center: Point, shx: float, shy: float) -> Array:
 
 
 @public
+@enters(affine_through, takes_rules=False)
 def getAffineTransform(src: ArrayLike, dst: ArrayLike) -> Array:
     """Returns the 2x3 matrix that takes three points to three others.
 
@@ -76,6 +84,7 @@ def getAffineTransform(src: ArrayLike, dst: ArrayLike) -> Array:
 
 
 @public
+@enters(homography_through, takes_rules=False)
 def getPerspectiveTransform(
     src: ArrayLike, dst: ArrayLike, solveMethod: int | None = DECOMP_LU
 ) -> Array:
@@ -96,12 +105,11 @@ def getPerspectiveTransform(
                [0., 2., 3.],
                [0., 0., 1.]])
     """
-    if type(solveMethod) is not int:
-        read_integer(solveMethod, "solveMethod", DECOMP_LU)
-    return homography_through(src, dst)
+    return homography_through(src, dst, solveMethod)
 
 
 @public
+@enters(inverse_of, takes_rules=False)
 def invertAffineTransform(M: ArrayLike, iM: Array | None = None) -> Array:
     """Returns the inverse of a 2x3 matrix, or zeros if it is singular. float32 stays float32.
 
@@ -121,6 +129,7 @@ def invertAffineTransform(M: ArrayLike, iM: Array | None = None) -> Array:
 
 
 @public
+@enters(transformed, takes_rules=False)
 def transform(src: ArrayLike | None, m: ArrayLike, dst: Array | None = None) -> Array:
     """Multiplies each point, or each pixel's channels, by a matrix.
 
@@ -136,11 +145,12 @@ def transform(src: ArrayLike | None, m: ArrayLike, dst: Array | None = None) -> 
         >>> cv2.transform(np.float32([[[1, 2]]]), [[2, 0, 10], [0, 3, 20]])
         array([[[12., 26.]]], dtype=float32)
     """
-    result = mixed(src, m, dst, False)
+    result = transformed(src, m, dst)
     return mixed_in_any_form(src, m, dst, RULES, False) if result is None else result
 
 
 @public
+@enters(projected, takes_rules=False)
 def perspectiveTransform(src: ArrayLike | None, m: ArrayLike, dst: Array | None = None) -> Array:
     """Sends points through a homography. One on the horizon goes to the origin, as in OpenCV.
 
@@ -156,5 +166,5 @@ def perspectiveTransform(src: ArrayLike | None, m: ArrayLike, dst: Array | None 
         >>> cv2.perspectiveTransform(np.float32([[[2, 4]]]), np.diag([1, 1, 2]))
         array([[[1., 2.]]], dtype=float32)
     """
-    result = mixed(src, m, dst, True)
+    result = projected(src, m, dst)
     return mixed_in_any_form(src, m, dst, RULES, True) if result is None else result

@@ -7,7 +7,9 @@ from libc.string cimport memcpy, memset
 
 from cvgeom._core.compiled cimport invert
 from cvgeom._core.loops.image cimport to_float32
-from cvgeom._core.reading.compiled cimport Point, centre_from, copy_floats, finite_from, matrix_from
+from cvgeom._core.reading.compiled cimport (
+    Point, centre_from, copy_floats, finite_from, integer_from, matrix_from,
+)
 
 import numpy as np
 
@@ -134,7 +136,7 @@ def affine_through(src, dst):
     return new_matrix(matrix, 2)
 
 
-def homography_through(src, dst):
+def homography_through(src, dst, solveMethod):
     """Returns the homography from four points to four others. Its last entry is usually 1."""
     cdef double before[8]
     cdef double after[8]
@@ -143,6 +145,8 @@ def homography_through(src, dst):
     cdef double* equation
     cdef double product
     cdef int axis, i, k
+    if solveMethod is not None:
+        integer_from(solveMethod, "solveMethod", None)  # It is checked, but every method agrees.
     cdef bint is_float32 = corners_from(src, "src", 4, before)
     is_float32 &= corners_from(dst, "dst", 4, after)
     memset(equations, 0, sizeof(equations))

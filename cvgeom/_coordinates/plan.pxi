@@ -20,7 +20,15 @@ cdef bint is_plain_matrix(m, int inputs, bint projects) noexcept:
     )
 
 
-def mixed(src, m, dst, bint projects):
+def transformed(src, m, dst):
+    return mixed(src, m, dst, False)
+
+
+def projected(src, m, dst):
+    return mixed(src, m, dst, True)
+
+
+cdef mixed(src, m, dst, bint projects):
     """Returns the result, or None if the arguments need the slow path in points.py."""
     if not (cnp.PyArray_CheckExact(src) and is_ordinary(<cnp.ndarray>src)):
         return None

@@ -1,4 +1,4 @@
-"""The slow path of transform and perspectiveTransform, for arguments that `mixed` declines."""
+"""The slow path of transform and perspectiveTransform, for what plan.pxi declines."""
 
 import math
 

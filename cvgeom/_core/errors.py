@@ -84,11 +84,16 @@ def warn(message: str) -> None:
 
 def refusal(message: str, code: int = BAD_ARGUMENT) -> error:
     """Returns an error to raise, whose message starts with the public function's name."""
-    function = [name for name in _own_calls() if not name.startswith("_")][-1]
-    whole_message = f"cvgeom.{function}: {message}"
-    made = error(whole_message)
-    made.code, made.err, made.func, made.msg = code, message, function, whole_message
+    made = error()
+    made.code, made.err = code, message
+    name_after(made, [name for name in _own_calls() if not name.startswith("_")][-1])
     return made
+
+
+def name_after(failure: error, function: str) -> None:
+    """Says which public function failed. One that left no frame on the stack calls this itself."""
+    failure.func, failure.msg = function, f"cvgeom.{function}: {failure.err}"
+    failure.args = (failure.msg,)
 
 
 def describe(value: object) -> str:

@@ -73,6 +73,20 @@ def public_in(submodule: str) -> Callable[[Declared], Declared]:
     return lambda declared: public(declared, submodule)
 
 
+def enters(target: Callable[..., Any], takes_rules: bool = True) -> Callable[[Declared], Declared]:
+    """Says that a function begins by passing its parameters, in order, to a compiled `target`.
+
+    RULES follows them if `takes_rules`. The function must return the target's result, unless that
+    is None. A call can then go straight to the target, which saves a tenth of the smallest ones.
+    """
+
+    def mark(function: Declared) -> Declared:
+        vars(function)["enters"] = target, takes_rules
+        return function
+
+    return mark
+
+
 def dropped(successor: str) -> Callable[[Declared], Declared]:
     """Declares a function that only cvgeom.v4 has. cvgeom's error suggests `successor`."""
 

@@ -7,7 +7,7 @@ from .._core.constants import (
     BORDER_CONSTANT,
 )
 from .._core.errors import FAILED_ASSERTION, wrong
-from .._core.public import RULES, Declared, public
+from .._core.public import RULES, Declared, enters, public
 from .._core.reading.arguments import read_border, read_integer
 from .._core.reading.arrays import (
     read_image,
@@ -19,6 +19,7 @@ from .compiled import (
     flipped_by_code,
     rotated_by_code,
     transposed,
+    transposed_image,
     with_border,
 )
 from .volumes import flipped_along, is_order, reordered
@@ -35,6 +36,7 @@ def _shown_as(signature: str) -> Callable[[Declared], Declared]:
 
 
 @public
+@enters(flipped_by_code)
 def flip(src: ArrayLike | None, flipCode: int, dst: Array | None = None) -> Array:
     """Mirrors an image.
 
@@ -76,6 +78,7 @@ def flipND(src: ArrayLike | None, axis: int, dst: Array | None = None) -> Array:
 
 
 @public
+@enters(rotated_by_code)
 def rotate(src: ArrayLike | None, rotateCode: int, dst: Array | None = None) -> Array:
     """Rotates an image by 90, 180 or 270 degrees. rotateBound takes any angle.
 
@@ -99,6 +102,7 @@ def transpose(src: ArrayLike | None, dst: Array | None = None) -> Array: ...
 @overload
 def transpose(src: ArrayLike | None, order: Sequence[int], dst: Array | None = None) -> Array: ...
 @public
+@enters(transposed_image)
 @_shown_as("(src, dst=None, *, order=None)")
 def transpose(src: Any, *rest: Any, dst: Any = None, order: Any = None) -> Array:
     """Swaps an image's rows and columns. transpose(src, order, dst) is transposeND.
@@ -116,6 +120,8 @@ def transpose(src: Any, *rest: Any, dst: Any = None, order: Any = None) -> Array
         >>> cv2.transpose(np.uint8([[1], [2]]))
         array([[1, 2]], dtype=uint8)
     """
+    if not rest and (result := transposed_image(src, dst, order, RULES)) is not None:
+        return result
     given = list(rest)
     if given and order is None and (given[1:] or dst is not None or is_order(given[0], src)):
         order = given.pop(0)
@@ -150,6 +156,7 @@ def transposeND(src: ArrayLike | None, order: Sequence[int], dst: Array | None =
 
 
 @public
+@enters(with_border)
 def copyMakeBorder(
     src: ArrayLike | None,
     top: int,

@@ -58,6 +58,13 @@ def flipped_by_code(src, flipCode, dst, rules):
     return flipped(image_from(src, "src", rules), code != 0, code <= 0, dst)
 
 
+def transposed_image(src, dst, order, rules):
+    """Runs transpose, or returns None if an argument may be an order of axes."""
+    if order is not None or isinstance(dst, tuple):
+        return None
+    return transposed(image_from(src, "src", rules), dst)
+
+
 def rotated_by_code(src, rotateCode, dst, rules):
     cdef cnp.ndarray image = image_from(src, "src", rules)
     cdef long long code = integer_from(rotateCode, "rotateCode", 0)

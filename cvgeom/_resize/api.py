@@ -3,13 +3,14 @@
 from typing import Literal
 
 from .._core.constants import BORDER_DEFAULT, INTER_LINEAR
-from .._core.public import RULES, public
+from .._core.public import RULES, enters, public
 from .._core.reading.filters import Filter
 from .._core.types import Array, ArrayLike, Point, Size
 from .compiled import cut_patch, pyr_down, pyr_up, resized
 
 
 @public
+@enters(resized)
 def resize(
     src: ArrayLike | None,
     dsize: Size | None,
@@ -71,6 +72,7 @@ def resize(
 
 
 @public
+@enters(cut_patch)
 def getRectSubPix(
     image: ArrayLike | None,
     patchSize: Size,
@@ -99,6 +101,7 @@ def getRectSubPix(
 
 
 @public
+@enters(pyr_down)
 def pyrDown(
     src: ArrayLike | None,
     dst: Array | None = None,
@@ -126,6 +129,7 @@ def pyrDown(
 
 
 @public
+@enters(pyr_up)
 def pyrUp(
     src: ArrayLike | None,
     dst: Array | None = None,

@@ -6,18 +6,19 @@ import numpy as np
 
 from .._core.constants import BORDER_CONSTANT, INTER_LINEAR, INTER_NEAREST, WARP_POLAR_LOG
 from .._core.errors import FAILED_ASSERTION, wrong
-from .._core.public import RULES, dropped, public
+from .._core.public import RULES, dropped, enters, public
 from .._core.reading.arguments import read_finite, read_matrix, read_positive_size
 from .._core.reading.arrays import read_image
 from .._core.reading.filters import Flags, read_flags
 from .._core.types import Array, ArrayLike, Colour, Point, Size
-from .compiled import read_options, warp_by_maps, warp_by_matrix
+from .compiled import read_options, warp_affine, warp_by_maps, warp_perspective
 from .convert_maps import convert_maps
 from .fit_plan import fit, rotate_bound
 from .polar_plan import log_radius, polar_size, warp_polar
 
 
 @public
+@enters(warp_affine)
 def warpAffine(
     src: ArrayLike | None,
     M: ArrayLike,
@@ -58,8 +59,7 @@ def warpAffine(
         >>> cv2.warpAffine(np.uint8([[10, 20, 30]]), [[1, 0, 0.5], [0, 1, 0]], (4, 1))
         array([[ 5, 15, 25, 15]], dtype=uint8)
     """
-    return warp_by_matrix(
-        2,
+    return warp_affine(
         src,
         M,
         dsize,
@@ -78,6 +78,7 @@ def warpAffine(
 
 
 @public
+@enters(warp_perspective)
 def warpPerspective(
     src: ArrayLike | None,
     M: ArrayLike,
@@ -111,8 +112,7 @@ def warpPerspective(
         >>> cv2.warpPerspective(np.uint8([[10, 20, 30]]), np.diag([1, 1, 0.5]), (4, 1))
         array([[10, 15, 20, 25]], dtype=uint8)
     """
-    return warp_by_matrix(
-        3,
+    return warp_perspective(
         src,
         M,
         dsize,
@@ -131,6 +131,7 @@ def warpPerspective(
 
 
 @public
+@enters(warp_by_maps)
 def remap(
     src: ArrayLike | None,
     map1: ArrayLike,

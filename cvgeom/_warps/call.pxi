@@ -60,15 +60,33 @@ def plan_by_maps(
     return plan
 
 
-def warp_by_matrix(
-    int rows, src, M, dsize, dst, flags, borderMode, borderValue, hint, antialias, alpha, nodata,
-    min_valid, linear_light, rules,
+def warp_affine(
+    src, M, dsize, dst, flags, borderMode, borderValue, hint, antialias, alpha, nodata, min_valid,
+    linear_light, rules,
 ):
-    """Runs warpAffine if `rows` is 2, and warpPerspective if it is 3."""
+    cdef tuple options = options_from(alpha, nodata, min_valid, linear_light)
+    return warp_by_matrix(
+        2, src, M, dsize, dst, flags, borderMode, borderValue, hint, antialias, options, rules
+    )
+
+
+def warp_perspective(
+    src, M, dsize, dst, flags, borderMode, borderValue, hint, antialias, alpha, nodata, min_valid,
+    linear_light, rules,
+):
+    cdef tuple options = options_from(alpha, nodata, min_valid, linear_light)
+    return warp_by_matrix(
+        3, src, M, dsize, dst, flags, borderMode, borderValue, hint, antialias, options, rules
+    )
+
+
+cdef warp_by_matrix(
+    int rows, src, M, dsize, dst, flags, borderMode, borderValue, hint, antialias, tuple options,
+    rules,
+):
     cdef cnp.ndarray image = image_from(src, "src", rules)
     cdef WarpPlan plan = new_warp_plan(
-        image.shape[1], image.shape[0], channels_in(image), image.descr,
-        options_from(alpha, nodata, min_valid, linear_light),
+        image.shape[1], image.shape[0], channels_in(image), image.descr, options
     )
     check_hint(rules, hint)
     plan.take_matrix(rules, image.descr, rows, M, dsize, flags, borderMode, borderValue, antialias)

@@ -124,8 +124,23 @@ def plan_by_maps(
     borderValue: object,
     options: object,
 ) -> WarpPlan: ...
-def warp_by_matrix(
-    rows: int,
+def warp_affine(
+    src: object,
+    M: object,
+    dsize: object,
+    dst: object,
+    flags: object,
+    borderMode: object,
+    borderValue: object,
+    hint: object,
+    antialias: object,
+    alpha: object,
+    nodata: object,
+    min_valid: object,
+    linear_light: object,
+    rules: Rules,
+) -> Array: ...
+def warp_perspective(
     src: object,
     M: object,
     dsize: object,

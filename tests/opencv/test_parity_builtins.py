@@ -1,5 +1,6 @@
 """Public functions behave as OpenCV's built-in ones do, and keep what a Python function offers."""
 
+import ast
 import copy
 import enum
 import gc
@@ -57,10 +58,37 @@ def test_errors_and_warnings_point_at_the_caller(cv):
         cv.flip(IMAGE)
     with pytest.raises(cv.error, match=r"cvgeom\.flip: ") as caught:
         cv.flip(None, 0)
-    assert [frame.name for frame in traceback.extract_tb(caught.tb)][1] == "flip"
+    assert caught.value.func == "flip"
+    assert traceback.extract_tb(caught.tb)[0].line == "cv.flip(None, 0)"
     with pytest.warns(UserWarning, match="wrong place") as warned:
         line = cv.resize(IMAGE, (1, 1), cv.INTER_AREA).size * inspect.currentframe().f_lineno
     assert (warned[0].filename, warned[0].lineno) == (__file__, line)
+
+
+def test_a_call_that_skips_the_python_function_does_what_that_would(cv):
+    declared = [each.__wrapped__ for each in every_function(cv).values()]
+    entering = [function for function in declared if hasattr(function, "enters")]
+    assert len(entering) > 15
+    for function in entering:
+        (target, takes_rules), code = function.enters, function.__code__
+        names = code.co_varnames[: code.co_argcount + code.co_kwonlyargcount]
+        expected = f"{target.__name__}({', '.join(names + ('RULES',) * takes_rules)})"
+        _, first_statement, *_ = ast.parse(inspect.getsource(function)).body[0].body
+        assert expected in ast.unparse(first_statement)
+
+
+def test_arguments_bind_as_in_python(cv):
+    built_name = "".join(["flip", "Code"])  # Python has not interned this one.
+    for options in {"flipCode": 1, "src": IMAGE}, {built_name: 1, "src": IMAGE, "dst": None}:
+        assert cv.flip(**options).tolist() == [[2, 1]]
+    for arguments, options, message in [
+        ((IMAGE, 1), {"flipCode": 1}, "multiple values"),
+        ((IMAGE, 1, None, None), {}, "positional arguments"),
+        ((IMAGE, 1), {"rules": None}, "unexpected keyword"),
+        ((IMAGE,), {"dst": None}, "missing 1 required"),
+    ]:
+        with pytest.raises(TypeError, match=message):
+            cv.flip(*arguments, **options)
 
 
 def test_no_way_out_of_a_call_keeps_a_reference():
