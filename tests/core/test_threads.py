@@ -39,7 +39,9 @@ def test_the_instruction_set_can_be_capped_and_turned_off():
 
 def test_eight_threads_call_while_another_changes_the_settings(rng):
     image = noise(rng, 200, 300, 3)
-    expected = {name: call(cvgeom, image) for name, call in EVERY_CALL.items()}
+    # A call that turns IPP off would change the other threads' pixels, as the setting is shared.
+    calls = {name: call for name, call in EVERY_CALL.items() if "without IPP" not in name}
+    expected = {name: call(cvgeom, image) for name, call in calls.items()}
     done = threading.Event()
 
     def change_settings():
@@ -50,7 +52,7 @@ def test_eight_threads_call_while_another_changes_the_settings(rng):
                 return
 
     def work(_):
-        for name, call in EVERY_CALL.items():
+        for name, call in calls.items():
             assert_same(call(cvgeom, image), expected[name], name)
 
     with ThreadPoolExecutor(9) as pool:
