@@ -59,7 +59,7 @@ cdef inline void horizontal_loop(
         pixel = row + columns.first[x] * channels
         for c in range(channels):
             if sample_t is uint8_t:
-                if taps == 2:  # This is sample_linear_uint8's arithmetic, so that the bits agree.
+                if taps == 2:  # This is sample_by_lerps's arithmetic, so that the bits agree.
                     sums[x * channels + c] = lerp(
                         pixel[c], pixel[channels + c], <float>weights[capacity + x]
                     )
@@ -82,10 +82,8 @@ cdef inline void vertical_loop(
         total = rows[0][i] * weights[0]
         for tap in range(1, taps):
             total += rows[tap][i] * weights[tap * capacity]
-        if sample_t is uint8_t:
-            if taps == 2:
-                total = lerp(<float>rows[0][i], <float>rows[1][i], <float>weights[capacity])
-            total += vertical.bias
+        if sample_t is uint8_t and taps == 2:
+            total = lerp(<float>rows[0][i], <float>rows[1][i], <float>weights[capacity])
         narrow(total, out + i)
 
 
@@ -244,23 +242,30 @@ cdef inline void look_up_weights(
             weights[tap] /= total
 
 
-cdef void sample_linear_uint8(
-    const Sampler* sampler, const SamplerInput* pixels, uint8_t* out
+cdef inline float lerp_samples(float a, float b, float t, const sample_t* kind) noexcept nogil:
+    """Interpolates as `lerp` does, but gives exactly b at 1, where a border folds positions to.
+
+    `kind` only selects the type. In uint8 the rounding of the result hides the difference.
+    """
+    return b if sample_t is not uint8_t and t == 1 else lerp(a, b, t)
+
+
+cdef inline void sample_by_lerps(
+    const Sampler* sampler, const SamplerInput* pixels, sample_t* out
 ) noexcept nogil:
-    """Samples uint8 bilinearly, in float32: along both rows, and then between them."""
-    cdef int channels = sampler.channels, i, c
+    """Samples uint8, uint16 or float32 bilinearly: along both rows, and then between them."""
+    cdef Py_ssize_t channels = sampler.channels, i, c
     cdef float x, y, upper, lower
-    cdef const uint8_t* top
-    cdef const uint8_t* bottom
+    cdef const sample_t* top
+    cdef const sample_t* bottom
     for i in range(pixels.count):
-        top = pixels.corner + pixels.offsets[i]
-        bottom = top + pixels.stride
+        top = <const sample_t*>(pixels.corner + pixels.offsets[i])
+        bottom = <const sample_t*>(pixels.corner + pixels.offsets[i] + pixels.stride)
         x, y = as_float(pixels.x_fraction[i]), as_float(pixels.y_fraction[i])
         for c in range(channels):
-            upper = lerp(top[c], top[channels + c], x)
-            lower = lerp(bottom[c], bottom[channels + c], x)
-            narrow(lerp(upper, lower, y), out + c)
-        out += channels
+            upper = lerp_samples(<float>top[c], <float>top[channels + c], x, top)
+            lower = lerp_samples(<float>bottom[c], <float>bottom[channels + c], x, top)
+            narrow(lerp_samples(upper, lower, y, top), out + i * channels + c)
 
 
 cdef void sample_fixed_point_uint8(
@@ -342,29 +347,6 @@ cdef inline void sample_linear(
             narrow(<real_t>(upper * y_weights[0] + lower * y_weights[1]), out + i * channels + c)
 
 
-cdef inline float lerp_to_end(float a, float b, float t) noexcept nogil:
-    """Interpolates as `lerp` does, but gives exactly b at 1, where a border folds positions to."""
-    return b if t == 1 else lerp(a, b, t)
-
-
-cdef inline void sample_by_lerps(
-    const Sampler* sampler, const SamplerInput* pixels, sample_t* out
-) noexcept nogil:
-    """Samples uint16 or float32 bilinearly, in the steps of `sample_linear_uint8`."""
-    cdef Py_ssize_t channels = sampler.channels, i, c
-    cdef float x, y, upper, lower
-    cdef const sample_t* top
-    cdef const sample_t* bottom
-    for i in range(pixels.count):
-        top = <const sample_t*>(pixels.corner + pixels.offsets[i])
-        bottom = <const sample_t*>(pixels.corner + pixels.offsets[i] + pixels.stride)
-        x, y = as_float(pixels.x_fraction[i]), as_float(pixels.y_fraction[i])
-        for c in range(channels):
-            upper = lerp_to_end(<float>top[c], <float>top[channels + c], x)
-            lower = lerp_to_end(<float>bottom[c], <float>bottom[channels + c], x)
-            narrow(lerp_to_end(upper, lower, y), out + i * channels + c)
-
-
 cdef inline real_t add_tap(real_t total, real_t value, real_t weight, bint fuses) noexcept nogil:
     if real_t is float and fuses:
         return fused_float(value, weight, total)
@@ -431,7 +413,7 @@ cdef inline void typed_loop_with_sums(
         if not is_linear(sampler):
             sample_uint8(sampler, call.pixels, samples)
         elif sampler.blend == kLerps:
-            sample_linear_uint8(sampler, call.pixels, samples)
+            sample_by_lerps(sampler, call.pixels, samples)
         else:
             sample_fixed_point_uint8(sampler, call.pixels, samples)
     elif (sample_t is uint16_t or sample_t is float) and sampler.blend == kLerps:

@@ -298,9 +298,7 @@ cdef class ResizePlan(Plan):
         if self.kind == UINT8_ENGINE:
             return uint8_resize(x, y, channels, self.weight_types[0])
         if self.kind == FLOAT_ENGINE:
-            return float_resize(
-                x, y, dtype, channels, self.converter, False, self.is_vertical_first
-            )
+            return float_resize(x, y, dtype, channels, self.converter, self.is_vertical_first)
         if self.kind == HALVING_ENGINE:
             return HalvingResize(x, y, pixel_bytes, self.converter, self.follows_ipp)
         if self.kind == MAJORITY_ENGINE:

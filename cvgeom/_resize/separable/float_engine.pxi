@@ -32,17 +32,15 @@ cdef enum:
 
 
 cdef FloatResize float_resize(
-    Axis x, Axis y, cnp.dtype dtype, int channels, RowConverter decoder, bint ties_up,
-    bint is_vertical_first,
+    Axis x, Axis y, cnp.dtype dtype, int channels, RowConverter decoder, bint is_vertical_first
 ):
     """Returns an engine that reads pixels of this dtype, or has `decoder` produce them.
 
-    The result may have another depth, if both are summed in the same type. With `ties_up`, uint8
-    results round their ties up, provided that no weight is finer than 1/32.
+    The result may have another depth, if both are summed in the same type.
     """
     cdef FloatResize engine = FloatResize.__new__(FloatResize)
     engine.decoder, engine.is_vertical_first = decoder, is_vertical_first
-    engine.plan(x, y, depth_of(dtype), channels, channels * <int>dtype.itemsize, ties_up)
+    engine.plan(x, y, depth_of(dtype), channels, channels * <int>dtype.itemsize)
     return engine
 
 
@@ -51,7 +49,7 @@ cdef Engine bordered_resize(
 ):
     """Returns the engine for a linear warp with float weights. Taps outside follow the border."""
     cdef FloatResize engine = FloatResize.__new__(FloatResize)
-    engine.plan(x, y, depth, channels, pixel_bytes, False)
+    engine.plan(x, y, depth, channels, pixel_bytes)
     engine.set_border(border, colour)
     return engine
 
@@ -90,13 +88,11 @@ cdef class FloatResize(SeparableResize):
     cdef Depth depth
     cdef bint is_vertical_first, shifts_inside
 
-    cdef void plan(
-        self, Axis x, Axis y, Depth depth, int channels, int pixel_bytes, bint ties_up
-    ) noexcept:
+    cdef void plan(self, Axis x, Axis y, Depth depth, int channels, int pixel_bytes) noexcept:
         cdef int sum_bytes = 8 if needs_doubles(depth) else 4
         cdef bint shifts = is_shift(x, sum_bytes)
         self.configure(x, y, channels, pixel_bytes, sum_bytes)
-        self.depth, self.bias = depth, 2.0 ** -11 if ties_up else 0
+        self.depth = depth
         self.cost = max(0.04 * channels * sum_bytes * x.taps, reading_cost(x, y, pixel_bytes))
         self.columns = HorizontalPass(
             x.count, x.taps, channels, shifts, 0, x.first, x.weights, x.capacity

@@ -48,10 +48,10 @@ cdef class PatchPlan(Plan):
         cdef Axis x = plan_shift(src.width, dst.width, left, weight_type)
         cdef Axis y = plan_shift(src.height, dst.height, top, weight_type)
         if src.depth != kOpaque and needs_doubles(src.depth) == doubles:
-            return float_resize(x, y, self.source, src.channels, None, True, False)
+            return float_resize(x, y, self.source, src.channels, None, False)
         working = FLOAT64 if doubles else FLOAT32
         converter = type_converter(self.source, working, self.result, src.channels)
-        engine = float_resize(x, y, working, src.channels, converter, True, False)
+        engine = float_resize(x, y, working, src.channels, converter, False)
         if dst.depth != kOpaque:
             return engine
         return ConvertedResize(engine, converter, x, y, None)

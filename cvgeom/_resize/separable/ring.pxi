@@ -38,7 +38,6 @@ cdef class SeparableResize(ResizeEngine):
     cdef bytes colour
     cdef const uint8_t* colour_bytes
     cdef int pixel_bytes, weight_bytes
-    cdef float bias
     cdef Py_ssize_t slot_bytes, padded_bytes
     cdef int inner_begin, inner_end  # The taps of these outputs cross no edge.
     cdef bint redoes_edges  # Rows are filtered in place, and their edge outputs are then redone.
@@ -146,7 +145,7 @@ cdef class SeparableResize(ResizeEngine):
         cdef const uint8_t* sums[MOST_TAPS]
         cdef int taps = self.y.taps, y = tile.top, first, tap, slot, count
         cdef VerticalPass vertical = VerticalPass(
-            &sums[0], NULL, self.y.capacity, taps, 0, tile.dst.width * tile.dst.channels, self.bias,
+            &sums[0], NULL, self.y.capacity, taps, 0, tile.dst.width * tile.dst.channels,
             NULL, tile.dst.stride,
         )
         cdef Py_ssize_t row_bytes = <Py_ssize_t>vertical.count * self.weight_bytes

@@ -277,9 +277,7 @@ CVGEOM_INLINE void vertical_rows(const VerticalPass vertical) {
         const auto row = [&](int tap) { return load_samples(rows[tap] + i + k * kWords); };
         const auto term = [&](int tap) { return mul(row(tap), broadcast(weights[tap])); };
         if constexpr (kIsByte<T> && kTaps == 2) {
-          return add(lerp(row(0), row(1), floats(weights[1])), floats(vertical.bias));
-        } else if constexpr (kIsByte<T>) {
-          return add(sum_of<kTaps>(taps, term), floats(vertical.bias));
+          return lerp(row(0), row(1), floats(weights[1]));
         } else {
           return sum_of<kTaps>(taps, term);
         }

@@ -23,7 +23,6 @@ struct VerticalPass {
   const void* weights;  // They start at the first row's. Each tap has a plane of `capacity`.
   ptrdiff_t capacity;
   int taps, rows, count;  // Each row has `count` samples.
-  float bias;             // This is added to a float sum before it is rounded to uint8.
   uint8_t* out;
   ptrdiff_t stride;
 
@@ -31,8 +30,8 @@ struct VerticalPass {
   // stall on the narrow stores that the caller has just made.
   VerticalPass copy() const {
     const volatile VerticalPass& from = *this;
-    return {from.sums,  from.weights, from.capacity, from.taps,  from.rows,
-            from.count, from.bias,    from.out,      from.stride};
+    return {from.sums, from.weights, from.capacity, from.taps,
+            from.rows, from.count,   from.out,      from.stride};
   }
 };
 

@@ -16,7 +16,6 @@ cdef extern from "_simd/separable/passes.h" namespace "cvgeom" nogil:
         const void* weights
         ptrdiff_t capacity
         int taps, rows, count
-        float bias
         uint8_t* out
         ptrdiff_t stride
 
