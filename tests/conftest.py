@@ -40,8 +40,9 @@ def pytest_generate_tests(metafunc):
     if path.name.startswith("test_parity") and path.parent.name not in ("opencv", "runner"):
         from .oracle import HAS_IPP
 
-        settings = {"IPP": True, "plain": False} if HAS_IPP else {"plain": False}
-        metafunc.parametrize("uses_ipp", settings.values(), ids=list(settings), indirect=True)
+        plain = pytest.param(False, id="plain", marks=[pytest.mark.variant] * HAS_IPP)
+        settings = [pytest.param(True, id="IPP")] * HAS_IPP + [plain]
+        metafunc.parametrize("uses_ipp", settings, indirect=True)
 
 
 @pytest.fixture(autouse=True)

@@ -189,7 +189,9 @@ def digests():
     yield f"{digest.hexdigest()[:16]} points of lenses"
 
 
-@pytest.mark.parametrize("threads", [1, 2, 7])
+@pytest.mark.parametrize(
+    "threads", [*(pytest.param(n, marks=pytest.mark.variant) for n in (1, 2)), 7]
+)
 def test_the_committed_digest(instruction_set, threads):
     cvgeom.setNumThreads(threads)
     assert list(digests()) == (Path(__file__).parent / "data/digest.txt").read_text().splitlines()
