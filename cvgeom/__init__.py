@@ -17,6 +17,7 @@ except ImportError as _reason:
 
 from . import _old_pickles
 from ._core.constants import *  # noqa: F403
+from ._core.errors import UsageWarning as UsageWarning
 from ._core.errors import error as error
 from ._core.public import Catalogue as _Catalogue
 from ._core.versions import OPENCV_5 as _RULES

@@ -17,7 +17,7 @@ from ._core.constants import BORDER_CONSTANT, INTER_LINEAR
 from ._core.errors import FAILED_ASSERTION, wrong
 from ._core.reading.arguments import is_absent
 from ._core.reading.filters import Filter, Flags
-from ._core.reading.mistakes import warn_of_palette
+from ._core.reading.mistakes import warn_of_doubts, warn_of_palette
 from ._core.types import Colour, Size
 from ._core.versions import OPENCV_5
 from ._tiles.graphs import Chunks, map_graph, tiled_graph
@@ -72,7 +72,7 @@ def resize(
     job = ResizeJob(
         source, ResizeOptions(dsize, fx, fy, interpolation, antialias, align, weighting)
     )
-    _warn_of_palette(job, src)
+    _warn_of_mistakes(job, src)
     return tiled_graph("resize", job, source, chunks)
 
 
@@ -159,7 +159,7 @@ def _warp(
     source = read_source(src, "src")
     check_hint(OPENCV_5, hint)
     job = MatrixJob(source, rows, options)
-    _warn_of_palette(job, src)
+    _warn_of_mistakes(job, src)
     return tiled_graph(name, job, source, chunks)
 
 
@@ -203,10 +203,11 @@ def remap(
     )
     weighting = alpha, nodata, min_valid, linear_light
     job = MapJob(source, first, MapOptions(interpolation, borderMode, borderValue, weighting))
-    _warn_of_palette(job, src)
+    _warn_of_mistakes(job, src)
     return map_graph(job, source, [first] if second is None else [first, second], chunks)
 
 
-def _warn_of_palette(job: DaskJob, src: object) -> None:
+def _warn_of_mistakes(job: DaskJob, src: object) -> None:
     if job.interpolates:
         warn_of_palette(src)
+    warn_of_doubts(job.doubts)

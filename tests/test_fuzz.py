@@ -247,6 +247,7 @@ def test_any_call(shard):
         rng = np.random.default_rng(entropy)
         with warnings.catch_warnings():
             warnings.simplefilter("error")
+            warnings.simplefilter("ignore", cvgeom.UsageWarning)
             for _ in range(CALLS_PER_EXAMPLE):
                 try_once(rng, *call, np.abs(sides))
 

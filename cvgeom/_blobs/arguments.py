@@ -15,6 +15,8 @@ from .._core.versions import Rules
 from . import constants
 
 _PADDINGS = ("DNN_PMODE_NULL", "DNN_PMODE_CROP_CENTER", "DNN_PMODE_LETTERBOX")
+# This very object pads a Scalar, so that a zero that the caller wrote can be told from it.
+_LEFT_OUT = float("0")
 
 
 def read_scalar(value: object, name: str, channels: int | None = None) -> tuple[float, ...]:
@@ -25,7 +27,7 @@ def read_scalar(value: object, name: str, channels: int | None = None) -> tuple[
     values, most = values_of(value), math.inf if channels is None else max(channels, 4)
     try:
         if len(values) <= most:
-            return (*(read_number(part, name) for part in values), *[0.0] * (4 - len(values)))
+            return (*(read_number(part, name) for part in values), *[_LEFT_OUT] * (4 - len(values)))
     except error:
         pass
     raise wrong(name, value, f"a number, or {'' if channels is None else f'up to {most} '}numbers")
@@ -80,6 +82,31 @@ def refuse_channels(number: int, channels: int, first_channels: int) -> None:
 def refuse_scaled_bytes(name: str, value: object, neutral: int) -> None:
     wanted = f"{neutral} for a blob of CV_8U (CV_32F and CV_16F take any)"
     raise wrong(name, value, wanted, FAILED_ASSERTION)
+
+
+def warn_of_left_out(value: object, name: str, channels: int, is_padded_by_opencv: bool) -> None:
+    """Warns if a scale or a mean has fewer numbers than channels, so that the others get 0."""
+    numbers = read_scalar(value, name, channels)[:channels]
+    count = sum(number is not _LEFT_OUT for number in numbers)
+    if is_padded_by_opencv:
+        count = len(np.trim_zeros(np.array(numbers), "b"))
+    if count >= (channels if len(numbers) > 4 else len(numbers)):
+        return
+    if name == "scalefactor" and count == 2 and _is_size(numbers):
+        return  # warn_of_size has the better remedy.
+    warn(
+        f"{name} has a number for only {count} of {channels} channels, so as in OpenCV the rest "
+        f"are {'not shifted' if name == 'mean' else 'multiplied by 0'}. Give one for each channel"
+    )
+
+
+def warn_of_size(scalefactor: tuple[float, ...]) -> None:
+    if _is_size(scalefactor):
+        warn(f"scalefactor is {scalefactor[:2]}: is it a size in the wrong place? Pass size=")
+
+
+def _is_size(numbers: tuple[float, ...]) -> bool:
+    return not any(numbers[2:]) and all(side >= 8 and side % 1 == 0 for side in numbers[:2])
 
 
 def warn_of_unfilled(dst: Any, shape: Shape, dtype: DType) -> None:

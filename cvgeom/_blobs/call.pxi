@@ -4,7 +4,7 @@ cimport cython
 cimport numpy as cnp
 from libc.stdint cimport uint8_t
 
-from cvgeom._core.compiled cimport Job, new_job
+from cvgeom._core.compiled cimport Job, has_channels_first, new_job
 from cvgeom._core.loops.image cimport Image, channels_in, image_of, new_block, start_of, to_float32
 from cvgeom._core.reading.compiled cimport (
     Size, check_result, colour_from, count_plain, integer_from, size_from,
@@ -14,14 +14,14 @@ import numpy as np
 
 from cvgeom._blobs.arguments import (
     list_images, read_factors, read_padding, read_scalar, read_sides, refuse_channels,
-    refuse_scaled_bytes, warn_of_unfilled,
+    refuse_scaled_bytes, warn_of_left_out, warn_of_size, warn_of_unfilled,
 )
 from cvgeom._blobs.constants import DNN_LAYOUT_NCHW, DNN_LAYOUT_NHWC
 from cvgeom._core.constants import CV_16F, CV_32F, CV_8U
 from cvgeom._core.errors import wrong
 from cvgeom._core.reading.arguments import not_among, read_switch
 from cvgeom._core.reading.arrays import FLOAT16, FLOAT32, produce
-from cvgeom._core.reading.mistakes import warn_of_palette
+from cvgeom._core.reading.mistakes import warn_of_doubts, warn_of_palette
 
 cdef enum:
     IMAGES_IN_A_JOB = 16
@@ -51,6 +51,13 @@ cdef int read_each_channel(value, str name, double default, int channels, double
     for channel in range(channels):
         out[channel] = four[channel & 3] if channel & 3 < count else 0
     return 0
+
+
+cdef inline bint has_some_zeros(const double* numbers, int count) noexcept:
+    cdef int zeros = 0, i
+    for i in range(count):
+        zeros += numbers[i] == 0
+    return 0 < zeros < count
 
 
 @cython.final
@@ -97,7 +104,8 @@ cdef class BlobCall:
         self.format.is_planar = layout == DNN_LAYOUT_NCHW
         return 0
 
-    cdef int take_numbers(self, scalefactor, mean, swapRB) except -1:
+    cdef int take_numbers(self, scalefactor, mean, swapRB, bint are_opencvs) except -1:
+        """Reads the numbers. `are_opencvs` says that OpenCV's own parameters have padded them."""
         cdef int channels = self.format.channels, channel
         self.numbers = new_block(2 * sizeof(double) * channels)
         cdef double* means = <double*>start_of(self.numbers)
@@ -112,6 +120,14 @@ cdef class BlobCall:
                 refuse_scaled_bytes("mean", mean, 0)
             if scales[channel] and not keeps_doubles:
                 scales[channel] = to_float32(scales[channel])
+        if scales[0] >= 8:
+            warn_of_size(read_scalar(scalefactor, "scalefactor", channels))
+        cdef cnp.ndarray first = (<PicturePlan>self.pictures[0]).pixels
+        if not has_channels_first(first.shape[0], first.shape[1], channels):  # That has warned.
+            if has_some_zeros(scales, channels):
+                warn_of_left_out(scalefactor, "scalefactor", channels, are_opencvs)
+            if has_some_zeros(means, channels):
+                warn_of_left_out(mean, "mean", channels, are_opencvs)
         self.format.means, self.format.scales = means, scales
         self.swaps = swapRB is True or (swapRB is not False and read_switch(swapRB, "swapRB"))
         return 0
@@ -125,6 +141,8 @@ cdef class BlobCall:
             picture.plan_resize(self.padding, interpolation, antialias)
             if not cnp.PyArray_Check(images[number]) and picture.resize.interpolates:
                 warn_of_palette(images[number], name_of(number if is_batch else -1))
+        if type(interpolation) is not int:  # Only a filter can leave a doubt here.
+            warn_of_doubts((<PicturePlan>self.pictures[0]).resize.doubts)
         # The colour is read here only so that a wrong one is refused before anything is written.
         if self.padding == LETTERBOX:
             colour_from(self.colour, "borderValue", FLOAT32, self.format.channels, self.rules)
@@ -176,7 +194,7 @@ def blob_by_arguments(
     elif scalefactor is not None:
         scalefactor = read_factors(scalefactor)
     call.take_shape(size, ddepth, DNN_LAYOUT_NCHW)
-    call.take_numbers(scalefactor, mean, swapRB)
+    call.take_numbers(scalefactor, mean, swapRB, False)
     call.padding = CROP if crop is not False and read_switch(crop, "crop") else STRETCH
     call.take_resizing(images, is_batch, interpolation, antialias)
     return call.deliver(dst, "dst")
@@ -188,7 +206,8 @@ def blob_by_params(given, bint is_batch, rules, blob, param, interpolation, anti
     cdef list images = list_images(given) if is_batch else [given]
     cdef BlobCall call = begin_call(images, is_batch, rules)
     call.take_shape(param.size, param.ddepth, param.datalayout)
-    call.take_numbers(param.scalefactor, param.mean, param.swapRB)
+    cdef bint is_opencvs = not hasattr(param, "antialias")
+    call.take_numbers(param.scalefactor, param.mean, param.swapRB, is_opencvs)
     call.padding, call.colour = <PaddingMode><int>read_padding(param.paddingmode), param.borderValue
     # OpenCV 5's own object lacks one of these two fields, and OpenCV 4's lacks both.
     if interpolation is None:

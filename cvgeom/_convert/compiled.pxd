@@ -59,6 +59,7 @@ cdef class Weighting(RowConverter):
     # The image has nodata and one channel, of a depth that has SIMD kernels.
     cdef readonly bint is_nodata_plane
     cdef int raw_pixel_bytes
+    cdef tuple doubts  # These are the warnings that the options deserve.
     cdef ScalarConstants scalar  # The scalar loops read these.
     cdef WeightingConstants constants  # The SIMD kernels read these.
     cdef double weak_weight, black, full_scale

@@ -1,11 +1,17 @@
 # This is the fast path from the arguments of transform and perspectiveTransform to their engine.
 
 cimport numpy as cnp
+from libc.stdint cimport int32_t, uint8_t
 
 from cvgeom._core.compiled cimport is_ordinary
-from cvgeom._core.loops.image cimport channels_in, depth_of
+from cvgeom._core.loops.image cimport Image, channels_in, depth_of, image_of, pixel_at
 from cvgeom._core.reading.compiled cimport Size, check_result, deliver
-from cvgeom._simd.basics cimport Depth, kFloat32, kFloat64, kOpaque
+from cvgeom._simd.basics cimport Depth, kFloat32, kFloat64, kInt32, kOpaque
+
+from cvgeom._core.errors import warn
+
+cdef enum:
+    MOST_POINTS = 32  # So many are searched for a visibility. An image has more on each side.
 
 
 cdef bint is_plain_matrix(m, int inputs, bint projects) noexcept:
@@ -18,6 +24,42 @@ cdef bint is_plain_matrix(m, int inputs, bint projects) noexcept:
         and projects < cnp.PyArray_DIM(m, 0) <= 1 << 16
         and inputs + projects <= cnp.PyArray_DIM(m, 1) <= inputs + 1
     )
+
+
+cpdef int warn_of_key_points(cnp.ndarray points, cnp.ndarray matrix) except -1:
+    """Warns if the matrix is 2x3, and the first points look like (x, y, visibility).
+
+    A visibility is from 0 to 2, and is harmless if it is always 1. The points have three channels.
+    """
+    cdef Depth depth = depth_of(points.descr)
+    cdef Image image = image_of(points)
+    if cnp.PyArray_DIM(matrix, 0) != 2 or cnp.PyArray_DIM(matrix, 1) != 3:
+        return 0
+    if depth not in (kFloat32, kFloat64, kInt32) or min(image.width, image.height) > MOST_POINTS:
+        return 0
+    cdef bint are_pixels = False, varies = False
+    cdef const uint8_t* point
+    cdef double third
+    cdef int i
+    for i in range(min(<Py_ssize_t>image.width * image.height, <Py_ssize_t>MOST_POINTS)):
+        point = pixel_at(&image, i % image.width, i // image.width)
+        third = coordinate(point, 2, depth)
+        if not 0 <= third <= 2:
+            return 0
+        are_pixels |= max(coordinate(point, 0, depth), coordinate(point, 1, depth)) > 2
+        varies |= third != 1
+    if are_pixels and varies and matrix[:, 2].any():
+        warn(
+            "the third number of each point multiplies the shift of m. If it is a visibility or a "
+            "score, pass src[..., :2]"
+        )
+    return 0
+
+
+cdef inline double coordinate(const uint8_t* point, int i, Depth depth) noexcept:
+    if depth == kInt32:
+        return (<const int32_t*>point)[i]
+    return (<const float*>point)[i] if depth == kFloat32 else (<const double*>point)[i]
 
 
 def transformed(src, m, dst):
@@ -41,5 +83,7 @@ cdef mixed(src, m, dst, bint projects):
     cdef Size size = Size(cnp.PyArray_DIM(points, 1), cnp.PyArray_DIM(points, 0))
     cdef int outputs = <int>cnp.PyArray_DIM(m, 0) - projects
     check_result(size, outputs, points.descr)
+    if inputs == 3 and not projects:
+        warn_of_key_points(points, m)
     mixer = Mixer(m, inputs, projects, points.descr)
     return deliver(mixer, points, size, outputs, points.descr, dst)

@@ -25,7 +25,7 @@ from .._core.reading.arrays import (
 )
 from .._core.types import Array, DType, Shape
 from .._core.versions import Rules
-from .compiled import Mixer
+from .compiled import Mixer, warn_of_key_points
 
 
 def _read_matrix(m: object, channels: int, rules: Rules) -> Array:
@@ -116,6 +116,10 @@ def _mixed_image(points: Array, m: object, dst: object, rules: Rules, projects: 
     image = read_array(pixels, "src", rules)
     result_shape = (*image.shape[:2], outputs)
     check_image("the result", result_shape, dtype)
+    if inputs == 3 and not projects:
+        warn_of_key_points(
+            clean_copy(image, FLOAT64) if _is_64_bit_integer(dtype) else image, matrix
+        )
     mixer = Mixer(matrix, inputs, projects, dtype)
     # The two shapes differ only in axes of length 1, so reshaping makes no copy.
     return produce(lambda a, b: _fill(mixer, a, b.reshape(result_shape)), image, shape, dst, dtype)

@@ -1,4 +1,4 @@
-"""cvgeom.error, and the messages of errors and warnings."""
+"""cvgeom.error and cvgeom.UsageWarning, and their messages."""
 
 import reprlib
 import sys
@@ -54,6 +54,21 @@ class error(Exception):
         return maker, self.args, fields | vars(self)
 
 
+class UsageWarning(UserWarning):
+    """Warns of a call that gives a result, but most likely not the one that was meant.
+
+    Example:
+        >>> import warnings
+        >>> import cvgeom as cv2
+        >>> with warnings.catch_warnings():
+        ...     warnings.simplefilter("ignore", cv2.UsageWarning)
+        ...     cv2.resize(np.zeros((3, 48, 64), np.uint8), (8, 8)).shape
+        (8, 8, 64)
+    """
+
+    __module__ = "cvgeom"
+
+
 # _opencv/kinship.py replaces this function, so that `except cv2.error` catches our errors too.
 class_to_raise: Callable[[], type[error]] = lambda: error  # noqa: E731
 
@@ -79,7 +94,7 @@ warns = True  # _runner/checking.py turns this off.
 
 def warn(message: str) -> None:
     if warns:
-        warnings.warn(message, stacklevel=len(_own_calls()) + 1)
+        warnings.warn(message, UsageWarning, stacklevel=len(_own_calls()) + 1)
 
 
 def refusal(message: str, code: int = BAD_ARGUMENT) -> error:

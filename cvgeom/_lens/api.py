@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from .._core.compiled import invert_3x3
+from .._core.errors import warn
 from .._core.public import RULES, dropped, public
 from .._core.reading.arguments import (
     read_finite,
@@ -214,6 +215,12 @@ def getOptimalNewCameraMatrix(
     new_size = checked_size(read_size(newImgSize, "newImgSize"), "newImgSize")
     new_size = new_size if math.prod(new_size) else size
     is_centred = read_switch(centerPrincipalPoint, "centerPrincipalPoint")
+    if camera.folds_within(*size):
+        warn(
+            "the lens's model folds back inside the picture, so the new matrix is unlikely to "
+            "frame it. Scale the focal lengths of cameraMatrix instead, or calibrate with points "
+            "in the corners"
+        )
     frame = frame_centred if is_centred else frame_freely
     with np.errstate(all="ignore"):
         matrix, valid = frame(matrix, camera, size, new_size, blend)

@@ -95,7 +95,7 @@ class Names:
         declared = self._catalogue.names_in(self._rules, self._submodule)
         if self._submodule:
             return [*declared, *(name for name in self._scope if name.startswith("DNN_"))]
-        return [*declared, "error", *_CONSTANTS, *_TYPE_CODES]
+        return [*declared, "error", "UsageWarning", *_CONSTANTS, *_TYPE_CODES]
 
     def _from_opencv(self, name: str, path: str) -> Any:
         if path in SUCCESSORS:

@@ -10,7 +10,7 @@ from cvgeom._core.reading.compiled cimport (
 )
 
 from cvgeom._core.reading.arrays import channels_of
-from cvgeom._core.reading.mistakes import warn_of_palette
+from cvgeom._core.reading.mistakes import warn_of_doubts, warn_of_palette
 
 cdef enum:
     KEPT_PLANS = 32
@@ -39,6 +39,8 @@ def resized(
     )
     if image is not src and plan.interpolates:
         warn_of_palette(src)
+    if plan.doubts:
+        warn_of_doubts(plan.doubts)
     cdef Size size = Size(plan.scales[0].outputs, plan.scales[1].outputs)
     return deliver(plan, image, size, channels, image.descr, dst)
 

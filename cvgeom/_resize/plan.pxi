@@ -66,6 +66,7 @@ cdef class ResizePlan(Plan):
     cdef bint follows_ipp  # Positions are then exact, and ties round to even.
     cdef AxisFilter axis_filters[2]
     cdef WeightType weight_types[2]
+    cdef readonly tuple doubts  # These are the warnings for the caller to issue.
     cdef Engine kept_engine
     cdef int kept_left, kept_top, kept_width, kept_height
 
@@ -90,7 +91,7 @@ cdef class ResizePlan(Plan):
         cdef bint ignores_scale = is_opencv or (is_flag and is_nearest)
         self.scales[0], self.scales[1], self.depth = x, y, depth_of(self.dtype)
         self.filter, self.placement = request.filter, request.placement
-        self.channels = request.channels
+        self.channels, self.doubts = request.channels, ()
         if self.filter.kind == MAJORITY:
             check_labels(self.dtype, self.options)
         if keeps_size and (ignores_scale or x.scale == y.scale == 1) and keeps_samples(self.filter):
@@ -128,7 +129,7 @@ cdef class ResizePlan(Plan):
         if self.options is not None:
             width = max(self.scales[0].size, self.scales[0].outputs)
             self.weighting = weighting_for(self.options, dtype, self.channels, width)
-            self.converter = self.weighting
+            self.converter, self.doubts = self.weighting, self.weighting.doubts
         elif (
             self.request.flag == INTER_LINEAR_EXACT and dtype.kind in b"iu" and dtype.itemsize >= 4
         ):

@@ -60,10 +60,12 @@ class DaskJob:
     Attributes:
         shape, dtype: Those of the whole result.
         spread: About how many source pixels a pixel of the result covers, in y and in x.
+        doubts: The warnings that the call deserves.
     """
 
     shape: Shape
     interpolates: bool
+    doubts: tuple[str, ...]
     spread = (1.0, 1.0)
     _uses_ipp = False  # A job that an earlier release pickled has no setting of its own.
 
@@ -96,7 +98,7 @@ class ResizeJob(DaskJob):
     def __init__(self, source: Source, options: ResizeOptions) -> None:
         super().__init__(source, options)
         plan = self._plan()
-        self.shape, self.interpolates = plan.shape, plan.interpolates
+        self.shape, self.interpolates, self.doubts = plan.shape, plan.interpolates, plan.doubts
         self.spread = (source.shape[0] / self.shape[0], source.shape[1] / self.shape[1])
         self._keep_options()
         self._cells: dict[tuple[int, range], tuple[Array, int]] = {}
@@ -175,7 +177,7 @@ class WarpJob(DaskJob):
         if plan.sampling.backdrop:
             wanted = "a border that needs no dst, so not BORDER_TRANSPARENT"
             raise wrong("borderMode", borderMode, wanted)
-        self.shape, self.interpolates = plan.shape, plan.interpolates
+        self.shape, self.interpolates, self.doubts = plan.shape, plan.interpolates, plan.doubts
         self._keep_options()
 
     def _warp(

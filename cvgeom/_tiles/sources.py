@@ -151,7 +151,7 @@ def read_source(value: Any, name: str) -> Source:
         raise wrong(name, value, "an array of numbers whose shape is known")
     shape, dtype = tuple(array.shape), native(np.dtype(array.dtype))
     check_image(name, shape, dtype)
-    warn_of_channels_first(shape, name)
+    warn_of_channels_first(value, shape, name)
     if isinstance(array, DaskArray) and len(shape) == 3:
         array = array.rechunk({2: -1})
     return Source(Grid(shape, dtype, [_chunk_edges(array, axis) for axis in range(2)]), array)

@@ -9,7 +9,7 @@ from cvgeom._convert.compiled cimport Weighting, weighting_for
 from cvgeom._core.compiled cimport Engine, Plan, in_sequence, invert
 from cvgeom._core.filters.spec cimport LINEAR, NEAREST, keeps_samples
 from cvgeom._core.loops.flags cimport (
-    INTER_LINEAR, INTER_MAX, INTER_NEAREST, WARP_INVERSE_MAP, WARP_RELATIVE_MAP,
+    INTER_AREA, INTER_LINEAR, INTER_MAX, INTER_NEAREST, WARP_INVERSE_MAP, WARP_RELATIVE_MAP,
 )
 from cvgeom._core.loops.image cimport CONSTANT, Image, depth_of
 from cvgeom._core.reading.compiled cimport (
@@ -22,10 +22,18 @@ from cvgeom._core.errors import wrong
 from cvgeom._core.reading.arguments import BORDERS, read_switch
 from cvgeom._core.reading.arrays import channels_of, shape_of
 from cvgeom._core.reading.filters import Nearest, read_flags
+from cvgeom._core.reading.mistakes import warn_of_doubts
 from cvgeom._core.versions import LARGEST_OPENCV_SIDE, without_ipp
 
 cdef int largest_opencv_side = LARGEST_OPENCV_SIDE
 cdef object COPYING = Nearest()
+
+cdef str NO_AVERAGE = (
+    "INTER_AREA is linear in a warp, as in OpenCV, and does not average. Pass antialias=True"
+)
+cdef str NO_SIDE = (
+    "dsize has one side of 0, so the result has the size of src. Give both sides, or None"
+)
 
 
 cdef tuple flags_from(flags, str name, int default):
@@ -49,6 +57,7 @@ cdef class WarpPlan(Plan):
         fits_opencv: Whether every side is short enough for OpenCV and its float32 positions.
         interpolates: Whether the filter that was asked for is other than nearest.
         antialiasing: The plan for the pixels that downscale the source, or None.
+        doubts: The warnings for the caller to issue. `result` does so.
     """
 
     cdef readonly Sampling sampling
@@ -56,6 +65,7 @@ cdef class WarpPlan(Plan):
     cdef object options  # They are WeightingOptions, or None.
     cdef Weighting weighting  # With None, the samplers read the source itself.
     cdef readonly AntialiasPlan antialiasing
+    cdef readonly tuple doubts
     cdef bytes colour
     # These are the source's size and the border that was asked for.
     cdef int width, height, channels, border
@@ -82,9 +92,10 @@ cdef class WarpPlan(Plan):
         check_result(size, self.channels, dtype)
         self.size, self.interpolates = size, self.sampling.interpolator.sampler.taps > 1
         cdef int longest = max(self.width, self.height, <int>size.width, <int>size.height)
-        self.fits_opencv = longest <= largest_opencv_side
+        self.fits_opencv, self.doubts = longest <= largest_opencv_side, ()
         if self.interpolates and (self.options is not None or depth_of(dtype) == kOpaque):
             self.weighting = weighting_for(self.options, dtype, self.channels, 256)
+            self.doubts = self.weighting.doubts
         return 0
 
     cdef int take_matrix(
@@ -94,6 +105,7 @@ cdef class WarpPlan(Plan):
         cdef Size size = size_from(dsize, "dsize")
         cdef double given[9]
         cdef double* m = self.m
+        cdef bint lacks_a_side = (size.width > 0) != (size.height > 0)
         if size.width <= 0 or size.height <= 0:
             size = Size(self.width, self.height)
         mode, bits = flags_from(flags, "flags", INTER_LINEAR)
@@ -124,6 +136,10 @@ cdef class WarpPlan(Plan):
             )
         if self.antialiasing is not None:
             self.positions, self.is_aligned = NotDownscaled(self.positions, self.m), False
+        elif self.options is not None and type(mode) is int and mode == INTER_AREA:
+            self.doubts += (NO_AVERAGE,) * may_downscale(m, size)
+        if lacks_a_side:
+            self.doubts += (NO_SIDE,)
         return 0
 
     cdef Positions matrix_positions(self, int rows):
@@ -236,6 +252,8 @@ cdef class WarpPlan(Plan):
     cpdef result(self, cnp.ndarray src, dst, tuple maps=(), str name="dst"):
         """Returns the whole result, in `dst` if that fits."""
         cdef bint keeps_dst = self.sampling.backdrop
+        if self.doubts:
+            warn_of_doubts(self.doubts)
         return deliver(self, src, self.size, self.channels, src.descr, dst, name, keeps_dst, maps)
 
 

@@ -8,6 +8,7 @@ import typing as _typing
 
 from .. import _catalogue
 from .._core.constants import *  # noqa: F403
+from .._core.errors import UsageWarning as UsageWarning
 from .._core.errors import error as error
 from .._core.versions import OPENCV_4 as _RULES
 from .._opencv.forwarding import Names as _Names

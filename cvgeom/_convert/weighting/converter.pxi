@@ -32,6 +32,7 @@ from cvgeom._simd.basics cimport Depth, kFloat32, kInt16, kSimdDepths, kUint8
 import numpy as np
 
 from cvgeom._core.reading.arrays import FLOAT16
+from cvgeom._core.reading.mistakes import NO_ALPHA
 
 cdef double NO_WEIGHT = 1e-15  # A weight up to this counts as zero.
 # Rounding may make a sum of weights miss min_valid by this.
@@ -48,6 +49,7 @@ cdef class Weighting(RowConverter):
         cdef bint alpha, linear_light
         alpha, nodata, min_valid, linear_light = options
         self.is_float16, self.linear_light = dtype == FLOAT16, linear_light
+        self.doubts = (NO_ALPHA,) if linear_light and channels == 4 and not alpha else ()
         self.raw_depth = kFloat32 if self.is_float16 else depth_of(dtype)
         self.raw_pixel_bytes = channels * <int>dtype.itemsize
         self.dtype, self.channels = options.float_format(dtype, channels)

@@ -23,8 +23,16 @@ cpdef bint is_ordinary(cnp.ndarray array) noexcept:
 
 
 cpdef bint has_channels_first(Py_ssize_t first, Py_ssize_t second, Py_ssize_t third) noexcept:
-    """Returns whether a shape is far likelier (channels, height, width) than channels last."""
-    return first <= 4 and second >= 16 and third >= 16
+    """Returns whether a shape is far likelier (channels, height, width) than channels last.
+
+    A few rows of a hyperspectral cube, or of a network's features, are seldom near to square.
+    """
+    cdef Py_ssize_t shorter = min(second, third)
+    if first <= 4:
+        return shorter >= 16
+    return first <= 32 and shorter >= max(64, 4 * first) and (
+        shorter >= 512 or max(second, third) <= 2 * shorter
+    )
 
 
 cdef bint are_ordinary_planes(cnp.ndarray first, cnp.ndarray second) noexcept:

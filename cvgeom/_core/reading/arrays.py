@@ -18,7 +18,7 @@ from ..errors import FAILED_ASSERTION, NO_MEMORY, error, refusal, warn, wrong
 from ..types import Array, DType, Shape
 from ..versions import Rules
 from .filters import Filter, FlaggedFilter
-from .mistakes import warn_of_channels_first, warn_of_mask, warn_of_palette
+from .mistakes import warn_of_channels_first, warn_of_mask, warn_of_matrix_as_dst, warn_of_palette
 
 # A position's integer part has 28 bits, and must reach a full mirrored period past either edge.
 LARGEST_SIDE = 1 << 26
@@ -112,7 +112,7 @@ def read_image(value: object, name: str, rules: Rules) -> Array:
     if type(value) is np.ndarray and is_ordinary(value):
         return value
     image = read_array(value, name, rules)
-    warn_of_channels_first(image.shape, name)
+    warn_of_channels_first(value, image.shape, name)
     return image
 
 
@@ -190,6 +190,11 @@ def allocate(shape: Shape, dtype: DType, zeroed: bool = False) -> Array:
         raise out_of_memory(shape, dtype) from None
 
 
+def can_hold(dst: object, shape: Shape, dtype: DType) -> bool:
+    is_shaped = isinstance(dst, np.ndarray) and dst.shape in (shape, (*shape, 1))
+    return is_shaped and native(np.asarray(dst).dtype) == dtype
+
+
 def usable_dst(dst: object, shape: Shape, dtype: DType, name: str = "dst") -> Array | None:
     """Returns a plain view of `dst`, or None if it does not fit and OpenCV would ignore it."""
     if dst is None:
@@ -201,7 +206,8 @@ def usable_dst(dst: object, shape: Shape, dtype: DType, name: str = "dst") -> Ar
         return None
     if not dst.flags.writeable:
         raise refusal(f"{name} must be writable, but it is read-only")
-    if dst.shape not in (shape, (*shape, 1)) or native(dst.dtype) != dtype:
+    if not can_hold(dst, shape, dtype):
+        warn_of_matrix_as_dst(dst, name)
         return None
     return np.asarray(dst) if dst.shape == shape else np.asarray(dst)[..., 0]
 

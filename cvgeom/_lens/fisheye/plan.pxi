@@ -1,7 +1,7 @@
 # These functions read the arguments of cv2.fisheye, and run the fisheye model.
 
 cimport numpy as cnp
-from libc.math cimport M_1_PI, sqrt
+from libc.math cimport M_1_PI, fabs, hypot, sqrt
 
 from cvgeom._core.compiled cimport invert, multiply
 from cvgeom._core.loops.elementary cimport sin_pi
@@ -14,7 +14,7 @@ from cvgeom._simd.basics cimport kOpaque
 from cvgeom._simd.choice cimport active_instruction_set
 
 from cvgeom._core.constants import BORDER_CONSTANT
-from cvgeom._core.errors import refusal
+from cvgeom._core.errors import refusal, warn
 from cvgeom._core.reading.arguments import read_positive_size
 from cvgeom._core.reading.arrays import check_interpolated, copy_into, produce
 from cvgeom._core.versions import OPENCV_4
@@ -88,13 +88,18 @@ def undistorted_image(rules, distorted, K, D, undistorted, Knew, new_size):
     cdef cnp.ndarray image = interpolated_from(distorted, "distorted", rules)
     if depth_of(image.descr) == kOpaque:
         check_interpolated(image.descr, "distorted")
-    rays = rays_of(K, D, None, Knew, "Knew")
+    cdef FisheyeRays rays = rays_of(K, D, None, Knew, "Knew")
     cdef Size size = size_from(new_size, "new_size")
     if size.width <= 0 or size.height <= 0:
         new_size = (image.shape[1], image.shape[0])
     shape = (<object>image).shape
     # OpenCV 4 and 5 both round these positions to 32nds, so the plan follows OpenCV 4's rules.
     plan = WarpPlan(OPENCV_4, shape, image.descr, new_size, INTER_LINEAR, BORDER_CONSTANT)
+    if Knew is None and fabs(rays.lens.focal[0]) > 2:
+        warn(
+            "Knew is left out, so as in OpenCV it is the identity, and the result is nearly black. "
+            "Pass Knew=K, or what estimateNewCameraMatrixForUndistortRectify gives"
+        )
     return plan.take_positions(rays).result(image, undistorted, (), "undistorted")
 
 
@@ -196,6 +201,17 @@ cdef int fit_view(
     return 0
 
 
+cdef bint passes_the_rim(const Fisheye* lens, Size size) noexcept:
+    """Returns whether one of the points that `fit_view` undistorts has no ray before the camera."""
+    cdef double farthest = 0, x, y
+    cdef int i
+    for i in range(4):
+        x = size.width * (0.5 if i & 1 else i // 2) - lens.centre[0]
+        y = size.height * (i // 2 if i & 1 else 0.5) - lens.centre[1]
+        farthest = max(farthest, hypot(x / lens.focal[0], y / lens.focal[1]))
+    return farthest > radius_at(lens.k, rim_of(lens.k))
+
+
 def framing_camera(K, D, image_size, R, P, balance, new_size, fov_scale):
     cdef Undistorter mover = undistorter_for(K, D, R, None)
     cdef Size size = size_from(image_size, "image_size"), new = size_from(new_size, "new_size")
@@ -205,6 +221,11 @@ def framing_camera(K, D, image_size, R, P, balance, new_size, fov_scale):
     cdef double widening = finite_from(fov_scale, "fov_scale", 1), x_scale = 1, y_scale = 1
     cdef double focal[2]
     cdef double centre[2]
+    if passes_the_rim(&mover.lens, size):
+        warn(
+            "the lens's model folds, or reaches 90 degrees, before the middle of an edge, so the "
+            "new matrix is unlikely to frame the picture. Scale the focal lengths of K instead"
+        )
     fit_view(mover, size, blend, 1 / widening if widening > 0 else 1, focal, centre)
     if new.width > 0 and new.height > 0:
         x_scale, y_scale = new.width / size.width, new.height / size.height

@@ -7,7 +7,7 @@
 cimport cython
 cimport numpy as cnp
 from libc.float cimport DBL_MAX
-from libc.math cimport isnan, sqrt
+from libc.math cimport hypot, isnan, sqrt
 
 from cvgeom._warps.positions.points cimport Run
 
@@ -110,6 +110,20 @@ cdef class Camera(PointMover):
         self.configure(entries, coefficients)
         if tilt is not None:
             self.lens.is_tilted, self.lens.tilt, self.untilt = True, tilt, untilt
+
+    def folds_within(self, double width, double height):
+        """Tells whether the radial distortion turns back before the corners of such a picture."""
+        cdef const Lens* lens = &self.lens
+        cdef double corner = hypot(
+            max(lens.centre[0], width - 1 - lens.centre[0]) / lens.focal[0],
+            max(lens.centre[1], height - 1 - lens.centre[1]) / lens.focal[1],
+        )
+        cdef double ray = 0.05, seen = 0, last = -1
+        while last < seen < corner and ray < 1000:
+            last, ray = seen, ray * 1.05
+            seen = ray * radial_series(lens.radial, ray * ray)
+            seen /= radial_series(lens.radial + 3, ray * ray)
+        return seen < corner
 
     cdef void configure(self, const double* matrix, const double* k) noexcept:
         cdef Lens* lens = &self.lens

@@ -69,6 +69,11 @@ cdef PixelFootprint bound_scales(const double* m, int width, int height) noexcep
     return bound
 
 
+cdef bint may_downscale(const double* m, Size size) noexcept:
+    cdef PixelFootprint bound = bound_scales(m, <int>size.width, <int>size.height)
+    return is_downscaling(max(bound.x_scale, bound.y_scale))
+
+
 @cython.final
 cdef class AntialiasPlan(Plan):
     """The plan for the pixels of a warp that downscale the source.
