@@ -61,11 +61,12 @@ cdef class Weighting(RowConverter):
     cdef int raw_pixel_bytes
     cdef tuple doubts  # These are the warnings that the options deserve.
     cdef ScalarConstants scalar  # The scalar loops read these.
+    cdef cnp.ndarray nodata_values  # It owns the memory of `scalar.values`.
     cdef WeightingConstants constants  # The SIMD kernels read these.
     cdef double weak_weight, black, full_scale
     cdef const float* table  # This maps sRGB integers of up to 16 bits to linear light.
 
-    cdef void configure_nodata(self, nodata, limits) except *
+    cdef void configure_nodata(self, nodata, double min_valid, cnp.dtype dtype) except *
     cdef const WeightingKernels* kernels_for(self, int instruction_set, Depth depth) noexcept nogil
     cdef void convert(
         self, int instruction_set, bint encodes, bint applies_weights, Depth depth, void* samples,

@@ -5,7 +5,7 @@ from typing import Literal
 from .._core.constants import BORDER_DEFAULT, INTER_LINEAR
 from .._core.public import RULES, enters, public
 from .._core.reading.filters import Filter
-from .._core.types import Array, ArrayLike, Point, Size
+from .._core.types import Array, ArrayLike, Colour, Point, Size
 from .compiled import cut_patch, pyr_down, pyr_up, resized
 
 
@@ -22,7 +22,7 @@ def resize(
     antialias: bool = False,
     align: Literal["centers", "corners", "origin"] = "centers",
     alpha: bool = False,
-    nodata: float | None = None,
+    nodata: Colour | None = None,
     min_valid: float = 0.5,
     linear_light: bool = False,
 ) -> Array:
@@ -40,7 +40,8 @@ def resize(
             "corners" puts the first and last pixels on the source's, "origin" is x * scale.
         alpha: The last channel is straight alpha. The colours are premultiplied by it before
             filtering, and unpremultiplied after.
-        nodata: Samples with this value, which may be NaN, are left out of the filter.
+        nodata: Samples with this value, which may be NaN, are left out of the filter. Given a
+            value for each channel, only the pixels that match them all are.
         min_valid: Where the valid samples have less than this share of the filter's weight, the
             result is `nodata`.
         linear_light: Decodes sRGB to linear light before filtering, and encodes it again after.

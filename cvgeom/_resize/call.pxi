@@ -25,7 +25,7 @@ def resized(
     """Implements api.resize."""
     # A view such as image[..., ::-1] is resized in its stored order, and the channels of the result
     # are reversed on their way out.
-    forward = unreversed(src) if dst is None and alpha is False else None
+    forward = unreversed(src) if dst is None and alpha is False and nodata is None else None
     cdef cnp.ndarray image = image_from(src if forward is None else forward, "src", rules)
     cdef int channels = channels_in(image)
     cdef Request request

@@ -157,7 +157,11 @@ cdef class ResizePlan(Plan):
             # Linear has the same weights here, and its SIMD kernel for nodata is faster.
             self.kind, self.filter = FLOAT_ENGINE, FLAG_FILTERS[<int>INTER_LINEAR]
             return
-        if flag == INTER_AREA and min(x_scale, y_scale) >= 1:
+        # OpenCV averages along neither axis if one of them grows. The options do not copy that.
+        cdef bint averages = min(x_scale, y_scale) >= 1 or (
+            self.weighting is not None and max(x_scale, y_scale) > 1
+        )
+        if flag == INTER_AREA and averages:
             self.kind, self.filter = AREA_ENGINE, FLAG_FILTERS[<int>INTER_AREA]
             # OpenCV rounds ties up for these channel counts. For others it rounds them to even, as
             # the area engine does.

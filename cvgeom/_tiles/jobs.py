@@ -174,7 +174,7 @@ def _product_of(rows: Array, columns: Array) -> TouchedCells:
 
 class WarpJob(DaskJob):
     def _accept(self, plan: WarpPlan, borderMode: object) -> None:
-        if plan.sampling.backdrop:
+        if plan.keeps_dst:
             wanted = "a border that needs no dst, so not BORDER_TRANSPARENT"
             raise wrong("borderMode", borderMode, wanted)
         self.shape, self.interpolates, self.doubts = plan.shape, plan.interpolates, plan.doubts

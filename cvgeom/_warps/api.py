@@ -31,7 +31,7 @@ def warpAffine(
     *,
     antialias: bool = False,
     alpha: bool = False,
-    nodata: float | None = None,
+    nodata: Colour | None = None,
     min_valid: float = 0.5,
     linear_light: bool = False,
 ) -> Array:
@@ -91,7 +91,7 @@ def warpPerspective(
     *,
     antialias: bool = False,
     alpha: bool = False,
-    nodata: float | None = None,
+    nodata: Colour | None = None,
     min_valid: float = 0.5,
     linear_light: bool = False,
 ) -> Array:
@@ -143,7 +143,7 @@ def remap(
     hint: int | None = None,
     *,
     alpha: bool = False,
-    nodata: float | None = None,
+    nodata: Colour | None = None,
     min_valid: float = 0.5,
     linear_light: bool = False,
 ) -> Array:
@@ -320,7 +320,7 @@ def rotateBound(
     *,
     antialias: bool = False,
     alpha: bool = False,
-    nodata: float | None = None,
+    nodata: Colour | None = None,
     min_valid: float = 0.5,
     linear_light: bool = False,
 ) -> Array:

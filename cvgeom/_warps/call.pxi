@@ -24,6 +24,11 @@ cpdef int check_hint(rules, hint) except -1:
     return 0
 
 
+def check_filter(mode):
+    """Raises unless a warp can take this INTER_ flag or filter."""
+    warp_filter(mode)
+
+
 cdef WarpPlan new_warp_plan(
     Py_ssize_t width, Py_ssize_t height, int channels, cnp.dtype dtype, tuple options
 ):
@@ -41,10 +46,15 @@ def read_options(alpha, nodata, min_valid, linear_light):
 
 
 def plan_by_matrix(
-    rules, shape, dtype, rows, M, dsize, flags, borderMode, borderValue, antialias, options
+    rules, shape, dtype, rows, M, dsize, flags, borderMode, borderValue, antialias, options,
+    bint covers_result=False,
 ):
-    """Plans a warp of a source of this shape and dtype. `rows` is 2 if affine, and else 3."""
+    """Plans a warp of a source of this shape and dtype. `rows` is 2 if affine, and else 3.
+
+    `covers_result` says that the picture fills the result. Its edges then blend with no border.
+    """
     cdef WarpPlan plan = new_warp_plan(shape[1], shape[0], channels_of(shape), dtype, options)
+    plan.covers_result = covers_result
     plan.take_matrix(rules, dtype, rows, M, dsize, flags, borderMode, borderValue, antialias)
     return plan
 

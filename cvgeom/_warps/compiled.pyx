@@ -19,6 +19,7 @@ include "positions/polar.pxi"
 # These choose the filter, the rounding and the border, and hold the general engine.
 include "sampling/interpolator.pxi"
 include "sampling/choice.pxi"
+include "sampling/canvas.pxi"
 include "sampling/engine.pxi"
 
 # These warp with alpha, nodata, linear light or float16.

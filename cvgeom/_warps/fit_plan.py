@@ -4,20 +4,22 @@ import math
 
 import numpy as np
 
-from .._core.constants import INTER_LINEAR, WARP_INVERSE_MAP
+from .._core.constants import INTER_LINEAR, INTER_NEAREST, WARP_INVERSE_MAP
 from .._core.errors import FAILED_ASSERTION, refusal, wrong
 from .._core.reading.arguments import read_finite
-from .._core.reading.arrays import channels_of, read_image
+from .._core.reading.arrays import read_image
 from .._core.reading.filters import read_flags
 from .._core.reading.mistakes import warn_of_palette
-from .._core.reading.options import read_weighting_options
 from .._core.types import Array
 from .._core.versions import Rules
 from .._moves.compiled import rotated
-from .compiled import check_hint, plan_by_matrix
+from .compiled import check_filter, check_hint, plan_by_matrix
 
-# An extent that passes an integer by less than this is taken for a rounding error.
-_SLACK = 1e-6
+
+def _slack(low: float, high: float, is_affine: bool) -> float:
+    """Returns how far an extent may pass an integer by rounding alone, in a matrix of float32."""
+    largest = high - low if is_affine else 2 * (abs(low) + abs(high))
+    return 1e-6 + min(largest * 2.0**-22, 0.05)
 
 
 def fit(matrix: list[float], size: tuple[int, int]) -> tuple[list[float], tuple[int, int]]:
@@ -41,7 +43,7 @@ def fit(matrix: list[float], size: tuple[int, int]) -> tuple[list[float], tuple[
         if not math.isfinite(sum(placed) + (high - low)):
             wanted = "finite, and keep the picture so"
             raise wrong("the transform", matrix, wanted, FAILED_ASSERTION)
-        sides.append(max(math.ceil(high - low - _SLACK), 1))
+        sides.append(max(math.ceil(high - low - _slack(low, high, rows[2][:2] == [0, 0])), 1))
         shift = (sides[-1] - 1) / 2 - (low + high) / 2
         shifted += [entry + shift * last for entry, last in zip(row, rows[2], strict=True)]
     return shifted + matrix[6:], (sides[0], sides[1])
@@ -75,17 +77,18 @@ def rotate_bound(
     if factor <= 0:
         raise wrong("scale", scale, "positive", FAILED_ASSERTION)
     check_hint(rules, hint)
-    if read_flags(flags, "flags", INTER_LINEAR)[1] & WARP_INVERSE_MAP:
+    mode, bits = read_flags(flags, "flags", INTER_LINEAR)
+    if bits & WARP_INVERSE_MAP:
         raise wrong("flags", flags, "without WARP_INVERSE_MAP (negate the angle instead)")
     matrix, size = fit(_rotation_matrix(degrees, factor), (image.shape[1], image.shape[0]))
-    only_moves = not degrees % 90 and factor == 1
-    # Any dtype can be moved, so then the options are checked on one that can be interpolated.
-    dtype = np.dtype(np.uint8) if only_moves else image.dtype
+    is_upright = not degrees % 90
+    only_moves = is_upright and factor == 1
+    if only_moves:  # The filter makes no difference then, so any dtype will do.
+        check_filter(mode)
+        flags = INTER_NEAREST
     options = (np.array(matrix).reshape(2, 3), size, flags, borderMode, borderValue, antialias)
-    plan = plan_by_matrix(rules, image.shape, dtype, 2, *options, None if only_moves else weighting)
-    if only_moves:
-        if weighting is not None:
-            read_weighting_options(weighting, image.dtype, channels_of(image.shape))
+    plan = plan_by_matrix(rules, image.shape, image.dtype, 2, *options, weighting, is_upright)
+    if only_moves and not plan.keeps_dst:
         return rotated(image, int(degrees // 90) % 4, dst)
     if plan.interpolates:
         warn_of_palette(src)

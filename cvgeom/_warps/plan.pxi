@@ -11,7 +11,7 @@ from cvgeom._core.filters.spec cimport LINEAR, NEAREST, keeps_samples
 from cvgeom._core.loops.flags cimport (
     INTER_AREA, INTER_LINEAR, INTER_MAX, INTER_NEAREST, WARP_INVERSE_MAP, WARP_RELATIVE_MAP,
 )
-from cvgeom._core.loops.image cimport CONSTANT, Image, depth_of
+from cvgeom._core.loops.image cimport CONSTANT, REPLICATE, Image, depth_of
 from cvgeom._core.reading.compiled cimport (
     Size, border_from, check_result, colour_from, deliver, integer_from, matrix_from, size_from,
 )
@@ -20,7 +20,7 @@ from cvgeom._simd.basics cimport kOpaque
 
 from cvgeom._core.errors import wrong
 from cvgeom._core.reading.arguments import BORDERS, read_switch
-from cvgeom._core.reading.arrays import channels_of, shape_of
+from cvgeom._core.reading.arrays import allocate, channels_of, shape_of, usable_dst
 from cvgeom._core.reading.filters import Nearest, read_flags
 from cvgeom._core.reading.mistakes import warn_of_doubts
 from cvgeom._core.versions import LARGEST_OPENCV_SIDE, without_ipp
@@ -56,6 +56,7 @@ cdef class WarpPlan(Plan):
     Attributes:
         fits_opencv: Whether every side is short enough for OpenCV and its float32 positions.
         interpolates: Whether the filter that was asked for is other than nearest.
+        keeps_dst: Whether some pixels of dst may stay as they are.
         antialiasing: The plan for the pixels that downscale the source, or None.
         doubts: The warnings for the caller to issue. `result` does so.
     """
@@ -67,12 +68,14 @@ cdef class WarpPlan(Plan):
     cdef readonly AntialiasPlan antialiasing
     cdef readonly tuple doubts
     cdef bytes colour
+    cdef Canvas canvas
     # These are the source's size and the border that was asked for.
     cdef int width, height, channels, border
     cdef Size size
     cdef double m[9]  # If the warp has a matrix, this takes the result to the source.
     cdef bint is_aligned, is_relative
-    cdef readonly bint fits_opencv, interpolates
+    cdef bint covers_result  # The picture fills the result, so no border may show in it.
+    cdef readonly bint fits_opencv, interpolates, keeps_dst
 
     def __init__(self, rules, shape, dtype, dsize, mode, borderMode):
         """Starts a plan that has neither a matrix nor maps. `take_positions` completes it."""
@@ -85,10 +88,19 @@ cdef class WarpPlan(Plan):
     ) except -1:
         """Reads the arguments that all warps share: the filter, the border and the size."""
         self.border = border_from(borderMode, "borderMode", CONSTANT, BORDERS)
+        cdef bint is_transparent = self.border == TRANSPARENT
+        if self.covers_result and self.border in (CONSTANT, TRANSPARENT):
+            self.border = REPLICATE
         self.sampling = sampling_for(
             rules, mode, kind, self.border, dtype, self.channels, self.options
         )
         self.colour = colour_from(borderValue, "borderValue", dtype, self.channels, rules)
+        if self.options is not None and self.options.nodata is not None:
+            if self.options.is_missing_border(borderValue, self.colour, dtype):
+                self.colour = self.options.missing_pixel(len(self.colour))
+            if is_transparent:
+                self.canvas = Canvas(self.options.missing, dtype)
+        self.keeps_dst = self.border == TRANSPARENT or self.canvas is not None
         check_result(size, self.channels, dtype)
         self.size, self.interpolates = size, self.sampling.interpolator.sampler.taps > 1
         cdef int longest = max(self.width, self.height, <int>size.width, <int>size.height)
@@ -132,7 +144,7 @@ cdef class WarpPlan(Plan):
         if antialias is not False and read_switch(antialias, "antialias") and self.interpolates:
             self.antialiasing = plan_antialiasing(
                 m, self.width, self.height, self.channels, dtype, size, self.sampling, self.colour,
-                self.options,
+                self.canvas, self.options,
             )
         if self.antialiasing is not None:
             self.positions, self.is_aligned = NotDownscaled(self.positions, self.m), False
@@ -223,14 +235,16 @@ cdef class WarpPlan(Plan):
             interpolator = nodata_interpolator(interpolator, self.weighting)
             if interpolator is None:
                 return WeightedWarper(
-                    self.positions, sampling, self.colour, self.width, self.height, self.weighting
+                    self.positions, sampling, self.colour, self.canvas, self.width, self.height,
+                    self.weighting,
                 )
-        elif self.is_aligned and not sampling.backdrop:
+        elif self.is_aligned and not self.keeps_dst:
             shortcut = self.aligned_shortcut(src, dst)
             if shortcut is not None:
                 return shortcut
         return new_warper(
-            self.positions, sampling, interpolator, self.colour, self.width, self.height
+            self.positions, sampling, interpolator, self.colour, self.canvas, self.width,
+            self.height,
         )
 
     cdef Engine aligned_shortcut(self, const Image* src, const Image* dst):
@@ -251,10 +265,14 @@ cdef class WarpPlan(Plan):
 
     cpdef result(self, cnp.ndarray src, dst, tuple maps=(), str name="dst"):
         """Returns the whole result, in `dst` if that fits."""
-        cdef bint keeps_dst = self.sampling.backdrop
         if self.doubts:
             warn_of_doubts(self.doubts)
-        return deliver(self, src, self.size, self.channels, src.descr, dst, name, keeps_dst, maps)
+        if self.canvas is not None and usable_dst(dst, self.shape, src.descr) is None:
+            dst = allocate(self.shape, src.descr)
+            dst[...] = self.options.nodata
+        return deliver(
+            self, src, self.size, self.channels, src.descr, dst, name, self.keeps_dst, maps
+        )
 
 
 @cython.final

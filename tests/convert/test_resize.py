@@ -32,6 +32,7 @@ def test_formulas(rng, options, mode, antialias):
         image = image_for(rng, options, 40, 66, rng.choice([1, 2, 3, 4, 4, 5]), dtype)
         resize = partial(cvgeom.resize, dsize=size, interpolation=mode, antialias=antialias)
         actual = resize(image, **options)
+        resize = partial(resize, antialias=antialias or mode == cvgeom.INTER_AREA)
         compared.append(assert_follows_formula(actual, resize, image, options, mode in LOBED, size))
     assert np.mean(compared) > 0.1
 
@@ -184,9 +185,9 @@ def test_copies_and_nearest_ignore_the_weighting_options(rng, options):
 @pytest.mark.parametrize("mode", FILTERS.values(), ids=FILTERS)
 def test_an_opaque_image_without_nodata_matches_the_unweighted_result(rng, mode):
     image = np.dstack([noise(rng, 40, 50, 3) | 1, np.full((40, 50), 255, np.uint8)])
-    plain = cvgeom.resize(np.float32(image), (33, 61), interpolation=mode).round().clip(0, 255)
-    for options in ({"alpha": True}, {"nodata": 0}):
-        assert_close(cvgeom.resize(image, (33, 61), interpolation=mode, **options), np.uint8(plain))
+    for size, options in product([(33, 21), (70, 61)], ({"alpha": True}, {"nodata": 0})):
+        plain = cvgeom.resize(np.float32(image), size, interpolation=mode).round().clip(0, 255)
+        assert_close(cvgeom.resize(image, size, interpolation=mode, **options), np.uint8(plain))
 
 
 def test_reversed_channels_keep_their_alpha(rng):
@@ -203,7 +204,7 @@ def test_reversed_channels_keep_their_alpha(rng):
         ("int16", 1, {"nodata": 0.5}, "nodata must be a whole number"),
         ("float16", 1, {"nodata": -99999}, "nodata must be a number that float16 can hold"),
         ("float32", 1, {"nodata": 1e-60}, "nodata must be a number that float32 can hold"),
-        ("uint8", 3, {"nodata": (0, 0, 0)}, "nodata must be a number"),
+        ("uint8", 3, {"nodata": "0"}, "nodata must be a number"),
         ("uint8", 1, {"nodata": 0, "min_valid": 1.5}, "min_valid must be .* from 0 to 1"),
         ("uint8", 1, {"min_valid": 0}, "min_valid must be left out where there is no nodata"),
         ("uint8", 4, {"nodata": 0, "alpha": True}, "nodata cannot go with alpha"),

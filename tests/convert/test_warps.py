@@ -92,7 +92,7 @@ def test_a_border_value_can_be_nodata():
     row, shift = np.float32([[10, 20]]), [[1, 0, 0.4], [0, 1, 0]]
     result = cvgeom.warpAffine(row, shift, (4, 1), borderValue=np.nan, nodata=np.nan)
     np.testing.assert_allclose(result, [[10, 16, np.nan, np.nan]], rtol=1e-6)
-    result = cvgeom.warpAffine(row, shift, (4, 1), nodata=np.nan)
+    result = cvgeom.warpAffine(row, shift, (4, 1), borderValue=0, nodata=np.nan)
     np.testing.assert_allclose(result, [[6, 16, 8, 0]], rtol=1e-6)
 
 

@@ -117,7 +117,7 @@ def test_every_argument_is_checked_by_name(name):
         assert (dst == 7).all()
 
 
-@pytest.mark.filterwarnings("error", "ignore:.*is (ignored|not filled)")
+@pytest.mark.filterwarnings("error", "ignore::cvgeom.UsageWarning")
 @pytest.mark.parametrize("name", GOOD_ARGUMENTS)
 def test_no_other_exception_gets_out(name):
     function, signature, refused = FUNCTIONS[name], signature_of(name), 0

@@ -1,5 +1,7 @@
 """Tests fitTransform, rotateBound and getShearMatrix2D."""
 
+from itertools import product
+
 import numpy as np
 import pytest
 from scipy import ndimage
@@ -74,3 +76,24 @@ def test_shear(rng):
     x, y = rng.uniform(-50, 50, (2, 9))
     sheared = transformed(cvgeom.getShearMatrix2D((3.3, -7), 0.4, -0.2), np.column_stack([x, y]))
     np.testing.assert_allclose(sheared.T, [x + 0.4 * (y + 7), y - 0.2 * (x - 3.3)], atol=1e-12)
+
+
+@pytest.mark.parametrize("border", [cvgeom.BORDER_CONSTANT, cvgeom.BORDER_TRANSPARENT])
+@pytest.mark.parametrize("angle", [0, 90, 180, -90])
+def test_an_upright_picture_blends_with_no_border(rng, cv, angle, border):
+    flat, image = np.full((21, 30, 3), 200, np.uint8), noise(rng, 20, 30, 1, "float32")
+    for scale, mode, antialias in product((2, 1.5, 0.37), (0, 1, 2, 4), (False, True)):
+        assert (
+            cv.rotateBound(flat, angle, scale, None, mode, border, antialias=antialias) == 200
+        ).all()
+    expected = cv.resize(np.rot90(image, angle // 90), None, fx=2, fy=2, interpolation=cv.Cubic())
+    actual = cv.rotateBound(image, angle, 2, None, cv.Cubic(), border)
+    np.testing.assert_allclose(actual, expected, atol=1e-6)
+
+
+@pytest.mark.parametrize("size", [(1000, 600), (30, 10), (100_000, 70_000)])
+def test_the_rounding_of_float32_adds_no_row_to_the_canvas(size):
+    for tenths, rows in product(range(1, 30), (2, 3)):
+        matrix = np.float32([[tenths / 10, 0, 77.7], [0, tenths / 10, 0], [0, 0, 1]])[:rows]
+        assert cvgeom.fitTransform(matrix, size)[1] == tuple(side * tenths // 10 for side in size)
+    assert cvgeom.fitTransform(np.eye(2, 3) * 1.001, (1010, 10))[1] == (1012, 11)

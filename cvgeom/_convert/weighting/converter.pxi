@@ -4,6 +4,7 @@
 #
 #     alpha          premultiplies the colours by the last channel, and then unpremultiplies them
 #     nodata         makes each sample a pair, (value, 1) or (0, 0), and then divides sum by weight
+#                    by whole pixels, it gives each pixel one weight, as if that were its alpha
 #     linear_light   decodes sRGB to linear light, and then encodes it again
 #
 # Under a filter with negative lobes, the alphas or nodata weights of a pixel's taps may almost
@@ -20,10 +21,10 @@ from libc.math cimport INFINITY, fabs, isnan
 from libc.stdint cimport uint16_t, uint8_t
 from libc.string cimport memcpy
 
-from cvgeom._convert.weighting.loops cimport ScalarConstants, WeightingRun, convert_run
+from cvgeom._convert.weighting.loops cimport NodataValue, ScalarConstants, WeightingRun, convert_run
 from cvgeom._convert.weighting.simd cimport (
-    RowSum, WeightingConstants, WeightingKernels, kNodata, kPremultiplied, kUnweighted,
-    weighting_kernels,
+    RowSum, WeightingConstants, WeightingKernels, kNodata, kNodataPixels, kPremultiplied,
+    kUnweighted, weighting_kernels,
 )
 from cvgeom._convert.weighting.srgb cimport linear_of_byte, linear_to_srgb, srgb_to_linear
 from cvgeom._core.loops.image cimport depth_of, new_block, real_t, start_of
@@ -31,12 +32,15 @@ from cvgeom._simd.basics cimport Depth, kFloat32, kInt16, kSimdDepths, kUint8
 
 import numpy as np
 
+from cvgeom._convert.nodata import nodata_constants
 from cvgeom._core.reading.arrays import FLOAT16
 from cvgeom._core.reading.mistakes import NO_ALPHA
 
 cdef double NO_WEIGHT = 1e-15  # A weight up to this counts as zero.
 # Rounding may make a sum of weights miss min_valid by this.
 cdef double WEIGHT_TOLERANCE = 2.0 ** -15
+# Under min_valid=1 nodata has this weight, so that a share of it as small as NO_WEIGHT shows.
+cdef double FORBIDDING_WEIGHT = -(2.0 ** 49)
 
 cdef dict linear_tables = {}
 
@@ -47,7 +51,7 @@ cdef class Weighting(RowConverter):
 
     def __init__(self, cnp.dtype dtype not None, int channels, options):
         cdef bint alpha, linear_light
-        alpha, nodata, min_valid, linear_light = options
+        alpha, nodata, min_valid, linear_light, _ = options
         self.is_float16, self.linear_light = dtype == FLOAT16, linear_light
         self.doubts = (NO_ALPHA,) if linear_light and channels == 4 and not alpha else ()
         self.raw_depth = kFloat32 if self.is_float16 else depth_of(dtype)
@@ -58,7 +62,7 @@ cdef class Weighting(RowConverter):
         self.cost = self.channels * (1 if linear_light else 0.3)
         self.is_plain = not (alpha or linear_light or self.is_float16) and nodata is None
         self.scalar = ScalarConstants(
-            kPremultiplied if alpha else kUnweighted, channels, NO_WEIGHT, 0, 1, 0, 0, 0
+            kPremultiplied if alpha else kUnweighted, channels, NO_WEIGHT, 0, NULL
         )
         self.black, self.full_scale, self.weak_weight = 0, 1, 0.5
         limits = np.iinfo(dtype) if dtype.kind != c"f" else None
@@ -68,13 +72,12 @@ cdef class Weighting(RowConverter):
             if alpha:
                 self.weak_weight = limits.max / 8
         if nodata is not None:
-            self.scalar.min_weight = max(min_valid - WEIGHT_TOLERANCE, NO_WEIGHT)
-            self.weak_weight = 0.5 - WEIGHT_TOLERANCE
-            self.configure_nodata(nodata, limits)
+            self.configure_nodata(nodata, min_valid, dtype)
         if linear_light and limits is not None and dtype.itemsize <= 2:
             self.table = <const float*>start_of(linear_table(dtype))
-        if nodata is not None and self.raw_depth < <Depth>kSimdDepths and not self.is_float16:
-            self.max_row_reads, self.is_nodata_plane = 2.5, channels == 1
+        if self.scalar.mode == kNodata and not (self.scalar.nodata_weight or self.is_float16):
+            if self.raw_depth < <Depth>kSimdDepths:
+                self.max_row_reads, self.is_nodata_plane = 2.5, channels == 1
         elif linear_light and not alpha and self.raw_depth == kUint8:
             self.max_row_reads = 1.5
         self.constants.mode = self.scalar.mode
@@ -82,29 +85,30 @@ cdef class Weighting(RowConverter):
         self.constants.weak_weight = <float>self.weak_weight
         self.constants.black, self.constants.full_scale = <float>self.black, <float>self.full_scale
 
-    cdef void configure_nodata(self, nodata, limits) except *:
+    cdef void configure_nodata(self, nodata, double min_valid, cnp.dtype dtype) except *:
         """Sets the constants that recognise nodata, and keep valid results from rounding to it.
 
-        simd.h explains them. `limits` is the np.iinfo of an integer dtype, or None.
+        simd.h explains them.
         """
         cdef ScalarConstants* scalar = &self.scalar
         cdef WeightingConstants* constants = &self.constants
-        scalar.mode, scalar.nodata = kNodata, nodata
-        if limits is not None:
-            scalar.avoid_low = -INFINITY if nodata == limits.min else scalar.nodata - 0.5
-            scalar.avoid_high = INFINITY if nodata == limits.max else scalar.nodata + 0.5
-            scalar.below = scalar.nodata + (1 if nodata == limits.min else -1)
-            scalar.above = scalar.nodata + (-1 if nodata == limits.max else 1)
+        self.nodata_values = nodata_constants(nodata, dtype, self.dtype)
+        scalar.values = <const NodataValue*>cnp.PyArray_DATA(self.nodata_values)
+        scalar.mode = kNodataPixels if type(nodata) is tuple else kNodata
+        scalar.min_weight = max(min_valid - WEIGHT_TOLERANCE, NO_WEIGHT)
+        scalar.nodata_weight = FORBIDDING_WEIGHT if min_valid == 1 else 0
+        self.weak_weight = 0.5 - WEIGHT_TOLERANCE
         if self.depth != kFloat32:
             return
-        constants.nodata, constants.nodata_mask = <float>scalar.nodata, 0x7FFFFFFF
-        constants.avoid_low = <float>scalar.avoid_low
-        constants.avoid_high = <float>scalar.avoid_high
-        constants.below, constants.above = <float>scalar.below, <float>scalar.above
+        cdef NodataValue value = scalar.values[0]
+        constants.nodata, constants.nodata_mask = <float>value.nodata, 0x7FFFFFFF
+        constants.avoid_low, constants.avoid_high = <float>value.avoid_low, <float>value.avoid_high
+        constants.below, constants.above = <float>value.below, <float>value.above
+        constants.nodata_weight = <float>scalar.nodata_weight
         # NaN matches every NaN and 0 matches both zeros. Any other value must match bit for bit.
-        if isnan(scalar.nodata):
+        if isnan(value.nodata):
             constants.nodata_first, constants.nodata_extra = 0x7F800001, 0x7FFFFE
-        elif scalar.nodata:
+        elif value.nodata:
             constants.nodata_mask = -1
             memcpy(&constants.nodata_first, &constants.nodata, 4)
 
@@ -114,6 +118,8 @@ cdef class Weighting(RowConverter):
         # beyond the range of their conversion to integers.
         if self.scalar.mode == kPremultiplied and (self.scalar.channels != 4 or depth == kInt16):
             return NULL
+        if self.scalar.mode == kNodataPixels:
+            return NULL
         return weighting_kernels(instruction_set) if depth < <Depth>kSimdDepths else NULL
 
     cdef void decode(
@@ -121,11 +127,12 @@ cdef class Weighting(RowConverter):
     ) noexcept nogil:
         cdef Depth depth = self.raw_depth
         cdef void* samples = <void*>pixels
+        cdef Py_ssize_t weights = <Py_ssize_t>count * (self.channels - self.scalar.channels)
         count *= self.scalar.channels
         # float16 is widened into the end of `out`. The later steps fill `out` from its start, and
         # so never overwrite a sample before they have read it.
         if self.is_float16:
-            samples = <float*>out + (count if self.scalar.mode == kNodata else 0)
+            samples = <float*>out + weights
             widen_float16(instruction_set, <const uint16_t*>pixels, <float*>samples, count)
             if self.scalar.mode == kUnweighted and not self.linear_light:
                 return

@@ -51,13 +51,19 @@ CVGEOM_KERNEL int decode(const WeightingConstants* given, const uint8_t* bytes, 
     static constexpr ByteMask kAlphaToColours([](int i) { return i < 12 ? 12 + i % 4 : 0x80; });
     return for_vectors([&](ptrdiff_t i) {
       const Floats v = samples(i);
-      store(out + i, as_ints(mul(v, as_floats(bit_or(shuffle(as_ints(v), kAlphaToColours), one)))));
+      const Ints factors = bit_or(shuffle(as_ints(v), kAlphaToColours), one);
+      Floats products = mul(v, as_floats(factors));
+      if constexpr (kIsFloat<T>) {  // Under an alpha of 0, even a NaN or an infinity becomes 0.
+        products = only(greater(bit_and(factors, ints(INT32_MAX)), ints(0)), products);
+      }
+      store(out + i, as_ints(products));
     });
   }
   return for_vectors([&](ptrdiff_t i) {
     const Floats v = samples(i);
     const Mask is_valid = valid_in<T>(constants, v);
-    store_pairs(out + 2 * i, only(is_valid, v), only(is_valid, floats(1)));
+    store_pairs(out + 2 * i, only(is_valid, v),
+                select(is_valid, floats(1), floats(constants.nodata_weight)));
   });
 }
 
@@ -85,8 +91,12 @@ CVGEOM_KERNEL int encode(const WeightingConstants* given, const float* in, int c
   return write([&](ptrdiff_t i) {
     // Two vectors of (sum, weight) pairs are split into one of sums and one of weights.
     const Ints a = load(in + 2 * i), b = load(in + 2 * i + kWords);
-    return mean_of_valid<T>(constants, as_floats(order_packed(even_words(a, b))),
-                            as_floats(order_packed(odd_words(a, b))));
+    Floats weight = as_floats(order_packed(odd_words(a, b)));
+    if (constants.nodata_weight) {
+      weight =
+          only(bit_and(greater(weight, floats(0.5f)), greater(floats(1.5f), weight)), floats(1));
+    }
+    return mean_of_valid(constants, as_floats(order_packed(even_words(a, b))), weight);
   });
 }
 

@@ -9,17 +9,23 @@ namespace cvgeom {
 //
 //   kUnweighted     its samples
 //   kPremultiplied  each colour times alpha, and then alpha, which is the last sample
-//   kNodata         a pair for each sample: (sample, 1), or (0, 0) if the sample is nodata
-enum WeightingMode { kUnweighted, kPremultiplied, kNodata };
+//   kNodata         a pair for each sample: (sample, 1), or (0, nodata_weight) if it is nodata
+//   kNodataPixels   its samples and then 1, or zeros and then nodata_weight if all are nodata
+//
+// The last has no SIMD kernels.
+enum WeightingMode { kUnweighted, kPremultiplied, kNodata, kNodataPixels };
 
 struct WeightingConstants {
   WeightingMode mode;
   // A result is valid if its weight exceeds min_weight, and weak if that is also below weak_weight.
   float min_weight, weak_weight;
+  // This is 0, unless no nodata at all may count. Then it is so large that the least share of it
+  // takes a total weight far from 1, and a total within a half of 1 is taken to be exactly 1.
+  float nodata_weight;
   float nodata;
   // A float is nodata if (bits & nodata_mask) lies in [nodata_first, nodata_first + nodata_extra].
   int32_t nodata_mask, nodata_first, nodata_extra;
-  // A valid result in [avoid_low, avoid_high] would round to nodata. It becomes `below` if it is
+  // A valid result in (avoid_low, avoid_high) would round to nodata. It becomes `below` if it is
   // less than nodata, and `above` otherwise.
   float avoid_low, avoid_high, below, above;
   float black, full_scale;  // sRGB's 0 is the sample `black`, and its 1 is black + full_scale.

@@ -6,11 +6,11 @@ from libcpp cimport bool
 
 cdef extern from "_convert/weighting/simd.h" namespace "cvgeom" nogil:
     enum WeightingMode:
-        kUnweighted, kPremultiplied, kNodata
+        kUnweighted, kPremultiplied, kNodata, kNodataPixels
 
     struct WeightingConstants:
         WeightingMode mode
-        float min_weight, weak_weight, nodata
+        float min_weight, weak_weight, nodata_weight, nodata
         int32_t nodata_mask, nodata_first, nodata_extra
         float avoid_low, avoid_high, below, above, black, full_scale
 

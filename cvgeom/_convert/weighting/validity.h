@@ -44,18 +44,15 @@ CVGEOM_INLINE ValidSums blend_valid(const WeightingConstants& constants,
   return {add(sums[0], sums[1]), add(weights[0], weights[1])};
 }
 
-// Divides a sum of valid samples by its weight, ready to be rounded to T. Too little weight gives
-// nodata, and an integer result that would round to nodata is moved off it.
-template <class T>
+// Divides a sum of valid samples by its weight, ready to be rounded. Too little weight gives
+// nodata, and a result that would round to nodata is moved off it.
 CVGEOM_INLINE Floats mean_of_valid(const WeightingConstants& constants, Floats sum, Floats weight) {
-  Floats value = div(sum, weight);
-  if constexpr (!kIsFloat<T>) {
-    const Mask is_apart = either(greater(floats(constants.avoid_low), value),
-                                 greater(value, floats(constants.avoid_high)));
-    const Mask is_below = greater(floats(constants.nodata), value);
-    value =
-        select(is_apart, value, select(is_below, floats(constants.below), floats(constants.above)));
-  }
+  const Floats mean = div(sum, weight);
+  const Mask is_near = bit_and(greater(mean, floats(constants.avoid_low)),
+                               greater(floats(constants.avoid_high), mean));
+  const Mask is_below = greater(floats(constants.nodata), mean);
+  const Floats value =
+      select(is_near, select(is_below, floats(constants.below), floats(constants.above)), mean);
   return select(greater(weight, floats(constants.min_weight)), value, floats(constants.nodata));
 }
 

@@ -138,7 +138,7 @@ class Cubic(Filter):
         slope = read_number(a, "a")
         if not -4 <= slope <= 4:  # Beyond this, a weight would not fit the warps' int16.
             raise wrong("a", a, "a number from -4 to 4, such as -0.5 or -0.75")
-        super().__init__(a=slope)
+        super().__init__(a=slope + 0.0)  # Adding 0 changes -0.0 to 0.0.
 
     @property
     def a(self) -> float:

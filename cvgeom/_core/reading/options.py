@@ -2,6 +2,7 @@
 
 import math
 import numbers
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,23 +11,44 @@ from ..errors import FAILED_ASSERTION, refusal, wrong
 from ..types import DType
 from .arguments import read_number, read_switch
 from .arrays import FLOAT32, FLOAT64
+from .colours import values_of
 
 
 class WeightingOptions(NamedTuple):
-    """The weighting options of a call, after they have been checked."""
+    """The weighting options of a call, after they have been checked.
+
+    `nodata` is one number for every sample, or a tuple that a whole pixel must match. `missing` is
+    its bytes in the image's dtype. Those also keep a cache from taking -0.0 for 0.0.
+    """
 
     alpha: bool = False
-    nodata: float | None = None
+    nodata: float | tuple[float, ...] | None = None
     min_valid: float = 0.5
     linear_light: bool = False
+    missing: bytes = b""
 
     def float_format(self, dtype: DType, channels: int) -> tuple[DType, int]:
         """Returns the float dtype and the channel count in which pixels are filtered.
 
-        With nodata, each sample is paired with its weight, which doubles the channels.
+        With nodata, each sample or else each pixel is followed by its weight.
         """
-        fits_float32 = dtype.itemsize < 4 or dtype == FLOAT32
-        return FLOAT32 if fits_float32 else FLOAT64, channels * (1 if self.nodata is None else 2)
+        weights = 0 if self.nodata is None else 1 if isinstance(self.nodata, tuple) else channels
+        return FLOAT32 if dtype.itemsize < 4 or dtype == FLOAT32 else FLOAT64, channels + weights
+
+    def missing_pixel(self, pixel_bytes: int) -> bytes:
+        return self.missing * (pixel_bytes // len(self.missing))
+
+    def is_missing_border(self, colour: object, pixel: bytes, dtype: DType) -> bool:
+        """Says whether a border is missing: its colour is None, or is one number that is `nodata`.
+
+        `pixel` is that colour in the image's dtype, whose rounding also applies to `nodata`.
+        """
+        if self.nodata is None or colour is None:
+            return self.nodata is not None
+        if len(values_of(colour)) != 1:
+            return False
+        first, missing = np.frombuffer(pixel, dtype, 1), np.frombuffer(self.missing, dtype)
+        return bool(np.all((first == missing) | ((first != first) & (missing != missing))))
 
 
 def read_weighting_options(
@@ -45,13 +67,23 @@ def read_weighting_options(
         if share != 0.5:
             raise wrong("min_valid", min_valid, "left out where there is no nodata")
         return WeightingOptions(alpha, None, share, linear_light) if alpha or linear_light else None
-    value = _read_nodata(nodata, dtype)
+    values = [_read_nodata(part, dtype) for part in _parts_of(nodata, channels)]
     if alpha or linear_light:
         raise refusal(
             f"nodata cannot go with {'alpha' if alpha else 'linear_light'}: it is for "
             "measurements. For missing parts of a picture, make their alpha 0 and pass alpha=True"
         )
-    return WeightingOptions(False, value, share, False)
+    value = tuple(values) if len(values) > 1 else values[0]
+    return WeightingOptions(False, value, share, False, np.array(values, dtype).tobytes())
+
+
+def _parts_of(nodata: object, channels: int) -> Sequence[object]:
+    if not (isinstance(nodata, tuple | list) or (isinstance(nodata, np.ndarray) and nodata.ndim)):
+        return [nodata]
+    if len(values_of(nodata)) != channels:
+        wanted = f"one number, or one for each of the {channels} channels of a missing pixel"
+        raise wrong("nodata", nodata, wanted, FAILED_ASSERTION)
+    return values_of(nodata)
 
 
 def _read_nodata(nodata: Any, dtype: DType) -> float:

@@ -67,6 +67,7 @@ cdef class AntialiasedWarper(Engine):
 
     cdef WarpGeometry warp
     cdef Weighting weighting
+    cdef Canvas canvas
     cdef FilterCurve curve
     # The SIMD kernel for batches supports this filter and these pixels.
     cdef bint can_batch
@@ -76,14 +77,15 @@ cdef class AntialiasedWarper(Engine):
     cdef dict arrays  # These keep the levels alive.
     cdef Image levels[LAST_LEVEL + 1]
     cdef Py_ssize_t weights_bytes, footprints_at, sums_at, results_at, border_at, ranges_at
-    cdef Py_ssize_t decoded_at
+    cdef Py_ssize_t encoded_at, decoded_at
 
     cdef int configure(
-        self, const WarpGeometry* warp, FilterSpec filter, bytes colour, Weighting weighting,
-        dict levels,
+        self, const WarpGeometry* warp, FilterSpec filter, bytes colour, Canvas canvas,
+        Weighting weighting, dict levels,
     ) except -1:
         self.warp, self.weighting, self.curve.filter, self.row_step = warp[0], weighting, filter, 16
         self.colour, self.colour_bytes, self.arrays = colour, start_of(colour), levels
+        self.canvas = canvas
         for number, (cells, left, top) in levels.items():
             self.levels[<int>number] = window_of(cells, left, top)
         if filter.kind not in (LINEAR, CUBIC):
@@ -103,7 +105,8 @@ cdef class AntialiasedWarper(Engine):
         self.footprints_at = 3 * self.weights_bytes
         self.sums_at = self.footprints_at + in_cache_lines(sizeof(FootprintBatch))
         self.results_at = self.sums_at + row_bytes
-        self.border_at = self.results_at + in_cache_lines(RUN * size)
+        self.encoded_at = self.results_at + in_cache_lines(RUN * size)
+        self.border_at = self.encoded_at + in_cache_lines(RUN * size)
         self.ranges_at = self.border_at + in_cache_lines(size)
         self.decoded_at = self.ranges_at + in_cache_lines(2 * sizeof(double) * weighting.channels)
         self.scratch_bytes = self.decoded_at + DECODED_BYTES + row_bytes
@@ -165,6 +168,7 @@ cdef class AntialiasedWarper(Engine):
     ) noexcept nogil:
         """Encodes the filtered pixels of a run into `out`, and fills those of the border."""
         cdef Py_ssize_t size = tile.dst.pixel_bytes
+        cdef uint8_t* encoded = tile.scratch + self.encoded_at
         cdef int start = 0, stop
         while start < count:
             stop = start + 1
@@ -172,9 +176,11 @@ cdef class AntialiasedWarper(Engine):
                 stop += 1
             if outcomes[start] == FILTERED:
                 self.weighting.encode(
-                    tile.instruction_set, self.result_of(tile, start), out + start * size,
-                    stop - start,
+                    tile.instruction_set, self.result_of(tile, start),
+                    out + start * size if self.canvas is None else encoded, stop - start,
                 )
+                if self.canvas is not None:
+                    self.canvas.paint(out + start * size, encoded, (stop - start) * size)
             elif outcomes[start] == BORDER_COLOUR:
                 fill_pixels(out + start * size, self.colour_bytes, size, stop - start)
             start = stop

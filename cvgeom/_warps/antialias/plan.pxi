@@ -85,6 +85,7 @@ cdef class AntialiasPlan(Plan):
     cdef WarpGeometry warp
     cdef FilterSpec filter
     cdef bytes colour
+    cdef Canvas canvas
     cdef readonly Weighting weighting
     cdef bint is_everywhere  # It leaves no pixel to the plain engine.
     cdef bint needs_levels
@@ -107,7 +108,7 @@ cdef class AntialiasPlan(Plan):
     cdef Engine engine(self, const Image* src, const Image* dst):
         cdef dict levels = self.build_levels(src[0]) if self.levels is None else self.levels
         cdef AntialiasedWarper made = AntialiasedWarper.__new__(AntialiasedWarper)
-        made.configure(&self.warp, self.filter, self.colour, self.weighting, levels)
+        made.configure(&self.warp, self.filter, self.colour, self.canvas, self.weighting, levels)
         return made
 
     cdef dict build_levels(self, Image below):
@@ -120,7 +121,7 @@ cdef class AntialiasPlan(Plan):
 
 cdef AntialiasPlan plan_antialiasing(
     const double* m, int width, int height, int channels, cnp.dtype dtype, Size size,
-    Sampling sampling, bytes colour, options,
+    Sampling sampling, bytes colour, Canvas canvas, options,
 ):
     """Returns the plan for a source of this width and height, or None if no pixel downscales."""
     cdef PixelFootprint bound = bound_scales(m, <int>size.width, <int>size.height)
@@ -134,6 +135,6 @@ cdef AntialiasPlan plan_antialiasing(
     memcpy(plan.warp.m, m, sizeof(plan.warp.m))
     plan.warp.width, plan.warp.height, plan.warp.support = width, height, sampling.filter.support
     plan.warp.border, plan.warp.backdrop = sampling.border, sampling.backdrop
-    plan.filter, plan.colour = sampling.filter, colour
+    plan.filter, plan.colour, plan.canvas = sampling.filter, colour, canvas
     plan.weighting = weighting_for(options, dtype, channels, width)
     return plan

@@ -56,7 +56,7 @@ cdef class Sampling:
     cdef Interpolator interpolator
     cdef Rounding rounding
     cdef readonly Border border
-    cdef readonly Backdrop backdrop
+    cdef Backdrop backdrop
     cdef bint is_classic  # It rounds its positions as OpenCV 4 does.
     cdef Precision precision
     cdef bint closes_far_edges  # A position on the source's right or bottom edge is inside.

@@ -66,10 +66,11 @@ cdef void locate_placed(
 
 
 cdef Engine new_warper(
-    Positions positions, Sampling sampling, Interpolator interpolator, bytes colour,
+    Positions positions, Sampling sampling, Interpolator interpolator, bytes colour, Canvas canvas,
     int width, int height,
 ):
     cdef Warper warper = Warper.__new__(Warper)
+    warper.canvas = canvas
     warper.configure(positions, sampling, interpolator, colour, width, height)
     return warper
 
@@ -87,6 +88,7 @@ cdef class Warper(Engine):
     cdef Positions positions
     cdef Border border
     cdef Backdrop backdrop
+    cdef Canvas canvas  # Without nodata under BORDER_TRANSPARENT, it is None.
     cdef bytes colour
     cdef const uint8_t* colour_bytes
     cdef Frame frame
@@ -118,7 +120,8 @@ cdef class Warper(Engine):
         self.patch_count = <int>clamp(PATCH_BYTES // self.patch_bytes, 1, self.span_pixels)
         self.kept_at = in_cache_lines(sizeof(WarpScratch))
         self.sampled_at = self.kept_at + in_cache_lines(<Py_ssize_t>self.span_pixels * self.size)
-        self.patches_at = self.sampled_at + in_cache_lines(<Py_ssize_t>self.patch_count * self.size)
+        cdef Py_ssize_t sampled = self.patch_count if self.canvas is None else self.span_pixels
+        self.patches_at = self.sampled_at + in_cache_lines(sampled * self.size)
         self.scratch_bytes = self.patches_at + self.patch_count * self.patch_bytes + kLargeOverread
 
     cdef inline void start_tile(self, Tile* tile) noexcept nogil:
@@ -129,7 +132,7 @@ cdef class Warper(Engine):
         cdef bint is_whole = src.width >= self.width and src.height >= self.height
         cdef bint is_horizontal = self.positions.follows_rows
         scratch.kernel = self.interpolator.kernel_for(tile.instruction_set)
-        scratch.keeps_dst = self.backdrop != OVERWRITTEN or not is_whole
+        scratch.keeps_dst = self.backdrop != OVERWRITTEN or self.canvas is not None or not is_whole
         scratch.addressable_rows = <int>min(most_rows, src.height - self.taps + 1)
         scratch.waiting = scratch.patches = scratch.ahead = scratch.out_ahead = 0
         if row_bytes * src.height > CACHED_BYTES:
@@ -241,10 +244,19 @@ cdef class Warper(Engine):
         if not self.backdrop:
             fill_pixels(out, self.colour_bytes, size, begin)
             fill_pixels(out + end * size, self.colour_bytes, size, run.count - end)
-        if span.edge_count < input.count:
+        if span.edge_count < input.count and self.canvas is not None:
+            self.sample_onto_canvas(tile, &input, out + begin * size)
+        elif span.edge_count < input.count:
             self.interpolator.sample(scratch.kernel, &input, out + begin * size)
         if span.edge_count:
             self.fill_edges(tile, out)
+
+    cdef void sample_onto_canvas(
+        self, Tile* tile, const SamplerInput* input, uint8_t* out
+    ) noexcept nogil:
+        cdef uint8_t* sampled = tile.scratch + self.sampled_at
+        self.interpolator.sample((<WarpScratch*>tile.scratch).kernel, input, sampled)
+        self.canvas.paint(out, sampled, <Py_ssize_t>input.count * self.size)
 
     cdef void fill_edges(self, Tile* tile, uint8_t* out) noexcept nogil:
         """Copies the taps of the span's edge pixels into patches, and queues them for sampling."""
@@ -261,6 +273,8 @@ cdef class Warper(Engine):
             if not is_visible(&self.frame, x, y):
                 copy_few(out + i * size, colour, size)
                 continue
+            if self.canvas is not None:
+                copy_few(out + i * size, kept + i * size, size)
             if self.border == REPLICATE:  # Farther out, the taps stay the same.
                 x = <int>clamp(x, -kMaxTaps, self.width + kMaxTaps)
                 y = <int>clamp(y, -kMaxTaps, self.height + kMaxTaps)
@@ -309,5 +323,8 @@ cdef class Warper(Engine):
         memset(scratch.patch_offsets + count, 0, (kSpanCapacity - kSpanPixels) * sizeof(int32_t))
         self.interpolator.sample(scratch.kernel, &input, sampled)
         for i in range(count):
-            copy_few(scratch.patch_pixels[i], sampled + i * size, size)
+            if self.canvas is None:
+                copy_few(scratch.patch_pixels[i], sampled + i * size, size)
+            else:
+                self.canvas.paint(scratch.patch_pixels[i], sampled + i * size, size)
         scratch.waiting = scratch.patches = 0

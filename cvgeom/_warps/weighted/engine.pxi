@@ -78,6 +78,7 @@ cdef class WeightedWarper(Engine):
     cdef Weighting weighting
     cdef Border border
     cdef bint has_backdrop
+    cdef Canvas canvas
     cdef bytes colour
     cdef const uint8_t* colour_bytes
     cdef Frame frame
@@ -89,12 +90,12 @@ cdef class WeightedWarper(Engine):
 
     def __init__(
         self, Positions positions not None, Sampling sampling not None, bytes colour not None,
-        int width, int height, Weighting weighting not None,
+        Canvas canvas, int width, int height, Weighting weighting not None,
     ):
         cdef Interpolator interpolator = sampling.interpolator
         self.interpolator, self.positions, self.weighting = interpolator, positions, weighting
         self.border, self.has_backdrop = sampling.border, sampling.backdrop != OVERWRITTEN
-        self.colour, self.colour_bytes = colour, start_of(colour)
+        self.colour, self.colour_bytes, self.canvas = colour, start_of(colour), canvas
         self.width, self.height, self.taps = width, height, interpolator.sampler.taps
         self.raw_size, self.size = weighting.raw_pixel_bytes, weighting.pixel_bytes
         cdef int square = self.taps * self.taps
@@ -220,14 +221,20 @@ cdef class WeightedWarper(Engine):
             is_all_sampled = self.sample_patches(tile, row, out)
         if self.taps > 2:
             self.clamp_overshoot(tile, row, out)
-        self.weighting.encode(
-            tile.instruction_set, results, out if is_all_sampled else encoded, row.count
-        )
-        for i in range(0 if is_all_sampled else row.count):
+        if is_all_sampled and self.canvas is None:
+            self.weighting.encode(tile.instruction_set, results, out, row.count)
+            return
+        self.weighting.encode(tile.instruction_set, results, encoded, row.count)
+        if is_all_sampled:
+            self.canvas.paint(out, encoded, row.count * size)
+            return
+        for i in range(row.count):
             if row.origins[i] == BORDER:
                 copy_few(out + i * size, self.colour_bytes, size)
-            elif row.origins[i] != DST:
+            elif row.origins[i] != DST and self.canvas is None:
                 copy_few(out + i * size, encoded + i * size, size)
+            elif row.origins[i] != DST:
+                self.canvas.paint(out + i * size, encoded + i * size, size)
 
     cdef void sample_window(
         self, Tile* tile, const BlockRow* row, const Bounds* window
