@@ -191,7 +191,7 @@ IMAGE_TO_IMAGE = WITH_DST | WITHOUT_DST
 def _weighted(make, *arguments, **options):
     """Returns a call with weighting options that suit its source.
 
-    The first sample serves as nodata, and alpha is used only if there are several channels.
+    The first sample or pixel serves as nodata. Alpha is used only if there are several channels.
     """
 
     def call(cv, a, **dst):
@@ -199,13 +199,14 @@ def _weighted(make, *arguments, **options):
         if "alpha" in given:
             given["alpha"] = np.atleast_3d(a).shape[2] > 1
         if "nodata" in given:
-            given["nodata"] = np.asarray(a).flat[0]
+            first = np.atleast_3d(a)[0, 0]
+            given["nodata"] = first if given["nodata"] == "pixel" else first[0]
         return make(*arguments, **given)(cv, a, **dst)
 
     return call
 
 
-def _majority(factor):
+def _majority(factor, channels):
     """Returns a resize by Majority, which views a float image as integer labels."""
 
     def call(cv, a, **dst):
@@ -213,7 +214,7 @@ def _majority(factor):
         labels = a if image.dtype.kind != "f" else image.view(image.dtype.str.replace("f", "i"))
         if labels is not a and "dst" in dst:
             dst["dst"] = dst["dst"].view(labels.dtype)
-        return _resize(cvgeom.Majority(), factor)(cv, labels, **dst)
+        return _resize(cvgeom.Majority(channels), factor)(cv, labels, **dst)
 
     return call
 
@@ -230,9 +231,13 @@ WEIGHTED = {
     "nodata, enlarged": _weighted(_resize, 1, 1.6, nodata=True),
     "nodata, cubic": _weighted(_resize, 2, 0.6, nodata=True),
     "nodata, sparse": _weighted(_resize, 2, 1.2, nodata=True, min_valid=0),
+    "nodata, none let through": _weighted(_resize, 2, 1.3, nodata=True, min_valid=1),
+    "nodata pixels": _weighted(_resize, 3, 0.7, nodata="pixel"),
+    "warp with nodata pixels": _weighted(_warp, ROTATION, 2, nodata="pixel"),
     "warp by alpha": _weighted(_warp, ROTATION, 2, alpha=True),
     "warp with nodata": _weighted(_warp, HOMOGRAPHY, 1, "REFLECT", nodata=True),
     "floor in light": _weighted(_warp, FLOOR, 1, antialias=True, alpha=True, linear_light=True),
-    "majority": _majority(0.4),
+    "majority": _majority(0.4, "apart"),
+    "majority of pixels": _majority(0.4, "together"),
 }
 EVERY_CALL = IMAGE_TO_IMAGE | BLOBS | WEIGHTED

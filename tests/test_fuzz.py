@@ -49,7 +49,7 @@ point = st.tuples(number, number)
 border = st.integers(0, 5)
 colour = st.one_of(st.none(), number, st.tuples(number, number, number))
 filters = [Nearest(), Nearest("up"), Linear(), Cubic(-0.5), Cubic(4), *map(Lanczos, (2, 3, 5, 8))]
-filters.append(Majority())
+filters += [Majority(), Majority("together")]
 mode = st.one_of(st.integers(0, 4), st.integers(0, 6), st.sampled_from(filters))
 
 
@@ -163,6 +163,7 @@ WEIGHTING_OPTIONS = [{"alpha": True}, {"linear_light": True}, {"alpha": True, "l
 WEIGHTING_OPTIONS += [
     {"nodata": 0},
     {"nodata": 1, "min_valid": 0},
+    {"nodata": (0, 1, 0)},
     {"nodata": np.nan, "min_valid": 1},
 ]
 for _name in ("warpAffine", "warpPerspective", "rotateBound"):

@@ -13,7 +13,7 @@ from cvgeom._core.reading.compiled cimport colour_from, unreversed
 from cvgeom._simd.basics cimport kOpaque
 
 from cvgeom._blobs.arguments import read_picture
-from cvgeom._core.reading.arrays import FLOAT32
+from cvgeom._core.reading.arrays import FLOAT32, clean_copy
 from cvgeom._resize.compiled import read_resize
 
 
@@ -50,6 +50,8 @@ cdef class PicturePlan(Plan):
             None if by_factor else (framing.width, framing.height), factor, factor, interpolation,
             antialias, "centers",
         )
+        if self.is_reversed and self.resize.votes_together:  # Their order then decides ties.
+            self.pixels, self.is_reversed = clean_copy(self.pixels[..., ::-1]), False
         return 0
 
     cdef Image first_plane(self, uint8_t* start) noexcept:

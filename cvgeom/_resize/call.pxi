@@ -10,6 +10,7 @@ from cvgeom._core.reading.compiled cimport (
 )
 
 from cvgeom._core.reading.arrays import channels_of
+from cvgeom._core.reading.filters import Majority
 from cvgeom._core.reading.mistakes import warn_of_doubts, warn_of_palette
 
 cdef enum:
@@ -24,8 +25,10 @@ def resized(
 ):
     """Implements api.resize."""
     # A view such as image[..., ::-1] is resized in its stored order, and the channels of the result
-    # are reversed on their way out.
+    # are reversed on their way out. That needs a call which treats all channels alike.
     forward = unreversed(src) if dst is None and alpha is False and nodata is None else None
+    if forward is not None and isinstance(interpolation, Majority):
+        forward = None
     cdef cnp.ndarray image = image_from(src if forward is None else forward, "src", rules)
     cdef int channels = channels_in(image)
     cdef Request request

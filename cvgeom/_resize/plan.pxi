@@ -17,10 +17,16 @@ from cvgeom._core.loops.image cimport Image, depth_of, needs_doubles, window_of
 from cvgeom._resize.area.alpha_vertical cimport kMostAlphaOutputs, kMostAlphaRows
 from cvgeom._simd.basics cimport Depth, kFloat32, kOpaque, kSimdDepths, kUint8
 
+from cvgeom._core.errors import wrong
 from cvgeom._core.reading.arrays import FLOAT32, FLOAT64, check_interpolated, shape_of
 from cvgeom._resize.arguments import check_labels
 
 X, Y = 0, 1
+
+cdef str NO_CHOICE = (
+    "under Majority() each channel votes by itself, which invents colours in a colour-coded mask. "
+    'Pass Majority(channels="together"), or "apart" if each channel has its own labels'
+)
 
 cdef enum:
     # With more taps, the rounding errors of float32 sums could change a flat image by 1.
@@ -63,6 +69,7 @@ cdef class ResizePlan(Plan):
     cdef Placement placement
     cdef FilterSpec filter
     cdef bint is_vertical_first
+    cdef readonly bint votes_together
     cdef bint follows_ipp  # Positions are then exact, and ties round to even.
     cdef AxisFilter axis_filters[2]
     cdef WeightType weight_types[2]
@@ -101,7 +108,7 @@ cdef class ResizePlan(Plan):
         elif is_nearest:
             self.kind, self.rounding = NEAREST_ENGINE, nearest_rounding(request)
         elif self.filter.kind == MAJORITY:
-            self.kind = MAJORITY_ENGINE
+            self.choose_voting()
         else:
             self.choose_converter()
             if is_opencv:
@@ -117,6 +124,16 @@ cdef class ResizePlan(Plan):
                 self.weight_types[0] = self.weight_types[1] = self.separable_weight_type()
                 if self.kind == UINT8_ENGINE and self.follows_ipp:
                     self.weight_types[0], self.weight_types[1] = THIRTEEN_BITS, FOURTEEN_BITS
+        return 0
+
+    cdef int choose_voting(self) except -1:
+        cdef Voting voting = self.request.voting
+        cdef bint has_nodata_pixel = self.options is not None and type(self.options.nodata) is tuple
+        if has_nodata_pixel and voting == APART:
+            raise wrong("nodata", self.options.nodata, 'one number under channels="apart"')
+        self.kind, self.votes_together = MAJORITY_ENGINE, has_nodata_pixel or voting == TOGETHER
+        if voting == UNCHOSEN and not has_nodata_pixel and self.channels in (3, 4):
+            self.doubts = (NO_CHOICE,)
         return 0
 
     cdef bint downscales(self) noexcept:
@@ -307,7 +324,7 @@ cdef class ResizePlan(Plan):
         if self.kind == HALVING_ENGINE:
             return HalvingResize(x, y, pixel_bytes, self.converter, self.follows_ipp)
         if self.kind == MAJORITY_ENGINE:
-            return MajorityResize(x, y, dtype, channels, self.options)
+            return MajorityResize(x, y, dtype, channels, self.votes_together, self.options)
         return AreaResize(
             x, y, dtype, channels, self.weight_types[0] == FLOAT64_WEIGHTS, self.converter,
             self.weight_types[1] == FIXED_POINT_FOR_16_BITS,

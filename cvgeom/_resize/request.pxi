@@ -5,7 +5,7 @@ from libc.math cimport isfinite, rint
 from libc.string cimport memcpy
 
 from cvgeom._core.compiled cimport FLAG_FILTERS, spec_of
-from cvgeom._core.filters.spec cimport NEAREST, FilterSpec
+from cvgeom._core.filters.spec cimport MAJORITY, NEAREST, FilterSpec
 from cvgeom._core.loops.flags cimport (
     INTER_CUBIC, INTER_LINEAR, INTER_LINEAR_EXACT, INTER_MAX, INTER_NEAREST_EXACT,
 )
@@ -22,6 +22,10 @@ from cvgeom._resize.arguments import read_mode, refuse_factors
 cdef enum:
     A_FILTER = -1  # `Request.flag` has this value when `interpolation` is a Filter object.
 
+# These are Majority's choices of `channels`.
+cdef enum Voting:
+    UNCHOSEN, APART, TOGETHER
+
 
 # A plan depends only on this and on the weighting options, which together are its key in the cache.
 cdef struct Request:
@@ -30,6 +34,7 @@ cdef struct Request:
     int flag
     FilterSpec filter
     NearestRounding ties  # Only a Nearest filter sets this.
+    Voting voting
     bint antialias, exact_as_pillow, uses_ipp, reverses_channels
     Placement placement
 
@@ -53,6 +58,8 @@ cdef int read_filter(Request* request, interpolation) except -1:
     request.filter = spec_of(interpolation)
     if request.filter.kind == NEAREST:
         request.ties = TIES_UP if interpolation.ties == "up" else TIES_DOWN
+    elif request.filter.kind == MAJORITY and interpolation.channels:
+        request.voting = TOGETHER if interpolation.channels == "together" else APART
     return 0
 
 

@@ -1,6 +1,7 @@
 """Compares Majority() with a count of subpixels, and with GDAL's mode."""
 
 import pickle
+from functools import partial
 from itertools import product
 
 import numpy as np
@@ -11,7 +12,7 @@ import cvgeom
 from ..convert.gdal import resized_by_gdal
 from ..support import assert_same, noise
 
-MAJORITY = cvgeom.Majority()
+MAJORITY, TOGETHER = cvgeom.Majority("apart"), cvgeom.Majority(channels="together")
 DTYPES = ["bool", "uint8", "int8", "uint16", "int16", "uint32", "int32", "uint64", "int64"]
 
 
@@ -103,7 +104,37 @@ def test_the_mode_is_gdals_where_there_is_no_tie(rng, dtype, ratio):
 
 
 def test_majority_compares_and_pickles_by_value():
-    assert pickle.loads(pickle.dumps(MAJORITY)) == cvgeom.Majority() != cvgeom.Linear()
+    for choice in None, "apart":
+        majority = pickle.loads(pickle.dumps(cvgeom.Majority(choice)))
+        assert majority == cvgeom.Majority(choice) != TOGETHER
+        assert majority.channels == choice
+
+
+@pytest.mark.parametrize("dtype", DTYPES)
+@pytest.mark.parametrize("channels", [1, 2, 3, 4, 9])
+def test_channels_that_vote_together_are_one_label(rng, channels, dtype):
+    palette = np.unique(labels(rng, 6, channels, 1, dtype, 3), axis=0)  # It is in ascending order.
+    indices = rng.integers(len(palette), size=(12, 18))
+    for size, has_nodata in product([(9, 6), (7, 5), (1, 1), (50, 3), (2, 40)], (False, True)):
+        expected = palette[counted(indices, size, 0 if has_nodata else None)]
+        nodata = tuple(palette[0]) if has_nodata else None
+        actual = cvgeom.resize(palette[indices], size, interpolation=TOGETHER, nodata=nodata)
+        assert_same(np.atleast_3d(actual), expected, size)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_colour_coded_mask():
+    mask = np.uint8([[(255, 0, 0), (0, 255, 0), (0, 0, 255), (0, 0, 0), (0, 0, 0)]])
+    resize = partial(cvgeom.resize, dsize=(1, 1))
+    with pytest.warns(cvgeom.UsageWarning, match='channels="together"'):
+        assert not resize(mask[:, :3], interpolation=cvgeom.Majority()).any()
+    assert resize(mask[..., :2], interpolation=cvgeom.Majority()).shape == (1, 1, 2)
+    for view in mask[:, :3], mask[:, :3, ::-1]:
+        assert resize(view, interpolation=TOGETHER).tolist() == [[[0, 0, 255]]]
+        blob = cvgeom.dnn.blobFromImage(view, size=(1, 1), interpolation=TOGETHER)
+        assert blob.ravel().tolist() == [0, 0, 255]
+    for majority, nodata in (TOGETHER, 0), (cvgeom.Majority(), (0, 0, 0)):
+        assert resize(mask, interpolation=majority, nodata=nodata).tolist() == [[[0, 0, 255]]]
 
 
 def test_invalid_uses_are_refused():
@@ -118,10 +149,12 @@ def test_invalid_uses_are_refused():
             lambda: cvgeom.resize(image, (2, 2), None, 0, 0, MAJORITY, alpha=True),
         ),
         (
-            r"Nearest\(\).*Majority\(\)",
+            r"Nearest\(\).*Majority\(",
             lambda: cvgeom.warpAffine(image, np.eye(2, 3), None, None, MAJORITY),
         ),
-        (r"Majority\(\)", lambda: cvgeom.splat(image, np.ones((4, 4, 2)), None, (4, 4), MAJORITY)),
+        ("channels must be", lambda: cvgeom.Majority("both")),
+        ("one number", lambda: cvgeom.resize(image, (2, 2), None, 0, 0, MAJORITY, nodata=(1, 1))),
+        (r"Majority\(", lambda: cvgeom.splat(image, np.ones((4, 4, 2)), None, (4, 4), MAJORITY)),
     ]:
         with pytest.raises(cvgeom.error, match=message):
             call()

@@ -114,7 +114,8 @@ def test_weighted_resizes_have_no_seams(rng, windows, options):
 def test_majority_has_no_seams(rng, windows, dtype):
     for channels, size, nodata in product((1, 3), [(45, 35), (31, 80), (2, 1)], (None, 1)):
         image = rng.integers(-2, 3, (70, 90, channels)).astype(dtype)
-        given = {"interpolation": cvgeom.Majority(), "nodata": nodata}
+        majority = cvgeom.Majority(["apart", "together"][rng.integers(2)])
+        given = {"interpolation": majority, "nodata": nodata}
         actual = lazy.resize(in_random_storage(rng, image), size, **given, chunks=(29, 47))
         assert_same(actual.compute(), cvgeom.resize(image, size, **given), f"{size} {given}")
 

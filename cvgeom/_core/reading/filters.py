@@ -175,7 +175,14 @@ class Lanczos(Filter):
 class Majority(Filter):
     """For labels, in resize: the value that covers most of a pixel. Ties go to the least.
 
-    It takes no arguments and raises nothing. The image may be of any integer dtype, or bool.
+    The image may be of any integer dtype, or bool.
+
+    Args:
+        channels: "together" votes on whole pixels, as a colour-coded mask needs, and "apart" on
+            each channel by itself. None is "apart", with a warning on three or four channels.
+
+    Raises:
+        error: `channels` is none of those.
 
     Example:
         >>> cv2.resize(np.uint8([[7, 9, 9, 5, 3, 4]]), (2, 1), interpolation=cv2.Majority())
@@ -185,8 +192,16 @@ class Majority(Filter):
     __slots__ = ()
     _name = "majority"
 
-    def __init__(self) -> None:
-        super().__init__()
+    def __init__(self, channels: Literal["together", "apart"] | None = None) -> None:
+        if not (
+            channels is None or (isinstance(channels, str) and channels in ("together", "apart"))
+        ):
+            raise wrong("channels", channels, '"together", "apart" or None')
+        super().__init__(**({} if channels is None else {"channels": channels}))
+
+    @property
+    def channels(self) -> str | None:
+        return self._arguments.get("channels")
 
 
 Flags = int | Filter | FlaggedFilter

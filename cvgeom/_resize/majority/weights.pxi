@@ -31,6 +31,8 @@ cdef Axis plan_coverage(const AxisScale* scaling, Placement placement, int start
         for tap in range(axis.counts[i]):
             covered = min(high, (first + tap + 1) * unit) - max(low, (first + tap) * unit)
             weights[tap] = <int64_t>max(covered, 1.0)
+        if axis.counts[i] == 1:  # The outputs within one source pixel must then vote alike.
+            weights[0] = 1
         weights += max_taps
     axis.find_source_range()
     return axis
