@@ -2,7 +2,7 @@
 
 cimport cython
 cimport numpy as cnp
-from libc.math cimport fabs, floor
+from libc.math cimport fabs, floor, rint
 from libc.string cimport memcpy
 
 from cvgeom._convert.compiled cimport Weighting, weighting_for
@@ -127,6 +127,7 @@ cdef class WarpPlan(Plan):
             memcpy(m, given, 3 * rows * sizeof(double))
         else:
             invert(given, rows, m)
+        cdef bint is_whole = round_to_whole(m, size)
         self.is_aligned = m[1] == m[3] == m[6] == m[7] == 0
         cdef PositionKind kind = BY_AFFINE if rows == 2 else BY_HOMOGRAPHY
         if self.is_aligned:
@@ -134,18 +135,20 @@ cdef class WarpPlan(Plan):
         if self.width == 1 or self.height == 1:
             rules = without_ipp(rules)  # IPP refuses so thin a source.
         self.prepare(rules, dtype, size, mode, kind, borderMode, borderValue)
-        # Every position is then a pixel's centre, where the filter would only copy that pixel.
-        if self.is_aligned and is_integer_shift(m) and keeps_samples(self.sampling.filter):
-            self.sampling = sampling_for(
-                rules, COPYING, BY_AFFINE, self.border, dtype, self.channels, None
-            )
-            self.weighting, rows = None, 2
-        self.positions = self.matrix_positions(rows)
         if antialias is not False and read_switch(antialias, "antialias") and self.interpolates:
             self.antialiasing = plan_antialiasing(
                 m, self.width, self.height, self.channels, dtype, size, self.sampling, self.colour,
                 self.canvas, self.options,
             )
+        # Every position is then a pixel's centre, where the filter would only copy that pixel. The
+        # options have their say unless the warp is a plain move.
+        if is_whole and self.antialiasing is None and keeps_samples(self.sampling.filter):
+            if self.options is None or (self.is_aligned and is_integer_shift(m)):
+                self.sampling = sampling_for(
+                    rules, COPYING, BY_AFFINE, self.border, dtype, self.channels, None
+                )
+                self.weighting, rows = None, 2
+        self.positions = self.matrix_positions(rows)
         if self.antialiasing is not None:
             self.positions, self.is_aligned = NotDownscaled(self.positions, self.m), False
         elif self.options is not None and type(mode) is int and mode == INTER_AREA:
@@ -286,6 +289,30 @@ cdef class PlainPart(Plan):
 
     cdef Engine engine(self, const Image* src, const Image* dst):
         return self.whole.plain_engine(src, dst)
+
+
+cdef bint round_to_whole(double* m, Size size) noexcept:
+    """Returns whether a matrix takes every pixel of the result to a whole position.
+
+    If so, it rids the matrix of its scale and of rounding errors, such as those of a quarter turn.
+    """
+    cdef double whole[9]
+    cdef double reach[3]
+    cdef double farthest = 0, error = 0
+    cdef int i
+    reach = [size.width, size.height, 1]
+    for i in range(6):
+        whole[i] = rint(m[i] / m[8])
+        farthest += fabs(whole[i]) * reach[i % 3]
+        error += fabs(m[i] / m[8] - whole[i]) * reach[i % 3]
+        if not error < 1e-8:
+            return False
+    error += farthest * (fabs(m[6]) * size.width + fabs(m[7]) * size.height) / fabs(m[8])
+    if not error < 1e-8:
+        return False
+    whole[6], whole[7], whole[8] = 0, 0, 1
+    memcpy(m, whole, sizeof(whole))
+    return True
 
 
 cdef bint is_integer_shift(const double* m) noexcept:

@@ -6,7 +6,7 @@ cimport numpy as cnp
 
 from cvgeom._core.compiled cimport FLAG_FILTERS, spec_of
 from cvgeom._core.filters.spec cimport (
-    CUBIC, LANCZOS, LINEAR, MAJORITY, NEAREST, FilterKind, FilterSpec,
+    CUBIC, LANCZOS, LINEAR, MAJORITY, NEAREST, FilterKind, FilterSpec, keeps_samples,
 )
 from cvgeom._core.loops.cache cimport keep
 from cvgeom._core.loops.flags cimport INTER_AREA, INTER_LANCZOS4, INTER_LINEAR
@@ -135,6 +135,15 @@ cdef inline bint is_affine(PositionKind kind) noexcept:
     return kind == BY_AFFINE or kind == BY_ALIGNED_AFFINE
 
 
+cdef inline bint is_aligned(PositionKind kind) noexcept:
+    return kind == BY_ALIGNED_AFFINE or kind == BY_ALIGNED_HOMOGRAPHY
+
+
+cdef inline bint is_common(Depth depth) noexcept:
+    """Returns whether OpenCV 5 has smooth warps for this depth."""
+    return depth in (kUint8, kUint16, kFloat32)
+
+
 cdef bint is_taken_by_ipp(rules, FilterKind filter, PositionKind kind, int border) except -1:
     """Returns whether OpenCV 5 gives a warp that is not classic to Intel's IPP."""
     if not rules.uses_ipp or border not in (CONSTANT, REPLICATE):
@@ -144,23 +153,29 @@ cdef bint is_taken_by_ipp(rules, FilterKind filter, PositionKind kind, int borde
     return filter == LINEAR and kind not in (BY_FIXED_MAP, BY_FLOAT_MAP)
 
 
-cdef Blend follow_smooth_linear(
-    Sampling made, PositionKind kind, Depth depth, bint by_ipp
+cdef Precision precision_of(
+    FilterKind filter, PositionKind kind, Depth depth, bint is_smooth, bint by_ipp, bint has_options
 ) noexcept:
-    """Sets the precision of OpenCV 5's linear warp of uint8, uint16 or float32, and returns its
-    blend.
-    """
-    cdef bint is_aligned = kind == BY_ALIGNED_AFFINE or kind == BY_ALIGNED_HOMOGRAPHY
-    # IPP's last bits in uint16 and float32 depend on the CPU, so there a homography keeps to
-    # float32, which is much faster.
-    if not by_ipp or (depth != kUint8 and not is_affine(kind)):
-        made.precision = FLOAT32_POSITIONS
-    elif depth == kUint8 and kind != BY_ALIGNED_AFFINE:
-        made.precision = ROUNDED_TO_FLOAT32
-    elif depth == kUint8 and made.border == REPLICATE:
+    """Chooses the arithmetic of a matrix's positions. `is_smooth` is for OpenCV 5's own flags."""
+    if filter == NEAREST:  # float32 decides the ties.
+        return FLOAT32_POSITIONS if is_smooth and not by_ipp else FLOAT64_POSITIONS
+    if not (is_smooth and is_common(depth)):
+        return FLOAT64_POSITIONS
+    if filter == LINEAR and not has_options:
+        if not by_ipp:
+            return FLOAT32_POSITIONS
+        if depth == kUint8 and kind != BY_ALIGNED_AFFINE:
+            return ROUNDED_TO_FLOAT32
+    # No last bit is there to match, or IPP's depend on the CPU. A homography is much faster so.
+    return FLOAT64_POSITIONS if is_affine(kind) else FLOAT32_POSITIONS
+
+
+cdef Blend smooth_linear_blend(PositionKind kind, Depth depth, Border border, bint by_ipp) noexcept:
+    """Returns the blend of OpenCV 5's linear warp of a common depth."""
+    if by_ipp and depth == kUint8 and kind == BY_ALIGNED_AFFINE and border == REPLICATE:
         return kFixedPoint
     # An aligned warp runs on resize's float engine, which has the three steps only for uint8.
-    return kWeighted if is_aligned else kLerps
+    return kWeighted if is_aligned(kind) else kLerps
 
 
 cdef Sampling choose_sampling(
@@ -194,14 +209,16 @@ cdef Sampling choose_sampling(
     else:
         made.backdrop, made.border = BLENDED, CONSTANT
 
-    cdef bint is_common = is_smooth and depth in (kUint8, kUint16, kFloat32)
+    cdef bint is_float = dtype.kind == c"f"
+    made.precision = precision_of(filter.kind, kind, depth, is_smooth, by_ipp, options is not None)
     cdef Blend blend = kWeighted
-    if is_common and filter.kind == LINEAR and options is None:
-        blend = follow_smooth_linear(made, kind, depth, by_ipp)
-    elif (is_smooth and not by_ipp) if is_nearest else (is_common and not is_affine(kind)):
-        # For nearest, float32 decides the ties. For a homography it is much faster.
-        made.precision = FLOAT32_POSITIONS
+    if is_smooth and is_common(depth) and filter.kind == LINEAR and options is None:
+        blend = smooth_linear_blend(kind, depth, made.border, by_ipp)
     if not is_nearest and (options is not None or depth == kOpaque):
         dtype, channels = (options or WeightingOptions()).float_format(dtype, channels)
     made.interpolator = new_interpolator(filter, made.is_classic, dtype, channels, blend)
+    # A zoom must have the bits of resize's engines, which may take it, and mend nothing.
+    cdef bint is_zoom = is_aligned(kind) and filter.kind == LINEAR and options is None
+    if is_float and not (is_nearest or is_zoom):
+        made.interpolator.mends_nans = keeps_samples(filter)
     return made

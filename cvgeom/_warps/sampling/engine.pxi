@@ -23,14 +23,6 @@ from cvgeom._warps.positions.spans cimport (
 )
 from cvgeom._warps.sampling.edge_taps cimport SourceAxis, fill_patch
 
-
-cdef extern from "_warps/sampling/simd.h" namespace "cvgeom" nogil:
-    struct LocatingKernels:
-        void (*locate[2])(const Frame*, int, Span*) noexcept nogil
-
-    const LocatingKernels* locating_kernels(int instruction_set)
-
-
 cdef enum:
     PATCH_BYTES = 8192  # This is the scratch for the patches that wait to be sampled.
     SPAN_BYTES = 1 << 16  # This shortens the spans of very large pixels.
@@ -247,7 +239,9 @@ cdef class Warper(Engine):
         if span.edge_count < input.count and self.canvas is not None:
             self.sample_onto_canvas(tile, &input, out + begin * size)
         elif span.edge_count < input.count:
-            self.interpolator.sample(scratch.kernel, &input, out + begin * size)
+            self.interpolator.sample(
+                tile.instruction_set, scratch.kernel, &input, out + begin * size
+            )
         if span.edge_count:
             self.fill_edges(tile, out)
 
@@ -255,7 +249,8 @@ cdef class Warper(Engine):
         self, Tile* tile, const SamplerInput* input, uint8_t* out
     ) noexcept nogil:
         cdef uint8_t* sampled = tile.scratch + self.sampled_at
-        self.interpolator.sample((<WarpScratch*>tile.scratch).kernel, input, sampled)
+        cdef SamplerKernel kernel = (<WarpScratch*>tile.scratch).kernel
+        self.interpolator.sample(tile.instruction_set, kernel, input, sampled)
         self.canvas.paint(out, sampled, <Py_ssize_t>input.count * self.size)
 
     cdef void fill_edges(self, Tile* tile, uint8_t* out) noexcept nogil:
@@ -321,7 +316,7 @@ cdef class Warper(Engine):
         input.y_fraction = &scratch.patch_y_fraction[0]
         input.is_horizontal = input.row = input.ahead = input.out_ahead = 0
         memset(scratch.patch_offsets + count, 0, (kSpanCapacity - kSpanPixels) * sizeof(int32_t))
-        self.interpolator.sample(scratch.kernel, &input, sampled)
+        self.interpolator.sample(tile.instruction_set, scratch.kernel, &input, sampled)
         for i in range(count):
             if self.canvas is None:
                 copy_few(scratch.patch_pixels[i], sampled + i * size, size)

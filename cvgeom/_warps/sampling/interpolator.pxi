@@ -1,18 +1,29 @@
 # An interpolator prepares a filter for the samplers of _kernels.pyx, and calls them.
 
 cimport numpy as cnp
-from libc.stdint cimport uint8_t
+from libc.stdint cimport int32_t, uint8_t
 from libc.string cimport memset
 
 from cvgeom._core.filters.spec cimport CUBIC, LINEAR, NEAREST, FilterSpec, weight_at
 from cvgeom._core.loops.cache cimport keep
-from cvgeom._core.loops.image cimport depth_of, new_block, start_of
+from cvgeom._core.loops.image cimport depth_of, new_block, real_t, start_of
 from cvgeom._kernels cimport sample_pixels, sampler_kernel
 from cvgeom._simd.basics cimport Depth, kFloat64, kUint8
 from cvgeom._simd.sampling.samplers cimport (
     Blend, Sampler, SamplerInput, SamplerKernel, kFractionBits, kIn32nds, kLargeOverread, kLerps,
-    kMaxTaps, kOverread, kWeighted,
+    kMaxTaps, kOne, kOverread, kWeighted,
 )
+from cvgeom._warps.positions.frames cimport taps_before
+from cvgeom._warps.positions.spans cimport Frame, Span
+
+
+cdef extern from "_warps/sampling/simd.h" namespace "cvgeom" nogil:
+    struct LocatingKernels:
+        void (*locate[2])(const Frame*, int, Span*) noexcept nogil
+        bint (*has_whole_position)(const int32_t*, const int32_t*, int) noexcept nogil
+
+    const LocatingKernels* locating_kernels(int instruction_set)
+
 
 cdef enum:
     STEP_BITS = 5  # OpenCV's classic warps round positions to 32nds of a pixel.
@@ -29,18 +40,56 @@ cdef class Interpolator:
     cdef Depth depth
     cdef int overread  # A sampler may read this many bytes past a row of taps.
     cdef bytes table
+    cdef bint mends_nans
 
     cdef SamplerKernel kernel_for(self, int instruction_set) noexcept nogil:
         """Returns the SIMD kernel, or NULL if the scalar loop must do the work."""
         return sampler_kernel(instruction_set, self.depth, &self.sampler)
 
     cdef inline void sample(
-        self, SamplerKernel kernel, const SamplerInput* pixels, uint8_t* out
+        self, int instruction_set, SamplerKernel kernel, const SamplerInput* pixels, uint8_t* out
     ) noexcept nogil:
         if kernel:
             kernel(&self.sampler, pixels, out)
         else:
             sample_pixels(self.depth, &self.sampler, pixels, out)
+        if self.mends_nans and has_whole_position(instruction_set, pixels):
+            if self.depth == kFloat64:
+                mend_nans(&self.sampler, pixels, <double*>out)
+            else:
+                mend_nans(&self.sampler, pixels, <float*>out)
+
+
+cdef inline bint has_whole_position(int instruction_set, const SamplerInput* pixels) noexcept nogil:
+    """Returns whether a position may be whole on both axes. Only the SIMD kernel looks."""
+    return not instruction_set or locating_kernels(instruction_set).has_whole_position(
+        pixels.x_fraction, pixels.y_fraction, pixels.count
+    )
+
+
+cdef inline void mend_nans(
+    const Sampler* sampler, const SamplerInput* pixels, real_t* out
+) noexcept nogil:
+    """Replaces each NaN at a whole position by the sample that lies there.
+
+    The other taps have a weight of 0 there, but 0 times NaN or infinity is NaN.
+    """
+    cdef Py_ssize_t channels = sampler.channels, before = taps_before(sampler.taps), i, c
+    cdef const real_t* centre
+    cdef int nans = 0
+    for i in range(pixels.count * channels):
+        nans |= out[i] != out[i]
+    for i in range(pixels.count if nans else 0):
+        if (pixels.x_fraction[i] | pixels.y_fraction[i]) & (kOne - 1):
+            continue
+        centre = <const real_t*>(
+            pixels.corner + pixels.offsets[i]
+            + (before + (pixels.y_fraction[i] != 0)) * pixels.stride
+            + (before + (pixels.x_fraction[i] != 0)) * sampler.pixel_bytes
+        )
+        for c in range(channels):
+            if out[i * channels + c] != out[i * channels + c]:
+                out[i * channels + c] = centre[c]
 
 
 cdef Interpolator new_interpolator(

@@ -1,5 +1,5 @@
-// This SIMD kernel locates a span whose positions have already been placed. The work is done by
-// `locate_from` in positions/span_vectors.h.
+// These SIMD kernels work on a span whose positions have already been placed. Locating it is done
+// by `locate_from` in positions/span_vectors.h.
 #include "simd.h"
 
 #include "_warps/positions/span_vectors.h"
@@ -16,6 +16,18 @@ CVGEOM_KERNEL void locate(const Frame* frame, int count, Span* span) {
   });
 }
 
-const LocatingKernels kLocatingKernels = {{locate<0>, locate<kKeepIntegers>}};
+// Returns whether both fractions of some position are 0 or kOne. It reads whole vectors, so the
+// padding may make it say so wrongly.
+CVGEOM_KERNEL bool has_whole_position(const int32_t* x_fraction, const int32_t* y_fraction,
+                                      int count) {
+  Ints least = ints(1);
+  for (int i = 0; i < count; i += kWords) {
+    const Ints both = bit_or(load(x_fraction + i), load(y_fraction + i));
+    least = min_unsigned(least, bit_and(both, ints(kOne - 1)));
+  }
+  return bits_of(greater(ints(1), least));
+}
+
+const LocatingKernels kLocatingKernels = {{locate<0>, locate<kKeepIntegers>}, has_whole_position};
 
 }  // namespace cvgeom::CVGEOM_ISA

@@ -1,4 +1,4 @@
-// This declares the general warp engine's SIMD kernel.
+// This declares the general warp engine's SIMD kernels.
 #pragma once
 
 #include "_simd/dispatch.h"
@@ -9,6 +9,7 @@ namespace cvgeom {
 struct LocatingKernels {
   // The second one also stores every position's integer part.
   void (*locate[2])(const Frame*, int count, Span*);
+  bool (*has_whole_position)(const int32_t* x_fraction, const int32_t* y_fraction, int count);
 };
 CVGEOM_WIDE_KERNELS(LocatingKernels, locating_kernels)
 

@@ -335,7 +335,9 @@ cdef class WeightedWarper(Engine):
         input.x_fraction = &row.x_fraction[0]
         input.y_fraction = &row.y_fraction[0]
         input.is_horizontal = input.row = input.ahead = input.out_ahead = 0
-        self.interpolator.sample(scratch.kernel, &input, tile.scratch + out_at)
+        self.interpolator.sample(
+            tile.instruction_set, scratch.kernel, &input, tile.scratch + out_at
+        )
 
     cdef void clamp_overshoot(
         self, Tile* tile, const BlockRow* row, const uint8_t* out
