@@ -8,7 +8,7 @@
 
 from libc.stdint cimport uint8_t
 
-from cvgeom._core.compiled cimport Engine, Tile, interrupted
+from cvgeom._core.compiled cimport Engine, Tile, interrupted, reserve, work_on
 from cvgeom._core.loops.image cimport in_cache_lines, pixel_at
 
 cdef enum:
@@ -54,11 +54,11 @@ cdef class Staged(Engine):
         self.strip_columns = width
         if not inner.whole_rows:
             self.strip_columns = min((STRIP_ROW_BYTES // converter.pixel_bytes + 64) & ~63, width)
-        self.strip_at = in_cache_lines(inner.scratch_bytes)
         self.strip_stride = in_cache_lines(<Py_ssize_t>self.strip_columns * converter.pixel_bytes)
         rows = max(<int>(STRIP_BYTES // self.strip_stride), rows - 1)
         self.strip_rows = min((rows // step + 1) * step, height)
-        self.scratch_bytes = self.strip_at + self.strip_rows * self.strip_stride + STRIP_PADDING
+        self.scratch_bytes = inner.scratch_bytes
+        self.strip_at = reserve(self, self.strip_rows * self.strip_stride + STRIP_PADDING)
 
     cdef void work(self, Tile* tile) noexcept nogil:
         cdef Tile strip = tile[0]
@@ -72,7 +72,7 @@ cdef class Staged(Engine):
                 # Shift the origin so that the strip's first pixel falls at the start of its buffer.
                 strip.dst.data = tile.scratch + self.strip_at
                 strip.dst.data = pixel_at(&strip.dst, -strip.left, -strip.top)
-                self.inner.work(&strip)
+                work_on(self.inner, &strip)
                 if interrupted(tile):
                     return
                 for y in range(strip.top, strip.bottom):

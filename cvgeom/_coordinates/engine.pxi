@@ -12,7 +12,7 @@ from libc.stdint cimport uint8_t
 from libc.string cimport memmove
 
 from cvgeom._convert.compiled cimport RowConverter, decoded_run, type_converter
-from cvgeom._core.compiled cimport Engine, Tile
+from cvgeom._core.compiled cimport Engine, Tile, reserve
 from cvgeom._core.loops.image cimport (
     depth_of, narrow_any, new_block, pixel_at, real_t, sample_t, start_of,
 )
@@ -86,6 +86,7 @@ cdef class Mixer(Engine):
     cdef bint projects, in_float32, is_fixed_point
     cdef RowConverter float16  # It treats each sample as a pixel. Other dtypes have None.
     cdef int run_pixels
+    cdef Py_ssize_t results_at
 
     def __init__(self, cnp.ndarray matrix not None, int inputs, bint projects, cnp.dtype dtype):
         cdef bint is_uint8 = depth_of(dtype) == kUint8
@@ -113,7 +114,8 @@ cdef class Mixer(Engine):
         if dtype.type_num == cnp.NPY_FLOAT16:
             self.float16 = type_converter(FLOAT16, FLOAT32, FLOAT16, 1)
             self.run_pixels = <int>max(FLOAT16_RUN // (inputs + rows), 1)
-            self.scratch_bytes = self.run_pixels * (inputs + rows) * sizeof(float)
+            reserve(self, self.run_pixels * sizeof(float) * inputs)
+            self.results_at = reserve(self, self.run_pixels * sizeof(float) * rows)
 
     cdef void work(self, Tile* tile) noexcept nogil:
         cdef const TransformKernels* kernels = transform_kernels(tile.instruction_set)
@@ -138,7 +140,7 @@ cdef class Mixer(Engine):
                 self.mix_float16(tile, row, y)
 
     cdef void mix_float16(self, Tile* tile, TransformRow row, int y) noexcept nogil:
-        cdef uint8_t* results = tile.scratch + self.run_pixels * sizeof(float) * row.inputs
+        cdef uint8_t* results = tile.scratch + self.results_at
         cdef int left = tile.left
         while left < tile.right:
             row.count = min(self.run_pixels, tile.right - left)

@@ -6,7 +6,15 @@ from libc.stdint cimport uint8_t
 
 from cvgeom._core.filters.spec cimport FilterSpec
 from cvgeom._core.loops.flags cimport INTER_MAX
-from cvgeom._core.loops.image cimport Image, move_window
+from cvgeom._core.loops.image cimport Image, in_cache_lines, move_window
+
+
+cdef extern from "_core/engines/guards.h" namespace "cvgeom" nogil:
+    const int kGuardBytes
+
+    cppclass Guards:
+        void add(Py_ssize_t at, Py_ssize_t size, Py_ssize_t stride, Py_ssize_t count)
+        void poison(uint8_t* scratch, bint on)
 
 
 # A tile is the piece of the result that one call of Engine.work fills: the pixels [left, right) x
@@ -36,7 +44,8 @@ cdef class Plan:
 
 
 cdef class Engine(Plan):
-    cdef Py_ssize_t scratch_bytes  # Each thread needs this much scratch.
+    cdef Py_ssize_t scratch_bytes  # Each thread needs this much scratch. `reserve` adds to it.
+    cdef Guards guards
     # This estimates the nanoseconds per result pixel. It sets the tile size and the thread count.
     cdef double cost
     cdef int row_step  # The scheduler prefers tile heights that are multiples of this.
@@ -62,6 +71,33 @@ cdef Engine in_sequence(Engine first, Engine second)
 cdef Engine with_margins(
     Engine inner, const Image* inside, const Image* dst, bytes colour, int planes
 )
+
+
+cdef inline Py_ssize_t reserve(Engine engine, Py_ssize_t size) noexcept:
+    """Adds a buffer to the scratch of an engine that is being made, and returns its offset."""
+    return reserve_rows(engine, size, in_cache_lines(size) + kGuardBytes, 1)
+
+
+cdef inline Py_ssize_t row_stride(Py_ssize_t size) noexcept:
+    """Returns an odd number of cache lines, so that rows do not compete for the same cache sets."""
+    return in_cache_lines(size) + kGuardBytes | 64
+
+
+cdef inline Py_ssize_t reserve_rows(
+    Engine engine, Py_ssize_t size, Py_ssize_t stride, Py_ssize_t count
+) noexcept:
+    """Adds `count` buffers, which lie the `row_stride` of their size apart."""
+    cdef Py_ssize_t at = engine.scratch_bytes
+    engine.guards.add(at, size, stride, count)
+    engine.scratch_bytes += stride * count
+    return at
+
+
+cdef inline void work_on(Engine engine, Tile* tile) noexcept nogil:
+    """Has an engine fill a tile. All calls of `work` go through here, for the guards' sake."""
+    engine.guards.poison(tile.scratch, True)
+    engine.work(tile)
+    engine.guards.poison(tile.scratch, False)
 
 
 cdef inline void move_dst(Tile* tile, int left, int top, int width, int height) noexcept nogil:

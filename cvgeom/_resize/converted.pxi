@@ -7,9 +7,9 @@ cimport numpy as cnp
 from libc.stdint cimport uint8_t
 
 from cvgeom._convert.compiled cimport RowConverter, Staged, Weighting
-from cvgeom._core.compiled cimport Engine, Tile, interrupted
+from cvgeom._core.compiled cimport Engine, Tile, interrupted, reserve
 from cvgeom._core.loops.image cimport (
-    Image, clamp, image_of, in_cache_lines, new_vector, pixel_at, pixel_in_whole,
+    Image, clamp, image_of, new_vector, pixel_at, pixel_in_whole,
 )
 from cvgeom._simd.choice cimport active_instruction_set
 
@@ -41,9 +41,8 @@ cdef class ConvertedResize(Staged):
         self.cost += converter.cost * (x.high - x.low) / x.count * min(
             <double>(y.high - y.low) / y.count, <double>y.taps
         )
-        self.ranges_at = in_cache_lines(self.scratch_bytes)
-        self.taps_at = self.ranges_at + 2 * sizeof(double) * converter.channels
-        self.scratch_bytes = self.taps_at + <Py_ssize_t>x.taps * converter.pixel_bytes
+        self.ranges_at = reserve(self, 2 * sizeof(double) * converter.channels)
+        self.taps_at = reserve(self, <Py_ssize_t>x.taps * converter.pixel_bytes)
 
     cdef void finish_run(
         self, Tile* tile, uint8_t* pixels, int left, int y, int count

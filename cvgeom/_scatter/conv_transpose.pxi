@@ -8,7 +8,7 @@ cimport cython
 cimport numpy as cnp
 from libc.string cimport memset
 
-from cvgeom._core.compiled cimport Engine, Tile, interrupted
+from cvgeom._core.compiled cimport Engine, Tile, interrupted, reserve
 from cvgeom._core.loops.image cimport Image, image_of, pixel_at
 
 
@@ -18,14 +18,15 @@ cdef class Upsampler(Engine):
 
     cdef cnp.ndarray memory
     cdef Image kernel
-    cdef Py_ssize_t x_stride, y_stride, x_padding, y_padding, half_scratch
+    cdef Py_ssize_t x_stride, y_stride, x_padding, y_padding, values_at
 
     def __init__(self, cnp.ndarray kernel not None, strides, padding, int channels):
         self.memory, self.kernel = kernel, image_of(kernel)
         (self.y_stride, self.x_stride), (self.y_padding, self.x_padding) = strides, padding
         self.cost = channels * (1 + 0.5 * kernel.size / (self.x_stride * self.y_stride))
-        self.half_scratch = RUN_SAMPLES + <Py_ssize_t>channels * (self.kernel.width + 1)
-        self.scratch_bytes = 16 * self.half_scratch
+        cdef Py_ssize_t size = 8 * (RUN_SAMPLES + <Py_ssize_t>channels * (self.kernel.width + 1))
+        reserve(self, size)
+        self.values_at = reserve(self, size)
 
     cdef void work(self, Tile* tile) noexcept nogil:
         cdef int y, left, count
@@ -39,7 +40,7 @@ cdef class Upsampler(Engine):
     cdef void fill_run(self, Tile* tile, int left, int y, int count) noexcept nogil:
         """Fills `count` pixels of row y. The scratch holds the sums, and then source samples."""
         cdef double* sums = <double*>tile.scratch
-        cdef double* values = sums + self.half_scratch
+        cdef double* values = <double*>(tile.scratch + self.values_at)
         cdef Py_ssize_t channels = tile.dst.channels, stride = self.x_stride, row, tap, j, c
         cdef Py_ssize_t start = left + self.x_padding, end = start + count, top = y + self.y_padding
         cdef Py_ssize_t low = first_reaching(start, self.kernel.width - 1, stride)

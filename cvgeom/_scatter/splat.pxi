@@ -8,7 +8,7 @@ cimport cython
 cimport numpy as cnp
 from cpython.exc cimport PyErr_CheckSignals
 
-from cvgeom._core.compiled cimport Engine, Plan, Tile
+from cvgeom._core.compiled cimport Engine, Plan, Tile, reserve
 from cvgeom._core.loops.image cimport Image, image_of, pixel_at
 from cvgeom._simd.basics cimport prefetch
 
@@ -94,7 +94,7 @@ cdef class SplatPlan(Plan):
 cdef Engine new_averager(tuple arrays, Image sums, Image weights):
     cdef Averager made = Averager.__new__(Averager)
     made.arrays, made.sums, made.weights, made.cost = arrays, sums, weights, 1.5 * sums.channels
-    made.scratch_bytes = 8 * (RUN_SAMPLES + <Py_ssize_t>sums.channels)
+    reserve(made, 8 * (RUN_SAMPLES + <Py_ssize_t>sums.channels))
     return made
 
 

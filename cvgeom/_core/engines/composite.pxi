@@ -16,8 +16,8 @@ cdef class EnginePair(Engine):
     cdef Engine first, second
 
     cdef void work(self, Tile* tile) noexcept nogil:
-        self.first.work(tile)
-        self.second.work(tile)
+        work_on(self.first, tile)
+        work_on(self.second, tile)
 
 
 cdef Engine in_sequence(Engine first, Engine second):
@@ -52,7 +52,7 @@ cdef class Margins(Engine):
                 &part, tile.dst.left + self.left, tile.dst.top + self.top, self.right - self.left,
                 self.bottom - self.top,
             )
-            self.inner.work(&part)
+            work_on(self.inner, &part)
 
     cdef inline void paint(self, const Tile* tile) noexcept nogil:
         """Paints the part of the tile's rows that lies outside the rectangle, in every plane."""

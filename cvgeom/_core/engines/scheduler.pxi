@@ -9,7 +9,7 @@ from cpython.ref cimport PyObject
 from libc.stdint cimport uint8_t
 from libc.stdlib cimport free, malloc
 
-from cvgeom._core.loops.image cimport clamp, in_cache_lines
+from cvgeom._core.loops.image cimport clamp
 from cvgeom._simd.choice cimport active_instruction_set
 
 import sys
@@ -95,7 +95,7 @@ cdef int run_tasks(Task* tasks, Py_ssize_t count, bint threaded) except -1:
         job.raised = <PyObject*>raised
         job.next_signal_check = seconds_now() + SECONDS_BETWEEN_SIGNAL_CHECKS
 
-    job.scratch_stride = in_cache_lines(scratch_bytes)
+    job.scratch_stride = scratch_bytes
     cdef uint8_t on_stack[STACK_BYTES + 64]
     cdef void* on_heap = NULL
     cdef uint8_t* memory = on_stack
@@ -126,7 +126,7 @@ cdef inline void run_uncut(RunningJob* job, const Task* task) noexcept:
     tile.left, tile.top, tile.right, tile.bottom = 0, 0, task.dst.width, task.dst.height
     tile.instruction_set, tile.scratch = job.instruction_set, job.scratch
     tile.job, tile.watches_signals = job, False
-    (<Engine>task.engine).work(&tile)
+    work_on(<Engine>task.engine, &tile)
 
 
 cdef bint on_main_thread() except -1:
@@ -179,7 +179,7 @@ cdef void take_tiles(void* shared, int thread_index) noexcept nogil:
         tile.top = <int>((number - first) // task.tiles_in_row) * task.tile_height
         tile.right = min(tile.left + task.tile_width, tile.dst.width)
         tile.bottom = min(tile.top + task.tile_height, tile.dst.height)
-        (<Engine>task.engine).work(&tile)
+        work_on(<Engine>task.engine, &tile)
 
 
 cdef bint interrupted(Tile* tile) noexcept nogil:

@@ -12,9 +12,9 @@ from libc.stdint cimport int16_t, int32_t, uint8_t
 from libc.string cimport memcpy, memset
 
 from cvgeom._convert.compiled cimport MIN_SUMMED_PIXELS, RowConverter
-from cvgeom._core.compiled cimport Tile, interrupted
+from cvgeom._core.compiled cimport Tile, interrupted, reserve, reserve_rows, row_stride
 from cvgeom._core.loops.image cimport (
-    Image, depth_of, image_of, in_cache_lines, new_vector, pixel_at, prefetch_bytes,
+    Image, depth_of, image_of, new_vector, pixel_at, prefetch_bytes,
 )
 from cvgeom._resize.area.alpha_vertical cimport AlphaStrip, kMostAlphaOutputs, sum_premultiplied
 from cvgeom._resize.area.horizontal cimport HorizontalSum, sum_strip_row
@@ -65,7 +65,8 @@ cdef class AreaResize(ResizeEngine):
     cdef bint doubles
     cdef int channels, pixel_bytes, sum_bytes, panel, chunk
     cdef int strip_rows  # The scratch has space for the sums of this many rows.
-    cdef Py_ssize_t sums_stride, columns_bytes, spare_stride, decoded_at, decoded_stride
+    cdef Py_ssize_t sums_bytes, sums_stride, spare_at, spare_stride, columns_at
+    cdef Py_ssize_t decoded_at, decoded_stride
 
     def __init__(
         self, Axis x not None, Axis y not None, cnp.dtype dtype not None, int channels,
@@ -101,23 +102,24 @@ cdef class AreaResize(ResizeEngine):
             last = i + self.panel - 1
             widest = max(widest, self.x.first[last] + self.x.counts[last] - self.x.first[i])
         widest *= self.channels
-        # An odd number of cache lines keeps a strip's rows from competing for the same cache sets.
-        self.sums_stride = in_cache_lines((widest + 3) * self.sum_bytes) | 64
-        self.strip_rows = 1
-        if self.depth < <Depth>kSimdDepths and not self.doubles and widest <= WIDEST_STRIP:
-            self.strip_rows = kMostStripRows
-            self.columns_bytes = (
-                (widest + 4 + <Py_ssize_t>self.panel * self.channels) * 4 * kMostStripRows
-            )
-            self.spare_stride = in_cache_lines(<Py_ssize_t>self.panel * self.pixel_bytes)
-        self.scratch_bytes = self.strip_rows * (self.sums_stride + self.spare_stride)
-        self.scratch_bytes += self.columns_bytes
+        cdef bint has_strips = (
+            self.depth < <Depth>kSimdDepths and not self.doubles and widest <= WIDEST_STRIP
+        )
+        cdef Py_ssize_t size = <Py_ssize_t>self.panel * self.pixel_bytes
+        self.strip_rows = kMostStripRows if has_strips else 1
+        self.sums_bytes = (widest + 3) * self.sum_bytes
+        self.sums_stride = row_stride(self.sums_bytes)
+        reserve_rows(self, self.sums_bytes, self.sums_stride, self.strip_rows)
+        if has_strips:
+            self.spare_stride = row_stride(size)
+            self.spare_at = reserve_rows(self, size, self.spare_stride, kMostStripRows)
+            size = (widest + 4 + <Py_ssize_t>self.panel * self.channels) * 4 * kMostStripRows
+            self.columns_at = reserve(self, size)
         if self.decoder is not None:
-            self.decoded_at = in_cache_lines(self.scratch_bytes)
             self.decoded_width = max(DECODED_ROW_BYTES // self.pixel_bytes & ~7, 1)
-            self.decoded_stride = 2 * <Py_ssize_t>self.decoded_width * self.pixel_bytes
-            self.decoded_stride = in_cache_lines(self.decoded_stride) | 64
-            self.scratch_bytes = self.decoded_at + DECODED_ROWS * self.decoded_stride
+            size = 2 * <Py_ssize_t>self.decoded_width * self.pixel_bytes
+            self.decoded_stride = row_stride(size)
+            self.decoded_at = reserve_rows(self, size, self.decoded_stride, DECODED_ROWS)
 
     def new_sums(self):
         """Returns the buffer for `add_piece`. The engine must have only one output."""
@@ -188,12 +190,12 @@ cdef class AreaResize(ResizeEngine):
         """Fills `width` pixels in each row of a strip. Returns False if the call is interrupted."""
         cdef const AreaKernels* kernels = area_kernels(tile.instruction_set)
         cdef uint8_t* sums = tile.scratch
-        cdef uint8_t* spare = sums + self.strip_rows * self.sums_stride
+        cdef uint8_t* spare = tile.scratch + self.spare_at
         cdef uint8_t* out = pixel_at(&tile.dst, left, top)
         cdef int present = min(rows, tile.bottom - top), last = left + width - 1, row
         cdef Strip strip
         strip.sums, strip.stride, strip.channels = sums, self.sums_stride, self.channels
-        strip.scratch = <float*>(spare + self.strip_rows * self.spare_stride)
+        strip.scratch = <float*>(tile.scratch + self.columns_at)
         strip.left, strip.chunk = self.x.first[left], self.chunk
         strip.width = self.x.first[last] + self.x.counts[last] - strip.left
         for row in range(present):
@@ -215,7 +217,7 @@ cdef class AreaResize(ResizeEngine):
             # The kernel always writes a full strip, so a short one goes through spare rows.
             for row in range(present, rows):
                 strip.scales[row] = 0
-                memset(sums + row * strip.stride, 0, strip.stride)
+                memset(sums + row * strip.stride, 0, self.sums_bytes)
             kernels.sum_horizontally[<int>self.depth](
                 &strip, &taps, width, spare, self.spare_stride
             )

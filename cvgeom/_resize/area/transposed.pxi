@@ -8,7 +8,7 @@ cimport cython
 from libc.stdint cimport uint8_t
 from libc.stdlib cimport free, malloc
 
-from cvgeom._core.compiled cimport Engine, Tile, run_out_of_memory
+from cvgeom._core.compiled cimport Engine, Tile, run_out_of_memory, work_on
 from cvgeom._core.loops.image cimport Image, move_window
 from cvgeom._moves.compiled cimport transpose_tile
 
@@ -43,7 +43,7 @@ cdef class TransposedResize(ResizeEngine):
             step = whole_tile(tile, src, transposed_src)
             transpose_tile(&step)
             step = whole_tile(tile, transposed_src, transposed_dst)
-            self.inner.work(&step)
+            work_on(self.inner, &step)
             step = whole_tile(tile, transposed_dst, dst)
             transpose_tile(&step)
         else:

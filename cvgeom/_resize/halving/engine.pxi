@@ -6,8 +6,8 @@ cimport cython
 from libc.stdint cimport uint8_t
 
 from cvgeom._convert.compiled cimport RowConverter, decoded_run
-from cvgeom._core.compiled cimport Tile
-from cvgeom._core.loops.image cimport in_cache_lines, pixel_at
+from cvgeom._core.compiled cimport Tile, reserve
+from cvgeom._core.loops.image cimport pixel_at
 from cvgeom._resize.halving.loop cimport HalvedRow, halve_blocks
 
 
@@ -27,8 +27,9 @@ cdef class HalvingResize(ResizeEngine):
     ):
         self.ties_to_even = ties_to_even
         self.x, self.y, self.decoder, self.cost = x, y, decoder, 0.4 * pixel_bytes
-        if decoder is not None:
-            self.scratch_bytes = 2 * in_cache_lines(<Py_ssize_t>(x.high - x.low) * pixel_bytes)
+        if decoder is not None:  # The scratch holds two decoded rows.
+            reserve(self, <Py_ssize_t>(x.high - x.low) * pixel_bytes)
+            reserve(self, <Py_ssize_t>(x.high - x.low) * pixel_bytes)
 
     cdef void resize(self, Tile* tile) noexcept nogil:
         cdef int left = 2 * tile.left, width = min(2 * tile.right, tile.src.width) - left, y, top

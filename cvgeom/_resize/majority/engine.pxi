@@ -12,8 +12,8 @@ from libc.stdint cimport int32_t, int64_t, uint16_t, uint32_t, uint64_t, uint8_t
 from libc.stdlib cimport free
 from libc.string cimport memcpy, memset
 
-from cvgeom._core.compiled cimport Tile, interrupted, run_out_of_memory
-from cvgeom._core.loops.image cimport Image, image_of, in_cache_lines, new_block, pixel_at, start_of
+from cvgeom._core.compiled cimport Tile, interrupted, reserve, run_out_of_memory
+from cvgeom._core.loops.image cimport Image, image_of, new_block, pixel_at, start_of
 from cvgeom._resize.majority.tally cimport Tally, new_tally
 
 from os import urandom
@@ -70,9 +70,9 @@ cdef class MajorityResize(ResizeEngine):
         cdef double voting = min(2 * width / x.count, 1.0) * min(2 * height / y.count, 1.0)
         self.cost = channels * (0.2 + voting * (3 + 0.5 * x.taps * y.taps))
         self.row_step, self.whole_rows = <int>(y.count / height), x.count > 2 * width
-        self.label_at = SCORES_BYTES
-        self.changes_at = self.label_at + in_cache_lines(8 * <Py_ssize_t>ballot.words)
-        self.scratch_bytes = self.changes_at + <Py_ssize_t>width * channels * self.sample_bytes
+        reserve(self, SCORES_BYTES)
+        self.label_at = reserve(self, 8 * <Py_ssize_t>ballot.words)
+        self.changes_at = reserve(self, <Py_ssize_t>width * channels * self.sample_bytes)
         if options is not None:
             self.take_nodata(options.missing_pixel(channels * self.sample_bytes))
             ballot.min_valid = options.min_valid

@@ -44,7 +44,7 @@ cdef inline bint are_equal(const uint64_t* first, const uint64_t* second, int wo
 cdef inline void add_to(
     Tally* tally, const uint64_t* label, int words, int64_t weight
 ) noexcept nogil:
-    """Adds weight to a label. The caller must have reserved a slot for it."""
+    """Adds weight to a label. The caller must have made room for it."""
     cdef uint64_t mixed = tally.seed, before
     cdef int word
     for word in range(words):
@@ -63,7 +63,7 @@ cdef inline void add_to(
     tally.used[count], tally.count = at, count + (before == 0)
 
 
-cdef inline bint reserve(Tally* tally, size_t more) noexcept nogil:
+cdef inline bint make_room(Tally* tally, size_t more) noexcept nogil:
     """Grows the table to take `more` new labels. Returns False if memory has run out."""
     cdef const uint64_t* slot
     cdef Tally old

@@ -3,7 +3,7 @@
 from libc.stdint cimport INT64_MIN, int64_t, uint16_t, uint32_t, uint64_t, uint8_t
 
 from cvgeom._core.compiled cimport Tile, interrupted
-from cvgeom._resize.majority.tally cimport Tally, add_to, are_equal, reserve, used_slot
+from cvgeom._resize.majority.tally cimport Tally, add_to, are_equal, make_room, used_slot
 
 ctypedef fused label_t:
     uint8_t
@@ -67,7 +67,7 @@ cdef inline bint count_votes(
     cdef uint64_t label
     cdef int x, y, start, stop
     cdef bint is_small = <double>local.width * local.height <= <double>VOTES_AT_ONCE
-    if is_small and ballot.samples == 1 and reserve(tally, VOTES_AT_ONCE):
+    if is_small and ballot.samples == 1 and make_room(tally, VOTES_AT_ONCE):
         local_tally = tally[0]
         for y in range(local.height):
             for x in range(local.width):
@@ -80,7 +80,7 @@ cdef inline bint count_votes(
         start = 0
         while start < local.width:
             stop = min(start + <int>VOTES_AT_ONCE, local.width)
-            if not reserve(tally, stop - start):
+            if not make_room(tally, stop - start):
                 return False
             for x in range(start, stop):
                 if ballot.samples == 1:

@@ -10,8 +10,8 @@ from libc.stdint cimport uint16_t, uint8_t
 from libc.string cimport memcpy
 
 from cvgeom._convert.compiled cimport RowConverter, decoded_run
-from cvgeom._core.compiled cimport Engine, Tile
-from cvgeom._core.loops.image cimport Border, border_index, in_cache_lines, pixel_at
+from cvgeom._core.compiled cimport Engine, Tile, reserve_rows, row_stride
+from cvgeom._core.loops.image cimport Border, border_index, pixel_at
 from cvgeom._resize.pyramid.loops cimport NARROW, WIDEN, binomial_pass, reduce_grey_row, sum_size
 from cvgeom._simd.basics cimport copy_few
 
@@ -30,8 +30,9 @@ cdef class PyramidEngine(Engine):
         # This is an upper bound.
         self.sum_bytes = <Py_ssize_t>channels * (4 if sample_bytes <= 2 else 8)
         # The padding is for the border pixels, and for vectors that read past the row.
-        self.buffer_bytes = in_cache_lines((width + 6) * self.sum_bytes + 128)
-        self.scratch_bytes = buffers * self.buffer_bytes
+        cdef Py_ssize_t size = (width + 6) * self.sum_bytes + 128
+        self.buffer_bytes = row_stride(size)
+        reserve_rows(self, size, self.buffer_bytes, buffers)
 
 
 @cython.final

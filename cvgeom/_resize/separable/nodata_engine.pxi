@@ -6,7 +6,7 @@ from libc.stdint cimport int32_t, uint8_t
 
 from cvgeom._convert.compiled cimport Weighting
 from cvgeom._convert.weighting.simd cimport WeightingConstants
-from cvgeom._core.compiled cimport Engine, Tile
+from cvgeom._core.compiled cimport Engine, Tile, work_on
 from cvgeom._core.loops.image cimport pixel_at
 
 
@@ -44,9 +44,9 @@ cdef class NodataResize(SeparableResize):
         self, Engine fallback not None, Weighting weighting not None, Axis x not None,
         Axis y not None,
     ):
+        self.scratch_bytes = fallback.scratch_bytes
         self.configure(x, y, 1, weighting.raw_pixel_bytes, 4)
         self.fallback, self.weighting, self.cost = fallback, weighting, 1
-        self.scratch_bytes = max(self.scratch_bytes, fallback.scratch_bytes)
         self.row.constants, self.row.count, self.row.first = &weighting.constants, x.count, x.first
         self.row.sharing = outputs_sharing(x, self.pixel_bytes)
         self.row.lefts = <const float*>x.weights
@@ -59,7 +59,7 @@ cdef class NodataResize(SeparableResize):
         cdef const uint8_t* rows[2]
         cdef int y
         if not tile.instruction_set:
-            self.fallback.work(tile)
+            work_on(self.fallback, tile)
             return
         for y in range(tile.top, tile.bottom):
             self.move_two_rows(tile, y, rows)

@@ -13,9 +13,9 @@ from libc.stdint cimport INT32_MIN, int32_t, uint8_t
 from libc.string cimport memcpy, memset
 
 from cvgeom._convert.compiled cimport RowConverter
-from cvgeom._core.compiled cimport Tile
+from cvgeom._core.compiled cimport Tile, reserve_rows, row_stride
 from cvgeom._core.loops.image cimport (
-    REPLICATE, Border, border_index, fill_pixels, in_cache_lines, pixel_at, prefetch_bytes,
+    REPLICATE, Border, border_index, fill_pixels, pixel_at, prefetch_bytes,
     start_of,
 )
 from cvgeom._simd.basics cimport copy_few
@@ -38,7 +38,7 @@ cdef class SeparableResize(ResizeEngine):
     cdef bytes colour
     cdef const uint8_t* colour_bytes
     cdef int pixel_bytes, weight_bytes
-    cdef Py_ssize_t slot_bytes, padded_bytes
+    cdef Py_ssize_t ring_at, slot_bytes, padded_at, padded_bytes
     cdef int inner_begin, inner_end  # The taps of these outputs cross no edge.
     cdef bint redoes_edges  # Rows are filtered in place, and their edge outputs are then redone.
 
@@ -53,10 +53,11 @@ cdef class SeparableResize(ResizeEngine):
         self.x, self.y = x, y
         self.pixel_bytes, self.border, self.whole_rows = pixel_bytes, REPLICATE, True
         self.weight_bytes = sum_bytes
-        # An odd number of cache lines keeps the rows from competing for the same cache sets.
-        self.slot_bytes = in_cache_lines(<Py_ssize_t>x.count * channels * sum_bytes + OVERRUN) | 64
-        self.padded_bytes = in_cache_lines(padded_width * pixel_bytes + OVERREAD)
-        self.scratch_bytes = (y.taps + 1) * self.slot_bytes + 2 * self.padded_bytes
+        cdef Py_ssize_t sums_size = <Py_ssize_t>x.count * channels * sum_bytes + OVERRUN
+        cdef Py_ssize_t padded_size = padded_width * pixel_bytes + OVERREAD
+        self.slot_bytes, self.padded_bytes = row_stride(sums_size), row_stride(padded_size)
+        self.ring_at = reserve_rows(self, sums_size, self.slot_bytes, y.taps + 1)
+        self.padded_at = reserve_rows(self, padded_size, self.padded_bytes, 2)
         # Each tile must fill its own ring, so tiles should not be short.
         self.row_step = 2 * y.taps
         self.redoes_edges = False
@@ -143,6 +144,7 @@ cdef class SeparableResize(ResizeEngine):
         cdef int missing[MOST_TAPS + 1]
         cdef int missing_slots[MOST_TAPS + 1]
         cdef const uint8_t* sums[MOST_TAPS]
+        cdef uint8_t* ring = tile.scratch + self.ring_at
         cdef int taps = self.y.taps, y = tile.top, first, tap, slot, count
         cdef VerticalPass vertical = VerticalPass(
             &sums[0], NULL, self.y.capacity, taps, 0, tile.dst.width * tile.dst.channels,
@@ -152,7 +154,7 @@ cdef class SeparableResize(ResizeEngine):
         for slot in range(taps + 1):
             row_in_slot[slot] = INT32_MIN
             # Vectors also compute on what lies past a row, where a leftover denormal would be slow.
-            clear_overrun(tile.scratch + slot * self.slot_bytes + row_bytes)
+            clear_overrun(ring + slot * self.slot_bytes + row_bytes)
         while y < tile.bottom:
             first, count = self.y.first[y], 0
             if taps == 2:  # The compiler needs no division for a literal modulus.
@@ -160,7 +162,7 @@ cdef class SeparableResize(ResizeEngine):
             else:
                 slot = <unsigned int>(first + taps + 1) % <unsigned int>(taps + 1)
             for tap in range(taps):
-                sums[tap] = tile.scratch + slot * self.slot_bytes
+                sums[tap] = ring + slot * self.slot_bytes
                 if row_in_slot[slot] != first + tap:
                     row_in_slot[slot] = missing[count] = first + tap
                     missing_slots[count] = slot
@@ -205,7 +207,7 @@ cdef inline void sum_rows(
     cdef bint crosses_edge = engine.x.before or engine.x.after
     cdef int i
     for i in range(2):
-        sums[i] = tile.scratch + slots[i] * engine.slot_bytes
+        sums[i] = tile.scratch + engine.ring_at + slots[i] * engine.slot_bytes
         if (
             (engine.redoes_edges or not crosses_edge)
             and is_readable_in_place(engine, tile, indices[i])
@@ -237,7 +239,7 @@ cdef inline bint is_readable_in_place(
 
 cdef inline uint8_t* buffer_of(SeparableResize engine, const Tile* tile, int which) noexcept nogil:
     """Returns the address of the first pixel in buffer 0 or 1, after the left border."""
-    cdef uint8_t* buffers = tile.scratch + (engine.y.taps + 1) * engine.slot_bytes
+    cdef uint8_t* buffers = tile.scratch + engine.padded_at
     return buffers + which * engine.padded_bytes + <Py_ssize_t>engine.x.before * engine.pixel_bytes
 
 

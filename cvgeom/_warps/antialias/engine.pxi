@@ -12,11 +12,11 @@ from libc.stdint cimport uint8_t
 from libc.string cimport memcpy, memset
 
 from cvgeom._convert.compiled cimport Weighting
-from cvgeom._core.compiled cimport Engine, Tile, interrupted
+from cvgeom._core.compiled cimport Engine, Tile, interrupted, reserve, reserve_rows, row_stride
 from cvgeom._core.filters.spec cimport CUBIC, LINEAR, FilterSpec, may_overshoot, weight_at
 from cvgeom._core.loops.cache cimport keep
 from cvgeom._core.loops.image cimport (
-    Image, clamp, fill_pixels, in_cache_lines, new_block, pixel_at, real_t, start_of, window_of,
+    Image, clamp, fill_pixels, new_block, pixel_at, real_t, start_of, window_of,
 )
 from cvgeom._simd.basics cimport Depth, kFloat32, kSimdDepths
 from cvgeom._warps.antialias.footprints cimport (
@@ -98,18 +98,16 @@ cdef class AntialiasedWarper(Engine):
         self.overread_pixels = (kColumnsOverrun - 1) // weighting.channels + 1
         self.cost = 30 + 5 * filter.support * filter.support * weighting.channels
         cdef Py_ssize_t size = weighting.pixel_bytes, taps = 2 * filter.support * MAX_SCALE + 8
-        cdef Py_ssize_t row_bytes = in_cache_lines(
-            min(taps, warp.width) * size + 8 * kColumnsOverrun
-        )
-        self.weights_bytes = in_cache_lines(taps * sizeof(double))
-        self.footprints_at = 3 * self.weights_bytes
-        self.sums_at = self.footprints_at + in_cache_lines(sizeof(FootprintBatch))
-        self.results_at = self.sums_at + row_bytes
-        self.encoded_at = self.results_at + in_cache_lines(RUN * size)
-        self.border_at = self.encoded_at + in_cache_lines(RUN * size)
-        self.ranges_at = self.border_at + in_cache_lines(size)
-        self.decoded_at = self.ranges_at + in_cache_lines(2 * sizeof(double) * weighting.channels)
-        self.scratch_bytes = self.decoded_at + DECODED_BYTES + row_bytes
+        cdef Py_ssize_t row_bytes = min(taps, warp.width) * size + 8 * kColumnsOverrun
+        self.weights_bytes = row_stride(taps * sizeof(double))
+        reserve_rows(self, taps * sizeof(double), self.weights_bytes, 3)
+        self.footprints_at = reserve(self, sizeof(FootprintBatch))
+        self.sums_at = reserve(self, row_bytes)
+        self.results_at = reserve(self, RUN * size)
+        self.encoded_at = reserve(self, RUN * size)
+        self.border_at = reserve(self, size)
+        self.ranges_at = reserve(self, 2 * sizeof(double) * weighting.channels)
+        self.decoded_at = reserve(self, DECODED_BYTES + row_bytes)
         return 0
 
     cdef inline const Image* level_of(self, Tile* tile, int level) noexcept nogil:

@@ -8,8 +8,8 @@ cimport numpy as cnp
 from libc.stdint cimport uint8_t
 
 from cvgeom._convert.compiled cimport Weighting
-from cvgeom._core.compiled cimport Engine, Tile
-from cvgeom._core.loops.image cimport Image, image_of, in_cache_lines, pixel_at, real_t
+from cvgeom._core.compiled cimport Engine, Tile, reserve
+from cvgeom._core.loops.image cimport Image, image_of, pixel_at, real_t
 from cvgeom._simd.basics cimport kFloat32
 from cvgeom._warps.antialias.footprints cimport FIRST_LEVEL, LAST_LEVEL, cells_of
 
@@ -47,13 +47,13 @@ cdef class LevelReducer(Engine):
     cdef Weighting weighting
     cdef int side
     cdef bint decodes
-    cdef Py_ssize_t run_bytes
+    cdef Py_ssize_t decoded_at
 
     def __init__(self, Weighting weighting not None, int side, bint decodes):
         self.weighting, self.side, self.decodes = weighting, side, decodes
         self.cost = weighting.cost * 2 * side * side
-        self.run_bytes = in_cache_lines(<Py_ssize_t>RUN_CELLS * side * weighting.pixel_bytes)
-        self.scratch_bytes = 2 * self.run_bytes
+        reserve(self, <Py_ssize_t>RUN_CELLS * side * weighting.pixel_bytes)
+        self.decoded_at = reserve(self, <Py_ssize_t>RUN_CELLS * side * weighting.pixel_bytes)
 
     cdef void work(self, Tile* tile) noexcept nogil:
         cdef int left, count, y
@@ -75,7 +75,7 @@ cdef void reduce_run(
     cdef int side = reducer.side, width = min(count * side, tile.src.width - left * side), row, x
     cdef Py_ssize_t channels = reducer.weighting.channels, i
     cdef real_t* sums = <real_t*>tile.scratch
-    cdef uint8_t* decoded = tile.scratch + reducer.run_bytes
+    cdef uint8_t* decoded = tile.scratch + reducer.decoded_at
     cdef const uint8_t* pixels
     cdef real_t share = <real_t>(1.0 / (side * side)), total
     for i in range(count * side * channels):

@@ -9,9 +9,9 @@ cimport cython
 from libc.stdint cimport INT32_MAX, int32_t, uint8_t
 from libc.string cimport memcpy, memset
 
-from cvgeom._core.compiled cimport Engine, Tile
+from cvgeom._core.compiled cimport Engine, Tile, reserve
 from cvgeom._core.loops.image cimport (
-    REPLICATE, Border, Image, border_index, clamp, fill_pixels, in_cache_lines, pixel_at,
+    REPLICATE, Border, Image, border_index, clamp, fill_pixels, pixel_at,
     pixel_in_whole, start_of,
 )
 from cvgeom._simd.basics cimport copy_few
@@ -110,11 +110,11 @@ cdef class Warper(Engine):
         self.span_pixels = <int>clamp(SPAN_BYTES // self.size, 1, kSpanPixels)
         self.patch_bytes = <Py_ssize_t>self.taps * self.taps * self.size
         self.patch_count = <int>clamp(PATCH_BYTES // self.patch_bytes, 1, self.span_pixels)
-        self.kept_at = in_cache_lines(sizeof(WarpScratch))
-        self.sampled_at = self.kept_at + in_cache_lines(<Py_ssize_t>self.span_pixels * self.size)
         cdef Py_ssize_t sampled = self.patch_count if self.canvas is None else self.span_pixels
-        self.patches_at = self.sampled_at + in_cache_lines(sampled * self.size)
-        self.scratch_bytes = self.patches_at + self.patch_count * self.patch_bytes + kLargeOverread
+        reserve(self, sizeof(WarpScratch))
+        self.kept_at = reserve(self, <Py_ssize_t>self.span_pixels * self.size)
+        self.sampled_at = reserve(self, sampled * self.size)
+        self.patches_at = reserve(self, self.patch_count * self.patch_bytes + kLargeOverread)
 
     cdef inline void start_tile(self, Tile* tile) noexcept nogil:
         cdef WarpScratch* scratch = <WarpScratch*>tile.scratch

@@ -10,9 +10,9 @@ from libc.stdint cimport INT32_MAX, INT32_MIN, int32_t, uint8_t
 from libc.string cimport memcpy, memset
 
 from cvgeom._convert.compiled cimport Weighting
-from cvgeom._core.compiled cimport Engine, Tile
+from cvgeom._core.compiled cimport Engine, Tile, reserve
 from cvgeom._core.loops.image cimport (
-    Border, Image, clamp, fill_pixels, in_cache_lines, pixel_at, pixel_in_whole, prefetch_bytes,
+    Border, Image, clamp, fill_pixels, pixel_at, pixel_in_whole, prefetch_bytes,
     start_of,
 )
 from cvgeom._simd.basics cimport copy_few
@@ -108,13 +108,13 @@ cdef class WeightedWarper(Engine):
         self.frame.largest_offset = INT32_MAX
         self.block_width = <int>clamp(ROW_PATCH_BYTES // (square * self.size), 1, BLOCK_WIDTH)
         self.window_bytes = min(<Py_ssize_t>WINDOW_BYTES, self.size * width * height)
-        self.results_at = in_cache_lines(sizeof(WeightedScratch))
-        self.sampled_at = self.results_at + in_cache_lines(self.block_width * self.size)
-        self.ranges_at = self.sampled_at + in_cache_lines(self.block_width * self.size)
-        self.raw_at = self.ranges_at + in_cache_lines(2 * sizeof(double) * weighting.channels)
-        self.patches_at = self.raw_at + in_cache_lines(self.block_width * square * self.raw_size)
-        self.window_at = self.patches_at + in_cache_lines(self.block_width * square * self.size)
-        self.scratch_bytes = self.window_at + self.window_bytes + kLargeOverread
+        reserve(self, sizeof(WeightedScratch))
+        self.results_at = reserve(self, self.block_width * self.size)
+        self.sampled_at = reserve(self, self.block_width * self.size)
+        self.ranges_at = reserve(self, 2 * sizeof(double) * weighting.channels)
+        self.raw_at = reserve(self, self.block_width * square * self.raw_size)
+        self.patches_at = reserve(self, self.block_width * square * self.size + kLargeOverread)
+        self.window_at = reserve(self, self.window_bytes + kLargeOverread)
 
     cdef void work(self, Tile* tile) noexcept nogil:
         cdef WeightedScratch* scratch = <WeightedScratch*>tile.scratch
