@@ -84,23 +84,49 @@ def weighted(apply, image, alpha=False, nodata=None, min_valid=0.5, linear_light
     return result, np.broadcast_to(weight / sum(range_of(image.dtype)), result.shape)
 
 
-def antialiased_warp(image, matrix, size, weight, radius, border="CONSTANT", colour=0):
-    """Warps by a matrix that maps the result to the source.
+def border_indices(taps, size, border):
+    """Returns the pixel that each tap reads on an axis, or -1 for the constant border."""
+    if border in ("CONSTANT", "REPLICATE"):
+        inside = np.clip(taps, 0, size - 1)
+        return inside if border == "REPLICATE" else np.where(inside == taps, taps, -1)
+    period = {"WRAP": size, "REFLECT": 2 * size, "REFLECT_101": max(2 * size - 2, 1)}[border]
+    return np.pad(np.arange(size), (0, period - size), NUMPY_PADS[border])[taps % period]
 
-    Along each axis of the source, the filter widens by the length of that row of the Jacobian.
+
+def footprint_of(jacobian):
+    """Returns the matrix that takes a filter's two arguments to an offset in the source.
+
+    It is the Jacobian with its singular values raised to 1, unless that is nearly upright.
     """
+    u, scales, v = np.linalg.svd(jacobian)
+    if scales[0] ** 2 <= 1.00002:
+        return np.eye(2)
+    raised = u * np.maximum(scales, 1) @ v
+    lengths = np.hypot(*raised.T)
+    return raised if abs(raised[0] @ raised[1]) > 0.2 * lengths.prod() else np.diag(lengths)
+
+
+def antialiased_warp(image, matrix, size, weight, radius, border="CONSTANT", colour=0):
+    """Warps by a matrix that maps the result to the source."""
     m, samples = np.vstack([matrix, [0, 0, 1]])[:3], np.float64(np.atleast_3d(image))
-    result = np.empty((*size[::-1], samples.shape[2]))
+    height, width, channels = samples.shape
+    padded = np.empty((height + 1, width + 1, channels))
+    padded[...], padded[:-1, :-1] = colour, samples
+    result = np.empty((*size[::-1], channels))
     for y, x in np.ndindex(*size[::-1]):
         divisor = m[2] @ (x, y, 1)
-        position, shares = m[:2] @ (x, y, 1) / divisor, []
-        for axis, length in enumerate(samples.shape[1::-1]):
-            scale = max(np.hypot(*(m[axis, :2] - position[axis] * m[2, :2]) / divisor), 1)
-            reach = int(radius * scale) + 2
-            taps = int(position[axis]) + np.arange(-reach, reach + 1)
-            weights, margin = weight((taps - position[axis]) / scale), np.abs(taps).max()
-            pixels = np.pad(np.arange(length) + 1, margin, NUMPY_PADS[border])[taps + margin]
-            shares.append(np.bincount(pixels, weights, length + 1)[1:] / weights.sum())
-        inside = np.einsum("i,j,ijc->c", shares[1], shares[0], samples)
-        result[y, x] = inside + (1 - shares[0].sum() * shares[1].sum()) * np.float64(colour)
+        position = m[:2] @ (x, y, 1) / divisor
+        footprint = footprint_of((m[:2, :2] - np.outer(position, m[2, :2])) / divisor)
+        reaches = np.int64(radius * np.abs(footprint).sum(axis=1)) + 2
+        xs, ys = (int(at) + np.arange(-n, n + 1) for at, n in zip(position, reaches, strict=True))
+        dx, dy, back = xs - position[0], ys - position[1], np.linalg.inv(footprint)
+        columns, rows = border_indices(xs, width, border), border_indices(ys, height, border)
+        if footprint[0, 1] or footprint[1, 0]:
+            first, second = (weight(row[0] * dx + row[1] * dy[:, None]) for row in back)
+            weights, taps = first * second, padded[np.ix_(rows, columns)]
+        else:  # This is the same, but takes far less memory for a huge footprint.
+            first = np.bincount(columns % (width + 1), weight(back[0, 0] * dx), width + 1)
+            second = np.bincount(rows % (height + 1), weight(back[1, 1] * dy), height + 1)
+            weights, taps = np.outer(second, first), padded
+        result[y, x] = np.tensordot(weights, taps) / weights.sum()
     return result.reshape(*size[::-1], *image.shape[2:])

@@ -15,7 +15,7 @@ from cvgeom._core.filters.spec cimport (
 from cvgeom._core.loops.flags cimport INTER_AREA, INTER_LINEAR, INTER_LINEAR_EXACT, INTER_NEAREST
 from cvgeom._core.loops.image cimport Image, depth_of, needs_doubles, window_of
 from cvgeom._resize.area.alpha_vertical cimport kMostAlphaOutputs, kMostAlphaRows
-from cvgeom._simd.basics cimport Depth, kFloat32, kOpaque, kSimdDepths, kUint8
+from cvgeom._simd.basics cimport Depth, kFloat32, kFloat64, kOpaque, kSimdDepths, kUint8
 
 from cvgeom._core.errors import wrong
 from cvgeom._core.reading.arrays import FLOAT32, FLOAT64, check_interpolated, shape_of
@@ -232,6 +232,8 @@ cdef class ResizePlan(Plan):
             float_tap_limit = MOST_FLOAT_TAPS_OF_UINT8
         self.axis_filters[0] = fit_filter(self.scales[0], self.filter, self.placement)
         self.axis_filters[1] = fit_filter(self.scales[1], self.filter, self.placement)
+        if self.depth in (kFloat32, kFloat64):  # The horizontal pass makes up for this.
+            self.axis_filters[0].total = self.axis_filters[1].total = 0.5
         cdef int longest = max(self.axis_filters[0].max_taps, self.axis_filters[1].max_taps)
         if needs_doubles(self.depth) or longest > float_tap_limit:
             self.weight_types[0] = self.weight_types[1] = FLOAT64_WEIGHTS

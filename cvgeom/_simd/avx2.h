@@ -202,6 +202,11 @@ CVGEOM_INLINE Ints order_twice_packed(Ints v) {
 
 CVGEOM_INLINE Ints bit_xor(Ints a, Ints b) { return _mm256_xor_si256(a, b); }
 
+// Word w becomes word indices[w] of the whole vector.
+CVGEOM_INLINE Floats pick_words(Floats v, Ints indices) {
+  return _mm256_permutevar8x32_ps(v, indices);
+}
+
 // The comparison is false if either side is NaN.
 CVGEOM_INLINE Mask greater(Floats a, Floats b) { return as_ints(_mm256_cmp_ps(a, b, _CMP_GT_OQ)); }
 

@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
+#include <limits>
 
 #if defined(_MSC_VER)
 #include <intrin.h>
@@ -37,6 +38,15 @@ static inline void prefetch(const void* at) {
 #else
   __prefetch(at);
 #endif
+}
+
+// Returns `result`, which was scaled up from `sum`. If only that made it infinite, it returns the
+// largest finite number of its sign instead.
+template <class Real>
+static inline Real saturated(Real result, Real sum) {
+  constexpr Real kLargest = (std::numeric_limits<Real>::max)();
+  if (!(sum <= kLargest && sum >= -kLargest)) return result;
+  return result > kLargest ? kLargest : result < -kLargest ? -kLargest : result;
 }
 
 // Copies from kPart to 2 * kPart bytes, as two parts that may overlap.

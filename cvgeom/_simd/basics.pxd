@@ -9,3 +9,4 @@ cdef extern from "_simd/basics.h" namespace "cvgeom" nogil:
 
     void prefetch(const void* at)
     void copy_few(void* to, const void* source, size_t size)
+    Real saturated[Real](Real result, Real sum)

@@ -206,6 +206,10 @@ CVGEOM_INLINE Ints order_twice_packed(Ints a) { return a; }
 
 CVGEOM_INLINE Ints bit_xor(Ints a, Ints b) { return {veorq_u32(a.v, b.v)}; }
 
+CVGEOM_INLINE Floats pick_words(Floats a, Ints indices) {
+  return as_floats(shuffle(as_ints(a), add(mul(indices, ints(0x04040404)), ints(0x03020100))));
+}
+
 CVGEOM_INLINE Mask greater(Floats a, Floats b) { return {vcgtq_f32(a.v, b.v)}; }
 
 CVGEOM_INLINE Floats load_float16s(const uint16_t* at) {

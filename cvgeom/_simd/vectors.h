@@ -65,6 +65,16 @@ CVGEOM_INLINE Floats load_floats(const void* at) { return as_floats(load(at)); }
 // Interpolates from a to b with one fused multiply-add, as `lerp` in _kernels.pyx does.
 CVGEOM_INLINE Floats lerp(Floats a, Floats b, Floats t) { return fused(t, sub(b, a), a); }
 
+// This is `saturated` of basics.h, on the bits of the magnitudes. A NaN stays what it is.
+CVGEOM_INLINE Floats saturated(Floats result, Floats sum) {
+  const Ints magnitude = bit_and(as_ints(result), ints(INT32_MAX));
+  const Ints limit = max_unsigned(bit_and(as_ints(sum), ints(INT32_MAX)), ints(0x7F7FFFFF));
+  const Mask is_nan = greater(magnitude, ints(0x7F800000));
+  const Ints excess = select(is_nan, ints(0), sub(magnitude, min_unsigned(magnitude, limit)));
+  return as_floats(sub(as_ints(result), excess));
+}
+using cvgeom::saturated;
+
 // A ByteMask is a shuffle mask that is built at compile time. Byte i of each lane comes from byte
 // source(i) of that lane, or is zero for kZero.
 struct ByteMask {

@@ -1,14 +1,13 @@
+from collections.abc import Callable
 from typing import final
 
 from typing_extensions import disjoint_base
 
-from .._convert.compiled import Weighting
 from .._core.compiled import Plan
 from .._core.reading.filters import Filter
 from .._core.types import Array, DType, Shape
 from .._core.versions import Rules
-
-LEVELS: range
+from .pyramid import Level, Pyramid, Window
 
 @disjoint_base
 class Positions: ...
@@ -50,10 +49,11 @@ class Sampling:
 
 @final
 class AntialiasPlan(Plan):
-    @property
-    def weighting(self) -> Weighting: ...
-    def survey(self, rows: range, columns: range) -> dict[int, tuple[range, range]]: ...
-    def over_levels(self, levels: dict[int, tuple[Array, int, int]]) -> AntialiasPlan: ...
+    def survey(self, rows: range, columns: range) -> dict[Level, Window]: ...
+    def pyramid(
+        self, read: Callable[[range, range], Array], most_bytes: int, threaded: bool
+    ) -> Pyramid: ...
+    def over_levels(self, levels: dict[Level, tuple[Array, int, int]]) -> AntialiasPlan: ...
 
 @final
 class WarpPlan(Plan):
@@ -94,7 +94,6 @@ class WarpPlan(Plan):
     ) -> Array: ...
 
 def natural_log(x: float) -> float: ...
-def next_level(weighting: Weighting, pixels: Array, level: int, threaded: bool) -> Array: ...
 def to_fixed_point_map(
     first: Array, second: Array | None, pairs: Array, codes: Array | None, overflowing: int
 ) -> None: ...

@@ -28,7 +28,9 @@ include "weighted/nodata.pxi"
 
 # These widen the filter wherever the warp downscales.
 include "antialias/taps.pxi"
+include "antialias/curves.pxi"
 include "antialias/engine.pxi"
+include "antialias/slanted.pxi"
 include "antialias/pyramid.pxi"
 include "antialias/plan.pxi"
 

@@ -190,3 +190,78 @@ def test_rotate_bound(rng):
     expected = cvgeom.warpAffine(image, matrix, size, antialias=True)
     assert_close(cvgeom.rotateBound(image, 30, 0.3, antialias=True), expected)
     assert expected[20:25, 20:25].std() < image.std() / 3
+
+
+def turned_and_squeezed(degrees, factor, centre, size):
+    """Returns the matrix, from result to source, of a turn that is then squeezed in y."""
+    linear = cvgeom.getRotationMatrix2D((0, 0), degrees, 1)[:, :2] * (1, factor)
+    return np.column_stack([linear, centre - linear @ np.subtract(size, 1) / 2])
+
+
+@pytest.mark.parametrize("mode", [1, *FILTERS], ids=str)
+@pytest.mark.parametrize(("degrees", "factor"), [(45, 8), (-20, 5), (100, 30), (135, 600)])
+def test_the_footprint_follows_the_jacobians_own_axes(degrees, factor, mode):
+    size = (40, 12 if factor < 100 else 1)
+    side = min(20 * factor + 100, 2700)
+    matrix = turned_and_squeezed(degrees, factor, side / 2, size)
+    y, x = np.indices((side, side), np.float32)
+
+    def kept(axis, period):
+        direction = matrix[:, axis] / np.hypot(*matrix[:, axis])
+        wave = np.sin((x * direction[0] + y * direction[1]) * (2 * np.pi / period))
+        return np.abs(warp(np.float32(wave), matrix, size, mode)).max()
+
+    assert kept(0, 8 if factor < 100 else 16) > 0.75
+    assert kept(1, 1.1 * factor) < 0.05
+
+
+def test_a_diagonal_squeeze_counts_though_both_axes_grow(rng):
+    image, matrix = noise(rng, 60, 60), turned_and_squeezed(45, 14, 30, (20, 20)) * [0.1, 0.1, 0]
+    matrix[:, 2] = 20
+    expected = formulas.antialiased_warp(image, matrix, (20, 20), formulas.triangle, 1)
+    assert_close(warp(image, matrix, (20, 20), cvgeom.Linear()), rounded_to(expected, "uint8"))
+    assert np.abs(expected - warp(image, matrix, (20, 20), antialias=False)).max() > 20
+
+
+@pytest.mark.parametrize("border", ["CONSTANT", "REPLICATE", "WRAP"])
+@pytest.mark.parametrize(("shape", "factor"), [((64, 40_000), 5000), ((5, 400_000), 50_000)])
+def test_a_long_thin_footprint_is_not_blurred_sideways(shape, factor, border):
+    rows = np.uint8(np.arange(shape[0]) % 2 * 100 + 50)
+    strip = rows[:, None] + np.uint8(np.arange(shape[1]) // 3 % 2 * 100)
+    matrix, size = np.array([[factor, 0, (factor - 1) / 2], [0, 1, 0]]), (8, shape[0])
+    for result in [
+        warp(strip, matrix, size, 1, border),
+        warp(strip.T, matrix[::-1, [1, 0, 2]], size[::-1], 1, border).T,
+    ]:
+        assert (result[:, 1:-1] == rows[:, None] + 50).all()
+
+
+def test_a_nan_beside_a_slanted_footprint_does_not_count(instruction_set):
+    image, matrix = np.ones((200, 200), np.float32), turned_and_squeezed(45, 20, 100, (40, 3))
+    image[100, 100] = np.nan
+    assert 0 < np.isnan(warp(image, matrix, (40, 3))).sum() <= 6
+
+
+@pytest.mark.parametrize("dtype", ["float32", "float64"])
+@pytest.mark.parametrize("share", [-1, 1, 3e-3])
+def test_the_largest_floats_stay_flat(instruction_set, dtype, share):
+    for channels in 1, 3:
+        flat = np.full((128, 192, channels), np.finfo(dtype).max * share, dtype)
+        results = [cvgeom.resize(flat, (96, 64), interpolation=mode) for mode in (1, 3)]
+        for mode, scale, options in product(FILTERS, (2, 3.3, 32, 90), ({}, {"nodata": np.nan})):
+            for matrix in ROTATION * scale, ROTATION * (1, scale, 1):
+                results.append(warp(flat, matrix, (9, 7), mode, "REFLECT", **options))
+            resize = partial(cvgeom.resize, flat, None, fx=1 / scale, fy=1 / scale, **options)
+            results += [resize(interpolation=mode, antialias=True), resize(interpolation=3)]
+        for result in results:
+            np.testing.assert_allclose(result, flat.flat[0], rtol=1e-5)
+
+
+@pytest.mark.parametrize("border", ["CONSTANT", "WRAP"])
+def test_a_small_result_reads_only_its_part_of_a_large_source(border):
+    """The whole pyramid of this source would take terabytes."""
+    vast = np.broadcast_to(np.full(4_000_000, 200, np.uint8), (4_000_000, 4_000_000))
+    for scale in 40, 300:
+        matrix = ROTATION * (scale, scale, 0 if border == "WRAP" else 1)
+        matrix[:, 2] += 1e6 * (border == "CONSTANT")
+        assert (warp(vast, matrix, (8, 8), 1, border) == 200).all()

@@ -4,7 +4,7 @@ from libc.math cimport isnan
 
 from cvgeom._convert.weighting.simd cimport WeightingMode, kNodata, kPremultiplied, kUnweighted
 from cvgeom._core.loops.image cimport narrow_any, real_t, sample_t
-from cvgeom._simd.basics cimport Depth
+from cvgeom._simd.basics cimport Depth, saturated
 
 
 # The fields of these two mean what they do in WeightingConstants, which simd.h explains. They are
@@ -70,6 +70,10 @@ cdef inline real_t valid_weight(const ScalarConstants* scalar, real_t total) noe
     return <real_t>(0.5 < total < 1.5) if scalar.nodata_weight else total
 
 
+cdef inline real_t mean_of(real_t total, real_t weight) noexcept nogil:
+    return saturated(<real_t>(total / weight), total)
+
+
 cdef inline bint rounds_to_nodata(const NodataValue* value, real_t mean) noexcept nogil:
     return <real_t>value.avoid_low < mean < <real_t>value.avoid_high
 
@@ -88,7 +92,7 @@ cdef inline void encode_pixel(
     cdef bint is_valid = weight > <real_t>scalar.min_weight, would_match = is_valid
     cdef int c
     for c in range(scalar.channels):
-        mean = floats[c] / weight if is_valid else <real_t>scalar.values[c].nodata
+        mean = mean_of(floats[c], weight) if is_valid else <real_t>scalar.values[c].nodata
         would_match &= rounds_to_nodata(scalar.values + c, mean)
         narrow_any(mean, out + c)
     if would_match:
@@ -118,7 +122,7 @@ cdef inline void encode_samples(
         missing = scalar.values[0]
         for i in range(run.begin, run.end):
             weight = valid_weight(&scalar, floats[2 * i + 1])
-            value = floats[2 * i] / weight
+            value = mean_of(floats[2 * i], weight)
             value = beside_nodata(&missing, value) if rounds_to_nodata(&missing, value) else value
             narrow_any(<real_t>(value if weight > min_weight else <real_t>missing.nodata), out + i)
     else:

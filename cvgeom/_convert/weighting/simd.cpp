@@ -96,7 +96,7 @@ CVGEOM_KERNEL int encode(const WeightingConstants* given, const float* in, int c
       weight =
           only(bit_and(greater(weight, floats(0.5f)), greater(floats(1.5f), weight)), floats(1));
     }
-    return mean_of_valid(constants, as_floats(order_packed(even_words(a, b))), weight);
+    return mean_of_valid<T>(constants, as_floats(order_packed(even_words(a, b))), weight);
   });
 }
 

@@ -44,10 +44,11 @@ CVGEOM_INLINE ValidSums blend_valid(const WeightingConstants& constants,
   return {add(sums[0], sums[1]), add(weights[0], weights[1])};
 }
 
-// Divides a sum of valid samples by its weight, ready to be rounded. Too little weight gives
+// Divides a sum of valid samples by its weight, ready to be rounded to T. Too little weight gives
 // nodata, and a result that would round to nodata is moved off it.
+template <class T>
 CVGEOM_INLINE Floats mean_of_valid(const WeightingConstants& constants, Floats sum, Floats weight) {
-  const Floats mean = div(sum, weight);
+  const Floats mean = kIsFloat<T> ? saturated(div(sum, weight), sum) : div(sum, weight);
   const Mask is_near = bit_and(greater(mean, floats(constants.avoid_low)),
                                greater(floats(constants.avoid_high), mean));
   const Mask is_below = greater(floats(constants.nodata), mean);

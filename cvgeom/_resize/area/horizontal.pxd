@@ -1,12 +1,14 @@
 # This is the scalar loop of the area engine's horizontal pass, for every type. It turns one row of
 # sums into output pixels. Its SIMD kernel is sum_horizontally in simd.cpp.
+#
+# For float samples the weights of each pass add up to a half, so that no sum can overflow.
 
 from libc.stdint cimport int32_t, uint8_t
 
 from cvgeom._core.loops.image cimport narrow, real_t, sample_t
 from cvgeom._resize.area.simd cimport ColumnTaps, Strip
 from cvgeom._resize.area.vertical cimport sum_t
-from cvgeom._simd.basics cimport Depth
+from cvgeom._simd.basics cimport Depth, saturated
 
 
 cdef struct HorizontalSum:
@@ -31,6 +33,8 @@ cdef inline void horizontal_sums_as(
                 total += <real_t>pixel[tap * channels + c] * weights[tap]
             if sum_t is int32_t:
                 total *= strip.scales[0]
+            elif sample_t is float or sample_t is double:
+                total = saturated(<real_t>(total * <real_t>4), total)
             narrow(total, out + x * channels + c)
         weights += taps.max_taps
 

@@ -169,6 +169,7 @@ CVGEOM_INLINE void columns_to_rows(const float* columns, Floats scales, int coun
       repeat<kPerWord>([&](int j) {
         group[j] = load_floats(columns + (i + k * kPerWord + j) * kWords);
         if constexpr (kIsByte<T>) group[j] = mul(group[j], scales);
+        if constexpr (kIsFloat<T>) group[j] = saturated(mul(group[j], floats(4)), group[j]);
       });
       v[k] = kIsFloat<T> ? narrow<T>(group) : shuffle(narrow<T>(group), kByRow);
     });

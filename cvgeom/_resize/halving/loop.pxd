@@ -38,7 +38,7 @@ cdef inline void halve_row(const HalvedRow* work, sample_t* out) noexcept nogil:
     cdef const int32_t* counts = work.counts + tile.left
     cdef int count = tile.right - tile.left
     cdef int uncut = 0 if work.is_cut else count - (counts[count - 1] == 1)
-    cdef float mean
+    cdef float mean, quarter = 0.25
     if kernels != NULL and uncut:
         done = kernels.halve(
             tile.dst.depth, tile.dst.channels, work.upper, work.lower, <uint8_t*>out, uncut,
@@ -47,8 +47,9 @@ cdef inline void halve_row(const HalvedRow* work, sample_t* out) noexcept nogil:
     for x in range(done, count):
         right = (counts[x] - 1) * channels
         for i in range(2 * x * channels, (2 * x + 1) * channels):
-            mean = <float>(upper[i] + lower[i]) + <float>(upper[i + right] + lower[i + right])
-            mean *= <float>0.25
+            # Each sample is scaled first, so that the largest floats do not overflow.
+            mean = upper[i] * quarter + lower[i] * quarter
+            mean += upper[i + right] * quarter + lower[i + right] * quarter
             if sample_t is not float:
                 # A mean is a multiple of 1/4, so adding 1/8 makes only the ties round up.
                 mean += <float>(0.125 if x < uncut and not work.ties_to_even else 0)

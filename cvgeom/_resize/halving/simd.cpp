@@ -83,17 +83,19 @@ template <int kChannels>
 CVGEOM_KERNEL int halve_floats(const uint8_t* upper, const uint8_t* lower, uint8_t* out,
                                int count) {
   constexpr int kPixel = kChannels * sizeof(float);
-  const auto mean = [](Floats left, Floats right) { return mul(add(left, right), floats(0.25f)); };
+  const auto quarters = [](Floats a, Floats b) {
+    return add(mul(a, floats(0.25f)), mul(b, floats(0.25f)));
+  };
   ptrdiff_t x = 0;
   for (; (x + kWords) * kPixel + 16 <= count * kPixel; x += kWords) {
     fetch_next_rows<2 * kWords * kPixel>(upper, lower, 2 * x * kPixel);
     Floats results[4];
     if constexpr (kChannels == 1) {
       const auto column_sums = [&](ptrdiff_t i) {
-        return as_ints(add(load_floats(upper + i * kPixel), load_floats(lower + i * kPixel)));
+        return as_ints(quarters(load_floats(upper + i * kPixel), load_floats(lower + i * kPixel)));
       };
       const Ints a = column_sums(2 * x), b = column_sums(2 * x + kWords);
-      const Floats means = mean(as_floats(even_words(a, b)), as_floats(odd_words(a, b)));
+      const Floats means = add(as_floats(even_words(a, b)), as_floats(odd_words(a, b)));
       results[0] = as_floats(order_packed(as_ints(means)));
     } else {
       repeat<4>([&](int j) {
@@ -102,9 +104,9 @@ CVGEOM_KERNEL int halve_floats(const uint8_t* upper, const uint8_t* lower, uint8
             return as_floats(load_lanes(
                 [&](int lane) { return row + (2 * (x + 4 * lane + j) + side) * kPixel; }));
           };
-          return add(pixels(upper), pixels(lower));
+          return quarters(pixels(upper), pixels(lower));
         };
-        results[j] = mean(column_sums(0), column_sums(1));
+        results[j] = add(column_sums(0), column_sums(1));
       });
     }
     store_pixels<float, kChannels>(results, out + x * kPixel);

@@ -45,7 +45,7 @@ CVGEOM_KERNEL void blend(const NodataRow* given) {
     store_row<T>(row.out + start * sizeof(T), count, [&](ptrdiff_t i) {
       return narrow_in_order<T>([&](int k) {
         const ptrdiff_t at = i + k * kWords;
-        return mean_of_valid(constants, load_floats(sums + at), load_floats(weights + at));
+        return mean_of_valid<T>(constants, load_floats(sums + at), load_floats(weights + at));
       });
     });
   }

@@ -1,33 +1,37 @@
 # This is the antialiased warp engine. Each pixel that downscales the source has a filter as wide as
 # its own footprint. The other pixels are left as they are, for the plain engine.
 #
-# The filter widens along the source's axes, so it stays separable: a vertical pass over a rectangle
-# of taps, which is read in place, and then a horizontal pass. Borders are folded into the weights.
-# A very large footprint reads a level of the pyramid instead of the source. The usual pixels are
-# collected in a batch, for which one SIMD kernel does all the work.
+# A separable filter takes a vertical pass over a rectangle of taps, which is read in place, and
+# then a horizontal pass. Borders are folded into the weights. The usual pixels are collected in a
+# batch, for which one SIMD kernel does all the work. slanted.pxi has the footprints that are not
+# separable. A very large footprint reads a level of the pyramid instead of the source.
 
 cimport cython
-from libc.math cimport fabs
+from libc.math cimport fabs, sqrt
 from libc.stdint cimport uint8_t
-from libc.string cimport memcpy, memset
+from libc.string cimport memset
 
 from cvgeom._convert.compiled cimport Weighting
 from cvgeom._core.compiled cimport Engine, Tile, interrupted, reserve, reserve_rows, row_stride
-from cvgeom._core.filters.spec cimport CUBIC, LINEAR, FilterSpec, may_overshoot, weight_at
-from cvgeom._core.loops.cache cimport keep
+from cvgeom._core.filters.spec cimport FilterSpec, may_overshoot
 from cvgeom._core.loops.image cimport (
     Image, clamp, fill_pixels, new_block, pixel_at, real_t, start_of, window_of,
 )
-from cvgeom._simd.basics cimport Depth, kFloat32, kSimdDepths
+from cvgeom._simd.basics cimport Depth, kFloat32, kSimdDepths, saturated
 from cvgeom._warps.antialias.footprints cimport (
-    FARTHEST, LAST_LEVEL, MAX_SCALE, FilterWidth, PixelFootprint, TapRange, cells_of, first_tap,
-    place_footprint,
+    MAX_AREA, MAX_SCALE, PixelFootprint, RowPositions, WidenedFilter, place_on, row_at,
 )
-from cvgeom._warps.antialias.vertical cimport (
-    FootprintBatch, TapRectangle, antialias_kernels, kColumnsOverrun, kMaxBatchPixels,
-    kMaxBatchTaps, sum_columns,
+from cvgeom._warps.antialias.ranges cimport (
+    FARTHEST, FilterWidth, TapRange, cells_of, first_tap, in_first_period,
 )
-from cvgeom._warps.antialias.weights cimport TABLE_STEPS, FilterCurve, WeightTotals, weigh_cells
+from cvgeom._warps.antialias.simd cimport (
+    FootprintBatch, Slant, TapRectangle, antialias_kernels, kColumnsOverrun, kMaxBatchPixels,
+    kMaxBatchTaps, slanted_kernels,
+)
+from cvgeom._warps.antialias.vertical cimport sum_columns
+from cvgeom._warps.antialias.weights cimport (
+    FilterCurve, WeightTotals, has_slanted_kernel, weigh_cells,
+)
 
 cdef enum:
     # A block is this wide, and the pixels of its row are encoded together.
@@ -40,21 +44,6 @@ cdef enum:
 cdef struct CellRanges:
     int starts[2]  # They count from the start of the level's window.
     int counts[2]
-
-cdef dict distance_tables = {}
-
-
-cdef bytes table_by_distance(FilterSpec filter):
-    """Returns the filter's weights by distance, with TABLE_STEPS entries to a pixel."""
-    cdef int rows = filter.support * <int>TABLE_STEPS + 2, row
-    key = <size_t>filter.weight, filter.parameter
-    cdef bytes table = distance_tables.get(key)
-    if table is None:
-        table = new_block(rows * sizeof(double))
-        for row in range(rows):
-            (<double*>start_of(table))[row] = weight_at(filter, <double>row / <double>TABLE_STEPS)
-        keep(distance_tables, key, table)
-    return table
 
 
 @cython.final
@@ -75,39 +64,55 @@ cdef class AntialiasedWarper(Engine):
     cdef bytes colour, table
     cdef const uint8_t* colour_bytes
     cdef dict arrays  # These keep the levels alive.
-    cdef Image levels[LAST_LEVEL + 1]
+    cdef bytes level_table
+    cdef const Image* levels  # The index is a `level_number`.
     cdef Py_ssize_t weights_bytes, footprints_at, sums_at, results_at, border_at, ranges_at
     cdef Py_ssize_t encoded_at, decoded_at
+    cdef Py_ssize_t totals_at, gathered_at  # These are for slanted footprints.
 
     cdef int configure(
-        self, const WarpGeometry* warp, FilterSpec filter, bytes colour, Canvas canvas,
-        Weighting weighting, dict levels,
+        self, const WarpGeometry* warp, FilterSpec filter, dict levels, double longest
     ) except -1:
-        self.warp, self.weighting, self.curve.filter, self.row_step = warp[0], weighting, filter, 16
-        self.colour, self.colour_bytes, self.arrays = colour, start_of(colour), levels
-        self.canvas = canvas
-        for number, (cells, left, top) in levels.items():
-            self.levels[<int>number] = window_of(cells, left, top)
-        if filter.kind not in (LINEAR, CUBIC):
-            self.table = table_by_distance(filter)
-            self.curve.table = <const double*>start_of(self.table)
+        """Completes an engine that has its weighting, colour and canvas.
+
+        `longest` bounds the squared scale of its pixels.
+        """
+        cdef Weighting weighting = self.weighting
+        self.warp, self.row_step = warp[0], 16
+        self.colour_bytes = start_of(self.colour)
+        if levels:
+            self.take_levels(levels)
+        self.table = prepare_curve(filter, &self.curve)
         self.can_batch = (
             weighting.is_plain and weighting.raw_depth < <Depth>kSimdDepths
-            and weighting.channels <= 4 and self.curve.table == NULL
+            and weighting.channels <= 4 and has_slanted_kernel(&self.curve)
         )
         self.overread_pixels = (kColumnsOverrun - 1) // weighting.channels + 1
-        self.cost = 30 + 5 * filter.support * filter.support * weighting.channels
-        cdef Py_ssize_t size = weighting.pixel_bytes, taps = 2 * filter.support * MAX_SCALE + 8
-        cdef Py_ssize_t row_bytes = min(taps, warp.width) * size + 8 * kColumnsOverrun
+        cdef double area = 4 * filter.support * filter.support * min(longest, <double>MAX_AREA)
+        self.cost = 30 + 0.2 * area * weighting.channels
+        # A slanted footprint's box may be half as wide again as its length.
+        cdef double scale = min(sqrt(longest) + 1, <double>MAX_SCALE + 1)
+        cdef Py_ssize_t size = weighting.pixel_bytes, taps = <int>(3 * filter.support * scale) + 8
+        cdef Py_ssize_t row_bytes = taps * size + 8 * kColumnsOverrun
         self.weights_bytes = row_stride(taps * sizeof(double))
         reserve_rows(self, taps * sizeof(double), self.weights_bytes, 3)
-        self.footprints_at = reserve(self, sizeof(FootprintBatch))
+        self.footprints_at = reserve(self, 2 * sizeof(FootprintBatch))
         self.sums_at = reserve(self, row_bytes)
         self.results_at = reserve(self, RUN * size)
         self.encoded_at = reserve(self, RUN * size)
         self.border_at = reserve(self, size)
         self.ranges_at = reserve(self, 2 * sizeof(double) * weighting.channels)
         self.decoded_at = reserve(self, DECODED_BYTES + row_bytes)
+        self.totals_at = reserve(self, row_bytes)
+        self.gathered_at = reserve(self, row_bytes)
+        return 0
+
+    cdef int take_levels(self, dict levels) except -1:
+        self.arrays, self.level_table = levels, new_block(LEVELS * LEVELS * sizeof(Image))
+        cdef Image* table = <Image*>start_of(self.level_table)
+        for (x_level, y_level), (cells, left, top) in levels.items():
+            table[<int>x_level * <int>LEVELS + <int>y_level] = window_of(cells, left, top)
+        self.levels = table
         return 0
 
     cdef inline const Image* level_of(self, Tile* tile, int level) noexcept nogil:
@@ -116,11 +121,12 @@ cdef class AntialiasedWarper(Engine):
     cdef void work(self, Tile* tile) noexcept nogil:
         # The tile is done in narrow blocks, so that each row finds most of its source in the cache,
         # where the row above left it.
-        cdef int left = tile.left, y
-        cdef FootprintBatch* batch = <FootprintBatch*>(tile.scratch + self.footprints_at)
-        memset(batch, 0, sizeof(FootprintBatch))
-        batch.channels, batch.stride = self.weighting.channels, tile.src.stride
-        batch.is_cubic, batch.a = self.curve.filter.kind == CUBIC, self.curve.filter.parameter
+        cdef int left = tile.left, y, i
+        cdef FootprintBatch* batches = self.batches_in(tile)
+        memset(batches, 0, 2 * sizeof(FootprintBatch))
+        for i in range(2):
+            batches[i].channels, batches[i].stride = self.weighting.channels, tile.src.stride
+            batches[i].curve = &self.curve.floats
         while left < tile.right:
             for y in range(tile.top, tile.bottom):
                 self.fill_run(tile, left, y, min(<int>RUN, tile.right - left))
@@ -129,8 +135,9 @@ cdef class AntialiasedWarper(Engine):
             left += RUN
 
     cdef void fill_run(self, Tile* tile, int left, int y, int count) noexcept nogil:
-        cdef FootprintBatch* batch = <FootprintBatch*>(tile.scratch + self.footprints_at)
-        cdef WidenedFilter last = no_filter()
+        cdef FootprintBatch* batches = self.batches_in(tile)
+        cdef int depth = <int>self.weighting.raw_depth
+        cdef LastFilter last = no_filter()
         cdef PixelOutcome outcomes[RUN]
         cdef PixelTaps taps
         cdef uint8_t* out = pixel_at(&tile.dst, left, y)
@@ -138,25 +145,36 @@ cdef class AntialiasedWarper(Engine):
         cdef const uint8_t* colour = self.colour_bytes
         cdef bint has_kernel = self.can_batch and tile.instruction_set
         cdef int x = tile.dst.left + left, i = 0, listed, k
-        batch.count, y = 0, tile.dst.top + y
+        batches[0].count, batches[1].count, y = 0, 0, tile.dst.top + y
         while i < count:
             outcomes[i] = find_pixel_taps(&self.warp, x + i, y, &last, &taps)
             result, listed = self.result_of(tile, i), 0
-            if has_kernel and outcomes[i] == FILTERED:
-                listed = self.add_to_batch(tile, &last, x + i, y, count - i, <float*>result)
-            for k in range(listed):
-                outcomes[i + k] = FILTERED
+            if has_kernel and outcomes[i] == FILTERED and taps.filter == &last.whole:
+                listed = self.add_to_batch(tile, taps.filter, x + i, y, count - i, <float*>result)
+            elif outcomes[i] == BORDER_COLOUR and self.warp.m[6] == self.warp.m[7] == 0:
+                listed = count_outside(&self.warp, taps.filter, x + i, y, count - i)
+            for k in range(1, listed):
+                outcomes[i + k] = outcomes[i]
             if outcomes[i] == FILTERED and not listed:
                 if self.warp.backdrop == BLENDED:
                     colour = out + <Py_ssize_t>i * tile.dst.pixel_bytes
                 if self.weighting.depth == kFloat32:
-                    filter_pixel(self, tile, &taps, colour, <float*>result)
+                    outcomes[i] = filter_pixel(self, tile, &taps, colour, <float*>result)
                 else:
-                    filter_pixel(self, tile, &taps, colour, <double*>result)
+                    outcomes[i] = filter_pixel(self, tile, &taps, colour, <double*>result)
+                if <double>taps.x.taps * taps.y.taps * tile.dst.channels > 1e5:
+                    if interrupted(tile):
+                        return
             i += max(listed, 1)
-        if batch.count:
-            antialias_kernels(tile.instruction_set).filter[<int>self.weighting.raw_depth](batch)
+        if batches[0].count:
+            antialias_kernels(tile.instruction_set).filter[depth](batches)
+        if batches[1].count:
+            slanted_kernels(tile.instruction_set).filter[depth](batches + 1)
         self.write_run(tile, outcomes, count, out)
+
+    cdef inline FootprintBatch* batches_in(self, Tile* tile) noexcept nogil:
+        """Returns the batch of separable pixels, which that of slanted ones follows."""
+        return <FootprintBatch*>(tile.scratch + self.footprints_at)
 
     cdef inline uint8_t* result_of(self, Tile* tile, Py_ssize_t i) noexcept nogil:
         return tile.scratch + self.results_at + i * self.weighting.pixel_bytes
@@ -192,30 +210,42 @@ cdef class AntialiasedWarper(Engine):
         cannot read in place.
         """
         cdef FilterWidth x_width = given.x, y_width = given.y
-        if given.level or max(x_width.taps, y_width.taps) > kMaxBatchTaps:
+        cdef bint is_slanted = given.is_slanted
+        cdef Slant slant
+        if is_slanted:
+            slant = slant_of(given)
+        elif self.curve.table:
+            return 0
+        if level_number(given) or (
+            given.span if is_slanted else max(x_width.taps, y_width.taps)
+        ) > kMaxBatchTaps:
             return 0
         most = most if self.warp.m[6] == self.warp.m[7] == 0 else 1
-        cdef FootprintBatch* batch = <FootprintBatch*>(tile.scratch + self.footprints_at)
+        cdef FootprintBatch* batch = self.batches_in(tile) + is_slanted
         cdef Image image = tile.src
         cdef int low_x = image.left, low_y = image.top
         cdef int right = min(low_x + image.width - self.overread_pixels, self.warp.width)
         cdef int high_x = right - x_width.taps
         cdef int high_y = self.warp.height - y_width.taps, at = batch.count, i = 0, left, top
-        cdef double m[9]
+        cdef RowPositions row = row_at(self.warp.m, x, y)
         cdef PixelFootprint footprint
-        memcpy(m, self.warp.m, sizeof(m))
         while i < most:
-            place_footprint(m, x + i, y, &footprint)
+            place_on(&row, x + i, &footprint)
             if not fabs(footprint.x) + fabs(footprint.y) < <double>FARTHEST:
                 break
             left, top = first_tap(footprint.x, &x_width), first_tap(footprint.y, &y_width)
+            batch.distances[0][at] = <float>((left - footprint.x) * x_width.step)
+            batch.distances[1][at] = <float>((top - footprint.y) * y_width.step)
             if not (low_x <= left <= high_x and low_y <= top <= high_y):
-                break
+                left = in_first_period(left, self.warp.width, self.warp.border)
+                top = in_first_period(top, self.warp.height, self.warp.border)
+                if not (low_x <= left <= high_x and low_y <= top <= high_y):
+                    break
             batch.corners[at] = pixel_at(&image, left - low_x, top - low_y)
             batch.results[at] = result + i * image.channels
             batch.taps[0][at], batch.taps[1][at] = x_width.taps, y_width.taps
-            batch.distances[0][at] = <float>((left - footprint.x) * x_width.step)
-            batch.distances[1][at] = <float>((top - footprint.y) * y_width.step)
+            if is_slanted:
+                batch.slants[at] = slant
             batch.steps[0][at], batch.steps[1][at] = <float>x_width.step, <float>y_width.step
             at, i = at + 1, i + 1
         batch.count = at
@@ -283,6 +313,31 @@ cdef class AntialiasedWarper(Engine):
                 return
 
 
+cdef inline int count_outside(
+    const WarpGeometry* warp, const WidenedFilter* filter, int x, int y, int most
+) noexcept nogil:
+    """Counts the pixels of an affine warp, from (x, y) on, whose taps are all well outside."""
+    cdef double x_reach = (filter.x.half + 2) / filter.x.cells_per_pixel + warp.width / 2.0
+    cdef double y_reach = (filter.y.half + 2) / filter.y.cells_per_pixel + warp.height / 2.0
+    cdef RowPositions row = row_at(warp.m, x, y)
+    cdef PixelFootprint at
+    cdef int i
+    for i in range(most):
+        place_on(&row, x + i, &at)
+        if fabs(at.x - warp.width / 2.0) < x_reach and fabs(at.y - warp.height / 2.0) < y_reach:
+            return i
+    return most
+
+
+cdef inline Slant slant_of(const WidenedFilter* filter) noexcept nogil:
+    cdef Slant slant
+    slant.back[0], slant.back[1] = <float>filter.back.a, <float>filter.back.b
+    slant.back[2], slant.back[3] = <float>filter.back.c, <float>filter.back.d
+    slant.slope, slant.half_span = <float>filter.slope, <float>filter.half_span
+    slant.gain, slant.span = <float>filter.gain, filter.span
+    return slant
+
+
 cdef inline CellRanges cell_ranges_of(
     const TapRange* tap_range, int cells, int window_start
 ) noexcept nogil:
@@ -295,29 +350,41 @@ cdef inline CellRanges cell_ranges_of(
     return ranges
 
 
-cdef inline void filter_pixel(
+cdef inline PixelOutcome filter_pixel(
     AntialiasedWarper engine, Tile* tile, const PixelTaps* taps, const uint8_t* colour,
     real_t* result,
 ) noexcept nogil:
-    """Computes one pixel, as decoded floats. This is the scalar loop of the kernel `filter`."""
+    """Computes one pixel as decoded floats, unless it turns out to read nothing of the source."""
+    if taps.filter.is_slanted:
+        return filter_slanted(engine, tile, taps, colour, result)
+    filter_separably(engine, tile, taps, colour, result)
+    return FILTERED
+
+
+cdef inline void filter_separably(
+    AntialiasedWarper engine, Tile* tile, const PixelTaps* taps, const uint8_t* colour,
+    real_t* result,
+) noexcept nogil:
+    """This is the scalar loop of the kernel `filter`."""
     cdef real_t* x_weights = <real_t*>tile.scratch
     cdef real_t* y_weights = <real_t*>(tile.scratch + engine.weights_bytes)
     cdef real_t* unfolded = <real_t*>(tile.scratch + 2 * engine.weights_bytes)
     cdef real_t* sums = <real_t*>(tile.scratch + engine.sums_at)
     cdef real_t* border = <real_t*>(tile.scratch + engine.border_at)
-    cdef int level = taps.level, channels = engine.weighting.channels, i, j, c
+    cdef int level = level_number(taps.filter), channels = engine.weighting.channels, i, j, c
+    cdef int x_level = taps.filter.x.level, y_level = taps.filter.y.level
     cdef WeightTotals x = weigh_cells(
-        &engine.curve, &taps.x, level, engine.warp.width, engine.warp.border, x_weights, unfolded
+        &engine.curve, &taps.x, x_level, engine.warp.width, engine.warp.border, x_weights, unfolded
     )
     cdef WeightTotals y = weigh_cells(
-        &engine.curve, &taps.y, level, engine.warp.height, engine.warp.border, y_weights, unfolded
+        &engine.curve, &taps.y, y_level, engine.warp.height, engine.warp.border, y_weights, unfolded
     )
     cdef const Image* cells = engine.level_of(tile, level)
     cdef CellRanges x_cells = cell_ranges_of(
-        &taps.x, cells_of(engine.warp.width, level), cells.left
+        &taps.x, cells_of(engine.warp.width, x_level), cells.left
     )
     cdef CellRanges y_cells = cell_ranges_of(
-        &taps.y, cells_of(engine.warp.height, level), cells.top
+        &taps.y, cells_of(engine.warp.height, y_level), cells.top
     )
     cdef TapRectangle rectangle
     for i in range(1 + (x_cells.counts[1] > 0)):
@@ -328,16 +395,16 @@ cdef inline void filter_pixel(
                 tile, level, x_cells.starts[i], y_cells.starts[j], x_cells.counts[i], &rectangle
             )
     cdef real_t reciprocal = <real_t>1 / (<real_t>x.all * <real_t>y.all), total
-    cdef real_t outside = <real_t>(x.all * y.all - x.inside * y.inside) * reciprocal
+    cdef real_t outside = <real_t>(x.all * y.all - x.inside * y.inside)
+    if outside:
+        engine.weighting.decode(0, colour, <uint8_t*>border, 1)
     for c in range(channels):
         total = 0
         for i in range(taps.x.count):
             total += sums[i * channels + c] * x_weights[i]
-        result[c] = total * reciprocal
-    if outside:
-        engine.weighting.decode(0, colour, <uint8_t*>border, 1)
-        for c in range(channels):
-            result[c] += border[c] * outside
+        if outside:
+            total += border[c] * outside
+        result[c] = saturated(<real_t>(total * reciprocal), total)
     if may_overshoot(engine.curve.filter) and not engine.weighting.is_plain:
         if engine.weighting.next_weak(0, <uint8_t*>result, 0, 1) == 0:
             engine.clamp_overshoot(tile, level, x_cells, y_cells, outside != 0, <uint8_t*>result)

@@ -3,19 +3,24 @@
 
 cimport cython
 cimport numpy as cnp
-from libc.math cimport INFINITY, fabs, isfinite
+from libc.math cimport INFINITY
 from libc.string cimport memcpy
 
 from cvgeom._convert.compiled cimport Weighting, weighting_for
 from cvgeom._core.compiled cimport Engine, Plan
 from cvgeom._core.filters.spec cimport FilterSpec
-from cvgeom._core.loops.image cimport Image, image_of
+from cvgeom._core.loops.image cimport Image
 from cvgeom._core.reading.compiled cimport Size
-from cvgeom._warps.antialias.footprints cimport (
-    PixelFootprint, choose_level, downscales_at, is_downscaling,
-)
+from cvgeom._warps.antialias.footprints cimport PixelFootprint, downscales_at
 from cvgeom._warps.positions.points cimport Run
 from cvgeom._warps.positions.spans cimport Points, kNowhere
+
+from functools import partial
+
+from cvgeom._warps.pyramid import Pyramid, window_in
+
+cdef enum:
+    PIECE_BYTES = 1 << 27  # In memory, the pyramid is made from pieces of about this size.
 
 
 @cython.final
@@ -44,61 +49,47 @@ cdef class NotDownscaled(Positions):
                 out.x[i], out.y[i], out.x_fraction[i], out.y_fraction[i] = kNowhere, 0, 0, 0
 
 
-cdef PixelFootprint bound_scales(const double* m, int width, int height) noexcept:
-    """Returns upper bounds on all pixels' squared scales, which are infinite at a horizon.
-
-    A scale is the length of a linear function over the square of another. So the numerator is
-    largest in a corner of the result, and the denominator is least in one.
-    """
-    cdef PixelFootprint bound = PixelFootprint(0, 0, 0, 0), footprint
-    cdef double divisors[4]
-    cdef double least = INFINITY, x, y, factor
-    cdef int corner
-    for corner in range(4):
-        x, y = (corner & 1) * (width - 1), (corner >> 1) * (height - 1)
-        divisors[corner] = m[6] * x + (m[7] * y + m[8])
-        least = min(least, fabs(divisors[corner]))
-    for corner in range(4):
-        downscales_at(m, (corner & 1) * (width - 1), (corner >> 1) * (height - 1), &footprint)
-        factor = divisors[corner] / least
-        if not (factor * divisors[0] > 0 and isfinite(footprint.x_scale + footprint.y_scale)):
-            return PixelFootprint(0, 0, INFINITY, INFINITY)
-        factor *= factor
-        bound.x_scale = max(bound.x_scale, footprint.x_scale * factor * factor)
-        bound.y_scale = max(bound.y_scale, footprint.y_scale * factor * factor)
-    return bound
-
-
 cdef bint may_downscale(const double* m, Size size) noexcept:
-    cdef PixelFootprint bound = bound_scales(m, <int>size.width, <int>size.height)
-    return is_downscaling(max(bound.x_scale, bound.y_scale))
+    """Returns whether some pixel may downscale the source. It is exact for an affine matrix."""
+    cdef PixelFootprint footprint
+    if m[6] == m[7] == 0:
+        return downscales_at(m, 0, 0, &footprint)
+    return longest_footprint(m, 0, 0, <int>size.width, <int>size.height) > 1
 
 
 @cython.final
 cdef class AntialiasPlan(Plan):
     """The plan for the pixels of a warp that downscale the source.
 
-    Its engine leaves the other pixels as they are. Given the whole source, it builds the pyramid
-    itself. For a window of the source, see `over_levels`.
+    Its engine leaves the other pixels as they are. Given the whole source, it builds what it needs
+    of the pyramid itself. For a window of the source, see `over_levels`.
     """
 
     cdef WarpGeometry warp
     cdef FilterSpec filter
     cdef bytes colour
     cdef Canvas canvas
-    cdef readonly Weighting weighting
+    cdef Weighting weighting
     cdef bint is_everywhere  # It leaves no pixel to the plain engine.
-    cdef bint needs_levels
+    cdef cnp.dtype dtype
     cdef dict levels  # If this is None, the levels are built from the engine's source.
 
     def survey(self, rows, columns):
         """Returns the rows and columns of each level that these ranges of the result read."""
-        return survey_levels(&self.warp, columns.start, rows.start, columns.stop, rows.stop)
+        return survey_levels(&self.warp, columns.start, rows.start, columns.stop, rows.stop, True)
+
+    def pyramid(self, read, Py_ssize_t most_bytes, bint threaded):
+        """Returns the Pyramid of the source whose windows read(rows, columns) gives."""
+        cdef Weighting weighting = self.weighting
+        return Pyramid(
+            (self.warp.height, self.warp.width), read, partial(reduced, weighting, threaded),
+            (weighting.raw_pixel_bytes, weighting.pixel_bytes), most_bytes,
+        )
 
     def over_levels(self, dict levels not None):
         """Returns a copy of the plan that reads these windows of the pyramid.
 
-        `levels` has a tuple (cells, left, top) for each level above 0 that `survey` named.
+        `levels` has a tuple (cells, left, top) for each level but (0, 0) that `survey` named.
         """
         cdef AntialiasPlan plan = AntialiasPlan.__new__(AntialiasPlan)
         plan.warp, plan.filter, plan.colour = self.warp, self.filter, self.colour
@@ -106,17 +97,26 @@ cdef class AntialiasPlan(Plan):
         return plan
 
     cdef Engine engine(self, const Image* src, const Image* dst):
-        cdef dict levels = self.build_levels(src[0]) if self.levels is None else self.levels
+        cdef int right = dst.left + dst.width, bottom = dst.top + dst.height
+        cdef double longest = longest_footprint(self.warp.m, dst.left, dst.top, right, bottom)
+        cdef dict levels = self.levels
+        if levels is None and may_need_levels(longest):
+            needs = survey_levels(&self.warp, dst.left, dst.top, right, bottom, False)
+            read = partial(window_in, array_of(src, self.dtype))
+            levels = self.pyramid(read, PIECE_BYTES, True).windows(needs)
         cdef AntialiasedWarper made = AntialiasedWarper.__new__(AntialiasedWarper)
-        made.configure(&self.warp, self.filter, self.colour, self.canvas, self.weighting, levels)
+        made.canvas, made.colour, made.weighting = self.canvas, self.colour, self.weighting
+        made.configure(&self.warp, self.filter, levels or {}, longest)
         return made
 
-    cdef dict build_levels(self, Image below):
-        levels = {}
-        for level in LEVELS if self.needs_levels else ():
-            cells = reduced(self.weighting, &below, level, True)
-            levels[level], below = (cells, 0, 0), image_of(cells)
-        return levels
+
+cdef cnp.ndarray array_of(const Image* image, cnp.dtype dtype):
+    """Returns a view of an image, which does not keep its memory alive."""
+    cdef cnp.npy_intp shape[3]
+    cdef cnp.npy_intp strides[3]
+    shape = [image.height, image.width, image.channels]
+    strides = [image.stride, image.pixel_bytes, dtype.itemsize]
+    return cnp.PyArray_New(cnp.ndarray, 3, shape, dtype.type_num, strides, image.data, 0, 0, None)
 
 
 cdef AntialiasPlan plan_antialiasing(
@@ -124,17 +124,15 @@ cdef AntialiasPlan plan_antialiasing(
     Sampling sampling, bytes colour, Canvas canvas, options,
 ):
     """Returns the plan for a source of this width and height, or None if no pixel downscales."""
-    cdef PixelFootprint bound = bound_scales(m, <int>size.width, <int>size.height)
-    if not is_downscaling(max(bound.x_scale, bound.y_scale)):
+    if not may_downscale(m, size):
         return None
     cdef AntialiasPlan plan = AntialiasPlan.__new__(AntialiasPlan)
-    plan.is_everywhere = m[6] == m[7] == 0 and bound.x_scale + bound.y_scale < INFINITY
-    # The bound gets a margin, since a pixel's own scales are rounded in another way.
-    bound.x_scale, bound.y_scale = 1.001 * bound.x_scale, 1.001 * bound.y_scale
-    plan.needs_levels = choose_level(&bound) > 0
+    plan.is_everywhere = m[6] == m[7] == 0 and (
+        longest_footprint(m, 0, 0, <int>size.width, <int>size.height) < INFINITY
+    )
     memcpy(plan.warp.m, m, sizeof(plan.warp.m))
     plan.warp.width, plan.warp.height, plan.warp.support = width, height, sampling.filter.support
     plan.warp.border, plan.warp.backdrop = sampling.border, sampling.backdrop
-    plan.filter, plan.colour, plan.canvas = sampling.filter, colour, canvas
-    plan.weighting = weighting_for(options, dtype, channels, width)
+    plan.filter, plan.colour, plan.canvas, plan.dtype = sampling.filter, colour, canvas, dtype
+    plan.weighting = weighting_for(options, dtype, channels, 256)
     return plan

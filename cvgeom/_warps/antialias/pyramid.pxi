@@ -1,4 +1,4 @@
-# The pyramid bounds the cost of an antialiased warp. A cell of level n covers 2^n x 2^n pixels.
+# This engine makes a level of the pyramid from a finer one. _warps/pyramid.py says which.
 #
 # A cell is the sum of its decoded pixels, divided by the area of a whole cell. So a cell that the
 # edge cuts is fainter, and every level is made from the one before in the same way.
@@ -11,49 +11,43 @@ from cvgeom._convert.compiled cimport Weighting
 from cvgeom._core.compiled cimport Engine, Tile, reserve
 from cvgeom._core.loops.image cimport Image, image_of, pixel_at, real_t
 from cvgeom._simd.basics cimport kFloat32
-from cvgeom._warps.antialias.footprints cimport FIRST_LEVEL, LAST_LEVEL, cells_of
+from cvgeom._warps.antialias.ranges cimport cells_of
 
 from cvgeom._core.reading.arrays import allocate
 
-LEVELS = range(FIRST_LEVEL, LAST_LEVEL + 1)
-
 cdef enum:
-    RUN_CELLS = 32
+    RUN_PIXELS = 256
 
 
-def next_level(Weighting weighting not None, cnp.ndarray pixels not None, int level, bint threaded):
-    """Returns the cells of `level` for `pixels`, which must start on the corner of such a cell.
+def reduced(
+    Weighting weighting not None, bint threaded, cnp.ndarray pixels not None, int x_steps,
+    int y_steps, bint decodes,
+):
+    """Returns the means of blocks of 2 ** x_steps by 2 ** y_steps pixels.
 
-    `pixels` is part of the source for the first level, and otherwise of the level before.
+    With `decodes` those are the source's, and otherwise they are cells.
     """
     cdef Image source = image_of(pixels)
-    return reduced(weighting, &source, level, threaded)
-
-
-cdef cnp.ndarray reduced(Weighting weighting, const Image* pixels, int level, bint threaded):
-    cdef int shift = FIRST_LEVEL if level == FIRST_LEVEL else 1
-    shape = cells_of(pixels.height, shift), cells_of(pixels.width, shift), weighting.channels
+    shape = cells_of(source.height, y_steps), cells_of(source.width, x_steps), weighting.channels
     cells = allocate(shape, weighting.dtype)
     cdef Image result = image_of(cells)
-    cdef Engine engine = LevelReducer(weighting, 1 << shift, level == FIRST_LEVEL)
-    engine.run(pixels, &result, threaded)
+    cdef Engine engine = LevelReducer(weighting, 1 << x_steps, 1 << y_steps, decodes)
+    engine.run(&source, &result, threaded)
     return cells
 
 
 @cython.final
 cdef class LevelReducer(Engine):
-    """Averages squares of `side` x `side` pixels. With `decodes`, it decodes them first."""
-
     cdef Weighting weighting
-    cdef int side
+    cdef int columns, rows  # A block has this size.
     cdef bint decodes
     cdef Py_ssize_t decoded_at
 
-    def __init__(self, Weighting weighting not None, int side, bint decodes):
-        self.weighting, self.side, self.decodes = weighting, side, decodes
-        self.cost = weighting.cost * 2 * side * side
-        reserve(self, <Py_ssize_t>RUN_CELLS * side * weighting.pixel_bytes)
-        self.decoded_at = reserve(self, <Py_ssize_t>RUN_CELLS * side * weighting.pixel_bytes)
+    def __init__(self, Weighting weighting not None, int columns, int rows, bint decodes):
+        self.weighting, self.columns, self.rows, self.decodes = weighting, columns, rows, decodes
+        self.cost = weighting.cost * 2 * columns * rows
+        reserve(self, <Py_ssize_t>RUN_PIXELS * weighting.pixel_bytes)
+        self.decoded_at = reserve(self, <Py_ssize_t>RUN_PIXELS * weighting.pixel_bytes)
 
     cdef void work(self, Tile* tile) noexcept nogil:
         cdef int left, count, y
@@ -61,7 +55,8 @@ cdef class LevelReducer(Engine):
         for y in range(tile.top, tile.bottom):
             left = tile.left
             while left < tile.right:
-                count, out = min(<int>RUN_CELLS, tile.right - left), pixel_at(&tile.dst, left, y)
+                count = min(<int>RUN_PIXELS // self.columns, tile.right - left)
+                out = pixel_at(&tile.dst, left, y)
                 if self.weighting.depth == kFloat32:
                     reduce_run(self, tile, left, y, count, <float*>out)
                 else:
@@ -72,16 +67,17 @@ cdef class LevelReducer(Engine):
 cdef void reduce_run(
     LevelReducer reducer, Tile* tile, int left, int y, int count, real_t* out
 ) noexcept nogil:
-    cdef int side = reducer.side, width = min(count * side, tile.src.width - left * side), row, x
+    cdef int columns = reducer.columns, rows = reducer.rows, row, column, x
+    cdef int width = min(count * columns, tile.src.width - left * columns)
     cdef Py_ssize_t channels = reducer.weighting.channels, i
     cdef real_t* sums = <real_t*>tile.scratch
     cdef uint8_t* decoded = tile.scratch + reducer.decoded_at
     cdef const uint8_t* pixels
-    cdef real_t share = <real_t>(1.0 / (side * side)), total
-    for i in range(count * side * channels):
+    cdef real_t share = <real_t>(1.0 / (columns * rows)), total
+    for i in range(count * columns * channels):
         sums[i] = 0
-    for row in range(y * side, min((y + 1) * side, tile.src.height)):
-        pixels = pixel_at(&tile.src, left * side, row)
+    for row in range(y * rows, min((y + 1) * rows, tile.src.height)):
+        pixels = pixel_at(&tile.src, left * columns, row)
         if reducer.decodes:
             reducer.weighting.decode(tile.instruction_set, pixels, decoded, width)
             pixels = decoded
@@ -90,6 +86,6 @@ cdef void reduce_run(
     for x in range(count):
         for i in range(channels):
             total = 0
-            for row in range(side):
-                total += sums[(x * side + row) * channels + i]
+            for column in range(columns):
+                total += sums[(x * columns + column) * channels + i]
             out[x * channels + i] = total

@@ -1,10 +1,10 @@
-// These are the antialiased warp's SIMD kernels. `sum_columns` is the vertical pass of any pixel,
-// and `filter` does all the work for a batch of the usual pixels.
+// These are the antialiased warp's SIMD kernels for separable filters. `sum_columns` is the
+// vertical pass of any pixel, and `filter` does all the work for a batch of the usual pixels.
 //
 // All sums are float32, in the order of the scalar loops. The Weighting rounds them later.
 #include "simd.h"
 
-#include "_simd/vectors.h"
+#include "curve_vectors.h"
 
 namespace cvgeom::CVGEOM_ISA {
 
@@ -47,23 +47,17 @@ CVGEOM_KERNEL void sum_columns(const TapRectangle* rectangle) {
 // word.
 CVGEOM_INLINE Floats weigh(const FootprintBatch* pixels, int axis, int first, int count,
                            float* weights) {
-  const Floats one = floats(1), two = floats(2), a = floats(pixels->a);
+  const Floats a = floats(pixels->curve->a);
   const Floats distance = load_floats(pixels->distances[axis] + first);
   const Floats step = load_floats(pixels->steps[axis] + first);
   const int32_t* const taps = pixels->taps[axis] + first;
-  const Ints support = as_ints(pixels->is_cubic ? two : one);
+  const Floats gain = mul(step, floats(0.5f));
   int most = 0;
   for (int i = 0; i < count; ++i) most = taps[i] > most ? taps[i] : most;
   Floats total = floats(0);
   for (int tap = 0; tap < most; ++tap) {
-    const Ints away = as_ints(add(distance, mul(to_floats(ints(tap)), step)));
-    const Floats d = as_floats(min_unsigned(bit_and(away, ints(INT32_MAX)), support));
-    Floats weight = sub(one, d);
-    if (pixels->is_cubic) {
-      const Ints inner = as_ints(sub(sub(mul(mul(add(a, two), d), d), d), one));
-      const Ints outer = as_ints(mul(mul(a, sub(d, two)), sub(d, two)));
-      weight = mul(sub(d, one), as_floats(select(greater(one, d), inner, outer)));
-    }
+    const Floats away = add(distance, mul(to_floats(ints(tap)), step));
+    const Floats weight = mul(pixels->curve->is_cubic ? cubic_at(away, a) : linear_at(away), gain);
     store(weights + tap * kWords, as_ints(weight));
     total = add(total, as_floats(bit_and(as_ints(weight), greater(load(taps), ints(tap)))));
   }
@@ -94,7 +88,8 @@ CVGEOM_KERNEL void filter(const FootprintBatch* pixels) {
       if (channels == 1) {
         float sum = 0;
         for (int tap = 0; tap < taps; ++tap) sum += sums[i][tap] * x_weights[tap * kWords + i];
-        *pixels->results[first + i] = sum * reciprocals[i];
+        const float mean = sum * reciprocals[i];
+        *pixels->results[first + i] = kIsFloat<T> ? saturated(mean, sum) : mean;
         continue;
       }
       Floats sum = floats(0);
@@ -103,7 +98,8 @@ CVGEOM_KERNEL void filter(const FootprintBatch* pixels) {
         sum = add(sum, mul(column, floats(x_weights[tap * kWords + i])));
       }
       float result[kWords];
-      store(result, as_ints(mul(sum, floats(reciprocals[i]))));
+      const Floats means = mul(sum, floats(reciprocals[i]));
+      store(result, as_ints(kIsFloat<T> ? saturated(means, sum) : means));
       copy_few(pixels->results[first + i], result, channels * sizeof(float) & 31);
     }
   }

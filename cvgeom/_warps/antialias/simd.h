@@ -19,19 +19,36 @@ struct TapRectangle {
   void* sums;
 };
 
-// A batch lists pixels of up to four channels, under a linear or cubic filter, whose taps are all
-// in the source.
+// This is a filter's weight function, for the kernels. A polynomial stands for Lanczos: with w the
+// larger of 0 and 1 - (distance / support) ** 2, it is w * w times a series in w - 1/2.
+constexpr int kFewestTerms = 9, kMostTerms = 18;
+struct Curve {
+  int is_cubic, terms;       // With neither, it is linear.
+  float a;                   // This is the cubic's parameter.
+  float per_square;          // This is 1 / support ** 2.
+  float series[kMostTerms];  // The highest term comes first.
+};
+
+// This is the filter of a slanted footprint, as WidenedFilter describes it.
+struct Slant {
+  float back[4], slope, half_span, gain;
+  int span;
+};
+
+// A batch lists pixels of up to four channels, whose taps can all be read in place. Either all are
+// slanted, or all are separable and have a linear or cubic filter.
 constexpr int kMaxBatchPixels = 32, kMaxBatchTaps = 64;
 struct FootprintBatch {
-  int count, channels, is_cubic;
-  float a;  // This is the cubic's parameter.
+  int count, channels;
+  const Curve* curve;
   ptrdiff_t stride;
   const uint8_t* corners[kMaxBatchPixels];
   float* results[kMaxBatchPixels];
   // The first index is the axis, x or y. The filter's argument at tap k is distance + k * step. The
-  // kernel reads whole vectors of these arrays.
+  // kernel reads whole vectors of these arrays. For a slanted pixel they describe its bounding box.
   int32_t taps[2][kMaxBatchPixels];
   float distances[2][kMaxBatchPixels], steps[2][kMaxBatchPixels];
+  Slant slants[kMaxBatchPixels];
 };
 
 struct AntialiasKernels {

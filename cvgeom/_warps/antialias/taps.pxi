@@ -1,13 +1,24 @@
 # These functions find the taps of each pixel of an antialiased warp, and their level of the
 # pyramid.
 
+from cpython.exc cimport PyErr_CheckSignals
+from libc.math cimport INFINITY, fabs, isfinite, sqrt
 from libc.string cimport memset
 
 from cvgeom._core.loops.image cimport REPLICATE, Border
 from cvgeom._warps.antialias.footprints cimport (
-    LAST_LEVEL, CellExtent, FilterWidth, PixelFootprint, TapRange, cells_of, choose_level,
-    downscales_at, extend, narrow_past_edge, no_extent, range_of, tap_range_of, width_of,
+    LAST_LEVEL, MAX_AREA, Jacobian, PixelFootprint, Spread, WidenedFilter, downscales_at,
+    spread_of, squared_length, widen, within_limits,
 )
+from cvgeom._warps.antialias.ranges cimport (
+    CellExtent, TapRange, cells_of, extend, no_extent, range_of, tap_range_of,
+)
+
+cdef enum:
+    LEVELS = LAST_LEVEL + 1  # Each axis has this many.
+    # A survey takes blocks of this size, each without the GIL.
+    SURVEYED_COLUMNS = 1024
+    SURVEYED_ROWS = 32
 
 
 # This holds all that decides a pixel's taps.
@@ -20,29 +31,61 @@ cdef struct WarpGeometry:
 
 
 cdef struct PixelTaps:
-    int level
+    const WidenedFilter* filter
     TapRange x, y
 
 
 # This remembers the previous pixel's filter. Under an affine matrix, all pixels have the same one.
-cdef struct WidenedFilter:
-    double x_scale, y_scale  # These are squared, and are 0 before the first pixel.
-    int level
-    FilterWidth x, y
+cdef struct LastFilter:
+    Jacobian steps  # They are 0 before the first pixel.
+    Jacobian limited
+    WidenedFilter whole, narrowed
+    int narrowed_axes  # `narrowed` was made for these: 1 for x, 2 for y, 3 for both, or 0.
 
 
 cdef enum PixelOutcome:
     UNTOUCHED, BORDER_COLOUR, FILTERED
 
 
-cdef inline WidenedFilter no_filter() noexcept nogil:
-    cdef WidenedFilter none
+cdef inline LastFilter no_filter() noexcept nogil:
+    cdef LastFilter none
     memset(&none, 0, sizeof(none))
     return none
 
 
+cdef inline int level_number(const WidenedFilter* filter) noexcept nogil:
+    """Returns one number for the levels of both axes. It is 0 for the source."""
+    return filter.x.level * <int>LEVELS + filter.y.level
+
+
+cdef inline PixelOutcome outside_of(const WarpGeometry* warp) noexcept nogil:
+    return UNTOUCHED if warp.backdrop else BORDER_COLOUR
+
+
+cdef inline const WidenedFilter* narrowed_past_edges(
+    const WarpGeometry* warp, double x, double y, LastFilter* last
+) noexcept nogil:
+    """Returns the filter under REPLICATE, which is narrow along an axis where it is past an edge.
+
+    All its taps repeat one pixel there, so any filter will do. A cell would be a block of pixels.
+    """
+    cdef const WidenedFilter* whole = &last.whole
+    cdef int axes = max(-x, x - (warp.width - 1)) * whole.x.cells_per_pixel >= whole.x.half
+    axes += 2 * (max(-y, y - (warp.height - 1)) * whole.y.cells_per_pixel >= whole.y.half)
+    if not axes or (whole.is_slanted and axes != 3 and not level_number(whole)):
+        return whole
+    cdef Spread s = spread_of(last.limited)
+    if axes != last.narrowed_axes:
+        last.narrowed_axes = axes
+        widen(
+            Jacobian(1 if axes & 1 else sqrt(s.xx), 0, 0, 1 if axes & 2 else sqrt(s.yy)),
+            warp.support, &last.narrowed,
+        )
+    return &last.narrowed
+
+
 cdef inline PixelOutcome find_pixel_taps(
-    const WarpGeometry* warp, int x, int y, WidenedFilter* last, PixelTaps* taps
+    const WarpGeometry* warp, int x, int y, LastFilter* last, PixelTaps* taps
 ) noexcept nogil:
     """Returns what becomes of pixel (x, y) of the result, and sets `taps` if it is FILTERED."""
     cdef PixelFootprint footprint
@@ -51,39 +94,87 @@ cdef inline PixelOutcome find_pixel_taps(
     if warp.backdrop == CUT_OUT:
         if not (0 <= footprint.x < warp.width and 0 <= footprint.y < warp.height):
             return UNTOUCHED
+    cdef Jacobian now = footprint.steps, then = last.steps
+    if now.a != then.a or now.b != then.b or now.c != then.c or now.d != then.d:
+        last.steps, last.limited, last.narrowed_axes = now, within_limits(now), 0
+        widen(last.limited, warp.support, &last.whole)
+    taps.filter = &last.whole
     if warp.border == REPLICATE:
-        narrow_past_edge(footprint.x, &footprint.x_scale, warp.support, warp.width)
-        narrow_past_edge(footprint.y, &footprint.y_scale, warp.support, warp.height)
-    if footprint.x_scale != last.x_scale or footprint.y_scale != last.y_scale:
-        last.x_scale, last.y_scale = footprint.x_scale, footprint.y_scale
-        last.level = choose_level(&footprint)
-        last.x = width_of(footprint.x_scale, warp.support, last.level)
-        last.y = width_of(footprint.y_scale, warp.support, last.level)
-    taps.level = last.level
-    taps.x = tap_range_of(footprint.x, &last.x, last.level, warp.width, warp.border)
-    taps.y = tap_range_of(footprint.y, &last.y, last.level, warp.height, warp.border)
-    if taps.x.count and taps.y.count:
-        return FILTERED
-    return UNTOUCHED if warp.backdrop else BORDER_COLOUR
+        taps.filter = narrowed_past_edges(warp, footprint.x, footprint.y, last)
+    taps.x = tap_range_of(footprint.x, &taps.filter.x, warp.width, warp.border)
+    taps.y = tap_range_of(footprint.y, &taps.filter.y, warp.height, warp.border)
+    return FILTERED if taps.x.count and taps.y.count else outside_of(warp)
 
 
-cdef dict survey_levels(const WarpGeometry* warp, int left, int top, int right, int bottom):
-    """Returns the rows and columns of each level that these pixels of the result read."""
-    cdef CellExtent extents[LAST_LEVEL + 1][2]
-    cdef int level, x, y
-    cdef WidenedFilter last = no_filter()
-    cdef PixelTaps taps
-    for level in range(LAST_LEVEL + 1):
-        extents[level][0] = no_extent(cells_of(warp.width, level))
-        extents[level][1] = no_extent(cells_of(warp.height, level))
-    with nogil:
-        for y in range(top, bottom):
-            for x in range(left, right):
-                if find_pixel_taps(warp, x, y, &last, &taps) == FILTERED:
-                    extend(&extents[taps.level][0], &taps.x)
-                    extend(&extents[taps.level][1], &taps.y)
+cdef double longest_footprint(const double* m, int left, int top, int right, int bottom) noexcept:
+    """Returns an upper bound on these pixels' squared scales, which is infinite at a horizon.
+
+    A scale is the norm of a linear function over the square of another. So the numerator is largest
+    in a corner, and the denominator is least in one.
+    """
+    cdef PixelFootprint footprint
+    cdef double divisors[4]
+    cdef double squares[4]
+    cdef double least = INFINITY, bound = 0, x, y, factor
+    cdef int corner
+    for corner in range(4):
+        x, y = right - 1 if corner & 1 else left, bottom - 1 if corner & 2 else top
+        divisors[corner] = m[6] * x + (m[7] * y + m[8])
+        downscales_at(m, x, y, &footprint)
+        squares[corner] = squared_length(spread_of(footprint.steps))
+        least = min(least, fabs(divisors[corner]))
+    for corner in range(4):
+        factor = divisors[corner] / least
+        if not (factor * divisors[0] > 0 and isfinite(squares[corner])):
+            return INFINITY
+        bound = max(bound, squares[corner] * factor * factor * factor * factor)
+    return bound
+
+
+cdef inline bint may_need_levels(double longest) noexcept:
+    """The bound gets a margin, since a pixel's own scales are rounded in another way."""
+    return longest * 1.001 > <double>MAX_AREA
+
+
+cdef dict survey_levels(
+    const WarpGeometry* warp, int left, int top, int right, int bottom, bint with_source
+):
+    """Returns the rows and columns that these pixels of the result read, for each (x, y) level.
+
+    Without `with_source`, it leaves out level (0, 0), and so skips most pixels.
+    """
+    cdef CellExtent extents[LEVELS * LEVELS][2]
+    cdef int number, x, y, x_end, y_end
+    for number in range(LEVELS * LEVELS):
+        extents[number][0] = no_extent(cells_of(warp.width, number // <int>LEVELS))
+        extents[number][1] = no_extent(cells_of(warp.height, number % <int>LEVELS))
+    y = top
+    while y < bottom:
+        x, y_end = left, min(y + <int>SURVEYED_ROWS, bottom)
+        while x < right:
+            x_end = min(x + <int>SURVEYED_COLUMNS, right)
+            if with_source or may_need_levels(longest_footprint(warp.m, x, y, x_end, y_end)):
+                with nogil:
+                    survey_block(warp, x, y, x_end, y_end, &extents[0][0])
+            PyErr_CheckSignals()
+            x = x_end
+        y = y_end
     needs = {}
-    for level in range(LAST_LEVEL + 1):
-        if extents[level][0].stops[0]:
-            needs[level] = range_of(&extents[level][1]), range_of(&extents[level][0])
+    for number in range(not with_source, LEVELS * LEVELS):
+        if extents[number][0].stops[0]:
+            level = number // <int>LEVELS, number % <int>LEVELS
+            needs[level] = range_of(&extents[number][1]), range_of(&extents[number][0])
     return needs
+
+
+cdef void survey_block(
+    const WarpGeometry* warp, int left, int top, int right, int bottom, CellExtent* extents
+) noexcept nogil:
+    cdef LastFilter last = no_filter()
+    cdef PixelTaps taps
+    cdef int x, y
+    for y in range(top, bottom):
+        for x in range(left, right):
+            if find_pixel_taps(warp, x, y, &last, &taps) == FILTERED:
+                extend(extents + 2 * level_number(taps.filter), &taps.x)
+                extend(extents + 2 * level_number(taps.filter) + 1, &taps.y)

@@ -1,40 +1,12 @@
 # This is the scalar loop of the vertical pass over a rectangle of taps, for every dtype. Its SIMD
 # kernel is in simd.cpp.
 
-from libc.stddef cimport ptrdiff_t
-from libc.stdint cimport int32_t, uint8_t
+from libc.stdint cimport uint8_t
 from libc.string cimport memset
 
 from cvgeom._core.loops.image cimport real_t, sample_t
 from cvgeom._simd.basics cimport Depth, kSimdDepths
-
-
-cdef extern from "_warps/antialias/simd.h" namespace "cvgeom" nogil:
-    enum:
-        kColumnsOverrun, kMaxBatchPixels, kMaxBatchTaps
-
-    struct TapRectangle:
-        const uint8_t* top
-        ptrdiff_t stride
-        const void* weights
-        int rows, count, resumes
-        void* sums
-
-    struct FootprintBatch:
-        int count, channels, is_cubic
-        float a
-        ptrdiff_t stride
-        const uint8_t* corners[kMaxBatchPixels]
-        float* results[kMaxBatchPixels]
-        int32_t taps[2][kMaxBatchPixels]
-        float distances[2][kMaxBatchPixels]
-        float steps[2][kMaxBatchPixels]
-
-    struct AntialiasKernels:
-        void (*filter[4])(const FootprintBatch*) noexcept nogil
-        void (*sum_columns[4])(const TapRectangle*) noexcept nogil
-
-    const AntialiasKernels* antialias_kernels(int instruction_set)
+from cvgeom._warps.antialias.simd cimport TapRectangle, antialias_kernels
 
 ctypedef TapRectangle LoopArguments
 

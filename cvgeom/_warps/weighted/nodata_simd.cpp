@@ -30,7 +30,7 @@ CVGEOM_KERNEL void sample(const Sampler* sampler, const SamplerInput* given, uin
   }
   for_pixel_groups<sizeof(T)>(input, out, [&](ptrdiff_t i, uint8_t* to) {
     const Floats means[4] = {
-        mean_of_valid(constants, sums[i / kWords].sum, sums[i / kWords].weight)};
+        mean_of_valid<T>(constants, sums[i / kWords].sum, sums[i / kWords].weight)};
     store_pixels<T, 1>(means, to);
   });
 }
