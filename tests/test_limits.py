@@ -135,6 +135,8 @@ for line in row, row.T:
         assert (cv2.resize(line, (5, 5), interpolation=mode) == 200).all()
     for mode in 0, 1, 3:
         assert (cv2.resize(line, transposed, interpolation=mode) == 200).all()
+    blob = cv2.dnn.blobFromImage(line, size=(224, 224), crop=True)
+    assert blob.shape == (1, 1, 224, 224) and (blob == 200).all()
     thin = tuple(max(side // 10_000, 1) for side in size)
     assert (cv2.resize(line, thin, interpolation=cv2.Lanczos(3), antialias=True) == 200).all()
     assert (cv2.warpAffine(line, identity, None) == 200).all()
@@ -144,6 +146,65 @@ square = np.full((10_000, 10_000), 200, np.uint8)
 assert cv2.resize(square, (1, 1), interpolation=cv2.Lanczos(8), antialias=True) == 200
 """,
         timeout=600,
+    )
+
+
+def test_swapping_the_sides_of_a_strip_takes_time_in_proportion():
+    """Each call would take minutes or hours if its time grew with the square."""
+    run_python(
+        f"""{PRELUDE}
+strip = np.full((2, 3_000_000), 200, np.uint8)
+strip[:, ::3] = 197
+for image in strip, strip.T:
+    for options in [
+        dict(interpolation=cv2.Majority()),
+        dict(antialias=True),
+        dict(interpolation=cv2.INTER_AREA, nodata=0),
+    ]:
+        expected = 200 if options.get("interpolation") == cv2.Majority() else 199
+        assert (cv2.resize(image, image.shape, **options) == expected).all()
+# These labels all have the same product with Fibonacci hashing's multiplier, but for its low bits.
+labels = np.arange(640_000, dtype=np.uint64) * np.uint64(pow(0x9E3779B97F4A7C15, -1, 2**64))
+assert cv2.resize(labels.reshape(800, 800), (1, 1), interpolation=cv2.Majority()) == 0
+""",
+        timeout=100,
+    )
+
+
+def test_an_option_takes_a_row_that_would_be_too_long_as_floats():
+    run_python(
+        f"""{PRELUDE}
+row = np.zeros((1, 1 << 22, 65), np.uint8)
+row[0, -(1 << 21) :] = 200
+for options in dict(interpolation=1), dict(interpolation=2), dict(interpolation=3):
+    expected = cv2.resize(row, (1000, 1), **options)
+    assert (cv2.resize(row, (1000, 1), nodata=7, **options) == expected).all()
+shrunk = cv2.warpAffine(row, [[0.5, 0, -2e6], [0, 1, 0]], (9, 1), nodata=7, antialias=True)
+assert (shrunk == 200).all()
+""",
+        timeout=600,
+    )
+
+
+def test_a_blob_that_is_far_too_large_is_refused_at_once():
+    run_python(
+        f"""{PRELUDE}
+allow(300)
+params = cv2.dnn.Image2BlobParams(size=(224, 224))
+for count in 10**7, 10**9:
+    batch = np.broadcast_to(small, (count, 8, 8))
+    for call in [
+        lambda: cv2.dnn.blobFromImages(batch, size=(224, 224)),
+        lambda: cv2.dnn.blobFromImagesWithParams(batch, params),
+    ]:
+        try:
+            call()
+        except cv2.error as failure:
+            assert f"({{count}}, 1, 224, 224)" in failure.msg, failure.msg
+        else:
+            raise AssertionError
+""",
+        timeout=60,
     )
 
 

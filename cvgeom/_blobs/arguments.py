@@ -1,12 +1,13 @@
 """Reads the blobs' arguments in their less usual forms, and words the errors for wrong ones."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sized
+from itertools import islice
 from typing import Any
 
 import numpy as np
 
-from .._core.errors import FAILED_ASSERTION, describe, error, refusal, warn, wrong
+from .._core.errors import FAILED_ASSERTION, NO_MEMORY, describe, error, refusal, warn, wrong
 from .._core.reading.arguments import not_among, read_integer, read_number, read_numbers, read_size
 from .._core.reading.arrays import FLOAT32, LARGEST_SIDE, clean_copy, read_image
 from .._core.reading.colours import values_of
@@ -15,6 +16,8 @@ from .._core.versions import Rules
 from . import constants
 
 _PADDINGS = ("DNN_PMODE_NULL", "DNN_PMODE_CROP_CENTER", "DNN_PMODE_LETTERBOX")
+_A_BATCH = "a sequence of at least one image"
+_MOST_IMAGES = 1 << 24  # Planning takes about a kilobyte for each image.
 # This very object pads a Scalar, so that a zero that the caller wrote can be told from it.
 _LEFT_OUT = float("0")
 
@@ -54,11 +57,22 @@ def read_sides(value: object, name: str, *, may_be_none: bool) -> tuple[int, int
     return size
 
 
-def list_images(images: object) -> list[object]:
+def count_images(images: object) -> int:
+    """Returns the length of a batch, or 0 if it has none."""
     is_other = isinstance(images, str | bytes | dict) or getattr(images, "shape", None) == ()
-    if isinstance(images, Iterable) and not is_other and (listed := list(images)):
-        return listed
-    raise wrong("images", images, "a sequence of at least one image", FAILED_ASSERTION)
+    if is_other or not isinstance(images, Iterable):
+        raise wrong("images", images, _A_BATCH, FAILED_ASSERTION)
+    return len(images) if isinstance(images, Sized) else 0
+
+
+def list_images(images: Any, count: int) -> list[object]:
+    listed = list(islice(images, _MOST_IMAGES + 1)) if count <= _MOST_IMAGES else []
+    if max(count, len(listed)) > _MOST_IMAGES:
+        given = f"{count:,}" if count else "more"
+        raise refusal(f"images may be at most {_MOST_IMAGES:,}, but they are {given}", NO_MEMORY)
+    if not listed:
+        raise wrong("images", images, _A_BATCH, FAILED_ASSERTION)
+    return listed
 
 
 def read_picture(value: object, name: str, rules: Rules) -> Array:

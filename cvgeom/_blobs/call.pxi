@@ -13,18 +13,19 @@ from cvgeom._core.reading.compiled cimport (
 import numpy as np
 
 from cvgeom._blobs.arguments import (
-    list_images, read_factors, read_padding, read_scalar, read_sides, refuse_channels,
+    count_images, list_images, read_factors, read_padding, read_scalar, read_sides, refuse_channels,
     refuse_scaled_bytes, warn_of_left_out, warn_of_size, warn_of_unfilled,
 )
 from cvgeom._blobs.constants import DNN_LAYOUT_NCHW, DNN_LAYOUT_NHWC
 from cvgeom._core.constants import CV_16F, CV_32F, CV_8U
 from cvgeom._core.errors import wrong
 from cvgeom._core.reading.arguments import not_among, read_switch
-from cvgeom._core.reading.arrays import FLOAT16, FLOAT32, produce
+from cvgeom._core.reading.arrays import FLOAT16, FLOAT32, allocate, produce
 from cvgeom._core.reading.mistakes import warn_of_doubts, warn_of_palette
 
 cdef enum:
     IMAGES_IN_A_JOB = 16
+    LONG_BATCH = 4096
 
 
 cdef dict DTYPES = {CV_8U: np.dtype(np.uint8), CV_16F: FLOAT16, CV_32F: FLOAT32}
@@ -148,12 +149,14 @@ cdef class BlobCall:
             colour_from(self.colour, "borderValue", FLOAT32, self.format.channels, self.rules)
         return 0
 
-    cdef deliver(self, dst, str name):
+    cdef tuple shape_of(self, count):
         cdef const Format* format = &self.format
-        count = len(self.pictures)
-        shape = (count, format.height, format.width, format.channels)
         if format.is_planar:
-            shape = (count, format.channels, format.height, format.width)
+            return count, format.channels, format.height, format.width
+        return count, format.height, format.width, format.channels
+
+    cdef deliver(self, dst, str name):
+        shape = self.shape_of(len(self.pictures))
         sources = () if dst is None else [(<PicturePlan>each).pixels for each in self.pictures]
         blob = produce(self.fill, None, shape, dst, self.dtype, sources, False, name)
         if dst is not None and blob is not dst and name == "dst":
@@ -183,11 +186,24 @@ cdef BlobCall begin_call(list images, bint is_batch, rules):
     return call
 
 
+cdef list batch_from(given, rules, size, ddepth, layout, bint has_dst):
+    """Lists a batch. If it is long, a blob that cannot be made is refused before all is read."""
+    cdef BlobCall trial
+    count = len(<list>given) if type(given) is list else count_images(given)
+    if count > LONG_BATCH and not has_dst:
+        trial = begin_call([next(iter(given))], True, rules)
+        trial.take_shape(size, ddepth, layout)
+        allocate(trial.shape_of(count), trial.dtype)
+    return list_images(given, count)
+
+
 def blob_by_arguments(
     given, bint is_batch, rules, scalefactor, size, mean, swapRB, crop, ddepth, interpolation,
     antialias, dst,
 ):
-    cdef list images = list_images(given) if is_batch else [given]
+    cdef list images = [given]
+    if is_batch:
+        images = batch_from(given, rules, size, ddepth, DNN_LAYOUT_NCHW, dst is not None)
     cdef BlobCall call = begin_call(images, is_batch, rules)
     if type(scalefactor) is float:
         scalefactor = (scalefactor, scalefactor, scalefactor, scalefactor)
@@ -203,7 +219,10 @@ def blob_by_arguments(
 def blob_by_params(given, bint is_batch, rules, blob, param, interpolation, antialias, dst):
     if blob is not None and dst is not None:
         raise wrong("dst", dst, "left out where blob is given")
-    cdef list images = list_images(given) if is_batch else [given]
+    cdef list images = [given]
+    cdef bint has_dst = blob is not None or dst is not None
+    if is_batch:
+        images = batch_from(given, rules, param.size, param.ddepth, param.datalayout, has_dst)
     cdef BlobCall call = begin_call(images, is_batch, rules)
     call.take_shape(param.size, param.ddepth, param.datalayout)
     cdef bint is_opencvs = not hasattr(param, "antialias")

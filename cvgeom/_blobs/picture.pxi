@@ -13,8 +13,10 @@ from cvgeom._core.reading.compiled cimport colour_from, unreversed
 from cvgeom._simd.basics cimport kOpaque
 
 from cvgeom._blobs.arguments import read_picture
-from cvgeom._core.reading.arrays import FLOAT32, clean_copy
+from cvgeom._core.reading.arrays import FLOAT32, LARGEST_ROW_BYTES, LARGEST_SIDE, clean_copy
 from cvgeom._resize.compiled import read_resize
+
+FILTER_REACH = 9  # No filter that enlarges reads this many pixels to either side.
 
 
 @cython.final
@@ -39,6 +41,10 @@ cdef class PicturePlan(Plan):
         cdef Framing framing = framing_of(
             padding, width, height, self.format.width, self.format.height
         )
+        if padding == CROP and self.is_too_long(framing):
+            self.keep_middle(framing.factor)
+            width, height = <int>self.pixels.shape[1], <int>self.pixels.shape[0]
+            framing = framing_of(padding, width, height, self.format.width, self.format.height)
         # A crop is resized by its factor, unless float32 has left that a pixel short.
         cdef double factor = framing.factor if padding == CROP else 0
         cdef bint by_factor = (
@@ -52,6 +58,22 @@ cdef class PicturePlan(Plan):
         )
         if self.is_reversed and self.resize.votes_together:  # Their order then decides ties.
             self.pixels, self.is_reversed = clean_copy(self.pixels[..., ::-1]), False
+        return 0
+
+    cdef bint is_too_long(self, Framing framing) except -1:
+        """Returns whether `resize` would refuse the whole result, of which a crop keeps little."""
+        cdef double longest = max(framing.width, framing.height)
+        cdef double row_bytes = framing.width * self.format.channels * self.pixels.descr.itemsize
+        return max(longest, row_bytes) > 1 << 26 and (
+            longest > LARGEST_SIDE or row_bytes > LARGEST_ROW_BYTES
+        )
+
+    cdef int keep_middle(self, double factor) except -1:
+        """Cuts as much from both ends of the image as the crop and its filter can do without."""
+        height, width = self.pixels.shape[0], self.pixels.shape[1]
+        top = max((height - int(self.format.height / factor)) // 2 - FILTER_REACH, 0)
+        left = max((width - int(self.format.width / factor)) // 2 - FILTER_REACH, 0)
+        self.pixels = self.pixels[top:height - top, left:width - left]
         return 0
 
     cdef Image first_plane(self, uint8_t* start) noexcept:

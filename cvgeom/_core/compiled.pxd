@@ -27,6 +27,7 @@ cdef struct Tile:
     uint8_t* scratch  # This memory is the thread's own, and is aligned to a cache line.
     void* job  # This points to the RunningJob that all threads of the job share.
     bint watches_signals  # Only the main thread may run Python's signal handlers.
+    double unwatched  # See `interrupted_after`.
 
 # A task is one entry of a job. The scheduler fills in how it is cut into tiles.
 cdef struct Task:
@@ -68,6 +69,7 @@ cdef bint interrupted(Tile* tile) noexcept nogil
 cdef void run_out_of_memory(Tile* tile) noexcept nogil
 
 cdef Engine in_sequence(Engine first, Engine second)
+cdef Engine side_by_side(Engine first, Engine second, int seam)
 cdef Engine with_margins(
     Engine inner, const Image* inside, const Image* dst, bytes colour, int planes
 )
@@ -98,6 +100,15 @@ cdef inline void work_on(Engine engine, Tile* tile) noexcept nogil:
     engine.guards.poison(tile.scratch, True)
     engine.work(tile)
     engine.guards.poison(tile.scratch, False)
+
+
+cdef inline bint interrupted_after(Tile* tile, double cost) noexcept nogil:
+    """Counts a step of about `cost` nanoseconds, and asks `interrupted` once enough have passed."""
+    tile.unwatched += cost
+    if tile.unwatched < 1e6:
+        return False
+    tile.unwatched = 0
+    return interrupted(tile)
 
 
 cdef inline void move_dst(Tile* tile, int left, int top, int width, int height) noexcept nogil:

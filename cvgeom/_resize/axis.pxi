@@ -6,6 +6,7 @@
 
 cimport cython
 cimport numpy as cnp
+from cpython.exc cimport PyErr_CheckSignals
 from libc.math cimport floor
 from libc.stdint cimport int32_t, uint8_t
 from libc.string cimport memset
@@ -157,7 +158,12 @@ cdef Axis counted_axis(int size, int start, int count, int taps, int weight_byte
     cdef Py_ssize_t weights_bytes = (<Py_ssize_t>count * taps * weight_bytes + 7) & ~7
     axis.size, axis.count, axis.taps = size, count, taps
     axis.memory = new_block(weights_bytes + <Py_ssize_t>12 * count)
-    axis.weights = memset(start_of(axis.memory), 0, len(axis.memory))
+    cdef Py_ssize_t size_in_bytes = len(axis.memory), at
+    for at in range(0, size_in_bytes, 1 << 24):  # The first touch of gigabytes takes seconds.
+        if at:
+            PyErr_CheckSignals()
+        memset(start_of(axis.memory) + at, 0, min(size_in_bytes - at, 1 << 24))
+    axis.weights = start_of(axis.memory)
     axis.first = <int32_t*>(<uint8_t*>axis.weights + weights_bytes)
     axis.counts = axis.first + count
     axis.scales = <float*>(axis.counts + count)

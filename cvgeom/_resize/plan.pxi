@@ -8,7 +8,7 @@ cimport numpy as cnp
 from cvgeom._convert.compiled cimport (
     RowConverter, Weighting, channel_reverser, staged, type_converter, weighting_for,
 )
-from cvgeom._core.compiled cimport FLAG_FILTERS, Engine, Plan
+from cvgeom._core.compiled cimport FLAG_FILTERS, Engine, Plan, side_by_side
 from cvgeom._core.filters.spec cimport (
     BOX, MAJORITY, NEAREST, FilterSpec, keeps_samples, may_overshoot,
 )
@@ -33,6 +33,7 @@ cdef enum:
     MOST_FLOAT_TAPS = 128
     MOST_FLOAT_TAPS_OF_UINT8 = 8192
     LARGEST_KEPT_BYTES = 1 << 18  # A plan keeps an engine whose axes and rows are within this.
+    LONGEST_DECODED_ROW = 1 << 28  # in bytes
 
 cdef enum EngineKind:
     NEAREST_ENGINE, UINT8_ENGINE, FLOAT_ENGINE, AREA_ENGINE, HALVING_ENGINE, MAJORITY_ENGINE
@@ -144,8 +145,7 @@ cdef class ResizePlan(Plan):
         """Chooses a row converter, if the engine cannot work on the image's own pixels."""
         cdef cnp.dtype dtype = self.dtype
         if self.options is not None:
-            width = max(self.scales[0].size, self.scales[0].outputs)
-            self.weighting = weighting_for(self.options, dtype, self.channels, width)
+            self.weighting = weighting_for(self.options, dtype, self.channels, 16)
             self.converter, self.doubts = self.weighting, self.weighting.doubts
         elif (
             self.request.flag == INTER_LINEAR_EXACT and dtype.kind in b"iu" and dtype.itemsize >= 4
@@ -289,11 +289,7 @@ cdef class ResizePlan(Plan):
         cdef Axis x = self.axis(0, dst.left, dst.left + dst.width)
         cdef Axis y = self.axis(1, dst.top, dst.top + dst.height)
         cdef int pixel_bytes = self.request.channels * <int>self.dtype.itemsize
-        cdef Engine engine
-        if self.kind == AREA_ENGINE and not self.is_vertical_first:
-            engine = TransposedResize(self.converted(y, x), x, y, pixel_bytes)
-        else:
-            engine = self.converted(x, y)
+        cdef Engine engine = self.in_columns(x, y)
         if self.request.reverses_channels:
             engine = staged(engine, channel_reverser(self.dtype), x.count, y.count, BAND_ROWS)
         cdef Py_ssize_t row_bytes = <Py_ssize_t>x.count * pixel_bytes
@@ -301,6 +297,21 @@ cdef class ResizePlan(Plan):
             self.kept_engine, self.kept_left, self.kept_top = engine, dst.left, dst.top
             self.kept_width, self.kept_height = dst.width, dst.height
         return engine
+
+    cdef Engine in_columns(self, Axis x, Axis y):
+        """Returns the engine for two axes. It takes rows in parts if they grow long as floats."""
+        cdef int seam = x.start + x.count // 2, end = x.start + x.count
+        cdef double pixels = max(x.high - x.low - x.taps, x.count)
+        if self.converter is not None and x.count > 1:
+            if pixels * self.converter.pixel_bytes > <double>LONGEST_DECODED_ROW:
+                return side_by_side(
+                    self.in_columns(self.axis(0, x.start, seam), y),
+                    self.in_columns(self.axis(0, seam, end), y), seam,
+                )
+        if self.kind == AREA_ENGINE and not self.is_vertical_first:
+            pixel_bytes = self.request.channels * self.dtype.itemsize
+            return TransposedResize(self.converted(y, x), x, y, pixel_bytes)
+        return self.converted(x, y)
 
     cdef Engine converted(self, Axis x, Axis y):
         """Returns the chosen engine, wrapped in its row converter if there is one."""

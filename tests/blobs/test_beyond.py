@@ -203,3 +203,14 @@ def test_boxes():
     for box, size in [((1, 2, 3), (9, 9)), ((np.nan,) * 4, (9, 9)), ((1, 2, 3, 4), (0, 0))]:
         with pytest.raises(cvgeom.error, match=r"(rBlob|size) must be"):
             param.blobRectToImageRect(box, size)
+
+
+@pytest.mark.parametrize("mode", [1, 2, cvgeom.Lanczos(8)], ids=str)
+def test_a_crop_of_a_very_long_image_is_that_of_its_middle(rng, mode):
+    long = noise(rng, 2, 800_000)
+    for image, middle in (long, long[:, 399_950:-399_950]), (long.T, long.T[399_950:-399_950]):
+        actual, expected = (
+            cvgeom.dnn.blobFromImage(each, 1, (224, 224), crop=True, interpolation=mode)
+            for each in (image, middle)
+        )
+        assert np.abs(actual - expected).max() <= 1

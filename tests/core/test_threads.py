@@ -139,6 +139,11 @@ threading.Thread(target=work, daemon=True).start()
         "cv2.resize(rows, (1, 1), interpolation=cv2.INTER_AREA, nodata=0)",
         "cv2.resize(rows, (1, 1), interpolation=cv2.Majority())",
         "cv2.warpAffine(rows[:9, :9], np.eye(2, 3) / 30, (9999, 9999), None, 4, 3, antialias=True)",
+        "cv2.warpAffine(np.ones((99, 99, 9)), [[0.03, 0.02, 0], [0, 0.03, 0]], (500, 500), None, "
+        "cv2.Lanczos(8), 3, antialias=True)",
+        "cv2.warpAffine(np.ones((9, 9, 999), 'f4'), np.eye(2, 3) * 1.1, (300, 300), None, "
+        "cv2.Lanczos(8), 3)",
+        "cv2.warpAffine(rows, np.eye(2, 3) / 9000, (10, 440), antialias=True)",
         "cv2.dnn.blobFromImages([rows] * 2, size=(1, 9), interpolation=cv2.INTER_AREA)",
     ],
 )

@@ -1,5 +1,5 @@
-# Engines that are made of other engines. One runs two engines in turn, and the other surrounds an
-# engine's rectangle with a constant colour.
+# Engines that are made of other engines. They run two engines in turn or side by side, or surround
+# an engine's rectangle with a constant colour.
 
 cimport cython
 from libc.stdint cimport uint8_t
@@ -27,6 +27,29 @@ cdef Engine in_sequence(Engine first, Engine second):
     both.scratch_bytes = max(first.scratch_bytes, second.scratch_bytes)
     both.row_step = min(first.row_step, second.row_step)
     both.whole_rows = first.whole_rows or second.whole_rows
+    return both
+
+
+@cython.final
+cdef class SideBySide(Engine):
+    cdef Engine first, second
+    cdef int seam  # The second engine's columns begin here, in the whole result.
+
+    cdef void work(self, Tile* tile) noexcept nogil:
+        cdef Tile part = tile[0]
+        part.right = self.seam - tile.dst.left
+        work_on(self.first, &part)
+        part.left, part.right = part.right, tile.right
+        if not interrupted(tile):
+            work_on(self.second, &part)
+
+
+cdef Engine side_by_side(Engine first, Engine second, int seam):
+    """Returns an engine that has `first` fill the columns before `seam`, and `second` the rest."""
+    cdef SideBySide both = SideBySide.__new__(SideBySide)
+    both.first, both.second, both.seam = first, second, seam
+    both.scratch_bytes = max(first.scratch_bytes, second.scratch_bytes)
+    both.cost, both.row_step, both.whole_rows = first.cost, first.row_step, True
     return both
 
 

@@ -125,7 +125,7 @@ cdef inline void run_uncut(RunningJob* job, const Task* task) noexcept:
     tile.src, tile.dst = task.src, task.dst
     tile.left, tile.top, tile.right, tile.bottom = 0, 0, task.dst.width, task.dst.height
     tile.instruction_set, tile.scratch = job.instruction_set, job.scratch
-    tile.job, tile.watches_signals = job, False
+    tile.job, tile.watches_signals, tile.unwatched = job, False, 0
     work_on(<Engine>task.engine, &tile)
 
 
@@ -164,7 +164,7 @@ cdef void take_tiles(void* shared, int thread_index) noexcept nogil:
     cdef const Task* task = job.tasks
     cdef long long first = 0, number
     cdef Tile tile
-    tile.instruction_set = job.instruction_set
+    tile.instruction_set, tile.unwatched = job.instruction_set, 0
     tile.scratch = job.scratch + thread_index * job.scratch_stride
     tile.job, tile.watches_signals = job, thread_index == 0 and job.raised != NULL
     while not interrupted(&tile):

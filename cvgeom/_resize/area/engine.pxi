@@ -8,7 +8,7 @@
 
 cimport cython
 cimport numpy as cnp
-from libc.stdint cimport int16_t, int32_t, uint8_t
+from libc.stdint cimport INT32_MAX, int16_t, int32_t, uint8_t
 from libc.string cimport memcpy, memset
 
 from cvgeom._convert.compiled cimport MIN_SUMMED_PIXELS, RowConverter
@@ -64,6 +64,7 @@ cdef class AreaResize(ResizeEngine):
     cdef Depth depth
     cdef bint doubles
     cdef int channels, pixel_bytes, sum_bytes, panel, chunk
+    cdef int summed_width  # The vertical pass takes at least this many columns, if the tile does.
     cdef int strip_rows  # The scratch has space for the sums of this many rows.
     cdef Py_ssize_t sums_bytes, sums_stride, spare_at, spare_stride, columns_at
     cdef Py_ssize_t decoded_at, decoded_stride
@@ -90,18 +91,23 @@ cdef class AreaResize(ResizeEngine):
         self.chunk = round_for_stores(
             max(CHUNK_SAMPLES / samples_per_output, 4 * x.taps / (x_scale + 1)), self.pixel_bytes
         )
+        # Where x grows, many panels share the sums of a few source columns. Each tile must make
+        # those again, so tiles stay wide if that is most of the work.
+        self.summed_width = min(PANEL_SAMPLES // channels, x.high - x.low) if x_scale < 0.5 else 0
+        self.whole_rows = x_scale < 0.5 and y.taps > 16 * x.taps
         self.size_scratch()
 
-    cdef void size_scratch(self) noexcept:
+    cdef void size_scratch(self) except *:
         """Lays out the scratch: a strip of sums, spare output rows for a strip that the tile cuts
         short, the transposed sums, and a block of decoded rows.
         """
-        cdef Py_ssize_t widest = 0
-        cdef int i, last
+        cdef Py_ssize_t widest = self.summed_width
+        cdef int i
         for i in range(self.x.count - self.panel + 1):
-            last = i + self.panel - 1
-            widest = max(widest, self.x.first[last] + self.x.counts[last] - self.x.first[i])
+            widest = max(widest, self.end_of_taps(i + self.panel - 1) - self.x.first[i])
         widest *= self.channels
+        if widest > INT32_MAX:  # Only decoded rows can have so many samples.
+            raise MemoryError
         cdef bint has_strips = (
             self.depth < <Depth>kSimdDepths and not self.doubles and widest <= WIDEST_STRIP
         )
@@ -171,62 +177,77 @@ cdef class AreaResize(ResizeEngine):
         cdef int width = min(self.panel, tile.right - tile.left), rows = 1, top = tile.top, left
         if kernels and self.strip_rows > 1 and width * self.pixel_bytes >= 16:
             rows = kernels.vector_bytes // 4
+        cdef Strip strip
+        strip.sums, strip.stride, strip.channels = tile.scratch, self.sums_stride, self.channels
+        strip.scratch, strip.chunk = <float*>(tile.scratch + self.columns_at), self.chunk
         while top < tile.bottom:
-            left = tile.left
+            left, strip.left, strip.width = tile.left, 0, 0
             while left < tile.right:
                 width = min(self.panel, tile.right - left)
                 # A vector store needs 16 bytes, so a narrow last panel overlaps the one before.
                 if rows > 1 and width * self.pixel_bytes < 16:
                     width = 1 + 15 // self.pixel_bytes
                     left = tile.right - width
-                if not self.filter_panel(tile, left, width, top, rows):
+                if not self.sum_strip(tile, &strip, left, width, top, rows):
+                    return
+                self.filter_panel(tile, &strip, left, width, top, rows)
+                if self.whole_rows and interrupted(tile):
                     return
                 left += width
             top += rows
 
-    cdef bint filter_panel(
-        self, Tile* tile, int left, int width, int top, int rows
+    cdef inline int end_of_taps(self, int output) noexcept nogil:
+        return self.x.first[output] + self.x.counts[output]
+
+    cdef bint sum_strip(
+        self, Tile* tile, Strip* strip, int left, int width, int top, int rows
     ) noexcept nogil:
-        """Fills `width` pixels in each row of a strip. Returns False if the call is interrupted."""
-        cdef const AreaKernels* kernels = area_kernels(tile.instruction_set)
-        cdef uint8_t* sums = tile.scratch
-        cdef uint8_t* spare = tile.scratch + self.spare_at
-        cdef uint8_t* out = pixel_at(&tile.dst, left, top)
-        cdef int present = min(rows, tile.bottom - top), last = left + width - 1, row
-        cdef Strip strip
-        strip.sums, strip.stride, strip.channels = sums, self.sums_stride, self.channels
-        strip.scratch = <float*>(tile.scratch + self.columns_at)
-        strip.left, strip.chunk = self.x.first[left], self.chunk
-        strip.width = self.x.first[last] + self.x.counts[last] - strip.left
+        """Runs the vertical pass for a panel, unless the strip has its sums already.
+
+        It returns False if the call is interrupted.
+        """
+        cdef int present = min(rows, tile.bottom - top), row
+        cdef int begin = self.x.first[left], end = self.end_of_taps(left + width - 1)
+        if strip.left <= begin and end <= strip.left + strip.width:
+            return True
+        end = max(end, min(begin + self.summed_width, self.end_of_taps(tile.right - 1)))
+        strip.left, strip.width = begin, end - begin
         for row in range(present):
             strip.scales[row] = self.y.scales[top + row]
-            if self.decoder is None and not self.sum_row(tile, &strip, top + row, row):
+            if self.decoder is None and not self.sum_row(tile, strip, top + row, row):
                 return False
+        for row in range(present, rows):  # The horizontal kernel always reads a full strip.
+            strip.scales[row] = 0
+            memset(tile.scratch + row * strip.stride, 0, self.sums_bytes)
         if self.premultiplies:
-            self.sum_premultiplied_rows(tile, &strip, top, present)
-        elif self.decoder_sums and kernels and strip.width >= MIN_SUMMED_PIXELS:
-            self.sum_by_decoder(tile, &strip, top, present)
-        elif self.decoder is not None and not self.sum_decoded_rows(tile, &strip, top, present):
-            return False
+            self.sum_premultiplied_rows(tile, strip, top, present)
+        elif self.decoder_sums and tile.instruction_set and strip.width >= MIN_SUMMED_PIXELS:
+            self.sum_by_decoder(tile, strip, top, present)
+        elif self.decoder is not None:
+            return self.sum_decoded_rows(tile, strip, top, present)
+        return True
+
+    cdef void filter_panel(
+        self, Tile* tile, const Strip* strip, int left, int width, int top, int rows
+    ) noexcept nogil:
+        """Runs the horizontal pass, which fills `width` pixels in each row of a strip."""
+        cdef const AreaKernels* kernels = area_kernels(tile.instruction_set)
+        cdef uint8_t* spare = tile.scratch + self.spare_at
+        cdef uint8_t* out = pixel_at(&tile.dst, left, top)
+        cdef int present = min(rows, tile.bottom - top), row
         cdef ColumnTaps taps = self.taps_from(left)
         if rows == 1:
-            self.sum_horizontally(&strip, &taps, width, out)
+            self.sum_horizontally(strip, &taps, width, out)
         elif present == rows:
-            kernels.sum_horizontally[<int>self.depth](&strip, &taps, width, out, tile.dst.stride)
+            kernels.sum_horizontally[<int>self.depth](strip, &taps, width, out, tile.dst.stride)
         else:
             # The kernel always writes a full strip, so a short one goes through spare rows.
-            for row in range(present, rows):
-                strip.scales[row] = 0
-                memset(sums + row * strip.stride, 0, self.sums_bytes)
-            kernels.sum_horizontally[<int>self.depth](
-                &strip, &taps, width, spare, self.spare_stride
-            )
+            kernels.sum_horizontally[<int>self.depth](strip, &taps, width, spare, self.spare_stride)
             for row in range(present):
                 memcpy(
                     out + row * tile.dst.stride, spare + row * self.spare_stride,
                     width * self.pixel_bytes,
                 )
-        return True
 
     cdef void sum_premultiplied_rows(
         self, Tile* tile, const Strip* strip, int top, int rows

@@ -93,9 +93,9 @@ cdef Axis plan_antialiasing(
     return axis
 
 
-cdef void compute_weights(
+cdef int compute_weights(
     const AxisFilter* axis_filter, int x, int32_t* first, int32_t* count, double* weights
-) noexcept:
+) except -1:
     """Finds output x's first tap, its count of taps and their weights."""
     cdef int last_pixel = axis_filter.scaling.size - 1, tap
     cdef double centre = position_on(&axis_filter.scaling, axis_filter.placement, x)
@@ -111,6 +111,8 @@ cdef void compute_weights(
     first[0] = <int32_t>clamp(low, 0, last_pixel)
     count[0] = <int32_t>clamp(min(high, last_pixel) - first[0] + 1, 1, axis_filter.max_taps)
     for tap in range(count[0]):
+        if tap & 0xFFFFF == 0xFFFFF:
+            PyErr_CheckSignals()
         distance = first[0] + tap - centre
         if axis_filter.filter.kind == BOX:
             weights[tap] = min(reach - fabs(distance), 1.0, footprint)
@@ -123,6 +125,7 @@ cdef void compute_weights(
     for tap in range(count[0]):
         weights[tap] = weights[tap] / total if total > gain / 16 else 1.0 / count[0]
         weights[tap] *= axis_filter.total
+    return 0
 
 
 cdef double to_fixed_point(

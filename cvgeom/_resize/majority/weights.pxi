@@ -1,5 +1,6 @@
 # Plans one axis of a majority resize, by finding how much each source pixel counts for each output.
 
+from cpython.exc cimport PyErr_CheckSignals
 from libc.math cimport ceil, rint
 from libc.stdint cimport int64_t
 
@@ -23,6 +24,8 @@ cdef Axis plan_coverage(const AxisScale* scaling, Placement placement, int start
     cdef int64_t* weights = <int64_t*>axis.weights
     cdef double end = scaling.size * unit, centre, covered
     for i in range(stop - start):
+        if i & 0xFFFF == 0xFFFF:
+            PyErr_CheckSignals()
         centre = position_on(scaling, placement, start + i) + 0.5
         low = max(0.0, min(rint((centre - spacing / 2) * unit), end - 1))
         high = max(low + 1, min(rint((centre + spacing / 2) * unit), end))

@@ -13,7 +13,7 @@ from libc.stdint cimport INT32_MIN, int32_t, uint8_t
 from libc.string cimport memcpy, memset
 
 from cvgeom._convert.compiled cimport RowConverter
-from cvgeom._core.compiled cimport Tile, reserve_rows, row_stride
+from cvgeom._core.compiled cimport Tile, interrupted_after, reserve_rows, row_stride
 from cvgeom._core.loops.image cimport (
     REPLICATE, Border, border_index, fill_pixels, pixel_at, prefetch_bytes,
     start_of,
@@ -176,6 +176,8 @@ cdef class SeparableResize(ResizeEngine):
                 missing_slots[count] = slot
             for tap in range(0, count, 2):
                 sum_rows(self, tile, missing + tap, missing_slots + tap)
+                if interrupted_after(tile, 0.1 * row_bytes * taps):
+                    return
             vertical.weights = <const uint8_t*>self.y.weights + <Py_ssize_t>y * self.weight_bytes
             vertical.out, vertical.rows = pixel_at(&tile.dst, 0, y), 0
             while y < tile.bottom and self.y.first[y] == first:

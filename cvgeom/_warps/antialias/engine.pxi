@@ -12,7 +12,9 @@ from libc.stdint cimport uint8_t
 from libc.string cimport memset
 
 from cvgeom._convert.compiled cimport Weighting
-from cvgeom._core.compiled cimport Engine, Tile, interrupted, reserve, reserve_rows, row_stride
+from cvgeom._core.compiled cimport (
+    Engine, Tile, interrupted, interrupted_after, reserve, reserve_rows, row_stride,
+)
 from cvgeom._core.filters.spec cimport FilterSpec, may_overshoot
 from cvgeom._core.loops.image cimport (
     Image, clamp, fill_pixels, new_block, pixel_at, real_t, start_of, window_of,
@@ -162,9 +164,8 @@ cdef class AntialiasedWarper(Engine):
                     outcomes[i] = filter_pixel(self, tile, &taps, colour, <float*>result)
                 else:
                     outcomes[i] = filter_pixel(self, tile, &taps, colour, <double*>result)
-                if <double>taps.x.taps * taps.y.taps * tile.dst.channels > 1e5:
-                    if interrupted(tile):
-                        return
+                if interrupted_after(tile, <double>taps.x.taps * taps.y.taps * tile.dst.channels):
+                    return
             i += max(listed, 1)
         if batches[0].count:
             antialias_kernels(tile.instruction_set).filter[depth](batches)

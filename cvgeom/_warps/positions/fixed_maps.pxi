@@ -1,6 +1,7 @@
 # These loops convert floating-point maps to fixed-point maps, for convertMaps.
 
 cimport numpy as cnp
+from cpython.exc cimport PyErr_CheckSignals
 from libc.stdint cimport int16_t, int32_t, uint16_t
 
 from cvgeom._core.loops.image cimport Image, clamp, image_of, pixel_at, real_t
@@ -40,6 +41,9 @@ def to_fixed_point_map(
                     xs.channels, out.width, overflowing, pair_row, code_row,
                 )
             overflowing -= out.width
+            if <Py_ssize_t>(y + 1) * out.width & 0xFFFFFF < out.width:
+                with gil:
+                    PyErr_CheckSignals()
 
 
 cdef inline int32_t round_to_int32(double value, bint overflows) noexcept nogil:

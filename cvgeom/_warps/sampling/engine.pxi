@@ -9,7 +9,7 @@ cimport cython
 from libc.stdint cimport INT32_MAX, int32_t, uint8_t
 from libc.string cimport memcpy, memset
 
-from cvgeom._core.compiled cimport Engine, Tile, reserve
+from cvgeom._core.compiled cimport Engine, Tile, interrupted_after, reserve
 from cvgeom._core.loops.image cimport (
     REPLICATE, Border, Image, border_index, clamp, fill_pixels, pixel_at,
     pixel_in_whole, start_of,
@@ -190,6 +190,8 @@ cdef class Warper(Engine):
                         self.positions.start_columns(&run)
                     corner = self.locate_span(tile, &run, &frame, corner)
                     self.fill_span(tile, corner, &run)
+                    if interrupted_after(tile, self.cost * run.count):
+                        return
                     run.left += run.count
                     number += 1
             left = right

@@ -10,7 +10,7 @@ from libc.stdint cimport INT32_MAX, INT32_MIN, int32_t, uint8_t
 from libc.string cimport memcpy, memset
 
 from cvgeom._convert.compiled cimport Weighting
-from cvgeom._core.compiled cimport Engine, Tile, reserve
+from cvgeom._core.compiled cimport Engine, Tile, interrupted_after, reserve
 from cvgeom._core.loops.image cimport (
     Border, Image, clamp, fill_pixels, pixel_at, pixel_in_whole, prefetch_bytes,
     start_of,
@@ -147,6 +147,8 @@ cdef class WeightedWarper(Engine):
                         tile, &scratch.rows[i], &bounds if has_window else NULL,
                         pixel_in_whole(&tile.dst, run.left, top + i), run.count,
                     )
+                    if interrupted_after(tile, self.cost * run.count):
+                        return
                 top += rows
             run.left += run.count
 
