@@ -177,6 +177,9 @@ def windows(
     all_columns = _covering_range(grid.x, cells_read.columns, wraps)
     pixels = max(WINDOW_BYTES // grid.pixel_bytes, 1)
     width = min(len(all_columns), max(math.isqrt(pixels), pixels // len(all_rows)))
+    if len(all_rows) * len(all_columns) <= pixels:
+        yield all_rows, all_columns
+        return
     bands = _overlapping(all_rows, pixels // width, taps, grid.y.size, wraps)
     panels = _overlapping(all_columns, width, taps, grid.x.size, wraps)
     y_cells = {rows: _within(grid.y, cells_read.rows, rows) for rows in bands}
@@ -189,4 +192,4 @@ def windows(
 def _within(ruler: Ruler, cells: Array, piece: range) -> Array:
     """Returns the indices into `cells` of those that overlap a range of pixels."""
     parts = ruler.parts(cells, piece.start, piece.stop)
-    return np.concatenate([_NO_CELLS, *(part.members for part in parts)])
+    return np.concatenate([_NO_CELLS, *(np.arange(len(cells))[part.members] for part in parts)])

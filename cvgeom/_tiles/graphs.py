@@ -6,6 +6,7 @@ that it needs. Users' pickled graphs name `_from_blocks` and `_from_source`, so 
 """
 
 import math
+import numbers
 from collections.abc import Mapping, Sequence
 from functools import partial
 from itertools import accumulate, pairwise, product
@@ -17,8 +18,9 @@ from dask.array.core import from_array, normalize_chunks
 from dask.base import tokenize
 from dask.highlevelgraph import HighLevelGraph
 
-from .._core.errors import FAILED_ASSERTION, wrong
+from .._core.errors import FAILED_ASSERTION, NO_MEMORY, refusal, wrong
 from .._core.types import Array
+from .blocks import Hold, after, anchor, futures_in
 from .footprints import WINDOW_BYTES
 from .jobs import DaskJob
 from .sources import Block, Source
@@ -28,6 +30,16 @@ Chunks = Sequence[Any] | Mapping[int, Any] | int | str | None
 Cuts = list[tuple[int, ...]]  # These are the sizes of the chunks along each axis.
 
 _CHUNK_BYTES = 1 << 24
+_MOST_CHUNKS = 1 << 22  # A graph takes about a kilobyte for each.
+
+
+def _check_count(count: float, job: DaskJob) -> None:
+    if count > _MOST_CHUNKS:
+        raise refusal(
+            f"a result of shape {job.shape} would have {count:,.0f} chunks, but a graph may have "
+            f"at most {_MOST_CHUNKS:,}: pass larger chunks, or a smaller size",
+            NO_MEMORY,
+        )
 
 
 def _read_chunks(chunks: Any, job: DaskJob, pixel_bytes: int) -> Cuts:
@@ -43,13 +55,21 @@ def _read_chunks(chunks: Any, job: DaskJob, pixel_bytes: int) -> Cuts:
             parts = list(chunks)
             parts += [-1] if len(parts) == 2 else []
         if len(parts) == 3:
+            # Listing the chunks takes long if they are far too many, so those are counted first.
+            sides = zip(job.shape, parts, strict=False)
+            _check_count(math.prod(math.ceil(n / part) for n, part in sides if _is_side(part)), job)
             cuts = normalize_chunks(tuple(parts[: len(job.shape)]), job.shape, dtype=job.dtype)
+            _check_count(math.prod(map(len, cuts)), job)
             if all(size > 0 for sizes in cuts for size in sizes):
                 return [tuple(map(int, sizes)) for sizes in cuts]
     except (TypeError, ValueError, ArithmeticError, AssertionError):
         pass
-    wanted = 'positive sizes, -1 for a count side or "auto": one, or one for each axis'
+    wanted = 'positive sizes, -1 for a whole side or "auto": one, or one for each axis'
     raise wrong("chunks", chunks, wanted, FAILED_ASSERTION)
+
+
+def _is_side(part: Any) -> bool:
+    return isinstance(part, numbers.Real) and float(part) >= 1
 
 
 def _cut(size: int, side: int) -> tuple[int, ...]:
@@ -79,13 +99,32 @@ def _from_source(rows: range, columns: range, job: DaskJob, source: Source, *map
     return job.fill(source, rows, columns, *maps)
 
 
+def _from_held_source(rows: range, columns: range, hold: Hold, _: None, *arguments: Any) -> Array:
+    hold.take()
+    return _from_source(rows, columns, *arguments)
+
+
+def _holding_tasks(source: Source, hold_key: str, held_key: str) -> dict[Any, Any]:
+    """Returns the tasks that keep a persisted source on its cluster, or none if it is not one."""
+    futures = futures_in(source.array) if isinstance(source.array, DaskArray) else []
+    anchors = {
+        (f"anchor-{hold_key}", number): (partial(anchor, number), hold_key, future)
+        for number, future in enumerate(futures)
+    }
+    return anchors and {hold_key: Hold(futures), held_key: (after, *anchors), **anchors}
+
+
 def _graph(
     label: str, job: DaskJob, source: Source, tiles: Cuts, maps: list[DaskArray]
 ) -> DaskArray:
+    _check_count(math.prod(map(len, tiles)), job)
     source_token = token_of(source.array)
     token = tokenize(job, source_token, tiles, maps)
     name, job_key, source_key = f"{label}-{token}", f"job-{token}", f"source-{source_token}"
     tasks: dict[Any, Any] = {job_key: job}
+    hold_keys = f"hold-{source_token}", f"held-{source_token}"
+    holding = _holding_tasks(source, *hold_keys)
+    reader = (_from_held_source, *hold_keys) if holding else (_from_source,)
     inputs: dict[str, Any] = {array.name: array for array in maps}
     for (i, rows), (j, columns) in product(*(enumerate(_ranges(sizes)) for sizes in tiles)):
         key = _key(name, (i, j), job.shape)
@@ -94,13 +133,20 @@ def _graph(
         if cells_read is None:
             tasks[source_key] = source
             pieces = [_key(array.name, (i, j), array.shape) for array in maps]
-            tasks[key] = (partial(_from_source, rows, columns), job_key, source_key, *pieces)
+            tasks[key] = (
+                partial(reader[0], rows, columns),
+                *reader[1:],
+                job_key,
+                source_key,
+                *pieces,
+            )
         elif places := source.grid.blocks_of(cells_read):
             inputs[source.array.name] = source.array
             pieces = [_key(source.array.name, place, source.shape) for place in places]
             tasks[key] = (partial(_from_blocks, rows, columns, places), job_key, *pieces)
         else:
             tasks[key] = (partial(_from_blocks, rows, columns, []), job_key)
+    tasks |= holding if source_key in tasks else {}
     graph = HighLevelGraph.from_collections(name, tasks, list(inputs.values()))
     chunks = (*tiles, *((channels,) for channels in job.shape[2:]))
     meta = np.empty((0,) * len(job.shape), job.dtype)

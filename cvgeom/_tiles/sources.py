@@ -1,7 +1,8 @@
 """Divides a large image into a grid of cells, and reads windows of it into memory."""
 
 from collections.abc import Iterator
-from itertools import pairwise, product
+from functools import cached_property
+from itertools import groupby, pairwise, product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from .._core.reading.arrays import channels_of, check_image, native, read_array
 from .._core.reading.mistakes import warn_of_channels_first
 from .._core.types import Array, DType, Shape
 from .._core.versions import OPENCV_5
+from .blocks import Blocks
 from .stores import open_array
 
 # A cell is the unit in which we record what a tile reads. It lies within one chunk, and is at most
@@ -41,22 +43,25 @@ class Ruler:
 
         A range that passes the far edge wraps around.
         """
+        # Plain lists are faster than NumPy for the few cells that are usual.
+        bounds = self.edges[cells].tolist(), self.edges[cells + 1].tolist()
+        listed = list(zip(self.chunk_of_cell[cells].tolist(), *bounds, strict=True))
         for wrap_offset in range(0, stop, self.size):
-            lows = np.maximum(self.edges[cells], start - wrap_offset)
-            highs = np.minimum(self.edges[cells + 1], stop - wrap_offset)
-            chunks = np.where(lows < highs, self.chunk_of_cell[cells], -1)
-            for chunk in np.unique(chunks[chunks >= 0]).tolist():
-                members = np.flatnonzero(chunks == chunk)
-                low, high = int(lows[members[0]]), int(highs[members[-1]])
-                place = slice(low + wrap_offset - start, high + wrap_offset - start)
-                yield Part(chunk, members, slice(low, high), place)
+            begin, end = start - wrap_offset, stop - wrap_offset
+            inside = [i for i, (_, low, high) in enumerate(listed) if low < end and begin < high]
+            for chunk, group in groupby(inside, lambda i: listed[i][0]):
+                members = list(group)
+                first, last = members[0], members[-1]
+                low, high = max(listed[first][1], begin), min(listed[last][2], end)
+                place = slice(low - begin, high - begin)
+                yield Part(chunk, slice(first, last + 1), slice(low, high), place)
 
 
 class Part(NamedTuple):
     """Describes the part of a window, along one axis, that lies in one chunk."""
 
     chunk: int
-    members: Array  # These index the cells that were asked for.
+    members: slice  # This selects among the cells that were asked for.
     pixels: slice  # This is where the part lies in the source.
     place: slice  # This is where it lies in the window.
 
@@ -96,11 +101,18 @@ class Source:
         self.grid, self.array, self._blocks = grid, array, blocks
         self.shape, self.dtype = grid.shape, grid.dtype
 
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_lazy_blocks"}
+
+    @cached_property
+    def _lazy_blocks(self) -> Blocks:
+        return Blocks(self.array)
+
     def read_part(self, y: Part, x: Part) -> Array:
         if self._blocks is None and not isinstance(self.array, DaskArray):
             return np.asarray(self.array[y.pixels, x.pixels])
         where = (y.chunk, x.chunk)
-        block = _computed(self.array.blocks[where]) if self._blocks is None else self._blocks[where]
+        block = self._lazy_blocks.computed(*where) if self._blocks is None else self._blocks[where]
         top, left = self.grid.y.chunk_edges[y.chunk], self.grid.x.chunk_edges[x.chunk]
         return np.asarray(block)[
             y.pixels.start - top : y.pixels.stop - top, x.pixels.start - left : x.pixels.stop - left
@@ -113,28 +125,12 @@ class Source:
         y_parts = self.grid.y.parts(cells_read.rows, rows.start, rows.stop)
         x_parts = self.grid.x.parts(cells_read.columns, columns.start, columns.stop)
         for y, x in product(y_parts, x_parts):
-            if cells_read.touched[np.ix_(y.members, x.members)].any():
+            if cells_read.touched[y.members, x.members].any():
                 part = self.read_part(y, x)
                 if part.shape == shape:
                     return read_array(part, "src", OPENCV_5)
                 window[y.place, x.place] = part
         return window
-
-
-def _computed(block: DaskArray) -> Any:
-    """Computes a block from inside a task.
-
-    An array that is persisted on a cluster has its values only there, so it needs the client.
-    """
-    graph: Any = block.__dask_graph__()
-    for layer in graph.layers.values():
-        node = next(iter(layer.values()), None) if layer.is_materialized() else None
-        if type(node).__module__.startswith("distributed"):
-            from distributed import worker_client
-
-            with worker_client() as client:
-                return client.compute(block, sync=True)
-    return block.compute(scheduler="synchronous")
 
 
 def _chunk_edges(array: Any, axis: int) -> Array:

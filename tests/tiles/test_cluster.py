@@ -1,5 +1,6 @@
 """cvgeom.dask gives the same bits on a local cluster, even if a worker is lost."""
 
+import gc
 import os
 import signal
 import time
@@ -41,6 +42,31 @@ def test_a_cluster_works_from_zarr_and_from_persisted_arrays(rng, client, tmp_pa
             )
             actual = getattr(lazy, function)(source, *arguments, chunks=(160, 210))
             assert_same(actual.compute(), expected)
+
+
+@pytest.mark.parametrize("is_scattered", [False, True])
+def test_a_graph_holds_its_persisted_source(rng, client, is_scattered):
+    image, matrix = noise(rng, 120, 160), random_affine(rng, (160, 120), (160, 120)) * 1.5
+    maps = np.float32(positions_of(matrix, (160, 120)))
+
+    def source():
+        if not is_scattered:
+            return da.from_array(image.copy(), 40, name=False).map_blocks(slowly).persist()
+        future = client.scatter(image, hash=False)
+        return da.from_delayed(future, image.shape, image.dtype).rechunk(40)
+
+    for function, arguments, options in [
+        ("remap", (*maps, cvgeom.INTER_LINEAR), {}),
+        ("warpAffine", (matrix, None), {"flags": 1 | INVERSE, "antialias": True}),
+    ]:
+        result = (getattr(lazy, function)(source(), *arguments, **options, chunks=60) + 0).persist()
+        gc.collect()
+        assert_same(result.compute(), getattr(cvgeom, function)(image, *arguments, **options))
+    del result
+    deadline = time.monotonic() + 60
+    while any(client.has_what().values()):  # Nothing is held for longer than it is needed.
+        assert time.monotonic() < deadline, client.has_what()
+        time.sleep(0.05)
 
 
 def slowly(block):

@@ -4,6 +4,7 @@ import pickle
 import tracemalloc
 from itertools import product
 
+import dask
 import dask.array as da
 import numpy as np
 import pytest
@@ -12,7 +13,7 @@ import zarr
 
 import cvgeom
 import cvgeom.dask as lazy
-from cvgeom._tiles import antialias, footprints, graphs, jobs, sources
+from cvgeom._tiles import antialias, footprints, graphs, jobs, sources, stores
 
 from ..convert.support import OPTIONS, image_for
 from ..support import (
@@ -315,6 +316,97 @@ def test_a_memmap_travels_as_its_path(rng, tmp_path):
     private = np.load(tmp_path / "image.npy", mmap_mode="c")[..., 0]
     private += 1  # The file does not see this change.
     assert_computes_as(private, private)
+
+
+def test_arrays_with_the_same_bytes_in_another_order_are_told_apart(rng):
+    image = noise(rng, 40, 40, 1, "float32")
+    across = np.tile(np.linspace(0, 39, 40, dtype=np.float32), (40, 1)) * image
+    assert_same(
+        lazy.remap(image, across, across.T, 1).compute(), cvgeom.remap(image, across, across.T, 1)
+    )
+    views = image, image.T, image[::-1], np.asfortranarray(image)[:, ::-1]
+    for view, result in zip(
+        views, dask.compute(*(lazy.resize(v, (9, 9)) for v in views)), strict=True
+    ):
+        assert_same(result, cvgeom.resize(view, (9, 9)))
+
+
+@pytest.mark.parametrize("wrap", [np.asarray, xarray.DataArray, memoryview])
+def test_an_array_in_memory_is_taken_as_it_was_at_the_call(rng, wrap):
+    image = noise(rng, 60, 80, 1, "float32") * 50
+    expected, given = dask.compute(*every_call(image.copy())), wrap(image)
+    results = [lazy.resize(given, (30, 20)), *every_call(image)[1:]]
+    image[...] = 0
+    for result, pixels in zip(results, expected, strict=True):
+        assert_same(result.compute(), pixels)
+
+
+@pytest.mark.parametrize("mode", ["r", "r+", "c"])
+@pytest.mark.parametrize("side", [50, 5000])
+def test_a_memmap_that_is_written_gets_a_new_name(tmp_path, side, mode):
+    writer = np.memmap(tmp_path / "pixels", np.uint8, "w+", shape=(side, side))
+    writer[:9] = 1
+    mapped = np.memmap(tmp_path / "pixels", np.uint8, mode, shape=(side, side))
+    first = lazy.resize(mapped, (9, 9), interpolation=0)
+    writer[:9] = 2
+    second = lazy.resize(mapped, (9, 9), interpolation=0)
+    assert first.name != second.name
+    assert first.compute()[0, 0] == second.compute()[0, 0] == 2  # It has stayed lazy.
+
+
+def test_a_memmap_whose_file_is_replaced_gives_its_own_pixels_or_an_error(tmp_path):
+    def replace(value):
+        np.save(tmp_path / "new.npy", np.full((20, 20), value, np.uint8))
+        (tmp_path / "new.npy").replace(tmp_path / "image.npy")
+
+    replace(1)
+    mapped = np.load(tmp_path / "image.npy", mmap_mode="r")
+    before = lazy.resize(mapped, (9, 9))
+    replace(2)
+    assert (before.compute() == 1).all()
+    with pytest.raises(cvgeom.error, match=r"image\.npy was removed or replaced"):
+        pickle.loads(pickle.dumps(before)).compute()
+    assert (pickle.loads(pickle.dumps(lazy.resize(mapped, (9, 9)))).compute() == 1).all()
+
+
+def test_a_memmap_that_an_earlier_release_pickled(rng, tmp_path):
+    image = noise(rng, 4, 5)
+    image.tofile(tmp_path / "pixels")
+    arguments = str(tmp_path / "pixels"), 0, 1_700_000_000 * 10**9, (4, 5), (5, 1), image.dtype
+    assert_same(stores._mapped_again(*arguments)[:, :], image)
+
+
+@pytest.mark.parametrize("mode", [*RESIZE_MODES.values(), *FILTERS], ids=str)
+def test_taps_at_the_edge_of_a_last_chunk_of_one_pixel(rng, mode):
+    for dtype, factor, chunks in product(("uint8", "float32"), (0.00244, 0.002439), (None, 1)):
+        strip = noise(rng, 4, 1025, 1, dtype)
+        for image, fx, fy in (strip, factor, 1), (strip.T, 1, factor):
+            given = {"dsize": None, "fx": fx, "fy": fy, "interpolation": mode}
+            actual = lazy.resize(da.from_array(image, 128), **given, chunks=chunks)
+            assert_same(actual.compute(), cvgeom.resize(image, **given))
+
+
+def test_the_tasks_of_a_source_are_listed_once_for_all_tiles(monkeypatch):
+    listed, original = [], da.Array.__dask_graph__
+    source = da.ones((64, 64), chunks=8, dtype=np.uint8)
+    result = lazy.remap(source, *np.indices((64, 64), np.float32), 1, chunks=8)
+    spy = lambda array: listed.append(array.name) or original(array)  # noqa: E731
+    monkeypatch.setattr(da.Array, "__dask_graph__", spy)
+    assert result.compute().all()
+    assert 0 < listed.count(source.name) <= 2
+
+
+@pytest.mark.parametrize("chunks", [None, 1, "auto", (9, -1), {0: 2, 1: 2}], ids=str)
+def test_a_graph_of_too_many_chunks_is_refused(chunks):
+    side, small = 1 << 26, np.ones((8, 8), np.uint8)
+    plane = da.broadcast_to(da.ones((1, 1), dtype=np.float32), (side, side // 4), chunks=-1)
+    for call in [
+        lambda: lazy.resize(small, (side, side), interpolation=cvgeom.Lanczos(8), chunks=chunks),
+        lambda: lazy.warpAffine(small, np.eye(2, 3), (side, side), chunks=chunks),
+        lambda: lazy.remap(small, plane, plane, 1, chunks=chunks),
+    ]:
+        with pytest.raises(cvgeom.error, match=rf"shape \({side}, .* at most 4,194,304"):
+            call()
 
 
 def test_the_same_call_has_the_same_name(rng, tmp_path):
