@@ -5,7 +5,7 @@ __init__.py imports this file under TYPE_CHECKING, so a freezer follows it but i
 """
 
 from . import _kernels
-from ._convert import compiled
+from ._convert import compiled, nodata
 from ._coordinates import arguments
 from ._core.reading import colours, compiled, options
 from ._resize import arguments

@@ -205,7 +205,7 @@ def _weighted(make, *arguments, **options):
         if "alpha" in given:
             given["alpha"] = np.atleast_3d(a).shape[2] > 1
         if "nodata" in given:
-            first = np.atleast_3d(a)[0, 0]
+            first = np.atleast_3d(np.asarray(a))[0, 0]
             given["nodata"] = first if given["nodata"] == "pixel" else first[0]
         return make(*arguments, **given)(cv, a, **dst)
 

@@ -72,7 +72,8 @@ IMPORTING_FUNCTIONS = {
     ("_old_pickles.py", "_load"): "An old pickle loads only the modules that it needs.",
     ("_opencv/loading.py", "real_opencv"): "OpenCV is optional, and slow to import.",
     ("_opencv/submodules.py", "find_spec"): "It serves an import of one of OpenCV's submodules.",
-    ("_tiles/sources.py", "_computed"): "distributed is optional, and by then it is loaded.",
+    ("_tiles/blocks.py", "computed"): "distributed is optional, and by then it is loaded.",
+    ("_tiles/blocks.py", "take"): "The same reason holds.",
     ("_runner/attach.py", "attach"): "It runs within the program's `import cv2`.",
     ("_runner/attach.py", "stand_in"): "It runs within the program's `import cv2`.",
     **{

@@ -107,7 +107,7 @@ def _from_held_source(rows: range, columns: range, hold: Hold, _: None, *argumen
 def _holding_tasks(source: Source, hold_key: str, held_key: str) -> dict[Any, Any]:
     """Returns the tasks that keep a persisted source on its cluster, or none if it is not one."""
     futures = futures_in(source.array) if isinstance(source.array, DaskArray) else []
-    anchors = {
+    anchors: dict[Any, Any] = {
         (f"anchor-{hold_key}", number): (partial(anchor, number), hold_key, future)
         for number, future in enumerate(futures)
     }
