@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .support import NUMPY_PADS
+from .support import NUMPY_PADS, positions_of
 
 
 def triangle(d):
@@ -33,13 +33,15 @@ def sample(image, x, y, weight, border="REPLICATE", margin=200):
     return np.einsum("yxi,yxj,yxij...->yx...", y_weights, x_weights, patches)
 
 
-def resize(image, size, weight, align="centers"):
-    def line(n, m):
-        x = np.arange(m)
-        places = {"centers": (x + 0.5) * n / m - 0.5, "corners": x * (n - 1) / max(m - 1, 1)}
-        return places.get(align, x * n / m)
+def positions_on(n, m, align):
+    """Returns where m outputs of a resize lie among n pixels."""
+    x = np.arange(m)
+    places = {"centers": (x + 0.5) * n / m - 0.5, "corners": x * (n - 1) / max(m - 1, 1)}
+    return places.get(align, x * n / m)
 
-    x, y = np.meshgrid(*map(line, image.shape[1::-1], size))
+
+def resize(image, size, weight, align="centers"):
+    x, y = np.meshgrid(*map(positions_on, image.shape[1::-1], size, [align] * 2))
     return sample(image, x, y, weight, margin=9)
 
 
@@ -59,29 +61,6 @@ def srgb_encode(linear, dtype):
     black, span = range_of(dtype)
     curve = 1.055 * np.maximum(linear, 0) ** (1 / 2.4) - 0.055
     return np.where(linear <= 0.0031308, linear * 12.92, curve) * span + black
-
-
-def weighted(apply, image, alpha=False, nodata=None, min_valid=0.5, linear_light=False):
-    """Applies the weighting options around `apply`, which is any linear filter of an image.
-
-    It returns the unrounded result, and each sample's total weight.
-    """
-    samples = np.float64(image)
-    if nodata is not None:
-        is_valid = ~np.isnan(samples) if np.isnan(nodata) else samples != nodata
-        sums, weight = apply(np.where(is_valid, samples, 0)), apply(np.float64(is_valid))
-        with np.errstate(all="ignore"):
-            return np.where((weight >= min_valid) & (weight > 0), sums / weight, nodata), weight
-    colours, opacity = (samples[..., :-1], samples[..., -1:]) if alpha else (samples, 1)
-    colours = apply((srgb_decode(colours, image.dtype) if linear_light else colours) * opacity)
-    weight = np.atleast_3d(apply(opacity)) if alpha else np.ones(colours.shape)
-    with np.errstate(all="ignore"):
-        colours = np.where(weight > 0, (np.atleast_3d(colours) if alpha else colours) / weight, 0)
-    colours = srgb_encode(colours, image.dtype) if linear_light else colours
-    if not alpha:
-        return colours, weight
-    result = np.dstack([colours, weight])
-    return result, np.broadcast_to(weight / sum(range_of(image.dtype)), result.shape)
 
 
 def border_indices(taps, size, border):
@@ -106,27 +85,46 @@ def footprint_of(jacobian):
     return raised if abs(raised[0] @ raised[1]) > 0.2 * lengths.prod() else np.diag(lengths)
 
 
+def jacobians_of(matrix, size):
+    """Returns the Jacobian at each pixel of a result, row by row."""
+    m = np.vstack([matrix, [0, 0, 1]])[:3]
+    x, y = (part.ravel() for part in np.meshgrid(*map(np.arange, size)))
+    *scaled, divisors = m @ [x, y, np.ones_like(x)]
+    positions = np.transpose(scaled / divisors)
+    return (m[:2, :2] - positions[..., None] * m[2, :2]) / divisors[:, None, None]
+
+
+def taps_about(footprint, position, radius):
+    reaches = np.int64(radius * np.abs(footprint).sum(axis=1)) + 2
+    return [int(at) + np.arange(-n, n + 1) for at, n in zip(position, reaches, strict=True)]
+
+
+def taps_under(footprint, position, weight, radius):
+    """Returns the columns and the rows of the taps about a position, and their weights."""
+    xs, ys = taps_about(footprint, position, radius)
+    dx, dy = xs - position[0], ys[:, None] - position[1]
+    first, second = (weight(row[0] * dx + row[1] * dy) for row in np.linalg.inv(footprint))
+    return xs, ys, first * second
+
+
 def antialiased_warp(image, matrix, size, weight, radius, border="CONSTANT", colour=0):
     """Warps by a matrix that maps the result to the source."""
-    m, samples = np.vstack([matrix, [0, 0, 1]])[:3], np.float64(np.atleast_3d(image))
-    height, width, channels = samples.shape
-    padded = np.empty((height + 1, width + 1, channels))
-    padded[...], padded[:-1, :-1] = colour, samples
-    result = np.empty((*size[::-1], channels))
-    for y, x in np.ndindex(*size[::-1]):
-        divisor = m[2] @ (x, y, 1)
-        position = m[:2] @ (x, y, 1) / divisor
-        footprint = footprint_of((m[:2, :2] - np.outer(position, m[2, :2])) / divisor)
-        reaches = np.int64(radius * np.abs(footprint).sum(axis=1)) + 2
-        xs, ys = (int(at) + np.arange(-n, n + 1) for at, n in zip(position, reaches, strict=True))
-        dx, dy, back = xs - position[0], ys - position[1], np.linalg.inv(footprint)
+    height, width, channels = np.atleast_3d(image).shape
+    padded, result = np.empty((height + 1, width + 1, channels)), []
+    padded[...], padded[:-1, :-1] = colour, np.atleast_3d(image)
+    positions = np.reshape(positions_of(matrix, size), (2, -1)).T
+    for position, jacobian in zip(positions, jacobians_of(matrix, size), strict=True):
+        footprint = footprint_of(jacobian)
+        xs, ys = taps_about(footprint, position, radius)
         columns, rows = border_indices(xs, width, border), border_indices(ys, height, border)
         if footprint[0, 1] or footprint[1, 0]:
-            first, second = (weight(row[0] * dx + row[1] * dy[:, None]) for row in back)
-            weights, taps = first * second, padded[np.ix_(rows, columns)]
+            weights = taps_under(footprint, position, weight, radius)[2]
+            taps = padded[np.ix_(rows, columns)]
         else:  # This is the same, but takes far less memory for a huge footprint.
-            first = np.bincount(columns % (width + 1), weight(back[0, 0] * dx), width + 1)
-            second = np.bincount(rows % (height + 1), weight(back[1, 1] * dy), height + 1)
+            first = weight((xs - position[0]) / footprint[0, 0])
+            second = weight((ys - position[1]) / footprint[1, 1])
+            first = np.bincount(columns % (width + 1), first, width + 1)
+            second = np.bincount(rows % (height + 1), second, height + 1)
             weights, taps = np.outer(second, first), padded
-        result[y, x] = np.tensordot(weights, taps) / weights.sum()
-    return result.reshape(*size[::-1], *image.shape[2:])
+        result.append(np.tensordot(weights, taps) / weights.sum())
+    return np.reshape(result, (*size[::-1], *image.shape[2:]))

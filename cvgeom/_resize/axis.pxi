@@ -19,6 +19,7 @@ cdef enum Placement:
     CENTERS_IN_FLOAT32  # OpenCV's interpolating modes round the position to float32.
     CENTERS_BY_INVERSE  # OpenCV's LINEAR_EXACT works in float64, but from its own rounded scale.
     AREA_ENLARGED  # When OpenCV's AREA upscales, it repeats pixels and blends only where two meet.
+    EXACT_AREA_ENLARGED  # The same, where rounding must not give a neighbour a trace of weight.
 
 
 # In a longer source, float32 cannot tell pixels apart, so OpenCV's rounding is not kept.
@@ -69,6 +70,10 @@ cdef inline double position_on(const AxisScale* scaling, Placement placement, in
             (x + 1) - (integer_part + 1) * (scaling.output_step / scaling.source_step)
         )
         return integer_part + (rest - floor(rest) if rest > 0 else 0)
+    if placement == EXACT_AREA_ENLARGED:
+        integer_part = floor(x * scaling.source_step / scaling.output_step)
+        rest = x + 1 - (integer_part + 1) * scaling.output_step / scaling.source_step
+        return integer_part + max(rest, 0)
     if placement == CENTERS_IN_FLOAT32 and scaling.size <= FLOAT32_REACH:
         return to_float32((x + 0.5) * scaling.scale - 0.5)
     return (x + 0.5) * scaling.scale - 0.5

@@ -189,7 +189,8 @@ cdef class ResizePlan(Plan):
         self.kind = UINT8_ENGINE if self.depth == kUint8 else FLOAT_ENGINE
         self.placement = CENTERS if self.follows_ipp else CENTERS_IN_FLOAT32
         if flag == INTER_AREA:
-            self.filter, self.placement = FLAG_FILTERS[<int>INTER_LINEAR], AREA_ENLARGED
+            self.filter = FLAG_FILTERS[<int>INTER_LINEAR]
+            self.placement = AREA_ENLARGED if self.weighting is None else EXACT_AREA_ENLARGED
         elif flag == INTER_LINEAR_EXACT:
             self.placement = CENTERS_BY_INVERSE
 

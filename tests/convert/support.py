@@ -1,9 +1,8 @@
-"""Makes images for the weighting options, and compares results with their formulas."""
+"""Makes images for the weighting options."""
 
 import numpy as np
 
-from .. import formulas
-from ..support import noise, rounded_to
+from ..support import noise
 
 DTYPES = ["uint8", "uint16", "int16", "float32", "float64", "int8", "int32", "uint32", "float16"]
 OPTIONS = {
@@ -23,24 +22,6 @@ def image_for(rng, options, height, width, channels, dtype):
     if "alpha" in options:
         image[..., -1] = np.maximum(image[..., -1], 0) * ~blocks[:height, :width]
     if "nodata" in options:
-        image[blocks[:height, :width]] = image[rng.random(image.shape) < 0.1] = options["nodata"]
+        image[blocks[:height, :width]] = options["nodata"]
+        np.copyto(image, np.asarray(options["nodata"], dtype), where=rng.random(image.shape) < 0.1)
     return image
-
-
-def assert_follows_formula(actual, apply, image, options, has_lobes, note=""):
-    """Compares a result with its formula, and returns the share of samples that were compared.
-
-    The tolerance is 1 level for 8 bits, 2e-3 for float16, and otherwise 1e-4 of the range. A sample
-    is skipped if its total weight is small, or so near to min_valid that rounding decides.
-    """
-    expected, weight = formulas.weighted(apply, image, **options)
-    assert (actual.shape, actual.dtype) == (expected.shape, image.dtype)
-    is_comparable = (weight >= (0.501 if has_lobes else 1e-3)) | (weight == 0)
-    if "nodata" in options:
-        is_comparable |= weight < options.get("min_valid", 0.5) - 1e-3
-        is_comparable &= (np.abs(weight - options.get("min_valid", 0.5)) > 1e-3) | (weight == 0)
-    span = formulas.range_of(image.dtype)[1]
-    limit = {"uint8": 1, "int8": 1, "float16": 2e-3}.get(image.dtype.name, 1e-4 * span)
-    difference = np.abs(np.float64(actual) - rounded_to(expected, image.dtype))
-    assert difference[is_comparable].max(initial=0) <= limit, f"{image.dtype} {image.shape} {note}"
-    return is_comparable.mean()

@@ -10,10 +10,10 @@ from PIL import Image
 
 import cvgeom
 
-from .. import formulas
+from ..model import assert_follows_model, resize_weights
 from ..support import RESIZE_MODES, assert_close, assert_same, noise, run_python
 from .gdal import resized_by_gdal
-from .support import DTYPES, OPTIONS, assert_follows_formula, image_for
+from .support import DTYPES, OPTIONS, image_for
 
 FILTERS = {
     **{name: mode for name, mode in RESIZE_MODES.items() if "NEAREST" not in name},
@@ -26,25 +26,27 @@ LOBED = [cvgeom.INTER_CUBIC, cvgeom.INTER_LANCZOS4, cvgeom.Cubic(-0.5), cvgeom.L
 @pytest.mark.parametrize("mode", FILTERS.values(), ids=FILTERS)
 @pytest.mark.parametrize("options", OPTIONS.values(), ids=OPTIONS)
 def test_formulas(rng, options, mode, antialias):
-    """The oracle filters with the unweighted float64 resize, which other tests check."""
-    compared = []
-    for dtype, size in product(DTYPES, [(19, 11), (33, 20), (100, 57), (3, 70)]):
-        image = image_for(rng, options, 40, 66, rng.choice([1, 2, 3, 4, 4, 5]), dtype)
-        resize = partial(cvgeom.resize, dsize=size, interpolation=mode, antialias=antialias)
-        actual = resize(image, **options)
-        resize = partial(resize, antialias=antialias or mode == cvgeom.INTER_AREA)
-        compared.append(assert_follows_formula(actual, resize, image, options, mode in LOBED, size))
-    assert np.mean(compared) > 0.1
+    """The weights are those of the plain float64 resize, which other tests check."""
+    tight, basis = [], np.eye(14 * 22).reshape(14, 22, -1)
+    for dtype, size in product(DTYPES, [(7, 5), (11, 7), (30, 19), (3, 20)]):
+        image = image_for(rng, options, 14, 22, rng.choice([1, 2, 3, 4, 4, 5]), dtype)
+        resize = partial(cvgeom.resize, dsize=size, interpolation=mode)
+        weights = resize(basis, antialias=antialias or mode == cvgeom.INTER_AREA).reshape(-1, 308)
+        actual = resize(image, antialias=antialias, **options)
+        tight.append(assert_follows_model(actual, weights, image, options))
+    assert np.mean(tight) > 0.95
 
 
 @pytest.mark.parametrize("options", OPTIONS.values(), ids=OPTIONS)
 def test_many_panels_bands_and_taps(rng, options):
-    image = image_for(rng, options, 310, 1500, 4, "uint8")
-    for size, antialias in product([(1100, 200), (70, 37), (2, 1), (1700, 350)], (False, True)):
-        resize = partial(
-            cvgeom.resize, dsize=size, interpolation=cvgeom.Linear(), antialias=antialias
-        )
-        assert_follows_formula(resize(image, **options), resize, image, options, False, size)
+    """A long strip is small enough for the model, and is tried along both axes."""
+    strip = image_for(rng, options, 1, 2500, 4, "uint8")
+    for length, antialias, axes in product([1100, 70, 2, 2700], (False, True), [(0, 1), (0, 0)]):
+        image, size = strip.swapaxes(*axes), (1, length) if axes[1] else (length, 1)
+        given = {"interpolation": cvgeom.Linear(), "antialias": antialias}
+        weights = resize_weights(image.shape, size, *given.values())
+        actual = cvgeom.resize(image, size, **given, **options)
+        assert assert_follows_model(actual, weights, image, options) > 0.95
 
 
 @pytest.mark.parametrize("mode", [cvgeom.Lanczos(3), cvgeom.Cubic(-0.5)], ids=str)
@@ -54,7 +56,9 @@ def test_fixed_point_rgba_keeps_faint_and_opaque_colours(rng, instruction_set, m
     image[..., 3] = noise(rng, 310, 1100) % 2 + np.where(np.arange(1100) < 500, 2, 254)
     for size in [(700, 207), (230, 64), (61, 18), (50, 12), (1200, 300)]:
         resize = partial(cvgeom.resize, dsize=size, interpolation=mode, antialias=True)
-        expected = formulas.weighted(resize, image, alpha=True)[0].clip(0, 255)
+        opacity = np.float64(image[..., 3:])
+        sums = resize(np.dstack([image[..., :3] * opacity, opacity]))
+        expected = np.dstack([sums[..., :3] / sums[..., 3:], sums[..., 3]]).clip(0, 255)
         difference = np.abs(resize(image, alpha=True) - expected)
         is_far_from_step = np.abs(np.arange(size[0]) - 500 * size[0] / 1100) > 4
         is_unclamped = (np.abs(expected - 128) < 80)[..., :3].all(axis=2)

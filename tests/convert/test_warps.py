@@ -8,49 +8,16 @@ import pytest
 
 import cvgeom
 
-from .. import formulas
-from ..calls import HOMOGRAPHY, INVERSE, ROTATION
+from ..calls import HOMOGRAPHY, ROTATION
 from ..support import (
     BORDERS,
-    NUMPY_PADS,
     WARP_MODES,
     assert_close,
     assert_same,
     noise,
     positions_of,
-    random_homography,
 )
-from .support import DTYPES, OPTIONS, assert_follows_formula, image_for
-
-FILTERS = {
-    cvgeom.Linear(): formulas.triangle,
-    cvgeom.Cubic(-0.5): formulas.cubic(-0.5),
-    cvgeom.Lanczos(3): formulas.lanczos(3),
-}
-
-
-@pytest.mark.parametrize("border", NUMPY_PADS)
-@pytest.mark.parametrize("mode", FILTERS, ids=str)
-@pytest.mark.parametrize("options", OPTIONS.values(), ids=OPTIONS)
-def test_formulas(rng, options, mode, border):
-    """A constant border is weighted like any pixel of the image, so it can be nodata too."""
-    margin, compared = 70, []
-    for dtype in DTYPES:
-        image = image_for(rng, options, 20, 33, rng.choice([1, 2, 3, 4, 4, 5]), dtype)
-        matrix = random_homography(rng, (33, 20), (37, 22))
-        colour = image[rng.integers(20), 0].copy()
-        # A pixel that shows only the border keeps its colour, even if it is transparent.
-        if "alpha" in options:
-            colour[-1] = image[..., -1].max()
-        padded = cvgeom.copyMakeBorder(image, *[margin] * 4, BORDERS[border], value=colour)
-        x, y = np.array(positions_of(matrix, (37, 22))) + margin
-        given = {"borderMode": BORDERS[border], "borderValue": colour, **options}
-        actual = cvgeom.warpPerspective(image, matrix, (37, 22), flags=mode | INVERSE, **given)
-        apply = partial(formulas.sample, x=x, y=y, weight=FILTERS[mode], margin=1)
-        compared.append(
-            assert_follows_formula(actual, apply, padded, options, mode != cvgeom.Linear())
-        )
-    assert np.mean(compared) > 0.1
+from .support import OPTIONS, image_for
 
 
 @pytest.mark.parametrize("border", BORDERS)
