@@ -216,6 +216,7 @@ def name_of_dst(name):
 
 
 def try_once(rng, name, drawn, sides):
+    """Makes one call in two ways, and returns whether it gave a result."""
     module, options = [cvgeom, cvgeom.v4][rng.integers(2)], {}
     function = partial(batch_by_params, module) if "Params" in name else attrgetter(name)(module)
     image = noise(rng, *sides, any_of(rng, [1, 1, 2, 3, 3, 4, 5, 9]), any_of(rng, TYPES))
@@ -229,12 +230,16 @@ def try_once(rng, name, drawn, sides):
     cvgeom.setNumThreads(int(rng.integers(1, 4)))
     options = {key: in_random_layout(rng, value) for key, value in options.items()}
     if isinstance(expected, np.ndarray) and name_of_dst(name) and rng.random() < 0.5:
-        options[name_of_dst(name)] = in_random_layout(rng, np.zeros_like(expected))
+        canvas = np.zeros_like(expected)
+        if options.get("nodata") is not None:  # It is what BORDER_TRANSPARENT starts from.
+            canvas[...] = options["nodata"]
+        options[name_of_dst(name)] = in_random_layout(rng, canvas)
     actual = outcome(function, in_random_layout(rng, image), options)
     if isinstance(expected, np.ndarray):
         assert_same(actual.astype(actual.dtype.newbyteorder("=")), expected, f"{image.shape}")
     else:
         assert actual == expected
+    return isinstance(expected, np.ndarray)
 
 
 @pytest.mark.parametrize("shard", range(SHARDS))
@@ -250,6 +255,9 @@ def test_any_call(shard):
             warnings.simplefilter("error")
             warnings.simplefilter("ignore", cvgeom.UsageWarning)
             for _ in range(CALLS_PER_EXAMPLE):
-                try_once(rng, *call, np.abs(sides))
+                results.append(try_once(rng, *call, np.abs(sides)))
 
+    results = []
     run()
+    # A refused call tests little, so many must get as far as the pixels.
+    assert np.mean(results) > 0.35
