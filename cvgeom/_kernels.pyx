@@ -22,6 +22,7 @@ from libc.stdint cimport int16_t, int32_t, uint16_t, uint8_t
 
 from cvgeom._core.loops.image cimport clamp, copy_pixels, fused_float, narrow, real_t, sample_t
 from cvgeom._simd.basics cimport Depth, kFloat32, kUint16
+from cvgeom._simd.choice cimport count_scalar_work
 from cvgeom._simd.sampling.samplers cimport (
     Sampler, SamplerInput, SamplerKernel, is_linear, kFractionBits, kLerps, kMaxTaps, kOne,
     kWeightBits, large_pixel_kernels, sampler_kernels,
@@ -125,6 +126,7 @@ cdef void resize_uint8_horizontally(
     cdef int taps = columns.taps, shift = dropped_bits(kind), total, tap
     cdef int half = 0 if kind == kLinear else 1 << shift >> 1
     cdef const uint8_t* pixel
+    count_scalar_work(end - begin)
     for x in range(begin, end):
         pixel = row + columns.first[x] * channels
         if taps == 2:  # The compiler can vectorise this loop over many channels.
@@ -153,6 +155,7 @@ cdef void resize_uint8_vertically(Arithmetic kind, const VerticalPass* vertical)
     cdef uint8_t* out
     cdef int count = vertical.count, shift = 21 if kind == kTrueCubic else 18
     cdef int a, b, to_even, total, y, tap, i
+    count_scalar_work(<Py_ssize_t>vertical.rows * count)
     for y in range(vertical.rows):
         weights, out = <const int16_t*>vertical.weights + y, vertical.out + y * vertical.stride
         a, b = weights[0], weights[vertical.capacity]
@@ -188,6 +191,7 @@ cdef void shift_uint8(const Uint8Shift* shift) noexcept nogil:
     cdef const uint8_t* bottom
     cdef Py_ssize_t right = shift.right, y, i
     cdef float total
+    count_scalar_work(shift.rows * <Py_ssize_t>shift.count)
     for y in range(shift.rows):
         top = shift.src + y * shift.src_stride
         bottom = top + shift.src_stride
@@ -436,11 +440,13 @@ cdef void resize_horizontally(
     int end,
 ) noexcept nogil:
     cdef LoopCall call = LoopCall(columns, sums, begin, end, NULL, 0, NULL, NULL)
+    count_scalar_work(end - begin)
     run_by_depth(depth, &call, <void*>row)
 
 
 cdef void resize_vertically(Depth depth, const VerticalPass* vertical) noexcept nogil:
     cdef LoopCall call = LoopCall(NULL, NULL, 0, 0, vertical, 0, NULL, NULL)
+    count_scalar_work(<Py_ssize_t>vertical.rows * vertical.count)
     while call.y < vertical.rows:
         run_by_depth(depth, &call, vertical.out + call.y * vertical.stride)
         call.y += 1
@@ -451,6 +457,7 @@ cdef void resize_in_one_pass(
     uint8_t* out,
 ) noexcept nogil:
     """Runs `one_pass_loop`. The depth must be float32, uint16 or int16."""
+    count_scalar_work(columns.count)
     if depth == kFloat32:
         one_pass_loop(columns, rows, upper, lower, <float*>out)
     elif depth == kUint16:
@@ -467,6 +474,7 @@ cdef void sample_pixels(
     if sampler.taps == 1:
         copy_pixels(out, pixels.corner, pixels.offsets, pixels.count, sampler.pixel_bytes, True)
     else:
+        count_scalar_work(pixels.count)
         run_by_depth(depth, &call, out)
 
 

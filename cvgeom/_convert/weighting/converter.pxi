@@ -29,6 +29,7 @@ from cvgeom._convert.weighting.simd cimport (
 from cvgeom._convert.weighting.srgb cimport linear_of_byte, linear_to_srgb, srgb_to_linear
 from cvgeom._core.loops.image cimport depth_of, new_block, real_t, start_of
 from cvgeom._simd.basics cimport Depth, kFloat32, kInt16, kSimdDepths, kUint8
+from cvgeom._simd.choice cimport count_scalar_work
 
 import numpy as np
 
@@ -198,6 +199,7 @@ cdef class Weighting(RowConverter):
         cdef WeightingRun run
         run.scalar, run.encodes, run.sums = self.scalar, encodes, floats
         run.scalar.mode, run.begin, run.end = constants.mode, done, count
+        count_scalar_work(count - done)
         convert_run(depth, &run, samples)
 
     cdef void look_up_linear(

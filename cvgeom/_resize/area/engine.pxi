@@ -21,7 +21,7 @@ from cvgeom._resize.area.horizontal cimport HorizontalSum, sum_strip_row
 from cvgeom._resize.area.simd cimport AreaKernels, ColumnTaps, Strip, area_kernels, kMostStripRows
 from cvgeom._resize.area.vertical cimport VerticalSum, add_weighted_rows
 from cvgeom._simd.basics cimport Depth, kSimdDepths, kUint8
-from cvgeom._simd.choice cimport active_instruction_set
+from cvgeom._simd.choice cimport active_instruction_set, count_scalar_work
 
 cdef enum:
     # This many source rows are read together. Prefetchers cannot follow many more.
@@ -163,6 +163,7 @@ cdef class AreaResize(ResizeEngine):
         self, const Strip* strip, const ColumnTaps* taps, int count, void* out
     ) noexcept nogil:
         cdef HorizontalSum work = HorizontalSum(self.doubles, strip, taps, count)
+        count_scalar_work(<Py_ssize_t>count * self.channels)
         sum_strip_row(self.depth, &work, out)
 
     cdef inline ColumnTaps taps_from(self, int left) noexcept nogil:
@@ -368,6 +369,7 @@ cdef class AreaResize(ResizeEngine):
             memset(sums, 0, <size_t>count * self.sum_bytes)
         cdef VerticalSum work
         work = VerticalSum(self.doubles, stride, weights, taps, sums, count)
+        count_scalar_work(count)
         add_weighted_rows(self.depth, &work, <void*>rows)
 
     cdef inline int rows_to_prefetch(self, int y, int taps) noexcept nogil:

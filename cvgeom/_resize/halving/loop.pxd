@@ -5,6 +5,7 @@ from libc.stdint cimport int16_t, int32_t, uint16_t, uint8_t
 from cvgeom._core.compiled cimport Tile
 from cvgeom._core.loops.image cimport narrow, sample_t
 from cvgeom._simd.basics cimport Depth
+from cvgeom._simd.choice cimport count_scalar_work
 
 
 cdef extern from "_resize/halving/simd.h" namespace "cvgeom" nogil:
@@ -44,6 +45,7 @@ cdef inline void halve_row(const HalvedRow* work, sample_t* out) noexcept nogil:
             tile.dst.depth, tile.dst.channels, work.upper, work.lower, <uint8_t*>out, uncut,
             work.ties_to_even,
         )
+    count_scalar_work(count - done)
     for x in range(done, count):
         right = (counts[x] - 1) * channels
         for i in range(2 * x * channels, (2 * x + 1) * channels):

@@ -20,6 +20,7 @@ from cvgeom._core.loops.image cimport (
     Image, clamp, fill_pixels, new_block, pixel_at, real_t, start_of, window_of,
 )
 from cvgeom._simd.basics cimport Depth, kFloat32, kSimdDepths, saturated
+from cvgeom._simd.choice cimport count_scalar_work
 from cvgeom._warps.antialias.footprints cimport (
     MAX_AREA, MAX_SCALE, PixelFootprint, RowPositions, WidenedFilter, place_on, row_at,
 )
@@ -356,6 +357,7 @@ cdef inline PixelOutcome filter_pixel(
     real_t* result,
 ) noexcept nogil:
     """Computes one pixel as decoded floats, unless it turns out to read nothing of the source."""
+    count_scalar_work(1)
     if taps.filter.is_slanted:
         return filter_slanted(engine, tile, taps, colour, result)
     filter_separably(engine, tile, taps, colour, result)

@@ -15,6 +15,7 @@ from cvgeom._core.loops.image cimport (
     pixel_in_whole, start_of,
 )
 from cvgeom._simd.basics cimport copy_few
+from cvgeom._simd.choice cimport count_scalar_work
 from cvgeom._simd.sampling.samplers cimport SamplerInput, SamplerKernel, kLargeOverread, kMaxTaps
 from cvgeom._warps.positions.frames cimport frame_of, is_all_inside, is_visible, locate, taps_before
 from cvgeom._warps.positions.points cimport Run
@@ -211,6 +212,7 @@ cdef class Warper(Engine):
         span.begin, span.end = 0, run.count
         if tile.instruction_set and not spare_rows and self.positions.locate_at_once(run, span):
             return corner
+        count_scalar_work(run.count)  # Placing may have a kernel, but is still the slow way.
         self.positions.place(run, &span.points)
         if spare_rows:
             row = border_index(span.points.y[run.count // 2], self.height, self.border)

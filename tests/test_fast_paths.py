@@ -1,0 +1,102 @@
+"""Everyday calls take their fast paths. One that misses gives the same bits, only more slowly."""
+
+import sys
+import tracemalloc
+from functools import cache, partial
+
+import numpy as np
+import pytest
+
+import cvgeom
+import cvgeom.v4
+from cvgeom._simd import choice
+
+from .calls import INVERSE
+from .support import noise, positions_of
+
+SIZE = (320, 240)
+TURN = np.array([[0.96, -0.21, 90.3], [0.21, 0.96, 30.1]])  # The result lies inside the source.
+TILT = np.vstack([TURN, [1e-4, -2e-4, 1]])
+
+
+@cache
+def maps_of(form):
+    return cvgeom.convertMaps(*np.float32(positions_of(TILT, SIZE)), form)
+
+
+def _resize(size, mode, **options):
+    return lambda cv, a: partial(cv.resize, a, size, interpolation=mode, **options)
+
+
+def _warp(matrix, mode, size=SIZE, **options):
+    name, flags = "warpAffine" if len(matrix) == 2 else "warpPerspective", mode | INVERSE
+    return lambda cv, a: partial(getattr(cv, name), a, matrix, size, flags=flags, **options)
+
+
+def _remap(form, mode):
+    return lambda cv, a: partial(cv.remap, a, *maps_of(form), mode)
+
+
+# Each of these takes a module and an image, and returns the call, ready to be made.
+PLAIN = {
+    **{
+        f"resize {mode} to {size}": _resize(size, mode)
+        for mode in (1, 2, 3, 4)
+        for size in [(224, 224), (256, 192), (700, 500)]
+    },
+    "antialiased resize": _resize((100, 80), 2, antialias=True),
+    **{f"turn {mode}": _warp(TURN, mode) for mode in (0, 1, 2, 4)},
+    **{f"tilt {mode}": _warp(TILT, mode) for mode in (0, 1, 2)},
+    "zoom": _warp(TURN * [[1, 0, 1], [0, 1, 1]], 1),
+    "antialiased turn": _warp(TURN * [2, 2, 1], 1, (128, 96), antialias=True),
+    "antialiased squeeze": _warp(TURN * [1, 4, 1.5], 2, (128, 64), antialias=True),
+    **{f"remap {form} {mode}": _remap(form, mode) for form in (5, 35) for mode in (1, 2)},
+    "getRectSubPix": lambda cv, a: partial(cv.getRectSubPix, a, SIZE, (200.3, 150.6)),
+}
+WITH_OPTIONS = {
+    "nodata, linear": _resize(SIZE, 1, nodata=0),
+    "nodata, area": _resize(SIZE, 3, nodata=0),
+    "nodata, turn": _warp(TURN, 1, nodata=0),
+    "light": _resize(SIZE, 2, linear_light=True),
+}
+PIXELS = [("uint8", 1), ("uint8", 3), ("uint8", 4), ("uint16", 1), ("float32", 1), ("float32", 3)]
+
+
+@pytest.mark.filterwarnings("ignore::cvgeom.UsageWarning")
+@pytest.mark.parametrize("name", PLAIN | WITH_OPTIONS)
+def test_little_is_left_to_the_scalar_loops(rng, cv, name):
+    cvgeom.setNumThreads(1)
+    for dtype, channels in PIXELS:
+        call = (PLAIN | WITH_OPTIONS)[name](cv, noise(rng, 384, 512, channels, dtype))
+        choice.choose("none")
+        everything = choice.scalar_work_of(call)
+        assert everything
+        for instruction_set in choice.supported()[1:]:
+            choice.choose(instruction_set)
+            assert choice.scalar_work_of(call) < everything / 10, (dtype, channels, instruction_set)
+
+
+def python_functions_in(call):
+    names = []
+    sys.setprofile(lambda frame, event, _: event == "call" and names.append(frame.f_code.co_name))
+    try:
+        call()
+    finally:
+        sys.setprofile(None)
+    return names
+
+
+@pytest.mark.parametrize("name", [name for name in PLAIN if "antialiased" not in name])
+def test_a_usual_call_runs_no_python_and_copies_no_source(rng, cv, name):
+    for dtype, channels in PIXELS:
+        crop = noise(rng, 400, 600, channels, dtype)[9:393, 40:552]
+        call = PLAIN[name](cv, crop)
+        call()  # The first call may fill a cache.
+        assert not python_functions_in(call)
+        tracemalloc.start()
+        try:
+            result = call()
+            peak = tracemalloc.get_traced_memory()[1]
+        finally:
+            tracemalloc.stop()
+        assert peak - result.nbytes < crop.nbytes / 2
