@@ -51,7 +51,7 @@ PIXELS: dict[str, tuple[str, list[Call]]] = {
     "`resize`, linear": ("identical; 2e-4", resizes(1)),
     "`resize`, exact linear": ("identical; 2e-4", resizes(5)),
     "`resize`, cubic and Lanczos": (CLOSE, resizes(2, 4)),
-    "`resize`, area": ("1 level; 2e-3", resizes(3)),
+    "`resize`, area": ("1 level; 2e-5", resizes(3)),
     "the warps and `remap`, nearest": (
         "identical; outliers",
         warps("warpAffine", ROTATION, SIZE, None, modes=(0,))

@@ -4,6 +4,7 @@
 """
 
 import os
+from itertools import product
 
 import cv2 as opencv
 import numpy as np
@@ -11,7 +12,7 @@ import numpy as np
 import cvgeom
 import cvgeom.v4
 
-from .support import differences, positions_of
+from .support import WARP_MODES, differences, positions_of, tolerance
 
 IS_V4 = os.environ.get("CVGEOM_ORACLE") == "4"
 ours = cvgeom.v4 if IS_V4 else cvgeom
@@ -28,6 +29,29 @@ def assert_same_but_at_ties(actual, expected, inverse):
     """
     distances = np.abs(np.array(positions_of(inverse, actual.shape[1::-1])) % 1 - 0.5)
     assert not differences(actual, expected)[distances.min(axis=0) > 1e-7].any(), inverse
+
+
+def assert_warp_close(actual, expected, mode="LINEAR", source=None, maps=None, **border):
+    """Asserts the usual tolerance. Given the source and the positions, a few outliers may miss it.
+
+    Each of those must have the value of a neighbouring position, to which its own may round.
+    `border` has the options of remap.
+    """
+    limit, share = (0, 0.01) if mode == "NEAREST" else (tolerance(actual.dtype), 0.004)
+    is_outlier = ~(differences(actual, expected) <= limit)
+    if not is_outlier.any():
+        return
+    assert source is not None, f"{is_outlier.sum()} outliers"
+    assert is_outlier.sum() <= 2 + share * is_outlier.size
+    x, y = (np.rint(32 * np.asarray(part)[is_outlier][None]) / 32 for part in maps)
+    values, is_explained = actual[is_outlier][None], False
+    for dx, dy in product((-1 / 32, 0, 1 / 32), repeat=2):
+        moved = np.float32([x + dx, y + dy])
+        moved = moved if mode == "NEAREST" else opencv.convertMaps(*moved, opencv.CV_16SC2)
+        given = {name: v[is_outlier][None] if name == "dst" else v for name, v in border.items()}
+        neighbours = opencv.remap(source, *moved, WARP_MODES[mode], **given)
+        is_explained |= differences(values, neighbours) <= limit
+    assert is_explained.all(), (x[~is_explained], y[~is_explained])
 
 
 def avoid_ipp():

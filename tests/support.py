@@ -85,12 +85,6 @@ def assert_close(actual, expected, *, exact=False, share_of_range=2e-4, note="")
     assert worst <= (0 if exact else tolerance(actual.dtype, share_of_range)), f"{worst} {note}"
 
 
-def assert_warp_close(actual, expected, mode="LINEAR"):
-    """Asserts the usual tolerance, but allows a few outliers whose position rounds otherwise."""
-    limit, share = (0, 0.01) if mode == "NEAREST" else (tolerance(actual.dtype), 0.004)
-    assert np.mean(~(differences(actual, expected) <= limit)) <= share
-
-
 def assert_same(actual, expected, note=""):
     assert (actual.shape, actual.dtype) == (expected.shape, expected.dtype), note
     assert np.array_equal(actual, expected, equal_nan=actual.dtype.kind in "fc"), note

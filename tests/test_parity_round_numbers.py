@@ -5,14 +5,13 @@ from itertools import product
 import numpy as np
 import pytest
 
-from .oracle import IS_V4, assert_same_but_at_ties, avoid_ipp, both, opencv, ours
+from .oracle import IS_V4, assert_same_but_at_ties, assert_warp_close, avoid_ipp, both, opencv, ours
 from .support import (
     BORDERS,
     RESIZE_MODES,
     WARP_MODES,
     assert_close,
     assert_same,
-    assert_warp_close,
     differences,
     noise,
     positions_of,

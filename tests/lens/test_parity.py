@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from ..oracle import IS_V4, both, opencv, ours
-from ..support import DTYPES, assert_warp_close, noise
+from ..oracle import IS_V4, assert_warp_close, both, opencv, ours
+from ..support import DTYPES, noise
 
 CAMERA = np.array([[210.5, 0, 158.2], [0, 205.1, 123.7], [0, 0, 1]])
 NEW_CAMERA = np.array([[180.0, 0.3, 170], [0, 185, 110], [0, 0, 1]])
@@ -40,7 +40,10 @@ def test_maps(lens, form):
 def test_undistort(rng, lens, dtype):
     for channels, new_camera in [(1, None), (2, None), (3, NEW_CAMERA), (4, NEW_CAMERA)]:
         image = noise(rng, *SIZE[::-1], channels, dtype)
-        assert_warp_close(*both("undistort", image, CAMERA, lens, newCameraMatrix=new_camera))
+        view = CAMERA if new_camera is None else new_camera
+        maps = opencv.initUndistortRectifyMap(CAMERA, lens, None, view, SIZE, opencv.CV_32FC1)
+        results = both("undistort", image, CAMERA, lens, newCameraMatrix=new_camera)
+        assert_warp_close(*results, "LINEAR", image, maps)
 
 
 def assert_points_close(actual, expected):

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from ..oracle import IS_V4, opencv, ours
-from ..support import DTYPES, assert_same, assert_warp_close, noise
+from ..oracle import IS_V4, assert_warp_close, opencv, ours
+from ..support import DTYPES, assert_same, noise
 from .test_parity_strong import FULL_HD, camera_of, random_lenses
 
 SMALL = (96, 54)
@@ -75,7 +75,11 @@ def test_pictures(rng, dtype):
         image = noise(rng, *SMALL[::-1], rng.integers(1, 5), dtype)
         options = {"Knew": any_of(rng, None, *[projection(rng, camera)] * 5)}
         options["new_size"] = any_of(rng, None, (0, 0), (131, 40))
-        assert_warp_close(*both("undistortImage", image, camera, lens, **options))
+        actual, expected = both("undistortImage", image, camera, lens, **options)
+        view = np.eye(3) if options["Knew"] is None else options["Knew"]
+        arguments = camera, lens, np.eye(3), view, actual.shape[1::-1], ours.CV_32FC1
+        maps = both("initUndistortRectifyMap", *arguments)[1]
+        assert_warp_close(actual, expected, "LINEAR", image, maps)
 
 
 @pytest.mark.parametrize(

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from ..oracle import IS_V4, both, ours
-from ..support import assert_warp_close, noise
+from ..oracle import IS_V4, assert_warp_close, both, ours
+from ..support import noise
 
 UNDISTORT_POINTS = "undistortPointsIter" if IS_V4 else "undistortPoints"
 FULL_HD = (1920, 1080)
@@ -84,4 +84,5 @@ def test_maps_and_pictures(rng):
     for camera, lens in random_lenses(rng, 300, size):
         maps = both("initUndistortRectifyMap", camera, lens, None, camera, size, ours.CV_32FC1)
         np.testing.assert_allclose(*maps, rtol=1e-6, atol=1e-5)
-        assert_warp_close(*both("undistort", noise(rng, *size[::-1], 3), camera, lens))
+        image = noise(rng, *size[::-1], 3)
+        assert_warp_close(*both("undistort", image, camera, lens), "LINEAR", image, maps[1])

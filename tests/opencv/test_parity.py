@@ -10,8 +10,8 @@ import pytest
 import cvgeom
 import cvgeom.v4
 
-from ..oracle import opencv, ours
-from ..support import assert_same, assert_warp_close, noise, public_functions, run_python
+from ..oracle import assert_warp_close, opencv, ours
+from ..support import assert_same, noise, public_functions, run_python
 
 os.environ["NO_ALBUMENTATIONS_UPDATE"] = "1"
 

@@ -4,17 +4,29 @@ import numpy as np
 import pytest
 
 from ..oracle import both
-from ..support import DTYPES, RESIZE_MODES, assert_close, noise
+from ..support import DTYPES, RESIZE_MODES, assert_close, differences, noise, tolerance
 
 SIZES = [(1, 1), (1, 9), (7, 1), (2, 2), (5, 3), (16, 16), (33, 47), (64, 48), (131, 90)]
+
+
+def covers_a_sliver(size, outputs, factor):
+    """Says which outputs cover under a thousandth of some pixel, which OpenCV's area drops."""
+    edges = np.arange(outputs + 1) * (1 / factor if factor else size / outputs)
+    distances = np.abs(edges - np.rint(edges))
+    is_near = (distances > 1e-6) & (distances < 1.01e-3)
+    return is_near[:-1] | is_near[1:]
 
 
 def check(image, mode, dsize, **factors):
     actual, expected = both("resize", image, dsize, interpolation=RESIZE_MODES[mode], **factors)
     exact = "NEAREST" in mode or ("LINEAR" in mode and image.dtype == np.uint8)
-    share = 2e-3 if mode == "AREA" else 2e-4
     note = f"{image.shape} to {dsize} {factors}"
-    assert_close(actual, expected, exact=exact, share_of_range=share, note=note)
+    if mode != "AREA":
+        assert_close(actual, expected, exact=exact, note=note)
+        return
+    rows, columns = map(covers_a_sliver, image.shape, actual.shape, map(factors.get, ("fy", "fx")))
+    limits = tolerance(image.dtype, np.where(rows[:, None] | columns, 2e-3, 2e-5))
+    assert (differences(actual, expected) <= limits).all(), note
 
 
 @pytest.mark.parametrize("channels", [1, 2, 3, 4])

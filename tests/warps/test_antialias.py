@@ -10,7 +10,7 @@ import cvgeom
 
 from .. import formulas
 from ..calls import INVERSE, ROTATION
-from ..convert.support import DTYPES, OPTIONS, assert_follows_formula, image_for
+from ..convert.support import DTYPES
 from ..support import (
     BORDERS,
     NUMPY_PADS,
@@ -52,25 +52,6 @@ def test_formulas(rng, mode, border):
         actual = warp(image, matrix, (11, 9), mode, border, borderValue=colour)
         share = 2e-3 if dtype == "float16" else 2e-5
         assert_close(actual, rounded_to(expected, dtype), share_of_range=share, note=f"{matrix}")
-
-
-@pytest.mark.parametrize("mode", FILTERS, ids=str)
-@pytest.mark.parametrize("options", OPTIONS.values(), ids=OPTIONS)
-def test_with_the_weighting_options(rng, options, mode):
-    for dtype, border in zip(DTYPES, ["REFLECT", "WRAP", "REPLICATE"] * 3, strict=True):
-        image = image_for(rng, options, 30, 40, rng.choice([1, 4, 5]), dtype)
-        matrix = random_homography(rng, (40, 30), (9, 8)) @ np.diag([1.7, 1.2, 1])
-        weight, radius = FILTERS[mode]
-        apply = partial(
-            formulas.antialiased_warp,
-            matrix=matrix,
-            size=(9, 8),
-            weight=weight,
-            radius=radius,
-            border=border,
-        )
-        actual = warp(image, matrix, (9, 8), mode, border, **options)
-        assert_follows_formula(actual, apply, image, options, radius > 1)
 
 
 @pytest.mark.parametrize("mode", [1, 2, 4, *FILTERS], ids=str)

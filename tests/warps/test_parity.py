@@ -5,20 +5,26 @@ from itertools import product
 import numpy as np
 import pytest
 
-from ..oracle import IS_V4, assert_same_but_at_ties, avoid_ipp, both, opencv, ours
+from ..oracle import (
+    IS_V4,
+    assert_same_but_at_ties,
+    assert_warp_close,
+    avoid_ipp,
+    both,
+    opencv,
+    ours,
+)
 from ..support import (
     BORDERS,
     DTYPES,
     WARP_MODES,
     assert_close,
     assert_same,
-    differences,
     noise,
     positions_of,
     random_affine,
     random_homography,
     range_of,
-    tolerance,
 )
 
 SIZES = [(1, 1), (1, 6), (7, 1), (2, 2), (5, 3), (16, 16), (33, 47), (131, 90)]
@@ -86,7 +92,6 @@ def test_every_mode(rng, kind, mode, dtype, border):
     if IS_V4 and (is_misplaced or is_cut_short):
         avoid_ipp()
     for channels in (1, 2, 3, 4):
-        outliers = pixels = 0
         for source_size in SIZES:
             size = (101, 77) if source_size == SIZES[-1] else tuple(rng.integers(1, 50, 2).tolist())
             image = noise(rng, *source_size[::-1], channels, dtype)
@@ -96,13 +101,12 @@ def test_every_mode(rng, kind, mode, dtype, border):
             expected = corrected_opencv(
                 function, image, arguments, positions, mode, border, backdrop, colour
             )
-            given = [backdrop if argument is None else argument for argument in arguments[2:]]
+            given = [
+                backdrop.copy() if argument is None else argument for argument in arguments[2:]
+            ]
             actual = getattr(ours, function)(image, *arguments[:2], *given, BORDERS[border], colour)
-            limit = 0 if mode == "NEAREST" else tolerance(image.dtype)
-            outliers += np.count_nonzero(~(differences(actual, expected) <= limit))
-            pixels += size[0] * size[1]
-        # Outliers are pixels whose position rounds the other way.
-        assert outliers <= pixels * (0.01 if mode == "NEAREST" else 0.004), f"{channels} channels"
+            outside = {"dst": backdrop, "borderMode": BORDERS[border], "borderValue": colour}
+            assert_warp_close(actual, expected, mode, image, positions, **outside)
 
 
 @pytest.mark.parametrize("shift", [0.5, -0.5, 1.5, 0.25, 1 / 64, 3 / 64, 2])
