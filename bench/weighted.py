@@ -100,11 +100,15 @@ def _labels(dtype: str, side: int, ratio: int) -> Comparison:
     return Comparison(ours, {"peer": peer})
 
 
-def _antialiased_rotation(pixels: str, mode: str) -> Comparison:
+def _antialiased_rotation(pixels: str, mode: str, squeeze: int) -> Comparison:
+    """A turn that is then squeezed in y has slanted footprints, as a floor at an angle has."""
     from tests.convert.gdal import warped_by_gdal
 
-    image, size = cvgeom.resize(noise((120, 68), pixels), FULL_HD), (480, 270)
+    # The picture is smooth, since GDAL's footprints lie along the source's axes.
+    image = cvgeom.resize(noise((120 // squeeze, 68 // squeeze), pixels), FULL_HD)
+    size = 480, 270 // squeeze
     matrix = cvgeom.getRotationMatrix2D((960, 540), 30, 0.25) - [[0, 0, 720], [0, 0, 405]]
+    matrix[1] /= squeeze
     back = cvgeom.invertAffineTransform(matrix)
     back[:, 2] += 0.5 - back[:, :2].sum(axis=1) / 2  # GDAL counts from a pixel's corner.
     flags = {"bilinear": cvgeom.Linear(), "cubic": cvgeom.Cubic(-0.5), "lanczos": cvgeom.Lanczos(3)}
@@ -151,7 +155,8 @@ def weighted() -> list[Cell]:
         ("float32 x1", "cubic"),
         ("uint8 x3", "lanczos"),
     ]:
-        makers[f"antialiased turn to a quarter, {mode}; GDAL", pixels] = partial(
-            _antialiased_rotation, pixels, mode
-        )
+        for label, squeeze in [("to a quarter", 1), ("and squeeze", 3)]:
+            makers[f"antialiased turn {label}, {mode}; GDAL", pixels] = partial(
+                _antialiased_rotation, pixels, mode, squeeze
+            )
     return [Cell(*names, prepare) for names, prepare in makers.items()]

@@ -48,8 +48,9 @@ def warpAffine(
         borderValue: The colour of BORDER_CONSTANT. Channels that it leaves out are 0.
         hint: An ALGO_HINT_ flag, which changes nothing here. cvgeom.v4 refuses it.
         antialias: Widens the filter wherever the image is downscaled. Nearest ignores it.
-        alpha, nodata, min_valid, linear_light: As for resize. A constant border whose value
-            is `nodata` counts as nodata.
+        alpha, nodata, min_valid, linear_light: As for resize. With `nodata` and no
+            `borderValue`, all outside the source is missing. Under BORDER_TRANSPARENT a missing
+            result leaves `dst` as it is.
 
     Raises:
         error: `src` is None or empty, its dtype cannot be interpolated, `M` is not 2x3, a
@@ -328,7 +329,8 @@ def rotateBound(
 
     Args:
         src: The image, of shape (height, width) or (height, width, channels).
-        angle: In degrees, counter-clockwise. Multiples of 90 give np.rot90 at a scale of 1.
+        angle: In degrees, counter-clockwise. Multiples of 90 give np.rot90 at a scale of 1,
+            and show no border at any scale.
         scale: The factor on both axes.
         dst, flags, borderMode, borderValue, hint: As for warpAffine, but for WARP_INVERSE_MAP.
         antialias, alpha, nodata, min_valid, linear_light: As for warpAffine.
