@@ -14,7 +14,7 @@ ROTATION = np.array([[0.8125, -0.4413, 5.3], [0.4729, 0.8371, -6.1]])
 HOMOGRAPHY = np.vstack([ROTATION, [0.0011, -0.0007, 1]])
 LENS = [-0.21, 0.07, 0.002, -0.003, 0.01, 0.03, -0.02, 0.005, 0.002, -0.001, 0.0015, 0.001]
 # FLOOR is the homography of a floor that recedes to a horizon within the result.
-FLOOR = np.array([[0.3, 0.3, -9], [0.02, 1, 30], [0.001, 0.25, -0.6]])
+FLOOR = np.array([[0.03, 0.3, -1], [0.002, 1, 20], [0.001, 2, -2.3]])
 FISHEYE = [-0.03, 0.02, -0.004, 0.001]
 FILTERS = [cvgeom.Linear(), cvgeom.Cubic(-0.5), *map(cvgeom.Lanczos, (2, 3, 8))]
 INVERSE, FILL = cvgeom.WARP_INVERSE_MAP, cvgeom.WARP_FILL_OUTLIERS
@@ -168,7 +168,7 @@ INTERPOLATING = {
         )
         for mode, border in [(1, "CONSTANT"), (2, "WRAP"), (FILTERS[2], "REPLICATE")]
     },
-    "antialiased floor": _warp(FLOOR, 2, "WRAP", antialias=True),
+    "antialiased floor": _warp(FLOOR, 1, "WRAP", antialias=True),
     "getRectSubPix": _patch,
     "pyrDown": _by_name("pyrDown"),
     "pyrUp": _by_name("pyrUp"),
