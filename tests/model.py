@@ -37,7 +37,10 @@ def axis_weights(size, outputs, mode, antialias, align):
         weights = FILTERS[mode][0]((pixels - centres) / max(spacing, 1))
     else:
         taps = np.arange(-9, size + 9)
-        weights = FILTERS[mode][0](taps - centres) @ np.eye(size)[taps.clip(0, size - 1)]
+        padded = FILTERS[mode][0](taps - centres)
+        weights = padded[:, 9:-9].copy()
+        weights[:, 0] += padded[:, :9].sum(axis=1)
+        weights[:, -1] += padded[:, -9:].sum(axis=1)
     return weights / weights.sum(axis=1, keepdims=True)
 
 
