@@ -17,11 +17,10 @@ Where the rest is:
     _resize/nearest/, area/, ...        the resizes that pick, average or vote, with their own loops
 """
 
-from libc.math cimport lrintf
 from libc.stdint cimport int16_t, int32_t, uint16_t, uint8_t
 
 from cvgeom._core.loops.image cimport clamp, copy_pixels, fused_float, narrow, real_t, sample_t
-from cvgeom._simd.basics cimport Depth, kFloat32, kUint16
+from cvgeom._simd.basics cimport Depth, kFloat32, kUint16, nearest_integer
 from cvgeom._simd.choice cimport count_scalar_work
 from cvgeom._simd.sampling.samplers cimport (
     Sampler, SamplerInput, SamplerKernel, is_linear, kFractionBits, kLerps, kMaxTaps, kOne,
@@ -315,7 +314,7 @@ cdef void sample_uint8(
         weigh(sampler, pixels.y_fraction[i], &y_weights[0])
         fixed[0] = 1 << kWeightBits
         for tap in range(1, taps):
-            fixed[tap] = <int32_t>lrintf(x_weights[tap] * unit)
+            fixed[tap] = <int32_t>nearest_integer(x_weights[tap] * unit)
             fixed[0] -= fixed[tap]
         for c in range(channels):
             total = 0

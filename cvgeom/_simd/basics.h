@@ -1,6 +1,7 @@
 // The definitions that the Cython loops and the SIMD kernels share.
 #pragma once
 
+#include <cmath>
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
@@ -33,12 +34,21 @@ static inline void prefetch(const void* at) {
 #if !defined(_MSC_VER)
   __builtin_prefetch(at, 0, 2);
   asm volatile("");  // Without this, GCC drops the calls of a lambda that only prefetches.
-#elif defined(_M_X64)
+#elif defined(_M_X64) || defined(_M_IX86)
   _mm_prefetch(static_cast<const char*>(at), _MM_HINT_T1);
 #else
   __prefetch(at);
 #endif
 }
+
+// These round half to even. MSVC would call a slow function of its library for llrint.
+#if defined(_MSC_VER) && defined(_M_X64)
+static inline long long nearest_integer(float value) { return _mm_cvtss_si64(_mm_set_ss(value)); }
+static inline long long nearest_integer(double value) { return _mm_cvtsd_si64(_mm_set_sd(value)); }
+#else
+static inline long long nearest_integer(float value) { return std::llrint(value); }
+static inline long long nearest_integer(double value) { return std::llrint(value); }
+#endif
 
 // Returns `result`, which was scaled up from `sum`. If only that made it infinite, it returns the
 // largest finite number of its sign instead.

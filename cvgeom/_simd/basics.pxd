@@ -9,4 +9,6 @@ cdef extern from "_simd/basics.h" namespace "cvgeom" nogil:
 
     void prefetch(const void* at)
     void copy_few(void* to, const void* source, size_t size)
+    long long nearest_integer(float value)
+    long long nearest_integer(double value)
     Real saturated[Real](Real result, Real sum)

@@ -9,9 +9,13 @@
 #include "basics.h"
 
 // A kernel is compiled as one function, with all of its helpers and lambdas inlined.
-#if defined(_MSC_VER)
+#if defined(_MSC_VER) && !defined(__clang__)
 #define CVGEOM_INLINE static __forceinline
+#if _MSC_VER >= 1930  // An older one has only the /Ob3 of setup.py.
+#define CVGEOM_KERNEL [[msvc::flatten]] static
+#else
 #define CVGEOM_KERNEL static
+#endif
 #elif defined(__clang__)
 #define CVGEOM_INLINE static inline __attribute__((always_inline))
 #define CVGEOM_KERNEL static __attribute__((flatten))

@@ -3,12 +3,13 @@
 cimport numpy as cnp
 from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize
 from libc.float cimport FLT_MIN
-from libc.math cimport fabs, fmaf, llrint, lrintf
+from libc.math cimport fabs, fmaf
 from libc.stdint cimport int16_t, int32_t, int64_t, int8_t, uint16_t, uint32_t, uint64_t, uint8_t
 from libc.string cimport memcpy, memset
 
 from cvgeom._simd.basics cimport (
-    Depth, kFloat32, kFloat64, kInt16, kInt32, kInt8, kOpaque, kUint16, kUint32, kUint8, prefetch,
+    Depth, kFloat32, kFloat64, kInt16, kInt32, kInt8, kOpaque, kUint16, kUint32, kUint8,
+    nearest_integer, prefetch,
 )
 
 
@@ -175,10 +176,8 @@ cdef inline void narrow(real_t value, sample_t* out) noexcept nogil:
     """Stores a value, saturated and rounded half to even if the samples are integers."""
     if sample_t is float or sample_t is double:
         out[0] = <sample_t>value
-    elif real_t is float:
-        saturate(lrintf(value), out)
     else:
-        saturate(llrint(value), out)
+        saturate(nearest_integer(value), out)
 
 
 cdef inline void narrow_any(real_t value, sample_t* out) noexcept nogil:

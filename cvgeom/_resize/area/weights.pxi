@@ -2,11 +2,12 @@
 # remaining weights are normalised, as in Pillow.
 
 from cpython.exc cimport PyErr_CheckSignals
-from libc.math cimport ceil, fabs, floor, lrint
+from libc.math cimport ceil, fabs, floor
 from libc.stdint cimport int16_t, int32_t
 
 from cvgeom._core.filters.spec cimport BOX, FilterSpec, weight_at
 from cvgeom._core.loops.image cimport clamp, new_block, start_of
+from cvgeom._simd.basics cimport nearest_integer
 
 
 # This is a filter fitted to one axis, and widened to cover each output's share of the source.
@@ -148,7 +149,7 @@ cdef double to_fixed_point(
         unit *= 2
     for tap in range(count):
         total += weights[tap]
-        after = lrint(total * unit)
+        after = nearest_integer(total * unit)
         out[tap] = <int16_t>(after - before)
         before = after
     return unit

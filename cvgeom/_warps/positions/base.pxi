@@ -6,11 +6,12 @@
 #
 # A position is a function of its pixel alone, never a running sum, so tiling cannot change it.
 
-from libc.math cimport fabsf, floorf, lrintf
+from libc.math cimport fabsf, floorf
 from libc.stdint cimport int32_t
 from libc.string cimport memset
 
 from cvgeom._core.loops.image cimport Image
+from cvgeom._simd.basics cimport nearest_integer
 from cvgeom._simd.sampling.samplers cimport kOne
 from cvgeom._warps.positions.points cimport PositionKernels, Run, place_point, position_kernels
 from cvgeom._warps.positions.spans cimport Points, Span, kPositionLimit
@@ -41,7 +42,7 @@ cdef class Positions:
 cdef inline void split_float(float position, int32_t* integer, int32_t* fraction) noexcept nogil:
     cdef float below = floorf(position)
     integer[0] = <int32_t>below
-    fraction[0] = <int32_t>lrintf((position - below) * <float>kOne)
+    fraction[0] = <int32_t>nearest_integer((position - below) * <float>kOne)
 
 
 cdef void place_floats(

@@ -1,10 +1,11 @@
 # These functions split a position into its integer part and its fixed-point fraction, and round it.
 # The extern block declares simd.h, which explains its types.
 
-from libc.math cimport floor, isfinite, lrint
+from libc.math cimport floor, isfinite
 from libc.stdint cimport int16_t, int32_t, int64_t, uint16_t
 from libc.string cimport memcpy
 
+from cvgeom._simd.basics cimport nearest_integer
 from cvgeom._simd.sampling.samplers cimport kFractionBits, kOne
 from cvgeom._warps.positions.spans cimport (
     Frame, FrameAxis, Points, Rounding, Span, kNowhere, kPeriodic, kPositionLimit, kSpanCapacity,
@@ -89,7 +90,7 @@ cdef inline void split_any(
         return
     position = max(-limit, min(position, limit))
     cdef int64_t below = <int64_t>floor(position)
-    fraction[0] = <int32_t>lrint((position - below) * <double>kOne)
+    fraction[0] = <int32_t>nearest_integer((position - below) * <double>kOne)
     # The modulus is two periods, so that an even coordinate stays even for the ties of nearest.
     integer[0] = <int32_t>(below % (2 * axis.period) if frame.fold == kPeriodic else below)
 
