@@ -16,7 +16,7 @@ OPENCV_4_FOLDER = Path(os.environ.get("CVGEOM_OPENCV4", ROOT / ".venv" / "opencv
 
 def _load_beside(folder: Path) -> ModuleType:
     """Loads a second OpenCV's compiled module, leaving the name `cv2` to the first."""
-    binary = next((folder / "cv2").glob("cv2*.so"), None)
+    binary = next(folder.glob("cv2/cv2*.pyd" if os.name == "nt" else "cv2/cv2*.so"), None)
     if binary is None:
         sys.exit(f"OpenCV 4 is not in {folder}. Run `make setup` first.")
     first = {name: sys.modules.pop(name) for name in list(sys.modules) if _is_opencv(name)}

@@ -2,10 +2,11 @@
 
 import ctypes
 import mmap
+import os
 
 import numpy as np
 
-MPROTECT = ctypes.CDLL(None).mprotect
+SYSTEM = ctypes.CDLL("kernel32" if os.name == "nt" else None)
 
 
 def unaligned(array):
@@ -41,14 +42,22 @@ def writable_layouts(array):
     return [layout(array) for layout in LAYOUTS]
 
 
+def forbid_page(address):
+    page = ctypes.c_void_p(address), ctypes.c_size_t(mmap.PAGESIZE)
+    if os.name == "nt":
+        no_access, previous = 1, ctypes.c_uint32()
+        assert SYSTEM.VirtualProtect(*page, no_access, ctypes.byref(previous))
+    else:
+        assert SYSTEM.mprotect(*page, 0) == 0
+
+
 def guarded(array, at_end):
     """Returns a copy whose first or last byte lies next to a page that cannot be accessed."""
     page = mmap.PAGESIZE
     inner = -(-array.nbytes // page) * page
     memory = np.frombuffer(mmap.mmap(-1, inner + 2 * page), np.uint8)
     for offset in (0, page + inner):
-        address = ctypes.c_void_p(memory.ctypes.data + offset)
-        assert MPROTECT(address, ctypes.c_size_t(page), 0) == 0
+        forbid_page(memory.ctypes.data + offset)
     start = page + (inner - array.nbytes if at_end else 0)
     copy = memory[start : start + array.nbytes].view(array.dtype).reshape(array.shape)
     copy[...] = array

@@ -12,23 +12,26 @@ import numpy as np
 import cvgeom
 import cvgeom.v4
 
-from .support import WARP_MODES, differences, positions_of, tolerance
+from .support import IS_WINDOWS, WARP_MODES, differences, positions_of, tolerance
 
 IS_V4 = os.environ.get("CVGEOM_ORACLE") == "4"
 ours = cvgeom.v4 if IS_V4 else cvgeom
 # Only the x86-64 wheels have IPP.
 HAS_IPP = "Intel IPP:" in opencv.getBuildInformation()
+# MSVC does not fuse the products and sums of the scalar loop at the end of each row. So the Windows
+# wheel's last bits there are not those of the Linux wheel, which cvgeom follows.
+FUSES_EVERYWHERE = not IS_WINDOWS
 
 assert opencv.__version__ == ours.__version__, f"the oracle must be OpenCV {ours.__version__}"
 
 
-def assert_same_but_at_ties(actual, expected, inverse):
-    """Asserts that a nearest warp differs only where a position is within 1e-7 of a tie.
+def assert_same_but_at_ties(actual, expected, inverse, error=1e-7):
+    """Asserts that a nearest warp differs only where a position is within `error` of a tie.
 
     With IPP, rounding errors decide such a position, and they depend on the CPU.
     """
     distances = np.abs(np.array(positions_of(inverse, actual.shape[1::-1])) % 1 - 0.5)
-    assert not differences(actual, expected)[distances.min(axis=0) > 1e-7].any(), inverse
+    assert not differences(actual, expected)[distances.min(axis=0) > error].any(), inverse
 
 
 def assert_warp_close(actual, expected, mode="LINEAR", source=None, maps=None, **border):

@@ -11,7 +11,7 @@ from cvgeom._opencv.forwarding import SUBMODULES
 
 from .support import ROOT
 
-STUBS = ROOT / "cvgeom/_opencv/stubs"
+STUBS = Path(cvgeom.__path__[0], "_opencv/stubs")
 HEADER = """# tests/record_stubs.py writes this file.
 # mypy: ignore-errors
 # ruff: noqa

@@ -1,18 +1,26 @@
 """Provides the test images, random matrices and tolerances that all tests share."""
 
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 import cvgeom
 
 ROOT = Path(__file__).parent.parent
+IS_WINDOWS = os.name == "nt"
 DTYPES = ["uint8", "uint16", "int16", "float32", "float64"]
 MORE_DTYPES = ["int8", "int32", "uint32", "float16"]
 MOVED_DTYPES = ["bool", "int64", "uint64", "longdouble", "complex64", "complex128"]
+
+
+def needs(thing):
+    """Marks a test that cannot run on Windows, and names what Windows lacks."""
+    return pytest.mark.skipif(IS_WINDOWS, reason=f"Windows has no {thing}")
 
 
 def named(prefix, names):
@@ -123,6 +131,11 @@ def positions_of(matrix, size):
         if len(mapped) == 2
         else (mapped[0] / mapped[2], mapped[1] / mapped[2])
     )
+
+
+def copy_tree(source, destination):
+    """Copies a folder without its files' times, for which Wine 8 lacks a function."""
+    return shutil.copytree(source, destination, copy_function=shutil.copyfile)
 
 
 def run_python(code, *, timeout=120, **environment):

@@ -7,6 +7,8 @@ import pytest
 
 from .support import ROOT
 
+pytestmark = pytest.mark.checkout
+
 
 @pytest.mark.parametrize(
     ("flag", "variable", "allowed", "expected"),

@@ -2,6 +2,8 @@
 
 from modulefinder import ModuleFinder
 
+import pytest
+
 from .support import ROOT
 
 
@@ -11,6 +13,7 @@ def modules_found_from(name):
     return set(finder.modules)
 
 
+@pytest.mark.checkout
 def test_imports_in_python_lead_to_every_module():
     sources = [*ROOT.glob("cvgeom/**/*.py"), *ROOT.glob("cvgeom/**/*.pyx")]
     names = {".".join(path.relative_to(ROOT).with_suffix("").parts) for path in sources}

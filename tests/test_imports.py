@@ -14,7 +14,7 @@ import warnings
 from contextlib import suppress
 from functools import cache
 from operator import attrgetter
-from pathlib import PurePosixPath
+from pathlib import Path, PurePosixPath
 from types import ModuleType
 from typing import NamedTuple
 
@@ -27,7 +27,7 @@ import cvgeom.v4
 from .calls import EVERY_CALL, ROTATION
 from .support import ROOT, every_function, noise, run_python
 
-PACKAGE = ROOT / "cvgeom"
+PACKAGE = Path(cvgeom.__path__[0])
 SUFFIXES = (".py", ".pyi", ".pyx", ".pxd", ".pxi", ".h", ".cpp")
 SOURCES = sorted(
     path.relative_to(PACKAGE).as_posix() for path in PACKAGE.rglob("*") if path.suffix in SUFFIXES
@@ -182,16 +182,19 @@ def height_of(file):
     return HEIGHTS["__init__" if file == COMPUTED else re.split(r"[/.]", file)[0]]
 
 
+@pytest.mark.checkout
 def test_every_file_is_in_a_layer():
     assert {re.split(r"[/.]", source)[0] for source in SOURCES} == set(HEIGHTS)
 
 
+@pytest.mark.checkout
 def test_imports_only_go_down():
     pairs = {(each.source, each.target) for each in all_imports() if each.target}
     upward = {(source, target) for source, target in pairs if height_of(target) > height_of(source)}
     assert upward == set(UPWARD)
 
 
+@pytest.mark.checkout
 def test_no_modules_import_each_other():
     """An include is an edge too, so what a .pxi imports counts for the module that includes it."""
     needs = {source: set() for source in SOURCES}
@@ -203,6 +206,7 @@ def test_no_modules_import_each_other():
     graphlib.TopologicalSorter(needs).prepare()  # Its CycleError lists the files of a cycle.
 
 
+@pytest.mark.checkout
 def test_imports_stand_outside_functions():
     inside = {(each.source, each.function) for each in all_imports() if each.function}
     assert inside == set(IMPORTING_FUNCTIONS)

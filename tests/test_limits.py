@@ -2,15 +2,16 @@
 
 import pytest
 
-from .support import run_python
+from .support import needs, run_python
 
 PRELUDE = """
-import re, resource, numpy as np, cvgeom as cv2
+import re, numpy as np, cvgeom as cv2
 
 def kilobytes(field):
     return int(re.search(field + r":\\s*(\\d+)", open("/proc/self/status").read())[1])
 
 def allow(megabytes):
+    import resource
     limit = kilobytes("VmSize") * 1024 + (megabytes << 20)
     resource.setrlimit(resource.RLIMIT_AS, (limit, limit))
 
@@ -35,6 +36,7 @@ SIZED_CALLS = """[
 @pytest.mark.parametrize(
     ("side", "code"), [(200_000, -4), (1 << 25, -4), ((1 << 26) + 8, -215), (1 << 70, -215)]
 )
+@needs("setrlimit")
 def test_too_large_is_a_clear_error_at_once(side, code):
     run_python(
         f"""{PRELUDE}
@@ -52,6 +54,7 @@ assert cv2.resize(small, (3, 3)).all()
     )
 
 
+@needs("setrlimit")
 def test_memory_running_out_in_a_plan_or_a_copy_is_the_same_error():
     run_python(f"""{PRELUDE}
 vast = np.broadcast_to(small[0, 0], (100_000, 100_000))
@@ -123,6 +126,7 @@ assert (cv2.transpose(np.tile(np.uint8(range(64))[:, None], side), strip) == ran
     )
 
 
+@needs("setrlimit")
 def test_extreme_shapes_need_time_and_memory_in_proportion():
     run_python(
         f"""{PRELUDE}
@@ -186,6 +190,7 @@ assert (shrunk == 200).all()
     )
 
 
+@needs("setrlimit")
 def test_a_blob_that_is_far_too_large_is_refused_at_once():
     run_python(
         f"""{PRELUDE}
@@ -208,6 +213,7 @@ for count in 10**7, 10**9:
     )
 
 
+@needs("/proc")
 def test_100_000_calls_leave_memory_and_references_flat():
     run_python(
         f"""{PRELUDE}

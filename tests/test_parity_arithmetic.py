@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from .calls import HOMOGRAPHY, ROTATION
-from .oracle import IS_V4, both, is_patch_wrong_in_ipp, ours
+from .oracle import FUSES_EVERYWHERE, IS_V4, both, is_patch_wrong_in_ipp, ours
 from .support import BORDERS, assert_same, differences, noise, picture, positions_of
 
 SIZE = (600, 150)  # From column 256 on, the uint8 sampler takes a shortcut.
@@ -27,7 +27,9 @@ def test_a_linear_remap_is_identical(rng, dtype, border, channels):
     # Within half a pixel of 0, a float32 has more bits of fraction than cvgeom keeps.
     maps = np.float32(positions_of(HOMOGRAPHY, SIZE))
     maps[np.abs(maps) < 0.5] = 0
-    assert_same(*both("remap", image, *maps, 1, borderMode=BORDERS[border], borderValue=(9,) * 4))
+    results = both("remap", image, *maps, 1, borderMode=BORDERS[border], borderValue=(9,) * 4)
+    last_bit = {"uint8": 0, "uint16": 1, "float32": 2.0**-23}[dtype]
+    assert differences(*results).max() <= (0 if FUSES_EVERYWHERE else last_bit)
 
 
 @every_count

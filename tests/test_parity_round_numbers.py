@@ -5,7 +5,16 @@ from itertools import product
 import numpy as np
 import pytest
 
-from .oracle import IS_V4, assert_same_but_at_ties, assert_warp_close, avoid_ipp, both, opencv, ours
+from .oracle import (
+    FUSES_EVERYWHERE,
+    IS_V4,
+    assert_same_but_at_ties,
+    assert_warp_close,
+    avoid_ipp,
+    both,
+    opencv,
+    ours,
+)
 from .support import (
     BORDERS,
     RESIZE_MODES,
@@ -53,9 +62,12 @@ def test_nearest_warps_pick_opencvs_pixels(rng, dtype, channels, direction, size
             homography_of(matrix, 0.001),
             3 * homography_of(matrix),
         ):
-            assert_same(
-                *both("warpPerspective", image, homography, size, flags=direction), homography
-            )
+            results = both("warpPerspective", image, homography, size, flags=direction)
+            if FUSES_EVERYWHERE:
+                assert_same(*results, homography)
+            else:
+                inverse = homography if direction else np.linalg.inv(homography)
+                assert_same_but_at_ties(*results, inverse, 1e-4)
 
 
 @pytest.mark.parametrize("border", ["CONSTANT", "REPLICATE", "TRANSPARENT"])

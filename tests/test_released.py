@@ -13,7 +13,7 @@ from setuptools.config.pyprojecttoml import read_configuration
 import cvgeom
 
 from .record_release import evaluate, parameters_of, report_keys
-from .support import ROOT, assert_same, every_function, noise, run_python
+from .support import ROOT, assert_same, every_function, needs, noise, run_python
 
 RECORDS = sorted((Path(__file__).parent / "data/releases").glob("*.json"))
 POSITIONAL = "POSITIONAL_OR_KEYWORD"
@@ -49,6 +49,7 @@ def assert_takes_every_call(now, then, name):
     assert all(default is not None for _, default in rest.values()), name
 
 
+@pytest.mark.checkout
 def test_the_version_is_past_every_release():
     """The version is read as a build reads it, and getBuildInformation must agree."""
     version = read_configuration(ROOT / "pyproject.toml")["project"]["version"]
@@ -111,6 +112,7 @@ def test_pickled_dask_graphs_compute():
             assert_same(dask.get(tasks, key), evaluate(f"cvgeom.{call}"), call)
 
 
+@pytest.mark.opencv
 def test_the_runners_report_keeps_its_keys_and_their_types():
     now = report_keys()
     for then in recorded("report"):
@@ -136,6 +138,7 @@ def test_a_pickle_loads_before_anything_is_imported(record, expression, shown):
     assert shown in run_python(code)
 
 
+@needs("fork")
 def test_every_pickle_loads_in_a_fresh_process(record, tmp_path):
     """Each loads in a fork of a process that has not imported cvgeom, so none helps the next."""
     texts = [pickles["4"] for pickles in record["values"].values()]

@@ -112,7 +112,7 @@ def _is_mapped_from(owner: np.memmap[Any, Any], path: str) -> bool:
     mapping: Any = owner.base
     if not os.path.isfile(path) or os.path.getsize(path) != mapping.size():
         return False
-    if not os.path.exists(_MAPS):
+    if platform.system() != "Linux" or not os.path.exists(_MAPS):
         return True
     with open(_MAPS, errors="surrogateescape") as maps:
         for line in maps:

@@ -11,7 +11,7 @@ from PIL import Image
 import cvgeom
 
 from ..model import assert_follows_model, resize_weights
-from ..support import RESIZE_MODES, assert_close, assert_same, noise, run_python
+from ..support import RESIZE_MODES, assert_close, assert_same, needs, noise, run_python
 from .gdal import resized_by_gdal
 from .support import DTYPES, OPTIONS, image_for
 
@@ -231,6 +231,7 @@ def test_no_temporary_array(rng):
     assert peak < dst.nbytes / 10
 
 
+@needs("/proc")
 def test_a_thumbnail_takes_little_memory():
     code = """
 import numpy as np, cvgeom

@@ -47,7 +47,7 @@ def test_the_least_quota_of_any_cgroup_above_counts(monkeypatch, tmp_path, group
         (tmp_path / name).write_text(f"{text}\n")
     monkeypatch.setattr(cpus, "_OWN_CGROUPS", str(tmp_path / "own"))
     monkeypatch.setattr(cpus, "_CGROUP_ROOT", str(tmp_path))
-    monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(64))
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(64), raising=False)
     monkeypatch.delenv("OPENCV_FOR_THREADS_NUM", raising=False)
     assert machine.default_threads() == expected
 
@@ -57,7 +57,7 @@ def test_the_least_quota_of_any_cgroup_above_counts(monkeypatch, tmp_path, group
 )
 def test_an_old_macos_does_without_avx512(monkeypatch, release, expected):
     monkeypatch.setattr(sys, "platform", "darwin")
-    monkeypatch.setattr(os, "uname", lambda: SimpleNamespace(release=release))
+    monkeypatch.setattr(os, "uname", lambda: SimpleNamespace(release=release), raising=False)
     monkeypatch.setattr(choice, "supported", lambda: ["none", "avx2", "avx512"])
     monkeypatch.delenv("CVGEOM_SIMD", raising=False)
     assert machine.best_instruction_set() == expected

@@ -2,7 +2,6 @@
 
 from functools import partial
 
-import cv2
 import dask.array as da
 import numpy as np
 import pytest
@@ -124,10 +123,13 @@ def test_a_size_in_the_place_of_a_blobs_scalefactor(rng, channels):
 @pytest.mark.parametrize(
     ("value", "channels"), [(0.5, 3), (0.5, 2), ((2, 3, 4), 4), ((2, 3, 4), 6)]
 )
+@pytest.mark.opencv
 def test_too_few_numbers_for_a_blobs_channels(rng, name, value, channels):
     dnn, image = cvgeom.dnn, noise(rng, 9, 12, channels)
     spelled_out = (*np.atleast_1d(value).tolist(), 0, 0, 0)[:4]
     expected = dnn.blobFromImage(image, **{name: spelled_out})
+    import cv2
+
     for make in dnn.Image2BlobParams, cv2.dnn.Image2BlobParams:
         params = make(**{"scalefactor": (1, 1, 1, 1), name: value})
         blob = warned(lambda: dnn.blobFromImageWithParams(image, params), f"^{name} has")  # noqa: B023

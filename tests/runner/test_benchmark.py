@@ -1,5 +1,7 @@
 """Tests the benchmark's group `programs`, which takes geometry's share from --check."""
 
+import pytest
+
 from bench import programs
 from bench.tables import group_table
 
@@ -11,6 +13,7 @@ open(__file__.partition("tiny")[0] + "log", "a").write(cv2.__name__ + " ")
 """
 
 
+@pytest.mark.opencv
 def test_a_program_runs_on_each_library_in_turn(monkeypatch, tmp_path):
     (tmp_path / "tiny.py").write_text(PROGRAM)
     for name, value in {"PROGRAMS": {"tiny.py": ""}, "FEWEST_ROUNDS": 2, "SECONDS_EACH": 0}.items():

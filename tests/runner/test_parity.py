@@ -7,6 +7,7 @@ from cvgeom._runner.differences import compare
 from cvgeom._runner.ledger import Totals
 
 from ..oracle import ours
+from ..support import needs
 
 IMAGE = """
 import cv2, numpy as np
@@ -21,7 +22,7 @@ def work(_):
     return hasattr(resize, "opencv_function")
 if __name__ == "__main__":
     work(0)
-    for method in ("fork", "spawn", "forkserver"):
+    for method in multiprocessing.get_all_start_methods():
         with multiprocessing.get_context(method).Pool(2) as pool:  # It ends by killing them.
             print(all(pool.map(work, range(5))))
 """
@@ -218,6 +219,7 @@ for _ in range(6):
     assert folder.record["other_names"] == []
 
 
+@needs("fork")
 def test_the_other_names_of_cv2_are_listed_even_from_a_killed_worker(folder):
     result, calls = folder.check(f"""{IMAGE}
 import cloudpickle, cvgeom, os

@@ -14,7 +14,7 @@ from distributed import Client, LocalCluster
 import cvgeom
 import cvgeom.dask as lazy
 
-from ..support import assert_same, noise, positions_of, random_affine
+from ..support import IS_WINDOWS, assert_same, noise, positions_of, random_affine
 
 INVERSE = cvgeom.WARP_INVERSE_MAP
 
@@ -82,6 +82,6 @@ def test_killing_a_worker_changes_nothing(rng, client):
     while not any("warpAffine" in str(key) for key in client.has_what()[address]):
         assert not running.done()
         time.sleep(0.01)
-    os.kill(pid, signal.SIGKILL)
+    os.kill(pid, signal.SIGTERM if IS_WINDOWS else signal.SIGKILL)
     assert_same(running.result(timeout=120), cvgeom.warpAffine(image, matrix, None))
     assert pid not in client.run(os.getpid).values()

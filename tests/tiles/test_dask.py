@@ -22,6 +22,7 @@ from ..support import (
     RESIZE_MODES,
     WARP_MODES,
     assert_same,
+    needs,
     noise,
     positions_of,
     random_affine,
@@ -354,6 +355,7 @@ def test_a_memmap_that_is_written_gets_a_new_name(tmp_path, side, mode):
     assert first.compute()[0, 0] == second.compute()[0, 0] == 2  # It has stayed lazy.
 
 
+@needs("way to replace a file that is mapped")
 def test_a_memmap_whose_file_is_replaced_gives_its_own_pixels_or_an_error(tmp_path):
     def replace(value):
         np.save(tmp_path / "new.npy", np.full((20, 20), value, np.uint8))
@@ -470,14 +472,14 @@ def test_the_graph_grows_with_the_tiles():
 
 def test_tiles_start_no_threads_of_ours():
     run_python("""
-import os, numpy as np, cvgeom, cvgeom.dask
+import psutil, numpy as np, cvgeom, cvgeom.dask
 cvgeom.setNumThreads(8)
-image, before = np.ones((2000, 2000), np.uint8), len(os.listdir("/proc/self/task"))
+image, before = np.ones((2000, 2000), np.uint8), psutil.Process().num_threads()
 cvgeom.dask.resize(image, (3000, 3000)).compute(scheduler="synchronous")
 cvgeom.dask.warpAffine(image, np.eye(2, 3), None).compute(scheduler="synchronous")
-assert len(os.listdir("/proc/self/task")) == before
+assert psutil.Process().num_threads() == before
 cvgeom.resize(image, (3000, 3000))
-assert len(os.listdir("/proc/self/task")) > before
+assert psutil.Process().num_threads() > before
 """)
 
 
