@@ -54,6 +54,7 @@ def target_family() -> tuple[str, list[str]]:
 
 FAMILY_MACRO, TARGET_SETS = target_family()
 MACROS = [("NPY_NO_DEPRECATED_API", "NPY_1_7_API_VERSION"), (FAMILY_MACRO, "1")]
+MACROS += [("_USE_MATH_DEFINES", "1")]  # Windows declares M_PI only then.
 
 
 def compiler_flags(compiler_type: str) -> tuple[list[str], list[str]]:
@@ -62,7 +63,9 @@ def compiler_flags(compiler_type: str) -> tuple[list[str], list[str]]:
         # The kernels' generic lambdas need the conforming parser. A constexpr mutex crashes beside
         # an older msvcp140.dll, which another package may have loaded. basics.h stops contraction.
         conforming = ["/permissive-", "/Zc:lambda", "/D_DISABLE_CONSTEXPR_MUTEX_CONSTRUCTOR"]
-        return ["/std:c++17", "/O2", "/fp:precise", "/EHsc", *conforming], []
+        # setuptools asks for /GL, under which the linker may move AVX2 code into a baseline caller.
+        optimizing = ["/O2", "/Ob3", "/GL-"]
+        return ["/std:c++17", "/fp:precise", "/EHsc", *optimizing, *conforming], []
     flags = ["-std=c++17", "-ffp-contract=off", "-fvisibility=hidden", "-Wall"]
     flags += ["-fno-math-errno", "-fno-trapping-math"]  # no value changes, and more is vectorised
     flags += ["-Werror"] if DEVELOP else []
@@ -192,6 +195,9 @@ def extension_of(source: Path) -> Extension:
 def generate(modules: list[Extension], jobs: int) -> list[Extension]:
     """Runs Cython on the modules that are out of date, and returns all with C++ as their source."""
     folder = Path("build/checked" if SANITIZE else "build/generated")
+    for output in folder.rglob("*.cpp"):  # Cython would not notice a change of its directives.
+        if output.stat().st_mtime < Path(__file__).stat().st_mtime:
+            output.unlink()
     extensions = cythonize(
         modules,
         build_dir=str(folder),
@@ -205,6 +211,7 @@ def generate(modules: list[Extension], jobs: int) -> list[Extension]:
             "cdivision": True,
             "auto_pickle": False,
             "binding": False,
+            "freethreading_compatible": True,
             "emit_code_comments": False,
             "embedsignature": True,  # With these two, stubtest can check parameters.
             "embedsignature.format": "clinic",

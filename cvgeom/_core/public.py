@@ -48,9 +48,10 @@ def uses_ipp() -> bool:
 
 
 def use_ipp(flag: bool) -> None:
-    _in_force.update({release: rules_of(release, flag) for release in _in_force})
-    for scope, release in _scopes:
-        scope["RULES"] = _in_force[release]
+    with import_lock:  # Two threads that set it at once would leave a mixture.
+        _in_force.update({release: rules_of(release, flag) for release in _in_force})
+        for scope, release in _scopes:
+            scope["RULES"] = _in_force[release]
 
 
 def _keep_in_force(scope: dict[str, Any], release: Rules) -> None:

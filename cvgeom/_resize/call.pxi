@@ -1,6 +1,7 @@
 # This is where api.resize enters. The arguments become a request, and the request finds a plan,
 # which may be cached from an earlier call.
 
+cimport cython
 cimport numpy as cnp
 from libc.string cimport memcmp, memcpy
 
@@ -72,7 +73,9 @@ cdef ResizePlan plan_for(const Request* request, cnp.dtype dtype, tuple given_op
     for i in range(2):
         hashed = (hashed * 31 + request.scales[i].size) * 1021 + request.scales[i].outputs
     cdef int slot = (hashed * 2654435761U >> 16) % KEPT_PLANS
-    cdef ResizePlan plan = <ResizePlan>kept_plans[slot]
+    cdef ResizePlan plan
+    with cython.critical_section(kept_plans):
+        plan = <ResizePlan>kept_plans[slot]
     if plan is None or memcmp(&plan.request, request, sizeof(Request)) or (
         options is not plan.options and options != plan.options
     ):
@@ -80,5 +83,6 @@ cdef ResizePlan plan_for(const Request* request, cnp.dtype dtype, tuple given_op
         memcpy(&plan.request, request, sizeof(Request))
         plan.dtype, plan.options = dtype, options
         plan.choose()
-        kept_plans[slot] = plan
+        with cython.critical_section(kept_plans):
+            kept_plans[slot] = plan
     return plan

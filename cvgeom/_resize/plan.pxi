@@ -284,9 +284,10 @@ cdef class ResizePlan(Plan):
 
         The last engine is cached, if it is small.
         """
-        if self.kept_width == dst.width and self.kept_height == dst.height:
-            if self.kept_left == dst.left and self.kept_top == dst.top:
-                return self.kept_engine
+        with cython.critical_section(self):
+            if self.kept_width == dst.width and self.kept_height == dst.height:
+                if self.kept_left == dst.left and self.kept_top == dst.top:
+                    return self.kept_engine
         cdef Axis x = self.axis(0, dst.left, dst.left + dst.width)
         cdef Axis y = self.axis(1, dst.top, dst.top + dst.height)
         cdef int pixel_bytes = self.request.channels * <int>self.dtype.itemsize
@@ -295,8 +296,9 @@ cdef class ResizePlan(Plan):
             engine = staged(engine, channel_reverser(self.dtype), x.count, y.count, BAND_ROWS)
         cdef Py_ssize_t row_bytes = <Py_ssize_t>x.count * pixel_bytes
         if max(len(x.memory) + len(y.memory), row_bytes) <= LARGEST_KEPT_BYTES:
-            self.kept_engine, self.kept_left, self.kept_top = engine, dst.left, dst.top
-            self.kept_width, self.kept_height = dst.width, dst.height
+            with cython.critical_section(self):
+                self.kept_engine, self.kept_left, self.kept_top = engine, dst.left, dst.top
+                self.kept_width, self.kept_height = dst.width, dst.height
         return engine
 
     cdef Engine in_columns(self, Axis x, Axis y):

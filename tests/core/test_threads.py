@@ -5,24 +5,30 @@ import os
 import threading
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from functools import partial
-from itertools import cycle
+from itertools import cycle, product
 
+import numpy as np
 import pytest
 
 import cvgeom
 import cvgeom.v4
 from cvgeom._simd import choice
 
-from ..calls import EVERY_CALL
-from ..support import assert_same, noise, run_python
+from ..calls import EVERY_CALL, ROTATION
+from ..support import assert_same, needs, noise, run_python
 
 
 def test_thread_settings():
     default = cvgeom.getNumThreads()
-    assert 1 <= default <= len(os.sched_getaffinity(0))
+    assert 1 <= default <= os.cpu_count()
     for asked, expected in [(0, 1), (1, 1), (5, 5), (-1, default)]:
         cvgeom.setNumThreads(asked)
         assert cvgeom.getNumThreads() == cvgeom.v4.getNumThreads() == expected
+
+
+@needs("sched_setaffinity")
+def test_the_default_count_of_threads_follows_the_affinity():
+    assert cvgeom.getNumThreads() <= len(os.sched_getaffinity(0))
     one_cpu = "import os; os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])"
     assert run_python(f"{one_cpu}; import cvgeom; print(cvgeom.getNumThreads())") == "1"
 
@@ -64,6 +70,58 @@ def test_eight_threads_call_while_another_changes_the_settings(rng):
         changer.result()
 
 
+def test_threads_call_every_function_with_changing_arguments(rng):
+    """Each call evicts what another thread has cached, and without a GIL may be reading."""
+    kinds = product([(9, 12), (12, 9), (14, 14)], [1, 3, 4], ["uint8", "float32"])
+    images = [noise(rng, *shape, channels, dtype) for shape, channels, dtype in kinds]
+    calls = [
+        partial(call, module, image)
+        for name, call in EVERY_CALL.items()
+        if "without IPP" not in name
+        for module, image in product([cvgeom, cvgeom.v4], images)
+    ]
+    # These have more filters and options than the caches have room.
+    for a, mode in product(np.linspace(-1, 0, 80), [0, 1]):
+        turn = partial(cvgeom.warpAffine, images[0], ROTATION / 2, None, antialias=mode)
+        calls += [partial(turn, flags=cvgeom.Cubic(a)), partial(turn, flags=mode)]
+        calls.append(partial(cvgeom.resize, images[1], (7, 5), nodata=a))
+    expected = [call() for call in calls]
+
+    def work(order):
+        for number in order:
+            assert_same(calls[number](), expected[number], calls[number])
+
+    with ThreadPoolExecutor(6) as pool:
+        list(pool.map(work, rng.integers(len(calls), size=(6, 4000)).tolist()))
+
+
+def test_threads_take_turns_at_the_same_cached_plans():
+    run_python("""
+import threading, numpy as np, cvgeom
+image, failures = np.full((4, 4), 7, np.uint8), []
+threading.excepthook = failures.append
+def work(first):
+    for i in range(first, first + 20_000):
+        cubic = cvgeom.Cubic(i % 99 / 99)
+        turned = cvgeom.warpAffine(image, [[1, 0.1, 0], [0, 1, 0]], (2, 2), None, cubic, 1)
+        assert turned[0, 0] == cvgeom.resize(image, (1 + i % 50, 2))[0, 0] == 7
+threads = [threading.Thread(target=work, args=[first]) for first in range(4)]
+[thread.start() for thread in threads], [thread.join() for thread in threads]
+assert not failures, failures
+""")
+
+
+def test_no_module_turns_the_gil_on():
+    code = """
+import sys, sysconfig, cvgeom
+[getattr(cvgeom, name) for name in cvgeom.__all__], cvgeom.dnn.blobFromImage
+has_gil = getattr(sys, "_is_gil_enabled", lambda: True)()
+print(has_gil != bool(sysconfig.get_config_var("Py_GIL_DISABLED")))
+"""
+    assert run_python(code, PYTHON_GIL="", PYTHONWARNINGS="error") == "True"
+
+
+@needs("libm")
 def test_helpers_work_in_the_floating_point_mode_of_the_caller():
     run_python("""
 import ctypes, ctypes.util, platform, numpy as np, cvgeom
@@ -81,6 +139,7 @@ for is_flushed in [False, True, False]:
 """)
 
 
+@needs("fork")
 def test_a_fork_in_the_middle_of_a_call_leaves_a_working_child():
     run_python("""
 import os, signal, threading, numpy as np, cvgeom
@@ -150,14 +209,14 @@ threading.Thread(target=work, daemon=True).start()
 def test_ctrl_c_ends_a_long_call(call, threads):
     """Each call would take many seconds. The test counts CPU time, so a busy machine passes."""
     run_python(f"""
-import os, signal, threading, time, numpy as np, cvgeom as cv2
+import signal, threading, time, numpy as np, cvgeom as cv2
 signal.signal(signal.SIGINT, signal.default_int_handler)
 cv2.setNumThreads({threads})
 rows = np.broadcast_to(np.ones(100_000, np.uint8), (4_000_000, 100_000))
 pressed = []
 def press():
     pressed.append(time.process_time())
-    os.kill(os.getpid(), signal.SIGINT)
+    signal.raise_signal(signal.SIGINT)
 threading.Timer(1.5, press).start()
 try:
     {call}

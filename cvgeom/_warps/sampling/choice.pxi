@@ -84,7 +84,9 @@ cdef Sampling sampling_for(
     """
     global last_sampling
     cdef long long numbers = channels * 65536LL + dtype.type_num * 256 + 8 * <int>kind + border
-    cdef Sampling sampling = last_sampling
+    cdef Sampling sampling
+    with cython.critical_section(cached_samplings):
+        sampling = last_sampling
     if sampling is not None and sampling.numbers == numbers:
         if sampling.mode is mode and sampling.rules is rules and sampling.options is options:
             return sampling
@@ -94,7 +96,8 @@ cdef Sampling sampling_for(
         sampling = choose_sampling(rules, mode, kind, border, dtype, channels, options)
         sampling.rules, sampling.mode, sampling.numbers, sampling.options = key
         keep(cached_samplings, key, sampling)
-    last_sampling = sampling
+    with cython.critical_section(cached_samplings):
+        last_sampling = sampling
     return sampling
 
 
