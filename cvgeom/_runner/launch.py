@@ -5,8 +5,7 @@ is the environment, by which that Python and its children find startup/sitecusto
 """
 
 import os
-import signal
-import subprocess
+import shutil
 import sys
 from pathlib import Path
 from typing import NoReturn
@@ -14,6 +13,7 @@ from typing import NoReturn
 from .._opencv.api import getBuildInformation
 from .._opencv.finding import version_on_disk
 from .report import begin_run
+from .windows import run_as_child
 
 USAGE = """\
 usage: python -m cvgeom [--check] [--json FILE] (script.py | -m module | -c code) [argument ...]
@@ -92,6 +92,7 @@ def main() -> NoReturn:
     command = [sys.executable, *_flags_of_python(), *program]
     if os.name == "posix":
         os.execve(sys.executable, command, environment)
-    # Windows cannot replace a process. Its console gives Ctrl-C to the child too.
-    signal.signal(signal.SIGINT, lambda *_: None)
-    sys.exit(subprocess.call(command, env=environment))
+    status = run_as_child(command, environment)
+    if checks:  # The program could not delete the ledger that it had mapped.
+        shutil.rmtree(environment["CVGEOM_CHECK"], ignore_errors=True)
+    sys.exit(status)

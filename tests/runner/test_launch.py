@@ -4,11 +4,14 @@ import os
 import signal
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy
 import pytest
 
-from ..support import ROOT
+import cvgeom
+
+from ..support import IS_WINDOWS, ROOT, copy_tree, needs
 
 SURROUNDINGS = """
 import sys, cv2
@@ -28,6 +31,7 @@ fail() if "fail" in sys.argv else sys.exit(7)
     ],
     ids=" ".join,
 )
+@pytest.mark.opencv
 def test_the_same_arguments_path_output_and_status(folder, words):
     folder.write(SURROUNDINGS, "inner/program.py")
     expected = folder.python("-O", *words, input="typed")
@@ -38,7 +42,28 @@ def test_the_same_arguments_path_output_and_status(folder, words):
     assert list(folder.temporary.iterdir()) == []
 
 
+def test_terminating_the_runner_ends_the_program(folder):
+    folder.write("import time; print(flush=True); time.sleep(500)")
+    command = [sys.executable, "-m", "cvgeom", "program.py"]
+    options = {"cwd": folder.path, "env": folder.environment, "stdout": subprocess.PIPE}
+    with subprocess.Popen(command, **options) as run:
+        run.stdout.readline()
+        run.terminate()
+        # The pipe stays open for as long as the program lives.
+        assert run.communicate(timeout=60)[0] == b""
+
+
+@pytest.mark.opencv
+def test_the_status_of_a_program_that_is_interrupted(folder):
+    folder.write("raise KeyboardInterrupt")
+    expected = folder.python("program.py").returncode
+    for flags in ([], ["--check"]):
+        assert folder.python("-m", "cvgeom", *flags, "program.py").returncode == expected
+
+
+@needs("way to send SIGINT to one process")
 @pytest.mark.parametrize("flags", [[], ["--check"]], ids=str)
+@pytest.mark.opencv
 def test_ctrl_c(folder, flags):
     folder.write("""
 import cv2, numpy, signal, time
@@ -59,6 +84,7 @@ time.sleep(500)
     assert ("flip" in errors) == bool(flags)
 
 
+@pytest.mark.opencv
 def test_a_child_that_never_imports_cv2_loads_nothing(folder):
     listing = "import sys; print(sorted(set(sys.modules) - {'sitecustomize'}))"
     code = f"import subprocess, sys; subprocess.run([sys.executable, '-c', {listing!r}])"
@@ -88,17 +114,18 @@ def test_it_works_from_a_checkout_that_the_program_cannot_see(folder):
 def without_opencv(folder):
     """Returns a function that runs a program in an environment that has only NumPy."""
     (folder.path / "packages").mkdir()
-    for path in os.scandir(os.path.dirname(numpy.__path__[0])):
-        if path.name.startswith("numpy"):
-            os.symlink(path.path, folder.path / "packages" / path.name)
+    link = copy_tree if IS_WINDOWS else os.symlink
+    for path in [*Path(numpy.__path__[0]).parent.glob("numpy*"), Path(cvgeom.__path__[0])]:
+        link(path, folder.path / "packages" / path.name)
     subprocess.run(
         [sys.executable, "-m", "venv", "--without-pip", folder.path / "bare"], check=True
     )
-    folder.environment["PYTHONPATH"] = f"{ROOT}{os.pathsep}{folder.path / 'packages'}"
+    folder.environment["PYTHONPATH"] = str(folder.path / "packages")
+    python = folder.path / "bare" / ("Scripts/python.exe" if IS_WINDOWS else "bin/python")
 
     def run(code, *flags):
         folder.write(code)
-        command = [folder.path / "bare/bin/python", "-m", "cvgeom", *flags, "program.py"]
+        command = [python, "-m", "cvgeom", *flags, "program.py"]
         return subprocess.run(
             command, cwd=folder.path, env=folder.environment, capture_output=True, text=True
         )
