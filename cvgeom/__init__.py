@@ -10,8 +10,11 @@ import typing as _typing
 try:
     from ._core import machine as _machine
 except ImportError as _reason:
+    # A module that is there but fails to load, or a fault in another package, speaks for itself.
+    if not str(_reason.name).startswith("cvgeom") or str(_reason.path).endswith((".so", ".pyd")):
+        raise
     raise ImportError(
-        f"cvgeom's compiled modules are missing from {__path__[0]}. If that is a checkout, run "
+        f"{__path__[0]} has no compiled modules for this Python. If that is a checkout, run "
         "`make build` in it, or run `pip install .` and start Python in another folder."
     ) from _reason
 

@@ -7,6 +7,7 @@ import re
 import subprocess
 import sys
 import venv
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -15,8 +16,9 @@ import cvgeom
 import cvgeom.dask
 import cvgeom.v4
 from bench.timing import typical_seconds
+from cvgeom._simd import choice
 
-from .support import ROOT, every_function, run_python
+from .support import ROOT, copy_tree, every_function, run_python
 
 PUBLIC = every_function(cvgeom.v4) | {"dnn.Image2BlobParams": cvgeom.dnn.Image2BlobParams}
 PUBLIC |= {f"dask.{name}": getattr(cvgeom.dask, name) for name in cvgeom.dask.__all__}
@@ -36,7 +38,10 @@ def run(*arguments, folder):
     return subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
 
 
-@pytest.mark.parametrize("name", [*PUBLIC, "error"])
+@pytest.mark.parametrize(
+    "name",
+    [*sorted(PUBLIC.keys() - {"patch"}), "error", pytest.param("patch", marks=pytest.mark.opencv)],
+)
 def test_docstring_example(name):
     text = inspect.getdoc(PUBLIC.get(name, cvgeom.error))
     test = doctest.DocTestParser().get_doctest(text, {"cv2": cvgeom, "np": np}, name, None, 0)
@@ -58,6 +63,7 @@ def test_the_api_page_lists_every_name():
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.opencv
 def test_a_pages_code_runs_and_its_links_lead_somewhere(page, tmp_path):
     text = page.read_text()
     for target in re.findall(r"\]\(([^)#:]+)[)#]", text):
@@ -72,6 +78,7 @@ def test_a_pages_code_runs_and_its_links_lead_somewhere(page, tmp_path):
 @pytest.mark.parametrize(
     "name", sorted({path.stem for path in ROOT.glob("examples/*.py")} - {"pictures", "scenes"})
 )
+@pytest.mark.opencv
 def test_example(name, tmp_path):
     arguments = ["3000"] if name == "large_image" else []
     result = run(ROOT / f"examples/{name}.py", *arguments, folder=tmp_path)
@@ -80,6 +87,7 @@ def test_example(name, tmp_path):
     assert (tmp_path / "build/contact_sheet.png").exists() == (name == "demo")
 
 
+@pytest.mark.opencv
 def test_the_benchmark_runs():
     result = run("-m", "bench", "resize", "-g", "calls", "-r", "1", folder=ROOT)
     assert "Geometric mean" in result.stdout, result.stderr
@@ -115,6 +123,7 @@ cv2.resize(image, (8, 8), align="left")  # type: ignore[arg-type]
     assert result.returncode == 0, result.stdout
 
 
+@pytest.mark.checkout
 @pytest.mark.parametrize("has_opencv", [True, False])
 def test_mypy_knows_forwarded_names_where_opencv_is_installed(tmp_path, has_opencv):
     names = ["imread", "VideoCapture", "IMREAD_COLOR", "CV_8UC3", "aruco.drawDetectedMarkers"]
@@ -136,10 +145,16 @@ def test_mypy_knows_forwarded_names_where_opencv_is_installed(tmp_path, has_open
     assert [kind != "Any" for kind in types] == [has_opencv] * 2 * len(names)
 
 
-def test_an_unbuilt_checkout_says_how_to_build_it(tmp_path):
-    (tmp_path / "cvgeom").mkdir()
-    (tmp_path / "cvgeom/__init__.py").write_text((ROOT / "cvgeom/__init__.py").read_text())
-    assert "make build" in run("-c", "import cvgeom", folder=tmp_path).stderr
+@pytest.mark.parametrize("is_damaged", [False, True])
+def test_a_compiled_module_that_does_not_load(tmp_path, is_damaged):
+    """Only one that is missing gets the advice to build."""
+    module = (
+        copy_tree(cvgeom.__path__[0], tmp_path / "cvgeom") / "_simd" / Path(choice.__file__).name
+    )
+    module.write_text("damaged") if is_damaged else module.unlink()
+    message = run("-c", "import cvgeom", folder=tmp_path).stderr.splitlines()[-1]
+    assert message.startswith("ImportError")
+    assert ("choice" in message, "make build" in message) == (is_damaged, not is_damaged)
 
 
 def test_star_import_and_dir_give_the_public_names():
