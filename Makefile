@@ -12,7 +12,8 @@ QUIETLY = >$@.log 2>&1 || { cat $@.log; exit 1; }
 export PIP_DISABLE_PIP_VERSION_CHECK := 1
 export NO_ALBUMENTATIONS_UPDATE := 1
 
-.PHONY: build setup demo test lint bench figures fuzz check-sanitizers check-other-cpu check-package clean
+.PHONY: build setup demo test lint bench figures fuzz wheels clean
+.PHONY: check-sanitizers check-other-cpu check-package check-wheels
 
 build: .venv/built
 setup: .venv/built .venv/development
@@ -23,11 +24,16 @@ setup: .venv/built .venv/development
 	@$(PY) -m pip install -q -r $< $(QUIETLY)
 	@touch $@
 
-.venv/development: .venv/base $(wildcard requirements/*.txt)
+.venv/development: .venv/base $(filter-out %/wheels.txt,$(wildcard requirements/*.txt))
 	@echo "Installing the tests' tools and oracles"
 	@$(PY) -m pip install -q -r requirements/base.txt -r requirements/development.txt $(QUIETLY)
 	@$(PY) -m pip install -q --no-deps -r requirements/without-dependencies.txt $(QUIETLY)
 	@$(PY) -m pip install -q --no-deps --upgrade --target .venv/opencv4 -r requirements/opencv4.txt $(QUIETLY)
+	@touch $@
+
+.venv/wheels: .venv/base requirements/wheels.txt
+	@echo "Installing zig, and the tools that audit a wheel"
+	@$(PY) -m pip install -q -r requirements/wheels.txt $(QUIETLY)
 	@touch $@
 
 .venv/built: .venv/base setup.py $(CYTHON) $(KERNELS)
@@ -60,6 +66,12 @@ figures: setup
 
 fuzz: setup
 	CVGEOM_FUZZ_CALLS=1000000 $(PYTEST) tests/test_fuzz.py
+
+wheels: .venv/wheels
+	set -f; $(PY) .ci/wheels $(WHEELS)
+
+check-wheels: .venv/wheels
+	$(PY) .ci/wheels --quick windows-3.12 linux-3.14t
 
 check-sanitizers check-other-cpu check-package: setup
 	.ci/$(@:check-%=%)
