@@ -18,7 +18,7 @@ from .._opencv.patching import patched_functions
 from .._opencv.umats import Function, has_umat, unpatched
 from .clock import timed
 from .differences import compare
-from .ledger import ID_STEP, Group, Kind, Ledger, Totals
+from .ledger import Group, Kind, Ledger, Totals
 from .other_names import watch_other_names
 
 Arguments = dict[int | str, Any]  # A key is an argument's position or its keyword.
@@ -148,11 +148,12 @@ class _Checked:
     def _is_our_turn(self, like_calls: object) -> bool:
         """Alternates between like calls, as the second library finds the source in the cache.
 
-        The process id varies the order between workers that make only one call each.
+        The process id varies the order between workers that make only one call each. All its bits
+        count, since Windows numbers processes in steps of four or more.
         """
         marker = hash(like_calls) % _TURNS
         self._turns[marker] ^= 1
-        return bool((self._turns[marker] + os.getpid() // ID_STEP) % 2)
+        return bool((self._turns[marker] + os.getpid().bit_count()) % 2)
 
     def _run_both(self, given: Arguments, site: tuple[str, int], start: float) -> Any:
         pair, source = self._pair, _first_array(given)

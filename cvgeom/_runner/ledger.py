@@ -26,7 +26,7 @@ _MOST_ENTRIES = 2048
 _ENTRIES_WITH_SITES = 1536  # The remaining entries are kept for kinds, of which none may be lost.
 _MOST_SAMPLED = 64
 _FILE_BYTES = 256
-ID_STEP = 4 if os.name == "nt" else 1  # Windows numbers its processes and threads in fours.
+_ID_STEP = 4 if os.name == "nt" else 1  # Windows numbers its threads in fours.
 
 _THREAD = struct.Struct("3d")
 # An entry begins with the fields of Group, those of Totals, and the number of calls that it timed.
@@ -133,7 +133,7 @@ class Ledger:
 
     def add_activity(self, start: float, end: float) -> None:
         """Enters that the calling thread spent this span in a checked call."""
-        place = _NAMES_BYTES + threading.get_native_id() // ID_STEP % _MOST_THREADS * _THREAD.size
+        place = _NAMES_BYTES + threading.get_native_id() // _ID_STEP % _MOST_THREADS * _THREAD.size
         with self._lock:
             memory = self._opened()
             first, _, busy = _THREAD.unpack_from(memory, place)

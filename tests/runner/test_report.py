@@ -1,9 +1,13 @@
 """Tests the statistics and the text of --check, on made-up timings."""
 
+import os
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 
 from cvgeom._runner import clock
+from cvgeom._runner.checking import _Checked
 from cvgeom._runner.findings import Findings, workers_at_once
 from cvgeom._runner.ledger import Activity, Group, Ledger, Totals, read_ledgers
 from cvgeom._runner.text import text_of
@@ -92,6 +96,15 @@ def test_one_call_that_takes_most_of_the_time_leaves_no_verdict(run):
 def test_a_warm_cache_favours_neither_library(run):
     run.calls([(2, 1)] * 21).calls([(1, 2)] * 20, RESIZE._replace(variant=1))
     assert run.estimate().verdict == "level"
+
+
+@pytest.mark.parametrize("step", [1, 4, 8])
+def test_workers_take_turns_at_going_first(monkeypatch, run, step):
+    turns = []
+    for number in range(4096, 4096 + 6 * step, step):
+        monkeypatch.setattr(os, "getpid", lambda number=number: number)
+        turns.append(_Checked(SimpleNamespace(theirs=len), run.ledger, "cv2")._is_our_turn(RESIZE))
+    assert sum(turns) == 3
 
 
 def test_the_sample_covers_the_whole_run(run):
