@@ -53,7 +53,7 @@ lint: .venv/development
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	PATH="$(BIN):$$PATH" cython-lint $(CYTHON)
-	$(BIN)/clang-format --dry-run --Werror $(KERNELS)
+	$(BIN)/clang-format --dry-run --Werror $(KERNELS) .ci/wheels/*.c
 	$(BIN)/mypy
 
 bench: setup
@@ -71,7 +71,7 @@ wheels: .venv/wheels
 	set -f; $(PY) .ci/wheels $(WHEELS)
 
 check-wheels: .venv/wheels
-	$(PY) .ci/wheels --quick windows-3.12 linux-3.14t
+	$(PY) .ci/wheels --quick windows-3.13 linux-3.14t
 
 check-sanitizers check-other-cpu check-package: setup
 	.ci/$(@:check-%=%)

@@ -13,7 +13,8 @@ from tools import ROOT, install, run
 
 # Every wheel that can run gets these tests. Some get more: see _thorough_tests.
 DIGEST = ["tests/test_kernels.py::test_the_committed_digest", "tests/test_worked_values.py"]
-THOROUGH = {"linux-3.10", "linux-3.14t", "linux-arm-3.12", "windows-3.12"}
+# Before Python 3.13 a Dask cluster hangs under Wine, whose clock is finer than it expects.
+THOROUGH = {"linux-3.10", "linux-3.14t", "linux-arm-3.12", "windows-3.13"}
 
 
 def _modules_of(build: Build, wheel: Path) -> list[bytes]:

@@ -28,9 +28,9 @@ class Machine:
     def stop(self) -> None:
         """Ends whatever start() has left running."""
 
-    def _make_environment(self, python: Path) -> None:
-        venv = ["-m", "venv", "--without-pip", self.environment]
-        run(*self.launcher, python, *venv, cwd=self.folder, **self.variables)
+    def _make_environment(self, python: Path, preparation: str = "") -> None:
+        code = f"{preparation}\nimport venv; venv.main(['--without-pip', 'environment'])"
+        run(*self.launcher, python, "-c", code, cwd=self.folder, **self.variables)
 
     def install(self, *arguments: object) -> None:
         install(self.build, self.packages, *arguments)
@@ -63,23 +63,16 @@ class Wine(Machine):
         self.variables["WINEDLLOVERRIDES"] = "ucrtbase=n,b"
         self.variables["WINEPATH"] = f"{self.home};{self.home}/Library/bin"
         (self.home / "DLLs/_wmi.pyd").unlink(missing_ok=True)  # It calls what Wine 8 lacks.
+        # On Linux, micromamba also makes a "lib", which Wine would take for Python's own "Lib".
+        shutil.rmtree(self.home / "lib", ignore_errors=True)
         source = Path(__file__).with_name("bcryptprimitives.c")
         library = self.folder / "wine/drive_c/windows/system32/bcryptprimitives.dll"
-        run(
-            ZIG,
-            "cc",
-            "-target",
-            WINDOWS.triple,
-            "-O3",
-            "-shared",
-            source,
-            "-ladvapi32",
-            "-o",
-            library,
-        )
+        compiler = [ZIG, "cc", "-target", WINDOWS.triple, "-O3", "-shared"]
+        run(*compiler, source, "-ladvapi32", "-o", library)
         # NumPy's BLAS crashes under Wine in its AVX-512 kernels.
         self.variables["OPENBLAS_CORETYPE"] = "Nehalem"
-        self._make_environment(self.home / "python.exe")
+        without_copyfile2 = "import _winapi; vars(_winapi).pop('CopyFile2', 0)"  # Wine 8 lacks it.
+        self._make_environment(self.home / "python.exe", without_copyfile2)
 
     def stop(self) -> None:
         run("wineserver", "--wait", **self.variables)
