@@ -41,7 +41,7 @@ def cpu_name() -> str:
         return platform.processor() or platform.machine()
 
 
-def _show_progress(text: str) -> None:
+def show_progress(text: str) -> None:
     start, end = ("\r\x1b[K", "") if sys.stderr.isatty() else ("", "\n" * bool(text))
     print(start + text, end=end, file=sys.stderr, flush=True)
 
@@ -57,13 +57,13 @@ def run(groups: Sequence[str], pattern: str, threads: int, rounds: int) -> dict[
         if re.search(pattern, cell.name, re.IGNORECASE)
     ]
     for number, (group, cell) in enumerate(cells, 1):
-        _show_progress(f"{number}/{len(cells)} {cell.name}")
+        show_progress(f"{number}/{len(cells)} {cell.name}")
         results.setdefault(group, []).append(measure(cell, rounds))
     for group in groups:
         if group in OTHER_GROUPS and re.search(pattern, group):
-            _show_progress(group)
+            show_progress(group)
             results[group] = OTHER_GROUPS[group]()
-    _show_progress("")
+    show_progress("")
     instruction_set = re.findall(r"in use: (\w+)", cvgeom.getBuildInformation())[0]
     return {
         "cpu": cpu_name(),

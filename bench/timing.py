@@ -44,7 +44,7 @@ class Cell:
         return f"{self.job}, {self.pixels}"
 
 
-def _arrays_in(result: Any) -> list[np.ndarray]:
+def arrays_in(result: Any) -> list[np.ndarray]:
     parts = result if isinstance(result, tuple | list) else [result]
     return [part for part in parts if part is not None]
 
@@ -54,7 +54,7 @@ def check(actual: Any, expected: Any, outliers: float = 0.0, share_of_range: flo
 
     The tolerance is 1 level for 8-bit samples, and otherwise a share of the largest value.
     """
-    for ours, theirs in zip(_arrays_in(actual), _arrays_in(expected), strict=True):
+    for ours, theirs in zip(arrays_in(actual), arrays_in(expected), strict=True):
         if (ours.shape, ours.dtype) != (theirs.shape, theirs.dtype):
             raise SystemExit(f"got {ours.dtype} {ours.shape}, not {theirs.dtype} {theirs.shape}")
         limit = 1 if ours.itemsize == 1 else share_of_range * float(np.abs(theirs).max())
@@ -72,7 +72,7 @@ def against_opencv(
     result = call(ours)
     check(result, call(oracle), outliers)
     peers = {name: (lambda module=module: call(module)) for name, module in releases.items()}
-    written = sum(part.nbytes for part in _arrays_in(result))
+    written = sum(part.nbytes for part in arrays_in(result))
     return Comparison(lambda: call(ours), peers, read_bytes + written)
 
 
@@ -97,14 +97,17 @@ def typical_seconds(times: dict[str, list[float]]) -> dict[str, float]:
     }
 
 
-def time_interleaved(calls: dict[str, Call], rounds: int) -> dict[str, float]:
-    """Returns each call's typical seconds. A different call goes first in each round."""
+def time_interleaved(
+    calls: dict[str, Call], rounds: int, turn: float = SAMPLE_SECONDS
+) -> dict[str, float]:
+    """Returns each call's typical seconds, from turns of at least `turn` seconds.
+
+    A different call goes first in each round.
+    """
     repeats = {}
     for name, call in calls.items():
         once = _seconds_per_call(call, 1)
-        repeats[name] = (
-            1 if once > SAMPLE_SECONDS else int(SAMPLE_SECONDS / _seconds_per_call(call, 3)) + 1
-        )
+        repeats[name] = 1 if once > turn else int(turn / _seconds_per_call(call, 3)) + 1
     names, times = list(calls), {name: [] for name in calls}
     for number in range(rounds):
         first = number % len(names)
@@ -113,14 +116,13 @@ def time_interleaved(calls: dict[str, Call], rounds: int) -> dict[str, float]:
     return typical_seconds(times)
 
 
-def measure(cell: Cell, rounds: int) -> dict[str, Any]:
+def measure(cell: Cell, rounds: int, turn: float = SAMPLE_SECONDS) -> dict[str, Any]:
     comparison = cell.prepare()
     calls = {"cvgeom": comparison.ours, **comparison.peers, **comparison.others}
     if comparison.moved_bytes:
         source, target = np.ones((2, comparison.moved_bytes // 2 + 1), np.uint8)
         calls["floor"] = lambda: np.copyto(target, source)
-    seconds = {
-        side: took / comparison.calls for side, took in time_interleaved(calls, rounds).items()
-    }
+    times = time_interleaved(calls, rounds, turn)
+    seconds = {side: took / comparison.calls for side, took in times.items()}
     ratio = min(seconds[peer] for peer in comparison.peers) / seconds["cvgeom"]
     return {"job": cell.job, "pixels": cell.pixels, "seconds": seconds, "ratio": ratio}
