@@ -10,7 +10,7 @@ from PIL import Image
 import cvgeom
 
 from .calls import BLOBS, EVERY_CALL, FISHEYE, ROTATION, WEIGHTED, WITH_DST, WITHOUT_DST
-from .layouts import against_guards, writable_layouts
+from .layouts import against_guards, guarded, writable_layouts
 from .support import assert_same, noise, positions_of
 
 
@@ -112,12 +112,31 @@ def test_no_access_passes_the_ends_of_src_or_dst(rng, instruction_set, name):
                 assert_same(call(cvgeom, src, **{"dst": dst} if takes_dst else {}), expected)
 
 
-def test_no_access_passes_the_ends_of_reversed_channels(rng, instruction_set):
-    for dtype, channels, width in product(["uint8", "uint16", "float32"], (2, 3, 4), (1, 11, 66)):
-        image = noise(rng, 9, width, channels, dtype)
-        for src, name in product(against_guards(image), ["resize LINEAR by 1.6", "flip 1"]):
-            call = EVERY_CALL[name]
-            assert_same(call(cvgeom, src[..., ::-1]), call(cvgeom, image)[..., ::-1])
+VIEWS = {
+    "reversed channels": lambda a: a[..., ::-1],
+    "mirrored": lambda a: a[:, ::-1],
+    "all but the last channel": lambda a: a[..., :-1],
+    "the last channel": lambda a: a[..., -1],
+    "every other pixel, backward": lambda a: a[::-2, ::-2],
+    "every fifth pixel and other channel": lambda a: a[:, ::5, ::2],
+    "rot90": np.rot90,
+    "rot90 of some channels": lambda a: np.rot90(a[..., 1:], 3),
+    "channels first": lambda a: a.reshape(-1, *a.shape[:2]).transpose(1, 2, 0),
+    "channels first, mirrored": lambda a: a.reshape(-1, *a.shape[:2]).transpose(1, 2, 0)[:, ::-1],
+    "Fortran's order": lambda a: a.reshape(a.shape[::-1]).T,
+}
+
+
+@pytest.mark.parametrize("view", VIEWS.values(), ids=VIEWS)
+def test_no_access_passes_the_ends_of_a_view(rng, instruction_set, view):
+    names = ["flip 0", "resize nearest", "resize CUBIC by 1.6", "resize AREA by 0.11"]
+    names += ["resize LINEAR by 0.5", "resize LINEAR by 0.7"]
+    for dtype, channels in product(["uint8", "uint16", "float32", "float64"], (2, 3, 4, 5, 17)):
+        for width in (1, 16, *rng.integers(17, 100, 2)):
+            image = noise(rng, 18, width, channels, dtype)
+            for src in map(view, (guarded(image, False), guarded(image, True))):
+                for call in map(EVERY_CALL.get, names):
+                    assert_same(call(cvgeom, src), call(cvgeom, src.copy()), (src.shape, dtype))
 
 
 @pytest.mark.parametrize("mode", [1, 2, cvgeom.Lanczos(8)], ids=str)

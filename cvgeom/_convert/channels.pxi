@@ -7,7 +7,14 @@ cimport cython
 cimport numpy as cnp
 from libc.stdint cimport uint8_t
 
-from cvgeom._core.loops.image cimport depth_of, reverse_channels
+from cvgeom._core.loops.image cimport depth_of
+
+
+cdef inline void reverse_channels(const uint8_t* pixels, uint8_t* out, int count) noexcept nogil:
+    """Converts pixels of three bytes from BGR to RGB, or back."""
+    cdef Py_ssize_t i
+    for i in range(0, 3 * <Py_ssize_t>count, 3):
+        out[i], out[i + 1], out[i + 2] = pixels[i + 2], pixels[i + 1], pixels[i]
 
 
 @cython.final

@@ -5,6 +5,7 @@ from cpython.ref cimport PyObject
 from libc.stdint cimport uint8_t
 
 from cvgeom._core.filters.spec cimport FilterSpec
+from cvgeom._core.layouts.simd cimport Gather
 from cvgeom._core.loops.flags cimport INTER_MAX
 from cvgeom._core.loops.image cimport Image, in_cache_lines, move_window
 
@@ -124,8 +125,22 @@ cpdef bint is_readable(cnp.ndarray array) noexcept
 cpdef bint is_fillable(cnp.ndarray array) noexcept
 cpdef bint has_channels_first(Py_ssize_t first, Py_ssize_t second, Py_ssize_t third) noexcept
 cdef bint are_ordinary_planes(cnp.ndarray first, cnp.ndarray second) noexcept
-cpdef bint has_reversed_channels(cnp.ndarray array) noexcept
-cpdef void copy_reversed(cnp.ndarray src, cnp.ndarray dst) noexcept
+cdef bint is_plain_image(cnp.ndarray array) noexcept
+cdef bint has_reversed_channels(cnp.ndarray array) noexcept
+
+cdef Engine new_transposer(int pixel_bytes, bint flips_src, bint flips_dst)
+cdef void transpose_tile(Tile* tile) noexcept nogil
+
+cdef void plan_gather(
+    Gather* plan, Py_ssize_t pixel_step, Py_ssize_t channel_step, int channels, int sample_bytes,
+    Py_ssize_t pixels,
+) noexcept
+cdef void gather_run(
+    int instruction_set, const Gather* plan, const uint8_t* pixels, uint8_t* out, int count
+) noexcept nogil
+cdef Py_ssize_t channel_step_of(cnp.ndarray view) noexcept
+cpdef int gather(cnp.ndarray view, cnp.ndarray copy) except -1
+cdef cnp.ndarray gathered(cnp.ndarray view)
 
 cdef void invert(const double* m, int rows, double* inverse) noexcept
 cdef void multiply(const double* left, const double* right, double* product) noexcept

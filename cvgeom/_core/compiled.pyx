@@ -13,8 +13,10 @@ include "engines/contract.pxi"
 include "engines/scheduler.pxi"
 # Engines that are made of other engines.
 include "engines/composite.pxi"
-# Tests of an array's memory layout.
-include "cvgeom/_core/loops/strides.pxi"
+# Tests of an array's memory layout, and the engines that change it.
+include "layouts/strides.pxi"
+include "layouts/transpose.pxi"
+include "layouts/gather.pxi"
 # Inverses and products of small matrices.
 include "cvgeom/_core/loops/algebra.pxi"
 # The filters' weight functions.

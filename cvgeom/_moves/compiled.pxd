@@ -1,4 +1,4 @@
-from cvgeom._core.compiled cimport Engine, Tile
+from cvgeom._core.compiled cimport Engine
 from cvgeom._core.loops.image cimport Border, Image
 
 
@@ -10,4 +10,3 @@ cdef struct Padding:
 
 
 cdef Engine new_padder(Padding padding, bytes colour, const Image* src, const Image* dst)
-cdef void transpose_tile(Tile* tile) noexcept nogil

@@ -7,7 +7,7 @@ cimport numpy as cnp
 
 cnp.import_array()
 
-# These engines flip and transpose.
+# This engine flips. The one that transposes is in _core/layouts.
 include "engine.pxi"
 # This engine puts a border around an image.
 include "borders.pxi"

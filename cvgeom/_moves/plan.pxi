@@ -2,6 +2,7 @@
 
 cimport numpy as cnp
 
+from cvgeom._core.compiled cimport new_transposer
 from cvgeom._core.loops.image cimport CONSTANT, channels_in
 from cvgeom._core.reading.compiled cimport (
     Size, border_from, check_result, colour_from, deliver, image_from, integer_from,
@@ -40,7 +41,7 @@ cpdef transposed(cnp.ndarray image, dst, int quarters=0):
     """Transposes an image. With `quarters` of 1 or 3 it also flips it, as `rotated` needs."""
     cdef Size size = Size(cnp.PyArray_DIM(image, 0), cnp.PyArray_DIM(image, 1))
     check_result(size, channels_in(image), image.descr)
-    engine = Transposer(pixel_bytes_of(image), quarters == 3, quarters == 1)
+    engine = new_transposer(pixel_bytes_of(image), quarters == 3, quarters == 1)
     return deliver(engine, image, size, channels_in(image), image.descr, dst)
 
 

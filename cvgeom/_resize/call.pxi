@@ -41,7 +41,7 @@ def resized(
     cdef ResizePlan plan = plan_for(
         &request, image.descr, options_from(alpha, nodata, min_valid, linear_light)
     )
-    if image is not src and plan.interpolates:
+    if not cnp.PyArray_CheckExact(src) and plan.interpolates:
         warn_of_palette(src)
     if plan.doubts:
         warn_of_doubts(plan.doubts)

@@ -100,7 +100,7 @@ cdef warp_by_matrix(
     )
     check_hint(rules, hint)
     plan.take_matrix(rules, image.descr, rows, M, dsize, flags, borderMode, borderValue, antialias)
-    if image is not src and plan.interpolates:
+    if not cnp.PyArray_CheckExact(src) and plan.interpolates:
         warn_of_palette(src)
     return plan.result(image, dst)
 
@@ -136,7 +136,7 @@ def warp_by_maps(
         rules, image.descr, Size(first.shape[1], first.shape[0]), cnp.PyArray_ISFLOAT(first),
         interpolation, borderMode, borderValue,
     )
-    if image is not src and plan.interpolates:
+    if not cnp.PyArray_CheckExact(src) and plan.interpolates:
         warn_of_palette(src)
     plan.take_maps(first, second, 0, 0)
     return plan.result(image, dst, maps)

@@ -109,13 +109,6 @@ cdef inline void move_window(
     image.left, image.top, image.width, image.height = left, top, width, height
 
 
-cdef inline void reverse_channels(const uint8_t* pixels, uint8_t* out, int count) noexcept nogil:
-    """Converts pixels of three bytes from BGR to RGB, or back."""
-    cdef Py_ssize_t i
-    for i in range(0, 3 * <Py_ssize_t>count, 3):
-        out[i], out[i + 1], out[i + 2] = pixels[i + 2], pixels[i + 1], pixels[i]
-
-
 cdef inline Image upside_down(Image image) noexcept nogil:
     image.data = pixel_at(&image, 0, image.height - 1)
     image.stride = -image.stride

@@ -7,13 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..compiled import (
-    copy_reversed,
-    has_reversed_channels,
-    is_fillable,
-    is_ordinary,
-    is_readable,
-)
+from ..compiled import gather, is_fillable, is_ordinary, is_readable
 from ..errors import FAILED_ASSERTION, NO_MEMORY, error, refusal, warn, wrong
 from ..types import Array, DType, Shape
 from ..versions import Rules
@@ -133,7 +127,7 @@ def read_array(value: object, name: str, rules: Rules) -> Array:
         array = as_pixels(array, rules)
     array = as_matrix(array, rules) if array.size else array
     check_image(name, array.shape, array.dtype)
-    return array if is_readable(array) else clean_copy(array)
+    return array if is_readable(array) else _gathered(array)
 
 
 def native(dtype: DType) -> DType:
@@ -143,14 +137,19 @@ def native(dtype: DType) -> DType:
 def clean_copy(array: Array, dtype: DType | None = None) -> Array:
     """Returns a contiguous, aligned copy, in native byte order or in the given dtype."""
     copy = allocate(array.shape, native(array.dtype) if dtype is None else dtype)
-    if has_reversed_channels(array) and copy.dtype == array.dtype:
-        copy_reversed(array, copy)
-    elif array.ndim == 3 and array.shape[2] <= 4 and array.strides[2] != array.itemsize:
-        # A copy per channel is far faster than NumPy's loop over short pixels.
-        for channel in range(array.shape[2]):
-            copy[..., channel] = array[..., channel]
-    else:
-        copy[...] = array
+    copy[...] = array
+    return copy
+
+
+def _gathered(image: Array) -> Array:
+    """Returns a readable copy of a checked image."""
+    if not image.dtype.isnative:
+        return clean_copy(image)
+    copy = allocate(image.shape, image.dtype)
+    try:
+        gather(image, copy)
+    except MemoryError:
+        raise out_of_memory(image.shape, image.dtype) from None
     return copy
 
 

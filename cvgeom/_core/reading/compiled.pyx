@@ -12,7 +12,9 @@ from cpython.ref cimport Py_INCREF
 from libc.math cimport fabs, isfinite, isnan
 from libc.string cimport memcpy, memset
 
-from cvgeom._core.compiled cimport Plan, has_reversed_channels, is_fillable, is_ordinary
+from cvgeom._core.compiled cimport (
+    Plan, gathered, has_reversed_channels, is_fillable, is_plain_image, is_readable,
+)
 from cvgeom._core.loops.image cimport (
     Image, depth_of, image_of, narrow_any, new_block, sample_t, start_of,
 )
@@ -38,10 +40,21 @@ cdef object LARGEST_REPORTED = int(1e300)
 cdef tuple BORDERS = arguments.BORDERS
 
 
-cdef cnp.ndarray image_from(value, str name, rules):
-    if cnp.PyArray_CheckExact(value) and is_ordinary(<cnp.ndarray>value):
+cdef inline cnp.ndarray plain_image(value):
+    """Returns a usual image, made readable if it is a view. Anything else gives None."""
+    if not (cnp.PyArray_CheckExact(value) and is_plain_image(<cnp.ndarray>value)):
+        return None
+    if is_readable(<cnp.ndarray>value):
         return <cnp.ndarray>value
-    return arrays.read_image(value, name, rules)
+    try:
+        return gathered(<cnp.ndarray>value)
+    except MemoryError:
+        return None
+
+
+cdef cnp.ndarray image_from(value, str name, rules):
+    cdef cnp.ndarray image = plain_image(value)
+    return arrays.read_image(value, name, rules) if image is None else image
 
 
 cdef cnp.ndarray unreversed(value):
@@ -53,9 +66,8 @@ cdef cnp.ndarray unreversed(value):
 
 cdef cnp.ndarray interpolated_from(value, str name, rules):
     """Reads the image of a function that always interpolates."""
-    if cnp.PyArray_CheckExact(value) and is_ordinary(<cnp.ndarray>value):
-        return <cnp.ndarray>value
-    return arrays.read_interpolated(value, name, rules)
+    cdef cnp.ndarray image = plain_image(value)
+    return arrays.read_interpolated(value, name, rules) if image is None else image
 
 
 cdef long long integer_from(value, str name, default) except? -1:

@@ -8,9 +8,8 @@ cimport cython
 from libc.stdint cimport uint8_t
 from libc.stdlib cimport free, malloc
 
-from cvgeom._core.compiled cimport Engine, Tile, run_out_of_memory, work_on
+from cvgeom._core.compiled cimport Engine, Tile, run_out_of_memory, transpose_tile, work_on
 from cvgeom._core.loops.image cimport Image, move_window
-from cvgeom._moves.compiled cimport transpose_tile
 
 
 @cython.final

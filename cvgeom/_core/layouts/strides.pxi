@@ -2,20 +2,20 @@
 
 cimport numpy as cnp
 
-from cvgeom._core.loops.image cimport Image, image_of, pixel_at, reverse_channels
-
 
 cpdef bint is_ordinary(cnp.ndarray array) noexcept:
-    """Returns whether an array can skip the full checks, as most images can.
+    """Returns whether an array needs neither the full checks nor a copy, as most images."""
+    return is_plain_image(array) and is_readable(array)
 
-    Such an array is readable, holds plain numbers, and is well within every limit.
-    """
+
+cdef bint is_plain_image(cnp.ndarray array) noexcept:
+    """Returns whether an array of any layout holds plain numbers, and is well within all limits."""
     cdef const cnp.npy_intp* sides = cnp.PyArray_DIMS(array)
     return (
         2 <= cnp.PyArray_NDIM(array) <= 3
         and cnp.PyArray_ISNUMBER(array)
         and 0 < cnp.PyArray_SIZE(array) <= 1 << 25
-        and is_readable(array)
+        and cnp.PyArray_ISNOTSWAPPED(array)
         and not (
             cnp.PyArray_NDIM(array) == 3 and has_channels_first(sides[0], sides[1], sides[2])
         )
@@ -65,7 +65,7 @@ cpdef bint is_fillable(cnp.ndarray array) noexcept:
     )
 
 
-cpdef bint has_reversed_channels(cnp.ndarray array) noexcept:
+cdef bint has_reversed_channels(cnp.ndarray array) noexcept:
     """Returns whether an array is `image[..., ::-1]` of 3-byte pixels, as from BGR to RGB."""
     return (
         cnp.PyArray_NDIM(array) == 3
@@ -73,13 +73,3 @@ cpdef bint has_reversed_channels(cnp.ndarray array) noexcept:
         and cnp.PyArray_DIM(array, 2) == cnp.PyArray_STRIDE(array, 1) == 3
         and cnp.PyArray_STRIDE(array, 2) == -1
     )
-
-
-cpdef void copy_reversed(cnp.ndarray src, cnp.ndarray dst) noexcept:
-    """Copies an array that has reversed channels to a readable one."""
-    cdef Image source = image_of(src), result = image_of(dst)
-    cdef int y
-    source.data -= 2  # A pixel's last channel comes first in memory.
-    with nogil:
-        for y in range(source.height):
-            reverse_channels(pixel_at(&source, 0, y), pixel_at(&result, 0, y), source.width)
