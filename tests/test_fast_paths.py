@@ -86,6 +86,15 @@ def python_functions_in(call):
     return names
 
 
+def temporary_bytes_of(call):
+    tracemalloc.start()
+    try:
+        result = call()
+        return tracemalloc.get_traced_memory()[1] - result.nbytes
+    finally:
+        tracemalloc.stop()
+
+
 @pytest.mark.parametrize("name", [name for name in PLAIN if "antialiased" not in name])
 def test_a_usual_call_runs_no_python_and_copies_no_source(rng, cv, name):
     for dtype, channels in PIXELS:
@@ -93,10 +102,20 @@ def test_a_usual_call_runs_no_python_and_copies_no_source(rng, cv, name):
         call = PLAIN[name](cv, crop)
         call()  # The first call may fill a cache.
         assert not python_functions_in(call)
-        tracemalloc.start()
-        try:
-            result = call()
-            peak = tracemalloc.get_traced_memory()[1]
-        finally:
-            tracemalloc.stop()
-        assert peak - result.nbytes < crop.nbytes / 2
+        assert temporary_bytes_of(call) < crop.nbytes / 2
+
+
+@pytest.mark.parametrize("name", [name for name in PLAIN if name.startswith("resize")])
+def test_a_resize_reads_a_view_by_shuffles_and_copies_none_of_it(rng, name):
+    cvgeom.setNumThreads(1)
+    rgba = noise(rng, 768, 1024, 4)
+    for view in (rgba[..., :3], rgba[:, ::-1], rgba[::2, ::2], rgba[..., 1]):
+        call = PLAIN[name](cvgeom, view)
+        call()
+        assert not python_functions_in(call)
+        assert temporary_bytes_of(call) < view.nbytes / 2
+        choice.choose("none")
+        everything = choice.scalar_work_of(call)
+        for instruction_set in choice.supported()[1:]:
+            choice.choose(instruction_set)
+            assert choice.scalar_work_of(call) < everything / 10

@@ -93,6 +93,9 @@ cdef Weighting weighting_for(options, cnp.dtype dtype, int channels, int width)
 cdef RowConverter type_converter(
     cnp.dtype source, cnp.dtype working, cnp.dtype result, int channels
 )
+cdef RowConverter view_reader(
+    cnp.dtype dtype, int channels, int pixel_step, Py_ssize_t channel_step, Py_ssize_t pixels
+)
 cdef RowConverter channel_reverser(cnp.dtype dtype)
 cdef Engine staged(Engine inner, RowConverter converter, int width, int height, int rows)
 

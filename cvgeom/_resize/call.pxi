@@ -5,9 +5,10 @@ cimport cython
 cimport numpy as cnp
 from libc.string cimport memcmp, memcpy
 
+from cvgeom._core.compiled cimport channel_step_of
 from cvgeom._core.loops.image cimport channels_in
 from cvgeom._core.reading.compiled cimport (
-    Size, deliver, image_from, options_from, unreversed, weighting_options_from,
+    Size, deliver, image_from, is_strided_view, options_from, unreversed, weighting_options_from,
 )
 
 from cvgeom._core.reading.arrays import channels_of
@@ -30,7 +31,10 @@ def resized(
     forward = unreversed(src) if dst is None and alpha is False and nodata is None else None
     if forward is not None and isinstance(interpolation, Majority):
         forward = None
-    cdef cnp.ndarray image = image_from(src if forward is None else forward, "src", rules)
+    cdef bint is_view = forward is None and dst is None and is_strided_view(src)
+    cdef cnp.ndarray image = src if is_view else image_from(
+        src if forward is None else forward, "src", rules
+    )
     cdef int channels = channels_in(image)
     cdef Request request
     read_request(
@@ -38,9 +42,13 @@ def resized(
         image.descr, dsize, fx, fy, interpolation, antialias, align,
     )
     request.reverses_channels = forward is not None
+    if is_view:
+        request.pixel_step, request.channel_step = image.strides[1], channel_step_of(image)
     cdef ResizePlan plan = plan_for(
         &request, image.descr, options_from(alpha, nodata, min_valid, linear_light)
     )
+    if is_view and plan.view_reader is None:
+        image = image_from(src, "src", rules)
     if not cnp.PyArray_CheckExact(src) and plan.interpolates:
         warn_of_palette(src)
     if plan.doubts:
@@ -70,6 +78,7 @@ cdef ResizePlan plan_for(const Request* request, cnp.dtype dtype, tuple given_op
     options = weighting_options_from(given_options, dtype, request.channels)
     cdef unsigned int hashed = request.channels + 5 * request.flag + 41 * request.type_number
     cdef int i
+    hashed += <unsigned int>request.pixel_step
     for i in range(2):
         hashed = (hashed * 31 + request.scales[i].size) * 1021 + request.scales[i].outputs
     cdef int slot = (hashed * 2654435761U >> 16) % KEPT_PLANS

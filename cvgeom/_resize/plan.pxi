@@ -6,7 +6,7 @@ cimport cython
 cimport numpy as cnp
 
 from cvgeom._convert.compiled cimport (
-    RowConverter, Weighting, channel_reverser, staged, type_converter, weighting_for,
+    RowConverter, Weighting, channel_reverser, staged, type_converter, view_reader, weighting_for,
 )
 from cvgeom._core.compiled cimport FLAG_FILTERS, Engine, Plan, side_by_side
 from cvgeom._core.filters.spec cimport (
@@ -62,6 +62,7 @@ cdef class ResizePlan(Plan):
     cdef object options  # These are the WeightingOptions, or None.
     cdef RowConverter converter  # With None, the engine works on the image's own pixels.
     cdef Weighting weighting  # This is the converter again if it is a Weighting, or else None.
+    cdef RowConverter view_reader  # If it is not None, the engine reads a strided view through it.
     cdef Depth depth  # This and `channels` describe the pixels that the engine works on.
     cdef int channels
     cdef AxisScale scales[2]
@@ -125,7 +126,18 @@ cdef class ResizePlan(Plan):
                 self.weight_types[0] = self.weight_types[1] = self.separable_weight_type()
                 if self.kind == UINT8_ENGINE and self.follows_ipp:
                     self.weight_types[0], self.weight_types[1] = THIRTEEN_BITS, FOURTEEN_BITS
+        if request.pixel_step and self.takes_view():
+            self.view_reader = view_reader(
+                self.dtype, self.channels, <int>request.pixel_step, request.channel_step,
+                <Py_ssize_t>x.size * y.size,
+            )
         return 0
+
+    cdef bint takes_view(self) noexcept:
+        """Returns whether the engine reads whole rows, and has no other row converter."""
+        if self.converter is not None or self.kind == MAJORITY_ENGINE:
+            return False
+        return self.kind != AREA_ENGINE or self.is_vertical_first
 
     cdef int choose_voting(self) except -1:
         cdef Voting voting = self.request.voting
@@ -331,18 +343,19 @@ cdef class ResizePlan(Plan):
     cdef Engine chosen(self, Axis x, Axis y, cnp.dtype dtype):
         """Returns the chosen engine, for pixels of this dtype."""
         cdef int channels = self.channels, pixel_bytes = channels * <int>dtype.itemsize
+        cdef RowConverter decoder = self.view_reader if self.converter is None else self.converter
         if self.kind == NEAREST_ENGINE:
-            return NearestResize(x, y, pixel_bytes)
+            return NearestResize(x, y, pixel_bytes, decoder)
         if self.kind == UINT8_ENGINE:
-            return uint8_resize(x, y, channels, self.weight_types[0])
+            return uint8_resize(x, y, channels, self.weight_types[0], decoder)
         if self.kind == FLOAT_ENGINE:
-            return float_resize(x, y, dtype, channels, self.converter, self.is_vertical_first)
+            return float_resize(x, y, dtype, channels, decoder, self.is_vertical_first)
         if self.kind == HALVING_ENGINE:
-            return HalvingResize(x, y, pixel_bytes, self.converter, self.follows_ipp)
+            return HalvingResize(x, y, pixel_bytes, decoder, self.follows_ipp)
         if self.kind == MAJORITY_ENGINE:
             return MajorityResize(x, y, dtype, channels, self.votes_together, self.options)
         return AreaResize(
-            x, y, dtype, channels, self.weight_types[0] == FLOAT64_WEIGHTS, self.converter,
+            x, y, dtype, channels, self.weight_types[0] == FLOAT64_WEIGHTS, decoder,
             self.weight_types[1] == FIXED_POINT_FOR_16_BITS,
         )
 

@@ -37,6 +37,7 @@ cdef struct Request:
     Voting voting
     bint antialias, exact_as_pillow, uses_ipp, reverses_channels
     Placement placement
+    Py_ssize_t pixel_step, channel_step  # These are a strided view's strides, and otherwise 0.
 
 
 # Requests are compared as bytes, so even their padding must be zero. Copying this blank one is

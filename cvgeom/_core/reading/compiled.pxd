@@ -17,6 +17,7 @@ cdef struct Point:
 cdef int count_plain(values, double* numbers, int most) except -2
 cdef cnp.ndarray image_from(value, str name, rules)
 cdef cnp.ndarray unreversed(value)
+cdef bint is_strided_view(value) noexcept
 cdef cnp.ndarray interpolated_from(value, str name, rules)
 cdef long long integer_from(value, str name, default) except? -1
 cdef double number_from(value, str name, default) except? -1

@@ -64,6 +64,17 @@ cdef cnp.ndarray unreversed(value):
     return None
 
 
+cdef bint is_strided_view(value) noexcept:
+    """Returns whether a value is a usual image whose rows a `view_reader` can make contiguous."""
+    return (
+        cnp.PyArray_CheckExact(value)
+        and not is_readable(<cnp.ndarray>value)
+        and is_plain_image(<cnp.ndarray>value)
+        and cnp.PyArray_DIM(value, 1) > 1
+        and 0 < abs(cnp.PyArray_STRIDE(value, 1)) < min(abs(cnp.PyArray_STRIDE(value, 0)), 4096)
+    )
+
+
 cdef cnp.ndarray interpolated_from(value, str name, rules):
     """Reads the image of a function that always interpolates."""
     cdef cnp.ndarray image = plain_image(value)
@@ -281,9 +292,12 @@ cdef deliver(
 ):
     """Runs the plan and returns the result: in `dst` if that fits, or else in a new array.
 
-    This is the fast path of arrays.produce. The caller must have checked the size.
+    This is the fast path of arrays.produce. The caller must have checked the size. `src` may be a
+    strided view if the plan was made for it, and there is no `dst`.
     """
     cdef Image source = image_of(src), result
+    if source.width > 1:
+        source.pixel_bytes = <int>cnp.PyArray_STRIDE(src, 1)
     if dst is not None and not (
         cnp.PyArray_CheckExact(dst)
         and fits(<cnp.ndarray>dst, size, channels, dtype)

@@ -8,7 +8,8 @@ cimport cython
 from libc.stdint cimport int32_t, uint64_t, uint8_t
 from libc.string cimport memcpy
 
-from cvgeom._core.compiled cimport Engine, Tile
+from cvgeom._convert.compiled cimport RowConverter, decoded_run
+from cvgeom._core.compiled cimport Engine, Tile, reserve
 from cvgeom._core.loops.image cimport copy_pixels, new_block, pixel_at, start_of
 
 
@@ -121,13 +122,17 @@ cdef class NearestResize(ResizeEngine):
     """Picks a source row for each output row, and then the pixels in it."""
 
     cdef RowPicker picker
+    cdef RowConverter decoder  # It may be None.
 
-    def __init__(self, Axis x not None, Axis y not None, int pixel_bytes):
-        self.x, self.y, self.picker = x, y, RowPicker(x, pixel_bytes)
+    def __init__(self, Axis x not None, Axis y not None, int pixel_bytes, RowConverter decoder):
+        self.x, self.y, self.picker, self.decoder = x, y, RowPicker(x, pixel_bytes), decoder
+        if decoder is not None:
+            reserve(self, <Py_ssize_t>(x.high - x.low) * pixel_bytes)
         cdef double writing_cost = (0.04 if self.picker.is_copy else 0.1) * pixel_bytes
         self.cost, self.whole_rows = max(writing_cost, reading_cost(x, y, pixel_bytes)), True
 
     cdef void resize(self, Tile* tile) noexcept nogil:
+        cdef const uint8_t* row
         cdef uint8_t* out
         cdef int y
         for y in range(tile.top, tile.bottom):
@@ -135,8 +140,11 @@ cdef class NearestResize(ResizeEngine):
             if y > tile.top and self.y.first[y] == self.y.first[y - 1]:
                 memcpy(out, out - tile.dst.stride, tile.dst.width * tile.dst.pixel_bytes)
             else:
-                self.picker.pick(tile.instruction_set, pixel_at(&tile.src, 0, self.y.first[y]), out)
+                row = decoded_run(
+                    self.decoder, tile, 0, self.y.first[y], tile.src.width, tile.scratch
+                )
+                self.picker.pick(tile.instruction_set, row, out)
 
 
 cdef Engine nearest_resize(Axis x, Axis y, int pixel_bytes):
-    return NearestResize(x, y, pixel_bytes)
+    return NearestResize(x, y, pixel_bytes, None)

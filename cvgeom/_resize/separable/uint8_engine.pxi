@@ -12,6 +12,7 @@ cimport cython
 from libc.stdint cimport int16_t, int32_t, uint16_t, uint64_t, uint8_t
 from libc.string cimport memcpy
 
+from cvgeom._convert.compiled cimport RowConverter
 from cvgeom._core.compiled cimport Engine, Tile
 from cvgeom._core.loops.image cimport Border, new_block, start_of
 from cvgeom._kernels cimport UINT8_KERNELS, resize_uint8_horizontally, resize_uint8_vertically
@@ -83,8 +84,11 @@ cdef void flatten_edges(Axis x, int unit) noexcept:
     x.before, x.after = 0, not last
 
 
-cdef Engine uint8_resize(Axis x, Axis y, int channels, WeightType weight_type):
+cdef Engine uint8_resize(
+    Axis x, Axis y, int channels, WeightType weight_type, RowConverter decoder
+):
     cdef Uint8Resize engine = Uint8Resize.__new__(Uint8Resize)
+    engine.decoder = decoder
     if x.taps == 2:
         flatten_edges(x, 256 if weight_type == EIGHT_BITS else 2048)
         engine.plan(x, y, channels, kExact if weight_type == EIGHT_BITS else kLinear)
