@@ -3,6 +3,7 @@
 import sys
 import tracemalloc
 from functools import cache, partial
+from operator import attrgetter
 
 import numpy as np
 import pytest
@@ -119,3 +120,24 @@ def test_a_resize_reads_a_view_by_shuffles_and_copies_none_of_it(rng, name):
         for instruction_set in choice.supported()[1:]:
             choice.choose(instruction_set)
             assert choice.scalar_work_of(call) < everything / 10
+
+
+TINY, POINTS = np.ones((9, 12, 3), np.uint8), np.ones((5, 1, 2), np.float32)
+CAMERA = np.array([[50.0, 0, 32], [0, 50, 24], [0, 0, 1]])
+COEFFICIENTS = np.array([-0.1, 0.01, 0, 0])
+# Each entry has a function's name and its arguments. In Python, each would take microseconds more.
+HELPERS = [
+    ("borderInterpolate", -3, 5, cvgeom.BORDER_WRAP),
+    ("flipND", TINY, 1),
+    ("transposeND", TINY, [1, 0]),
+    ("transpose", TINY[..., ::-1]),
+    ("transform", POINTS, TURN.view(np.matrix)),
+    ("warpAffine", TINY[:, ::2], TURN.view(np.matrix), (4, 4)),
+]
+
+
+@pytest.mark.parametrize("helper", HELPERS, ids=lambda helper: helper[0])
+def test_a_helper_runs_no_python(cv, helper):
+    call = partial(attrgetter(helper[0])(cv), *helper[1:])
+    call()
+    assert not python_functions_in(call)

@@ -3,9 +3,8 @@
 cimport numpy as cnp
 from libc.stdint cimport int32_t, uint8_t
 
-from cvgeom._core.compiled cimport is_ordinary
 from cvgeom._core.loops.image cimport Image, channels_in, depth_of, image_of, pixel_at
-from cvgeom._core.reading.compiled cimport Size, check_result, deliver
+from cvgeom._core.reading.compiled cimport Size, check_result, deliver, is_plain_array, plain_image
 from cvgeom._simd.basics cimport Depth, kFloat32, kFloat64, kInt32, kOpaque
 
 from cvgeom._core.errors import warn
@@ -17,7 +16,7 @@ cdef enum:
 cdef bint is_plain_matrix(m, int inputs, bint projects) noexcept:
     """Says whether `m` is a contiguous float matrix that fits points of `inputs` coordinates."""
     return (
-        cnp.PyArray_CheckExact(m)
+        is_plain_array(m)
         and cnp.PyArray_NDIM(m) == 2
         and cnp.PyArray_ISCARRAY_RO(m)
         and cnp.PyArray_TYPE(m) in (cnp.NPY_FLOAT32, cnp.NPY_FLOAT64)
@@ -72,9 +71,9 @@ def projected(src, m, dst):
 
 cdef mixed(src, m, dst, bint projects):
     """Returns the result, or None if the arguments need the slow path in points.py."""
-    if not (cnp.PyArray_CheckExact(src) and is_ordinary(<cnp.ndarray>src)):
+    cdef cnp.ndarray points = plain_image(src)
+    if points is None:
         return None
-    cdef cnp.ndarray points = <cnp.ndarray>src
     cdef Depth depth = depth_of(points.descr)
     cdef int inputs = channels_in(points)
     cdef bint keeps_type = depth in (kFloat32, kFloat64) if projects else depth != kOpaque

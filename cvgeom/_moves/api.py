@@ -3,20 +3,14 @@
 from collections.abc import Callable, Sequence
 from typing import Any, overload
 
-from .._core.constants import (
-    BORDER_CONSTANT,
-)
-from .._core.errors import FAILED_ASSERTION, wrong
 from .._core.public import RULES, Declared, enters, public
-from .._core.reading.arguments import read_border, read_integer
-from .._core.reading.arrays import (
-    read_image,
-)
+from .._core.reading.arrays import read_image
 from .._core.types import Array, ArrayLike, Colour
 from .compiled import (
-    PADDING_BORDERS,
-    border_indices,
     flipped_by_code,
+    flipped_image_along,
+    interpolated_border,
+    reordered_image,
     rotated_by_code,
     transposed,
     transposed_image,
@@ -56,6 +50,7 @@ def flip(src: ArrayLike | None, flipCode: int, dst: Array | None = None) -> Arra
 
 
 @public
+@enters(flipped_image_along, takes_rules=False)
 def flipND(src: ArrayLike | None, axis: int, dst: Array | None = None) -> Array:
     """Reverses an array of any number of dimensions along one axis.
 
@@ -74,7 +69,8 @@ def flipND(src: ArrayLike | None, axis: int, dst: Array | None = None) -> Array:
         array([[3, 4],
                [1, 2]], dtype=uint8)
     """
-    return flipped_along(src, axis, dst, RULES)
+    result = flipped_image_along(src, axis, dst)
+    return flipped_along(src, axis, dst, RULES) if result is None else result
 
 
 @public
@@ -136,6 +132,7 @@ def transpose(src: Any, *rest: Any, dst: Any = None, order: Any = None) -> Array
 
 
 @public
+@enters(reordered_image, takes_rules=False)
 def transposeND(src: ArrayLike | None, order: Sequence[int], dst: Array | None = None) -> Array:
     """Puts the axes of an array of any number of dimensions in another order.
 
@@ -152,7 +149,8 @@ def transposeND(src: ArrayLike | None, order: Sequence[int], dst: Array | None =
         >>> cv2.transposeND(np.zeros((1, 480, 640, 3), np.uint8), (0, 3, 1, 2)).shape
         (1, 3, 480, 640)
     """
-    return reordered(src, order, dst, RULES)
+    result = reordered_image(src, order, dst)
+    return reordered(src, order, dst, RULES) if result is None else result
 
 
 @public
@@ -189,6 +187,7 @@ def copyMakeBorder(
 
 
 @public
+@enters(interpolated_border, takes_rules=False)
 def borderInterpolate(p: int, len: int, borderType: int) -> int:
     """Returns the pixel of a row or column that a border repeats at an index outside it.
 
@@ -207,10 +206,4 @@ def borderInterpolate(p: int, len: int, borderType: int) -> int:
         >>> [cv2.borderInterpolate(p, 3, cv2.BORDER_REFLECT_101) for p in range(-2, 5)]
         [2, 1, 0, 1, 2, 1, 0]
     """
-    index, size = read_integer(p, "p", 0), read_integer(len, "len")
-    border = read_border(borderType, "borderType", BORDER_CONSTANT, PADDING_BORDERS)
-    if not 0 < size < 1 << 30:
-        raise wrong("len", len, "at least 1 and under 2**30", FAILED_ASSERTION)
-    if not -(1 << 31) <= index < (1 << 31) - 1:
-        raise wrong("p", p, "within the range of int32", FAILED_ASSERTION)
-    return int(border_indices(index, index + 1, size, border)[0])
+    return interpolated_border(p, len, borderType)

@@ -1,11 +1,12 @@
 # These functions read the arguments of the flips, rotations and borders, and run their engines.
 
 cimport numpy as cnp
+from libc.stdint cimport INT32_MAX, INT32_MIN
 
 from cvgeom._core.compiled cimport new_transposer
-from cvgeom._core.loops.image cimport CONSTANT, channels_in
+from cvgeom._core.loops.image cimport CONSTANT, Border, border_index, channels_in
 from cvgeom._core.reading.compiled cimport (
-    Size, border_from, check_result, colour_from, deliver, image_from, integer_from,
+    Size, border_from, check_result, colour_from, deliver, image_from, integer_from, plain_image,
 )
 
 import numpy as np
@@ -14,7 +15,7 @@ from cvgeom._core.errors import FAILED_ASSERTION, wrong
 from cvgeom._core.reading.arguments import BORDERS, not_among, read_integer, without_channel
 from cvgeom._core.reading.arrays import copy_into, native, produce, shape_of
 
-PADDING_BORDERS = BORDERS[:len(BORDERS) - 1]
+cdef tuple PADDING_BORDERS = BORDERS[:len(BORDERS) - 1]
 ROTATE_CODES = ("ROTATE_90_CLOCKWISE", "ROTATE_180", "ROTATE_90_COUNTERCLOCKWISE")
 
 
@@ -57,6 +58,29 @@ def flipped_by_code(src, flipCode, dst, rules):
     if is_empty_image(src) and rules.keeps_empty:
         return np.empty(without_channel(src).shape, native(src.dtype))
     return flipped(image_from(src, "src", rules), code != 0, code <= 0, dst)
+
+
+cdef cnp.ndarray image_of_two_axes(src):
+    """Returns a usual image that OpenCV would not read as a volume, and else None."""
+    cdef bint has_few_channels = cnp.PyArray_CheckExact(src) and channels_in(src) <= 128
+    return plain_image(src) if has_few_channels else None
+
+
+def flipped_image_along(src, axis, dst):
+    """Runs flipND on the rows or the columns of a usual image. Any other call gives None."""
+    if type(axis) is not int or not 0 <= axis <= 1 or (image := image_of_two_axes(src)) is None:
+        return None
+    return flipped(image, axis == 1, axis == 0, dst)
+
+
+def reordered_image(src, order, dst):
+    """Runs transposeND if it is the transpose of a usual image. Any other call gives None."""
+    if type(order) not in (list, tuple) or len(order) != 2:
+        return None
+    if not (type(order[0]) is type(order[1]) is int and order[0] == 1 and order[1] == 0):
+        return None
+    image = image_of_two_axes(src)
+    return None if image is None else transposed(image, dst)
 
 
 def transposed_image(src, dst, order, rules):
@@ -103,6 +127,16 @@ def with_border(src, top, bottom, left, right, borderType, dst, value, rules):
         return produce(copy_into, np.frombuffer(colour, dtype), shape, dst)
     plan = plan_border(<int>before, <int>above, border, colour)
     return deliver(plan, image, size, channels, dtype, dst)
+
+
+def interpolated_border(p, length, borderType):
+    cdef long long index = integer_from(p, "p", 0), size = integer_from(length, "len", None)
+    cdef int border = border_from(borderType, "borderType", CONSTANT, PADDING_BORDERS)
+    if not 0 < size < 1 << 30:
+        raise wrong("len", length, "at least 1 and under 2**30", FAILED_ASSERTION)
+    if not INT32_MIN <= index < INT32_MAX:
+        raise wrong("p", p, "within the range of int32", FAILED_ASSERTION)
+    return border_index(<int>index, <int>size, <Border>border)
 
 
 def padded(cnp.ndarray image, int rows, int border):

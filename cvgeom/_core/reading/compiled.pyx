@@ -36,11 +36,12 @@ cdef extern from "numpy/arrayobject.h":
 
 
 cdef tuple NUMPY_NUMBERS = (np.integer, np.floating)
+cdef object NUMPY_MATRIX = np.matrix
 cdef object LARGEST_REPORTED = int(1e300)
 cdef tuple BORDERS = arguments.BORDERS
 
 
-cdef inline cnp.ndarray plain_image(value):
+cdef cnp.ndarray plain_image(value):
     """Returns a usual image, made readable if it is a view. Anything else gives None."""
     if not (cnp.PyArray_CheckExact(value) and is_plain_image(<cnp.ndarray>value)):
         return None
@@ -122,6 +123,10 @@ cdef int count_plain(values, double* numbers, int most) except -2:
     return <int>len(<tuple>values)
 
 
+cdef bint switch_from(value, str name) except -1:
+    return value is True or (value is not False and arguments.read_switch(value, name))
+
+
 cdef double number_from(value, str name, default) except? -1:
     cdef double number
     return number if read_plain(value, &number) else arguments.read_number(value, name, default)
@@ -157,10 +162,15 @@ cdef Point centre_from(value) except *:
     return Point(<float>parts[0], <float>parts[1])
 
 
+cdef bint is_plain_array(value) noexcept:
+    """Returns whether a value is an ndarray or an np.matrix. Other subclasses may hide a mask."""
+    return cnp.PyArray_CheckExact(value) or type(value) is NUMPY_MATRIX
+
+
 cdef bint copy_floats(value, double* entries, Py_ssize_t count) noexcept:
     """Copies a contiguous array of `count` float32 or float64, and returns whether it was one."""
     cdef Py_ssize_t i
-    if not cnp.PyArray_CheckExact(value) or cnp.PyArray_SIZE(value) != count:
+    if not is_plain_array(value) or cnp.PyArray_SIZE(value) != count:
         return False
     if not cnp.PyArray_ISCARRAY_RO(value):
         return False

@@ -5,7 +5,7 @@ from libc.string cimport memcpy, memset
 
 from cvgeom._core.compiled cimport multiply
 from cvgeom._core.loops.flags cimport INTER_LINEAR
-from cvgeom._core.reading.compiled cimport copy_floats, matrix_from
+from cvgeom._core.reading.compiled cimport copy_floats, is_plain_array, matrix_from
 
 from cvgeom._core.compiled import IDENTITY, invert_3x3
 from cvgeom._core.constants import BORDER_CONSTANT
@@ -23,7 +23,7 @@ cdef Camera camera_from(cameraMatrix, distCoeffs, double* matrix):
     cdef Py_ssize_t count = 0
     matrix_from(cameraMatrix, "cameraMatrix", 3, matrix)
     memset(k, 0, sizeof(k))
-    if cnp.PyArray_CheckExact(distCoeffs) and 1 <= cnp.PyArray_NDIM(distCoeffs) <= 2:
+    if is_plain_array(distCoeffs) and 1 <= cnp.PyArray_NDIM(distCoeffs) <= 2:
         count = cnp.PyArray_SIZE(distCoeffs)
         count *= cnp.PyArray_DIM(distCoeffs, 0) in (1, count)
     if distCoeffs is not None and not (
@@ -48,7 +48,7 @@ cdef int projection_from(value, str name, double* entries) except -1:
     if value is None:
         entries[:9] = [1, 0, 0, 0, 1, 0, 0, 0, 1]
         return 0
-    if cnp.PyArray_CheckExact(value) and cnp.PyArray_NDIM(value) == 2:
+    if is_plain_array(value) and cnp.PyArray_NDIM(value) == 2:
         columns += cnp.PyArray_DIM(value, 1) == 4
         if cnp.PyArray_DIM(value, 0) == 3 and copy_floats(value, given, 3 * columns):
             for i in range(3):
