@@ -8,4 +8,6 @@ from . import _kernels
 from ._convert import compiled, nodata
 from ._coordinates import arguments
 from ._core.reading import colours, compiled, options
+from ._lens import arguments
 from ._resize import arguments
+from ._warps import maps

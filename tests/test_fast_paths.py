@@ -128,6 +128,13 @@ COEFFICIENTS = np.array([-0.1, 0.01, 0, 0])
 # Each entry has a function's name and its arguments. In Python, each would take microseconds more.
 HELPERS = [
     ("borderInterpolate", -3, 5, cvgeom.BORDER_WRAP),
+    ("convertMaps", POINTS, None, cvgeom.CV_32FC1),
+    ("remap", TINY, POINTS, None, 1),
+    ("initUndistortRectifyMap", CAMERA, COEFFICIENTS, np.eye(3), CAMERA, (8, 6), cvgeom.CV_32FC1),
+    ("fisheye.initUndistortRectifyMap", CAMERA, COEFFICIENTS, np.eye(3), CAMERA, (8, 6), 0),
+    ("undistortPoints", POINTS, CAMERA.view(np.matrix), COEFFICIENTS.view(np.matrix)),
+    ("getOptimalNewCameraMatrix", CAMERA, COEFFICIENTS, (64, 48), 0.5),
+    ("getDefaultNewCameraMatrix", CAMERA, (64, 48), True),
     ("flipND", TINY, 1),
     ("transposeND", TINY, [1, 0]),
     ("transpose", TINY[..., ::-1]),

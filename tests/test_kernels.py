@@ -127,6 +127,21 @@ def test_lens_maps(lens):
         assert_simd_agrees(call, f"{width} {form}")
 
 
+@pytest.mark.parametrize("module", [cvgeom, cvgeom.v4], ids=["5", "4"])
+def test_every_conversion_of_maps(rng, module):
+    special = [np.nan, np.inf, -np.inf, 2**26, -(2**26), 2**31, -(2**31), 40000.5, 0.5, 1 / 64]
+    for width, before, after, is_whole in product(WIDTHS, (5, 35, 37), (5, 35, 37), (False, True)):
+        planes = rng.normal(0, 99, (2, 3, width + 1)).astype(np.float32)
+        planes.flat[rng.integers(planes.size, size=10)] = special
+        maps = module.convertMaps(*planes, before, nninterpolation=width % 3 == 0)
+        maps = [None if part is None else part[:, width % 2 :] for part in maps]
+
+        def call(arguments=(*maps, after, None, None, is_whole)):
+            return np.dstack([part for part in module.convertMaps(*arguments) if part is not None])
+
+        assert_simd_agrees(call, f"{width} {before} {after}")
+
+
 def test_fisheye_maps_and_points(rng):
     for width, form, rotation in product(WIDTHS, (5, 35, 37), (None, [0.1, 1.4, -0.2])):
         camera, points = camera_of(np.zeros((9, width))), rng.normal(0, 3, (width, 2))

@@ -7,7 +7,7 @@ from libc.stdint cimport uint8_t
 from cvgeom._core.filters.spec cimport FilterSpec
 from cvgeom._core.layouts.simd cimport Gather
 from cvgeom._core.loops.flags cimport INTER_MAX
-from cvgeom._core.loops.image cimport Image, in_cache_lines, move_window
+from cvgeom._core.loops.image cimport Image, in_cache_lines, is_gapless, move_window
 
 
 cdef extern from "_core/engines/guards.h" namespace "cvgeom" nogil:
@@ -112,6 +112,18 @@ cdef inline bint interrupted_after(Tile* tile, double cost) noexcept nogil:
     return interrupted(tile)
 
 
+cdef inline void join_rows(Tile* tile) noexcept nogil:
+    """Makes a tile's rows one long row, for an engine that treats each pixel on its own.
+
+    It does so only if they are whole, and have no gaps in the source or the result. The rows of a
+    list of points have one pixel each.
+    """
+    cdef Py_ssize_t pixels = <Py_ssize_t>tile.dst.width * (tile.bottom - tile.top)
+    if tile.right - tile.left == tile.dst.width and pixels < 1 << 24:
+        if is_gapless(&tile.src) and is_gapless(&tile.dst):
+            tile.right, tile.bottom = <int>pixels, tile.top + 1
+
+
 cdef inline void move_dst(Tile* tile, int left, int top, int width, int height) noexcept nogil:
     """Changes the tile's window of the result, and shifts its bounds to cover the same pixels."""
     cdef int x = tile.dst.left - left, y = tile.dst.top - top
@@ -124,7 +136,6 @@ cpdef bint is_ordinary(cnp.ndarray array) noexcept
 cpdef bint is_readable(cnp.ndarray array) noexcept
 cpdef bint is_fillable(cnp.ndarray array) noexcept
 cpdef bint has_channels_first(Py_ssize_t first, Py_ssize_t second, Py_ssize_t third) noexcept
-cdef bint are_ordinary_planes(cnp.ndarray first, cnp.ndarray second) noexcept
 cdef bint is_plain_image(cnp.ndarray array) noexcept
 cdef bint has_reversed_channels(cnp.ndarray array) noexcept
 

@@ -1,31 +1,15 @@
 """Corrects lens distortion, in pictures and in points, and chooses the camera that shows them."""
 
-import math
 from collections.abc import Sequence
-from functools import partial
 from typing import Any
 
-import numpy as np
-
-from .._core.compiled import invert_3x3
-from .._core.errors import warn
-from .._core.public import RULES, dropped, public
-from .._core.reading.arguments import (
-    read_finite,
-    read_matrix,
-    read_positive_size,
-    read_size,
-    read_switch,
-)
-from .._core.reading.arrays import FLOAT32, check_image, read_interpolated
+from .._core.public import RULES, dropped, enters, public
 from .._core.types import Array, ArrayLike, Size
-from .._warps.maps import produce_maps, read_form
-from .arguments import checked_size, read_view
-from .compiled import PinholeRays, read_camera, undistorted, undistorted_points, write_maps
-from .framing import centred, frame_centred, frame_freely
+from .compiled import default_camera, optimal_camera, pinhole_maps, undistorted, undistorted_points
 
 
 @public
+@enters(pinhole_maps, takes_rules=False)
 def initUndistortRectifyMap(
     cameraMatrix: ArrayLike,
     distCoeffs: ArrayLike | None,
@@ -59,16 +43,11 @@ def initUndistortRectifyMap(
         >>> cv2.initUndistortRectifyMap(np.eye(3), lens, None, np.eye(3), (3, 1), cv2.CV_32FC1)[0]
         array([[0.  , 1.25, 4.  ]], dtype=float32)
     """
-    matrix, camera = read_camera(cameraMatrix, distCoeffs)
-    width, height = read_positive_size(size, "size")
-    check_image("a map", (height, width, 2), FLOAT32)
-    view = read_view(R, newCameraMatrix, "newCameraMatrix", centred(matrix, (width, height)))
-    form = read_form(m1type, "m1type", "fixed")
-    fill = partial(write_maps, PinholeRays(camera, invert_3x3(view)))
-    return produce_maps(fill, form, (height, width), {"map1": map1, "map2": map2})
+    return pinhole_maps(cameraMatrix, distCoeffs, R, newCameraMatrix, size, m1type, map1, map2)
 
 
 @public
+@enters(undistorted)
 def undistort(
     src: ArrayLike | None,
     cameraMatrix: ArrayLike,
@@ -92,11 +71,11 @@ def undistort(
         >>> cv2.undistort(np.uint8([[0, 40, 80]]), np.eye(3), [0.25, 0, 0, 0])
         array([[ 0, 50,  0]], dtype=uint8)
     """
-    image = read_interpolated(src, "src", RULES)
-    return undistorted(image, cameraMatrix, distCoeffs, newCameraMatrix, dst)
+    return undistorted(src, cameraMatrix, distCoeffs, dst, newCameraMatrix, RULES)
 
 
 @public
+@enters(undistorted_points)
 def undistortPoints(
     src: ArrayLike,
     cameraMatrix: ArrayLike,
@@ -124,7 +103,7 @@ def undistortPoints(
         >>> cv2.undistortPoints(np.float32([[150, 50]]), camera, None)
         array([[[1., 0.]]], dtype=float32)
     """
-    return undistorted_points(src, cameraMatrix, distCoeffs, R, P, criteria, dst, RULES)
+    return undistorted_points(src, cameraMatrix, distCoeffs, dst, R, P, criteria, RULES)
 
 
 @public
@@ -152,7 +131,7 @@ def undistortImagePoints(
         array([[[150.,  50.]]])
     """
     search = arg1 if criteria is None else criteria
-    return undistorted_points(src, cameraMatrix, distCoeffs, None, cameraMatrix, search, dst, RULES)
+    return undistorted_points(src, cameraMatrix, distCoeffs, dst, None, cameraMatrix, search, RULES)
 
 
 @dropped("undistortPoints")
@@ -178,10 +157,11 @@ def undistortPointsIter(
         >>> undistortPointsIter([[1.25, 0]], np.eye(3), [0.25, 0, 0, 0], None, None, (1, 99, 0))
         array([[[1., 0.]]])
     """
-    return undistorted_points(src, cameraMatrix, distCoeffs, R, P, criteria, dst, RULES)
+    return undistorted_points(src, cameraMatrix, distCoeffs, dst, R, P, criteria, RULES)
 
 
 @public
+@enters(optimal_camera)
 def getOptimalNewCameraMatrix(
     cameraMatrix: ArrayLike,
     distCoeffs: ArrayLike | None,
@@ -209,26 +189,13 @@ def getOptimalNewCameraMatrix(
         >>> cv2.getOptimalNewCameraMatrix(camera, [-0.2, 0, 0, 0], (640, 480), 0)[1]
         (0, 0, 639, 479)
     """
-    matrix, camera = read_camera(cameraMatrix, distCoeffs)
-    size = checked_size(read_positive_size(imageSize, "imageSize"), "imageSize")
-    blend = read_finite(alpha, "alpha", 0.0)
-    new_size = checked_size(read_size(newImgSize, "newImgSize"), "newImgSize")
-    new_size = new_size if math.prod(new_size) else size
-    is_centred = read_switch(centerPrincipalPoint, "centerPrincipalPoint")
-    if camera.folds_within(*size):
-        warn(
-            "the lens's model folds back inside the picture, so the new matrix is unlikely to "
-            "frame it. Scale the focal lengths of cameraMatrix instead, or calibrate with points "
-            "in the corners"
-        )
-    frame = frame_centred if is_centred else frame_freely
-    with np.errstate(all="ignore"):
-        matrix, valid = frame(matrix, camera, size, new_size, blend)
-        is_float32 = RULES.keeps_float32 and np.asarray(cameraMatrix).dtype.char == "f"
-        return np.array(matrix, np.float32 if is_float32 else np.float64).reshape(3, 3), valid
+    return optimal_camera(
+        cameraMatrix, distCoeffs, imageSize, alpha, newImgSize, centerPrincipalPoint, RULES
+    )
 
 
 @public
+@enters(default_camera, takes_rules=False)
 def getDefaultNewCameraMatrix(
     cameraMatrix: ArrayLike, imgsize: Size | None = None, centerPrincipalPoint: bool = False
 ) -> Array:
@@ -246,8 +213,4 @@ def getDefaultNewCameraMatrix(
         >>> cv2.getDefaultNewCameraMatrix(np.eye(3), (641, 481), True)[:2, 2]
         array([320., 240.])
     """
-    matrix = read_matrix(cameraMatrix, "cameraMatrix", (3, 3))
-    size = checked_size(read_size(imgsize, "imgsize"), "imgsize")
-    if read_switch(centerPrincipalPoint, "centerPrincipalPoint"):
-        matrix = centred(matrix, size)
-    return np.reshape(matrix, (3, 3))
+    return default_camera(cameraMatrix, imgsize, centerPrincipalPoint)

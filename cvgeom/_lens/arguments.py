@@ -21,7 +21,6 @@ from .._core.types import Array
 
 Tilt = list[float] | None
 
-DEFAULT_ITERATIONS = 5
 # This limits criteria that have no count. OpenCV loops for ever on those if they do not converge.
 _MAX_ITERATIONS = 10_000
 
@@ -68,12 +67,6 @@ def read_projection(projection: object, name: str, default: list[float]) -> list
     if len(entries) == 12:
         del entries[3::4]
     return entries
-
-
-def read_view(R: object, projection: object, name: str, default: list[float]) -> list[float]:
-    """Returns the matrix that takes a ray of the camera to a pixel of the corrected picture."""
-    view = read_projection(projection, name, default)
-    return multiply_3x3(view, IDENTITY if is_absent(R) else read_matrix(R, "R", (3, 3)))
 
 
 def read_criteria(

@@ -1,46 +1,58 @@
-from typing import Any, final
-
-from typing_extensions import disjoint_base
+from typing import Any
 
 from .._core.types import Array
 from .._core.versions import Rules
-from .._warps.compiled import Positions
 
-@final
-class Camera:
-    def __init__(
-        self,
-        matrix: list[float],
-        k: list[float],
-        tilt: list[float] | None,
-        untilt: list[float] | None,
-    ) -> None: ...
-    def folds_within(self, width: float, height: float) -> bool: ...
-    def undistorted(self, points: Array, view: list[float], iterations: int) -> Array: ...
-
-@disjoint_base
-class Rays(Positions): ...
-
-@final
-class PinholeRays(Rays):
-    def __init__(self, camera: Camera, matrix: list[float]) -> None: ...
-
-def write_maps(rays: Rays, first: Array, second: Array | None) -> None: ...
-def read_camera(cameraMatrix: object, distCoeffs: object) -> tuple[list[float], Camera]: ...
+def pinhole_maps(
+    cameraMatrix: object,
+    distCoeffs: object,
+    R: object,
+    newCameraMatrix: object,
+    size: object,
+    m1type: object,
+    map1: object,
+    map2: object,
+) -> tuple[Array, Any]: ...
 def undistorted(
-    image: Array, cameraMatrix: object, distCoeffs: object, newCameraMatrix: object, dst: object
+    src: object,
+    cameraMatrix: object,
+    distCoeffs: object,
+    dst: object,
+    newCameraMatrix: object,
+    rules: Rules,
 ) -> Array: ...
 def undistorted_points(
     src: object,
     cameraMatrix: object,
     distCoeffs: object,
+    dst: object,
     R: object,
     P: object,
     criteria: object,
-    dst: object,
     rules: Rules,
 ) -> Array: ...
-def rays_of(K: object, D: object, R: object, P: object, name: str = "P") -> Rays: ...
+def optimal_camera(
+    cameraMatrix: object,
+    distCoeffs: object,
+    imageSize: object,
+    alpha: object,
+    newImgSize: object,
+    centerPrincipalPoint: object,
+    rules: Rules,
+) -> tuple[Array, tuple[int, int, int, int]]: ...
+def default_camera(
+    cameraMatrix: object, imgsize: object, centerPrincipalPoint: object
+) -> Array: ...
+def fisheye_maps(
+    K: object,
+    D: object,
+    R: object,
+    P: object,
+    size: object,
+    m1type: object,
+    map1: object,
+    map2: object,
+) -> tuple[Array, Any]: ...
 def undistorted_image(
     rules: Rules,
     distorted: object,

@@ -13,5 +13,6 @@ include "rays.pxi"
 # Each model has its arithmetic in engine.pxi, and its entry points in plan.pxi.
 include "pinhole/engine.pxi"
 include "pinhole/plan.pxi"
+include "pinhole/framing.pxi"
 include "fisheye/engine.pxi"
 include "fisheye/plan.pxi"

@@ -1,25 +1,21 @@
 """Corrects the pictures and points of a fisheye lens, and chooses the camera that shows them."""
 
 from collections.abc import Sequence
-from functools import partial
 from typing import Any
 
-from .._core.public import RULES, public_in
-from .._core.reading.arguments import read_positive_size
-from .._core.reading.arrays import FLOAT32, check_image
+from .._core.public import RULES, enters, public_in
 from .._core.types import Array, ArrayLike, Size
-from .._warps.maps import produce_maps, read_form
 from .compiled import (
     distorted_points,
+    fisheye_maps,
     framing_camera,
-    rays_of,
     undistorted_fisheye_points,
     undistorted_image,
-    write_maps,
 )
 
 
 @public_in("fisheye")
+@enters(fisheye_maps, takes_rules=False)
 def initUndistortRectifyMap(
     K: ArrayLike,
     D: ArrayLike | None,
@@ -51,11 +47,7 @@ def initUndistortRectifyMap(
         >>> cv2.fisheye.initUndistortRectifyMap(np.eye(3), None, None, None, (2, 1), cv2.CV_32F)[0]
         array([[0.       , 0.7853982]], dtype=float32)
     """
-    fill = partial(write_maps, rays_of(K, D, R, P))
-    width, height = read_positive_size(size, "size")
-    check_image("a map", (height, width, 2), FLOAT32)
-    form = read_form(m1type, "m1type", "fixed")
-    return produce_maps(fill, form, (height, width), {"map1": map1, "map2": map2})
+    return fisheye_maps(K, D, R, P, size, m1type, map1, map2)
 
 
 @public_in("fisheye")

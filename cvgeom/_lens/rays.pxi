@@ -10,14 +10,19 @@ from libc.stdint cimport int16_t, uint16_t
 
 from cvgeom._core.compiled cimport Engine, Tile
 from cvgeom._core.loops.image cimport Image, image_of, pixel_at
+from cvgeom._core.reading.compiled cimport Size, size_from
 from cvgeom._simd.basics cimport kFloat32
 from cvgeom._simd.sampling.samplers cimport kFractionBits
-from cvgeom._warps.compiled cimport Positions, place_doubles
+from cvgeom._warps.compiled cimport MapWriter, Positions, deliver_maps, form_from, place_doubles
+from cvgeom._warps.conversion.simd cimport kFixed
 from cvgeom._warps.positions.fixed_point cimport fraction_code, to_int16
 from cvgeom._warps.positions.points cimport Run, round_position
 from cvgeom._warps.positions.spans cimport (
     Frame, Points, Rounding, kSpanCapacity, kSpanPixels, kUnfolded,
 )
+
+from cvgeom._core.reading.arguments import read_positive_size
+from cvgeom._core.reading.arrays import FLOAT32, check_image
 
 
 cdef class Rays(Positions):
@@ -100,6 +105,26 @@ cdef class Mapper(Engine):
             codes[i] = fraction_code(at.x_fraction[i] >> shift, at.y_fraction[i] >> shift)
 
 
-def write_maps(Rays rays not None, cnp.ndarray first not None, cnp.ndarray second):
-    """Fills a map's one or two arrays. There is no source, so `first` stands in for one."""
-    Mapper(rays, first if second is None else second).fill(first, first)
+@cython.final
+cdef class RayMapPlan(MapWriter):
+    cdef Rays rays
+
+    cpdef fill_maps(self, cnp.ndarray first, cnp.ndarray second):
+        cdef Image result = image_of(first)  # There is no source, so this stands in for one.
+        Mapper(self.rays, first if second is None else second).run(&result, &result, True)
+
+
+cdef Size map_size_from(value) except *:
+    cdef Size size = size_from(value, "size")
+    if not (0 < size.width <= 1 << 26 and 0 < size.height <= 1 << 26):
+        width, height = read_positive_size(value, "size")
+        check_image("a map", (height, width, 2), FLOAT32)
+    return size
+
+
+cdef tuple maps_of(Rays rays, Size size, m1type, map1, map2):
+    cdef RayMapPlan plan = RayMapPlan.__new__(RayMapPlan)
+    plan.rays = rays
+    return deliver_maps(
+        plan, form_from(m1type, "m1type", kFixed), size, ("map1", "map2"), (map1, map2), ()
+    )

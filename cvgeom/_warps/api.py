@@ -11,8 +11,7 @@ from .._core.reading.arguments import read_finite, read_matrix, read_positive_si
 from .._core.reading.arrays import read_image
 from .._core.reading.filters import Flags, read_flags
 from .._core.types import Array, ArrayLike, Colour, Point, Size
-from .compiled import read_options, warp_affine, warp_by_maps, warp_perspective
-from .convert_maps import convert_maps
+from .compiled import convert_maps, read_options, warp_affine, warp_by_maps, warp_perspective
 from .fit_plan import fit, rotate_bound
 from .polar_plan import log_radius, polar_size, warp_polar
 
@@ -187,6 +186,7 @@ def remap(
 
 
 @public
+@enters(convert_maps)
 def convertMaps(
     map1: ArrayLike,
     map2: ArrayLike | None,
@@ -211,8 +211,7 @@ def convertMaps(
         >>> cv2.convertMaps(np.float32([[2.5]]), np.float32([[7]]), cv2.CV_16SC2)
         (array([[[2, 7]]], dtype=int16), array([[16]], dtype=uint16))
     """
-    targets: dict[str, object] = {"dstmap1": dstmap1, "dstmap2": dstmap2}
-    return convert_maps(map1, map2, dstmap1type, targets, nninterpolation, RULES)
+    return convert_maps(map1, map2, dstmap1type, dstmap1, dstmap2, nninterpolation, RULES)
 
 
 @public

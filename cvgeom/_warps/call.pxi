@@ -2,7 +2,6 @@
 
 cimport numpy as cnp
 
-from cvgeom._core.compiled cimport are_ordinary_planes, is_ordinary
 from cvgeom._core.loops.image cimport channels_in
 from cvgeom._core.reading.compiled cimport (
     Size, image_from, integer_from, options_from, weighting_options_from,
@@ -11,7 +10,6 @@ from cvgeom._core.reading.compiled cimport (
 from cvgeom._core.errors import wrong
 from cvgeom._core.reading.arrays import channels_of
 from cvgeom._core.reading.mistakes import warn_of_palette
-from cvgeom._warps.maps import read_maps
 
 
 cpdef int check_hint(rules, hint) except -1:
@@ -105,20 +103,6 @@ cdef warp_by_matrix(
     return plan.result(image, dst)
 
 
-cdef bint are_usual_maps(map1, map2) noexcept:
-    """Returns whether the maps can skip `read_maps`, because they are two ordinary float32 planes
-    or the fixed-point pair that convertMaps makes.
-    """
-    if not (cnp.PyArray_CheckExact(map1) and cnp.PyArray_CheckExact(map2)):
-        return False
-    return are_ordinary_planes(<cnp.ndarray>map1, <cnp.ndarray>map2) or (
-        cnp.PyArray_TYPE(map1) == cnp.NPY_INT16 and cnp.PyArray_TYPE(map2) == cnp.NPY_UINT16
-        and is_ordinary(<cnp.ndarray>map1) and is_ordinary(<cnp.ndarray>map2)
-        and channels_in(<cnp.ndarray>map1) == 2 and cnp.PyArray_NDIM(map2) == 2
-        and cnp.PyArray_CompareLists(cnp.PyArray_DIMS(map1), cnp.PyArray_DIMS(map2), 2)
-    )
-
-
 def warp_by_maps(
     src, map1, map2, interpolation, dst, borderMode, borderValue, hint, alpha, nodata, min_valid,
     linear_light, rules,
@@ -130,7 +114,7 @@ def warp_by_maps(
         options_from(alpha, nodata, min_valid, linear_light),
     )
     check_hint(rules, hint)
-    cdef tuple maps = (map1, map2) if are_usual_maps(map1, map2) else read_maps(map1, map2, rules)
+    cdef tuple maps = maps_from(map1, map2, rules)
     first, second = maps
     plan.take_map_type(
         rules, image.descr, Size(first.shape[1], first.shape[0]), cnp.PyArray_ISFLOAT(first),

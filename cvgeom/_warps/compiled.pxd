@@ -1,6 +1,11 @@
-# The lens family cimports these, to add its own sources of positions. See positions/base.pxi.
+# The lens family cimports these, to add its own sources of positions and to return them as maps.
+# See positions/base.pxi and conversion/plan.pxi.
+
+cimport numpy as cnp
 
 from cvgeom._core.loops.image cimport Image
+from cvgeom._core.reading.compiled cimport Size
+from cvgeom._warps.conversion.simd cimport MapForm
 from cvgeom._warps.positions.points cimport Run
 from cvgeom._warps.positions.spans cimport Points, Span
 
@@ -17,3 +22,13 @@ cdef class Positions:
 
 
 cdef void place_doubles(const Run* run, double* xs, double* ys, Points* out) noexcept nogil
+
+
+cdef class MapWriter:
+    cpdef fill_maps(self, cnp.ndarray first, cnp.ndarray second)
+
+
+cdef MapForm form_from(code, str name, MapForm default) except *
+cdef tuple deliver_maps(
+    MapWriter writer, MapForm form, Size size, tuple names, tuple targets, tuple inputs
+)

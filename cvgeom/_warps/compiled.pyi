@@ -1,5 +1,5 @@
 from collections.abc import Callable
-from typing import final
+from typing import Any, final
 
 from typing_extensions import disjoint_base
 
@@ -94,9 +94,15 @@ class WarpPlan(Plan):
     ) -> Array: ...
 
 def natural_log(x: float) -> float: ...
-def to_fixed_point_map(
-    first: Array, second: Array | None, pairs: Array, codes: Array | None, overflowing: int
-) -> None: ...
+def convert_maps(
+    map1: object,
+    map2: object,
+    dstmap1type: object,
+    dstmap1: object,
+    dstmap2: object,
+    nninterpolation: object,
+    rules: Rules,
+) -> tuple[Array, Any]: ...
 def check_hint(rules: Rules, hint: object) -> int: ...
 def read_options(
     alpha: object, nodata: object, min_valid: object, linear_light: object

@@ -37,12 +37,13 @@ include "antialias/plan.pxi"
 # This hands a matrix that only scales and shifts to the engines of resize and padding.
 include "sampling/aligned.pxi"
 
+# These read the forms of maps, and convert one to another.
+include "conversion/engine.pxi"
+include "conversion/plan.pxi"
+
 # These read a call's arguments and choose its engine.
 include "plan.pxi"
 include "call.pxi"
 
 # This tells Dask which parts of the source a chunk of the result reads.
 include "positions/survey.pxi"
-
-# This has the loops of convertMaps.
-include "positions/fixed_maps.pxi"

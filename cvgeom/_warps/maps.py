@@ -1,24 +1,15 @@
 """The forms of a map for remap: two float planes, float (x, y) pairs, or fixed point."""
 
 from collections.abc import Callable
-from typing import Any, Literal, Protocol, TypeVar
+from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
-from .._core.constants import CV_16S, CV_32F
 from .._core.errors import FAILED_ASSERTION, refusal, wrong
-from .._core.reading.arguments import is_absent, read_integer
+from .._core.reading.arguments import is_absent
 from .._core.reading.arrays import channels_of, clean_copy, produce, read_array
 from .._core.types import Array, DType, Shape
-from .._core.versions import OPENCV_4, OPENCV_5, Rules
-
-Form = Literal["planes", "pairs", "fixed"]
-
-# The type codes of both OpenCV versions are accepted, since no other map type shares their numbers.
-_FORMS: dict[int, Form] = {CV_32F: "planes"}
-for _rules in (OPENCV_4, OPENCV_5):
-    _FORMS[CV_32F + (1 << _rules.channel_shift)] = "pairs"
-    _FORMS[CV_16S + (1 << _rules.channel_shift)] = "fixed"
+from .._core.versions import Rules
 
 
 class Shaped(Protocol):
@@ -75,51 +66,26 @@ def read_maps(map1: object, map2: object, rules: Rules) -> tuple[Array, Array | 
     return first, second
 
 
-def read_form(code: object, name: str, default: Form) -> Form:
-    """Returns the form that a type code such as CV_16SC2 names, or `default` for 0 or less."""
-    number = read_integer(code, name, 0)
-    if number > 0 and number not in _FORMS:
-        raise wrong(name, code, "CV_32FC1, CV_32FC2 or CV_16SC2", FAILED_ASSERTION)
-    return _FORMS.get(number, default)
-
-
 def produce_maps(
     fill: Callable[[Array, Array | None], object],
-    form: Form,
-    size: Shape,
-    targets: dict[str, object],
-    inputs: tuple[Array | None, ...] = (),
-    *,
-    whole_pixels: bool = False,
+    shape: Shape,
+    dtypes: tuple[DType, DType | None],
+    names: tuple[str, str],
+    targets: tuple[object, object],
+    inputs: tuple[Array | None, ...],
 ) -> tuple[Array, Any]:
-    """Returns maps of this (height, width), which fill(first, second) writes.
+    """Returns the arrays that fill(first, second) writes. `shape` is that of the first.
 
-    `targets` has the names and values of the caller's two output arguments, which are used if they
-    fit.
+    `names` and `targets` are the caller's two output arguments, which are used if they fit.
     """
-    (first_name, first_target), (second_name, second_target) = targets.items()
-    first_type = np.dtype(np.int16 if form == "fixed" else np.float32)
-    second_type = np.dtype(np.uint16 if form == "fixed" else np.float32)
     second: Array | None = None
-    nothing = np.empty(0)
 
     def fill_both(_: Array, first: Array) -> None:
         nonlocal second
-        if form == "pairs" or (form == "fixed" and whole_pixels):
+        if dtypes[1] is None:
             fill(first, None)
-            return
-        second = produce(
-            lambda _, out: fill(first, out),
-            first,
-            size,
-            second_target,
-            dtype=second_type,
-            also_read=inputs,
-            name=second_name,
-        )
+        else:
+            second = produce(fill, first, shape[:2], targets[1], dtypes[1], inputs, name=names[1])
 
-    shape = size if form == "planes" else (*size, 2)
-    first = produce(
-        fill_both, nothing, shape, first_target, dtype=first_type, also_read=inputs, name=first_name
-    )
+    first = produce(fill_both, np.empty(0), shape, targets[0], dtypes[0], inputs, name=names[0])
     return first, second

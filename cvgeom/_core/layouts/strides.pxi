@@ -35,17 +35,6 @@ cpdef bint has_channels_first(Py_ssize_t first, Py_ssize_t second, Py_ssize_t th
     )
 
 
-cdef bint are_ordinary_planes(cnp.ndarray first, cnp.ndarray second) noexcept:
-    """Returns whether these are the commonest map: two ordinary float32 planes of one shape."""
-    return (
-        cnp.PyArray_TYPE(first) == cnp.PyArray_TYPE(second) == cnp.NPY_FLOAT32
-        and cnp.PyArray_NDIM(first) == 2
-        and cnp.PyArray_SAMESHAPE(first, second)
-        and is_ordinary(first)
-        and is_ordinary(second)
-    )
-
-
 cpdef bint is_readable(cnp.ndarray array) noexcept:
     """Returns whether a 2-D or 3-D array has contiguous, aligned rows in native byte order."""
     cdef Py_ssize_t step = cnp.PyArray_ITEMSIZE(array)

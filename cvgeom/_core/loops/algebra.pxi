@@ -32,14 +32,6 @@ cdef void invert_square(const double* m, double* inverse) noexcept:
     ]
 
 
-def invert_3x3(matrix):
-    cdef double entries[9]
-    cdef double inverse[9]
-    entries = matrix
-    invert_square(entries, inverse)
-    return inverse
-
-
 cdef void multiply(const double* left, const double* right, double* product) noexcept:
     """Multiplies two 3x3 matrices. `product` must not overlap either."""
     cdef const double* row

@@ -101,6 +101,11 @@ cdef inline uint8_t* pixel_in_whole(const Image* image, Py_ssize_t x, Py_ssize_t
     return pixel_at(image, x - image.left, y - image.top)
 
 
+cdef inline bint is_gapless(const Image* image) noexcept nogil:
+    """Returns whether each row follows the one before in memory, so that all make one long run."""
+    return image.stride == <Py_ssize_t>image.width * image.pixel_bytes
+
+
 cdef inline void move_window(
     Image* image, int left, int top, int width, int height
 ) noexcept nogil:

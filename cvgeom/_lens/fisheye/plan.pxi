@@ -15,12 +15,9 @@ from cvgeom._simd.choice cimport active_instruction_set
 
 from cvgeom._core.constants import BORDER_CONSTANT
 from cvgeom._core.errors import refusal, warn
-from cvgeom._core.reading.arguments import read_positive_size
 from cvgeom._core.reading.arrays import check_interpolated, copy_into, produce
 from cvgeom._core.versions import OPENCV_4
-from cvgeom._lens.arguments import (
-    checked_size, read_fisheye_coefficients, read_pairs, read_rotation,
-)
+from cvgeom._lens.arguments import read_fisheye_coefficients, read_pairs, read_rotation
 from cvgeom._warps.compiled import WarpPlan
 
 cdef Search DEFAULT_SEARCH = Search(USUAL_ITERATIONS, True, 1e-8, 0)
@@ -75,13 +72,17 @@ cdef int view_from(R, P, str name, double* view) except -1:
     return 0
 
 
-cpdef FisheyeRays rays_of(K, D, R, P, str name="P"):
+cdef FisheyeRays rays_of(K, D, R, P, str name):
     cdef FisheyeRays rays = FisheyeRays.__new__(FisheyeRays)
     cdef double view[9]
     rays.lens = fisheye_from(K, "K", D)
     view_from(R, P, name, view)
     invert(view, 3, rays.m)
     return rays
+
+
+def fisheye_maps(K, D, R, P, size, m1type, map1, map2):
+    return maps_of(rays_of(K, D, R, P, "P"), map_size_from(size), m1type, map1, map2)
 
 
 def undistorted_image(rules, distorted, K, D, undistorted, Knew, new_size):
@@ -214,9 +215,8 @@ cdef bint passes_the_rim(const Fisheye* lens, Size size) noexcept:
 
 def framing_camera(K, D, image_size, R, P, balance, new_size, fov_scale):
     cdef Undistorter mover = undistorter_for(K, D, R, None)
-    cdef Size size = size_from(image_size, "image_size"), new = size_from(new_size, "new_size")
-    if not (0 < size.width <= 1 << 26 and 0 < size.height <= 1 << 26):
-        checked_size(read_positive_size(image_size, "image_size"), "image_size")
+    cdef Size size = picture_size_from(image_size, "image_size", False)
+    cdef Size new = size_from(new_size, "new_size")
     cdef double blend = max(0.0, min(finite_from(balance, "balance", 0), 1.0))
     cdef double widening = finite_from(fov_scale, "fov_scale", 1), x_scale = 1, y_scale = 1
     cdef double focal[2]
@@ -229,15 +229,13 @@ def framing_camera(K, D, image_size, R, P, balance, new_size, fov_scale):
     fit_view(mover, size, blend, 1 / widening if widening > 0 else 1, focal, centre)
     if new.width > 0 and new.height > 0:
         x_scale, y_scale = new.width / size.width, new.height / size.height
-    cdef cnp.npy_intp shape[2]
-    shape = [3, 3]
-    matrix = cnp.PyArray_EMPTY(2, shape, cnp.NPY_FLOAT64, 0)
-    (<double*>cnp.PyArray_DATA(matrix))[:9] = [
-        focal[0] * x_scale, 0, centre[0] * x_scale,
-        0, focal[1] * y_scale, centre[1] * y_scale,
-        0, 0, 1,
-    ]
     model = P if cnp.PyArray_Check(P) and cnp.PyArray_SIZE(P) else K
-    if cnp.PyArray_Check(model) and cnp.PyArray_TYPE(model) == cnp.NPY_FLOAT32:
-        matrix = cnp.PyArray_Cast(matrix, cnp.NPY_FLOAT32)
+    matrix = new_camera_matrix(
+        [
+            focal[0] * x_scale, 0, centre[0] * x_scale,
+            0, focal[1] * y_scale, centre[1] * y_scale,
+            0, 0, 1,
+        ],
+        cnp.PyArray_Check(model) and cnp.PyArray_TYPE(model) == cnp.NPY_FLOAT32,
+    )
     return matrix if P is None else produce(copy_into, matrix, (3, 3), P, name="P")

@@ -9,6 +9,7 @@ cimport numpy as cnp
 from libc.float cimport DBL_MAX
 from libc.math cimport hypot, isnan, sqrt
 
+from cvgeom._core.compiled cimport invert
 from cvgeom._warps.positions.points cimport Run
 
 
@@ -111,7 +112,7 @@ cdef class Camera(PointMover):
         if tilt is not None:
             self.lens.is_tilted, self.lens.tilt, self.untilt = True, tilt, untilt
 
-    def folds_within(self, double width, double height):
+    cdef bint folds_within(self, double width, double height) noexcept:
         """Tells whether the radial distortion turns back before the corners of such a picture."""
         cdef const Lens* lens = &self.lens
         cdef double corner = hypot(
@@ -131,11 +132,6 @@ cdef class Camera(PointMover):
         lens.radial, lens.tangential = [k[0], k[1], k[4], k[5], k[6], k[7]], [k[3], k[2]]
         lens.prism[0], lens.prism[1] = [k[8], k[9]], [k[10], k[11]]
         lens.is_rational = k[5] != 0 or k[6] != 0 or k[7] != 0
-
-    def undistorted(self, cnp.ndarray points not None, view, int iterations):
-        """Returns an undistorted copy of contiguous float64 pixels (x, y)."""
-        self.view, self.search = view, Search(iterations, False, 0, 0)
-        return moved(self, points)
 
     cdef int move(self, double* xs, double* ys, int count) except -1 nogil:
         """Iterates all the points in step, so that the CPU can overlap their arithmetic."""
@@ -196,9 +192,6 @@ cdef class Camera(PointMover):
 cdef class PinholeRays(Rays):
     cdef Lens lens
 
-    def __init__(self, Camera camera not None, matrix):
-        self.lens, self.m, self.cost, self.follows_rows = camera.lens, matrix, 2, True
-
     cdef void trace_row(
         self, const Run* run, const double* slopes, const double* row, double* us, double* vs
     ) noexcept nogil:
@@ -216,3 +209,11 @@ cdef class PinholeRays(Rays):
                 &self.lens, (slopes[0] * x + row[0]) * reciprocal,
                 (slopes[1] * x + row[1]) * reciprocal, us + i, vs + i,
             )
+
+
+cdef Rays pinhole_rays(Camera camera, const double* view):
+    """Returns the camera's rays. `view` takes a ray to a pixel of the corrected picture."""
+    cdef PinholeRays rays = PinholeRays.__new__(PinholeRays)
+    rays.lens, rays.cost, rays.follows_rows = camera.lens, 2, True
+    invert(view, 3, rays.m)
+    return rays

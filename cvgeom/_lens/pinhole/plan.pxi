@@ -5,16 +5,19 @@ from libc.string cimport memcpy, memset
 
 from cvgeom._core.compiled cimport multiply
 from cvgeom._core.loops.flags cimport INTER_LINEAR
-from cvgeom._core.reading.compiled cimport copy_floats, is_plain_array, matrix_from
+from cvgeom._core.reading.compiled cimport (
+    Size, copy_floats, interpolated_from, is_plain_array, matrix_from,
+)
 
-from cvgeom._core.compiled import IDENTITY, invert_3x3
+from cvgeom._core.compiled import IDENTITY
 from cvgeom._core.constants import BORDER_CONSTANT
 from cvgeom._core.reading.arguments import is_absent
 from cvgeom._core.versions import OPENCV_4
-from cvgeom._lens.arguments import (
-    DEFAULT_ITERATIONS, read_coefficients, read_pixels, read_projection, read_view,
-)
+from cvgeom._lens.arguments import read_coefficients, read_pixels, read_projection
 from cvgeom._warps.compiled import WarpPlan
+
+cdef enum:
+    DEFAULT_ITERATIONS = 5
 
 
 cdef Camera camera_from(cameraMatrix, distCoeffs, double* matrix):
@@ -35,12 +38,6 @@ cdef Camera camera_from(cameraMatrix, distCoeffs, double* matrix):
     return camera
 
 
-def read_camera(cameraMatrix, distCoeffs):
-    cdef double matrix[9]
-    camera = camera_from(cameraMatrix, distCoeffs, matrix)
-    return matrix, camera
-
-
 cdef int projection_from(value, str name, double* entries) except -1:
     """Writes the first three columns of a 3x3 or 3x4 matrix to `entries`. None is the identity."""
     cdef double given[12]
@@ -59,25 +56,64 @@ cdef int projection_from(value, str name, double* entries) except -1:
     return 0
 
 
-def undistorted(image, cameraMatrix, distCoeffs, newCameraMatrix, dst):
-    matrix, camera = read_camera(cameraMatrix, distCoeffs)
-    view = read_view(None, newCameraMatrix, "newCameraMatrix", matrix)
-    size = (image.shape[1], image.shape[0])
-    # OpenCV 4 and 5 both round these positions to 32nds, so the plan follows OpenCV 4's rules.
-    plan = WarpPlan(OPENCV_4, image.shape, image.dtype, size, INTER_LINEAR, BORDER_CONSTANT)
-    return plan.take_positions(PinholeRays(camera, invert_3x3(view))).result(image, dst)
+cdef int view_from_matrices(R, P, str name, const double* default, double* view) except -1:
+    """Writes the matrix that takes a ray of the camera to a pixel of the corrected picture.
 
-
-def undistorted_points(src, cameraMatrix, distCoeffs, R, P, criteria, dst, rules):
-    cdef double matrix[9]
+    `default` stands in for a projection that is left out. With NULL, the identity does.
+    """
+    cdef double projection[9]
     cdef double rotation[9]
-    points = src if are_usual_points(src) and cnp.PyArray_DIM(src, 1) == 1 else read_pixels(src)
-    cdef Camera camera = camera_from(cameraMatrix, distCoeffs, matrix)
-    projection_from(P, "P", matrix)
+    if default != NULL and is_left_out(P):
+        memcpy(projection, default, sizeof(projection))
+    else:
+        projection_from(P, name, projection)
     rotation = [1, 0, 0, 0, 1, 0, 0, 0, 1]
-    if R is not None and not is_absent(R):
+    if not is_left_out(R):
         matrix_from(R, "R", 3, rotation)
-    multiply(matrix, rotation, camera.view)
+    multiply(projection, rotation, view)
+    return 0
+
+
+cdef inline bint is_left_out(value) except -1:
+    if cnp.PyArray_Check(value):
+        return not cnp.PyArray_SIZE(value)
+    return value is None or is_absent(value)
+
+
+cdef inline void centre_principal_point(double* matrix, Size size) noexcept:
+    matrix[2], matrix[5] = (size.width - 1) / 2, (size.height - 1) / 2
+
+
+def pinhole_maps(cameraMatrix, distCoeffs, R, newCameraMatrix, size, m1type, map1, map2):
+    cdef double matrix[9]
+    cdef double view[9]
+    cdef Camera camera = camera_from(cameraMatrix, distCoeffs, matrix)
+    cdef Size sides = map_size_from(size)
+    centre_principal_point(matrix, sides)
+    view_from_matrices(R, newCameraMatrix, "newCameraMatrix", matrix, view)
+    return maps_of(pinhole_rays(camera, view), sides, m1type, map1, map2)
+
+
+def undistorted(src, cameraMatrix, distCoeffs, dst, newCameraMatrix, rules):
+    cdef double matrix[9]
+    cdef double view[9]
+    cdef cnp.ndarray image = interpolated_from(src, "src", rules)
+    cdef Camera camera = camera_from(cameraMatrix, distCoeffs, matrix)
+    view_from_matrices(None, newCameraMatrix, "newCameraMatrix", matrix, view)
+    shape, size = (<object>image).shape, (image.shape[1], image.shape[0])
+    # OpenCV 4 and 5 both round these positions to 32nds, so the plan follows OpenCV 4's rules.
+    plan = WarpPlan(OPENCV_4, shape, image.descr, size, INTER_LINEAR, BORDER_CONSTANT)
+    return plan.take_positions(pinhole_rays(camera, view)).result(image, dst)
+
+
+def undistorted_points(src, cameraMatrix, distCoeffs, dst, R, P, criteria, rules):
+    cdef double matrix[9]
+    if are_usual_points(src) and 1 in (cnp.PyArray_DIM(src, 0), cnp.PyArray_DIM(src, 1)):
+        points = src if cnp.PyArray_DIM(src, 1) == 1 else src.reshape(-1, 1, 2)
+    else:
+        points = read_pixels(src)
+    cdef Camera camera = camera_from(cameraMatrix, distCoeffs, matrix)
+    view_from_matrices(R, P, "P", NULL, camera.view)
     camera.search = Search(DEFAULT_ITERATIONS, False, 0, 0)
     if criteria is not None:
         camera.search = search_from(criteria, camera.search.iterations, 0.01)
