@@ -89,10 +89,22 @@ def test_area_in_linear_light_over_many_rows(rng):
         assert_simd_agrees(call, f"{image.shape} {size}")
 
 
-def test_every_shape_of_colour_matrix(rng):
+@pytest.mark.parametrize("dtype", [*SIMD_DTYPES, "int8", "int32", "float16"])
+def test_every_shape_of_colour_matrix(rng, dtype):
     for inputs, outputs, width in product(range(1, 5), range(1, 5), WIDTHS):
-        image, matrix = noise(rng, 2, width, inputs), rng.uniform(-1, 1.5, (outputs, inputs + 1))
-        assert_simd_agrees(lambda: cvgeom.transform(image, matrix), image.shape)  # noqa: B023
+        image = noise(rng, 2, width + 1, inputs, dtype)[:, width % 2 :]
+        matrix = rng.uniform(-1, 1.5, (outputs, inputs + 1))
+        assert_simd_agrees(partial(cvgeom.transform, image, matrix), image.shape)
+
+
+@pytest.mark.parametrize("dtype", ["float32", "float64"])
+def test_projections_of_points_on_the_horizon_and_off(rng, dtype):
+    for inputs, outputs, count in product((2, 3), (2, 3), WIDTHS):
+        points = rng.choice([-2, -1, 0, 1, 2.3, 1e30, np.inf, np.nan], (count, 1, inputs))
+        matrix = rng.integers(-1, 2, (outputs + 1, inputs + 1)) * 0.1
+        assert_simd_agrees(
+            partial(cvgeom.perspectiveTransform, points.astype(dtype), matrix), count
+        )
 
 
 @pytest.mark.parametrize("border", [cvgeom.BORDER_CONSTANT, cvgeom.BORDER_WRAP])

@@ -1,8 +1,8 @@
 # This engine applies a matrix to the channels of each pixel, or to the coordinates of each point.
 #
 # Each output is an offset plus a dot product, summed in float64. A homography then divides by one
-# more such sum. uint8 is summed in float32 wherever the totals fit int32, and only that case has a
-# SIMD kernel. float16 is converted to float32 and back, a run at a time.
+# more such sum. uint8 is summed in float32 wherever the totals fit int32. float16 is converted to
+# float32 and back, a run at a time.
 
 cimport cython
 cimport numpy as cnp
@@ -12,12 +12,13 @@ from libc.stdint cimport uint8_t
 from libc.string cimport memmove
 
 from cvgeom._convert.compiled cimport RowConverter, decoded_run, type_converter
-from cvgeom._core.compiled cimport Engine, Tile, reserve
+from cvgeom._core.compiled cimport Engine, Tile, join_rows, reserve
 from cvgeom._core.loops.image cimport (
     depth_of, narrow_any, new_block, pixel_at, real_t, sample_t, start_of,
 )
 from cvgeom._core.reading.compiled cimport copy_floats
-from cvgeom._simd.basics cimport kFloat32, kUint8
+from cvgeom._simd.basics cimport Depth, kFloat32, kUint8
+from cvgeom._simd.choice cimport count_scalar_work
 
 from cvgeom._core.reading.arrays import FLOAT16, FLOAT32
 
@@ -29,15 +30,21 @@ cdef extern from "_coordinates/simd.h" namespace "cvgeom" nogil:
     const TransformKernels* transform_kernels(int instruction_set)
 
 
+cdef extern from "_coordinates/doubles_simd.h" namespace "cvgeom" nogil:
+    struct TransformRow:
+        const void* pixels
+        int count, inputs, outputs
+        const void* matrix
+        bint projects
+
+    struct DoubleTransformKernels:
+        bint (*mix)(Depth, const TransformRow*, void*) noexcept nogil
+
+    const DoubleTransformKernels* double_transform_kernels(int instruction_set)
+
+
 cdef enum:
     FLOAT16_RUN = 2048  # So many samples of float16 are converted at a time.
-
-
-cdef struct TransformRow:
-    const void* pixels
-    int count, inputs, outputs
-    const void* matrix
-    bint projects
 
 
 cdef bint opencv_uses_fixed_point(const double* matrix) noexcept:
@@ -110,7 +117,7 @@ cdef class Mixer(Engine):
             self.in_float32 &= fabs(doubles[i]) < <double>(1 << 22) / (inputs + 1)
             floats[i] = <float>doubles[i]
         self.entries = <void*>floats if self.in_float32 else <void*>doubles
-        self.cost = count * (0.1 if self.in_float32 else 0.5)
+        self.cost = count * (0.1 if self.in_float32 else 0.2)
         if dtype.type_num == cnp.NPY_FLOAT16:
             self.float16 = type_converter(FLOAT16, FLOAT32, FLOAT16, 1)
             self.run_pixels = <int>max(FLOAT16_RUN // (inputs + rows), 1)
@@ -118,6 +125,11 @@ cdef class Mixer(Engine):
             self.results_at = reserve(self, self.run_pixels * sizeof(float) * rows)
 
     cdef void work(self, Tile* tile) noexcept nogil:
+        cdef Tile joined = tile[0]
+        join_rows(&joined)
+        self.mix_rows(&joined)
+
+    cdef void mix_rows(self, Tile* tile) noexcept nogil:
         cdef const TransformKernels* kernels = transform_kernels(tile.instruction_set)
         cdef const float* floats = <const float*>self.entries
         cdef TransformRow row = TransformRow(
@@ -135,7 +147,7 @@ cdef class Mixer(Engine):
             if self.in_float32:
                 mix_row(&row, floats, pixel_at(&tile.dst, left, y))
             elif self.float16 is None:
-                run_by_depth(tile.src.depth, &row, pixel_at(&tile.dst, left, y))
+                mix_in_doubles(tile, tile.src.depth, &row, pixel_at(&tile.dst, left, y))
             else:
                 self.mix_float16(tile, row, y)
 
@@ -147,11 +159,20 @@ cdef class Mixer(Engine):
             row.pixels = decoded_run(
                 self.float16, tile, left, y, row.count * row.inputs, tile.scratch
             )
-            run_by_depth(kFloat32, &row, results)
+            mix_in_doubles(tile, kFloat32, &row, results)
             self.float16.encode(
                 tile.instruction_set, results, pixel_at(&tile.dst, left, y), row.count * row.outputs
             )
             left += row.count
+
+
+cdef void mix_in_doubles(
+    const Tile* tile, Depth depth, const TransformRow* row, uint8_t* out
+) noexcept nogil:
+    cdef const DoubleTransformKernels* kernels = double_transform_kernels(tile.instruction_set)
+    if kernels == NULL or not kernels.mix(depth, row, out):
+        count_scalar_work(row.count)
+        run_by_depth(depth, row, out)
 
 
 cdef inline void typed_loop(const TransformRow* row, sample_t* out) noexcept nogil:
