@@ -52,6 +52,8 @@ PLAIN = {
     "antialiased turn": _warp(TURN * [2, 2, 1], 1, (128, 96), antialias=True),
     "antialiased squeeze": _warp(TURN * [1, 4, 1.5], 2, (128, 64), antialias=True),
     **{f"remap {form} {mode}": _remap(form, mode) for form in (5, 35) for mode in (1, 2)},
+    "pyrDown": lambda cv, a: partial(cv.pyrDown, a),
+    "pyrUp": lambda cv, a: partial(cv.pyrUp, a),
     "getRectSubPix": lambda cv, a: partial(cv.getRectSubPix, a, SIZE, (200.3, 150.6)),
 }
 WITH_OPTIONS = {

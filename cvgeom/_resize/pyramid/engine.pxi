@@ -6,14 +6,19 @@
 # offsets of one pixel.
 
 cimport cython
-from libc.stdint cimport uint16_t, uint8_t
+from libc.stdint cimport uint8_t
 from libc.string cimport memcpy
 
 from cvgeom._convert.compiled cimport RowConverter, decoded_run
 from cvgeom._core.compiled cimport Engine, Tile, reserve_rows, row_stride
-from cvgeom._core.loops.image cimport Border, border_index, pixel_at
-from cvgeom._resize.pyramid.loops cimport NARROW, WIDEN, binomial_pass, reduce_grey_row, sum_size
-from cvgeom._simd.basics cimport copy_few
+from cvgeom._core.loops.image cimport Border, Image, border_index, pixel_at
+from cvgeom._resize.pyramid.loops cimport binomial_pass, kDouble, kHalve, kNarrow, kWiden, sum_size
+from cvgeom._simd.basics cimport copy_few, kOpaque
+
+
+cdef inline int working_pixel_bytes(const Image* src) noexcept:
+    """Returns the size of a pixel as the engines see it, with float16 decoded to float32."""
+    return 4 * src.channels if src.depth == kOpaque else src.pixel_bytes
 
 
 cdef class PyramidEngine(Engine):
@@ -24,8 +29,8 @@ cdef class PyramidEngine(Engine):
     # These are the sizes of a pixel's sums and of a row buffer.
     cdef Py_ssize_t sum_bytes, buffer_bytes
 
-    cdef void configure(self, RowPicker picker, int width, int channels, int buffers) noexcept:
-        cdef int sample_bytes = 1 if picker is None else picker.pixel_bytes // channels
+    cdef void configure(self, RowPicker picker, int width, const Image* src, int buffers) noexcept:
+        cdef int channels = src.channels, sample_bytes = working_pixel_bytes(src) // channels
         self.picker, self.whole_rows, self.cost = picker, True, 0.5 * sample_bytes * channels
         # This is an upper bound.
         self.sum_bytes = <Py_ssize_t>channels * (4 if sample_bytes <= 2 else 8)
@@ -39,15 +44,16 @@ cdef class PyramidEngine(Engine):
 cdef class PyrDownEngine(PyramidEngine):
     """Filters vertically and then horizontally, and has `picker` take every second pixel.
 
-    Without a picker, the image is grey uint8, and only those pixels are filtered horizontally.
+    Without a picker, the image has one channel, and only those pixels are filtered horizontally.
     """
 
     cdef Border border
 
-    def __init__(self, RowPicker picker, int width, int channels, int border, RowConverter decoder):
-        self.configure(picker, width, channels, 2 if decoder is None else 7)
-        self.decoder = decoder
-        self.border, self.cost = <Border>border, 4 * self.cost
+    cdef void plan(
+        self, RowPicker picker, const Image* src, int border, RowConverter decoder
+    ) noexcept:
+        self.configure(picker, src.width, src, 2 if decoder is None else 7)
+        self.decoder, self.border, self.cost = decoder, <Border>border, 4 * self.cost
 
     cdef void work(self, Tile* tile) noexcept nogil:
         cdef int width = tile.src.width, y, k, x
@@ -69,14 +75,14 @@ cdef class PyrDownEngine(PyramidEngine):
                 rows[k] = decoded_run(
                     self.decoder, tile, 0, x, width, filtered + (1 + k) * self.buffer_bytes
                 )
-            binomial_pass(tile, WIDEN, rows, 5, sums, width)
+            binomial_pass(tile, kWiden, rows, 5, sums, width)
             for k in range(5):
                 copy_few(outside[k], inside[k], size)
             out = pixel_at(&tile.dst, 0, y)
             if self.picker is None:
-                reduce_grey_row(tile, <const uint16_t*>tile.scratch, out)
+                binomial_pass(tile, kHalve, taps, 5, out, tile.dst.width)
             else:
-                binomial_pass(tile, NARROW, taps, 5, filtered, 2 * tile.dst.width - 1)
+                binomial_pass(tile, kNarrow, taps, 5, filtered, 2 * tile.dst.width - 1)
                 self.picker.pick(tile.instruction_set, filtered, out)
 
 
@@ -84,13 +90,15 @@ cdef class PyrDownEngine(PyramidEngine):
 cdef class PyrUpEngine(PyramidEngine):
     """Has `picker` double each pixel, which applies the filter 1 1, and then filters by 1 3 3 1.
 
+    Without a picker, the image has one channel, and a single pass does both.
+
     As in OpenCV, the border before the first pixel is the second pixel, and the border after the
     last is the last itself. If the result is larger than twice the source, its extra column repeats
     the last one, and its extra row repeats the one before the last.
     """
 
-    def __init__(self, RowPicker picker not None, int width, int channels, RowConverter decoder):
-        self.configure(picker, 2 * width, channels, 4 if decoder is None else 5)
+    cdef void plan(self, RowPicker picker, const Image* src, RowConverter decoder) noexcept:
+        self.configure(picker, 2 * src.width, src, 4 if decoder is None else 5)
         self.decoder = decoder
 
     cdef void work(self, Tile* tile) noexcept nogil:
@@ -110,7 +118,7 @@ cdef class PyrUpEngine(PyramidEngine):
                     row_in_slot[row % 3] = row
                     self.widen_row(tile, row, <uint8_t*>rows[k])
             out = pixel_at(&tile.dst, 0, y)
-            binomial_pass(tile, NARROW, rows, 4, out, width)
+            binomial_pass(tile, kNarrow, rows, 4, out, width)
             if width < tile.dst.width:
                 memcpy(out + width * size, out + (width - 1) * size, size)
 
@@ -121,10 +129,17 @@ cdef class PyrUpEngine(PyramidEngine):
             self.decoder, tile, 0, y, tile.src.width, tile.scratch + 4 * self.buffer_bytes
         )
         cdef const uint8_t* taps[4]
-        self.picker.pick(tile.instruction_set, row, tile.scratch + size)
-        memcpy(tile.scratch, row + (width > 1) * size, size)
+        cdef Py_ssize_t end = 1 + (width if self.picker is None else 2 * width)
+        if self.picker is None:
+            memcpy(tile.scratch + size, row, width * size)
+        else:
+            self.picker.pick(tile.instruction_set, row, tile.scratch + size)
+        copy_few(tile.scratch, row + (width > 1) * size, size)
         for k in range(2):
-            memcpy(tile.scratch + (2 * width + 1 + k) * size, row + (width - 1) * size, size)
+            copy_few(tile.scratch + (end + k) * size, row + (width - 1) * size, size)
         for k in range(4):
             taps[k] = tile.scratch + k * size
-        binomial_pass(tile, WIDEN, taps, 4, out, min(tile.dst.width, 2 * tile.src.width))
+        binomial_pass(
+            tile, kDouble if self.picker is None else kWiden, taps, 4, out,
+            min(tile.dst.width, 2 * tile.src.width),
+        )

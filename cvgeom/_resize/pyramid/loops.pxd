@@ -5,14 +5,20 @@ from libc.stdint cimport int16_t, int32_t, int8_t, uint16_t, uint8_t
 from cvgeom._core.compiled cimport Tile
 from cvgeom._core.loops.image cimport narrow, sample_t
 from cvgeom._simd.basics cimport Depth, kFloat32, kInt16, kInt8, kUint16, kUint8
+from cvgeom._simd.choice cimport count_scalar_work
 
 
 cdef extern from "_resize/pyramid/simd.h" namespace "cvgeom" nogil:
+    enum PassKind:
+        kWiden, kNarrow, kHalve, kDouble
+
+    struct BinomialPass:
+        PassKind kind
+        const uint8_t** rows
+        int taps, count
+
     struct PyramidKernels:
-        int vector_bytes
-        void (*widen_rows[2])(const uint8_t**, uint16_t*, int) noexcept nogil
-        void (*narrow_rows[2])(const uint8_t**, uint8_t*, int) noexcept nogil
-        void (*halve_row)(const uint16_t*, uint8_t*, int) noexcept nogil
+        bint (*add_rows)(Depth, const BinomialPass*, uint8_t*) noexcept nogil
 
     const PyramidKernels* pyramid_kernels(int instruction_set)
 
@@ -23,28 +29,6 @@ ctypedef fused binomial_sum_t:
     float
     double
 
-cdef enum PassKind:
-    WIDEN, NARROW
-
-cdef struct BinomialPass:
-    PassKind kind
-    const uint8_t** rows
-    int taps, count
-
-
-cdef inline void reduce_grey_row(
-    const Tile* tile, const uint16_t* sums, uint8_t* out
-) noexcept nogil:
-    """Filters one channel of uint8 sums horizontally, at every second pixel only."""
-    cdef const PyramidKernels* kernels = pyramid_kernels(tile.instruction_set)
-    cdef int count = tile.dst.width, x
-    if kernels != NULL and count >= kernels.vector_bytes // 2:
-        kernels.halve_row(sums, out, count)
-        return
-    for x in range(count):
-        out[x] = (binomial(5, sums[0], sums[1], sums[2], sums[3], sums[4]) + 128) >> 8
-        sums += 2
-
 
 cdef inline int sum_size(Depth depth) noexcept nogil:
     """Returns the bytes of one sum. It must agree with the types in typed_loop."""
@@ -54,15 +38,12 @@ cdef inline int sum_size(Depth depth) noexcept nogil:
 cdef inline void binomial_pass(
     Tile* tile, PassKind kind, const uint8_t** rows, int taps, uint8_t* out, int pixels
 ) noexcept nogil:
-    """Adds four rows with the weights 1 3 3 1, or five with 1 4 6 4 1, into `out`."""
+    """Runs a pass into `out`, by the SIMD kernel if it can. simd.h describes the kinds."""
     cdef const PyramidKernels* kernels = pyramid_kernels(tile.instruction_set)
     cdef BinomialPass work = BinomialPass(kind, rows, taps, pixels * tile.dst.channels)
-    if tile.dst.depth != kUint8 or kernels == NULL or work.count < kernels.vector_bytes:
+    if kernels == NULL or not kernels.add_rows(tile.dst.depth, &work, out):
+        count_scalar_work(pixels)
         run_by_depth(tile.dst.depth, &work, out)
-    elif kind == WIDEN:
-        kernels.widen_rows[taps - 4](rows, <uint16_t*>out, work.count)
-    else:
-        kernels.narrow_rows[taps - 4](rows, out, work.count)
 
 
 cdef inline void typed_loop(const BinomialPass* work, sample_t* out) noexcept nogil:
@@ -91,8 +72,18 @@ cdef inline void add_as(
     cdef const uint8_t* d = rows[taps - 2]
     cdef const uint8_t* e = rows[taps - 1]
     cdef int shift = 2 * (taps - 1), i
+    cdef int step = 2 if work.kind == kHalve else 1
     cdef binomial_sum_t total, scale = 1
-    if work.kind == WIDEN:
+    cdef const sample_t* row = <const sample_t*>a
+    if work.kind == kDouble:
+        for i in range(count):
+            sums[i] = binomial(
+                4, <binomial_sum_t>row[(i + 1) >> 1], <binomial_sum_t>row[(i + 2) >> 1],
+                <binomial_sum_t>0, <binomial_sum_t>row[(i + 3) >> 1],
+                <binomial_sum_t>row[(i + 4) >> 1],
+            )
+        return
+    if work.kind == kWiden:
         for i in range(count):
             sums[i] = binomial(
                 taps,
@@ -105,8 +96,9 @@ cdef inline void add_as(
         scale /= 1 << shift
     for i in range(count):
         total = binomial(
-            taps, (<binomial_sum_t*>a)[i], (<binomial_sum_t*>b)[i], (<binomial_sum_t*>c)[i],
-            (<binomial_sum_t*>d)[i], (<binomial_sum_t*>e)[i],
+            taps, (<binomial_sum_t*>a)[step * i], (<binomial_sum_t*>b)[step * i],
+            (<binomial_sum_t*>c)[step * i], (<binomial_sum_t*>d)[step * i],
+            (<binomial_sum_t*>e)[step * i],
         )
         if binomial_sum_t is float or binomial_sum_t is double:
             narrow(<binomial_sum_t>(total * scale), samples + i)

@@ -10,7 +10,7 @@ from cvgeom._core.loops.image cimport REFLECT_101, Image, channels_in, depth_of
 from cvgeom._core.reading.compiled cimport (
     Size, border_from, check_result, deliver, interpolated_from, size_from,
 )
-from cvgeom._simd.basics cimport kOpaque, kUint8
+from cvgeom._simd.basics cimport kOpaque
 
 from cvgeom._core.errors import FAILED_ASSERTION, wrong
 from cvgeom._core.reading.arguments import BORDERS
@@ -20,9 +20,9 @@ cdef tuple BORDERS_DOWN = BORDERS[1:REFLECT_101 + 1], BORDERS_UP = (BORDERS[REFL
 
 
 cdef RowPicker picker_of(int size, int outputs, double factor, const Image* src):
-    """Returns a picker that resizes a row by `factor`. It sees float16 as decoded to float32."""
+    """Returns a picker that resizes a row by `factor`."""
     x = plan_nearest(axis_scale(size, outputs, factor), 0, outputs, FLOORED, ORIGIN)
-    return RowPicker(x, 4 * src.channels if src.depth == kOpaque else src.pixel_bytes)
+    return RowPicker(x, working_pixel_bytes(src))
 
 
 @cython.final
@@ -38,15 +38,19 @@ cdef class PyramidPlan(Plan):
 
     cdef Engine chosen(self, const Image* src, const Image* dst, RowConverter decoder):
         cdef int width = src.width, outputs = dst.width
-        cdef bint is_grey = src.depth == kUint8 and src.channels == 1
         cdef RowPicker picker = None
+        cdef PyrUpEngine up
         if self.is_up:
-            return PyrUpEngine(picker_of(width, 2 * width, 2, src), width, src.channels, decoder)
-        if not is_grey or 2 * outputs - 1 > width:
+            up = PyrUpEngine.__new__(PyrUpEngine)
+            up.plan(picker_of(width, 2 * width, 2, src) if src.channels > 1 else None, src, decoder)
+            return up
+        if src.channels > 1 or 2 * outputs - 1 > width:
             # If the result has a column beyond half of an even width, OpenCV centres it on the last
             # pixel, not past it.
             picker = picker_of(min(2 * outputs - 1, max(width, 3)), outputs, 0.5, src)
-        return PyrDownEngine(picker, width, src.channels, self.border, decoder)
+        cdef PyrDownEngine down = PyrDownEngine.__new__(PyrDownEngine)
+        down.plan(picker, src, self.border, decoder)
+        return down
 
 
 cdef Size next_size(cnp.ndarray image, dstsize, bint is_up) except *:

@@ -1,8 +1,8 @@
-// These are the two passes of a uint8 pyramid, which add rows with the weights 1 3 3 1 or 1 4 6 4
-// 1. The sums are uint16. After both passes a sum is at most 255 * 256, so adding a half to round
-// it cannot overflow. Ties round up.
+// These are the passes of a pyramid. Their scalar loop is in loops.pxd.
 //
-// widen_rows and narrow_rows need count >= kBytes, and touch nothing past `count` samples.
+// The sums of uint8 are uint16. After both passes a sum is at most 255 * 256, so adding a half to
+// round it cannot overflow. Ties round up. widen_rows and narrow_rows need count >= kBytes, and
+// touch nothing past `count` samples.
 #include "simd.h"
 
 #include "_simd/vectors.h"
@@ -71,11 +71,109 @@ CVGEOM_KERNEL void halve_row(const uint16_t* sums, uint8_t* out, int count) {
   });
 }
 
-const PyramidKernels kPyramidKernels = {
-    kBytes,
-    {widen_rows<4>, widen_rows<5>},
-    {narrow_rows<4>, narrow_rows<5>},
-    halve_row,
-};
+// This is halve_row for sums of 32 or 64 bits. Each tap is the even or the odd sums of two vectors,
+// which come out in the order of a pack. It reads as if there were a full vector of outputs.
+template <class T, class Sum>
+CVGEOM_KERNEL void halve_wide_row(const Sum* sums, uint8_t* out, int count) {
+  const auto means = [&](ptrdiff_t x) {
+    const auto tap = [&](int k) {
+      const Sum* const at = sums + 2 * x + (k & ~1);
+      const Ints a = load(at), b = load(at + kReals<T>);
+      if constexpr (kIsDouble<T>) return as_doubles(k & 1 ? zip_high<64>(a, b) : zip_low<64>(a, b));
+      else if constexpr (kIsFloat<T>) return as_floats(k & 1 ? odd_words(a, b) : even_words(a, b));
+      else return k & 1 ? odd_words(a, b) : even_words(a, b);
+    };
+    const auto ends = add(tap(0), tap(4)), next = add(tap(1), tap(3)), middle = tap(2);
+    if constexpr (std::is_floating_point_v<T>) {
+      const auto total = add(add(ends, mul(next, broadcast(T(4)))), mul(middle, broadcast(T(6))));
+      return order_packed(as_ints(mul(total, broadcast(T(1) / 256))));
+    } else {
+      const Ints total = add(add(ends, add(middle, middle)), shift_left(add(next, middle), 2));
+      return order_packed(shift_right_signed(add(total, ints(128)), 8));
+    }
+  };
+  store_row<T>(out, count, [&](ptrdiff_t x) {
+    if constexpr (std::is_floating_point_v<T>) return means(x);
+    else if constexpr (std::is_signed_v<T>)
+      return order_packed(pack_int16(means(x), means(x + kWords)));
+    else return order_packed(pack_uint16(means(x), means(x + kWords)));
+  });
+}
+
+// The other passes and types have plain loops, which the compiler vectorises.
+
+template <int kTaps, class Sum, class Tap>
+CVGEOM_INLINE Sum binomial_of(Tap tap) {
+  const auto at = [&](int k) { return static_cast<Sum>(tap(k)); };
+  if constexpr (kTaps == 4) return static_cast<Sum>((at(0) + at(3)) + (at(1) + at(2)) * Sum(3));
+  else return static_cast<Sum>((at(0) + at(4)) + (at(1) + at(3)) * Sum(4) + at(2) * Sum(6));
+}
+
+template <int kTaps, class T, class Sum>
+CVGEOM_INLINE T mean_of(Sum total) {
+  constexpr int kShift = 2 * (kTaps - 1);
+  if constexpr (std::is_floating_point_v<T>) return total * (Sum(1) / (1 << kShift));
+  else return static_cast<T>((total + (1 << (kShift - 1))) >> kShift);
+}
+
+template <int kTaps, class In, class Out, class Result>
+CVGEOM_INLINE void for_columns(const BinomialPass& pass, Out* __restrict out, Result result) {
+  const In* rows[kTaps];
+  repeat<kTaps>([&](int k) { rows[k] = reinterpret_cast<const In*>(pass.rows[k]); });
+  const ptrdiff_t count = pass.count;
+  for (ptrdiff_t i = 0; i < count; ++i) out[i] = result([&](int k) { return rows[k][i]; });
+}
+
+template <class T, class Sum>
+CVGEOM_KERNEL void double_row(const T* __restrict row, Sum* __restrict out, ptrdiff_t count) {
+  for (ptrdiff_t x = 0; x < (count + 1) / 2; ++x) {
+    out[2 * x] = binomial_of<4, Sum>([&](int k) { return row[x + (k + 1) / 2]; });
+    out[2 * x + 1] = binomial_of<4, Sum>([&](int k) { return row[x + 1 + k / 2]; });
+  }
+}
+
+template <class T, class Sum>
+CVGEOM_KERNEL bool add_rows_of(const BinomialPass& pass, uint8_t* out) {
+  T* const samples = reinterpret_cast<T*>(out);
+  Sum* const sums = reinterpret_cast<Sum*>(out);
+  if (pass.kind == kDouble) {
+    double_row(reinterpret_cast<const T*>(pass.rows[0]), sums, pass.count);
+  } else if (pass.kind == kHalve) {
+    if (pass.count < kBytes / 2) return false;
+    const Sum* const row = reinterpret_cast<const Sum*>(pass.rows[0]);
+    if constexpr (kIsByte<T>) halve_row(row, out, pass.count);
+    else halve_wide_row<T>(row, out, pass.count);
+  } else {
+    if (kIsByte<T> && pass.count < kBytes) return false;
+    repeat<2>([&](auto more) {
+      constexpr int kTaps = 4 + decltype(more)::value;
+      const auto total = [](auto tap) { return binomial_of<kTaps, Sum>(tap); };
+      if (pass.taps != kTaps) return;
+      if constexpr (kIsByte<T>) {
+        if (pass.kind == kWiden) widen_rows<kTaps>(pass.rows, sums, pass.count);
+        else narrow_rows<kTaps>(pass.rows, out, pass.count);
+      } else if (pass.kind == kWiden) {
+        for_columns<kTaps, T>(pass, sums, total);
+      } else {
+        for_columns<kTaps, Sum>(pass, samples,
+                                [&](auto tap) { return mean_of<kTaps, T>(total(tap)); });
+      }
+    });
+  }
+  return true;
+}
+
+static bool add_rows(Depth depth, const BinomialPass* pass, uint8_t* out) {
+  switch (depth) {
+    case kUint8: return add_rows_of<uint8_t, uint16_t>(*pass, out);
+    case kUint16: return add_rows_of<uint16_t, int32_t>(*pass, out);
+    case kInt16: return add_rows_of<int16_t, int32_t>(*pass, out);
+    case kFloat32: return add_rows_of<float, float>(*pass, out);
+    case kFloat64: return add_rows_of<double, double>(*pass, out);
+    default: return false;
+  }
+}
+
+const PyramidKernels kPyramidKernels = {add_rows};
 
 }  // namespace cvgeom::CVGEOM_ISA
