@@ -137,6 +137,8 @@ HELPERS = [
     ("undistortPoints", POINTS, CAMERA.view(np.matrix), COEFFICIENTS.view(np.matrix)),
     ("getOptimalNewCameraMatrix", CAMERA, COEFFICIENTS, (64, 48), 0.5),
     ("getDefaultNewCameraMatrix", CAMERA, (64, 48), True),
+    ("warpPolar", TINY, (8, 6), (4, 4), 5, cvgeom.WARP_INVERSE_MAP),
+    ("dnn.blobFromImage", TINY, 0.5, (8, 6), (1, 2, 3), True),
     ("flipND", TINY, 1),
     ("transposeND", TINY, [1, 0]),
     ("transpose", TINY[..., ::-1]),

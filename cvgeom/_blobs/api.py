@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from .._core.constants import CV_32F, INTER_LINEAR
-from .._core.public import RULES, public_in
+from .._core.public import RULES, enters, public_in
 from .._core.reading.filters import Filter
 from .._core.types import Array, ArrayLike, Colour, Size
 from .compiled import blob_by_arguments, blob_by_params
@@ -12,6 +12,7 @@ from .params import read_params
 
 
 @public_in("dnn")
+@enters(blob_by_arguments)
 def blobFromImage(
     image: ArrayLike | None,
     scalefactor: Colour | None = 1.0,
@@ -47,8 +48,9 @@ def blobFromImage(
                [ 8.,  8.],
                [ 3.,  3.]], dtype=float32)
     """
-    options = scalefactor, size, mean, swapRB, crop, ddepth, interpolation, antialias, dst
-    return blob_by_arguments(image, False, RULES, *options)
+    return blob_by_arguments(
+        image, scalefactor, size, mean, swapRB, crop, ddepth, interpolation, dst, antialias, RULES
+    )
 
 
 @public_in("dnn")
@@ -80,8 +82,8 @@ def blobFromImages(
         >>> cv2.dnn.blobFromImages([np.ones((9, 9, 3)), np.ones((5, 7, 3))], size=(4, 2)).shape
         (2, 3, 2, 4)
     """
-    options = scalefactor, size, mean, swapRB, crop, ddepth, interpolation, antialias, dst
-    return blob_by_arguments(images, True, RULES, *options)
+    options = scalefactor, size, mean, swapRB, crop, ddepth, interpolation, dst, antialias
+    return blob_by_arguments(images, *options, RULES, True)
 
 
 @public_in("dnn")

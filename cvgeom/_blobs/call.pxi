@@ -7,7 +7,7 @@ from libc.stdint cimport uint8_t
 from cvgeom._core.compiled cimport Job, has_channels_first, new_job
 from cvgeom._core.loops.image cimport Image, channels_in, image_of, new_block, start_of, to_float32
 from cvgeom._core.reading.compiled cimport (
-    Size, check_result, colour_from, count_plain, integer_from, size_from,
+    Size, check_result, colour_from, count_plain, integer_from, size_from, switch_from,
 )
 
 import numpy as np
@@ -19,7 +19,7 @@ from cvgeom._blobs.arguments import (
 from cvgeom._blobs.constants import DNN_LAYOUT_NCHW, DNN_LAYOUT_NHWC
 from cvgeom._core.constants import CV_16F, CV_32F, CV_8U
 from cvgeom._core.errors import wrong
-from cvgeom._core.reading.arguments import not_among, read_switch
+from cvgeom._core.reading.arguments import not_among
 from cvgeom._core.reading.arrays import FLOAT16, FLOAT32, allocate, produce
 from cvgeom._core.reading.mistakes import warn_of_doubts, warn_of_palette
 
@@ -130,7 +130,7 @@ cdef class BlobCall:
             if has_some_zeros(means, channels):
                 warn_of_left_out(mean, "mean", channels, are_opencvs)
         self.format.means, self.format.scales = means, scales
-        self.swaps = swapRB is True or (swapRB is not False and read_switch(swapRB, "swapRB"))
+        self.swaps = switch_from(swapRB, "swapRB")
         return 0
 
     cdef int take_resizing(self, list images, bint is_batch, interpolation, antialias) except -1:
@@ -157,13 +157,19 @@ cdef class BlobCall:
 
     cdef deliver(self, dst, str name):
         shape = self.shape_of(len(self.pictures))
-        sources = () if dst is None else [(<PicturePlan>each).pixels for each in self.pictures]
-        blob = produce(self.fill, None, shape, dst, self.dtype, sources, False, name)
+        cdef cnp.npy_intp sides[4]
+        sides = shape
+        if dst is None and <double>sides[0] * sides[1] * sides[2] * sides[3] < 1 << 24:
+            blob = cnp.PyArray_EMPTY(4, sides, self.dtype.type_num, 0)
+            self.fill(None, blob)
+            return blob
+        sources = [(<PicturePlan>each).pixels for each in self.pictures]
+        blob = produce((<object>self).fill, None, shape, dst, self.dtype, sources, False, name)
         if dst is not None and blob is not dst and name == "dst":
             warn_of_unfilled(dst, shape, self.dtype)
         return blob
 
-    def fill(self, _, cnp.ndarray blob not None):
+    cpdef fill(self, _, cnp.ndarray blob):
         """Fills the blob a few images at a time, so that a long batch has few engines in memory."""
         cdef Py_ssize_t count = len(self.pictures), start, number
         cdef PicturePlan picture
@@ -198,8 +204,8 @@ cdef list batch_from(given, rules, size, ddepth, layout, bint has_dst):
 
 
 def blob_by_arguments(
-    given, bint is_batch, rules, scalefactor, size, mean, swapRB, crop, ddepth, interpolation,
-    antialias, dst,
+    given, scalefactor, size, mean, swapRB, crop, ddepth, interpolation, dst, antialias, rules,
+    bint is_batch=False,
 ):
     cdef list images = [given]
     if is_batch:
@@ -211,7 +217,7 @@ def blob_by_arguments(
         scalefactor = read_factors(scalefactor)
     call.take_shape(size, ddepth, DNN_LAYOUT_NCHW)
     call.take_numbers(scalefactor, mean, swapRB, False)
-    call.padding = CROP if crop is not False and read_switch(crop, "crop") else STRETCH
+    call.padding = CROP if switch_from(crop, "crop") else STRETCH
     call.take_resizing(images, is_batch, interpolation, antialias)
     return call.deliver(dst, "dst")
 

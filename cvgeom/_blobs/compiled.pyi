@@ -6,8 +6,6 @@ def boxes_in_image(
 ) -> Array: ...
 def blob_by_arguments(
     given: object,
-    is_batch: bool,
-    rules: Rules,
     scalefactor: object,
     size: object,
     mean: object,
@@ -15,8 +13,10 @@ def blob_by_arguments(
     crop: object,
     ddepth: object,
     interpolation: object,
-    antialias: object,
     dst: object,
+    antialias: object,
+    rules: Rules,
+    is_batch: bool = False,
 ) -> Array: ...
 def blob_by_params(
     given: object,

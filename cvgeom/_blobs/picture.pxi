@@ -7,9 +7,9 @@ from libc.math cimport rint
 from libc.stdint cimport uint8_t
 
 from cvgeom._convert.compiled cimport staged, type_converter
-from cvgeom._core.compiled cimport Engine, Plan, is_ordinary, with_margins
+from cvgeom._core.compiled cimport Engine, Plan, with_margins
 from cvgeom._core.loops.image cimport Image, depth_of, move_window, new_block, start_of
-from cvgeom._core.reading.compiled cimport colour_from, unreversed
+from cvgeom._core.reading.compiled cimport colour_from, plain_image, unreversed
 from cvgeom._simd.basics cimport kOpaque
 
 from cvgeom._blobs.arguments import read_picture
@@ -127,11 +127,9 @@ cdef PicturePlan picture_from(value, Py_ssize_t number, rules):
     picture.rules, picture.is_reversed = rules, forward is not None
     if picture.is_reversed:
         value = forward
-    if cnp.PyArray_CheckExact(value) and is_ordinary(<cnp.ndarray>value):
-        if depth_of((<cnp.ndarray>value).descr) != kOpaque:
-            picture.pixels = value
-            return picture
-    picture.pixels = read_picture(value, name_of(number), rules)
+    picture.pixels = plain_image(value)
+    if picture.pixels is None or depth_of(picture.pixels.descr) == kOpaque:
+        picture.pixels = read_picture(value, name_of(number), rules)
     return picture
 
 

@@ -11,7 +11,6 @@ from cvgeom._core.reading.compiled cimport (
     Size, deliver, image_from, is_strided_view, options_from, unreversed, weighting_options_from,
 )
 
-from cvgeom._core.reading.arrays import channels_of
 from cvgeom._core.reading.filters import Majority
 from cvgeom._core.reading.mistakes import warn_of_doubts, warn_of_palette
 
@@ -64,8 +63,8 @@ def read_resize(rules, shape, dtype, dsize, fx, fy, interpolation, antialias, al
     """
     cdef Request request
     read_request(
-        &request, rules, shape[1], shape[0], channels_of(shape), dtype, dsize, fx, fy,
-        interpolation, antialias, align,
+        &request, rules, shape[1], shape[0], shape[2] if len(shape) == 3 else 1, dtype, dsize, fx,
+        fy, interpolation, antialias, align,
     )
     return plan_for(&request, dtype, options)
 

@@ -4,16 +4,23 @@ from typing import Any
 
 import numpy as np
 
-from .._core.constants import BORDER_CONSTANT, INTER_LINEAR, INTER_NEAREST, WARP_POLAR_LOG
+from .._core.constants import BORDER_CONSTANT, INTER_LINEAR
 from .._core.errors import FAILED_ASSERTION, wrong
 from .._core.public import RULES, dropped, enters, public
-from .._core.reading.arguments import read_finite, read_matrix, read_positive_size
-from .._core.reading.arrays import read_image
-from .._core.reading.filters import Flags, read_flags
+from .._core.reading.arguments import read_matrix, read_positive_size
+from .._core.reading.filters import Flags
 from .._core.types import Array, ArrayLike, Colour, Point, Size
-from .compiled import convert_maps, read_options, warp_affine, warp_by_maps, warp_perspective
+from .compiled import (
+    convert_maps,
+    linear_polar,
+    log_polar,
+    read_options,
+    warp_affine,
+    warp_by_maps,
+    warp_perspective,
+    warp_polar,
+)
 from .fit_plan import fit, rotate_bound
-from .polar_plan import log_radius, polar_size, warp_polar
 
 
 @public
@@ -215,6 +222,7 @@ def convertMaps(
 
 
 @public
+@enters(warp_polar)
 def warpPolar(
     src: ArrayLike | None,
     dsize: Size | None,
@@ -245,13 +253,7 @@ def warpPolar(
         array([[9, 9, 9, 9],
                [1, 2, 3, 4]], dtype=uint8)
     """
-    image, radius = (
-        read_image(src, "src", RULES),
-        read_finite(maxRadius, "maxRadius", 0.0),
-    )
-    is_log = bool(read_flags(flags, "flags", INTER_NEAREST)[1] & WARP_POLAR_LOG)
-    size, outer = polar_size(dsize, radius), log_radius(radius) if is_log else radius
-    return warp_polar(RULES, src, image, size, center, outer, is_log, flags, dst)
+    return warp_polar(src, dsize, center, maxRadius, flags, dst, RULES)
 
 
 @dropped("warpPolar")
@@ -275,12 +277,7 @@ def linearPolar(
         >>> linearPolar(np.uint8([[10, 20, 30]]), (0, 0), 1.5, cv2.INTER_LINEAR)
         array([[10, 15, 20]], dtype=uint8)
     """
-    image, radius = (
-        read_image(src, "src", RULES),
-        read_finite(maxRadius, "maxRadius", 0.0),
-    )
-    size = (image.shape[1], image.shape[0])
-    return warp_polar(RULES, src, image, size, center, radius, False, flags, dst)
+    return linear_polar(src, center, maxRadius, flags, dst, RULES)
 
 
 @dropped("warpPolar")
@@ -301,10 +298,7 @@ def logPolar(
         >>> logPolar(np.uint8([[10, 20, 30, 40]]), (0, 0), 1 / np.log(2), cv2.INTER_NEAREST)
         array([[10, 20, 40,  0]], dtype=uint8)
     """
-    image, scale = read_image(src, "src", RULES), read_finite(M, "M", 0.0)
-    size = (image.shape[1], image.shape[0])
-    outer = min(size[0] / scale, 1e300) if scale > 0 else 0
-    return warp_polar(RULES, src, image, size, center, outer, True, flags, dst)
+    return log_polar(src, center, M, flags, dst, RULES)
 
 
 @public

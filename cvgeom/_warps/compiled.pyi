@@ -12,32 +12,6 @@ from .pyramid import Level, Pyramid, Window
 @disjoint_base
 class Positions: ...
 
-@disjoint_base
-class Polar(Positions):
-    def __init__(
-        self,
-        centre: tuple[float, float],
-        radius_step: float,
-        is_log: bool,
-        angles: int,
-        in_float64: bool,
-    ) -> None: ...
-
-@final
-class ForwardPolar(Polar): ...
-
-@final
-class InversePolar(Polar):
-    def __init__(
-        self,
-        centre: tuple[float, float],
-        radius_step: float,
-        is_log: bool,
-        angles: int,
-        in_float64: bool,
-        margin: int,
-    ) -> None: ...
-
 @final
 class Sampling:
     @property
@@ -73,8 +47,6 @@ class WarpPlan(Plan):
     @property
     def matrix(self) -> list[float]: ...
     @property
-    def fits_opencv(self) -> bool: ...
-    @property
     def interpolates(self) -> bool: ...
     @property
     def keeps_dst(self) -> bool: ...
@@ -93,7 +65,21 @@ class WarpPlan(Plan):
         self, src: Array, dst: object, maps: tuple[Array | None, ...] = ..., name: str = "dst"
     ) -> Array: ...
 
-def natural_log(x: float) -> float: ...
+def warp_polar(
+    src: object,
+    dsize: object,
+    center: object,
+    maxRadius: object,
+    flags: object,
+    dst: object,
+    rules: Rules,
+) -> Array: ...
+def linear_polar(
+    src: object, center: object, maxRadius: object, flags: object, dst: object, rules: Rules
+) -> Array: ...
+def log_polar(
+    src: object, center: object, M: object, flags: object, dst: object, rules: Rules
+) -> Array: ...
 def convert_maps(
     map1: object,
     map2: object,

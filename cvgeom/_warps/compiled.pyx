@@ -44,6 +44,7 @@ include "conversion/plan.pxi"
 # These read a call's arguments and choose its engine.
 include "plan.pxi"
 include "call.pxi"
+include "polar_plan.pxi"
 
 # This tells Dask which parts of the source a chunk of the result reads.
 include "positions/survey.pxi"

@@ -54,7 +54,6 @@ cdef class WarpPlan(Plan):
     two parts, `plain` and `antialiasing`.
 
     Attributes:
-        fits_opencv: Whether every side is short enough for OpenCV and its float32 positions.
         interpolates: Whether the filter that was asked for is other than nearest.
         keeps_dst: Whether some pixels of dst may stay as they are.
         antialiasing: The plan for the pixels that downscale the source, or None.
@@ -75,7 +74,8 @@ cdef class WarpPlan(Plan):
     cdef double m[9]  # If the warp has a matrix, this takes the result to the source.
     cdef bint is_aligned, is_relative
     cdef bint covers_result  # The picture fills the result, so no border may show in it.
-    cdef readonly bint fits_opencv, interpolates, keeps_dst
+    cdef bint fits_opencv  # Every side is short enough for OpenCV and its float32 positions.
+    cdef readonly bint interpolates, keeps_dst
 
     def __init__(self, rules, shape, dtype, dsize, mode, borderMode):
         """Starts a plan that has neither a matrix nor maps. `take_positions` completes it."""

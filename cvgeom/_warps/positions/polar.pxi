@@ -10,12 +10,9 @@ from libc.string cimport memcpy
 
 from cvgeom._core.loops.elementary cimport exponential, logarithm, sin_pi
 from cvgeom._core.loops.image cimport real_t, to_float32
+from cvgeom._core.reading.compiled cimport Point
 from cvgeom._warps.positions.points cimport Run
 from cvgeom._warps.positions.spans cimport Points, kSpanCapacity, kSpanPixels
-
-
-def natural_log(double x):
-    return logarithm(x)
 
 
 cdef class Polar(Positions):
@@ -29,8 +26,10 @@ cdef class Polar(Positions):
     cdef int angles
     cdef bint is_log, in_float64
 
-    def __init__(self, centre, double radius_step, bint is_log, int angles, bint in_float64):
-        self.x, self.y = centre
+    cdef void configure(
+        self, Point centre, double radius_step, bint is_log, int angles, bint in_float64
+    ) noexcept:
+        self.x, self.y = centre.x, centre.y
         self.radius_step, self.is_log = radius_step, is_log
         self.angles, self.in_float64 = angles, in_float64
         self.cost = 2
@@ -78,12 +77,6 @@ cdef class InversePolar(Polar):
     """
 
     cdef int margin
-
-    def __init__(
-        self, centre, double radius_step, bint is_log, int angles, bint in_float64, int margin
-    ):
-        Polar.__init__(self, centre, radius_step, is_log, angles, in_float64)
-        self.margin = margin
 
     cdef void place(self, const Run* run, Points* out) noexcept nogil:
         cdef double doubles[2][kSpanCapacity]
