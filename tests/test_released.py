@@ -120,6 +120,7 @@ def test_the_runners_report_keeps_its_keys_and_their_types():
         assert then.items() <= now.items()
 
 
+@pytest.mark.opencv
 def test_pickled_errors_load(record):
     assert cvgeom.cvtColor  # Our error catches OpenCV's from the first forwarded name on.
     for then in record["errors"].values():
@@ -138,6 +139,7 @@ def test_a_pickle_loads_before_anything_is_imported(record, expression, shown):
     assert shown in run_python(code)
 
 
+@pytest.mark.opencv
 @needs("fork")
 def test_every_pickle_loads_in_a_fresh_process(record, tmp_path):
     """Each loads in a fork of a process that has not imported cvgeom, so none helps the next."""
