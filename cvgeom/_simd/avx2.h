@@ -116,6 +116,7 @@ CVGEOM_INLINE Ints shift_right_signed(Ints v, int bits) { return _mm256_srai_epi
 // ---- Arithmetic on shorts ----
 
 CVGEOM_INLINE Ints add16(Ints a, Ints b) { return _mm256_add_epi16(a, b); }
+CVGEOM_INLINE Ints sub16(Ints a, Ints b) { return _mm256_sub_epi16(a, b); }
 CVGEOM_INLINE Ints shift_left16(Ints v, int bits) { return _mm256_slli_epi16(v, bits); }
 CVGEOM_INLINE Ints shift_right16(Ints v, int bits) { return _mm256_srli_epi16(v, bits); }
 // Returns a * b >> 16 for signed shorts.

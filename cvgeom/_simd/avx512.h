@@ -121,6 +121,7 @@ CVGEOM_INLINE Ints shift_right_signed(Ints v, int bits) { return _mm512_srai_epi
 // ---- Arithmetic on shorts ----
 
 CVGEOM_INLINE Ints add16(Ints a, Ints b) { return _mm512_add_epi16(a, b); }
+CVGEOM_INLINE Ints sub16(Ints a, Ints b) { return _mm512_sub_epi16(a, b); }
 CVGEOM_INLINE Ints shift_left16(Ints v, int bits) { return _mm512_slli_epi16(v, bits); }
 CVGEOM_INLINE Ints shift_right16(Ints v, int bits) { return _mm512_srli_epi16(v, bits); }
 CVGEOM_INLINE Ints mul_high16(Ints a, Ints b) { return _mm512_mulhi_epi16(a, b); }

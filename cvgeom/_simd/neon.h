@@ -121,6 +121,7 @@ CVGEOM_INLINE Ints shift_right_signed(Ints a, int bits) {
 // ---- Arithmetic on shorts ----
 
 CVGEOM_INLINE Ints add16(Ints a, Ints b) { return from_u16(vaddq_u16(u16(a), u16(b))); }
+CVGEOM_INLINE Ints sub16(Ints a, Ints b) { return from_u16(vsubq_u16(u16(a), u16(b))); }
 CVGEOM_INLINE Ints shift_left16(Ints a, int bits) {
   return from_u16(vshlq_u16(u16(a), vdupq_n_s16(static_cast<int16_t>(bits))));
 }

@@ -41,6 +41,18 @@ struct PixelGroup {
   }
 };
 
+template <int kTaps>
+CVGEOM_INLINE PixelGroup<kTaps> group_at(const Sampler& sampler, const SamplerInput& input,
+                                         ptrdiff_t i) {
+  return {sampler,
+          input.corner,
+          input.stride,
+          input.offsets + i,
+          load(input.x_fraction + i),
+          load(input.y_fraction + i),
+          input.is_horizontal};
+}
+
 // Adds a weighted value to the sum of a longer filter, which tap 0 starts. The cubic of float32 is
 // fused, since arithmetic is what limits its speed.
 template <class T, int kTaps, class Vector>

@@ -12,7 +12,7 @@
 #include "samplers.h"
 
 #include "float_sums.h"
-#include "uint8_sums.h"
+#include "in_32nds.h"
 
 namespace cvgeom::CVGEOM_ISA {
 
@@ -48,13 +48,7 @@ CVGEOM_KERNEL void sample(const Sampler* given_sampler, const SamplerInput* give
   const Sampler sampler = *given_sampler;
   const SamplerInput input = given_input->copy();
   const auto sample_group = [&](ptrdiff_t i, Floats* results) {
-    const PixelGroup<kTaps> group{sampler,
-                                  input.corner,
-                                  input.stride,
-                                  input.offsets + i,
-                                  load(input.x_fraction + i),
-                                  load(input.y_fraction + i),
-                                  input.is_horizontal};
+    const PixelGroup<kTaps> group = group_at<kTaps>(sampler, input, i);
     if constexpr (kIsByte<T> && kTaps == 2) {
       blend_bytes<kChannels>(group, results);
     } else {
@@ -84,6 +78,31 @@ CVGEOM_KERNEL void sample(const Sampler* given_sampler, const SamplerInput* give
   });
 }
 
+template <int kChannels>
+CVGEOM_KERNEL void sample_in_32nds(const Sampler* sampler, const SamplerInput* given_input,
+                                   uint8_t* out) {
+  const SamplerInput input = given_input->copy();
+  if constexpr (kChannels > 1) {
+    for_pixel_groups<kChannels>(input, out, [&](ptrdiff_t i, uint8_t* to) {
+      const Ints pixels = colour_in_32nds<kChannels>(group_at<2>(*sampler, input, i));
+      if constexpr (kChannels == 4) store(to, pixels);
+      else store_lanes(to, 4 * kChannels, {pixels});
+    });
+  } else if (input.count >= kBytes) {
+    for_pixel_groups<1, kBytes>(input, out, [&](ptrdiff_t i, uint8_t* to) {
+      Ints v[4];
+      repeat<4>([&](int k) { v[k] = grey_in_32nds(group_at<2>(*sampler, input, i + k * kWords)); });
+      store(to, order_twice_packed(pack_uint8(pack_int16(v[0], v[1]), pack_int16(v[2], v[3]))));
+    });
+  } else {
+    for_pixel_groups<1>(input, out, [&](ptrdiff_t i, uint8_t* to) {
+      const Ints words = grey_in_32nds(group_at<2>(*sampler, input, i));
+      const Ints halves = pack_int16(words, words);
+      store_lanes(to, 4, {pack_uint8(halves, halves)});
+    });
+  }
+}
+
 static SamplerKernel choose_sampler(Depth depth, const Sampler* sampler) {
   if (sampler->taps == 1) {
     return with_constant<1, 2, 3, 4, 6, 8, 12, 16>(sampler->pixel_bytes,
@@ -103,6 +122,7 @@ static SamplerKernel choose_sampler(Depth depth, const Sampler* sampler) {
     if constexpr (kIsFloat<T> || std::is_same_v<T, uint16_t>) {
       if (sampler->blend == kLerps) return sample<T, kCount, 2, kLerps>;
     }
+    if (sampler->blend == kIn32nds) return sample_in_32nds<kCount>;
     if (sampler->taps == 2) return sample<T, kCount, 2>;
     if (!sampler->table) return sample<T, kCount, 4>;
     // Lanczos on small pixels is all loads, which wider vectors do not speed up.

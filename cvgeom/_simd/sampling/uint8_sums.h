@@ -45,6 +45,13 @@ CVGEOM_INLINE bool share_loads(const PixelGroup<kTaps>& group, Ints& picks) {
   return !bits_of(either(greater(gaps, ints(12)), greater(ints(0), gaps)));
 }
 
+// Loads the four taps of each one-channel pixel into its word, so that each offset is read once.
+CVGEOM_INLINE Ints load_squares(const PixelGroup<2>& group) {
+  return load_each<uint16_t>([&](int half) {
+    return group.corner + half % 2 * group.stride + offset_at(group.offsets, half / 2);
+  });
+}
+
 // Calls body(load, select_weights) for each vector of results. load(row, tap) reads the taps of
 // that vector's pixels, and select_weights(weights) picks their weights out of the group's.
 template <int kChannels, int kTaps, class Body>
@@ -55,10 +62,8 @@ CVGEOM_INLINE void for_byte_pixels(const PixelGroup<kTaps>& group, Floats* resul
       results[0] = body(
           [&](int row, int tap) { return shuffle(load_lanes(group.lanes(0, row, tap)), picks); },
           select_weights);
-    } else if constexpr (kTaps == 2) {  // A word takes both rows, so each offset is read once.
-      const Ints squares = load_each<uint16_t>([&](int half) {
-        return group.corner + half % 2 * group.stride + offset_at(group.offsets, half / 2);
-      });
+    } else if constexpr (kTaps == 2) {
+      const Ints squares = load_squares(group);
       results[0] = body([&](int row, int) { return row ? shift_right(squares, 16) : squares; },
                         select_weights);
       // One load takes a row of eight taps, which is two words.
@@ -96,25 +101,24 @@ CVGEOM_INLINE void lerp_bytes(const PixelGroup<2>& group, Floats* results) {
 }
 
 // Interpolates uint8 linearly. Where no x has more than 15 bits of fraction, the horizontal steps
-// are exact, and integers give their bits in fewer operations. That holds for positions in 32nds,
-// and for all in float32 from 256 on. One channel gains too little to pay for the test. The weights
+// are exact, and integers give their bits in fewer operations. That holds for all positions in
+// float32 from 256 on. One channel gains too little to pay for the test. The weights
 // are negated, so that 1 fits int16.
 template <int kChannels>
 CVGEOM_INLINE void blend_bytes(const PixelGroup<2>& group, Floats* results) {
   constexpr int kDropped = kFractionBits - 15, kUnit = 1 << 15;
-  // The words past the last pixel may hold anything, and only this way adds the bias of 32nds.
   const Ints rest = bit_and(group.x_fraction, ints((1 << kDropped) - 1));
-  if (group.sampler.blend == kLerps && (kChannels == 1 || bits_of(greater(rest, ints(0)))))
+  if (kChannels == 1 || bits_of(greater(rest, ints(0))))
     return lerp_bytes<kChannels>(group, results);
   const Ints right = shift_right(group.x_fraction, kDropped);
   // The low half of each word is right - kUnit, and the high half is -right.
   const Ints x_weight_pairs = add16(mul(right, ints(-0xFFFF)), ints(kUnit));
-  const Floats y = as_fraction(group.y_fraction), bias = floats(group.sampler.bias);
+  const Floats y = as_fraction(group.y_fraction);
   for_byte_pixels<kChannels>(group, results, [&](auto load, auto select_weights) {
     const Ints upper = dot16(tap_pairs<kChannels, 0>(load(0, 0)), select_weights(x_weight_pairs));
     const Ints lower = dot16(tap_pairs<kChannels, 0>(load(1, 0)), select_weights(x_weight_pairs));
     const Floats sum = fused(to_floats(sub(lower, upper)), select_weights(y), to_floats(upper));
-    return fused(sum, floats(-1.0f / kUnit), bias);
+    return mul(sum, floats(-1.0f / kUnit));
   });
 }
 
