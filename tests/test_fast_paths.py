@@ -65,18 +65,30 @@ WITH_OPTIONS = {
 PIXELS = [("uint8", 1), ("uint8", 3), ("uint8", 4), ("uint16", 1), ("float32", 1), ("float32", 3)]
 
 
+def assert_mostly_simd(call, note):
+    choice.choose("none")
+    everything = choice.scalar_work_of(call)
+    assert everything
+    for instruction_set in choice.supported()[1:]:
+        choice.choose(instruction_set)
+        assert choice.scalar_work_of(call) < everything / 10, (note, instruction_set)
+
+
 @pytest.mark.filterwarnings("ignore::cvgeom.UsageWarning")
 @pytest.mark.parametrize("name", PLAIN | WITH_OPTIONS)
 def test_little_is_left_to_the_scalar_loops(rng, cv, name):
     cvgeom.setNumThreads(1)
     for dtype, channels in PIXELS:
         call = (PLAIN | WITH_OPTIONS)[name](cv, noise(rng, 384, 512, channels, dtype))
-        choice.choose("none")
-        everything = choice.scalar_work_of(call)
-        assert everything
-        for instruction_set in choice.supported()[1:]:
-            choice.choose(instruction_set)
-            assert choice.scalar_work_of(call) < everything / 10, (dtype, channels, instruction_set)
+        assert_mostly_simd(call, (dtype, channels))
+
+
+@pytest.mark.parametrize("mode", [1, 2, 4])
+def test_warps_of_large_pixels_have_simd_kernels(rng, mode):
+    cvgeom.setNumThreads(1)
+    pixels = [("float64", 1), ("float64", 3), ("uint16", 8), ("int16", 5), ("float32", 13)]
+    for dtype, channels in pixels + [("uint8", 16)] * (mode == 1):
+        assert_mostly_simd(_warp(TURN, mode)(cvgeom, noise(rng, 384, 512, channels, dtype)), dtype)
 
 
 def python_functions_in(call):
@@ -117,11 +129,7 @@ def test_a_resize_reads_a_view_by_shuffles_and_copies_none_of_it(rng, name):
         call()
         assert not python_functions_in(call)
         assert temporary_bytes_of(call) < view.nbytes / 2
-        choice.choose("none")
-        everything = choice.scalar_work_of(call)
-        for instruction_set in choice.supported()[1:]:
-            choice.choose(instruction_set)
-            assert choice.scalar_work_of(call) < everything / 10
+        assert_mostly_simd(call, view.strides)
 
 
 TINY, POINTS = np.ones((9, 12, 3), np.uint8), np.ones((5, 1, 2), np.float32)

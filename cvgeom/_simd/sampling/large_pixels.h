@@ -1,4 +1,4 @@
-// These samplers take pixels that fill a vector on their own: float64, or float32 of many channels.
+// These samplers take pixels that fill a vector on their own: float64, or many channels.
 #pragma once
 
 #include "samplers.h"

@@ -1,6 +1,7 @@
 # An interpolator prepares a filter for the samplers of _kernels.pyx, and calls them.
 
 cimport numpy as cnp
+from libc.stddef cimport ptrdiff_t
 from libc.stdint cimport int32_t, uint8_t
 from libc.string cimport memset
 
@@ -21,6 +22,7 @@ cdef extern from "_warps/sampling/simd.h" namespace "cvgeom" nogil:
     struct LocatingKernels:
         void (*locate[2])(const Frame*, int, Span*) noexcept nogil
         bint (*has_whole_position)(const int32_t*, const int32_t*, int) noexcept nogil
+        bint (*may_have_nan)(const uint8_t*, ptrdiff_t, bint) noexcept nogil
 
     const LocatingKernels* locating_kernels(int instruction_set)
 
@@ -53,18 +55,22 @@ cdef class Interpolator:
             kernel(&self.sampler, pixels, out)
         else:
             sample_pixels(self.depth, &self.sampler, pixels, out)
-        if self.mends_nans and has_whole_position(instruction_set, pixels):
+        if self.mends_nans and self.may_need_mending(instruction_set, pixels, out):
             if self.depth == kFloat64:
                 mend_nans(&self.sampler, pixels, <double*>out)
             else:
                 mend_nans(&self.sampler, pixels, <float*>out)
 
-
-cdef inline bint has_whole_position(int instruction_set, const SamplerInput* pixels) noexcept nogil:
-    """Returns whether a position may be whole on both axes. Only the SIMD kernel looks."""
-    return not instruction_set or locating_kernels(instruction_set).has_whole_position(
-        pixels.x_fraction, pixels.y_fraction, pixels.count
-    )
+    cdef inline bint may_need_mending(
+        self, int instruction_set, const SamplerInput* pixels, const uint8_t* out
+    ) noexcept nogil:
+        """Returns whether a position may be whole and a result NaN. Only the SIMD kernels look."""
+        cdef const LocatingKernels* kernels = locating_kernels(instruction_set)
+        cdef Py_ssize_t size = <Py_ssize_t>pixels.count * self.sampler.pixel_bytes
+        return kernels == NULL or (
+            kernels.has_whole_position(pixels.x_fraction, pixels.y_fraction, pixels.count)
+            and kernels.may_have_nan(out, size, self.depth == kFloat64)
+        )
 
 
 cdef inline void mend_nans(

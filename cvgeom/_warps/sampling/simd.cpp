@@ -28,6 +28,17 @@ CVGEOM_KERNEL bool has_whole_position(const int32_t* x_fraction, const int32_t* 
   return bits_of(greater(ints(1), least));
 }
 
-const LocatingKernels kLocatingKernels = {{locate<0>, locate<kKeepIntegers>}, has_whole_position};
+// Returns whether `size` bytes of float32 or float64 may hold NaN. Infinity counts too.
+CVGEOM_KERNEL bool may_have_nan(const uint8_t* samples, ptrdiff_t size, bool are_doubles) {
+  if (size < kBytes || size > INT32_MAX) return true;
+  const Ints tops = zip_low<32>(ints(are_doubles ? 0 : INT32_MAX), ints(INT32_MAX));
+  Ints largest = ints(0);
+  cover(static_cast<int>(size), kBytes,
+        [&](int i) { largest = max_unsigned(largest, bit_and(load(samples + i), tops)); });
+  return bits_of(greater(largest, ints(are_doubles ? 0x7FEFFFFF : 0x7F7FFFFF)));
+}
+
+const LocatingKernels kLocatingKernels = {
+    {locate<0>, locate<kKeepIntegers>}, has_whole_position, may_have_nan};
 
 }  // namespace cvgeom::CVGEOM_ISA
