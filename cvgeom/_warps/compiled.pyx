@@ -20,6 +20,7 @@ include "positions/polar.pxi"
 include "sampling/interpolator.pxi"
 include "sampling/choice.pxi"
 include "sampling/canvas.pxi"
+include "sampling/windows.pxi"
 include "sampling/engine.pxi"
 
 # These warp with alpha, nodata, linear light or float16.

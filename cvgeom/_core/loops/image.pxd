@@ -106,6 +106,11 @@ cdef inline bint is_gapless(const Image* image) noexcept nogil:
     return image.stride == <Py_ssize_t>image.width * image.pixel_bytes
 
 
+cdef inline bint shares_cache_sets(Py_ssize_t stride, int period) noexcept nogil:
+    """Returns whether rows at this stride lie at nearly the same place in each `period` bytes."""
+    return max(stride, -stride) >= period and (stride + 16) & (period - 1) <= 32
+
+
 cdef inline void move_window(
     Image* image, int left, int top, int width, int height
 ) noexcept nogil:

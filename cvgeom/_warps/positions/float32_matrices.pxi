@@ -2,10 +2,10 @@
 # float32 throughout, and IPP rounds only at the end.
 
 cimport cython
-from libc.math cimport fabs, fma, fmaf
+from libc.math cimport fabs, fma
 from libc.string cimport memcpy
 
-from cvgeom._core.loops.image cimport to_float32
+from cvgeom._core.loops.image cimport fused_float, to_float32
 from cvgeom._warps.positions.points cimport FloatProjection, FloatTerm, FloatTerms, Projection, Run
 from cvgeom._warps.positions.spans cimport FrameAxis, Points, Span, kSpanPixels
 
@@ -29,8 +29,43 @@ cdef inline void trim_span(
         trim_projected(span, run.frame, m, run.left, run.y)
 
 
+cdef class FloatMatrix(Matrix):
+    """The base class of this file. A subclass places its pixels by `project`."""
+
+    cdef void project(self, const Run* run, float* xs, float* ys) noexcept nogil:
+        """Writes the positions of the run's pixels."""
+
+    cdef void place(self, const Run* run, Points* out) noexcept nogil:
+        self.place_rows(run, 1, out)
+
+    cdef void project_rows(
+        self, const Run* run, int rows, float* xs, float* ys
+    ) noexcept nogil:
+        cdef Run row = run[0]
+        cdef int i
+        for i in range(rows):
+            row.y = run.y + i
+            self.project(&row, xs + i * run.count, ys + i * run.count)
+
+    cdef void place_rows(self, const Run* run, int rows, Points* out) noexcept nogil:
+        cdef float at[2][kSpanPixels]
+        cdef Run whole = run[0]
+        self.project_rows(run, rows, at[0], at[1])
+        whole.count *= rows
+        place_floats(&whole, at[0], at[1], 1, out)
+
+    cdef void locate_rows(self, const Run* run, int rows, Span* span) noexcept nogil:
+        cdef float at[2][kSpanPixels]
+        span.begin, span.end = 0, rows * run.count
+        if run.instruction_set:
+            self.project_rows(run, rows, at[0], at[1])
+            if kernels_of(run).locate_map(at[0], at[1], run.frame, span.end, span):
+                return
+        Positions.locate_rows(self, run, rows, span)
+
+
 @cython.final
-cdef class Float32Matrix(Matrix):
+cdef class Float32Matrix(FloatMatrix):
     """The positions of a matrix, computed in float32 as OpenCV 5 does.
 
     At round scales, up to half of all positions are ties for nearest, and float32's errors decide
@@ -48,22 +83,21 @@ cdef class Float32Matrix(Matrix):
         trim_span(span, run, self.m, self.line.divides, self.line.is_straight)
         return kernels_of(run).locate_projection(&self.line, left, top, run.frame, span)
 
-    cdef void place(self, const Run* run, Points* out) noexcept nogil:
+    cdef void project(self, const Run* run, float* xs, float* ys) noexcept nogil:
         cdef const FloatProjection* line = &self.line
-        cdef int left = run.left, i, k
-        cdef float at[3][kSpanPixels]
+        cdef float at[3]
         cdef float column, row
-        for k in range(2 + line.divides):
-            row = line.rises[k] * <float>run.y
-            for i in range(run.count):
-                column = <float>(left + i)
-                if left + i < line.body:
-                    at[k][i] = fmaf(column, line.slopes[k], row + line.shifts[k])
+        cdef int i, k
+        for i in range(run.count):
+            column = <float>(run.left + i)
+            for k in range(2 + line.divides):
+                row = line.rises[k] * <float>run.y
+                if run.left + i < line.body:
+                    at[k] = fused_float(column, line.slopes[k], row + line.shifts[k])
                 else:
-                    at[k][i] = fmaf(column, line.slopes[k], row) + line.shifts[k]
-        for i in range(run.count if line.divides else 0):
-            at[0][i], at[1][i] = at[0][i] / at[2][i], at[1][i] / at[2][i]
-        place_floats(run, at[0], at[1], 1, out)
+                    at[k] = fused_float(column, line.slopes[k], row) + line.shifts[k]
+            xs[i] = at[0] / at[2] if line.divides else at[0]
+            ys[i] = at[1] / at[2] if line.divides else at[1]
 
 
 cdef inline void split_in_floats(double term, float* integer, float* fraction) noexcept nogil:
@@ -71,8 +105,15 @@ cdef inline void split_in_floats(double term, float* integer, float* fraction) n
     integer[0], fraction[0] = <float>nearest, <float>(term - nearest)
 
 
+cdef inline float sum_of_terms(
+    const FloatTerms* columns, int i, const FloatTerm* row, int axis
+) noexcept nogil:
+    cdef float integer = columns.integers[axis][i] + row.integers[axis]
+    return integer + (columns.fractions[axis][i] + row.fractions[axis])
+
+
 @cython.final
-cdef class RoundedAffine(Matrix):
+cdef class RoundedAffine(FloatMatrix):
     """The positions of an affine matrix, exact but for one rounding to float32, as IPP's are.
 
     The terms of a column and of a row are each kept as an integer and a fraction, both in float32.
@@ -104,21 +145,17 @@ cdef class RoundedAffine(Matrix):
             <const FloatTerms*>run.columns, &row, self.is_straight, run.frame, span
         )
 
-    cdef void place(self, const Run* run, Points* out) noexcept nogil:
+    cdef void project(self, const Run* run, float* xs, float* ys) noexcept nogil:
         cdef const FloatTerms* columns = <const FloatTerms*>run.columns
         cdef FloatTerm row
-        cdef float at[2][kSpanPixels]
-        cdef int i, k
+        cdef int i
         self.row_term(run.y, &row)
-        for k in range(2):
-            for i in range(run.count):
-                at[k][i] = columns.integers[k][i] + row.integers[k]
-                at[k][i] += columns.fractions[k][i] + row.fractions[k]
-        place_floats(run, at[0], at[1], 1, out)
+        for i in range(run.count):
+            xs[i], ys[i] = sum_of_terms(columns, i, &row, 0), sum_of_terms(columns, i, &row, 1)
 
 
 @cython.final
-cdef class RoundedPerspective(Matrix):
+cdef class RoundedPerspective(FloatMatrix):
     """The positions of a homography, computed in float64 and rounded to float32, as IPP's are."""
 
     cdef inline void start_line(self, const Run* run, Projection* line) noexcept nogil:
@@ -134,10 +171,8 @@ cdef class RoundedPerspective(Matrix):
         trim_span(span, run, self.m, True, self.is_straight)
         return kernels_of(run).locate_rounded_perspective(&line, self.is_straight, run.frame, span)
 
-    cdef void place(self, const Run* run, Points* out) noexcept nogil:
+    cdef void project(self, const Run* run, float* xs, float* ys) noexcept nogil:
         cdef Projection line
-        cdef float xs[kSpanPixels]
-        cdef float ys[kSpanPixels]
         cdef double column, reciprocal
         cdef int i
         self.start_line(run, &line)
@@ -146,7 +181,6 @@ cdef class RoundedPerspective(Matrix):
             reciprocal = 1 / fma(column, line.slopes[2], line.row[2])
             xs[i] = <float>(fma(column, line.slopes[0], line.row[0]) * reciprocal)
             ys[i] = <float>(fma(column, line.slopes[1], line.row[1]) * reciprocal)
-        place_floats(run, xs, ys, 1, out)
 
 
 cdef Positions in_float32(const double* m, bint divides, int width, int height):
@@ -173,6 +207,7 @@ cdef Positions rounded_to_float32(const double* m, bint divides, int width, int 
         positions = RoundedPerspective.__new__(RoundedPerspective)
     else:
         positions = RoundedAffine.__new__(RoundedAffine)
+        positions.longest_short_row = 64
     memcpy(positions.m, m, sizeof(positions.m))
     positions.is_straight = stays_straight(m, width + 16, height)
     positions.cost, positions.follows_rows = 0.2, is_horizontal(m[0], m[3])

@@ -69,6 +69,20 @@ cdef inline bint is_all_inside(const FrameAxis* axis) noexcept nogil:
     return axis.inside_low <= 0 and axis.last <= axis.inside_high
 
 
+cdef inline int narrow_inside(Fold fold, FrameAxis* axis) noexcept nogil:
+    """Narrows an inside range that reaches beyond the source, and returns how far its start moved.
+
+    The SIMD kernel neither hides nor folds a position that is inside.
+    """
+    cdef int low = axis.visible_low, high = axis.visible_high
+    if fold != kUnfolded:
+        low, high = 0, axis.last if fold == kClamped else axis.mirror_from - 1
+    cdef int moved = max(low - axis.inside_low, 0)
+    axis.inside_low += moved
+    axis.inside_high = max(min(axis.inside_high, high), axis.inside_low - 1)
+    return moved
+
+
 cdef inline bint is_visible(const Frame* frame, int32_t x, int32_t y) noexcept nogil:
     return (
         frame.x.visible_low <= x <= frame.x.visible_high

@@ -4,12 +4,13 @@ cimport cython
 cimport numpy as cnp
 from libc.stdint cimport int16_t, uint16_t
 
-from cvgeom._core.loops.image cimport Image, pixel_in_whole, window_of
+from cvgeom._core.loops.image cimport Image, is_gapless, pixel_in_whole, window_of
 from cvgeom._simd.basics cimport kFloat32
 from cvgeom._simd.sampling.samplers cimport kFractionBits
 from cvgeom._warps.positions.points cimport Run, round_position
 from cvgeom._warps.positions.spans cimport (
-    Points, Span, kNowhere, kSpanCapacity, kSpanPixels, steps_to_even,
+    Frame, Points, Rounding, Span, kNowhere, kPositionLimit, kSpanCapacity, kSpanPixels, kUnfolded,
+    steps_to_even,
 )
 
 cdef uint16_t no_fractions[kSpanPixels]
@@ -49,6 +50,32 @@ cdef class Map(Positions):
         if second is not None:
             self.second = window_of(second, left, top)
         return self
+
+    cdef bint find_bounds(
+        self, const Image* block, bint may_guess, double* low, double* high
+    ) noexcept nogil:
+        """Guesses from the window's corners and middles, since most maps are smooth."""
+        cdef Frame frame
+        cdef Points point
+        cdef Run run = Run(0, 0, 1, &frame, 0, NULL)
+        cdef int i
+        frame.fold, frame.rounding = kUnfolded, Rounding(0, 0, 0)
+        low[0] = low[1] = <double>kPositionLimit
+        high[0] = high[1] = -<double>kPositionLimit
+        for i in range(9 if may_guess else 0):
+            run.left = block.left + (block.width - 1) * (i % 3) // 2
+            run.y = block.top + (block.height - 1) * (i // 3) // 2
+            self.place(&run, &point)
+            if point.x[0] == kNowhere:
+                return False
+            low[0], high[0] = min(low[0], point.x[0] - 6), max(high[0], point.x[0] + 6)
+            low[1], high[1] = min(low[1], point.y[0] - 6), max(high[1], point.y[0] + 6)
+        return may_guess
+
+    cdef bint has_joined_rows(self, int width) noexcept nogil:
+        if self.second.data and not is_gapless(&self.second):
+            return False
+        return self.first.width == width and is_gapless(&self.first)
 
 
 @cython.final

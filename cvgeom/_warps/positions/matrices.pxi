@@ -25,6 +25,32 @@ cdef class Matrix(Positions):
             return 0
         return <Py_ssize_t>x * src.pixel_bytes + <Py_ssize_t>y * src.stride
 
+    cdef bint find_bounds(
+        self, const Image* block, bint may_guess, double* low, double* high
+    ) noexcept nogil:
+        """Takes the corners, unless float32 may err there by a pixel."""
+        cdef double terms[3]
+        cdef double sizes[3]
+        cdef double x, y, first_w = 0, at, error
+        cdef const double* row
+        cdef int corner, k
+        for corner in range(4):
+            x = block.left + (corner & 1) * (block.width - 1)
+            y = block.top + (corner >> 1) * (block.height - 1)
+            for k in range(3):
+                row = &self.m[3 * k]
+                terms[k] = row[0] * x + row[1] * y + row[2]
+                sizes[k] = fabs(row[0] * x) + fabs(row[1] * y) + fabs(row[2])
+            first_w = first_w if corner else terms[2]
+            for k in range(2):
+                at = terms[k] / terms[2]
+                error = 2.0 ** -21 * (sizes[k] + fabs(at) * sizes[2]) / fabs(terms[2])
+                if not (terms[2] * first_w > 0 and fabs(at) < <double>kPositionLimit and error < 1):
+                    return False
+                low[k] = min(low[k], at) if corner else at
+                high[k] = max(high[k], at) if corner else at
+        return True
+
 
 cdef inline bint is_horizontal(double x_step, double y_step) noexcept:
     """Returns whether a row of the result crosses at most one source row in eight columns."""
@@ -293,5 +319,6 @@ cdef Positions affine(const double* m, int width, int height, bint coarse):
             return perspective(m)
     cdef Affine positions = Affine.__new__(Affine)
     memcpy(positions.m, m, sizeof(positions.m))
+    positions.longest_short_row = 48
     positions.coarse, positions.follows_rows = coarse, is_horizontal(m[0], m[3])
     return positions

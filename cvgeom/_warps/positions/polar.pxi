@@ -32,7 +32,7 @@ cdef class Polar(Positions):
         self.x, self.y = centre.x, centre.y
         self.radius_step, self.is_log = radius_step, is_log
         self.angles, self.in_float64 = angles, in_float64
-        self.cost = 2
+        self.cost, self.longest_short_row = 2, 64
 
 
 @cython.final

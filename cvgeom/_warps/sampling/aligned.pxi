@@ -13,6 +13,7 @@ from cvgeom._moves.compiled cimport Padding, new_padder
 from cvgeom._resize.compiled cimport (
     Axis, bordered_resize, bordered_uint8_resize, nearest_resize, new_axis,
 )
+from cvgeom._simd.choice cimport active_instruction_set
 from cvgeom._simd.sampling.samplers cimport (
     Sampler, kFixedPoint, kFractionBits, kIn32nds, kOne, kWeightBits,
 )
@@ -37,9 +38,9 @@ cdef bint place_axes(
 ) noexcept:
     """Computes the x of each column and the y of each row. Returns False if one is not finite."""
     cdef Points columns, points
-    cdef Run run = Run(x.start, y.start, 0, frame, 0, &columns)
+    cdef Run run = Run(x.start, y.start, 0, frame, active_instruction_set(), &columns)
     cdef bint is_finite = True
-    cdef int done = 0, i
+    cdef int done = 0, rows, i
     while done < x.count:
         run.left, run.count = x.start + done, min(<int>kSpanPixels, x.count - done)
         positions.start_columns(&run)
@@ -50,11 +51,13 @@ cdef bint place_axes(
         done += run.count
     run.left, run.count = x.start, 1
     positions.start_columns(&run)
-    for i in range(y.count):
-        run.y = y.start + i
-        positions.place(&run, &points)
-        y.integers[i], y.fractions[i] = points.y[0], points.y_fraction[0]
-        is_finite &= points.x[0] != kNowhere
+    while run.y < y.start + y.count:
+        done, rows = run.y - y.start, min(<int>kSpanPixels, y.start + y.count - run.y)
+        positions.place_rows(&run, rows, &points)
+        for i in range(rows):
+            y.integers[done + i], y.fractions[done + i] = points.y[i], points.y_fraction[i]
+            is_finite &= points.x[i] != kNowhere
+        run.y += rows
     return is_finite
 
 

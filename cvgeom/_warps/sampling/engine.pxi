@@ -9,18 +9,20 @@ cimport cython
 from libc.stdint cimport INT32_MAX, int32_t, uint8_t
 from libc.string cimport memcpy, memset
 
-from cvgeom._core.compiled cimport Engine, Tile, interrupted_after, reserve
+from cvgeom._core.compiled cimport Engine, Tile, interrupted, interrupted_after, reserve
 from cvgeom._core.loops.image cimport (
-    REPLICATE, Border, Image, border_index, clamp, fill_pixels, pixel_at,
+    REPLICATE, Border, Image, border_index, clamp, fill_pixels, is_gapless, pixel_at,
     pixel_in_whole, start_of,
 )
 from cvgeom._simd.basics cimport copy_few
 from cvgeom._simd.choice cimport count_scalar_work
 from cvgeom._simd.sampling.samplers cimport SamplerInput, SamplerKernel, kLargeOverread, kMaxTaps
-from cvgeom._warps.positions.frames cimport frame_of, is_all_inside, is_visible, locate, taps_before
+from cvgeom._warps.positions.frames cimport (
+    frame_of, is_all_inside, is_visible, narrow_inside, taps_before,
+)
 from cvgeom._warps.positions.points cimport Run
 from cvgeom._warps.positions.spans cimport (
-    Frame, Points, Span, kClamped, kNowhere, kSpanCapacity, kSpanPixels,
+    Frame, FrameAxis, Points, Span, kClamped, kNowhere, kSpanCapacity, kSpanPixels,
 )
 from cvgeom._warps.sampling.edge_taps cimport SourceAxis, fill_patch
 
@@ -29,13 +31,16 @@ cdef enum:
     SPAN_BYTES = 1 << 16  # This shortens the spans of very large pixels.
     BLOCK_ROWS = 256  # Tiles are tall, because prefetching starts over with each.
     WIDE_SPANS = 8  # A block is this many spans wide if rows are nearly horizontal.
+    SHORTEST_ROW = 8  # Rows of up to this many pixels are joined, however little they show.
     CACHED_BYTES = 1 << 20  # A source this small needs no prefetching.
 
 
 cdef struct WarpScratch:
     Span span
     SamplerKernel kernel
-    # These depend on the tile's window of the source.
+    Image source  # Samplers read this: the tile's window of the source, or a copy of part of it.
+    bint is_copy
+    # These depend on `source`.
     Py_ssize_t ahead, out_ahead  # Samplers prefetch this many bytes ahead.
     int addressable_rows  # An int32 offset reaches this many rows.
     bint keeps_dst
@@ -46,16 +51,6 @@ cdef struct WarpScratch:
     int32_t patch_y_fraction[kSpanCapacity]
     uint8_t* patch_pixels[kSpanPixels]
     Points columns[WIDE_SPANS]
-
-
-cdef void locate_placed(
-    int instruction_set, const Frame* frame, int count, Span* span, bint keeps_integers
-) noexcept nogil:
-    """Locates a span that has been placed, with the SIMD kernel if there is one."""
-    if instruction_set:
-        locating_kernels(instruction_set).locate[keeps_integers](frame, count, span)
-    else:
-        locate(frame, count, span)
 
 
 cdef Engine new_warper(
@@ -85,6 +80,7 @@ cdef class Warper(Engine):
     cdef bytes colour
     cdef const uint8_t* colour_bytes
     cdef Frame frame
+    cdef Windows windows
     cdef int width, height  # of the whole source
     cdef int taps, size, span_pixels, patch_count  # `size` is a pixel's, in bytes.
     # Each _at is an offset in scratch.
@@ -116,18 +112,22 @@ cdef class Warper(Engine):
         self.kept_at = reserve(self, <Py_ssize_t>self.span_pixels * self.size)
         self.sampled_at = reserve(self, sampled * self.size)
         self.patches_at = reserve(self, self.patch_count * self.patch_bytes + kLargeOverread)
+        self.windows = plan_windows(self, sampling, self.frame.fold, self.size, width, height)
 
-    cdef inline void start_tile(self, Tile* tile) noexcept nogil:
+    cdef inline void choose_source(self, Tile* tile, bint prefers_copy) noexcept nogil:
+        """Decides whether the tile is sampled from the source or from a copy, and makes that."""
         cdef WarpScratch* scratch = <WarpScratch*>tile.scratch
-        cdef const Image* src = &tile.src
+        cdef Image* src = &scratch.source
+        scratch.is_copy = choose_window(&self.windows, self.positions, tile, prefers_copy, src)
+        if scratch.is_copy:
+            copy_window(&tile.src, self.border, self.colour_bytes, src)
+        else:
+            src[0] = tile.src
         cdef Py_ssize_t row_bytes = <Py_ssize_t>src.width * self.size
         cdef Py_ssize_t most_rows = (INT32_MAX - row_bytes) // max(src.stride, -src.stride, 1) + 1
-        cdef bint is_whole = src.width >= self.width and src.height >= self.height
         cdef bint is_horizontal = self.positions.follows_rows
-        scratch.kernel = self.interpolator.kernel_for(tile.instruction_set)
-        scratch.keeps_dst = self.backdrop != OVERWRITTEN or self.canvas is not None or not is_whole
         scratch.addressable_rows = <int>min(most_rows, src.height - self.taps + 1)
-        scratch.waiting = scratch.patches = scratch.ahead = scratch.out_ahead = 0
+        scratch.ahead = scratch.out_ahead = 0
         if row_bytes * src.height > CACHED_BYTES:
             # A slanted row enters a cache line of small pixels long before the pixel that is chosen
             # for prefetching does, so it looks further ahead.
@@ -141,14 +141,16 @@ cdef class Warper(Engine):
         self, Frame* frame, const Tile* tile, int first_row
     ) noexcept nogil:
         """Sets the frame to read in place from this source row on, and returns its corner."""
-        cdef const Image* src = &tile.src
+        cdef const Image* src = &(<WarpScratch*>tile.scratch).source
+        cdef bint is_copy = (<WarpScratch*>tile.scratch).is_copy
+        cdef int overread = 0 if is_copy else self.interpolator.overread
         cdef int addressable_rows = (<WarpScratch*>tile.scratch).addressable_rows
         cdef int before = taps_before(self.taps)
         cdef Py_ssize_t rows_after = src.height - first_row - self.taps
         # From any offset up to this one, a wide load at the last tap stays within the array.
         cdef Py_ssize_t largest = (
             (rows_after if src.stride > 0 else -first_row) * src.stride
-            + <Py_ssize_t>(src.width - self.taps) * self.size - self.interpolator.overread
+            + <Py_ssize_t>(src.width - self.taps) * self.size - overread
         )
         frame.stride = <int32_t>src.stride if addressable_rows > 1 else 0
         frame.largest_offset = <int32_t>clamp(largest, -1, INT32_MAX)
@@ -161,12 +163,106 @@ cdef class Warper(Engine):
         frame.y.inside_low = src.top + first_row + before
         frame.y.inside_high = frame.y.inside_low + addressable_rows - 1
         frame.clamps_inside = (
-            frame.fold == kClamped and not self.interpolator.overread
+            frame.fold == kClamped and not overread
             and is_all_inside(&frame.x) and is_all_inside(&frame.y)
         )
-        return pixel_at(src, 0, first_row)
+        cdef int x = 0, y = 0
+        if is_copy:
+            x, y = narrow_inside(frame.fold, &frame.x), narrow_inside(frame.fold, &frame.y)
+        return pixel_at(src, x, first_row + y)
+
+    cdef inline int rows_in_a_span(self, const Tile* tile) noexcept nogil:
+        """Returns how many of the tile's rows are taken as one span, because they are short.
+
+        The pixels that show no source then lie all through the span, and are slow edge pixels.
+        """
+        cdef const WarpScratch* scratch = <WarpScratch*>tile.scratch
+        cdef int width = tile.dst.width
+        cdef double longest = self.positions.longest_short_row, shown
+        if tile.right - tile.left < width or not is_gapless(&tile.dst):
+            return 1
+        if scratch.addressable_rows <= scratch.source.height - self.taps:
+            return 1
+        if self.positions.has_joined_rows(width):
+            longest = 24 if self.windows.hides_outside else kSpanPixels
+        elif self.windows.hides_outside and SHORTEST_ROW < width <= longest:
+            shown = self.share_shown(tile, tile.dst.top + tile.top, tile.bottom - tile.top)
+            longest *= 1.8 * shown * shown
+        return max(self.span_pixels // width, 1) if width <= longest else 1
+
+    cdef double share_shown(self, const Tile* tile, int top, int rows) noexcept nogil:
+        """Returns how much of the box around these rows' positions may show the source."""
+        cdef Image block = tile.dst
+        cdef const FrameAxis* axis
+        cdef double low[2]
+        cdef double high[2]
+        cdef double share = 1, shown
+        cdef int k
+        block.top, block.height = top, rows
+        for k in range(2 * self.positions.find_bounds(&block, False, low, high)):
+            axis = &self.frame.y if k else &self.frame.x
+            shown = min(high[k] + 2, axis.visible_high + 1.0)
+            shown -= max(low[k] - 2, <double>axis.visible_low)
+            share *= max(shown, 0.0) / (high[k] - low[k] + 4)
+        return share
+
+    cdef void fill_short_rows(
+        self, Tile* tile, Run* run, Frame* frame, const uint8_t* corner, int most_rows
+    ) noexcept nogil:
+        cdef WarpScratch* scratch = <WarpScratch*>tile.scratch
+        cdef int width = tile.dst.width, bottom = tile.dst.top + tile.bottom, rows
+        cdef bint is_joined = self.positions.has_joined_rows(width)
+        run.left, run.y, run.count = tile.dst.left, tile.dst.top + tile.top, width
+        run.columns = &scratch.columns[0]
+        self.positions.start_columns(run)
+        while run.y < bottom and not interrupted_after(tile, self.cost * run.count):
+            rows = min(most_rows, bottom - run.y)
+            if rows < tile.dst.height and not self.share_shown(tile, run.y, rows):
+                run.count = rows * width
+                scratch.span.begin = scratch.span.end = scratch.span.edge_count = 0
+            elif is_joined:
+                run.count = rows * width
+                self.locate_span(tile, run, frame, corner)
+            else:
+                run.count = width
+                self.positions.locate_rows(run, rows, &scratch.span)
+                run.count *= rows
+            self.fill_span(tile, corner, run)
+            run.y += rows
 
     cdef void work(self, Tile* tile) noexcept nogil:
+        cdef WarpScratch* scratch = <WarpScratch*>tile.scratch
+        cdef bint is_whole = tile.src.width >= self.width and tile.src.height >= self.height
+        scratch.kernel = self.interpolator.kernel_for(tile.instruction_set)
+        scratch.keeps_dst = self.backdrop != OVERWRITTEN or self.canvas is not None or not is_whole
+        scratch.waiting = scratch.patches = 0
+        if evicts_itself(&self.windows, self.positions, tile):
+            self.fill_from_copies(tile)
+        else:
+            self.fill_block(tile, False)
+        if scratch.waiting:
+            self.sample_patches(tile)
+
+    cdef void fill_from_copies(self, Tile* tile) noexcept nogil:
+        """Fills the tile in blocks, which shrink until the window that each reads can be copied."""
+        cdef Tile block = tile[0]
+        cdef Image window
+        cdef int width = 256, height = 128
+        while block.top < tile.bottom and not interrupted(tile):
+            block.left, block.bottom = tile.left, min(block.top + height, tile.bottom)
+            while block.left < tile.right:
+                block.right = min(block.left + width, tile.right)
+                if width > 64 and not find_window(
+                    &self.windows, self.positions, &block, True, &window
+                ):
+                    width //= 2
+                    continue
+                self.fill_block(&block, True)
+                block.left = block.right
+                width = min(2 * width, 256)
+            block.top = block.bottom
+
+    cdef void fill_block(self, Tile* tile, bint prefers_copy) noexcept nogil:
         # Nearly horizontal rows are read in long runs, which the hardware prefetches best. Slanted
         # rows are done in blocks one span wide, so that each finds most of its source in the cache,
         # where the row above left it.
@@ -176,10 +272,14 @@ cdef class Warper(Engine):
         cdef int top = tile.dst.top + tile.top, bottom = tile.dst.top + tile.bottom
         cdef int right, y, number
         cdef Frame frame = self.frame
-        self.start_tile(tile)
+        self.choose_source(tile, prefers_copy)
         cdef const uint8_t* corner = self.aim_frame(&frame, tile, 0)
         cdef Run run
         run.frame, run.instruction_set = &frame, tile.instruction_set
+        cdef int rows = self.rows_in_a_span(tile)
+        if rows > 1:
+            self.fill_short_rows(tile, &run, &frame, corner, rows)
+            left = end
         while left < end:
             right = min(left + block_width, end)
             for y in range(top, bottom):
@@ -196,8 +296,6 @@ cdef class Warper(Engine):
                     run.left += run.count
                     number += 1
             left = right
-        if scratch.waiting:
-            self.sample_patches(tile)
 
     cdef inline const uint8_t* locate_span(
         self, Tile* tile, const Run* run, Frame* frame, const uint8_t* corner
@@ -208,7 +306,8 @@ cdef class Warper(Engine):
         """
         cdef Span* span = &(<WarpScratch*>tile.scratch).span
         cdef int addressable_rows = (<WarpScratch*>tile.scratch).addressable_rows
-        cdef int spare_rows = tile.src.height - self.taps + 1 - addressable_rows, row
+        cdef int height = (<WarpScratch*>tile.scratch).source.height
+        cdef int spare_rows = height - self.taps + 1 - addressable_rows, row
         span.begin, span.end = 0, run.count
         if tile.instruction_set and not spare_rows and self.positions.locate_at_once(run, span):
             return corner
@@ -228,7 +327,8 @@ cdef class Warper(Engine):
         cdef Span* span = &scratch.span
         cdef Py_ssize_t size = self.size, begin = span.begin, end = span.end
         cdef SamplerInput input
-        input.corner, input.stride, input.count = corner, tile.src.stride, span.end - span.begin
+        input.corner, input.stride = corner, scratch.source.stride
+        input.count = span.end - span.begin
         input.offsets = span.offsets + begin
         input.x_fraction = span.points.x_fraction + begin
         input.y_fraction = span.points.y_fraction + begin
