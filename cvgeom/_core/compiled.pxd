@@ -71,6 +71,7 @@ cdef void run_out_of_memory(Tile* tile) noexcept nogil
 
 cdef Engine in_sequence(Engine first, Engine second)
 cdef Engine side_by_side(Engine first, Engine second, int seam)
+cdef Engine on_crop(Engine inner, const Image* crop)
 cdef Engine with_margins(
     Engine inner, const Image* inside, const Image* dst, bytes colour, int planes
 )

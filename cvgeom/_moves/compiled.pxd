@@ -9,4 +9,5 @@ cdef struct Padding:
     Border border
 
 
+cdef Engine new_flipper(int pixel_bytes, bint horizontally, bint vertically)
 cdef Engine new_padder(Padding padding, bytes colour, const Image* src, const Image* dst)

@@ -23,9 +23,6 @@ cdef class Flipper(Engine):
 
     cdef bint horizontally, vertically
 
-    def __init__(self, int pixel_bytes, bint horizontally, bint vertically):
-        self.horizontally, self.vertically, self.cost = horizontally, vertically, 0.06 * pixel_bytes
-
     cdef void work(self, Tile* tile) noexcept nogil:
         cdef const MoveKernels* kernels = move_kernels(tile.instruction_set)
         cdef int size = tile.dst.pixel_bytes, count = tile.right - tile.left, y
@@ -39,6 +36,12 @@ cdef class Flipper(Engine):
                 memcpy(out, row, count * size)
             elif not (kernels != NULL and kernels.mirror(size, row, src.stride, out, count)):
                 mirror(size, row, out, count)
+
+
+cdef Engine new_flipper(int pixel_bytes, bint horizontally, bint vertically):
+    cdef Flipper made = Flipper.__new__(Flipper)
+    made.horizontally, made.vertically, made.cost = horizontally, vertically, 0.06 * pixel_bytes
+    return made
 
 
 cdef inline void mirror_each(int size, const uint8_t* row, uint8_t* out, int count) noexcept nogil:

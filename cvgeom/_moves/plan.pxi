@@ -34,7 +34,7 @@ cdef int pixel_bytes_of(cnp.ndarray image) noexcept:
 
 cpdef flipped(cnp.ndarray image, bint horizontally, bint vertically, dst):
     cdef Size size = Size(cnp.PyArray_DIM(image, 1), cnp.PyArray_DIM(image, 0))
-    engine = Flipper(pixel_bytes_of(image), horizontally, vertically)
+    engine = new_flipper(pixel_bytes_of(image), horizontally, vertically)
     return deliver(engine, image, size, channels_in(image), image.descr, dst)
 
 

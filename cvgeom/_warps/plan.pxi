@@ -16,7 +16,8 @@ from cvgeom._core.reading.compiled cimport (
     Size, border_from, check_result, colour_from, deliver, integer_from, matrix_from, size_from,
 )
 from cvgeom._moves.compiled cimport Padding
-from cvgeom._simd.basics cimport kOpaque
+from cvgeom._simd.basics cimport kOpaque, kUint8
+from cvgeom._simd.sampling.samplers cimport kLerps
 
 from cvgeom._core.errors import wrong
 from cvgeom._core.reading.arguments import BORDERS, read_switch
@@ -73,6 +74,7 @@ cdef class WarpPlan(Plan):
     cdef Size size
     cdef double m[9]  # If the warp has a matrix, this takes the result to the source.
     cdef bint is_aligned, is_relative
+    cdef bint only_turns  # It copies pixels, by a flip or a quarter turn and a shift.
     cdef bint covers_result  # The picture fills the result, so no border may show in it.
     cdef bint fits_opencv  # Every side is short enough for OpenCV and its float32 positions.
     cdef readonly bint interpolates, keeps_dst
@@ -148,6 +150,9 @@ cdef class WarpPlan(Plan):
                     rules, COPYING, BY_AFFINE, self.border, dtype, self.channels, None
                 )
                 self.weighting, rows = None, 2
+                self.is_aligned, self.only_turns = m[1] == m[3] == 0, is_flip_or_turn(m)
+        if rows == 2 and not self.is_aligned and self.is_all_but_aligned():
+            m[1], m[3], self.is_aligned = 0, 0, True
         self.positions = self.matrix_positions(rows)
         if self.antialiasing is not None:
             self.positions, self.is_aligned = NotDownscaled(self.positions, self.m), False
@@ -156,6 +161,18 @@ cdef class WarpPlan(Plan):
         if lacks_a_side:
             self.doubts += (NO_SIDE,)
         return 0
+
+    cdef bint is_all_but_aligned(self) noexcept:
+        """Returns whether an affine matrix is aligned but for rounding errors.
+
+        OpenCV then blends as in any turn, so the aligned engines must have that blend.
+        """
+        cdef Interpolator interpolator = self.sampling.interpolator
+        if self.weighting is not None or self.antialiasing is not None or interpolator.mends_nans:
+            return False
+        if interpolator.sampler.blend == kLerps and interpolator.depth != kUint8:
+            return False
+        return fabs(self.m[1]) * self.size.height + fabs(self.m[3]) * self.size.width < 1e-11
 
     cdef Positions matrix_positions(self, int rows):
         """Returns the matrix's positions, computed as the sampling's OpenCV version does."""
@@ -233,7 +250,7 @@ cdef class WarpPlan(Plan):
         """Returns the engine for the pixels that are not antialiased."""
         cdef Sampling sampling = self.sampling
         cdef Interpolator interpolator = sampling.interpolator
-        cdef Engine shortcut
+        cdef Engine shortcut = None
         if self.weighting is not None:
             interpolator = nodata_interpolator(interpolator, self.weighting)
             if interpolator is None:
@@ -241,8 +258,13 @@ cdef class WarpPlan(Plan):
                     self.positions, sampling, self.colour, self.canvas, self.width, self.height,
                     self.weighting,
                 )
-        elif self.is_aligned and not self.keeps_dst:
-            shortcut = self.aligned_shortcut(src, dst)
+        elif not self.keeps_dst:
+            if self.only_turns:
+                shortcut = turning_engine(
+                    self.m, sampling.border, self.colour, self.width, self.height, src, dst
+                )
+            if shortcut is None and self.is_aligned:
+                shortcut = self.aligned_shortcut(src, dst)
             if shortcut is not None:
                 return shortcut
         return new_warper(
@@ -319,6 +341,13 @@ cdef bint is_integer_shift(const double* m) noexcept:
     """Returns whether an axis-aligned matrix only shifts by whole pixels, with or without a flip.
     """
     return fabs(m[0]) == fabs(m[4]) == m[8] == 1 and m[2] == floor(m[2]) and m[5] == floor(m[5])
+
+
+cdef bint is_flip_or_turn(const double* m) noexcept:
+    """Returns whether a matrix of integers mirrors or turns by right angles, and shifts."""
+    cdef bint is_flip = fabs(m[0]) == fabs(m[4]) == 1 and m[1] == m[3] == 0 and m[0] + m[4] < 2
+    cdef bint is_turn = fabs(m[1]) == fabs(m[3]) == 1 and m[0] == m[4] == 0
+    return (is_flip or is_turn) and fabs(m[2]) + fabs(m[5]) < 1 << 28
 
 
 cdef bint suits_float32(const double* m) noexcept:

@@ -2,6 +2,7 @@
 
 import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
+from itertools import product
 
 import numpy as np
 import pytest
@@ -12,7 +13,7 @@ from cvgeom._resize.compiled import read_resize
 from cvgeom._warps.compiled import plan_by_matrix
 
 from ..calls import ROTATION
-from ..support import BORDERS, assert_same, noise
+from ..support import BORDERS, assert_same, noise, positions_of
 
 SIZE = (150, 110)
 NODATA = (False, 0, 0.5, False)
@@ -49,6 +50,7 @@ ENGINES = {
     "WeightedWarper": ("uint8", (200, 300, 3), lambda a: warp(a, ROTATION, options=NODATA)),
     "AntialiasedWarper": ("uint8", (200, 300, 3), lambda a: warp(a, ROTATION * 2, antialias=True)),
     "Padder": ("uint8", (200, 300, 3), lambda a: warp(a, SHIFT)),
+    "Cropped": ("uint8", (200, 300, 3), lambda a: warp(a, [[0, -1, 250], [1, 0, 9]])),
     "Margins": ("uint8", (40, 50, 3), lambda a: warp(a, ZOOM)),
 }
 
@@ -133,3 +135,25 @@ def test_ipps_fixed_point_has_the_same_bits_in_the_general_engine(rng, channels)
     assert type(plan.engine_for(image[:, :-1], part, (0, 0), (0, 0))).__name__ == "Warper"
     plan.fill(image[:, :-1], part, (0, 0), (0, 0))
     assert_same(part[:, :130], filled(plan, image, np.zeros_like(part))[:, :130])
+
+
+@pytest.mark.parametrize("border", list(BORDERS.values())[:-1], ids=list(BORDERS)[:-1])
+def test_every_flip_and_quarter_turn_by_a_matrix(rng, border):
+    for x_sign, y_sign, swaps, _ in product((1, -1), (1, -1), (0, 1), range(9)):
+        image = noise(rng, *rng.integers(1, 300, 2), rng.integers(1, 5))
+        shift = rng.integers(-40, 200, (2, 1))
+        matrix = np.hstack([np.roll(np.diag([x_sign, y_sign]), swaps, 1), shift])
+        maps = np.float32(positions_of(matrix, SIZE))
+        expected = cvgeom.remap(image, *maps, cvgeom.INTER_NEAREST, borderMode=border)
+        assert_same(filled(warp(image, matrix, 2, border), image, expected), expected)
+
+
+@pytest.mark.parametrize(("mode", "shortcut"), [(0, "NearestResize"), (1, "FloatResize")])
+def test_a_rounding_error_off_the_diagonal_keeps_the_shortcut(rng, mode, shortcut):
+    image, matrix = noise(rng, 200, 300, 3), np.array([[-0.7, 9e-17, 120.3], [-9e-17, -0.6, 90.6]])
+    plan, like = warp(image, matrix, mode), np.zeros((*SIZE[::-1], 3), np.uint8)
+    assert type(plan.engine_for(image, like)).__name__ == shortcut
+    matrix[0, 1] = 2e-13
+    general = warp(image, matrix, mode)
+    assert type(general.engine_for(image, like)).__name__ == "Warper"
+    assert_same(filled(plan, image, like), filled(general, image, like))

@@ -1,11 +1,13 @@
-# Engines that are made of other engines. They run two engines in turn or side by side, or surround
-# an engine's rectangle with a constant colour.
+# Engines that are made of other engines. They run two engines in turn or side by side, crop an
+# engine's source, or surround its rectangle with a constant colour.
 
 cimport cython
 from libc.stdint cimport uint8_t
 from libc.string cimport memcpy
 
-from cvgeom._core.loops.image cimport Image, fill_pixels, new_block, pixel_at, start_of
+from cvgeom._core.loops.image cimport (
+    Image, fill_pixels, move_window, new_block, pixel_at, start_of,
+)
 from cvgeom._simd.basics cimport copy_few
 
 
@@ -51,6 +53,26 @@ cdef Engine side_by_side(Engine first, Engine second, int seam):
     both.scratch_bytes = max(first.scratch_bytes, second.scratch_bytes)
     both.cost, both.row_step, both.whole_rows = first.cost, first.row_step, True
     return both
+
+
+@cython.final
+cdef class Cropped(Engine):
+    cdef Engine inner
+    cdef int left, top, width, height
+
+    cdef void work(self, Tile* tile) noexcept nogil:
+        cdef Tile part = tile[0]
+        move_window(&part.src, self.left, self.top, self.width, self.height)
+        work_on(self.inner, &part)
+
+
+cdef Engine on_crop(Engine inner, const Image* crop):
+    """Returns an engine that gives `inner` only this window of the source."""
+    cdef Cropped made = Cropped.__new__(Cropped)
+    made.inner, made.cost, made.scratch_bytes = inner, inner.cost, inner.scratch_bytes
+    made.row_step, made.whole_rows = inner.row_step, inner.whole_rows
+    made.left, made.top, made.width, made.height = crop.left, crop.top, crop.width, crop.height
+    return made
 
 
 @cython.final

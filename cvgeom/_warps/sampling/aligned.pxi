@@ -1,15 +1,16 @@
 # A warp that only scales and shifts is a resize, because each column and each row has its own taps.
 #
 # The taps come from the warp's own positions, rounded and folded by its own rules, and the resize
-# engines add them up in the same order. So the bits are those of the general engine.
+# engines add them up in the same order. So the bits are those of the general engine. One that
+# only moves pixels is a padding, a flip or a transpose.
 
 from libc.stdint cimport int16_t, int32_t
 
-from cvgeom._core.compiled cimport Engine, with_margins
+from cvgeom._core.compiled cimport Engine, new_transposer, on_crop, with_margins
 from cvgeom._core.loops.image cimport (
     CONSTANT, REPLICATE, Border, Image, clamp, move_window, needs_doubles, new_block, start_of,
 )
-from cvgeom._moves.compiled cimport Padding, new_padder
+from cvgeom._moves.compiled cimport Padding, new_flipper, new_padder
 from cvgeom._resize.compiled cimport (
     Axis, bordered_resize, bordered_uint8_resize, nearest_resize, new_axis,
 )
@@ -145,6 +146,45 @@ cdef Engine shifting_engine(Padding padding, bytes colour, const Image* src, con
     if not covers_shifted(src.top, src.height, padding.height, top, dst.height, border):
         return None
     return new_padder(padding, colour, src, dst)
+
+
+cdef Engine turning_engine(
+    const double* m, Border border, bytes colour, int width, int height, const Image* src,
+    const Image* dst,
+):
+    """Returns a flip or a transpose for a matrix that `is_flip_or_turn`.
+
+    The whole source has this width and height. The result is None if `src` lacks a pixel, or if a
+    border shows that is not constant.
+    """
+    cdef int begin[2]  # These bound the pixels of `dst` that show the source, in x and in y.
+    cdef int end[2]
+    cdef int first[2]  # These are the lowest x and y that they read, and how many.
+    cdef int count[2]
+    cdef bint transposes = m[0] == 0
+    cdef int axis, other, shift, size, lowest
+    begin, end = [dst.left, dst.top], [dst.left + dst.width, dst.top + dst.height]
+    for axis in range(2):
+        other, shift, size = axis ^ transposes, <int>m[3 * axis + 2], height if axis else width
+        lowest = -shift if m[3 * axis + other] > 0 else shift - size + 1
+        begin[other], end[other] = max(begin[other], lowest), min(end[other], lowest + size)
+        count[axis] = end[other] - begin[other]
+        first[axis] = shift + (begin[other] if m[3 * axis + other] > 0 else 1 - end[other])
+    cdef Image inside = dst[0], crop = src[0]
+    cdef bint has_margins = end[0] - begin[0] < dst.width or end[1] - begin[1] < dst.height
+    if min(count[0], count[1]) <= 0 or (has_margins and border != CONSTANT):
+        return None
+    if not covers(src.left, src.width, first[0], first[0] + count[0]):
+        return None
+    if not covers(src.top, src.height, first[1], first[1] + count[1]):
+        return None
+    move_window(&inside, begin[0], begin[1], end[0] - begin[0], end[1] - begin[1])
+    move_window(&crop, first[0], first[1], count[0], count[1])
+    if transposes:
+        engine = on_crop(new_transposer(dst.pixel_bytes, m[3] < 0, m[1] < 0), &crop)
+    else:
+        engine = on_crop(new_flipper(dst.pixel_bytes, m[0] < 0, m[4] < 0), &crop)
+    return with_margins(engine, &inside, dst, colour, 1) if has_margins else engine
 
 
 cdef Engine aligned_engine(
