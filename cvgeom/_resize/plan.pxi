@@ -50,6 +50,13 @@ cdef NearestRounding nearest_rounding(const Request* request) noexcept:
     return RUNNING_SUM if request.exact_as_pillow else SIXTEEN_BITS
 
 
+cdef bint is_odd_ratio(AxisScale scaling) noexcept:
+    cdef int ratio = scaling.size // scaling.outputs
+    return ratio % 2 and scaling.source_step == ratio * scaling.output_step and (
+        scaling.size == ratio * scaling.outputs and scaling.size <= FLOAT32_REACH // 2
+    )
+
+
 @cython.final
 @cython.no_gc
 cdef class ResizePlan(Plan):
@@ -113,7 +120,9 @@ cdef class ResizePlan(Plan):
             self.choose_voting()
         else:
             self.choose_converter()
-            if is_opencv:
+            if self.only_picks():
+                self.kind, self.rounding = NEAREST_ENGINE, TIES_UP
+            elif is_opencv:
                 self.follow_opencv()
             elif self.filter.kind == BOX or (request.antialias and self.downscales()):
                 self.kind = AREA_ENGINE
@@ -138,6 +147,19 @@ cdef class ResizePlan(Plan):
         if self.converter is not None or self.kind == MAJORITY_ENGINE:
             return False
         return self.kind != AREA_ENGINE or self.is_vertical_first
+
+    cdef bint only_picks(self) noexcept:
+        """Returns whether each position is a pixel's centre, as at a third, and the filter copies.
+
+        Floats are left out, because a tap of no weight passes its NaN on.
+        """
+        cdef AxisScale x = self.scales[0], y = self.scales[1]
+        if self.converter is not None or self.request.antialias or self.dtype.kind == c"f":
+            return False
+        return (
+            self.filter.kind != BOX and keeps_samples(self.filter) and self.placement == CENTERS
+            and is_odd_ratio(x) and is_odd_ratio(y)
+        )
 
     cdef int choose_voting(self) except -1:
         cdef Voting voting = self.request.voting
@@ -194,8 +216,10 @@ cdef class ResizePlan(Plan):
             self.kind, self.filter = AREA_ENGINE, FLAG_FILTERS[<int>INTER_AREA]
             # OpenCV rounds ties up for these channel counts. For others it rounds them to even, as
             # the area engine does.
-            if is_halving and self.weighting is None and self.depth < <Depth>kSimdDepths:
-                if self.depth == kFloat32 or channels in (1, 3, 4):
+            if is_halving and self.weighting is None:
+                if self.depth == kFloat32 or (self.depth == kFloat64 and self.converter is None):
+                    self.kind = HALVING_ENGINE
+                elif self.depth < <Depth>kSimdDepths and channels in (1, 3, 4):
                     self.kind = HALVING_ENGINE
             return
         self.kind = UINT8_ENGINE if self.depth == kUint8 else FLOAT_ENGINE

@@ -157,3 +157,14 @@ def test_a_rounding_error_off_the_diagonal_keeps_the_shortcut(rng, mode, shortcu
     general = warp(image, matrix, mode)
     assert type(general.engine_for(image, like)).__name__ == "Warper"
     assert_same(filled(plan, image, like), filled(general, image, like))
+
+
+@pytest.mark.parametrize("mode", [1, 2, 4, 5, cvgeom.Lanczos(3)], ids=str)
+def test_integers_shrunk_by_odd_ratios_are_picked(rng, mode):
+    image = noise(rng, 5 * SIZE[1], 3 * SIZE[0], 3, "uint16")
+    plan, expected = resize(image, mode), image[2::5, 1::3]
+    assert type(plan.engine_for(image, expected)).__name__ == "NearestResize"
+    assert_same(filled(plan, image, expected), expected)
+    assert_same(
+        cvgeom.resize(np.float32(image), SIZE, interpolation=mode).round(), np.float32(expected)
+    )

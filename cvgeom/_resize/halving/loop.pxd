@@ -3,7 +3,7 @@
 from libc.stdint cimport int16_t, int32_t, uint16_t, uint8_t
 
 from cvgeom._core.compiled cimport Tile
-from cvgeom._core.loops.image cimport narrow, sample_t
+from cvgeom._core.loops.image cimport narrow, real_t, sample_t
 from cvgeom._simd.basics cimport Depth
 from cvgeom._simd.choice cimport count_scalar_work
 
@@ -25,11 +25,13 @@ cdef struct HalvedRow:
 
 
 cdef inline void typed_loop(const HalvedRow* work, sample_t* out) noexcept nogil:
-    if sample_t is uint8_t or sample_t is uint16_t or sample_t is int16_t or sample_t is float:
-        halve_row(work, out)
+    if sample_t is double:
+        halve_row(work, out, <double>0.25)
+    elif sample_t is uint8_t or sample_t is uint16_t or sample_t is int16_t or sample_t is float:
+        halve_row(work, out, <float>0.25)
 
 
-cdef inline void halve_row(const HalvedRow* work, sample_t* out) noexcept nogil:
+cdef inline void halve_row(const HalvedRow* work, sample_t* out, real_t quarter) noexcept nogil:
     """Lets the SIMD kernel do what it can of the uncut blocks, and then does the rest."""
     cdef const Tile* tile = work.tile
     cdef const HalvingKernels* kernels = halving_kernels(tile.instruction_set)
@@ -39,7 +41,7 @@ cdef inline void halve_row(const HalvedRow* work, sample_t* out) noexcept nogil:
     cdef const int32_t* counts = work.counts + tile.left
     cdef int count = tile.right - tile.left
     cdef int uncut = 0 if work.is_cut else count - (counts[count - 1] == 1)
-    cdef float mean, quarter = 0.25
+    cdef real_t mean
     if kernels != NULL and uncut:
         done = kernels.halve(
             tile.dst.depth, tile.dst.channels, work.upper, work.lower, <uint8_t*>out, uncut,
@@ -52,7 +54,7 @@ cdef inline void halve_row(const HalvedRow* work, sample_t* out) noexcept nogil:
             # Each sample is scaled first, so that the largest floats do not overflow.
             mean = upper[i] * quarter + lower[i] * quarter
             mean += upper[i + right] * quarter + lower[i + right] * quarter
-            if sample_t is not float:
+            if sample_t is not float and sample_t is not double:
                 # A mean is a multiple of 1/4, so adding 1/8 makes only the ties round up.
                 mean += <float>(0.125 if x < uncut and not work.ties_to_even else 0)
             narrow(mean, out + i - x * channels)

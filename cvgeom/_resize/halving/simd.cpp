@@ -114,8 +114,44 @@ CVGEOM_KERNEL int halve_floats(const uint8_t* upper, const uint8_t* lower, uint8
   return static_cast<int>(x);
 }
 
+// This is for float64, and for float32 of many channels. With one channel a vector holds several
+// outputs. Otherwise it holds consecutive channels, and spills into the next output.
+template <class T>
+CVGEOM_KERNEL int halve_large(ptrdiff_t channels, const uint8_t* upper, const uint8_t* lower,
+                              uint8_t* out, int count) {
+  const ptrdiff_t pixel = channels * sizeof(T);
+  const auto column_sums = [&](ptrdiff_t at) {
+    const auto quarter = [&](const uint8_t* row) {
+      return mul(load_samples(reinterpret_cast<const T*>(row + at)), broadcast(T(0.25)));
+    };
+    return add(quarter(upper), quarter(lower));
+  };
+  ptrdiff_t x = 0;
+  if (channels == 1) {
+    for (; x + kReals<T> <= count; x += kReals<T>) {
+      fetch_next_rows<2 * kBytes>(upper, lower, 2 * x * pixel);
+      const Ints a = as_ints(column_sums(2 * x * pixel));
+      const Ints b = as_ints(column_sums(2 * x * pixel + kBytes));
+      const Doubles means = add(as_doubles(zip_low<64>(a, b)), as_doubles(zip_high<64>(a, b)));
+      store(out + x * pixel, order_packed(as_ints(means)));
+    }
+    return static_cast<int>(x);
+  }
+  for (; (x + 1) * pixel + kBytes <= count * pixel; ++x) {
+    for (ptrdiff_t at = x * pixel; at < (x + 1) * pixel; at += kBytes) {
+      const ptrdiff_t left = at + x * pixel;
+      fetch_next_rows<1>(upper, lower, 2 * at);
+      store(out + at, as_ints(add(column_sums(left), column_sums(left + pixel))));
+    }
+  }
+  return static_cast<int>(x);
+}
+
 static inline int halve(Depth depth, int channels, const uint8_t* upper, const uint8_t* lower,
                         uint8_t* out, int count, int ties_to_even) {
+  if (depth == kFloat64) return halve_large<double>(channels, upper, lower, out, count);
+  if (depth == kFloat32 && channels > 4)
+    return halve_large<float>(channels, upper, lower, out, count);
   return for_pixel_type(depth, channels, [&](auto sample, auto channel_count) {
     using T = decltype(sample);
     constexpr int kChannels = decltype(channel_count)::value;
