@@ -7,7 +7,6 @@
 from cpython.exc cimport PyErr_CheckSignals
 from cpython.ref cimport PyObject
 from libc.stdint cimport uint8_t
-from libc.stdlib cimport free, malloc
 
 from cvgeom._core.loops.image cimport clamp
 from cvgeom._simd.choice cimport active_instruction_set
@@ -25,6 +24,11 @@ cdef extern from "_core/engines/pool.h" namespace "cvgeom" nogil:
         bint is_cancelled()
 
 
+cdef extern from "_core/engines/scratch.h" nogil:
+    void* take_scratch "cvgeom::Scratch::take"(size_t size)
+    void give_back_scratch "cvgeom::Scratch::give_back"(void* memory)
+
+
 # These thresholds are in nanoseconds, as Engine.cost estimates them.
 cdef enum:
     WORTH_RELEASING_GIL = 2_000
@@ -35,7 +39,7 @@ cdef enum:
 cdef enum:
     TILES_PER_THREAD = 4  # With several each, a thread that is late or slow delays no other.
     NARROWEST_TILE = 256  # in pixels
-    STACK_BYTES = 4096  # Scratch up to this size is on the stack, which saves a malloc.
+    STACK_BYTES = 4096  # Scratch up to this size is on the stack.
 
 cdef double SECONDS_BETWEEN_SIGNAL_CHECKS = 0.05
 
@@ -100,7 +104,7 @@ cdef int run_tasks(Task* tasks, Py_ssize_t count, bint threaded) except -1:
     cdef void* on_heap = NULL
     cdef uint8_t* memory = on_stack
     if threads * job.scratch_stride > STACK_BYTES:
-        on_heap = malloc(threads * job.scratch_stride + 64)
+        on_heap = take_scratch(threads * job.scratch_stride + 64)
         memory = <uint8_t*>on_heap
     if not memory:
         raise MemoryError(f"{threads * job.scratch_stride:,} bytes of scratch")
@@ -111,7 +115,7 @@ cdef int run_tasks(Task* tasks, Py_ssize_t count, bint threaded) except -1:
     else:
         with nogil:
             share(take_tiles, &job, threads - 1)
-    free(on_heap)
+    give_back_scratch(on_heap)
     if raised:
         raise raised.pop()
     if job.lacks_memory:
