@@ -14,7 +14,7 @@ from libc.string cimport memcpy, memset
 from cvgeom._convert.compiled cimport MIN_SUMMED_PIXELS, RowConverter
 from cvgeom._core.compiled cimport Tile, interrupted, reserve, reserve_rows, row_stride
 from cvgeom._core.loops.image cimport (
-    Image, depth_of, image_of, new_vector, pixel_at, prefetch_bytes,
+    Image, depth_of, image_of, new_vector, pixel_at, prefetch_bytes, shares_cache_sets,
 )
 from cvgeom._resize.area.alpha_vertical cimport AlphaStrip, kMostAlphaOutputs, sum_premultiplied
 from cvgeom._resize.area.horizontal cimport HorizontalSum, sum_strip_row
@@ -25,7 +25,9 @@ from cvgeom._simd.choice cimport active_instruction_set, count_scalar_work
 
 cdef enum:
     # This many source rows are read together. Prefetchers cannot follow many more.
-    TAPS_AT_ONCE = 32
+    TAPS_AT_ONCE = 24
+    CACHE_WAYS = 8  # The L1 cache holds this many rows, if they lie a multiple of 4 KiB apart.
+    MOST_DECODER_TAPS = 64  # A row converter that sums vertically reads all its rows together.
     PANEL_SAMPLES = 4096  # At this width, a panel's sums stay in the L2 cache.
     CHUNK_SAMPLES = 256  # At this width, a chunk's transposed sums stay in the L1 cache.
     # A row converter decodes a block of this size at a time, which stays in the L1 cache.
@@ -83,7 +85,7 @@ cdef class AreaResize(ResizeEngine):
 
         cdef double samples_per_output = max(x_scale, 1.0) * channels
         self.decoder, self.premultiplies = decoder, premultiplies
-        if decoder is not None and not doubles and y.taps <= 2 * TAPS_AT_ONCE:
+        if decoder is not None and not doubles and y.taps <= MOST_DECODER_TAPS:
             self.decoder_sums = mean_reads_per_row(y) <= decoder.max_row_reads
         self.panel = round_for_stores(PANEL_SAMPLES / samples_per_output, self.pixel_bytes)
         self.panel = min(self.panel, x.count)
@@ -335,11 +337,13 @@ cdef class AreaResize(ResizeEngine):
 
     cdef inline bint sum_row(self, Tile* tile, const Strip* strip, int y, int row) noexcept nogil:
         """Sums the taps of output row y into a row of the strip. Returns False if interrupted."""
-        cdef int done = 0, taps
+        cdef int done = 0, taps, most = TAPS_AT_ONCE
+        if shares_cache_sets(tile.src.stride, 2048):
+            most = CACHE_WAYS if shares_cache_sets(tile.src.stride, 4096) else 2 * CACHE_WAYS
         while done < self.y.counts[y]:
-            if done and interrupted(tile):
+            if done and not done % 48 and interrupted(tile):
                 return False
-            taps = min(self.y.counts[y] - done, <int>TAPS_AT_ONCE)
+            taps = min(self.y.counts[y] - done, most)
             self.add_rows(
                 area_kernels(tile.instruction_set),
                 pixel_at(&tile.src, strip.left, self.y.first[y] + done), tile.src.stride, y, done,
@@ -362,7 +366,8 @@ cdef class AreaResize(ResizeEngine):
             and count >= kernels.vector_bytes
         ):
             kernels.sum_vertically[<int>self.depth](
-                rows, stride, weights, taps, self.rows_to_prefetch(y, taps), done, sums, count
+                rows, stride, weights, taps, self.rows_to_prefetch(y, done + taps), done, sums,
+                count,
             )
             return
         if not done:
