@@ -19,6 +19,7 @@ include "nearest/engine.pxi"
 # The separable engines interpolate with a fixed number of taps: linear, cubic and Lanczos.
 include "separable/weights.pxi"
 include "separable/ring.pxi"
+include "separable/narrow_engine.pxi"
 include "separable/float_engine.pxi"
 include "separable/uint8_engine.pxi"
 include "separable/nodata_engine.pxi"

@@ -16,6 +16,7 @@ from cvgeom._core.loops.flags cimport INTER_AREA, INTER_LINEAR, INTER_LINEAR_EXA
 from cvgeom._core.loops.image cimport Image, depth_of, needs_doubles, window_of
 from cvgeom._resize.area.alpha_vertical cimport kMostAlphaOutputs, kMostAlphaRows
 from cvgeom._simd.basics cimport Depth, kFloat32, kFloat64, kOpaque, kSimdDepths, kUint8
+from cvgeom._simd.separable.passes cimport kLinear
 
 from cvgeom._core.errors import wrong
 from cvgeom._core.reading.arrays import FLOAT32, FLOAT64, check_interpolated, shape_of
@@ -373,6 +374,8 @@ cdef class ResizePlan(Plan):
         if self.kind == UINT8_ENGINE:
             return uint8_resize(x, y, channels, self.weight_types[0], decoder)
         if self.kind == FLOAT_ENGINE:
+            if decoder is None and self.depth != kUint8 and is_narrow(x, y, channels):
+                return narrow_resize(x, y, channels, kLinear, self.is_vertical_first)
             return float_resize(x, y, dtype, channels, decoder, self.is_vertical_first)
         if self.kind == HALVING_ENGINE:
             return HalvingResize(x, y, pixel_bytes, decoder, self.follows_ipp)

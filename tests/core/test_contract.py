@@ -40,6 +40,7 @@ ENGINES = {
     "NearestResize": ("uint8", (220, 300, 3), lambda a: resize(a, 0)),
     "Uint8Resize": ("uint8", (200, 300, 3), lambda a: resize(a, 2)),
     "FloatResize": ("float32", (200, 300, 3), lambda a: resize(a, 2)),
+    "NarrowResize": ("uint8", (200, 9, 1), lambda a: resize(a, 2, size=(2, 130))),
     "HalvingResize": ("uint8", (220, 300, 3), resize),
     "AreaResize": ("uint8", (200, 300, 3), lambda a: resize(a, 3)),
     "TransposedResize": ("uint8", (3, 4000, 3), lambda a: resize(a, 2, antialias=True)),
@@ -79,6 +80,7 @@ def test_a_window_of_the_result_has_the_bits_of_the_whole(rng, name):
     plan = make_plan(image)
     whole = filled(plan, image, np.zeros(plan.shape, dtype))
     for left, top in [(0, 0), (37, 21), (149, 109)]:
+        left = min(left, whole.shape[1] - 1)
         expected = whole[top : top + 60, left : left + 70]
         part = np.zeros_like(expected)
         plan.fill(image, part, (0, 0), (left, top))
@@ -168,3 +170,18 @@ def test_integers_shrunk_by_odd_ratios_are_picked(rng, mode):
     assert_same(
         cvgeom.resize(np.float32(image), SIZE, interpolation=mode).round(), np.float32(expected)
     )
+
+
+@pytest.mark.parametrize("dtype", ["uint8", "int8", "uint16", "int32", "float32", "float64"])
+def test_a_narrow_window_has_the_bits_of_the_ring(rng, dtype):
+    modes = [0, 1, 2, 3, 5, cvgeom.Linear(), cvgeom.Lanczos(2)]
+    for mode, channels, shape in product(
+        modes, (1, 2, 3), [(1, 1), (55, 3), (220, 75), (300, 200)]
+    ):
+        image = noise(rng, *shape, channels, dtype)
+        plan = resize(image, mode)
+        whole = filled(plan, image, np.zeros(plan.shape, dtype))
+        for left, width in [(0, 1), (70, 2), (SIZE[0] - 1, 1)]:
+            part = np.zeros_like(whole[3:, left : left + width])
+            plan.fill(image, part, (0, 0), (left, 3))
+            assert_same(part, whole[3:, left : left + width], (mode, channels, shape))

@@ -10,7 +10,7 @@ from libc.string cimport memcpy
 
 from cvgeom._convert.compiled cimport RowConverter, decoded_run
 from cvgeom._core.compiled cimport Engine, Tile, reserve
-from cvgeom._core.loops.image cimport copy_pixels, new_block, pixel_at, start_of
+from cvgeom._core.loops.image cimport copy_pixels, is_gapless, new_block, pixel_at, start_of
 
 
 cdef extern from "_resize/nearest/simd.h" namespace "cvgeom" nogil:
@@ -135,6 +135,8 @@ cdef class NearestResize(ResizeEngine):
         cdef const uint8_t* row
         cdef uint8_t* out
         cdef int y
+        if self.x.count <= 8 and self.decoder is None and self.pick_short_rows(tile):
+            return
         for y in range(tile.top, tile.bottom):
             out = pixel_at(&tile.dst, 0, y)
             if y > tile.top and self.y.first[y] == self.y.first[y - 1]:
@@ -144,6 +146,27 @@ cdef class NearestResize(ResizeEngine):
                     self.decoder, tile, 0, self.y.first[y], tile.src.width, tile.scratch
                 )
                 self.picker.pick(tile.instruction_set, row, out)
+
+    cdef bint pick_short_rows(self, Tile* tile) noexcept nogil:
+        """Copies the pixels of many rows as one run. Returns False if the layouts forbid that."""
+        cdef int32_t offsets[512]
+        cdef Py_ssize_t stride = tile.src.stride
+        cdef int count = self.x.count, top = tile.top, rows, x, y
+        if not is_gapless(&tile.dst) or max(stride, -stride) * tile.src.height > 1 << 30:
+            return False
+        while top < tile.bottom:
+            rows = min(512 // count, tile.bottom - top)
+            for x in range(count):
+                for y in range(rows):
+                    offsets[y * count + x] = (
+                        <int32_t>stride * self.y.first[top + y] + self.picker.offsets[x]
+                    )
+            copy_pixels(
+                pixel_at(&tile.dst, 0, top), tile.src.data, offsets, rows * count,
+                tile.dst.pixel_bytes, False,
+            )
+            top += rows
+        return True
 
 
 cdef Engine nearest_resize(Axis x, Axis y, int pixel_bytes):

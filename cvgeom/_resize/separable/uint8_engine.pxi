@@ -87,13 +87,15 @@ cdef void flatten_edges(Axis x, int unit) noexcept:
 cdef Engine uint8_resize(
     Axis x, Axis y, int channels, WeightType weight_type, RowConverter decoder
 ):
+    cdef Arithmetic kind = kTrueCubic if weight_type == THIRTEEN_BITS else kCubicOrLanczos
+    if x.taps == 2:
+        kind = kExact if weight_type == EIGHT_BITS else kLinear
+        flatten_edges(x, 256 if weight_type == EIGHT_BITS else 2048)
+    if decoder is None and is_narrow(x, y, channels):
+        return narrow_resize(x, y, channels, kind, False)
     cdef Uint8Resize engine = Uint8Resize.__new__(Uint8Resize)
     engine.decoder = decoder
-    if x.taps == 2:
-        flatten_edges(x, 256 if weight_type == EIGHT_BITS else 2048)
-        engine.plan(x, y, channels, kExact if weight_type == EIGHT_BITS else kLinear)
-    else:
-        engine.plan(x, y, channels, kTrueCubic if weight_type == THIRTEEN_BITS else kCubicOrLanczos)
+    engine.plan(x, y, channels, kind)
     return engine
 
 
