@@ -174,3 +174,10 @@ def test_layouts_and_ends_of_points(rng, instruction_set):
             assert_same(function(src, *lens), expected)
             assert function(src, *lens, src) is src
             assert np.array_equal(src, expected)
+
+
+@pytest.mark.parametrize("dtype", ["uint8", "uint16", "float32"])
+def test_quarter_turns_at_a_stride_that_shares_cache_sets(rng, instruction_set, dtype):
+    for shape, code in product([(301, 1024), (1024, 259)], (0, 2)):
+        for src in against_guards(noise(rng, *shape, 1, dtype)):
+            assert_same(cvgeom.rotate(src, code), np.rot90(src, code - 1))

@@ -8,6 +8,7 @@ from libc.string cimport memcpy
 
 from cvgeom._core.compiled cimport Engine, Tile
 from cvgeom._core.loops.image cimport Image, pixel_at, upside_down
+from cvgeom._simd.basics cimport copy_few
 
 
 cdef extern from "_moves/simd.h" namespace "cvgeom" nogil:
@@ -28,13 +29,14 @@ cdef class Flipper(Engine):
         cdef int size = tile.dst.pixel_bytes, count = tile.right - tile.left, y
         cdef int left = tile.src.width - tile.right if self.horizontally else tile.left
         cdef Image src = upside_down(tile.src) if self.vertically else tile.src
+        cdef bint is_long = kernels != NULL and count * size >= 32
         cdef const uint8_t* row
         cdef uint8_t* out
         for y in range(tile.top, tile.bottom):
             row, out = pixel_at(&src, left, y), pixel_at(&tile.dst, tile.left, y)
             if not self.horizontally:
                 memcpy(out, row, count * size)
-            elif not (kernels != NULL and kernels.mirror(size, row, src.stride, out, count)):
+            elif not (is_long and kernels.mirror(size, row, src.stride, out, count)):
                 mirror(size, row, out, count)
 
 
@@ -52,15 +54,17 @@ cdef inline void mirror_each(int size, const uint8_t* row, uint8_t* out, int cou
 
 cdef void mirror(int size, const uint8_t* row, uint8_t* out, int count) noexcept nogil:
     """Reverses a row. A literal pixel size lets the compiler make each copy a move or two."""
+    cdef Py_ssize_t x
     if size == 1:
         mirror_each(1, row, out, count)
+    elif size == 2:
+        mirror_each(2, row, out, count)
     elif size == 3:
         mirror_each(3, row, out, count)
-    elif size == 12:
-        mirror_each(12, row, out, count)
-    elif size == 16:
-        mirror_each(16, row, out, count)
+    elif size == 4:
+        mirror_each(4, row, out, count)
     elif size == 24:
         mirror_each(24, row, out, count)
     else:
-        mirror_each(size, row, out, count)
+        for x in range(count):
+            copy_few(out + x * size, row + (count - 1 - x) * size, size)

@@ -31,15 +31,13 @@ CVGEOM_KERNEL bool mirror_pixels(const uint8_t* row, ptrdiff_t stride, uint8_t* 
   return true;
 }
 
-// Returns false if the scalar loop must do the row: it is short, or its pixels pass 8 bytes.
+// Returns false if the scalar loop must do the row: it is short, or its pixels are large.
 static inline bool mirror(int pixel_bytes, const uint8_t* row, ptrdiff_t stride, uint8_t* out,
                           int count) {
-  bool done = false;
-  repeat<8>([&](auto index) {
-    constexpr int kPixel = decltype(index)::value + 1;
-    if (pixel_bytes == kPixel) done = mirror_pixels<kPixel>(row, stride, out, count);
+  return with_constant<1, 2, 3, 4, 5, 6, 7, 8, 12, 16>(pixel_bytes, [&](auto size) {
+    if constexpr (decltype(size)::value == 0) return false;
+    else return mirror_pixels<size>(row, stride, out, count);
   });
-  return done;
 }
 
 const MoveKernels kMoveKernels = {mirror};

@@ -74,7 +74,6 @@ CVGEOM_KERNEL bool transpose_pixels(const uint8_t* src, ptrdiff_t src_stride, ui
   return true;
 }
 
-// Fills width x height pixels of `out`, or returns false if the scalar loop must do them.
 static inline bool transpose_block(int pixel_bytes, const uint8_t* src, ptrdiff_t src_stride,
                                    uint8_t* out, ptrdiff_t out_stride, int width, int height) {
   switch (pixel_bytes) {
@@ -82,10 +81,48 @@ static inline bool transpose_block(int pixel_bytes, const uint8_t* src, ptrdiff_
     case 2: return transpose_pixels<2>(src, src_stride, out, out_stride, width, height);
     case 3: return transpose_pixels<3>(src, src_stride, out, out_stride, width, height);
     case 4: return transpose_pixels<4>(src, src_stride, out, out_stride, width, height);
+    case 8: return transpose_pixels<8>(src, src_stride, out, out_stride, width, height);
     default: return false;
   }
 }
 
-const LayoutKernels kLayoutKernels = {gather, transpose_block};
+// At a stride such as 4096 bytes, the cache cannot keep a line from one visit to the next. So
+// blocks go through buffers, and each line of the images is used all at once. The source needs none
+// if its pixels are so large that a step reads few rows.
+template <int kPixel>
+CVGEOM_KERNEL bool transpose_by_buffers(const uint8_t* src, ptrdiff_t src_stride, uint8_t* out,
+                                        ptrdiff_t out_stride, int width, int height) {
+  constexpr int kSide = 128, kRows = kSide / kPixel, kRowBytes = kSide * kPixel;
+  alignas(64) uint8_t taken[kSide][kSide], made[kRows][kRowBytes];
+  if (width < 2 * kSide || height < kRows) return false;
+  cover(height, kRows, [&](ptrdiff_t y) {
+    cover(width, kSide, [&](ptrdiff_t x) {
+      const uint8_t* const corner = src + x * src_stride + y * kPixel;
+      for (int i = 0; kPixel < 4 && i < kSide; ++i) {
+        repeat<kSide / kBytes>([&](int k) {
+          store(taken[i] + k * kBytes, load(corner + i * src_stride + k * kBytes));
+        });
+      }
+      transpose_pixels<kPixel>(kPixel < 4 ? *taken : corner, kPixel < 4 ? kSide : src_stride, *made,
+                               kRowBytes, kSide, kRows);
+      for (int i = 0; i < kRows; ++i) {
+        uint8_t* const row = out + (y + i) * out_stride + x * kPixel;
+        repeat<kRowBytes / kBytes>(
+            [&](int k) { store(row + k * kBytes, load(made[i] + k * kBytes)); });
+      }
+    });
+  });
+  return true;
+}
+
+static bool transpose_staged(int pixel_bytes, const uint8_t* src, ptrdiff_t src_stride,
+                             uint8_t* out, ptrdiff_t out_stride, int width, int height) {
+  return with_constant<1, 2, 4>(pixel_bytes, [&](auto size) {
+    if constexpr (decltype(size)::value == 0) return false;
+    else return transpose_by_buffers<size>(src, src_stride, out, out_stride, width, height);
+  });
+}
+
+const LayoutKernels kLayoutKernels = {gather, transpose_block, transpose_staged};
 
 }  // namespace cvgeom::CVGEOM_ISA

@@ -19,10 +19,13 @@ struct Gather {
   uint8_t masks[kMostLoads][16];
 };
 
+// This fills width x height pixels of `out`, or returns false if it cannot take such a block.
+using Transpose = bool (*)(int pixel_bytes, const uint8_t* src, ptrdiff_t src_stride, uint8_t* out,
+                           ptrdiff_t out_stride, int width, int height);
+
 struct LayoutKernels {
   bool (*gather)(const Gather*, const uint8_t* pixels, int count, uint8_t* out);
-  bool (*transpose)(int pixel_bytes, const uint8_t* src, ptrdiff_t src_stride, uint8_t* out,
-                    ptrdiff_t out_stride, int width, int height);
+  Transpose transpose, transpose_staged;
 };
 CVGEOM_KERNELS(LayoutKernels, layout_kernels)
 

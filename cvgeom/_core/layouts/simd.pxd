@@ -18,5 +18,7 @@ cdef extern from "_core/layouts/simd.h" namespace "cvgeom" nogil:
         bint (*gather)(const Gather*, const uint8_t*, int, uint8_t*) noexcept nogil
         bint (*transpose)(
             int, const uint8_t*, ptrdiff_t, uint8_t*, ptrdiff_t, int, int) noexcept nogil
+        bint (*transpose_staged)(
+            int, const uint8_t*, ptrdiff_t, uint8_t*, ptrdiff_t, int, int) noexcept nogil
 
     const LayoutKernels* layout_kernels(int instruction_set)

@@ -4,10 +4,11 @@
 # A rotation by 90 degrees is a transpose with one of the two images upside down.
 
 cimport cython
-from libc.stdint cimport INT32_MAX, int32_t
+from libc.stdint cimport INT32_MAX, int32_t, uint8_t
 
 from cvgeom._core.layouts.simd cimport LayoutKernels, layout_kernels
-from cvgeom._core.loops.image cimport copy_pixels, pixel_at, upside_down
+from cvgeom._core.loops.image cimport copy_pixels, pixel_at, shares_cache_sets, upside_down
+from cvgeom._simd.basics cimport copy_few
 
 cdef enum:
     BAND_ROWS = 64  # So many rows of the result are transposed together, within the L1 cache.
@@ -33,13 +34,23 @@ cdef class Transposer(Engine):
 cdef Engine new_transposer(int pixel_bytes, bint flips_src, bint flips_dst):
     cdef Transposer made = Transposer.__new__(Transposer)
     made.flips_src, made.flips_dst = flips_src, flips_dst
-    made.cost, made.row_step = 0.1 + 0.1 * pixel_bytes, BAND_ROWS
+    made.cost, made.row_step = 0.1 + 0.1 * pixel_bytes, 2 * BAND_ROWS
     return made
 
 
 cdef void transpose_tile(Tile* tile) noexcept nogil:
     """Fills each row y of the tile from column y of its source."""
     cdef int top = tile.top, bottom
+    cdef const LayoutKernels* kernels = layout_kernels(tile.instruction_set)
+    cdef bint is_aliased = (
+        shares_cache_sets(tile.src.stride, 1024) or shares_cache_sets(tile.dst.stride, 1024)
+    )
+    if is_aliased and kernels != NULL and kernels.transpose_staged(
+        tile.dst.pixel_bytes, pixel_at(&tile.src, top, tile.left), tile.src.stride,
+        pixel_at(&tile.dst, tile.left, top), tile.dst.stride, tile.right - tile.left,
+        tile.bottom - top,
+    ):
+        return
     while top < tile.bottom:
         # A short last band joins the one before it, so that each is tall enough for the SIMD
         # kernel.
@@ -68,6 +79,14 @@ cdef void transpose_band(Tile* tile, int top, int bottom) noexcept nogil:
     copy_columns(tile, left, top + height, tile.right, bottom)
 
 
+cdef inline void copy_column(const Tile* tile, int x, int top, int bottom) noexcept nogil:
+    cdef Py_ssize_t size = tile.dst.pixel_bytes, stride = tile.dst.stride, y
+    cdef const uint8_t* row = pixel_at(&tile.src, 0, x)
+    cdef uint8_t* column = pixel_at(&tile.dst, x, 0)
+    for y in range(top, bottom):
+        copy_few(column + y * stride, row + y * size, size)
+
+
 cdef void copy_columns(Tile* tile, int left, int top, int right, int bottom) noexcept nogil:
     """Transposes a rectangle with the scalar loop.
 
@@ -77,6 +96,10 @@ cdef void copy_columns(Tile* tile, int left, int top, int right, int bottom) noe
     cdef Py_ssize_t stride_limit = INT32_MAX // (2 * BAND_ROWS)
     cdef int step = 2 * BAND_ROWS if -stride_limit < tile.src.stride < stride_limit else 1
     cdef int count, i, y
+    if right - left <= 4:  # Such short rows are not worth a table of offsets.
+        for i in range(left, right):
+            copy_column(tile, i, top, bottom)
+        return
     while left < right and top < bottom:
         count = min(step, right - left)
         for i in range(count):

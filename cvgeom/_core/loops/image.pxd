@@ -8,7 +8,7 @@ from libc.stdint cimport int16_t, int32_t, int64_t, int8_t, uint16_t, uint32_t, 
 from libc.string cimport memcpy, memset
 
 from cvgeom._simd.basics cimport (
-    Depth, kFloat32, kFloat64, kInt16, kInt32, kInt8, kOpaque, kUint16, kUint32, kUint8,
+    Depth, copy_few, kFloat32, kFloat64, kInt16, kInt32, kInt8, kOpaque, kUint16, kUint32, kUint8,
     nearest_integer, prefetch,
 )
 
@@ -291,6 +291,7 @@ cdef inline void copy_pixels(
     A literal size makes each copy one instruction. With `may_overread`, up to 4 bytes past a source
     pixel may be read. Nothing is written past the last pixel of `out`.
     """
+    cdef Py_ssize_t i
     if may_overread and count > 1 and (size == 3 or size == 6 or size == 12):
         count -= 1  # Each copy spills into the next pixel, so the last is made exactly, below.
         if size == 3:
@@ -321,4 +322,5 @@ cdef inline void copy_pixels(
     elif size == 32:
         copy_each(out, base, offsets, count, 32, 32)
     else:
-        copy_each(out, base, offsets, count, size, size)
+        for i in range(count):
+            copy_few(out + i * size, base + offsets[i], size)
