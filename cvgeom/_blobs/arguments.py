@@ -80,7 +80,7 @@ def read_picture(value: object, name: str, rules: Rules) -> Array:
     image = read_image(value, name, rules)
     if image.dtype.kind == "c":
         raise wrong(name, image, "an image of real numbers", FAILED_ASSERTION)
-    is_taken = image.dtype.char in "efd" or (image.dtype.kind in "iu" and image.itemsize <= 4)
+    is_taken = image.itemsize <= {"f": 8, "i": 4, "u": 4}.get(image.dtype.kind, 0)
     with np.errstate(all="ignore"):
         return image if is_taken else clean_copy(image, FLOAT32)
 
