@@ -1,7 +1,6 @@
 """Provides the test images, random matrices and tolerances that all tests share."""
 
 import os
-import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -131,11 +130,6 @@ def positions_of(matrix, size):
         if len(mapped) == 2
         else (mapped[0] / mapped[2], mapped[1] / mapped[2])
     )
-
-
-def copy_tree(source, destination):
-    """Copies a folder without its files' times, for which Wine 8 lacks a function."""
-    return shutil.copytree(source, destination, copy_function=shutil.copyfile)
 
 
 def run_python(code, *, timeout=120, **environment):

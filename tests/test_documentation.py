@@ -4,6 +4,7 @@ import doctest
 import inspect
 import os
 import re
+import shutil
 import subprocess
 import sys
 import venv
@@ -18,7 +19,7 @@ import cvgeom.v4
 from bench.timing import typical_seconds
 from cvgeom._simd import choice
 
-from .support import ROOT, copy_tree, every_function, run_python
+from .support import ROOT, every_function, run_python
 
 PUBLIC = every_function(cvgeom.v4) | {"dnn.Image2BlobParams": cvgeom.dnn.Image2BlobParams}
 PUBLIC |= {f"dask.{name}": getattr(cvgeom.dask, name) for name in cvgeom.dask.__all__}
@@ -148,9 +149,8 @@ def test_mypy_knows_forwarded_names_where_opencv_is_installed(tmp_path, has_open
 @pytest.mark.parametrize("is_damaged", [False, True])
 def test_a_compiled_module_that_does_not_load(tmp_path, is_damaged):
     """Only one that is missing gets the advice to build."""
-    module = (
-        copy_tree(cvgeom.__path__[0], tmp_path / "cvgeom") / "_simd" / Path(choice.__file__).name
-    )
+    package = shutil.copytree(cvgeom.__path__[0], tmp_path / "cvgeom")
+    module = package / "_simd" / Path(choice.__file__).name
     module.write_text("damaged") if is_damaged else module.unlink()
     message = run("-c", "import cvgeom", folder=tmp_path).stderr.splitlines()[-1]
     assert message.startswith("ImportError")

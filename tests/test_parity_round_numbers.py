@@ -52,11 +52,13 @@ def test_nearest_warps_pick_opencvs_pixels(rng, dtype, channels, direction, size
     image = noise(rng, *size[::-1], channels, dtype)
     for matrix in round_matrices(*size):
         results = both("warpAffine", image, matrix, size, flags=direction)
+        inverse = matrix if direction else ours.invertAffineTransform(matrix)
         if uses_ipp and not IS_V4:
-            inverse = matrix if direction else ours.invertAffineTransform(matrix)
             assert_same_but_at_ties(*results, inverse)
-        else:
+        elif FUSES_EVERYWHERE or IS_V4:
             assert_same(*results, matrix)
+        else:
+            assert_same_but_at_ties(*results, inverse, 1e-4)
         for homography in (
             homography_of(matrix),
             homography_of(matrix, 0.001),

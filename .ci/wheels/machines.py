@@ -73,6 +73,7 @@ class Wine(Machine):
         self.variables["OPENBLAS_CORETYPE"] = "Nehalem"
         without_copyfile2 = "import _winapi; vars(_winapi).pop('CopyFile2', 0)"  # Wine 8 lacks it.
         self._make_environment(self.home / "python.exe", without_copyfile2)
+        (self.packages / "wine.pth").write_text(without_copyfile2)
 
     def stop(self) -> None:
         run("wineserver", "--wait", **self.variables)

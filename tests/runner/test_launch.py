@@ -1,6 +1,7 @@
 """Under `python -m cvgeom` a program runs as it does under `python`."""
 
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -11,7 +12,7 @@ import pytest
 
 import cvgeom
 
-from ..support import IS_WINDOWS, ROOT, copy_tree, needs
+from ..support import IS_WINDOWS, ROOT, needs
 
 SURROUNDINGS = """
 import sys, cv2
@@ -114,7 +115,7 @@ def test_it_works_from_a_checkout_that_the_program_cannot_see(folder):
 def without_opencv(folder):
     """Returns a function that runs a program in an environment that has only NumPy."""
     (folder.path / "packages").mkdir()
-    link = copy_tree if IS_WINDOWS else os.symlink
+    link = shutil.copytree if IS_WINDOWS else os.symlink
     for path in [*Path(numpy.__path__[0]).parent.glob("numpy*"), Path(cvgeom.__path__[0])]:
         link(path, folder.path / "packages" / path.name)
     subprocess.run(

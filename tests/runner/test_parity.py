@@ -1,5 +1,8 @@
 """Tests what `python -m cvgeom` replaces in either OpenCV, and what --check reports."""
 
+import multiprocessing
+import sys
+
 import numpy as np
 import pytest
 
@@ -74,10 +77,11 @@ print([each in (cv2.resize, cv2.dnn.blobFromImage) for each in found], builtins.
 
 
 def test_workers_of_every_kind(folder):
-    assert folder.run(WORKERS).stdout.split() == ["True"] * 3
+    methods = len(multiprocessing.get_all_start_methods())
+    assert folder.run(WORKERS).stdout.split() == ["True"] * methods
     result, calls = folder.check(WORKERS)
-    assert calls["resize", "uint8 x1, LINEAR"]["count"] == 16
-    assert folder.record["processes"] >= 4
+    assert calls["resize", "uint8 x1, LINEAR"]["count"] == 1 + 5 * methods
+    assert folder.record["processes"] >= 1 + methods
     assert result.stderr.count("cvgeom --check") == 1
 
 
@@ -147,7 +151,8 @@ def test_a_program_whose_modules_have_standard_names(folder, is_first):
     imports = ["import json, dataclasses, mmap", IMAGE]
     code = "\n".join(imports if is_first else imports[::-1])
     result, calls = folder.check(f"{code}\ncv2.flip(image, 0)")
-    assert result.stdout == "own json\nown dataclasses\nown mmap\n"
+    own_mmap = "own mmap\n" * ("mmap" not in sys.builtin_module_names)
+    assert result.stdout == f"own json\nown dataclasses\n{own_mmap}"
     assert calls["flip", "uint8 x3"]["count"] == 1
     assert "flip" in result.stderr
 

@@ -12,7 +12,7 @@ from cvgeom._runner.findings import Findings, workers_at_once
 from cvgeom._runner.ledger import Activity, Group, Ledger, Totals, read_ledgers
 from cvgeom._runner.text import text_of
 
-RESIZE = Group("resize", "uint8 x3, LINEAR", "/home/me/train.py", 7)
+RESIZE = Group("resize", "uint8 x3, LINEAR", os.path.join("/home/me", "train.py"), 7)
 
 
 @pytest.fixture
