@@ -15,7 +15,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     names = ", ".join(map(str, BUILDS))
     parser.add_argument("patterns", nargs="*", default=["*"], help=f"such as '*-3.12', of {names}")
-    parser.add_argument("--quick", action="store_true", help="leave out tests that repeat others")
+    parser.add_argument("--quick", action="store_true", help="leave out the slowest tests")
     options = parser.parse_args()
     if (sys.platform, platform.machine()) != ("linux", "x86_64"):
         parser.error("this machine must be an x86-64 Linux")

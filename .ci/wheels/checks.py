@@ -11,10 +11,14 @@ from machines import Machine, machine_for
 from targets import FREE_THREADED, LINUX, LINUX_ARM, MACOS, WINDOWS, Build
 from tools import ROOT, install, run
 
-# Every wheel that can run gets these tests. Some get more: see _thorough_tests.
+# Every wheel that can run gets these tests. Those of THOROUGH get the sweep or the suite.
 DIGEST = ["tests/test_kernels.py::test_the_committed_digest", "tests/test_worked_values.py"]
 # Before Python 3.13 a Dask cluster hangs under Wine, whose clock is finer than it expects.
 THOROUGH = {"linux-3.10", "linux-3.14t", "linux-arm-3.12", "windows-3.13"}
+# A quick run leaves out these slow tests, which are about arithmetic or Dask and not the system.
+SLOW = ["tiles", "test_documentation.py", "test_fuzz.py", "test_model.py"]
+SLOW += ["test_parity_round_numbers.py", "core/test_filters.py", "core/test_weight_functions.py"]
+SLOW += ["convert/test_resize.py", "warps/test_antialias.py"]
 
 
 def _modules_of(build: Build, wheel: Path) -> list[bytes]:
@@ -59,23 +63,24 @@ def _pytest(machine: Machine, *arguments: object, **variables: object) -> None:
     print(f"  {output.strip().splitlines()[-1]}")
 
 
-def _run_the_suite(machine: Machine, marks: str) -> None:
+def _run_the_suite(machine: Machine, marks: str, left_out: list[str]) -> None:
+    chosen = ["-n", "auto", *(f"--ignore=tests/{path}" for path in left_out)]
     lists, opencv4 = ROOT / "requirements", machine.folder / "opencv4"
     machine.install("-r", lists / "tests.txt")
     if machine.build.python == FREE_THREADED:
         # OpenCV has no wheel for this Python, and importing other oracles would turn the GIL on.
         options = ["--ignore-glob=*/test_parity*.py", "-m", f"{marks} and not opencv"]
-        _pytest(machine, "-n", "auto", *options, PYTHON_GIL=0)
+        _pytest(machine, *chosen, *options, PYTHON_GIL=0)
         return
     machine.install("-r", lists / "base.txt")
     machine.install("--no-deps", "-r", lists / "without-dependencies.txt")
     install(machine.build, opencv4, "--no-deps", "-r", lists / "opencv4.txt")
     variables = {"CVGEOM_OPENCV4": opencv4, "NO_ALBUMENTATIONS_UPDATE": 1}
-    _pytest(machine, "-n", "auto", "-m", marks, **variables)
+    _pytest(machine, *chosen, "-m", marks, **variables)
 
 
 def test(build: Build, wheel: Path, is_quick: bool) -> None:
-    """A quick test leaves out the variants, which repeat other tests under another setting."""
+    """A quick test leaves out SLOW, and the variants that repeat a test under another setting."""
     marks = "not checkout and not variant" if is_quick else "not checkout"
     with machine_for(build) as machine:
         machine.install("--only-binary", ":all:", wheel)
@@ -88,4 +93,4 @@ def test(build: Build, wheel: Path, is_quick: bool) -> None:
         elif emulated:
             _pytest(machine, "tests/test_kernels.py", DIGEST[1], "-m", marks)
         else:
-            _run_the_suite(machine, marks)
+            _run_the_suite(machine, marks, SLOW * is_quick)
