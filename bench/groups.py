@@ -7,6 +7,7 @@ import cvgeom
 from . import jobs
 from .everyday import everyday
 from .fisheye import fisheye
+from .hunt.finds import finds
 from .jobs import Job, by_name, cells, lens_remap, resize, rotation
 from .networks import blobs
 from .overheads import overheads
@@ -123,5 +124,6 @@ OPENCV_GROUPS: dict[str, Callable[[], list[Cell]]] = {
     "small": _small,
     "family": _family,
     "fisheye": fisheye,
+    "finds": finds,
     "v4": lambda: cells(_WARPS, FEW_PIXELS, v4=True),
 }

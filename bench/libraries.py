@@ -11,7 +11,9 @@ from .jobs import FULL_HD, WARP_OUTLIERS, noise
 from .timing import Cell, Comparison, check
 
 
-def _antialiased(name: str, size: tuple[int, int], channels: int) -> Comparison:
+def _antialiased(
+    name: str, given: tuple[int, int], size: tuple[int, int], channels: int
+) -> Comparison:
     import cykooz_resizer as fir
     from PIL import Image
 
@@ -20,12 +22,12 @@ def _antialiased(name: str, size: tuple[int, int], channels: int) -> Comparison:
         "Cubic(-0.5)": (cvgeom.Cubic(-0.5), fir.FilterType.catmull_rom, Image.Resampling.BICUBIC),
     }[name]
     # The peers clamp between their passes, which would fail the check on full-range noise.
-    image = noise(FULL_HD, f"uint8 x{channels}") // 2 + 64
+    image = noise(given, f"uint8 x{channels}") // 2 + 64
     pixel_type = {1: fir.PixelType.U8, 3: fir.PixelType.U8x3, 4: fir.PixelType.U8x4}[channels]
-    source = fir.ImageData(*FULL_HD, pixel_type, image.tobytes())
+    source = fir.ImageData(*given, pixel_type, image.tobytes())
     target, resizer = fir.ImageData(*size, pixel_type), fir.Resizer()
     options = fir.ResizeOptions(fir.ResizeAlg.convolution(theirs), use_alpha=False)
-    picture = Image.frombytes({1: "L", 3: "RGB", 4: "CMYK"}[channels], FULL_HD, image.tobytes())
+    picture = Image.frombytes({1: "L", 3: "RGB", 4: "CMYK"}[channels], given, image.tobytes())
     call = partial(cvgeom.resize, image, size, interpolation=ours, antialias=True)
     peer, result = partial(resizer.resize, source, target, options), call()
     peer()
@@ -35,12 +37,16 @@ def _antialiased(name: str, size: tuple[int, int], channels: int) -> Comparison:
 
 
 def antialias() -> list[Cell]:
+    sizes = [(FULL_HD, (1280, 720)), (FULL_HD, (224, 224))]
+    sizes += [((2048, 1152), (224, 224)), ((4096, 2048), (1024, 512))]
     return [
         Cell(
-            f"{name} to {label}", f"uint8 x{channels}", partial(_antialiased, name, size, channels)
+            "{}, {}x{} to {}x{}".format(name, *given, *size),
+            f"uint8 x{channels}",
+            partial(_antialiased, name, given, size, channels),
         )
         for name in ("Lanczos(3)", "Cubic(-0.5)")
-        for label, size in (("720p", (1280, 720)), ("224x224", (224, 224)))
+        for given, size in sizes
         for channels in (1, 3, 4)
     ]
 

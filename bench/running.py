@@ -11,6 +11,7 @@ import cvgeom
 
 from . import large, libraries, programs, resources, weighted
 from .groups import OPENCV_GROUPS
+from .hunt.finds import strides
 from .peers import set_threads
 from .timing import Cell, measure
 
@@ -25,6 +26,7 @@ TIMED_GROUPS: dict[str, Callable[[], list[Cell]]] = OPENCV_GROUPS | {
 OTHER_GROUPS: dict[str, Callable[[], list[Any]]] = {
     "programs": programs.measure,
     "scaling": resources.scaling,
+    "strides": strides,
     "package": resources.package,
     "dask": large.measure,
 }
