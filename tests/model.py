@@ -101,11 +101,11 @@ def _means(weights, values, shares, weak, precision):
 
 def bounds_of(weights, pixels, alpha=False, nodata=None, min_valid=0.5, linear_light=False):
     """Takes a row of samples for each column of the weights."""
-    dtype, samples = pixels.dtype, np.float64(pixels)
+    dtype, samples = pixels.dtype, pixels.astype(float)
     precision = 1e-4 if dtype.itemsize == 1 else 1e-5
     if nodata is not None:
         is_hole = is_nodata(samples, nodata)
-        values, shares = np.where(is_hole, 0, samples), np.float64(~is_hole)
+        values, shares = np.where(is_hole, 0, samples), (~is_hole).astype(float)
         low, high, totals, noise = _means(weights, values, shares, 0.5, precision)
         if min_valid == 1:
             holes = np.abs(weights) @ is_hole

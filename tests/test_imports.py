@@ -222,6 +222,7 @@ FAMILIES = [
 # This replays pickled calls. It imports none of the tests, whose imports could hide a missing one.
 REPLAY = """
 import importlib, operator, pickle, sys, warnings
+import linecache  # Python imports this to show a warning.
 import numpy as np
 
 for family in {families!r}:

@@ -19,6 +19,8 @@ THOROUGH = {"linux-3.10", "linux-3.14t", "linux-arm-3.12", "windows-3.13"}
 SLOW = ["tiles", "test_documentation.py", "test_fuzz.py", "test_model.py"]
 SLOW += ["test_parity_round_numbers.py", "core/test_filters.py", "core/test_weight_functions.py"]
 SLOW += ["convert/test_resize.py", "warps/test_antialias.py"]
+# These tests need Zarr 3, which needs Python 3.11.
+WITH_ZARR = ["--ignore=tests/tiles/test_dask.py", "-k", "not from_zarr and not large-images"]
 
 
 def _modules_of(build: Build, wheel: Path) -> list[bytes]:
@@ -72,6 +74,7 @@ def _run_the_suite(machine: Machine, marks: str, left_out: list[str]) -> None:
         options = ["--ignore-glob=*/test_parity*.py", "-m", f"{marks} and not opencv"]
         _pytest(machine, *chosen, *options, PYTHON_GIL=0)
         return
+    chosen += WITH_ZARR * (machine.build.python == "3.10")
     machine.install("-r", lists / "base.txt")
     machine.install("--no-deps", "-r", lists / "without-dependencies.txt")
     install(machine.build, opencv4, "--no-deps", "-r", lists / "opencv4.txt")
