@@ -97,6 +97,13 @@ def test_every_shape_of_colour_matrix(rng, dtype):
         assert_simd_agrees(partial(cvgeom.transform, image, matrix), image.shape)
 
 
+@pytest.mark.parametrize("dtype", ["uint8", "int16", "int32", "float32", "float64"])
+def test_colour_matrices_of_many_channels(rng, dtype):
+    for inputs, outputs, width in product((1, 5, 64, 65), (2, 7, 64, 65), (1, 15, 16, 17, 300)):
+        image, matrix = noise(rng, 2, width, inputs, dtype), rng.uniform(-1, 1, (outputs, inputs))
+        assert_simd_agrees(partial(cvgeom.transform, image, matrix), image.shape)
+
+
 @pytest.mark.parametrize("dtype", ["float32", "float64"])
 def test_projections_of_points_on_the_horizon_and_off(rng, dtype):
     for inputs, outputs, count in product((2, 3), (2, 3), WIDTHS):

@@ -96,3 +96,16 @@ def test_a_long_float_row_has_opencvs_positions(rng, mode, channels, height):
     """Exact positions and those in float32 differ by about 1e-3 here."""
     image = noise(rng, height, 30_000, channels, "float32")
     assert differences(*both("resize", image, (21_011, 5), interpolation=mode)).max() < 1e-5
+
+
+@pytest.mark.parametrize(
+    ("inputs", "outputs"), [(1, 1), (1, 3), (2, 1), (2, 2), (2, 3), (3, 1), (3, 2), (3, 3), (3, 4)]
+)
+def test_transform_of_float32_sums_in_opencvs_order(rng, inputs, outputs):
+    """OpenCV has another order for the last pixel of a 3 x 3 transform."""
+    image = noise(rng, 40, 64, inputs, "float32")
+    matrix = rng.uniform(0.1, 1, (outputs, inputs + 1)) / (inputs + 1)
+    scales_and_shifts = matrix * (np.eye(outputs, inputs + 1) + (np.arange(inputs + 1) == inputs))
+    for each in (matrix, matrix[:, :-1], scales_and_shifts):
+        errors = differences(*both("transform", image, each))[:-1]
+        assert errors.max() <= (0 if FUSES_EVERYWHERE else 2.0**-22)

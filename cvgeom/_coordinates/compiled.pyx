@@ -9,6 +9,7 @@ cnp.import_array()
 
 # These functions build, solve for and invert the matrices that the warps take.
 include "matrices.pxi"
-# The engine and the entry point serve transform and perspectiveTransform.
+# The engines and the entry point serve transform and perspectiveTransform.
 include "engine.pxi"
+include "fused.pxi"
 include "plan.pxi"

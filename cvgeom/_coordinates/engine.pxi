@@ -2,7 +2,7 @@
 #
 # Each output is an offset plus a dot product, summed in float64. A homography then divides by one
 # more such sum. uint8 is summed in float32 wherever the totals fit int32. float16 is converted to
-# float32 and back, a run at a time.
+# float32 and back, a run at a time. The commonest other pixels have the engine of fused.pxi.
 
 cimport cython
 cimport numpy as cnp
@@ -30,17 +30,18 @@ cdef extern from "_coordinates/simd.h" namespace "cvgeom" nogil:
     const TransformKernels* transform_kernels(int instruction_set)
 
 
-cdef extern from "_coordinates/doubles_simd.h" namespace "cvgeom" nogil:
+cdef extern from "_coordinates/general_simd.h" namespace "cvgeom" nogil:
     struct TransformRow:
         const void* pixels
         int count, inputs, outputs
         const void* matrix
         bint projects
 
-    struct DoubleTransformKernels:
+    struct GeneralTransformKernels:
         bint (*mix)(Depth, const TransformRow*, void*) noexcept nogil
+        bint (*mix_bytes)(const TransformRow*, void*) noexcept nogil
 
-    const DoubleTransformKernels* double_transform_kernels(int instruction_set)
+    const GeneralTransformKernels* general_transform_kernels(int instruction_set)
 
 
 cdef enum:
@@ -145,7 +146,7 @@ cdef class Mixer(Engine):
                 )
             row.pixels, row.count = pixel_at(&tile.src, left, y), tile.right - left
             if self.in_float32:
-                mix_row(&row, floats, pixel_at(&tile.dst, left, y))
+                mix_bytes(tile, &row, pixel_at(&tile.dst, left, y))
             elif self.float16 is None:
                 mix_in_doubles(tile, tile.src.depth, &row, pixel_at(&tile.dst, left, y))
             else:
@@ -166,10 +167,16 @@ cdef class Mixer(Engine):
             left += row.count
 
 
+cdef inline void mix_bytes(const Tile* tile, const TransformRow* row, uint8_t* out) noexcept nogil:
+    cdef const GeneralTransformKernels* kernels = general_transform_kernels(tile.instruction_set)
+    if kernels == NULL or row.count < 16 or not kernels.mix_bytes(row, out):
+        mix_row(row, <const float*>row.matrix, out)
+
+
 cdef void mix_in_doubles(
     const Tile* tile, Depth depth, const TransformRow* row, uint8_t* out
 ) noexcept nogil:
-    cdef const DoubleTransformKernels* kernels = double_transform_kernels(tile.instruction_set)
+    cdef const GeneralTransformKernels* kernels = general_transform_kernels(tile.instruction_set)
     if kernels == NULL or not kernels.mix(depth, row, out):
         count_scalar_work(row.count)
         run_by_depth(depth, row, out)

@@ -3,6 +3,7 @@
 cimport numpy as cnp
 from libc.stdint cimport int32_t, uint8_t
 
+from cvgeom._core.compiled cimport Engine
 from cvgeom._core.loops.image cimport Image, channels_in, depth_of, image_of, pixel_at
 from cvgeom._core.reading.compiled cimport Size, check_result, deliver, is_plain_array, plain_image
 from cvgeom._simd.basics cimport Depth, kFloat32, kFloat64, kInt32, kOpaque
@@ -61,6 +62,12 @@ cdef inline double coordinate(const uint8_t* point, int i, Depth depth) noexcept
     return (<const float*>point)[i] if depth == kFloat32 else (<const double*>point)[i]
 
 
+cpdef Engine mixer_for(cnp.ndarray matrix, int inputs, bint projects, cnp.dtype dtype):
+    """Returns the engine for a matrix, which is contiguous float32 or float64."""
+    cdef Engine fused = None if projects else fused_mixer(matrix, inputs, dtype)
+    return Mixer(matrix, inputs, projects, dtype) if fused is None else fused
+
+
 def transformed(src, m, dst):
     return mixed(src, m, dst, False)
 
@@ -84,5 +91,5 @@ cdef mixed(src, m, dst, bint projects):
     check_result(size, outputs, points.descr)
     if inputs == 3 and not projects:
         warn_of_key_points(points, m)
-    mixer = Mixer(m, inputs, projects, points.descr)
+    mixer = mixer_for(m, inputs, projects, points.descr)
     return deliver(mixer, points, size, outputs, points.descr, dst)

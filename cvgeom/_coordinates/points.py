@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from .._core.compiled import Engine
 from .._core.errors import FAILED_ASSERTION, wrong
 from .._core.reading.arguments import read_numbers, without_channel
 from .._core.reading.arrays import (
@@ -25,7 +26,7 @@ from .._core.reading.arrays import (
 )
 from .._core.types import Array, DType, Shape
 from .._core.versions import Rules
-from .compiled import Mixer, warn_of_key_points
+from .compiled import mixer_for, warn_of_key_points
 
 
 def _read_matrix(m: object, channels: int, rules: Rules) -> Array:
@@ -65,7 +66,7 @@ def _result_type(given: DType, projects: bool) -> DType:
     return dtype
 
 
-def _fill(mixer: Mixer, src: Array, out: Array) -> None:
+def _fill(mixer: Engine, src: Array, out: Array) -> None:
     if not _is_64_bit_integer(out.dtype):
         same_type = src if src.dtype == out.dtype else clean_copy(src, out.dtype)
         mixer.fill(same_type, out)
@@ -120,6 +121,6 @@ def _mixed_image(points: Array, m: object, dst: object, rules: Rules, projects: 
         warn_of_key_points(
             clean_copy(image, FLOAT64) if _is_64_bit_integer(dtype) else image, matrix
         )
-    mixer = Mixer(matrix, inputs, projects, dtype)
+    mixer = mixer_for(matrix, inputs, projects, dtype)
     # The two shapes differ only in axes of length 1, so reshaping makes no copy.
     return produce(lambda a, b: _fill(mixer, a, b.reshape(result_shape)), image, shape, dst, dtype)

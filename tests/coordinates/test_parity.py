@@ -5,6 +5,8 @@ from itertools import product
 import numpy as np
 import pytest
 
+import cvgeom
+
 from ..oracle import both
 from ..support import DTYPES, assert_close, noise
 
@@ -48,6 +50,15 @@ def test_transform(rng, dtype):
     for inputs, outputs, offset in product(range(1, 6), range(1, 6), range(2)):
         matrix = rng.uniform(-0.3, 0.6, (outputs, inputs + offset)) / inputs
         assert_close(*both("transform", noise(rng, 5, 77, inputs, dtype), matrix))
+
+
+@pytest.mark.parametrize("dtype", ["uint16", "int16"])
+def test_transform_saturates_16_bits_under_any_matrix(dtype):
+    limits = np.iinfo(dtype)
+    image = np.full((3, 40, 4), limits.max, dtype)
+    for entry, offset in product([2, 4095.9, 4096, 1e9, 1e300], [0, 2**28 - 1, 2**28, 1e12]):
+        matrix = np.array([[entry] * 4 + [offset], [-entry] * 4 + [-offset]])
+        assert (cvgeom.transform(image, matrix) == [limits.max, limits.min]).all()
 
 
 @pytest.mark.parametrize("dtype", ["float32", "float64"])
