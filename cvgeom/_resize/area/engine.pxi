@@ -20,7 +20,7 @@ from cvgeom._resize.area.alpha_vertical cimport AlphaStrip, kMostAlphaOutputs, s
 from cvgeom._resize.area.horizontal cimport HorizontalSum, sum_strip_row
 from cvgeom._resize.area.simd cimport AreaKernels, ColumnTaps, Strip, area_kernels, kMostStripRows
 from cvgeom._resize.area.vertical cimport VerticalSum, add_weighted_rows
-from cvgeom._simd.basics cimport Depth, kSimdDepths, kUint8
+from cvgeom._simd.basics cimport Depth, kFloat64, kSimdDepths, kUint8
 from cvgeom._simd.choice cimport active_instruction_set, count_scalar_work
 
 cdef enum:
@@ -361,10 +361,13 @@ cdef class AreaResize(ResizeEngine):
         cdef const uint8_t* weights = (
             <uint8_t*>self.y.weights + (<Py_ssize_t>y * self.y.taps + done) * weight_bytes
         )
-        if (
-            kernels != NULL and self.depth < <Depth>kSimdDepths and not self.doubles
-            and count >= kernels.vector_bytes
-        ):
+        cdef bint fills_vectors = kernels != NULL and count >= kernels.vector_bytes
+        if fills_vectors and self.depth == kFloat64:
+            kernels.sum_doubles_vertically(
+                rows, stride, <const double*>weights, taps, done, <double*>sums, count
+            )
+            return
+        if fills_vectors and self.depth < <Depth>kSimdDepths and not self.doubles:
             kernels.sum_vertically[<int>self.depth](
                 rows, stride, weights, taps, self.rows_to_prefetch(y, done + taps), done, sums,
                 count,

@@ -19,17 +19,19 @@ cdef struct HorizontalSum:
 
 
 cdef inline void horizontal_sums_as(
-    const sum_t* sums, const real_t* weights, const Strip* strip, const ColumnTaps* taps, int count,
-    sample_t* out,
+    const sum_t* sums, const real_t* weights, const Strip* strip, const ColumnTaps* given,
+    Py_ssize_t channels, int count, sample_t* out,
 ) noexcept nogil:
-    cdef Py_ssize_t channels = strip.channels, x, c, tap
+    # These are copies, which the compiler need not read again after each store.
+    cdef ColumnTaps taps = given[0]
+    cdef Py_ssize_t left = strip.left, x, c, tap, tap_count
     cdef const sum_t* pixel
     cdef real_t total
     for x in range(count):
-        pixel = sums + (taps.first[x] - strip.left) * channels
+        pixel, tap_count = sums + (taps.first[x] - left) * channels, taps.counts[x]
         for c in range(channels):
             total = <real_t>pixel[c] * weights[0]
-            for tap in range(1, taps.counts[x]):
+            for tap in range(1, tap_count):
                 total += <real_t>pixel[tap * channels + c] * weights[tap]
             if sum_t is int32_t:
                 total *= strip.scales[0]
@@ -43,17 +45,22 @@ cdef inline void typed_loop(const HorizontalSum* work, sample_t* out) noexcept n
     cdef const Strip* strip = work.strip
     cdef const ColumnTaps* taps = work.taps
     cdef const void* weights = taps.weights
-    cdef int count = work.count
-    if work.doubles:
+    cdef const void* sums = strip.sums
+    cdef int count = work.count, channels = strip.channels
+    if sample_t is double and channels == 1:  # A literal count of channels takes a loop away.
+        horizontal_sums_as(<const double*>sums, <const double*>weights, strip, taps, 1, count, out)
+    elif work.doubles:
         horizontal_sums_as(
-            <const double*>strip.sums, <const double*>weights, strip, taps, count, out
+            <const double*>sums, <const double*>weights, strip, taps, channels, count, out
         )
     elif sample_t is uint8_t:
         horizontal_sums_as(
-            <const int32_t*>strip.sums, <const float*>weights, strip, taps, count, out
+            <const int32_t*>sums, <const float*>weights, strip, taps, channels, count, out
         )
     else:
-        horizontal_sums_as(<const float*>strip.sums, <const float*>weights, strip, taps, count, out)
+        horizontal_sums_as(
+            <const float*>sums, <const float*>weights, strip, taps, channels, count, out
+        )
 
 
 ctypedef HorizontalSum LoopArguments

@@ -95,6 +95,32 @@ CVGEOM_KERNEL void sum_vertically(const uint8_t* top, ptrdiff_t stride, const vo
   else run(taps, false);
 }
 
+// This is the same pass for float64, where count >= kBytes.
+CVGEOM_KERNEL void sum_doubles_vertically(const uint8_t* top, ptrdiff_t stride,
+                                          const double* weights, int taps, bool resume,
+                                          double* sums, int count) {
+  constexpr int kStep = kReals<double>;
+  const auto block = [&](int i) {
+    BlockSums block;
+    repeat<4>([&](int k) { block.v[k] = resume ? load(sums + i + k * kStep) : ints(0); });
+    for (int tap = 0; tap < taps; ++tap) {
+      const double* const row = reinterpret_cast<const double*>(top + tap * stride) + i;
+      repeat<4>([&](int k) {
+        const Doubles product = mul(load_samples(row + k * kStep), doubles(weights[tap]));
+        block.v[k] = as_ints(add(as_doubles(block.v[k]), product));
+      });
+    }
+    return block;
+  };
+  const auto keep = [&](int i, const BlockSums& block) {
+    repeat<4>([&](int k) { store(sums + i + k * kStep, block.v[k]); });
+  };
+  const int last = count - 4 * kStep;
+  const BlockSums last_block = block(last);
+  for (int i = 0; i < last; i += 4 * kStep) keep(i, block(i));
+  keep(last, last_block);
+}
+
 // The horizontal pass works on the transposed strip: a "column" is a vector with one sample from
 // each of kWords rows. Every tap is then a full vector, at any ratio and for any number of
 // channels.
@@ -240,6 +266,7 @@ const AreaKernels kAreaKernels = {
     kBytes,
     {sum_vertically<uint8_t>, sum_vertically<uint16_t>, sum_vertically<int16_t>,
      sum_vertically<float>},
+    sum_doubles_vertically,
     {sum_horizontally<uint8_t>, sum_horizontally<uint16_t>, sum_horizontally<int16_t>,
      sum_horizontally<float>},
 };

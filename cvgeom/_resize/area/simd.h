@@ -29,6 +29,8 @@ struct AreaKernels {
   int vector_bytes;
   void (*sum_vertically[kSimdDepths])(const uint8_t* top, ptrdiff_t stride, const void* weights,
                                       int taps, int next_rows, bool resume, void* sums, int count);
+  void (*sum_doubles_vertically)(const uint8_t* top, ptrdiff_t stride, const double* weights,
+                                 int taps, bool resume, double* sums, int count);
   void (*sum_horizontally[kSimdDepths])(const Strip*, const ColumnTaps*, int count, uint8_t* out,
                                         ptrdiff_t stride);
 };

@@ -25,6 +25,8 @@ cdef extern from "_resize/area/simd.h" namespace "cvgeom" nogil:
         int vector_bytes
         void (*sum_vertically[4])(
             const uint8_t*, ptrdiff_t, const void*, int, int, bint, void*, int) noexcept nogil
+        void (*sum_doubles_vertically)(
+            const uint8_t*, ptrdiff_t, const double*, int, bint, double*, int) noexcept nogil
         void (*sum_horizontally[4])(
             const Strip*, const ColumnTaps*, int, uint8_t*, ptrdiff_t) noexcept nogil
 
