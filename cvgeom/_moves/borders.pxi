@@ -10,8 +10,8 @@ from libc.string cimport memcpy
 
 from cvgeom._core.compiled cimport Engine, Plan, Tile
 from cvgeom._core.loops.image cimport (
-    CONSTANT, Border, Image, border_index, clamp, copy_pixels, fill_pixels, new_block, new_vector,
-    pixel_at, start_of,
+    CONSTANT, REPLICATE, Border, Image, border_index, clamp, copy_pixels, fill_pixels, new_block,
+    new_vector, pixel_at, start_of,
 )
 from cvgeom._simd.basics cimport copy_few
 
@@ -51,19 +51,24 @@ cdef class Padder(Engine):
                 memcpy(out, self.constant_row, tile.dst.width * size)
                 continue
             line = pixel_at(&tile.src, 0, row - tile.src.top)
-            if border == CONSTANT:
-                copy_few(out, self.constant_row, begin * size)
-            else:
-                copy_pixels(out, line, self.offsets, begin, size, False)
+            self.fill_border(out, line, 0, begin, size)
             if begin < end:
                 memcpy(
                     out + begin * size, line + (left + begin - tile.src.left) * size,
                     (end - begin) * size,
                 )
-            if border == CONSTANT:
-                copy_few(out + end * size, self.constant_row, after * size)
-            else:
-                copy_pixels(out + end * size, line, self.offsets + begin, after, size, False)
+            self.fill_border(out + end * size, line, begin, after, size)
+
+    cdef inline void fill_border(
+        self, uint8_t* out, const uint8_t* line, int first, int count, Py_ssize_t size
+    ) noexcept nogil:
+        """Writes one side's border, whose offsets start at number `first`."""
+        if self.padding.border == CONSTANT:
+            copy_few(out, self.constant_row, count * size)
+        elif self.padding.border == REPLICATE and count >= (12 if size == 1 else 256):
+            fill_pixels(out, line + self.offsets[first], size, count)
+        else:
+            copy_pixels(out, line, self.offsets + first, count, size, False)
 
 
 cdef Engine new_padder(Padding padding, bytes colour, const Image* src, const Image* dst):

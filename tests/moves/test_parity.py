@@ -38,7 +38,7 @@ def test_flip_nd_of_other_shapes(rng, shape):
 @pytest.mark.parametrize("border", NUMPY_PADS)
 def test_copy_make_border(rng, dtype, channels, border):
     for (width, height), value in product(SIZES[:-1], [None, 3, (1.5, 300, -7, 2.5)]):
-        image, margins = noise(rng, height, width, channels, dtype), rng.integers(0, 40, 4).tolist()
+        image, margins = noise(rng, height, width, channels, dtype), rng.integers(0, 70, 4).tolist()
         assert_same(*both("copyMakeBorder", image, *margins, BORDERS[border], value=value))
 
 
