@@ -67,7 +67,8 @@ class Wine(Machine):
         shutil.rmtree(self.home / "lib", ignore_errors=True)
         source = Path(__file__).with_name("bcryptprimitives.c")
         library = self.folder / "wine/drive_c/windows/system32/bcryptprimitives.dll"
-        compiler = [ZIG, "cc", "-target", WINDOWS.triple, "-O3", "-shared"]
+        # An -O flag would make zig build its C library again, which takes minutes.
+        compiler = [ZIG, "cc", "-target", WINDOWS.triple, "-shared"]
         run(*compiler, source, "-ladvapi32", "-o", library)
         # NumPy's BLAS crashes under Wine in its AVX-512 kernels.
         self.variables["OPENBLAS_CORETYPE"] = "Nehalem"
