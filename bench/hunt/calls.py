@@ -203,8 +203,8 @@ def _map_arguments(rng: Rng, matrix: np.ndarray, size: Size) -> tuple[Any, ...]:
     return np.eye(3), matrix, size, Code(pick(rng, {"CV_32FC1": 2, "CV_16SC2": 1}))
 
 
-_CAMERA, _LENS = camera((640, 480))
-_HOMOGRAPHY = np.array([[0.9, 0.1, 5], [-0.1, 1.1, 3], [1e-4, 2e-4, 1]])
+CAMERA, LENS = camera((640, 480))
+HOMOGRAPHY = np.array([[0.9, 0.1, 5], [-0.1, 1.1, 3], [1e-4, 2e-4, 1]])
 
 # Each entry has a function's name, how often it is drawn, and what draws its arguments.
 FUNCTIONS: list[tuple[str, int, Callable[[Rng], Drawn]]] = [
@@ -231,29 +231,29 @@ FUNCTIONS: list[tuple[str, int, Callable[[Rng], Drawn]]] = [
         _of_image(_fisheye_cameras),
     ),
     ("dnn.blobFromImage", 25, _blob),
-    ("transform", 8, _of_points(_HOMOGRAPHY[:2])),
-    ("perspectiveTransform", 12, _of_points(_HOMOGRAPHY)),
-    ("undistortPoints", 8, _of_points(_CAMERA, _LENS)),
-    ("undistortImagePoints", 4, _of_points(_CAMERA, _LENS)),
-    ("fisheye.undistortPoints", 4, _of_points(_CAMERA, FISHEYE)),
-    ("fisheye.distortPoints", 4, _of_points(_CAMERA, FISHEYE, spread=1)),
-    ("initUndistortRectifyMap", 8, _of_lens(_LENS, _map_arguments)),
+    ("transform", 8, _of_points(HOMOGRAPHY[:2])),
+    ("perspectiveTransform", 12, _of_points(HOMOGRAPHY)),
+    ("undistortPoints", 8, _of_points(CAMERA, LENS)),
+    ("undistortImagePoints", 4, _of_points(CAMERA, LENS)),
+    ("fisheye.undistortPoints", 4, _of_points(CAMERA, FISHEYE)),
+    ("fisheye.distortPoints", 4, _of_points(CAMERA, FISHEYE, spread=1)),
+    ("initUndistortRectifyMap", 8, _of_lens(LENS, _map_arguments)),
     ("fisheye.initUndistortRectifyMap", 4, _of_lens(FISHEYE, _map_arguments)),
     (
         "getOptimalNewCameraMatrix",
         4,
-        _of_lens(_LENS, lambda rng, _, size: (size, rng.random(), size, rng.random() < 0.3)),
+        _of_lens(LENS, lambda rng, _, size: (size, rng.random(), size, rng.random() < 0.3)),
     ),
     (
         "fisheye.estimateNewCameraMatrixForUndistortRectify",
         2,
         _of_lens(FISHEYE, lambda rng, _, size: (size, np.eye(3))),
     ),
-    ("getDefaultNewCameraMatrix", 2, _of_numbers(lambda _: (_CAMERA, (640, 480), True))),
+    ("getDefaultNewCameraMatrix", 2, _of_numbers(lambda _: (CAMERA, (640, 480), True))),
     ("getRotationMatrix2D", 2, _of_numbers(lambda rng: ((9.5, 7), rng.uniform(0, 360), 1))),
     ("getAffineTransform", 2, _of_numbers(lambda rng: _corners(rng, 3))),
     ("getPerspectiveTransform", 2, _of_numbers(lambda rng: _corners(rng, 4))),
-    ("invertAffineTransform", 2, _of_numbers(lambda rng: _spelled(rng, _HOMOGRAPHY[:2])[:1])),
+    ("invertAffineTransform", 2, _of_numbers(lambda rng: _spelled(rng, HOMOGRAPHY[:2])[:1])),
     (
         "borderInterpolate",
         2,

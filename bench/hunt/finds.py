@@ -14,10 +14,9 @@ from .. import jobs
 from ..jobs import WARP_OUTLIERS, Job, Workload, by_name, cells, noise, resize, rotation
 from ..peers import opencv_releases
 from ..timing import ROUNDS, Cell, Comparison, time_interleaved
+from .calls import CAMERA, HOMOGRAPHY, LENS
 
 VGA, HD, TEXTURE = (640, 480), (1280, 720), (2048, 1024)
-CAMERA, LENS = jobs.camera(VGA)
-HOMOGRAPHY = np.array([[0.9, 0.1, 5], [-0.1, 1.1, 3], [1e-4, 2e-4, 1]])
 
 
 def _of_view(view: Callable[[np.ndarray], np.ndarray], job: Job) -> Job:
