@@ -42,6 +42,12 @@ def test_copy_make_border(rng, dtype, channels, border):
         assert_same(*both("copyMakeBorder", image, *margins, BORDERS[border], value=value))
 
 
+@every_pixel_type
+def test_a_replicated_border_that_is_filled_as_one_run(rng, dtype, channels):
+    image = noise(rng, 3, 5, channels, dtype)
+    assert_same(*both("copyMakeBorder", image, 1, 2, 256, 301, BORDERS["REPLICATE"]))
+
+
 @pytest.mark.parametrize("border", NUMPY_PADS)
 def test_border_interpolate(border):
     for size, index in product([1, 2, 3, 10], range(-35, 36)):
