@@ -134,6 +134,7 @@ class Build(build_ext):
     def build_extensions(self) -> None:
         self.flags, link_flags = compiler_flags(self.compiler.compiler_type)
         self.kernel_flags: list[str] = []
+        self.cython_flags: list[str] = []
         if self.compiler.compiler_type == "msvc":
             self.compiler.initialize()  # once, and not in every thread
         else:
@@ -158,6 +159,10 @@ class Build(build_ext):
         # Loops count on being inlined where a size is a literal. In a large module GCC would stop.
         growths = ["inline-unit-growth", "large-function-growth", "large-stack-frame-growth"]
         self.flags += first_taken(compiler, [f"--param={name}=10000" for name in growths])
+        # These parts of GCC's -O3 copy much code and gain nothing here. No literal size is over 8.
+        limits = ["--param=max-inline-insns-auto=15", "--param=max-completely-peel-times=8"]
+        copiers = ["ipa-cp-clone", "partial-inlining", "split-loops", "split-paths"]
+        self.cython_flags = first_taken(compiler, limits + [f"-fno-{name}" for name in copiers])
         # Clang flattens only one level of a kernel's lambdas by itself.
         self.kernel_flags = first_taken(compiler, ["-mllvm", "-inline-threshold=20000"])
         # Python's own flags make int wrap around, which keeps loops from being vectorised.
@@ -183,6 +188,8 @@ class Build(build_ext):
                 kind = "msvc" if self.compiler.compiler_type == "msvc" else "unix"
                 flags += INSTRUCTION_SETS[unit.instruction_set][kind] + self.kernel_flags
                 macros.append(("CVGEOM_ISA", unit.instruction_set))
+            else:
+                flags += self.cython_flags
             folders = [str(PACKAGE), numpy.get_include()]
             self.compiler.compile([str(unit.source)], folder, macros, folders, extra_postargs=flags)
         return str(built)
@@ -190,6 +197,17 @@ class Build(build_ext):
 
 def extension_of(source: Path) -> Extension:
     return Extension(".".join(source.with_suffix("").parts), [source.as_posix()], language="c++")
+
+
+def unmark_helpers(output: Path) -> None:
+    """Takes `inline` off Cython's own helpers, whose copies would be a tenth of each module.
+
+    The compiler still inlines the small ones.
+    """
+    marked = re.compile(rb"^static CYTHON_INLINE (?=[^(\n]*\b__Pyx_)", re.MULTILINE)
+    code, count = marked.subn(b"[[maybe_unused]] static ", output.read_bytes())
+    if count:
+        output.write_bytes(code)
 
 
 def generate(modules: list[Extension], jobs: int) -> list[Extension]:
@@ -211,6 +229,7 @@ def generate(modules: list[Extension], jobs: int) -> list[Extension]:
             "cdivision": True,
             "auto_pickle": False,
             "binding": False,
+            "optimize.unpack_method_calls": False,
             "freethreading_compatible": True,
             "emit_code_comments": False,
             "embedsignature": True,  # With these two, stubtest can check parameters.
@@ -220,6 +239,8 @@ def generate(modules: list[Extension], jobs: int) -> list[Extension]:
     # Cython copies headers beside its output, where `#pragma once` takes them for others.
     for header in folder.rglob("*.h"):
         header.unlink()
+    for extension in extensions:
+        unmark_helpers(Path(extension.sources[0]))
     return extensions
 
 
