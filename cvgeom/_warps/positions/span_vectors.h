@@ -202,12 +202,6 @@ CVGEOM_INLINE void locate_from(const Frame& frame, bool is_straight, Span* span,
     }
     keep(i, at, offsets);
   };
-  const auto is_anchor = [&](ptrdiff_t i) {
-    const PositionVector at = position_at(i, true);
-    if (bits_of(negative(InsideRange(frame, kSafetyMargin).margin(at))))
-      return keep_tested(i, at), false;
-    return keep(i, at, offsets_of(at)), true;
-  };
 
   ptrdiff_t begin = span->begin / kWords * kWords, end = (span->end + kWords - 1) / kWords * kWords;
   store(span->offsets + end, ints(0));
@@ -218,15 +212,20 @@ CVGEOM_INLINE void locate_from(const Frame& frame, bool is_straight, Span* span,
       at.x.integer = clamped(at.x.integer, right), at.y.integer = clamped(at.y.integer, bottom);
       keep(begin, at, offsets_of(at));
     }
-  } else if (is_straight && frame.has_long_rows) {
-    while (begin < end && !is_anchor(end -= kWords)) continue;
-    while (begin < end && !is_anchor((begin += kWords) - kWords)) continue;
-    for (; begin < end; begin += kWords) {
-      const PositionVector at = position_at(begin, false);
-      keep(begin, at, offsets_of(at));
-    }
   }
-  for (; begin < end; begin += kWords) keep_tested(begin, position_at(begin, true));
+  // The first anchor is sought from the right, and the second from the left.
+  const bool seeks_anchors = is_straight && frame.has_long_rows;
+  for (int anchors = 0; begin < end && anchors < 2;) {
+    const ptrdiff_t i = seeks_anchors&& !anchors ? end -= kWords : (begin += kWords) - kWords;
+    const PositionVector at = position_at(i, true);
+    if (seeks_anchors && !bits_of(negative(InsideRange(frame, kSafetyMargin).margin(at))))
+      keep(i, at, offsets_of(at)), ++anchors;
+    else keep_tested(i, at);
+  }
+  for (; is_straight && begin < end; begin += kWords) {
+    const PositionVector at = position_at(begin, false);
+    keep(begin, at, offsets_of(at));
+  }
   span->edge_count = 0;
   if (has_edges) list_edges(hidden, edges, span);
 }
