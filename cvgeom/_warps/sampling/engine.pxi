@@ -16,7 +16,7 @@ from cvgeom._core.loops.image cimport (
 )
 from cvgeom._simd.basics cimport copy_few
 from cvgeom._simd.choice cimport count_scalar_work
-from cvgeom._simd.sampling.samplers cimport SamplerInput, SamplerKernel, kLargeOverread, kMaxTaps
+from cvgeom._simd.sampling.samplers cimport SamplerInput, SamplerKernel, kLargeOverread
 from cvgeom._warps.positions.frames cimport (
     frame_of, is_all_inside, is_visible, narrow_inside, taps_before,
 )
@@ -24,7 +24,7 @@ from cvgeom._warps.positions.points cimport Run
 from cvgeom._warps.positions.spans cimport (
     Frame, FrameAxis, Points, Span, kClamped, kNowhere, kSpanCapacity, kSpanPixels,
 )
-from cvgeom._warps.sampling.edge_taps cimport SourceAxis, fill_patch
+from cvgeom._warps.sampling.edge_taps cimport PatchList, PatchSource, fill_patches, has_taps
 
 cdef enum:
     PATCH_BYTES = 8192  # This is the scratch for the patches that wait to be sampled.
@@ -43,13 +43,17 @@ cdef struct WarpScratch:
     # These depend on `source`.
     Py_ssize_t ahead, out_ahead  # Samplers prefetch this many bytes ahead.
     int addressable_rows  # An int32 offset reaches this many rows.
-    bint keeps_dst
+    bint is_whole, keeps_dst
     # Edge pixels wait, over any number of spans, until there are enough for a call of the sampler.
     int waiting, patches
     int32_t patch_offsets[kSpanCapacity]
     int32_t patch_x_fraction[kSpanCapacity]
     int32_t patch_y_fraction[kSpanCapacity]
     uint8_t* patch_pixels[kSpanPixels]
+    # These are for each patch, since pixels may share one.
+    int32_t patch_x[kSpanPixels]
+    int32_t patch_y[kSpanPixels]
+    const uint8_t* patch_colours[kSpanPixels]
     Points columns[WIDE_SPANS]
 
 
@@ -232,10 +236,10 @@ cdef class Warper(Engine):
 
     cdef void work(self, Tile* tile) noexcept nogil:
         cdef WarpScratch* scratch = <WarpScratch*>tile.scratch
-        cdef bint is_whole = tile.src.width >= self.width and tile.src.height >= self.height
+        cdef bint is_whole = has_whole_source(&self.windows, tile)
         scratch.kernel = self.interpolator.kernel_for(tile.instruction_set)
         scratch.keeps_dst = self.backdrop != OVERWRITTEN or self.canvas is not None or not is_whole
-        scratch.waiting = scratch.patches = 0
+        scratch.is_whole, scratch.waiting, scratch.patches = is_whole, 0, 0
         if evicts_itself(&self.windows, self.positions, tile):
             self.fill_from_copies(tile)
         else:
@@ -358,72 +362,75 @@ cdef class Warper(Engine):
         self.canvas.paint(out, sampled, <Py_ssize_t>input.count * self.size)
 
     cdef void fill_edges(self, Tile* tile, uint8_t* out) noexcept nogil:
-        """Copies the taps of the span's edge pixels into patches, and queues them for sampling."""
+        """Queues the span's edge pixels for sampling, or completes those that show no source."""
         cdef WarpScratch* scratch = <WarpScratch*>tile.scratch
         cdef const Points* points = &scratch.span.points
         cdef const uint8_t* kept = tile.scratch + self.kept_at
-        cdef const uint8_t* colour
-        cdef Py_ssize_t size = self.size
-        cdef int last_x = kNowhere, last_y = 0, edge, i, x, y, offset
+        cdef PatchSource source = self.patch_source(tile)
+        cdef Py_ssize_t size = self.size, waiting = scratch.waiting, patches = scratch.patches, i
+        cdef int last_x = kNowhere, last_y = 0, edge, x, y
+        cdef bint keeps_dst = scratch.keeps_dst
         for edge in range(scratch.span.edge_count):
             i = scratch.span.edges[edge]
             x, y = points.x[i], points.y[i]
-            colour = kept + i * size if self.backdrop else self.colour_bytes
-            if not is_visible(&self.frame, x, y):
-                copy_few(out + i * size, colour, size)
-                continue
-            if self.canvas is not None:
+            if keeps_dst:
                 copy_few(out + i * size, kept + i * size, size)
-            if self.border == REPLICATE:  # Farther out, the taps stay the same.
-                x = <int>clamp(x, -kMaxTaps, self.width + kMaxTaps)
-                y = <int>clamp(y, -kMaxTaps, self.height + kMaxTaps)
+            if not is_visible(&self.frame, x, y):
+                if not self.backdrop:
+                    copy_few(out + i * size, self.colour_bytes, size)
+                continue
+            if keeps_dst and not (scratch.is_whole or has_taps(&source, x, y)):
+                continue
+            if source.border == REPLICATE:  # Farther out, the taps stay the same.
+                x = max(-source.taps, min(x, source.width + source.taps))
+                y = max(-source.taps, min(y, source.height + source.taps))
             # Consecutive edge pixels with the same taps share a patch.
-            if not scratch.patches or self.backdrop or x != last_x or y != last_y:
-                if not self.copy_taps(
-                    &tile.src, x, y, colour,
-                    tile.scratch + self.patches_at + scratch.patches * self.patch_bytes,
-                ):
-                    memcpy(out + i * size, kept + i * size, size)
-                    continue
-                scratch.patches, last_x, last_y = scratch.patches + 1, x, y
-            offset = <int32_t>((scratch.patches - 1) * self.patch_bytes)
-            scratch.patch_offsets[scratch.waiting] = offset
-            scratch.patch_x_fraction[scratch.waiting] = points.x_fraction[i]
-            scratch.patch_y_fraction[scratch.waiting] = points.y_fraction[i]
-            scratch.patch_pixels[scratch.waiting] = out + i * size
-            scratch.waiting += 1
-            if scratch.waiting == self.patch_count:
+            scratch.patch_x[patches], scratch.patch_y[patches] = x, y
+            scratch.patch_colours[patches] = (
+                <const uint8_t*>out + i * size if self.backdrop else self.colour_bytes
+            )
+            patches += (x != last_x) | (y != last_y) | (self.backdrop != OVERWRITTEN)
+            scratch.patch_offsets[waiting] = <int32_t>((patches - 1) * self.patch_bytes)
+            scratch.patch_x_fraction[waiting] = points.x_fraction[i]
+            scratch.patch_y_fraction[waiting] = points.y_fraction[i]
+            scratch.patch_pixels[waiting] = out + i * size
+            waiting, last_x, last_y = waiting + 1, x, y
+            if waiting == self.patch_count:
+                scratch.waiting, scratch.patches = <int>waiting, <int>patches
                 self.sample_patches(tile)
+                waiting, patches, last_x = 0, 0, kNowhere
+        scratch.waiting, scratch.patches = <int>waiting, <int>patches
 
-    cdef inline bint copy_taps(
-        self, const Image* src, int x, int y, const uint8_t* colour, uint8_t* patch
-    ) noexcept nogil:
-        cdef SourceAxis x_axis = SourceAxis(self.width, src.left, src.width, self.border)
-        cdef SourceAxis y_axis = SourceAxis(self.height, src.top, src.height, self.border)
-        # With a literal count the compiler unrolls the loops over taps.
-        if self.taps == 2:
-            return fill_patch(src, x_axis, y_axis, x, y, 2, colour, patch)
-        if self.taps == 4:
-            return fill_patch(src, x_axis, y_axis, x, y, 4, colour, patch)
-        return fill_patch(src, x_axis, y_axis, x, y, self.taps, colour, patch)
+    cdef inline PatchSource patch_source(self, const Tile* tile) noexcept nogil:
+        return PatchSource(&tile.src, self.width, self.height, self.taps, self.border)
 
     cdef void sample_patches(self, Tile* tile) noexcept nogil:
-        """Samples the waiting edge pixels, and copies each to its place in the result."""
+        """Fills the patches, samples the waiting pixels, and copies each into the result."""
         cdef WarpScratch* scratch = <WarpScratch*>tile.scratch
         cdef uint8_t* sampled = tile.scratch + self.sampled_at
         cdef Py_ssize_t size = self.size, i
         cdef int count = scratch.waiting
+        cdef PatchSource source = self.patch_source(tile)
+        cdef PatchList patches = PatchList(
+            scratch.patches, &scratch.patch_x[0], &scratch.patch_y[0], &scratch.patch_colours[0],
+            tile.scratch + self.patches_at,
+        )
+        fill_patches(&source, &patches, scratch.is_whole)
         cdef SamplerInput input
-        input.corner, input.stride = tile.scratch + self.patches_at, self.patch_bytes // self.taps
+        input.corner, input.stride = patches.out, self.patch_bytes // self.taps
         input.offsets, input.count = &scratch.patch_offsets[0], count
         input.x_fraction = &scratch.patch_x_fraction[0]
         input.y_fraction = &scratch.patch_y_fraction[0]
         input.is_horizontal = input.row = input.ahead = input.out_ahead = 0
         memset(scratch.patch_offsets + count, 0, (kSpanCapacity - kSpanPixels) * sizeof(int32_t))
         self.interpolator.sample(tile.instruction_set, scratch.kernel, &input, sampled)
-        for i in range(count):
-            if self.canvas is None:
-                copy_few(scratch.patch_pixels[i], sampled + i * size, size)
-            else:
+        if self.canvas is not None:
+            for i in range(count):
                 self.canvas.paint(scratch.patch_pixels[i], sampled + i * size, size)
+        elif size == 1:
+            for i in range(count):
+                scratch.patch_pixels[i][0] = sampled[i]
+        else:
+            for i in range(count):
+                copy_few(scratch.patch_pixels[i], sampled + i * size, size)
         scratch.waiting = scratch.patches = 0

@@ -20,7 +20,7 @@ from cvgeom._simd.sampling.samplers cimport SamplerInput, SamplerKernel, kLargeO
 from cvgeom._warps.positions.frames cimport frame_of, is_visible, taps_before
 from cvgeom._warps.positions.points cimport Run
 from cvgeom._warps.positions.spans cimport Frame, FrameAxis, Points, Span
-from cvgeom._warps.sampling.edge_taps cimport SourceAxis, fill_patch
+from cvgeom._warps.sampling.edge_taps cimport PatchSource, fill_patch
 
 
 cdef extern from "_warps/weighted/simd.h" namespace "cvgeom" nogil:
@@ -313,11 +313,11 @@ cdef class WeightedWarper(Engine):
         cdef int square = self.taps * self.taps
         if self.has_backdrop:
             colour = out + i * self.raw_size
-        return fill_patch(
-            &tile.src, SourceAxis(self.width, tile.src.left, tile.src.width, self.border),
-            SourceAxis(self.height, tile.src.top, tile.src.height, self.border), row.x[i], row.y[i],
-            self.taps, colour, tile.scratch + self.raw_at + patch * square * self.raw_size,
+        cdef PatchSource source = PatchSource(
+            &tile.src, self.width, self.height, self.taps, self.border
         )
+        cdef uint8_t* taps = tile.scratch + self.raw_at + patch * square * self.raw_size
+        return fill_patch(&source, row.x[i], row.y[i], colour, taps)
 
     cdef inline void decode_patches(self, Tile* tile, int count) noexcept nogil:
         self.weighting.decode(
