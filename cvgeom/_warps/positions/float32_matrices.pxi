@@ -7,7 +7,7 @@ from libc.string cimport memcpy
 
 from cvgeom._core.loops.image cimport fused_float, to_float32
 from cvgeom._warps.positions.points cimport FloatProjection, FloatTerm, FloatTerms, Projection, Run
-from cvgeom._warps.positions.spans cimport FrameAxis, Points, Span, kSpanPixels
+from cvgeom._warps.positions.spans cimport FrameAxis, Points, Span, kSpanCapacity
 
 
 cdef inline void trim_floats(
@@ -18,15 +18,18 @@ cdef inline void trim_floats(
     trim(span, axis, m[0] * left + m[1] * top + m[2], m[0], largest * 1e-6)
 
 
-cdef inline void trim_span(
+cdef inline bint trim_span(
     Span* span, const Run* run, const double* m, bint divides, bint is_straight
 ) noexcept nogil:
-    """Trims a span by an affine matrix or a homography, allowing for the errors of float32."""
-    if not divides:
-        trim_floats(span, &run.frame.x, m, run.left, run.y)
-        trim_floats(span, &run.frame.y, &m[3], run.left, run.y)
-    elif is_straight:
-        trim_projected(span, run.frame, m, run.left, run.y)
+    """Trims a span by an affine matrix or a homography, allowing for the errors of float32.
+
+    It takes whether the whole result passes `stays_straight`, and returns whether the run does.
+    """
+    if divides:
+        return trim_projected(span, run, m, is_straight)
+    trim_floats(span, &run.frame.x, m, run.left, run.y)
+    trim_floats(span, &run.frame.y, &m[3], run.left, run.y)
+    return is_straight
 
 
 cdef class FloatMatrix(Matrix):
@@ -48,14 +51,14 @@ cdef class FloatMatrix(Matrix):
             self.project(&row, xs + i * run.count, ys + i * run.count)
 
     cdef void place_rows(self, const Run* run, int rows, Points* out) noexcept nogil:
-        cdef float at[2][kSpanPixels]
+        cdef float at[2][kSpanCapacity]
         cdef Run whole = run[0]
         self.project_rows(run, rows, at[0], at[1])
         whole.count *= rows
         place_floats(&whole, at[0], at[1], 1, out)
 
     cdef void locate_rows(self, const Run* run, int rows, Span* span) noexcept nogil:
-        cdef float at[2][kSpanPixels]
+        cdef float at[2][kSpanCapacity]
         span.begin, span.end = 0, rows * run.count
         if run.instruction_set:
             self.project_rows(run, rows, at[0], at[1])
@@ -80,8 +83,16 @@ cdef class Float32Matrix(FloatMatrix):
         # A vector would straddle the end of the body.
         if 0 < self.line.body - left < run.count and left % 16:
             return False
-        trim_span(span, run, self.m, self.line.divides, self.line.is_straight)
-        return kernels_of(run).locate_projection(&self.line, left, top, run.frame, span)
+        cdef bint is_straight = trim_span(span, run, self.m, self.line.divides, self.is_straight)
+        return kernels_of(run).locate_projection(
+            &self.line, left, top, is_straight, run.frame, span
+        )
+
+    cdef void project_rows(self, const Run* run, int rows, float* xs, float* ys) noexcept nogil:
+        if run.instruction_set:
+            kernels_of(run).project(&self.line, run.left, run.y, run.count, rows, xs, ys)
+        else:
+            FloatMatrix.project_rows(self, run, rows, xs, ys)
 
     cdef void project(self, const Run* run, float* xs, float* ys) noexcept nogil:
         cdef const FloatProjection* line = &self.line
@@ -168,8 +179,8 @@ cdef class RoundedPerspective(FloatMatrix):
     cdef bint locate_at_once(self, const Run* run, Span* span) noexcept nogil:
         cdef Projection line
         self.start_line(run, &line)
-        trim_span(span, run, self.m, True, self.is_straight)
-        return kernels_of(run).locate_rounded_perspective(&line, self.is_straight, run.frame, span)
+        cdef bint is_straight = trim_projected(span, run, self.m, self.is_straight)
+        return kernels_of(run).locate_rounded_perspective(&line, is_straight, run.frame, span)
 
     cdef void project(self, const Run* run, float* xs, float* ys) noexcept nogil:
         cdef Projection line
@@ -193,8 +204,8 @@ cdef Positions in_float32(const double* m, bint divides, int width, int height):
     for k in range(3):
         line.slopes[k], line.rises[k] = <float>m[3 * k], <float>m[3 * k + 1]
         line.shifts[k] = <float>m[3 * k + 2]
-    # A vector may reach 16 columns past the last.
-    line.is_straight = stays_straight(positions.m, width + 16, height)
+    positions.is_straight = stays_straight(positions.m, 0, 0, width, height)
+    positions.longest_short_row = 64
     line.divides, line.body = divides, width & ~15
     positions.cost, positions.follows_rows = 0.2, is_horizontal(m[0], m[3])
     return positions
@@ -209,6 +220,6 @@ cdef Positions rounded_to_float32(const double* m, bint divides, int width, int 
         positions = RoundedAffine.__new__(RoundedAffine)
         positions.longest_short_row = 64
     memcpy(positions.m, m, sizeof(positions.m))
-    positions.is_straight = stays_straight(m, width + 16, height)
+    positions.is_straight = stays_straight(m, 0, 0, width, height)
     positions.cost, positions.follows_rows = 0.2, is_horizontal(m[0], m[3])
     return positions

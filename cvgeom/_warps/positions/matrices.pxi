@@ -86,23 +86,27 @@ cdef inline void keep_positive(Span* span, double start, double slope) noexcept 
         span.end = <int>max(min(1 - start / slope, <double>span.end), <double>span.begin)
 
 
-cdef inline void trim_projected(
-    Span* span, const Frame* frame, const double* m, int left, int top
+cdef inline bint trim_projected(
+    Span* span, const Run* run, const double* m, bint is_straight
 ) noexcept nogil:
     """Trims the ends of a span that are surely not visible under a homography.
 
-    The homography must pass `stays_straight`, so that its divisor keeps one sign.
+    It does so only if the run passes `stays_straight`, and returns whether it does. `is_straight`
+    says that the whole result does.
     """
-    cdef double sign = 1 if m[8] > 0 else -1, w = m[6] * left + m[7] * top + m[8], start, low, high
+    cdef int left = run.left, top = run.y, k
+    if not (is_straight or stays_straight(m, left, top, run.count, 0)):
+        return False
+    cdef double w = m[6] * left + m[7] * top + m[8], sign = 1 if w > 0 else -1, start, low, high
     cdef const FrameAxis* axis
-    cdef int k
     for k in range(0, 6, 3):
-        axis = &frame.y if k else &frame.x
+        axis = &run.frame.y if k else &run.frame.x
         if axis.visible_high != EVERYWHERE:
             start = m[k] * left + m[k + 1] * top + m[k + 2]
             low, high = axis.visible_low - 2.0, axis.visible_high + 2.0
             keep_positive(span, sign * (start - low * w), sign * (m[k] - low * m[6]))
             keep_positive(span, sign * (high * w - start), sign * (high * m[6] - m[k]))
+    return True
 
 
 cdef bint has_ties(const double* row) noexcept:
@@ -134,6 +138,16 @@ cdef inline void step_inside(
         fractions[i] -= (integers[i] == last) & (fractions[i] == kOne >> 1)
 
 
+cdef inline void split_terms(
+    double slope, double start, double rounder, int first, int count, int32_t* integers,
+    int32_t* fractions,
+) noexcept nogil:
+    """Splits slope * k + start for `count` values of k, from `first` on."""
+    cdef int i
+    for i in range(count):
+        split((slope * (first + i) + start + rounder) - rounder, integers + i, fractions + i)
+
+
 @cython.final
 cdef class Affine(Matrix):
     """The positions of an affine matrix, in fixed point.
@@ -141,7 +155,7 @@ cdef class Affine(Matrix):
     Each is the sum of a term for its column and a term for its row, which are rounded separately.
     """
 
-    cdef bint coarse
+    cdef double rounder  # Adding and then subtracting this rounds a term.
     # If the far edges are closed, this is the source's size. See `close_far_edges`.
     cdef int closed_width, closed_height
 
@@ -154,25 +168,15 @@ cdef class Affine(Matrix):
         if has_ties(self.m) or has_ties(&self.m[3]):
             self.closed_width, self.closed_height = width, height
 
-    cdef inline void split_term(
-        self, double term, int32_t* integer, int32_t* fraction
-    ) noexcept nogil:
-        split(rint(term * 1024) / 1024 if self.coarse else term, integer, fraction)
-
     cdef void start_columns(self, const Run* run) noexcept nogil:
         cdef Points* columns = run.columns
-        cdef double x
-        cdef int i
-        for i in range(run.count):
-            x = run.left + i
-            self.split_term(self.m[0] * x, &columns.x[i], &columns.x_fraction[i])
-            self.split_term(self.m[3] * x, &columns.y[i], &columns.y_fraction[i])
+        split_terms(self.m[0], 0, self.rounder, run.left, run.count, columns.x, columns.x_fraction)
+        split_terms(self.m[3], 0, self.rounder, run.left, run.count, columns.y, columns.y_fraction)
 
     cdef inline AffineTerm row_term(self, int row) noexcept nogil:
-        cdef double y = row
         cdef AffineTerm term
-        self.split_term(self.m[1] * y + self.m[2], &term.x, &term.x_fraction)
-        self.split_term(self.m[4] * y + self.m[5], &term.y, &term.y_fraction)
+        split_terms(self.m[1], self.m[2], self.rounder, row, 1, &term.x, &term.x_fraction)
+        split_terms(self.m[4], self.m[5], self.rounder, row, 1, &term.y, &term.y_fraction)
         return term
 
     cdef inline bint may_meet_closed_edge(self, const Run* run) noexcept nogil:
@@ -208,6 +212,17 @@ cdef class Affine(Matrix):
             step_inside(out.x, out.x_fraction, run.count, self.closed_width - 1)
             step_inside(out.y, out.y_fraction, run.count, self.closed_height - 1)
 
+    cdef void place_rows(self, const Run* run, int rows, Points* out) noexcept nogil:
+        if run.count > 1 or run.left:
+            Positions.place_rows(self, run, rows, out)
+            return
+        # The first column's term is 0.
+        split_terms(self.m[1], self.m[2], self.rounder, run.y, rows, out.x, out.x_fraction)
+        split_terms(self.m[4], self.m[5], self.rounder, run.y, rows, out.y, out.y_fraction)
+        if self.closed_width:
+            step_inside(out.x, out.x_fraction, rows, self.closed_width - 1)
+            step_inside(out.y, out.y_fraction, rows, self.closed_height - 1)
+
 
 @cython.final
 cdef class Perspective(Matrix):
@@ -217,10 +232,12 @@ cdef class Perspective(Matrix):
     cdef int block  # The sums start over after this many columns.
     cdef bint samples_horizon
 
-    cdef inline void start_line(self, int column, int row, Projection* line) noexcept nogil:
+    cdef inline void start_line(
+        self, int column, int row, int block, Projection* line
+    ) noexcept nogil:
         """Fills `line` for the block that holds this column."""
         cdef int k
-        line.left, line.rounder = column % self.block, self.rounder
+        line.left, line.rounder = <unsigned int>column % <unsigned int>block, self.rounder
         for k in range(3):
             line.slopes[k] = self.m[3 * k]
             line.row[k] = self.m[3 * k + 1] * row
@@ -230,20 +247,19 @@ cdef class Perspective(Matrix):
 
     cdef bint locate_at_once(self, const Run* run, Span* span) noexcept nogil:
         cdef Projection lines[kSpanBlocks]
-        cdef int i
-        if self.block != kClassicBlock or run.left % 16:
+        cdef int block = kClassicBlock, i
+        if self.block != block or run.left % 16:
             return False
-        for i in range((run.count - 1) // <int>kClassicBlock + 2):
-            self.start_line(run.left + i * <int>kClassicBlock, run.y, &lines[i])
-        if self.is_straight:
-            trim_projected(span, run.frame, self.m, run.left, run.y)
-        return kernels_of(run).locate_blocks(lines, self.is_straight, run.frame, span)
+        for i in range((run.left % block + run.count - 1) // block + 1):
+            self.start_line(run.left + i * block, run.y, block, &lines[i])
+        cdef bint is_straight = trim_projected(span, run, self.m, self.is_straight)
+        return kernels_of(run).locate_blocks(lines, is_straight, run.frame, span)
 
     cdef void place(self, const Run* run, Points* out) noexcept nogil:
         cdef Projection line
         cdef int start = 0, count
         while start < run.count:
-            self.start_line(run.left + start, run.y, &line)
+            self.start_line(run.left + start, run.y, self.block, &line)
             count = min(run.count - start, self.block - line.left)
             if not (
                 kernels_of(run) and kernels_of(run).place_perspective(&line, start, count, out)
@@ -267,17 +283,19 @@ cdef class Perspective(Matrix):
             place_point(frame, x, y, out, start + i)
 
 
-cdef bint stays_straight(const double* m, int width, int height) noexcept:
-    """Returns whether float32 errs by under a quarter of a pixel, in any source that OpenCV takes.
+cdef bint stays_straight(const double* m, int left, int top, int width, int height) noexcept nogil:
+    """Returns whether float32 errs by under a quarter of a pixel in this window of the result.
 
-    If so, the result does not reach the horizon either.
+    That is for any source that OpenCV takes. If so, the window does not reach the horizon either.
     """
     cdef double terms[3]
+    cdef double reach = width + 16  # A vector may reach 16 columns past the last.
     cdef int k
     for k in range(3):
-        terms[k] = fabs(m[3 * k]) * width + fabs(m[3 * k + 1]) * height + fabs(m[3 * k + 2])
-    cdef double sign = 1 if m[8] > 0 else -1
-    cdef double least_w = sign * m[8] + min(sign * m[6], 0) * width + min(sign * m[7], 0) * height
+        terms[k] = fabs(m[3 * k]) * (left + reach) + fabs(m[3 * k + 1]) * (top + height)
+        terms[k] += fabs(m[3 * k + 2])
+    cdef double w = m[6] * left + m[7] * top + m[8], sign = 1 if w > 0 else -1
+    cdef double least_w = sign * w + min(sign * m[6], 0) * reach + min(sign * m[7], 0) * height
     return 2.0 ** -21 * (max(terms[0], terms[1]) + 2.0 ** 15 * terms[2]) < least_w / 4
 
 
@@ -301,7 +319,7 @@ cdef Positions classic_perspective(
     cdef Perspective positions = <Perspective>perspective(m)
     positions.block, positions.rounder = 1024 // min(height, 16), 1.5 * 2.0 ** 52 / steps
     positions.samples_horizon = samples_horizon
-    positions.is_straight = stays_straight(m, width + 16, height)
+    positions.is_straight = stays_straight(m, 0, 0, width, height)
     return positions
 
 
@@ -320,5 +338,6 @@ cdef Positions affine(const double* m, int width, int height, bint coarse):
     cdef Affine positions = Affine.__new__(Affine)
     memcpy(positions.m, m, sizeof(positions.m))
     positions.longest_short_row = 48
-    positions.coarse, positions.follows_rows = coarse, is_horizontal(m[0], m[3])
+    positions.rounder = 1.5 * 2.0 ** 42 if coarse else 0
+    positions.follows_rows = is_horizontal(m[0], m[3])
     return positions

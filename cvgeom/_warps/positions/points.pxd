@@ -2,7 +2,7 @@
 # The extern block declares simd.h, which explains its types.
 
 from libc.math cimport floor, isfinite
-from libc.stdint cimport int16_t, int32_t, int64_t, uint16_t
+from libc.stdint cimport int16_t, int32_t, int64_t, uint16_t, uint64_t
 from libc.string cimport memcpy
 
 from cvgeom._simd.basics cimport nearest_integer
@@ -27,7 +27,7 @@ cdef extern from "_warps/positions/simd.h" namespace "cvgeom" nogil:
         float slopes[3]
         float rises[3]
         float shifts[3]
-        int body, divides, is_straight
+        int body, divides
 
     struct AffineTerm:
         int32_t x, y, x_fraction, y_fraction
@@ -43,7 +43,8 @@ cdef extern from "_warps/positions/simd.h" namespace "cvgeom" nogil:
     struct PositionKernels:
         void (*locate_affine)(const Points*, const AffineTerm*, const Frame*, Span*) noexcept nogil
         bint (*locate_projection)(
-            const FloatProjection*, int, int, const Frame*, Span*) noexcept nogil
+            const FloatProjection*, int, int, bint, const Frame*, Span*) noexcept nogil
+        void (*project)(const FloatProjection*, int, int, int, int, float*, float*) noexcept nogil
         bint (*locate_rounded_affine)(
             const FloatTerms*, const FloatTerm*, bint, const Frame*, Span*) noexcept nogil
         bint (*locate_rounded_perspective)(
@@ -73,7 +74,7 @@ cdef inline void split(double position, int32_t* integer, int32_t* fraction) noe
     cdef int64_t bits, zero
     memcpy(&bits, &shifted, 8)
     memcpy(&zero, &splitter, 8)
-    integer[0] = <int32_t>((bits - zero) >> kFractionBits)
+    integer[0] = <int32_t>(<uint64_t>(bits - zero) >> kFractionBits)  # SSE2 has no signed shift.
     fraction[0] = <int32_t>(bits & (kOne - 1))
 
 

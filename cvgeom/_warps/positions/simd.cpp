@@ -144,7 +144,7 @@ constexpr ColumnNumbers<T> kColumns;
 // Locates the positions of a matrix in float32. The line's `body` must end on a vector's boundary,
 // or outside the span.
 CVGEOM_KERNEL bool locate_projection(const FloatProjection* line, int left, int top,
-                                     const Frame* frame, Span* span) {
+                                     bool is_straight, const Frame* frame, Span* span) {
   const Floats first = floats(static_cast<float>(left));
   const ptrdiff_t body = line->body - left;
   Floats slopes[3], rows[3], starts[3];
@@ -154,7 +154,7 @@ CVGEOM_KERNEL bool locate_projection(const FloatProjection* line, int left, int 
   });
   bool is_in_range = true;
   const auto loop = [&](auto flags, auto divides) {
-    is_in_range = locate_floats<flags>(*frame, line->is_straight, span, [&](ptrdiff_t i) {
+    is_in_range = locate_floats<flags>(*frame, is_straight, span, [&](ptrdiff_t i) {
       const Floats columns = add(load_floats(kColumns<float>.numbers + i), first);
       const auto project = [&](auto term) {
         if (!decltype(divides)::value) return FloatPositionVector{term(0), term(1)};
@@ -170,6 +170,28 @@ CVGEOM_KERNEL bool locate_projection(const FloatProjection* line, int left, int 
     else loop(flags, std::false_type());
   });
   return is_in_range;
+}
+
+// Writes those positions for `rows` short rows of `width` pixels, one after the other. A vector
+// goes on from one row into the next.
+CVGEOM_KERNEL void project(const FloatProjection* given, int left, int top, int width, int rows,
+                           float* xs, float* ys) {
+  const FloatProjection line = *given;
+  const Floats per_width = floats(1.0f / width);
+  for (int i = 0; i < width * rows; i += kWords) {
+    const Floats pixels = load_floats(kColumns<float>.numbers + i);
+    const Floats above = floor(mul(add(pixels, floats(0.5f)), per_width));
+    const Floats columns = add(sub(pixels, mul(above, floats(width))), floats(left));
+    const Mask in_body = greater(ints(line.body), to_ints(columns));
+    const auto term = [&](int k) {
+      const Floats row = mul(floats(line.rises[k]), add(above, floats(top)));
+      const Floats slope = floats(line.slopes[k]), shift = floats(line.shifts[k]);
+      return as_floats(select(in_body, as_ints(fused(columns, slope, add(row, shift))),
+                              as_ints(add(fused(columns, slope, row), shift))));
+    };
+    store(xs + i, as_ints(line.divides ? div(term(0), term(2)) : term(0)));
+    store(ys + i, as_ints(line.divides ? div(term(1), term(2)) : term(1)));
+  }
 }
 
 // These two locate positions that are rounded once, to float32. They are only for the linear
@@ -216,22 +238,19 @@ CVGEOM_KERNEL bool locate_blocks(const Projection* lines, bool is_straight, cons
   const Doubles rounder = doubles(lines->rounder);
   const Ints rounder_high = odd_words(as_ints(rounder), as_ints(rounder));
   const unsigned left = lines->left;
-  Doubles products[kClassicBlock / kWords][2][3];
-  for (int i = 0; i < kClassicBlock; i += kWords) {
-    Doubles columns[2];
-    number_columns(i, columns);
-    repeat<6>([&](int k) {
-      products[i / kWords][k / 3][k % 3] = mul(doubles(lines->slopes[k % 3]), columns[k / 3]);
-    });
-  }
+  Doubles slopes[3];
+  repeat<3>([&](int k) { slopes[k] = doubles(lines->slopes[k]); });
   Ints out_of_range = ints(0);
   with_locate_flags(*frame, [&](auto flags) {
     locate_from<flags>(*frame, is_straight, span, [&](ptrdiff_t i, bool checks_range) {
       const Projection& line = lines[(left + i) / kClassicBlock];
+      Doubles columns[2];
+      number_columns((left + i) % kClassicBlock, columns);
       Ints sums[2][2];
       repeat<2>([&](int half) {
-        const Doubles* const product = products[(left + i) % kClassicBlock / kWords][half];
-        const auto term = [&](int k) { return add(product[k], doubles(line.row[k])); };
+        const auto term = [&](int k) {
+          return add(mul(slopes[k], columns[half]), doubles(line.row[k]));
+        };
         const Doubles reciprocal = div(doubles(1), term(2));
         repeat<2>([&](int k) { sums[k][half] = as_ints(add(mul(term(k), reciprocal), rounder)); });
       });
@@ -360,9 +379,17 @@ CVGEOM_KERNEL bool place_floats(const float* xs, const float* ys, int step, int 
 }
 
 const PositionKernels kPositionKernels = {
-    locate_affine, locate_projection, locate_rounded_affine, locate_rounded_perspective,
-    locate_blocks, locate_map,        locate_fixed_map,      place_perspective,
-    place_floats,  place_doubles,
+    locate_affine,
+    locate_projection,
+    project,
+    locate_rounded_affine,
+    locate_rounded_perspective,
+    locate_blocks,
+    locate_map,
+    locate_fixed_map,
+    place_perspective,
+    place_floats,
+    place_doubles,
 };
 
 }  // namespace cvgeom::CVGEOM_ISA

@@ -26,7 +26,6 @@ constexpr int kSpanBlocks = kSpanPixels / kClassicBlock + 1;
 struct FloatProjection {
   float slopes[3], rises[3], shifts[3];
   int body, divides;
-  int is_straight;  // No position within the source is off by a quarter of a pixel.
 };
 
 // A row of the result adds this to the positions of an affine matrix's columns.
@@ -45,10 +44,14 @@ struct FloatTerms {
 static_assert(sizeof(FloatTerms) <= sizeof(Points));
 
 // The locate_ kernels both place a span and locate it, in one pass. They work from the span's
-// `begin` to its `end`.
+// `begin` to its `end`. `is_straight` says that no position within the source is off by a quarter
+// of a pixel.
 struct PositionKernels {
   void (*locate_affine)(const Points* columns, const AffineTerm* row, const Frame*, Span*);
-  bool (*locate_projection)(const FloatProjection*, int left, int top, const Frame*, Span*);
+  bool (*locate_projection)(const FloatProjection*, int left, int top, bool is_straight,
+                            const Frame*, Span*);
+  void (*project)(const FloatProjection*, int left, int top, int width, int rows, float* xs,
+                  float* ys);
   bool (*locate_rounded_affine)(const FloatTerms* columns, const FloatTerm* row, bool is_straight,
                                 const Frame*, Span*);
   bool (*locate_rounded_perspective)(const Projection*, bool is_straight, const Frame*, Span*);
