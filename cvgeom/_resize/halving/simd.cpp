@@ -1,5 +1,5 @@
-// These kernels average 2x2 blocks. Each stops while its loads and stores are still within the
-// `count` blocks and their outputs, and returns how many outputs it has done.
+// These kernels average 2x2 blocks. None loads or stores past the `count` blocks and their outputs.
+// Each returns how many outputs it has done.
 #include "simd.h"
 
 #include "_simd/vectors.h"
@@ -47,34 +47,41 @@ CVGEOM_KERNEL int halve_integers(const uint8_t* upper, const uint8_t* lower, uin
     const int block = i / (2 * kPixel), channel = i / (2 * kSize) % kChannels, side = i / kSize % 2;
     return ((2 * block + side) * kPixel + channel * kSize + i % kSize) % 16;
   });
-  const auto pairs = [](const uint8_t* at) {
-    const Ints v = kStep == 8 ? load(at) : load_lanes([&](int l) { return at + 2 * kStep * l; });
-    return kChannels == 1 ? v : shuffle(v, kPairs);
+  // The last loads of a row start `back` bytes early, so that they end with it.
+  const auto pairs = [](const uint8_t* at, int back) {
+    const Ints v =
+        kStep == 8 ? load(at) : load_lanes([&](int l) { return at + 2 * kStep * l - back; });
+    return kChannels == 1 ? v : shuffle(v, add(load(kPairs.bytes), ints(0x01010101 * back)));
   };
-  const auto means = [&](ptrdiff_t i) {
-    return means_of_pairs<T>(pairs(upper + 2 * i), pairs(lower + 2 * i), ties_to_even);
+  const auto means = [&](ptrdiff_t i, int back) {
+    return means_of_pairs<T>(pairs(upper + 2 * i, back), pairs(lower + 2 * i, back), ties_to_even);
   };
-  // Each lane of the result has kStep output bytes from offset i in its low half, and as many from
-  // offset `other` in its high half.
-  const auto packed = [&](ptrdiff_t i, ptrdiff_t other) {
+  // Each half of each lane of the result has kStep output bytes, from offset i on.
+  const auto packed = [&](ptrdiff_t i, int back = 0) {
     fetch_next_rows<2 * kBytes>(upper, lower, 2 * i);
-    if constexpr (kIsByte<T>) return pack_uint8(means(i), means(other));
-    else return recentre<T>(pack_int16(means(i), means(other)));
+    const Ints first = means(i, 0), second = means(i + kLanes * kStep, back);
+    return order_packed(kIsByte<T> ? pack_uint8(first, second)
+                                   : recentre<T>(pack_int16(first, second)));
   };
+  constexpr int kGroup = 2 * kLanes * kStep;
+  if (count * kPixel < kGroup) return 0;
   if constexpr (kStep == 8) {
-    if (count * kPixel < kBytes) return 0;
-    cover(count * kPixel, kBytes,
-          [&](int i) { store(out + i, order_packed(packed(i, i + kBytes / 2))); });
-    return count;
+    cover(count * kPixel, kBytes, [&](int i) { store(out + i, packed(i)); });
   } else {
     static constexpr ByteMask kCloseUp([](int i) { return (i / kStep * 8 + i % kStep) % 16; });
+    const ptrdiff_t last = count * kPixel - kGroup;
     ptrdiff_t i = 0;
-    for (; i + (kLanes - 1) * 2 * kStep + 16 <= count * kPixel; i += 2 * kLanes * kStep) {
-      const Ints v = order_packed(packed(i, i + kLanes * kStep));
-      store_lanes(out + i, 2 * kStep, {shuffle(v, kCloseUp)});
+    for (; i + 16 - 2 * kStep <= last; i += kGroup)
+      store_lanes(out + i, 2 * kStep, {shuffle(packed(i), kCloseUp)});
+    // Those stores spill past their group. The last one or two groups may not.
+    for (i = i < last ? i : last;; i = last) {
+      uint8_t lanes[kLanes][16];
+      store(lanes, shuffle(packed(i, 16 - 2 * kStep), kCloseUp));
+      repeat<kLanes>([&](int l) { std::memcpy(out + i + 2 * kStep * l, lanes[l], 2 * kStep); });
+      if (i == last) break;
     }
-    return static_cast<int>(i / kPixel);
   }
+  return count;
 }
 
 // Adds each column of a block first and then the two columns, as the scalar loop does. With one
@@ -86,8 +93,10 @@ CVGEOM_KERNEL int halve_floats(const uint8_t* upper, const uint8_t* lower, uint8
   const auto quarters = [](Floats a, Floats b) {
     return add(mul(a, floats(0.25f)), mul(b, floats(0.25f)));
   };
-  ptrdiff_t x = 0;
-  for (; (x + kWords) * kPixel + 16 <= count * kPixel; x += kWords) {
+  // Pixels of two or three channels are loaded and stored as four.
+  if (kChannels == 2 || kChannels == 3) --count;
+  if (count < kWords) return 0;
+  cover(count, kWords, [&](ptrdiff_t x) {
     fetch_next_rows<2 * kWords * kPixel>(upper, lower, 2 * x * kPixel);
     Floats results[4];
     if constexpr (kChannels == 1) {
@@ -110,8 +119,8 @@ CVGEOM_KERNEL int halve_floats(const uint8_t* upper, const uint8_t* lower, uint8
       });
     }
     store_pixels<float, kChannels>(results, out + x * kPixel);
-  }
-  return static_cast<int>(x);
+  });
+  return count;
 }
 
 // This is for float64, and for float32 of many channels. With one channel a vector holds several
