@@ -45,8 +45,9 @@ cdef class PatchPlan(Plan):
             return uint8_patch(left, top, src.channels, follows_ipp)
         cdef bint doubles = needs_doubles(dst.depth)
         cdef WeightType weight_type = FLOAT64_WEIGHTS if doubles else FLOAT32_WEIGHTS
-        cdef Axis x = plan_shift(src.width, dst.width, left, weight_type)
-        cdef Axis y = plan_shift(src.height, dst.height, top, weight_type)
+        # Columns stay a pure shift, which has a faster pass, unless most lie past an edge.
+        cdef Axis x = plan_shift(src.width, dst.width, left, weight_type, dst.width // 2 + 1)
+        cdef Axis y = plan_shift(src.height, dst.height, top, weight_type, 1)
         if src.depth != kOpaque and needs_doubles(src.depth) == doubles:
             return float_resize(x, y, self.source, src.channels, None, False)
         working = FLOAT64 if doubles else FLOAT32

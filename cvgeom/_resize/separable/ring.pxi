@@ -263,6 +263,10 @@ cdef inline void add_border(
 ) noexcept nogil:
     cdef int before = engine.x.before, width = engine.x.high - engine.x.low, index, i
     cdef Py_ssize_t size = engine.pixel_bytes
+    if before + engine.x.after > MOST_TAPS and engine.border == REPLICATE:
+        fill_pixels(copy - before * size, row, size, before)
+        fill_pixels(copy + width * size, row + (width - 1) * size, size, engine.x.after)
+        return
     for i in range(before + engine.x.after):
         index = i - before + (width if i >= before else 0)
         copy_few(copy + index * size, border_pixel(engine, row, index), size)

@@ -16,8 +16,11 @@ cdef enum:
     RUN = 64  # This many outputs are planned together.
 
 
-cdef Axis plan_shift(int size, int count, double shift, WeightType weight_type):
-    """Returns a linear axis on which output i lies at the source position i + shift."""
+cdef Axis plan_shift(int size, int count, double shift, WeightType weight_type, int overhang):
+    """Returns a linear axis on which output i lies at the source position i + shift.
+
+    Taps lie at most `overhang` pixels past an edge. Farther out, they would read the same.
+    """
     cdef Axis axis = new_axis(size, 0, count, 2, 8 if weight_type == FLOAT64_WEIGHTS else 4)
     cdef int integer_part = <int>floor_of(shift), capacity = <int>axis.capacity, i
     cdef double right = shift - integer_part, left = 1 - right
@@ -25,7 +28,7 @@ cdef Axis plan_shift(int size, int count, double shift, WeightType weight_type):
     cdef double* doubles = <double*>axis.weights
     cdef float* floats = <float*>axis.weights
     for i in range(capacity):
-        first[i] = max(-1, min(integer_part + i, size - 1))
+        first[i] = max(-overhang, min(integer_part + i, size - 2 + overhang))
         if weight_type == FLOAT64_WEIGHTS:
             doubles[i], doubles[capacity + i] = left, right
         else:
