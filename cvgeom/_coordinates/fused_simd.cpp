@@ -90,7 +90,8 @@ CVGEOM_INLINE MixGroups groups_for(const FusedMatrix& matrix) {
   return loops[4 * (matrix.inputs - 1) + matrix.outputs - 1];
 }
 
-// The last pixels go through buffers, so nothing is read or written past the row.
+// The last pixels go through buffers, so nothing is read or written past the row. With one channel,
+// which touches only its own pixels, the last group overlaps the one before instead.
 static void mix(Depth depth, const FusedMatrix* matrix, const uint8_t* pixels, uint8_t* out,
                 int count) {
   constexpr int kMargin = 8;  // So many pixels have at least 16 bytes.
@@ -98,9 +99,13 @@ static void mix(Depth depth, const FusedMatrix* matrix, const uint8_t* pixels, u
                          : depth == kInt16 ? groups_for<int16_t>(*matrix)
                                            : groups_for<uint16_t>(*matrix);
   const ptrdiff_t size = depth == kFloat32 ? 4 : 2;
-  const ptrdiff_t direct = count > kMargin ? (count - kMargin) / kGroup * kGroup : 0;
+  const bool is_exact = matrix->inputs == 1 && matrix->outputs == 1;
+  const ptrdiff_t safe = is_exact ? count : count - kMargin;
+  const ptrdiff_t direct = safe > 0 ? safe / kGroup * kGroup : 0;
   const ptrdiff_t rest = count - direct;
   loop(matrix, pixels, out, direct);
+  if (is_exact && direct)
+    return loop(matrix, pixels + (count - kGroup) * size, out + (count - kGroup) * size, kGroup);
   alignas(float) uint8_t given[16 * (2 * kGroup + 1)] = {}, made[sizeof given];
   copy_few(given, pixels + direct * matrix->inputs * size, rest * matrix->inputs * size);
   loop(matrix, given, made, (rest + kGroup - 1) / kGroup * kGroup);

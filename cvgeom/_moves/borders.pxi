@@ -6,12 +6,11 @@
 cimport cython
 cimport numpy as cnp
 from libc.stdint cimport int32_t, uint8_t
-from libc.string cimport memcpy
 
 from cvgeom._core.compiled cimport Engine, Plan, Tile
 from cvgeom._core.loops.image cimport (
-    CONSTANT, REPLICATE, Border, Image, border_index, clamp, copy_pixels, fill_pixels, new_block,
-    new_vector, pixel_at, start_of,
+    CONSTANT, REPLICATE, Border, Image, border_index, clamp, copy_colour, copy_pixels, fill_pixels,
+    new_block, new_vector, pixel_at, repeats_one_byte, start_of,
 )
 from cvgeom._simd.basics cimport copy_few
 
@@ -33,6 +32,7 @@ cdef class Padder(Engine):
     cdef int begin, end  # The source covers these columns of dst.
     cdef bytes memory
     cdef const uint8_t* constant_row
+    cdef bint is_one_byte  # All the bytes of that row are the same.
     # These byte offsets into a source row are for the pixels before `begin`, and then for those
     # from `end` on.
     cdef int32_t* offsets
@@ -48,12 +48,12 @@ cdef class Padder(Engine):
             row = border_index(top + y, self.padding.height, border)
             out = pixel_at(&tile.dst, 0, y)
             if row < 0:
-                memcpy(out, self.constant_row, tile.dst.width * size)
+                copy_colour(out, self.constant_row, tile.dst.width * size, self.is_one_byte)
                 continue
             line = pixel_at(&tile.src, 0, row - tile.src.top)
             self.fill_border(out, line, 0, begin, size)
             if begin < end:
-                memcpy(
+                copy_few(
                     out + begin * size, line + (left + begin - tile.src.left) * size,
                     (end - begin) * size,
                 )
@@ -63,10 +63,14 @@ cdef class Padder(Engine):
         self, uint8_t* out, const uint8_t* line, int first, int count, Py_ssize_t size
     ) noexcept nogil:
         """Writes one side's border, whose offsets start at number `first`."""
+        cdef int i
         if self.padding.border == CONSTANT:
-            copy_few(out, self.constant_row, count * size)
+            copy_colour(out, self.constant_row, count * size, self.is_one_byte)
         elif self.padding.border == REPLICATE and count >= (12 if size == 1 else 256):
             fill_pixels(out, line + self.offsets[first], size, count)
+        elif count <= 2:
+            for i in range(count):
+                copy_few(out + i * size, line + self.offsets[first + i], size)
         else:
             copy_pixels(out, line, self.offsets + first, count, size, False)
 
@@ -82,6 +86,7 @@ cdef Engine new_padder(Padding padding, bytes colour, const Image* src, const Im
     if padding.border == CONSTANT:
         made.memory = new_block(<Py_ssize_t>dst.width * size)
         made.constant_row = start_of(made.memory)
+        made.is_one_byte = repeats_one_byte(start_of(colour), size)
         fill_pixels(start_of(made.memory), start_of(colour), size, dst.width)
         return made
     made.memory = new_block((dst.width - covered) * sizeof(int32_t))

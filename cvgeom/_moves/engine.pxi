@@ -35,7 +35,7 @@ cdef class Flipper(Engine):
         for y in range(tile.top, tile.bottom):
             row, out = pixel_at(&src, left, y), pixel_at(&tile.dst, tile.left, y)
             if not self.horizontally:
-                memcpy(out, row, count * size)
+                copy_few(out, row, count * size)
             elif not (is_long and kernels.mirror(size, row, src.stride, out, count)):
                 mirror(size, row, out, count)
 

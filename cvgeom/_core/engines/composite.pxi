@@ -3,12 +3,10 @@
 
 cimport cython
 from libc.stdint cimport uint8_t
-from libc.string cimport memcpy
 
 from cvgeom._core.loops.image cimport (
-    Image, fill_pixels, move_window, new_block, pixel_at, start_of,
+    Image, copy_colour, fill_pixels, move_window, new_block, pixel_at, repeats_one_byte, start_of,
 )
-from cvgeom._simd.basics cimport copy_few
 
 
 @cython.final
@@ -105,16 +103,18 @@ cdef class Margins(Engine):
         cdef Py_ssize_t before = self.left * size, after = self.right * size
         cdef const uint8_t* colour_row
         cdef uint8_t* out
+        cdef bint is_one_byte
         cdef int y
         for plane in range(self.planes):
             colour_row = self.colour_rows + plane * row_bytes
+            is_one_byte = repeats_one_byte(colour_row, size)
             for y in range(tile.top, tile.bottom):
                 out = pixel_at(&tile.dst, 0, plane * tile.dst.height + y)
                 if self.top <= y < self.bottom:
-                    copy_few(out, colour_row, before)
-                    copy_few(out + after, colour_row, row_bytes - after)
+                    copy_colour(out, colour_row, before, is_one_byte)
+                    copy_colour(out + after, colour_row, row_bytes - after, is_one_byte)
                 else:
-                    memcpy(out, colour_row, row_bytes)
+                    copy_colour(out, colour_row, row_bytes, is_one_byte)
 
 
 cdef Engine with_margins(

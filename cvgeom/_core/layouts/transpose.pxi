@@ -83,6 +83,10 @@ cdef inline void copy_column(const Tile* tile, int x, int top, int bottom) noexc
     cdef Py_ssize_t size = tile.dst.pixel_bytes, stride = tile.dst.stride, y
     cdef const uint8_t* row = pixel_at(&tile.src, 0, x)
     cdef uint8_t* column = pixel_at(&tile.dst, x, 0)
+    if size == 1:
+        for y in range(top, bottom):
+            column[y * stride] = row[y]
+        return
     for y in range(top, bottom):
         copy_few(column + y * stride, row + y * size, size)
 

@@ -238,16 +238,31 @@ cdef inline float fused_float(float a, float b, float c) noexcept nogil:
     return <float>wide
 
 
+cdef inline bint repeats_one_byte(const uint8_t* colour, Py_ssize_t size) noexcept nogil:
+    cdef Py_ssize_t same = 1
+    while same < size and colour[same] == colour[0]:
+        same += 1
+    return same == size
+
+
+cdef inline void copy_colour(
+    uint8_t* out, const uint8_t* row, Py_ssize_t size, bint is_one_byte
+) noexcept nogil:
+    """Copies `size` bytes of a row of one colour. If that repeats one byte, memset is faster."""
+    if is_one_byte and size > 32:
+        memset(out, row[0], size)
+    else:
+        copy_few(out, row, size)
+
+
 cdef inline void fill_pixels(
     uint8_t* out, const uint8_t* colour, Py_ssize_t size, Py_ssize_t count
 ) noexcept nogil:
     """Writes `count` copies of a colour of `size` bytes."""
-    cdef Py_ssize_t done = 1, total = size * count
+    cdef Py_ssize_t done, total = size * count
     if count <= 0:
         return
-    while done < size and colour[done] == colour[0]:
-        done += 1
-    if done == size:
+    if repeats_one_byte(colour, size):
         memset(out, colour[0], total)
         return
     memcpy(out, colour, size)
