@@ -238,19 +238,22 @@ CVGEOM_KERNEL bool locate_blocks(const Projection* lines, bool is_straight, cons
   const Doubles rounder = doubles(lines->rounder);
   const Ints rounder_high = odd_words(as_ints(rounder), as_ints(rounder));
   const unsigned left = lines->left;
-  Doubles slopes[3];
-  repeat<3>([&](int k) { slopes[k] = doubles(lines->slopes[k]); });
+  Doubles products[kClassicBlock / kWords][2][3];
+  for (int i = 0; i < kClassicBlock; i += kWords) {
+    Doubles columns[2];
+    number_columns(i, columns);
+    repeat<6>([&](int k) {
+      products[i / kWords][k / 3][k % 3] = mul(doubles(lines->slopes[k % 3]), columns[k / 3]);
+    });
+  }
   Ints out_of_range = ints(0);
   with_locate_flags(*frame, [&](auto flags) {
     locate_from<flags>(*frame, is_straight, span, [&](ptrdiff_t i, bool checks_range) {
       const Projection& line = lines[(left + i) / kClassicBlock];
-      Doubles columns[2];
-      number_columns((left + i) % kClassicBlock, columns);
       Ints sums[2][2];
       repeat<2>([&](int half) {
-        const auto term = [&](int k) {
-          return add(mul(slopes[k], columns[half]), doubles(line.row[k]));
-        };
+        const Doubles* const product = products[(left + i) % kClassicBlock / kWords][half];
+        const auto term = [&](int k) { return add(product[k], doubles(line.row[k])); };
         const Doubles reciprocal = div(doubles(1), term(2));
         repeat<2>([&](int k) { sums[k][half] = as_ints(add(mul(term(k), reciprocal), rounder)); });
       });
