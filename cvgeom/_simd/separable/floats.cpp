@@ -163,9 +163,9 @@ CVGEOM_INLINE void by_pixel_pairs(const RowPair<float> pass) {
   }
 }
 
-// For two taps of integers, the layout is that of by_lanes, but one load brings both taps. A signed
-// sample is copied to both halves of a word, so that a shift extends its sign.
-template <int kChannels, class T>
+// For integers, the layout is that of by_lanes, but one load brings two taps. A signed sample is
+// copied to both halves of a word, so that a shift extends its sign.
+template <int kTaps, int kChannels, class T>
 CVGEOM_INLINE void by_tap_pairs(const RowPair<T> pass) {
   constexpr int kSize = sizeof(T);
   static constexpr ByteMask kFirstTaps([](int i) {
@@ -176,15 +176,17 @@ CVGEOM_INLINE void by_tap_pairs(const RowPair<T> pass) {
   for_outputs(pass, [&](ptrdiff_t x) {
     const ptrdiff_t first = static_cast<ptrdiff_t>(pass.first[x]) * channels;
     repeat<2 / kLanes>([&](int row) {
-      const Ints both =
-          load_lanes<8 * kSize>([&](int lane) { return pass.row(row + lane) + first; });
-      const auto tap = [&](Ints picks) {
-        const Ints samples = shuffle(both, picks);
+      const auto weight = [&](int tap) { return floats(pass.weights(tap)[x]); };
+      const auto pixel = [&](int tap) {
+        const Ints both = load_lanes<8 * kSize>(
+            [&](int lane) { return pass.row(row + lane) + first + (tap & ~1) * channels; });
+        const Ints samples = shuffle(both, tap & 1 ? right : left);
         return to_floats(std::is_signed_v<T> ? shift_right_signed(samples, 16) : samples);
       };
-      pass.store_pixel(
-          row, x * channels,
-          blend<T>(tap(left), tap(right), floats(pass.weights(0)[x]), floats(pass.weights(1)[x])));
+      const auto term = [&](int tap) { return mul(pixel(tap), weight(tap)); };
+      pass.store_pixel(row, x * channels,
+                       kTaps == 2 ? blend<T>(pixel(0), pixel(1), weight(0), weight(1))
+                                  : sum_of<kTaps>(kTaps, term));
     });
   });
 }
@@ -231,9 +233,9 @@ CVGEOM_INLINE void choose_layout(const HorizontalPass& columns, const RowPair<T>
   if constexpr (kIsFloat<T> && kTaps > 0) {
     if (pass.channels == 2) return by_pixel_pairs<kTaps>(pass);
   }
-  if constexpr (sizeof(T) <= 2 && kTaps == 2) {
-    if (pass.channels == 3) return by_tap_pairs<3>(pass);
-    if (pass.channels <= 4) return by_tap_pairs<0>(pass);
+  if constexpr (sizeof(T) <= 2 && kTaps > 0) {
+    if (pass.channels == 3) return by_tap_pairs<kTaps, 3>(pass);
+    if (pass.channels <= 4) return by_tap_pairs<kTaps, 0>(pass);
   } else if constexpr (!kIsDouble<T>) {
     if (pass.channels == 3) return by_lanes<kTaps, 3>(pass);
     if (pass.channels <= 4) return by_lanes<kTaps, 0>(pass);
