@@ -3,6 +3,7 @@
 import sys
 import tracemalloc
 from functools import cache, partial
+from itertools import product
 from operator import attrgetter
 
 import numpy as np
@@ -89,6 +90,14 @@ def test_warps_of_large_pixels_have_simd_kernels(rng, mode):
     pixels = [("float64", 1), ("float64", 3), ("uint16", 8), ("int16", 5), ("float32", 13)]
     for dtype, channels in pixels + [("uint8", 16)] * (mode == 1):
         assert_mostly_simd(_warp(TURN, mode)(cvgeom, noise(rng, 384, 512, channels, dtype)), dtype)
+
+
+@pytest.mark.parametrize("dtype", ["uint8", "uint16"])
+def test_a_halving_leaves_no_end_of_a_row_to_the_scalar_loop(rng, dtype):
+    for width, channels, name in product(range(32, 50), (1, 3, 4), choice.supported()[1:]):
+        choice.choose(name)
+        image = noise(rng, 4, 2 * width, channels, dtype)
+        assert not choice.scalar_work_of(partial(cvgeom.resize, image, (width, 2)))
 
 
 def python_functions_in(call):

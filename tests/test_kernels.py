@@ -134,6 +134,17 @@ def test_classic_homographies_to_the_horizon_and_far_out(rng, mode):
         assert_simd_agrees(lambda: cvgeom.v4.warpPerspective(*arguments, border), arguments[1])  # noqa: B023
 
 
+@pytest.mark.parametrize("mode", [0, 1, 2])
+def test_rows_on_both_sides_of_a_horizon(rng, cv, mode):
+    image = noise(rng, 40, 50, 3)
+    for tilt, width in product([(0, -0.02), (-1e-3, -0.01), (-0.01, 1e-3)], (3, 40, 700)):
+        matrix = [[0.3, -0.6, 9], [0.05, -0.5, 7], [*tilt, 1]]
+        flags = mode | cvgeom.WARP_INVERSE_MAP
+        assert_simd_agrees(
+            partial(cv.warpPerspective, image, matrix, (width, 120), None, flags), tilt
+        )
+
+
 @pytest.mark.parametrize("lens", [LENS[:4], LENS, [*LENS, 0.02, -0.03]])
 def test_lens_maps(lens):
     for width, form, rotation in product(WIDTHS, (5, 35, 37), (None, HOMOGRAPHY)):
