@@ -74,6 +74,8 @@ def compiler_flags(compiler_type: str) -> tuple[list[str], list[str]]:
         flags.append("-mmacosx-version-min=11.0")
     elif not (SANITIZE or DEVELOP):
         link.append("-s")
+        if "linux" in sysconfig.get_platform():
+            link.append("-Wl,-z,noseparate-code")  # This saves each module two pages of padding.
     if not SANITIZE:
         return [*flags, "-O3", "-g0"], link
     sanitizers = ["-fsanitize=address,undefined,float-cast-overflow", "-fno-sanitize-recover=all"]
@@ -135,6 +137,7 @@ class Build(build_ext):
         self.flags, link_flags = compiler_flags(self.compiler.compiler_type)
         self.kernel_flags: list[str] = []
         self.cython_flags: list[str] = []
+        self.unwinding_flags: list[str] = []
         if self.compiler.compiler_type == "msvc":
             self.compiler.initialize()  # once, and not in every thread
         else:
@@ -163,6 +166,8 @@ class Build(build_ext):
         limits = ["--param=max-inline-insns-auto=15", "--param=max-completely-peel-times=8"]
         copiers = ["ipa-cp-clone", "partial-inlining", "split-loops", "split-paths"]
         self.cython_flags = first_taken(compiler, limits + [f"-fno-{name}" for name in copiers])
+        if "linux" in sysconfig.get_platform() and not (SANITIZE or DEVELOP):
+            self.unwinding_flags = ["-fno-exceptions", "-fno-asynchronous-unwind-tables"]
         # Clang flattens only one level of a kernel's lambdas by itself.
         self.kernel_flags = first_taken(compiler, ["-mllvm", "-inline-threshold=20000"])
         # Python's own flags make int wrap around, which keeps loops from being vectorised.
@@ -190,6 +195,8 @@ class Build(build_ext):
                 macros.append(("CVGEOM_ISA", unit.instruction_set))
             else:
                 flags += self.cython_flags
+            if unit.source.parent.name != "_core":  # Only the thread pool meets C++ exceptions.
+                flags += self.unwinding_flags
             folders = [str(PACKAGE), numpy.get_include()]
             self.compiler.compile([str(unit.source)], folder, macros, folders, extra_postargs=flags)
         return str(built)
