@@ -31,7 +31,8 @@ cdef class Matrix(Positions):
         """Takes the corners, unless float32 may err there by a pixel."""
         cdef double terms[3]
         cdef double sizes[3]
-        cdef double x, y, first_w = 0, at, error
+        cdef double x, y, first_w = 0, at
+        cdef bint is_precise
         cdef const double* row
         cdef int corner, k
         for corner in range(4):
@@ -43,9 +44,9 @@ cdef class Matrix(Positions):
                 sizes[k] = fabs(row[0] * x) + fabs(row[1] * y) + fabs(row[2])
             first_w = first_w if corner else terms[2]
             for k in range(2):
-                at = terms[k] / terms[2]
-                error = 2.0 ** -21 * (sizes[k] + fabs(at) * sizes[2]) / fabs(terms[2])
-                if not (terms[2] * first_w > 0 and fabs(at) < <double>kPositionLimit and error < 1):
+                at = terms[k] if terms[2] == 1 else terms[k] / terms[2]
+                is_precise = 2.0 ** -21 * (sizes[k] + fabs(at) * sizes[2]) < fabs(terms[2])
+                if not (is_precise and terms[2] * first_w > 0 and fabs(at) < <int>kPositionLimit):
                     return False
                 low[k] = min(low[k], at) if corner else at
                 high[k] = max(high[k], at) if corner else at
