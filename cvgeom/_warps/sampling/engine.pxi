@@ -32,7 +32,9 @@ cdef enum:
     BLOCK_ROWS = 256  # Tiles are tall, because prefetching starts over with each.
     WIDE_SPANS = 8  # A block is this many spans wide if rows are nearly horizontal.
     SHORTEST_ROW = 8  # Rows of up to this many pixels are joined, however little they show.
-    CACHED_BYTES = 1 << 20  # A source this small needs no prefetching.
+    # A source this small needs no prefetching. A larger one may fit the cache too, but is seldom
+    # in it, and prefetching costs next to nothing if it is.
+    CACHED_BYTES = 1 << 14
 
 
 cdef struct WarpScratch:
@@ -132,7 +134,7 @@ cdef class Warper(Engine):
         cdef bint is_horizontal = self.positions.follows_rows
         scratch.addressable_rows = <int>min(most_rows, src.height - self.taps + 1)
         scratch.ahead = scratch.out_ahead = 0
-        if row_bytes * src.height > CACHED_BYTES:
+        if row_bytes * src.height > CACHED_BYTES and not scratch.is_copy:
             # A slanted row enters a cache line of small pixels long before the pixel that is chosen
             # for prefetching does, so it looks further ahead.
             scratch.ahead = self.positions.step(
