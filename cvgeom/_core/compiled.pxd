@@ -37,6 +37,12 @@ cdef struct Task:
     int tile_width, tile_height, tiles_in_row
     long long end  # This counts the tiles of this task and of all the tasks before it.
 
+# Layers are images of one shape that lie evenly apart in memory, such as the frames of a clip or
+# the planes of a tensor. Each step counts the bytes from one to the next.
+cdef struct Layers:
+    int count
+    Py_ssize_t src_step, dst_step
+
 
 cdef class Engine
 
@@ -52,8 +58,10 @@ cdef class Engine(Plan):
     cdef double cost
     cdef int row_step  # The scheduler prefers tile heights that are multiples of this.
     cdef bint whole_rows  # If this is set, every tile has the full width of dst.
+    cdef bint holds_source  # It has a copy of one source's pixels, and so serves no other.
 
     cdef void work(self, Tile* tile) noexcept nogil
+    cdef Engine over_layers(self, Layers layers)
     cdef int run(self, const Image* src, const Image* dst, bint threaded) except -1
 
 

@@ -1,4 +1,5 @@
 from collections.abc import Iterable
+from typing import final
 
 from typing_extensions import disjoint_base
 
@@ -26,6 +27,11 @@ class Plan:
 
 @disjoint_base
 class Engine(Plan): ...
+
+@final
+class JobQueue:
+    def add(self, plan: Plan, src: Array, dst: Array) -> bool: ...
+    def run(self) -> int: ...
 
 def set_thread_limit(count: int) -> None: ...
 def get_thread_limit() -> int: ...

@@ -11,6 +11,8 @@ cnp.import_array()
 include "engines/contract.pxi"
 # The scheduler, which cuts a job into tiles and runs them on the thread pool.
 include "engines/scheduler.pxi"
+# The queue that turns many images into a few jobs.
+include "engines/queue.pxi"
 # Engines that are made of other engines.
 include "engines/composite.pxi"
 # Tests of an array's memory layout, and the engines that change it.

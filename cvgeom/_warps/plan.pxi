@@ -67,6 +67,7 @@ cdef class WarpPlan(Plan):
     cdef Weighting weighting  # With None, the samplers read the source itself.
     cdef readonly AntialiasPlan antialiasing
     cdef readonly tuple doubts
+    cdef cnp.dtype dtype
     cdef bytes colour
     cdef Canvas canvas
     # These are the source's size and the border that was asked for.
@@ -104,6 +105,7 @@ cdef class WarpPlan(Plan):
                 self.canvas = Canvas(self.options.missing, dtype)
         self.keeps_dst = self.border == TRANSPARENT or self.canvas is not None
         check_result(size, self.channels, dtype)
+        self.dtype = dtype
         self.size, self.interpolates = size, self.sampling.interpolator.sampler.taps > 1
         cdef int longest = max(self.width, self.height, <int>size.width, <int>size.height)
         self.fits_opencv, self.doubts = longest <= largest_opencv_side, ()
@@ -230,6 +232,30 @@ cdef class WarpPlan(Plan):
         if self.antialiasing is None:
             return self
         return None if self.antialiasing.is_everywhere else PlainPart(self)
+
+    def by_planes(self):
+        """Returns a plan for each channel as an image of its own, with the bits of the whole.
+
+        If the border is the same in all, there is only one. With an option there are none.
+        """
+        if self.options is not None or self.antialiasing is not None:
+            return []
+        cdef Py_ssize_t size = len(self.colour) // self.channels
+        cdef bint is_grey = self.colour[size:] == self.colour[:len(self.colour) - size]
+        cdef Sampling sampling = self.sampling.for_one_channel()
+        cdef WarpPlan plane
+        planes = []
+        for start in range(0, size if is_grey else len(self.colour), size):
+            plane = WarpPlan.__new__(WarpPlan)
+            plane.width, plane.height, plane.channels = self.width, self.height, 1
+            plane.sampling, plane.positions = sampling, self.positions
+            memcpy(plane.m, self.m, sizeof(self.m))
+            plane.is_aligned, plane.only_turns = self.is_aligned, self.only_turns
+            plane.colour, plane.keeps_dst = self.colour[start:start + size], self.keeps_dst
+            if self.weighting is not None:
+                plane.weighting = weighting_for(None, self.dtype, 1, 256)
+            planes.append(plane)
+        return planes
 
     def survey(
         self, rows, columns, cnp.ndarray x_edges not None, cnp.ndarray y_edges not None,

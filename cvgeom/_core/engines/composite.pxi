@@ -27,6 +27,7 @@ cdef Engine in_sequence(Engine first, Engine second):
     both.scratch_bytes = max(first.scratch_bytes, second.scratch_bytes)
     both.row_step = min(first.row_step, second.row_step)
     both.whole_rows = first.whole_rows or second.whole_rows
+    both.holds_source = first.holds_source or second.holds_source
     return both
 
 

@@ -51,6 +51,13 @@ cdef class Engine(Plan):
     cdef void work(self, Tile* tile) noexcept nogil:
         """Fills one tile. Its pixels must not depend on how the result was cut into tiles."""
 
+    cdef Engine over_layers(self, Layers layers):
+        """Returns an engine that fills its tile in every layer, or None if that would gain nothing.
+
+        Its windows are those of the first layer.
+        """
+        return None
+
     cdef int run(self, const Image* src, const Image* dst, bint threaded) except -1:
         """Runs a job of one task, without the cost of making a Job."""
         cdef Task task

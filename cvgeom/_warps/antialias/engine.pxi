@@ -115,7 +115,7 @@ cdef class AntialiasedWarper(Engine):
         cdef Image* table = <Image*>start_of(self.level_table)
         for (x_level, y_level), (cells, left, top) in levels.items():
             table[<int>x_level * <int>LEVELS + <int>y_level] = window_of(cells, left, top)
-        self.levels = table
+        self.levels, self.holds_source = table, True
         return 0
 
     cdef inline const Image* level_of(self, Tile* tile, int level) noexcept nogil:

@@ -65,6 +65,13 @@ cdef class Sampling:
     cdef object rules, mode, options
     cdef long long numbers
 
+    cdef Sampling for_one_channel(self):
+        """Returns a sampling for one plane, which keeps the quirks of the whole picture."""
+        cdef Sampling made = Sampling.__new__(Sampling)
+        made.filter, made.interpolator = self.filter, self.interpolator.for_one_channel()
+        made.rounding, made.border, made.backdrop = self.rounding, self.border, self.backdrop
+        return made
+
     @property
     def taps(self):
         return self.interpolator.sampler.taps

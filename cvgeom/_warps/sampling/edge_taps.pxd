@@ -105,6 +105,7 @@ cdef struct PatchList:
     const int32_t* x
     const int32_t* y
     const uint8_t** colours  # Each patch has its own pixel for the constant border.
+    const uint8_t** layers  # Each reads a window that starts here, if the source is whole.
     uint8_t* out
 
 
@@ -116,6 +117,7 @@ cdef inline void fill_as(
     cdef Image src = source.window[0]
     cdef Py_ssize_t i
     for i in range(patches.count):
+        src.data = <uint8_t*>patches.layers[i]
         find_in_whole(source.width, source.border, patches.x[i], taps, columns)
         find_in_whole(source.height, source.border, patches.y[i], taps, rows)
         copy_square(

@@ -4,12 +4,14 @@
 # Most pixels are interpolated straight from the source. An edge pixel first has its taps copied, by
 # the rules of the border, into a small patch. The same sampler then reads the patch, so no sampler
 # knows about borders.
+#
+# In a batch, one located span may be sampled in several layers.
 
 cimport cython
 from libc.stdint cimport INT32_MAX, int32_t, uint8_t
 from libc.string cimport memcpy, memset
 
-from cvgeom._core.compiled cimport Engine, Tile, interrupted, interrupted_after, reserve
+from cvgeom._core.compiled cimport Engine, Layers, Tile, interrupted, interrupted_after, reserve
 from cvgeom._core.loops.image cimport (
     REPLICATE, Border, Image, border_index, clamp, fill_pixels, is_gapless, pixel_at,
     pixel_in_whole, start_of,
@@ -46,6 +48,7 @@ cdef struct WarpScratch:
     Py_ssize_t ahead, out_ahead  # Samplers prefetch this many bytes ahead.
     int addressable_rows  # An int32 offset reaches this many rows.
     bint is_whole, keeps_dst
+    int layers  # Each span is sampled in this many.
     # Edge pixels wait, over any number of spans, until there are enough for a call of the sampler.
     int waiting, patches
     int32_t patch_offsets[kSpanCapacity]
@@ -56,6 +59,7 @@ cdef struct WarpScratch:
     int32_t patch_x[kSpanPixels]
     int32_t patch_y[kSpanPixels]
     const uint8_t* patch_colours[kSpanPixels]
+    const uint8_t* patch_layers[kSpanPixels]
     Points columns[WIDE_SPANS]
 
 
@@ -80,6 +84,8 @@ cdef class Warper(Engine):
 
     cdef Interpolator interpolator
     cdef Positions positions
+    cdef Sampling sampling
+    cdef Layers layers
     cdef Border border
     cdef Backdrop backdrop
     cdef Canvas canvas  # Without nodata under BORDER_TRANSPARENT, it is None.
@@ -97,7 +103,8 @@ cdef class Warper(Engine):
         bytes colour, int width, int height,
     ) noexcept:
         self.interpolator, self.positions = interpolator, positions
-        self.border, self.backdrop = sampling.border, sampling.backdrop
+        self.sampling, self.border, self.backdrop = sampling, sampling.border, sampling.backdrop
+        self.layers.count = 1
         self.width, self.height = width, height
         self.colour, self.colour_bytes = colour, start_of(colour)
         self.taps, self.size = interpolator.sampler.taps, interpolator.sampler.pixel_bytes
@@ -119,6 +126,14 @@ cdef class Warper(Engine):
         self.sampled_at = reserve(self, sampled * self.size)
         self.patches_at = reserve(self, self.patch_count * self.patch_bytes + kLargeOverread)
         self.windows = plan_windows(self, sampling, self.frame.fold, self.size, width, height)
+
+    cdef Engine over_layers(self, Layers layers):
+        cdef Warper made = <Warper>new_warper(
+            self.positions, self.sampling, self.interpolator, self.colour, self.canvas, self.width,
+            self.height,
+        )
+        made.layers, made.cost = layers, self.cost * layers.count
+        return made
 
     cdef inline void choose_source(self, Tile* tile, bint prefers_copy) noexcept nogil:
         """Decides whether the tile is sampled from the source or from a copy, and makes that."""
@@ -237,8 +252,25 @@ cdef class Warper(Engine):
             run.y += rows
 
     cdef void work(self, Tile* tile) noexcept nogil:
+        """Layers share their spans, unless each is better sampled from a copy of its own."""
+        cdef Image window
+        if self.layers.count == 1 or (
+            has_whole_source(&self.windows, tile)
+            and not evicts_itself(&self.windows, self.positions, tile)
+            and not choose_window(&self.windows, self.positions, tile, False, &window)
+        ):
+            self.fill_layers(tile, self.layers.count)
+            return
+        cdef Tile layer = tile[0]
+        for _ in range(self.layers.count):
+            self.fill_layers(&layer, 1)
+            layer.src.data += self.layers.src_step
+            layer.dst.data += self.layers.dst_step
+
+    cdef void fill_layers(self, Tile* tile, int layers) noexcept nogil:
         cdef WarpScratch* scratch = <WarpScratch*>tile.scratch
         cdef bint is_whole = has_whole_source(&self.windows, tile)
+        scratch.layers = layers
         scratch.kernel = self.interpolator.kernel_for(tile.instruction_set)
         scratch.keeps_dst = self.backdrop != OVERWRITTEN or self.canvas is not None or not is_whole
         scratch.is_whole, scratch.waiting, scratch.patches = is_whole, 0, 0
@@ -327,8 +359,18 @@ cdef class Warper(Engine):
         return corner
 
     cdef void fill_span(self, Tile* tile, const uint8_t* corner, const Run* run) noexcept nogil:
-        """Writes the pixels of a located span: the border at its ends, and the samples between."""
         cdef uint8_t* out = pixel_in_whole(&tile.dst, run.left, run.y)
+        cdef Py_ssize_t layer, shift
+        for layer in range((<WarpScratch*>tile.scratch).layers):
+            shift = layer * self.layers.src_step
+            self.fill_layer(
+                tile, tile.src.data + shift, corner + shift, run, out + layer * self.layers.dst_step
+            )
+
+    cdef inline void fill_layer(
+        self, Tile* tile, const uint8_t* layer, const uint8_t* corner, const Run* run, uint8_t* out
+    ) noexcept nogil:
+        """Writes the pixels of a located span: the border at its ends, and the samples between."""
         cdef WarpScratch* scratch = <WarpScratch*>tile.scratch
         cdef Span* span = &scratch.span
         cdef Py_ssize_t size = self.size, begin = span.begin, end = span.end
@@ -353,7 +395,7 @@ cdef class Warper(Engine):
                 tile.instruction_set, scratch.kernel, &input, out + begin * size
             )
         if span.edge_count:
-            self.fill_edges(tile, out)
+            self.fill_edges(tile, layer, out)
 
     cdef void sample_onto_canvas(
         self, Tile* tile, const SamplerInput* input, uint8_t* out
@@ -363,7 +405,7 @@ cdef class Warper(Engine):
         self.interpolator.sample(tile.instruction_set, kernel, input, sampled)
         self.canvas.paint(out, sampled, <Py_ssize_t>input.count * self.size)
 
-    cdef void fill_edges(self, Tile* tile, uint8_t* out) noexcept nogil:
+    cdef void fill_edges(self, Tile* tile, const uint8_t* layer, uint8_t* out) noexcept nogil:
         """Queues the span's edge pixels for sampling, or completes those that show no source."""
         cdef WarpScratch* scratch = <WarpScratch*>tile.scratch
         cdef const Points* points = &scratch.span.points
@@ -388,6 +430,7 @@ cdef class Warper(Engine):
                 y = max(-source.taps, min(y, source.height + source.taps))
             # Consecutive edge pixels with the same taps share a patch.
             scratch.patch_x[patches], scratch.patch_y[patches] = x, y
+            scratch.patch_layers[patches] = layer
             scratch.patch_colours[patches] = (
                 <const uint8_t*>out + i * size if self.backdrop else self.colour_bytes
             )
@@ -415,7 +458,7 @@ cdef class Warper(Engine):
         cdef PatchSource source = self.patch_source(tile)
         cdef PatchList patches = PatchList(
             scratch.patches, &scratch.patch_x[0], &scratch.patch_y[0], &scratch.patch_colours[0],
-            tile.scratch + self.patches_at,
+            &scratch.patch_layers[0], tile.scratch + self.patches_at,
         )
         fill_patches(&source, &patches, scratch.is_whole)
         cdef SamplerInput input

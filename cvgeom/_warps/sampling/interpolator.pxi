@@ -44,6 +44,20 @@ cdef class Interpolator:
     cdef bytes table
     cdef bint mends_nans
 
+    cdef void take_channels(self, int channels, int sample_bytes) noexcept:
+        """Completes an interpolator that has its depth and its taps."""
+        self.sampler.channels, self.sampler.pixel_bytes = channels, channels * sample_bytes
+        self.overread = kLargeOverread if self.depth == kFloat64 or channels > 4 else kOverread
+        if self.sampler.taps == 1 and self.sampler.pixel_bytes % 3:
+            self.overread = 0  # Nearest widens its copies only for pixels of 3, 6 and 12 bytes.
+
+    cdef Interpolator for_one_channel(self):
+        cdef Interpolator made = Interpolator.__new__(Interpolator)
+        made.sampler, made.depth, made.table = self.sampler, self.depth, self.table
+        made.mends_nans = self.mends_nans
+        made.take_channels(1, self.sampler.pixel_bytes // self.sampler.channels)
+        return made
+
     cdef SamplerKernel kernel_for(self, int instruction_set) noexcept nogil:
         """Returns the SIMD kernel, or NULL if the scalar loop must do the work."""
         return sampler_kernel(instruction_set, self.depth, &self.sampler)
@@ -108,12 +122,9 @@ cdef Interpolator new_interpolator(
     cdef Interpolator made = Interpolator.__new__(Interpolator)
     cdef Sampler* sampler = &made.sampler
     cdef int bits = STEP_BITS if in_32nds else TABLE_BITS
-    made.depth, sampler.pixel_bytes = depth_of(dtype), channels * <int>dtype.itemsize
-    made.overread = kLargeOverread if made.depth == kFloat64 or channels > 4 else kOverread
-    if filter.kind == NEAREST and sampler.pixel_bytes % 3:
-        made.overread = 0  # Nearest widens its copies only for pixels of 3, 6 and 12 bytes.
+    made.depth, sampler.cubic_a = depth_of(dtype), filter.parameter
     sampler.taps = 1 if filter.kind == NEAREST else 2 * filter.support
-    sampler.channels, sampler.cubic_a = channels, filter.parameter
+    made.take_channels(channels, <int>dtype.itemsize)
     sampler.blend = blend
     if blend == kWeighted and filter.kind == LINEAR and made.depth == kUint8:
         sampler.blend = kIn32nds if in_32nds else kLerps
