@@ -16,6 +16,7 @@ from cvgeom._core.loops.image cimport clamp, new_block, new_vector, start_of, to
 # A placement says where output x lies in the source. The first three are resize's `align`.
 cdef enum Placement:
     CENTERS, CORNERS, ORIGIN
+    IN_BOX  # This is CENTERS within a box of the source, whose edges may have fractions.
     CENTERS_IN_FLOAT32  # OpenCV's interpolating modes round the position to float32.
     CENTERS_BY_INVERSE  # OpenCV's LINEAR_EXACT works in float64, but from its own rounded scale.
     AREA_ENLARGED  # When OpenCV's AREA upscales, it repeats pixels and blends only where two meet.
@@ -41,6 +42,7 @@ cdef enum WeightType:
 cdef struct AxisScale:
     int size, outputs
     double source_step, output_step, scale
+    double origin  # Under IN_BOX, the box starts here, counted in edges of pixels.
 
 
 cdef inline AxisScale axis_scale(int size, int outputs, double factor) noexcept:
@@ -49,7 +51,7 @@ cdef inline AxisScale axis_scale(int size, int outputs, double factor) noexcept:
     `scale` is the reciprocal of a quotient, so that it is rounded twice, as OpenCV's is.
     """
     cdef double source_step = 1 if factor else size, output_step = factor if factor else outputs
-    return AxisScale(size, outputs, source_step, output_step, 1 / (output_step / source_step))
+    return AxisScale(size, outputs, source_step, output_step, 1 / (output_step / source_step), 0)
 
 
 cdef inline double position_on(const AxisScale* scaling, Placement placement, int x) noexcept:
@@ -60,6 +62,8 @@ cdef inline double position_on(const AxisScale* scaling, Placement placement, in
         return (
             ((2.0 * x + 1) * scaling.source_step - scaling.output_step) / (2 * scaling.output_step)
         )
+    if placement == IN_BOX:
+        return (x + 0.5) * scaling.source_step / scaling.output_step + (scaling.origin - 0.5)
     if placement == CORNERS:
         return <double>x * (scaling.size - 1) / max(scaling.outputs - 1, 1)
     if placement == ORIGIN:

@@ -69,6 +69,24 @@ def read_resize(rules, shape, dtype, dsize, fx, fy, interpolation, antialias, al
     return plan_for(&request, dtype, options)
 
 
+def read_box_resize(
+    rules, shape, dtype, double left, double top, double width, double height, dsize, interpolation,
+    antialias, options,
+):
+    """Returns the plan that resizes a box, which counts edges of pixels and lies in the source."""
+    cdef Request request
+    read_request(
+        &request, rules, shape[1], shape[0], shape[2], dtype, dsize, 0, 0, interpolation, antialias,
+        USUAL_ALIGNMENT,
+    )
+    cdef AxisScale* x = &request.scales[0]
+    cdef AxisScale* y = &request.scales[1]
+    x.origin, x.source_step, x.scale = left, width, width / x.outputs
+    y.origin, y.source_step, y.scale = top, height, height / y.outputs
+    request.placement = IN_BOX
+    return plan_for(&request, dtype, options)
+
+
 cdef ResizePlan plan_for(const Request* request, cnp.dtype dtype, tuple given_options):
     """Returns the cached plan for a request, or makes one.
 

@@ -28,6 +28,7 @@ class ResizePlan(Plan):
     def doubts(self) -> tuple[str, ...]: ...
     @property
     def takes_pieces(self) -> bool: ...
+    def by_planes(self) -> list[Plan]: ...
     def axis(self, which: int, start: int, stop: int) -> Axis: ...
     def fill_from_pieces(
         self,
@@ -62,6 +63,19 @@ def read_resize(
     antialias: object,
     align: object,
     options: object = None,
+) -> ResizePlan: ...
+def read_box_resize(
+    rules: Rules,
+    shape: Shape,
+    dtype: DType,
+    left: float,
+    top: float,
+    width: float,
+    height: float,
+    dsize: object,
+    interpolation: object,
+    antialias: object,
+    options: object,
 ) -> ResizePlan: ...
 def cut_patch(
     image: object, patchSize: object, center: object, patch: object, patchType: object, rules: Rules

@@ -4,6 +4,7 @@
 
 cimport cython
 cimport numpy as cnp
+from libc.string cimport memcpy
 
 from cvgeom._convert.compiled cimport (
     RowConverter, Weighting, channel_reverser, staged, type_converter, view_reader, weighting_for,
@@ -44,7 +45,7 @@ cdef NearestRounding nearest_rounding(const Request* request) noexcept:
     """Returns how a nearest resize rounds its positions."""
     if request.flag == A_FILTER:
         return request.ties
-    if request.flag == INTER_NEAREST and request.placement != CORNERS:
+    if request.flag == INTER_NEAREST and request.placement not in (CORNERS, IN_BOX):
         return FLOORED
     if request.placement != CENTERS:
         return TIES_UP
@@ -95,6 +96,18 @@ cdef class ResizePlan(Plan):
     def interpolates(self):
         return self.kind != NEAREST_ENGINE and self.kind != MAJORITY_ENGINE
 
+    def by_planes(self):
+        """Returns a list of one plan, which takes any channel as an image of its own.
+
+        That gives the bits of the whole. If the channels depend on one another, the list is empty.
+        """
+        if self.options is not None or self.votes_together:
+            return []
+        cdef Request request
+        memcpy(&request, &self.request, sizeof(Request))
+        request.channels, request.planes = 1, request.channels
+        return [plan_for(&request, self.dtype, None)]
+
     # ---- The choices, which are made once ----
 
     cdef int choose(self) except -1:
@@ -104,6 +117,7 @@ cdef class ResizePlan(Plan):
         cdef bint is_flag = request.flag != A_FILTER, is_nearest = request.filter.kind == NEAREST
         cdef bint is_opencv = is_flag and not request.antialias and request.placement == CENTERS
         cdef bint keeps_size = x.size == x.outputs and y.size == y.outputs
+        keeps_size &= request.placement != IN_BOX
         # When the size does not change, OpenCV copies an image of any type, whatever fx and fy are.
         cdef bint ignores_scale = is_opencv or (is_flag and is_nearest)
         self.scales[0], self.scales[1], self.depth = x, y, depth_of(self.dtype)
@@ -127,6 +141,8 @@ cdef class ResizePlan(Plan):
                 self.follow_opencv()
             elif self.filter.kind == BOX or (request.antialias and self.downscales()):
                 self.kind = AREA_ENGINE
+            elif is_flag and self.placement == IN_BOX and self.depth == kUint8:
+                self.kind = FLOAT_ENGINE if request.antialias else UINT8_ENGINE
             else:
                 self.kind = FLOAT_ENGINE
             self.is_vertical_first = self.goes_vertically_first()
@@ -198,7 +214,7 @@ cdef class ResizePlan(Plan):
     cdef void follow_opencv(self) noexcept:
         """Chooses the engine, filter and placement that match what OpenCV does for the flag."""
         cdef double x_scale = self.scales[0].scale, y_scale = self.scales[1].scale
-        cdef int flag = self.request.flag, channels = self.request.channels
+        cdef int flag = self.request.flag, channels = self.request.channels * self.request.planes
         cdef bint is_halving = x_scale == y_scale == 2
         self.follows_ipp = self.request.uses_ipp and self.converter is None
         if flag == INTER_LINEAR_EXACT and self.dtype.kind == c"f":
@@ -255,7 +271,7 @@ cdef class ResizePlan(Plan):
         # Two taps can be done in one pass, which gains where few source rows are read twice.
         if self.is_nodata_plane():
             return True
-        return y.scale > 1 and has_one_pass_loop(self.depth, self.channels)
+        return y.scale > 1 and has_one_pass_loop(self.depth, self.channels * self.request.planes)
 
     cdef WeightType separable_weight_type(self) noexcept:
         if self.kind == UINT8_ENGINE:

@@ -31,6 +31,7 @@ cdef enum Voting:
 cdef struct Request:
     AxisScale scales[2]
     int channels, type_number
+    int planes  # It is 1, unless the image is one of this many channels of a picture.
     int flag
     FilterSpec filter
     NearestRounding ties  # Only a Nearest filter sets this.
@@ -101,7 +102,7 @@ cdef int read_request(
     request.antialias = antialias is not False and read_switch(antialias, "antialias")
     request.placement = CENTERS if align is USUAL_ALIGNMENT else placement_of(align)
     check_result(size, channels, dtype)
-    request.channels, request.type_number = channels, dtype.type_num
+    request.channels, request.planes, request.type_number = channels, 1, dtype.type_num
     request.exact_as_pillow = request.flag == INTER_NEAREST_EXACT and rules.exact_as_pillow
     request.uses_ipp = is_taken_by_ipp(request, width, height, dtype) and rules.uses_ipp
     request.scales[0] = axis_scale(width, <int>size.width, x_factor)

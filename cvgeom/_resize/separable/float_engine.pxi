@@ -23,7 +23,10 @@ from cvgeom._simd.separable.passes cimport (
 
 
 cdef inline bint has_one_pass_loop(Depth depth, int channels) noexcept nogil:
-    """Returns whether a linear resize of such pixels can run vertically first, in one pass."""
+    """Returns whether a linear resize of such pixels runs vertically first, in one pass.
+
+    One channel has such a loop too, but only for the planes of a picture of several.
+    """
     return depth in (kUint16, kInt16, kFloat32) and 2 <= channels <= 4
 
 
@@ -143,7 +146,7 @@ cdef class FloatResize(SeparableResize):
         cdef float upper = weights[0], lower = weights[self.y.capacity]
         cdef uint8_t* out = pixel_at(&tile.dst, 0, y)
         if kernels:
-            kernels.in_one_pass[<int>self.depth][self.columns.channels - 2](
+            kernels.in_one_pass[<int>self.depth][self.columns.channels - 1](
                 &self.columns, rows, upper, lower, out
             )
         else:

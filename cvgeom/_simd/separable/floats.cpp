@@ -349,6 +349,31 @@ CVGEOM_KERNEL void in_one_pass(const HorizontalPass* columns, const uint8_t* con
   });
 }
 
+// This is in_one_pass for one channel, where each word holds an output.
+template <class T>
+CVGEOM_KERNEL void plane_in_one_pass(const HorizontalPass* columns, const uint8_t* const* rows,
+                                     float upper_weight, float lower_weight, uint8_t* out) {
+  const T* const upper = reinterpret_cast<const T*>(rows[0]);
+  const T* const lower = reinterpret_cast<const T*>(rows[1]);
+  const int32_t* const first = columns->first;
+  const float* const lefts = static_cast<const float*>(columns->weights);
+  const float* const rights = lefts + columns->capacity;
+  with_constant<4, 2>(columns->sharing, [&](auto sharing) {
+    for_groups<sizeof(T)>(columns->count, out, [&](ptrdiff_t x, uint8_t* to) {
+      const TwoTaps<decltype(sharing)::value, T> taps(first + x);
+      const FloatNeighbours above = taps.in(upper), below = taps.in(lower);
+      const auto blend_rows = [&](Floats a, Floats b) {
+        return blend<T>(a, b, floats(upper_weight), floats(lower_weight));
+      };
+      const Floats results[4] = {blend<T>(blend_rows(above.left, below.left),
+                                          blend_rows(above.right, below.right),
+                                          load_floats(lefts + x), load_floats(rights + x))};
+      prefetch(to + kWriteAhead);
+      store_pixels<T, 1>(results, to);
+    });
+  });
+}
+
 // Fills a block of kWords samples and kShiftSide rows, and keeps the horizontal sums in registers.
 // It reads only its taps, and writes only its outputs.
 template <class T>
@@ -410,9 +435,12 @@ const FloatKernels kFloatKernels = {
      {},
      vertical_pass<double>},
     {{},
-     {in_one_pass<uint16_t, 2>, in_one_pass<uint16_t, 3>, in_one_pass<uint16_t, 4>},
-     {in_one_pass<int16_t, 2>, in_one_pass<int16_t, 3>, in_one_pass<int16_t, 4>},
-     {in_one_pass<float, 2>, in_one_pass<float, 3>, in_one_pass<float, 4>}},
+     {plane_in_one_pass<uint16_t>, in_one_pass<uint16_t, 2>, in_one_pass<uint16_t, 3>,
+      in_one_pass<uint16_t, 4>},
+     {plane_in_one_pass<int16_t>, in_one_pass<int16_t, 2>, in_one_pass<int16_t, 3>,
+      in_one_pass<int16_t, 4>},
+     {plane_in_one_pass<float>, in_one_pass<float, 2>, in_one_pass<float, 3>,
+      in_one_pass<float, 4>}},
     {shift_by_blocks<uint8_t>, shift_by_blocks<uint16_t>, shift_by_blocks<int16_t>,
      shift_by_blocks<float>},
 };

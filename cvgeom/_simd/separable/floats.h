@@ -27,7 +27,7 @@ using OnePass = void (*)(const HorizontalPass*, const uint8_t* const* rows, floa
 struct FloatKernels {
   HorizontalKernel horizontal[kOpaque];
   VerticalKernel vertical[kOpaque];
-  OnePass in_one_pass[kSimdDepths][3];  // The second index is the channel count minus 2.
+  OnePass in_one_pass[kSimdDepths][4];  // The second index is the channel count minus 1.
   void (*shift[kSimdDepths])(const LinearShift*);
 };
 CVGEOM_KERNELS(FloatKernels, float_kernels)

@@ -33,7 +33,7 @@ cdef extern from "_simd/separable/floats.h" namespace "cvgeom" nogil:
     struct FloatKernels:
         void (*horizontal[8])(const HorizontalPass*, const uint8_t**, uint8_t**) noexcept nogil
         void (*vertical[8])(const VerticalPass*) noexcept nogil
-        void (*in_one_pass[4][3])(
+        void (*in_one_pass[4][4])(
             const HorizontalPass*, const uint8_t**, float, float, uint8_t*) noexcept nogil
         void (*shift[4])(const LinearShift*) noexcept nogil
 
