@@ -9,14 +9,14 @@ import numpy as np
 
 from .._core.errors import FAILED_ASSERTION, NO_MEMORY, describe, error, refusal, warn, wrong
 from .._core.reading.arguments import not_among, read_integer, read_number, read_numbers, read_size
-from .._core.reading.arrays import FLOAT32, LARGEST_SIDE, clean_copy, read_image
+from .._core.reading.arrays import FLOAT32, LARGEST_SIDE, allocate, clean_copy, read_image
 from .._core.reading.colours import values_of
 from .._core.types import Array, DType, Shape
 from .._core.versions import Rules
 from . import constants
 
 _PADDINGS = ("DNN_PMODE_NULL", "DNN_PMODE_CROP_CENTER", "DNN_PMODE_LETTERBOX")
-_A_BATCH = "a sequence of at least one image"
+_A_BATCH = "an array of images, or a sequence of at least one"
 _MOST_IMAGES = 1 << 24  # Planning takes about a kilobyte for each image.
 # This very object pads a Scalar, so that a zero that the caller wrote can be told from it.
 _LEFT_OUT = float("0")
@@ -65,7 +65,16 @@ def count_images(images: object) -> int:
     return len(images) if isinstance(images, Sized) else 0
 
 
+def is_empty_stack(images: object) -> bool:
+    """Says whether a batch is an array of no images, as `cropResize` makes of no boxes."""
+    shape: Shape = getattr(images, "shape", ())
+    return len(shape) > 2 and shape[0] == 0
+
+
 def list_images(images: Any, count: int) -> list[object]:
+    """Lists a batch. An empty stack gives one image of its shape, which is never read."""
+    if not count and is_empty_stack(images):
+        return [allocate(tuple(images.shape[1:]), FLOAT32)]
     listed = list(islice(images, _MOST_IMAGES + 1)) if count <= _MOST_IMAGES else []
     if max(count, len(listed)) > _MOST_IMAGES:
         given = f"{count:,}" if count else "more"

@@ -13,14 +13,14 @@ from cvgeom._core.reading.compiled cimport (
 import numpy as np
 
 from cvgeom._blobs.arguments import (
-    count_images, list_images, read_factors, read_padding, read_scalar, read_sides, refuse_channels,
-    refuse_scaled_bytes, warn_of_left_out, warn_of_size, warn_of_unfilled,
+    count_images, is_empty_stack, list_images, read_factors, read_padding, read_scalar, read_sides,
+    refuse_channels, refuse_scaled_bytes, warn_of_left_out, warn_of_size, warn_of_unfilled,
 )
 from cvgeom._blobs.constants import DNN_LAYOUT_NCHW, DNN_LAYOUT_NHWC
 from cvgeom._core.constants import CV_16F, CV_32F, CV_8U
 from cvgeom._core.errors import wrong
 from cvgeom._core.reading.arguments import not_among
-from cvgeom._core.reading.arrays import FLOAT16, FLOAT32, allocate, produce
+from cvgeom._core.reading.arrays import FLOAT16, FLOAT32, allocate, memory_of, produce
 from cvgeom._core.reading.mistakes import warn_of_doubts, warn_of_palette
 
 cdef enum:
@@ -67,6 +67,7 @@ cdef class BlobCall:
 
     cdef object rules
     cdef list pictures
+    cdef bint is_empty  # The batch has no images, and one picture stands in for their shape.
     cdef Format format
     cdef cnp.dtype dtype
     cdef bytes numbers  # This owns the means and scales that `format` points to.
@@ -156,7 +157,7 @@ cdef class BlobCall:
         return count, format.height, format.width, format.channels
 
     cdef deliver(self, dst, str name):
-        shape = self.shape_of(len(self.pictures))
+        shape = self.shape_of(0 if self.is_empty else len(self.pictures))
         cdef cnp.npy_intp sides[4]
         sides = shape
         if dst is None and <double>sides[0] * sides[1] * sides[2] * sides[3] < 1 << 24:
@@ -164,14 +165,17 @@ cdef class BlobCall:
             self.fill(None, blob)
             return blob
         sources = [(<PicturePlan>each).pixels for each in self.pictures]
-        blob = produce((<object>self).fill, None, shape, dst, self.dtype, sources, False, name)
-        if dst is not None and blob is not dst and name == "dst":
-            warn_of_unfilled(dst, shape, self.dtype)
+        target = memory_of(dst, name)
+        blob = produce((<object>self).fill, None, shape, target, self.dtype, sources, False, name)
+        if blob is target:
+            return dst
+        if name == "dst":
+            warn_of_unfilled(target, shape, self.dtype)
         return blob
 
     cpdef fill(self, _, cnp.ndarray blob):
         """Fills the blob a few images at a time, so that a long batch has few engines in memory."""
-        cdef Py_ssize_t count = len(self.pictures), start, number
+        cdef Py_ssize_t count = cnp.PyArray_DIM(blob, 0), start, number
         cdef PicturePlan picture
         cdef Image src, dst
         cdef Job job
@@ -185,9 +189,10 @@ cdef class BlobCall:
             job.run()
 
 
-cdef BlobCall begin_call(list images, bint is_batch, rules):
+cdef BlobCall begin_call(list images, bint is_batch, rules, given):
     cdef BlobCall call = BlobCall.__new__(BlobCall)
     call.rules = rules
+    call.is_empty = is_batch and type(given) is not list and is_empty_stack(given)
     call.take_images(images, is_batch)
     return call
 
@@ -197,7 +202,7 @@ cdef list batch_from(given, rules, size, ddepth, layout, bint has_dst):
     cdef BlobCall trial
     count = len(<list>given) if type(given) is list else count_images(given)
     if count > LONG_BATCH and not has_dst:
-        trial = begin_call([next(iter(given))], True, rules)
+        trial = begin_call([next(iter(given))], True, rules, given)
         trial.take_shape(size, ddepth, layout)
         allocate(trial.shape_of(count), trial.dtype)
     return list_images(given, count)
@@ -210,7 +215,7 @@ def blob_by_arguments(
     cdef list images = [given]
     if is_batch:
         images = batch_from(given, rules, size, ddepth, DNN_LAYOUT_NCHW, dst is not None)
-    cdef BlobCall call = begin_call(images, is_batch, rules)
+    cdef BlobCall call = begin_call(images, is_batch, rules, given)
     if type(scalefactor) is float:
         scalefactor = (scalefactor, scalefactor, scalefactor, scalefactor)
     elif scalefactor is not None:
@@ -229,7 +234,7 @@ def blob_by_params(given, bint is_batch, rules, blob, param, interpolation, anti
     cdef bint has_dst = blob is not None or dst is not None
     if is_batch:
         images = batch_from(given, rules, param.size, param.ddepth, param.datalayout, has_dst)
-    cdef BlobCall call = begin_call(images, is_batch, rules)
+    cdef BlobCall call = begin_call(images, is_batch, rules, given)
     call.take_shape(param.size, param.ddepth, param.datalayout)
     cdef bint is_opencvs = not hasattr(param, "antialias")
     call.take_numbers(param.scalefactor, param.mean, param.swapRB, is_opencvs)

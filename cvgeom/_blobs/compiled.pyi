@@ -1,6 +1,9 @@
 from .._core.types import Array
 from .._core.versions import Rules
 
+def matrix_to_blob(
+    padding: int, width: int, height: int, blob_width: int, blob_height: int
+) -> tuple[list[float], ...]: ...
 def boxes_in_image(
     boxes: Array, padding: int, image_size: tuple[int, int], blob_size: tuple[int, int]
 ) -> Array: ...

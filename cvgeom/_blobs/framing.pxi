@@ -36,6 +36,25 @@ cdef Framing framing_of(
     return framing
 
 
+cdef double crop_factor(PaddingMode padding, Framing framing, int width, int height) noexcept:
+    """Returns the factor by which a crop is resized, or 0 if the image is resized to a size.
+
+    That includes a crop that float32 has left a pixel short.
+    """
+    cdef double factor = framing.factor if padding == CROP else 0
+    if rint(width * factor) == framing.width and rint(height * factor) == framing.height:
+        return factor
+    return 0
+
+
+def matrix_to_blob(int padding, int width, int height, int blob_width, int blob_height):
+    """Returns the rows of the 3x3 matrix that takes a point of the image to the blob."""
+    cdef Framing framing = framing_of(<PaddingMode>padding, width, height, blob_width, blob_height)
+    cdef double factor = crop_factor(<PaddingMode>padding, framing, width, height)
+    cdef double x = factor or framing.width / width, y = factor or framing.height / height
+    return [x, 0, (x - 1) / 2 + framing.left], [0, y, (y - 1) / 2 + framing.top], [0, 0, 1]
+
+
 def boxes_in_image(cnp.ndarray boxes not None, int padding, image_size, blob_size):
     """Returns int32 boxes in the image, from contiguous float64 rows of (x, y, width, height).
 

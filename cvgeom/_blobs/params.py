@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
 from .._core.constants import CV_32F, INTER_LINEAR
 from .._core.errors import FAILED_ASSERTION, wrong
 from .._core.public import public_in
@@ -10,7 +12,7 @@ from .._core.reading.arguments import is_absent, read_integer, read_size, read_s
 from .._core.reading.filters import Filter
 from .._core.types import Array, ArrayLike, Colour, Size
 from .arguments import read_boxes, read_padding, read_scalar, read_sides
-from .compiled import boxes_in_image
+from .compiled import boxes_in_image, matrix_to_blob
 from .constants import DNN_LAYOUT_NCHW, DNN_PMODE_NULL
 
 
@@ -120,11 +122,22 @@ class Image2BlobParams:
             read_boxes(rBlob, "boxes of four numbers (x, y, width, height)"), size
         )
 
+    def getMatrix(self, size: Size) -> Array:
+        """Returns the 3x3 matrix that takes a point of an image of this size to the blob.
+
+        Its inverse takes a network's landmarks back, with their fractions.
+        """
+        padding, sides, blob_sides = self._framing(size)
+        return np.array(matrix_to_blob(padding, *sides, *blob_sides))
+
     def _in_image(self, boxes: Array, size: object) -> Array:
+        return boxes_in_image(boxes, *self._framing(size))
+
+    def _framing(self, size: object) -> tuple[int, tuple[int, int], tuple[int, int]]:
+        """Returns the padding mode, the image's size and the blob's."""
         sides = read_sides(size, "size", may_be_none=False)
         blob_sides = read_sides(self.size, "the field size", may_be_none=True)
-        padding = read_padding(self.paddingmode)
-        return boxes_in_image(boxes, padding, sides, blob_sides if any(blob_sides) else sides)
+        return read_padding(self.paddingmode), sides, blob_sides if any(blob_sides) else sides
 
 
 def is_params(value: object) -> bool:

@@ -3,7 +3,6 @@
 
 cimport cython
 cimport numpy as cnp
-from libc.math cimport rint
 from libc.stdint cimport uint8_t
 
 from cvgeom._convert.compiled cimport staged, type_converter
@@ -45,15 +44,11 @@ cdef class PicturePlan(Plan):
             self.keep_middle(framing.factor)
             width, height = <int>self.pixels.shape[1], <int>self.pixels.shape[0]
             framing = framing_of(padding, width, height, self.format.width, self.format.height)
-        # A crop is resized by its factor, unless float32 has left that a pixel short.
-        cdef double factor = framing.factor if padding == CROP else 0
-        cdef bint by_factor = (
-            rint(width * factor) == framing.width and rint(height * factor) == framing.height
-        )
+        cdef double factor = crop_factor(padding, framing, width, height)
         self.framing = framing
         self.resize = read_resize(
             self.rules, (height, width, self.format.channels), self.pixels.descr,
-            None if by_factor else (framing.width, framing.height), factor, factor, interpolation,
+            None if factor else (framing.width, framing.height), factor, factor, interpolation,
             antialias, "centers",
         )
         if self.is_reversed and self.resize.votes_together:  # Their order then decides ties.

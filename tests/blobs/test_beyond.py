@@ -158,7 +158,7 @@ def test_a_dst_that_does_not_fit_gets_a_warning():
 def test_errors_say_which_image():
     good, dst = np.zeros((4, 4, 3), np.uint8), np.ones((2, 3, 4, 4), np.float32)
     for images, message in [
-        ([], r"images must be a sequence of at least one image, but it is \[\]"),
+        ([], r"images must be .* a sequence of at least one, but it is \[\]"),
         ([good, None], r"images\[1\] .* None \(did the file load\?\)"),
         ([good, good[:0]], r"images\[1\] must have pixels"),
         ([good, good[..., 0]], r"images\[1\] has 1 and images\[0\] has 3"),

@@ -127,7 +127,7 @@ def read_array(value: object, name: str, rules: Rules) -> Array:
         array = as_pixels(array, rules)
     array = as_matrix(array, rules) if array.size else array
     check_image(name, array.shape, array.dtype)
-    return array if is_readable(array) else _gathered(array)
+    return readable(array)
 
 
 def native(dtype: DType) -> DType:
@@ -141,8 +141,10 @@ def clean_copy(array: Array, dtype: DType | None = None) -> Array:
     return copy
 
 
-def _gathered(image: Array) -> Array:
-    """Returns a readable copy of a checked image."""
+def readable(image: Array) -> Array:
+    """Returns a checked image itself if the loops can read it, and else a copy."""
+    if is_readable(image):
+        return image
     if not image.dtype.isnative:
         return clean_copy(image)
     copy = allocate(image.shape, image.dtype)
@@ -187,6 +189,16 @@ def allocate(shape: Shape, dtype: DType, zeroed: bool = False) -> Array:
         return np.zeros(shape, dtype) if zeroed else np.empty(shape, dtype)
     except (MemoryError, ValueError):
         raise out_of_memory(shape, dtype) from None
+
+
+def memory_of(dst: object, name: str) -> object:
+    """Returns an ndarray that shares the memory of a tensor, such as PyTorch's, or else `dst`."""
+    if isinstance(dst, np.ndarray) or not hasattr(dst, "__dlpack__"):
+        return dst
+    array = as_array(dst, name)
+    if array.flags.owndata and array is not np.asarray(dst):
+        raise wrong(name, dst, "an array or a tensor whose memory NumPy can write to")
+    return array
 
 
 def can_hold(dst: object, shape: Shape, dtype: DType) -> bool:
