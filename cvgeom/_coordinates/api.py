@@ -18,6 +18,7 @@ from .compiled import (
     transformed,
 )
 from .points import mixed_in_any_form
+from .similarity import similarity_between
 
 
 @public
@@ -106,6 +107,27 @@ def getPerspectiveTransform(
                [0., 0., 1.]])
     """
     return homography_through(src, dst, solveMethod)
+
+
+@public
+def getSimilarityTransform(src: ArrayLike, dst: ArrayLike) -> Array:
+    """Returns the 2x3 turn, scale and shift that takes points nearest to others. It never mirrors.
+
+    Args:
+        src: Two or more points (x, y), or N sets of them, which give N matrices.
+        dst: Where they should go, by least squares. One set may serve for all.
+
+    Raises:
+        error: The sets differ in length, a point is not finite, or all of a set of `src` are the
+            same. The message gives the set's index.
+
+    Example:
+        >>> cv2.getSimilarityTransform([(0, 0), (1, 0)], [(5, 5), (5, 7)])
+        array([[ 0., -2.,  5.],
+               [ 2.,  0.,  5.]])
+    """
+    with np.errstate(all="ignore"):
+        return similarity_between(src, dst)
 
 
 @public

@@ -3,7 +3,7 @@
 import reprlib
 import sys
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from types import FrameType
 from typing import Any
 
@@ -117,6 +117,12 @@ def describe(value: object) -> str:
     if isinstance(value, int) and value.bit_length() > 128:
         return f"an integer of {value.bit_length()} bits"
     return reprlib.repr(value)
+
+
+def index_name(name: str, index: Iterable[Any]) -> str:
+    """Names an item of an argument, as in "M[2, 0]"."""
+    numbers = ", ".join(map(str, index))
+    return f"{name}[{numbers}]" if numbers else name
 
 
 def wrong(name: str, value: object, wanted: str, code: int = BAD_ARGUMENT) -> error:
