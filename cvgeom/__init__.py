@@ -1,7 +1,7 @@
 """OpenCV 5.1's geometry functions: `import cvgeom as cv2`.
 
-Any other name of OpenCV's, such as imread, is looked up there. cvgeom.v4 follows OpenCV 4.14, and
-cvgeom.dask works on images larger than memory.
+Any other name of OpenCV's, such as imread, is looked up there. cvgeom.v4 follows OpenCV 4.14,
+cvgeom.batch takes many images in one call, and cvgeom.dask works on images larger than memory.
 """
 
 import atexit as _atexit
@@ -30,6 +30,7 @@ from ._opencv.forwarding import Names as _Names
 
 if _typing.TYPE_CHECKING:
     from . import _frozen  # noqa: F401
+    from . import batch as batch
     from . import dnn as dnn
     from . import fisheye as fisheye
     from . import ipp as ipp

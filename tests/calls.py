@@ -104,6 +104,41 @@ def _blob(mode, layout, ddepth, factors=(0.7, 1.2), **options):
     return call
 
 
+def _in_planes(function, *arguments, **options):
+    """Returns a call of cvgeom.batch on a stack of the source and its flip, with channels first."""
+
+    def call(cv, a, **dst):
+        planes = np.moveaxis(np.atleast_3d(a), 2, 0)
+        stack = np.array([planes, planes[:, ::-1]], order="C")
+        given = [each(a) if callable(each) else each for each in arguments]
+        return getattr(cv.batch, function)(stack, *given, channel_axis=-3, **options, **dst)
+
+    return call
+
+
+def _crops(format, boxes, **options):
+    """Returns a call of cropResize, whose boxes are given in quarters of the source's sides."""
+
+    def call(cv, a, **dst):
+        scaled = np.multiply(boxes, np.resize(size_of(a), np.shape(boxes)[1]))
+        scaled = scaled / 4 if scaled.dtype.kind == "f" else scaled // 4
+        axis = -1 if np.ndim(a) > 2 else None
+        options_in_all = options | dst | {"format": format, "channel_axis": axis}
+        return cv.batch.cropResize(a, scaled, size_of(a, 0.6), **options_in_all)
+
+    return call
+
+
+def _one_source(cv, a, **dst):
+    axis = -1 if np.ndim(a) > 2 else None
+    return cv.batch.warpAffine(a, [ROTATION, ROTATION * 1.5], None, channel_axis=axis, **dst)
+
+
+def _one_matrix(cv, a, **dst):
+    stack = np.broadcast_to(np.atleast_3d(a), (3, *np.atleast_3d(a).shape))
+    return cv.batch.warpPerspective(stack, HOMOGRAPHY, None, 2, 0, 9, channel_axis=-1, **dst)
+
+
 MOVING = {
     "resize nearest": _resize(cvgeom.INTER_NEAREST, 0.7),
     "resize nearest exact": _resize(cvgeom.INTER_NEAREST_EXACT, 1.6),
@@ -183,6 +218,21 @@ BLOBS = {
     "blob, antialiased": _blob(2, PLANAR, cvgeom.CV_16F, (0.3, 0.4), antialias=True),
     "blob of bytes": _blob(2, PLANAR, cvgeom.CV_8U),
 }
+BOXES = [(0, 0, 4, 4), (1, 2, 3, 4), (-1, 1, 2, 5), (2, 2, 2, 3)]
+BATCHES = {
+    "batch of planes, shrunk": _in_planes("resize", lambda a: size_of(a, 0.7)),
+    "batch of planes, cubic": _in_planes("resize", lambda a: size_of(a, 1.3), 2),
+    "batch of planes, warped": _in_planes("warpAffine", ROTATION, None, borderValue=7),
+    "batch of planes, remapped": _in_planes(
+        "remap", lambda a: np.dstack(positions_of(HOMOGRAPHY, size_of(a))), None, 1, 4
+    ),
+    "batch of matrices": _one_source,
+    "batch by one matrix": _one_matrix,
+    "crops of slices": _crops("xyxy", BOXES, keep_aspect=True),
+    "crops of fractions": _crops("xyxy", np.multiply(BOXES, 0.9), borderMode=2),
+    "crops by area": _crops("xyxy", np.multiply(BOXES, 1.1), interpolation=3),
+    "crops of quads": _crops("quad", [(0, 0.5, 3, 0, 4.5, 3, 1, 4), (1, 1, 3, 1, 3, 3, 1, 3)]),
+}
 WITHOUT_DST = {
     "splat": lambda cv, a: cv.splat(a, *positions_of(ROTATION, size_of(a)), size_of(a))[0],
     "convTranspose": lambda cv, a: cv.convTranspose(a, cv.getBilinearKernel(2), 2, 1),
@@ -246,4 +296,5 @@ WEIGHTED = {
     "majority": _majority(0.4, "apart"),
     "majority of pixels": _majority(0.4, "together"),
 }
-EVERY_CALL = IMAGE_TO_IMAGE | BLOBS | WEIGHTED
+WITHOUT_AXES = IMAGE_TO_IMAGE | BLOBS | WEIGHTED  # These calls have no channel_axis.
+EVERY_CALL = WITHOUT_AXES | BATCHES

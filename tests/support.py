@@ -42,14 +42,22 @@ def public_functions(module):
     return [name for name in module.__all__ if name[0].islower() and name != "error"]
 
 
+SUBMODULES = ("batch", "dnn", "fisheye", "ipp")
+
+
 def every_function(module):
     """Returns the public functions by name, with submodules' as in "dnn.blobFromImage"."""
-    places = {"": module, "dnn.": module.dnn, "fisheye.": module.fisheye, "ipp.": module.ipp}
+    places = {"": module} | {f"{name}.": getattr(module, name) for name in SUBMODULES}
     return {
         prefix + name: getattr(place, name)
         for prefix, place in places.items()
         for name in public_functions(place)
     }
+
+
+def shared_functions(module, opencv):
+    """Returns the names in every_function that OpenCV has too."""
+    return [name for name in every_function(module) if name.partition(".")[0] in vars(opencv)]
 
 
 def noise(rng, height, width, channels=1, dtype="uint8"):

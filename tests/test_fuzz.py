@@ -38,6 +38,7 @@ EXTREME_VALUES = [
     1e-310,
 ]
 JUNK = [None, "x", -1, 99, 2**70, 1.5, (), (1, 2, 3), [[]], {}, 1j, True, object, np.zeros((2, 2))]
+AXES = [-1, -1, -3, -3, None]
 
 number = st.one_of(
     st.floats(-3, 3), st.floats(-80, 80), st.integers(-2, 2), st.sampled_from(EXTREME_VALUES)
@@ -69,6 +70,23 @@ def matrix(rows):
         return made
 
     return changes.map(build)
+
+
+def several(rows):
+    """Draws matrices whose leading axes broadcast against those of any stack."""
+    return st.lists(matrix(rows), min_size=2, max_size=3).map(lambda each: np.array(each)[:, None])
+
+
+def boxes(format):
+    corner = st.one_of(st.integers(-9, 60), st.floats(-9, 60), number)
+    extent = st.one_of(st.integers(0, 60), st.floats(0, 60))
+    box = {
+        "xyxy": st.tuples(corner, corner, corner, corner).map(sorted),
+        "xywh": st.tuples(corner, corner, extent, extent),
+        "rotated": st.tuples(corner, corner, extent, extent, number),
+        "quad": st.tuples(*[number] * 8).map(lambda by: np.add(by, [0, 0, 40, 0, 40, 30, 0, 30])),
+    }
+    return st.tuples(st.just(format), st.lists(box[format], max_size=3))
 
 
 class Maps:
@@ -151,6 +169,15 @@ FUNCTIONS = {
     "dnn.blobFromImage": {**blob, "crop": st.booleans()},
     "dnn.blobFromImagesWithParams": blob
     | {"mode": st.integers(0, 2), "datalayout": st.sampled_from([2, 4]), "borderValue": colour},
+    "batch.cropResize": {
+        "format boxes": st.sampled_from(["xyxy", "xywh", "rotated", "quad"]).flatmap(boxes),
+        "dsize": size,
+        "interpolation": mode,
+        "keep_aspect": st.booleans(),
+        "antialias": st.booleans(),
+        "channel_axis": st.just(-1),
+        **warp,
+    },
     "rotateBound": {"angle": number, "scale": factor, "flags": mode, **warp},
     "splat": {"map_x map_y": maps(st.none()), "dsize": size, "interpolation": mode},
     "convTranspose": {
@@ -159,6 +186,7 @@ FUNCTIONS = {
         "padding": st.integers(0, 4),
     },
 }
+WEIGHTED = ("resize", "remap", "rotateBound", "warpAffine", "warpPerspective", "cropResize")
 WEIGHTING_OPTIONS = [{"alpha": True}, {"linear_light": True}, {"alpha": True, "linear_light": True}]
 WEIGHTING_OPTIONS += [
     {"nodata": 0},
@@ -168,6 +196,10 @@ WEIGHTING_OPTIONS += [
 ]
 for _name in ("warpAffine", "warpPerspective", "rotateBound"):
     FUNCTIONS[_name]["antialias"] = st.sampled_from([False, False, True])
+for _name in ("resize", "warpAffine", "warpPerspective", "remap"):
+    FUNCTIONS[f"batch.{_name}"] = FUNCTIONS[_name] | {"channel_axis": st.sampled_from(AXES)}
+for _name, _rows in [("batch.warpAffine", 2), ("batch.warpPerspective", 3)]:
+    FUNCTIONS[_name]["M"] = st.one_of(matrix(_rows), st.tuples(matrix(_rows)), several(_rows))
 NAMES = [*FUNCTIONS, *["resize", "warpAffine", "warpPerspective", "remap"] * 3]
 TYPES = [*DTYPES * 2, *["uint8", "float32"] * 3, *MORE_DTYPES, *MOVED_DTYPES]
 
@@ -176,7 +208,7 @@ TYPES = [*DTYPES * 2, *["uint8", "float32"] * 3, *MORE_DTYPES, *MOVED_DTYPES]
 def calls(draw):
     name = draw(st.sampled_from(NAMES))
     options = draw(st.fixed_dictionaries(FUNCTIONS[name]))
-    if name in ("resize", "remap", "rotateBound", "warpAffine", "warpPerspective"):
+    if name.removeprefix("batch.") in WEIGHTED:
         options |= draw(st.sampled_from([{}] * 9 + WEIGHTING_OPTIONS))
     if options and draw(st.integers(0, 9)) == 9:
         options[draw(st.sampled_from(list(options)))] = draw(st.sampled_from(JUNK))
@@ -209,6 +241,13 @@ def batch_by_params(module, image, dst=None, **fields):
     return module.dnn.blobFromImagesWithParams([image, image[1:], image], param, dst=dst)
 
 
+def stacked(rng, image, axis):
+    """Returns a few images made from one, with the channels at `axis` if that is -3."""
+    images = np.atleast_3d(image)[np.newaxis].repeat(any_of(rng, [1, 2, 3, 9]), 0)
+    images = rng.permuted(images, axis=2)
+    return np.moveaxis(images, 3, 1).copy() if np.array_equal(axis, -3) else images
+
+
 def name_of_dst(name):
     if name.startswith("fisheye"):
         return "distorted" if name == "fisheye.distortPoints" else "undistorted"
@@ -221,8 +260,12 @@ def try_once(rng, name, drawn, sides):
     function = partial(batch_by_params, module) if "Params" in name else attrgetter(name)(module)
     image = noise(rng, *sides, any_of(rng, [1, 1, 2, 3, 3, 4, 5, 9]), any_of(rng, TYPES))
     for key, value in drawn.items():
-        parts = value.make(rng, sides) if isinstance(value, Maps) else [value] * 2
-        options |= dict(zip(key.split(), parts, strict=False))
+        if isinstance(value, Maps):
+            value = value.make(rng, sides)
+        is_pair = " " in key and isinstance(value, tuple) and len(value) == 2
+        options |= dict(zip(key.split(), value if is_pair else [value] * 2, strict=False))
+    if name.startswith("batch.") and name != "batch.cropResize":
+        image = stacked(rng, image, options["channel_axis"])
     choice.choose("none")
     cvgeom.setNumThreads(1)
     expected = outcome(function, image, options)
@@ -232,7 +275,8 @@ def try_once(rng, name, drawn, sides):
     if isinstance(expected, np.ndarray) and name_of_dst(name) and rng.random() < 0.5:
         canvas = np.zeros_like(expected)
         if options.get("nodata") is not None:  # It is what BORDER_TRANSPARENT starts from.
-            canvas[...] = options["nodata"]
+            is_planar = np.array_equal(options.get("channel_axis"), -3)
+            (np.moveaxis(canvas, -3, -1) if is_planar else canvas)[...] = options["nodata"]
         options[name_of_dst(name)] = in_random_layout(rng, canvas)
     actual = outcome(function, in_random_layout(rng, image), options)
     if isinstance(expected, np.ndarray):

@@ -25,7 +25,7 @@ import cvgeom
 import cvgeom.v4
 
 from .calls import EVERY_CALL, ROTATION
-from .support import ROOT, every_function, noise, run_python
+from .support import ROOT, SUBMODULES, every_function, noise, run_python
 
 PACKAGE = Path(cvgeom.__path__[0])
 SUFFIXES = (".py", ".pyi", ".pyx", ".pxd", ".pxi", ".h", ".cpp")
@@ -46,11 +46,12 @@ LAYERS = [
     "_lens",
     "_scatter",
     "_blobs",
+    "_batch",
     "_tiles",
     "_opencv",
     "_runner",
     "_frozen",
-    "__init__ __main__ dask dnn fisheye ipp v4",
+    "__init__ __main__ batch dask dnn fisheye ipp v4",
     "_old_pickles",
 ]
 HEIGHTS = {name: height for height, names in enumerate(LAYERS) for name in names.split()}
@@ -315,7 +316,7 @@ def recorded_calls():
 def names_declared_in(family):
     for name, value in vars(importlib.import_module(family)).items():
         submodule = getattr(value, "__module__", "").removeprefix("cvgeom.")
-        yield f"{submodule}.{name}" if submodule in ("dnn", "fisheye", "ipp") else name
+        yield f"{submodule}.{name}" if submodule in SUBMODULES else name
 
 
 @pytest.mark.parametrize("families", [FAMILIES, *zip(FAMILIES)], ids=["all", *FAMILIES])

@@ -9,7 +9,7 @@ from PIL import Image
 
 import cvgeom
 
-from .calls import BLOBS, EVERY_CALL, FISHEYE, ROTATION, WEIGHTED, WITH_DST, WITHOUT_DST
+from .calls import BATCHES, BLOBS, EVERY_CALL, FISHEYE, ROTATION, WEIGHTED, WITH_DST, WITHOUT_DST
 from .layouts import against_guards, guarded, writable_layouts
 from .support import assert_same, noise, positions_of
 
@@ -52,18 +52,18 @@ def test_layouts_of_dst(rng, name):
             assert_same(canvas, after)
 
 
-@pytest.mark.parametrize("name", BLOBS)
-def test_layouts_of_a_blob(rng, name):
-    image = noise(rng, 22, 38, 3)
-    expected = BLOBS[name](cvgeom, image)
+@pytest.mark.parametrize("name", BLOBS | BATCHES)
+def test_layouts_of_a_stacked_dst(rng, name):
+    image, call = noise(rng, 22, 38, 3), EVERY_CALL[name]
+    expected = call(cvgeom, image)
     for dst in writable_layouts(np.zeros_like(expected)):
-        assert BLOBS[name](cvgeom, image, dst=dst) is dst
+        assert call(cvgeom, image, dst=dst) is dst
         assert np.array_equal(dst, expected)
     memory = np.zeros(expected.nbytes + image.nbytes, np.uint8)
     src = memory[: image.size].reshape(image.shape)
     dst = memory[: expected.nbytes].view(expected.dtype).reshape(expected.shape)
     src[...] = image
-    assert_same(BLOBS[name](cvgeom, src, dst=dst), expected)
+    assert_same(call(cvgeom, src, dst=dst), expected)
 
 
 @pytest.mark.parametrize("form", [cvgeom.CV_32FC1, cvgeom.CV_32FC2, cvgeom.CV_16SC2])

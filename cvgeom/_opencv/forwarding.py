@@ -24,6 +24,7 @@ _TYPE_CODES = {
 _OWN_MODULES = ("v4", "dask")
 
 SUBMODULES = ("dnn", "fisheye", "ipp")  # cvgeom implements part of these submodules of OpenCV.
+_LAZY_MODULES = (*SUBMODULES, "batch")  # These load on the first use of their names.
 
 _builtins: dict[tuple[str, str], Builtin] = {}  # A key is a module and a name in it.
 
@@ -49,7 +50,7 @@ class Names:
         elif name.startswith("_") or path in _OWN_MODULES:
             # `from . import x` and tools that inspect modules ask for these, and must load nothing.
             raise self._missing(name, "")
-        elif path in SUBMODULES:
+        elif path in _LAZY_MODULES:
             with import_lock:
                 ours = importlib.import_module(dotted(self._rules.module, path))
         elif path == "dnn_Image2BlobParams":  # OpenCV has the class under both names.
@@ -66,7 +67,7 @@ class Names:
         return self._scope.setdefault(name, ours)
 
     def listed(self) -> list[str]:
-        return [*{*self._all(), *self._scope, *(() if self._submodule else SUBMODULES)}]
+        return [*{*self._all(), *self._scope, *(() if self._submodule else _LAZY_MODULES)}]
 
     def load_before_shutdown(self) -> None:
         """Loads every family and submodule. cvgeom and cvgeom.v4 have atexit call this.
@@ -76,7 +77,7 @@ class Names:
         """
         try:
             self._catalogue.find(self._rules, None)
-            for name in SUBMODULES:
+            for name in _LAZY_MODULES:
                 self.look_up(name)
         except ImportError:  # The package was uninstalled while the process ran.
             pass
@@ -102,6 +103,8 @@ class Names:
             raise self._missing(
                 name, f": OpenCV 5 dropped it. Use {SUCCESSORS[name]}, or cvgeom.v4"
             )
+        if self._submodule and self._submodule not in SUBMODULES:
+            raise self._missing(name, "")
         opencv = source_of_other_names()
         if opencv is None:
             raise self._missing(name, f": {why_there_is_no_opencv()}")

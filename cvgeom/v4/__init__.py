@@ -15,6 +15,7 @@ from .._opencv.forwarding import Names as _Names
 
 if _typing.TYPE_CHECKING:
     from .. import *  # noqa: F403
+    from . import batch as batch  # type: ignore[no-redef]
     from . import dnn as dnn  # type: ignore[no-redef]
     from . import fisheye as fisheye  # type: ignore[no-redef]
     from . import ipp as ipp  # type: ignore[no-redef]

@@ -16,6 +16,12 @@ from ..support import every_function
 IMAGE, PLANE, EYE = np.ones((6, 6), np.uint8), np.ones((6, 6), np.float32), np.eye(3)
 POINTS, SQUARE = np.ones((3, 1, 2)), [(0, 0), (1, 0), (1, 1), (0, 1)]
 GOOD_ARGUMENTS = {
+    "batch.cropResize": (IMAGE, [(0, 0, 3, 3)], (6, 6)),
+    "batch.getCropMatrices": ([(0, 0, 3, 3)], (6, 6)),
+    "batch.remap": ([IMAGE], PLANE, PLANE, 1),
+    "batch.resize": ([IMAGE], None),
+    "batch.warpAffine": ([IMAGE], EYE[:2], (6, 6)),
+    "batch.warpPerspective": ([IMAGE], EYE, (6, 6)),
     "borderInterpolate": (7, 3, 1),
     "convTranspose": (IMAGE, EYE),
     "convertMaps": (PLANE, PLANE, 5),
@@ -40,6 +46,7 @@ GOOD_ARGUMENTS = {
     "getRectSubPix": (IMAGE, (6, 6), (3, 3)),
     "getRotationMatrix2D": ((0, 0), 30, 1),
     "getShearMatrix2D": ((0, 0), 1, 1),
+    "getSimilarityTransform": (SQUARE, SQUARE),
     "initUndistortRectifyMap": (EYE, None, None, EYE, (6, 6), 5),
     "invertAffineTransform": (EYE[:2],),
     "ipp.setUseIPP": (True,),
@@ -65,6 +72,11 @@ GOOD_ARGUMENTS = {
     "warpAffine": (IMAGE, EYE[:2], (6, 6)),
     "warpPerspective": (IMAGE, EYE, (6, 6)),
     "warpPolar": (IMAGE, (6, 6), (3, 3), 3, 1),
+}
+GOOD_KEYWORDS = {
+    "batch.cropResize": {"format": "xyxy"},
+    "batch.getCropMatrices": {"format": "xywh"},
+    "batch.resize": {"fx": 1, "fy": 1},
 }
 ODD_VALUES = [
     None,
@@ -105,7 +117,7 @@ def test_every_function_with_arguments_is_listed():
 @pytest.mark.parametrize("name", GOOD_ARGUMENTS)
 def test_every_argument_is_checked_by_name(name):
     function, signature = FUNCTIONS[name], signature_of(name)
-    good = signature.bind(*GOOD_ARGUMENTS[name]).arguments
+    good = signature.bind(*GOOD_ARGUMENTS[name], **GOOD_KEYWORDS.get(name, {})).arguments
     result = function(**good)
     for parameter in signature.parameters:
         dst = np.full_like(result, 7) if isinstance(result, np.ndarray) else IMAGE + 6
@@ -121,7 +133,7 @@ def test_every_argument_is_checked_by_name(name):
 @pytest.mark.parametrize("name", GOOD_ARGUMENTS)
 def test_no_other_exception_gets_out(name):
     function, signature, refused = FUNCTIONS[name], signature_of(name), 0
-    good = signature.bind(*GOOD_ARGUMENTS[name]).arguments
+    good = signature.bind(*GOOD_ARGUMENTS[name], **GOOD_KEYWORDS.get(name, {})).arguments
     for parameter, value in product(signature.parameters, ODD_VALUES):
         try:
             function(**good | {parameter: value})

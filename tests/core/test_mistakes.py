@@ -33,7 +33,7 @@ def warned(call, remedy):
     return result
 
 
-@pytest.mark.parametrize("name", EVERY_CALL)
+@pytest.mark.parametrize("name", calls.WITHOUT_AXES)
 def test_channels_first(rng, cv, name):
     planes = noise(rng, 3, 24, 32)
     if name in calls.BLOBS | calls.WEIGHTED:  # Their channels are not independent.
@@ -83,11 +83,18 @@ def test_a_palette_under_a_filter(rng, cv, name):
     assert_same(result, call(cv, grey))
 
 
-@pytest.mark.parametrize("name", EVERY_CALL)
+@pytest.mark.parametrize("name", calls.WITHOUT_AXES)
 def test_a_mask_that_is_dropped(rng, cv, name):
     image, call = noise(rng, 20, 30), EVERY_CALL[name]
     result = warned(lambda: call(cv, np.ma.masked_less(image, 99)), r"\.filled.*nodata=")
     assert_same(result, call(cv, np.ma.masked_less(image, 0)))
+
+
+def test_masks_in_a_batch(rng):
+    masked = np.ma.masked_less(noise(rng, 20, 30, 3), 99)
+    warned(lambda: cvgeom.batch.resize(masked[None], (5, 5)), "mask of src ")
+    warned(lambda: cvgeom.batch.resize([masked.data, masked], (5, 5)), r"mask of src\[1\]")
+    warned(lambda: EVERY_CALL["crops of slices"](cvgeom, masked), "mask of src ")
 
 
 def test_masks_of_maps_and_points():

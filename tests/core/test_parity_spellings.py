@@ -14,7 +14,7 @@ import numpy as np
 import pytest
 
 from ..oracle import IS_V4, both, opencv, ours
-from ..support import assert_same, every_function, noise
+from ..support import assert_same, every_function, noise, shared_functions
 
 IMAGE = noise(np.random.default_rng(0), 6, 8, 3) // 2
 PLANE = np.float32(IMAGE[..., 0] // 20)
@@ -233,7 +233,7 @@ def test_every_spelling(name):
 
 def test_every_function_and_overload_of_opencvs_stubs_is_covered():
     functions = every_function(ours)
-    shared = {name for name in functions if "." in name or name in vars(opencv)}
+    shared = set(shared_functions(ours, opencv))
     settings = {name for name in shared if re.search("Threads|Optimized|Build|IPP", name)}
     assert set(CALLS) == shared - settings
     for name in shared:

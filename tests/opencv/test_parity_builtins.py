@@ -17,7 +17,7 @@ import numpy as np
 import pytest
 
 from ..oracle import opencv, ours
-from ..support import every_function
+from ..support import every_function, shared_functions
 
 IMAGE = np.uint8([[1, 2]])
 
@@ -28,7 +28,7 @@ def test_no_function_binds(cv):
 
 
 def test_no_function_binds_under_a_patch():
-    shared = [name for name in every_function(ours) if "." in name or name in vars(opencv)]
+    shared = shared_functions(ours, opencv)
     with ours.patch():
         for name in shared:
             function = attrgetter(name)(opencv)

@@ -27,7 +27,17 @@ def warn_of_channels_first(image: object, shape: Shape, name: str) -> None:
         order = f"..., {dims[0]!r}" if dims and first else "1, 2, 0"
         warn(
             f"{name} has the shape {shape}, which is read as {shape[0]} rows of {shape[2]} "
-            f"channels. If the channels come first, pass {name}.transpose({order})"
+            f"channels. If the channels come first, pass {name}.transpose({order}), or call "
+            "cvgeom.batch with channel_axis=-3"
+        )
+
+
+def warn_of_planes_in_a_stack(shape: Shape, name: str) -> None:
+    """Warns if a stack whose `channel_axis` was not named seems to have its channels first."""
+    if has_channels_first(*shape[-3:]):
+        warn(
+            f"{name} has the shape {shape}, which is read as images of {shape[-3]} rows and "
+            f"{shape[-1]} channels. If the channels come first, pass channel_axis=-3"
         )
 
 

@@ -1,0 +1,1 @@
+"""Many images in one call: stacks, lists, and the crops of boxes."""
