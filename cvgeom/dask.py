@@ -1,10 +1,13 @@
 """Lazy versions of resize, remap and the warps, for images larger than memory.
 
 They return Dask arrays, with the same bits as the functions of the same names in cvgeom. `src` and
-the maps may be arrays of Dask, Zarr, xarray or NumPy.
+the maps may be arrays of Dask, Zarr, xarray or NumPy. With `channel_axis` or leading axes, the bits
+and the layout are those of cvgeom.batch.
 """
 
 from typing import Any, Literal
+
+import numpy as np
 
 from ._core.types import ArrayLike
 
@@ -13,13 +16,16 @@ try:
 except ImportError as reason:
     raise ImportError("cvgeom.dask needs Dask. To get it: pip install 'cvgeom[dask]'") from reason
 
+from ._batch.calls import first_shape, leading_axes_of_maps, read_matrices
+from ._batch.stacks import UNNAMED, broadcast_axes, for_every_channel
 from ._core.constants import BORDER_CONSTANT, INTER_LINEAR
 from ._core.errors import FAILED_ASSERTION, wrong
 from ._core.reading.arguments import is_absent
 from ._core.reading.filters import Filter, Flags
 from ._core.reading.mistakes import warn_of_doubts, warn_of_palette
-from ._core.types import Colour, Size
+from ._core.types import Colour, Shape, Size
 from ._core.versions import OPENCV_5
+from ._tiles.frames import Frames
 from ._tiles.graphs import Chunks, map_graph, tiled_graph
 from ._tiles.jobs import (
     DaskJob,
@@ -30,7 +36,7 @@ from ._tiles.jobs import (
     ResizeJob,
     ResizeOptions,
 )
-from ._tiles.sources import read_source
+from ._tiles.sources import Source, open_source, read_image_source, read_source, read_stack_source
 from ._warps.compiled import check_hint
 from ._warps.maps import order_maps
 
@@ -50,6 +56,7 @@ def resize(
     nodata: Colour | None = None,
     min_valid: float = 0.5,
     linear_light: bool = False,
+    channel_axis: int | None = UNNAMED,
     chunks: Chunks = None,
 ) -> DaskArray:
     """Returns the result of cvgeom.resize as a lazy Dask array.
@@ -57,7 +64,9 @@ def resize(
     Args:
         src, dsize, fx, fy, interpolation, antialias, align: As for cvgeom.resize.
         alpha, nodata, min_valid, linear_light: The same.
+        channel_axis: As for cvgeom.batch.resize, but three axes are one image unless it is named.
         chunks: The result's chunks, in any form that Dask takes. None makes them up to 16 MiB.
+            Each frame of a stack has its own, unless every axis is given.
 
     Raises:
         error: As for cvgeom.resize, or `chunks` is not positive. It is raised here, not later.
@@ -67,13 +76,13 @@ def resize(
         >>> resize(np.zeros((90, 120), np.uint8), (40, 30), chunks=(16, 32)).chunks
         ((16, 14), (32, 8))
     """
-    source = read_source(src, "src")
+    source = read_source(src, channel_axis)
     weighting = alpha, nodata, min_valid, linear_light
     job = ResizeJob(
         source, ResizeOptions(dsize, fx, fy, interpolation, antialias, align, weighting)
     )
     _warn_of_mistakes(job, src)
-    return tiled_graph("resize", job, source, chunks)
+    return tiled_graph("resize", Frames(source, [job], source.leading), chunks)
 
 
 def warpAffine(
@@ -90,6 +99,7 @@ def warpAffine(
     nodata: Colour | None = None,
     min_valid: float = 0.5,
     linear_light: bool = False,
+    channel_axis: int | None = UNNAMED,
     chunks: Chunks = None,
 ) -> DaskArray:
     """Returns the result of cvgeom.warpAffine as a lazy Dask array.
@@ -97,7 +107,7 @@ def warpAffine(
     Args:
         src, M, dsize, flags, borderMode, borderValue, hint: As for cvgeom.warpAffine.
         antialias, alpha, nodata, min_valid, linear_light: The same.
-        chunks: As for resize.
+        channel_axis, chunks: As for resize. `M` may have leading axes, as in cvgeom.batch.
 
     Raises:
         error: As for cvgeom.warpAffine, or the border is TRANSPARENT, which needs a `dst`.
@@ -109,7 +119,7 @@ def warpAffine(
     """
     weighting = alpha, nodata, min_valid, linear_light
     options = MatrixOptions(M, dsize, flags, borderMode, borderValue, antialias, weighting)
-    return _warp("warpAffine", 2, src, options, hint, chunks)
+    return _warp("warpAffine", 2, src, options, hint, channel_axis, chunks)
 
 
 def warpPerspective(
@@ -126,6 +136,7 @@ def warpPerspective(
     nodata: Colour | None = None,
     min_valid: float = 0.5,
     linear_light: bool = False,
+    channel_axis: int | None = UNNAMED,
     chunks: Chunks = None,
 ) -> DaskArray:
     """Returns the result of cvgeom.warpPerspective as a lazy Dask array.
@@ -133,7 +144,7 @@ def warpPerspective(
     Args:
         src, M, dsize, flags, borderMode, borderValue, hint: As for cvgeom.warpPerspective.
         antialias, alpha, nodata, min_valid, linear_light: The same.
-        chunks: As for resize.
+        channel_axis, chunks: As for resize. `M` may have leading axes, as in cvgeom.batch.
 
     Raises:
         error: As for cvgeom.warpPerspective, or the border is TRANSPARENT.
@@ -145,7 +156,7 @@ def warpPerspective(
     """
     weighting = alpha, nodata, min_valid, linear_light
     options = MatrixOptions(M, dsize, flags, borderMode, borderValue, antialias, weighting)
-    return _warp("warpPerspective", 3, src, options, hint, chunks)
+    return _warp("warpPerspective", 3, src, options, hint, channel_axis, chunks)
 
 
 def _warp(
@@ -154,13 +165,25 @@ def _warp(
     src: Any,
     options: MatrixOptions,
     hint: object,
+    channel_axis: object,
     chunks: Chunks,
 ) -> DaskArray:
-    source = read_source(src, "src")
+    has_many = first_shape(options.M)[2:] not in ((), (1,))  # OpenCV takes (2, 3, 1) as one matrix.
+    source = read_source(src, channel_axis, has_many)
     check_hint(OPENCV_5, hint)
-    job = MatrixJob(source, rows, options)
-    _warn_of_mistakes(job, src)
-    return tiled_graph(name, job, source, chunks)
+    leading: Shape = ()
+    matrices = [options.M]
+    if source.is_stack:
+        stacked = read_matrices(options.M, rows)
+        leading, matrices = stacked.shape[:-2], list(stacked.reshape(-1, rows, 3))
+        options = options._replace(borderValue=for_every_channel(options.borderValue))
+    jobs: list[DaskJob] = [
+        MatrixJob(source, rows, options._replace(M=matrix))
+        for matrix in matrices or [np.eye(rows, 3)]
+    ]
+    _warn_of_mistakes(jobs[0], src)
+    frames = Frames(source, jobs, broadcast_axes(source.leading, leading, "M"), leading)
+    return tiled_graph(name, frames, chunks)
 
 
 def remap(
@@ -176,6 +199,7 @@ def remap(
     nodata: Colour | None = None,
     min_valid: float = 0.5,
     linear_light: bool = False,
+    channel_axis: int | None = UNNAMED,
     chunks: Chunks = None,
 ) -> DaskArray:
     """Returns the result of cvgeom.remap as a lazy Dask array.
@@ -183,6 +207,7 @@ def remap(
     Args:
         src, map1, map2, interpolation, borderMode, borderValue, hint: As for cvgeom.remap.
         alpha, nodata, min_valid, linear_light: The same.
+        channel_axis: As for resize. The maps may have leading axes, as in cvgeom.batch.
         chunks: As for resize, but by default it is a map's chunk that holds up to 16 MiB.
 
     Raises:
@@ -194,17 +219,31 @@ def remap(
         >>> remap(np.uint8([[10, 20, 30]]), x, y, cv2.INTER_LINEAR).compute()
         array([[30, 15]], dtype=uint8)
     """
-    source = read_source(src, "src")
+    maps = _read_maps(map1, map2)
+    source = read_source(src, channel_axis, maps[0].is_stack)
     check_hint(OPENCV_5, hint)
+    colour = for_every_channel(borderValue) if source.is_stack else borderValue
+    weighting = alpha, nodata, min_valid, linear_light
+    job = MapJob(source, maps[0], MapOptions(interpolation, borderMode, colour, weighting))
+    _warn_of_mistakes(job, src)
+    leading = broadcast_axes(source.leading, maps[0].leading, "the maps")
+    return map_graph(Frames(source, [job], leading), maps, chunks)
+
+
+def _read_maps(map1: Any, map2: Any) -> list[Source]:
     if map1 is None:
         raise wrong("map1", map1, "an array of positions", FAILED_ASSERTION)
-    first, second = order_maps(
-        read_source(map1, "map1"), None if is_absent(map2) else read_source(map2, "map2")
-    )
-    weighting = alpha, nodata, min_valid, linear_light
-    job = MapJob(source, first, MapOptions(interpolation, borderMode, borderValue, weighting))
-    _warn_of_mistakes(job, src)
-    return map_graph(job, source, [first] if second is None else [first, second], chunks)
+    given = {"map1": map1} if is_absent(map2) else {"map1": map1, "map2": map2}
+    arrays = [open_source(value, name) for name, value in given.items()]
+    count = len(leading_axes_of_maps(*arrays))
+    maps = [
+        read_stack_source(array, -1 if len(array.shape) - count == 3 else None, name)
+        if count
+        else read_image_source(array, value, name)
+        for array, (name, value) in zip(arrays, given.items(), strict=True)
+    ]
+    first, second = order_maps(maps[0], maps[1] if maps[1:] else None)
+    return [first] if second is None else [first, second]
 
 
 def _warn_of_mistakes(job: DaskJob, src: object) -> None:

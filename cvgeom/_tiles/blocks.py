@@ -33,12 +33,13 @@ class Blocks:
         self._tasks: dict[Any, Any] | None = None
         self._is_on_cluster = False
 
-    def computed(self, row: int, column: int) -> Any:
+    def computed(self, *place: int) -> Any:
+        """Returns a block. Its place need not name the channels, which have only one."""
         with _lock:
             if self._tasks is None:
                 self._is_on_cluster = bool(futures_in(self._array))
                 self._tasks = dict(self._array.__dask_graph__())
-        key = (self._array.name, row, column, 0)[: 1 + self._array.ndim]
+        key = (self._array.name, *place, 0)[: 1 + self._array.ndim]
         needed, _ = cull(self._tasks, [key])
         if not self._is_on_cluster:
             return get(needed, [key])[0]

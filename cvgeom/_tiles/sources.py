@@ -1,5 +1,6 @@
 """Divides a large image into a grid of cells, and reads windows of it into memory."""
 
+import copy
 from collections.abc import Iterator
 from functools import cached_property
 from itertools import groupby, pairwise, product
@@ -8,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from dask.array.core import Array as DaskArray
 
+from .._batch.stacks import UNNAMED, as_images, in_layout, read_channel_axis
 from .._core.errors import wrong
 from .._core.reading.arrays import channels_of, check_image, native, read_array
 from .._core.reading.mistakes import warn_of_channels_first
@@ -95,7 +97,17 @@ class Grid:
 
 
 class Source:
-    """Reads windows from an array, or from the blocks of one that the scheduler has computed."""
+    """Reads windows from an array, or from the blocks of one that the scheduler has computed.
+
+    The array may be a stack, of which `shape` and the grid describe one image with its channels
+    last. `at` then gives the source of one frame.
+    """
+
+    # A source that an earlier release pickled has none of these.
+    is_stack = False
+    leading: Shape = ()
+    axis: int | None = -1  # The caller's stack has its channels here. A Dask array has them last.
+    _frame: Shape = ()
 
     def __init__(self, grid: Grid, array: Any, blocks: dict[Block, Array] | None = None) -> None:
         self.grid, self.array, self._blocks = grid, array, blocks
@@ -108,11 +120,23 @@ class Source:
     def _lazy_blocks(self) -> Blocks:
         return Blocks(self.array)
 
+    def at(self, frame: Shape) -> "Source":
+        source = copy.copy(self)
+        source._frame, source._lazy_blocks = frame, self._lazy_blocks
+        return source
+
     def read_part(self, y: Part, x: Part) -> Array:
-        if self._blocks is None and not isinstance(self.array, DaskArray):
+        if self._blocks is not None:
+            block = self._blocks[y.chunk, x.chunk]
+        elif isinstance(self.array, DaskArray):
+            block = np.asarray(self._lazy_blocks.computed(*self._frame, y.chunk, x.chunk))
+            block = block[(0,) * len(self._frame)]
+        elif self.is_stack:
+            window = in_layout((y.pixels, x.pixels, slice(None)), self.axis)
+            part: Array = as_images(np.asarray(self.array[self._frame + window]), self.axis)
+            return part
+        else:
             return np.asarray(self.array[y.pixels, x.pixels])
-        where = (y.chunk, x.chunk)
-        block = self._lazy_blocks.computed(*where) if self._blocks is None else self._blocks[where]
         top, left = self.grid.y.chunk_edges[y.chunk], self.grid.x.chunk_edges[x.chunk]
         return np.asarray(block)[
             y.pixels.start - top : y.pixels.stop - top, x.pixels.start - left : x.pixels.stop - left
@@ -141,13 +165,43 @@ def _chunk_edges(array: Any, axis: int) -> Array:
     return np.append(np.arange(0, size, step if isinstance(step, int) else size), size)
 
 
-def read_source(value: Any, name: str) -> Source:
+def open_source(value: Any, name: str) -> Any:
     array = open_array(value, name)
     if np.dtype(array.dtype).kind not in "biufc" or np.isnan(array.shape).any():
         raise wrong(name, value, "an array of numbers whose shape is known")
+    return array
+
+
+def read_image_source(array: Any, value: object, name: str) -> Source:
+    """Reads one image. `array` is what `open_source` made of `value`."""
     shape, dtype = tuple(array.shape), native(np.dtype(array.dtype))
     check_image(name, shape, dtype)
     warn_of_channels_first(value, shape, name)
     if isinstance(array, DaskArray) and len(shape) == 3:
         array = array.rechunk({2: -1})
     return Source(Grid(shape, dtype, [_chunk_edges(array, axis) for axis in range(2)]), array)
+
+
+def read_stack_source(array: Any, axis: int | None, name: str) -> Source:
+    """Reads an array with any leading axes, and its channels at `axis`."""
+    count = len(array.shape) - (2 if axis is None else 3)
+    rows = count + (axis == -3)
+    shape = (*array.shape[rows : rows + 2], 1 if axis is None else array.shape[axis])
+    dtype = native(np.dtype(array.dtype))
+    check_image(f"an image of {name}" if count else name, shape, dtype)
+    grid = Grid(shape, dtype, [_chunk_edges(array, rows + k) for k in range(2)])
+    if isinstance(array, DaskArray) and array.size:
+        array = as_images(array, axis).rechunk({**dict.fromkeys(range(count), 1), count + 2: -1})
+    source = Source(grid, array)
+    source.is_stack, source.leading, source.axis = True, tuple(array.shape[:count]), axis
+    return source
+
+
+def read_source(value: Any, channel_axis: object, has_many_results: bool = False) -> Source:
+    """Reads `src`. It is a stack if it has leading axes, or `channel_axis` is named."""
+    array = open_source(value, "src")
+    if channel_axis is UNNAMED and len(array.shape) < 4 and not has_many_results:
+        return read_image_source(array, value, "src")
+    return read_stack_source(
+        array, read_channel_axis(channel_axis, tuple(array.shape), "src"), "src"
+    )
