@@ -54,10 +54,11 @@ def _behind(cells: list[dict[str, Any]]) -> list[dict[str, Any]]:
 
 
 def main() -> None:
-    single, double = run(ALL_GROUPS, "", 1, ROUNDS), run(["headline"], "", 2, ROUNDS)
+    single, double = run(ALL_GROUPS, "", 1, ROUNDS), run(["headline", "batch"], "", 2, ROUNDS)
     headline, two = single["groups"]["headline"], double["groups"]["headline"]
     everyday = single["groups"]["everyday"]
     groups = {"everyday": everyday, "headline": headline, "headline, two threads": two}
+    groups |= {"batch": single["groups"]["batch"], "batch, two threads": double["groups"]["batch"]}
     groups |= single["groups"]
     timed = {name: cells for name, cells in groups.items() if is_timed(cells)}
     machine = f"{single['cpu']}, {single['instruction set']}"
@@ -81,7 +82,7 @@ def main() -> None:
         if not is_at_floor(cell)
     ]
     rewrite(page, "losses", table(["Group", "Job", "Pixels", "Ratio"], losses))
-    for name in ("blobs", "weighted"):
+    for name in ("blobs", "batch", "weighted"):
         rewrite(page, name, group_table(groups[name]).partition("\n\n")[0])
     programs = groups.pop("programs")
     rewrite(page, "programs", group_table(programs))

@@ -9,13 +9,14 @@ from typing import Any
 
 import cvgeom
 
-from . import large, libraries, programs, resources, weighted
+from . import batches, large, libraries, programs, resources, weighted
 from .groups import OPENCV_GROUPS
 from .hunt.finds import strides
 from .peers import set_threads
 from .timing import Cell, measure
 
 TIMED_GROUPS: dict[str, Callable[[], list[Cell]]] = OPENCV_GROUPS | {
+    "batch": batches.batch,
     "antialias": libraries.antialias,
     "weighted": weighted.weighted,
     "splat": libraries.splat,
