@@ -162,14 +162,20 @@ class Build(build_ext):
         # Loops count on being inlined where a size is a literal. In a large module GCC would stop.
         growths = ["inline-unit-growth", "large-function-growth", "large-stack-frame-growth"]
         self.flags += first_taken(compiler, [f"--param={name}=10000" for name in growths])
-        # These parts of GCC's -O3 copy much code and gain nothing here. No literal size is over 8.
+        # These parts of GCC's -O3 add much code and gain nothing here.
+        copiers = ["ipa-cp-clone", "partial-inlining", "split-loops", "split-paths", "align-jumps"]
+        limits = ["--param=max-grow-copy-bb-insns=2", "--param=vect-epilogues-nomask=0"]
+        self.flags += first_taken(compiler, limits + [f"-fno-{name}" for name in copiers])
+        # Cython's loops have no literal size over 8.
         limits = ["--param=max-inline-insns-auto=15", "--param=max-completely-peel-times=8"]
-        copiers = ["ipa-cp-clone", "partial-inlining", "split-loops", "split-paths"]
-        self.cython_flags = first_taken(compiler, limits + [f"-fno-{name}" for name in copiers])
+        self.cython_flags = first_taken(compiler, limits)
         if "linux" in sysconfig.get_platform() and not (SANITIZE or DEVELOP):
             self.unwinding_flags = ["-fno-exceptions", "-fno-asynchronous-unwind-tables"]
+            self.flags.append("-fno-plt")
         # Clang flattens only one level of a kernel's lambdas by itself.
         self.kernel_flags = first_taken(compiler, ["-mllvm", "-inline-threshold=20000"])
+        # Otherwise the speed of a short loop would vary by a quarter with where it is linked.
+        self.kernel_flags += first_taken(compiler, ["-falign-loops=64"])
         # Python's own flags make int wrap around, which keeps loops from being vectorised.
         for name in ("compiler_so", "compiler_so_cxx"):
             command = getattr(self.compiler, name, [])

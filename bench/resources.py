@@ -103,7 +103,7 @@ def package() -> list[tuple[str, str]]:
         return f"{ours:.1f} ms; OpenCV {theirs:.1f} ms, {theirs / ours:.1f}x as long"
 
     return [
-        ("installed size", f"{ours / 1e6:.1f} MB; OpenCV {theirs / 1e6:.0f} MB"),
+        ("installed size", f"{ours / 1e6:.2f} MB; OpenCV {theirs / 1e6:.0f} MB"),
         ("import, after NumPy's", beside(*milliseconds[::2])),
         ("import and a first resize", beside(*milliseconds[1::2])),
         (f"pip install from source, {os.cpu_count()} cores", f"{build_seconds:.0f} s"),
