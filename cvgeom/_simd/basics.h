@@ -67,9 +67,21 @@ static inline void copy_both_ends(void* to, const void* from, std::size_t size) 
   std::memcpy(static_cast<uint8_t*>(to) + rest, static_cast<const uint8_t*>(from) + rest, kPart);
 }
 
+// Copies like memcpy, which takes `rep movsb` for over 2 KiB. AMD's cores run that many times
+// slower if the target lies just past the source within a page, so such a copy goes in pieces.
+[[maybe_unused]] static void copy_many(void* to, const void* from, std::size_t size) {
+  constexpr std::size_t kPiece = 2048;
+  auto* out = static_cast<char*>(to);
+  auto* in = static_cast<const char*>(from);
+  const auto gap = reinterpret_cast<std::uintptr_t>(to) - reinterpret_cast<std::uintptr_t>(from);
+  const std::size_t piece = (gap - 1) % 4096 < 31 ? kPiece : size;
+  for (; size > piece; size -= piece, out += piece, in += piece) std::memcpy(out, in, piece);
+  std::memcpy(out, in, size);
+}
+
 // Copies like memcpy, but makes no call for up to 32 bytes, which is a pixel or a few.
 static inline void copy_few(void* to, const void* from, std::size_t size) {
-  if (size > 32) std::memcpy(to, from, size);
+  if (size > 32) copy_many(to, from, size);
   else if (size >= 16) copy_both_ends<16>(to, from, size);
   else if (size >= 8) copy_both_ends<8>(to, from, size);
   else if (size >= 4) copy_both_ends<4>(to, from, size);

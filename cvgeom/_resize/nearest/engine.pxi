@@ -11,6 +11,7 @@ from libc.string cimport memcpy
 from cvgeom._convert.compiled cimport RowConverter, decoded_run
 from cvgeom._core.compiled cimport Engine, Tile, reserve
 from cvgeom._core.loops.image cimport copy_pixels, is_gapless, new_block, pixel_at, start_of
+from cvgeom._simd.basics cimport copy_few
 
 
 cdef extern from "_resize/nearest/simd.h" namespace "cvgeom" nogil:
@@ -105,7 +106,7 @@ cdef class RowPicker:
     cdef void pick(self, int instruction_set, const uint8_t* row, uint8_t* out) noexcept nogil:
         cdef int size = self.pixel_bytes, done = 0
         if self.is_copy:
-            memcpy(out, row, self.count * size)
+            copy_few(out, row, self.count * size)
             return
         if instruction_set and self.shuffles.step:
             done = nearest_kernels(instruction_set).pick(
@@ -140,7 +141,7 @@ cdef class NearestResize(ResizeEngine):
         for y in range(tile.top, tile.bottom):
             out = pixel_at(&tile.dst, 0, y)
             if y > tile.top and self.y.first[y] == self.y.first[y - 1]:
-                memcpy(out, out - tile.dst.stride, tile.dst.width * tile.dst.pixel_bytes)
+                copy_few(out, out - tile.dst.stride, tile.dst.width * tile.dst.pixel_bytes)
             else:
                 row = decoded_run(
                     self.decoder, tile, 0, self.y.first[y], tile.src.width, tile.scratch
