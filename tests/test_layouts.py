@@ -181,3 +181,17 @@ def test_quarter_turns_at_a_stride_that_shares_cache_sets(rng, instruction_set, 
     for shape, code in product([(301, 1024), (1024, 259)], (0, 2)):
         for src in against_guards(noise(rng, *shape, 1, dtype)):
             assert_same(cvgeom.rotate(src, code), np.rot90(src, code - 1))
+
+
+@pytest.mark.parametrize("channels", [3, 4, 5])
+def test_transposes_of_large_pixels_at_a_stride_that_shares_cache_sets(rng, channels):
+    for src in against_guards(noise(rng, 75, 128, channels, "float64")):
+        assert_same(cvgeom.transpose(src), src.swapaxes(0, 1))
+
+
+@pytest.mark.parametrize("width", [4097, 4127, 4128, 8200])
+def test_rows_that_are_copied_just_past_themselves_within_a_page(rng, width):
+    row = noise(rng, 1, width)
+    for dst in against_guards(np.zeros((3, width), np.uint8)):
+        cvgeom.resize(row, (width, 3), dst, interpolation=cvgeom.INTER_NEAREST)
+        assert_same(dst, row.repeat(3, 0))

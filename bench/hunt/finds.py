@@ -64,6 +64,8 @@ _FINDS: list[tuple[str, tuple[int, int], str, Job]] = [
     ("three columns, turned", (3, 2000), "uint8 x3", rotation("nearest", "REFLECT")),
     ("a turn, cubic, REPLICATE", (380, 340), "float64 x1", rotation("cubic", "REPLICATE")),
     ("four rows, rotate", (2000, 4), "uint8 x1", by_name("rotate", cvgeom.ROTATE_90_CLOCKWISE)),
+    ("rows just over a page, nearest", (256, 256), "float64 x1", resize((513, 573), "nearest")),
+    ("transpose", (1024, 256), "uint8 x32", by_name("transpose")),
     ("one column, resized", (1, 2000), "float32 x1", resize((1, 700), "linear")),
     ("one column, resized", (1, 2000), "uint8 x3", resize((1, 700), "linear")),
     ("remap", (256, 256), "uint8 x16", jobs.lens_remap("linear")),

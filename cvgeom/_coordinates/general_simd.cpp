@@ -87,14 +87,14 @@ CVGEOM_KERNEL void mix_planes(const TransformRow& row, const T* pixels, T* out, 
 }
 
 // Literal shapes of up to four channels serve what the other kernels leave: float64, the
-// projections of points, and the square matrices of int8 and int32.
+// projections of points, and the square matrices of int8, int32 and float16, as float32.
 template <class T>
 CVGEOM_INLINE MixLoop<T> loop_for(const TransformRow& row) {
   MixLoop<T> loop = row.projects ? nullptr : mix_planes<T, double>;
   repeat<16>([&](auto index) {
     constexpr int kFrom = decltype(index)::value / 4 + 1, kTo = decltype(index)::value % 4 + 1;
     if (row.inputs != kFrom || row.outputs != kTo) return;
-    if constexpr (kIsDouble<T> || (kFrom == kTo && std::is_integral_v<T> && sizeof(T) != 2)) {
+    if constexpr (kIsDouble<T> || (kFrom == kTo && sizeof(T) != 2)) {
       if (!row.projects) loop = mix_loop<T, kFrom, kTo, false>;
     }
     if constexpr (std::is_floating_point_v<T> && 2 <= kTo && kTo <= kFrom && kFrom <= 3) {

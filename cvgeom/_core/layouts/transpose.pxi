@@ -100,6 +100,8 @@ cdef void copy_columns(Tile* tile, int left, int top, int right, int bottom) noe
     cdef Py_ssize_t stride_limit = INT32_MAX // (2 * BAND_ROWS)
     cdef int step = 2 * BAND_ROWS if -stride_limit < tile.src.stride < stride_limit else 1
     cdef int count, i, y
+    if shares_cache_sets(tile.src.stride, 1024):  # The cache then holds only so many rows.
+        step = min(step, 8)
     if right - left <= 4:  # Such short rows are not worth a table of offsets.
         for i in range(left, right):
             copy_column(tile, i, top, bottom)
