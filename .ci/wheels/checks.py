@@ -18,7 +18,7 @@ THOROUGH = {"linux-3.10", "linux-3.14t", "linux-arm-3.12", "windows-3.13"}
 # A quick run leaves out these slow tests, which are about arithmetic or Dask and not the system.
 SLOW = ["tiles", "test_documentation.py", "test_fuzz.py", "test_model.py"]
 SLOW += ["test_parity_round_numbers.py", "core/test_filters.py", "core/test_weight_functions.py"]
-SLOW += ["convert/test_resize.py", "warps/test_antialias.py"]
+SLOW += ["convert/test_resize.py", "warps/test_antialias.py", "batch/test_stacks.py"]
 # These tests need Zarr 3, which needs Python 3.11.
 WITH_ZARR = ["--ignore=tests/tiles/test_dask.py", "-k", "not from_zarr and not large-images"]
 
