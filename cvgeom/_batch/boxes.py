@@ -165,15 +165,18 @@ def _read_rows(boxes: Any, format: str) -> Array:
     return rows
 
 
-def _without_pairs(boxes: Any) -> Any:
-    """Flattens minAreaRect's ((cx, cy), (width, height), angle), alone or in lists."""
-    if not isinstance(boxes, list | tuple):
+def _without_pairs(boxes: Any, depth: int = 4) -> Any:
+    """Flattens minAreaRect's ((cx, cy), (width, height), angle), alone or in lists.
+
+    It goes only so deep, since a list may hold itself.
+    """
+    if not (depth and isinstance(boxes, list | tuple)):
         return boxes
     if len(boxes) == 3 and all(
         isinstance(pair, list | tuple) and len(pair) == 2 for pair in boxes[:2]
     ):
         return *boxes[0], *boxes[1], boxes[2]
-    return [_without_pairs(box) for box in boxes]
+    return [_without_pairs(box, depth - 1) for box in boxes]
 
 
 def _invertible(sides: Array) -> Array:

@@ -285,3 +285,11 @@ def test_the_matrix_of_a_blob_says_where_each_pixel_came_from(mode, size):
     inside = (x >= 0) & (x <= size[0] - 1) & (y >= 0) & (y <= size[1] - 1)
     assert inside.mean() > 0.1
     assert np.abs(blob - [x, y])[:, inside].max() < 1e-3
+
+
+@pytest.mark.parametrize("format", ["xyxy", "rotated", "quad"])
+def test_a_list_that_holds_itself(format):
+    boxes = []
+    boxes.append(boxes)
+    with pytest.raises(cvgeom.error, match="boxes"):
+        batch.getCropMatrices(boxes, (8, 8), format=format)
