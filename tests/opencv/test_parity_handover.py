@@ -8,14 +8,13 @@ import pytest
 
 from ..core.test_errors import GOOD_ARGUMENTS, signature_of
 from ..oracle import IS_V4, opencv, ours
-from ..support import assert_same, every_function, run_python
+from ..support import assert_same, run_python, shared_functions
 
 IMAGE = np.uint8([[1, 2], [3, 4]])
 SHARED = [
     name
-    for name in every_function(ours)
+    for name in shared_functions(ours, opencv)
     if name in GOOD_ARGUMENTS
-    and ("." in name or name in vars(opencv))
     and any(isinstance(value, np.ndarray | list) for value in GOOD_ARGUMENTS[name])
 ]
 OUTPUTS = {"dst", "patch", "iM", "map1", "map2", "dstmap1", "dstmap2", "undistorted", "distorted"}
