@@ -10,6 +10,8 @@ import importlib
 import inspect
 import pickle
 import re
+import subprocess
+import sys
 import warnings
 from contextlib import suppress
 from functools import cache
@@ -334,3 +336,16 @@ def test_a_call_imports_nothing(recorded_calls, families, tmp_path):
 def test_a_type_code_imports_nothing():
     code = "import sys, cvgeom; before = set(sys.modules); cvgeom.CV_8UC3"
     assert run_python(f"{code}; print(set(sys.modules) - before)") == "set()"
+
+
+@pytest.mark.parametrize("module", ["cvgeom", "cvgeom.v4"])
+def test_loading_at_exit_keeps_the_status_of_ctrl_c(module):
+    statuses = [
+        subprocess.run(
+            [sys.executable, "-c", f"import {name}; raise KeyboardInterrupt"],
+            capture_output=True,
+            cwd=ROOT,
+        ).returncode
+        for name in (module, "sys")
+    ]
+    assert statuses[0] == statuses[1]

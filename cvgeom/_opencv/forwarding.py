@@ -6,6 +6,7 @@ from types import FunctionType
 from typing import Any
 
 from .._core import constants
+from .._core.exits import keep_the_status_of_ctrl_c
 from .._core.public import SUCCESSORS, Catalogue, dotted, import_lock
 from .._core.versions import OPENCV_4, OPENCV_5, Rules
 from .compiled import Builtin
@@ -81,6 +82,7 @@ class Names:
                 self.look_up(name)
         except ImportError:  # The package was uninstalled while the process ran.
             pass
+        keep_the_status_of_ctrl_c()
 
     def _as_builtin(self, function: FunctionType, path: str) -> Builtin:
         """Wraps a function once, since pickle needs the very object that its module has.

@@ -12,6 +12,7 @@ import time
 from pathlib import Path
 from typing import Any
 
+from .._core.exits import keep_the_status_of_ctrl_c
 from .._opencv.api import getBuildInformation
 from .._opencv.finding import loaded_opencv, version_on_disk
 from .findings import Calls, Findings
@@ -39,18 +40,7 @@ def end_run(folder: str) -> None:
         os.write(2, text_of(findings).encode())
     if run["json"]:
         Path(run["json"]).write_text(json.dumps(_record_of(findings), indent=1))
-    _keep_the_status_of_ctrl_c()
-
-
-def _keep_the_status_of_ctrl_c() -> None:
-    """Python exits by SIGINT if the last source text that it ran ended in KeyboardInterrupt.
-
-    Importing this module runs source text too, as every named tuple does.
-    """
-    is_interactive = hasattr(sys, "ps1")
-    if getattr(sys, "last_type", None) is KeyboardInterrupt and not is_interactive:
-        with contextlib.suppress(KeyboardInterrupt):
-            exec("raise KeyboardInterrupt")
+    keep_the_status_of_ctrl_c()
 
 
 def _record_of_estimate(estimate: Estimate) -> dict[str, Any]:
