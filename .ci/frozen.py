@@ -19,7 +19,7 @@ for module in (cv2, cvgeom.v4):
         module.pyrDown(image),
         module.warpAffine(image, rotation, None),
         module.undistort(image, np.eye(3), None),
-        module.batch.resize([image], (4, 4)),
+        module.batch.resize([image], (9, 9))[0],
         module.fisheye.undistortImage(image, np.eye(3), None),
         module.dnn.blobFromImage(image)[0].transpose(1, 2, 0),
         module.rotate(image, module.ROTATE_180),
