@@ -74,19 +74,17 @@ def compiler_flags(compiler_type: str) -> tuple[list[str], list[str]]:
         flags.append("-mmacosx-version-min=11.0")
     elif not (SANITIZE or DEVELOP):
         link.append("-s")
-        if "linux" in sysconfig.get_platform():
-            link.append("-Wl,-z,noseparate-code")  # This saves each module two pages of padding.
     if not SANITIZE:
         return [*flags, "-O3", "-g0"], link
     sanitizers = ["-fsanitize=address,undefined,float-cast-overflow", "-fno-sanitize-recover=all"]
     return [*flags, *sanitizers, "-O1", "-g1"], link + sanitizers
 
 
-def first_taken(compiler: list[str], *choices: list[str]) -> list[str]:
-    """The first of these lists of flags that the compiler knows, if any."""
+def first_taken(compiler: list[str], *choices: list[str], step: str = "-c") -> list[str]:
+    """The first of these lists of flags that the compiler, or the linker, knows, if any."""
     for flags in choices:
         with tempfile.TemporaryDirectory() as folder:
-            command = [*compiler, "-Werror", *flags, "-xc++", "-c", "-", "-o", f"{folder}/probe.o"]
+            command = [*compiler, "-Werror", *flags, "-xc++", step, "-", "-o", f"{folder}/probe.o"]
             if not subprocess.run(command, input=b"int probe;", capture_output=True).returncode:
                 return flags
     return []
@@ -134,7 +132,7 @@ class Build(build_ext):
     """Compiles only the units that are out of date, side by side, and then links each module."""
 
     def build_extensions(self) -> None:
-        self.flags, link_flags = compiler_flags(self.compiler.compiler_type)
+        self.flags, self.link_flags = compiler_flags(self.compiler.compiler_type)
         self.kernel_flags: list[str] = []
         self.cython_flags: list[str] = []
         self.unwinding_flags: list[str] = []
@@ -151,7 +149,7 @@ class Build(build_ext):
         for extension in self.extensions:
             linked = copy.copy(extension)
             linked.extra_objects = linked.depends = [objects[unit] for unit in units[linked.name]]
-            linked.sources, linked.extra_link_args = [], link_flags
+            linked.sources, linked.extra_link_args = [], self.link_flags
             self.build_extension(linked)
 
     def adapt_compiler(self) -> None:
@@ -172,6 +170,8 @@ class Build(build_ext):
         if "linux" in sysconfig.get_platform() and not (SANITIZE or DEVELOP):
             self.unwinding_flags = ["-fno-exceptions", "-fno-asynchronous-unwind-tables"]
             self.flags.append("-fno-plt")
+            # This saves each module two pages of padding.
+            self.link_flags += first_taken(compiler, ["-Wl,-z,noseparate-code"], step="-shared")
         # Clang flattens only one level of a kernel's lambdas by itself.
         self.kernel_flags = first_taken(compiler, ["-mllvm", "-inline-threshold=20000"])
         # Otherwise the speed of a short loop would vary by a quarter with where it is linked.
