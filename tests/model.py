@@ -80,6 +80,15 @@ def is_nodata(samples, nodata):
     return matches.all(axis=1, keepdims=True) & matches if np.ndim(nodata) else matches
 
 
+def _range_of_taps(weights, values, shares):
+    """Returns the least and the most of the values that count in each mean."""
+    means, taps = np.nonzero(np.abs(weights) > 1e-9)
+    least, most = np.full((2, len(weights), values.shape[1]), [[[np.inf]], [[-np.inf]]])
+    np.minimum.at(least, means, np.where(shares > 0, values, np.inf)[taps])
+    np.maximum.at(most, means, np.where(shares > 0, values, -np.inf)[taps])
+    return least, most
+
+
 def _means(weights, values, shares, weak, precision):
     """Bounds the means of values by their shares, and returns the totals and their error too.
 
@@ -91,9 +100,7 @@ def _means(weights, values, shares, weak, precision):
     with np.errstate(all="ignore"):
         means = np.where(is_clear, sums / totals, 0)
         error = np.where(is_clear, noise * (np.abs(values).max() + np.abs(means)) / totals, np.inf)
-        counts = (np.abs(weights) > 1e-9)[..., None] & (shares > 0)
-        least = np.where(counts, values, np.inf).min(axis=1)
-        most = np.where(counts, values, -np.inf).max(axis=1)
+        least, most = _range_of_taps(weights, values, shares)
         clamped = np.clip(means, least - (most - least) / 2, most + (most - least) / 2)
     clamped = np.where(is_clear & (totals < weak + noise) & (least <= most), clamped, means)
     return np.minimum(means, clamped) - error, np.maximum(means, clamped) + error, totals, noise

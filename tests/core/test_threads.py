@@ -186,7 +186,7 @@ threading.Thread(target=work, daemon=True).start()
     assert [run_python(script) for _ in range(5)] == ["1"] * 5
 
 
-@pytest.mark.parametrize("threads", [1, 2])
+@pytest.mark.parametrize("threads", [pytest.param(1, marks=pytest.mark.variant), 2])
 @pytest.mark.parametrize(
     "call",
     [

@@ -35,7 +35,8 @@ def assert_filtered(actual, image, filter, xs, ys, widening=1):
     inside = (np.minimum(xs, ys) > margin) & (np.maximum(xs, ys) < SIDE - margin)
     assert inside.sum() > 50
     horizontal, vertical = (weights_at(filter, part[inside], widening) for part in (xs, ys))
-    sums = np.einsum("py,yxc,px->pc", vertical, np.atleast_3d(image), horizontal, optimize=True)
+    rows = np.tensordot(vertical, np.atleast_3d(image), 1)
+    sums = (horizontal[:, None] @ rows)[:, 0]
     assert_close(np.atleast_3d(actual)[inside][None], rounded_to(sums, image.dtype)[None])
 
 
