@@ -77,6 +77,8 @@ def compiler_flags(compiler_type: str) -> tuple[list[str], list[str]]:
     if not SANITIZE:
         return [*flags, "-O3", "-g0"], link
     sanitizers = ["-fsanitize=address,undefined,float-cast-overflow", "-fno-sanitize-recover=all"]
+    # This check would keep the variables of inlined lambdas in memory, and triple the build's time.
+    sanitizers.append("-fno-sanitize-address-use-after-scope")
     return [*flags, *sanitizers, "-O1", "-g1"], link + sanitizers
 
 
