@@ -3,10 +3,12 @@
 import ctypes
 import mmap
 import os
+import weakref
 
 import numpy as np
 
 SYSTEM = ctypes.CDLL("kernel32" if os.name == "nt" else None)
+SPARE_MAPPINGS = {}
 
 
 def unaligned(array):
@@ -51,14 +53,24 @@ def forbid_page(address):
         assert SYSTEM.mprotect(*page, 0) == 0
 
 
+def between_guards(size):
+    """Returns whole pages between two that cannot be accessed.
+
+    They are used again once no array holds them, since mapping is slow under Wine.
+    """
+    page, spare = mmap.PAGESIZE, SPARE_MAPPINGS.setdefault(size, [])
+    mapping = spare.pop() if spare else mmap.mmap(-1, size + 2 * page)
+    memory = np.frombuffer(mapping, np.uint8)
+    for offset in (0, page + size):
+        forbid_page(memory.ctypes.data + offset)
+    weakref.finalize(memory, spare.append, mapping)
+    return memory[page:-page]
+
+
 def guarded(array, at_end):
     """Returns a copy whose first or last byte lies next to a page that cannot be accessed."""
-    page = mmap.PAGESIZE
-    inner = -(-array.nbytes // page) * page
-    memory = np.frombuffer(mmap.mmap(-1, inner + 2 * page), np.uint8)
-    for offset in (0, page + inner):
-        forbid_page(memory.ctypes.data + offset)
-    start = page + (inner - array.nbytes if at_end else 0)
+    memory = between_guards(-(-array.nbytes // mmap.PAGESIZE) * mmap.PAGESIZE)
+    start = len(memory) - array.nbytes if at_end else 0
     copy = memory[start : start + array.nbytes].view(array.dtype).reshape(array.shape)
     copy[...] = array
     return copy

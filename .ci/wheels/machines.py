@@ -60,15 +60,16 @@ class Wine(Machine):
         self.packages = self.environment / "Lib/site-packages"
         run("wine", "winecfg", "-v", "win10", **self.variables)
         # NumPy needs the real C runtime that comes with this Python, but Wine cannot start on it.
-        self.variables["WINEDLLOVERRIDES"] = "ucrtbase=n,b"
+        # Without the mount manager, which every stat would consult, imports take half the time.
+        self.variables["WINEDLLOVERRIDES"] = "ucrtbase=n,b;mountmgr.sys="
         self.variables["WINEPATH"] = f"{self.home};{self.home}/Library/bin"
         (self.home / "DLLs/_wmi.pyd").unlink(missing_ok=True)  # It calls what Wine 8 lacks.
         # On Linux, micromamba also makes a "lib", which Wine would take for Python's own "Lib".
         shutil.rmtree(self.home / "lib", ignore_errors=True)
         source = Path(__file__).with_name("bcryptprimitives.c")
         library = self.folder / "wine/drive_c/windows/system32/bcryptprimitives.dll"
-        # An -O flag would make zig build its C library again, which takes minutes.
-        compiler = [ZIG, "cc", "-target", WINDOWS.triple, "-shared"]
+        # With other flags than the wheel's, zig would build its C library again, for minutes.
+        compiler = [ZIG, "cc", "-target", WINDOWS.triple, "-shared", "-pthread", "-s"]
         run(*compiler, source, "-ladvapi32", "-o", library)
         # NumPy's BLAS crashes under Wine in its AVX-512 kernels.
         self.variables["OPENBLAS_CORETYPE"] = "Nehalem"
