@@ -133,9 +133,10 @@ cdef void cast_samples(
     """Converts `count` samples from one type to another.
 
     Any bool, integer or float type can become float32 or float64. float32 can also become float16,
-    and float64 an integer of 32 or 64 bits.
+    and float64 an integer of 32 or 64 bits. int8 and int16 can become each other.
     """
     cdef const double* doubles = <const double*>samples
+    cdef int i
     if target.kind == c"f" and target.size == 2:
         narrow_to_float16(instruction_set, <const float*>samples, <uint16_t*>out, count)
     elif target.kind == source.kind == c"f" and target.size == 4 and source.size == 2:
@@ -144,6 +145,12 @@ cdef void cast_samples(
         cast_to_floats(source, samples, <float*>out, count)
     elif target.kind == c"f":
         cast_to_floats(source, samples, <double*>out, count)
+    elif target.size == 2:
+        for i in range(count):
+            (<int16_t*>out)[i] = (<const int8_t*>samples)[i]
+    elif target.size == 1:
+        for i in range(count):
+            out[i] = <uint8_t>min(max((<const int16_t*>samples)[i], <int16_t>-128), <int16_t>127)
     elif target.kind == c"i" and target.size == 4:
         round_each[int32_t](doubles, <int32_t*>out, count, INT32_MIN, INT32_MAX)
     elif target.kind == c"i":

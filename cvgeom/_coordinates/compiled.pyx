@@ -12,4 +12,5 @@ include "matrices.pxi"
 # The engines and the entry point serve transform and perspectiveTransform.
 include "engine.pxi"
 include "fused.pxi"
+include "widened.pxi"
 include "plan.pxi"

@@ -1,8 +1,8 @@
 # This engine applies a matrix to the channels of each pixel, or to the coordinates of each point.
 #
 # Each output is an offset plus a dot product, summed in float64. A homography then divides by one
-# more such sum. uint8 is summed in float32 wherever the totals fit int32. float16 is converted to
-# float32 and back, a run at a time. The commonest other pixels have the engine of fused.pxi.
+# more such sum. uint8 is summed in float32 wherever the totals fit int32. The commonest other
+# pixels have the engine of fused.pxi.
 
 cimport cython
 cimport numpy as cnp
@@ -11,16 +11,13 @@ from libc.math cimport fabs, frexp, ldexp, rint
 from libc.stdint cimport uint8_t
 from libc.string cimport memmove
 
-from cvgeom._convert.compiled cimport RowConverter, decoded_run, type_converter
-from cvgeom._core.compiled cimport Engine, Tile, join_rows, reserve
+from cvgeom._core.compiled cimport Engine, Tile, join_rows
 from cvgeom._core.loops.image cimport (
     depth_of, narrow_any, new_block, pixel_at, real_t, sample_t, start_of,
 )
 from cvgeom._core.reading.compiled cimport copy_floats
-from cvgeom._simd.basics cimport Depth, kFloat32, kUint8
+from cvgeom._simd.basics cimport Depth, kUint8
 from cvgeom._simd.choice cimport count_scalar_work
-
-from cvgeom._core.reading.arrays import FLOAT16, FLOAT32
 
 
 cdef extern from "_coordinates/simd.h" namespace "cvgeom" nogil:
@@ -42,10 +39,6 @@ cdef extern from "_coordinates/general_simd.h" namespace "cvgeom" nogil:
         bint (*mix_bytes)(const TransformRow*, void*) noexcept nogil
 
     const GeneralTransformKernels* general_transform_kernels(int instruction_set)
-
-
-cdef enum:
-    FLOAT16_RUN = 2048  # So many samples of float16 are converted at a time.
 
 
 cdef bint opencv_uses_fixed_point(const double* matrix) noexcept:
@@ -92,9 +85,6 @@ cdef class Mixer(Engine):
     cdef bytes memory
     cdef const void* entries
     cdef bint projects, in_float32, is_fixed_point
-    cdef RowConverter float16  # It treats each sample as a pixel. Other dtypes have None.
-    cdef int run_pixels
-    cdef Py_ssize_t results_at
 
     def __init__(self, cnp.ndarray matrix not None, int inputs, bint projects, cnp.dtype dtype):
         cdef bint is_uint8 = depth_of(dtype) == kUint8
@@ -119,11 +109,6 @@ cdef class Mixer(Engine):
             floats[i] = <float>doubles[i]
         self.entries = <void*>floats if self.in_float32 else <void*>doubles
         self.cost = count * (0.1 if self.in_float32 else 0.2)
-        if dtype.type_num == cnp.NPY_FLOAT16:
-            self.float16 = type_converter(FLOAT16, FLOAT32, FLOAT16, 1)
-            self.run_pixels = <int>max(FLOAT16_RUN // (inputs + rows), 1)
-            reserve(self, self.run_pixels * sizeof(float) * inputs)
-            self.results_at = reserve(self, self.run_pixels * sizeof(float) * rows)
 
     cdef void work(self, Tile* tile) noexcept nogil:
         cdef Tile joined = tile[0]
@@ -147,24 +132,8 @@ cdef class Mixer(Engine):
             row.pixels, row.count = pixel_at(&tile.src, left, y), tile.right - left
             if self.in_float32:
                 mix_bytes(tile, &row, pixel_at(&tile.dst, left, y))
-            elif self.float16 is None:
-                mix_in_doubles(tile, tile.src.depth, &row, pixel_at(&tile.dst, left, y))
             else:
-                self.mix_float16(tile, row, y)
-
-    cdef void mix_float16(self, Tile* tile, TransformRow row, int y) noexcept nogil:
-        cdef uint8_t* results = tile.scratch + self.results_at
-        cdef int left = tile.left
-        while left < tile.right:
-            row.count = min(self.run_pixels, tile.right - left)
-            row.pixels = decoded_run(
-                self.float16, tile, left, y, row.count * row.inputs, tile.scratch
-            )
-            mix_in_doubles(tile, kFloat32, &row, results)
-            self.float16.encode(
-                tile.instruction_set, results, pixel_at(&tile.dst, left, y), row.count * row.outputs
-            )
-            left += row.count
+                mix_in_doubles(tile, &row, pixel_at(&tile.dst, left, y))
 
 
 cdef inline void mix_bytes(const Tile* tile, const TransformRow* row, uint8_t* out) noexcept nogil:
@@ -173,13 +142,11 @@ cdef inline void mix_bytes(const Tile* tile, const TransformRow* row, uint8_t* o
         mix_row(row, <const float*>row.matrix, out)
 
 
-cdef void mix_in_doubles(
-    const Tile* tile, Depth depth, const TransformRow* row, uint8_t* out
-) noexcept nogil:
+cdef void mix_in_doubles(const Tile* tile, const TransformRow* row, uint8_t* out) noexcept nogil:
     cdef const GeneralTransformKernels* kernels = general_transform_kernels(tile.instruction_set)
-    if kernels == NULL or not kernels.mix(depth, row, out):
+    if kernels == NULL or not kernels.mix(tile.src.depth, row, out):
         count_scalar_work(row.count)
-        run_by_depth(depth, row, out)
+        run_by_depth(tile.src.depth, row, out)
 
 
 cdef inline void typed_loop(const TransformRow* row, sample_t* out) noexcept nogil:

@@ -86,15 +86,15 @@ CVGEOM_KERNEL void mix_planes(const TransformRow& row, const T* pixels, T* out, 
   }
 }
 
-// Literal shapes of up to four channels serve what the other kernels leave: float64, the
-// projections of points, and the square matrices of int8, int32 and float16, as float32.
+// Literal shapes of up to four channels serve what the other kernels leave: float64, and the
+// projections of points.
 template <class T>
 CVGEOM_INLINE MixLoop<T> loop_for(const TransformRow& row) {
   MixLoop<T> loop = row.projects ? nullptr : mix_planes<T, double>;
   repeat<16>([&](auto index) {
     constexpr int kFrom = decltype(index)::value / 4 + 1, kTo = decltype(index)::value % 4 + 1;
     if (row.inputs != kFrom || row.outputs != kTo) return;
-    if constexpr (kIsDouble<T> || (kFrom == kTo && sizeof(T) != 2)) {
+    if constexpr (kIsDouble<T>) {
       if (!row.projects) loop = mix_loop<T, kFrom, kTo, false>;
     }
     if constexpr (std::is_floating_point_v<T> && 2 <= kTo && kTo <= kFrom && kFrom <= 3) {
@@ -111,12 +111,30 @@ CVGEOM_INLINE bool run(MixLoop<T> loop, const TransformRow& row, void* out) {
   return true;
 }
 
+// Whole runs convert to float64 and back much faster than the channels of pixels do.
+CVGEOM_KERNEL void mix_int32(const TransformRow& row, const int32_t* pixels, int32_t* out,
+                             ptrdiff_t count) {
+  constexpr int kSamples = 512;
+  double given[kSamples], made[kSamples];
+  const MixLoop<double> loop = loop_for<double>(row);
+  const auto narrowed = narrower<int32_t, double>();
+  const ptrdiff_t inputs = row.inputs, outputs = row.outputs, most = kSamples / 4;
+  for (ptrdiff_t done = 0; done < count; done += most) {
+    const ptrdiff_t width = count - done < most ? count - done : most;
+    for (ptrdiff_t i = 0; i < width * inputs; ++i) given[i] = pixels[done * inputs + i];
+    loop(row, given, made, width);
+    for (ptrdiff_t i = 0; i < width * outputs; ++i) out[done * outputs + i] = narrowed(made[i]);
+  }
+}
+
 static bool mix(Depth depth, const TransformRow* row, void* out) {
   switch (depth) {
     case kInt8: return run(loop_for<std::int8_t>(*row), *row, out);
     case kUint16: return run(loop_for<uint16_t>(*row), *row, out);
     case kInt16: return run(loop_for<int16_t>(*row), *row, out);
-    case kInt32: return run(loop_for<int32_t>(*row), *row, out);
+    case kInt32:
+      if (row->inputs <= 4 && row->outputs <= 4) return run<int32_t>(mix_int32, *row, out);
+      return run(loop_for<int32_t>(*row), *row, out);
     case kFloat32: return run(loop_for<float>(*row), *row, out);
     case kFloat64: return run(loop_for<double>(*row), *row, out);
     default: return false;

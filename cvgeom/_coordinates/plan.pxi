@@ -6,9 +6,12 @@ from libc.stdint cimport int32_t, uint8_t
 from cvgeom._core.compiled cimport Engine
 from cvgeom._core.loops.image cimport Image, channels_in, depth_of, image_of, pixel_at
 from cvgeom._core.reading.compiled cimport Size, check_result, deliver, is_plain_array, plain_image
-from cvgeom._simd.basics cimport Depth, kFloat32, kFloat64, kInt32, kOpaque
+from cvgeom._simd.basics cimport Depth, kFloat32, kFloat64, kInt32, kInt8, kOpaque
 
 from cvgeom._core.errors import warn
+from cvgeom._core.reading.arrays import FLOAT32
+
+cdef cnp.dtype INT16 = cnp.PyArray_DescrFromType(cnp.NPY_INT16)
 
 cdef enum:
     MOST_POINTS = 32  # So many are searched for a visibility. An image has more on each side.
@@ -64,8 +67,17 @@ cdef inline double coordinate(const uint8_t* point, int i, Depth depth) noexcept
 
 cpdef Engine mixer_for(cnp.ndarray matrix, int inputs, bint projects, cnp.dtype dtype):
     """Returns the engine for a matrix, which is contiguous float32 or float64."""
-    cdef Engine fused = None if projects else fused_mixer(matrix, inputs, dtype)
-    return Mixer(matrix, inputs, projects, dtype) if fused is None else fused
+    cdef int outputs = <int>cnp.PyArray_DIM(matrix, 0) - projects
+    if dtype.type_num == cnp.NPY_FLOAT16:
+        inner = mixer_for(matrix, inputs, projects, FLOAT32)
+        return widened(inner, dtype, FLOAT32, inputs, outputs)
+    cdef bint is_int8 = depth_of(dtype) == kInt8
+    cdef Engine fused = None
+    if not projects:
+        fused = fused_mixer(matrix, inputs, INT16 if is_int8 else dtype)
+    if fused is None:
+        return Mixer(matrix, inputs, projects, dtype)
+    return widened(fused, dtype, INT16, inputs, outputs) if is_int8 else fused
 
 
 def transformed(src, m, dst):
@@ -83,7 +95,9 @@ cdef mixed(src, m, dst, bint projects):
         return None
     cdef Depth depth = depth_of(points.descr)
     cdef int inputs = channels_in(points)
-    cdef bint keeps_type = depth in (kFloat32, kFloat64) if projects else depth != kOpaque
+    cdef bint keeps_type = depth in (kFloat32, kFloat64) if projects else (
+        depth != kOpaque or points.descr.type_num == cnp.NPY_FLOAT16
+    )
     if not (keeps_type and is_plain_matrix(m, inputs, projects)):
         return None
     cdef Size size = Size(cnp.PyArray_DIM(points, 1), cnp.PyArray_DIM(points, 0))

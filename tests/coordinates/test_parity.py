@@ -8,7 +8,7 @@ import pytest
 import cvgeom
 
 from ..oracle import both
-from ..support import DTYPES, assert_close, noise
+from ..support import DTYPES, assert_close, noise, rounded_to
 
 
 def assert_agree(actual, expected, share=1e-9):
@@ -50,6 +50,14 @@ def test_transform(rng, dtype):
     for inputs, outputs, offset in product(range(1, 6), range(1, 6), range(2)):
         matrix = rng.uniform(-0.3, 0.6, (outputs, inputs + offset)) / inputs
         assert_close(*both("transform", noise(rng, 5, 77, inputs, dtype), matrix))
+
+
+@pytest.mark.parametrize(("dtype", "channels"), [("int8", 1), ("int8", 4), ("int32", 3)])
+def test_transform_saturates_over_many_runs(rng, dtype, channels):
+    image, matrix = noise(rng, 3, 5000, channels, dtype), rng.uniform(-2, 2, (channels, channels))
+    expected = rounded_to(np.float64(np.atleast_3d(image)) @ matrix.T, dtype)
+    for part in (np.s_[:], np.s_[:, 1:]):
+        assert_close(np.atleast_3d(ours.transform(image[part], matrix)), expected[part])
 
 
 @pytest.mark.parametrize("dtype", ["uint16", "int16"])
