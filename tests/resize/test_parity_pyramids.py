@@ -43,7 +43,7 @@ def test_pyr_down(rng, dtype, channels, border):
 
 @every_pixel_type
 def test_pyr_up(rng, dtype, channels):
-    for width, height in SIZES:
+    for width, height in [*SIZES, (3, 700), (19, 90)]:  # Short rows go in strips.
         image = noise(rng, height, width, channels, dtype)
         for wider, taller in product([0, -1, 1], repeat=2):
             size = (2 * width + wider, 2 * height + taller) if wider or taller else None

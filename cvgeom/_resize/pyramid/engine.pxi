@@ -10,10 +10,16 @@ from libc.stdint cimport uint8_t
 from libc.string cimport memcpy
 
 from cvgeom._convert.compiled cimport RowConverter, decoded_run
-from cvgeom._core.compiled cimport Engine, Tile, reserve_rows, row_stride
+from cvgeom._core.compiled cimport Engine, Tile, reserve, reserve_rows, row_stride
 from cvgeom._core.loops.image cimport Border, Image, border_index, pixel_at
-from cvgeom._resize.pyramid.loops cimport binomial_pass, kDouble, kHalve, kNarrow, kWiden, sum_size
-from cvgeom._simd.basics cimport copy_few, kOpaque
+from cvgeom._resize.pyramid.loops cimport (
+    PyramidKernels, binomial_pass, kDouble, kHalve, kNarrow, kWiden, pyramid_kernels, sum_size,
+)
+from cvgeom._simd.basics cimport Depth, copy_few, kFloat32, kOpaque
+
+cdef enum:
+    SHORT_ROW_BYTES = 640  # pyrUp filters rows of up to this many bytes of sums in strips.
+    STRIP_BYTES = 6144
 
 
 cdef inline int working_pixel_bytes(const Image* src) noexcept:
@@ -90,56 +96,125 @@ cdef class PyrDownEngine(PyramidEngine):
 cdef class PyrUpEngine(PyramidEngine):
     """Has `picker` double each pixel, which applies the filter 1 1, and then filters by 1 3 3 1.
 
-    Without a picker, the image has one channel, and a single pass does both.
+    Without a picker, a single pass does both. Short rows are joined into strips, so that one call
+    of a pass filters many. Long ones go through a ring.
 
     As in OpenCV, the border before the first pixel is the second pixel, and the border after the
     last is the last itself. If the result is larger than twice the source, its extra column repeats
     the last one, and its extra row repeats the one before the last.
     """
 
+    cdef int strip_rows  # It is 0 if rows are long.
+    cdef Py_ssize_t padded_at, sums_at, results_at
+
     cdef void plan(self, RowPicker picker, const Image* src, RowConverter decoder) noexcept:
         self.configure(picker, 2 * src.width, src, 4 if decoder is None else 5)
         self.decoder = decoder
+        cdef Depth depth = src.depth if decoder is None else decoder.depth
+        cdef Py_ssize_t row_bytes = (2 * src.width + 4) * sum_size(depth) * <Py_ssize_t>src.channels
+        if row_bytes <= SHORT_ROW_BYTES:
+            self.strip_rows = <int>min(STRIP_BYTES // row_bytes, src.height)
+            self.padded_at = reserve(self, (self.strip_rows + 2) * row_bytes + 64)
+            self.sums_at = reserve(self, (self.strip_rows + 2) * row_bytes + 64)
+            self.results_at = reserve(self, 2 * self.strip_rows * row_bytes)
 
     cdef void work(self, Tile* tile) noexcept nogil:
+        cdef Py_ssize_t size = tile.dst.pixel_bytes
+        cdef int width = min(tile.dst.width, 2 * tile.src.width), y
+        if self.strip_rows:
+            self.fill_by_strips(tile, width)
+        else:
+            self.fill_by_ring(tile, width)
+        for y in range(tile.top, tile.bottom if width < tile.dst.width else 0):
+            memcpy(pixel_at(&tile.dst, width, y), pixel_at(&tile.dst, width - 1, y), size)
+
+    cdef void fill_by_ring(self, Tile* tile, int width) noexcept nogil:
+        cdef const PyramidKernels* kernels = pyramid_kernels(tile.instruction_set)
+        cdef bint may_pair = kernels != NULL and tile.dst.depth == kFloat32
         cdef const uint8_t* rows[4]
         cdef int row_in_slot[3]  # A ring of three buffers keeps the last rows filtered.
-        cdef int last = tile.src.height - 1, width = min(tile.dst.width, 2 * tile.src.width)
-        cdef int y, filtered_y, k, row
-        cdef Py_ssize_t size = tile.dst.pixel_bytes
+        cdef int y = tile.top, filtered_y, k, row
         cdef uint8_t* out
         row_in_slot[0] = row_in_slot[1] = row_in_slot[2] = -1
-        for y in range(tile.top, tile.bottom):
+        while y < tile.bottom:
             filtered_y = y if y < 2 * tile.src.height else y - 2
             for k in range(4):
-                row = min((filtered_y + k - 1) >> 1 if filtered_y + k else 1, last)
+                row = row_to_enlarge((filtered_y + k - 1) >> 1, tile.src.height)
                 rows[k] = tile.scratch + (1 + row % 3) * self.buffer_bytes
                 if row_in_slot[row % 3] != row:
                     row_in_slot[row % 3] = row
-                    self.widen_row(tile, row, <uint8_t*>rows[k])
+                    self.pad_row(tile, row, tile.scratch)
+                    self.widen(tile, tile.scratch, <uint8_t*>rows[k], width)
             out = pixel_at(&tile.dst, 0, y)
-            binomial_pass(tile, kNarrow, rows, 4, out, width)
-            if width < tile.dst.width:
-                memcpy(out + width * size, out + (width - 1) * size, size)
+            if may_pair and y % 2 == 0 and y + 1 < tile.bottom:
+                kernels.two_float_rows(rows, out, out + tile.dst.stride, width * tile.dst.channels)
+                y += 1
+            else:
+                binomial_pass(tile, kNarrow, rows, 4, out, width)
+            y += 1
 
-    cdef void widen_row(self, Tile* tile, int y, uint8_t* out) noexcept nogil:
-        """Doubles the pixels of source row y, and filters them horizontally into `out`."""
+    cdef void fill_by_strips(self, Tile* tile, int width) noexcept nogil:
+        cdef Py_ssize_t size = tile.dst.pixel_bytes, row_bytes = (2 * tile.src.width + 4) * size
+        cdef int height = tile.src.height, top = 0, count = 0, y, row
+        cdef const uint8_t* results = tile.scratch + self.results_at
+        for y in range(tile.top, tile.bottom):
+            row = min(y >> 1, height - 1)
+            if row >= top + count:
+                top, count = row, min(self.strip_rows, height - row)
+                self.filter_strip(tile, top, count)
+            copy_few(
+                pixel_at(&tile.dst, 0, y), results + ((y & 1) * count + row - top) * row_bytes,
+                width * size,
+            )
+
+    cdef void filter_strip(self, Tile* tile, int top, int count) noexcept nogil:
+        """Makes the even rows of the result that `count` source rows give, and then the odd."""
+        cdef int pitch = 2 * tile.src.width + 4, k, odd
+        cdef Py_ssize_t row_bytes = pitch * tile.dst.pixel_bytes
+        cdef Py_ssize_t sums_bytes = pitch * sum_size(tile.dst.depth) * tile.dst.channels
+        cdef const uint8_t* rows[4]
+        for k in range(count + 2):
+            self.pad_row(
+                tile, row_to_enlarge(top + k - 1, tile.src.height),
+                tile.scratch + self.padded_at + (k * row_bytes >> (self.picker is None)),
+            )
+        self.widen(
+            tile, tile.scratch + self.padded_at, tile.scratch + self.sums_at, (count + 2) * pitch - 4
+        )
+        for odd in range(2):
+            for k in range(4):
+                rows[k] = tile.scratch + self.sums_at + (odd + k + 1) // 2 * sums_bytes
+            binomial_pass(
+                tile, kNarrow, rows, 4, tile.scratch + self.results_at + odd * count * row_bytes,
+                count * pitch - 4,
+            )
+
+    cdef void pad_row(self, Tile* tile, int y, uint8_t* out) noexcept nogil:
+        """Copies source row y with its border, and doubles its pixels if there is a picker."""
         cdef Py_ssize_t size = tile.dst.pixel_bytes, width = tile.src.width, k
         cdef const uint8_t* row = decoded_run(
             self.decoder, tile, 0, y, tile.src.width, tile.scratch + 4 * self.buffer_bytes
         )
-        cdef const uint8_t* taps[4]
         cdef Py_ssize_t end = 1 + (width if self.picker is None else 2 * width)
         if self.picker is None:
-            memcpy(tile.scratch + size, row, width * size)
+            copy_few(out + size, row, width * size)
         else:
-            self.picker.pick(tile.instruction_set, row, tile.scratch + size)
-        copy_few(tile.scratch, row + (width > 1) * size, size)
-        for k in range(2):
-            copy_few(tile.scratch + (end + k) * size, row + (width - 1) * size, size)
+            self.picker.pick(tile.instruction_set, row, out + size)
+        copy_few(out, row + (width > 1) * size, size)
+        for k in range(3):
+            copy_few(out + (end + k) * size, row + (width - 1) * size, size)
+
+    cdef inline void widen(
+        self, Tile* tile, const uint8_t* padded, uint8_t* sums, int count
+    ) noexcept nogil:
+        """Filters padded pixels horizontally, into `count` pixels of sums."""
+        cdef const uint8_t* taps[4]
+        cdef Py_ssize_t k
         for k in range(4):
-            taps[k] = tile.scratch + k * size
-        binomial_pass(
-            tile, kDouble if self.picker is None else kWiden, taps, 4, out,
-            min(tile.dst.width, 2 * tile.src.width),
-        )
+            taps[k] = padded + k * tile.dst.pixel_bytes
+        binomial_pass(tile, kDouble if self.picker is None else kWiden, taps, 4, sums, count)
+
+
+cdef inline int row_to_enlarge(int row, int height) noexcept nogil:
+    """Applies the border of pyrUp to a row that is at most one outside the source."""
+    return min(row if row >= 0 else 1, height - 1)

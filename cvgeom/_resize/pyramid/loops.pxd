@@ -15,10 +15,11 @@ cdef extern from "_resize/pyramid/simd.h" namespace "cvgeom" nogil:
     struct BinomialPass:
         PassKind kind
         const uint8_t** rows
-        int taps, count
+        int taps, count, channels
 
     struct PyramidKernels:
         bint (*add_rows)(Depth, const BinomialPass*, uint8_t*) noexcept nogil
+        void (*two_float_rows)(const uint8_t**, uint8_t*, uint8_t*, int) noexcept nogil
 
     const PyramidKernels* pyramid_kernels(int instruction_set)
 
@@ -40,7 +41,8 @@ cdef inline void binomial_pass(
 ) noexcept nogil:
     """Runs a pass into `out`, by the SIMD kernel if it can. simd.h describes the kinds."""
     cdef const PyramidKernels* kernels = pyramid_kernels(tile.instruction_set)
-    cdef BinomialPass work = BinomialPass(kind, rows, taps, pixels * tile.dst.channels)
+    cdef int channels = tile.dst.channels
+    cdef BinomialPass work = BinomialPass(kind, rows, taps, pixels * channels, channels)
     if kernels == NULL or not kernels.add_rows(tile.dst.depth, &work, out):
         count_scalar_work(pixels)
         run_by_depth(tile.dst.depth, &work, out)
@@ -71,17 +73,19 @@ cdef inline void add_as(
     cdef const uint8_t* c = rows[2]
     cdef const uint8_t* d = rows[taps - 2]
     cdef const uint8_t* e = rows[taps - 1]
-    cdef int shift = 2 * (taps - 1), i
+    cdef int shift = 2 * (taps - 1), channels = work.channels, x, i
     cdef int step = 2 if work.kind == kHalve else 1
     cdef binomial_sum_t total, scale = 1
     cdef const sample_t* row = <const sample_t*>a
     if work.kind == kDouble:
-        for i in range(count):
-            sums[i] = binomial(
-                4, <binomial_sum_t>row[(i + 1) >> 1], <binomial_sum_t>row[(i + 2) >> 1],
-                <binomial_sum_t>0, <binomial_sum_t>row[(i + 3) >> 1],
-                <binomial_sum_t>row[(i + 4) >> 1],
-            )
+        for x in range(count // channels):
+            for i in range(channels):
+                sums[x * channels + i] = binomial(
+                    4, <binomial_sum_t>row[(x + 1) // 2 * channels + i],
+                    <binomial_sum_t>row[(x + 2) // 2 * channels + i], <binomial_sum_t>0,
+                    <binomial_sum_t>row[(x + 3) // 2 * channels + i],
+                    <binomial_sum_t>row[(x + 4) // 2 * channels + i],
+                )
         return
     if work.kind == kWiden:
         for i in range(count):

@@ -10,7 +10,7 @@ from cvgeom._core.loops.image cimport REFLECT_101, Image, channels_in, depth_of
 from cvgeom._core.reading.compiled cimport (
     Size, border_from, check_result, deliver, interpolated_from, size_from,
 )
-from cvgeom._simd.basics cimport kOpaque
+from cvgeom._simd.basics cimport kFloat32, kOpaque
 
 from cvgeom._core.errors import FAILED_ASSERTION, wrong
 from cvgeom._core.reading.arguments import BORDERS
@@ -42,7 +42,9 @@ cdef class PyramidPlan(Plan):
         cdef PyrUpEngine up
         if self.is_up:
             up = PyrUpEngine.__new__(PyrUpEngine)
-            up.plan(picker_of(width, 2 * width, 2, src) if src.channels > 1 else None, src, decoder)
+            if src.channels > (4 if src.depth == kFloat32 else 1):
+                picker = picker_of(width, 2 * width, 2, src)
+            up.plan(picker, src, decoder)
             return up
         if src.channels > 1 or 2 * outputs - 1 > width:
             # If the result has a column beyond half of an even width, OpenCV centres it on the last

@@ -132,11 +132,39 @@ CVGEOM_KERNEL void double_row(const T* __restrict row, Sum* __restrict out, ptrd
   }
 }
 
+// This is double_row for two to four channels of float32. A lane holds a pixel, and some samples of
+// the next, which a later store overwrites. It reads and writes up to 64 bytes past the row.
+CVGEOM_KERNEL void double_float_pixels(const float* row, uint8_t* out, ptrdiff_t count,
+                                       ptrdiff_t channels) {
+  for (ptrdiff_t i = 0; 2 * i < count; i += kLanes * channels) {
+    const auto tap = [&](int k) {
+      return as_floats(load_lanes([&](int lane) { return row + i + (lane + k) * channels; }));
+    };
+    const Floats middle = add(tap(1), tap(1)), right = add(tap(1), tap(2));
+    const Floats even = add(add(tap(0), tap(2)), mul(middle, floats(3)));
+    const Floats odd = add(right, mul(right, floats(3)));
+    store_lanes(out + 8 * i, 4 * channels, {as_ints(even), as_ints(odd)});
+  }
+}
+
+CVGEOM_KERNEL void two_float_rows(const uint8_t** rows, uint8_t* even, uint8_t* odd, int count) {
+  const uint8_t *const above = rows[0], *const middle = rows[1], *const below = rows[3];
+  cover(count, kWords, [&](ptrdiff_t i) {
+    const Floats b = load_floats(middle + 4 * i), c = load_floats(below + 4 * i), lower = add(b, c);
+    const Floats upper = add(add(load_floats(above + 4 * i), c), mul(add(b, b), floats(3)));
+    store(even + 4 * i, as_ints(mul(upper, floats(1.f / 64))));
+    store(odd + 4 * i, as_ints(mul(add(lower, mul(lower, floats(3))), floats(1.f / 64))));
+  });
+}
+
 template <class T, class Sum>
 CVGEOM_KERNEL bool add_rows_of(const BinomialPass& pass, uint8_t* out) {
   T* const samples = reinterpret_cast<T*>(out);
   Sum* const sums = reinterpret_cast<Sum*>(out);
-  if (pass.kind == kDouble) {
+  if (kIsFloat<T> && pass.kind == kDouble && pass.channels > 1) {
+    const float* const row = reinterpret_cast<const float*>(pass.rows[0]);
+    double_float_pixels(row, out, pass.count, pass.channels);
+  } else if (pass.kind == kDouble) {
     double_row(reinterpret_cast<const T*>(pass.rows[0]), sums, pass.count);
   } else if (pass.kind == kHalve) {
     if (pass.count < kBytes / 2) return false;
@@ -174,6 +202,6 @@ static bool add_rows(Depth depth, const BinomialPass* pass, uint8_t* out) {
   }
 }
 
-const PyramidKernels kPyramidKernels = {add_rows};
+const PyramidKernels kPyramidKernels = {add_rows, two_float_rows};
 
 }  // namespace cvgeom::CVGEOM_ISA
