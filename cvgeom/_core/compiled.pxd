@@ -151,6 +151,9 @@ cdef bint has_reversed_channels(cnp.ndarray array) noexcept
 cdef Engine new_transposer(int pixel_bytes, bint flips_src, bint flips_dst)
 cdef void transpose_tile(Tile* tile) noexcept nogil
 
+cdef enum:
+    NARROW_VIEW = 16  # A view of fewer columns is slow to gather row by row.
+
 cdef void plan_gather(
     Gather* plan, Py_ssize_t pixel_step, Py_ssize_t channel_step, int channels, int sample_bytes,
     Py_ssize_t pixels,

@@ -5,7 +5,8 @@ cimport cython
 from libc.stdint cimport uint8_t
 
 from cvgeom._core.loops.image cimport (
-    Image, copy_colour, fill_pixels, move_window, new_block, pixel_at, repeats_one_byte, start_of,
+    Image, copy_colour, fill_pixels, is_gapless, move_window, new_block, pixel_at, repeats_one_byte,
+    start_of,
 )
 
 
@@ -108,6 +109,10 @@ cdef class Margins(Engine):
         cdef int y
         for plane in range(self.planes):
             colour_row = self.colour_rows + plane * row_bytes
+            if row_bytes <= 128 and is_gapless(&tile.dst):  # Short rows are painted whole, at once.
+                out = pixel_at(&tile.dst, 0, plane * tile.dst.height + tile.top)
+                fill_pixels(out, colour_row, row_bytes, tile.bottom - tile.top)
+                continue
             is_one_byte = repeats_one_byte(colour_row, size)
             for y in range(tile.top, tile.bottom):
                 out = pixel_at(&tile.dst, 0, plane * tile.dst.height + y)

@@ -77,9 +77,10 @@ cdef void gather_run(
         plan, pixels + plan.before * plan.pixel_step, count - plan.before - plan.after,
         out + plan.before * size,
     ):
-        gather_samples(plan, pixels, out, plan.before)
+        gather_samples(plan, pixels, plan.pixel_step, out, size, plan.before)
         done = count - plan.after
-    gather_samples(plan, pixels + done * plan.pixel_step, out + done * size, count - done)
+    pixels, out = pixels + done * plan.pixel_step, out + done * size
+    gather_samples(plan, pixels, plan.pixel_step, out, size, count - done)
 
 
 cdef inline void copy_strided(
@@ -92,25 +93,26 @@ cdef inline void copy_strided(
 
 
 cdef void gather_samples(
-    const Gather* plan, const uint8_t* pixels, uint8_t* out, Py_ssize_t count
+    const Gather* plan, const uint8_t* pixels, Py_ssize_t step, uint8_t* out, Py_ssize_t out_step,
+    Py_ssize_t count,
 ) noexcept nogil:
     """This is the scalar loop. It copies whole pixels if it can, and else a channel at a time."""
-    cdef Py_ssize_t size = plan.channels * plan.sample_bytes, step = plan.pixel_step, i
+    cdef Py_ssize_t size = plan.channels * plan.sample_bytes, i
     cdef Py_ssize_t part = size if plan.channel_step == plan.sample_bytes else plan.sample_bytes
     cdef const uint8_t* end = out + size
     count_scalar_work(count)
     while count and out < end:
         if part == 1:
-            copy_strided(out, size, pixels, step, count, 1)
+            copy_strided(out, out_step, pixels, step, count, 1)
         elif part == 2:
-            copy_strided(out, size, pixels, step, count, 2)
+            copy_strided(out, out_step, pixels, step, count, 2)
         elif part == 4:
-            copy_strided(out, size, pixels, step, count, 4)
+            copy_strided(out, out_step, pixels, step, count, 4)
         elif part == 8:
-            copy_strided(out, size, pixels, step, count, 8)
+            copy_strided(out, out_step, pixels, step, count, 8)
         else:
             for i in range(count):
-                copy_few(out + i * size, pixels + i * step, part)
+                copy_few(out + i * out_step, pixels + i * step, part)
         out, pixels = out + part, pixels + plan.channel_step
 
 
@@ -121,11 +123,24 @@ cdef class Gatherer(Engine):
     cdef void work(self, Tile* tile) noexcept nogil:
         cdef const uint8_t* column = tile.src.data + tile.left * self.plan.pixel_step
         cdef int y
+        if tile.dst.width < NARROW_VIEW:
+            self.copy_columns(tile)
+            return
         for y in range(tile.top, tile.bottom):
             gather_run(
                 tile.instruction_set, &self.plan, column + y * tile.src.stride,
                 pixel_at(&tile.dst, tile.left, y), tile.right - tile.left,
             )
+
+    cdef void copy_columns(self, const Tile* tile) noexcept nogil:
+        """Copies a narrow view down its columns, in bands of rows that stay in the cache."""
+        cdef Py_ssize_t stride = tile.src.stride, x, y
+        for y in range(tile.top, tile.bottom, 64):
+            for x in range(tile.left, tile.right):
+                gather_samples(
+                    &self.plan, tile.src.data + y * stride + x * self.plan.pixel_step, stride,
+                    pixel_at(&tile.dst, x, y), tile.dst.stride, min(64, tile.bottom - y),
+                )
 
 
 cdef bint is_transposed(cnp.ndarray view) noexcept:

@@ -13,7 +13,7 @@ from libc.math cimport fabs, isfinite, isnan
 from libc.string cimport memcpy, memset
 
 from cvgeom._core.compiled cimport (
-    Plan, gathered, has_reversed_channels, is_fillable, is_plain_image, is_readable,
+    NARROW_VIEW, Plan, gathered, has_reversed_channels, is_fillable, is_plain_image, is_readable,
 )
 from cvgeom._core.loops.image cimport (
     Image, depth_of, image_of, narrow_any, new_block, sample_t, start_of,
@@ -71,7 +71,7 @@ cdef bint is_strided_view(value) noexcept:
         cnp.PyArray_CheckExact(value)
         and not is_readable(<cnp.ndarray>value)
         and is_plain_image(<cnp.ndarray>value)
-        and cnp.PyArray_DIM(value, 1) > 1
+        and cnp.PyArray_DIM(value, 1) >= NARROW_VIEW
         and 0 < abs(cnp.PyArray_STRIDE(value, 1)) < min(abs(cnp.PyArray_STRIDE(value, 0)), 4096)
     )
 

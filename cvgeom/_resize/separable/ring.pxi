@@ -10,7 +10,7 @@
 # that have such taps are then computed again, from a copy of the row's two ends.
 
 from libc.stdint cimport INT32_MIN, int32_t, uint8_t
-from libc.string cimport memcpy, memset
+from libc.string cimport memset
 
 from cvgeom._convert.compiled cimport RowConverter
 from cvgeom._core.compiled cimport Tile, interrupted_after, reserve_rows, row_stride
@@ -115,7 +115,7 @@ cdef class SeparableResize(ResizeEngine):
             return copy
         cdef const uint8_t* row = pixel_at(&tile.src, 0, index - self.y.low)
         if self.decoder is None:
-            memcpy(copy, row, width * size)
+            copy_few(copy, row, width * size)
         else:
             self.decoder.decode(tile.instruction_set, row, copy, width)
             row = copy
