@@ -310,6 +310,8 @@ cdef class WarpPlan(Plan):
         if is_integer_shift(m) and m[0] == m[4] == 1 and fabs(m[2]) + fabs(m[5]) < 1 << 28:
             padding = Padding(<int>-m[2], <int>-m[5], self.width, self.height, self.sampling.border)
             return shifting_engine(padding, self.colour, src, dst)
+        if min(dst.width, dst.height) <= (4 if self.interpolates else 8):
+            return None  # Planning each column and row would take longer than the general engine.
         return aligned_engine(
             self.positions, self.sampling, self.colour, self.width, self.height, src, dst
         )

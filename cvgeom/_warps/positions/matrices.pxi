@@ -149,6 +149,19 @@ cdef inline void split_terms(
         split((slope * (first + i) + start + rounder) - rounder, integers + i, fractions + i)
 
 
+cdef inline void add_term(
+    const int32_t* integers, const int32_t* fractions, int count, int32_t integer, int32_t fraction,
+    int32_t* out_integers, int32_t* out_fractions, Py_ssize_t step,
+) noexcept nogil:
+    """Adds one term to `count` others, and stores the sums `step` apart."""
+    cdef int32_t total
+    cdef Py_ssize_t i
+    for i in range(count):
+        total = fractions[i] + fraction
+        out_integers[i * step] = integers[i] + integer + (total >> kFractionBits)
+        out_fractions[i * step] = total & (kOne - 1)
+
+
 @cython.final
 cdef class Affine(Matrix):
     """The positions of an affine matrix, in fixed point.
@@ -200,29 +213,40 @@ cdef class Affine(Matrix):
     cdef void place(self, const Run* run, Points* out) noexcept nogil:
         cdef const Points* columns = run.columns
         cdef AffineTerm row = self.row_term(run.y)
-        cdef int32_t total
-        cdef int i
-        for i in range(run.count):
-            total = columns.x_fraction[i] + row.x_fraction
-            out.x[i] = columns.x[i] + row.x + (total >> kFractionBits)
-            out.x_fraction[i] = total & (kOne - 1)
-            total = columns.y_fraction[i] + row.y_fraction
-            out.y[i] = columns.y[i] + row.y + (total >> kFractionBits)
-            out.y_fraction[i] = total & (kOne - 1)
+        add_term(
+            columns.x, columns.x_fraction, run.count, row.x, row.x_fraction, out.x, out.x_fraction, 1
+        )
+        add_term(
+            columns.y, columns.y_fraction, run.count, row.y, row.y_fraction, out.y, out.y_fraction, 1
+        )
         if self.may_meet_closed_edge(run):
             step_inside(out.x, out.x_fraction, run.count, self.closed_width - 1)
             step_inside(out.y, out.y_fraction, run.count, self.closed_height - 1)
 
     cdef void place_rows(self, const Run* run, int rows, Points* out) noexcept nogil:
-        if run.count > 1 or run.left:
+        """Goes down the columns if they are few, since each row has a cost of its own."""
+        cdef bint is_first_column = run.count == 1 and not run.left  # Its term is 0.
+        cdef Points spare
+        cdef Points* terms = out if is_first_column else &spare
+        cdef const Points* columns = run.columns
+        cdef int count = run.count, i
+        if count > 6:
             Positions.place_rows(self, run, rows, out)
             return
-        # The first column's term is 0.
-        split_terms(self.m[1], self.m[2], self.rounder, run.y, rows, out.x, out.x_fraction)
-        split_terms(self.m[4], self.m[5], self.rounder, run.y, rows, out.y, out.y_fraction)
+        split_terms(self.m[1], self.m[2], self.rounder, run.y, rows, terms.x, terms.x_fraction)
+        split_terms(self.m[4], self.m[5], self.rounder, run.y, rows, terms.y, terms.y_fraction)
+        for i in range(0 if is_first_column else count):
+            add_term(
+                terms.x, terms.x_fraction, rows, columns.x[i], columns.x_fraction[i], out.x + i,
+                out.x_fraction + i, count,
+            )
+            add_term(
+                terms.y, terms.y_fraction, rows, columns.y[i], columns.y_fraction[i], out.y + i,
+                out.y_fraction + i, count,
+            )
         if self.closed_width:
-            step_inside(out.x, out.x_fraction, rows, self.closed_width - 1)
-            step_inside(out.y, out.y_fraction, rows, self.closed_height - 1)
+            step_inside(out.x, out.x_fraction, rows * count, self.closed_width - 1)
+            step_inside(out.y, out.y_fraction, rows * count, self.closed_height - 1)
 
 
 @cython.final
