@@ -57,7 +57,7 @@ def test_transform_saturates_over_many_runs(rng, dtype, channels):
     image, matrix = noise(rng, 3, 5000, channels, dtype), rng.uniform(-2, 2, (channels, channels))
     expected = rounded_to(np.float64(np.atleast_3d(image)) @ matrix.T, dtype)
     for part in (np.s_[:], np.s_[:, 1:]):
-        assert_close(np.atleast_3d(ours.transform(image[part], matrix)), expected[part])
+        assert_close(np.atleast_3d(both("transform", image[part], matrix)[0]), expected[part])
 
 
 @pytest.mark.parametrize("dtype", ["uint16", "int16"])

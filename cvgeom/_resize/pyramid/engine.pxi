@@ -172,18 +172,17 @@ cdef class PyrUpEngine(PyramidEngine):
         cdef int pitch = 2 * tile.src.width + 4, k, odd
         cdef Py_ssize_t row_bytes = pitch * tile.dst.pixel_bytes
         cdef Py_ssize_t sums_bytes = pitch * sum_size(tile.dst.depth) * tile.dst.channels
+        cdef uint8_t* sums = tile.scratch + self.sums_at
         cdef const uint8_t* rows[4]
         for k in range(count + 2):
             self.pad_row(
                 tile, row_to_enlarge(top + k - 1, tile.src.height),
                 tile.scratch + self.padded_at + (k * row_bytes >> (self.picker is None)),
             )
-        self.widen(
-            tile, tile.scratch + self.padded_at, tile.scratch + self.sums_at, (count + 2) * pitch - 4
-        )
+        self.widen(tile, tile.scratch + self.padded_at, sums, (count + 2) * pitch - 4)
         for odd in range(2):
             for k in range(4):
-                rows[k] = tile.scratch + self.sums_at + (odd + k + 1) // 2 * sums_bytes
+                rows[k] = sums + (odd + k + 1) // 2 * sums_bytes
             binomial_pass(
                 tile, kNarrow, rows, 4, tile.scratch + self.results_at + odd * count * row_bytes,
                 count * pitch - 4,

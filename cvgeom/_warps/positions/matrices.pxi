@@ -151,7 +151,7 @@ cdef inline void split_terms(
 
 cdef inline void add_term(
     const int32_t* integers, const int32_t* fractions, int count, int32_t integer, int32_t fraction,
-    int32_t* out_integers, int32_t* out_fractions, Py_ssize_t step,
+    int32_t* out_integers, int32_t* out_fractions, Py_ssize_t step=1,
 ) noexcept nogil:
     """Adds one term to `count` others, and stores the sums `step` apart."""
     cdef int32_t total
@@ -213,12 +213,9 @@ cdef class Affine(Matrix):
     cdef void place(self, const Run* run, Points* out) noexcept nogil:
         cdef const Points* columns = run.columns
         cdef AffineTerm row = self.row_term(run.y)
-        add_term(
-            columns.x, columns.x_fraction, run.count, row.x, row.x_fraction, out.x, out.x_fraction, 1
-        )
-        add_term(
-            columns.y, columns.y_fraction, run.count, row.y, row.y_fraction, out.y, out.y_fraction, 1
-        )
+        cdef int count = run.count
+        add_term(columns.x, columns.x_fraction, count, row.x, row.x_fraction, out.x, out.x_fraction)
+        add_term(columns.y, columns.y_fraction, count, row.y, row.y_fraction, out.y, out.y_fraction)
         if self.may_meet_closed_edge(run):
             step_inside(out.x, out.x_fraction, run.count, self.closed_width - 1)
             step_inside(out.y, out.y_fraction, run.count, self.closed_height - 1)
