@@ -23,7 +23,7 @@ from ._core.errors import FAILED_ASSERTION, wrong
 from ._core.reading.arguments import is_absent
 from ._core.reading.filters import Filter, Flags
 from ._core.reading.mistakes import warn_of_doubts, warn_of_palette
-from ._core.types import Colour, Shape, Size
+from ._core.types import Colour, Nodata, Shape, Size
 from ._core.versions import OPENCV_5
 from ._tiles.frames import Frames
 from ._tiles.graphs import Chunks, map_graph, tiled_graph
@@ -52,8 +52,9 @@ def resize(
     *,
     antialias: bool = False,
     align: Literal["centers", "corners", "origin"] = "centers",
+    round_up: bool = False,
     alpha: bool = False,
-    nodata: Colour | None = None,
+    nodata: Nodata | None = None,
     min_valid: float = 0.5,
     linear_light: bool = False,
     channel_axis: int | None = UNNAMED,
@@ -62,7 +63,7 @@ def resize(
     """Returns the result of cvgeom.resize as a lazy Dask array.
 
     Args:
-        src, dsize, fx, fy, interpolation, antialias, align: As for cvgeom.resize.
+        src, dsize, fx, fy, interpolation, antialias, align, round_up: As for cvgeom.resize.
         alpha, nodata, min_valid, linear_light: The same.
         channel_axis: As for cvgeom.batch.resize, but three axes are one image unless it is named.
         chunks: The result's chunks, in any form that Dask takes. None makes them up to 16 MiB.
@@ -79,7 +80,7 @@ def resize(
     source = read_source(src, channel_axis)
     weighting = alpha, nodata, min_valid, linear_light
     job = ResizeJob(
-        source, ResizeOptions(dsize, fx, fy, interpolation, antialias, align, weighting)
+        source, ResizeOptions(dsize, fx, fy, interpolation, antialias, align, weighting, round_up)
     )
     _warn_of_mistakes(job, src)
     return tiled_graph("resize", Frames(source, [job], source.leading), chunks)
@@ -96,7 +97,7 @@ def warpAffine(
     *,
     antialias: bool = False,
     alpha: bool = False,
-    nodata: Colour | None = None,
+    nodata: Nodata | None = None,
     min_valid: float = 0.5,
     linear_light: bool = False,
     channel_axis: int | None = UNNAMED,
@@ -133,7 +134,7 @@ def warpPerspective(
     *,
     antialias: bool = False,
     alpha: bool = False,
-    nodata: Colour | None = None,
+    nodata: Nodata | None = None,
     min_valid: float = 0.5,
     linear_light: bool = False,
     channel_axis: int | None = UNNAMED,
@@ -196,7 +197,7 @@ def remap(
     hint: int | None = None,
     *,
     alpha: bool = False,
-    nodata: Colour | None = None,
+    nodata: Nodata | None = None,
     min_valid: float = 0.5,
     linear_light: bool = False,
     channel_axis: int | None = UNNAMED,

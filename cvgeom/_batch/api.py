@@ -6,7 +6,7 @@ from typing import Any, Literal
 from .._core.constants import BORDER_CONSTANT, INTER_LINEAR
 from .._core.public import RULES, public_in
 from .._core.reading.filters import Filter, Flags
-from .._core.types import Array, ArrayLike, Colour, Size
+from .._core.types import Array, ArrayLike, Colour, Nodata, Size
 from .._warps.compiled import read_options
 from .boxes import Boxes
 from .calls import remap_stack, resize_stack, warp_stack
@@ -28,8 +28,9 @@ def resize(
     dst: Any = None,
     antialias: bool = False,
     align: Literal["centers", "corners", "origin"] = "centers",
+    round_up: bool = False,
     alpha: bool = False,
-    nodata: Colour | None = None,
+    nodata: Nodata | None = None,
     min_valid: float = 0.5,
     linear_light: bool = False,
 ) -> Array:
@@ -42,7 +43,7 @@ def resize(
             must be named if `src` has three axes and the last is longer than 4. The result has
             the same layout.
         dst: An array or a CPU tensor to fill and return, of the result's shape and dtype.
-        antialias, align, alpha, nodata, min_valid, linear_light: As for cvgeom.resize.
+        antialias, align, round_up, alpha, nodata, min_valid, linear_light: As for cvgeom.resize.
 
     Raises:
         error: As for cvgeom.resize, or `dst` does not fit, or a list's images differ in dtype
@@ -52,7 +53,7 @@ def resize(
         >>> cv2.batch.resize(np.zeros((16, 3, 48, 64)), (32, 24), channel_axis=-3).shape
         (16, 3, 24, 32)
     """
-    arguments = dsize, fx, fy, interpolation, antialias, align
+    arguments = dsize, fx, fy, interpolation, antialias, align, round_up
     options = read_options(alpha, nodata, min_valid, linear_light)
     return resize_stack(RULES, Stack(src, channel_axis), dst, arguments, options)
 
@@ -70,7 +71,7 @@ def warpAffine(
     dst: Any = None,
     antialias: bool = False,
     alpha: bool = False,
-    nodata: Colour | None = None,
+    nodata: Nodata | None = None,
     min_valid: float = 0.5,
     linear_light: bool = False,
 ) -> Array:
@@ -111,7 +112,7 @@ def warpPerspective(
     dst: Any = None,
     antialias: bool = False,
     alpha: bool = False,
-    nodata: Colour | None = None,
+    nodata: Nodata | None = None,
     min_valid: float = 0.5,
     linear_light: bool = False,
 ) -> Array:
@@ -146,7 +147,7 @@ def remap(
     channel_axis: int | None = UNNAMED,
     dst: Any = None,
     alpha: bool = False,
-    nodata: Colour | None = None,
+    nodata: Nodata | None = None,
     min_valid: float = 0.5,
     linear_light: bool = False,
 ) -> Array:
@@ -186,7 +187,7 @@ def cropResize(
     dst: Any = None,
     antialias: bool = False,
     alpha: bool = False,
-    nodata: Colour | None = None,
+    nodata: Nodata | None = None,
     min_valid: float = 0.5,
     linear_light: bool = False,
 ) -> Array:

@@ -109,12 +109,12 @@ def _read_many_maps(map1: object, map2: object, rules: Rules) -> Varying:
 def resize_stack(
     rules: Rules, stack: Stack, dst: object, arguments: tuple[Any, ...], options: Options
 ) -> Array:
-    """`arguments` are (dsize, fx, fy, interpolation, antialias, align)."""
-    dsize, fx, fy, mode, antialias, align = arguments
+    """`arguments` are (dsize, fx, fy, interpolation, antialias, align, round_up)."""
+    dsize, fx, fy, mode, antialias, align, round_up = arguments
 
     def plan_for(shape: Shape, _: None) -> ImagePlan:
         return read_resize(
-            rules, shape, stack.dtype, dsize, fx, fy, mode, antialias, align, options
+            rules, shape, stack.dtype, dsize, fx, fy, mode, antialias, align, options, round_up
         )
 
     return _run(stack, Varying(), plan_for, dst, options)

@@ -168,7 +168,8 @@ class Result:
     def start_as_canvas(self, nodata: object) -> None:
         """Gives the result what BORDER_TRANSPARENT keeps: `dst`, or else nodata or zeros."""
         if self._target is None:
-            self.images[...] = 0 if nodata is None else values_of(nodata)
+            missing = np.nan if isinstance(nodata, str) else nodata
+            self.images[...] = 0 if missing is None else values_of(missing)
         elif self._array is not self._target:
             self._array[...] = self._target
 

@@ -1,7 +1,7 @@
 """Names for the kinds of argument that many functions share."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
@@ -18,3 +18,4 @@ Shape = tuple[int, ...]
 Size = Sequence[float] | Array
 Point = Sequence[float] | Array
 Colour = complex | np.generic | Sequence[float] | Array
+Nodata = Colour | Literal["nonfinite"]

@@ -5,7 +5,7 @@ from typing import Literal
 from .._core.constants import BORDER_DEFAULT, INTER_LINEAR
 from .._core.public import RULES, enters, public
 from .._core.reading.filters import Filter
-from .._core.types import Array, ArrayLike, Colour, Point, Size
+from .._core.types import Array, ArrayLike, Nodata, Point, Size
 from .compiled import cut_patch, pyr_down, pyr_up, resized
 
 
@@ -21,8 +21,9 @@ def resize(
     *,
     antialias: bool = False,
     align: Literal["centers", "corners", "origin"] = "centers",
+    round_up: bool = False,
     alpha: bool = False,
-    nodata: Colour | None = None,
+    nodata: Nodata | None = None,
     min_valid: float = 0.5,
     linear_light: bool = False,
 ) -> Array:
@@ -38,10 +39,13 @@ def resize(
         antialias: Widens the filter when downscaling, as Pillow does. Nearest ignores it.
         align: Where output x lies in the source: "centers" is (x + 0.5) * scale - 0.5,
             "corners" puts the first and last pixels on the source's, "origin" is x * scale.
+        round_up: Rounds the size that `fx` and `fy` give up, and keeps them as the exact scale.
+            No source pixel is then dropped, and a block that the edge cuts has its own mean.
         alpha: The last channel is straight alpha. The colours are premultiplied by it before
             filtering, and unpremultiplied after.
         nodata: Samples with this value, which may be NaN, are left out of the filter. Given a
-            value for each channel, only the pixels that match them all are.
+            value for each channel, only the pixels that match them all are. "nonfinite" leaves
+            out NaN and both infinities, and a missing result is then NaN.
         min_valid: Where the valid samples have less than this share of the filter's weight, the
             result is `nodata`.
         linear_light: Decodes sRGB to linear light before filtering, and encodes it again after.
@@ -64,6 +68,7 @@ def resize(
         interpolation,
         antialias,
         align,
+        round_up,
         alpha,
         nodata,
         min_valid,

@@ -21,7 +21,7 @@ cdef list kept_plans = [None] * KEPT_PLANS
 
 
 def resized(
-    src, dsize, dst, fx, fy, interpolation, antialias, align, alpha, nodata, min_valid,
+    src, dsize, dst, fx, fy, interpolation, antialias, align, round_up, alpha, nodata, min_valid,
     linear_light, rules,
 ):
     """Implements api.resize."""
@@ -38,7 +38,7 @@ def resized(
     cdef Request request
     read_request(
         &request, rules, <int>cnp.PyArray_DIM(image, 1), <int>cnp.PyArray_DIM(image, 0), channels,
-        image.descr, dsize, fx, fy, interpolation, antialias, align,
+        image.descr, dsize, fx, fy, interpolation, antialias, align, round_up,
     )
     request.reverses_channels = forward is not None
     if is_view:
@@ -56,7 +56,10 @@ def resized(
     return deliver(plan, image, size, channels, image.descr, dst)
 
 
-def read_resize(rules, shape, dtype, dsize, fx, fy, interpolation, antialias, align, options=None):
+def read_resize(
+    rules, shape, dtype, dsize, fx, fy, interpolation, antialias, align, options=None,
+    round_up=False,
+):
     """Returns the plan for a source of this shape and dtype.
 
     `options` is None, or the tuple (alpha, nodata, min_valid, linear_light).
@@ -64,7 +67,7 @@ def read_resize(rules, shape, dtype, dsize, fx, fy, interpolation, antialias, al
     cdef Request request
     read_request(
         &request, rules, shape[1], shape[0], shape[2] if len(shape) == 3 else 1, dtype, dsize, fx,
-        fy, interpolation, antialias, align,
+        fy, interpolation, antialias, align, round_up,
     )
     return plan_for(&request, dtype, options)
 

@@ -46,6 +46,7 @@ def resized(
     interpolation: object,
     antialias: object,
     align: object,
+    round_up: object,
     alpha: object,
     nodata: object,
     min_valid: object,
@@ -63,6 +64,7 @@ def read_resize(
     antialias: object,
     align: object,
     options: object = None,
+    round_up: object = False,
 ) -> ResizePlan: ...
 def read_box_resize(
     rules: Rules,

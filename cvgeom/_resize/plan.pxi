@@ -47,7 +47,7 @@ cdef NearestRounding nearest_rounding(const Request* request) noexcept:
         return request.ties
     if request.flag == INTER_NEAREST and request.placement not in (CORNERS, IN_BOX):
         return FLOORED
-    if request.placement != CENTERS:
+    if request.placement != CENTERS or request.rounds_up:
         return TIES_UP
     return RUNNING_SUM if request.exact_as_pillow else SIXTEEN_BITS
 
@@ -119,7 +119,7 @@ cdef class ResizePlan(Plan):
         cdef bint keeps_size = x.size == x.outputs and y.size == y.outputs
         keeps_size &= request.placement != IN_BOX
         # When the size does not change, OpenCV copies an image of any type, whatever fx and fy are.
-        cdef bint ignores_scale = is_opencv or (is_flag and is_nearest)
+        cdef bint ignores_scale = (is_opencv or (is_flag and is_nearest)) and not request.rounds_up
         self.scales[0], self.scales[1], self.depth = x, y, depth_of(self.dtype)
         self.filter, self.placement = request.filter, request.placement
         self.channels, self.doubts = request.channels, ()

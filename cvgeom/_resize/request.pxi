@@ -1,7 +1,7 @@
 # Reads resize's arguments as cv2 does, into a Request.
 
 cimport numpy as cnp
-from libc.math cimport isfinite, rint
+from libc.math cimport ceil, isfinite, rint
 from libc.string cimport memcpy
 
 from cvgeom._core.compiled cimport FLAG_FILTERS, spec_of
@@ -36,7 +36,7 @@ cdef struct Request:
     FilterSpec filter
     NearestRounding ties  # Only a Nearest filter sets this.
     Voting voting
-    bint antialias, exact_as_pillow, uses_ipp, reverses_channels
+    bint antialias, exact_as_pillow, uses_ipp, reverses_channels, rounds_up
     Placement placement
     Py_ssize_t pixel_step, channel_step  # These are a strided view's strides, and otherwise 0.
 
@@ -45,6 +45,7 @@ cdef struct Request:
 # faster than a memset, which is slow to start.
 cdef Request BLANK
 cdef dict ALIGNMENTS = {"centers": CENTERS, "corners": CORNERS, "origin": ORIGIN}
+cdef double ALMOST_ONE = 1 - 2.0 ** -48  # With this, 30 * 0.1 rounds up to 3 and not to 4.
 cdef object USUAL_ALIGNMENT = intern("centers")
 
 
@@ -87,17 +88,23 @@ cdef bint is_taken_by_ipp(const Request* request, int width, int height, cnp.dty
 
 cdef int read_request(
     Request* request, rules, int width, int height, int channels, cnp.dtype dtype, dsize, fx, fy,
-    interpolation, antialias, align,
+    interpolation, antialias, align, round_up=False,
 ) except -1:
     """Checks the arguments, and fills in the request."""
     cdef Size size = size_from(dsize, "dsize")
     cdef double x_factor = 0, y_factor = 0
+    cdef bint rounds_up = round_up is not False and read_switch(round_up, "round_up")
     if size.width <= 0 or size.height <= 0:
         x_factor, y_factor = number_from(fx, "fx", 0), number_from(fy, "fy", 0)
         size = Size(rint(width * x_factor), rint(height * y_factor))
+        if rounds_up:
+            size = Size(ceil(width * x_factor * ALMOST_ONE), ceil(height * y_factor * ALMOST_ONE))
         if not (size.width > 0 and size.height > 0 and isfinite(size.width + size.height)):
             refuse_factors(width, height, dsize, x_factor, y_factor)
+    elif rounds_up:
+        raise wrong("dsize", dsize, "None under round_up=True, which rounds what fx and fy give")
     memcpy(request, &BLANK, sizeof(Request))
+    request.rounds_up = rounds_up
     read_filter(request, interpolation)
     request.antialias = antialias is not False and read_switch(antialias, "antialias")
     request.placement = CENTERS if align is USUAL_ALIGNMENT else placement_of(align)

@@ -35,6 +35,7 @@ class ResizeOptions(NamedTuple):
     antialias: object
     align: object
     weighting: tuple[object, ...]
+    round_up: object = False
 
 
 class MatrixOptions(NamedTuple):

@@ -9,7 +9,7 @@ from .._core.errors import FAILED_ASSERTION, wrong
 from .._core.public import RULES, dropped, enters, public
 from .._core.reading.arguments import read_matrix, read_positive_size
 from .._core.reading.filters import Flags
-from .._core.types import Array, ArrayLike, Colour, Point, Size
+from .._core.types import Array, ArrayLike, Colour, Nodata, Point, Size
 from .compiled import (
     convert_maps,
     linear_polar,
@@ -37,7 +37,7 @@ def warpAffine(
     *,
     antialias: bool = False,
     alpha: bool = False,
-    nodata: Colour | None = None,
+    nodata: Nodata | None = None,
     min_valid: float = 0.5,
     linear_light: bool = False,
 ) -> Array:
@@ -98,7 +98,7 @@ def warpPerspective(
     *,
     antialias: bool = False,
     alpha: bool = False,
-    nodata: Colour | None = None,
+    nodata: Nodata | None = None,
     min_valid: float = 0.5,
     linear_light: bool = False,
 ) -> Array:
@@ -150,7 +150,7 @@ def remap(
     hint: int | None = None,
     *,
     alpha: bool = False,
-    nodata: Colour | None = None,
+    nodata: Nodata | None = None,
     min_valid: float = 0.5,
     linear_light: bool = False,
 ) -> Array:
@@ -314,7 +314,7 @@ def rotateBound(
     *,
     antialias: bool = False,
     alpha: bool = False,
-    nodata: Colour | None = None,
+    nodata: Nodata | None = None,
     min_valid: float = 0.5,
     linear_light: bool = False,
 ) -> Array:

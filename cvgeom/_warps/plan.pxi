@@ -102,7 +102,7 @@ cdef class WarpPlan(Plan):
             if self.options.is_missing_border(borderValue, self.colour, dtype):
                 self.colour = self.options.missing_pixel(len(self.colour))
             if is_transparent:
-                self.canvas = Canvas(self.options.missing, dtype)
+                self.canvas = Canvas(self.options, dtype)
         self.keeps_dst = self.border == TRANSPARENT or self.canvas is not None
         check_result(size, self.channels, dtype)
         self.dtype = dtype

@@ -52,7 +52,7 @@ cdef class Weighting(RowConverter):
 
     def __init__(self, cnp.dtype dtype not None, int channels, options):
         cdef bint alpha, linear_light
-        alpha, nodata, min_valid, linear_light, _ = options
+        alpha, nodata, min_valid, linear_light = options[:4]
         self.is_float16, self.linear_light = dtype == FLOAT16, linear_light
         self.doubts = (NO_ALPHA,) if linear_light and channels == 4 and not alpha else ()
         self.raw_depth = kFloat32 if self.is_float16 else depth_of(dtype)
@@ -63,7 +63,8 @@ cdef class Weighting(RowConverter):
         self.cost = self.channels * (1 if linear_light else 0.3)
         self.is_plain = not (alpha or linear_light or self.is_float16) and nodata is None
         self.scalar = ScalarConstants(
-            kPremultiplied if alpha else kUnweighted, channels, NO_WEIGHT, 0, NULL
+            kPremultiplied if alpha else kUnweighted, channels, NO_WEIGHT, 0, NULL,
+            options.skips_infinities,
         )
         self.black, self.full_scale, self.weak_weight = 0, 1, 0.5
         limits = np.iinfo(dtype) if dtype.kind != c"f" else None
@@ -108,7 +109,8 @@ cdef class Weighting(RowConverter):
         constants.nodata_weight = <float>scalar.nodata_weight
         # NaN matches every NaN and 0 matches both zeros. Any other value must match bit for bit.
         if isnan(value.nodata):
-            constants.nodata_first, constants.nodata_extra = 0x7F800001, 0x7FFFFE
+            constants.nodata_first = 0x7F800001 - scalar.skips_infinities
+            constants.nodata_extra = 0x7FFFFFFF - constants.nodata_first
         elif value.nodata:
             constants.nodata_mask = -1
             memcpy(&constants.nodata_first, &constants.nodata, 4)

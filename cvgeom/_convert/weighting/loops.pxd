@@ -17,6 +17,7 @@ cdef struct ScalarConstants:
     int channels  # This counts the channels of the samples, not of the floats.
     double min_weight, nodata_weight
     const NodataValue* values  # kNodata has one, and kNodataPixels has one for each channel.
+    bint skips_infinities  # Under kNodata they are missing, as NaN is.
 
 
 # This asks for samples [begin, end) of a run to be decoded or encoded. The samples and the floats
@@ -52,7 +53,7 @@ cdef inline void decode_samples(
         nodata = <real_t>run.scalar.values.nodata
         for i in range(run.begin, run.end):
             value = <real_t>samples[i]
-            is_missing = is_nodata(value, nodata)
+            is_missing = is_nodata(value - value if run.scalar.skips_infinities else value, nodata)
             out[2 * i] = <real_t>0 if is_missing else value
             out[2 * i + 1] = nodata_weight if is_missing else <real_t>1
     else:

@@ -18,7 +18,8 @@ class WeightingOptions(NamedTuple):
     """The weighting options of a call, after they have been checked.
 
     `nodata` is one number for every sample, or a tuple that a whole pixel must match. `missing` is
-    its bytes in the image's dtype. Those also keep a cache from taking -0.0 for 0.0.
+    its bytes in the image's dtype. Those also keep a cache from taking -0.0 for 0.0. With
+    `skips_infinities`, `nodata` is NaN, and the infinities are missing too.
     """
 
     alpha: bool = False
@@ -26,6 +27,7 @@ class WeightingOptions(NamedTuple):
     min_valid: float = 0.5
     linear_light: bool = False
     missing: bytes = b""
+    skips_infinities: bool = False
 
     def float_format(self, dtype: DType, channels: int) -> tuple[DType, int]:
         """Returns the float dtype and the channel count in which pixels are filtered.
@@ -48,6 +50,8 @@ class WeightingOptions(NamedTuple):
         if len(values_of(colour)) != 1:
             return False
         first, missing = np.frombuffer(pixel, dtype, 1), np.frombuffer(self.missing, dtype)
+        if self.skips_infinities:
+            return not np.isfinite(first).all()
         return bool(np.all((first == missing) | ((first != first) & (missing != missing))))
 
 
@@ -67,14 +71,21 @@ def read_weighting_options(
         if share != 0.5:
             raise wrong("min_valid", min_valid, "left out where there is no nodata")
         return WeightingOptions(alpha, None, share, linear_light) if alpha or linear_light else None
-    values = [_read_nodata(part, dtype) for part in _parts_of(nodata, channels)]
+    is_word = isinstance(nodata, str)
+    if is_word and (nodata != "nonfinite" or dtype.kind != "f"):
+        wanted = 'a number, or "nonfinite" for real floats' + f" (src is {dtype})" * (
+            dtype.kind != "f"
+        )
+        raise wrong("nodata", nodata, wanted)
+    parts = [math.nan] if is_word else _parts_of(nodata, channels)
+    values = [_read_nodata(part, dtype) for part in parts]
     if alpha or linear_light:
         raise refusal(
             f"nodata cannot go with {'alpha' if alpha else 'linear_light'}: it is for "
             "measurements. For missing parts of a picture, make their alpha 0 and pass alpha=True"
         )
     value = tuple(values) if len(values) > 1 else values[0]
-    return WeightingOptions(False, value, share, False, np.array(values, dtype).tobytes())
+    return WeightingOptions(False, value, share, False, np.array(values, dtype).tobytes(), is_word)
 
 
 def _parts_of(nodata: object, channels: int) -> Sequence[object]:

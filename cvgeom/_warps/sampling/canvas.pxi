@@ -27,9 +27,11 @@ cdef class Canvas:
     cdef const uint8_t* missing_bytes
     cdef Py_ssize_t group_bytes
     cdef int part_bytes
-    cdef bint is_float
+    cdef bint is_float, skips_infinities
 
-    def __init__(self, bytes missing not None, cnp.dtype dtype not None):
+    def __init__(self, options, cnp.dtype dtype not None):
+        cdef bytes missing = options.missing
+        self.skips_infinities = options.skips_infinities
         self.missing, self.missing_bytes = missing, start_of(missing)
         self.group_bytes, self.is_float = len(missing), dtype.kind in b"fc"
         self.part_bytes = <int>dtype.itemsize // (1 + (dtype.kind == c"c"))
@@ -62,6 +64,13 @@ cdef inline bint are_same(part_t a, part_t b, bint is_float) noexcept nogil:
         return (a == b) | ((a != a) & (b != b))
 
 
+cdef inline bint is_finite_part(part_t part) noexcept nogil:
+    if part_t is uint16_t:
+        return part & 0x7FFF < 0x7C00
+    else:
+        return part - part == 0
+
+
 cdef inline void paint_parts(
     Canvas canvas, part_t* out, const uint8_t* pixels, Py_ssize_t size
 ) noexcept nogil:
@@ -71,6 +80,10 @@ cdef inline void paint_parts(
     cdef Py_ssize_t i = 0, k
     cdef part_t only = missing[0]
     cdef bint is_float = canvas.is_float
+    if canvas.skips_infinities:
+        for i in range(count):
+            out[i] = parts[i] if is_finite_part(parts[i]) else out[i]
+        return
     if group == 1:  # The compiler can vectorise this loop.
         for i in range(count):
             out[i] = out[i] if are_same(parts[i], only, is_float) else parts[i]

@@ -35,7 +35,7 @@ cdef Interpolator nodata_interpolator(Interpolator plain, Weighting weighting):
     cdef NodataInterpolator made = NodataInterpolator.__new__(NodataInterpolator)
     made.weighting, made.kernel = weighting, kernels.sample[<int>weighting.raw_depth]
     made.depth, made.overread = weighting.raw_depth, kOverread
-    made.mends_nans = plain.mends_nans
+    made.mends_nans = plain.mends_nans and not weighting.scalar.skips_infinities
     made.sampler.taps, made.sampler.channels = 2, 1
     made.sampler.pixel_bytes = weighting.raw_pixel_bytes
     made.sampler.constants = &weighting.constants
