@@ -23,7 +23,7 @@ from ._core.errors import FAILED_ASSERTION, wrong
 from ._core.reading.arguments import is_absent
 from ._core.reading.filters import Filter, Flags
 from ._core.reading.mistakes import warn_of_doubts, warn_of_palette
-from ._core.types import Colour, Nodata, Shape, Size
+from ._core.types import BorderMode, Colour, Nodata, Shape, Size
 from ._core.versions import OPENCV_5
 from ._tiles.frames import Frames
 from ._tiles.graphs import Chunks, map_graph, tiled_graph
@@ -91,7 +91,7 @@ def warpAffine(
     M: ArrayLike,
     dsize: Size | None,
     flags: Flags | None = INTER_LINEAR,
-    borderMode: int | None = BORDER_CONSTANT,
+    borderMode: BorderMode | None = BORDER_CONSTANT,
     borderValue: Colour | None = None,
     hint: int | None = None,
     *,
@@ -128,7 +128,7 @@ def warpPerspective(
     M: ArrayLike,
     dsize: Size | None,
     flags: Flags | None = INTER_LINEAR,
-    borderMode: int | None = BORDER_CONSTANT,
+    borderMode: BorderMode | None = BORDER_CONSTANT,
     borderValue: Colour | None = None,
     hint: int | None = None,
     *,
@@ -192,7 +192,7 @@ def remap(
     map1: Any,
     map2: Any,
     interpolation: Flags | None,
-    borderMode: int | None = BORDER_CONSTANT,
+    borderMode: BorderMode | None = BORDER_CONSTANT,
     borderValue: Colour | None = None,
     hint: int | None = None,
     *,

@@ -50,7 +50,11 @@ def resize_weights(shape, size, mode, antialias=False, align="centers"):
 
 
 def warp_weights(shape, positions, mode, border, jacobians=None):
-    """Takes the x and y of each result pixel, and for an antialiased warp each one's Jacobian."""
+    """Takes the x and y of each result pixel, and for an antialiased warp each one's Jacobian.
+
+    `border` is a name, or one for each axis.
+    """
+    x_border, y_border = [border] * 2 if isinstance(border, str) else border
     (height, width), points = shape[:2], np.reshape(positions, (2, -1)).T
     weights = np.zeros((len(points), height * width + len(points)))
     for i, point in enumerate(points):
@@ -60,8 +64,8 @@ def warp_weights(shape, positions, mode, border, jacobians=None):
             continue
         footprint = np.eye(2) if jacobians is None else formulas.footprint_of(jacobians[i])
         xs, ys, taps = formulas.taps_under(footprint, point, *FILTERS[mode])
-        columns = formulas.border_indices(xs, width, border)
-        rows = formulas.border_indices(ys, height, border)[:, None]
+        columns = formulas.border_indices(xs, width, x_border)
+        rows = formulas.border_indices(ys, height, y_border)[:, None]
         np.add.at(weights[i], np.where((rows | columns) < 0, outside, rows * width + columns), taps)
     return weights / weights.sum(axis=1, keepdims=True)
 

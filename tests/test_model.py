@@ -69,7 +69,9 @@ class Call:
 
     def _draw_warp(self, rng, source_size, channels, dtype):
         make = random_affine if self.function == "warpAffine" else random_homography
-        matrix, border = make(rng, source_size, self.size), any_of(rng, BORDERS)
+        matrix, borders = make(rng, source_size, self.size), [any_of(rng, BORDERS)] * 2
+        if rng.random() < 0.4:
+            borders[rng.integers(2)] = any_of(rng, ["REPLICATE", "WRAP", "REFLECT", "REFLECT_101"])
         matrix[:2, :2] *= rng.choice([1, 1, 2.5, 5], 2)
         positions = positions_of(matrix, self.size)
         self.geometry, self.given["flags"] = (matrix, self.size), self.mode | INVERSE
@@ -77,23 +79,23 @@ class Call:
             self.geometry = positions = np.float32(positions)
             positions[0, rng.random(self.size[::-1]) < 0.05] = np.nan
             self.given = {"interpolation": self.mode}
-        self.given["borderMode"] = BORDERS[border]
+        self.given["borderMode"] = tuple(map(BORDERS.get, borders))
         self.outside = image_for(rng, self.options, *self.size[::-1], channels, dtype)
-        if border != "TRANSPARENT":
+        if not self.has_canvas:
             self.given["borderValue"] = any_of(rng, [None, self.outside[0, 0].copy()])
             default = self.options.get("nodata", 0)
             self.outside[...] = default if self.given["borderValue"] is None else self.outside[0, 0]
         jacobians = (
             formulas.jacobians_of(matrix, self.size) if self.given.get("antialias") else None
         )
-        border = "CONSTANT" if border == "TRANSPARENT" else border
+        borders = [name.replace("TRANSPARENT", "CONSTANT") for name in borders]
         self.weights = model.warp_weights(
-            self.image.shape, np.float64(positions), self.mode, border, jacobians
+            self.image.shape, np.float64(positions), self.mode, borders, jacobians
         )
 
     @property
     def has_canvas(self):
-        return self.given.get("borderMode") == cvgeom.BORDER_TRANSPARENT
+        return cvgeom.BORDER_TRANSPARENT in self.given.get("borderMode", ())
 
     def __call__(self, image, module=None, **more):
         more |= {"dst": self.outside.copy()} if self.has_canvas else {}
@@ -113,6 +115,8 @@ class Call:
     def transposed(self):
         """Makes the call on the transposed image and geometry, and transposes its result back."""
         given, geometry = dict(self.given), (self.size[::-1],)
+        if "borderMode" in given:
+            given["borderMode"] = given["borderMode"][::-1]
         if self.function == "remap":
             geometry = self.geometry[::-1].swapaxes(1, 2)
         elif self.function != "resize":

@@ -6,7 +6,7 @@ from typing import Any, Literal
 from .._core.constants import BORDER_CONSTANT, INTER_LINEAR
 from .._core.public import RULES, public_in
 from .._core.reading.filters import Filter, Flags
-from .._core.types import Array, ArrayLike, Colour, Nodata, Size
+from .._core.types import Array, ArrayLike, BorderMode, Colour, Nodata, Size
 from .._warps.compiled import read_options
 from .boxes import Boxes
 from .calls import remap_stack, resize_stack, warp_stack
@@ -64,7 +64,7 @@ def warpAffine(
     M: ArrayLike,
     dsize: Size | None,
     flags: Flags | None = INTER_LINEAR,
-    borderMode: int | None = BORDER_CONSTANT,
+    borderMode: BorderMode | None = BORDER_CONSTANT,
     borderValue: Colour | None = None,
     *,
     channel_axis: int | None = UNNAMED,
@@ -105,7 +105,7 @@ def warpPerspective(
     M: ArrayLike,
     dsize: Size | None,
     flags: Flags | None = INTER_LINEAR,
-    borderMode: int | None = BORDER_CONSTANT,
+    borderMode: BorderMode | None = BORDER_CONSTANT,
     borderValue: Colour | None = None,
     *,
     channel_axis: int | None = UNNAMED,
@@ -141,7 +141,7 @@ def remap(
     map1: ArrayLike,
     map2: ArrayLike | None,
     interpolation: Flags | None,
-    borderMode: int | None = BORDER_CONSTANT,
+    borderMode: BorderMode | None = BORDER_CONSTANT,
     borderValue: Colour | None = None,
     *,
     channel_axis: int | None = UNNAMED,
@@ -181,7 +181,7 @@ def cropResize(
     format: _Format,
     interpolation: int | Filter | None = INTER_LINEAR,
     keep_aspect: bool = False,
-    borderMode: int | None = BORDER_CONSTANT,
+    borderMode: BorderMode | None = BORDER_CONSTANT,
     borderValue: Colour | None = None,
     channel_axis: int | None = UNNAMED,
     dst: Any = None,

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._core import constants
 from .._core.errors import FAILED_ASSERTION, refusal, wrong
-from .._core.reading.arguments import BORDERS, read_border, read_switch
+from .._core.reading.arguments import BORDERS, read_borders, read_switch
 from .._core.types import Array
 from .._core.versions import Rules
 from .._resize.arguments import read_mode
@@ -48,9 +48,7 @@ class Cropper:
         self._rules, self._stack, self._boxes, self._options = rules, stack, boxes, options
         self._image, self._dtype = stack.arrays[0], stack.dtype
         self._mode, self._antialias = read_mode(sampling[0]), read_switch(sampling[1], "antialias")
-        self._border = read_border(
-            sampling[2], "borderMode", constants.BORDER_CONSTANT, BORDERS[:-1]
-        )
+        self._border = read_borders(sampling[2], BORDERS[:-1])
         self._colour = for_every_channel(sampling[3])
 
     def crop(self, dst: object) -> Array:
@@ -106,7 +104,7 @@ class Cropper:
         ]
 
     def _plan_shift(
-        self, sides: tuple[int, ...], corner: tuple[int, int], size: tuple[int, int], border: int
+        self, sides: tuple[int, ...], corner: tuple[int, int], size: tuple[int, int], border: object
     ) -> WarpPlan:
         """Plans the copy of a window, from `corner` on, of an image with these first two axes."""
         return plan_by_matrix(

@@ -19,3 +19,4 @@ Size = Sequence[float] | Array
 Point = Sequence[float] | Array
 Colour = complex | np.generic | Sequence[float] | Array
 Nodata = Colour | Literal["nonfinite"]
+BorderMode = int | Sequence[int]

@@ -57,20 +57,19 @@ class Segments(NamedTuple):
     half_lengths: Array
 
 
-def _segments(ruler: Ruler, values: Array, sampling: Sampling, slack: float) -> Segments | None:
+def _segments(ruler: Ruler, values: Array, border: int, reach: float) -> Segments | None:
     """Cuts the part of an axis that these positions may read, border included, into segments.
 
     A segment ends where the cell changes. It returns None if that part is too long to list.
     """
-    reach = sampling.taps / 2 + slack
     low, high = math.ceil(values.min() - reach), math.floor(values.max() + reach)
-    start, last = _clamped_to_border(low, high, ruler.size, sampling.border)
+    start, last = _clamped_to_border(low, high, ruler.size, border)
     if last - start > _LONGEST_OUTLINE:
         return None
-    cells = ruler.cell_of(border_indices(start, last + 1, ruler.size, sampling.border))
+    cells = ruler.cell_of(border_indices(start, last + 1, ruler.size, border))
     cuts = np.flatnonzero(np.diff(cells)) + 1
     firsts, lasts = start + np.append(0, cuts), np.append(start + cuts - 1, last)
-    if sampling.border == BORDER_REPLICATE:
+    if border == BORDER_REPLICATE:
         # A position outside the source is moved onto its outer two pixels.
         firsts[firsts <= 1] = min(low, start)
         lasts[lasts >= ruler.size - 2] = max(high, last)
@@ -130,8 +129,8 @@ def outlined(
         terms = np.abs(homography) @ corners.max(axis=0)
         slack += 2.0**-21 * (terms[:2].max() + terms[2] * farthest) / least_w
     x_segments, y_segments = (
-        _segments(grid.x, xs, sampling, slack),
-        _segments(grid.y, ys, sampling, slack),
+        _segments(grid.x, xs, sampling.x_border, sampling.taps / 2 + slack),
+        _segments(grid.y, ys, sampling.y_border, sampling.taps / 2 + slack),
     )
     if (
         x_segments is None
@@ -172,16 +171,17 @@ def windows(
     """Yields the rows and columns of the windows that serve a tile. Each fits WINDOW_BYTES."""
     if not cells_read.touched.size:
         return
-    wraps, taps = sampling.border == BORDER_WRAP, sampling.taps
-    all_rows = _covering_range(grid.y, cells_read.rows, wraps)
-    all_columns = _covering_range(grid.x, cells_read.columns, wraps)
+    x_wraps, y_wraps = sampling.x_border == BORDER_WRAP, sampling.y_border == BORDER_WRAP
+    taps = sampling.taps
+    all_rows = _covering_range(grid.y, cells_read.rows, y_wraps)
+    all_columns = _covering_range(grid.x, cells_read.columns, x_wraps)
     pixels = max(WINDOW_BYTES // grid.pixel_bytes, 1)
     width = min(len(all_columns), max(math.isqrt(pixels), pixels // len(all_rows)))
     if len(all_rows) * len(all_columns) <= pixels:
         yield all_rows, all_columns
         return
-    bands = _overlapping(all_rows, pixels // width, taps, grid.y.size, wraps)
-    panels = _overlapping(all_columns, width, taps, grid.x.size, wraps)
+    bands = _overlapping(all_rows, pixels // width, taps, grid.y.size, y_wraps)
+    panels = _overlapping(all_columns, width, taps, grid.x.size, x_wraps)
     y_cells = {rows: _within(grid.y, cells_read.rows, rows) for rows in bands}
     x_cells = {columns: _within(grid.x, cells_read.columns, columns) for columns in panels}
     for rows, columns in product(bands, panels):

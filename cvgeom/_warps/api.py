@@ -9,7 +9,7 @@ from .._core.errors import FAILED_ASSERTION, wrong
 from .._core.public import RULES, dropped, enters, public
 from .._core.reading.arguments import read_matrix, read_positive_size
 from .._core.reading.filters import Flags
-from .._core.types import Array, ArrayLike, Colour, Nodata, Point, Size
+from .._core.types import Array, ArrayLike, BorderMode, Colour, Nodata, Point, Size
 from .compiled import (
     convert_maps,
     linear_polar,
@@ -31,7 +31,7 @@ def warpAffine(
     dsize: Size | None,
     dst: Array | None = None,
     flags: Flags | None = INTER_LINEAR,
-    borderMode: int | None = BORDER_CONSTANT,
+    borderMode: BorderMode | None = BORDER_CONSTANT,
     borderValue: Colour | None = None,
     hint: int | None = None,
     *,
@@ -50,7 +50,8 @@ def warpAffine(
         dst: An array to fill and return, if it has the result's shape and dtype.
         flags: An INTER_ flag other than the EXACT ones, or Nearest, Linear, Cubic or Lanczos.
             Join WARP_INVERSE_MAP with `|` if `M` goes from the result to the source.
-        borderMode: A BORDER_ flag. TRANSPARENT keeps `dst` where there is no source.
+        borderMode: A BORDER_ flag, or a pair of them for x and y. TRANSPARENT keeps `dst` where
+            there is no source.
         borderValue: The colour of BORDER_CONSTANT. Channels that it leaves out are 0.
         hint: An ALGO_HINT_ flag, which changes nothing here. cvgeom.v4 refuses it.
         antialias: Widens the filter wherever the image is downscaled. Nearest ignores it.
@@ -92,7 +93,7 @@ def warpPerspective(
     dsize: Size | None,
     dst: Array | None = None,
     flags: Flags | None = INTER_LINEAR,
-    borderMode: int | None = BORDER_CONSTANT,
+    borderMode: BorderMode | None = BORDER_CONSTANT,
     borderValue: Colour | None = None,
     hint: int | None = None,
     *,
@@ -145,7 +146,7 @@ def remap(
     map2: ArrayLike | None,
     interpolation: Flags | None,
     dst: Array | None = None,
-    borderMode: int | None = BORDER_CONSTANT,
+    borderMode: BorderMode | None = BORDER_CONSTANT,
     borderValue: Colour | None = None,
     hint: int | None = None,
     *,
@@ -308,7 +309,7 @@ def rotateBound(
     scale: float = 1.0,
     dst: Array | None = None,
     flags: Flags | None = INTER_LINEAR,
-    borderMode: int | None = BORDER_CONSTANT,
+    borderMode: BorderMode | None = BORDER_CONSTANT,
     borderValue: Colour | None = None,
     hint: int | None = None,
     *,

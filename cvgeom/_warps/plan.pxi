@@ -20,7 +20,7 @@ from cvgeom._simd.basics cimport kOpaque, kUint8
 from cvgeom._simd.sampling.samplers cimport kLerps
 
 from cvgeom._core.errors import wrong
-from cvgeom._core.reading.arguments import BORDERS, read_switch
+from cvgeom._core.reading.arguments import BORDERS, read_borders, read_switch
 from cvgeom._core.reading.arrays import allocate, channels_of, shape_of, usable_dst
 from cvgeom._core.reading.filters import Nearest, read_flags
 from cvgeom._core.reading.mistakes import warn_of_doubts
@@ -43,6 +43,20 @@ cdef tuple flags_from(flags, str name, int default):
     if 0 <= bits < 1 << 30:
         return bits & INTER_MAX, bits & ~INTER_MAX
     return read_flags(flags, name, default)
+
+
+cdef BorderFlags border_flags_from(borderMode) except *:
+    cdef int x, y
+    if type(borderMode) is int:
+        x = y = border_from(borderMode, "borderMode", CONSTANT, BORDERS)
+    else:
+        x, y = read_borders(borderMode)
+    return BorderFlags(x, y)
+
+
+cdef inline int hidden_border(int border) noexcept:
+    """Returns the border for a picture that fills the result, where no colour may show."""
+    return <int>REPLICATE if border in (CONSTANT, TRANSPARENT) else border
 
 
 @cython.final
@@ -70,8 +84,8 @@ cdef class WarpPlan(Plan):
     cdef cnp.dtype dtype
     cdef bytes colour
     cdef Canvas canvas
-    # These are the source's size and the border that was asked for.
-    cdef int width, height, channels, border
+    cdef int width, height, channels  # These are the source's.
+    cdef BorderFlags border
     cdef Size size
     cdef double m[9]  # If the warp has a matrix, this takes the result to the source.
     cdef bint is_aligned, is_relative
@@ -90,10 +104,10 @@ cdef class WarpPlan(Plan):
         self, rules, cnp.dtype dtype, Size size, mode, PositionKind kind, borderMode, borderValue
     ) except -1:
         """Reads the arguments that all warps share: the filter, the border and the size."""
-        self.border = border_from(borderMode, "borderMode", CONSTANT, BORDERS)
-        cdef bint is_transparent = self.border == TRANSPARENT
-        if self.covers_result and self.border in (CONSTANT, TRANSPARENT):
-            self.border = REPLICATE
+        self.border = border_flags_from(borderMode)
+        cdef bint is_transparent = TRANSPARENT in (self.border.x, self.border.y)
+        if self.covers_result:
+            self.border = BorderFlags(hidden_border(self.border.x), hidden_border(self.border.y))
         self.sampling = sampling_for(
             rules, mode, kind, self.border, dtype, self.channels, self.options
         )
@@ -103,7 +117,7 @@ cdef class WarpPlan(Plan):
                 self.colour = self.options.missing_pixel(len(self.colour))
             if is_transparent:
                 self.canvas = Canvas(self.options, dtype)
-        self.keeps_dst = self.border == TRANSPARENT or self.canvas is not None
+        self.keeps_dst = self.sampling.backdrop != OVERWRITTEN or self.canvas is not None
         check_result(size, self.channels, dtype)
         self.dtype = dtype
         self.size, self.interpolates = size, self.sampling.interpolator.sampler.taps > 1
@@ -284,10 +298,10 @@ cdef class WarpPlan(Plan):
                     self.positions, sampling, self.colour, self.canvas, self.width, self.height,
                     self.weighting,
                 )
-        elif not self.keeps_dst:
+        elif not self.keeps_dst and sampling.borders.x == sampling.borders.y:
             if self.only_turns:
                 shortcut = turning_engine(
-                    self.m, sampling.border, self.colour, self.width, self.height, src, dst
+                    self.m, sampling.borders.x, self.colour, self.width, self.height, src, dst
                 )
             if shortcut is None and self.is_aligned:
                 shortcut = self.aligned_shortcut(src, dst)
@@ -308,7 +322,9 @@ cdef class WarpPlan(Plan):
         if self.sampling.filter.kind not in (NEAREST, LINEAR):
             return None
         if is_integer_shift(m) and m[0] == m[4] == 1 and fabs(m[2]) + fabs(m[5]) < 1 << 28:
-            padding = Padding(<int>-m[2], <int>-m[5], self.width, self.height, self.sampling.border)
+            padding = Padding(
+                <int>-m[2], <int>-m[5], self.width, self.height, self.sampling.borders.x
+            )
             return shifting_engine(padding, self.colour, src, dst)
         if min(dst.width, dst.height) <= (4 if self.interpolates else 8):
             return None  # Planning each column and row would take longer than the general engine.

@@ -44,7 +44,8 @@ def test_the_scale_is_that_of_a_larger_picture(rng, mode, antialias):
         )
         assert result.shape == (-(-side * round(factor * 100) // 100),) * 2
         inner = np.s_[: max(int(side * factor) - 6, 0), : max(int(side * factor) - 6, 0)]
-        expected = cvgeom.resize(whole, None, None, factor, factor, **options)
+        needs_it = mode == cvgeom.INTER_NEAREST_EXACT  # As in OpenCV, it would ignore the factor.
+        expected = cvgeom.resize(whole, None, None, factor, factor, **options, round_up=needs_it)
         assert np.abs(np.int16(result[inner]) - expected[inner]).max(initial=0) <= 1
 
 

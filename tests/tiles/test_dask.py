@@ -98,6 +98,15 @@ def test_warps_have_no_seams(rng, windows, mode, border):
             assert_same(actual.compute(), getattr(cvgeom, function)(image, **given), function)
 
 
+@pytest.mark.parametrize("borders", [(3, 1), (0, 3), (2, 3), (1, 0), (4, 1)], ids=str)
+def test_pairs_of_borders_have_no_seams(rng, windows, borders):
+    for mode, widens in product((0, 1, 2), (False, True)):
+        image, matrix = noise(rng, 61, 83, 3), random_affine(rng, (83, 61), (70, 50)) * [2, 2, 1]
+        given = {"flags": mode | INVERSE, "borderMode": borders, "antialias": widens}
+        actual = lazy.warpAffine(in_random_storage(rng, image), matrix, None, **given, chunks=40)
+        assert_same(actual.compute(), cvgeom.warpAffine(image, matrix, None, **given), given)
+
+
 @pytest.mark.parametrize("options", OPTIONS.values(), ids=OPTIONS)
 def test_weighted_resizes_have_no_seams(rng, windows, options):
     for (dtype, channels), size in product(PIXELS, [(45, 35), (100, 75), (2, 1)]):

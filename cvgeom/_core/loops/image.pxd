@@ -37,6 +37,10 @@ ctypedef fused real_t:
 cdef enum Border:
     CONSTANT, REPLICATE, REFLECT, WRAP, REFLECT_101
 
+# A warp may have another border for each axis.
+cdef struct Borders:
+    Border x, y
+
 # An Image is a window: a rectangle of a picture that may be larger. The argument readers have made
 # sure that each row is contiguous, aligned and under 2 GiB. The stride may be anything.
 cdef struct Image:
@@ -195,6 +199,14 @@ cdef inline void narrow_any(real_t value, sample_t* out) noexcept nogil:
         clamped = clamped if clamped > <double>lowest else <double>lowest
         clamped = clamped if clamped < <double>highest else <double>highest
         out[0] = <sample_t>((clamped + rounder) - rounder)
+
+
+cdef inline bint has_border(Borders borders, Border border) noexcept nogil:
+    return borders.x == border or borders.y == border
+
+
+cdef inline bint is_periodic(Border border) noexcept nogil:
+    return border != CONSTANT and border != REPLICATE
 
 
 cdef inline int border_period(int size, Border border) noexcept nogil:

@@ -77,6 +77,20 @@ def read_border(value: object, name: str, default: int, choices: Sequence[str] =
     return border
 
 
+def read_borders(value: Any, choices: Sequence[str] = BORDERS) -> tuple[int, int]:
+    """Reads a warp's `borderMode`, which is one border or a pair, as those of x and of y."""
+    constant, transparent = constants.BORDER_CONSTANT, constants.BORDER_TRANSPARENT
+    if not (isinstance(value, tuple | list) or getattr(value, "shape", None) == (2,)):
+        return (read_border(value, "borderMode", constant, choices),) * 2
+    if len(value) != 2:
+        raise wrong("borderMode", value, "a BORDER_ flag, or two of them for x and y")
+    x, y = (read_border(value[i], f"borderMode[{i}]", constant, choices) for i in range(2))
+    if {x, y} == {constant, transparent}:
+        wanted = "a pair with one colour outside, so not both CONSTANT and TRANSPARENT"
+        raise wrong("borderMode", value, wanted)
+    return x, y
+
+
 def read_point(value: Any, name: str, wanted: str = "two numbers (x, y)") -> tuple[float, float]:
     try:
         if not isinstance(value, str | dict) and len(value) == 2:

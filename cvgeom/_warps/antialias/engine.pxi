@@ -239,8 +239,8 @@ cdef class AntialiasedWarper(Engine):
             batch.distances[0][at] = <float>((left - footprint.x) * x_width.step)
             batch.distances[1][at] = <float>((top - footprint.y) * y_width.step)
             if not (low_x <= left <= high_x and low_y <= top <= high_y):
-                left = in_first_period(left, self.warp.width, self.warp.border)
-                top = in_first_period(top, self.warp.height, self.warp.border)
+                left = in_first_period(left, self.warp.width, self.warp.borders.x)
+                top = in_first_period(top, self.warp.height, self.warp.borders.y)
                 if not (low_x <= left <= high_x and low_y <= top <= high_y):
                     break
             batch.corners[at] = pixel_at(&image, left - low_x, top - low_y)
@@ -286,7 +286,7 @@ cdef class AntialiasedWarper(Engine):
             done, rectangle.resumes = done + rectangle.rows, True
 
     cdef void clamp_overshoot(
-        self, Tile* tile, int level, CellRanges x_cells, CellRanges y_cells, bint has_border,
+        self, Tile* tile, int level, CellRanges x_cells, CellRanges y_cells, bint shows_border,
         uint8_t* result,
     ) noexcept nogil:
         """Limits how far a result of little total weight overshoots the range of its taps.
@@ -298,7 +298,7 @@ cdef class AntialiasedWarper(Engine):
         cdef const uint8_t* row
         cdef int rows = y_cells.counts[0] + y_cells.counts[1], i, y, part
         self.weighting.clear_ranges(ranges)
-        self.weighting.widen_ranges(ranges, tile.scratch + self.border_at, has_border)
+        self.weighting.widen_ranges(ranges, tile.scratch + self.border_at, shows_border)
         for i in range(rows):
             y = (rows // 2 + i) % rows
             y += (
@@ -319,6 +319,8 @@ cdef inline int count_outside(
     const WarpGeometry* warp, const WidenedFilter* filter, int x, int y, int most
 ) noexcept nogil:
     """Counts the pixels of an affine warp, from (x, y) on, whose taps are all well outside."""
+    if warp.borders.x != warp.borders.y:
+        return 0
     cdef double x_reach = (filter.x.half + 2) / filter.x.cells_per_pixel + warp.width / 2.0
     cdef double y_reach = (filter.y.half + 2) / filter.y.cells_per_pixel + warp.height / 2.0
     cdef RowPositions row = row_at(warp.m, x, y)
@@ -377,10 +379,12 @@ cdef inline void filter_separably(
     cdef int level = level_number(taps.filter), channels = engine.weighting.channels, i, j, c
     cdef int x_level = taps.filter.x.level, y_level = taps.filter.y.level
     cdef WeightTotals x = weigh_cells(
-        &engine.curve, &taps.x, x_level, engine.warp.width, engine.warp.border, x_weights, unfolded
+        &engine.curve, &taps.x, x_level, engine.warp.width, engine.warp.borders.x, x_weights,
+        unfolded,
     )
     cdef WeightTotals y = weigh_cells(
-        &engine.curve, &taps.y, y_level, engine.warp.height, engine.warp.border, y_weights, unfolded
+        &engine.curve, &taps.y, y_level, engine.warp.height, engine.warp.borders.y, y_weights,
+        unfolded,
     )
     cdef const Image* cells = engine.level_of(tile, level)
     cdef CellRanges x_cells = cell_ranges_of(

@@ -132,7 +132,7 @@ cdef AntialiasPlan plan_antialiasing(
     )
     memcpy(plan.warp.m, m, sizeof(plan.warp.m))
     plan.warp.width, plan.warp.height, plan.warp.support = width, height, sampling.filter.support
-    plan.warp.border, plan.warp.backdrop = sampling.border, sampling.backdrop
+    plan.warp.borders, plan.warp.backdrop = sampling.borders, sampling.backdrop
     plan.filter, plan.colour, plan.canvas, plan.dtype = sampling.filter, colour, canvas, dtype
     plan.weighting = weighting_for(options, dtype, channels, 256)
     return plan

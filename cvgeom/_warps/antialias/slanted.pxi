@@ -9,7 +9,7 @@ from libc.stdint cimport uint8_t
 
 from cvgeom._core.compiled cimport Tile
 from cvgeom._core.filters.spec cimport may_overshoot
-from cvgeom._core.loops.image cimport CONSTANT, Border, Image, clamp, pixel_at, real_t
+from cvgeom._core.loops.image cimport CONSTANT, Border, Image, clamp, has_border, pixel_at, real_t
 from cvgeom._simd.basics cimport Depth, copy_few, saturated
 from cvgeom._warps.antialias.footprints cimport WidenedFilter
 from cvgeom._warps.antialias.ranges cimport (
@@ -88,7 +88,7 @@ cdef bint gather_span(
     cdef Py_ssize_t size = box.image.pixel_bytes, channels = engine.weighting.channels, c
     cdef int span = box.taps.filter.span, y = index_on(&box.y, row), x, tap
     cdef bint is_inside = False
-    cdef real_t share
+    cdef double shares[2]
     if box.is_source and y >= 0 and box.x.indices == NULL:
         engine.weighting.decode(
             tile.instruction_set, pixel_at(box.image, box.x.start + start, y), <uint8_t*>out, span
@@ -102,14 +102,13 @@ cdef bint gather_span(
         copy_few(gathered + tap * size, pixel_at(box.image, x, y), size)
         is_inside = True
         if x == box.x.cut or y == box.y.cut:  # The border, or else the cell itself, fills the rest.
-            share = <real_t>(
-                (box.x.share if x == box.x.cut else 1) * (box.y.share if y == box.y.cut else 1)
-            )
+            shares[0] = shares[1] = 1
+            shares[<int>(engine.warp.borders.x == CONSTANT)] *= box.x.share if x == box.x.cut else 1
+            shares[<int>(engine.warp.borders.y == CONSTANT)] *= box.y.share if y == box.y.cut else 1
             for c in range(channels):
-                if engine.warp.border == CONSTANT:
-                    out[tap * channels + c] += border[c] * (1 - share)
-                else:
-                    out[tap * channels + c] /= share
+                out[tap * channels + c] /= <real_t>shares[0]
+                if shares[1] < 1:
+                    out[tap * channels + c] += border[c] * (1 - <real_t>shares[1])
     if box.is_source:
         engine.weighting.decode(tile.instruction_set, gathered, <uint8_t*>out, span)
     return is_inside
@@ -123,13 +122,14 @@ cdef inline void start_box(
     box.taps, box.image = taps, engine.level_of(tile, level_number(taps.filter))
     box.is_source, box.colour = not level_number(taps.filter), colour
     box.x = box_axis(
-        &taps.x, taps.filter.x.level, warp.width, box.image.left, warp.border, <int*>tile.scratch
+        &taps.x, taps.filter.x.level, warp.width, box.image.left, warp.borders.x,
+        <int*>tile.scratch,
     )
     box.y = box_axis(
-        &taps.y, taps.filter.y.level, warp.height, box.image.top, warp.border,
+        &taps.y, taps.filter.y.level, warp.height, box.image.top, warp.borders.y,
         <int*>(tile.scratch + engine.weights_bytes),
     )
-    if not box.is_source and warp.border == CONSTANT:
+    if not box.is_source and has_border(warp.borders, CONSTANT):
         box.colour = tile.scratch + engine.border_at
         engine.weighting.decode(0, colour, <uint8_t*>box.colour, 1)
 
@@ -140,7 +140,7 @@ cdef inline bint is_in_place(AntialiasedWarper engine, const SlantedBox* box) no
     cdef Py_ssize_t spare = box.image.width - box.x.start - box.taps.x.taps
     if spare * box.image.channels < kColumnsOverrun:
         return False
-    if box.y.indices and engine.warp.border == CONSTANT:
+    if box.y.indices and engine.warp.borders.y == CONSTANT:
         return False
     return not box.is_source or engine.weighting.is_plain
 

@@ -5,7 +5,7 @@ from cpython.exc cimport PyErr_CheckSignals
 from libc.math cimport INFINITY, fabs, isfinite, sqrt
 from libc.string cimport memset
 
-from cvgeom._core.loops.image cimport REPLICATE, Border
+from cvgeom._core.loops.image cimport REPLICATE, Borders, has_border
 from cvgeom._warps.antialias.footprints cimport (
     LAST_LEVEL, MAX_AREA, Jacobian, PixelFootprint, Spread, WidenedFilter, downscales_at,
     spread_of, squared_length, widen, within_limits,
@@ -26,7 +26,7 @@ cdef struct WarpGeometry:
     double m[9]  # It goes from the result to the source.
     int width, height  # These are the whole source's.
     int support
-    Border border
+    Borders borders
     Backdrop backdrop
 
 
@@ -70,8 +70,11 @@ cdef inline const WidenedFilter* narrowed_past_edges(
     All its taps repeat one pixel there, so any filter will do. A cell would be a block of pixels.
     """
     cdef const WidenedFilter* whole = &last.whole
-    cdef int axes = max(-x, x - (warp.width - 1)) * whole.x.cells_per_pixel >= whole.x.half
-    axes += 2 * (max(-y, y - (warp.height - 1)) * whole.y.cells_per_pixel >= whole.y.half)
+    cdef int axes = 0
+    if warp.borders.x == REPLICATE:
+        axes += max(-x, x - (warp.width - 1)) * whole.x.cells_per_pixel >= whole.x.half
+    if warp.borders.y == REPLICATE:
+        axes += 2 * (max(-y, y - (warp.height - 1)) * whole.y.cells_per_pixel >= whole.y.half)
     if not axes or (whole.is_slanted and axes != 3 and not level_number(whole)):
         return whole
     cdef Spread s = spread_of(last.limited)
@@ -99,10 +102,10 @@ cdef inline PixelOutcome find_pixel_taps(
         last.steps, last.limited, last.narrowed_axes = now, within_limits(now), 0
         widen(last.limited, warp.support, &last.whole)
     taps.filter = &last.whole
-    if warp.border == REPLICATE:
+    if has_border(warp.borders, REPLICATE):
         taps.filter = narrowed_past_edges(warp, footprint.x, footprint.y, last)
-    taps.x = tap_range_of(footprint.x, &taps.filter.x, warp.width, warp.border)
-    taps.y = tap_range_of(footprint.y, &taps.filter.y, warp.height, warp.border)
+    taps.x = tap_range_of(footprint.x, &taps.filter.x, warp.width, warp.borders.x)
+    taps.y = tap_range_of(footprint.y, &taps.filter.y, warp.height, warp.borders.y)
     return FILTERED if taps.x.count and taps.y.count else outside_of(warp)
 
 

@@ -4,7 +4,7 @@
 from libc.stdint cimport int32_t
 
 from cvgeom._core.loops.image cimport (
-    CONSTANT, REFLECT, REPLICATE, WRAP, Border, border_period, modulo,
+    CONSTANT, REFLECT, REPLICATE, WRAP, Border, Borders, border_period, is_periodic, modulo,
 )
 from cvgeom._simd.sampling.samplers cimport kOne
 from cvgeom._warps.positions.points cimport round_position
@@ -21,15 +21,15 @@ cdef inline int taps_before(int taps) noexcept nogil:
     return (taps - 1) // 2
 
 
-cdef inline Fold fold_of(Border border, int taps, int width, int height) noexcept nogil:
-    """Returns how this border folds positions.
+cdef inline Fold fold_of(Borders borders, int taps, int width, int height) noexcept nogil:
+    """Returns how these borders fold positions.
 
     Folding moves a position outside the source to one inside that has the same taps, so that they
-    can be read in place.
+    can be read in place. Both axes must fold in the same way.
     """
-    if border == REPLICATE:
+    if borders.x == borders.y == REPLICATE:
         return kClamped if taps <= min(2, width, height) else kUnfolded
-    return kUnfolded if border == CONSTANT else kPeriodic
+    return kPeriodic if is_periodic(borders.x) and is_periodic(borders.y) else kUnfolded
 
 
 cdef inline FrameAxis frame_axis(int size, int taps, Border border, bint cut_off) noexcept nogil:
@@ -52,14 +52,15 @@ cdef inline FrameAxis frame_axis(int size, int taps, Border border, bint cut_off
 
 
 cdef inline Frame frame_of(
-    Rounding rounding, int taps, Border border, int width, int height, bint cut_off, bint may_fold
+    Rounding rounding, int taps, Borders borders, int width, int height, bint cut_off,
+    bint may_fold,
 ) noexcept nogil:
     """Returns a frame whose inside is empty. The engine sets that for its window of the source."""
     cdef Frame frame
-    frame.x = frame_axis(width, taps, border, cut_off)
-    frame.y = frame_axis(height, taps, border, cut_off)
+    frame.x = frame_axis(width, taps, borders.x, cut_off)
+    frame.y = frame_axis(height, taps, borders.y, cut_off)
     frame.rounding = rounding
-    frame.fold = fold_of(border, taps, width, height) if may_fold else kUnfolded
+    frame.fold = fold_of(borders, taps, width, height) if may_fold else kUnfolded
     frame.pixel_bytes = frame.stride = frame.largest_offset = 0
     frame.has_long_rows = frame.clamps_inside = False
     return frame

@@ -58,10 +58,10 @@ cdef survey_positions(
     """Marks in `touched` each cell that these ranges of the result read. The edges are int32."""
     cdef int top = rows.start, bottom = rows.stop, right = columns.stop
     cdef int taps = sampling.taps, y, i, j, k
-    cdef CellFinder x_cells = cell_finder(x_edges, taps, sampling.border)
-    cdef CellFinder y_cells = cell_finder(y_edges, taps, sampling.border)
+    cdef CellFinder x_cells = cell_finder(x_edges, taps, sampling.borders.x)
+    cdef CellFinder y_cells = cell_finder(y_edges, taps, sampling.borders.y)
     cdef Frame frame = frame_of(
-        sampling.rounding, taps, sampling.border, x_cells.edges[x_cells.cells],
+        sampling.rounding, taps, sampling.borders, x_cells.edges[x_cells.cells],
         y_cells.edges[y_cells.cells], False, True,
     )
     cdef Image marks = image_of(touched)

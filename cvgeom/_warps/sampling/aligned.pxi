@@ -8,7 +8,7 @@ from libc.stdint cimport int16_t, int32_t
 
 from cvgeom._core.compiled cimport Engine, new_transposer, on_crop, with_margins
 from cvgeom._core.loops.image cimport (
-    CONSTANT, REPLICATE, Border, Image, clamp, move_window, needs_doubles, new_block, start_of,
+    CONSTANT, Border, Image, clamp, is_periodic, move_window, needs_doubles, new_block, start_of,
 )
 from cvgeom._moves.compiled cimport Padding, new_flipper, new_padder
 from cvgeom._resize.compiled cimport (
@@ -112,10 +112,6 @@ cdef inline bint covers(int start, int length, int low, int high) noexcept:
     return start <= low and high <= start + length
 
 
-cdef inline bint is_periodic(Border border) noexcept:
-    return border != CONSTANT and border != REPLICATE
-
-
 cdef bint covers_taps(int start, int length, Axis axis, Border border) noexcept:
     """Returns whether a window has all the axis's taps. A periodic border may read anywhere."""
     if is_periodic(border) and (axis.before or axis.after):
@@ -197,8 +193,10 @@ cdef Engine aligned_engine(
     after all: a position is not finite, the visible ones are not contiguous, or `src` lacks a tap.
     """
     cdef const Sampler* sampler = &sampling.interpolator.sampler
-    cdef Border border = sampling.border
-    cdef Frame frame = frame_of(sampling.rounding, sampler.taps, border, width, height, False, True)
+    cdef Border border = sampling.borders.x  # That of y is the same.
+    cdef Frame frame = frame_of(
+        sampling.rounding, sampler.taps, sampling.borders, width, height, False, True
+    )
     cdef bytes memory = new_block(2 * sizeof(int32_t) * (dst.width + dst.height))
     cdef int32_t* numbers = <int32_t*>start_of(memory)
     cdef AxisPositions x, y

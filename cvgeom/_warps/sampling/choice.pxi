@@ -10,7 +10,7 @@ from cvgeom._core.filters.spec cimport (
 )
 from cvgeom._core.loops.cache cimport keep
 from cvgeom._core.loops.flags cimport INTER_AREA, INTER_LANCZOS4, INTER_LINEAR
-from cvgeom._core.loops.image cimport CONSTANT, REFLECT_101, REPLICATE, Border, depth_of
+from cvgeom._core.loops.image cimport CONSTANT, REFLECT_101, REPLICATE, Border, Borders, depth_of
 from cvgeom._simd.basics cimport Depth, kFloat32, kFloat64, kInt16, kOpaque, kUint16, kUint8
 from cvgeom._simd.sampling.samplers cimport Blend, kFixedPoint, kFractionBits, kLerps, kWeighted
 from cvgeom._warps.positions.spans cimport Rounding
@@ -44,6 +44,10 @@ cdef enum Backdrop:
 cdef enum:
     TRANSPARENT = 5  # This is BORDER_TRANSPARENT, which becomes a border and a backdrop.
 
+# These are the BORDER_ flags that a call gives for each axis.
+cdef struct BorderFlags:
+    int x, y
+
 cdef dict cached_samplings = {}
 cdef Sampling last_sampling = None  # Checking this first is faster than a look-up in the dict.
 
@@ -55,7 +59,7 @@ cdef class Sampling:
     cdef FilterSpec filter
     cdef Interpolator interpolator
     cdef Rounding rounding
-    cdef readonly Border border
+    cdef Borders borders
     cdef Backdrop backdrop
     cdef bint is_classic  # It rounds its positions as OpenCV 4 does.
     cdef Precision precision
@@ -69,12 +73,20 @@ cdef class Sampling:
         """Returns a sampling for one plane, which keeps the quirks of the whole picture."""
         cdef Sampling made = Sampling.__new__(Sampling)
         made.filter, made.interpolator = self.filter, self.interpolator.for_one_channel()
-        made.rounding, made.border, made.backdrop = self.rounding, self.border, self.backdrop
+        made.rounding, made.borders, made.backdrop = self.rounding, self.borders, self.backdrop
         return made
 
     @property
     def taps(self):
         return self.interpolator.sampler.taps
+
+    @property
+    def x_border(self):
+        return self.borders.x
+
+    @property
+    def y_border(self):
+        return self.borders.y
 
     @property
     def in_float32(self):
@@ -83,14 +95,15 @@ cdef class Sampling:
 
 
 cdef Sampling sampling_for(
-    rules, mode, PositionKind kind, int border, cnp.dtype dtype, int channels, options
+    rules, mode, PositionKind kind, BorderFlags borders, cnp.dtype dtype, int channels, options
 ):
     """Returns the sampling for these arguments, from the cache if it is there.
 
     `mode` is an INTER_ flag or a filter, and `options` are WeightingOptions or None.
     """
     global last_sampling
-    cdef long long numbers = channels * 65536LL + dtype.type_num * 256 + 8 * <int>kind + border
+    cdef long long numbers = (channels * 256LL + dtype.type_num) * 8 + <int>kind
+    numbers = numbers * 64 + borders.x * 8 + borders.y
     cdef Sampling sampling
     with cython.critical_section(cached_samplings):
         sampling = last_sampling
@@ -100,7 +113,7 @@ cdef Sampling sampling_for(
     key = rules, mode, numbers, options
     sampling = cached_samplings.get(key)
     if sampling is None:
-        sampling = choose_sampling(rules, mode, kind, border, dtype, channels, options)
+        sampling = choose_sampling(rules, mode, kind, borders, dtype, channels, options)
         sampling.rules, sampling.mode, sampling.numbers, sampling.options = key
         keep(cached_samplings, key, sampling)
     with cython.critical_section(cached_samplings):
@@ -189,7 +202,7 @@ cdef Blend smooth_linear_blend(PositionKind kind, Depth depth, Border border, bi
 
 
 cdef Sampling choose_sampling(
-    rules, mode, PositionKind kind, int border, cnp.dtype dtype, int channels, options
+    rules, mode, PositionKind kind, BorderFlags borders, cnp.dtype dtype, int channels, options
 ):
     """Makes a new sampling. The weighting options move no position by more than float32's error."""
     cdef Sampling made = Sampling.__new__(Sampling)
@@ -198,6 +211,7 @@ cdef Sampling choose_sampling(
     cdef bint is_flag = not isinstance(mode, Filter), is_nearest = filter.kind == NEAREST
     made.filter, made.samples_horizon = filter, rules.samples_horizon
     made.is_classic = is_flag and is_classic_in_opencv(rules, filter.kind, kind, depth, channels)
+    cdef int border = borders.x if borders.x == borders.y else -1  # OpenCV has no pairs.
     cdef bint is_smooth = is_flag and not made.is_classic
     cdef bint by_ipp = is_smooth and is_taken_by_ipp(rules, filter.kind, kind, border)
     if not is_nearest:
@@ -212,18 +226,19 @@ cdef Sampling choose_sampling(
     if is_nearest or made.is_classic:
         made.rounding = Rounding(shift, (1 << (shift - 1)) - (not ties_up), is_flag and not ties_up)
 
-    if border != TRANSPARENT:
-        made.backdrop, made.border = OVERWRITTEN, <Border>border
-    elif made.is_classic and not is_nearest:
-        made.backdrop, made.border = CUT_OUT, REPLICATE if filter.kind == LINEAR else REFLECT_101
+    if border == TRANSPARENT and made.is_classic and not is_nearest:
+        made.backdrop = CUT_OUT
+        made.borders.x = made.borders.y = REPLICATE if filter.kind == LINEAR else REFLECT_101
     else:
-        made.backdrop, made.border = BLENDED, CONSTANT
+        made.backdrop = BLENDED if TRANSPARENT in (borders.x, borders.y) else OVERWRITTEN
+        made.borders.x = CONSTANT if borders.x == TRANSPARENT else <Border>borders.x
+        made.borders.y = CONSTANT if borders.y == TRANSPARENT else <Border>borders.y
 
     cdef bint is_float = dtype.kind == c"f"
     made.precision = precision_of(filter.kind, kind, depth, is_smooth, by_ipp, options is not None)
     cdef Blend blend = kWeighted
     if is_smooth and is_common(depth) and filter.kind == LINEAR and options is None:
-        blend = smooth_linear_blend(kind, depth, made.border, by_ipp)
+        blend = smooth_linear_blend(kind, depth, made.borders.x, by_ipp)
     if not is_nearest and (options is not None or depth == kOpaque):
         dtype, channels = (options or WeightingOptions()).float_format(dtype, channels)
     made.interpolator = new_interpolator(filter, made.is_classic, dtype, channels, blend)

@@ -13,7 +13,7 @@ from cvgeom._warps.positions.frames cimport taps_before
 cdef struct PatchSource:
     const Image* window
     int width, height, taps
-    Border border
+    Border x_border, y_border
 
 
 cdef inline bint find_taps(
@@ -39,8 +39,10 @@ cdef inline bint find_square(
 ) noexcept nogil:
     cdef const Image* window = source.window
     return find_taps(
-        source.width, window.left, window.width, source.border, x, source.taps, columns
-    ) and find_taps(source.height, window.top, window.height, source.border, y, source.taps, rows)
+        source.width, window.left, window.width, source.x_border, x, source.taps, columns
+    ) and find_taps(
+        source.height, window.top, window.height, source.y_border, y, source.taps, rows
+    )
 
 
 cdef inline bint has_taps(const PatchSource* source, int x, int y) noexcept nogil:
@@ -118,8 +120,8 @@ cdef inline void fill_as(
     cdef Py_ssize_t i
     for i in range(patches.count):
         src.data = <uint8_t*>patches.layers[i]
-        find_in_whole(source.width, source.border, patches.x[i], taps, columns)
-        find_in_whole(source.height, source.border, patches.y[i], taps, rows)
+        find_in_whole(source.width, source.x_border, patches.x[i], taps, columns)
+        find_in_whole(source.height, source.y_border, patches.y[i], taps, rows)
         copy_square(
             &src, columns, rows, taps, size, patches.colours[i],
             patches.out + i * taps * taps * size,

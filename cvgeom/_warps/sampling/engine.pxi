@@ -13,7 +13,7 @@ from libc.string cimport memcpy, memset
 
 from cvgeom._core.compiled cimport Engine, Layers, Tile, interrupted, interrupted_after, reserve
 from cvgeom._core.loops.image cimport (
-    REPLICATE, Border, Image, border_index, clamp, fill_pixels, is_gapless, pixel_at,
+    REPLICATE, Borders, Image, border_index, clamp, fill_pixels, is_gapless, pixel_at,
     pixel_in_whole, start_of,
 )
 from cvgeom._simd.basics cimport copy_few
@@ -86,7 +86,7 @@ cdef class Warper(Engine):
     cdef Positions positions
     cdef Sampling sampling
     cdef Layers layers
-    cdef Border border
+    cdef Borders borders
     cdef Backdrop backdrop
     cdef Canvas canvas  # Without nodata under BORDER_TRANSPARENT, it is None.
     cdef bytes colour
@@ -103,7 +103,7 @@ cdef class Warper(Engine):
         bytes colour, int width, int height,
     ) noexcept:
         self.interpolator, self.positions = interpolator, positions
-        self.sampling, self.border, self.backdrop = sampling, sampling.border, sampling.backdrop
+        self.sampling, self.borders, self.backdrop = sampling, sampling.borders, sampling.backdrop
         self.layers.count = 1
         self.width, self.height = width, height
         self.colour, self.colour_bytes = colour, start_of(colour)
@@ -112,7 +112,7 @@ cdef class Warper(Engine):
         self.row_step = 16 if positions.follows_rows else BLOCK_ROWS
 
         self.frame = frame_of(
-            sampling.rounding, self.taps, self.border, width, height, self.backdrop == CUT_OUT,
+            sampling.rounding, self.taps, self.borders, width, height, self.backdrop == CUT_OUT,
             self.backdrop == OVERWRITTEN,
         )
         self.frame.pixel_bytes = self.size
@@ -141,7 +141,7 @@ cdef class Warper(Engine):
         cdef Image* src = &scratch.source
         scratch.is_copy = choose_window(&self.windows, self.positions, tile, prefers_copy, src)
         if scratch.is_copy:
-            copy_window(&tile.src, self.border, self.colour_bytes, src)
+            copy_window(&tile.src, self.borders, self.colour_bytes, src)
         else:
             src[0] = tile.src
         cdef Py_ssize_t row_bytes = <Py_ssize_t>src.width * self.size
@@ -352,7 +352,7 @@ cdef class Warper(Engine):
         count_scalar_work(run.count)  # Placing may have a kernel, but is still the slow way.
         self.positions.place(run, &span.points)
         if spare_rows:
-            row = border_index(span.points.y[run.count // 2], self.height, self.border)
+            row = border_index(span.points.y[run.count // 2], self.height, self.borders.y)
             row -= tile.src.top + addressable_rows // 2
             corner = self.aim_frame(frame, tile, <int>clamp(row, 0, spare_rows))
         locate_placed(tile.instruction_set, frame, run.count, span, False)
@@ -425,8 +425,9 @@ cdef class Warper(Engine):
                 continue
             if keeps_dst and not (scratch.is_whole or has_taps(&source, x, y)):
                 continue
-            if source.border == REPLICATE:  # Farther out, the taps stay the same.
+            if source.x_border == REPLICATE:  # Farther out, the taps stay the same.
                 x = max(-source.taps, min(x, source.width + source.taps))
+            if source.y_border == REPLICATE:
                 y = max(-source.taps, min(y, source.height + source.taps))
             # Consecutive edge pixels with the same taps share a patch.
             scratch.patch_x[patches], scratch.patch_y[patches] = x, y
@@ -447,7 +448,9 @@ cdef class Warper(Engine):
         scratch.waiting, scratch.patches = <int>waiting, <int>patches
 
     cdef inline PatchSource patch_source(self, const Tile* tile) noexcept nogil:
-        return PatchSource(&tile.src, self.width, self.height, self.taps, self.border)
+        return PatchSource(
+            &tile.src, self.width, self.height, self.taps, self.borders.x, self.borders.y
+        )
 
     cdef void sample_patches(self, Tile* tile) noexcept nogil:
         """Fills the patches, samples the waiting pixels, and copies each into the result."""

@@ -13,8 +13,8 @@ from libc.string cimport memcpy, memset
 
 from cvgeom._core.compiled cimport Engine, Tile, reserve
 from cvgeom._core.loops.image cimport (
-    CONSTANT, REPLICATE, WRAP, Border, Image, border_index, clamp, fill_pixels, in_cache_lines,
-    move_window, pixel_at, prefetch_bytes, shares_cache_sets,
+    CONSTANT, REPLICATE, WRAP, Border, Borders, Image, border_index, clamp, fill_pixels, has_border,
+    in_cache_lines, move_window, pixel_at, prefetch_bytes, shares_cache_sets,
 )
 from cvgeom._simd.basics cimport copy_few
 from cvgeom._simd.sampling.samplers cimport kLargeOverread
@@ -30,7 +30,7 @@ cdef struct Windows:
     int width, height  # of the whole source
     int taps, pixel_bytes
     int margin  # A window may reach this many pixels into the border.
-    Border border
+    Borders borders
     bint is_folded  # No position far outside the source is read where it lies.
     bint hides_outside
     bint has_edges  # The taps of some positions cross the border, even after folding.
@@ -42,15 +42,15 @@ cdef Windows plan_windows(
 ) noexcept:
     """Plans the windows of an engine that is being made, and reserves their scratch."""
     cdef Windows made
-    made.width, made.height, made.border = width, height, sampling.border
+    made.width, made.height, made.borders = width, height, sampling.borders
     made.taps, made.pixel_bytes = sampling.interpolator.sampler.taps, pixel_bytes
     made.margin = 0 if sampling.backdrop == BLENDED else made.taps - 1
     made.is_folded = fold != kUnfolded or sampling.backdrop != OVERWRITTEN
-    made.hides_outside = made.border == CONSTANT or sampling.backdrop != OVERWRITTEN
+    made.hides_outside = has_border(made.borders, CONSTANT) or sampling.backdrop != OVERWRITTEN
     made.has_edges = made.margin > 1 or (
-        made.margin == 1 and (fold == kUnfolded or made.border == WRAP)
+        made.margin == 1 and (fold == kUnfolded or has_border(made.borders, WRAP))
     )
-    cdef int margins = 4 * made.taps + (width + height if made.border == REPLICATE else 0)
+    cdef int margins = 4 * made.taps + (width + height) * has_border(made.borders, REPLICATE)
     cdef double row_bytes = window_stride(<Py_ssize_t>(width + margins) * pixel_bytes)
     made.capacity = <Py_ssize_t>min(row_bytes * (height + margins), <double>COPIED_BYTES)
     made.at = reserve(engine, made.capacity)
@@ -127,8 +127,8 @@ cdef double find_window(
         low[0] = low[1] = -plan.taps
         high[0], high[1] = plan.width + plan.taps, plan.height + plan.taps
     window[0] = tile.src
-    find_range(plan, low[0], high[0], plan.width, &window.left, &window.width)
-    find_range(plan, low[1], high[1], plan.height, &window.top, &window.height)
+    find_range(plan, plan.borders.x, low[0], high[0], plan.width, &window.left, &window.width)
+    find_range(plan, plan.borders.y, low[1], high[1], plan.height, &window.top, &window.height)
     window.data = tile.scratch + plan.at
     window.stride = window_stride(<Py_ssize_t>window.width * plan.pixel_bytes)
     if window.stride * window.height > plan.capacity:
@@ -138,14 +138,13 @@ cdef double find_window(
 
 
 cdef inline void find_range(
-    const Windows* plan, double low, double high, int size, int* start, int* length
+    const Windows* plan, Border border, double low, double high, int size, int* start, int* length
 ) noexcept nogil:
     """Finds the pixels along one axis that positions from `low` to `high` read.
 
     The range reaches the margin beyond the source, or farther if REPLICATE is not folded.
     """
     cdef int taps = plan.taps, margin = plan.margin
-    cdef Border border = plan.border
     cdef Py_ssize_t begin = <Py_ssize_t>floor(low) - taps_before(taps) - 1
     cdef Py_ssize_t end = <Py_ssize_t>floor(high) - taps_before(taps) + taps + 2
     if border == REPLICATE and not plan.is_folded and margin:
@@ -164,16 +163,17 @@ cdef inline Py_ssize_t window_stride(Py_ssize_t row_bytes) noexcept nogil:
 
 
 cdef inline void copy_window(
-    const Image* src, Border border, const uint8_t* colour, const Image* window
+    const Image* src, Borders borders, const uint8_t* colour, const Image* window
 ) noexcept nogil:
     """Fills a window from the whole source, and where it reaches past that from the border."""
     cdef Py_ssize_t size = src.pixel_bytes, row_bytes = window.width * size
     cdef int begin = <int>clamp(-window.left, 0, window.width), x, y, row
     cdef int end = <int>clamp(src.width - window.left, begin, window.width)
+    cdef Border border = borders.x
     cdef const uint8_t* line
     cdef uint8_t* out
     for y in range(window.height):
-        out, row = pixel_at(window, 0, y), border_index(window.top + y, src.height, border)
+        out, row = pixel_at(window, 0, y), border_index(window.top + y, src.height, borders.y)
         memset(out + row_bytes, 0, kLargeOverread)  # A leftover denormal would be slow.
         if row < 0:
             fill_pixels(out, colour, size, window.width)

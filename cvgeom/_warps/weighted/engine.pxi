@@ -12,7 +12,7 @@ from libc.string cimport memcpy, memset
 from cvgeom._convert.compiled cimport Weighting
 from cvgeom._core.compiled cimport Engine, Tile, interrupted_after, reserve
 from cvgeom._core.loops.image cimport (
-    Border, Image, clamp, fill_pixels, pixel_at, pixel_in_whole, prefetch_bytes,
+    Borders, Image, clamp, fill_pixels, pixel_at, pixel_in_whole, prefetch_bytes,
     start_of,
 )
 from cvgeom._simd.basics cimport copy_few
@@ -76,7 +76,7 @@ cdef class WeightedWarper(Engine):
     cdef Interpolator interpolator
     cdef Positions positions
     cdef Weighting weighting
-    cdef Border border
+    cdef Borders borders
     cdef bint has_backdrop
     cdef Canvas canvas
     cdef bytes colour
@@ -94,7 +94,7 @@ cdef class WeightedWarper(Engine):
     ):
         cdef Interpolator interpolator = sampling.interpolator
         self.interpolator, self.positions, self.weighting = interpolator, positions, weighting
-        self.border, self.has_backdrop = sampling.border, sampling.backdrop != OVERWRITTEN
+        self.borders, self.has_backdrop = sampling.borders, sampling.backdrop != OVERWRITTEN
         self.colour, self.colour_bytes, self.canvas = colour, start_of(colour), canvas
         self.width, self.height, self.taps = width, height, interpolator.sampler.taps
         self.raw_size, self.size = weighting.raw_pixel_bytes, weighting.pixel_bytes
@@ -102,7 +102,7 @@ cdef class WeightedWarper(Engine):
         self.cost = positions.cost + 2 + 3 * weighting.cost + 0.03 * square * self.size
         self.row_step = WEIGHTED_BLOCK_ROWS
         self.frame = frame_of(
-            sampling.rounding, self.taps, self.border, width, height, sampling.backdrop == CUT_OUT,
+            sampling.rounding, self.taps, self.borders, width, height, sampling.backdrop == CUT_OUT,
             not self.has_backdrop,
         )
         self.frame.largest_offset = INT32_MAX
@@ -314,7 +314,7 @@ cdef class WeightedWarper(Engine):
         if self.has_backdrop:
             colour = out + i * self.raw_size
         cdef PatchSource source = PatchSource(
-            &tile.src, self.width, self.height, self.taps, self.border
+            &tile.src, self.width, self.height, self.taps, self.borders.x, self.borders.y
         )
         cdef uint8_t* taps = tile.scratch + self.raw_at + patch * square * self.raw_size
         return fill_patch(&source, row.x[i], row.y[i], colour, taps)
