@@ -1,1 +1,1 @@
-"""splat and convTranspose, which send each source pixel to where it lands."""
+"""splat, convTranspose and the inverse of a map, which find where each source pixel lands."""

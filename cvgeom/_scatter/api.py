@@ -1,4 +1,4 @@
-"""splat, convTranspose and getBilinearKernel."""
+"""splat, invertMap, remapPoints, convTranspose and getBilinearKernel."""
 
 from collections.abc import Sequence
 
@@ -13,6 +13,7 @@ from .._core.reading.arrays import (
 )
 from .._core.reading.filters import Filter
 from .._core.types import Array, ArrayLike, Size
+from .inversion import inverted, landed
 from .plan import splatted, upsampled
 
 
@@ -47,6 +48,49 @@ def splat(
     """
     image = read_interpolated(src, "src", RULES)
     return splatted(image, map_x, map_y, dsize, interpolation, RULES)
+
+
+@public
+def invertMap(map1: ArrayLike, map2: ArrayLike | None, dsize: Size) -> tuple[Array, Array]:
+    """Returns the float32 maps of x and y that undo a remap.
+
+    They say where each pixel of remap's source lands in its result, and are NaN where it does not
+    land. If the maps fold, so that a pixel lands in several places, they give one of those.
+
+    Args:
+        map1, map2: Positions, in any form that remap takes. They are linear between their
+            pixels, except across a seam, where they jump.
+        dsize: The (width, height) of remap's source, and so of the maps that are returned.
+
+    Raises:
+        error: The maps are of no known form or under 2 x 2, or the result is empty or too large.
+
+    Example:
+        >>> x, y = np.float32([[1, 3], [1, 3]]), np.float32([[0, 0], [1, 1]])
+        >>> cv2.invertMap(x, y, (4, 1))[0]
+        array([[nan, 0. , 0.5, 1. ]], dtype=float32)
+    """
+    return inverted(map1, map2, dsize, RULES)
+
+
+@public
+def remapPoints(points: ArrayLike, map1: ArrayLike, map2: ArrayLike | None) -> Array:
+    """Returns where points of remap's source land in its result, or NaN if they do not.
+
+    Args:
+        points: An array of any shape whose last axis is (x, y). The result has the same shape.
+            float32 stays float32, and all else gives float64, with the precision of float32.
+        map1, map2: As for invertMap.
+
+    Raises:
+        error: The last axis of `points` is not 2, or the maps are as invertMap refuses them.
+
+    Example:
+        >>> x, y = np.float32([[1, 3], [1, 3]]), np.float32([[0, 0], [1, 1]])
+        >>> cv2.remapPoints([(2.5, 0.5), (9, 9)], x, y).tolist()
+        [[0.75, 0.5], [nan, nan]]
+    """
+    return landed(points, map1, map2, RULES)
 
 
 @public

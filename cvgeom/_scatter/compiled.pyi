@@ -21,3 +21,15 @@ class Upsampler(Engine):
     def __init__(
         self, kernel: Array, strides: tuple[int, int], padding: tuple[int, int], channels: int
     ) -> None: ...
+
+@final
+class Mesh(Engine):
+    def __init__(self, xs: Array, ys: Array) -> None: ...
+
+@final
+class MapInverter(Engine):
+    def __init__(self, mesh: Mesh, ys: Array) -> None: ...
+
+@final
+class PointFinder(Engine):
+    def __init__(self, mesh: Mesh) -> None: ...

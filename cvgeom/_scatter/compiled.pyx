@@ -1,4 +1,4 @@
-"""The extension module for splat and convTranspose.
+"""The extension module for splat, convTranspose and the inverse of a map.
 
 The files below are included in order, and share one namespace.
 """
@@ -13,3 +13,6 @@ include "doubles.pxi"
 include "splat.pxi"
 # This engine adds a copy of a kernel to the result for each source pixel.
 include "conv_transpose.pxi"
+# These find where the pixels and the points of a source land under remap.
+include "mesh.pxi"
+include "inverse.pxi"
