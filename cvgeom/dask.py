@@ -196,6 +196,7 @@ def remap(
     borderValue: Colour | None = None,
     hint: int | None = None,
     *,
+    antialias: bool = False,
     alpha: bool = False,
     nodata: Nodata | None = None,
     min_valid: float = 0.5,
@@ -207,7 +208,7 @@ def remap(
 
     Args:
         src, map1, map2, interpolation, borderMode, borderValue, hint: As for cvgeom.remap.
-        alpha, nodata, min_valid, linear_light: The same.
+        antialias, alpha, nodata, min_valid, linear_light: The same.
         channel_axis: As for resize. The maps may have leading axes, as in cvgeom.batch.
         chunks: As for resize, but by default it is a map's chunk that holds up to 16 MiB.
 
@@ -225,10 +226,11 @@ def remap(
     check_hint(OPENCV_5, hint)
     colour = for_every_channel(borderValue) if source.is_stack else borderValue
     weighting = alpha, nodata, min_valid, linear_light
-    job = MapJob(source, maps[0], MapOptions(interpolation, borderMode, colour, weighting))
+    options = MapOptions(interpolation, borderMode, colour, weighting, antialias)
+    job = MapJob(source, maps[0], options)
     _warn_of_mistakes(job, src)
     leading = broadcast_axes(source.leading, maps[0].leading, "the maps")
-    return map_graph(Frames(source, [job], leading), maps, chunks)
+    return map_graph(Frames(source, [job], leading), maps, job.margin, chunks)
 
 
 def _read_maps(map1: Any, map2: Any) -> list[Source]:

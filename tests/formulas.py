@@ -94,6 +94,28 @@ def jacobians_of(matrix, size):
     return (m[:2, :2] - positions[..., None] * m[2, :2]) / divisors[:, None, None]
 
 
+def _steps_along_rows(positions):
+    """Returns the central differences, or the shorter one-sided ones where those are not smooth."""
+    if positions.shape[1] < 3:
+        steps = np.diff(positions, axis=1) if positions.shape[1] > 1 else 0 * positions
+        return np.where(np.isnan(steps).any(axis=2, keepdims=True), 0 * np.isnan(positions), steps)
+    sides = np.stack([np.diff(positions, axis=1)[:, part] for part in (np.s_[:-1], np.s_[1:])])
+    lengths = np.nan_to_num(np.linalg.norm(sides, axis=3, keepdims=True), nan=np.inf)
+    shorter = np.where(lengths.min(axis=0) < np.inf, np.where(np.less(*lengths), *sides), 0)
+    central = sides.mean(axis=0)
+    is_smooth = np.linalg.norm(central, axis=2, keepdims=True) <= 2 * lengths.min(axis=0)
+    return np.pad(np.where(is_smooth, central, shorter), [(0, 0), (1, 1), (0, 0)], "edge")
+
+
+def jacobians_of_maps(x, y):
+    """Returns the Jacobian at each pixel, row by row, or the identity where it barely shrinks."""
+    positions = np.float64(np.dstack([x, y]))
+    down = _steps_along_rows(positions.swapaxes(0, 1)).swapaxes(0, 1)
+    jacobians = np.stack([_steps_along_rows(positions), down], axis=3).reshape(-1, 2, 2)
+    shrinks = np.linalg.norm(jacobians, 2, axis=(1, 2)) ** 2 > 1.05
+    return np.where(shrinks[:, None, None], jacobians, np.eye(2))
+
+
 def taps_about(footprint, position, radius):
     reaches = np.int64(radius * np.abs(footprint).sum(axis=1)) + 2
     return [int(at) + np.arange(-n, n + 1) for at, n in zip(position, reaches, strict=True)]

@@ -177,3 +177,16 @@ def assert_follows_model(actual, weights, image, options, outside=None, is_canva
         is_right |= (actual == image).reshape(low.shape)
     assert is_right.all(), [each[~is_right][:4] for each in np.broadcast_arrays(result, low, high)]
     return np.mean((high - low < span / 100) | ~may_be_valid)
+
+
+def assert_wins_the_vote(actual, weights, image, outside=None, nodata=None, min_valid=0.5):
+    """Asserts that no label of a plane has more weight than the result's, by one-hot arrays."""
+    pixels = np.concatenate([image.ravel(), *([] if outside is None else [outside.ravel()])])
+    labels = np.unique(pixels[pixels != nodata])
+    scores, result = weights @ (pixels[:, None] == labels), actual.reshape(-1, 1)
+    valid, own = scores.sum(axis=1), (scores * (result == labels)).sum(axis=1)
+    is_winner = (
+        (own >= scores.max(axis=1, initial=0) - 1e-4) & (own > 0) & (valid > min_valid - 1e-4)
+    )
+    is_missing = (result[:, 0] == nodata) & (valid < min_valid + 1e-4)
+    assert (is_winner | is_missing).all()

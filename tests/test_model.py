@@ -46,14 +46,18 @@ def random_options(rng, channels, dtype):
 class Call:
     """One random call. Its `geometry` is the arguments after `src`, and `given` has the rest."""
 
-    def __init__(self, rng, function):
+    def __init__(self, rng, function, votes=False):
         self.function, self.module = function, any_of(rng, [cvgeom, cvgeom.v4])
         dtype, channels = any_of(rng, DTYPES), any_of(rng, [1, 1, 2, 3, 4, 4, 6])
         self.options = random_options(rng, channels, dtype)
         shape, self.size = rng.choice([1, 2, 5, 13, 20], 2), tuple(rng.integers(1, 12, 2).tolist())
         self.image = image_for(rng, self.options, *shape, channels, dtype)
         self.mode, self.outside = any_of(rng, model.FILTERS), None
-        self.given = {"antialias": rng.random() < 0.5} if function != "remap" else {}
+        self.given, self.votes = {"antialias": votes or rng.random() < 0.5}, votes
+        if votes:
+            self.options = any_of(rng, [{}, {"nodata": 2, "min_valid": rng.choice([0, 0.5, 0.8])}])
+            self.mode, channels = cvgeom.Linear(), 1
+            self.image = rng.integers(0, 5, shape).astype(dtype)
         if function == "resize":
             self._draw_resize(rng)
         else:
@@ -61,7 +65,8 @@ class Call:
 
     def _draw_resize(self, rng):
         self.given["align"] = any_of(rng, ["centers", "centers", "corners", "origin"])
-        if rng.random() < 0.2:  # With neither an option nor antialias, OpenCV's quirks would apply.
+        # With neither an option nor antialias, OpenCV's quirks would apply.
+        if rng.random() < 0.2 and not self.votes:
             self.mode = cvgeom.INTER_AREA
             self.given["antialias"] |= not self.options or self.given["align"] != "centers"
         self.weights = model.resize_weights(self.image.shape, self.size, self.mode, **self.given)
@@ -75,19 +80,19 @@ class Call:
         matrix[:2, :2] *= rng.choice([1, 1, 2.5, 5], 2)
         positions = positions_of(matrix, self.size)
         self.geometry, self.given["flags"] = (matrix, self.size), self.mode | INVERSE
+        jacobians = formulas.jacobians_of(matrix, self.size)
         if self.function == "remap":
             self.geometry = positions = np.float32(positions)
             positions[0, rng.random(self.size[::-1]) < 0.05] = np.nan
-            self.given = {"interpolation": self.mode}
+            self.given = {"interpolation": self.mode, "antialias": self.given["antialias"]}
+            jacobians = formulas.jacobians_of_maps(*positions)
         self.given["borderMode"] = tuple(map(BORDERS.get, borders))
         self.outside = image_for(rng, self.options, *self.size[::-1], channels, dtype)
         if not self.has_canvas:
             self.given["borderValue"] = any_of(rng, [None, self.outside[0, 0].copy()])
             default = self.options.get("nodata", 0)
             self.outside[...] = default if self.given["borderValue"] is None else self.outside[0, 0]
-        jacobians = (
-            formulas.jacobians_of(matrix, self.size) if self.given.get("antialias") else None
-        )
+        jacobians = jacobians if self.given["antialias"] else None
         borders = [name.replace("TRANSPARENT", "CONSTANT") for name in borders]
         self.weights = model.warp_weights(
             self.image.shape, np.float64(positions), self.mode, borders, jacobians
@@ -142,6 +147,20 @@ def test_every_sample_follows_the_model(rng, function, shard):
     assert np.mean(tight) > 0.95
 
 
+def test_smooth_labels_win_the_vote_of_one_hot_arrays(rng, function, shard):
+    for _ in range(CALLS):
+        call, name = Call(rng, function, True), "flags" if "warp" in function else "interpolation"
+        smooth = cvgeom.Majority(smooth=True)
+        call.given |= {name: smooth | INVERSE if name == "flags" else smooth, "antialias": False}
+        if call.has_canvas and call.options:  # A missing result then shows the canvas.
+            call.outside[...] = call.options["nodata"]
+        result = call(call.image)
+        model.assert_wins_the_vote(result, call.weights, call.image, call.outside, **call.options)
+        if not call.has_canvas and rng.random() < 0.3:
+            tiled = call(da.from_array(call.image, (7, 6)), lazy, chunks=(4, 5))
+            assert_same(tiled.compute(scheduler="synchronous"), result, call)
+
+
 def test_flat_stays_flat(rng, function, shard):
     for _ in range(CALLS):
         call = Call(rng, function)
@@ -169,10 +188,7 @@ def test_no_value_that_the_source_lacks(rng, function, shard):
             known[1] = np.zeros_like(call.outside)
         channels = np.atleast_3d(call.image).shape[2]
         pixels = np.vstack([each.reshape(-1, channels) for each in known])
-        pickers = [cvgeom.Nearest(), cvgeom.INTER_NEAREST]
-        pickers += [cvgeom.Majority("together")] * (
-            function == "resize" and pixels.dtype.kind != "f"
-        )
+        pickers = [cvgeom.Nearest(), cvgeom.INTER_NEAREST, cvgeom.Majority("together")]
         for mode in [*pickers, cvgeom.Linear()]:
             call.given[name] = mode | INVERSE if name == "flags" else mode
             result = call(call.image).reshape(-1, channels)

@@ -146,6 +146,7 @@ def remap(
     *,
     channel_axis: int | None = UNNAMED,
     dst: Any = None,
+    antialias: bool = False,
     alpha: bool = False,
     nodata: Nodata | None = None,
     min_valid: float = 0.5,
@@ -157,7 +158,7 @@ def remap(
         src, borderMode, borderValue, channel_axis, dst: As for batch.warpAffine.
         map1, map2: As for cvgeom.remap. Both may have the same leading axes, which broadcast
             against those of `src`.
-        interpolation, alpha, nodata, min_valid, linear_light: As for cvgeom.remap.
+        interpolation, antialias, alpha, nodata, min_valid, linear_light: As for cvgeom.remap.
 
     Raises:
         error: As for batch.resize and cvgeom.remap, or the leading axes do not broadcast.
@@ -167,7 +168,7 @@ def remap(
         >>> cv2.batch.remap(bands, x, y, cv2.INTER_LINEAR, channel_axis=-3).tolist()
         [[[2]], [[4]]]
     """
-    arguments = interpolation, borderMode, borderValue
+    arguments = interpolation, borderMode, borderValue, antialias
     options = read_options(alpha, nodata, min_valid, linear_light)
     return remap_stack(RULES, Stack(src, channel_axis), dst, (map1, map2), arguments, options)
 

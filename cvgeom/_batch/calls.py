@@ -151,8 +151,8 @@ def remap_stack(
     arguments: tuple[Any, ...],
     options: Options,
 ) -> Array:
-    """`arguments` are (interpolation, borderMode, borderValue)."""
-    interpolation, border, colour = arguments
+    """`arguments` are (interpolation, borderMode, borderValue, antialias)."""
+    interpolation, border, colour, antialias = arguments
     colour = for_every_channel(colour)
 
     def plan_for(shape: Shape, pair: tuple[Array, Array | None]) -> ImagePlan:
@@ -167,6 +167,7 @@ def remap_stack(
             border,
             colour,
             options,
+            antialias,
         )
         plan.take_maps(first, second, 0, 0)
         return plan

@@ -3,8 +3,10 @@
 from collections.abc import Sequence
 from typing import Any
 
+from .._core.constants import BORDER_CONSTANT, INTER_LINEAR
 from .._core.public import RULES, dropped, enters, public
-from .._core.types import Array, ArrayLike, Size
+from .._core.reading.filters import Filter
+from .._core.types import Array, ArrayLike, BorderMode, Colour, Nodata, Size
 from .compiled import default_camera, optimal_camera, pinhole_maps, undistorted, undistorted_points
 
 
@@ -54,14 +56,25 @@ def undistort(
     distCoeffs: ArrayLike | None,
     dst: Array | None = None,
     newCameraMatrix: ArrayLike | None = None,
+    *,
+    interpolation: int | Filter | None = INTER_LINEAR,
+    borderMode: BorderMode | None = BORDER_CONSTANT,
+    borderValue: Colour | None = None,
+    antialias: bool = False,
+    alpha: bool = False,
+    nodata: Nodata | None = None,
+    min_valid: float = 0.5,
+    linear_light: bool = False,
 ) -> Array:
-    """Corrects a picture for its lens, by linear interpolation, with black outside.
+    """Corrects a picture for its lens. By default that is linear, with black outside.
 
     Args:
         src: The image, of shape (height, width) or (height, width, channels).
         cameraMatrix, distCoeffs: As for initUndistortRectifyMap.
         dst: An array to fill and return, if it has the result's shape and dtype.
         newCameraMatrix: The matrix of the result. None is `cameraMatrix`.
+        interpolation, borderMode, borderValue: As for remap.
+        antialias, alpha, nodata, min_valid, linear_light: The same.
 
     Raises:
         error: `src` is None or empty, its dtype cannot be interpolated, or a matrix or the
@@ -71,7 +84,22 @@ def undistort(
         >>> cv2.undistort(np.uint8([[0, 40, 80]]), np.eye(3), [0.25, 0, 0, 0])
         array([[ 0, 50,  0]], dtype=uint8)
     """
-    return undistorted(src, cameraMatrix, distCoeffs, dst, newCameraMatrix, RULES)
+    return undistorted(
+        src,
+        cameraMatrix,
+        distCoeffs,
+        dst,
+        newCameraMatrix,
+        interpolation,
+        borderMode,
+        borderValue,
+        antialias,
+        alpha,
+        nodata,
+        min_valid,
+        linear_light,
+        RULES,
+    )
 
 
 @public

@@ -19,6 +19,14 @@ def undistorted(
     distCoeffs: object,
     dst: object,
     newCameraMatrix: object,
+    interpolation: object,
+    borderMode: object,
+    borderValue: object,
+    antialias: object,
+    alpha: object,
+    nodata: object,
+    min_valid: object,
+    linear_light: object,
     rules: Rules,
 ) -> Array: ...
 def undistorted_points(
@@ -54,13 +62,21 @@ def fisheye_maps(
     map2: object,
 ) -> tuple[Array, Any]: ...
 def undistorted_image(
-    rules: Rules,
     distorted: object,
     K: object,
     D: object,
     undistorted: object,
     Knew: object,
     new_size: object,
+    interpolation: object,
+    borderMode: object,
+    borderValue: object,
+    antialias: object,
+    alpha: object,
+    nodata: object,
+    min_valid: object,
+    linear_light: object,
+    rules: Rules,
 ) -> Array: ...
 def undistorted_fisheye_points(
     rules: Rules,

@@ -3,8 +3,10 @@
 from collections.abc import Sequence
 from typing import Any
 
+from .._core.constants import BORDER_CONSTANT, INTER_LINEAR
 from .._core.public import RULES, enters, public_in
-from .._core.types import Array, ArrayLike, Size
+from .._core.reading.filters import Filter
+from .._core.types import Array, ArrayLike, BorderMode, Colour, Nodata, Size
 from .compiled import (
     distorted_points,
     fisheye_maps,
@@ -51,6 +53,7 @@ def initUndistortRectifyMap(
 
 
 @public_in("fisheye")
+@enters(undistorted_image)
 def undistortImage(
     distorted: ArrayLike | None,
     K: ArrayLike,
@@ -58,8 +61,17 @@ def undistortImage(
     undistorted: Array | None = None,
     Knew: ArrayLike | None = None,
     new_size: Size | None = None,
+    *,
+    interpolation: int | Filter | None = INTER_LINEAR,
+    borderMode: BorderMode | None = BORDER_CONSTANT,
+    borderValue: Colour | None = None,
+    antialias: bool = False,
+    alpha: bool = False,
+    nodata: Nodata | None = None,
+    min_valid: float = 0.5,
+    linear_light: bool = False,
 ) -> Array:
-    """Corrects a picture for its lens, by linear interpolation, with black outside.
+    """Corrects a picture for its lens. By default that is linear, with black outside.
 
     Args:
         distorted: The image, of shape (height, width) or (height, width, channels).
@@ -68,6 +80,8 @@ def undistortImage(
         Knew: The matrix of the result. As in OpenCV, None is the identity, which shows next to
             nothing: pass `K`, or what estimateNewCameraMatrixForUndistortRectify gives.
         new_size: The result's (width, height). None is the image's.
+        interpolation, borderMode, borderValue: As for remap.
+        antialias, alpha, nodata, min_valid, linear_light: The same.
 
     Raises:
         error: The image is None or empty, its dtype cannot be interpolated, a matrix or the
@@ -77,7 +91,23 @@ def undistortImage(
         >>> cv2.fisheye.undistortImage(np.uint8([[0, 32, 64]]), np.eye(3), None, Knew=np.eye(3))
         array([[ 0, 25, 35]], dtype=uint8)
     """
-    return undistorted_image(RULES, distorted, K, D, undistorted, Knew, new_size)
+    return undistorted_image(
+        distorted,
+        K,
+        D,
+        undistorted,
+        Knew,
+        new_size,
+        interpolation,
+        borderMode,
+        borderValue,
+        antialias,
+        alpha,
+        nodata,
+        min_valid,
+        linear_light,
+        RULES,
+    )
 
 
 @public_in("fisheye")

@@ -23,6 +23,8 @@ from cvgeom._warps.positions.spans cimport (
 
 from cvgeom._core.reading.arguments import read_positive_size
 from cvgeom._core.reading.arrays import FLOAT32, check_image
+from cvgeom._core.reading.mistakes import warn_of_palette
+from cvgeom._warps.compiled import WarpPlan
 
 
 cdef class Rays(Positions):
@@ -128,3 +130,14 @@ cdef tuple maps_of(Rays rays, Size size, m1type, map1, map2):
     return deliver_maps(
         plan, form_from(m1type, "m1type", kFixed), size, ("map1", "map2"), (map1, map2), ()
     )
+
+
+cdef plan_of_rays(Rays rays, rules, src, str name, cnp.ndarray image, size, tuple sampling):
+    """Plans a corrected picture. `image` is `src` as an array.
+
+    `sampling` is (interpolation, borderMode, borderValue, antialias, the weighting options).
+    """
+    plan = WarpPlan(rules, (<object>image).shape, image.descr, size, *sampling)
+    if src is not image and plan.interpolates:
+        warn_of_palette(src, name)
+    return plan.take_positions(rays)

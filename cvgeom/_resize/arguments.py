@@ -25,9 +25,10 @@ def read_mode(interpolation: object) -> int | Filter:
 
 def check_labels(dtype: DType, options: WeightingOptions | None) -> None:
     """Raises unless the dtype and the weighting options suit Majority()."""
-    if dtype.kind not in "biu":
+    if dtype.kind not in "biu" and dtype.char not in "efd":
         raise refusal(
-            f"Majority() is for labels, so src must be integers or bool, but it is {dtype}",
+            f"Majority() is for labels, so src must be integers, bool or floats of up to 64 "
+            f"bits, but it is {dtype}",
             FAILED_ASSERTION,
         )
     if options is not None and options.nodata is None:

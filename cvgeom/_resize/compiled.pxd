@@ -1,10 +1,12 @@
 # The other families use these names. The warps build two axes and borrow a resize engine when a
-# matrix only scales and shifts.
+# matrix only scales and shifts, and they have a voter for labels.
 
-from libc.stdint cimport int32_t
+from libc.stdint cimport int32_t, int64_t, uint8_t
 
 from cvgeom._core.compiled cimport Engine
 from cvgeom._core.loops.image cimport Border
+from cvgeom._resize.majority.ballot cimport Ballot
+from cvgeom._resize.majority.tally cimport Tally
 from cvgeom._simd.basics cimport Depth
 
 
@@ -26,6 +28,22 @@ cdef class Axis:
     cdef float* scales  # Each output's sum of fixed-point terms is multiplied by its scale.
 
     cdef void find_source_range(self) noexcept
+
+
+cdef class Voter:
+    cdef Ballot ballot
+    cdef bytes nodata, missing  # They own the memory of the ballot's.
+    cdef int channels, sample_bytes
+    cdef bint is_together
+    cdef Py_ssize_t scratch_bytes
+    cdef tuple doubts
+
+    cdef int take_nodata(self, bytes pixel) except -1
+    cdef Tally empty_tally(self) noexcept nogil
+    cdef bint vote(
+        self, const uint8_t* pixels, const int64_t* weights, int count, Tally* tally,
+        uint8_t* scratch, uint8_t* out,
+    ) noexcept nogil
 
 
 cdef Axis new_axis(int size, int start, int count, int taps, int weight_bytes)

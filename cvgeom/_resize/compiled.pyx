@@ -33,6 +33,7 @@ include "halving/engine.pxi"
 # The majority engine resizes label images by a vote.
 include "majority/weights.pxi"
 include "majority/votes.pxi"
+include "majority/voter.pxi"
 include "majority/engine.pxi"
 
 # This wraps an engine in a row converter, for float16, alpha, nodata or linear light.

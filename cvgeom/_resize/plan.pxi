@@ -19,16 +19,9 @@ from cvgeom._resize.area.alpha_vertical cimport kMostAlphaOutputs, kMostAlphaRow
 from cvgeom._simd.basics cimport Depth, kFloat32, kFloat64, kOpaque, kSimdDepths, kUint8
 from cvgeom._simd.separable.passes cimport kLinear
 
-from cvgeom._core.errors import wrong
 from cvgeom._core.reading.arrays import FLOAT32, FLOAT64, check_interpolated, shape_of
-from cvgeom._resize.arguments import check_labels
 
 X, Y = 0, 1
-
-cdef str NO_CHOICE = (
-    "under Majority() each channel votes by itself, which invents colours in a colour-coded mask. "
-    'Pass Majority(channels="together"), or "apart" if each channel has its own labels'
-)
 
 cdef enum:
     # With more taps, the rounding errors of float32 sums could change a flat image by 1.
@@ -80,7 +73,7 @@ cdef class ResizePlan(Plan):
     cdef Placement placement
     cdef FilterSpec filter
     cdef bint is_vertical_first
-    cdef readonly bint votes_together
+    cdef Voter voter
     cdef bint follows_ipp  # Positions are then exact, and ties round to even.
     cdef AxisFilter axis_filters[2]
     cdef WeightType weight_types[2]
@@ -95,6 +88,10 @@ cdef class ResizePlan(Plan):
     @property
     def interpolates(self):
         return self.kind != NEAREST_ENGINE and self.kind != MAJORITY_ENGINE
+
+    @property
+    def votes_together(self):
+        return self.kind == MAJORITY_ENGINE and self.voter.is_together
 
     def by_planes(self):
         """Returns a list of one plan, which takes any channel as an image of its own.
@@ -124,7 +121,7 @@ cdef class ResizePlan(Plan):
         self.filter, self.placement = request.filter, request.placement
         self.channels, self.doubts = request.channels, ()
         if self.filter.kind == MAJORITY:
-            check_labels(self.dtype, self.options)
+            self.voter = Voter(self.dtype, self.channels, VOTINGS[request.voting], self.options)
         if keeps_size and (ignores_scale or x.scale == y.scale == 1) and keeps_samples(self.filter):
             self.scales[0] = axis_scale(x.size, x.size, 0)
             self.scales[1] = axis_scale(y.size, y.size, 0)
@@ -132,7 +129,7 @@ cdef class ResizePlan(Plan):
         elif is_nearest:
             self.kind, self.rounding = NEAREST_ENGINE, nearest_rounding(request)
         elif self.filter.kind == MAJORITY:
-            self.choose_voting()
+            self.kind, self.doubts = MAJORITY_ENGINE, self.voter.doubts
         else:
             self.choose_converter()
             if self.only_picks():
@@ -177,16 +174,6 @@ cdef class ResizePlan(Plan):
             self.filter.kind != BOX and keeps_samples(self.filter) and self.placement == CENTERS
             and is_odd_ratio(x) and is_odd_ratio(y)
         )
-
-    cdef int choose_voting(self) except -1:
-        cdef Voting voting = self.request.voting
-        cdef bint has_nodata_pixel = self.options is not None and type(self.options.nodata) is tuple
-        if has_nodata_pixel and voting == APART:
-            raise wrong("nodata", self.options.nodata, 'one number under channels="apart"')
-        self.kind, self.votes_together = MAJORITY_ENGINE, has_nodata_pixel or voting == TOGETHER
-        if voting == UNCHOSEN and not has_nodata_pixel and self.channels in (3, 4):
-            self.doubts = (NO_CHOICE,)
-        return 0
 
     cdef bint downscales(self) noexcept:
         cdef double horizontal = spacing_on(&self.scales[0], self.placement)
@@ -321,6 +308,8 @@ cdef class ResizePlan(Plan):
         """Plans the outputs [start, stop) along X or Y. The Axis says what source they read."""
         if self.kind == NEAREST_ENGINE:
             return plan_nearest(self.scales[which], start, stop, self.rounding, self.placement)
+        if self.kind == MAJORITY_ENGINE and self.filter.parameter:
+            return plan_smooth_votes(&self.scales[which], self.placement, start, stop)
         if self.kind == MAJORITY_ENGINE:
             return plan_coverage(&self.scales[which], self.placement, start, stop)
         if self.kind == AREA_ENGINE or self.kind == HALVING_ENGINE:
@@ -396,7 +385,7 @@ cdef class ResizePlan(Plan):
         if self.kind == HALVING_ENGINE:
             return HalvingResize(x, y, pixel_bytes, decoder, self.follows_ipp)
         if self.kind == MAJORITY_ENGINE:
-            return MajorityResize(x, y, dtype, channels, self.votes_together, self.options)
+            return MajorityResize(x, y, self.voter)
         return AreaResize(
             x, y, dtype, channels, self.weight_types[0] == FLOAT64_WEIGHTS, decoder,
             self.weight_types[1] == FIXED_POINT_FOR_16_BITS,

@@ -22,9 +22,7 @@ from cvgeom._resize.arguments import read_mode, refuse_factors
 cdef enum:
     A_FILTER = -1  # `Request.flag` has this value when `interpolation` is a Filter object.
 
-# These are Majority's choices of `channels`.
-cdef enum Voting:
-    UNCHOSEN, APART, TOGETHER
+cdef tuple VOTINGS = (None, "apart", "together")  # These are Majority's choices of `channels`.
 
 
 # A plan depends only on this and on the weighting options, which together are its key in the cache.
@@ -35,7 +33,7 @@ cdef struct Request:
     int flag
     FilterSpec filter
     NearestRounding ties  # Only a Nearest filter sets this.
-    Voting voting
+    int voting  # This is an index in VOTINGS.
     bint antialias, exact_as_pillow, uses_ipp, reverses_channels, rounds_up
     Placement placement
     Py_ssize_t pixel_step, channel_step  # These are a strided view's strides, and otherwise 0.
@@ -61,8 +59,8 @@ cdef int read_filter(Request* request, interpolation) except -1:
     request.filter = spec_of(interpolation)
     if request.filter.kind == NEAREST:
         request.ties = TIES_UP if interpolation.ties == "up" else TIES_DOWN
-    elif request.filter.kind == MAJORITY and interpolation.channels:
-        request.voting = TOGETHER if interpolation.channels == "together" else APART
+    elif request.filter.kind == MAJORITY:
+        request.voting = VOTINGS.index(interpolation.channels)
     return 0
 
 

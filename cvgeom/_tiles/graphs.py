@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 from dask.array.core import Array as DaskArray
-from dask.array.core import from_array, normalize_chunks
+from dask.array.core import concatenate, from_array, normalize_chunks
 from dask.base import tokenize
 from dask.highlevelgraph import HighLevelGraph
 
@@ -205,13 +205,18 @@ def tiled_graph(label: str, frames: Frames, chunks: Chunks) -> DaskArray:
     return _as_asked(_graph(label, frames, tiles, []), frames, wanted, chunks)
 
 
-def map_graph(frames: Frames, maps: list[Source], chunks: Chunks) -> DaskArray:
-    """Returns the lazy result of remap. The maps are rechunked to match the tiles."""
+def map_graph(frames: Frames, maps: list[Source], margin: int, chunks: Chunks) -> DaskArray:
+    """Returns the lazy result of remap. The maps are rechunked to the tiles, with this margin."""
     pixel_bytes = max(frames.source.grid.pixel_bytes, maps[0].grid.pixel_bytes)
     wanted = _read_chunks(chunks, frames, pixel_bytes)
     if 0 in frames.leading:
         return _no_frames(frames)
     pieces = [_in_tiles(part, wanted[:2]) for part in maps]
+    if margin:
+        pieces = [
+            _with_margins(piece, len(part.leading), margin)
+            for piece, part in zip(pieces, maps, strict=True)
+        ]
     return _as_asked(_graph("remap", frames, wanted[:2], pieces), frames, wanted, chunks)
 
 
@@ -220,6 +225,17 @@ def _in_tiles(part: Source, tiles: Cuts) -> DaskArray:
     cuts = [*((1,) * side for side in part.leading), *tiles, part.shape[2:]]
     pieces = _rechunked(part.array, cuts[: len(part.array.shape)])
     return pieces[..., None] if part.is_stack and pieces.ndim < len(cuts) else pieces
+
+
+def _with_margins(tiles: DaskArray, first_axis: int, margin: int) -> DaskArray:
+    """Returns an array in which each tile has some pixels of its neighbours around it."""
+    for axis in (first_axis, first_axis + 1):
+        bands = [
+            tiles[(slice(None),) * axis + (slice(max(band.start - margin, 0), band.stop + margin),)]
+            for band in _ranges(tiles.chunks[axis])
+        ]
+        tiles = concatenate([band.rechunk({axis: -1}, method="tasks") for band in bands], axis)
+    return tiles
 
 
 def _no_frames(frames: Frames) -> DaskArray:

@@ -53,6 +53,7 @@ class MapOptions(NamedTuple):
     borderMode: object
     borderValue: object
     weighting: tuple[object, ...]
+    antialias: object = False
 
 
 class DaskJob:
@@ -244,10 +245,14 @@ class MatrixJob(WarpJob):
 
 
 class MapJob(WarpJob):
+    margin = 0  # A tile's maps reach this many pixels past it, or to the result's edge.
+
     def __init__(self, source: Source, first_map: Source, options: MapOptions) -> None:
         super().__init__(source, options)
         self._map_type = (first_map.shape, first_map.dtype)
-        self._accept(self._plan(), options.borderMode)
+        plan = self._plan()
+        self._accept(plan, options.borderMode)
+        self.margin = plan.map_margin
 
     def _plan(self) -> WarpPlan:
         return plan_by_maps(
@@ -257,7 +262,11 @@ class MapJob(WarpJob):
     def fill(self, source: Source, rows: range, columns: range, *maps: Array) -> Array:
         plan = self._plan()
         first, second = read_maps(maps[0], maps[1] if maps[1:] else None, self._rules)
-        plan.take_maps(first, second, columns.start, rows.start)
+        left, top = (max(pixels.start - self.margin, 0) for pixels in (columns, rows))
+        plan.take_maps(first, second, left, top, False)
         cells_read, out = surveyed(self.grid, plan, rows, columns), self._new_tile(rows, columns)
-        self._warp(plan, plan.sampling, cells_read, source, out, (columns.start, rows.start))
+        corner = (columns.start, rows.start)
+        self._warp(plan.plain or plan, plan.sampling, cells_read, source, out, corner)
+        if plan.antialiasing is not None:
+            fill_antialiased(plan.antialiasing, source, rows, columns, out)
         return out

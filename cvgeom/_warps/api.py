@@ -48,7 +48,7 @@ def warpAffine(
         M: The matrix that takes a source point (x, y, 1) to the result.
         dsize: The result's (width, height). None or a side of 0 means that of `src`.
         dst: An array to fill and return, if it has the result's shape and dtype.
-        flags: An INTER_ flag other than the EXACT ones, or Nearest, Linear, Cubic or Lanczos.
+        flags: An INTER_ flag other than the EXACT ones, or a filter such as Cubic or Majority.
             Join WARP_INVERSE_MAP with `|` if `M` goes from the result to the source.
         borderMode: A BORDER_ flag, or a pair of them for x and y. TRANSPARENT keeps `dst` where
             there is no source.
@@ -150,6 +150,7 @@ def remap(
     borderValue: Colour | None = None,
     hint: int | None = None,
     *,
+    antialias: bool = False,
     alpha: bool = False,
     nodata: Nodata | None = None,
     min_valid: float = 0.5,
@@ -166,6 +167,8 @@ def remap(
             hold offsets from each pixel.
         dst, borderMode, borderValue, hint: As for warpAffine. A position that is NaN or
             infinite gets `borderValue` under every border but TRANSPARENT.
+        antialias: Widens the filter wherever neighbouring positions lie over a pixel apart. A
+            seam in the maps, where the positions jump, widens nothing.
         alpha, nodata, min_valid, linear_light: As for warpAffine.
 
     Raises:
@@ -185,6 +188,7 @@ def remap(
         borderMode,
         borderValue,
         hint,
+        antialias,
         alpha,
         nodata,
         min_valid,
@@ -231,6 +235,12 @@ def warpPolar(
     maxRadius: float,
     flags: Flags,
     dst: Array | None = None,
+    *,
+    antialias: bool = False,
+    alpha: bool = False,
+    nodata: Nodata | None = None,
+    min_valid: float = 0.5,
+    linear_light: bool = False,
 ) -> Array:
     """Unrolls an image about a point, with a row for each angle and a column for each radius.
 
@@ -243,6 +253,7 @@ def warpPolar(
             logarithmic radius; WARP_INVERSE_MAP to go from a polar form back to the image;
             WARP_FILL_OUTLIERS for zeros where there is no source, in place of what `dst` holds.
         dst: An array to fill and return, if it has the result's shape and dtype.
+        antialias, alpha, nodata, min_valid, linear_light: As for remap.
 
     Raises:
         error: `src` is None or empty, its dtype cannot be interpolated, a number is not
@@ -254,7 +265,20 @@ def warpPolar(
         array([[9, 9, 9, 9],
                [1, 2, 3, 4]], dtype=uint8)
     """
-    return warp_polar(src, dsize, center, maxRadius, flags, dst, RULES)
+    return warp_polar(
+        src,
+        dsize,
+        center,
+        maxRadius,
+        flags,
+        dst,
+        antialias,
+        alpha,
+        nodata,
+        min_valid,
+        linear_light,
+        RULES,
+    )
 
 
 @dropped("warpPolar")

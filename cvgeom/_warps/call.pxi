@@ -58,13 +58,16 @@ def plan_by_matrix(
 
 
 def plan_by_maps(
-    rules, shape, dtype, map_shape, map_dtype, interpolation, borderMode, borderValue, options
+    rules, shape, dtype, map_shape, map_dtype, interpolation, borderMode, borderValue, options,
+    antialias=False,
 ):
     """Plans a remap from the maps' shape and dtype. The maps come later, through `take_maps`."""
     cdef WarpPlan plan = new_warp_plan(shape[1], shape[0], channels_of(shape), dtype, options)
     cdef Size size = Size(map_shape[1], map_shape[0])
     cdef bint is_float = map_dtype.kind == "f"
-    plan.take_map_type(rules, dtype, size, is_float, interpolation, borderMode, borderValue)
+    plan.take_map_type(
+        rules, dtype, size, is_float, interpolation, borderMode, borderValue, antialias
+    )
     return plan
 
 
@@ -104,8 +107,8 @@ cdef warp_by_matrix(
 
 
 def warp_by_maps(
-    src, map1, map2, interpolation, dst, borderMode, borderValue, hint, alpha, nodata, min_valid,
-    linear_light, rules,
+    src, map1, map2, interpolation, dst, borderMode, borderValue, hint, antialias, alpha, nodata,
+    min_valid, linear_light, rules,
 ):
     """Runs remap."""
     cdef cnp.ndarray image = image_from(src, "src", rules), first, second
@@ -118,7 +121,7 @@ def warp_by_maps(
     first, second = maps
     plan.take_map_type(
         rules, image.descr, Size(first.shape[1], first.shape[0]), cnp.PyArray_ISFLOAT(first),
-        interpolation, borderMode, borderValue,
+        interpolation, borderMode, borderValue, antialias,
     )
     if not cnp.PyArray_CheckExact(src) and plan.interpolates:
         warn_of_palette(src)

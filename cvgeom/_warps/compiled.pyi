@@ -39,8 +39,11 @@ class WarpPlan(Plan):
         shape: Shape,
         dtype: DType,
         dsize: tuple[int, int],
-        mode: int | Filter,
-        borderMode: int,
+        interpolation: object,
+        borderMode: object,
+        borderValue: object,
+        antialias: object,
+        options: object,
     ) -> None: ...
     @property
     def shape(self) -> Shape: ...
@@ -58,7 +61,11 @@ class WarpPlan(Plan):
     def antialiasing(self) -> AntialiasPlan | None: ...
     @property
     def plain(self) -> Plan | None: ...
-    def take_maps(self, first: Array, second: Array | None, left: int, top: int) -> int: ...
+    def take_maps(
+        self, first: Array, second: Array | None, left: int, top: int, threaded: bool = True
+    ) -> int: ...
+    @property
+    def map_margin(self) -> int: ...
     def take_positions(self, positions: Positions) -> WarpPlan: ...
     def by_planes(self) -> list[Plan]: ...
     def survey(
@@ -75,6 +82,11 @@ def warp_polar(
     maxRadius: object,
     flags: object,
     dst: object,
+    antialias: object,
+    alpha: object,
+    nodata: object,
+    min_valid: object,
+    linear_light: object,
     rules: Rules,
 ) -> Array: ...
 def linear_polar(
@@ -120,6 +132,7 @@ def plan_by_maps(
     borderMode: object,
     borderValue: object,
     options: object,
+    antialias: object = False,
 ) -> WarpPlan: ...
 def warp_affine(
     src: object,
@@ -162,6 +175,7 @@ def warp_by_maps(
     borderMode: object,
     borderValue: object,
     hint: object,
+    antialias: object,
     alpha: object,
     nodata: object,
     min_valid: object,

@@ -29,11 +29,17 @@ include "weighted/nodata.pxi"
 
 # These widen the filter wherever the warp downscales.
 include "antialias/taps.pxi"
+include "antialias/tracer.pxi"
 include "antialias/curves.pxi"
+include "antialias/base.pxi"
 include "antialias/engine.pxi"
 include "antialias/slanted.pxi"
 include "antialias/pyramid.pxi"
 include "antialias/plan.pxi"
+
+# These warp labels by a vote.
+include "labels/squares.pxi"
+include "labels/engine.pxi"
 
 # This hands a matrix that only scales and shifts to the engines of resize and padding.
 include "sampling/aligned.pxi"

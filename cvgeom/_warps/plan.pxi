@@ -14,13 +14,16 @@ from cvgeom._core.loops.flags cimport (
 from cvgeom._core.loops.image cimport CONSTANT, REPLICATE, Image, depth_of
 from cvgeom._core.reading.compiled cimport (
     Size, border_from, check_result, colour_from, deliver, integer_from, matrix_from, size_from,
+    switch_from, weighting_options_from,
 )
 from cvgeom._moves.compiled cimport Padding
+from cvgeom._resize.compiled cimport Voter
 from cvgeom._simd.basics cimport kOpaque, kUint8
 from cvgeom._simd.sampling.samplers cimport kLerps
+from cvgeom._warps.antialias.fields cimport FIELD_MARGIN
 
 from cvgeom._core.errors import wrong
-from cvgeom._core.reading.arguments import BORDERS, read_borders, read_switch
+from cvgeom._core.reading.arguments import BORDERS, read_borders
 from cvgeom._core.reading.arrays import allocate, channels_of, shape_of, usable_dst
 from cvgeom._core.reading.filters import Nearest, read_flags
 from cvgeom._core.reading.mistakes import warn_of_doubts
@@ -69,7 +72,7 @@ cdef class WarpPlan(Plan):
     two parts, `plain` and `antialiasing`.
 
     Attributes:
-        interpolates: Whether the filter that was asked for is other than nearest.
+        interpolates: Whether the filter that was asked for mixes pixels, unlike nearest and a vote.
         keeps_dst: Whether some pixels of dst may stay as they are.
         antialiasing: The plan for the pixels that downscale the source, or None.
         doubts: The warnings for the caller to issue. `result` does so.
@@ -89,19 +92,27 @@ cdef class WarpPlan(Plan):
     cdef Size size
     cdef double m[9]  # If the warp has a matrix, this takes the result to the source.
     cdef bint is_aligned, is_relative
+    cdef bint widens  # Its filter is widened wherever it downscales.
     cdef bint only_turns  # It copies pixels, by a flip or a quarter turn and a shift.
     cdef bint covers_result  # The picture fills the result, so no border may show in it.
     cdef bint fits_opencv  # Every side is short enough for OpenCV and its float32 positions.
     cdef readonly bint interpolates, keeps_dst
 
-    def __init__(self, rules, shape, dtype, dsize, mode, borderMode):
-        """Starts a plan that has neither a matrix nor maps. `take_positions` completes it."""
+    def __init__(
+        self, rules, shape, dtype, dsize, interpolation, borderMode, borderValue, antialias, options
+    ):
+        """Starts the plan of a lens. `take_positions` completes it."""
         self.width, self.height, self.channels = shape[1], shape[0], channels_of(shape)
+        self.options = weighting_options_from(options, dtype, self.channels)
+        mode, bits = flags_from(interpolation, "interpolation", INTER_LINEAR)
+        if bits:
+            raise wrong("interpolation", interpolation, "a filter, with no WARP_ flag")
         cdef Size size = size_from(dsize, "dsize")
-        self.prepare(rules, dtype, size, mode, BY_FLOAT_MAP, borderMode, None)
+        self.prepare(rules, dtype, size, mode, BY_LENS, borderMode, borderValue, antialias)
 
     cdef int prepare(
-        self, rules, cnp.dtype dtype, Size size, mode, PositionKind kind, borderMode, borderValue
+        self, rules, cnp.dtype dtype, Size size, mode, PositionKind kind, borderMode, borderValue,
+        antialias,
     ) except -1:
         """Reads the arguments that all warps share: the filter, the border and the size."""
         self.border = border_flags_from(borderMode)
@@ -120,9 +131,14 @@ cdef class WarpPlan(Plan):
         self.keeps_dst = self.sampling.backdrop != OVERWRITTEN or self.canvas is not None
         check_result(size, self.channels, dtype)
         self.dtype = dtype
-        self.size, self.interpolates = size, self.sampling.interpolator.sampler.taps > 1
+        cdef Voter voter = self.sampling.voter
+        self.size = size
+        self.interpolates = self.sampling.interpolator.sampler.taps > 1 and voter is None
+        self.widens = antialias is not False and switch_from(antialias, "antialias")
+        self.widens = voter is not None or (self.widens and self.interpolates)
         cdef int longest = max(self.width, self.height, <int>size.width, <int>size.height)
-        self.fits_opencv, self.doubts = longest <= largest_opencv_side, ()
+        self.fits_opencv = longest <= largest_opencv_side
+        self.doubts = () if voter is None else voter.doubts
         if self.interpolates and (self.options is not None or depth_of(dtype) == kOpaque):
             self.weighting = weighting_for(self.options, dtype, self.channels, 256)
             self.doubts = self.weighting.doubts
@@ -152,12 +168,9 @@ cdef class WarpPlan(Plan):
             kind = BY_ALIGNED_AFFINE if rows == 2 else BY_ALIGNED_HOMOGRAPHY
         if self.width == 1 or self.height == 1:
             rules = without_ipp(rules)  # IPP refuses so thin a source.
-        self.prepare(rules, dtype, size, mode, kind, borderMode, borderValue)
-        if antialias is not False and read_switch(antialias, "antialias") and self.interpolates:
-            self.antialiasing = plan_antialiasing(
-                m, self.width, self.height, self.channels, dtype, size, self.sampling, self.colour,
-                self.canvas, self.options,
-            )
+        self.prepare(rules, dtype, size, mode, kind, borderMode, borderValue, antialias)
+        if self.widens:
+            self.antialiasing = antialias_by_matrix(self)
         # Every position is then a pixel's centre, where the filter would only copy that pixel. The
         # options have their say unless the warp is a plain move.
         if is_whole and self.antialiasing is None and keeps_samples(self.sampling.filter):
@@ -171,7 +184,8 @@ cdef class WarpPlan(Plan):
             m[1], m[3], self.is_aligned = 0, 0, True
         self.positions = self.matrix_positions(rows)
         if self.antialiasing is not None:
-            self.positions, self.is_aligned = NotDownscaled(self.positions, self.m), False
+            self.positions = NotDownscaled(self.positions, self.antialiasing)
+            self.is_aligned = False
         elif self.options is not None and type(mode) is int and mode == INTER_AREA:
             self.doubts += (NO_AVERAGE,) * may_downscale(m, size)
         if lacks_a_side:
@@ -210,7 +224,7 @@ cdef class WarpPlan(Plan):
 
     cdef int take_map_type(
         self, rules, cnp.dtype dtype, Size size, bint is_float, interpolation, borderMode,
-        borderValue,
+        borderValue, antialias,
     ) except -1:
         """Reads the arguments of remap, apart from the maps themselves."""
         mode, bits = flags_from(interpolation, "interpolation", INTER_NEAREST)
@@ -218,19 +232,42 @@ cdef class WarpPlan(Plan):
             raise wrong("interpolation", interpolation, "a filter, alone or with WARP_RELATIVE_MAP")
         self.is_relative = bits
         cdef PositionKind kind = BY_FLOAT_MAP if is_float else BY_FIXED_MAP
-        return self.prepare(rules, dtype, size, mode, kind, borderMode, borderValue)
+        return self.prepare(rules, dtype, size, mode, kind, borderMode, borderValue, antialias)
 
-    cpdef int take_maps(self, cnp.ndarray first, cnp.ndarray second, int left, int top) except -1:
-        """Completes the plan with maps that cover the result from (left, top) on."""
+    cpdef int take_maps(
+        self, cnp.ndarray first, cnp.ndarray second, int left, int top, bint threaded=True
+    ) except -1:
+        """Completes the plan with maps that cover the result from (left, top) on.
+
+        They must reach `map_margin` pixels past the windows that are filled, or to the edge.
+        """
         # OpenCV 4 rounds an offset before it adds the pixel, which decides the ties of nearest.
         cdef bint rounds_first = self.sampling.is_classic and not self.interpolates
         self.positions = map_positions(first, second, left, top, self.is_relative, rounds_first)
+        if self.widens:
+            self.widen(left, top, <int>first.shape[1], <int>first.shape[0], threaded)
         return 0
 
-    def take_positions(self, Positions positions not None):
+    cpdef WarpPlan take_positions(self, Positions positions):
         """Completes a plan that has neither a matrix nor maps, and returns it."""
         self.positions = positions
+        if self.widens:
+            self.widen(0, 0, <int>self.size.width, <int>self.size.height, True)
         return self
+
+    cdef int widen(self, int left, int top, int width, int height, bint threaded) except -1:
+        """Plans the antialiasing of a window, from the differences between its positions.
+
+        It is faster for the plain engine to fill every pixel first, unless `dst` would show that.
+        """
+        self.antialiasing = antialias_by_field(self, left, top, width, height, threaded)
+        if self.keeps_dst:
+            self.positions = NotDownscaled(self.positions, self.antialiasing)
+        return 0
+
+    @property
+    def map_margin(self):
+        return <int>FIELD_MARGIN * self.widens
 
     @property
     def shape(self):
@@ -253,6 +290,8 @@ cdef class WarpPlan(Plan):
         If the border is the same in all, there is only one. With an option there are none.
         """
         if self.options is not None or self.antialiasing is not None:
+            return []
+        if self.sampling.voter is not None:
             return []
         cdef Py_ssize_t size = len(self.colour) // self.channels
         cdef bint is_grey = self.colour[size:] == self.colour[:len(self.colour) - size]

@@ -9,7 +9,7 @@ from cvgeom._core.loops.flags cimport (
 )
 from cvgeom._core.loops.image cimport CONSTANT, WRAP, channels_in
 from cvgeom._core.reading.compiled cimport (
-    Point, Size, centre_from, finite_from, image_from, size_from,
+    Point, Size, centre_from, finite_from, image_from, options_from, size_from,
 )
 
 from cvgeom._core.errors import FAILED_ASSERTION, wrong
@@ -30,7 +30,10 @@ cdef Size polar_size(dsize, double radius) except *:
     return size
 
 
-def warp_polar(src, dsize, center, maxRadius, flags, dst, rules):
+def warp_polar(
+    src, dsize, center, maxRadius, flags, dst, antialias, alpha, nodata, min_valid, linear_light,
+    rules,
+):
     cdef cnp.ndarray image = image_from(src, "src", rules)
     cdef double radius = finite_from(maxRadius, "maxRadius", 0.0)
     cdef bint is_log = flags_from(flags, "flags", INTER_NEAREST)[1] & WARP_POLAR_LOG != 0
@@ -38,7 +41,8 @@ def warp_polar(src, dsize, center, maxRadius, flags, dst, rules):
     if is_log and radius <= 0:
         raise wrong("maxRadius", radius, "positive for WARP_POLAR_LOG", FAILED_ASSERTION)
     cdef double outer = logarithm(radius) if is_log else radius
-    return run_polar(rules, src, image, size, center, outer, is_log, flags, dst)
+    cdef tuple options = options_from(alpha, nodata, min_valid, linear_light)
+    return run_polar(rules, src, image, size, center, outer, is_log, flags, dst, antialias, options)
 
 
 def linear_polar(src, center, maxRadius, flags, dst, rules):
@@ -56,16 +60,17 @@ def log_polar(src, center, M, flags, dst, rules):
     return run_polar(rules, src, image, size, center, outer, True, flags, dst)
 
 
-cdef WarpPlan plan_polar(rules, cnp.ndarray image, Size size, mode, int border):
+cdef WarpPlan plan_polar(rules, cnp.ndarray image, Size size, mode, border, antialias, options):
     cdef WarpPlan plan = new_warp_plan(
-        image.shape[1], image.shape[0], channels_in(image), image.descr, None
+        image.shape[1], image.shape[0], channels_in(image), image.descr, options
     )
-    plan.prepare(rules, image.descr, size, mode, BY_FLOAT_MAP, border, None)
+    plan.prepare(rules, image.descr, size, mode, BY_FLOAT_MAP, border, None, antialias)
     return plan
 
 
 cdef run_polar(
-    rules, src, cnp.ndarray image, Size size, center, double outer, bint is_log, flags, dst
+    rules, src, cnp.ndarray image, Size size, center, double outer, bint is_log, flags, dst,
+    antialias=False, tuple options=None,
 ):
     """Runs a polar warp in either direction.
 
@@ -73,24 +78,25 @@ cdef run_polar(
     logarithm if `is_log`.
     """
     cdef Point centre = centre_from(center)
-    mode, options = flags_from(flags, "flags", INTER_NEAREST)
-    cdef int border = <int>CONSTANT if options & WARP_FILL_OUTLIERS else <int>TRANSPARENT
-    cdef WarpPlan plan = plan_polar(rules, image, size, mode, border)
+    mode, bits = flags_from(flags, "flags", INTER_NEAREST)
+    cdef int border = <int>CONSTANT if bits & WARP_FILL_OUTLIERS else <int>TRANSPARENT
+    cdef WarpPlan plan = plan_polar(rules, image, size, mode, border, antialias, options)
     if not cnp.PyArray_CheckExact(src) and plan.interpolates:
         warn_of_palette(src)
     cdef bint in_float64 = not plan.fits_opencv
     cdef ForwardPolar forward
-    if not options & WARP_INVERSE_MAP:
-        plan.positions = forward = ForwardPolar.__new__(ForwardPolar)
+    if not bits & WARP_INVERSE_MAP:
+        forward = ForwardPolar.__new__(ForwardPolar)
         forward.configure(centre, outer / size.width, is_log, <int>size.height, in_float64)
-        return plan.result(image, dst)
-    # The angle wraps around, so the polar form is padded with rows from its other end. OpenCV adds
-    # one row, which leaves a seam under longer filters. An odd margin keeps the ties of nearest as
-    # they are in OpenCV.
+        return plan.take_positions(forward).result(image, dst)
     cdef InversePolar inverse = InversePolar.__new__(InversePolar)
     inverse.configure(centre, outer / image.shape[1], is_log, <int>image.shape[0], in_float64)
+    if plan.widens:  # The angle wraps around, and a widened filter may reach any distance.
+        plan = plan_polar(rules, image, size, mode, (border, <int>WRAP), antialias, options)
+        return plan.take_positions(inverse).result(image, dst)
+    # Otherwise the polar form is padded with rows from its other end. OpenCV adds one row, which
+    # leaves a seam under longer filters. An odd margin keeps the ties of nearest as in OpenCV.
     inverse.margin = plan.sampling.interpolator.sampler.taps // 2 | 1
     closed = padded(image, inverse.margin, WRAP)
-    plan = plan_polar(rules, closed, size, mode, border)
-    plan.positions = inverse
-    return plan.result(closed, dst)
+    plan = plan_polar(rules, closed, size, mode, border, antialias, options)
+    return plan.take_positions(inverse).result(closed, dst)

@@ -142,16 +142,13 @@ def test_invalid_uses_are_refused():
     for message, call in [
         (
             "integers or bool.* float32",
-            lambda: cvgeom.resize(np.float32(image), (4, 4), None, 0, 0, MAJORITY),
+            lambda: cvgeom.resize(np.complex64(image), (4, 4), None, 0, 0, MAJORITY),
         ),
         (
             "alpha must be False",
             lambda: cvgeom.resize(image, (2, 2), None, 0, 0, MAJORITY, alpha=True),
         ),
-        (
-            r"Nearest\(\).*Majority\(",
-            lambda: cvgeom.warpAffine(image, np.eye(2, 3), None, None, MAJORITY),
-        ),
+        ("smooth must be", lambda: cvgeom.Majority(smooth="yes")),
         ("channels must be", lambda: cvgeom.Majority("both")),
         ("one number", lambda: cvgeom.resize(image, (2, 2), None, 0, 0, MAJORITY, nodata=(1, 1))),
         (r"Majority\(", lambda: cvgeom.splat(image, np.ones((4, 4, 2)), None, (4, 4), MAJORITY)),

@@ -98,6 +98,24 @@ def test_warps_have_no_seams(rng, windows, mode, border):
             assert_same(actual.compute(), getattr(cvgeom, function)(image, **given), function)
 
 
+@pytest.mark.parametrize("mode", [1, cvgeom.Majority("apart")], ids=str)
+@pytest.mark.parametrize("scale", [2, 40])
+def test_footprints_of_maps_and_of_labels_have_no_seams(rng, windows, mode, scale):
+    image, matrix = noise(rng, 161, 183, 2) % 5 * 50, random_homography(rng, (83, 61), (27, 21))
+    matrix[:2] *= scale
+    given = {"borderMode": (3, 2), "antialias": True, "nodata": 50 if scale == 2 else None}
+    x, y = np.float32(positions_of(matrix, (27, 21)))
+    for maps in [(x % 183, y), (da.from_array(np.dstack([x, y]), 10), None)]:
+        actual = lazy.remap(in_random_storage(rng, image), *maps, mode, **given, chunks=(10, 13))
+        assert_same(actual.compute(), cvgeom.remap(image, *dask.compute(*maps), mode, **given))
+    stack, maps = np.array([image, image[::-1]]), (np.array([x, x + 9]), np.array([y, y]))
+    actual = lazy.remap(stack, *maps, mode, **given, chunks=(20, 14))
+    assert_same(actual.compute(), cvgeom.batch.remap(stack, *maps, mode, **given))
+    given |= {"M": matrix, "dsize": (27, 21), "flags": mode | INVERSE}
+    actual = lazy.warpPerspective(in_random_storage(rng, image), **given, chunks=15)
+    assert_same(actual.compute(), cvgeom.warpPerspective(image, **given))
+
+
 @pytest.mark.parametrize("borders", [(3, 1), (0, 3), (2, 3), (1, 0), (4, 1)], ids=str)
 def test_pairs_of_borders_have_no_seams(rng, windows, borders):
     for mode, widens in product((0, 1, 2), (False, True)):

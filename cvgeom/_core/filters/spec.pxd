@@ -14,7 +14,7 @@ cdef struct FilterSpec:
     FilterKind kind
     int support  # Weights are 0 from this distance on. It is at most 8.
     WeightFunction weight  # It is called only with distances from 0 up to the support.
-    double parameter  # This is the `a` of a cubic or of Lanczos.
+    double parameter  # This is the `a` of a cubic or of Lanczos, and 1 for a smooth majority.
 
 
 cdef inline double near_cubic(double a, double d) noexcept nogil:

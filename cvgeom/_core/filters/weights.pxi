@@ -45,13 +45,13 @@ cdef FilterSpec filter_named(str name, double parameter) except *:
     if name == "box":
         return FilterSpec(BOX, 1, NULL, 0)
     if name == "majority":
-        return FilterSpec(MAJORITY, 1, NULL, 0)
+        return FilterSpec(MAJORITY, 1, NULL, parameter)
     raise LookupError(f"there is no filter named {name!r}")
 
 
 cdef FilterSpec spec_of(filter) except *:
     """Returns the FilterSpec of a public filter object, such as Cubic(-0.5)."""
-    return filter_named(filter._name, filter._arguments.get("a", 0))
+    return filter_named(filter._name, filter._arguments.get("a", "smooth" in filter._arguments))
 
 
 def weights_of(filter, distances):

@@ -8,7 +8,7 @@ from typing import Any, Literal, NoReturn
 from ..constants import INTER_MAX
 from ..errors import wrong
 from ..public import public
-from .arguments import read_integer, read_number
+from .arguments import read_integer, read_number, read_switch
 
 
 class Filter:
@@ -38,7 +38,8 @@ class Filter:
         return hash(self.__reduce__())
 
     def __repr__(self) -> str:
-        arguments = ", ".join(f"{name}={value!r}" for name, value in self._arguments.items())
+        given = [(name, value) for name, value in self._arguments.items() if value is not None]
+        arguments = ", ".join(f"{name}={value!r}" for name, value in given)
         return f"{type(self).__name__}({arguments})"
 
     def __or__(self, flags: int) -> FlaggedFilter:
@@ -173,16 +174,18 @@ class Lanczos(Filter):
 
 @public
 class Majority(Filter):
-    """For labels, in resize: the value that covers most of a pixel. Ties go to the least.
+    """For labels: the value that covers most of a pixel. Ties go to the least.
 
-    The image may be of any integer dtype, or bool.
+    The image may be of any integer dtype, bool, float16, float32 or float64.
 
     Args:
         channels: "together" votes on whole pixels, as a colour-coded mask needs, and "apart" on
             each channel by itself. None is "apart", with a warning on three or four channels.
+        smooth: Each pixel votes with its weight under Linear() with antialiasing, so outlines
+            have no staircases. The warps and remap always vote so.
 
     Raises:
-        error: `channels` is none of those.
+        error: `channels` is none of those, or `smooth` is not a bool.
 
     Example:
         >>> cv2.resize(np.uint8([[7, 9, 9, 5, 3, 4]]), (2, 1), interpolation=cv2.Majority())
@@ -192,12 +195,21 @@ class Majority(Filter):
     __slots__ = ()
     _name = "majority"
 
-    def __init__(self, channels: Literal["together", "apart"] | None = None) -> None:
+    def __init__(
+        self, channels: Literal["together", "apart"] | None = None, smooth: bool = False
+    ) -> None:
         if not (
             channels is None or (isinstance(channels, str) and channels in ("together", "apart"))
         ):
             raise wrong("channels", channels, '"together", "apart" or None')
-        super().__init__(**({} if channels is None else {"channels": channels}))
+        if read_switch(smooth, "smooth"):
+            super().__init__(channels=channels, smooth=True)
+        else:
+            super().__init__(**({} if channels is None else {"channels": channels}))
+
+    @property
+    def smooth(self) -> bool:
+        return "smooth" in self._arguments
 
     @property
     def channels(self) -> str | None:

@@ -5,20 +5,16 @@ from libc.math cimport M_1_PI, fabs, hypot, sqrt
 
 from cvgeom._core.compiled cimport invert, multiply
 from cvgeom._core.loops.elementary cimport sin_pi
-from cvgeom._core.loops.flags cimport INTER_LINEAR
 from cvgeom._core.loops.image cimport depth_of
 from cvgeom._core.reading.compiled cimport (
-    Size, copy_floats, finite_from, interpolated_from, matrix_from, number_from, size_from,
+    Size, copy_floats, finite_from, image_from, matrix_from, number_from, options_from, size_from,
 )
 from cvgeom._simd.basics cimport kOpaque
 from cvgeom._simd.choice cimport active_instruction_set
 
-from cvgeom._core.constants import BORDER_CONSTANT
 from cvgeom._core.errors import refusal, warn
 from cvgeom._core.reading.arrays import check_interpolated, copy_into, produce
-from cvgeom._core.versions import OPENCV_4
 from cvgeom._lens.arguments import read_fisheye_coefficients, read_pairs, read_rotation
-from cvgeom._warps.compiled import WarpPlan
 
 cdef Search DEFAULT_SEARCH = Search(USUAL_ITERATIONS, True, 1e-8, 0)
 
@@ -85,23 +81,26 @@ def fisheye_maps(K, D, R, P, size, m1type, map1, map2):
     return maps_of(rays_of(K, D, R, P, "P"), map_size_from(size), m1type, map1, map2)
 
 
-def undistorted_image(rules, distorted, K, D, undistorted, Knew, new_size):
-    cdef cnp.ndarray image = interpolated_from(distorted, "distorted", rules)
-    if depth_of(image.descr) == kOpaque:
+def undistorted_image(
+    distorted, K, D, undistorted, Knew, new_size, interpolation, borderMode, borderValue, antialias,
+    alpha, nodata, min_valid, linear_light, rules,
+):
+    cdef cnp.ndarray image = image_from(distorted, "distorted", rules)
+    if depth_of(image.descr) == kOpaque and type(interpolation) is int and interpolation:
         check_interpolated(image.descr, "distorted")
     cdef FisheyeRays rays = rays_of(K, D, None, Knew, "Knew")
     cdef Size size = size_from(new_size, "new_size")
     if size.width <= 0 or size.height <= 0:
         new_size = (image.shape[1], image.shape[0])
-    shape = (<object>image).shape
-    # OpenCV 4 and 5 both round these positions to 32nds, so the plan follows OpenCV 4's rules.
-    plan = WarpPlan(OPENCV_4, shape, image.descr, new_size, INTER_LINEAR, BORDER_CONSTANT)
+    options = options_from(alpha, nodata, min_valid, linear_light)
+    sampling = interpolation, borderMode, borderValue, antialias, options
+    plan = plan_of_rays(rays, rules, distorted, "distorted", image, new_size, sampling)
     if Knew is None and fabs(rays.lens.focal[0]) > 2:
         warn(
             "Knew is left out, so as in OpenCV it is the identity, and the result is nearly black. "
             "Pass Knew=K, or what estimateNewCameraMatrixForUndistortRectify gives"
         )
-    return plan.take_positions(rays).result(image, undistorted, (), "undistorted")
+    return plan.result(image, undistorted, (), "undistorted")
 
 
 cdef pairs_from(value, str name):

@@ -4,17 +4,13 @@ cimport numpy as cnp
 from libc.string cimport memcpy, memset
 
 from cvgeom._core.compiled cimport multiply
-from cvgeom._core.loops.flags cimport INTER_LINEAR
 from cvgeom._core.reading.compiled cimport (
-    Size, copy_floats, interpolated_from, is_plain_array, matrix_from,
+    Size, copy_floats, image_from, is_plain_array, matrix_from, options_from,
 )
 
 from cvgeom._core.compiled import IDENTITY
-from cvgeom._core.constants import BORDER_CONSTANT
 from cvgeom._core.reading.arguments import is_absent
-from cvgeom._core.versions import OPENCV_4
 from cvgeom._lens.arguments import read_coefficients, read_pixels, read_projection
-from cvgeom._warps.compiled import WarpPlan
 
 cdef enum:
     DEFAULT_ITERATIONS = 5
@@ -94,16 +90,20 @@ def pinhole_maps(cameraMatrix, distCoeffs, R, newCameraMatrix, size, m1type, map
     return maps_of(pinhole_rays(camera, view), sides, m1type, map1, map2)
 
 
-def undistorted(src, cameraMatrix, distCoeffs, dst, newCameraMatrix, rules):
+def undistorted(
+    src, cameraMatrix, distCoeffs, dst, newCameraMatrix, interpolation, borderMode, borderValue,
+    antialias, alpha, nodata, min_valid, linear_light, rules,
+):
     cdef double matrix[9]
     cdef double view[9]
-    cdef cnp.ndarray image = interpolated_from(src, "src", rules)
+    cdef cnp.ndarray image = image_from(src, "src", rules)
     cdef Camera camera = camera_from(cameraMatrix, distCoeffs, matrix)
     view_from_matrices(None, newCameraMatrix, "newCameraMatrix", matrix, view)
-    shape, size = (<object>image).shape, (image.shape[1], image.shape[0])
-    # OpenCV 4 and 5 both round these positions to 32nds, so the plan follows OpenCV 4's rules.
-    plan = WarpPlan(OPENCV_4, shape, image.descr, size, INTER_LINEAR, BORDER_CONSTANT)
-    return plan.take_positions(pinhole_rays(camera, view)).result(image, dst)
+    options = options_from(alpha, nodata, min_valid, linear_light)
+    sampling = interpolation, borderMode, borderValue, antialias, options
+    size = image.shape[1], image.shape[0]
+    plan = plan_of_rays(pinhole_rays(camera, view), rules, src, "src", image, size, sampling)
+    return plan.result(image, dst)
 
 
 def undistorted_points(src, cameraMatrix, distCoeffs, dst, R, P, criteria, rules):

@@ -1,6 +1,7 @@
 # The majority engine resizes label images. Each source pixel votes for its label with the area of
-# the output that it covers. The label with the most weight wins, and a tie goes to the smallest. A
-# label is one sample, or a whole pixel if the channels vote together.
+# the output that it covers, or in a smooth vote with its weight under the linear filter. The label
+# with the most weight wins, and a tie goes to the smallest. A label is one sample, or a whole pixel
+# if the channels vote together.
 #
 # There are three routes. An output whose taps all agree needs no vote. A few taps that differ only
 # in their low byte are counted in a table of 256 scores. All others go into a hash table. Along an
@@ -12,22 +13,12 @@ from libc.stdint cimport int32_t, int64_t, uint16_t, uint32_t, uint64_t, uint8_t
 from libc.stdlib cimport free
 from libc.string cimport memcpy, memset
 
-from cvgeom._core.compiled cimport Tile, interrupted, reserve, run_out_of_memory
+from cvgeom._core.compiled cimport Engine, Tile, interrupted, reserve, run_out_of_memory
 from cvgeom._core.loops.image cimport Image, image_of, new_block, pixel_at, start_of
-from cvgeom._resize.majority.tally cimport Tally, new_tally
+from cvgeom._resize.majority.ballot cimport SCORES_BYTES, Ballot, label_t
+from cvgeom._resize.majority.tally cimport Tally
 
-from os import urandom
-
-cdef enum:
-    TALLY_BITS = 10  # A tally of one-word labels starts with this many bits.
-    FEW_VOTES = 64  # With more votes, the table's second pass costs as much as hashing.
-    SCORES_BYTES = 256 * 8  # The scratch starts with an int64 score for each low byte of a label.
-
-cdef uint64_t HASH_SEED = int.from_bytes(urandom(8), "little")
-
-
-cdef inline Tally tally_for(const Ballot* ballot) noexcept nogil:
-    return new_tally(TALLY_BITS if ballot.words == 1 else 4, ballot.words, HASH_SEED)
+from cvgeom._core.reading.arrays import allocate
 
 
 @cython.final
@@ -50,49 +41,23 @@ cdef inline bint repeats(Axis axis, int output) noexcept nogil:
 
 @cython.final
 cdef class MajorityResize(ResizeEngine):
-    cdef Ballot ballot
+    cdef Voter voter
     cdef int channels, sample_bytes
-    cdef bytes nodata
-    cdef Py_ssize_t label_at, changes_at
+    cdef Py_ssize_t changes_at
 
-    def __init__(
-        self, Axis x not None, Axis y not None, cnp.dtype dtype, int channels, bint is_together,
-        options,
-    ):
-        cdef Ballot* ballot = &self.ballot
+    def __init__(self, Axis x not None, Axis y not None, Voter voter not None):
         cdef double width = x.high - x.low, height = y.high - y.low
-        self.x, self.y = x, y
-        self.channels, self.sample_bytes = channels, <int>dtype.itemsize
-        ballot.sign = <uint64_t>(dtype.kind == c"i") << (8 * self.sample_bytes - 1)
-        ballot.samples = channels if is_together else 1
-        ballot.words = (ballot.samples * self.sample_bytes + 7) // 8
+        self.x, self.y, self.voter = x, y, voter
+        self.channels, self.sample_bytes = voter.channels, voter.sample_bytes
         # Repeats take no vote, but a tile begins with one. So it should span a few source pixels.
         cdef double voting = min(2 * width / x.count, 1.0) * min(2 * height / y.count, 1.0)
-        self.cost = channels * (0.2 + voting * (3 + 0.5 * x.taps * y.taps))
+        self.cost = self.channels * (0.6 + voting * (3 + 0.5 * x.taps * y.taps))
         self.row_step, self.whole_rows = <int>(y.count / height), x.count > 2 * width
-        reserve(self, SCORES_BYTES)
-        self.label_at = reserve(self, 8 * <Py_ssize_t>ballot.words)
-        self.changes_at = reserve(self, <Py_ssize_t>width * channels * self.sample_bytes)
-        if options is not None:
-            self.take_nodata(options.missing_pixel(channels * self.sample_bytes))
-            ballot.min_valid = options.min_valid
-
-    cdef int take_nodata(self, bytes pixel) except -1:
-        self.nodata = new_block(8 * <Py_ssize_t>self.ballot.words)
-        cdef uint64_t* words = <uint64_t*>start_of(self.nodata)
-        if self.sample_bytes == 1:
-            pack_label(start_of(pixel), self.ballot.samples, words)
-        elif self.sample_bytes == 2:
-            pack_label(<uint16_t*>start_of(pixel), self.ballot.samples, words)
-        elif self.sample_bytes == 4:
-            pack_label(<uint32_t*>start_of(pixel), self.ballot.samples, words)
-        else:
-            pack_label(<uint64_t*>start_of(pixel), self.ballot.samples, words)
-        self.ballot.nodata = words
-        return 0
+        reserve(self, voter.scratch_bytes)
+        self.changes_at = reserve(self, <Py_ssize_t>width * self.channels * self.sample_bytes)
 
     cdef void resize(self, Tile* tile) noexcept nogil:
-        cdef Tally tally = tally_for(&self.ballot)
+        cdef Tally tally = self.voter.empty_tally()
         cdef Py_ssize_t row_bytes = <Py_ssize_t>(tile.right - tile.left) * tile.dst.pixel_bytes
         cdef uint8_t* out
         cdef int y
@@ -117,9 +82,9 @@ cdef class MajorityResize(ResizeEngine):
     # these three methods.
 
     def new_sums(self):
-        sums = [KeptTally() for _ in range(self.channels // self.ballot.samples)]
+        sums = [KeptTally() for _ in range(self.channels // self.voter.ballot.samples)]
         for each in sums:
-            (<KeptTally>each).tally = tally_for(&self.ballot)
+            (<KeptTally>each).tally = self.voter.empty_tally()
         return sums
 
     def add_piece(self, list sums, cnp.ndarray src not None, int left, int top):
@@ -129,10 +94,10 @@ cdef class MajorityResize(ResizeEngine):
             <const int64_t*>self.x.weights + left - self.x.low,
             <const int64_t*>self.y.weights + top - self.y.low,
         )
-        cdef bytes scratch = new_block(8 * <Py_ssize_t>self.ballot.words)
+        cdef bytes scratch = new_block(8 * <Py_ssize_t>self.voter.ballot.words)
         cdef uint64_t* words = <uint64_t*>start_of(scratch)
         cdef const uint8_t* corner = piece.data
-        cdef const Ballot* ballot = &self.ballot
+        cdef const Ballot* ballot = &self.voter.ballot
         cdef Tally* tally
         for each in sums:
             tally = &(<KeptTally?>each).tally
@@ -155,13 +120,13 @@ cdef class MajorityResize(ResizeEngine):
         for each in sums:
             tally = &(<KeptTally?>each).tally
             if self.sample_bytes == 1:
-                write_winner(&self.ballot, tally, out)
+                write_winner(&self.voter.ballot, tally, out)
             elif self.sample_bytes == 2:
-                write_winner(&self.ballot, tally, <uint16_t*>out)
+                write_winner(&self.voter.ballot, tally, <uint16_t*>out)
             elif self.sample_bytes == 4:
-                write_winner(&self.ballot, tally, <uint32_t*>out)
+                write_winner(&self.voter.ballot, tally, <uint32_t*>out)
             else:
-                write_winner(&self.ballot, tally, <uint64_t*>out)
+                write_winner(&self.voter.ballot, tally, <uint64_t*>out)
             out += self.sample_bytes
 
 
@@ -192,8 +157,12 @@ cdef void vote_row(
             changes[i] |= row[i] ^ top[i]
         if tap & 63 == 63 and interrupted(tile):
             return
+    if engine.voter.ballot.changes_labels:
+        memset(changes + begin, 255, (end - begin) * sizeof(label_t))
+    if channels == 1 and engine.x.taps <= 2 and engine.whole_rows:
+        vote_enlarged(engine, tile, tally, block, top, out)
     # With a literal count, the compiler drops the loops over a label's samples.
-    if engine.ballot.samples == 1:
+    elif engine.voter.ballot.samples == 1:
         vote_outputs(engine, tile, tally, block, top, 1, out)
     else:
         vote_outputs(engine, tile, tally, block, top, channels, out)
@@ -206,10 +175,8 @@ cdef inline void vote_outputs(
     cdef const label_t* changes = <const label_t*>(tile.scratch + engine.changes_at)
     cdef const int32_t* first = engine.x.first
     cdef const int32_t* counts = engine.x.counts
-    cdef Ballot ballot = engine.ballot
-    cdef uint64_t* words = <uint64_t*>(tile.scratch + engine.label_at)
+    cdef Ballot ballot = engine.voter.ballot
     cdef Py_ssize_t channels = engine.channels, start, i, c, _label
-    cdef bint is_few = <double>engine.x.taps * engine.y.taps <= <double>FEW_VOTES
     cdef bint grows = engine.whole_rows
     cdef label_t differences
     cdef int x, tap
@@ -230,10 +197,55 @@ cdef inline void vote_outputs(
             if differences:
                 block.width = counts[x]
                 block.x_weights = <const int64_t*>engine.x.weights + <Py_ssize_t>x * engine.x.taps
-                if is_few and samples == 1 and differences <= <label_t>255:
-                    out[0] = low_byte_winner(&ballot, &block, top + start, <int64_t*>tile.scratch)
-                elif count_votes(&ballot, &block, top + start, tally, words, tile):
-                    write_winner(&ballot, tally, out)
-                else:
+                if not elect(
+                    &ballot, &block, top + start, differences <= <label_t>255, tally, tile.scratch,
+                    tile, out,
+                ):
                     return
             start, out = start + samples, out + samples
+
+
+cdef inline void vote_enlarged(
+    MajorityResize engine, Tile* tile, Tally* tally, VoteBlock block, const label_t* top,
+    label_t* out,
+) noexcept nogil:
+    """Fills a whole row of one channel, whose outputs have at most two columns each."""
+    cdef label_t* changes = <label_t*>(tile.scratch + engine.changes_at)
+    cdef const int32_t* first = engine.x.first
+    cdef Py_ssize_t x, start
+    for x in range(tile.src.width - 1):
+        changes[x] |= changes[x + 1] | (top[x] ^ top[x + 1])
+    for x in range(<Py_ssize_t>tile.right):
+        start = first[x]
+        out[x] = top[start]
+        if not changes[start]:
+            continue
+        if x and repeats(engine.x, <int>x):
+            out[x] = out[x - 1]
+            continue
+        block.width = engine.x.counts[x]
+        block.x_weights = <const int64_t*>engine.x.weights + x * engine.x.taps
+        if not elect(
+            &engine.voter.ballot, &block, top + start, changes[start] <= <label_t>255, tally,
+            tile.scratch, tile, out + x,
+        ):
+            return
+
+
+def reduced_labels(
+    Voter voter not None, bint threaded, cnp.ndarray labels not None, int x_steps, int y_steps,
+    _is_source,
+):
+    """Returns the majority of each block of 2 ** x_steps by 2 ** y_steps, for a warp's pyramid."""
+    cdef Image source = image_of(labels)
+    cdef int width = ((source.width - 1) >> x_steps) + 1
+    cdef int height = ((source.height - 1) >> y_steps) + 1
+    cdef AxisScale x = axis_scale(source.width, width, 1.0 / (1 << x_steps))
+    cdef AxisScale y = axis_scale(source.height, height, 1.0 / (1 << y_steps))
+    cells = allocate((height, width, source.channels), labels.descr)
+    cdef Image result = image_of(cells)
+    cdef Engine engine = MajorityResize(
+        plan_coverage(&x, CENTERS, 0, width), plan_coverage(&y, CENTERS, 0, height), voter
+    )
+    engine.run(&source, &result, threaded)
+    return cells

@@ -1,26 +1,16 @@
 # These functions count the votes for one output of the majority engine, and find the winner.
 
-from libc.stdint cimport INT64_MIN, int64_t, uint16_t, uint32_t, uint64_t, uint8_t
+from libc.stdint cimport INT64_MIN, int64_t, uint64_t, uint8_t
 
 from cvgeom._core.compiled cimport Tile, interrupted
+from cvgeom._resize.majority.ballot cimport (
+    SCORES_BYTES, Ballot, key_of, label_t, lacks_votes, sample_of,
+)
 from cvgeom._resize.majority.tally cimport Tally, add_to, are_equal, make_room, used_slot
-
-ctypedef fused label_t:
-    uint8_t
-    uint16_t
-    uint32_t
-    uint64_t
 
 cdef enum:
     VOTES_AT_ONCE = 256
-
-
-# These are the rules of a vote.
-cdef struct Ballot:
-    uint64_t sign  # Flipping this bit lets signed samples be compared as unsigned ones.
-    int samples, words  # A label has this many samples, which fill this many words of the tally.
-    const uint64_t* nodata  # It is NULL, or the words of the label that has no vote.
-    double min_valid
+    FEW_VOTES = 64  # With more votes, the second pass over the scores costs as much as hashing.
 
 
 # This is a rectangle of labels, `step` samples apart, with the weights of its columns and rows.
@@ -31,27 +21,29 @@ cdef struct VoteBlock:
     const int64_t* y_weights
 
 
-cdef inline bint lacks_votes(const Ballot* ballot, int64_t valid, int64_t total) noexcept nogil:
-    if ballot.nodata == NULL or valid == total:
-        return False
-    return not valid or ballot.min_valid == 1 or <double>valid / total < ballot.min_valid
-
-
-cdef inline void pack_label(const label_t* samples, int count, uint64_t* words) noexcept nogil:
-    """Writes samples to words, from the highest bits on. Words then compare as the samples do."""
+cdef inline void pack_label(
+    const Ballot* ballot, const label_t* samples, uint64_t* words
+) noexcept nogil:
+    """Writes a label's keys to words, from the highest bits on, so words compare as labels do."""
     cdef int in_a_word = 8 // sizeof(label_t), i
-    for i in range(count):
+    cdef uint64_t key
+    for i in range(ballot.samples):
+        key = key_of(ballot, samples[i])
         if i % in_a_word == 0 or sizeof(label_t) == 8:
-            words[i // in_a_word] = samples[i]
+            words[i // in_a_word] = key
         else:
-            words[i // in_a_word] = words[i // in_a_word] << (8 * sizeof(label_t) & 63) | samples[i]
+            words[i // in_a_word] = words[i // in_a_word] << (8 * sizeof(label_t) & 63) | key
 
 
-cdef inline void unpack_label(const uint64_t* words, int count, label_t* samples) noexcept nogil:
-    cdef int in_a_word = 8 // sizeof(label_t), later, i
+cdef inline void unpack_label(
+    const Ballot* ballot, const uint64_t* words, label_t* samples
+) noexcept nogil:
+    cdef int in_a_word = 8 // sizeof(label_t), count = ballot.samples, later, i
+    cdef label_t key
     for i in range(count):
         later = min(in_a_word - 1 - i % in_a_word, count - 1 - i)
-        samples[i] = <label_t>(words[i // in_a_word] >> 8 * sizeof(label_t) * later)
+        key = <label_t>(words[i // in_a_word] >> 8 * sizeof(label_t) * later)
+        samples[i] = <label_t>sample_of(ballot, key)
 
 
 cdef inline bint count_votes(
@@ -71,7 +63,7 @@ cdef inline bint count_votes(
         local_tally = tally[0]
         for y in range(local.height):
             for x in range(local.width):
-                label = labels[x * local.step]
+                label = key_of(ballot, labels[x * local.step])
                 add_to(&local_tally, &label, 1, local.x_weights[x] * local.y_weights[y])
             labels = <const label_t*>(<const uint8_t*>labels + local.stride)
         tally.count = local_tally.count
@@ -84,10 +76,10 @@ cdef inline bint count_votes(
                 return False
             for x in range(start, stop):
                 if ballot.samples == 1:
-                    label = labels[x * local.step]
+                    label = key_of(ballot, labels[x * local.step])
                     add_to(tally, &label, 1, local.x_weights[x] * local.y_weights[y])
                 else:
-                    pack_label(labels + x * local.step, ballot.samples, words)
+                    pack_label(ballot, labels + x * local.step, words)
                     add_to(tally, words, ballot.words, local.x_weights[x] * local.y_weights[y])
             start = stop
             if (start < local.width or y & 63 == 63) and tile and interrupted(tile):
@@ -105,7 +97,7 @@ cdef inline uint64_t winning_sample(const Ballot* ballot, Tally* tally) noexcept
     cdef uint64_t* slot
     for i in range(tally.count):
         slot = used_slot(tally, i, 1)
-        label, weight, slot[0] = slot[1] ^ ballot.sign, slot[0], 0
+        label, weight, slot[0] = slot[1], slot[0], 0
         if ballot.nodata:
             total += weight
             if slot[1] == ballot.nodata[0]:
@@ -115,16 +107,14 @@ cdef inline uint64_t winning_sample(const Ballot* ballot, Tally* tally) noexcept
         # This selects without a branch.
         best, top_weight = best ^ ((best ^ label) & -<uint64_t>wins), max(top_weight, weight)
     tally.count = 0
-    return ballot.nodata[0] if lacks_votes(ballot, valid, total) else best ^ ballot.sign
+    return sample_of(ballot, ballot.nodata[0] if lacks_votes(ballot, valid, total) else best)
 
 
-cdef inline bint precedes(
-    const uint64_t* first, const uint64_t* second, int words, uint64_t signs
-) noexcept nogil:
+cdef inline bint precedes(const uint64_t* first, const uint64_t* second, int words) noexcept nogil:
     cdef int word = 0
     while word < words - 1 and first[word] == second[word]:
         word += 1
-    return first[word] ^ signs < second[word] ^ signs
+    return first[word] < second[word]
 
 
 cdef inline void write_winner(const Ballot* ballot, Tally* tally, label_t* out) noexcept nogil:
@@ -132,7 +122,6 @@ cdef inline void write_winner(const Ballot* ballot, Tally* tally, label_t* out) 
     if ballot.samples == 1:
         out[0] = <label_t>winning_sample(ballot, tally)
         return
-    cdef uint64_t signs = ballot.sign * (~<uint64_t>0 // <label_t>~<label_t>0)
     cdef const uint64_t* best = NULL
     cdef int64_t top_weight = 0, valid = 0, total = 0, weight
     cdef uint64_t* slot
@@ -144,18 +133,16 @@ cdef inline void write_winner(const Ballot* ballot, Tally* tally, label_t* out) 
         if ballot.nodata and are_equal(slot + 1, ballot.nodata, ballot.words):
             continue
         valid += weight
-        if weight > top_weight or (
-            weight == top_weight and precedes(slot + 1, best, ballot.words, signs)
-        ):
+        if weight > top_weight or (weight == top_weight and precedes(slot + 1, best, ballot.words)):
             best, top_weight = slot + 1, weight
     tally.count = 0
-    unpack_label(ballot.nodata if lacks_votes(ballot, valid, total) else best, ballot.samples, out)
+    unpack_label(ballot, ballot.nodata if lacks_votes(ballot, valid, total) else best, out)
 
 
 cdef inline label_t low_byte_winner(
     const Ballot* ballot, const VoteBlock* block, const label_t* labels, int64_t* scores
 ) noexcept nogil:
-    """Returns the winner among labels that differ only in their low byte.
+    """Returns the winner among integers that differ only in their low byte.
 
     The first pass adds up the scores. The second finds the winner and clears them, so that they are
     all 0 before and after.
@@ -163,7 +150,7 @@ cdef inline label_t low_byte_winner(
     cdef VoteBlock local = block[0]
     cdef const label_t* row = labels
     cdef label_t high = labels[0] & ~<label_t>255
-    cdef uint64_t nodata = ballot.nodata[0] if ballot.nodata else 0
+    cdef uint64_t nodata = ballot.nodata[0] ^ ballot.sign if ballot.nodata else 0
     cdef bint may_be_nodata = ballot.nodata != NULL and nodata >> 8 == <uint64_t>high >> 8
     cdef size_t sign = ballot.sign & 255, best = 256, low, x, y, _y
     cdef int64_t top_weight = 0, total = 0, nodata_weight = 0, weight
@@ -186,3 +173,21 @@ cdef inline label_t low_byte_winner(
     if lacks_votes(ballot, total - nodata_weight, total):
         return <label_t>nodata
     return <label_t>(high | best ^ sign)
+
+
+cdef bint elect(
+    const Ballot* ballot, const VoteBlock* block, const label_t* labels, bint differ_in_low_byte,
+    Tally* tally, uint8_t* scratch, Tile* tile, label_t* out,
+) noexcept nogil:
+    """Writes the winner of a block. Returns False if out of memory or interrupted.
+
+    `scratch` has the scores, which are 0, and then the words of one label.
+    """
+    cdef bint is_few = <double>block.width * block.height <= <double>FEW_VOTES
+    if differ_in_low_byte and is_few and ballot.samples == 1 and not ballot.least_nan:
+        out[0] = low_byte_winner(ballot, block, labels, <int64_t*>scratch)
+    elif count_votes(ballot, block, labels, tally, <uint64_t*>(scratch + <int>SCORES_BYTES), tile):
+        write_winner(ballot, tally, out)
+    else:
+        return False
+    return True

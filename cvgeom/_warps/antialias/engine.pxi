@@ -16,9 +16,7 @@ from cvgeom._core.compiled cimport (
     Engine, Tile, interrupted, interrupted_after, reserve, reserve_rows, row_stride,
 )
 from cvgeom._core.filters.spec cimport FilterSpec, may_overshoot
-from cvgeom._core.loops.image cimport (
-    Image, clamp, fill_pixels, new_block, pixel_at, real_t, start_of, window_of,
-)
+from cvgeom._core.loops.image cimport Image, clamp, fill_pixels, pixel_at, real_t
 from cvgeom._simd.basics cimport Depth, kFloat32, kSimdDepths, saturated
 from cvgeom._simd.choice cimport count_scalar_work
 from cvgeom._warps.antialias.footprints cimport (
@@ -50,41 +48,22 @@ cdef struct CellRanges:
 
 
 @cython.final
-cdef class AntialiasedWarper(Engine):
-    """The engine for the pixels of a warp that downscale the source.
+cdef class AntialiasedWarper(FootprintEngine):
+    """The engine that filters the pixels of a warp that downscale the source."""
 
-    Level 0 is the tile's window of the source, and the pyramid's levels belong to the engine. Under
-    WRAP, a window of any level may run past the far edge and start over.
-    """
-
-    cdef WarpGeometry warp
     cdef Weighting weighting
-    cdef Canvas canvas
     cdef FilterCurve curve
     # The SIMD kernel for batches supports this filter and these pixels.
     cdef bint can_batch
     cdef int overread_pixels  # A vector may read this many pixels past a row of taps.
-    cdef bytes colour, table
-    cdef const uint8_t* colour_bytes
-    cdef dict arrays  # These keep the levels alive.
-    cdef bytes level_table
-    cdef const Image* levels  # The index is a `level_number`.
+    cdef bytes table
     cdef Py_ssize_t weights_bytes, footprints_at, sums_at, results_at, border_at, ranges_at
     cdef Py_ssize_t encoded_at, decoded_at
     cdef Py_ssize_t totals_at, gathered_at  # These are for slanted footprints.
 
-    cdef int configure(
-        self, const WarpGeometry* warp, FilterSpec filter, dict levels, double longest
-    ) except -1:
-        """Completes an engine that has its weighting, colour and canvas.
-
-        `longest` bounds the squared scale of its pixels.
-        """
-        cdef Weighting weighting = self.weighting
-        self.warp, self.row_step = warp[0], 16
-        self.colour_bytes = start_of(self.colour)
-        if levels:
-            self.take_levels(levels)
+    cdef int configure(self, Weighting weighting, FilterSpec filter, double longest) except -1:
+        """Completes an engine that has its geometry. `longest` bounds its pixels' squared scale."""
+        self.weighting = weighting
         self.table = prepare_curve(filter, &self.curve)
         self.can_batch = (
             weighting.is_plain and weighting.raw_depth < <Depth>kSimdDepths
@@ -109,17 +88,6 @@ cdef class AntialiasedWarper(Engine):
         self.totals_at = reserve(self, row_bytes)
         self.gathered_at = reserve(self, row_bytes)
         return 0
-
-    cdef int take_levels(self, dict levels) except -1:
-        self.arrays, self.level_table = levels, new_block(LEVELS * LEVELS * sizeof(Image))
-        cdef Image* table = <Image*>start_of(self.level_table)
-        for (x_level, y_level), (cells, left, top) in levels.items():
-            table[<int>x_level * <int>LEVELS + <int>y_level] = window_of(cells, left, top)
-        self.levels, self.holds_source = table, True
-        return 0
-
-    cdef inline const Image* level_of(self, Tile* tile, int level) noexcept nogil:
-        return &self.levels[level] if level else &tile.src
 
     cdef void work(self, Tile* tile) noexcept nogil:
         # The tile is done in narrow blocks, so that each row finds most of its source in the cache,
@@ -153,8 +121,8 @@ cdef class AntialiasedWarper(Engine):
             outcomes[i] = find_pixel_taps(&self.warp, x + i, y, &last, &taps)
             result, listed = self.result_of(tile, i), 0
             if has_kernel and outcomes[i] == FILTERED and taps.filter == &last.whole:
-                listed = self.add_to_batch(tile, taps.filter, x + i, y, count - i, <float*>result)
-            elif outcomes[i] == BORDER_COLOUR and self.warp.m[6] == self.warp.m[7] == 0:
+                listed = self.add_to_batch(tile, &taps, x + i, y, count - i, <float*>result)
+            elif outcomes[i] == BORDER_COLOUR and self.warp.is_affine:
                 listed = count_outside(&self.warp, taps.filter, x + i, y, count - i)
             for k in range(1, listed):
                 outcomes[i + k] = outcomes[i]
@@ -204,13 +172,14 @@ cdef class AntialiasedWarper(Engine):
             start = stop
 
     cdef inline int add_to_batch(
-        self, Tile* tile, const WidenedFilter* given, int x, int y, int most, float* result
+        self, Tile* tile, const PixelTaps* first, int x, int y, int most, float* result
     ) noexcept nogil:
         """Adds up to `most` pixels from (x, y) on to the batch, and returns how many.
 
-        It stops at the first that has another filter than `given`, or whose taps the SIMD kernel
+        It stops at any that has another filter than the `first`, or whose taps the SIMD kernel
         cannot read in place.
         """
+        cdef const WidenedFilter* given = first.filter
         cdef FilterWidth x_width = given.x, y_width = given.y
         cdef bint is_slanted = given.is_slanted
         cdef Slant slant
@@ -222,17 +191,20 @@ cdef class AntialiasedWarper(Engine):
             given.span if is_slanted else max(x_width.taps, y_width.taps)
         ) > kMaxBatchTaps:
             return 0
-        most = most if self.warp.m[6] == self.warp.m[7] == 0 else 1
+        most = most if self.warp.is_affine else 1
         cdef FootprintBatch* batch = self.batches_in(tile) + is_slanted
         cdef Image image = tile.src
         cdef int low_x = image.left, low_y = image.top
         cdef int right = min(low_x + image.width - self.overread_pixels, self.warp.width)
         cdef int high_x = right - x_width.taps
         cdef int high_y = self.warp.height - y_width.taps, at = batch.count, i = 0, left, top
-        cdef RowPositions row = row_at(self.warp.m, x, y)
-        cdef PixelFootprint footprint
+        cdef RowPositions row = RowPositions(0, 0, 0, 0, 0)
+        if most > 1:
+            row = row_at(self.warp.m, x, y)
+        cdef PixelFootprint footprint = first.at
         while i < most:
-            place_on(&row, x + i, &footprint)
+            if i:
+                place_on(&row, x + i, &footprint)
             if not fabs(footprint.x) + fabs(footprint.y) < <double>FARTHEST:
                 break
             left, top = first_tap(footprint.x, &x_width), first_tap(footprint.y, &y_width)

@@ -1,5 +1,5 @@
-# An antialiased warp is shared between two engines. AntialiasedWarper fills the pixels that
-# downscale the source, and the plain engine fills the rest.
+# An antialiased warp is shared between two engines. AntialiasedWarper, or for labels VotingWarper,
+# fills the pixels that downscale the source, and the plain engine fills the rest.
 
 cimport cython
 cimport numpy as cnp
@@ -11,12 +11,14 @@ from cvgeom._core.compiled cimport Engine, Plan
 from cvgeom._core.filters.spec cimport FilterSpec
 from cvgeom._core.loops.image cimport Image
 from cvgeom._core.reading.compiled cimport Size
+from cvgeom._resize.compiled cimport Voter
 from cvgeom._warps.antialias.footprints cimport PixelFootprint, downscales_at
 from cvgeom._warps.positions.points cimport Run
 from cvgeom._warps.positions.spans cimport Points, kNowhere
 
 from functools import partial
 
+from cvgeom._resize.compiled import reduced_labels
 from cvgeom._warps.pyramid import Pyramid, window_in
 
 cdef enum:
@@ -28,10 +30,10 @@ cdef class NotDownscaled(Positions):
     """The positions of `inner`, except that a pixel that downscales the source lies nowhere."""
 
     cdef Positions inner
-    cdef double m[9]
+    cdef AntialiasPlan plan
 
-    def __init__(self, Positions inner not None, matrix):
-        self.inner, self.m = inner, matrix
+    def __init__(self, Positions inner not None, AntialiasPlan plan not None):
+        self.inner, self.plan = inner, plan
         self.cost, self.follows_rows = inner.cost + 3, inner.follows_rows
 
     cdef Py_ssize_t step(self, Image src, int rows) noexcept nogil:
@@ -45,7 +47,7 @@ cdef class NotDownscaled(Positions):
         cdef int i
         self.inner.place(run, out)
         for i in range(run.count):
-            if downscales_at(self.m, run.left + i, run.y, &footprint):
+            if find_footprint(&self.plan.warp, run.left + i, run.y, &footprint):
                 out.x[i], out.y[i], out.x_fraction[i], out.y_fraction[i] = kNowhere, 0, 0, 0
 
 
@@ -69,7 +71,9 @@ cdef class AntialiasPlan(Plan):
     cdef FilterSpec filter
     cdef bytes colour
     cdef Canvas canvas
+    cdef object field_owner
     cdef Weighting weighting
+    cdef Voter voter  # Labels have this in place of the weighting.
     cdef bint is_everywhere  # It leaves no pixel to the plain engine.
     cdef cnp.dtype dtype
     cdef dict levels  # If this is None, the levels are built from the engine's source.
@@ -80,11 +84,12 @@ cdef class AntialiasPlan(Plan):
 
     def pyramid(self, read, Py_ssize_t most_bytes, bint threaded):
         """Returns the Pyramid of the source whose windows read(rows, columns) gives."""
-        cdef Weighting weighting = self.weighting
-        return Pyramid(
-            (self.warp.height, self.warp.width), read, partial(reduced, weighting, threaded),
-            (weighting.raw_pixel_bytes, weighting.pixel_bytes), most_bytes,
-        )
+        if self.voter is None:
+            reduce = partial(reduced, self.weighting, threaded)
+            sizes = self.weighting.raw_pixel_bytes, self.weighting.pixel_bytes
+        else:
+            reduce, sizes = partial(reduced_labels, self.voter, threaded), (len(self.colour),) * 2
+        return Pyramid((self.warp.height, self.warp.width), read, reduce, sizes, most_bytes)
 
     def over_levels(self, dict levels not None):
         """Returns a copy of the plan that reads these windows of the pyramid.
@@ -93,21 +98,34 @@ cdef class AntialiasPlan(Plan):
         """
         cdef AntialiasPlan plan = AntialiasPlan.__new__(AntialiasPlan)
         plan.warp, plan.filter, plan.colour = self.warp, self.filter, self.colour
-        plan.weighting, plan.levels = self.weighting, levels
+        plan.weighting, plan.voter, plan.levels = self.weighting, self.voter, levels
+        plan.field_owner = self.field_owner
         return plan
 
     cdef Engine engine(self, const Image* src, const Image* dst):
         cdef int right = dst.left + dst.width, bottom = dst.top + dst.height
-        cdef double longest = longest_footprint(self.warp.m, dst.left, dst.top, right, bottom)
+        cdef double longest = longest_in(&self.warp, dst.left, dst.top, right, bottom)
         cdef dict levels = self.levels
+        if longest <= 1 and self.warp.field.x.data:
+            return idle_engine()
         if levels is None and may_need_levels(longest):
             needs = survey_levels(&self.warp, dst.left, dst.top, right, bottom, False)
             read = partial(window_in, array_of(src, self.dtype))
             levels = self.pyramid(read, PIECE_BYTES, True).windows(needs)
-        cdef AntialiasedWarper made = AntialiasedWarper.__new__(AntialiasedWarper)
-        made.canvas, made.colour, made.weighting = self.canvas, self.colour, self.weighting
-        made.configure(&self.warp, self.filter, levels or {}, longest)
+        cdef FootprintEngine made = AntialiasedWarper() if self.voter is None else VotingWarper()
+        made.take_geometry(self, levels)
+        if self.voter is None:
+            (<AntialiasedWarper>made).configure(self.weighting, self.filter, longest)
+        else:
+            (<VotingWarper>made).configure(self.voter, longest)
         return made
+
+
+cdef Engine idle_engine():
+    """Returns an engine that fills nothing."""
+    cdef Engine idle = Engine.__new__(Engine)
+    idle.cost, idle.row_step = 0.001, 16
+    return idle
 
 
 cdef cnp.ndarray array_of(const Image* image, cnp.dtype dtype):
@@ -119,20 +137,38 @@ cdef cnp.ndarray array_of(const Image* image, cnp.dtype dtype):
     return cnp.PyArray_New(cnp.ndarray, 3, shape, dtype.type_num, strides, image.data, 0, 0, None)
 
 
-cdef AntialiasPlan plan_antialiasing(
-    const double* m, int width, int height, int channels, cnp.dtype dtype, Size size,
-    Sampling sampling, bytes colour, Canvas canvas, options,
-):
-    """Returns the plan for a source of this width and height, or None if no pixel downscales."""
-    if not may_downscale(m, size):
+cdef AntialiasPlan antialias_by_matrix(WarpPlan warp):
+    """Returns the plan for a warp that has its matrix, or None if no pixel downscales."""
+    if not may_downscale(warp.m, warp.size):
         return None
-    cdef AntialiasPlan plan = AntialiasPlan.__new__(AntialiasPlan)
-    plan.is_everywhere = m[6] == m[7] == 0 and (
-        longest_footprint(m, 0, 0, <int>size.width, <int>size.height) < INFINITY
+    cdef AntialiasPlan plan = new_antialias_plan(warp)
+    memcpy(plan.warp.m, warp.m, sizeof(plan.warp.m))
+    plan.warp.is_affine = warp.m[6] == warp.m[7] == 0
+    plan.is_everywhere = plan.warp.is_affine and (
+        longest_footprint(warp.m, 0, 0, <int>warp.size.width, <int>warp.size.height) < INFINITY
     )
-    memcpy(plan.warp.m, m, sizeof(plan.warp.m))
-    plan.warp.width, plan.warp.height, plan.warp.support = width, height, sampling.filter.support
+    return plan
+
+
+cdef AntialiasPlan antialias_by_field(
+    WarpPlan warp, int left, int top, int width, int height, bint threaded
+):
+    """Returns the plan for a warp that has its positions for this window of the result."""
+    cdef AntialiasPlan plan = new_antialias_plan(warp)
+    plan.field_owner = find_field(
+        warp.positions, left, top, width, height, threaded, &plan.warp.field
+    )
+    return plan
+
+
+cdef AntialiasPlan new_antialias_plan(WarpPlan warp):
+    cdef AntialiasPlan plan = AntialiasPlan.__new__(AntialiasPlan)
+    cdef Sampling sampling = warp.sampling
+    plan.warp.width, plan.warp.height = warp.width, warp.height
     plan.warp.borders, plan.warp.backdrop = sampling.borders, sampling.backdrop
-    plan.filter, plan.colour, plan.canvas, plan.dtype = sampling.filter, colour, canvas, dtype
-    plan.weighting = weighting_for(options, dtype, channels, 256)
+    plan.warp.support, plan.filter = sampling.filter.support, sampling.filter
+    plan.colour, plan.canvas, plan.dtype = warp.colour, warp.canvas, warp.dtype
+    plan.voter = sampling.voter
+    if plan.voter is None:
+        plan.weighting = weighting_for(warp.options, warp.dtype, warp.channels, 256)
     return plan

@@ -6,6 +6,7 @@ from libc.math cimport INFINITY, fabs, isfinite, sqrt
 from libc.string cimport memset
 
 from cvgeom._core.loops.image cimport REPLICATE, Borders, has_border
+from cvgeom._warps.antialias.fields cimport Field, field_downscales_at, longest_in_field
 from cvgeom._warps.antialias.footprints cimport (
     LAST_LEVEL, MAX_AREA, Jacobian, PixelFootprint, Spread, WidenedFilter, downscales_at,
     spread_of, squared_length, widen, within_limits,
@@ -24,6 +25,8 @@ cdef enum:
 # This holds all that decides a pixel's taps.
 cdef struct WarpGeometry:
     double m[9]  # It goes from the result to the source.
+    Field field  # This takes the place of the matrix, if its data is not NULL.
+    bint is_affine
     int width, height  # These are the whole source's.
     int support
     Borders borders
@@ -31,6 +34,7 @@ cdef struct WarpGeometry:
 
 
 cdef struct PixelTaps:
+    PixelFootprint at
     const WidenedFilter* filter
     TapRange x, y
 
@@ -87,13 +91,27 @@ cdef inline const WidenedFilter* narrowed_past_edges(
     return &last.narrowed
 
 
+cdef inline bint find_footprint(
+    const WarpGeometry* warp, int x, int y, PixelFootprint* footprint
+) noexcept nogil:
+    """Finds the footprint of pixel (x, y) of the result, and returns whether it downscales."""
+    if warp.field.x.data:
+        return field_downscales_at(&warp.field, x, y, footprint)
+    return downscales_at(warp.m, x, y, footprint)
+
+
 cdef inline PixelOutcome find_pixel_taps(
     const WarpGeometry* warp, int x, int y, LastFilter* last, PixelTaps* taps
 ) noexcept nogil:
     """Returns what becomes of pixel (x, y) of the result, and sets `taps` if it is FILTERED."""
-    cdef PixelFootprint footprint
-    if not downscales_at(warp.m, x, y, &footprint):
-        return UNTOUCHED
+    return find_taps_under(warp, last, taps) if find_footprint(warp, x, y, &taps.at) else UNTOUCHED
+
+
+cdef PixelOutcome find_taps_under(
+    const WarpGeometry* warp, LastFilter* last, PixelTaps* taps
+) noexcept nogil:
+    """Does the same for a pixel that downscales, whose footprint is already in `taps`."""
+    cdef const PixelFootprint* footprint = &taps.at
     if warp.backdrop == CUT_OUT:
         if not (0 <= footprint.x < warp.width and 0 <= footprint.y < warp.height):
             return UNTOUCHED
@@ -107,6 +125,14 @@ cdef inline PixelOutcome find_pixel_taps(
     taps.x = tap_range_of(footprint.x, &taps.filter.x, warp.width, warp.borders.x)
     taps.y = tap_range_of(footprint.y, &taps.filter.y, warp.height, warp.borders.y)
     return FILTERED if taps.x.count and taps.y.count else outside_of(warp)
+
+
+cdef double longest_in(const WarpGeometry* warp, int left, int top, int right, int bottom) noexcept:
+    """Returns an upper bound on the squared scales of these pixels of the result."""
+    if not warp.field.x.data:
+        return longest_footprint(warp.m, left, top, right, bottom)
+    with nogil:
+        return longest_in_field(&warp.field, left, top, right, bottom)
 
 
 cdef double longest_footprint(const double* m, int left, int top, int right, int bottom) noexcept:
@@ -156,7 +182,7 @@ cdef dict survey_levels(
         x, y_end = left, min(y + <int>SURVEYED_ROWS, bottom)
         while x < right:
             x_end = min(x + <int>SURVEYED_COLUMNS, right)
-            if with_source or may_need_levels(longest_footprint(warp.m, x, y, x_end, y_end)):
+            if with_source or may_need_levels(longest_in(warp, x, y, x_end, y_end)):
                 with nogil:
                     survey_block(warp, x, y, x_end, y_end, &extents[0][0])
             PyErr_CheckSignals()

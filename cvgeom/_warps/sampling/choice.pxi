@@ -11,11 +11,11 @@ from cvgeom._core.filters.spec cimport (
 from cvgeom._core.loops.cache cimport keep
 from cvgeom._core.loops.flags cimport INTER_AREA, INTER_LANCZOS4, INTER_LINEAR
 from cvgeom._core.loops.image cimport CONSTANT, REFLECT_101, REPLICATE, Border, Borders, depth_of
+from cvgeom._resize.compiled cimport Voter
 from cvgeom._simd.basics cimport Depth, kFloat32, kFloat64, kInt16, kOpaque, kUint16, kUint8
 from cvgeom._simd.sampling.samplers cimport Blend, kFixedPoint, kFractionBits, kLerps, kWeighted
 from cvgeom._warps.positions.spans cimport Rounding
 
-from cvgeom._core.errors import wrong
 from cvgeom._core.reading.arguments import MODES, not_among
 from cvgeom._core.reading.arrays import check_interpolated
 from cvgeom._core.reading.filters import Filter
@@ -24,6 +24,7 @@ from cvgeom._core.reading.options import WeightingOptions
 # OpenCV's rounding depends on where positions come from. An aligned matrix only scales and shifts.
 cdef enum PositionKind:
     BY_AFFINE, BY_ALIGNED_AFFINE, BY_HOMOGRAPHY, BY_ALIGNED_HOMOGRAPHY, BY_FIXED_MAP, BY_FLOAT_MAP
+    BY_LENS
 
 
 # This is the arithmetic of a matrix's positions, unless they are classic or the sizes are too large
@@ -58,6 +59,7 @@ cdef class Sampling:
 
     cdef FilterSpec filter
     cdef Interpolator interpolator
+    cdef Voter voter  # Only Majority has one.
     cdef Rounding rounding
     cdef Borders borders
     cdef Backdrop backdrop
@@ -123,13 +125,8 @@ cdef Sampling sampling_for(
 
 cdef FilterSpec warp_filter(mode) except *:
     """Returns the filter that `mode` means in a warp, where INTER_AREA is linear."""
-    cdef FilterSpec filter
     if isinstance(mode, Filter):
-        filter = spec_of(mode)
-        if filter.kind == MAJORITY:
-            wanted = "one that a warp can take, such as Nearest() for labels"
-            raise wrong("the interpolation", mode, wanted)
-        return filter
+        return spec_of(mode)
     if not 0 <= mode <= INTER_LANCZOS4:
         raise not_among("the interpolation", mode, MODES[:<int>INTER_LANCZOS4 + 1])
     return FLAG_FILTERS[<int>INTER_LINEAR if mode == INTER_AREA else <int>mode]
@@ -143,7 +140,7 @@ cdef bint is_classic_in_opencv(
         return True
     if filter == CUBIC:
         return False
-    if kind == BY_FIXED_MAP:
+    if kind == BY_FIXED_MAP or (kind == BY_LENS and filter == LINEAR):
         return True
     # OpenCV 5's nearest is classic for the same types as its linear. Ours never is, so that a
     # picture and its mask pick the same pixels. Nor are the types that it refuses.
@@ -214,7 +211,9 @@ cdef Sampling choose_sampling(
     cdef int border = borders.x if borders.x == borders.y else -1  # OpenCV has no pairs.
     cdef bint is_smooth = is_flag and not made.is_classic
     cdef bint by_ipp = is_smooth and is_taken_by_ipp(rules, filter.kind, kind, border)
-    if not is_nearest:
+    if filter.kind == MAJORITY:
+        made.voter = Voter(dtype, channels, mode.channels, options)
+    elif not is_nearest:
         check_interpolated(dtype)
 
     cdef int shift = kFractionBits - (0 if is_nearest else STEP_BITS)
@@ -234,6 +233,9 @@ cdef Sampling choose_sampling(
         made.borders.x = CONSTANT if borders.x == TRANSPARENT else <Border>borders.x
         made.borders.y = CONSTANT if borders.y == TRANSPARENT else <Border>borders.y
 
+    if made.voter is not None:
+        made.interpolator = VotingInterpolator(made.voter)
+        return made
     cdef bint is_float = dtype.kind == c"f"
     made.precision = precision_of(filter.kind, kind, depth, is_smooth, by_ipp, options is not None)
     cdef Blend blend = kWeighted
