@@ -82,7 +82,7 @@ def main() -> None:
         if not is_at_floor(cell)
     ]
     rewrite(page, "losses", table(["Group", "Job", "Pixels", "Ratio"], losses))
-    for name in ("blobs", "batch", "weighted"):
+    for name in ("blobs", "batch", "weighted", "companions"):
         rewrite(page, name, group_table(groups[name]).partition("\n\n")[0])
     programs = groups.pop("programs")
     rewrite(page, "programs", group_table(programs))

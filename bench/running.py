@@ -9,7 +9,7 @@ from typing import Any
 
 import cvgeom
 
-from . import batches, large, libraries, programs, resources, weighted
+from . import batches, companions, large, libraries, programs, resources, weighted
 from .groups import OPENCV_GROUPS
 from .hunt.finds import strides
 from .peers import set_threads
@@ -19,6 +19,7 @@ TIMED_GROUPS: dict[str, Callable[[], list[Cell]]] = OPENCV_GROUPS | {
     "batch": batches.batch,
     "antialias": libraries.antialias,
     "weighted": weighted.weighted,
+    "companions": companions.companions,
     "splat": libraries.splat,
     "patch": libraries.augmentation,
 }
