@@ -1,7 +1,7 @@
 # The other families use these names. The warps build two axes and borrow a resize engine when a
 # matrix only scales and shifts, and they have a voter for labels.
 
-from libc.stdint cimport int32_t, int64_t, uint8_t
+from libc.stdint cimport int32_t, int64_t, uint64_t, uint8_t
 
 from cvgeom._core.compiled cimport Engine
 from cvgeom._core.loops.image cimport Border
@@ -46,6 +46,9 @@ cdef class Voter:
     ) noexcept nogil
 
 
+cdef uint64_t vote_on_samples(
+    const Ballot* ballot, uint64_t a, uint64_t b, uint64_t c, uint64_t d, int64_t* weights
+) noexcept nogil
 cdef Axis new_axis(int size, int start, int count, int taps, int weight_bytes)
 cdef Engine nearest_resize(Axis x, Axis y, int pixel_bytes)
 cdef Engine bordered_resize(

@@ -3,23 +3,25 @@
 # covers the point, and to solve for the place in it.
 #
 # A quadtree of bounding boxes leads to the blocks of cells that may cover a query, which is a grid
-# of points or a single one. Where the map folds, the first cell in the tree's order wins.
+# of points or a single one. Where the map folds, the first cell that is found wins.
 
 cimport cython
 cimport numpy as cnp
-from libc.math cimport INFINITY, NAN, copysign, fabs, sqrt
+from libc.math cimport INFINITY, NAN, sqrt
 
 from cvgeom._core.compiled cimport Engine, Tile
-from cvgeom._core.loops.image cimport Image, image_of, new_block, pixel_at, start_of
+from cvgeom._core.loops.image cimport Image, image_of, new_block, pixel_at, prefetch_bytes, start_of
+from cvgeom._scatter.cells cimport (
+    BLOCK, CellAxis, CellRow, find_holders, greater, lesser, read_cells, solve,
+)
 
 cdef enum:
-    BLOCK = 8  # A leaf of the tree has this many cells on each side.
     MOST_LEVELS = 30
     # An edge is a seam if it is this many times as long as its neighbours, and as a pixel.
     SEAM_RATIO = 8
 
 # A point may lie this far outside a cell, in pixels and as a share of a small cell, by rounding.
-cdef double SLACK = 1e-3
+cdef float SLACK = 1e-3
 
 
 cdef struct Box:
@@ -35,31 +37,19 @@ cdef struct Query:
     Py_ssize_t stride
     Py_ssize_t missing  # This many have no answer yet.
     # So many more points may be tried against cells. It runs out only if the map is mere noise.
-    Py_ssize_t trials
+    Py_ssize_t budget
 
 
 cdef struct Vector:
-    double x, y
+    float x, y
 
 
-cdef inline double cross(Vector a, Vector b) noexcept nogil:
-    return a.x * b.y - a.y * b.x
-
-
-cdef inline double dot(Vector a, Vector b) noexcept nogil:
+cdef inline float dot(Vector a, Vector b) noexcept nogil:
     return a.x * b.x + a.y * b.y
 
 
 cdef inline Vector minus(Vector a, Vector b) noexcept nogil:
     return Vector(a.x - b.x, a.y - b.y)
-
-
-cdef inline float lesser(float value, float least) noexcept nogil:
-    return value if value < least else least  # This skips a value that is NaN.
-
-
-cdef inline float greater(float value, float most) noexcept nogil:
-    return value if value > most else most
 
 
 cdef inline void enclose(Box* box, Box other) noexcept nogil:
@@ -128,7 +118,7 @@ cdef class Mesh(Engine):
             for i in range(query.width):
                 query.xs[j * query.stride + i] = query.ys[j * query.stride + i] = NAN
         query.missing = query.width * query.height
-        query.trials = 2048 * (query.missing + 4)
+        query.budget = 1024 * (query.missing + 64)
         self.search(query, self.root, 0, 0)
 
     cdef void search(self, Query* query, int level, int i, int j) noexcept nogil:
@@ -139,7 +129,7 @@ cdef class Mesh(Engine):
         if not (
             box.left - SLACK <= query.x + (query.width - 1) and query.x <= box.right + SLACK
             and box.top - SLACK <= query.y + (query.height - 1) and query.y <= box.bottom + SLACK
-            and query.missing and query.trials > 0
+            and query.missing and query.budget > 0
         ):
             return
         if not level:
@@ -148,64 +138,72 @@ cdef class Mesh(Engine):
             self.search(query, level - 1, 2 * i + (k & 1), 2 * j + (k >> 1))
 
     cdef void search_block(self, Query* query, int left, int top) noexcept nogil:
-        cdef int count = min(<int>BLOCK, self.xs.width - 1 - left), i, y
-        cdef int columns[2][BLOCK]
-        cdef int rows[2][BLOCK]
+        """Tries each row of a leaf's cells against the points in their boxes, all cells at once."""
+        cdef CellRow cells
+        cdef int columns, rows, column, row, y, i
+        cdef bint may_fold
+        cdef int length = min(<int>BLOCK, self.xs.width - 1 - left)
+        cells.length = length
+        for i in range(length, BLOCK):
+            cells.x.count[i] = cells.y.count[i] = 0
+        for y in range(top, min(top + BLOCK + 1, self.xs.height)):
+            prefetch_bytes(pixel_at(&self.xs, left, y), 4 * length + 64)
+            prefetch_bytes(pixel_at(&self.ys, left, y), 4 * length + 64)
         for y in range(top, min(top + <int>BLOCK, self.xs.height - 1)):
-            find_points(&self.xs, left, y, count, query.x, query.width, columns[0], columns[1])
-            find_points(&self.ys, left, y, count, query.y, query.height, rows[0], rows[1])
-            for i in range(count):
-                if (columns[0][i] < columns[1][i]) & (rows[0][i] < rows[1][i]):
-                    self.try_cell(
-                        query, left + i, y, columns[0][i], columns[1][i], rows[0][i], rows[1][i]
-                    )
+            read_cells(&self.xs, left, y, length, query.x, query.width, SLACK, &cells.x)
+            read_cells(&self.ys, left, y, length, query.y, query.height, SLACK, &cells.y)
+            self.find_reaches(&cells, left, y)
+            columns = rows = 0
+            for i in range(cells.length):
+                columns = max(columns, cells.x.count[i] & -<int>(cells.y.count[i] > 0))
+                rows = max(rows, cells.y.count[i] & -<int>(cells.x.count[i] > 0))
+            query.budget -= cells.length * columns * rows
+            for row in range(rows):
+                for column in range(columns):
+                    if not find_holders(&cells, column, row):
+                        continue
+                    may_fold = solve(&cells, column, row, False)
+                    self.record(query, &cells, left, y, column, row)
+                    if may_fold:
+                        solve(&cells, column, row, True)
+                        self.record(query, &cells, left, y, column, row)
+
+    cdef inline void find_reaches(self, CellRow* cells, int left, int y) noexcept nogil:
+        """Gives a large cell less slack, or no points at all if it spans a seam."""
+        cdef float sizes[BLOCK]  # Each bounds the squared lengths of a cell's edges.
+        cdef float small = SEAM_RATIO * SEAM_RATIO
+        cdef bint has_large = False
+        cdef int i
+        for i in range(cells.length):
+            sizes[i] = 2 * (squared_sides(&cells.x, i) + squared_sides(&cells.y, i))
+            cells.reach[i], has_large = <float>(0.5 + SLACK), has_large | (sizes[i] > small)
+        for i in range(cells.length if has_large else 0):
+            if sizes[i] > small:
+                cells.reach[i] = <float>(0.5 + max(SLACK * sqrt(small / sizes[i]), 1e-6))
+                if min(cells.x.count[i], cells.y.count[i]) > 0 and self.spans_seam(left + i, y):
+                    cells.x.count[i] = 0
+
+    cdef inline void record(
+        self, Query* query, const CellRow* cells, int left, int y, int column, int row
+    ) noexcept nogil:
+        """Answers the points that the cells have been found to cover, unless they have answers."""
+        cdef float right = self.xs.width - 1, bottom = self.xs.height - 1
+        cdef Py_ssize_t at
+        cdef int i
+        for i in range(cells.begin, cells.end):
+            if cells.u[i] != cells.u[i]:
+                continue
+            at = (cells.y.first[i] + row) * query.stride + cells.x.first[i] + column
+            if query.xs[at] != query.xs[at]:
+                query.xs[at] = lesser(greater(<float>(left + i) + cells.u[i], 0), right)
+                query.ys[at] = lesser(greater(<float>y + cells.v[i], 0), bottom)
+                query.missing -= 1
 
     cdef inline Vector at(self, Py_ssize_t x, Py_ssize_t y) noexcept nogil:
         return Vector(
             (<const float*>(self.xs.data + y * self.xs.stride))[x],
             (<const float*>(self.ys.data + y * self.ys.stride))[x],
         )
-
-    cdef inline void try_cell(
-        self, Query* query, int x, int y, int left, int right, int top, int bottom
-    ) noexcept nogil:
-        """Answers those of the query's points in this rectangle that cell (x, y) covers.
-
-        The cell's point (u, v) is corner + u * across + v * down + u * v * twist. Eliminating u
-        leaves a quadratic in v, whose smaller root is the one that is wanted unless it folds.
-        """
-        cdef Vector corner = self.at(x, y), point, line
-        cdef Vector across = minus(self.at(x + 1, y), corner)
-        cdef Vector down = minus(self.at(x, y + 1), corner)
-        cdef Vector twist = minus(minus(self.at(x + 1, y + 1), self.at(x, y + 1)), across)
-        cdef double a = cross(twist, down), area = cross(across, down), b, c, half, u, v
-        cdef Py_ssize_t at
-        cdef int i, j, root
-        query.trials -= (right - left) * (bottom - top)
-        cdef double size = 2 * (dot(across, across) + dot(down, down) + dot(twist, twist))
-        cdef double reach = 0.5 + SLACK
-        if size > SEAM_RATIO * SEAM_RATIO:  # This bounds the squared length of every edge.
-            if self.spans_seam(x, y):
-                return
-            reach = 0.5 + SLACK * <int>SEAM_RATIO / sqrt(size)
-        for j in range(top, bottom):
-            for i in range(left, right):
-                at = j * query.stride + i
-                if query.xs[at] == query.xs[at]:
-                    continue
-                point = minus(Vector(query.x + i, query.y + j), corner)
-                b, c = cross(point, twist) + area, cross(point, across)
-                half = -0.5 * (b + copysign(sqrt(b * b - 4 * a * c), b))
-                root = fabs(half) <= fabs(a) * (1 + SLACK)  # The other root may then be inside too.
-                while root >= 0:
-                    v = half / a if root else c / half
-                    line = Vector(across.x + v * twist.x, across.y + v * twist.y)
-                    u = (dot(point, line) - v * dot(down, line)) / dot(line, line)
-                    if (fabs(u - 0.5) <= reach) & (fabs(v - 0.5) <= reach):
-                        query.xs[at] = <float>min(max(x + u, 0.0), self.xs.width - 1.0)
-                        query.ys[at] = <float>min(max(y + v, 0.0), self.xs.height - 1.0)
-                        query.missing, root = query.missing - 1, 0
-                    root -= 1
 
     cdef bint spans_seam(self, int x, int y) noexcept nogil:
         """Returns whether the map jumps across a cell, as a panorama's does at 360 degrees."""
@@ -249,17 +247,6 @@ cdef inline void find_range(
     low[0], high[0] = lows[0], highs[0]
 
 
-cdef inline void find_points(
-    const Image* plane, int left, int y, int count, double origin, int size, int* starts, int* stops
-) noexcept nogil:
-    """Finds the range of a query's points that each of `count` cells reaches along one axis."""
-    cdef const float* upper = <const float*>pixel_at(plane, left, y)
-    cdef const float* lower = <const float*>pixel_at(plane, left, y + 1)
-    cdef float start = <float>origin, slack = <float>(SLACK + fabs(origin) * 2.0 ** -23)
-    cdef float end = <float>size, low, high
-    cdef int i
-    for i in range(count):
-        low = lesser(lesser(upper[i], upper[i + 1]), lesser(lower[i], lower[i + 1]))
-        high = greater(greater(upper[i], upper[i + 1]), greater(lower[i], lower[i + 1]))
-        starts[i] = <int>lesser(greater(low - start + (<float>1 - slack), 0), end)
-        stops[i] = <int>lesser(greater(high - start + (<float>1 + slack), 0), end)
+cdef inline float squared_sides(const CellAxis* axis, int i) noexcept nogil:
+    cdef float across = axis.across[i], down = axis.down[i], twist = axis.twist[i]
+    return across * across + down * down + twist * twist

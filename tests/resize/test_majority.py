@@ -141,7 +141,7 @@ def test_invalid_uses_are_refused():
     image = np.ones((4, 4, 2), np.uint8)
     for message, call in [
         (
-            "integers or bool.* float32",
+            "integers, bool or floats.* complex64",
             lambda: cvgeom.resize(np.complex64(image), (4, 4), None, 0, 0, MAJORITY),
         ),
         (

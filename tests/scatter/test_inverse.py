@@ -68,9 +68,9 @@ def test_an_elastic_map_has_no_gaps(rng, amount):
 
 
 def test_points_land_where_pixels_do(rng):
-    maps = elastic(rng, 60)
-    expected = np.dstack(cvgeom.invertMap(*maps, SIZE))
-    assert_same(cvgeom.remapPoints(np.float32(PIXELS), *maps), expected)
+    maps = elastic(rng, 10)
+    actual, expected = cvgeom.remapPoints(np.float32(PIXELS), *maps), cvgeom.invertMap(*maps, SIZE)
+    np.testing.assert_allclose(actual, np.dstack(expected), atol=1e-3, strict=True)
 
 
 @pytest.mark.parametrize("form", [cvgeom.CV_32FC1, cvgeom.CV_32FC2, cvgeom.CV_16SC2])

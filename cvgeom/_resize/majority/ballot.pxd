@@ -46,3 +46,26 @@ cdef inline bint lacks_votes(const Ballot* ballot, int64_t valid, int64_t total)
     if ballot.nodata == NULL or valid == total:
         return False
     return not valid or ballot.min_valid == 1 or <double>valid / total < ballot.min_valid
+
+
+cdef inline int winner_of_four(
+    const Ballot* ballot, const uint64_t* keys, int64_t* weights, uint64_t nodata
+) noexcept nogil:
+    """Returns the index of the winning key, or 4 for nodata. It has no branch to mispredict."""
+    cdef int64_t whole = weights[0] + weights[1] + weights[2] + weights[3], valid = whole
+    cdef int64_t top_weight = 0, total
+    cdef uint64_t best = 0
+    cdef int winner = 0, i, k
+    cdef bint wins
+    if ballot.nodata:
+        for i in range(4):
+            weights[i] &= -<int64_t>(keys[i] != nodata)
+        valid = weights[0] + weights[1] + weights[2] + weights[3]
+    for i in range(4):
+        total = 0
+        for k in range(i, 4):  # A label's first tap gathers all its weight.
+            total += weights[k] & -<int64_t>(keys[k] == keys[i])
+        wins = (total > top_weight) | ((total == top_weight) & (keys[i] < best))
+        winner ^= (winner ^ i) & -<int>wins
+        best, top_weight = best ^ ((best ^ keys[i]) & -<uint64_t>wins), max(top_weight, total)
+    return 4 if lacks_votes(ballot, valid, whole) else winner

@@ -159,8 +159,8 @@ cdef void vote_row(
             return
     if engine.voter.ballot.changes_labels:
         memset(changes + begin, 255, (end - begin) * sizeof(label_t))
-    if channels == 1 and engine.x.taps <= 2 and engine.whole_rows:
-        vote_enlarged(engine, tile, tally, block, top, out)
+    if channels == 1 and max(engine.x.taps, engine.y.taps) <= 2 and engine.x.count > end - begin:
+        vote_enlarged(engine, tile, block, top, out)
     # With a literal count, the compiler drops the loops over a label's samples.
     elif engine.voter.ballot.samples == 1:
         vote_outputs(engine, tile, tally, block, top, 1, out)
@@ -206,30 +206,35 @@ cdef inline void vote_outputs(
 
 
 cdef inline void vote_enlarged(
-    MajorityResize engine, Tile* tile, Tally* tally, VoteBlock block, const label_t* top,
-    label_t* out,
+    MajorityResize engine, Tile* tile, VoteBlock block, const label_t* top, label_t* out
 ) noexcept nogil:
-    """Fills a whole row of one channel, whose outputs have at most two columns each."""
+    """Does what `vote_outputs` does, for one channel and at most two taps along each axis."""
     cdef label_t* changes = <label_t*>(tile.scratch + engine.changes_at)
-    cdef const int32_t* first = engine.x.first
-    cdef Py_ssize_t x, start
-    for x in range(tile.src.width - 1):
+    cdef const int32_t* first = engine.x.first + tile.left
+    cdef const int32_t* counts = engine.x.counts + tile.left
+    cdef Py_ssize_t count = tile.right - tile.left, x, start, last
+    cdef const label_t* bottom = <const label_t*>(
+        <const uint8_t*>top + (block.height - 1) * block.stride
+    )
+    cdef int64_t upper = block.y_weights[0], lower = 0, left, right
+    cdef int64_t weights[4]
+    if block.height > 1:
+        lower = block.y_weights[1]
+    for x in range(first[0], first[count - 1] + counts[count - 1] - 1):
         changes[x] |= changes[x + 1] | (top[x] ^ top[x + 1])
-    for x in range(<Py_ssize_t>tile.right):
+    for x in range(count):
         start = first[x]
         out[x] = top[start]
         if not changes[start]:
             continue
-        if x and repeats(engine.x, <int>x):
-            out[x] = out[x - 1]
-            continue
-        block.width = engine.x.counts[x]
-        block.x_weights = <const int64_t*>engine.x.weights + x * engine.x.taps
-        if not elect(
-            &engine.voter.ballot, &block, top + start, changes[start] <= <label_t>255, tally,
-            tile.scratch, tile, out + x,
-        ):
-            return
+        block.x_weights = <const int64_t*>engine.x.weights + (tile.left + x) * engine.x.taps
+        last = counts[x] - 1
+        left, right = block.x_weights[0], block.x_weights[last] * last
+        weights = [left * upper, right * upper, left * lower, right * lower]
+        out[x] = <label_t>vote_on_samples(
+            &engine.voter.ballot, top[start], top[start + last], bottom[start],
+            bottom[start + last], weights,
+        )
 
 
 def reduced_labels(

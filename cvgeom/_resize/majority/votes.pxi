@@ -4,7 +4,7 @@ from libc.stdint cimport INT64_MIN, int64_t, uint64_t, uint8_t
 
 from cvgeom._core.compiled cimport Tile, interrupted
 from cvgeom._resize.majority.ballot cimport (
-    SCORES_BYTES, Ballot, key_of, label_t, lacks_votes, sample_of,
+    SCORES_BYTES, Ballot, key_of, label_t, lacks_votes, sample_of, winner_of_four,
 )
 from cvgeom._resize.majority.tally cimport Tally, add_to, are_equal, make_room, used_slot
 
@@ -191,3 +191,14 @@ cdef bint elect(
     else:
         return False
     return True
+
+
+cdef uint64_t vote_on_samples(
+    const Ballot* ballot, uint64_t a, uint64_t b, uint64_t c, uint64_t d, int64_t* weights
+) noexcept nogil:
+    """Returns the winner among four labels of one sample each."""
+    cdef uint64_t keys[5]
+    keys[0], keys[1] = key_of(ballot, a), key_of(ballot, b)
+    keys[2], keys[3] = key_of(ballot, c), key_of(ballot, d)
+    keys[4] = ballot.nodata[0] if ballot.nodata else 0
+    return sample_of(ballot, keys[winner_of_four(ballot, keys, weights, keys[4])])

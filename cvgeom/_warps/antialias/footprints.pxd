@@ -87,17 +87,12 @@ cdef inline bint downscales_at(
     """
     cdef RowPositions row = row_at(m, x, y)
     place_on(&row, x, footprint)
-    cdef double u = footprint.x, v = footprint.y, reciprocal = row.reciprocal
+    cdef double u = footprint.x, v = footprint.y, reciprocal = row.reciprocal, most = 1.00002
     footprint.steps = Jacobian(
         (m[0] - u * m[6]) * reciprocal, (m[1] - u * m[7]) * reciprocal,
         (m[3] - v * m[6]) * reciprocal, (m[4] - v * m[7]) * reciprocal,
     )
-    return is_longer_than(footprint.steps, 1.00002)
-
-
-cdef inline bint is_longer_than(Jacobian j, double most) noexcept nogil:
-    """Returns whether a footprint is finite, and its squared length in some direction is more."""
-    cdef Spread s = spread_of(j)
+    cdef Spread s = spread_of(footprint.steps)
     cdef bint is_long = (max(s.xx, s.yy) > most) | ((most - s.xx) * (most - s.yy) < s.xy * s.xy)
     return is_long & (s.xx + s.yy < INFINITY)
 

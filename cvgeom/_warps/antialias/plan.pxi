@@ -9,9 +9,10 @@ from libc.string cimport memcpy
 from cvgeom._convert.compiled cimport Weighting, weighting_for
 from cvgeom._core.compiled cimport Engine, Plan
 from cvgeom._core.filters.spec cimport FilterSpec
-from cvgeom._core.loops.image cimport Image
+from cvgeom._core.loops.image cimport Image, window_of
 from cvgeom._core.reading.compiled cimport Size
 from cvgeom._resize.compiled cimport Voter
+from cvgeom._warps.antialias.fields cimport FIELD_RUN
 from cvgeom._warps.antialias.footprints cimport PixelFootprint, downscales_at
 from cvgeom._warps.positions.points cimport Run
 from cvgeom._warps.positions.spans cimport Points, kNowhere
@@ -44,10 +45,14 @@ cdef class NotDownscaled(Positions):
 
     cdef void place(self, const Run* run, Points* out) noexcept nogil:
         cdef PixelFootprint footprint
+        cdef FootprintRun pixels
+        cdef const WarpGeometry* warp = &self.plan.warp
         cdef int i
         self.inner.place(run, out)
         for i in range(run.count):
-            if find_footprint(&self.plan.warp, run.left + i, run.y, &footprint):
+            if i % <int>FIELD_RUN == 0:
+                start_run(warp, run.left + i, run.y, run.count - i, &pixels)
+            if find_footprint(warp, &pixels, i % <int>FIELD_RUN, &footprint):
                 out.x[i], out.y[i], out.x_fraction[i], out.y_fraction[i] = kNowhere, 0, 0, 0
 
 
@@ -71,7 +76,7 @@ cdef class AntialiasPlan(Plan):
     cdef FilterSpec filter
     cdef bytes colour
     cdef Canvas canvas
-    cdef object field_owner
+    cdef tuple planes  # They own the memory of the field.
     cdef Weighting weighting
     cdef Voter voter  # Labels have this in place of the weighting.
     cdef bint is_everywhere  # It leaves no pixel to the plain engine.
@@ -99,7 +104,7 @@ cdef class AntialiasPlan(Plan):
         cdef AntialiasPlan plan = AntialiasPlan.__new__(AntialiasPlan)
         plan.warp, plan.filter, plan.colour = self.warp, self.filter, self.colour
         plan.weighting, plan.voter, plan.levels = self.weighting, self.voter, levels
-        plan.field_owner = self.field_owner
+        plan.planes = self.planes
         return plan
 
     cdef Engine engine(self, const Image* src, const Image* dst):
@@ -155,9 +160,9 @@ cdef AntialiasPlan antialias_by_field(
 ):
     """Returns the plan for a warp that has its positions for this window of the result."""
     cdef AntialiasPlan plan = new_antialias_plan(warp)
-    plan.field_owner = find_field(
-        warp.positions, left, top, width, height, threaded, &plan.warp.field
-    )
+    plan.planes = planes_of(warp.positions, left, top, width, height, threaded)
+    plan.warp.field.x = window_of(plan.planes[0], left, top)
+    plan.warp.field.y = window_of(plan.planes[1], left, top)
     return plan
 
 

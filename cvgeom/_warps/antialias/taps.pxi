@@ -6,7 +6,9 @@ from libc.math cimport INFINITY, fabs, isfinite, sqrt
 from libc.string cimport memset
 
 from cvgeom._core.loops.image cimport REPLICATE, Borders, has_border
-from cvgeom._warps.antialias.fields cimport Field, field_downscales_at, longest_in_field
+from cvgeom._warps.antialias.fields cimport (
+    FIELD_RUN, LARGE, Field, FieldRun, copy_filter, jacobian_in, longest_in_field, start_field_run,
+)
 from cvgeom._warps.antialias.footprints cimport (
     LAST_LEVEL, MAX_AREA, Jacobian, PixelFootprint, Spread, WidenedFilter, downscales_at,
     spread_of, squared_length, widen, within_limits,
@@ -31,6 +33,12 @@ cdef struct WarpGeometry:
     int support
     Borders borders
     Backdrop backdrop
+
+
+# These are up to FIELD_RUN pixels of the result, from (left, y) on.
+cdef struct FootprintRun:
+    int left, y
+    FieldRun field  # A warp by a matrix does not use it.
 
 
 cdef struct PixelTaps:
@@ -91,24 +99,36 @@ cdef inline const WidenedFilter* narrowed_past_edges(
     return &last.narrowed
 
 
-cdef inline bint find_footprint(
-    const WarpGeometry* warp, int x, int y, PixelFootprint* footprint
+cdef void start_run(
+    const WarpGeometry* warp, int left, int y, int most, FootprintRun* run
 ) noexcept nogil:
-    """Finds the footprint of pixel (x, y) of the result, and returns whether it downscales."""
+    run.left, run.y = left, y
     if warp.field.x.data:
-        return field_downscales_at(&warp.field, x, y, footprint)
-    return downscales_at(warp.m, x, y, footprint)
+        start_field_run(&warp.field, warp.support, left, y, min(most, <int>FIELD_RUN), &run.field)
+
+
+cdef inline bint find_footprint(
+    const WarpGeometry* warp, const FootprintRun* run, int i, PixelFootprint* footprint
+) noexcept nogil:
+    """Finds the footprint of a run's pixel, and returns whether it downscales."""
+    if not warp.field.x.data:
+        return downscales_at(warp.m, run.left + i, run.y, footprint)
+    footprint.x, footprint.y = run.field.positions[0][i], run.field.positions[1][i]
+    footprint.steps = jacobian_in(run.field.steps, i)
+    return run.field.kinds[i] != 0
 
 
 cdef inline PixelOutcome find_pixel_taps(
-    const WarpGeometry* warp, int x, int y, LastFilter* last, PixelTaps* taps
+    const WarpGeometry* warp, const FootprintRun* run, int i, LastFilter* last, PixelTaps* taps
 ) noexcept nogil:
-    """Returns what becomes of pixel (x, y) of the result, and sets `taps` if it is FILTERED."""
-    return find_taps_under(warp, last, taps) if find_footprint(warp, x, y, &taps.at) else UNTOUCHED
+    """Returns what becomes of a run's pixel, and sets `taps` if it is FILTERED."""
+    if not find_footprint(warp, run, i, &taps.at):
+        return UNTOUCHED
+    return find_taps_under(warp, run, i, last, taps)
 
 
 cdef PixelOutcome find_taps_under(
-    const WarpGeometry* warp, LastFilter* last, PixelTaps* taps
+    const WarpGeometry* warp, const FootprintRun* run, int i, LastFilter* last, PixelTaps* taps
 ) noexcept nogil:
     """Does the same for a pixel that downscales, whose footprint is already in `taps`."""
     cdef const PixelFootprint* footprint = &taps.at
@@ -116,7 +136,10 @@ cdef PixelOutcome find_taps_under(
         if not (0 <= footprint.x < warp.width and 0 <= footprint.y < warp.height):
             return UNTOUCHED
     cdef Jacobian now = footprint.steps, then = last.steps
-    if now.a != then.a or now.b != then.b or now.c != then.c or now.d != then.d:
+    if warp.field.x.data and run.field.kinds[i] != LARGE:
+        last.steps, last.limited, last.narrowed_axes = now, jacobian_in(run.field.limited, i), 0
+        copy_filter(&run.field, i, &last.whole)
+    elif now.a != then.a or now.b != then.b or now.c != then.c or now.d != then.d:
         last.steps, last.limited, last.narrowed_axes = now, within_limits(now), 0
         widen(last.limited, warp.support, &last.whole)
     taps.filter = &last.whole
@@ -173,6 +196,8 @@ cdef dict survey_levels(
     Without `with_source`, it leaves out level (0, 0), and so skips most pixels.
     """
     cdef CellExtent extents[LEVELS * LEVELS][2]
+    # A seam has the blocks that it crosses surveyed, so those of a field are narrow.
+    cdef int columns = <int>FIELD_RUN if warp.field.x.data else <int>SURVEYED_COLUMNS
     cdef int number, x, y, x_end, y_end
     for number in range(LEVELS * LEVELS):
         extents[number][0] = no_extent(cells_of(warp.width, number // <int>LEVELS))
@@ -181,7 +206,7 @@ cdef dict survey_levels(
     while y < bottom:
         x, y_end = left, min(y + <int>SURVEYED_ROWS, bottom)
         while x < right:
-            x_end = min(x + <int>SURVEYED_COLUMNS, right)
+            x_end = min(x + columns, right)
             if with_source or may_need_levels(longest_in(warp, x, y, x_end, y_end)):
                 with nogil:
                     survey_block(warp, x, y, x_end, y_end, &extents[0][0])
@@ -201,9 +226,12 @@ cdef void survey_block(
 ) noexcept nogil:
     cdef LastFilter last = no_filter()
     cdef PixelTaps taps
+    cdef FootprintRun run
     cdef int x, y
     for y in range(top, bottom):
         for x in range(left, right):
-            if find_pixel_taps(warp, x, y, &last, &taps) == FILTERED:
+            if (x - left) % <int>FIELD_RUN == 0:
+                start_run(warp, x, y, right - x, &run)
+            if find_pixel_taps(warp, &run, x - run.left, &last, &taps) == FILTERED:
                 extend(extents + 2 * level_number(taps.filter), &taps.x)
                 extend(extents + 2 * level_number(taps.filter) + 1, &taps.y)

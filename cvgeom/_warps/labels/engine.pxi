@@ -16,6 +16,7 @@ from cvgeom._resize.compiled cimport Voter
 from cvgeom._resize.majority.ballot cimport SCORES_BYTES, WEIGHT_UNIT
 from cvgeom._resize.majority.tally cimport Tally
 from cvgeom._simd.basics cimport copy_few
+from cvgeom._warps.antialias.fields cimport FIELD_RUN
 from cvgeom._warps.antialias.footprints cimport (
     MAX_AREA, MAX_SCALE, PixelFootprint, Spread, WidenedFilter, spread_of,
 )
@@ -64,13 +65,17 @@ cdef class VotingWarper(FootprintEngine):
         cdef PixelTaps taps
         cdef const uint8_t* winner
         cdef uint8_t* out
-        cdef int x
+        cdef FootprintRun run
+        cdef int x, i
         for x in range(tile.left, tile.right):
-            if not find_footprint(&self.warp, tile.dst.left + x, tile.dst.top + y, &taps.at):
+            i = (x - tile.left) % <int>FIELD_RUN
+            if not i:
+                start_run(&self.warp, tile.dst.left + x, tile.dst.top + y, tile.right - x, &run)
+            if not find_footprint(&self.warp, &run, i, &taps.at):
                 continue
             out, winner = pixel_at(&tile.dst, x, y), self.only_label(&tile.src, &taps.at)
             if not winner:
-                outcome = find_taps_under(&self.warp, &last, &taps)
+                outcome = find_taps_under(&self.warp, &run, i, &last, &taps)
                 if outcome == UNTOUCHED:
                     continue
                 winner = <const uint8_t*>out if self.warp.backdrop else self.colour_bytes
