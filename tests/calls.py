@@ -49,6 +49,29 @@ def _remap(mode, form):
     return call
 
 
+def _view_of_a_panorama(mode, **options):
+    """Returns a remap that enlarges on the left and shrinks on the right, across a seam."""
+
+    def call(cv, a, **dst):
+        (width, height), borders = size_of(a), (cv.BORDER_WRAP, cv.BORDER_REPLICATE)
+        y, x = np.indices((height, width), np.float32)
+        across = x * (np.float32(0.5) + x * np.float32(1.5 / width))
+        maps = (across + y / 4) % width, y * (np.float32(0.75) + x / np.float32(width))
+        return cv.remap(a, *maps, mode, borderMode=borders, antialias=True, **options, **dst)
+
+    return call
+
+
+def _inverse(cv, a):
+    """Takes the first channel as shifts of up to 3 pixels, which fold a map many times."""
+    plane = np.pad(np.atleast_3d(cv.flip(a, 0))[..., 0], (0, 1), "edge").astype(np.float64)
+    y, x = np.indices(plane.shape)
+    maps = x + plane % 3, y * 1.25 - plane % 2
+    pixels = np.dstack([x, y])[:3]
+    found = cv.remapPoints(np.float32(pixels + 0.5), *maps).ravel()
+    return np.nan_to_num(np.append(cv.invertMap(*maps, size_of(a)), found), nan=-1)
+
+
 def _polar(flags):
     def call(cv, a, **dst):
         width, height = size_of(a)
@@ -204,6 +227,7 @@ INTERPOLATING = {
         for mode, border in [(1, "CONSTANT"), (2, "WRAP"), (FILTERS[2], "REPLICATE")]
     },
     "antialiased floor": _warp(FLOOR, 1, "WRAP", antialias=True),
+    "antialiased remap": _view_of_a_panorama(1),
     "getRectSubPix": _patch,
     "pyrDown": _by_name("pyrDown"),
     "pyrUp": _by_name("pyrUp"),
@@ -295,6 +319,9 @@ WEIGHTED = {
     "floor in light": _weighted(_warp, FLOOR, 1, antialias=True, alpha=True, linear_light=True),
     "majority": _majority(0.4, "apart"),
     "majority of pixels": _majority(0.4, "together"),
+    "smooth labels, enlarged": _resize(cvgeom.Majority("apart", smooth=True), 1.6),
+    "smooth labels, remapped": _view_of_a_panorama(cvgeom.Majority("apart")),
+    "smooth pixels, turned": _weighted(_warp, ROTATION, cvgeom.Majority("together"), nodata=True),
 }
 WITHOUT_AXES = IMAGE_TO_IMAGE | BLOBS | WEIGHTED  # These calls have no channel_axis.
-EVERY_CALL = WITHOUT_AXES | BATCHES
+EVERY_CALL = WITHOUT_AXES | BATCHES | {"the inverse of a map": _inverse}

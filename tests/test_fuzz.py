@@ -50,7 +50,7 @@ point = st.tuples(number, number)
 border = st.integers(0, 5)
 colour = st.one_of(st.none(), number, st.tuples(number, number, number))
 filters = [Nearest(), Nearest("up"), Linear(), Cubic(-0.5), Cubic(4), *map(Lanczos, (2, 3, 5, 8))]
-filters += [Majority(), Majority("together")]
+filters += [Majority(), Majority("together"), Majority(smooth=True)]
 mode = st.one_of(st.integers(0, 4), st.integers(0, 6), st.sampled_from(filters))
 
 
@@ -119,7 +119,8 @@ factor = st.one_of(st.floats(0, 3), st.sampled_from([0.5, 2, np.nan, -1, 1e300])
 lens = st.sampled_from([4, 5, 8, 12, 14]).flatmap(
     lambda n: st.lists(number, min_size=n, max_size=n)
 )
-warp = {"borderMode": border, "borderValue": colour}
+warp = {"borderMode": st.one_of(border, border, st.tuples(border, border)), "borderValue": colour}
+sampling = {"interpolation": mode, **warp}
 margin = st.integers(-1, 90)
 fisheye = {"K": matrix(3), "D": st.tuples(*[number] * 4)}
 blob = {
@@ -161,9 +162,10 @@ FUNCTIONS = {
     "pyrUp": {"dstsize": st.one_of(st.none(), size)},
     "transform": {"m": st.one_of(matrix(2), matrix(3))},
     "perspectiveTransform": {"m": matrix(3)},
-    "undistort": {"cameraMatrix": matrix(3), "distCoeffs": lens, "newCameraMatrix": matrix(3)},
+    "undistort": {"cameraMatrix": matrix(3), "distCoeffs": lens, "newCameraMatrix": matrix(3)}
+    | sampling,
     "undistortImagePoints": {"cameraMatrix": matrix(3), "distCoeffs": lens},
-    "fisheye.undistortImage": {**fisheye, "Knew": matrix(3), "new_size": size},
+    "fisheye.undistortImage": {**fisheye, "Knew": matrix(3), "new_size": size} | sampling,
     "fisheye.undistortPoints": {**fisheye, "R": st.one_of(matrix(3), st.tuples(*[number] * 3))},
     "fisheye.distortPoints": {**fisheye, "alpha": number},
     "dnn.blobFromImage": {**blob, "crop": st.booleans()},
@@ -180,6 +182,8 @@ FUNCTIONS = {
     },
     "rotateBound": {"angle": number, "scale": factor, "flags": mode, **warp},
     "splat": {"map_x map_y": maps(st.none()), "dsize": size, "interpolation": mode},
+    "invertMap": {"map2": st.none(), "dsize": size},
+    "remapPoints": {"map1 map2": maps(size)},
     "convTranspose": {
         "kernel": matrix(2),
         "stride": st.integers(0, 4),
@@ -187,14 +191,16 @@ FUNCTIONS = {
     },
 }
 WEIGHTED = ("resize", "remap", "rotateBound", "warpAffine", "warpPerspective", "cropResize")
+WEIGHTED += ("warpPolar", "undistort", "fisheye.undistortImage")
 WEIGHTING_OPTIONS = [{"alpha": True}, {"linear_light": True}, {"alpha": True, "linear_light": True}]
 WEIGHTING_OPTIONS += [
     {"nodata": 0},
     {"nodata": 1, "min_valid": 0},
     {"nodata": (0, 1, 0)},
     {"nodata": np.nan, "min_valid": 1},
+    {"nodata": "nonfinite"},
 ]
-for _name in ("warpAffine", "warpPerspective", "rotateBound"):
+for _name in sorted({*WEIGHTED} - {"resize", "cropResize"}):
     FUNCTIONS[_name]["antialias"] = st.sampled_from([False, False, True])
 for _name in ("resize", "warpAffine", "warpPerspective", "remap"):
     FUNCTIONS[f"batch.{_name}"] = FUNCTIONS[_name] | {"channel_axis": st.sampled_from(AXES)}
@@ -210,6 +216,8 @@ def calls(draw):
     options = draw(st.fixed_dictionaries(FUNCTIONS[name]))
     if name.removeprefix("batch.") in WEIGHTED:
         options |= draw(st.sampled_from([{}] * 9 + WEIGHTING_OPTIONS))
+    if name.endswith("resize") and options["dsize"] is None:
+        options["round_up"] = draw(st.booleans())
     if options and draw(st.integers(0, 9)) == 9:
         options[draw(st.sampled_from(list(options)))] = draw(st.sampled_from(JUNK))
     return name, options
@@ -251,7 +259,9 @@ def stacked(rng, image, axis):
 def name_of_dst(name):
     if name.startswith("fisheye"):
         return "distorted" if name == "fisheye.distortPoints" else "undistorted"
-    return {"splat": None, "convTranspose": None, "getRectSubPix": "patch"}.get(name, "dst")
+    if name in ("splat", "convTranspose", "invertMap", "remapPoints"):
+        return None
+    return "patch" if name == "getRectSubPix" else "dst"
 
 
 def try_once(rng, name, drawn, sides):
@@ -264,6 +274,8 @@ def try_once(rng, name, drawn, sides):
             value = value.make(rng, sides)
         is_pair = " " in key and isinstance(value, tuple) and len(value) == 2
         options |= dict(zip(key.split(), value if is_pair else [value] * 2, strict=False))
+    if name in ("invertMap", "remapPoints"):  # Their first argument is positions.
+        image = Maps("pairs", None).make(rng, sides)[0]
     if name.startswith("batch.") and name != "batch.cropResize":
         image = stacked(rng, image, options["channel_axis"])
     choice.choose("none")
@@ -275,8 +287,9 @@ def try_once(rng, name, drawn, sides):
     if isinstance(expected, np.ndarray) and name_of_dst(name) and rng.random() < 0.5:
         canvas = np.zeros_like(expected)
         if options.get("nodata") is not None:  # It is what BORDER_TRANSPARENT starts from.
+            missing = np.nan if isinstance(options["nodata"], str) else options["nodata"]
             is_planar = np.array_equal(options.get("channel_axis"), -3)
-            (np.moveaxis(canvas, -3, -1) if is_planar else canvas)[...] = options["nodata"]
+            (np.moveaxis(canvas, -3, -1) if is_planar else canvas)[...] = missing
         options[name_of_dst(name)] = in_random_layout(rng, canvas)
     actual = outcome(function, in_random_layout(rng, image), options)
     if isinstance(expected, np.ndarray):

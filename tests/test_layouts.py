@@ -9,7 +9,7 @@ from PIL import Image
 
 import cvgeom
 
-from .calls import BATCHES, BLOBS, EVERY_CALL, FISHEYE, ROTATION, WEIGHTED, WITH_DST, WITHOUT_DST
+from .calls import BATCHES, BLOBS, EVERY_CALL, FISHEYE, ROTATION, WEIGHTED, WITH_DST
 from .layouts import against_guards, guarded, writable_layouts
 from .support import assert_same, noise, positions_of
 
@@ -100,7 +100,7 @@ def test_anything_that_numpy_reads_is_a_source(rng):
 
 @pytest.mark.parametrize("name", EVERY_CALL)
 def test_no_access_passes_the_ends_of_src_or_dst(rng, instruction_set, name):
-    call = EVERY_CALL[name]
+    call, takes_dst = EVERY_CALL[name], name in WITH_DST | WEIGHTED | BLOBS | BATCHES
     wide = [("float64", 1), ("float64", 3), ("float32", 5), ("float32", 9), ("uint8", 7)]
     for dtype, channels in [*product(["uint8", "uint16", "float32"], range(1, 5)), *wide]:
         for height, width in [(1, rng.integers(1, 9)), (20, 66), rng.integers(2, 90, 2)]:
@@ -108,7 +108,6 @@ def test_no_access_passes_the_ends_of_src_or_dst(rng, instruction_set, name):
             expected = call(cvgeom, image)
             for src, dst in zip(against_guards(image), against_guards(expected), strict=True):
                 dst[...] = 0
-                takes_dst = name not in WITHOUT_DST
                 assert_same(call(cvgeom, src, **{"dst": dst} if takes_dst else {}), expected)
 
 
@@ -157,9 +156,14 @@ def test_no_access_passes_the_ends_of_maps_or_the_corners_of_src(rng, instructio
         planes = np.where(rng.random(width) < 0.5, near, np.array([23, 11])[:, None, None] - near)
         first, second = cvgeom.convertMaps(*planes, form)
         expected = cvgeom.remap(image, first, second, mode)
+        widened = cvgeom.remap(image, first, second, mode, antialias=True)
+        inverse = np.array(cvgeom.invertMap(first, second, (24, 12))) if width > 1 else None
         seconds = [None] * 4 if second is None else against_guards(second)
         for src, *maps in zip(against_guards(image), against_guards(first), seconds, strict=True):
             assert_same(cvgeom.remap(src, *maps, mode), expected)
+            assert_same(cvgeom.remap(src, *maps, mode, antialias=True), widened)
+            if width > 1:
+                assert_same(np.array(cvgeom.invertMap(*maps, (24, 12))), inverse)
             for lens in (cvgeom, cvgeom.fisheye):
                 lens.initUndistortRectifyMap(np.eye(3), None, None, None, (width, 3), form, *maps)
 

@@ -188,16 +188,20 @@ cdef class Mesh(Engine):
     ) noexcept nogil:
         """Answers the points that the cells have been found to cover, unless they have answers."""
         cdef float right = self.xs.width - 1, bottom = self.xs.height - 1
-        cdef Py_ssize_t at
-        cdef int i
+        cdef float xs[BLOCK]
+        cdef float ys[BLOCK]
+        cdef Py_ssize_t stride = query.stride, found = 0, at, i
+        cdef float* x_answers = query.xs + row * stride + column
+        cdef float* y_answers = query.ys + row * stride + column
+        cdef int k
+        for k in range(cells.begin, cells.end):
+            xs[k] = lesser(greater(<float>(left + k) + cells.u[k], 0), right)
+            ys[k] = lesser(greater(<float>y + cells.v[k], 0), bottom)
         for i in range(cells.begin, cells.end):
-            if cells.u[i] != cells.u[i]:
-                continue
-            at = (cells.y.first[i] + row) * query.stride + cells.x.first[i] + column
-            if query.xs[at] != query.xs[at]:
-                query.xs[at] = lesser(greater(<float>(left + i) + cells.u[i], 0), right)
-                query.ys[at] = lesser(greater(<float>y + cells.v[i], 0), bottom)
-                query.missing -= 1
+            at = cells.y.first[i] * stride + cells.x.first[i]
+            if cells.u[i] == cells.u[i] and x_answers[at] != x_answers[at]:
+                x_answers[at], y_answers[at], found = xs[i], ys[i], found + 1
+        query.missing -= found
 
     cdef inline Vector at(self, Py_ssize_t x, Py_ssize_t y) noexcept nogil:
         return Vector(

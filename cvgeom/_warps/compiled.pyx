@@ -29,10 +29,11 @@ include "weighted/nodata.pxi"
 
 # These widen the filter wherever the warp downscales.
 include "antialias/taps.pxi"
-include "antialias/tracer.pxi"
+include "antialias/fields/tracer.pxi"
 include "antialias/curves.pxi"
 include "antialias/base.pxi"
 include "antialias/engine.pxi"
+include "antialias/fields/batches.pxi"
 include "antialias/slanted.pxi"
 include "antialias/pyramid.pxi"
 include "antialias/plan.pxi"

@@ -20,7 +20,7 @@ from cvgeom._moves.compiled cimport Padding
 from cvgeom._resize.compiled cimport Voter
 from cvgeom._simd.basics cimport kOpaque, kUint8
 from cvgeom._simd.sampling.samplers cimport kLerps
-from cvgeom._warps.antialias.fields cimport FIELD_MARGIN
+from cvgeom._warps.antialias.fields.runs cimport FIELD_MARGIN
 
 from cvgeom._core.errors import wrong
 from cvgeom._core.reading.arguments import BORDERS, read_borders

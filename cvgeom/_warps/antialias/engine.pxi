@@ -16,10 +16,9 @@ from cvgeom._core.compiled cimport (
     Engine, Tile, interrupted, interrupted_after, reserve, reserve_rows, row_stride,
 )
 from cvgeom._core.filters.spec cimport FilterSpec, may_overshoot
-from cvgeom._core.loops.image cimport Image, clamp, fill_pixels, pixel_at, pixel_in_whole, real_t
+from cvgeom._core.loops.image cimport Image, clamp, fill_pixels, pixel_at, real_t
 from cvgeom._simd.basics cimport Depth, kFloat32, kSimdDepths, saturated
 from cvgeom._simd.choice cimport count_scalar_work
-from cvgeom._warps.antialias.fields cimport SEPARABLE, SLANTED, FieldRun, width_in
 from cvgeom._warps.antialias.footprints cimport (
     MAX_AREA, MAX_SCALE, PixelFootprint, RowPositions, WidenedFilter, place_on, row_at,
 )
@@ -121,7 +120,7 @@ cdef class AntialiasedWarper(FootprintEngine):
         cdef int x = tile.dst.left + left, i = 0, listed, k
         batches[0].count, batches[1].count, y = 0, 0, tile.dst.top + y
         start_run(&self.warp, x, y, count, &run)
-        if has_kernel and self.warp.field.x.data:
+        if has_kernel and run.has_filters:
             batched = add_field_to_batches(self, tile, &run.field, count)
         while i < count:
             if batched >> i & 1:
@@ -294,53 +293,6 @@ cdef class AntialiasedWarper(FootprintEngine):
                 self.weighting.widen_ranges(ranges, row, x_cells.counts[part])
             if self.weighting.clamp_overshoot(result, ranges, i == rows - 1):
                 return
-
-
-cdef unsigned int add_field_to_batches(
-    AntialiasedWarper engine, Tile* tile, const FieldRun* run, int count
-) noexcept nogil:
-    """Does what `add_to_batch` does for a field's pixels whose taps need no folding.
-
-    It returns a bit for each pixel, which is set if that was added.
-    """
-    cdef Image src = tile.src
-    cdef FootprintBatch* batches = engine.batches_in(tile)
-    cdef FootprintBatch* batch
-    cdef uint8_t* results = engine.result_of(tile, 0)
-    cdef Py_ssize_t size = engine.weighting.pixel_bytes
-    cdef int right = min(src.left + src.width - engine.overread_pixels, engine.warp.width)
-    cdef int bottom = engine.warp.height, left, top, at, i, k
-    cdef int other_kind = SLANTED if engine.curve.table else SEPARABLE
-    cdef unsigned int added = 0
-    cdef FilterWidth width, height
-    cdef double x, y
-    cdef Slant* slant
-    for i in range(count):
-        if run.kinds[i] != SLANTED and run.kinds[i] != other_kind:
-            continue
-        width, height = width_in(run, 0, i), width_in(run, 1, i)
-        x, y = run.positions[0][i], run.positions[1][i]
-        if max(width.taps, height.taps) > kMaxBatchTaps or fabs(x) + fabs(y) > <double>FARTHEST:
-            continue
-        left, top = first_tap(x, &width), first_tap(y, &height)
-        if not (src.left <= left <= right - width.taps and src.top <= top <= bottom - height.taps):
-            continue
-        if run.kinds[i] == SLANTED:
-            batch, slant = batches + 1, &batches[1].slants[batches[1].count]
-            for k in range(4):
-                slant.back[k] = run.back[k][i]
-            slant.slope, slant.half_span = run.slopes[i], run.half_spans[i]
-            slant.gain, slant.span = run.gains[i], run.spans[i]
-        else:
-            batch = batches
-        at, added = batch.count, added | 1U << i
-        batch.count, batch.results[at] = at + 1, <float*>(results + i * size)
-        batch.corners[at] = pixel_in_whole(&src, left, top)
-        batch.distances[0][at] = <float>((left - x) * width.step)
-        batch.distances[1][at] = <float>((top - y) * height.step)
-        for k in range(2):
-            batch.taps[k][at], batch.steps[k][at] = run.taps[k][i], run.tap_steps[k][i]
-    return added
 
 
 cdef inline int count_outside(

@@ -12,7 +12,7 @@ from cvgeom._core.filters.spec cimport FilterSpec
 from cvgeom._core.loops.image cimport Image, window_of
 from cvgeom._core.reading.compiled cimport Size
 from cvgeom._resize.compiled cimport Voter
-from cvgeom._warps.antialias.fields cimport FIELD_RUN
+from cvgeom._warps.antialias.fields.runs cimport FIELD_RUN
 from cvgeom._warps.antialias.footprints cimport PixelFootprint, downscales_at
 from cvgeom._warps.positions.points cimport Run
 from cvgeom._warps.positions.spans cimport Points, kNowhere

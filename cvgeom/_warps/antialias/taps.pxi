@@ -6,7 +6,7 @@ from libc.math cimport INFINITY, fabs, isfinite, sqrt
 from libc.string cimport memset
 
 from cvgeom._core.loops.image cimport REPLICATE, Borders, has_border
-from cvgeom._warps.antialias.fields cimport (
+from cvgeom._warps.antialias.fields.runs cimport (
     FIELD_RUN, LARGE, Field, FieldRun, copy_filter, jacobian_in, longest_in_field, start_field_run,
 )
 from cvgeom._warps.antialias.footprints cimport (
@@ -38,6 +38,7 @@ cdef struct WarpGeometry:
 # These are up to FIELD_RUN pixels of the result, from (left, y) on.
 cdef struct FootprintRun:
     int left, y
+    bint has_filters  # It has a field, in which some pixel downscales.
     FieldRun field  # A warp by a matrix does not use it.
 
 
@@ -103,8 +104,9 @@ cdef void start_run(
     const WarpGeometry* warp, int left, int y, int most, FootprintRun* run
 ) noexcept nogil:
     run.left, run.y = left, y
-    if warp.field.x.data:
-        start_field_run(&warp.field, warp.support, left, y, min(most, <int>FIELD_RUN), &run.field)
+    run.has_filters = warp.field.x.data != NULL and start_field_run(
+        &warp.field, warp.support, left, y, min(most, <int>FIELD_RUN), &run.field
+    )
 
 
 cdef inline bint find_footprint(

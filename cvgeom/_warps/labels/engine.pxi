@@ -16,7 +16,7 @@ from cvgeom._resize.compiled cimport Voter
 from cvgeom._resize.majority.ballot cimport SCORES_BYTES, WEIGHT_UNIT
 from cvgeom._resize.majority.tally cimport Tally
 from cvgeom._simd.basics cimport copy_few
-from cvgeom._warps.antialias.fields cimport FIELD_RUN
+from cvgeom._warps.antialias.fields.runs cimport FIELD_RUN
 from cvgeom._warps.antialias.footprints cimport (
     MAX_AREA, MAX_SCALE, PixelFootprint, Spread, WidenedFilter, spread_of,
 )

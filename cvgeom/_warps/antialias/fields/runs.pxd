@@ -159,13 +159,15 @@ cdef inline void widen_run(float support, int count, FieldRun* run) noexcept nog
         run.gains[i] = fabsf(share) * <float>0.25
 
 
-cdef inline void start_field_run(
+cdef inline bint start_field_run(
     const Field* field, int support, int left, int y, int count, FieldRun* run
 ) noexcept nogil:
-    """Fills a run of up to FIELD_RUN pixels, from (left, y) of the result on."""
+    """Fills a run of up to FIELD_RUN pixels, from (left, y) on. Returns whether any downscales."""
     find_jacobians(field, left - field.x.left, y - field.x.top, count, run)
-    if limit_jacobians(count, run):
-        widen_run(<float>support, count, run)
+    if not limit_jacobians(count, run):
+        return False
+    widen_run(<float>support, count, run)
+    return True
 
 
 cdef inline Jacobian jacobian_in(const float (*entries)[FIELD_RUN], int i) noexcept nogil:
