@@ -98,14 +98,18 @@ class Maps:
     def __repr__(self):
         return f"Maps({self.form!r}, {self.size})"
 
-    def make(self, rng, shape):
+    def make(self, rng, shape, is_gentle=False):
+        """Gentle maps have short steps, since an antialiased pixel takes time by their square."""
         shape = shape if self.size is None else np.abs(self.size[::-1])
         planes = rng.uniform(-20, 90, (2, *shape)) * rng.choice([1, 1, 0.2, 1e4])
+        if is_gentle:
+            planes = np.indices(shape)[::-1] * rng.uniform(-1, 2) + planes % 2 + rng.uniform(-9, 9)
         planes = np.where(
             rng.random(planes.shape) < 0.05, rng.choice(EXTREME_VALUES, planes.shape), planes
         )
         if self.form == "fixed":
-            return rng.integers(-40, 99, (*shape, 2), np.int16), noise(rng, *shape, 1, "uint16")
+            pairs = rng.integers(*((0, 3) if is_gentle else (-40, 99)), (*shape, 2), np.int16)
+            return pairs, noise(rng, *shape, 1, "uint16")
         with np.errstate(over="ignore"):
             planes = planes.astype(rng.choice(["float32", "float64"]))
         return tuple(planes) if self.form == "planes" else (np.dstack(planes), None)
@@ -271,7 +275,7 @@ def try_once(rng, name, drawn, sides):
     image = noise(rng, *sides, any_of(rng, [1, 1, 2, 3, 3, 4, 5, 9]), any_of(rng, TYPES))
     for key, value in drawn.items():
         if isinstance(value, Maps):
-            value = value.make(rng, sides)
+            value = value.make(rng, sides, drawn.get("antialias") is True)
         is_pair = " " in key and isinstance(value, tuple) and len(value) == 2
         options |= dict(zip(key.split(), value if is_pair else [value] * 2, strict=False))
     if name in ("invertMap", "remapPoints"):  # Their first argument is positions.
