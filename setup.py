@@ -166,9 +166,12 @@ class Build(build_ext):
         copiers = ["ipa-cp-clone", "partial-inlining", "split-loops", "split-paths", "align-jumps"]
         limits = ["--param=max-grow-copy-bb-insns=2", "--param=vect-epilogues-nomask=0"]
         self.flags += first_taken(compiler, limits + [f"-fno-{name}" for name in copiers])
-        # Cython's loops have no literal size over 8.
+        # Cython's loops have no literal size over 8, and gain nothing from further copies either.
         limits = ["--param=max-inline-insns-auto=15", "--param=max-completely-peel-times=8"]
-        self.cython_flags = first_taken(compiler, limits)
+        copiers = ["version-loops-for-strides", "predictive-commoning", "loop-unroll-and-jam"]
+        copiers += ["tree-partial-pre", "align-labels", "align-functions"]
+        limits += ["--param=max-unswitch-insns=25", "--param=max-jump-thread-duplication-stmts=5"]
+        self.cython_flags = first_taken(compiler, limits + [f"-fno-{name}" for name in copiers])
         if "linux" in sysconfig.get_platform() and not (SANITIZE or DEVELOP):
             self.unwinding_flags = ["-fno-exceptions", "-fno-asynchronous-unwind-tables"]
             self.flags.append("-fno-plt")
@@ -214,15 +217,18 @@ def extension_of(source: Path) -> Extension:
     return Extension(".".join(source.with_suffix("").parts), [source.as_posix()], language="c++")
 
 
-def unmark_helpers(output: Path) -> None:
+def shrink(output: Path) -> None:
     """Takes `inline` off Cython's own helpers, whose copies would be a tenth of each module.
 
-    The compiler still inlines the small ones.
+    The compiler still inlines the small ones. After an error, temporaries are freed by a call.
     """
     marked = re.compile(rb"^static CYTHON_INLINE (?=[^(\n]*\b__Pyx_)", re.MULTILINE)
     code, count = marked.subn(b"[[maybe_unused]] static ", output.read_bytes())
+    freed = re.compile(
+        rb"^  __Pyx_XDECREF\(+(?:PyObject \*\))?(__pyx_t_\d+)\)+;(?=\r?$)", re.MULTILINE
+    )
     if count:
-        output.write_bytes(code)
+        output.write_bytes(freed.sub(rb"  Py_DecRef((PyObject*)\1);", code))
 
 
 def generate(modules: list[Extension], jobs: int) -> list[Extension]:
@@ -255,7 +261,7 @@ def generate(modules: list[Extension], jobs: int) -> list[Extension]:
     for header in folder.rglob("*.h"):
         header.unlink()
     for extension in extensions:
-        unmark_helpers(Path(extension.sources[0]))
+        shrink(Path(extension.sources[0]))
     return extensions
 
 

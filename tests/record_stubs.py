@@ -15,6 +15,7 @@ STUBS = Path(cvgeom.__path__[0], "_opencv/stubs")
 HEADER = """# tests/record_stubs.py writes this file.
 # mypy: ignore-errors
 # ruff: noqa
+# fmt: off
 """
 
 
@@ -51,6 +52,6 @@ if __name__ == "__main__":
     folders = [Path(cv2.__file__).parent, ROOT / ".venv/opencv4/cv2"]
     for submodule in ("", *SUBMODULES):
         names = sorted(set().union(*(forwarded_names(folder, submodule) for folder in folders)))
-        lines = "".join(f"    {name} as {name},\n" for name in names)
+        lines = "".join(f"{name} as {name},\n" for name in names)
         source = f"cv2.{submodule}".rstrip(".")
         stub_of(submodule).write_text(f"{HEADER}from {source} import (\n{lines})\n")

@@ -264,6 +264,12 @@ CVGEOM_INLINE void cover(int count, int size, Block block) {
   block(last);
 }
 
+// This is `cover` with one copy of the block's code, for an outer loop.
+template <class Block>
+CVGEOM_INLINE void cover_compactly(int count, int size, Block block) {
+  for (int i = 0; i < count; i += size) block(i < count - size ? i : count - size);
+}
+
 // Writes exactly `count` samples, where vector(i) returns those from i on. If `count` is less than
 // a vector holds, vector(0) is still called, and must be safe to compute in full.
 template <class T, class Vector>

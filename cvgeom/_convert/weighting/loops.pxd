@@ -38,7 +38,7 @@ cdef inline void decode_samples(
 ) noexcept nogil:
     """Converts samples to floats, premultiplied or followed by a weight as the mode asks."""
     cdef Py_ssize_t channels = run.scalar.channels, i = run.begin, c
-    cdef real_t value, nodata, nodata_weight = <real_t>run.scalar.nodata_weight
+    cdef real_t value, nodata, probe, nodata_weight = <real_t>run.scalar.nodata_weight
     cdef bint is_missing
     if run.scalar.mode == kUnweighted:
         for i in range(run.begin, run.end):
@@ -51,9 +51,10 @@ cdef inline void decode_samples(
             i += channels
     elif run.scalar.mode == kNodata:
         nodata = <real_t>run.scalar.values.nodata
+        probe = not run.scalar.skips_infinities  # An infinity times 0 is NaN.
         for i in range(run.begin, run.end):
             value = <real_t>samples[i]
-            is_missing = is_nodata(value - value if run.scalar.skips_infinities else value, nodata)
+            is_missing = is_nodata(<real_t>(value * probe), nodata)
             out[2 * i] = <real_t>0 if is_missing else value
             out[2 * i + 1] = nodata_weight if is_missing else <real_t>1
     else:

@@ -95,8 +95,8 @@ CVGEOM_KERNEL bool transpose_by_buffers(const uint8_t* src, ptrdiff_t src_stride
   constexpr int kSide = 128, kRows = kSide / kPixel, kRowBytes = kSide * kPixel;
   alignas(64) uint8_t taken[kSide][kSide], made[kRows][kRowBytes];
   if (width < 2 * kSide || height < kRows) return false;
-  cover(height, kRows, [&](ptrdiff_t y) {
-    cover(width, kSide, [&](ptrdiff_t x) {
+  cover_compactly(height, kRows, [&](ptrdiff_t y) {
+    cover_compactly(width, kSide, [&](ptrdiff_t x) {
       const uint8_t* const corner = src + x * src_stride + y * kPixel;
       for (int i = 0; kPixel < 4 && i < kSide; ++i) {
         repeat<kSide / kBytes>([&](int k) {

@@ -73,10 +73,12 @@ cdef inline void add_as(
     cdef const uint8_t* c = rows[2]
     cdef const uint8_t* d = rows[taps - 2]
     cdef const uint8_t* e = rows[taps - 1]
-    cdef int shift = 2 * (taps - 1), channels = work.channels, x, i
+    cdef int shift = 2 * (taps - 1), channels = 1, x, i
     cdef int step = 2 if work.kind == kHalve else 1
     cdef binomial_sum_t total, scale = 1
     cdef const sample_t* row = <const sample_t*>a
+    if sample_t is float:
+        channels = work.channels
     if work.kind == kDouble:
         for x in range(count // channels):
             for i in range(channels):
