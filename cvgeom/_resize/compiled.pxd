@@ -5,7 +5,7 @@ from libc.stdint cimport int32_t, int64_t, uint64_t, uint8_t
 
 from cvgeom._core.compiled cimport Engine
 from cvgeom._core.loops.image cimport Border
-from cvgeom._resize.majority.ballot cimport Ballot
+from cvgeom._resize.majority.ballot cimport Ballot, VoteBlock
 from cvgeom._resize.majority.tally cimport Tally
 from cvgeom._simd.basics cimport Depth
 
@@ -41,8 +41,8 @@ cdef class Voter:
     cdef int take_nodata(self, bytes pixel) except -1
     cdef Tally empty_tally(self) noexcept nogil
     cdef bint vote(
-        self, const uint8_t* pixels, const int64_t* weights, int count, Tally* tally,
-        uint8_t* scratch, uint8_t* out,
+        self, const VoteBlock* block, const uint8_t* pixels, Tally* tally, uint8_t* scratch,
+        uint8_t* out,
     ) noexcept nogil
 
 

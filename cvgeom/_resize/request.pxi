@@ -99,6 +99,8 @@ cdef int read_request(
             size = Size(ceil(width * x_factor * ALMOST_ONE), ceil(height * y_factor * ALMOST_ONE))
         if not (size.width > 0 and size.height > 0 and isfinite(size.width + size.height)):
             refuse_factors(width, height, dsize, x_factor, y_factor)
+        # Under round_up any smaller factor gives one pixel too, and its position would overflow.
+        x_factor, y_factor = max(x_factor, 2.0 ** -28), max(y_factor, 2.0 ** -28)
     elif rounds_up:
         raise wrong("dsize", dsize, "None under round_up=True, which rounds what fx and fy give")
     memcpy(request, &BLANK, sizeof(Request))

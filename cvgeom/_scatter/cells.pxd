@@ -110,7 +110,7 @@ cdef inline bint solve(CellRow* cells, int column, int row, bint takes_larger) n
         b += x * cells.y.twist[i] - y * cells.x.twist[i]
         c = x * cells.y.across[i] - y * cells.x.across[i]
         half = <float>-0.5 * (b + copysignf(sqrtf(b * b - <float>4 * a * c), b))
-        v = half / a if takes_larger else c / half
+        v = half / a if takes_larger else c / half if c != 0 else c  # At a pole, half is 0 too.
         u = u_at(cells, i, x, y, v)
         is_in_box = holds(cells, i, column, row)
         cells.u[i], cells.v[i] = u if is_in_box else <float>NAN, v

@@ -203,6 +203,7 @@ threading.Thread(target=work, daemon=True).start()
         "cv2.warpAffine(np.ones((9, 9, 999), 'f4'), np.eye(2, 3) * 1.1, (300, 300), None, "
         "cv2.Lanczos(8), 3)",
         "cv2.warpAffine(rows, np.eye(2, 3) / 9000, (10, 440), antialias=True)",
+        "cv2.warpAffine(rows[:9, :9], np.eye(2, 3) / 30, (9999, 9999), None, cv2.Majority(), 3)",
         "cv2.dnn.blobFromImages([rows] * 2, size=(1, 9), interpolation=cv2.INTER_AREA)",
     ],
 )

@@ -65,6 +65,14 @@ def test_a_product_that_is_whole_but_for_rounding_is_not_raised():
         assert result.shape == (1, round(side * factor))
 
 
+@pytest.mark.parametrize("factor", [1e-3, 1e-12, 5e-324])
+def test_any_small_factor_leaves_one_pixel(factor):
+    modes = [*RESIZE_MODES.values(), cvgeom.Lanczos(8), cvgeom.Majority(), cvgeom.Majority(None, 1)]
+    for mode, antialias, dtype in product(modes, (False, True), ("uint8", "int16")):
+        arguments = np.full((7, 33), 77, dtype), None, None, factor, factor, mode
+        assert cvgeom.resize(*arguments, antialias=antialias, round_up=True).tolist() == [[77]]
+
+
 def test_a_size_cannot_be_rounded():
     with pytest.raises(cvgeom.error, match="dsize must be None under round_up"):
         cvgeom.resize(np.ones((3, 3)), (2, 2), round_up=True)

@@ -27,6 +27,14 @@ cdef struct Ballot:
     double min_valid
 
 
+# This is a rectangle of labels, `step` samples apart, with the weights of its columns and rows.
+cdef struct VoteBlock:
+    Py_ssize_t stride, step
+    int width, height
+    const int64_t* x_weights
+    const int64_t* y_weights
+
+
 cdef inline uint64_t key_of(const Ballot* ballot, uint64_t sample) noexcept nogil:
     cdef uint64_t sign = ballot.sign, magnitude = sample & (sign - 1)
     if not ballot.least_nan:

@@ -15,7 +15,7 @@ from libc.string cimport memcpy, memset
 
 from cvgeom._core.compiled cimport Engine, Tile, interrupted, reserve, run_out_of_memory
 from cvgeom._core.loops.image cimport Image, image_of, new_block, pixel_at, start_of
-from cvgeom._resize.majority.ballot cimport SCORES_BYTES, Ballot, label_t
+from cvgeom._resize.majority.ballot cimport SCORES_BYTES, Ballot, VoteBlock, label_t
 from cvgeom._resize.majority.tally cimport Tally
 
 from cvgeom._core.reading.arrays import allocate

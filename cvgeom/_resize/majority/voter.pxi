@@ -2,11 +2,11 @@
 
 cimport cython
 cimport numpy as cnp
-from libc.stdint cimport int64_t, uint16_t, uint32_t, uint64_t, uint8_t
+from libc.stdint cimport uint16_t, uint32_t, uint64_t, uint8_t
 
 from cvgeom._core.compiled cimport Tile
 from cvgeom._core.loops.image cimport new_block, start_of
-from cvgeom._resize.majority.ballot cimport SCORES_BYTES, Ballot, label_t
+from cvgeom._resize.majority.ballot cimport SCORES_BYTES, Ballot, VoteBlock, label_t
 from cvgeom._resize.majority.tally cimport Tally, new_tally
 
 from os import urandom
@@ -71,36 +71,39 @@ cdef class Voter:
         return new_tally(TALLY_BITS if self.ballot.words == 1 else 4, self.ballot.words, HASH_SEED)
 
     cdef bint vote(
-        self, const uint8_t* pixels, const int64_t* weights, int count, Tally* tally,
-        uint8_t* scratch, uint8_t* out,
+        self, const VoteBlock* block, const uint8_t* pixels, Tally* tally, uint8_t* scratch,
+        uint8_t* out,
     ) noexcept nogil:
-        """Writes the pixel that wins among `count`, or returns False if memory has run out.
+        """Writes the pixel that wins a block, or returns False if memory has run out.
 
         `scratch` has `scratch_bytes`, and starts with SCORES_BYTES of zeros.
         """
-        cdef int64_t one = 1
-        cdef VoteBlock block = VoteBlock(0, self.channels, count, 1, weights, &one)
         if self.sample_bytes == 1:
-            return vote_on_list(self, &block, pixels, tally, scratch, out)
+            return vote_on_block(self, block, pixels, tally, scratch, out)
         if self.sample_bytes == 2:
-            return vote_on_list(self, &block, pixels, tally, scratch, <uint16_t*>out)
+            return vote_on_block(self, block, pixels, tally, scratch, <uint16_t*>out)
         if self.sample_bytes == 4:
-            return vote_on_list(self, &block, pixels, tally, scratch, <uint32_t*>out)
-        return vote_on_list(self, &block, pixels, tally, scratch, <uint64_t*>out)
+            return vote_on_block(self, block, pixels, tally, scratch, <uint32_t*>out)
+        return vote_on_block(self, block, pixels, tally, scratch, <uint64_t*>out)
 
 
-cdef inline bint vote_on_list(
+cdef inline bint vote_on_block(
     Voter voter, const VoteBlock* block, const uint8_t* pixels, Tally* tally, uint8_t* scratch,
     label_t* out,
 ) noexcept nogil:
     cdef const label_t* labels = <const label_t*>pixels
     cdef label_t differences
-    cdef Py_ssize_t c, i
+    cdef const label_t* row
+    cdef Py_ssize_t c, x, y
     for c in range(1 if voter.is_together else voter.channels):
         differences = 0
-        for i in range(block.width):
-            differences |= labels[i * block.step + c] ^ labels[c]
-        if not elect(
+        for y in range(block.height):
+            row = <const label_t*>(pixels + y * block.stride) + c
+            for x in range(block.width):
+                differences |= row[x * block.step] ^ labels[c]
+        if not (differences or voter.is_together or voter.ballot.changes_labels):
+            out[c] = labels[c]
+        elif not elect(
             &voter.ballot, block, labels + c, differences <= <label_t>255, tally, scratch,
             <Tile*>NULL, out + c,
         ):

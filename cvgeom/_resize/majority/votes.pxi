@@ -4,21 +4,13 @@ from libc.stdint cimport INT64_MIN, int64_t, uint64_t, uint8_t
 
 from cvgeom._core.compiled cimport Tile, interrupted
 from cvgeom._resize.majority.ballot cimport (
-    SCORES_BYTES, Ballot, key_of, label_t, lacks_votes, sample_of, winner_of_four,
+    SCORES_BYTES, Ballot, VoteBlock, key_of, label_t, lacks_votes, sample_of, winner_of_four,
 )
 from cvgeom._resize.majority.tally cimport Tally, add_to, are_equal, make_room, used_slot
 
 cdef enum:
     VOTES_AT_ONCE = 256
     FEW_VOTES = 64  # With more votes, the second pass over the scores costs as much as hashing.
-
-
-# This is a rectangle of labels, `step` samples apart, with the weights of its columns and rows.
-cdef struct VoteBlock:
-    Py_ssize_t stride, step
-    int width, height
-    const int64_t* x_weights
-    const int64_t* y_weights
 
 
 cdef inline void pack_label(

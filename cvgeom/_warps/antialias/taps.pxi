@@ -120,19 +120,12 @@ cdef inline bint find_footprint(
     return run.field.kinds[i] != 0
 
 
-cdef inline PixelOutcome find_pixel_taps(
+cdef PixelOutcome find_pixel_taps(
     const WarpGeometry* warp, const FootprintRun* run, int i, LastFilter* last, PixelTaps* taps
 ) noexcept nogil:
     """Returns what becomes of a run's pixel, and sets `taps` if it is FILTERED."""
     if not find_footprint(warp, run, i, &taps.at):
         return UNTOUCHED
-    return find_taps_under(warp, run, i, last, taps)
-
-
-cdef PixelOutcome find_taps_under(
-    const WarpGeometry* warp, const FootprintRun* run, int i, LastFilter* last, PixelTaps* taps
-) noexcept nogil:
-    """Does the same for a pixel that downscales, whose footprint is already in `taps`."""
     cdef const PixelFootprint* footprint = &taps.at
     if warp.backdrop == CUT_OUT:
         if not (0 <= footprint.x < warp.width and 0 <= footprint.y < warp.height):
