@@ -13,6 +13,7 @@ cnp.import_array()
 include "positions/base.pxi"
 include "positions/matrices.pxi"
 include "positions/float32_matrices.pxi"
+include "positions/special_matrices.pxi"
 include "positions/maps.pxi"
 include "positions/polar.pxi"
 
