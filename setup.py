@@ -79,6 +79,7 @@ def compiler_flags(compiler_type: str) -> tuple[list[str], list[str]]:
     sanitizers = ["-fsanitize=address,undefined,float-cast-overflow", "-fno-sanitize-recover=all"]
     # This check would keep the variables of inlined lambdas in memory, and triple the build's time.
     sanitizers.append("-fno-sanitize-address-use-after-scope")
+    flags.append("-Wno-maybe-uninitialized")  # The sanitizers' code gives it false alarms.
     return [*flags, *sanitizers, "-O1", "-g1"], link + sanitizers
 
 
